@@ -1,0 +1,99 @@
+//! How long a piece of work may go on.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::turns::Turns;
+
+/// The work was told to stop: time is up, its allowance is spent, or another engine has won.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stopped;
+
+/// One thread's place in a race.
+#[derive(Clone, Copy)]
+pub struct Racer<'a> {
+    pub turns: &'a Turns,
+    pub seat: usize,
+    pub over: &'a AtomicBool,
+}
+
+#[derive(Clone)]
+pub struct Budget<'a> {
+    deadline: Option<Instant>,
+    racer: Option<Racer<'a>>,
+    /// Counted in work and not in time, so that the same input gives the same program.
+    allowance: Cell<u64>,
+    unpolled: Cell<u64>,
+}
+
+/// Units of work, each about one arithmetic operation, between looks at the clock.
+const POLL_INTERVAL: u64 = 20_000;
+
+impl<'a> Budget<'a> {
+    pub fn until(deadline: Option<Instant>) -> Budget<'static> {
+        Budget { deadline, racer: None, allowance: Cell::new(u64::MAX), unpolled: Cell::new(0) }
+    }
+
+    pub fn unlimited() -> Budget<'static> {
+        Budget::until(None)
+    }
+
+    pub fn lasting(timeout: Option<Duration>) -> Budget<'static> {
+        Budget::until(timeout.and_then(|timeout| Instant::now().checked_add(timeout)))
+    }
+
+    pub fn racing(deadline: Option<Instant>, racer: Racer<'a>) -> Budget<'a> {
+        Budget { racer: Some(racer), ..Budget::until(deadline) }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
+    /// Runs `step` with an allowance of at most `work`, and charges this budget what it used.
+    pub fn limited<T>(&self, work: u64, step: impl FnOnce(&Budget<'a>) -> T) -> T {
+        let granted = work.min(self.allowance.get());
+        let inner = Budget { allowance: Cell::new(granted), ..self.clone() };
+        let result = step(&inner);
+        self.allowance.set(self.allowance.get() - (granted - inner.allowance.get()));
+        self.unpolled.set(inner.unpolled.get());
+        result
+    }
+
+    /// A counter of work; only its differences mean something.
+    pub fn spent(&self) -> u64 {
+        u64::MAX - self.allowance.get()
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Accounts for `work` units. Cheap enough for inner loops.
+    #[inline]
+    pub fn spend(&self, work: usize) -> Result<(), Stopped> {
+        self.allowance.set(self.allowance.get().saturating_sub(work as u64));
+        self.unpolled.set(self.unpolled.get() + work as u64);
+        if self.unpolled.get() < POLL_INTERVAL && self.allowance.get() > 0 {
+            return Ok(());
+        }
+        self.poll()
+    }
+
+    pub fn poll(&self) -> Result<(), Stopped> {
+        self.poll_pausing(&mut |_| {})
+    }
+
+    /// Like `poll`, and tells `paused` when a wait for the next turn starts and ends.
+    pub fn poll_pausing(&self, paused: &mut dyn FnMut(bool)) -> Result<(), Stopped> {
+        let work = self.unpolled.take();
+        if let Some(racer) = self.racer {
+            racer.turns.take(racer.seat, work, paused);
+            if racer.over.load(Ordering::Relaxed) {
+                return Err(Stopped);
+            }
+        }
+        if self.allowance.get() == 0 || self.is_out_of_time() { Err(Stopped) } else { Ok(()) }
+    }
+}

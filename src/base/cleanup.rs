@@ -1,0 +1,94 @@
+//! Child processes and temporary files that must not outlive us, even on a signal.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+
+#[derive(Clone, PartialEq)]
+pub enum Leftover {
+    ProcessGroup(i32),
+    Path(PathBuf),
+}
+
+static LEFTOVERS: Mutex<Vec<Leftover>> = Mutex::new(Vec::new());
+
+fn leftovers() -> MutexGuard<'static, Vec<Leftover>> {
+    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn signal_group(group: i32, signal: i32) {
+    // SAFETY: `kill` takes no pointers, and the group is one that we created.
+    unsafe { libc::kill(-group, signal) };
+}
+
+impl Leftover {
+    fn remove(&self) {
+        match self {
+            Leftover::ProcessGroup(group) => {
+                signal_group(*group, libc::SIGKILL);
+                // SAFETY: a null status pointer is allowed. Waiting makes sure that the leader
+                // writes nothing into a folder that is removed next.
+                unsafe { libc::waitpid(*group, std::ptr::null_mut(), 0) };
+            }
+            Leftover::Path(path) => {
+                // Another thread may still be adding files to the folder.
+                for _ in 0..3 {
+                    let _ = std::fs::remove_file(path).or_else(|_| std::fs::remove_dir_all(path));
+                }
+            }
+        }
+    }
+}
+
+/// Removes its leftover when dropped.
+pub struct Guard(Leftover);
+
+impl Guard {
+    /// Creates and registers in one step, so that no signal can come between the two.
+    pub fn create<T>(create: impl FnOnce() -> io::Result<(T, Leftover)>) -> io::Result<(T, Guard)> {
+        let mut registered = leftovers();
+        let (value, leftover) = create()?;
+        registered.push(leftover.clone());
+        Ok((value, Guard(leftover)))
+    }
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        let mut registered = leftovers();
+        self.0.remove();
+        registered.retain(|leftover| *leftover != self.0);
+    }
+}
+
+/// Runs `work` with signals held back until it is done.
+pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
+    let _held = leftovers();
+    work()
+}
+
+/// A temporary folder inside `parent`.
+pub fn scratch_folder(parent: &Path) -> io::Result<(PathBuf, Guard)> {
+    Guard::create(|| {
+        let path = tempfile::Builder::new().prefix(".ilp2bp-").tempdir_in(parent)?.keep();
+        Ok((path.clone(), Leftover::Path(path)))
+    })
+}
+
+/// From now on, a signal that ends the process first removes all leftovers.
+pub fn on_signals() -> io::Result<()> {
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP, SIGQUIT])?;
+    // SAFETY: ignoring a signal installs no handler. A file size limit then fails the write,
+    // as a full disk does, and no longer kills us with a temporary file in place.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    std::thread::Builder::new().stack_size(1 << 18).spawn(move || {
+        if let Some(signal) = signals.forever().next() {
+            let registered = leftovers();
+            registered.iter().rev().for_each(Leftover::remove);
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    })?;
+    Ok(())
+}

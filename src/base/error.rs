@@ -1,0 +1,103 @@
+//! The one error type, and faults that know their place in a text.
+
+use std::fmt;
+
+use super::text::printable;
+
+/// Why an operation failed. For bad input it shows the file, the line and the cause.
+#[derive(Clone, Debug)]
+pub struct Error {
+    message: String,
+    line: Option<usize>,
+    closed_pipe: bool,
+}
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Error {
+        Error { message: message.into(), line: None, closed_pipe: false }
+    }
+
+    /// An error about a whole file.
+    pub(crate) fn about(file: impl fmt::Display, cause: impl fmt::Display) -> Error {
+        Error::new(format!("{}: {cause}", printable(&file.to_string())))
+    }
+
+    /// The line of the input that is at fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        self.closed_pipe
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Error {
+        let closed_pipe = error.kind() == std::io::ErrorKind::BrokenPipe;
+        Error { closed_pipe, ..Error::new(error.to_string()) }
+    }
+}
+
+/// Something to say about the text at a byte offset.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub offset: usize,
+    pub message: String,
+}
+
+pub type Parsed<T> = Result<T, Fault>;
+
+pub fn fault<T>(offset: usize, message: impl Into<String>) -> Parsed<T> {
+    Err(Fault { offset, message: message.into() })
+}
+
+/// Where `part`, a slice of `text`, starts.
+pub fn offset_in(text: &str, part: &str) -> usize {
+    part.as_ptr() as usize - text.as_ptr() as usize
+}
+
+impl Fault {
+    /// Splits the text at the fault; one past the end points just behind the last word.
+    fn split<'a>(&self, text: &'a str) -> (&'a str, &'a str) {
+        let offset = self.offset.min(text.trim_end().len());
+        text.split_at_checked(offset).unwrap_or((text, ""))
+    }
+
+    pub fn line(&self, text: &str) -> usize {
+        self.split(text).0.bytes().filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    /// The error with the offending line and a caret under the place.
+    pub fn locate(&self, file: &str, text: &str) -> Error {
+        const CONTEXT: usize = 70;
+        let (before, after) = self.split(text);
+        let before = before.rsplit('\n').next().unwrap_or_default();
+        let after = after.lines().next().unwrap_or_default();
+        let (line, column) = (self.line(text), before.chars().count() + 1);
+        let excerpt = |part: &str, skipped: usize| {
+            let part: String = part.chars().skip(skipped).take(CONTEXT).collect();
+            printable(&part.replace('\t', " ")).to_string()
+        };
+        let (before, after) = (excerpt(before, column.saturating_sub(CONTEXT + 1)), excerpt(after, 0));
+        let (gutter, indent) = (line.to_string().len(), before.chars().count());
+        let message = format!(
+            "{}:{line}:{column}: {}\n {line} | {before}{after}\n {:gutter$} | {:indent$}^",
+            printable(file),
+            self.message,
+            "",
+            ""
+        );
+        Error { line: Some(line), ..Error::new(message) }
+    }
+}

@@ -1,0 +1,114 @@
+//! Intervals of integers whose ends may be open.
+
+use std::fmt;
+
+use super::int::{Int, IntExt};
+
+/// The integers from `lower` to `upper`, both included; `None` is infinite.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Range {
+    pub lower: Option<Int>,
+    pub upper: Option<Int>,
+}
+
+impl Range {
+    pub const ALL: Range = Range { lower: None, upper: None };
+    pub const NATURAL: Range = Range { lower: Some(Int::ZERO), upper: None };
+    pub const BINARY: Range = Range { lower: Some(Int::ZERO), upper: Some(Int::ONE) };
+
+    pub fn between(lower: impl Into<Int>, upper: impl Into<Int>) -> Range {
+        Range { lower: Some(lower.into()), upper: Some(upper.into()) }
+    }
+
+    pub fn exactly(value: impl Into<Int>) -> Range {
+        let value = value.into();
+        Range::between(value.clone(), value)
+    }
+
+    pub fn at_least(lower: impl Into<Int>) -> Range {
+        Range { lower: Some(lower.into()), upper: None }
+    }
+
+    pub fn at_most(upper: impl Into<Int>) -> Range {
+        Range { lower: None, upper: Some(upper.into()) }
+    }
+
+    pub fn ends(&self) -> Option<(&Int, &Int)> {
+        self.lower.as_ref().zip(self.upper.as_ref())
+    }
+
+    /// The upper end if `upper`, else the lower.
+    pub fn end(&self, upper: bool) -> Option<&Int> {
+        if upper { self.upper.as_ref() } else { self.lower.as_ref() }
+    }
+
+    /// The only value, if there is exactly one.
+    pub fn point(&self) -> Option<&Int> {
+        self.ends().filter(|(lower, upper)| lower == upper).map(|ends| ends.0)
+    }
+
+    pub fn width(&self) -> Option<Int> {
+        self.ends().map(|(lower, upper)| upper - lower)
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.ends().is_some()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ends().is_some_and(|(lower, upper)| lower > upper)
+    }
+
+    pub fn contains(&self, value: &Int) -> bool {
+        self.lower.as_ref().is_none_or(|lower| lower <= value)
+            && self.upper.as_ref().is_none_or(|upper| value <= upper)
+    }
+
+    /// The member closest to `value`.
+    pub fn clamp(&self, value: &Int) -> Int {
+        match (&self.lower, &self.upper) {
+            (Some(lower), _) if value < lower => lower.clone(),
+            (_, Some(upper)) if value > upper => upper.clone(),
+            _ => value.clone(),
+        }
+    }
+
+    pub fn intersect(&self, other: &Range) -> Range {
+        Range {
+            lower: self.lower.iter().chain(&other.lower).max().cloned(),
+            upper: self.upper.iter().chain(&other.upper).min().cloned(),
+        }
+    }
+
+    pub fn minus(&self, offset: &Int) -> Range {
+        Range {
+            lower: self.lower.as_ref().map(|lower| lower - offset),
+            upper: self.upper.as_ref().map(|upper| upper - offset),
+        }
+    }
+
+    /// The smallest range with every `x + factor * y`, for `x` in `self` and `y` in `other`.
+    pub fn plus_multiple(&self, factor: &Int, other: &Range) -> Range {
+        let end = |upper: bool| Some(self.end(upper)? + factor * other.end(upper != factor.negative())?);
+        if factor.is_zero() { self.clone() } else { Range { lower: end(false), upper: end(true) } }
+    }
+
+    /// The integers `x` with `factor * x` in `self`; `factor` is not zero.
+    pub fn divided_by(&self, factor: &Int) -> Range {
+        Range {
+            lower: self.end(factor.negative()).map(|end| end.ceil_div(factor)),
+            upper: self.end(!factor.negative()).map(|end| end.floor_div(factor)),
+        }
+    }
+
+    /// Shows `subject` constrained to this range, as in `1 <= x <= 5`.
+    pub fn around(&self, subject: impl fmt::Display) -> impl fmt::Display {
+        super::text::display(move |f| match (&self.lower, &self.upper) {
+            (Some(lower), Some(upper)) if lower == upper => write!(f, "{subject} = {lower}"),
+            (Some(lower), Some(upper)) => write!(f, "{lower} <= {subject} <= {upper}"),
+            (Some(lower), None) => write!(f, "{subject} >= {lower}"),
+            (None, Some(upper)) => write!(f, "{subject} <= {upper}"),
+            (None, None) => write!(f, "{subject} free"),
+        })
+    }
+}

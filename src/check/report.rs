@@ -1,0 +1,72 @@
+//! The result of a check.
+
+use crate::base::error::{Error, Result};
+use crate::base::int::Int;
+use crate::model::Model;
+use crate::base::text::Name;
+
+/// The answer to "does the model have an integer solution?".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Yes, and a solution was verified against the model in exact arithmetic.
+    Feasible,
+    /// No, by a complete argument.
+    Infeasible,
+    /// Neither was established.
+    Unknown,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Verdict::Feasible => "feasible",
+            Verdict::Infeasible => "infeasible",
+            Verdict::Unknown => "unknown",
+        })
+    }
+}
+
+/// A verdict and what it rests on.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) verdict: Verdict,
+    pub(crate) names: Vec<Name>,
+    /// Empty unless the verdict is `Feasible`.
+    pub(crate) point: Vec<Int>,
+    pub(crate) decided_by: Option<String>,
+    pub(crate) reason: String,
+}
+
+impl Report {
+    pub(crate) fn unknown(reason: String) -> Report {
+        Report { verdict: Verdict::Unknown, names: Vec::new(), point: Vec::new(), decided_by: None, reason }
+    }
+
+    /// The only way to a `Feasible`.
+    pub(crate) fn verified(model: &Model, point: Vec<Int>, decided_by: String) -> Result<Report> {
+        model.verify(&point).map_err(|cause| Error::new(format!("the point from {decided_by} is no solution: {cause}")))?;
+        let (names, reason) = (model.variables.keys().cloned().collect(), "the solution was verified in exact arithmetic".to_owned());
+        Ok(Report { verdict: Verdict::Feasible, names, point, decided_by: Some(decided_by), reason })
+    }
+
+    /// The verdict.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Each variable's name and value, in decimal because values may have any size.
+    /// Empty unless the verdict is [`Verdict::Feasible`].
+    pub fn solution(&self) -> impl Iterator<Item = (&str, String)> {
+        self.names.iter().zip(&self.point).map(|(name, value)| (&**name, value.to_string()))
+    }
+
+    /// `presolve` or an engine's name; several joined by `+` if they solved independent blocks.
+    pub fn decided_by(&self) -> Option<&str> {
+        self.decided_by.as_deref()
+    }
+
+    /// Why the verdict holds or, if it is unknown, what to try. It is meant for people.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+}

@@ -1,0 +1,62 @@
+//! Boogie with loop unrolling. Its exit code means nothing; its closing line decides.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::process::Finished;
+use super::{Answer, Checker, words};
+use crate::emit::Format;
+use crate::program::Program;
+
+pub const CHECKER: Checker = Checker {
+    name: "boogie",
+    commands: &["boogie"],
+    how_to_get: "apt install boogie z3",
+    version_arguments: &["/version"],
+    format: Format::Boogie,
+    is_bounded: true,
+    arguments,
+    parse,
+};
+
+/// N steps need N + 1. The completeness depth stands in for `/soundLoopUnrolling`.
+fn arguments(file: &str, steps: u64) -> Vec<String> {
+    words(&format!("/nologo /loopUnroll:{} /printModel:1 {file}", steps + 1))
+}
+
+fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
+    let summary = run.stdout.lines().find_map(|line| line.split_once("finished with ")).ok_or("it did not finish")?;
+    // Boogie counts a procedure as verified when its prover dies or rejects the query.
+    let is_harmless = |line: &str| line.contains("model_compress");
+    let complaint = run.stdout.lines().chain(run.stderr.lines()).find(|line| {
+        (line.starts_with("Prover error") || line.contains("unexpected prover output") || line.contains("Prover died")) && !is_harmless(line)
+    });
+    match (summary.1.trim(), complaint) {
+        ("1 verified, 0 errors", None) if run.code == 0 => Ok(Answer::NotReached),
+        ("0 verified, 1 error", _) => choices(&run.stdout, program),
+        _ => Err("it finished without a verdict".to_owned()),
+    }
+}
+
+/// Each input is assigned once a step, so `d3@5` is the input `d3` at step 5.
+fn choices(output: &str, program: &Program) -> Result<Answer, String> {
+    let (_, model) = output.split_once("*** MODEL").ok_or("it printed no model")?;
+    let inputs: FxHashMap<String, usize> = program.input_names().into_iter().zip(0..).collect();
+    let mut frames: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    let mut last_step = 0;
+    for (name, value) in model.lines().filter_map(|line| line.split_once(" -> ")) {
+        let Some((input, step)) = name.split_once('@').and_then(|(name, step)| Some((inputs.get(name)?, step.parse().ok()?))) else {
+            continue;
+        };
+        // Steps after the target may hold anything, negative numbers included.
+        let value = if value.trim() == "true" { 1 } else { value.trim().parse().unwrap_or(0) };
+        frames.entry(step).or_insert_with(|| vec![0; inputs.len()])[*input] = value;
+        last_step = last_step.max(step);
+    }
+    if last_step > model.len() {
+        return Err("its model names a step that does not exist".to_owned());
+    }
+    let step = |time| frames.get(&time).map(|frame| program.step_of(frame)).unwrap_or_default();
+    Ok(Answer::Reached((0..=last_step).map(step).collect()))
+}

@@ -1,0 +1,90 @@
+//! Child processes: time, memory, output and signals are all handled here.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use super::WITNESS_FILE;
+use crate::base::budget::Budget;
+use crate::base::cleanup::{Guard, Leftover, signal_group};
+
+pub const MAX_OUTPUT_BYTES: u64 = 256 << 20;
+pub const OUTPUT_FILES: [&str; 3] = ["stdout.txt", "stderr.txt", WITNESS_FILE];
+
+/// A process that ended by itself.
+#[derive(Default)]
+pub struct Finished {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+    pub witness: String,
+}
+
+pub enum Ending {
+    Finished(Finished),
+    Crashed { signal: i32 },
+    Flooded,
+    Stopped,
+}
+
+/// Runs in `folder`, which also takes the output and any temporary files of the process.
+pub fn run(executable: &Path, arguments: &[String], folder: &Path, memory: Option<u64>, budget: &Budget<'_>) -> io::Result<Ending> {
+    let [stdout, stderr, witness] = OUTPUT_FILES.map(|name| folder.join(name));
+    File::create(&witness)?;
+    let mut command = Command::new(executable);
+    command.args(arguments).current_dir(folder).env("TMPDIR", folder).process_group(0);
+    command.stdin(Stdio::null()).stdout(File::create(&stdout)?).stderr(File::create(&stderr)?);
+    // SAFETY: `confine` only makes system calls, which is allowed between fork and exec.
+    unsafe { command.pre_exec(move || confine(memory)) };
+    // The guard kills the whole group, so that helpers of the checker go too.
+    let (mut child, guard) = Guard::create(|| {
+        let child = command.spawn()?;
+        let group = Leftover::ProcessGroup(child.id() as i32);
+        Ok((child, group))
+    })?;
+    let (group, started) = (child.id() as i32, Instant::now());
+    let status = loop {
+        let status = child.try_wait()?;
+        if [&stdout, &stderr, &witness].iter().any(|path| fs::metadata(path).is_ok_and(|file| file.len() > MAX_OUTPUT_BYTES)) {
+            return Ok(Ending::Flooded);
+        }
+        if let Some(status) = status {
+            break status;
+        }
+        let mut hold = |paused| signal_group(group, if paused { libc::SIGSTOP } else { libc::SIGCONT });
+        if budget.poll_pausing(&mut hold).is_err() {
+            return Ok(Ending::Stopped);
+        }
+        std::thread::sleep((started.elapsed() / 16).clamp(Duration::from_micros(500), Duration::from_millis(5)));
+    };
+    drop(guard);
+    let Some(code) = status.code() else { return Ok(Ending::Crashed { signal: status.signal().unwrap_or(0) }) };
+    let text = |path: &Path| fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    Ok(Ending::Finished(Finished { code, stdout: text(&stdout)?, stderr: text(&stderr)?, witness: text(&witness).unwrap_or_default() }))
+}
+
+fn confine(memory: Option<u64>) -> io::Result<()> {
+    let limits = [(libc::RLIMIT_CORE, Some(0)), (libc::RLIMIT_AS, memory)];
+    for (resource, bytes) in limits.into_iter().filter_map(|(resource, bytes)| Some((resource, bytes?))) {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: both calls get a pointer to a live, initialised `rlimit`.
+        let failed = unsafe {
+            libc::getrlimit(resource, &raw mut limit) != 0 || {
+                limit.rlim_cur = limit.rlim_cur.min(bytes as libc::rlim_t);
+                libc::setrlimit(resource, &raw const limit) != 0
+            }
+        };
+        if failed {
+            return Err(io::Error::last_os_error());
+        }
+    }
+    // SAFETY: this option takes only a signal's number. It covers our being killed outright.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL)
+    };
+    Ok(())
+}

@@ -1,0 +1,83 @@
+//! Z3's Spacer on Horn clauses, where `sat` means that the target is unreachable.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::process::Finished;
+use super::{Answer, Checker, words};
+use crate::base::int::Int;
+use crate::base::sexpr::{Expr, Forest};
+use crate::emit::Format;
+use crate::program::{Program, Step};
+
+pub const CHECKER: Checker = Checker {
+    name: "z3",
+    commands: &["z3"],
+    how_to_get: "apt install z3, or pip install z3-solver",
+    version_arguments: &["--version"],
+    format: Format::Chc,
+    is_bounded: false,
+    arguments,
+    parse,
+};
+
+/// Slicing and inlining would remove the choices from the refutation.
+fn arguments(file: &str, _steps: u64) -> Vec<String> {
+    let untransformed = "fp.xform.slice=false fp.xform.inline_linear=false fp.xform.inline_eager=false";
+    words(&format!("fp.engine=spacer fp.print_certificate=true {untransformed} {file}"))
+}
+
+fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
+    let has = |verdict: &str| run.code == 0 && run.stdout.lines().any(|line| line.trim_end() == verdict);
+    // After an error Z3 goes on without the offending clause.
+    match (has("sat"), has("unsat"), run.stdout.contains("(error ")) {
+        (true, false, false) => Ok(Answer::NotReached),
+        (false, true, false) => {
+            let forest = Forest::parse(&run.stdout).map_err(|fault| fault.message)?;
+            let facts: Vec<_> = forest.all().filter_map(|expr| fact(expr, program)).collect();
+            Ok(Answer::Reached(chain(&facts, program)))
+        }
+        _ => Err("it gave no verdict".to_owned()),
+    }
+}
+
+fn value(expr: Expr<'_>) -> Option<Int> {
+    match expr.atom() {
+        Some("true") => Some(Int::ONE),
+        Some("false") => Some(Int::ZERO),
+        Some(digits) => digits.parse().ok(),
+        None => match expr.application()? {
+            ("-", operands) if operands.len() == 1 => Some(-operands[0].atom()?.parse::<Int>().ok()?),
+            _ => None,
+        },
+    }
+}
+
+/// A ground `(reach ...)`: a state, and the step that led to it.
+fn fact(expr: Expr<'_>, program: &Program) -> Option<(Vec<Int>, Step)> {
+    let (_, arguments) = expr.application().filter(|(head, _)| *head == "reach")?;
+    let values = arguments.into_iter().map(value).collect::<Option<Vec<_>>>()?;
+    let (state, inputs) = values.split_at_checked(program.registers.len())?;
+    let inputs = inputs.iter().map(|input| usize::try_from(input).ok()).collect::<Option<Vec<_>>>()?;
+    Some((state.to_vec(), program.step_of(&inputs)))
+}
+
+/// Puts the facts in order. The proof's own order is hidden behind its `let`s.
+fn chain(facts: &[(Vec<Int>, Step)], program: &Program) -> Vec<Step> {
+    let steps: std::collections::BTreeSet<&Step> = facts.iter().map(|fact| &fact.1).collect();
+    let mut unvisited: FxHashSet<&[Int]> = facts.iter().map(|fact| &fact.0[..]).collect();
+    let mut queue = VecDeque::from([(program.initial_state(), Vec::new())]);
+    while let Some((state, trace)) = queue.pop_front() {
+        if program.is_target(&state) {
+            return trace;
+        }
+        for &step in &steps {
+            let mut next = state.clone();
+            if program.advance(&mut next, step).is_ok() && unvisited.remove(&next[..]) {
+                queue.push_back((next, [&trace[..], std::slice::from_ref(step)].concat()));
+            }
+        }
+    }
+    Vec::new()
+}

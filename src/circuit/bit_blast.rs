@@ -1,0 +1,110 @@
+//! Words as vectors of AIG literals, lowest bit first.
+
+use std::collections::VecDeque;
+
+use super::Logic;
+use super::aig::{Aig, Lit};
+use crate::base::int::{Int, IntExt};
+
+impl Aig {
+    pub fn constant(value: &Int, width: usize) -> Vec<Lit> {
+        let unsigned = value.modulo(&(Int::ONE << width));
+        (0..width).map(|position| Lit::FALSE.negated_if(unsigned.digit(position))).collect()
+    }
+
+    /// Adds up bits by weight with a tree of full adders, dropping what overflows.
+    fn compress(&mut self, mut weights: Vec<VecDeque<Lit>>) -> Vec<Lit> {
+        let mut word = Vec::with_capacity(weights.len());
+        for position in 0..weights.len() {
+            let mut bits = std::mem::take(&mut weights[position]);
+            bits.retain(|&bit| bit != Lit::FALSE);
+            while bits.len() > 1 {
+                let [a, b, c] = [(); 3].map(|()| bits.pop_front().unwrap_or(Lit::FALSE));
+                let differ = self.xor(a, b);
+                bits.push_back(self.xor(differ, c));
+                if let Some(higher) = weights.get_mut(position + 1) {
+                    higher.push_back(if c == Lit::FALSE { self.gate(a, b) } else { self.select(differ, c, a) });
+                }
+            }
+            word.push(bits.pop_front().unwrap_or(Lit::FALSE));
+        }
+        word
+    }
+}
+
+impl Logic for Aig {
+    type Bit = Lit;
+    type Word = Vec<Lit>;
+
+    fn truth(&mut self) -> Lit {
+        Lit::TRUE
+    }
+
+    fn not(&mut self, bit: Lit) -> Lit {
+        !bit
+    }
+
+    fn and(&mut self, left: Lit, right: Lit) -> Lit {
+        self.gate(left, right)
+    }
+
+    fn lowest_bit(&mut self, word: &Vec<Lit>) -> Lit {
+        word[0]
+    }
+
+    fn extend(&mut self, word: &Vec<Lit>, width: usize, signed: bool) -> Vec<Lit> {
+        let mut extended = word.clone();
+        extended.resize(width, if signed { word[word.len() - 1] } else { Lit::FALSE });
+        extended
+    }
+
+    fn slice(&mut self, word: &Vec<Lit>, lowest: usize, width: usize) -> Vec<Lit> {
+        word[lowest..lowest + width].to_vec()
+    }
+
+    fn add_chosen(&mut self, base: &Vec<Lit>, amounts: &[(Lit, &Int)], exclusive: bool) -> Vec<Lit> {
+        let width = base.len();
+        let mut weights: Vec<VecDeque<Lit>> = vec![VecDeque::new(); width];
+        let mut rest = vec![Lit::FALSE; width];
+        let mut offset = Int::ZERO;
+        for &(bit, amount) in amounts.iter().filter(|amount| amount.0 != Lit::FALSE) {
+            if exclusive {
+                for (merged, digit) in rest.iter_mut().zip(Aig::constant(amount, width)) {
+                    *merged = if digit == Lit::TRUE { self.or(*merged, bit) } else { *merged };
+                }
+                continue;
+            }
+            // `-a * d` is `a * !d - a`, which spares the long run of sign bits.
+            if amount.negative() {
+                offset += amount;
+            }
+            let magnitude = amount.magnitude();
+            for position in (0..magnitude.bits().min(width)).filter(|&position| magnitude.digit(position)) {
+                weights[position].push_back(bit.negated_if(amount.negative()));
+            }
+        }
+        if !exclusive {
+            rest = Aig::constant(&offset, width);
+        }
+        for ((bits, &own), other) in weights.iter_mut().zip(base).zip(rest) {
+            bits.extend([own, other]);
+        }
+        self.compress(weights)
+    }
+
+    fn equals(&mut self, word: &Vec<Lit>, value: &Int) -> Lit {
+        // From the top, so that comparisons with neighbouring values share their first gates.
+        let digits = Aig::constant(value, word.len());
+        self.all(word.iter().zip(digits).rev().map(|(bit, digit)| bit.negated_if(digit == Lit::FALSE)))
+    }
+
+    fn at_least(&mut self, word: &Vec<Lit>, value: &Int) -> Lit {
+        let mut holds = Lit::TRUE;
+        for (position, (bit, digit)) in word.iter().zip(Aig::constant(value, word.len())).enumerate() {
+            let is_sign = position + 1 == word.len();
+            let bit = bit.negated_if(is_sign);
+            holds = if digit.negated_if(is_sign) == Lit::TRUE { self.gate(bit, holds) } else { self.or(bit, holds) };
+        }
+        holds
+    }
+}

@@ -1,0 +1,208 @@
+//! `check` and `replay`.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::common::{self, Answer, Exit, Reading, misuse, print, solution_json, tell};
+use super::status::StatusLine;
+use super::translate::Which;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::output::{spare_inputs, write_to};
+use crate::base::parallel::for_each_in_order;
+use crate::base::text::printable;
+use crate::check::{CheckOptions, Engine, Report, Verdict, check_within};
+use crate::compile::compile;
+use crate::convert::write_solution;
+use crate::encode::Encoding;
+use crate::model::Model;
+use crate::program::witness;
+use crate::read::Source;
+
+#[derive(Args)]
+pub struct Check {
+    /// The models; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Who searches: builtin is embedded engines only, and auto adds any installed checker
+    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true,
+          value_parser = PossibleValuesParser::new(Engine::names()).try_map(|name| name.parse::<Engine>()))]
+    engine: Engine,
+    /// Search only the program in this encoding [default: whatever decides fastest]
+    #[arg(long)]
+    encoding: Option<Encoding>,
+    /// Search the model as it is written
+    #[arg(long)]
+    no_presolve: bool,
+    /// Let bounded searches of the program take at most N steps
+    #[arg(long, value_name = "N")]
+    unwind: Option<u64>,
+    /// Give up on a file after this time
+    #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
+    timeout: Option<Duration>,
+    /// Cores to use [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// Cap the memory of each checker and embedded engine [default: 2G for embedded ones]
+    #[arg(long, value_name = "MB", value_parser = common::memory)]
+    memory: Option<u64>,
+    /// Print one line of JSON for each file
+    #[arg(long)]
+    json: bool,
+    /// Exit with 4 if a model has the other verdict
+    #[arg(long, value_name = "VERDICT")]
+    expect: Option<Answer>,
+    /// Keep each external checker's program and log in this folder
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+    /// Write the solution in MIPLIB's .sol format
+    #[arg(long, value_name = "FILE")]
+    solution_out: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+struct Checked {
+    notes: Vec<String>,
+    report: Result<Report>,
+    seconds: f64,
+}
+
+impl Check {
+    pub fn run(self) -> Result<Exit> {
+        if self.solution_out.is_some() && self.files.len() > 1 {
+            return misuse("--solution-out takes the solution of one model, but there are several");
+        }
+        spare_inputs(self.solution_out.as_deref(), &self.files)?;
+        let options = CheckOptions {
+            engine: self.engine,
+            encoding: self.encoding,
+            presolve: !self.no_presolve,
+            unwind: self.unwind,
+            threads: self.threads.map(usize::from),
+            memory: self.memory,
+            ..CheckOptions::default()
+        };
+        let workers = options.cores().min(self.files.len());
+        let options = CheckOptions { threads: Some(options.cores() / workers), ..options };
+        let status = StatusLine::start();
+        let mut worst = Exit::Done;
+        let finished = for_each_in_order(&self.files, workers, |file| self.check(file, &options, &status), |file, checked| {
+            status.paused(|| {
+                worst = worst.max(self.exit_for(file, &checked));
+                self.show(file, checked)
+            })
+        });
+        match finished {
+            // The exit code still tells the verdicts so far.
+            Err(error) if error.is_closed_pipe() => Ok(worst),
+            finished => finished.map(|()| worst),
+        }
+    }
+
+    fn check(&self, file: &Path, options: &CheckOptions, status: &StatusLine) -> Checked {
+        let (started, budget) = (Instant::now(), Budget::lasting(self.timeout));
+        let watch = status.watch(file);
+        let name = file.file_name().filter(|name| *name != "-").unwrap_or("stdin".as_ref());
+        let options = CheckOptions { keep: self.keep.as_ref().map(|folder| folder.join(name)), ..options.clone() };
+        let mut notes = Vec::new();
+        let report = Model::read(file, &self.reading.options()).and_then(|mut model| {
+            notes = std::mem::take(&mut model.notes);
+            check_within(&model, &options, &budget, &watch.progress).map_err(|cause| Error::about(file.display(), cause))
+        });
+        Checked { notes, report, seconds: started.elapsed().as_secs_f64() }
+    }
+
+    /// Also says on standard error what is amiss.
+    fn exit_for(&self, file: &Path, checked: &Checked) -> Exit {
+        checked.notes.iter().for_each(|note| tell(note));
+        match (checked.report.as_ref().map(Report::verdict), self.expect) {
+            (Err(error), _) => {
+                tell(&format!("error: {error}"));
+                Exit::Error
+            }
+            (Ok(Verdict::Unknown), _) => Exit::Unknown,
+            (Ok(verdict), Some(expected)) if (verdict == Verdict::Feasible) != (expected == Answer::Feasible) => {
+                tell(&format!("error: {}", Error::about(file.display(), format_args!("--expect is not met: the model is {verdict}"))));
+                Exit::Unexpected
+            }
+            (Ok(_), _) => Exit::Done,
+        }
+    }
+
+    fn show(&self, file: &Path, checked: Checked) -> Result<()> {
+        let printed = match &checked.report {
+            report if self.json => print(&json_line(file, report, checked.seconds)),
+            Ok(report) => print(&text(report, (self.files.len() > 1).then_some(file))),
+            Err(_) => Ok(Exit::Done),
+        };
+        if let (Some(path), Ok(report)) = (&self.solution_out, &checked.report)
+            && report.verdict != Verdict::Unknown
+        {
+            write_to(Some(path), |out| write_solution((report.verdict == Verdict::Feasible).then(|| report.solution()), out))?;
+        }
+        printed.map(drop)
+    }
+}
+
+fn json_line(file: &Path, report: &Result<Report>, seconds: f64) -> String {
+    let failed = report.as_ref().err().map(|error| Report::unknown(error.to_string()));
+    let shown = failed.as_ref().or(report.as_ref().ok()).expect("one of the two is there");
+    let solution = (shown.verdict == Verdict::Feasible).then(|| solution_json(shown.names.iter().map(|name| &**name), &shown.point));
+    let mut line = serde_json::json!({
+        "file": file.to_string_lossy(),
+        "verdict": shown.verdict.to_string(),
+        "solution": solution,
+        "decided_by": shown.decided_by,
+        "reason": shown.reason,
+        "seconds": (seconds * 1e6).round() / 1e6,
+    });
+    if failed.is_some() {
+        line["error"] = true.into();
+    }
+    format!("{line}\n")
+}
+
+/// With several files, each verdict stands behind its file's name and the rest is indented.
+fn text(report: &Report, file: Option<&Path>) -> String {
+    let heading = file.map(|file| format!("{}: ", printable(&file.to_string_lossy()))).unwrap_or_default();
+    let why = report.decided_by().map_or_else(|| report.reason.clone(), |who| format!("decided by {who}: {}", report.reason));
+    let values = report.solution().map(|(name, value)| format!("{} = {value}", printable(name)));
+    let lines: Vec<String> = [format!("{heading}{}", report.verdict), why].into_iter().chain(values).collect();
+    lines.join(if file.is_some() { "\n  " } else { "\n" }) + "\n"
+}
+
+#[derive(Args)]
+pub struct Replay {
+    /// The model that the program was emitted from
+    file: PathBuf,
+    /// The checker's witness, in BTOR2 or AIGER format; - is standard input
+    #[arg(long, value_name = "FILE")]
+    witness: PathBuf,
+    #[command(flatten)]
+    which: Which,
+    /// Accepted so that the options of `emit` can be repeated; the witness shows its own format
+    #[arg(long, hide = true)]
+    format: Option<crate::emit::Format>,
+    /// Print the result as a line of JSON, like `check`
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Replay {
+    pub fn run(self) -> Result<Exit> {
+        let started = Instant::now();
+        let model = self.reading.read(&self.file)?;
+        let encoded = compile(&model, &self.which.options(), &Budget::unlimited()).encoded;
+        let source = Source::open(&self.witness)?;
+        let trace = source.locate(witness::read(&source.text, &encoded.program))?;
+        let point = encoded.solution_of(&trace).map_err(|failure| Error::about(&source.name, format_args!("the witness {failure}")))?;
+        let report = Report::verified(&model, point, "witness".to_owned())?;
+        print(&if self.json { json_line(&self.file, &Ok(report), started.elapsed().as_secs_f64()) } else { text(&report, None) })
+    }
+}

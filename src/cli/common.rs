@@ -1,0 +1,125 @@
+//! Options, exit codes and messages that several subcommands share.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+
+use crate::base::error::Result;
+use crate::base::int::Int;
+use crate::base::output::{spare_inputs, write_to};
+use crate::model::Model;
+use crate::read::{InputFormat, ReadOptions};
+
+/// Ordered so that with many files the worst outcome is the greatest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Done,
+    Unknown,
+    Unexpected,
+    Error,
+    Usage,
+}
+
+impl Exit {
+    pub fn code(self) -> u8 {
+        match self {
+            Exit::Done => 0,
+            Exit::Error => 1,
+            Exit::Usage => 2,
+            Exit::Unknown => 3,
+            Exit::Unexpected => 4,
+        }
+    }
+}
+
+/// A line on standard error. Unlike `eprintln`, it survives a closed pipe.
+pub fn tell(message: &str) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+pub fn misuse(message: &str) -> Result<Exit> {
+    tell(&format!("error: {message}"));
+    Ok(Exit::Usage)
+}
+
+pub fn print(text: &str) -> Result<Exit> {
+    write_to(None, |out| out.write_all(text.as_bytes())).map(|()| Exit::Done)
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Answer {
+    /// There is an integer solution
+    Feasible,
+    /// There is none
+    Infeasible,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct Reading {
+    /// The input's format [default: by extension, then by content]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    input_format: Option<InputFormat>,
+    /// Read continuous variables as integers
+    #[arg(long)]
+    all_integer: bool,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions { format: self.input_format, all_integer: self.all_integer }
+    }
+
+    /// Reads a model and passes on the reader's notes.
+    pub fn read(&self, file: &Path) -> Result<Model> {
+        Model::read(file, &self.options()).inspect(|model| model.notes().iter().for_each(|note| tell(note)))
+    }
+}
+
+/// One model in, one result out.
+#[derive(Args)]
+pub struct Files {
+    /// The model, or - for standard input
+    pub file: PathBuf,
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Files {
+    pub fn read(&self) -> Result<Model> {
+        spare_inputs(self.output.as_deref(), &[&self.file])?;
+        self.reading.read(&self.file)
+    }
+
+    pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<Exit> {
+        write_to(self.output.as_deref(), write).map(|()| Exit::Done)
+    }
+
+    pub fn write_text(&self, text: &str) -> Result<Exit> {
+        self.write(|out| out.write_all(text.as_bytes()))
+    }
+}
+
+/// A solution as a JSON object, with its values as decimal strings.
+pub fn solution_json<'a>(names: impl Iterator<Item = &'a str>, point: &[Int]) -> serde_json::Value {
+    names.zip(point).map(|(name, value)| (name, value.to_string())).collect()
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or_else(|| "expected a positive number of seconds".to_owned())
+}
+
+/// Megabytes, or a number with the unit M or G; the result is in bytes.
+pub fn memory(text: &str) -> Result<u64, String> {
+    let upper = text.to_ascii_uppercase();
+    let text = upper.trim_end_matches('B').trim_end_matches('I');
+    let (number, unit) = text.strip_suffix('G').map_or((text.trim_end_matches('M'), 1 << 20), |number| (number, 1 << 30));
+    let bytes = number.parse::<u64>().ok().and_then(|number| number.checked_mul(unit));
+    bytes.filter(|&bytes| bytes > 0).ok_or_else(|| "expected megabytes, as in 500, or gigabytes, as in 4G".to_owned())
+}

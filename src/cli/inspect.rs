@@ -1,0 +1,97 @@
+//! `info` and `doctor`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+
+use super::common::{Exit, Reading, print};
+use crate::base::budget::Budget;
+use crate::base::cleanup::scratch_folder;
+use crate::base::error::Result;
+use crate::base::int::IntExt;
+use crate::base::text::{counted, printable};
+use crate::checkers::process::{self, Ending};
+use crate::checkers::{CHECKERS, Checker};
+use crate::circuit::stored_width;
+use crate::encode::{Encoded, Encoding, depth};
+use crate::instance::Instance;
+use crate::program::Program;
+
+const SHOWN_REGISTERS: usize = 20;
+/// Larger state counts are given as a power of two.
+const EXACT_STATE_BITS: usize = 100;
+const VERSION_TIMEOUT: Duration = Duration::from_secs(5);
+
+#[derive(Args)]
+pub struct Info {
+    /// The model, or - for standard input
+    file: PathBuf,
+    /// Print JSON, with every register
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+fn state_count(program: &Program) -> String {
+    depth::state_count(&program.registers, EXACT_STATE_BITS).map_or_else(
+        || format!("at most 2^{}", program.registers.iter().map(|register| (&register.max - &register.min).bits()).sum::<usize>()),
+        |count| count.to_string(),
+    )
+}
+
+impl Info {
+    pub fn run(self) -> Result<Exit> {
+        let model = self.reading.read(&self.file)?;
+        let (variables, rows, nonzeros) = (model.variables.len(), model.constraints.len(), model.nonzeros());
+        let programs = [Encoding::Unary, Encoding::Binary].map(|encoding| (encoding.name(), Encoded::new(Instance::of(&model), encoding).program));
+        if self.json {
+            let mut info = serde_json::json!({"variables": variables, "rows": rows, "nonzeros": nonzeros});
+            for (encoding, program) in &programs {
+                let registers = program.registers.iter().map(|register| {
+                    serde_json::json!({"name": register.name, "label": &*register.label, "min": register.min.to_string(), "max": register.max.to_string()})
+                });
+                let registers: Vec<_> = registers.collect();
+                info[encoding] = serde_json::json!({"registers": registers, "states": state_count(program), "completeness_depth": program.complete_depth});
+            }
+            return print(&format!("{info}\n"));
+        }
+        let mut lines = vec![format!("variables: {variables}\nrows: {rows}\nnonzeros: {nonzeros}")];
+        for (encoding, program) in &programs {
+            let bits = program.registers.iter().map(stored_width).sum();
+            lines.push(format!("\n{encoding} encoding: {}, {}", counted(program.registers.len(), "register"), counted(bits, "bit")));
+            let shown = program.registers.iter().take(SHOWN_REGISTERS);
+            lines.extend(shown.map(|register| format!("  {} in {}..{} ({})", register.name, register.min, register.max, printable(&register.label))));
+            if program.registers.len() > SHOWN_REGISTERS {
+                lines.push(format!("  and {} more; --json lists all", program.registers.len() - SHOWN_REGISTERS));
+            }
+            let depth = program.complete_depth.map_or("more than 2^64".to_owned(), |depth| depth.to_string());
+            lines.push(format!("  states: {}\n  completeness depth: {depth}", state_count(program)));
+        }
+        print(&(lines.join("\n") + "\n"))
+    }
+}
+
+fn version(checker: &Checker, executable: &Path) -> Option<String> {
+    let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir()).ok()?).ok()?;
+    let arguments: Vec<String> = checker.version_arguments.iter().map(|&argument| argument.to_owned()).collect();
+    let Ok(Ending::Finished(run)) = process::run(executable, &arguments, &folder, None, &Budget::lasting(Some(VERSION_TIMEOUT))) else {
+        return None;
+    };
+    let is_version = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
+    run.stdout.split([' ', ',', '\n']).find(is_version).map(|word| printable(word).to_string())
+}
+
+pub fn doctor() -> Result<Exit> {
+    let mut lines = vec![format!("{:8} {:12} embedded, with {}", "builtin", env!("CARGO_PKG_VERSION"), cadical::Solver::<cadical::Timeout>::new().signature())];
+    for checker in CHECKERS {
+        let (version, detail) = match checker.locate().map(|path| (version(checker, &path), printable(&path.to_string_lossy()).to_string())) {
+            Ok((Some(version), path)) => (version, path),
+            Ok((None, path)) => ("broken".to_owned(), format!("{path} does not tell its version; {}", checker.how_to_get)),
+            Err(cause) => ("missing".to_owned(), cause),
+        };
+        lines.push(format!("{:8} {version:12} {detail}", checker.name));
+    }
+    print(&(lines.join("\n") + "\n"))
+}

@@ -1,0 +1,37 @@
+//! `completions` and `man`, both made from the definition of the command line.
+
+use clap::CommandFactory;
+use clap_mangen::Man;
+
+use super::Arguments;
+use super::common::{Exit, print};
+use crate::base::error::Result;
+
+pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
+    // Into memory first, because the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "ilp2bp", &mut script);
+    print(&String::from_utf8_lossy(&script))
+}
+
+/// One page, with a section for each subcommand.
+pub fn man_page() -> Result<Exit> {
+    let mut command = Arguments::command().disable_help_subcommand(true);
+    command.build();
+    let (whole, mut page) = (Man::new(command.clone()), Vec::new());
+    whole.render_title(&mut page)?;
+    whole.render_name_section(&mut page)?;
+    whole.render_synopsis_section(&mut page)?;
+    whole.render_extra_section(&mut page)?;
+    let mut text = String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH DESCRIPTION");
+    for subcommand in command.get_subcommands() {
+        let (part, mut page) = (Man::new(subcommand.clone()), Vec::new());
+        part.render_description_section(&mut page)?;
+        part.render_synopsis_section(&mut page)?;
+        part.render_options_section(&mut page)?;
+        part.render_extra_section(&mut page)?;
+        let body = String::from_utf8_lossy(&page).replace(".SH DESCRIPTION\n", "").replace(".SH EXTRA", ".PP").replace(".SH ", ".SS ");
+        text += &format!(".SH \"ILP2BP {}\"\n{body}", subcommand.get_name().to_ascii_uppercase());
+    }
+    print(&text)
+}

@@ -1,0 +1,106 @@
+//! The command line: one file for each group of subcommands.
+
+mod benchmarks;
+mod check;
+mod common;
+mod inspect;
+mod manual;
+mod status;
+mod theory;
+mod translate;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::base::cleanup;
+use crate::base::error::Result;
+use common::{Exit, tell};
+
+const EXIT_CODES: &str = "Exit codes: 0 decided or done, 1 error, 2 usage, 3 unknown, 4 --expect not met.";
+
+/// Decide integer linear programs exactly, or compile them for model checkers
+#[derive(Parser)]
+#[command(name = "ilp2bp", version, after_help = format!("Example:\n  echo '6 x + 10 y + 15 z = 31' | ilp2bp check -\n\n{EXIT_CODES}"))]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Decide whether models have an integer solution
+    #[command(after_help = format!("Example:\n  ilp2bp check model.lp --timeout 60 --json\n\n{EXIT_CODES}"))]
+    Check(check::Check),
+    /// Write a program whose target is reachable exactly when the model is feasible
+    #[command(after_help = "Example:\n  ilp2bp emit model.lp --format btor2 --encoding binary -o model.btor2")]
+    Emit(translate::Emit),
+    /// Turn a BTOR2 or AIGER witness from any checker into a verified solution
+    #[command(after_help = "Example:\n  ilp2bp replay model.lp --encoding binary --witness model.wit")]
+    Replay(check::Replay),
+    /// Write the same exact model for another solver
+    #[command(after_help = "Example:\n  ilp2bp convert model.mps.gz --to smt2 -o model.smt2")]
+    Convert(translate::Convert),
+    /// Generate a model whose answer is known
+    #[command(after_help = "Examples:\n  ilp2bp gen coins --size 5 --bits 12 --answer infeasible --seed 7 -o coins.lp\n  ilp2bp gen graded --seed 1 -o models")]
+    Gen(benchmarks::Generate),
+    /// Write a benchmark set for a verification competition
+    #[command(after_help = "Example:\n  ilp2bp export models/*.lp --suite svcomp -o set")]
+    Export(benchmarks::Export),
+    /// Show a solution as a graph of small path-width
+    #[command(after_help = "Example:\n  ilp2bp graph model.lp --format svg -o graph.svg")]
+    Graph(theory::ShowGraph),
+    /// Show the automaton whose words spell the solutions
+    #[command(after_help = "Examples:\n  ilp2bp automaton model.lp --format dot\n  ilp2bp automaton model.lp --solutions 5")]
+    Automaton(theory::ShowAutomaton),
+    /// Write the first-order formula whose finite models are the solution graphs
+    #[command(after_help = "Example:\n  ilp2bp formula model.lp | cvc5 --finite-model-find")]
+    Formula(theory::ShowFormula),
+    /// Show sizes, register ranges, the state count and the completeness depths
+    #[command(after_help = "Example:\n  ilp2bp info model.lp")]
+    Info(inspect::Info),
+    /// Show which checkers were found, and how to get the rest
+    #[command(after_help = "Example:\n  ILP2BP_CBMC=/opt/cbmc/bin/cbmc ilp2bp doctor")]
+    Doctor,
+    /// Write a completion script for a shell
+    #[command(after_help = "Example:\n  ilp2bp completions bash > ~/.local/share/bash-completion/completions/ilp2bp")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual page
+    #[command(after_help = "Example:\n  ilp2bp man > ilp2bp.1 && man ./ilp2bp.1")]
+    Man,
+}
+
+/// Runs the `ilp2bp` command on the process's arguments.
+pub fn main() -> ExitCode {
+    let exit = run(Arguments::parse().command).unwrap_or_else(|error| {
+        // Whoever closed the pipe has read enough.
+        if error.is_closed_pipe() {
+            return Exit::Done;
+        }
+        tell(&format!("error: {error}"));
+        Exit::Error
+    });
+    exit.code().into()
+}
+
+fn run(command: Command) -> Result<Exit> {
+    cleanup::on_signals()?;
+    match command {
+        Command::Check(command) => command.run(),
+        Command::Emit(command) => command.run(),
+        Command::Replay(command) => command.run(),
+        Command::Convert(command) => command.run(),
+        Command::Gen(command) => command.run(),
+        Command::Export(command) => command.run(),
+        Command::Graph(command) => command.run(),
+        Command::Automaton(command) => command.run(),
+        Command::Formula(command) => command.run(),
+        Command::Info(command) => command.run(),
+        Command::Doctor => inspect::doctor(),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man_page(),
+    }
+}

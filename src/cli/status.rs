@@ -1,0 +1,77 @@
+//! A line on the terminal that shows what long runs are doing. In a pipe it shows nothing.
+
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::{Duration, Instant};
+
+use crate::base::text::printable;
+use crate::engines::Progress;
+
+const QUIET_START: Duration = Duration::from_secs(1);
+const REFRESH: Duration = Duration::from_millis(250);
+const ERASE_LINE: &str = "\r\x1b[K";
+const MAX_LENGTH: usize = 78;
+
+/// A file that is being checked. It leaves the line when dropped.
+pub struct Watch {
+    name: String,
+    started: Instant,
+    pub progress: Progress,
+}
+
+#[derive(Default)]
+struct State {
+    watches: Vec<Weak<Watch>>,
+    is_drawn: bool,
+}
+
+pub struct StatusLine(Arc<Mutex<State>>);
+
+impl StatusLine {
+    pub fn start() -> StatusLine {
+        let state = Arc::new(Mutex::new(State::default()));
+        if std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb") {
+            let shared = Arc::downgrade(&state);
+            // Without the thread there is just no progress to see.
+            let _ = std::thread::Builder::new().spawn(move || {
+                while let Some(state) = shared.upgrade() {
+                    StatusLine(state).lock().draw();
+                    std::thread::sleep(REFRESH);
+                }
+            });
+        }
+        StatusLine(state)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn watch(&self, file: &Path) -> Arc<Watch> {
+        let name = printable(&file.file_name().unwrap_or_default().to_string_lossy()).to_string();
+        let watch = Arc::new(Watch { name, started: Instant::now(), progress: Progress::default() });
+        let mut state = self.lock();
+        state.watches.retain(|watch| watch.strong_count() > 0);
+        state.watches.push(Arc::downgrade(&watch));
+        watch
+    }
+
+    /// Takes the line away while `print` writes.
+    pub fn paused<T>(&self, print: impl FnOnce() -> T) -> T {
+        let mut state = self.lock();
+        if std::mem::take(&mut state.is_drawn) {
+            let _ = write!(std::io::stderr(), "{ERASE_LINE}");
+        }
+        print()
+    }
+}
+
+impl State {
+    fn draw(&mut self) {
+        let Some(watch) = self.watches.iter().find_map(Weak::upgrade).filter(|watch| watch.started.elapsed() > QUIET_START) else { return };
+        let line = format!("{} s, {}: {}", watch.started.elapsed().as_secs(), watch.name, watch.progress.summary());
+        let _ = write!(std::io::stderr(), "{ERASE_LINE}{}", line.chars().take(MAX_LENGTH).collect::<String>());
+        self.is_drawn = true;
+    }
+}

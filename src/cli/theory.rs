@@ -1,0 +1,133 @@
+//! `graph`, `automaton` and `formula`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use super::common::{self, Exit, Files, solution_json, tell};
+use crate::base::error::{Error, Result};
+use crate::base::int::Int;
+use crate::base::output::spare_inputs;
+use crate::base::text::printable;
+use crate::check::{CheckOptions, Verdict, check};
+use crate::encode::{Encoded, Encoding};
+use crate::model::Model;
+use crate::read::{Source, solution};
+use crate::theory::automaton::{self, Automaton, AutomatonFormat};
+use crate::theory::formula::Formula;
+use crate::theory::graph::{self, Graph, GraphFormat, Schedule};
+
+const MAX_BUILT: usize = 100_000;
+const MAX_DRAWN: usize = 200;
+
+#[derive(Args)]
+pub struct ShowGraph {
+    /// What to write
+    #[arg(long, default_value = "svg")]
+    format: GraphFormat,
+    /// Show this solution (.sol, or the JSON of `check`), and do not solve the model
+    #[arg(long, value_name = "FILE")]
+    solution: Option<PathBuf>,
+    /// The order of the vertices
+    #[arg(long, default_value = "uniform")]
+    schedule: Schedule,
+    /// Refuse a larger graph [default: 200 for svg, else 100000]
+    #[arg(long, value_name = "N")]
+    max_vertices: Option<usize>,
+    /// Give up solving after this time
+    #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
+    timeout: Option<Duration>,
+    #[command(flatten)]
+    files: Files,
+}
+
+impl ShowGraph {
+    pub fn run(self) -> Result<Exit> {
+        spare_inputs(self.files.output.as_deref(), self.solution.as_slice())?;
+        let model = self.files.read()?;
+        let Some(solution) = self.solution_of(&model)? else { return Ok(Exit::Unknown) };
+        let unary = Encoded::of_model(&model, Encoding::Unary);
+        let limit = self.max_vertices.unwrap_or(if self.format == GraphFormat::Svg { MAX_DRAWN } else { MAX_BUILT });
+        let graph = Graph::of(&unary, &unary.system_point(&solution), self.schedule, limit)?;
+        graph::counters_table(&graph).iter().for_each(|line| tell(line));
+        self.files.write_text(&graph::render(&graph, &unary, self.format))
+    }
+
+    /// `None` if the model stays undecided.
+    fn solution_of(&self, model: &Model) -> Result<Option<Vec<Int>>> {
+        if let Some(path) = &self.solution {
+            let source = Source::open(path)?;
+            let point = source.locate(solution::read(&source.text, model))?;
+            model.verify(&point).map_err(|cause| Error::about(&source.name, format_args!("this is no solution: {cause}")))?;
+            return Ok(Some(point));
+        }
+        let report = check(model, &CheckOptions::repeatable(self.timeout))?;
+        let about_file = |what: &str| Error::about(self.files.file.display(), format_args!("{what}: {}", report.reason));
+        match report.verdict {
+            Verdict::Feasible => Ok(Some(report.point)),
+            Verdict::Infeasible => Err(about_file("the model is infeasible, so it has no solution graph")),
+            Verdict::Unknown => {
+                tell(&about_file("unknown").to_string());
+                Ok(None)
+            }
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct ShowAutomaton {
+    /// What to write [default: dot, or with --solutions just those]
+    #[arg(long)]
+    format: Option<AutomatonFormat>,
+    /// List up to N distinct solutions, smallest first
+    #[arg(long, value_name = "N")]
+    solutions: Option<usize>,
+    /// Refuse a larger automaton [default: 100000 reachable states, and 200 useful ones for svg]
+    #[arg(long, value_name = "N")]
+    max_states: Option<usize>,
+    #[command(flatten)]
+    files: Files,
+}
+
+impl ShowAutomaton {
+    pub fn run(self) -> Result<Exit> {
+        let model = self.files.read()?;
+        let unary = Encoded::of_model(&model, Encoding::Unary);
+        // A limit that was raised for a picture must not lower the one on building.
+        let is_drawn = self.format == Some(AutomatonFormat::Svg);
+        let automaton = Automaton::of(&unary, self.max_states.map_or(MAX_BUILT, |limit| if is_drawn { limit.max(MAX_BUILT) } else { limit }))?;
+        if automaton.state_count() == 0 {
+            tell("note: no run accepts: the model is infeasible");
+        }
+        let solutions = self.solutions.map(|wanted| automaton.solutions(wanted)).transpose()?;
+        let line = |point: &Vec<Int>| {
+            model.variable_names().zip(point).map(|(name, value)| format!("{} = {value}", printable(name))).collect::<Vec<_>>().join(", ")
+        };
+        let format = match (self.format, &solutions) {
+            (None, Some(solutions)) => return self.files.write_text(&solutions.iter().map(|point| line(point) + "\n").collect::<String>()),
+            (format, _) => format.unwrap_or(AutomatonFormat::Dot),
+        };
+        if format != AutomatonFormat::Json {
+            solutions.iter().flatten().for_each(|point| tell(&line(point)));
+        }
+        let solutions: Option<Vec<_>> = solutions.map(|points| points.iter().map(|point| solution_json(model.variable_names(), point)).collect());
+        self.files.write_text(&automaton::render(&automaton, format, solutions.as_deref(), self.max_states.unwrap_or(MAX_DRAWN))?)
+    }
+}
+
+#[derive(Args)]
+pub struct ShowFormula {
+    /// Refuse a larger formula; its size is about the sum of all entries' absolute values
+    #[arg(long, value_name = "N", default_value_t = MAX_BUILT)]
+    max_size: usize,
+    #[command(flatten)]
+    files: Files,
+}
+
+impl ShowFormula {
+    pub fn run(self) -> Result<Exit> {
+        let formula = Formula::of(&Encoded::of_model(&self.files.read()?, Encoding::Unary), self.max_size)?;
+        self.files.write(|out| crate::emit::render(&formula, out))
+    }
+}

@@ -1,0 +1,72 @@
+//! `emit` and `convert`.
+
+use clap::Args;
+
+use super::common::{Exit, Files, tell};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::compile::{EmitOptions, compile};
+use crate::convert::{self, Target};
+use crate::emit::{self, Format};
+use crate::encode::Encoding;
+
+/// Which program is meant; `replay` needs the same as `emit` was given.
+#[derive(Args)]
+pub struct Which {
+    /// How a run spells out a solution
+    #[arg(long, default_value = "unary")]
+    encoding: Encoding,
+    /// Use the program of the presolved model
+    #[arg(long)]
+    presolve: bool,
+}
+
+impl Which {
+    pub fn options(&self) -> EmitOptions {
+        EmitOptions { encoding: self.encoding, presolve: self.presolve }
+    }
+}
+
+#[derive(Args)]
+pub struct Emit {
+    /// The program's language
+    #[arg(long)]
+    format: Format,
+    #[command(flatten)]
+    which: Which,
+    #[command(flatten)]
+    files: Files,
+}
+
+impl Emit {
+    pub fn run(self) -> Result<Exit> {
+        let model = self.files.read()?;
+        let compiled = compile(&model, &self.which.options(), &Budget::unlimited());
+        if compiled.settled.is_some() {
+            tell("note: presolve has settled this model, so the program is trivial");
+        }
+        let extension = self.files.output.as_ref().and_then(|path| path.extension());
+        let wants_ascii = self.format == Format::Aiger && extension.is_some_and(|extension| extension.eq_ignore_ascii_case("aag"));
+        let format = if wants_ascii { Format::AigerAscii } else { self.format };
+        let exit = self.files.write(|out| emit::write(&compiled.encoded.program, format, out));
+        // The process is about to end, and freeing millions of terms one by one takes a while.
+        std::mem::forget((model, compiled));
+        exit
+    }
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// The format to write
+    #[arg(long, value_name = "FORMAT")]
+    to: Target,
+    #[command(flatten)]
+    files: Files,
+}
+
+impl Convert {
+    pub fn run(self) -> Result<Exit> {
+        let text = convert::to_text(&self.files.read()?, self.to);
+        self.files.write_text(&text.map_err(|cause| Error::about(self.files.file.display(), cause))?)
+    }
+}

@@ -1,0 +1,38 @@
+//! Writers: the same exact model in another solver's format.
+
+mod lp;
+mod names;
+mod opb;
+mod smtlib;
+#[cfg(test)]
+mod tests;
+
+use std::io::{self, Write};
+
+use crate::base::error::Result;
+use crate::base::text::printable;
+use crate::model::Model;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Target {
+    /// CPLEX LP
+    Lp,
+    /// SMT-LIB 2, QF_LIA
+    Smt2,
+    /// Pseudo-Boolean; a general integer needs both bounds, and becomes its binary digits
+    Opb,
+}
+
+pub fn to_text(model: &Model, target: Target) -> Result<String> {
+    Ok(match target {
+        Target::Lp => lp::File(model).to_string(),
+        Target::Smt2 => smtlib::Script(model).to_string(),
+        Target::Opb => opb::File::of(model)?.to_string(),
+    })
+}
+
+/// MIPLIB's `.sol`: a solution, or for `None` the mark of an infeasible model.
+pub fn write_solution<'a>(solution: Option<impl Iterator<Item = (&'a str, String)>>, out: &mut dyn Write) -> io::Result<()> {
+    let Some(mut values) = solution else { return writeln!(out, "=infeas=") };
+    values.try_for_each(|(name, value)| writeln!(out, "{} {value}", printable(name)))
+}

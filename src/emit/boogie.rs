@@ -1,0 +1,50 @@
+//! Boogie, over its unbounded integers.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use askama::Template;
+
+use super::{commented, comparisons, conjunction, render, write_signed};
+use crate::base::range::Range;
+use crate::base::text::{comment, display};
+use crate::program::{Choice, Extent, Program, Register, Selection, Update};
+
+#[derive(Template)]
+#[template(path = "program.bpl", escape = "none")]
+struct Source<'a> {
+    program: &'a Program,
+    extents: Vec<Extent>,
+    inputs: Vec<String>,
+}
+
+pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+    render(&Source { program, extents: program.extents(), inputs: program.input_names() }, out)
+}
+
+fn conditions(register: &Register, range: &Range) -> Vec<String> {
+    comparisons(range).into_iter().map(|(operator, value)| format!("{} {operator} {value}", register.name)).collect()
+}
+
+impl Source<'_> {
+    fn target(&self) -> String {
+        let all = self.program.registers.iter().flat_map(|register| conditions(register, &register.target_checks()));
+        conjunction(all, "true", "           ")
+    }
+
+    fn guard(&self, choice: &Choice) -> String {
+        choice.guard.map(|guard| format!(" && {} != 0", self.program.registers[guard].name)).unwrap_or_default()
+    }
+
+    fn effects(&self, choice: &Choice) -> impl Display {
+        display(move |f| {
+            for (register, amount) in &choice.effects {
+                let name = &self.program.registers[*register].name;
+                [name, " := ", name].into_iter().try_for_each(|part| f.write_str(part))?;
+                write_signed(f, [" + ", " - "], amount)?;
+                f.write_str("; ")?;
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,92 @@
+//! The comment that opens a program: the system, the way back, and what the target means.
+
+use std::fmt::{Display, Write};
+
+use super::{Encoded, Encoding};
+use crate::base::int::IntExt;
+use crate::base::linear::show;
+use crate::base::text::comment;
+use crate::model::Model;
+
+const LINE_WIDTH: usize = 96;
+
+const UNARY: [&str; 3] = [
+    "Each step adds one variable's column to the rows' registers or, once, subtracts the right",
+    "sides and sets B. The target is B = 1 with every register at 0. A variable's value is the",
+    "number of times that its move was taken.",
+];
+
+const BINARY: [&str; 3] = [
+    "Each step guesses one binary digit of every variable, lowest first. A row's register starts",
+    "at its right side, loses the columns whose digit is 1, and is halved; a row with >= is",
+    "negated first. The target has equations at 0 and inequalities at 0 or more.",
+];
+
+#[derive(Default)]
+struct Header {
+    lines: Vec<String>,
+    buffer: String,
+}
+
+impl Header {
+    /// Adds an indented entry, wrapped before a `+` or `-` where it is long.
+    fn entry(&mut self, text: impl Display) {
+        self.buffer.clear();
+        write!(self.buffer, "{text}").expect("writing to a string cannot fail");
+        let (mut rest, mut indent) = (self.buffer.as_str(), "  ");
+        while let Some(beyond) = rest.as_bytes().get(LINE_WIDTH - 16..) {
+            let Some(gap) = beyond.windows(3).position(|bytes| bytes == b" + " || bytes == b" - ") else { break };
+            let (line, after) = rest.split_at(LINE_WIDTH - 16 + gap);
+            self.lines.push([indent, line].concat());
+            (rest, indent) = (after, "     ");
+        }
+        self.lines.push([indent, rest].concat());
+    }
+
+    fn paragraph<'a>(&mut self, lines: impl IntoIterator<Item = &'a str>) {
+        self.lines.push(String::new());
+        self.lines.extend(lines.into_iter().map(str::to_owned));
+    }
+}
+
+pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<String> {
+    let system = &encoded.system;
+    let names: Vec<String> = system.columns.iter().map(|column| comment(&column.name).to_string()).collect();
+    let mut header = Header::default();
+    header.lines.push(format!("An integer linear program as a Boolean program, from ilp2bp ({} encoding).", encoded.encoding.name()));
+    header.lines.push("The target is reachable exactly when this has a solution in non-negative integers:".to_owned());
+    for row in &system.rows {
+        header.entry(format_args!("{}: {}", comment(&row.name), row.range.around(show(&row.terms, |column| &names[column]))));
+    }
+    if encoded.encoding == Encoding::Binary {
+        for (column, name) in system.columns.iter().zip(&names) {
+            column.range.upper.iter().for_each(|upper| header.entry(format_args!("{name} <= {upper}")));
+        }
+    }
+    if let Some(remark) = remark {
+        header.paragraph([comment(remark).to_string().as_str()]);
+    }
+    let is_unchanged = |name: &str, affine: &crate::instance::Affine| match &affine.terms[..] {
+        [(column, factor)] => factor.is_one() && affine.constant.is_zero() && *system.columns[*column].name == *name,
+        _ => false,
+    };
+    let mut changed = model.variable_names().zip(&encoded.lift.0).filter(|(name, affine)| !is_unchanged(name, affine)).peekable();
+    if changed.peek().is_some() {
+        header.paragraph(["The way back to the model's variables:"]);
+    }
+    for (name, affine) in changed {
+        let (name, terms, constant) = (comment(name), show(&affine.terms, |column| &names[column]), &affine.constant);
+        let sign = if constant.negative() { '-' } else { '+' };
+        match (affine.terms.is_empty(), constant.is_zero()) {
+            (true, _) => header.entry(format_args!("{name} = {constant}")),
+            (false, true) => header.entry(format_args!("{name} = {terms}")),
+            (false, false) => header.entry(format_args!("{name} = {terms} {sign} {}", constant.magnitude())),
+        }
+    }
+    header.paragraph(if encoded.encoding == Encoding::Unary { UNARY } else { BINARY });
+    header.lines.push(match encoded.program.complete_depth {
+        Some(depth) => format!("Completeness depth: {depth} (if the target is reachable, then in that many steps)."),
+        None => "Completeness depth: more than 2^64 steps.".to_owned(),
+    });
+    header.lines
+}

@@ -1,0 +1,37 @@
+//! `MANIFEST.tsv`: a line for each task file, and one for each thing that was left out.
+
+use crate::base::text::printable;
+
+/// Columns by name. Those that an entry lacks stay empty.
+pub type Entry = Vec<(&'static str, String)>;
+
+const COLUMNS: [&str; 16] = [
+    "file",
+    "expected",
+    "source",
+    "encoding",
+    "established_by",
+    "reason",
+    "variables",
+    "rows",
+    "nonzeros",
+    "state_bits",
+    "bytes",
+    "sha256",
+    "completeness_depth",
+    "counterexample_depth",
+    "witness",
+    "note",
+];
+
+pub fn table(entries: &[Entry]) -> String {
+    let line = |entry: &Entry| {
+        let cell = |column| {
+            let text = entry.iter().find(|cell| cell.0 == column).map(|cell| printable(&cell.1).to_string()).unwrap_or_default();
+            // Spreadsheets would run such a cell as a formula, or read on to the next quote.
+            if text.starts_with(['=', '+', '-', '@', '"']) { format!("'{text}") } else { text }
+        };
+        COLUMNS.map(cell).join("\t") + "\n"
+    };
+    COLUMNS.join("\t") + "\n" + &entries.iter().map(line).collect::<String>()
+}

@@ -1,0 +1,79 @@
+//! Equality knapsacks at the Frobenius number: the largest amount that the coins cannot pay.
+
+use super::{Family, Known, Recipe};
+use crate::base::int::{Int, IntExt, gcd_of, int};
+use crate::base::linear::sparse;
+use crate::base::random::Random;
+use crate::base::range::Range;
+use crate::model::Model;
+
+pub fn generate(recipe: &Recipe, random: &mut Random) -> Known {
+    let (lowest, highest) = (1 << (recipe.bits - 1), (1 << recipe.bits) - 1);
+    let coins = loop {
+        let base = random.between(lowest, highest);
+        let mut coin = || match recipe.family {
+            Family::Knapsack => random.between(1, 9) * base + random.between(-10, 10),
+            _ => random.between(lowest, highest),
+        };
+        let coins: Vec<Int> = (0..recipe.size).map(|_| int(coin())).collect();
+        if gcd_of(&coins).is_one() {
+            break coins;
+        }
+    };
+    let table = Residues::of(coins.iter().filter_map(Int::small).map(|coin| coin as u64).collect());
+    let frobenius = table.frobenius_number();
+    let amount = frobenius + if recipe.feasible { random.between(1, 100) as u64 } else { 0 };
+    let mut model = Model::numbered(vec![Range::NATURAL; recipe.size]);
+    model.push_row(None, sparse(coins), Range::exactly(amount));
+    let relation = if recipe.feasible { "exceeds" } else { "is" };
+    let reason = format!("the right side {relation} the Frobenius number, {frobenius}, from a table of residues");
+    Known { model, solution: recipe.feasible.then(|| table.pay(amount)), reason }
+}
+
+/// For each residue modulo the smallest coin, the least amount that can be paid, by the round
+/// robin algorithm of Böcker and Lipták.
+struct Residues {
+    coins: Vec<u64>,
+    least: Vec<u64>,
+}
+
+impl Residues {
+    fn of(coins: Vec<u64>) -> Residues {
+        let modulus = coins.iter().copied().min().expect("there are two coins or more") as usize;
+        let mut least = vec![u64::MAX; modulus];
+        least[0] = 0;
+        for &coin in &coins {
+            let cycles = int(coin).gcd_with(&int(modulus)).small().expect("it divides a word") as usize;
+            for mut residue in 0..cycles {
+                // Twice round the cycle passes its minimum and then all the rest.
+                for _ in 0..2 * modulus / cycles {
+                    let next = (residue + coin as usize) % modulus;
+                    least[next] = least[next].min(least[residue].saturating_add(coin));
+                    residue = next;
+                }
+            }
+        }
+        Residues { coins, least }
+    }
+
+    fn frobenius_number(&self) -> u64 {
+        self.least.iter().max().expect("there is a residue") - self.least.len() as u64
+    }
+
+    fn can_pay(&self, amount: u64) -> bool {
+        self.least[(amount % self.least.len() as u64) as usize] <= amount
+    }
+
+    /// The amount must be payable.
+    fn pay(&self, mut amount: u64) -> Vec<Int> {
+        let mut counts = Vec::new();
+        for &coin in &self.coins {
+            let mut count = 0u64;
+            while amount >= coin && self.can_pay(amount - coin) {
+                (amount, count) = (amount - coin, count + 1);
+            }
+            counts.push(count.into());
+        }
+        counts
+    }
+}

@@ -1,0 +1,72 @@
+//! Parts of an instance that share no column, and so can be solved apart.
+
+use super::{Affine, Instance, Lift, Reduction};
+use crate::base::linear::Term;
+
+pub struct Block {
+    pub instance: Instance,
+    /// Where its columns stand in the whole.
+    pub columns: Vec<usize>,
+}
+
+/// The blocks, smallest first. If there are more than `most`, the smallest share one.
+pub fn split(instance: Instance, most: usize) -> Vec<Block> {
+    let count = instance.columns.len();
+    let mut parent: Vec<usize> = (0..count).collect();
+    let root_of = |parent: &mut Vec<usize>, mut column: usize| {
+        while parent[column] != column {
+            parent[column] = parent[parent[column]];
+            column = parent[column];
+        }
+        column
+    };
+    for pair in instance.rows.iter().flat_map(|row| row.terms.windows(2)) {
+        let (first, second) = (root_of(&mut parent, pair[0].0), root_of(&mut parent, pair[1].0));
+        parent[second] = first;
+    }
+    let roots: Vec<usize> = (0..count).map(|column| root_of(&mut parent, column)).collect();
+    let mut sizes = vec![0usize; count];
+    roots.iter().for_each(|&root| sizes[root] += 1);
+    let mut ranked: Vec<usize> = (0..count).filter(|&root| sizes[root] > 0).collect();
+    if ranked.len() <= 1 {
+        return vec![Block { instance, columns: (0..count).collect() }];
+    }
+    ranked.sort_by_key(|&root| sizes[root]);
+    let shared = ranked.len().saturating_sub(most);
+    let mut block_of_root = vec![0; count];
+    for (rank, &root) in ranked.iter().enumerate() {
+        block_of_root[root] = rank.saturating_sub(shared);
+    }
+    let mut blocks: Vec<Block> = (shared..ranked.len()).map(|_| Block { instance: Instance::default(), columns: Vec::new() }).collect();
+    let mut position = Vec::with_capacity(count);
+    for (index, column) in instance.columns.into_iter().enumerate() {
+        let block = &mut blocks[block_of_root[roots[index]]];
+        position.push(block.columns.len());
+        block.columns.push(index);
+        block.instance.columns.push(column);
+    }
+    for mut row in instance.rows {
+        let block = row.terms.first().map_or(0, |term| block_of_root[roots[term.0]]);
+        row.terms.iter_mut().for_each(|term| term.0 = position[term.0]);
+        blocks[block].instance.rows.push(row);
+    }
+    blocks
+}
+
+/// Puts reduced blocks, each with its place in the whole, side by side again.
+pub fn join(parts: Vec<(Vec<usize>, Reduction)>) -> Reduction {
+    let mut instance = Instance::default();
+    let mut lift = Lift(vec![Affine::default(); parts.iter().map(|part| part.0.len()).sum()]);
+    for (places, mut part) in parts {
+        let first = instance.columns.len();
+        let shift = |terms: &mut Vec<Term>| terms.iter_mut().for_each(|term| term.0 += first);
+        part.instance.rows.iter_mut().for_each(|row| shift(&mut row.terms));
+        for (place, mut affine) in places.into_iter().zip(part.lift.0) {
+            shift(&mut affine.terms);
+            lift.0[place] = affine;
+        }
+        instance.columns.append(&mut part.instance.columns);
+        instance.rows.append(&mut part.instance.rows);
+    }
+    Reduction { instance, lift }
+}

@@ -1,0 +1,85 @@
+//! Maps that take a solution of a reduced instance back to the one before it.
+
+use super::Instance;
+use crate::base::int::Int;
+use crate::base::linear::{self, Term};
+
+#[derive(Clone, Debug, Default)]
+pub struct Affine {
+    pub terms: Vec<Term>,
+    pub constant: Int,
+}
+
+impl Affine {
+    pub fn constant(constant: Int) -> Affine {
+        Affine { terms: Vec::new(), constant }
+    }
+
+    pub fn column(index: usize) -> Affine {
+        Affine { terms: vec![(index, Int::ONE)], constant: Int::ZERO }
+    }
+}
+
+/// Each old column as an affine function of the new ones.
+#[derive(Clone, Debug, Default)]
+pub struct Lift(pub Vec<Affine>);
+
+impl Lift {
+    pub fn identity(columns: usize) -> Lift {
+        Lift((0..columns).map(Affine::column).collect())
+    }
+
+    pub fn constant(point: Vec<Int>) -> Lift {
+        Lift(point.into_iter().map(Affine::constant).collect())
+    }
+
+    pub fn apply(&self, point: &[Int]) -> Vec<Int> {
+        self.0.iter().map(|affine| linear::evaluate(&affine.terms, point) + &affine.constant).collect()
+    }
+
+    /// A form over the old columns, in terms of the new.
+    pub fn substitute(&self, form: &[Term]) -> Affine {
+        let mut sum = Affine { terms: Vec::with_capacity(form.len()), constant: Int::ZERO };
+        for (column, factor) in form {
+            let affine = &self.0[*column];
+            if !affine.constant.is_zero() {
+                sum.constant += factor * &affine.constant;
+            }
+            sum.terms.extend(affine.terms.iter().map(|(index, inner)| (*index, factor * inner)));
+        }
+        Affine { terms: linear::combine(sum.terms), ..sum }
+    }
+
+    /// The lift through `next` and then through `self`.
+    pub fn then(&self, next: &Lift) -> Lift {
+        let through = |affine: &Affine| {
+            let inner = next.substitute(&affine.terms);
+            Affine { constant: inner.constant + &affine.constant, ..inner }
+        };
+        Lift(self.0.iter().map(through).collect())
+    }
+}
+
+/// An instance that is feasible exactly when the one that it came from is.
+#[derive(Clone, Debug)]
+pub struct Reduction {
+    pub instance: Instance,
+    pub lift: Lift,
+}
+
+impl Reduction {
+    pub fn unchanged(instance: Instance) -> Reduction {
+        Reduction { lift: Lift::identity(instance.columns.len()), instance }
+    }
+
+    /// What is left once a solution is known: nothing.
+    pub fn solved(point: Vec<Int>) -> Reduction {
+        Reduction { instance: Instance::default(), lift: Lift::constant(point) }
+    }
+
+    /// Follows this reduction with one more pass.
+    pub fn then<E>(self, pass: impl FnOnce(Instance) -> Result<Reduction, E>) -> Result<Reduction, E> {
+        let next = pass(self.instance)?;
+        Ok(Reduction { instance: next.instance, lift: self.lift.then(&next.lift) })
+    }
+}

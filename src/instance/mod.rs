@@ -1,0 +1,107 @@
+//! The system that the passes and encodings work on, and the way back to the model.
+
+pub mod blocks;
+mod lift;
+mod non_negative;
+mod slack;
+
+pub use lift::{Affine, Lift, Reduction};
+
+use crate::base::int::Int;
+use crate::base::linear::{self, Term};
+use crate::base::range::Range;
+use crate::base::text::Name;
+use crate::model::Model;
+
+/// Sparse integer rows over integer columns.
+#[derive(Clone, Debug, Default)]
+pub struct Instance {
+    pub columns: Vec<Column>,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub name: Name,
+    pub range: Range,
+}
+
+/// The terms are sorted by column, and none is zero.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub name: Name,
+    pub terms: Vec<Term>,
+    pub range: Range,
+}
+
+impl Instance {
+    /// Columns and rows keep the model's order.
+    pub fn of(model: &Model) -> Instance {
+        let column = |(name, range): (&Name, &Range)| Column { name: name.clone(), range: range.clone() };
+        let rows = model.constraints.iter().map(|row| Row { name: row.name.clone(), terms: row.terms.clone(), range: row.range.clone() });
+        Instance { columns: model.variables.iter().map(column).collect(), rows: rows.collect() }
+    }
+
+    /// The single row `0 = 1`.
+    pub fn impossible() -> Instance {
+        let row = Row { name: "contradiction".into(), terms: Vec::new(), range: Range::exactly(1) };
+        Instance { columns: Vec::new(), rows: vec![row] }
+    }
+
+    pub fn nonzeros(&self) -> usize {
+        self.rows.iter().map(|row| row.terms.len()).sum()
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.columns.iter().all(|column| column.range.is_bounded())
+    }
+
+    pub fn has_empty_range(&self) -> bool {
+        self.ranges().any(Range::is_empty)
+    }
+
+    /// The ranges of the columns, and then those of the rows.
+    pub fn ranges(&self) -> impl Iterator<Item = &Range> {
+        self.columns.iter().map(|column| &column.range).chain(self.rows.iter().map(|row| &row.range))
+    }
+
+    /// The range at `index` of `ranges`.
+    pub fn range_mut(&mut self, index: usize) -> &mut Range {
+        match index.checked_sub(self.columns.len()) {
+            None => &mut self.columns[index].range,
+            Some(row) => &mut self.rows[row].range,
+        }
+    }
+
+    /// The values that the columns' bounds leave to a form.
+    pub fn activity(&self, terms: &[Term]) -> Range {
+        linear::activity(terms, |column| &self.columns[column].range)
+    }
+
+    pub fn is_solved_by(&self, point: &[Int]) -> bool {
+        self.columns.iter().zip(point).all(|(column, value)| column.range.contains(value))
+            && self.rows.iter().all(|row| row.range.contains(&linear::evaluate(&row.terms, point)))
+    }
+
+    /// The point within the bounds that is closest to zero.
+    pub fn origin(&self) -> Vec<Int> {
+        self.columns.iter().map(|column| column.range.clamp(&Int::ZERO)).collect()
+    }
+}
+
+impl Row {
+    pub fn is_equation(&self) -> bool {
+        self.range.point().is_some()
+    }
+
+    /// The row that holds one column in a range.
+    pub fn bounding(index: usize, name: &str, range: Range) -> Row {
+        Row { name: format!("bound on {name}").into(), terms: vec![(index, Int::ONE)], range }
+    }
+
+    /// The row over the new columns of `lift`.
+    pub fn substituted(&self, lift: &Lift) -> Row {
+        let Affine { terms, constant } = lift.substitute(&self.terms);
+        Row { name: self.name.clone(), terms, range: self.range.minus(&constant) }
+    }
+}

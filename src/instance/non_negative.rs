@@ -1,0 +1,58 @@
+//! Moves every column to start at zero, as the encodings need.
+
+use super::{Affine, Column, Instance, Lift, Reduction, Row};
+use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
+
+impl Instance {
+    /// Shifts, mirrors or splits each column. No range of the result is empty or all of Z.
+    pub fn non_negative(mut self) -> Reduction {
+        self.spell_out_empty_ranges();
+        self.rows.retain(|row| row.range != Range::ALL);
+        if self.columns.iter().all(|column| column.range.lower == Some(Int::ZERO)) {
+            return Reduction::unchanged(self);
+        }
+        let mut columns = Vec::with_capacity(self.columns.len());
+        let mut lift = Lift::default();
+        for Column { name, range } in &self.columns {
+            let mut part = |suffix: &str, sign: Int| {
+                let range = Range { upper: range.width(), ..Range::NATURAL };
+                columns.push(Column { name: format!("{name}{suffix}").into(), range });
+                (columns.len() - 1, sign)
+            };
+            let (terms, constant) = match (&range.lower, &range.upper) {
+                (Some(lower), _) => (vec![part(if lower.is_zero() { "" } else { "'" }, Int::ONE)], lower.clone()),
+                (None, Some(upper)) => (vec![part("'", Int::NEG_ONE)], upper.clone()),
+                (None, None) => (vec![part(".plus", Int::ONE), part(".minus", Int::NEG_ONE)], Int::ZERO),
+            };
+            lift.0.push(Affine { terms, constant });
+        }
+        let rows = self.rows.into_iter().map(|row| row.substituted(&lift)).collect();
+        Reduction { instance: Instance { columns, rows }, lift }
+    }
+
+    /// An empty range has no width, so its upper end becomes a row of its own.
+    fn spell_out_empty_ranges(&mut self) {
+        let mut added = Vec::new();
+        for (index, column) in self.columns.iter_mut().enumerate().filter(|entry| entry.1.range.is_empty()) {
+            added.push(Row::bounding(index, &column.name, Range { lower: None, upper: column.range.upper.take() }));
+        }
+        for row in self.rows.iter_mut().filter(|row| row.range.is_empty()) {
+            let range = Range { lower: None, upper: row.range.upper.take() };
+            added.push(Row { range, ..row.clone() });
+        }
+        self.rows.append(&mut added);
+    }
+}
+
+impl Lift {
+    /// The non-negative point that lifts to `point`, for a lift made by `non_negative`.
+    pub fn non_negative_preimage(&self, point: &[Int]) -> Vec<Int> {
+        let mut preimage = Vec::with_capacity(point.len());
+        for (affine, value) in self.0.iter().zip(point) {
+            let parts = affine.terms.iter().map(|(_, sign)| sign * (value - &affine.constant));
+            preimage.extend(parts.map(|part| if part.negative() { Int::ZERO } else { part }));
+        }
+        preimage
+    }
+}

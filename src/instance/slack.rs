@@ -1,0 +1,52 @@
+//! Slack columns, which turn the inequalities of a non-negative instance into equations.
+
+use super::{Column, Instance, Row};
+use crate::base::int::Int;
+use crate::base::linear;
+use crate::base::range::Range;
+
+impl Instance {
+    /// Gives a slack to each inequality that `wanted` accepts. Slacks follow the other columns.
+    pub fn add_slacks(&mut self, wanted: impl Fn(&Row) -> bool) {
+        for row in self.rows.iter_mut().filter(|row| !row.is_equation() && wanted(row)) {
+            let (sign, side) = match (&row.range.lower, &row.range.upper) {
+                (_, Some(upper)) => (Int::ONE, upper.clone()),
+                (Some(lower), None) => (Int::NEG_ONE, lower.clone()),
+                (None, None) => continue,
+            };
+            row.terms.push((self.columns.len(), sign));
+            let range = Range { upper: row.range.width(), ..Range::NATURAL };
+            self.columns.push(Column { name: format!("slack({})", row.name).into(), range });
+            row.range = Range::exactly(side);
+        }
+    }
+
+    /// Adds a row for each upper bound that `wanted` accepts.
+    pub fn add_bound_rows(&mut self, wanted: impl Fn(&Int) -> bool) {
+        for (index, column) in self.columns.iter().enumerate() {
+            if let Some(upper) = column.range.upper.as_ref().filter(|upper| wanted(upper)) {
+                self.rows.push(Row::bounding(index, &column.name, Range::at_most(upper.clone())));
+            }
+        }
+    }
+
+    /// `A x = b, x >= 0`. Columns keep their upper bounds, which the rows now imply.
+    pub fn standard_form(mut self) -> Instance {
+        self.add_slacks(|_| true);
+        self.add_bound_rows(|_| true);
+        self.add_slacks(|_| true);
+        self
+    }
+
+    /// Extends a solution by the values of the slacks.
+    pub fn with_slack_values(&self, mut point: Vec<Int>) -> Vec<Int> {
+        for row in &self.rows {
+            if let (Some(((slack, sign), others)), Some(side)) = (row.terms.split_last(), row.range.point())
+                && *slack == point.len()
+            {
+                point.push(sign * (side - linear::evaluate(others, &point)));
+            }
+        }
+        point
+    }
+}

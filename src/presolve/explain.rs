@@ -1,0 +1,83 @@
+//! Puts certificates of infeasibility into words.
+
+use crate::base::budget::Budget;
+use crate::base::int::{Int, gcd_of};
+use crate::base::linear::{Term, activity, negated, show};
+use crate::base::text::{printable, quoted};
+use crate::instance::Instance;
+use crate::lattice::equations::{self, Obstruction, Solutions};
+use crate::model::Model;
+use crate::read::power_of_ten;
+use crate::simplex::{Identity, Simplex, Status};
+
+const MAX_SHOWN_LENGTH: usize = 160;
+const MAX_CELLS: usize = 100_000;
+const MAX_WORK: u64 = 1_000_000;
+
+/// `scale_of` gives the factor by which a row differs from the one that the user wrote.
+fn combination(instance: &Instance, multipliers: &[Term], scale_of: impl Fn(usize) -> Int) -> String {
+    let scaled: Vec<Term> = multipliers.iter().map(|(row, multiplier)| (*row, multiplier * scale_of(*row))).collect();
+    let text = show(&scaled, |row| printable(&instance.rows[row].name)).to_string();
+    if text.len() <= MAX_SHOWN_LENGTH { text } else { format!("a combination of {} rows", scaled.len()) }
+}
+
+pub fn obstruction(instance: &Instance, obstruction: &Obstruction, scale_of: impl Fn(usize) -> Int) -> String {
+    let sum = combination(instance, &obstruction.multipliers, scale_of);
+    match obstruction.modulus.is_zero() {
+        true => format!("in {sum} every coefficient cancels, but the right side does not"),
+        false => format!("{sum} has every coefficient divisible by {}, but its right side is not", obstruction.modulus),
+    }
+}
+
+pub fn farkas(instance: &Instance, identity: &Identity, scale_of: impl Fn(usize) -> Int) -> String {
+    let columns = instance.columns.len();
+    let (column_terms, row_terms) = identity.terms.split_at(identity.terms.partition_point(|term| term.0 < columns));
+    let (mut form, mut multipliers): (_, Vec<Term>) = (negated(column_terms), row_terms.iter().map(|term| (term.0 - columns, term.1.clone())).collect());
+    if multipliers.first().is_some_and(|first| first.1 < Int::ZERO) {
+        (form, multipliers) = (negated(&form), negated(&multipliers));
+    }
+    let (needed, possible) = (activity(&multipliers, |row| &instance.rows[row].range), instance.activity(&form));
+    let sum = combination(instance, &multipliers, scale_of);
+    let (demand, limit, upper) = match needed.lower.as_ref().zip(possible.upper.as_ref()) {
+        Some((least, most)) if least > most => ("at least", "at most", false),
+        _ => ("at most", "at least", true),
+    };
+    match needed.end(upper).zip(possible.end(!upper)) {
+        Some((side, _)) if form.is_empty() => format!("{sum} must be {demand} {side}, but all its coefficients cancel"),
+        Some((side, end)) => format!("{sum} must be {demand} {side}, but within the variables' bounds it is {limit} {end}"),
+        None => format!("{sum} cannot hold"),
+    }
+}
+
+/// Looks for a short argument on the model as written, once presolve has refuted it.
+pub fn in_model_terms(model: &Model, budget: &Budget<'_>) -> Option<String> {
+    let instance = Instance::of(model);
+    let scale_of = |row: usize| power_of_ten(model.constraints[row].decimals);
+    if let Some(row) = instance.rows.iter().find(|row| row.range.is_empty()) {
+        return Some(format!("the sides of {} leave no value", quoted(&row.name)));
+    }
+    if instance.has_empty_range() {
+        return None;
+    }
+    let by_one_row = instance.rows.iter().enumerate().find_map(|(index, row)| {
+        let (modulus, multipliers) = (gcd_of(row.terms.iter().map(|term| &term.1)), vec![(index, Int::ONE)]);
+        if modulus.is_zero() || !row.range.divided_by(&modulus).is_empty() {
+            return None;
+        }
+        let sum = combination(&instance, &multipliers, scale_of);
+        Some(match row.is_equation() {
+            true => obstruction(&instance, &Obstruction { multipliers, modulus }, scale_of),
+            false => format!("{sum} has every coefficient divisible by {modulus}, but no multiple of {modulus} lies between its sides"),
+        })
+    });
+    let by_divisibility = |budget: &Budget<'_>| match equations::solve(&instance, budget) {
+        Ok(Solutions::None(found)) if found.refutes(&instance) => Some(obstruction(&instance, &found, scale_of)),
+        _ => None,
+    };
+    let by_relaxation = |budget: &Budget<'_>| match Simplex::new(&instance)?.solve(budget) {
+        Ok(Status::Infeasible(identity)) => Some(farkas(&instance, &identity, scale_of)),
+        _ => None,
+    };
+    let is_small = instance.columns.len() * (instance.columns.len() + instance.rows.len()) <= MAX_CELLS;
+    by_one_row.or_else(|| is_small.then(|| budget.limited(MAX_WORK, by_divisibility).or_else(|| budget.limited(MAX_WORK, by_relaxation)))?)
+}

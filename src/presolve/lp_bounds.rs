@@ -1,0 +1,77 @@
+//! Bounds from linear programming. Each rests on a Farkas identity that was checked exactly.
+
+use super::{Halt, Pass, explain};
+use crate::base::budget::Budget;
+use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
+use crate::base::text::quoted;
+use crate::instance::Instance;
+use crate::simplex::{Simplex, Status};
+
+/// Refutes the relaxation, or finds a solution by rounding a point deep inside it.
+pub fn try_relaxation(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
+    let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
+    Ok(simplex.round_inner_point(&[], budget)?)
+}
+
+fn feasible_relaxation<'a>(instance: &'a Instance, budget: &Budget<'_>) -> Pass<Option<Simplex<'a>>> {
+    budget.spend(instance.rows.len().saturating_mul(instance.columns.len()) / 8)?;
+    let Some(mut simplex) = Simplex::new(instance) else { return Ok(None) };
+    match simplex.solve(budget)? {
+        Status::Feasible => Ok(Some(simplex)),
+        Status::Unsure => Ok(None),
+        Status::Infeasible(identity) => {
+            Err(Halt::Infeasible(format!("once simplified, {}", explain::farkas(instance, &identity, |_| Int::ONE))))
+        }
+    }
+}
+
+/// Bounds every column, the last first, rounding as it goes.
+pub fn bound_columns(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
+    let sides = (0..instance.columns.len()).rev().flat_map(|column| [(column, false), (column, true)]).collect();
+    bound(instance, sides, budget)
+}
+
+/// Gives each column and row that is open on a side the bound that the relaxation has there.
+pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instance> {
+    let sides = instance.ranges().enumerate().flat_map(|(variable, range)| [false, true].map(|upper| range.end(upper).is_none().then_some((variable, upper))));
+    let mut closed = instance.clone();
+    bound(&mut closed, sides.flatten().collect(), budget).map(|()| closed)
+}
+
+/// Keeps the bounds found so far if it is stopped.
+fn bound(instance: &mut Instance, sides: Vec<(usize, bool)>, budget: &Budget<'_>) -> Pass<()> {
+    let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(()) };
+    let ends = instance.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));
+    let far = Int::ONE << (ends.map(Int::bits).max().unwrap_or(0) + 40);
+    let result = sides.into_iter().try_for_each(|(variable, upper)| match push_in(&mut simplex, variable, upper, &far, budget)? {
+        true => Ok(()),
+        false => {
+            let mut names = instance.columns.iter().map(|column| &column.name).chain(instance.rows.iter().map(|row| &row.name));
+            let name = quoted(names.nth(variable).expect("a variable is a column or a row"));
+            Err(Halt::Infeasible(format!("linear programming bounds, checked exactly and rounded, leave no integer value for {name}")))
+        }
+    });
+    let ranges = simplex.ranges().to_vec();
+    ranges.into_iter().enumerate().for_each(|(variable, range)| *instance.range_mut(variable) = range);
+    result
+}
+
+/// Moves one end of a range inward until the relaxation reaches it. False if the range runs empty.
+///
+/// Each refutation of "the variable is at this end" implies a better end, as in Newton's method.
+fn push_in(simplex: &mut Simplex<'_>, variable: usize, upper: bool, far: &Int, budget: &Budget<'_>) -> Pass<bool> {
+    const MAX_REFUTATIONS: usize = 64;
+    for _ in 0..MAX_REFUTATIONS {
+        let range = simplex.ranges()[variable].clone();
+        let end = range.end(upper).cloned().unwrap_or_else(|| range.clamp(&if upper { far.clone() } else { -far }));
+        let beyond = if upper { Range::at_least(end) } else { Range::at_most(end) };
+        let (Status::Infeasible(identity), _) = simplex.probe(vec![(variable, beyond.intersect(&range))], budget)? else { break };
+        let narrowed = range.intersect(&identity.implied(variable, simplex.ranges()));
+        if narrowed.is_empty() || identity.refutes(simplex.ranges()) {
+            return Ok(false);
+        }
+        simplex.set_range(variable, narrowed);
+    }
+    Ok(true)
+}

@@ -1,0 +1,84 @@
+//! The lattice reformulation of Aardal, Hurkens and Lenstra: `x = x0 + K k`, with `K` reduced.
+
+use super::{Halt, Pass, explain};
+use crate::base::budget::Budget;
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::sparse;
+use crate::base::range::Range;
+use crate::instance::{Affine, Column, Instance, Lift, Reduction, Row};
+use crate::lattice::equations::{self, Solutions};
+use crate::lattice::{Basis, Vector, doubled_middle, weight_of, with_rows};
+
+const MAX_PAYING_COLUMNS: usize = 160;
+/// Entries of the dense basis, beyond which we do not even try.
+const MAX_BASIS_CELLS: usize = 1_000_000;
+
+/// Whether a block's difficulty is arithmetic. Sparse 0/1 blocks only become dense and worse.
+pub fn pays(block: &Instance) -> bool {
+    let is_general = |column: &&Column| column.range.width().is_none_or(|width| width.bits() > 1);
+    let general = block.columns.iter().filter(is_general).count();
+    let is_knapsack = |row: &&Row| {
+        let largest = row.terms.iter().map(|term| term.1.magnitude()).max().unwrap_or_default();
+        2 * row.terms.len() >= block.columns.len() && largest.bits() > 2 && row.range.width().is_some_and(|width| width < largest)
+    };
+    let in_knapsacks: usize = block.rows.iter().filter(is_knapsack).map(|row| row.terms.len()).sum();
+    (1..=MAX_PAYING_COLUMNS).contains(&block.columns.len()) && (3 * general >= 2 * block.columns.len() || 2 * in_knapsacks > block.nonzeros())
+}
+
+/// The result has free columns and no equations. Its rows are the old bounds and inequalities,
+/// and its last columns are the directions in which the polyhedron is thinnest.
+pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
+    let count = instance.columns.len();
+    if count.saturating_mul(count + instance.rows.len()) > MAX_BASIS_CELLS {
+        return Err(Halt::Stopped);
+    }
+    let (origin, kernel) = match equations::solve(instance, budget)? {
+        Solutions::Lattice { origin, kernel } => (origin, kernel),
+        Solutions::None(obstruction) if obstruction.refutes(instance) => {
+            return Err(Halt::Infeasible(format!("once simplified, {}", explain::obstruction(instance, &obstruction, |_| Int::ONE))));
+        }
+        Solutions::None(_) => return Err(Halt::Stopped),
+    };
+    let rest = Instance { columns: instance.columns.clone(), rows: instance.rows.iter().filter(|row| !row.is_equation()).cloned().collect() };
+    budget.spend(kernel.len() * (count + rest.nonzeros()))?;
+    let extended = |vector: &Vector| Vector::new(with_rows(&rest, vector.to_ints()));
+    let mut basis = Basis::new(kernel.iter().map(extended).collect(), weights(&rest));
+    let mut origin = extended(&origin);
+    if basis.reduce(budget)? {
+        basis.move_near(&mut origin, &Vector::new(rest.ranges().map(doubled_middle).collect()));
+    }
+
+    let vectors: Vec<Vec<Int>> = basis.vectors.iter().map(Vector::to_ints).collect();
+    let affine = |(index, constant): (usize, Int)| Affine { terms: sparse(vectors.iter().map(|vector| vector[index].clone())), constant };
+    let mut forms: Vec<Affine> = origin.to_ints().into_iter().enumerate().map(affine).collect();
+    let names = rest.columns.iter().map(|column| &column.name).chain(rest.rows.iter().map(|row| &row.name));
+    let mut rows = Vec::new();
+    for ((name, range), form) in names.zip(rest.ranges()).zip(&forms) {
+        if !form.terms.is_empty() && *range != Range::ALL {
+            rows.push(Row { name: name.clone(), terms: form.terms.clone(), range: range.minus(&form.constant) });
+        } else if !range.contains(&form.constant) {
+            let name = crate::base::text::quoted(name);
+            return Err(Halt::Infeasible(format!("the equations fix {name} at a value outside its bounds")));
+        }
+    }
+    forms.truncate(count);
+    let columns = (1..=vectors.len()).map(|number| Column { name: fresh_name(instance, number).into(), range: Range::ALL }).collect();
+    Ok(Reduction { instance: Instance { columns, rows }, lift: Lift(forms) })
+}
+
+/// Named after the block's first column, so that the blocks of one program stay apart.
+fn fresh_name(instance: &Instance, number: usize) -> String {
+    let first = &instance.columns[0].name;
+    format!("{}.k{number}", first.rsplit_once(".k").map_or(&**first, |split| split.0))
+}
+
+/// The inverse of each range. What is unbounded counts as far wider than all else.
+fn weights(instance: &Instance) -> Vec<f64> {
+    let entries = instance.rows.iter().flat_map(|row| &row.terms);
+    let largest_entry = entries.map(|term| term.1.approx().abs()).fold(1.0, f64::max);
+    let lightest = instance.ranges().filter_map(weight_of).fold(1.0, f64::min);
+    let faint = lightest / largest_entry / 1024.0;
+    let columns = instance.columns.iter().map(|column| weight_of(&column.range).unwrap_or(faint));
+    let rows = instance.rows.iter().map(|row| weight_of(&row.range).or_else(|| weight_of(&row.range.intersect(&instance.activity(&row.terms)))));
+    columns.chain(rows.map(|weight| weight.unwrap_or(faint))).collect()
+}

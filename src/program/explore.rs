@@ -1,0 +1,55 @@
+//! The states of a program that takes one choice a step, each packed into one integer.
+
+use super::{Program, Selection, Update};
+use crate::base::int::{Int, IntExt};
+
+pub struct StateSpace<'a> {
+    program: &'a Program,
+    /// Where each register's distance from its minimum starts, and where the last one ends.
+    offsets: Vec<usize>,
+    /// What each choice adds to a packed state.
+    moves: Vec<Int>,
+}
+
+impl<'a> StateSpace<'a> {
+    /// `None` if even the table of moves would need more than `memory` bytes.
+    pub fn of(program: &'a Program, memory: u64) -> Option<StateSpace<'a>> {
+        debug_assert!(program.selection == Selection::ExactlyOne && program.registers.iter().all(|register| register.update == Update::Keep));
+        let mut offsets = vec![0];
+        for register in &program.registers {
+            offsets.push(offsets[offsets.len() - 1] + (&register.max - &register.min).bits());
+        }
+        let mut space = StateSpace { program, offsets, moves: Vec::new() };
+        if space.bytes_per_state().saturating_mul(program.choices.len() as u64) > memory.min(64 << 20) {
+            return None;
+        }
+        let packed = |choice: &super::Choice| choice.effects.iter().map(|(register, amount)| amount << space.offsets[*register]).sum();
+        space.moves = program.choices.iter().map(packed).collect();
+        Some(space)
+    }
+
+    /// What a search needs to remember one state, the growth of its tables included.
+    pub fn bytes_per_state(&self) -> u64 {
+        let bits = self.offsets[self.offsets.len() - 1] as u64;
+        128 + if bits > 128 { 48 + bits / 7 } else { 0 }
+    }
+
+    pub fn start(&self) -> Int {
+        self.program.registers.iter().zip(&self.offsets).map(|(register, offset)| (&register.initial - &register.min) << *offset).sum()
+    }
+
+    pub fn unpack(&self, state: &Int) -> Vec<Int> {
+        let field = |ends: &[usize]| (state >> ends[0]) & ((Int::ONE << (ends[1] - ends[0])) - Int::ONE);
+        self.program.registers.iter().zip(self.offsets.windows(2)).map(|(register, ends)| field(ends) + &register.min).collect()
+    }
+
+    /// Each choice that is allowed in `state`, whose registers are `values`, and where it leads.
+    pub fn successors<'b>(&'b self, state: &'b Int, values: &'b [Int]) -> impl Iterator<Item = (usize, Int)> + 'b {
+        let stays_in_range = move |(index, amount): &(usize, Int)| {
+            let (register, value) = (&self.program.registers[*index], &values[*index] + amount);
+            register.min <= value && value <= register.max
+        };
+        let allowed = self.program.choices.iter().enumerate().filter(move |(_, choice)| choice.effects.iter().all(stays_in_range));
+        allowed.map(move |(index, _)| (index, state + &self.moves[index]))
+    }
+}

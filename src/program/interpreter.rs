@@ -1,0 +1,82 @@
+//! Runs a program on given choices. Every trace from a checker is replayed here.
+
+use std::fmt;
+
+use super::{Program, Selection, Update};
+use crate::base::int::{Int, IntExt};
+use crate::base::text::quoted;
+
+/// The choices that one step takes.
+pub type Step = Vec<usize>;
+
+#[derive(Debug, PartialEq)]
+pub struct Failure {
+    /// Counted from 1.
+    pub step: usize,
+    pub cause: String,
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "fails at step {}: {}", self.step, self.cause)
+    }
+}
+
+impl Program {
+    pub fn initial_state(&self) -> Vec<Int> {
+        self.registers.iter().map(|register| register.initial.clone()).collect()
+    }
+
+    fn off_target(&self, state: &[Int]) -> Option<usize> {
+        self.registers.iter().zip(state).position(|(register, value)| !register.target.contains(value))
+    }
+
+    pub fn is_target(&self, state: &[Int]) -> bool {
+        self.off_target(state).is_none()
+    }
+
+    /// Takes one step, and returns the choices that had an effect.
+    pub fn advance(&self, state: &mut [Int], step: &Step) -> Result<Step, String> {
+        if self.selection == Selection::ExactlyOne && step.len() != 1 {
+            return Err("a step must take exactly one move".to_owned());
+        }
+        let mut taken = Vec::with_capacity(step.len());
+        for &index in step {
+            let choice = self.choices.get(index).ok_or_else(|| format!("there is no move {index}"))?;
+            if choice.guard.is_none_or(|guard| !state[guard].is_zero()) {
+                choice.effects.iter().for_each(|(register, amount)| state[*register] += amount);
+                taken.push(index);
+            }
+        }
+        for (register, value) in self.registers.iter().zip(state) {
+            let subject = || format!("{} ({})", register.name, quoted(&register.label));
+            if register.update == Update::HalveEven && value.digit(0) {
+                return Err(format!("{} is {value}, which is odd", subject()));
+            }
+            if register.update != Update::Keep {
+                *value >>= 1;
+            }
+            if *value < register.min || *value > register.max {
+                return Err(format!("{} is {value}, outside {}..{}", subject(), register.min, register.max));
+            }
+        }
+        Ok(taken)
+    }
+
+    /// The effective steps up to the first visit to the target. Checkers pad traces beyond it.
+    pub fn replay(&self, trace: &[Step]) -> Result<Vec<Step>, Failure> {
+        let mut state = self.initial_state();
+        let mut run = Vec::new();
+        while let Some(index) = self.off_target(&state) {
+            let Some(step) = trace.get(run.len()) else {
+                let register = &self.registers[index];
+                let wanted = register.target.around(&register.name);
+                let cause = format!("the trace ends with {} = {}, and the target needs {wanted}", register.name, state[index]);
+                return Err(Failure { step: run.len(), cause });
+            };
+            let taken = self.advance(&mut state, step).map_err(|cause| Failure { step: run.len() + 1, cause })?;
+            run.push(taken);
+        }
+        Ok(run)
+    }
+}

@@ -1,0 +1,120 @@
+//! Decimal numbers, kept exactly.
+
+use std::ops::Neg;
+
+use super::limits::{MAX_DIGITS, MAX_EXPONENT};
+use crate::base::error::{Parsed, fault};
+use crate::base::int::{Int, IntExt, int};
+use crate::base::text::quoted;
+
+/// `mantissa * 10^exponent`.
+#[derive(Clone, Debug, Default)]
+pub struct Decimal {
+    mantissa: Int,
+    exponent: i32,
+}
+
+pub fn power_of_ten(exponent: usize) -> Int {
+    int(10).pow(exponent)
+}
+
+impl Decimal {
+    pub const ONE: Decimal = Decimal { mantissa: Int::ONE, exponent: 0 };
+
+    /// Reads all of `text`, which stands at `offset`.
+    pub fn parse(text: &str, offset: usize) -> Parsed<Decimal> {
+        if let Ok(value) = text.parse::<i64>() {
+            return Ok(Decimal { mantissa: int(value), exponent: 0 });
+        }
+        let (negative, unsigned) = split_sign(text);
+        let (body, power) = unsigned.split_once(['e', 'E', 'd', 'D']).unwrap_or((unsigned, "0"));
+        let (whole, fraction) = body.split_once('.').unwrap_or((body, ""));
+        let (power_negative, power) = split_sign(power);
+        let all_digits = [whole, fraction, power].iter().all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
+        if !all_digits || power.is_empty() || whole.len() + fraction.len() == 0 {
+            return fault(offset, format!("expected a number, found {}", quoted(text)));
+        }
+        if whole.len() + fraction.len() > MAX_DIGITS {
+            return fault(offset, format!("numbers are limited to {MAX_DIGITS} digits"));
+        }
+        let Some(power) = power.parse::<i32>().ok().filter(|&power| power as usize <= MAX_EXPONENT) else {
+            return fault(offset, format!("exponents are limited to {MAX_EXPONENT}"));
+        };
+        let fraction = fraction.trim_end_matches('0');
+        let magnitude: Int = ["0", whole, fraction].concat().parse().expect("only digits");
+        let exponent = if power_negative { -power } else { power } - fraction.len() as i32;
+        let exponent = if magnitude.is_zero() { 0 } else { exponent };
+        Ok(Decimal { mantissa: if negative { -magnitude } else { magnitude }, exponent })
+    }
+
+    /// Reads a number that must be whole.
+    pub fn parse_integer(text: &str, offset: usize) -> Parsed<Int> {
+        let number = Decimal::parse(text, offset)?;
+        let floor = number.floor();
+        if floor == number.ceil() { Ok(floor) } else { fault(offset, format!("expected an integer, found {}", quoted(text))) }
+    }
+
+    /// Digits after the point.
+    pub fn places(&self) -> usize {
+        (-self.exponent).max(0) as usize
+    }
+
+    /// The zeros that `scaled` appends.
+    pub fn padding(&self, places: usize) -> usize {
+        (self.exponent + places as i32) as usize
+    }
+
+    /// The number times `10^places`, for at least as many places as it has.
+    pub fn scaled(self, places: usize) -> Int {
+        match self.padding(places) {
+            0 => self.mantissa,
+            zeros => self.mantissa * power_of_ten(zeros),
+        }
+    }
+
+    pub fn floor(&self) -> Int {
+        self.clone().scaled(self.places()).floor_div(&power_of_ten(self.places()))
+    }
+
+    pub fn ceil(&self) -> Int {
+        -(-self.clone()).floor()
+    }
+
+    pub fn negative(&self) -> bool {
+        self.mantissa.negative()
+    }
+
+    pub fn plus(self, other: Decimal) -> Decimal {
+        let places = self.places().max(other.places());
+        Decimal { mantissa: self.scaled(places) + other.scaled(places), exponent: -(places as i32) }
+    }
+}
+
+impl Neg for Decimal {
+    type Output = Decimal;
+
+    fn neg(self) -> Decimal {
+        Decimal { mantissa: -self.mantissa, ..self }
+    }
+}
+
+pub fn split_sign(text: &str) -> (bool, &str) {
+    match text.strip_prefix('-') {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    }
+}
+
+/// The length of the unsigned number that starts `text`; an `e` without digits is not part of it.
+pub fn number_length(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let skip = |from: usize, point: bool| {
+        from + bytes[from..].iter().take_while(|&&byte| byte.is_ascii_digit() || (point && byte == b'.')).count()
+    };
+    let body = skip(0, true);
+    match bytes[body..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => skip(body + 1, false),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => skip(body + 2, false),
+        _ => body,
+    }
+}

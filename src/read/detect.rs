@@ -1,0 +1,65 @@
+//! Tells the input format, by extension and then by content.
+
+use std::path::Path;
+
+/// The formats that a model can be read from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum InputFormat {
+    /// CPLEX LP
+    Lp,
+    /// MPS, fixed or free
+    Mps,
+    /// Linear pseudo-Boolean constraints
+    Opb,
+    /// SMT-LIB 2, conjunctions in QF_LIA
+    Smt2,
+    /// A 4ti2 project: a .mat file and those beside it
+    #[value(name = "4ti2", alias = "mat")]
+    FourTiTwo,
+    /// A QOBLIB market split instance
+    #[value(name = "dat", alias = "qoblib")]
+    MarketSplit,
+    /// One row a line and no sections, over non-negative integers
+    Plain,
+}
+
+/// The path without a final `.gz`.
+pub fn unpacked_path(path: &Path) -> std::path::PathBuf {
+    let is_packed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    if is_packed { path.with_extension("") } else { path.to_owned() }
+}
+
+pub fn detect(path: &Path, text: &str) -> InputFormat {
+    let extension = unpacked_path(path).extension().map(|name| name.to_string_lossy().to_ascii_lowercase());
+    match extension.as_deref() {
+        Some("lp") => InputFormat::Lp,
+        Some("mps" | "fmps") => InputFormat::Mps,
+        Some("opb" | "wbo") => InputFormat::Opb,
+        Some("smt2" | "smt") => InputFormat::Smt2,
+        Some("mat") => InputFormat::FourTiTwo,
+        _ => by_content(text, extension.as_deref() == Some("dat")),
+    }
+}
+
+fn by_content(text: &str, named_dat: bool) -> InputFormat {
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['*', '\\', '#', ';']));
+    let first = lines.next().unwrap_or_default();
+    let words: Vec<&str> = first.split_whitespace().take(3).collect();
+    let is_row = first.contains(['=', '<', '>']);
+    let starts_mps = |word: &&str| ["NAME", "ROWS", "OBJSENSE"].iter().any(|key| word.eq_ignore_ascii_case(key));
+    let dimensions = words.iter().map(|word| word.parse::<usize>().ok()).collect::<Option<Vec<_>>>();
+    if first.starts_with('(') {
+        InputFormat::Smt2
+    } else if words.first().is_some_and(starts_mps) && !is_row {
+        InputFormat::Mps
+    } else if let Some(&[_, columns]) = dimensions.as_deref() {
+        let has_right_side = lines.next().is_some_and(|row| row.split_whitespace().count() - 1 == columns);
+        if named_dat || has_right_side { InputFormat::MarketSplit } else { InputFormat::FourTiTwo }
+    } else if text.trim_start().starts_with('*') || first.ends_with(';') {
+        InputFormat::Opb
+    } else {
+        // The LP reader hands a text without sections to the plain one.
+        InputFormat::Lp
+    }
+}

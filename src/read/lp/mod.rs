@@ -1,0 +1,45 @@
+//! CPLEX LP files, and plain systems, which share their rows.
+
+mod keywords;
+mod lexer;
+mod rows;
+mod sections;
+
+use super::draft::{Draft, is_infinity};
+use crate::base::error::{Parsed, fault};
+use lexer::{Dialect, Kind, Tokens};
+use rows::Parser;
+
+pub fn read(text: &str) -> Parsed<Draft> {
+    match Tokens::new(text, Dialect::Lp) {
+        Ok(tokens) if keywords::opens_file(&tokens) => sections::read(Parser::new(tokens)),
+        _ => read_plain(text),
+    }
+}
+
+/// One row a line, over non-negative integers.
+pub fn read_plain(text: &str) -> Parsed<Draft> {
+    let mut parser = Parser::new(Tokens::new(text, Dialect::Plain)?);
+    while parser.tokens.current.kind != Kind::End {
+        parser.row()?;
+    }
+    let mut draft = parser.draft;
+    if draft.model.constraints.is_empty() {
+        return fault(text.len(), "the file has no rows");
+    }
+    (0..draft.model.variables.len()).for_each(|variable| draft.declare_integer(variable));
+    Ok(draft)
+}
+
+/// Whether every solver's LP reader takes `name` as one name.
+pub fn is_plain_lp_name(name: &str) -> bool {
+    let lower = name.to_ascii_lowercase();
+    name.len() <= 255
+        && name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || "_#.,()".contains(c))
+        && !keywords::is_reserved(&lower)
+        && !is_infinity(name)
+        // Readers built on `strtod` take these for numbers.
+        && !lower.starts_with("inf")
+        && !lower.starts_with("nan")
+}

@@ -1,0 +1,42 @@
+//! Solution files: MIPLIB's `.sol`, and the JSON line of `check`.
+
+use super::decimal::Decimal;
+use crate::base::error::{Parsed, fault, offset_in};
+use crate::base::int::Int;
+use crate::base::text::{printable, quoted};
+use crate::model::Model;
+
+/// The values of the model's variables; one that is not listed is 0. The point is not verified.
+pub fn read(text: &str, model: &Model) -> Parsed<Vec<Int>> {
+    let mut values = vec![None; model.variables.len()];
+    let mut assign = |name: &str, value: &str, offset: usize| {
+        let escaped = || model.variable_names().position(|known| printable(known).to_string() == name);
+        let Some(variable) = model.variables.get_index_of(name).or_else(escaped) else {
+            return fault(offset, format!("the model has no variable {}", quoted(name)));
+        };
+        match values[variable].replace(Decimal::parse_integer(value, offset)?) {
+            Some(_) => fault(offset, format!("{} has two values", quoted(name))),
+            None => Ok(()),
+        }
+    };
+    if let Ok(serde_json::Value::Object(object)) = serde_json::from_str(text) {
+        let entries = object.get("solution").and_then(|solution| solution.as_object()).unwrap_or(&object);
+        for (name, value) in entries {
+            assign(name, &value.as_str().map_or_else(|| value.to_string(), str::to_owned), 0)?;
+        }
+    } else {
+        for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
+            let offset = offset_in(text, line);
+            let pair = line.rsplit_once([' ', '\t']).map(|(name, value)| (name.trim_end(), value));
+            let is_known = pair.is_some_and(|(name, _)| model.variables.contains_key(name));
+            match pair.or_else(|| line.split_once('=')) {
+                _ if !is_known && (line.starts_with('#') || line.starts_with("=obj=")) => {}
+                _ if line == "=infeas=" => return fault(offset, "this file says that there is no solution"),
+                Some((name, value)) if is_known => assign(name, value, offset)?,
+                Some((name, value)) => assign(name.trim_end_matches([' ', '=']), value, offset)?,
+                None => return fault(offset, "expected a variable's name and its value"),
+            }
+        }
+    }
+    Ok(values.into_iter().map(Option::unwrap_or_default).collect())
+}

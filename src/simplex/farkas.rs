@@ -1,0 +1,43 @@
+//! Farkas certificates. They are checked against the instance alone, whoever proposed them.
+
+use crate::base::int::{Int, gcd_of};
+use crate::base::linear::{Term, activity, sparse};
+use crate::base::range::Range;
+use crate::instance::Instance;
+
+/// Multiples of columns and rows that sum to exactly 0 at every point.
+pub struct Identity {
+    /// Sorted by variable: the columns, and then the rows.
+    pub terms: Vec<Term>,
+    pub work: usize,
+}
+
+impl Identity {
+    /// Takes only the rows' multipliers from `proposal`; those of the columns follow from them.
+    pub fn of(instance: &Instance, proposal: Vec<Term>) -> Identity {
+        let columns = instance.columns.len();
+        let rows: Vec<Term> = proposal.into_iter().filter(|term| term.0 >= columns && !term.1.is_zero()).collect();
+        let divisor = gcd_of(rows.iter().map(|term| &term.1));
+        let mut multiples = vec![Int::ZERO; columns + instance.rows.len()];
+        let mut work = multiples.len();
+        for (variable, multiplier) in rows {
+            let (multiplier, row) = (multiplier / &divisor, &instance.rows[variable - columns]);
+            row.terms.iter().for_each(|(column, factor)| multiples[*column] -= &multiplier * factor);
+            multiples[variable] += multiplier;
+            work += row.terms.len();
+        }
+        Identity { terms: sparse(multiples), work }
+    }
+
+    /// Whether the ranges keep the sum away from 0, so that no point is within them.
+    pub fn refutes(&self, ranges: &[Range]) -> bool {
+        !activity(&self.terms, |variable| &ranges[variable]).contains(&Int::ZERO)
+    }
+
+    /// The integers that the other variables' ranges leave to `variable`.
+    pub fn implied(&self, variable: usize, ranges: &[Range]) -> Range {
+        let Some((_, own)) = self.terms.iter().find(|term| term.0 == variable) else { return Range::ALL };
+        let zero = Range::exactly(0);
+        activity(&self.terms, |other| if other == variable { &zero } else { &ranges[other] }).divided_by(&-own)
+    }
+}

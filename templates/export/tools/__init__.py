@@ -1,0 +1,1 @@
+"""BenchExec tool modules for the checkers as ilp2bp's script installs them."""

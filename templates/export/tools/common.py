@@ -1,0 +1,64 @@
+"""What the tool modules share."""
+
+import os
+import re
+from typing import Any
+
+from benchexec import result
+from benchexec.tools.template import BaseTool2, ToolNotFoundException
+
+# A bounded checker goes no deeper. Short of the completeness depth, it can only say `false`.
+MAX_STEPS = 200
+
+
+class Checker(BaseTool2):  # type: ignore[misc]
+    """A tool that is found under one of `commands` and gives its verdict on a line."""
+
+    commands: tuple[str, ...] = ()
+    safe_line = ""
+    unsafe_line = ""
+    unsafe_result: str = result.RESULT_FALSE_PROP
+
+    def name(self) -> str:
+        return self.commands[0]
+
+    def executable(self, tool_locator: Any) -> str:
+        for command in self.commands:
+            try:
+                return os.path.abspath(str(tool_locator.find_executable(command)))
+            except ToolNotFoundException:
+                continue
+        raise ToolNotFoundException(f"none of {self.commands} is on PATH")
+
+    def version(self, executable: str) -> str:
+        output = self._version_from_tool(executable)
+        found = re.search(r"\d+\.\d+(\.\d+)?", output)
+        return found.group() if found else ""
+
+    def determine_result(self, run: Any) -> str:
+        if any(re.fullmatch(self.unsafe_line, line.strip()) for line in run.output):
+            return self.unsafe_result
+        if any(re.fullmatch(self.safe_line, line.strip()) for line in run.output):
+            return str(result.RESULT_TRUE_PROP if self.is_complete(run) else result.RESULT_UNKNOWN)
+        return str(result.RESULT_UNKNOWN if run.exit_code.value in (0, 3) else result.RESULT_ERROR)
+
+    def is_complete(self, run: Any) -> bool:
+        return True
+
+
+class BoundedChecker(Checker):
+    """Unwinds a C task to the completeness depth in its opening comment."""
+
+    safe_line = "VERIFICATION SUCCESSFUL"
+    unsafe_line = "VERIFICATION FAILED"
+    unsafe_result = result.RESULT_FALSE_REACH
+
+    def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
+        with open(task.single_input_file, encoding="utf-8") as source:
+            found = re.search(r"^ \* Completeness depth: (\d+) ", source.read(), re.MULTILINE)
+        steps = min(int(found.group(1)), MAX_STEPS) if found else MAX_STEPS
+        flags = ["--unwind", str(steps + 1), "--no-unwinding-assertions", "--no-standard-checks"]
+        return [executable, task.single_input_file, *flags, *options]
+
+    def is_complete(self, run: Any) -> bool:
+        return int(run.cmdline[run.cmdline.index("--unwind") + 1]) <= MAX_STEPS

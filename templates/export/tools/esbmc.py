@@ -1,0 +1,7 @@
+"""Stock ESBMC. BenchExec's own module expects the wrapper script of SV-COMP."""
+
+from .common import BoundedChecker
+
+
+class Tool(BoundedChecker):
+    commands = ("esbmc",)

@@ -1,0 +1,14 @@
+"""Z3 on Horn clauses, where sat means safe; BenchExec's own module reads it the other way."""
+
+from typing import Any
+
+from .common import Checker
+
+
+class Tool(Checker):
+    commands = ("z3",)
+    safe_line = "sat"
+    unsafe_line = "unsat"
+
+    def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
+        return [executable, "fp.engine=spacer", *options, task.single_input_file]
