@@ -49,7 +49,8 @@ pub struct Compiled {
 
 /// A presolve that runs out of time leaves the model as it is.
 pub fn compile(model: &Model, options: &EmitOptions, budget: &Budget<'_>) -> Compiled {
-    let presolved = if options.presolve { presolve::for_program(Instance::of(model), budget) } else { Err(Halt::Stopped) };
+    let presolved =
+        if options.presolve { presolve::for_program(Instance::of(model), budget) } else { Err(Halt::Stopped) };
     let (reduction, settled, remark) = match presolved {
         Err(Halt::Stopped) => return Compiled { encoded: Encoded::of_model(model, options.encoding), settled: None },
         Err(Halt::Infeasible(reason)) => {

@@ -50,11 +50,7 @@ impl IntExt for Int {
     }
 
     fn digit(&self, position: usize) -> bool {
-        if self.negative() {
-            !(-self - Int::ONE).unsigned_abs().bit(position)
-        } else {
-            self.bit(position)
-        }
+        if self.negative() { !(-self - Int::ONE).unsigned_abs().bit(position) } else { self.bit(position) }
     }
 
     fn floor_div(&self, divisor: &Int) -> Int {

@@ -22,7 +22,9 @@ pub fn for_each_in_order<T: Sync, R: Send>(
         for _ in 0..workers.min(items.len()) {
             let (sender, next, work) = (sender.clone(), &next, &work);
             std::thread::Builder::new().spawn_scoped(scope, move || {
-                let mut claimed = std::iter::from_fn(|| Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < items.len()));
+                let mut claimed = std::iter::from_fn(|| {
+                    Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < items.len())
+                });
                 claimed.all(|index| sender.send((index, work(&items[index]))).is_ok())
             })?;
         }

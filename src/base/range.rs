@@ -60,8 +60,7 @@ impl Range {
     }
 
     pub fn contains(&self, value: &Int) -> bool {
-        self.lower.as_ref().is_none_or(|lower| lower <= value)
-            && self.upper.as_ref().is_none_or(|upper| value <= upper)
+        self.lower.as_ref().is_none_or(|lower| lower <= value) && self.upper.as_ref().is_none_or(|upper| value <= upper)
     }
 
     /// The member closest to `value`.

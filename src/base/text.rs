@@ -66,7 +66,9 @@ pub fn quoted(text: &str) -> String {
 
 /// SMT-LIB has no negative numerals.
 pub fn smt_integer(value: &Int) -> impl fmt::Display {
-    display(move |f| if value.negative() { write!(f, "(- {})", Digits(&-value)) } else { write!(f, "{}", Digits(value)) })
+    display(
+        move |f| if value.negative() { write!(f, "(- {})", Digits(&-value)) } else { write!(f, "{}", Digits(value)) },
+    )
 }
 
 /// The text as it may stand in XML, in content or in an attribute.

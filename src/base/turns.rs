@@ -41,8 +41,9 @@ const NANOS_PER_WORK: u64 = 30;
 impl Turns {
     /// Each seat has a weight, and the seconds that the others may run before it starts.
     pub fn new(cores: usize, clock: Clock, seats: impl Iterator<Item = (f64, f64)>) -> Turns {
-        let mut seats: Vec<Seat> =
-            seats.map(|(weight, delay)| Seat { weight, debt: delay, running_since: None, work_in_turn: 0, done: false }).collect();
+        let mut seats: Vec<Seat> = seats
+            .map(|(weight, delay)| Seat { weight, debt: delay, running_since: None, work_in_turn: 0, done: false })
+            .collect();
         let total: f64 = seats.iter().filter(|seat| seat.debt == 0.0).map(|seat| seat.weight).sum();
         for seat in &mut seats {
             seat.debt = (seat.debt / total.max(1.0)) + TURN.as_secs_f64() / seat.weight;
@@ -62,7 +63,11 @@ impl Turns {
         let own = &mut state.seats[seat];
         if let Some(since) = own.running_since {
             own.work_in_turn += work;
-            let used = if self.clock == Clock::Wall { since.elapsed() } else { Duration::from_nanos(own.work_in_turn * NANOS_PER_WORK) };
+            let used = if self.clock == Clock::Wall {
+                since.elapsed()
+            } else {
+                Duration::from_nanos(own.work_in_turn * NANOS_PER_WORK)
+            };
             if used < TURN {
                 return;
             }

@@ -51,7 +51,12 @@ pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
 }
 
 pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
-    let limits = Limits { deadline: budget.deadline(), progress, memory: options.memory.unwrap_or(DEFAULT_MEMORY), unwind: options.unwind };
+    let limits = Limits {
+        deadline: budget.deadline(),
+        progress,
+        memory: options.memory.unwrap_or(DEFAULT_MEMORY),
+        unwind: options.unwind,
+    };
     let outcome = match options.engine.checker() {
         Some(checker) => with_checker(model, checker, options, limits),
         None => with_portfolio(model, options, limits),
@@ -63,7 +68,9 @@ pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, 
     let decided_by = deciders.join("+");
     match finding {
         Finding::Solution(point) => Report::verified(model, point, decided_by),
-        Finding::Proof(reason) => Ok(Report { verdict: Verdict::Infeasible, decided_by: Some(decided_by), ..Report::unknown(reason) }),
+        Finding::Proof(reason) => {
+            Ok(Report { verdict: Verdict::Infeasible, decided_by: Some(decided_by), ..Report::unknown(reason) })
+        }
     }
 }
 
@@ -82,7 +89,11 @@ fn undecided(halts: Vec<Halt>, options: &CheckOptions, timed_out: Option<String>
             Halt::GaveUp(_) | Halt::Stopped => {}
         }
     }
-    Ok(Report::unknown(if reasons.is_empty() { "this engine does not suit the model; try --engine auto".to_owned() } else { reasons.join("; ") }))
+    Ok(Report::unknown(if reasons.is_empty() {
+        "this engine does not suit the model; try --engine auto".to_owned()
+    } else {
+        reasons.join("; ")
+    }))
 }
 
 fn settings(options: &CheckOptions) -> Settings<'_> {
@@ -113,7 +124,9 @@ fn with_checker(model: &Model, checker: &'static Checker, options: &CheckOptions
 fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Outcome {
     let budget = Budget::until(limits.deadline);
     let by_presolve = |halt| match halt {
-        presolve::Halt::Infeasible(reason) => Ok((vec![PRESOLVE], Finding::Proof(presolve::in_model_terms(model, &budget).unwrap_or(reason)))),
+        presolve::Halt::Infeasible(reason) => {
+            Ok((vec![PRESOLVE], Finding::Proof(presolve::in_model_terms(model, &budget).unwrap_or(reason))))
+        }
         presolve::Halt::Stopped => Err(Vec::new()),
     };
     if !options.presolve {
@@ -127,13 +140,19 @@ fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> 
     let (mut deciders, mut halts, mut is_complete) = (Vec::new(), Vec::new(), true);
     let blocks = blocks::split(instance, MAX_BLOCKS);
     // All presolve comes before any search, so that a hard block cannot hide an impossible one.
-    let lattices = match blocks.iter().map(|block| presolve::lattice_form(&block.instance, &budget)).collect::<Result<Vec<_>, _>>() {
+    let lattices = match blocks
+        .iter()
+        .map(|block| presolve::lattice_form(&block.instance, &budget))
+        .collect::<Result<Vec<_>, _>>()
+    {
         Ok(lattices) => lattices,
         Err(halt) => return by_presolve(halt),
     };
     for (block, lattice) in blocks.iter().zip(&lattices) {
         let outcome = match lattice {
-            Some(Reduction { instance, lift }) if instance.rows.is_empty() => Ok((Vec::new(), Finding::Solution(lift.apply(&instance.origin())))),
+            Some(Reduction { instance, lift }) if instance.rows.is_empty() => {
+                Ok((Vec::new(), Finding::Solution(lift.apply(&instance.origin()))))
+            }
             None if block.instance.rows.is_empty() => Ok((Vec::new(), Finding::Solution(block.instance.origin()))),
             _ => solve_block(&block.instance, lattice.as_ref(), options, limits),
         };
@@ -151,7 +170,9 @@ fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> 
     }
     deciders.sort_unstable();
     deciders.dedup();
-    is_complete.then(|| (if deciders.is_empty() { vec![PRESOLVE] } else { deciders }, Finding::Solution(lift.apply(&point)))).ok_or(halts)
+    is_complete
+        .then(|| (if deciders.is_empty() { vec![PRESOLVE] } else { deciders }, Finding::Solution(lift.apply(&point))))
+        .ok_or(halts)
 }
 
 fn solve_block(block: &Instance, lattice: Option<&Reduction>, options: &CheckOptions, limits: Limits<'_>) -> Outcome {

@@ -82,14 +82,30 @@ pub struct CheckOptions {
 
 impl Default for CheckOptions {
     fn default() -> CheckOptions {
-        CheckOptions { engine: Engine::AUTO, encoding: None, presolve: true, unwind: None, timeout: None, threads: None, memory: None, keep: None, clock: Clock::Wall }
+        CheckOptions {
+            engine: Engine::AUTO,
+            encoding: None,
+            presolve: true,
+            unwind: None,
+            timeout: None,
+            threads: None,
+            memory: None,
+            keep: None,
+            clock: Clock::Wall,
+        }
     }
 }
 
 impl CheckOptions {
     /// One core, shared by counted work: the same engine wins, with the same solution, every time.
     pub(crate) fn repeatable(timeout: Option<Duration>) -> CheckOptions {
-        CheckOptions { engine: Engine::BUILTIN, threads: Some(1), clock: Clock::Work, timeout, ..CheckOptions::default() }
+        CheckOptions {
+            engine: Engine::BUILTIN,
+            threads: Some(1),
+            clock: Clock::Work,
+            timeout,
+            ..CheckOptions::default()
+        }
     }
 
     pub(crate) fn cores(&self) -> usize {

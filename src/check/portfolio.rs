@@ -38,7 +38,12 @@ fn on_reduction(reduction: presolve::Pass, context: Context<'_>, search: impl Fn
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn plan(block: &'a Instance, lattice: Option<&'a Reduction>, team: &'a Team, options: &'a CheckOptions) -> Portfolio<'a> {
+    pub fn plan(
+        block: &'a Instance,
+        lattice: Option<&'a Reduction>,
+        team: &'a Team,
+        options: &'a CheckOptions,
+    ) -> Portfolio<'a> {
         let mut portfolio = Portfolio { block, options, entrants: Vec::new() };
         match lattice {
             Some(lattice) => portfolio.add_lattice_engines(lattice, team),
@@ -56,7 +61,8 @@ impl<'a> Portfolio<'a> {
             None => true,
             Some(encoding) => engine == Engine::SAT || (engine == Engine::AUTOMATON && encoding == Encoding::Unary),
         };
-        self.options.engine == engine || (matches!(self.options.engine, Engine::AUTO | Engine::BUILTIN) && works_on_program)
+        self.options.engine == engine
+            || (matches!(self.options.engine, Engine::AUTO | Engine::BUILTIN) && works_on_program)
     }
 
     fn add(&mut self, engine: Engine, weight: f64, delay: f64, search: impl FnOnce(Context<'_>) -> Search + Send + 'a) {
@@ -67,12 +73,19 @@ impl<'a> Portfolio<'a> {
 
     fn add_direct_engines(&mut self, weight: f64) {
         let (block, options) = (self.block, self.options);
-        self.add(Engine::SAT, weight, 0.0, move |context| sat::search(block, options.encoding.unwrap_or(Encoding::Binary), context));
+        self.add(Engine::SAT, weight, 0.0, move |context| {
+            sat::search(block, options.encoding.unwrap_or(Encoding::Binary), context)
+        });
         self.add(Engine::BRANCH, weight, 0.0, move |context| branch::search(block, Order::ByConflicts, context));
         let is_asked_for = options.engine == Engine::AUTOMATON || options.encoding.is_some();
         self.add(Engine::AUTOMATON, if is_asked_for { 2.0 * weight } else { 1.0 }, 0.0, move |context| {
             let is_small = || {
-                let count = |block: &Instance| depth::state_count(&Encoded::new(block.clone(), Encoding::Unary).program.registers, SMALL_AUTOMATON_BITS);
+                let count = |block: &Instance| {
+                    depth::state_count(
+                        &Encoded::new(block.clone(), Encoding::Unary).program.registers,
+                        SMALL_AUTOMATON_BITS,
+                    )
+                };
                 block.rows.len() <= SMALL_AUTOMATON_BITS && count(block).is_some()
             };
             if is_asked_for || is_small() { automaton::search(block, context) } else { Err(Halt::GaveUp(None)) }
@@ -84,10 +97,14 @@ impl<'a> Portfolio<'a> {
         // A ball fits a box of small ranges well, and a thin simplex badly.
         let is_narrow = block.columns.iter().all(|column| column.range.width().is_some_and(|width| width.bits() <= 2));
         let (enumerating, branching) = if is_narrow { (16.0, 2.0) } else { (2.0, 8.0) };
-        self.add(Engine::BRANCH, branching, 0.0, move |context| Ok(branch::search(instance, Order::LastColumnFirst, context)?.lifted(lift)));
+        self.add(Engine::BRANCH, branching, 0.0, move |context| {
+            Ok(branch::search(instance, Order::LastColumnFirst, context)?.lifted(lift))
+        });
         if block.is_bounded() || self.options.engine == Engine::ENUMERATION {
             for seed in 0..self.options.cores() as u64 {
-                self.add(Engine::ENUMERATION, enumerating, 0.0, move |context| Ok(enumeration::search(instance, team, context)?.lifted(lift)));
+                self.add(Engine::ENUMERATION, enumerating, 0.0, move |context| {
+                    Ok(enumeration::search(instance, team, context)?.lifted(lift))
+                });
                 self.add(Engine::ENUMERATION, enumerating, SPECULATION_DELAY, move |context| {
                     Ok(Finding::Solution(enumeration::hunt(instance, seed, context)?).lifted(lift))
                 });
@@ -103,7 +120,8 @@ impl<'a> Portfolio<'a> {
         let block = self.block;
         self.add(Engine::BRANCH, weight, SPECULATION_DELAY, move |context| {
             let closed = (!block.is_bounded()).then(|| presolve::close_open_sides(block, context.budget)).transpose();
-            let reduction = closed.and_then(|closed| presolve::reformulate(closed.as_ref().unwrap_or(block), context.budget));
+            let reduction =
+                closed.and_then(|closed| presolve::reformulate(closed.as_ref().unwrap_or(block), context.budget));
             on_reduction(reduction, context, |instance| branch::search(instance, Order::LastColumnFirst, context))
         });
     }
@@ -132,15 +150,26 @@ impl<'a> Portfolio<'a> {
                     std::thread::sleep(Duration::from_millis(1));
                 }
                 let copy = block.clone();
-                let reduction = if options.presolve { presolve::for_program(copy, context.budget) } else { Ok(Reduction::unchanged(copy)) };
+                let reduction = if options.presolve {
+                    presolve::for_program(copy, context.budget)
+                } else {
+                    Ok(Reduction::unchanged(copy))
+                };
                 // What presolve settles here is not the checker's doing; the embedded engines report it.
-                let Some(Reduction { instance, lift }) = reduction.ok().filter(|left| !options.presolve || !left.instance.rows.is_empty()) else {
+                let Some(Reduction { instance, lift }) =
+                    reduction.ok().filter(|left| !options.presolve || !left.instance.rows.is_empty())
+                else {
                     return Err(Halt::GaveUp(None));
                 };
                 let encoded = Encoded::new(instance, options.encoding.unwrap_or(Encoding::Binary));
                 Ok(run_checker(checker, &encoded, options, context)?.lifted(&lift))
             };
-            self.entrants.push(Entrant { name: checker.name, weight: CHECKER_WEIGHT, delay: CHECKER_DELAY, search: Box::new(search) });
+            self.entrants.push(Entrant {
+                name: checker.name,
+                weight: CHECKER_WEIGHT,
+                delay: CHECKER_DELAY,
+                search: Box::new(search),
+            });
         }
     }
 }

@@ -34,7 +34,12 @@ impl<'a> Limits<'a> {
 }
 
 /// The winner with its finding, or else why each entrant stopped.
-pub fn run(entrants: Vec<Entrant<'_>>, cores: usize, clock: Clock, limits: Limits<'_>) -> Result<(&'static str, Finding), Vec<Halt>> {
+pub fn run(
+    entrants: Vec<Entrant<'_>>,
+    cores: usize,
+    clock: Clock,
+    limits: Limits<'_>,
+) -> Result<(&'static str, Finding), Vec<Halt>> {
     let turns = Turns::new(cores, clock, entrants.iter().map(|entrant| (entrant.weight, entrant.delay)));
     let over = AtomicBool::new(false);
     let results = Mutex::new(Vec::new());
@@ -52,8 +57,16 @@ pub fn run(entrants: Vec<Entrant<'_>>, cores: usize, clock: Clock, limits: Limit
             let (finish, racer) = (&finish, Racer { turns: &turns, seat, over: &over });
             let compete = move || {
                 let budget = Budget::racing(limits.deadline, racer);
-                let result = catch_unwind(AssertUnwindSafe(|| budget.poll().map_err(Halt::from).and_then(|()| search(limits.context(&budget)))));
-                finish(seat, name, result.unwrap_or_else(|_| Err(Error::new(format!("internal error in {name}; please report it")).into())));
+                let result = catch_unwind(AssertUnwindSafe(|| {
+                    budget.poll().map_err(Halt::from).and_then(|()| search(limits.context(&budget)))
+                }));
+                finish(
+                    seat,
+                    name,
+                    result.unwrap_or_else(|_| {
+                        Err(Error::new(format!("internal error in {name}; please report it")).into())
+                    }),
+                );
             };
             if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, compete) {
                 finish(seat, name, Err(Halt::GaveUp(Some(format!("cannot start a thread for {name}: {error}")))));

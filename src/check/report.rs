@@ -2,8 +2,8 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
-use crate::model::Model;
 use crate::base::text::Name;
+use crate::model::Model;
 
 /// The answer to "does the model have an integer solution?".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,8 +44,11 @@ impl Report {
 
     /// The only way to a `Feasible`.
     pub(crate) fn verified(model: &Model, point: Vec<Int>, decided_by: String) -> Result<Report> {
-        model.verify(&point).map_err(|cause| Error::new(format!("the point from {decided_by} is no solution: {cause}")))?;
-        let (names, reason) = (model.variables.keys().cloned().collect(), "the solution was verified in exact arithmetic".to_owned());
+        model
+            .verify(&point)
+            .map_err(|cause| Error::new(format!("the point from {decided_by} is no solution: {cause}")))?;
+        let (names, reason) =
+            (model.variables.keys().cloned().collect(), "the solution was verified in exact arithmetic".to_owned());
         Ok(Report { verdict: Verdict::Feasible, names, point, decided_by: Some(decided_by), reason })
     }
 

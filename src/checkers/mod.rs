@@ -63,7 +63,9 @@ impl Checker {
     pub fn locate(&self) -> Result<PathBuf, String> {
         let variable = self.environment_variable();
         let found = match std::env::var_os(&variable).filter(|value| !value.is_empty()) {
-            Some(value) => which::which(&value).map_err(|_| format!("{variable} names no executable: {}", value.display())),
+            Some(value) => {
+                which::which(&value).map_err(|_| format!("{variable} names no executable: {}", value.display()))
+            }
             None => {
                 let found = self.commands.iter().find_map(|command| which::which(command).ok());
                 found.ok_or_else(|| format!("not found on PATH or through {variable}; {}", self.how_to_get))

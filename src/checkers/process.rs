@@ -31,11 +31,19 @@ pub enum Ending {
 }
 
 /// Runs in `folder`, which also takes the output and any temporary files of the process.
-pub fn run(executable: &Path, arguments: &[String], folder: &Path, memory: Option<u64>, budget: &Budget<'_>) -> io::Result<Ending> {
+pub fn run(
+    executable: &Path,
+    arguments: &[String],
+    folder: &Path,
+    memory: Option<u64>,
+    budget: &Budget<'_>,
+) -> io::Result<Ending> {
     let [stdout, stderr, witness] = OUTPUT_FILES.map(|name| folder.join(name));
     File::create(&witness)?;
     let mut command = Command::new(executable);
     command.args(arguments).current_dir(folder).env("TMPDIR", folder).process_group(0);
+    // Mono, which runs Boogie, would leave a file in /dev/shm when it is killed.
+    command.env("MONO_DISABLE_SHARED_AREA", "1");
     command.stdin(Stdio::null()).stdout(File::create(&stdout)?).stderr(File::create(&stderr)?);
     // SAFETY: `confine` only makes system calls, which is allowed between fork and exec.
     unsafe { command.pre_exec(move || confine(memory)) };
@@ -48,7 +56,10 @@ pub fn run(executable: &Path, arguments: &[String], folder: &Path, memory: Optio
     let (group, started) = (child.id() as i32, Instant::now());
     let status = loop {
         let status = child.try_wait()?;
-        if [&stdout, &stderr, &witness].iter().any(|path| fs::metadata(path).is_ok_and(|file| file.len() > MAX_OUTPUT_BYTES)) {
+        if [&stdout, &stderr, &witness]
+            .iter()
+            .any(|path| fs::metadata(path).is_ok_and(|file| file.len() > MAX_OUTPUT_BYTES))
+        {
             return Ok(Ending::Flooded);
         }
         if let Some(status) = status {
@@ -63,7 +74,12 @@ pub fn run(executable: &Path, arguments: &[String], folder: &Path, memory: Optio
     drop(guard);
     let Some(code) = status.code() else { return Ok(Ending::Crashed { signal: status.signal().unwrap_or(0) }) };
     let text = |path: &Path| fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    Ok(Ending::Finished(Finished { code, stdout: text(&stdout)?, stderr: text(&stderr)?, witness: text(&witness).unwrap_or_default() }))
+    Ok(Ending::Finished(Finished {
+        code,
+        stdout: text(&stdout)?,
+        stderr: text(&stderr)?,
+        witness: text(&witness).unwrap_or_default(),
+    }))
 }
 
 fn confine(memory: Option<u64>) -> io::Result<()> {

@@ -58,14 +58,19 @@ impl<'a> Session<'a> {
         if let Some(log) = &self.log {
             self.append_to(log, &arguments).map_err(|error| cannot_write(log, &error))?;
         }
-        let advice = if self.memory.is_some() { "; it may need more than --memory allows" } else { "; --keep DIR keeps its log" };
+        let advice = if self.memory.is_some() {
+            "; it may need more than --memory allows"
+        } else {
+            "; --keep DIR keeps its log"
+        };
         Ok(match ending {
             Ending::Stopped => Err(None),
             Ending::Flooded => Err(Some(format!("{name} was stopped after {} MiB of output", MAX_OUTPUT_BYTES >> 20))),
             Ending::Crashed { signal } => Err(Some(format!("{name} crashed with signal {signal}{advice}"))),
             Ending::Finished(run) => (self.checker.parse)(&run, self.program).map_err(|cause| {
                 let last_line = run.stdout.lines().chain(run.stderr.lines()).rfind(|line| !line.trim().is_empty());
-                let last_words = last_line.map(|line| format!(", last line {}", quoted(line.trim()))).unwrap_or_default();
+                let last_words =
+                    last_line.map(|line| format!(", last line {}", quoted(line.trim()))).unwrap_or_default();
                 Some(format!("{name} failed: {cause} (exit code {}{last_words}){advice}", run.code))
             }),
         })
@@ -84,12 +89,17 @@ impl<'a> Session<'a> {
 }
 
 /// Keeps the program and starts its log, under a name that overwrites nothing.
-fn keep_program(stem: &Path, checker: &Checker, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<PathBuf> {
+fn keep_program(
+    stem: &Path,
+    checker: &Checker,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<PathBuf> {
     stem.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| cannot_write(stem, &error))?;
     let mut attempt = 1;
     loop {
         let path = |extension: &str| {
-            let (mut path, number) = (stem.as_os_str().to_owned(), if attempt == 1 { String::new() } else { format!("-{attempt}") });
+            let (mut path, number) =
+                (stem.as_os_str().to_owned(), if attempt == 1 { String::new() } else { format!("-{attempt}") });
             path.push(format!("{number}.{}.{extension}", checker.name));
             PathBuf::from(path)
         };

@@ -51,7 +51,8 @@ impl<'a> Circuit<'a> {
     /// Roughly the most gates that bit-blasting `next` for a register makes.
     pub fn gate_estimate(&self, index: usize) -> usize {
         let width = self.extents[index].bits;
-        let per_amount = |amount: &Int| if self.program.selection == Selection::ExactlyOne { width } else { 5 * amount.bits() };
+        let per_amount =
+            |amount: &Int| if self.program.selection == Selection::ExactlyOne { width } else { 5 * amount.bits() };
         20 * width + self.effects[index].iter().map(|effect| per_amount(effect.1)).sum::<usize>()
     }
 
@@ -88,7 +89,14 @@ impl<'a> Circuit<'a> {
     }
 
     /// The next value of one register. Adds to `required` what must hold for the step to be allowed.
-    pub fn next<L: Logic>(&self, logic: &mut L, index: usize, stored: &L::Word, taken: &[L::Bit], required: &mut Vec<L::Bit>) -> L::Word {
+    pub fn next<L: Logic>(
+        &self,
+        logic: &mut L,
+        index: usize,
+        stored: &L::Word,
+        taken: &[L::Bit],
+        required: &mut Vec<L::Bit>,
+    ) -> L::Word {
         let register = &self.program.registers[index];
         let amounts: Vec<_> = self.effects[index].iter().map(|&(choice, amount)| (taken[choice], amount)).collect();
         let base = self.widened(logic, index, stored);
@@ -125,7 +133,11 @@ impl<'a> Circuit<'a> {
         let running = logic.not(stuck);
         let (taken, is_valid) = self.choices(logic, state, inputs);
         let mut required = vec![running, is_valid];
-        let next = state.iter().enumerate().map(|(index, word)| self.next(logic, index, word, &taken, &mut required)).collect();
+        let next = state
+            .iter()
+            .enumerate()
+            .map(|(index, word)| self.next(logic, index, word, &taken, &mut required))
+            .collect();
         let goes_on = logic.all(required);
         let target = self.target(logic, state);
         Machine { next, next_stuck: logic.not(goes_on), bad: logic.all(target.into_iter().chain([running])) }

@@ -18,7 +18,8 @@ use crate::generate::{Family, Recipe, graded_set};
 const GRADED: &str = "graded";
 
 fn families() -> PossibleValuesParser {
-    let graded = PossibleValue::new(GRADED).help("A folder of 80 models: each family at five grades, with both answers");
+    let graded =
+        PossibleValue::new(GRADED).help("A folder of 80 models: each family at five grades, with both answers");
     PossibleValuesParser::new(Family::value_variants().iter().filter_map(Family::to_possible_value).chain([graded]))
 }
 
@@ -48,7 +49,13 @@ impl Generate {
     pub fn run(self) -> Result<Exit> {
         let Ok(family) = Family::from_str(&self.family, false) else { return self.graded() };
         let (size, bits) = family.defaults(self.size);
-        let recipe = Recipe { family, size, bits: self.bits.unwrap_or(bits), feasible: self.answer != Some(Answer::Infeasible), seed: self.seed };
+        let recipe = Recipe {
+            family,
+            size,
+            bits: self.bits.unwrap_or(bits),
+            feasible: self.answer != Some(Answer::Infeasible),
+            seed: self.seed,
+        };
         if let Err(error) = recipe.validate() {
             return misuse(&error.to_string());
         }
@@ -63,7 +70,9 @@ impl Generate {
         require_vacant(folder, "choose another folder")?;
         replace_folder(folder, |draft| {
             let mut manifest = "file\texpected\n".to_owned();
-            let write = |name: &str, text: &str| std::fs::write(draft.join(name), text).map_err(|error| cannot_write(folder, &error));
+            let write = |name: &str, text: &str| {
+                std::fs::write(draft.join(name), text).map_err(|error| cannot_write(folder, &error))
+            };
             for (name, recipe) in graded_set(self.seed) {
                 write(&name, &recipe.generate()?)?;
                 manifest += &format!("{name}\t{}\n", recipe.answer());
@@ -124,8 +133,15 @@ impl Export {
             require_vacant(&self.output, "pass --force to replace it")?;
         }
         spare_inputs(Some(&self.output), &self.files)?;
-        if self.output.canonicalize().is_ok_and(|folder| std::env::current_dir().is_ok_and(|here| here.starts_with(folder))) {
-            return Err(Error::about(self.output.display(), "the set would replace the current folder; name a folder inside it"));
+        if self
+            .output
+            .canonicalize()
+            .is_ok_and(|folder| std::env::current_dir().is_ok_and(|here| here.starts_with(folder)))
+        {
+            return Err(Error::about(
+                self.output.display(),
+                "the set would replace the current folder; name a folder inside it",
+            ));
         }
         let encodings = match self.encoding {
             Encodings::Unary => vec![Encoding::Unary],
@@ -133,7 +149,15 @@ impl Export {
             Encodings::Both => vec![Encoding::Unary, Encoding::Binary],
         };
         let (read, threads) = (self.reading.options(), CheckOptions::default().cores());
-        let options = export::Options { suite: self.suite, encodings, license: self.license, copyright: self.copyright, read, timeout: self.timeout, threads };
+        let options = export::Options {
+            suite: self.suite,
+            encodings,
+            license: self.license,
+            copyright: self.copyright,
+            read,
+            timeout: self.timeout,
+            threads,
+        };
         let count = export::export(&self.files, &options, &self.output, &tell)?;
         tell(&Error::about(self.output.display(), counted(count, "task")).to_string());
         Ok(if count == 0 { Exit::Unknown } else { Exit::Done })

@@ -90,12 +90,17 @@ impl Check {
         let options = CheckOptions { threads: Some(options.cores() / workers), ..options };
         let status = StatusLine::start();
         let mut worst = Exit::Done;
-        let finished = for_each_in_order(&self.files, workers, |file| self.check(file, &options, &status), |file, checked| {
-            status.paused(|| {
-                worst = worst.max(self.exit_for(file, &checked));
-                self.show(file, checked)
-            })
-        });
+        let finished = for_each_in_order(
+            &self.files,
+            workers,
+            |file| self.check(file, &options, &status),
+            |file, checked| {
+                status.paused(|| {
+                    worst = worst.max(self.exit_for(file, &checked));
+                    self.show(file, checked)
+                })
+            },
+        );
         match finished {
             // The exit code still tells the verdicts so far.
             Err(error) if error.is_closed_pipe() => Ok(worst),
@@ -111,7 +116,8 @@ impl Check {
         let mut notes = Vec::new();
         let report = Model::read(file, &self.reading.options()).and_then(|mut model| {
             notes = std::mem::take(&mut model.notes);
-            check_within(&model, &options, &budget, &watch.progress).map_err(|cause| Error::about(file.display(), cause))
+            check_within(&model, &options, &budget, &watch.progress)
+                .map_err(|cause| Error::about(file.display(), cause))
         });
         Checked { notes, report, seconds: started.elapsed().as_secs_f64() }
     }
@@ -126,7 +132,10 @@ impl Check {
             }
             (Ok(Verdict::Unknown), _) => Exit::Unknown,
             (Ok(verdict), Some(expected)) if (verdict == Verdict::Feasible) != (expected == Answer::Feasible) => {
-                tell(&format!("error: {}", Error::about(file.display(), format_args!("--expect is not met: the model is {verdict}"))));
+                tell(&format!(
+                    "error: {}",
+                    Error::about(file.display(), format_args!("--expect is not met: the model is {verdict}"))
+                ));
                 Exit::Unexpected
             }
             (Ok(_), _) => Exit::Done,
@@ -142,7 +151,9 @@ impl Check {
         if let (Some(path), Ok(report)) = (&self.solution_out, &checked.report)
             && report.verdict != Verdict::Unknown
         {
-            write_to(Some(path), |out| write_solution((report.verdict == Verdict::Feasible).then(|| report.solution()), out))?;
+            write_to(Some(path), |out| {
+                write_solution((report.verdict == Verdict::Feasible).then(|| report.solution()), out)
+            })?;
         }
         printed.map(drop)
     }
@@ -151,7 +162,8 @@ impl Check {
 fn json_line(file: &Path, report: &Result<Report>, seconds: f64) -> String {
     let failed = report.as_ref().err().map(|error| Report::unknown(error.to_string()));
     let shown = failed.as_ref().or(report.as_ref().ok()).expect("one of the two is there");
-    let solution = (shown.verdict == Verdict::Feasible).then(|| solution_json(shown.names.iter().map(|name| &**name), &shown.point));
+    let solution = (shown.verdict == Verdict::Feasible)
+        .then(|| solution_json(shown.names.iter().map(|name| &**name), &shown.point));
     let mut line = serde_json::json!({
         "file": file.to_string_lossy(),
         "verdict": shown.verdict.to_string(),
@@ -169,7 +181,8 @@ fn json_line(file: &Path, report: &Result<Report>, seconds: f64) -> String {
 /// With several files, each verdict stands behind its file's name and the rest is indented.
 fn text(report: &Report, file: Option<&Path>) -> String {
     let heading = file.map(|file| format!("{}: ", printable(&file.to_string_lossy()))).unwrap_or_default();
-    let why = report.decided_by().map_or_else(|| report.reason.clone(), |who| format!("decided by {who}: {}", report.reason));
+    let why =
+        report.decided_by().map_or_else(|| report.reason.clone(), |who| format!("decided by {who}: {}", report.reason));
     let values = report.solution().map(|(name, value)| format!("{} = {value}", printable(name)));
     let lines: Vec<String> = [format!("{heading}{}", report.verdict), why].into_iter().chain(values).collect();
     lines.join(if file.is_some() { "\n  " } else { "\n" }) + "\n"
@@ -201,8 +214,14 @@ impl Replay {
         let encoded = compile(&model, &self.which.options(), &Budget::unlimited()).encoded;
         let source = Source::open(&self.witness)?;
         let trace = source.locate(witness::read(&source.text, &encoded.program))?;
-        let point = encoded.solution_of(&trace).map_err(|failure| Error::about(&source.name, format_args!("the witness {failure}")))?;
+        let point = encoded
+            .solution_of(&trace)
+            .map_err(|failure| Error::about(&source.name, format_args!("the witness {failure}")))?;
         let report = Report::verified(&model, point, "witness".to_owned())?;
-        print(&if self.json { json_line(&self.file, &Ok(report), started.elapsed().as_secs_f64()) } else { text(&report, None) })
+        print(&if self.json {
+            json_line(&self.file, &Ok(report), started.elapsed().as_secs_f64())
+        } else {
+            text(&report, None)
+        })
     }
 }

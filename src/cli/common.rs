@@ -119,7 +119,8 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 pub fn memory(text: &str) -> Result<u64, String> {
     let upper = text.to_ascii_uppercase();
     let text = upper.trim_end_matches('B').trim_end_matches('I');
-    let (number, unit) = text.strip_suffix('G').map_or((text.trim_end_matches('M'), 1 << 20), |number| (number, 1 << 30));
+    let (number, unit) =
+        text.strip_suffix('G').map_or((text.trim_end_matches('M'), 1 << 20), |number| (number, 1 << 30));
     let bytes = number.parse::<u64>().ok().and_then(|number| number.checked_mul(unit));
     bytes.filter(|&bytes| bytes > 0).ok_or_else(|| "expected megabytes, as in 500, or gigabytes, as in 4G".to_owned())
 }

@@ -36,7 +36,12 @@ pub struct Info {
 
 fn state_count(program: &Program) -> String {
     depth::state_count(&program.registers, EXACT_STATE_BITS).map_or_else(
-        || format!("at most 2^{}", program.registers.iter().map(|register| (&register.max - &register.min).bits()).sum::<usize>()),
+        || {
+            format!(
+                "at most 2^{}",
+                program.registers.iter().map(|register| (&register.max - &register.min).bits()).sum::<usize>()
+            )
+        },
         |count| count.to_string(),
     )
 }
@@ -45,7 +50,8 @@ impl Info {
     pub fn run(self) -> Result<Exit> {
         let model = self.reading.read(&self.file)?;
         let (variables, rows, nonzeros) = (model.variables.len(), model.constraints.len(), model.nonzeros());
-        let programs = [Encoding::Unary, Encoding::Binary].map(|encoding| (encoding.name(), Encoded::new(Instance::of(&model), encoding).program));
+        let programs = [Encoding::Unary, Encoding::Binary]
+            .map(|encoding| (encoding.name(), Encoded::new(Instance::of(&model), encoding).program));
         if self.json {
             let mut info = serde_json::json!({"variables": variables, "rows": rows, "nonzeros": nonzeros});
             for (encoding, program) in &programs {
@@ -60,9 +66,15 @@ impl Info {
         let mut lines = vec![format!("variables: {variables}\nrows: {rows}\nnonzeros: {nonzeros}")];
         for (encoding, program) in &programs {
             let bits = program.registers.iter().map(stored_width).sum();
-            lines.push(format!("\n{encoding} encoding: {}, {}", counted(program.registers.len(), "register"), counted(bits, "bit")));
+            lines.push(format!(
+                "\n{encoding} encoding: {}, {}",
+                counted(program.registers.len(), "register"),
+                counted(bits, "bit")
+            ));
             let shown = program.registers.iter().take(SHOWN_REGISTERS);
-            lines.extend(shown.map(|register| format!("  {} in {}..{} ({})", register.name, register.min, register.max, printable(&register.label))));
+            lines.extend(shown.map(|register| {
+                format!("  {} in {}..{} ({})", register.name, register.min, register.max, printable(&register.label))
+            }));
             if program.registers.len() > SHOWN_REGISTERS {
                 lines.push(format!("  and {} more; --json lists all", program.registers.len() - SHOWN_REGISTERS));
             }
@@ -76,7 +88,9 @@ impl Info {
 fn version(checker: &Checker, executable: &Path) -> Option<String> {
     let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir()).ok()?).ok()?;
     let arguments: Vec<String> = checker.version_arguments.iter().map(|&argument| argument.to_owned()).collect();
-    let Ok(Ending::Finished(run)) = process::run(executable, &arguments, &folder, None, &Budget::lasting(Some(VERSION_TIMEOUT))) else {
+    let Ok(Ending::Finished(run)) =
+        process::run(executable, &arguments, &folder, None, &Budget::lasting(Some(VERSION_TIMEOUT)))
+    else {
         return None;
     };
     let is_version = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
@@ -84,11 +98,21 @@ fn version(checker: &Checker, executable: &Path) -> Option<String> {
 }
 
 pub fn doctor() -> Result<Exit> {
-    let mut lines = vec![format!("{:8} {:12} embedded, with {}", "builtin", env!("CARGO_PKG_VERSION"), cadical::Solver::<cadical::Timeout>::new().signature())];
+    let mut lines = vec![format!(
+        "{:8} {:12} embedded, with {}",
+        "builtin",
+        env!("CARGO_PKG_VERSION"),
+        cadical::Solver::<cadical::Timeout>::new().signature()
+    )];
     for checker in CHECKERS {
-        let (version, detail) = match checker.locate().map(|path| (version(checker, &path), printable(&path.to_string_lossy()).to_string())) {
+        let (version, detail) = match checker
+            .locate()
+            .map(|path| (version(checker, &path), printable(&path.to_string_lossy()).to_string()))
+        {
             Ok((Some(version), path)) => (version, path),
-            Ok((None, path)) => ("broken".to_owned(), format!("{path} does not tell its version; {}", checker.how_to_get)),
+            Ok((None, path)) => {
+                ("broken".to_owned(), format!("{path} does not tell its version; {}", checker.how_to_get))
+            }
             Err(cause) => ("missing".to_owned(), cause),
         };
         lines.push(format!("{:8} {version:12} {detail}", checker.name));

@@ -30,7 +30,10 @@ pub fn man_page() -> Result<Exit> {
         part.render_synopsis_section(&mut page)?;
         part.render_options_section(&mut page)?;
         part.render_extra_section(&mut page)?;
-        let body = String::from_utf8_lossy(&page).replace(".SH DESCRIPTION\n", "").replace(".SH EXTRA", ".PP").replace(".SH ", ".SS ");
+        let body = String::from_utf8_lossy(&page)
+            .replace(".SH DESCRIPTION\n", "")
+            .replace(".SH EXTRA", ".PP")
+            .replace(".SH ", ".SS ");
         text += &format!(".SH \"ILP2BP {}\"\n{body}", subcommand.get_name().to_ascii_uppercase());
     }
     print(&text)

@@ -42,7 +42,9 @@ enum Command {
     #[command(after_help = "Example:\n  ilp2bp convert model.mps.gz --to smt2 -o model.smt2")]
     Convert(translate::Convert),
     /// Generate a model whose answer is known
-    #[command(after_help = "Examples:\n  ilp2bp gen coins --size 5 --bits 12 --answer infeasible --seed 7 -o coins.lp\n  ilp2bp gen graded --seed 1 -o models")]
+    #[command(
+        after_help = "Examples:\n  ilp2bp gen coins --size 5 --bits 12 --answer infeasible --seed 7 -o coins.lp\n  ilp2bp gen graded --seed 1 -o models"
+    )]
     Gen(benchmarks::Generate),
     /// Write a benchmark set for a verification competition
     #[command(after_help = "Example:\n  ilp2bp export models/*.lp --suite svcomp -o set")]
@@ -51,7 +53,9 @@ enum Command {
     #[command(after_help = "Example:\n  ilp2bp graph model.lp --format svg -o graph.svg")]
     Graph(theory::ShowGraph),
     /// Show the automaton whose words spell the solutions
-    #[command(after_help = "Examples:\n  ilp2bp automaton model.lp --format dot\n  ilp2bp automaton model.lp --solutions 5")]
+    #[command(
+        after_help = "Examples:\n  ilp2bp automaton model.lp --format dot\n  ilp2bp automaton model.lp --solutions 5"
+    )]
     Automaton(theory::ShowAutomaton),
     /// Write the first-order formula whose finite models are the solution graphs
     #[command(after_help = "Example:\n  ilp2bp formula model.lp | cvc5 --finite-model-find")]

@@ -69,7 +69,11 @@ impl StatusLine {
 
 impl State {
     fn draw(&mut self) {
-        let Some(watch) = self.watches.iter().find_map(Weak::upgrade).filter(|watch| watch.started.elapsed() > QUIET_START) else { return };
+        let Some(watch) =
+            self.watches.iter().find_map(Weak::upgrade).filter(|watch| watch.started.elapsed() > QUIET_START)
+        else {
+            return;
+        };
         let line = format!("{} s, {}: {}", watch.started.elapsed().as_secs(), watch.name, watch.progress.summary());
         let _ = write!(std::io::stderr(), "{ERASE_LINE}{}", line.chars().take(MAX_LENGTH).collect::<String>());
         self.is_drawn = true;

@@ -59,11 +59,14 @@ impl ShowGraph {
         if let Some(path) = &self.solution {
             let source = Source::open(path)?;
             let point = source.locate(solution::read(&source.text, model))?;
-            model.verify(&point).map_err(|cause| Error::about(&source.name, format_args!("this is no solution: {cause}")))?;
+            model
+                .verify(&point)
+                .map_err(|cause| Error::about(&source.name, format_args!("this is no solution: {cause}")))?;
             return Ok(Some(point));
         }
         let report = check(model, &CheckOptions::repeatable(self.timeout))?;
-        let about_file = |what: &str| Error::about(self.files.file.display(), format_args!("{what}: {}", report.reason));
+        let about_file =
+            |what: &str| Error::about(self.files.file.display(), format_args!("{what}: {}", report.reason));
         match report.verdict {
             Verdict::Feasible => Ok(Some(report.point)),
             Verdict::Infeasible => Err(about_file("the model is infeasible, so it has no solution graph")),
@@ -96,23 +99,39 @@ impl ShowAutomaton {
         let unary = Encoded::of_model(&model, Encoding::Unary);
         // A limit that was raised for a picture must not lower the one on building.
         let is_drawn = self.format == Some(AutomatonFormat::Svg);
-        let automaton = Automaton::of(&unary, self.max_states.map_or(MAX_BUILT, |limit| if is_drawn { limit.max(MAX_BUILT) } else { limit }))?;
+        let automaton = Automaton::of(
+            &unary,
+            self.max_states.map_or(MAX_BUILT, |limit| if is_drawn { limit.max(MAX_BUILT) } else { limit }),
+        )?;
         if automaton.state_count() == 0 {
             tell("note: no run accepts: the model is infeasible");
         }
         let solutions = self.solutions.map(|wanted| automaton.solutions(wanted)).transpose()?;
         let line = |point: &Vec<Int>| {
-            model.variable_names().zip(point).map(|(name, value)| format!("{} = {value}", printable(name))).collect::<Vec<_>>().join(", ")
+            model
+                .variable_names()
+                .zip(point)
+                .map(|(name, value)| format!("{} = {value}", printable(name)))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         let format = match (self.format, &solutions) {
-            (None, Some(solutions)) => return self.files.write_text(&solutions.iter().map(|point| line(point) + "\n").collect::<String>()),
+            (None, Some(solutions)) => {
+                return self.files.write_text(&solutions.iter().map(|point| line(point) + "\n").collect::<String>());
+            }
             (format, _) => format.unwrap_or(AutomatonFormat::Dot),
         };
         if format != AutomatonFormat::Json {
             solutions.iter().flatten().for_each(|point| tell(&line(point)));
         }
-        let solutions: Option<Vec<_>> = solutions.map(|points| points.iter().map(|point| solution_json(model.variable_names(), point)).collect());
-        self.files.write_text(&automaton::render(&automaton, format, solutions.as_deref(), self.max_states.unwrap_or(MAX_DRAWN))?)
+        let solutions: Option<Vec<_>> =
+            solutions.map(|points| points.iter().map(|point| solution_json(model.variable_names(), point)).collect());
+        self.files.write_text(&automaton::render(
+            &automaton,
+            format,
+            solutions.as_deref(),
+            self.max_states.unwrap_or(MAX_DRAWN),
+        )?)
     }
 }
 

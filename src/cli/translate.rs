@@ -46,7 +46,8 @@ impl Emit {
             tell("note: presolve has settled this model, so the program is trivial");
         }
         let extension = self.files.output.as_ref().and_then(|path| path.extension());
-        let wants_ascii = self.format == Format::Aiger && extension.is_some_and(|extension| extension.eq_ignore_ascii_case("aag"));
+        let wants_ascii =
+            self.format == Format::Aiger && extension.is_some_and(|extension| extension.eq_ignore_ascii_case("aag"));
         let format = if wants_ascii { Format::AigerAscii } else { self.format };
         let exit = self.files.write(|out| emit::write(&compiled.encoded.program, format, out));
         // The process is about to end, and freeing millions of terms one by one takes a while.

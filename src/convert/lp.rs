@@ -21,7 +21,9 @@ fn is_huge(end: &Int) -> bool {
 fn sides(range: &Range) -> Vec<(&'static str, &Int)> {
     match range.point() {
         Some(value) => vec![("=", value)],
-        None => range.lower.iter().map(|lower| (">=", lower)).chain(range.upper.iter().map(|upper| ("<=", upper))).collect(),
+        None => {
+            range.lower.iter().map(|lower| (">=", lower)).chain(range.upper.iter().map(|upper| ("<=", upper))).collect()
+        }
     }
 }
 
@@ -36,7 +38,9 @@ impl fmt::Display for File<'_> {
         let huge_bounds: Vec<Row> = huge_bounds.filter(|row| row.range != Range::ALL).collect();
         let rows = model.constraints.iter().map(|row| (&*row.name, &row.terms, &row.range));
         let rows = rows.chain(huge_bounds.iter().map(|row| (&*row.name, &row.terms, &row.range)));
-        let rows: Vec<_> = rows.flat_map(|(name, terms, range)| sides(range).into_iter().map(move |side| (name, terms, side))).collect();
+        let rows: Vec<_> = rows
+            .flat_map(|(name, terms, range)| sides(range).into_iter().map(move |side| (name, terms, side)))
+            .collect();
         let labels = Names::new(rows.iter().map(|row| row.0), "r", |name| is_plain_lp_name(name) && name != "obj");
 
         variables.explain("\\", f)?;
@@ -44,7 +48,13 @@ impl fmt::Display for File<'_> {
         let write_terms = |f: &mut fmt::Formatter<'_>, terms: &[Term]| -> fmt::Result {
             for (position, (variable, factor)) in terms.iter().enumerate() {
                 let gap = if position > 0 && position % 8 == 0 { "\n   " } else { " " };
-                write!(f, "{gap}{} {} {}", if factor.negative() { '-' } else { '+' }, factor.magnitude(), variables.written[*variable])?;
+                write!(
+                    f,
+                    "{gap}{} {} {}",
+                    if factor.negative() { '-' } else { '+' },
+                    factor.magnitude(),
+                    variables.written[*variable]
+                )?;
             }
             Ok(())
         };
@@ -62,8 +72,12 @@ impl fmt::Display for File<'_> {
             writeln!(f, " {relation} {side}")?;
         }
         f.write_str("Bounds\n")?;
-        for (name, range) in variables.written.iter().zip(model.variables.values()).filter(|entry| *entry.1 != Range::NATURAL) {
-            let end = |upper, infinite: &str| range.end(upper).filter(|end| !is_huge(end)).map_or(infinite.to_owned(), Int::to_string);
+        for (name, range) in
+            variables.written.iter().zip(model.variables.values()).filter(|entry| *entry.1 != Range::NATURAL)
+        {
+            let end = |upper, infinite: &str| {
+                range.end(upper).filter(|end| !is_huge(end)).map_or(infinite.to_owned(), Int::to_string)
+            };
             writeln!(f, " {} <= {name} <= {}", end(false, "-inf"), end(true, "+inf"))?;
         }
         f.write_str("General\n")?;

@@ -32,7 +32,10 @@ pub fn to_text(model: &Model, target: Target) -> Result<String> {
 }
 
 /// MIPLIB's `.sol`: a solution, or for `None` the mark of an infeasible model.
-pub fn write_solution<'a>(solution: Option<impl Iterator<Item = (&'a str, String)>>, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_solution<'a>(
+    solution: Option<impl Iterator<Item = (&'a str, String)>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let Some(mut values) = solution else { return writeln!(out, "=infeas=") };
     values.try_for_each(|(name, value)| writeln!(out, "{} {value}", printable(name)))
 }

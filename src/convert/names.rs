@@ -17,8 +17,10 @@ impl<'a> Names<'a> {
         let original: Vec<&str> = names.collect();
         let taken: FxHashSet<&str> = original.iter().copied().collect();
         let mut kept = FxHashSet::default();
-        let mut fresh = (1u64..).map(|number| format!("{prefix}{number}")).filter(|name| !taken.contains(name.as_str()));
-        let mut choose = |name: &'a str| if is_legal(name) && kept.insert(name) { Some(name.to_owned()) } else { fresh.next() };
+        let mut fresh =
+            (1u64..).map(|number| format!("{prefix}{number}")).filter(|name| !taken.contains(name.as_str()));
+        let mut choose =
+            |name: &'a str| if is_legal(name) && kept.insert(name) { Some(name.to_owned()) } else { fresh.next() };
         Names { written: original.iter().filter_map(|name| choose(name)).collect(), original }
     }
 

@@ -20,9 +20,13 @@ pub struct File<'a> {
 
 impl<'a> File<'a> {
     pub fn of(model: &'a Model) -> Result<File<'a>> {
-        let unbounded: Vec<&str> = model.variables.iter().filter(|entry| !entry.1.is_bounded()).map(|entry| &**entry.0).collect();
+        let unbounded: Vec<&str> =
+            model.variables.iter().filter(|entry| !entry.1.is_bounded()).map(|entry| &**entry.0).collect();
         if !unbounded.is_empty() {
-            return Err(Error::new(format!("OPB needs both bounds on every variable, and there are none on {}", some_of(unbounded.into_iter()))));
+            return Err(Error::new(format!(
+                "OPB needs both bounds on every variable, and there are none on {}",
+                some_of(unbounded.into_iter())
+            )));
         }
         let mut file = File { model, lift: Lift::default(), digits: 0, rows: Vec::new() };
         let mut rows = Instance::of(model).rows;

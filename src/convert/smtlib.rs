@@ -39,8 +39,11 @@ impl fmt::Display for Script<'_> {
             assert_within(f, &format!("|{name}|"), range)?;
         }
         for row in &self.0.constraints {
-            let products: Vec<String> =
-                row.terms.iter().map(|(variable, factor)| format!("(* {} |{}|)", smt_integer(factor), names.written[*variable])).collect();
+            let products: Vec<String> = row
+                .terms
+                .iter()
+                .map(|(variable, factor)| format!("(* {} |{}|)", smt_integer(factor), names.written[*variable]))
+                .collect();
             let sum = match &products[..] {
                 [] => "0".to_owned(),
                 [only] => only.clone(),

@@ -21,7 +21,9 @@ pub fn write(program: &Program, ascii: bool, out: &mut dyn Write) -> io::Result<
     for register in &program.registers {
         let initial = Aig::constant(&register.initial, stored_width(register));
         let latches = aig.leaves(initial.len());
-        state.push(latches.into_iter().zip(initial).map(|(latch, bit)| latch.negated_if(bit == Lit::TRUE)).collect::<Vec<_>>());
+        state.push(
+            latches.into_iter().zip(initial).map(|(latch, bit)| latch.negated_if(bit == Lit::TRUE)).collect::<Vec<_>>(),
+        );
     }
     let stuck = aig.leaves(1)[0];
     let first_gate = aig.node_count();
@@ -32,7 +34,8 @@ pub fn write(program: &Program, ascii: bool, out: &mut dyn Write) -> io::Result<
     if ascii {
         inputs.iter().flatten().try_for_each(|input| writeln!(out, "{}", input.0))?;
     }
-    for (bit, next) in state.iter().flatten().zip(machine.next.iter().flatten()).chain([(&stuck, &machine.next_stuck)]) {
+    for (bit, next) in state.iter().flatten().zip(machine.next.iter().flatten()).chain([(&stuck, &machine.next_stuck)])
+    {
         if ascii {
             write!(out, "{} ", 2 * bit.node())?;
         }
@@ -62,16 +65,27 @@ fn write_delta(mut delta: u32, out: &mut dyn Write) -> io::Result<()> {
 fn write_symbols(program: &Program, state: &[Vec<Lit>], out: &mut dyn Write) -> io::Result<()> {
     let names = program.input_names();
     match program.selection {
-        Selection::ExactlyOne => (0..program.input_widths()[0]).try_for_each(|bit| writeln!(out, "i{bit} pick[{bit}]"))?,
-        Selection::AnySubset => names.iter().enumerate().try_for_each(|(index, name)| writeln!(out, "i{index} {name}"))?,
+        Selection::ExactlyOne => {
+            (0..program.input_widths()[0]).try_for_each(|bit| writeln!(out, "i{bit} pick[{bit}]"))?
+        }
+        Selection::AnySubset => {
+            names.iter().enumerate().try_for_each(|(index, name)| writeln!(out, "i{index} {name}"))?
+        }
     }
-    let bits = program.registers.iter().zip(state).flat_map(|(register, word)| word.iter().enumerate().map(move |bit| (&register.name, bit)));
+    let bits = program
+        .registers
+        .iter()
+        .zip(state)
+        .flat_map(|(register, word)| word.iter().enumerate().map(move |bit| (&register.name, bit)));
     for (latch, (name, (position, bit))) in bits.enumerate() {
         writeln!(out, "l{latch} {}{name}[{position}]", if bit.is_negated() { "not_" } else { "" })?;
     }
     writeln!(out, "l{} stuck\nc", latch_count(program) - 1)?;
     program.header.iter().try_for_each(|line| writeln!(out, "{line}"))?;
-    program.registers.iter().try_for_each(|register| writeln!(out, "{}: {}", register.name, comment(&register.label)))?;
+    program
+        .registers
+        .iter()
+        .try_for_each(|register| writeln!(out, "{}: {}", register.name, comment(&register.label)))?;
     for (index, choice) in program.choices.iter().enumerate() {
         match program.selection {
             Selection::ExactlyOne => writeln!(out, "pick = {index}: {}", comment(&choice.label))?,

@@ -30,8 +30,14 @@ const SHARED_CONSTANTS: usize = 1 << 15;
 
 pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}", commented(program, ";"))?;
-    let mut printer =
-        Printer { out, result: Ok(()), text: String::new(), last_id: 0, sorts: FxHashMap::default(), constants: FxHashMap::default() };
+    let mut printer = Printer {
+        out,
+        result: Ok(()),
+        text: String::new(),
+        last_id: 0,
+        sorts: FxHashMap::default(),
+        constants: FxHashMap::default(),
+    };
     let mut inputs = Vec::new();
     for (index, (name, width)) in program.input_names().into_iter().zip(program.input_widths()).enumerate() {
         let label = match program.selection {
@@ -44,7 +50,9 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
         inputs.push(printer.node("input", width, &[], &format!(" {name}{label}")));
     }
     let registers = program.registers.iter();
-    let state: Vec<Node> = registers.map(|register| printer.state(&register.name, &register.label, stored_width(register), &register.initial)).collect();
+    let state: Vec<Node> = registers
+        .map(|register| printer.state(&register.name, &register.label, stored_width(register), &register.initial))
+        .collect();
     let stuck = printer.state("stuck", "a step was not allowed", 1, &Int::ZERO);
     let machine = Circuit::of(program).machine(&mut printer, &state, stuck, &inputs);
     for (word, next) in state.iter().zip(&machine.next).chain([(&stuck, &machine.next_stuck)]) {

@@ -63,7 +63,13 @@ impl Source<'_> {
                 33..=64 => ("long long", register.initial.to_string()),
                 _ => ("wide", wide_constant(&register.initial)),
             };
-            format!("{kind} {} = {initial}; /* {}, in {}..{} */", register.name, comment(&register.label), register.min, register.max)
+            format!(
+                "{kind} {} = {initial}; /* {}, in {}..{} */",
+                register.name,
+                comment(&register.label),
+                register.min,
+                register.max
+            )
         })
     }
 
@@ -77,7 +83,9 @@ impl Source<'_> {
 
     fn target(&self) -> String {
         let conditions = self.program.registers.iter().enumerate().flat_map(|(index, register)| {
-            comparisons(&register.target_checks()).into_iter().map(move |(operator, value)| self.compare(index, operator, &value))
+            comparisons(&register.target_checks())
+                .into_iter()
+                .map(move |(operator, value)| self.compare(index, operator, &value))
         });
         conjunction(conditions, "1", "           ")
     }
@@ -109,7 +117,10 @@ impl Source<'_> {
             let (lowest, half) = if self.is_wide(index) { (".limb[0]", "wide_half") } else { ("", "half") };
             let checks = &self.extents[index].checks;
             let ends = [("<", &checks.lower), (">", &checks.upper)];
-            let outside: Vec<String> = ends.into_iter().filter_map(|(operator, end)| Some(self.compare(index, operator, end.as_ref()?))).collect();
+            let outside: Vec<String> = ends
+                .into_iter()
+                .filter_map(|(operator, end)| Some(self.compare(index, operator, end.as_ref()?)))
+                .collect();
             [
                 (register.update == Update::HalveEven).then(|| format!("if ({name}{lowest} & 1) abort();")),
                 (register.update != Update::Keep).then(|| format!("{name} = {half}({name});")),

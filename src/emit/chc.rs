@@ -30,7 +30,9 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn within(name: &str, suffix: &str, range: &Range) -> String {
-    let condition = |(operator, value): (&str, Int)| format!(" ({} {name}{suffix} {})", operator.replace("==", "="), smt_integer(&value));
+    let condition = |(operator, value): (&str, Int)| {
+        format!(" ({} {name}{suffix} {})", operator.replace("==", "="), smt_integer(&value))
+    };
     comparisons(range).into_iter().map(condition).collect()
 }
 

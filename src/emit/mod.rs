@@ -98,7 +98,10 @@ fn commented<'a>(program: &'a Program, mark: &'a str) -> impl Display {
 fn comparisons(range: &Range) -> Vec<(&'static str, Int)> {
     match range.point() {
         Some(value) => vec![("==", value.clone())],
-        None => [(">=", &range.lower), ("<=", &range.upper)].into_iter().filter_map(|(operator, end)| Some((operator, end.clone()?))).collect(),
+        None => [(">=", &range.lower), ("<=", &range.upper)]
+            .into_iter()
+            .filter_map(|(operator, end)| Some((operator, end.clone()?)))
+            .collect(),
     }
 }
 

@@ -14,9 +14,9 @@ pub fn encode(mut system: Instance) -> (Program, Instance) {
     // A bounded slack is cheaper than summing the same row twice.
     system.add_slacks(|row| row.range.is_bounded());
     let complete_depth = Some(depth::binary(&system));
-    // A count of digits is all that a bound of the form 2^k - 1 needs.
-    system.add_bound_rows(|upper| (upper + Int::ONE).bits() == upper.bits());
-    let mut registers: Vec<Register> = system.rows.iter().enumerate().map(|(index, row)| row_register(index, row)).collect();
+    system.add_bound_rows(needs_row);
+    let mut registers: Vec<Register> =
+        system.rows.iter().enumerate().map(|(index, row)| row_register(index, row)).collect();
     let mut choices = column_choices(&system, |row| -direction(&system.rows[row]));
     let mut guards = BTreeMap::new();
     for (choice, column) in choices.iter_mut().zip(&system.columns) {
@@ -32,6 +32,11 @@ pub fn encode(mut system: Instance) -> (Program, Instance) {
         choices.push(Choice { label: "nothing".into(), guard: None, effects: Vec::new() });
     }
     (Program { header: Vec::new(), registers, choices, selection: Selection::AnySubset, complete_depth }, system)
+}
+
+/// A count of digits is all that an upper bound of the form 2^k - 1 needs.
+pub fn needs_row(upper: &Int) -> bool {
+    (upper + Int::ONE).bits() == upper.bits()
 }
 
 /// The factor that turns a row into `a x = b` or `a x <= b`.
@@ -87,5 +92,7 @@ pub fn digits_of(point: &[Int]) -> usize {
 }
 
 pub fn run_of(point: &[Int]) -> Vec<Step> {
-    (0..digits_of(point)).map(|position| (0..point.len()).filter(|&column| point[column].digit(position)).collect()).collect()
+    (0..digits_of(point))
+        .map(|position| (0..point.len()).filter(|&column| point[column].digit(position)).collect())
+        .collect()
 }

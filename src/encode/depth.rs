@@ -37,7 +37,8 @@ pub fn unary(standard: &Instance, registers: &[Register]) -> Option<u64> {
         let Some((((last, factor), others), side)) = row.terms.split_last().zip(row.range.point()) else { continue };
         if uppers[*last].is_none() {
             let mut opposed = others.iter().filter(|term| term.1.positive() != factor.positive());
-            let room = opposed.try_fold(side.clone(), |room, (column, other)| Some(room - other * uppers[*column].as_ref()?));
+            let room =
+                opposed.try_fold(side.clone(), |room, (column, other)| Some(room - other * uppers[*column].as_ref()?));
             uppers[*last] = room.map(|room| room.floor_div(factor).max(Int::ZERO));
         }
     }

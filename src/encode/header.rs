@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Write};
 
-use super::{Encoded, Encoding};
+use super::{Encoded, Encoding, binary};
 use crate::base::int::IntExt;
 use crate::base::linear::show;
 use crate::base::text::comment;
@@ -53,14 +53,23 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
     let system = &encoded.system;
     let names: Vec<String> = system.columns.iter().map(|column| comment(&column.name).to_string()).collect();
     let mut header = Header::default();
-    header.lines.push(format!("An integer linear program as a Boolean program, from ilp2bp ({} encoding).", encoded.encoding.name()));
+    header.lines.push(format!(
+        "An integer linear program as a Boolean program, from ilp2bp ({} encoding).",
+        encoded.encoding.name()
+    ));
     header.lines.push("The target is reachable exactly when this has a solution in non-negative integers:".to_owned());
     for row in &system.rows {
-        header.entry(format_args!("{}: {}", comment(&row.name), row.range.around(show(&row.terms, |column| &names[column]))));
+        header.entry(format_args!(
+            "{}: {}",
+            comment(&row.name),
+            row.range.around(show(&row.terms, |column| &names[column]))
+        ));
     }
     if encoded.encoding == Encoding::Binary {
         for (column, name) in system.columns.iter().zip(&names) {
-            column.range.upper.iter().for_each(|upper| header.entry(format_args!("{name} <= {upper}")));
+            if let Some(upper) = column.range.upper.as_ref().filter(|upper| !binary::needs_row(upper)) {
+                header.entry(format_args!("{name} <= {upper}"));
+            }
         }
     }
     if let Some(remark) = remark {
@@ -70,7 +79,8 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
         [(column, factor)] => factor.is_one() && affine.constant.is_zero() && *system.columns[*column].name == *name,
         _ => false,
     };
-    let mut changed = model.variable_names().zip(&encoded.lift.0).filter(|(name, affine)| !is_unchanged(name, affine)).peekable();
+    let mut changed =
+        model.variable_names().zip(&encoded.lift.0).filter(|(name, affine)| !is_unchanged(name, affine)).peekable();
     if changed.peek().is_some() {
         header.paragraph(["The way back to the model's variables:"]);
     }

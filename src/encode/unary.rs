@@ -63,7 +63,8 @@ impl Time {
 /// This order keeps each register within its range.
 pub fn schedule(point: &[Int]) -> Vec<(usize, Time)> {
     let counts = point.iter().map(|value| value.small().expect("the caller has checked the run's length") as u64);
-    let times = |(choice, denominator)| (0..denominator).map(move |numerator| (choice, Time { numerator, denominator }));
+    let times =
+        |(choice, denominator)| (0..denominator).map(move |numerator| (choice, Time { numerator, denominator }));
     let mut moves: Vec<(usize, Time)> = [1].into_iter().chain(counts).enumerate().flat_map(times).collect();
     moves.sort_by(|a, b| a.1.compare(b.1));
     moves

@@ -15,7 +15,8 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     let encoded = Encoded::new(instance.clone(), Encoding::Unary);
     let Some(space) = StateSpace::of(&encoded.program, context.memory) else { return out_of_memory(NAME, context) };
     let capacity = (context.memory / space.bytes_per_state()).min(u32::MAX.into()) as usize;
-    let work_per_state = (4 * encoded.program.choices.len() + encoded.program.registers.len()) * (space.bytes_per_state() as usize / 128);
+    let work_per_state = (4 * encoded.program.choices.len() + encoded.program.registers.len())
+        * (space.bytes_per_state() as usize / 128);
     // Each state with the one that it was reached from, and the move.
     let mut states: IndexMap<Int, (u32, u32), FxBuildHasher> = IndexMap::from_iter([(space.start(), (0, 0))]);
     let (mut index, mut depth, mut end_of_depth) = (0, 0, 1);
@@ -29,7 +30,8 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
         context.budget.spend(work_per_state)?;
         let values = space.unpack(&state);
         if encoded.program.is_target(&values) {
-            let path = std::iter::successors(Some(index), |&index| Some(states[index].0 as usize)).take_while(|&index| index != 0);
+            let path = std::iter::successors(Some(index), |&index| Some(states[index].0 as usize))
+                .take_while(|&index| index != 0);
             let mut trace: Vec<_> = path.map(|index| vec![states[index].1 as usize]).collect();
             trace.reverse();
             return Finding::of_trace(&encoded, &trace, NAME);

@@ -88,7 +88,12 @@ pub fn search(instance: &Instance, order: Order, context: Context<'_>) -> Search
         match if jumps { tree.open.pop_front() } else { tree.open.pop_back() } {
             Some(_) if room > context.memory => break,
             Some(node) => context.budget.spend(tree.enter(node))?,
-            None => return Ok(Finding::Proof(format!("branch and bound refuted every case exactly, in {}", counted(nodes + 1, "node")))),
+            None => {
+                return Ok(Finding::Proof(format!(
+                    "branch and bound refuted every case exactly, in {}",
+                    counted(nodes + 1, "node")
+                )));
+            }
         }
     }
     out_of_memory("branch and bound", context)
@@ -133,7 +138,8 @@ impl Tree<'_> {
         // With no fraction to go by, floating point has erred; any split keeps the search complete.
         let chosen = self.choose(&values).or_else(|| {
             self.simplex.refresh();
-            let unfixed: Vec<usize> = (0..values.len()).filter(|&column| self.simplex.ranges()[column].point().is_none()).collect();
+            let unfixed: Vec<usize> =
+                (0..values.len()).filter(|&column| self.simplex.ranges()[column].point().is_none()).collect();
             (!unfixed.is_empty()).then(|| unfixed[self.random.below(unfixed.len())])
         });
         let Some(column) = chosen else { return Ok(None) };
@@ -156,14 +162,18 @@ impl Tree<'_> {
 
     fn choose(&mut self, values: &[Value]) -> Option<usize> {
         let ranges = self.simplex.ranges();
-        let mut fractional = (0..values.len()).filter(|&column| values[column].fraction > 0.0 && ranges[column].point().is_none());
+        let mut fractional =
+            (0..values.len()).filter(|&column| values[column].fraction > 0.0 && ranges[column].point().is_none());
         if self.order == Order::LastColumnFirst {
             return fractional.next_back();
         }
         let scored = fractional.map(|column| {
             let fraction = values[column].fraction;
             let appeal = if self.rounds_up { fraction } else { fraction.min(1.0 - fraction) };
-            (appeal * (1.0 + 0.1 * self.random.fraction()) * (1.0 + self.conflicts[column] / self.conflict_weight), column)
+            (
+                appeal * (1.0 + 0.1 * self.random.fraction()) * (1.0 + self.conflicts[column] / self.conflict_weight),
+                column,
+            )
         });
         scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
     }

@@ -17,17 +17,23 @@ pub fn search(checker: &'static Checker, encoded: &Encoded, settings: Settings<'
         if 2 * depth > last {
             depth = last;
         }
-        context.progress.report(checker.name, if checker.is_bounded { format!("at depth {depth}") } else { "running".to_owned() });
+        context
+            .progress
+            .report(checker.name, if checker.is_bounded { format!("at depth {depth}") } else { "running".to_owned() });
         match session.run(depth, context.budget)? {
             Ok(Answer::Reached(trace)) => return Finding::of_trace(encoded, &trace, checker.name),
-            Ok(Answer::NotReached) if !checker.is_bounded => return Ok(Finding::Proof("the target is proved unreachable".to_owned())),
+            Ok(Answer::NotReached) if !checker.is_bounded => {
+                return Ok(Finding::Proof("the target is proved unreachable".to_owned()));
+            }
             Ok(Answer::NotReached) => {}
             Err(None) => return Err(Halt::Stopped),
             Err(reason) => return Err(Halt::GaveUp(reason)),
         }
         match bounded_verdict(depth, complete, context) {
             Some(verdict) => return verdict,
-            None if depth == last => return give_up(format!("no run reaches the target within {depth} steps; try --encoding binary")),
+            None if depth == last => {
+                return give_up(format!("no run reaches the target within {depth} steps; try --encoding binary"));
+            }
             None => depth *= 2,
         }
     }

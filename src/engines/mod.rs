@@ -57,7 +57,9 @@ impl Finding {
 
     fn of_trace(encoded: &Encoded, trace: &[Step], source: &str) -> Search {
         let solution = encoded.solution_of(trace);
-        Ok(Finding::Solution(solution.map_err(|failure| Error::new(format!("the trace from {source} does not replay: it {failure}")))?))
+        Ok(Finding::Solution(
+            solution.map_err(|failure| Error::new(format!("the trace from {source} does not replay: it {failure}")))?,
+        ))
     }
 }
 
@@ -99,10 +101,14 @@ fn out_of_memory<T>(engine: &str, context: Context<'_>) -> Result<T, Halt> {
 /// How a bounded search ends that has seen no run of at most `depth` steps; `None` to go on.
 fn bounded_verdict(depth: u64, complete: Option<u64>, context: Context<'_>) -> Option<Search> {
     if let Some(complete) = complete.filter(|&complete| depth >= complete) {
-        return Some(Ok(Finding::Proof(format!("no run reaches the target within the completeness depth, {complete}"))));
+        return Some(Ok(Finding::Proof(format!(
+            "no run reaches the target within the completeness depth, {complete}"
+        ))));
     }
     context.unwind.filter(|&limit| depth >= limit).map(|limit| {
         let needed = complete.map_or("more than 2^64".to_owned(), |depth| depth.to_string());
-        give_up(format!("no run reaches the target within {limit} steps, but the completeness depth is {needed}; raise --unwind"))
+        give_up(format!(
+            "no run reaches the target within {limit} steps, but the completeness depth is {needed}; raise --unwind"
+        ))
     })
 }

@@ -37,10 +37,14 @@ pub fn establish(file: &Path, options: &Options) -> Result<Answered> {
         None
     });
     if label.is_none() && credit.is_default {
-        warnings.push(format!("warning: {shown}: its tasks are marked MIT; pass --license and --copyright if it is not yours to license"));
+        warnings.push(format!(
+            "warning: {shown}: its tasks are marked MIT; pass --license and --copyright if it is not yours to license"
+        ));
     }
     let answer = match label {
-        Some(Label { solution, reason }) => Some(Answer { solution, established_by: "construction".to_owned(), reason }),
+        Some(Label { solution, reason }) => {
+            Some(Answer { solution, established_by: "construction".to_owned(), reason })
+        }
         None => solve(&model, options)?,
     };
     let source = file.file_name().filter(|name| *name != "-").map_or("stdin".into(), |name| name.to_string_lossy());

@@ -33,7 +33,9 @@ pub fn write(folder: &Folder<'_>, suite: Suite) -> Result<()> {
         Suite::Hwmcc => &[(module!("ric3"), "*.btor2.yml"), (module!("abc"), "*.aig.yml")],
         Suite::Chc => &[(module!("z3"), "*.yml")],
     };
-    tools.iter().try_for_each(|&(module, pattern)| write_tool(module, &format!("../{TASKS}/{pattern}"), suite.property().0))?;
+    tools
+        .iter()
+        .try_for_each(|&(module, pattern)| write_tool(module, &format!("../{TASKS}/{pattern}"), suite.property().0))?;
     write_tool(module!("ilp2bp"), "models/*.yml", MODEL_PROPERTY)?;
     [module!("__init__"), module!("common")].into_iter().try_for_each(write_module)?;
     folder.write(MODEL_PROPERTY, "The model has no integer solution.\n")

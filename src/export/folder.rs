@@ -16,7 +16,8 @@ pub struct Folder<'a> {
 impl Folder<'_> {
     pub fn write(&self, file: &str, content: impl AsRef<[u8]>) -> Result<()> {
         let path = self.root.join(file);
-        let written = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(&path, content));
+        let written =
+            path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(&path, content));
         written.map_err(|error| cannot_write(&self.shown_as.join(file), &error))
     }
 
@@ -37,7 +38,9 @@ pub struct Credit {
 impl Credit {
     /// A derived task keeps what its `source` says; the options fill in the rest.
     pub fn of(options: &Options, source: &str) -> Credit {
-        let stated = |key: &str| -> Vec<&str> { source.lines().filter_map(|line| Some(line.split_once(key)?.1.trim())).collect() };
+        let stated = |key: &str| -> Vec<&str> {
+            source.lines().filter_map(|line| Some(line.split_once(key)?.1.trim())).collect()
+        };
         // Spelled in two parts, so that licence scanners do not take this file for theirs.
         let [copyright, license] = ["FileCopyrightText:", "License-Identifier:"].map(|tag| format!("SPDX-{tag}"));
         let (mut holders, mut licenses) = (stated(&copyright), stated(&license));
@@ -46,7 +49,8 @@ impl Credit {
         if licenses.is_empty() {
             licenses.push(options.license.as_deref().unwrap_or("MIT"));
         }
-        let tagged = holders.iter().map(|holder| (&copyright, holder)).chain(licenses.iter().map(|name| (&license, name)));
+        let tagged =
+            holders.iter().map(|holder| (&copyright, holder)).chain(licenses.iter().map(|name| (&license, name)));
         Credit { lines: tagged.map(|(tag, value)| format!("{tag} {}", comment(value))).collect(), is_default }
     }
 

@@ -27,7 +27,11 @@ const COLUMNS: [&str; 16] = [
 pub fn table(entries: &[Entry]) -> String {
     let line = |entry: &Entry| {
         let cell = |column| {
-            let text = entry.iter().find(|cell| cell.0 == column).map(|cell| printable(&cell.1).to_string()).unwrap_or_default();
+            let text = entry
+                .iter()
+                .find(|cell| cell.0 == column)
+                .map(|cell| printable(&cell.1).to_string())
+                .unwrap_or_default();
             // Spreadsheets would run such a cell as a formula, or read on to the next quote.
             if text.starts_with(['=', '+', '-', '@', '"']) { format!("'{text}") } else { text }
         };

@@ -77,14 +77,20 @@ pub fn export(files: &[PathBuf], options: &Options, destination: &Path, tell: &d
         let folder = Folder { root, shown_as: destination };
         let credit = Credit::of(options, "");
         let mut tasks = Tasks::new(&folder, options, tell);
-        for_each_in_order(files, options.threads, |file| answers::establish(file, options), |_, answered| tasks.add(&answered?))?;
+        for_each_in_order(
+            files,
+            options.threads,
+            |file| answers::establish(file, options),
+            |_, answered| tasks.add(&answered?),
+        )?;
 
         let (property, text) = options.suite.property();
         folder.write(property, text)?;
         folder.write("MANIFEST.tsv", manifest::table(&tasks.entries))?;
         folder.render(&format!("{TASKS}/README.md"), &Readme { suite: options.suite, credit: &credit })?;
         if options.suite == Suite::Svcomp {
-            let makefile = format!("{}\nLEVEL := ../\n\nCC.Arch := 64\n\ninclude $(LEVEL)/Makefile.config\n", credit.behind("#"));
+            let makefile =
+                format!("{}\nLEVEL := ../\n\nCC.Arch := 64\n\ninclude $(LEVEL)/Makefile.config\n", credit.behind("#"));
             folder.write(&format!("{TASKS}/Makefile"), makefile)?;
             folder.write("ReachSafety-ILP.set", format!("{}\n{TASKS}/*.yml\n", credit.behind("#")))?;
         }

@@ -33,10 +33,19 @@ struct Harness<'a> {
 }
 
 /// Returns the witness's path in the set.
-pub fn write(folder: &Folder<'_>, name: &str, program: &Program, source: &str, run: &[Step], credit: &Credit) -> Result<String> {
+pub fn write(
+    folder: &Folder<'_>,
+    name: &str,
+    program: &Program,
+    source: &str,
+    run: &[Step],
+    credit: &Credit,
+) -> Result<String> {
     let values: Vec<usize> = run.iter().flat_map(|step| program.inputs_of(step)).collect();
     let statements = |start: &str| -> Vec<Location> {
-        let located = |(line, number): (&str, usize)| line.trim_start().starts_with(start).then(|| (number, line.len() - line.trim_start().len() + 1));
+        let located = |(line, number): (&str, usize)| {
+            line.trim_start().starts_with(start).then(|| (number, line.len() - line.trim_start().len() + 1))
+        };
         // The header may hold any name, but each of its lines starts with `*`.
         source.lines().zip(1..).filter_map(located).collect()
     };
@@ -46,10 +55,14 @@ pub fn write(folder: &Folder<'_>, name: &str, program: &Program, source: &str, r
     // Made from the task's hash, so that every export is the same.
     let uuid = format!("{}-{}-4{}-8{}-{}", &hash[..8], &hash[8..12], &hash[12..15], &hash[15..18], &hash[18..30]);
     let calls = calls.cycle().zip(values.iter().copied()).collect();
-    let witness = Witness { credit, file: format!("{name}.c"), hash, uuid, calls, target: statements("reach_error();")[0] };
+    let witness =
+        Witness { credit, file: format!("{name}.c"), hash, uuid, calls, target: statements("reach_error();")[0] };
     let path = format!("witnesses/{name}.witness.yml");
     folder.render(&path, &witness)?;
-    let lines = values.chunks(30).map(|values| values.iter().map(|value| format!("{value},")).collect::<Vec<_>>().join(" ")).collect();
+    let lines = values
+        .chunks(30)
+        .map(|values| values.iter().map(|value| format!("{value},")).collect::<Vec<_>>().join(" "))
+        .collect();
     folder.render(&format!("witnesses/{name}.harness.c"), &Harness { credit, name, program, lines })?;
     Ok(path)
 }

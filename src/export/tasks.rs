@@ -47,16 +47,28 @@ pub struct Tasks<'a> {
 
 impl<'a> Tasks<'a> {
     pub fn new(folder: &'a Folder<'a>, options: &'a Options, tell: &'a dyn Fn(&str)) -> Tasks<'a> {
-        Tasks { folder, options, tell, stems: FxHashSet::default(), programs: FxHashMap::default(), entries: Vec::new(), count: 0 }
+        Tasks {
+            folder,
+            options,
+            tell,
+            stems: FxHashSet::default(),
+            programs: FxHashMap::default(),
+            entries: Vec::new(),
+            count: 0,
+        }
     }
 
     fn fresh_stem(&mut self, source: &str) -> String {
         let path = unpacked_path(Path::new(source));
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let plain: String = stem.chars().take(100).map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' }).collect();
-        let plain = if plain.starts_with(|c: char| c.is_ascii_alphanumeric()) { plain } else { format!("model{plain}") };
+        let plain: String =
+            stem.chars().take(100).map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' }).collect();
+        let plain =
+            if plain.starts_with(|c: char| c.is_ascii_alphanumeric()) { plain } else { format!("model{plain}") };
         let mut candidates = std::iter::once(plain.clone()).chain((2u64..).map(|number| format!("{plain}-{number}")));
-        candidates.find(|candidate| self.stems.insert(candidate.to_ascii_lowercase())).expect("there are names without end")
+        candidates
+            .find(|candidate| self.stems.insert(candidate.to_ascii_lowercase()))
+            .expect("there are names without end")
     }
 
     fn leave_out(&mut self, mut entry: Entry, source: &str, why: &str) {
@@ -68,15 +80,24 @@ impl<'a> Tasks<'a> {
     pub fn add(&mut self, answered: &Answered) -> Result<()> {
         let Answered { source, model, credit, .. } = answered;
         answered.warnings.iter().for_each(|warning| (self.tell)(warning));
-        let sizes = [("variables", model.variables.len()), ("rows", model.constraints.len()), ("nonzeros", model.nonzeros())];
-        let mut entry: Entry = sizes.into_iter().map(|(column, size)| (column, size.to_string())).chain([("source", source.clone())]).collect();
+        let sizes =
+            [("variables", model.variables.len()), ("rows", model.constraints.len()), ("nonzeros", model.nonzeros())];
+        let mut entry: Entry = sizes
+            .into_iter()
+            .map(|(column, size)| (column, size.to_string()))
+            .chain([("source", source.clone())])
+            .collect();
         let Some(answer) = &answered.answer else {
             entry.push(("expected", "unknown".to_owned()));
             self.leave_out(entry, source, "not decided within the time limit (--timeout)");
             return Ok(());
         };
         let expected = if answer.solution.is_some() { "feasible" } else { "infeasible" };
-        entry.extend([("expected", expected.to_owned()), ("established_by", answer.established_by.clone()), ("reason", answer.reason.clone())]);
+        entry.extend([
+            ("expected", expected.to_owned()),
+            ("established_by", answer.established_by.clone()),
+            ("reason", answer.reason.clone()),
+        ]);
         let (stem, count_before) = (self.fresh_stem(source), self.count);
         for &encoding in &self.options.encodings {
             self.add_task(&format!("{stem}-{}", encoding.name()), answered, answer, encoding, entry.clone())?;
@@ -91,7 +112,14 @@ impl<'a> Tasks<'a> {
         self.folder.render(&format!("benchexec/models/{stem}.yml"), &definition)
     }
 
-    fn add_task(&mut self, name: &str, answered: &Answered, answer: &Answer, encoding: Encoding, mut entry: Entry) -> Result<()> {
+    fn add_task(
+        &mut self,
+        name: &str,
+        answered: &Answered,
+        answer: &Answer,
+        encoding: Encoding,
+        mut entry: Entry,
+    ) -> Result<()> {
         let (suite, credit) = (self.options.suite, &answered.credit);
         let mut encoded = Encoded::of_model(&answered.model, encoding);
         entry.push(("encoding", encoding.name().to_owned()));
@@ -104,7 +132,8 @@ impl<'a> Tasks<'a> {
         let program = &encoded.program;
         entry.push(("state_bits", program.registers.iter().map(stored_width).sum::<usize>().to_string()));
         entry.extend(program.complete_depth.map(|depth| ("completeness_depth", depth.to_string())));
-        let run = answer.solution.as_ref().and_then(|solution| self.counterexample(name, &encoded, solution, &mut entry));
+        let run =
+            answer.solution.as_ref().and_then(|solution| self.counterexample(name, &encoded, solution, &mut entry));
 
         for &format in suite.formats() {
             let file = format!("{name}.{}", format.extension());
@@ -112,13 +141,25 @@ impl<'a> Tasks<'a> {
             emit::write(program, format, &mut text)?;
             self.folder.write(&format!("{TASKS}/{file}"), &text)?;
             let property = &format!("../{}", suite.property().0);
-            let definition = Definition { credit, input: &file, property, is_safe: answer.solution.is_none(), is_c: suite == Suite::Svcomp };
-            self.folder.render(&format!("{TASKS}/{}.yml", if suite == Suite::Hwmcc { &file } else { name }), &definition)?;
+            let definition = Definition {
+                credit,
+                input: &file,
+                property,
+                is_safe: answer.solution.is_none(),
+                is_c: suite == Suite::Svcomp,
+            };
+            self.folder
+                .render(&format!("{TASKS}/{}.yml", if suite == Suite::Hwmcc { &file } else { name }), &definition)?;
             let witness = match &run {
                 Some(run) => self.write_witness(name, format, program, &text, run, credit)?,
                 None => String::new(),
             };
-            let own = [("file", format!("{TASKS}/{file}")), ("bytes", text.len().to_string()), ("sha256", sha256(&text)), ("witness", witness)];
+            let own = [
+                ("file", format!("{TASKS}/{file}")),
+                ("bytes", text.len().to_string()),
+                ("sha256", sha256(&text)),
+                ("witness", witness),
+            ];
             self.entries.push(entry.iter().cloned().chain(own).collect());
         }
         self.count += 1;
@@ -146,10 +187,20 @@ impl<'a> Tasks<'a> {
     }
 
     /// Returns the witness's path in the set.
-    fn write_witness(&self, name: &str, format: Format, program: &Program, text: &[u8], run: &[Step], credit: &Credit) -> Result<String> {
+    fn write_witness(
+        &self,
+        name: &str,
+        format: Format,
+        program: &Program,
+        text: &[u8],
+        run: &[Step],
+        credit: &Credit,
+    ) -> Result<String> {
         let mut content = Vec::new();
         match format {
-            Format::C => return sv_witness::write(self.folder, name, program, &String::from_utf8_lossy(text), run, credit),
+            Format::C => {
+                return sv_witness::write(self.folder, name, program, &String::from_utf8_lossy(text), run, credit);
+            }
             Format::Btor2 => witness::write_btor2(program, run, &mut content)?,
             Format::Aiger => witness::write_aiger(program, aiger::latch_count(program), run, &mut content)?,
             _ => return Ok(String::new()),
@@ -162,8 +213,17 @@ impl<'a> Tasks<'a> {
 /// A hash of what a program does, apart from its labels.
 fn fingerprint(program: &Program) -> String {
     let registers = program.registers.iter().map(|register| {
-        format!("{} {} {} {:?} {}\n", register.initial, register.min, register.max, register.update, register.target.around("r"))
+        format!(
+            "{} {} {} {:?} {}\n",
+            register.initial,
+            register.min,
+            register.max,
+            register.update,
+            register.target.around("r")
+        )
     });
-    let choices = program.choices.iter().map(|choice| format!("{:?} {}\n", choice.guard, crate::base::linear::show(&choice.effects, |index| format!("r{index}"))));
+    let choices = program.choices.iter().map(|choice| {
+        format!("{:?} {}\n", choice.guard, crate::base::linear::show(&choice.effects, |index| format!("r{index}")))
+    });
     sha256(registers.chain(choices).collect::<String>().as_bytes())
 }

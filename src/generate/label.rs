@@ -24,7 +24,9 @@ impl Label {
     /// Ties the answer to the model, so that editing either one voids the label.
     /// Stored files depend on exactly this text.
     fn digest(&self, model: &Model) -> String {
-        let ends = |range: &Range| [false, true].map(|upper| range.end(upper).map_or("*".to_owned(), Int::to_string)).join(" ");
+        let ends = |range: &Range| {
+            [false, true].map(|upper| range.end(upper).map_or("*".to_owned(), Int::to_string)).join(" ")
+        };
         let mut text = format!("{}\n{}\n", self.answer(), self.reason);
         for (name, range) in &model.variables {
             let _ = writeln!(text, "{name} {}", ends(range));
@@ -37,7 +39,11 @@ impl Label {
     }
 
     pub fn write(&self, command: &str, model: &Model) -> String {
-        let mut text = format!("\\ ilp2bp-label: {VERSION}\n\\ generator: {command}\n\\ answer: {}\n\\ reason: {}\n", self.answer(), self.reason);
+        let mut text = format!(
+            "\\ ilp2bp-label: {VERSION}\n\\ generator: {command}\n\\ answer: {}\n\\ reason: {}\n",
+            self.answer(),
+            self.reason
+        );
         for values in self.solution.iter().flat_map(|point| point.chunks(20)) {
             let _ = writeln!(text, "\\ solution: {}", values.iter().map(Int::to_string).collect::<Vec<_>>().join(" "));
         }
@@ -46,15 +52,19 @@ impl Label {
 
     /// `Ok(None)` if the text has no label, and the cause if it has one that must not be trusted.
     pub fn read(text: &str, model: &Model) -> Result<Option<Label>, String> {
-        let comments = text.lines().map(str::trim).filter(|line| !line.is_empty()).map_while(|line| line.strip_prefix('\\'));
-        let fields: Vec<(&str, &str)> = comments.filter_map(|line| line.split_once(':')).map(|(key, value)| (key.trim(), value.trim())).collect();
+        let comments =
+            text.lines().map(str::trim).filter(|line| !line.is_empty()).map_while(|line| line.strip_prefix('\\'));
+        let fields: Vec<(&str, &str)> =
+            comments.filter_map(|line| line.split_once(':')).map(|(key, value)| (key.trim(), value.trim())).collect();
         let all = |wanted: &'static str| fields.iter().filter(move |field| field.0 == wanted).map(|field| field.1);
         match all("ilp2bp-label").next() {
             None => return Ok(None),
             Some(VERSION) => {}
             Some(_) => return Err("its label is from a later version of ilp2bp".to_owned()),
         }
-        let values = all("solution").flat_map(str::split_whitespace).map(|word| Some(word).filter(|word| word.len() <= MAX_VALUE_DIGITS)?.parse().ok());
+        let values = all("solution")
+            .flat_map(str::split_whitespace)
+            .map(|word| Some(word).filter(|word| word.len() <= MAX_VALUE_DIGITS)?.parse().ok());
         let solution = match all("answer").next() {
             Some("feasible") => Some(values.collect::<Option<Vec<Int>>>().ok_or("its label has a damaged solution")?),
             Some("infeasible") => None,
@@ -64,7 +74,11 @@ impl Label {
         if all("digest").next() != Some(&label.digest(model)) {
             return Err("the model or its label was edited after it was generated".to_owned());
         }
-        label.solution.iter().try_for_each(|point| model.verify(point)).map_err(|cause| format!("its label's solution is wrong: {cause}"))?;
+        label
+            .solution
+            .iter()
+            .try_for_each(|point| model.verify(point))
+            .map_err(|cause| format!("its label's solution is wrong: {cause}"))?;
         Ok(Some(label))
     }
 }

@@ -108,8 +108,11 @@ impl Recipe {
         let (sizes, bits) = self.family.limits(self.feasible);
         for (flag, value, allowed) in [("--size", self.size, sizes), ("--bits", self.bits, bits)] {
             if !allowed.contains(&value) {
-                let (answer, family, lowest, highest) = (self.answer(), self.family.name(), allowed.start(), allowed.end());
-                return Err(Error::new(format!("for {answer} {family} models, {flag} must be from {lowest} to {highest}")));
+                let (answer, family, lowest, highest) =
+                    (self.answer(), self.family.name(), allowed.start(), allowed.end());
+                return Err(Error::new(format!(
+                    "for {answer} {family} models, {flag} must be from {lowest} to {highest}"
+                )));
             }
         }
         Ok(())
@@ -129,11 +132,17 @@ impl Recipe {
             Family::Petri => structured::petri(self, random),
         };
         if let Some(point) = &solution {
-            model.verify(point).map_err(|cause| Error::new(format!("internal error: the planted point is no solution: {cause}")))?;
+            model
+                .verify(point)
+                .map_err(|cause| Error::new(format!("internal error: the planted point is no solution: {cause}")))?;
         }
         let text = convert::to_text(&model, Target::Lp)?;
         let Recipe { size, bits, seed, .. } = self;
-        let command = format!("ilp2bp gen {} --size {size} --bits {bits} --answer {} --seed {seed}", self.family.name(), self.answer());
+        let command = format!(
+            "ilp2bp gen {} --size {size} --bits {bits} --answer {} --seed {seed}",
+            self.family.name(),
+            self.answer()
+        );
         // The label must fit the model as it will be read, with ranges split into two rows.
         Ok(Label { solution, reason }.write(&command, &Model::parse(&text, &ReadOptions::default())?) + &text)
     }

@@ -25,14 +25,20 @@ fn generate(recipe: &Recipe, random: &mut Random, matrix: impl Fn(&mut Random) -
     for _ in 0..ATTEMPTS {
         let rows = matrix(random);
         let planted: Vec<Int> = rows[0].iter().map(|_| int(random.below(2))).collect();
-        let side = |row: &Vec<Int>| if recipe.feasible { evaluate(&sparse(row.clone()), &planted) } else { row.iter().sum::<Int>() >> 1 };
+        let side = |row: &Vec<Int>| {
+            if recipe.feasible { evaluate(&sparse(row.clone()), &planted) } else { row.iter().sum::<Int>() >> 1 }
+        };
         let sides: Vec<Int> = rows.iter().map(side).collect();
         if recipe.feasible || !has_solution(&rows, &sides) {
             let mut model = Model::numbered(vec![Range::BINARY; planted.len()]);
             for (row, side) in rows.into_iter().zip(sides) {
- model.push_row(None, sparse(row), Range::exactly(side));
-}
-            let reason = if recipe.feasible { PLANTED } else { "no sums over the two halves of the variables add up to the right side" };
+                model.push_row(None, sparse(row), Range::exactly(side));
+            }
+            let reason = if recipe.feasible {
+                PLANTED
+            } else {
+                "no sums over the two halves of the variables add up to the right side"
+            };
             return Ok(Known { model, solution: recipe.feasible.then_some(planted), reason: reason.to_owned() });
         }
     }
@@ -43,7 +49,8 @@ fn has_solution(rows: &[Vec<Int>], sides: &[Int]) -> bool {
     // All rows as the digits of one number, wide enough that none carries into the next.
     let width = rows.iter().map(|row| row.iter().sum::<Int>().bits()).max().unwrap_or(0);
     let packed = |entry: &dyn Fn(usize) -> Int| {
-        u128::try_from((0..rows.len()).map(|row| entry(row) << (row * width)).sum::<Int>()).expect("the limits keep this within 128 bits")
+        u128::try_from((0..rows.len()).map(|row| entry(row) << (row * width)).sum::<Int>())
+            .expect("the limits keep this within 128 bits")
     };
     let items: Vec<u128> = (0..rows[0].len()).map(|column| packed(&|row| rows[row][column].clone())).collect();
     let goal = packed(&|row| sides[row].clone());

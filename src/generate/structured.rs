@@ -8,7 +8,11 @@ use crate::base::range::Range;
 use crate::model::Model;
 
 fn known(recipe: &Recipe, model: Model, planted: Vec<Int>, obstacle: &str) -> Known {
-    Known { model, solution: recipe.feasible.then_some(planted), reason: if recipe.feasible { PLANTED } else { obstacle }.to_owned() }
+    Known {
+        model,
+        solution: recipe.feasible.then_some(planted),
+        reason: if recipe.feasible { PLANTED } else { obstacle }.to_owned(),
+    }
 }
 
 /// Equations through a planted point; for an infeasible model the last one misses it by `miss`.
@@ -25,7 +29,8 @@ fn equations(recipe: &Recipe, rows: Vec<Vec<Term>>, planted: &[Int], miss: i64) 
 pub fn dense(recipe: &Recipe, random: &mut Random) -> Known {
     const MODULUS: i64 = 7;
     let columns = 2 * recipe.size + 1;
-    let mut rows: Vec<Vec<i64>> = (0..recipe.size).map(|_| (0..columns).map(|_| random.between(-9, 9)).collect()).collect();
+    let mut rows: Vec<Vec<i64>> =
+        (0..recipe.size).map(|_| (0..columns).map(|_| random.between(-9, 9)).collect()).collect();
     for column in 0..columns {
         let excess = (rows.iter().map(|row| row[column]).sum::<i64>() + MODULUS / 2).rem_euclid(MODULUS) - MODULUS / 2;
         rows[recipe.size - 1][column] -= excess;
@@ -54,7 +59,8 @@ pub fn petri(recipe: &Recipe, random: &mut Random) -> Known {
 
 pub fn thin(recipe: &Recipe, random: &mut Random) -> Known {
     let largest = (1 << recipe.bits) / 6;
-    let pairs: Vec<(i64, i64)> = (0..recipe.size).map(|_| (random.between(-largest, largest), random.between(-largest, largest))).collect();
+    let pairs: Vec<(i64, i64)> =
+        (0..recipe.size).map(|_| (random.between(-largest, largest), random.between(-largest, largest))).collect();
     let planted: Vec<Int> = (0..recipe.size).map(|_| random.with_bits(recipe.bits)).collect();
     let mut model = Model::numbered(vec![Range::NATURAL; recipe.size]);
     let lowest = if recipe.feasible { [-1, -2] } else { [2, 0] };
@@ -63,7 +69,12 @@ pub fn thin(recipe: &Recipe, random: &mut Random) -> Known {
         let lower = evaluate(&terms, &planted) + int(lowest);
         model.push_row(None, terms, Range::between(lower.clone(), lower + 3));
     }
-    known(recipe, model, planted, "the two forms add up to a multiple of 10, but their sides leave it only 2 to 8 modulo 10")
+    known(
+        recipe,
+        model,
+        planted,
+        "the two forms add up to a multiple of 10, but their sides leave it only 2 to 8 modulo 10",
+    )
 }
 
 pub fn pigeonhole(recipe: &Recipe, random: &mut Random) -> Known {

@@ -37,7 +37,8 @@ pub fn split(instance: Instance, most: usize) -> Vec<Block> {
     for (rank, &root) in ranked.iter().enumerate() {
         block_of_root[root] = rank.saturating_sub(shared);
     }
-    let mut blocks: Vec<Block> = (shared..ranked.len()).map(|_| Block { instance: Instance::default(), columns: Vec::new() }).collect();
+    let mut blocks: Vec<Block> =
+        (shared..ranked.len()).map(|_| Block { instance: Instance::default(), columns: Vec::new() }).collect();
     let mut position = Vec::with_capacity(count);
     for (index, column) in instance.columns.into_iter().enumerate() {
         let block = &mut blocks[block_of_root[roots[index]]];

@@ -51,7 +51,9 @@ impl Basis {
             if length < radius * shares[level] && level > 0 {
                 lengths[level] = length;
                 level -= 1;
-                centres[level] = -(level + 1..=highest).map(|upper| values[upper] * self.coefficients[start + upper][start + level]).sum::<f64>();
+                centres[level] = -(level + 1..=highest)
+                    .map(|upper| values[upper] * self.coefficients[start + upper][start + level])
+                    .sum::<f64>();
                 values[level] = nearest(centres[level]);
                 steps[level] = if centres[level] >= values[level] { 1.0 } else { -1.0 };
                 continue;
@@ -74,10 +76,14 @@ impl Basis {
 
     /// Makes the combination a basis vector, at `start`, by Euclid's algorithm on its factors.
     fn insert(&mut self, start: usize, mut factors: Vec<i64>) {
-        let smallest = |factors: &[i64]| (0..factors.len()).rev().filter(|&index| factors[index] != 0).min_by_key(|&index| factors[index].abs());
+        let smallest = |factors: &[i64]| {
+            (0..factors.len()).rev().filter(|&index| factors[index] != 0).min_by_key(|&index| factors[index].abs())
+        };
         while let Some(keeper) = smallest(&factors) {
             let divisor = factors[keeper];
-            for (other, factor) in factors.iter_mut().enumerate().filter(|(other, factor)| *other != keeper && **factor != 0) {
+            for (other, factor) in
+                factors.iter_mut().enumerate().filter(|(other, factor)| *other != keeper && **factor != 0)
+            {
                 subtract_within(&mut self.vectors, start + keeper, &(-(*factor / divisor)).into(), start + other);
                 *factor %= divisor;
             }

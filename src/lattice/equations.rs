@@ -9,7 +9,10 @@ use crate::instance::{Instance, Row};
 
 pub enum Solutions {
     /// Exactly the points `origin + kernel * k`, for integer vectors `k`.
-    Lattice { origin: Vector, kernel: Vec<Vector> },
+    Lattice {
+        origin: Vector,
+        kernel: Vec<Vector>,
+    },
     None(Obstruction),
 }
 
@@ -23,7 +26,8 @@ pub struct Obstruction {
 impl Obstruction {
     /// Checks the claim against the instance alone.
     pub fn refutes(&self, instance: &Instance) -> bool {
-        let divides = |value: &Int| if self.modulus.is_zero() { value.is_zero() } else { value.modulo(&self.modulus).is_zero() };
+        let divides =
+            |value: &Int| if self.modulus.is_zero() { value.is_zero() } else { value.modulo(&self.modulus).is_zero() };
         let (mut terms, mut side) = (Vec::new(), Int::ZERO);
         for (row, multiplier) in &self.multipliers {
             let row = &instance.rows[*row];
@@ -43,10 +47,15 @@ impl Obstruction {
         };
         if self.modulus.is_zero() {
             let divisor = gcd_of(self.multipliers.iter().map(|term| &term.1)) * self.multipliers[0].1.signum();
-            return Obstruction { multipliers: self.multipliers.into_iter().map(|(row, value)| (row, value / &divisor)).collect(), ..self };
+            return Obstruction {
+                multipliers: self.multipliers.into_iter().map(|(row, value)| (row, value / &divisor)).collect(),
+                ..self
+            };
         }
         let divisors = (2..1000).map(int).filter(|divisor| self.modulus.modulo(divisor).is_zero());
-        let Some(small) = divisors.map(|divisor| reduced(&divisor, &Int::ONE)).find(|candidate| candidate.refutes(instance)) else {
+        let Some(small) =
+            divisors.map(|divisor| reduced(&divisor, &Int::ONE)).find(|candidate| candidate.refutes(instance))
+        else {
             return reduced(&self.modulus, &Int::ONE);
         };
         let makes_one = |factor: &Int| (&small.multipliers[0].1 * factor).modulo(&small.modulus).is_one();
@@ -84,7 +93,11 @@ pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stop
                 origin.subtract(&(-missing / divisor), &pivot);
                 pivots.push((index, pivot));
             }
-            _ => return Ok(Solutions::None(obstruction(instance, &pivots, index, divisor, budget)?.simplified(instance))),
+            _ => {
+                return Ok(Solutions::None(
+                    obstruction(instance, &pivots, index, divisor, budget)?.simplified(instance),
+                ));
+            }
         }
     }
     Ok(Solutions::Lattice { origin, kernel })
@@ -95,7 +108,8 @@ fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result
     budget.spend(kernel.len() * row.terms.len() / 4 + 1)?;
     let mut values: Vec<Term> = crate::base::linear::sparse(kernel.iter().map(|vector| vector.dot(&row.terms)));
     values.sort_by_key(|term| term.1.magnitude());
-    let smallest_divides = values.first().is_some_and(|first| values.iter().all(|term| term.1.modulo(&first.1).is_zero()));
+    let smallest_divides =
+        values.first().is_some_and(|first| values.iter().all(|term| term.1.modulo(&first.1).is_zero()));
     while values.len() > 1 {
         // Brun's rule, largest by second largest, keeps the entries small. A common divisor keeps them sparse.
         let (target, value) = values.pop().expect("there are two");
@@ -113,11 +127,18 @@ fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result
 
 /// Adds earlier equations to the one that failed until it vanishes on their pivots. On the last
 /// pivot it is then a multiple of `divisor`, and on the kernel it is 0.
-fn obstruction(instance: &Instance, pivots: &[(usize, Vector)], failed: usize, divisor: Int, budget: &Budget<'_>) -> Result<Obstruction, Stopped> {
+fn obstruction(
+    instance: &Instance,
+    pivots: &[(usize, Vector)],
+    failed: usize,
+    divisor: Int,
+    budget: &Budget<'_>,
+) -> Result<Obstruction, Stopped> {
     let mut multipliers = vec![(failed, Int::ONE)];
     for (row, pivot) in pivots.iter().rev() {
         budget.spend(multipliers.iter().map(|term| instance.rows[term.0].terms.len()).sum())?;
-        let left: Int = multipliers.iter().map(|(row, multiplier)| multiplier * pivot.dot(&instance.rows[*row].terms)).sum();
+        let left: Int =
+            multipliers.iter().map(|(row, multiplier)| multiplier * pivot.dot(&instance.rows[*row].terms)).sum();
         let own = pivot.dot(&instance.rows[*row].terms);
         let common = own.gcd_with(&left);
         multipliers.iter_mut().for_each(|term| term.1 *= &own / &common);

@@ -22,7 +22,13 @@ const MAX_PASSES: usize = 60;
 impl Basis {
     pub fn new(vectors: Vec<Vector>, weights: Vec<f64>) -> Basis {
         let rank = vectors.len();
-        Basis { vectors, orthogonal: vec![vec![0.0; weights.len()]; rank], norms: vec![0.0; rank], coefficients: vec![vec![0.0; rank]; rank], weights }
+        Basis {
+            vectors,
+            orthogonal: vec![vec![0.0; weights.len()]; rank],
+            norms: vec![0.0; rank],
+            coefficients: vec![vec![0.0; rank]; rank],
+            weights,
+        }
     }
 
     /// The squared norms of the Gram-Schmidt vectors, roughly.
@@ -62,7 +68,9 @@ impl Basis {
             self.project(&mut residue, index, &mut coefficients);
             work += (index + 2) * (residue.len() / 32 + 1);
             let quotients = self.round(&mut coefficients[..index]);
-            for (source, quotient) in quotients.iter().filter_map(|&(source, quotient)| Some((source, from_float(quotient)?))) {
+            for (source, quotient) in
+                quotients.iter().filter_map(|&(source, quotient)| Some((source, from_float(quotient)?)))
+            {
                 work += subtract_within(&mut self.vectors, index, &quotient, source);
             }
             if !quotients.iter().any(|entry| entry.1.abs() > TRUSTED_QUOTIENT) {
@@ -81,7 +89,12 @@ impl Basis {
     }
 
     /// Reduces the vectors before `end`, given that those before `index` already are.
-    pub(super) fn reduce_between(&mut self, mut index: usize, end: usize, budget: &Budget<'_>) -> Result<bool, Stopped> {
+    pub(super) fn reduce_between(
+        &mut self,
+        mut index: usize,
+        end: usize,
+        budget: &Budget<'_>,
+    ) -> Result<bool, Stopped> {
         // Exact LLL stays far below this; rounding errors could make swaps go round in circles.
         let mut swaps_left = 1000 + 2000 * end * end;
         while index < end {
@@ -113,7 +126,9 @@ impl Basis {
             residue.iter_mut().for_each(|entry| *entry *= -0.5);
             self.project(&mut residue, self.vectors.len(), &mut coefficients);
             let quotients = self.round(&mut coefficients);
-            for (source, quotient) in quotients.iter().filter_map(|&(source, quotient)| Some((source, from_float(quotient)?))) {
+            for (source, quotient) in
+                quotients.iter().filter_map(|&(source, quotient)| Some((source, from_float(quotient)?)))
+            {
                 point.subtract(&quotient, &self.vectors[source]);
             }
             if quotients.is_empty() {

@@ -6,7 +6,10 @@ use crate::base::linear::Term;
 #[derive(Clone, Debug)]
 pub enum Vector {
     /// No entry's magnitude is above `bound`.
-    Small { entries: Vec<i64>, bound: u64 },
+    Small {
+        entries: Vec<i64>,
+        bound: u64,
+    },
     Large(Vec<Int>),
 }
 
@@ -16,7 +19,9 @@ impl Vector {
     pub fn new(entries: Vec<Int>) -> Vector {
         let words = entries.iter().map(|entry| entry.small().filter(|word| word.unsigned_abs() < WORD_LIMIT));
         match words.collect::<Option<Vec<i64>>>() {
-            Some(entries) => Vector::Small { bound: entries.iter().fold(0, |bound, entry| bound | entry.unsigned_abs()), entries },
+            Some(entries) => {
+                Vector::Small { bound: entries.iter().fold(0, |bound, entry| bound | entry.unsigned_abs()), entries }
+            }
             None => Vector::Large(entries),
         }
     }
@@ -51,8 +56,12 @@ impl Vector {
     pub fn weighted(&self, weights: &[f64], into: &mut [f64]) {
         let slots = into.iter_mut().zip(weights);
         match self {
-            Vector::Small { entries, .. } => slots.zip(entries).for_each(|((slot, weight), &entry)| *slot = entry as f64 * weight),
-            Vector::Large(entries) => slots.zip(entries).for_each(|((slot, weight), entry)| *slot = entry.approx() * weight),
+            Vector::Small { entries, .. } => {
+                slots.zip(entries).for_each(|((slot, weight), &entry)| *slot = entry as f64 * weight)
+            }
+            Vector::Large(entries) => {
+                slots.zip(entries).for_each(|((slot, weight), entry)| *slot = entry.approx() * weight)
+            }
         }
     }
 
@@ -60,7 +69,8 @@ impl Vector {
     pub fn subtract(&mut self, factor: &Int, other: &Vector) -> usize {
         if let (Vector::Small { entries, bound }, Vector::Small { entries: theirs, bound: their_bound }, Some(factor)) =
             (&mut *self, other, factor.small())
-            && u128::from(*bound) + u128::from(factor.unsigned_abs()) * u128::from(*their_bound) < u128::from(WORD_LIMIT)
+            && u128::from(*bound) + u128::from(factor.unsigned_abs()) * u128::from(*their_bound)
+                < u128::from(WORD_LIMIT)
         {
             *bound = 0;
             for (entry, their) in entries.iter_mut().zip(theirs) {
@@ -69,7 +79,8 @@ impl Vector {
             }
             return entries.len() / 16 + 1;
         }
-        let difference: Vec<Int> = self.to_ints().into_iter().zip(other.to_ints()).map(|(own, their)| own - factor * their).collect();
+        let difference: Vec<Int> =
+            self.to_ints().into_iter().zip(other.to_ints()).map(|(own, their)| own - factor * their).collect();
         let length = difference.len();
         *self = Vector::new(difference);
         length * (2 + self.bits() / 256)

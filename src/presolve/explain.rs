@@ -32,7 +32,8 @@ pub fn obstruction(instance: &Instance, obstruction: &Obstruction, scale_of: imp
 pub fn farkas(instance: &Instance, identity: &Identity, scale_of: impl Fn(usize) -> Int) -> String {
     let columns = instance.columns.len();
     let (column_terms, row_terms) = identity.terms.split_at(identity.terms.partition_point(|term| term.0 < columns));
-    let (mut form, mut multipliers): (_, Vec<Term>) = (negated(column_terms), row_terms.iter().map(|term| (term.0 - columns, term.1.clone())).collect());
+    let (mut form, mut multipliers): (_, Vec<Term>) =
+        (negated(column_terms), row_terms.iter().map(|term| (term.0 - columns, term.1.clone())).collect());
     if multipliers.first().is_some_and(|first| first.1 < Int::ZERO) {
         (form, multipliers) = (negated(&form), negated(&multipliers));
     }
@@ -44,7 +45,9 @@ pub fn farkas(instance: &Instance, identity: &Identity, scale_of: impl Fn(usize)
     };
     match needed.end(upper).zip(possible.end(!upper)) {
         Some((side, _)) if form.is_empty() => format!("{sum} must be {demand} {side}, but all its coefficients cancel"),
-        Some((side, end)) => format!("{sum} must be {demand} {side}, but within the variables' bounds it is {limit} {end}"),
+        Some((side, end)) => {
+            format!("{sum} must be {demand} {side}, but within the variables' bounds it is {limit} {end}")
+        }
         None => format!("{sum} cannot hold"),
     }
 }
@@ -79,5 +82,8 @@ pub fn in_model_terms(model: &Model, budget: &Budget<'_>) -> Option<String> {
         _ => None,
     };
     let is_small = instance.columns.len() * (instance.columns.len() + instance.rows.len()) <= MAX_CELLS;
-    by_one_row.or_else(|| is_small.then(|| budget.limited(MAX_WORK, by_divisibility).or_else(|| budget.limited(MAX_WORK, by_relaxation)))?)
+    by_one_row.or_else(|| {
+        is_small
+            .then(|| budget.limited(MAX_WORK, by_divisibility).or_else(|| budget.limited(MAX_WORK, by_relaxation)))?
+    })
 }

@@ -34,7 +34,9 @@ pub fn bound_columns(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
 
 /// Gives each column and row that is open on a side the bound that the relaxation has there.
 pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instance> {
-    let sides = instance.ranges().enumerate().flat_map(|(variable, range)| [false, true].map(|upper| range.end(upper).is_none().then_some((variable, upper))));
+    let sides = instance.ranges().enumerate().flat_map(|(variable, range)| {
+        [false, true].map(|upper| range.end(upper).is_none().then_some((variable, upper)))
+    });
     let mut closed = instance.clone();
     bound(&mut closed, sides.flatten().collect(), budget).map(|()| closed)
 }
@@ -44,12 +46,17 @@ fn bound(instance: &mut Instance, sides: Vec<(usize, bool)>, budget: &Budget<'_>
     let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(()) };
     let ends = instance.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));
     let far = Int::ONE << (ends.map(Int::bits).max().unwrap_or(0) + 40);
-    let result = sides.into_iter().try_for_each(|(variable, upper)| match push_in(&mut simplex, variable, upper, &far, budget)? {
-        true => Ok(()),
-        false => {
-            let mut names = instance.columns.iter().map(|column| &column.name).chain(instance.rows.iter().map(|row| &row.name));
-            let name = quoted(names.nth(variable).expect("a variable is a column or a row"));
-            Err(Halt::Infeasible(format!("linear programming bounds, checked exactly and rounded, leave no integer value for {name}")))
+    let result = sides.into_iter().try_for_each(|(variable, upper)| {
+        match push_in(&mut simplex, variable, upper, &far, budget)? {
+            true => Ok(()),
+            false => {
+                let mut names =
+                    instance.columns.iter().map(|column| &column.name).chain(instance.rows.iter().map(|row| &row.name));
+                let name = quoted(names.nth(variable).expect("a variable is a column or a row"));
+                Err(Halt::Infeasible(format!(
+                    "linear programming bounds, checked exactly and rounded, leave no integer value for {name}"
+                )))
+            }
         }
     });
     let ranges = simplex.ranges().to_vec();
@@ -66,7 +73,10 @@ fn push_in(simplex: &mut Simplex<'_>, variable: usize, upper: bool, far: &Int, b
         let range = simplex.ranges()[variable].clone();
         let end = range.end(upper).cloned().unwrap_or_else(|| range.clamp(&if upper { far.clone() } else { -far }));
         let beyond = if upper { Range::at_least(end) } else { Range::at_most(end) };
-        let (Status::Infeasible(identity), _) = simplex.probe(vec![(variable, beyond.intersect(&range))], budget)? else { break };
+        let (Status::Infeasible(identity), _) = simplex.probe(vec![(variable, beyond.intersect(&range))], budget)?
+        else {
+            break;
+        };
         let narrowed = range.intersect(&identity.implied(variable, simplex.ranges()));
         if narrowed.is_empty() || identity.refutes(simplex.ranges()) {
             return Ok(false);

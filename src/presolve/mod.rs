@@ -73,11 +73,12 @@ pub fn for_program(instance: Instance, budget: &Budget<'_>) -> Pass {
         budget.limited(PROGRAM_WORK, |shared| {
             let mut parts = Vec::new();
             for block in blocks::split(instance, MAX_PROGRAM_BLOCKS) {
-                let reduction = match shared.poll().map_err(Halt::from).and_then(|()| lattice_rounds(&block.instance, shared)) {
-                    Ok(Some(reduction)) => reduction,
-                    Ok(None) | Err(Halt::Stopped) => Reduction::unchanged(block.instance),
-                    Err(infeasible) => return Err(infeasible),
-                };
+                let reduction =
+                    match shared.poll().map_err(Halt::from).and_then(|()| lattice_rounds(&block.instance, shared)) {
+                        Ok(Some(reduction)) => reduction,
+                        Ok(None) | Err(Halt::Stopped) => Reduction::unchanged(block.instance),
+                        Err(infeasible) => return Err(infeasible),
+                    };
                 parts.push((block.columns, reduction));
             }
             Ok(blocks::join(parts))

@@ -19,10 +19,13 @@ pub fn pays(block: &Instance) -> bool {
     let general = block.columns.iter().filter(is_general).count();
     let is_knapsack = |row: &&Row| {
         let largest = row.terms.iter().map(|term| term.1.magnitude()).max().unwrap_or_default();
-        2 * row.terms.len() >= block.columns.len() && largest.bits() > 2 && row.range.width().is_some_and(|width| width < largest)
+        2 * row.terms.len() >= block.columns.len()
+            && largest.bits() > 2
+            && row.range.width().is_some_and(|width| width < largest)
     };
     let in_knapsacks: usize = block.rows.iter().filter(is_knapsack).map(|row| row.terms.len()).sum();
-    (1..=MAX_PAYING_COLUMNS).contains(&block.columns.len()) && (3 * general >= 2 * block.columns.len() || 2 * in_knapsacks > block.nonzeros())
+    (1..=MAX_PAYING_COLUMNS).contains(&block.columns.len())
+        && (3 * general >= 2 * block.columns.len() || 2 * in_knapsacks > block.nonzeros())
 }
 
 /// The result has free columns and no equations. Its rows are the old bounds and inequalities,
@@ -35,11 +38,17 @@ pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
     let (origin, kernel) = match equations::solve(instance, budget)? {
         Solutions::Lattice { origin, kernel } => (origin, kernel),
         Solutions::None(obstruction) if obstruction.refutes(instance) => {
-            return Err(Halt::Infeasible(format!("once simplified, {}", explain::obstruction(instance, &obstruction, |_| Int::ONE))));
+            return Err(Halt::Infeasible(format!(
+                "once simplified, {}",
+                explain::obstruction(instance, &obstruction, |_| Int::ONE)
+            )));
         }
         Solutions::None(_) => return Err(Halt::Stopped),
     };
-    let rest = Instance { columns: instance.columns.clone(), rows: instance.rows.iter().filter(|row| !row.is_equation()).cloned().collect() };
+    let rest = Instance {
+        columns: instance.columns.clone(),
+        rows: instance.rows.iter().filter(|row| !row.is_equation()).cloned().collect(),
+    };
     budget.spend(kernel.len() * (count + rest.nonzeros()))?;
     let extended = |vector: &Vector| Vector::new(with_rows(&rest, vector.to_ints()));
     let mut basis = Basis::new(kernel.iter().map(extended).collect(), weights(&rest));
@@ -49,7 +58,10 @@ pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
     }
 
     let vectors: Vec<Vec<Int>> = basis.vectors.iter().map(Vector::to_ints).collect();
-    let affine = |(index, constant): (usize, Int)| Affine { terms: sparse(vectors.iter().map(|vector| vector[index].clone())), constant };
+    let affine = |(index, constant): (usize, Int)| Affine {
+        terms: sparse(vectors.iter().map(|vector| vector[index].clone())),
+        constant,
+    };
     let mut forms: Vec<Affine> = origin.to_ints().into_iter().enumerate().map(affine).collect();
     let names = rest.columns.iter().map(|column| &column.name).chain(rest.rows.iter().map(|row| &row.name));
     let mut rows = Vec::new();
@@ -62,7 +74,9 @@ pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
         }
     }
     forms.truncate(count);
-    let columns = (1..=vectors.len()).map(|number| Column { name: fresh_name(instance, number).into(), range: Range::ALL }).collect();
+    let columns = (1..=vectors.len())
+        .map(|number| Column { name: fresh_name(instance, number).into(), range: Range::ALL })
+        .collect();
     Ok(Reduction { instance: Instance { columns, rows }, lift: Lift(forms) })
 }
 
@@ -79,6 +93,9 @@ fn weights(instance: &Instance) -> Vec<f64> {
     let lightest = instance.ranges().filter_map(weight_of).fold(1.0, f64::min);
     let faint = lightest / largest_entry / 1024.0;
     let columns = instance.columns.iter().map(|column| weight_of(&column.range).unwrap_or(faint));
-    let rows = instance.rows.iter().map(|row| weight_of(&row.range).or_else(|| weight_of(&row.range.intersect(&instance.activity(&row.terms)))));
+    let rows = instance
+        .rows
+        .iter()
+        .map(|row| weight_of(&row.range).or_else(|| weight_of(&row.range.intersect(&instance.activity(&row.terms)))));
     columns.chain(rows.map(|weight| weight.unwrap_or(faint))).collect()
 }

@@ -56,14 +56,19 @@ pub fn tighten(instance: Instance, budget: &Budget<'_>) -> Pass {
 }
 
 fn cannot_hold(row: &Row) -> Halt {
-    Halt::Infeasible(format!("the row {} cannot hold for integers within the bounds that the other rows imply", quoted(&row.name)))
+    Halt::Infeasible(format!(
+        "the row {} cannot hold for integers within the bounds that the other rows imply",
+        quoted(&row.name)
+    ))
 }
 
 impl Tightener {
     /// Drops fixed columns, makes the first coefficient positive, divides by the gcd and rounds.
     fn normalize(&self, row: &mut Row) -> Pass<()> {
         let mut fixed = Int::ZERO;
-        row.terms.retain(|(column, factor)| self.columns[*column].range.point().map(|value| fixed += factor * value).is_none());
+        row.terms.retain(|(column, factor)| {
+            self.columns[*column].range.point().map(|value| fixed += factor * value).is_none()
+        });
         if !fixed.is_zero() {
             row.range = row.range.minus(&fixed);
         }
@@ -74,7 +79,11 @@ impl Tightener {
                 row.range = row.range.divided_by(&divisor);
             }
         }
-        if row.range.is_empty() || (row.terms.is_empty() && !row.range.contains(&Int::ZERO)) { Err(cannot_hold(row)) } else { Ok(()) }
+        if row.range.is_empty() || (row.terms.is_empty() && !row.range.contains(&Int::ZERO)) {
+            Err(cannot_hold(row))
+        } else {
+            Ok(())
+        }
     }
 
     /// Tightens the columns by each side of the row, and drops a side that their bounds imply.
@@ -120,7 +129,10 @@ impl Tightener {
         if narrowed != *range {
             let is_notable = match (range.width(), narrowed.width()) {
                 (Some(old), Some(new)) => (&old - new) << 4 >= old,
-                _ => range.lower.is_some() != narrowed.lower.is_some() || range.upper.is_some() != narrowed.upper.is_some(),
+                _ => {
+                    range.lower.is_some() != narrowed.lower.is_some()
+                        || range.upper.is_some() != narrowed.upper.is_some()
+                }
             };
             if is_notable {
                 self.changed_in[column] = self.round;
@@ -143,7 +155,9 @@ impl Tightener {
             let range = std::mem::take(&mut rows[merged].range).intersect(&rows[kept].range);
             if range.is_empty() {
                 let [first, second] = [kept, merged].map(|index| quoted(&rows[index].name));
-                return Err(Halt::Infeasible(format!("the rows {first} and {second} are parallel, and no integer point lies between them")));
+                return Err(Halt::Infeasible(format!(
+                    "the rows {first} and {second} are parallel, and no integer point lies between them"
+                )));
             }
             rows[kept].range = range;
             rows[kept].terms.first().inspect(|term| self.changed_in[term.0] = self.round);

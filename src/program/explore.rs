@@ -14,7 +14,10 @@ pub struct StateSpace<'a> {
 impl<'a> StateSpace<'a> {
     /// `None` if even the table of moves would need more than `memory` bytes.
     pub fn of(program: &'a Program, memory: u64) -> Option<StateSpace<'a>> {
-        debug_assert!(program.selection == Selection::ExactlyOne && program.registers.iter().all(|register| register.update == Update::Keep));
+        debug_assert!(
+            program.selection == Selection::ExactlyOne
+                && program.registers.iter().all(|register| register.update == Update::Keep)
+        );
         let mut offsets = vec![0];
         for register in &program.registers {
             offsets.push(offsets[offsets.len() - 1] + (&register.max - &register.min).bits());
@@ -23,7 +26,9 @@ impl<'a> StateSpace<'a> {
         if space.bytes_per_state().saturating_mul(program.choices.len() as u64) > memory.min(64 << 20) {
             return None;
         }
-        let packed = |choice: &super::Choice| choice.effects.iter().map(|(register, amount)| amount << space.offsets[*register]).sum();
+        let packed = |choice: &super::Choice| {
+            choice.effects.iter().map(|(register, amount)| amount << space.offsets[*register]).sum()
+        };
         space.moves = program.choices.iter().map(packed).collect();
         Some(space)
     }
@@ -35,12 +40,22 @@ impl<'a> StateSpace<'a> {
     }
 
     pub fn start(&self) -> Int {
-        self.program.registers.iter().zip(&self.offsets).map(|(register, offset)| (&register.initial - &register.min) << *offset).sum()
+        self.program
+            .registers
+            .iter()
+            .zip(&self.offsets)
+            .map(|(register, offset)| (&register.initial - &register.min) << *offset)
+            .sum()
     }
 
     pub fn unpack(&self, state: &Int) -> Vec<Int> {
         let field = |ends: &[usize]| (state >> ends[0]) & ((Int::ONE << (ends[1] - ends[0])) - Int::ONE);
-        self.program.registers.iter().zip(self.offsets.windows(2)).map(|(register, ends)| field(ends) + &register.min).collect()
+        self.program
+            .registers
+            .iter()
+            .zip(self.offsets.windows(2))
+            .map(|(register, ends)| field(ends) + &register.min)
+            .collect()
     }
 
     /// Each choice that is allowed in `state`, whose registers are `values`, and where it leads.
@@ -49,7 +64,12 @@ impl<'a> StateSpace<'a> {
             let (register, value) = (&self.program.registers[*index], &values[*index] + amount);
             register.min <= value && value <= register.max
         };
-        let allowed = self.program.choices.iter().enumerate().filter(move |(_, choice)| choice.effects.iter().all(stays_in_range));
+        let allowed = self
+            .program
+            .choices
+            .iter()
+            .enumerate()
+            .filter(move |(_, choice)| choice.effects.iter().all(stays_in_range));
         allowed.map(move |(index, _)| (index, state + &self.moves[index]))
     }
 }

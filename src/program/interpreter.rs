@@ -71,7 +71,8 @@ impl Program {
             let Some(step) = trace.get(run.len()) else {
                 let register = &self.registers[index];
                 let wanted = register.target.around(&register.name);
-                let cause = format!("the trace ends with {} = {}, and the target needs {wanted}", register.name, state[index]);
+                let cause =
+                    format!("the trace ends with {} = {}, and the target needs {wanted}", register.name, state[index]);
                 return Err(Failure { step: run.len(), cause });
             };
             let taken = self.advance(&mut state, step).map_err(|cause| Failure { step: run.len() + 1, cause })?;

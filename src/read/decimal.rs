@@ -51,7 +51,11 @@ impl Decimal {
     pub fn parse_integer(text: &str, offset: usize) -> Parsed<Int> {
         let number = Decimal::parse(text, offset)?;
         let floor = number.floor();
-        if floor == number.ceil() { Ok(floor) } else { fault(offset, format!("expected an integer, found {}", quoted(text))) }
+        if floor == number.ceil() {
+            Ok(floor)
+        } else {
+            fault(offset, format!("expected an integer, found {}", quoted(text)))
+        }
     }
 
     /// Digits after the point.

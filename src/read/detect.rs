@@ -43,7 +43,8 @@ pub fn detect(path: &Path, text: &str) -> InputFormat {
 }
 
 fn by_content(text: &str, named_dat: bool) -> InputFormat {
-    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['*', '\\', '#', ';']));
+    let mut lines =
+        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['*', '\\', '#', ';']));
     let first = lines.next().unwrap_or_default();
     let words: Vec<&str> = first.split_whitespace().take(3).collect();
     let is_row = first.contains(['=', '<', '>']);

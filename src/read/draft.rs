@@ -99,7 +99,10 @@ impl Draft {
     pub fn count_digits(&mut self, digits: usize, offset: usize) -> Parsed<()> {
         self.added_digits += digits;
         if self.added_digits > MAX_ADDED_DIGITS {
-            return fault(offset, format!("written out, the numbers would grow by over {MAX_ADDED_DIGITS} digits, the limit"));
+            return fault(
+                offset,
+                format!("written out, the numbers would grow by over {MAX_ADDED_DIGITS} digits, the limit"),
+            );
         }
         Ok(())
     }

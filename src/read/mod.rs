@@ -107,7 +107,9 @@ fn finish(mut draft: Draft, source: &Source, options: &ReadOptions) -> Result<Mo
         notes.push(format!("warning: {file}: {} more warnings", draft.warnings.len() - SHOWN_WARNINGS));
     }
     if source.guessed_code_page {
-        notes.push(format!("note: {file}: not UTF-8, so read as Windows-1252; only the spelling of names depends on that"));
+        notes.push(format!(
+            "note: {file}: not UTF-8, so read as Windows-1252; only the spelling of names depends on that"
+        ));
     }
     if draft.has_objective {
         notes.push(format!("note: {file}: the objective is ignored; ilp2bp decides feasibility"));

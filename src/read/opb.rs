@@ -27,13 +27,17 @@ pub fn read(text: &str) -> Parsed<Draft> {
     match constraints {
         // Some writers count an equation as two constraints.
         Some(count) if found < count && found + equations != count => {
-            return fault(text.len(), format!("the header declares {count} constraints, but the file has {found}; is it truncated?"));
+            return fault(
+                text.len(),
+                format!("the header declares {count} constraints, but the file has {found}; is it truncated?"),
+            );
         }
         None if found == 0 && !draft.has_objective => return fault(text.len(), "the file has no constraints"),
         _ => {}
     }
     let count = variables.unwrap_or(0);
-    let is_numbered = |name: &str| name.strip_prefix('x').and_then(|n| n.parse().ok()).is_some_and(|n| (1..=count).contains(&n));
+    let is_numbered =
+        |name: &str| name.strip_prefix('x').and_then(|n| n.parse().ok()).is_some_and(|n| (1..=count).contains(&n));
     if count <= draft.model.variables.len() + MAX_EMPTY_DIMENSION && draft.model.variable_names().all(is_numbered) {
         for number in 1..=count {
             draft.model.intern(&format!("x{number}"), Range::BINARY);

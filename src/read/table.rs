@@ -38,7 +38,10 @@ impl<'a> Table<'a> {
         }
         let found = words.by_ref().take(expected).count();
         if found < expected {
-            return fault(text.len(), format!("the header declares {expected} entries, but the file has {found}; is it truncated?"));
+            return fault(
+                text.len(),
+                format!("the header declares {expected} entries, but the file has {found}; is it truncated?"),
+            );
         }
         match words.next() {
             Some(extra) => fault(offset_in(text, extra), format!("the header declares only {expected} entries")),
@@ -57,8 +60,14 @@ impl<'a> Table<'a> {
         let mut integer = |(word, offset): (&str, usize)| {
             let value = Decimal::parse_integer(word, offset)?;
             digits += (value.bits() / 4).saturating_sub(word.len());
-            if digits > MAX_ADDED_DIGITS { fault(offset, "written out, the numbers would pass the limit on digits") } else { Ok(value) }
+            if digits > MAX_ADDED_DIGITS {
+                fault(offset, "written out, the numbers would pass the limit on digits")
+            } else {
+                Ok(value)
+            }
         };
-        (0..self.rows).map(|_| entries.by_ref().take(self.columns + self.extra_columns).map(&mut integer).collect()).collect()
+        (0..self.rows)
+            .map(|_| entries.by_ref().take(self.columns + self.extra_columns).map(&mut integer).collect())
+            .collect()
     }
 }

@@ -20,7 +20,8 @@ fn member(project: &Path, extension: &str) -> Option<PathBuf> {
     let names = std::fs::read_dir(folder).ok()?.filter_map(|entry| Some(PathBuf::from(entry.ok()?.file_name())));
     let is_member = |name: &PathBuf| {
         let name = unpacked_path(name);
-        name.file_stem() == project.file_name() && name.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+        name.file_stem() == project.file_name()
+            && name.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
     };
     names.filter(is_member).min().map(|name| project.with_file_name(name))
 }
@@ -37,7 +38,10 @@ pub fn read(matrix: &Source, path: &Path) -> Result<Draft> {
         if is_alone { None } else { member(&project, extension) }.map(|path| Source::open(&path)).transpose()
     })?;
     if is_alone {
-        draft.warn(0, "a matrix on standard input has no .rhs, .rel or .sign beside it: this is A x = 0 over free variables");
+        draft.warn(
+            0,
+            "a matrix on standard input has no .rhs, .rel or .sign beside it: this is A x = 0 over free variables",
+        );
     }
     Ok(draft)
 }
@@ -57,7 +61,9 @@ pub fn read_with(matrix: &Source, open: &dyn Fn(&str) -> Result<Option<Source>>)
         })?;
         if signs.iter().zip(&ends).any(|(sign, end)| sign.is_none() && end.is_some()) {
             let file = printable(&source.name);
-            model.notes.push(format!("warning: {file}:2: as in zsolve, bounds on free variables are ignored; give them the sign 2"));
+            model.notes.push(format!(
+                "warning: {file}:2: as in zsolve, bounds on free variables are ignored; give them the sign 2"
+            ));
         }
         for ((range, end), _) in model.variables.values_mut().zip(ends).zip(&signs).filter(|entry| entry.1.is_some()) {
             *(if upper { &mut range.upper } else { &mut range.lower }) = end;
@@ -69,7 +75,12 @@ pub fn read_with(matrix: &Source, open: &dyn Fn(&str) -> Result<Option<Source>>)
     Ok(Draft::of(model))
 }
 
-fn vector<T: Clone>(source: Option<&Source>, length: usize, default: T, parse: impl Fn(&str, usize) -> Parsed<T>) -> Result<Vec<T>> {
+fn vector<T: Clone>(
+    source: Option<&Source>,
+    length: usize,
+    default: T,
+    parse: impl Fn(&str, usize) -> Parsed<T>,
+) -> Result<Vec<T>> {
     let Some(source) = source else { return Ok(vec![default; length]) };
     source.locate(Table::read(&source.text, 0).and_then(|table| {
         if (table.rows, table.columns) != (1, length) {

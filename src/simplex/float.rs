@@ -22,7 +22,8 @@ const MULTIPLIER_SCALE: f64 = 720_720.0;
 
 impl Float {
     pub fn new(instance: &Instance, values: &[Int]) -> Float {
-        let row_units = instance.rows.iter().map(|row| row.terms.iter().map(|term| term.1.bits() as i32 - 1).max().unwrap_or(0));
+        let row_units =
+            instance.rows.iter().map(|row| row.terms.iter().map(|term| term.1.bits() as i32 - 1).max().unwrap_or(0));
         let units = values.iter().map(|_| 0).chain(row_units).collect();
         let mut tableau = Float { lines: Vec::new(), values: Vec::new(), units };
         for (variable, row) in (values.len()..).zip(&instance.rows) {
@@ -56,7 +57,10 @@ impl Tableau for Float {
     fn value(&self, line: usize) -> Value {
         let floor = (self.values[line] + INTEGRALITY_TOLERANCE).floor();
         let fraction = self.values[line] - floor;
-        Value { floor: from_float(floor).unwrap_or_default(), fraction: if fraction > INTEGRALITY_TOLERANCE { fraction } else { 0.0 } }
+        Value {
+            floor: from_float(floor).unwrap_or_default(),
+            fraction: if fraction > INTEGRALITY_TOLERANCE { fraction } else { 0.0 },
+        }
     }
 
     fn shift(&mut self, slot: usize, variable: usize, change: &Int) {
@@ -89,7 +93,9 @@ impl Tableau for Float {
         let largest = entries().map(|entry| entry.1.abs()).fold(1.0, f64::max);
         let scale = MULTIPLIER_SCALE * (65_536.0 / largest).log2().floor().exp2();
         let coarsest = self.units.iter().copied().max().unwrap_or(0);
-        let whole = |(variable, entry): (usize, f64)| Some((variable, from_float(entry * scale)? << (coarsest - self.units[variable]) as usize));
+        let whole = |(variable, entry): (usize, f64)| {
+            Some((variable, from_float(entry * scale)? << (coarsest - self.units[variable]) as usize))
+        };
         entries().filter_map(whole).collect()
     }
 }

@@ -83,7 +83,8 @@ impl<'a> Simplex<'a> {
         // Rounding errors in the multipliers are absorbed by bounds, so those must be finite.
         let floats_suffice = instance.is_bounded() && bits <= 26;
         let is_exact = !floats_suffice && cells * (1 + bits / 256) <= MAX_EXACT_CELLS;
-        (is_exact || (cells <= MAX_FLOAT_CELLS && bits <= 200)).then(|| Simplex::start(instance, is_exact, instance.ranges().cloned().collect()))
+        (is_exact || (cells <= MAX_FLOAT_CELLS && bits <= 200))
+            .then(|| Simplex::start(instance, is_exact, instance.ranges().cloned().collect()))
     }
 
     fn start(instance: &'a Instance, is_exact: bool, ranges: Vec<Range>) -> Simplex<'a> {
@@ -92,7 +93,11 @@ impl<'a> Simplex<'a> {
         Simplex {
             instance,
             is_exact,
-            tableau: if is_exact { Box::new(exact::Exact::new(instance, &values)) } else { Box::new(float::Float::new(instance, &values)) },
+            tableau: if is_exact {
+                Box::new(exact::Exact::new(instance, &values))
+            } else {
+                Box::new(float::Float::new(instance, &values))
+            },
             ranges,
             places: (0..columns).map(Place::Slot).chain((0..rows).map(Place::Line)).collect(),
             basic: (columns..columns + rows).collect(),
@@ -166,7 +171,8 @@ impl<'a> Simplex<'a> {
             let Some((line, is_above)) = self.leaving(bland, &mut entries) else { return Ok(Status::Feasible) };
             self.tableau.line(line, &mut entries);
             let Some(slot) = self.entering(&entries, &costs, is_above, bland) else {
-                let identity = Identity::of(self.instance, self.tableau.relation(line, self.basic[line], &self.non_basic));
+                let identity =
+                    Identity::of(self.instance, self.tableau.relation(line, self.basic[line], &self.non_basic));
                 budget.spend(identity.work)?;
                 return Ok(if identity.refutes(&self.ranges) { Status::Infeasible(identity) } else { Status::Unsure });
             };
@@ -191,7 +197,10 @@ impl<'a> Simplex<'a> {
         });
         let mut candidates: Vec<_> = candidates.collect();
         if bland {
-            return candidates.into_iter().min_by_key(|candidate| candidate.1).map(|(line, _, excess)| (line, excess > 0.0));
+            return candidates
+                .into_iter()
+                .min_by_key(|candidate| candidate.1)
+                .map(|(line, _, excess)| (line, excess > 0.0));
         }
         // Measuring a line is dear, so only the worst few are measured.
         candidates.sort_unstable_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
@@ -214,8 +223,13 @@ impl<'a> Simplex<'a> {
     }
 
     /// Solves with some ranges replaced for the moment, and gives the point if it is feasible.
-    pub fn probe(&mut self, changes: Vec<(usize, Range)>, budget: &Budget<'_>) -> Result<(Status, Vec<Value>), Stopped> {
-        let saved: Vec<_> = changes.into_iter().map(|(variable, range)| (variable, self.set_range(variable, range))).collect();
+    pub fn probe(
+        &mut self,
+        changes: Vec<(usize, Range)>,
+        budget: &Budget<'_>,
+    ) -> Result<(Status, Vec<Value>), Stopped> {
+        let saved: Vec<_> =
+            changes.into_iter().map(|(variable, range)| (variable, self.set_range(variable, range))).collect();
         let status = self.solve(budget);
         let point = if matches!(status, Ok(Status::Feasible)) { self.point() } else { Vec::new() };
         saved.into_iter().rev().for_each(|(variable, range)| drop(self.set_range(variable, range)));

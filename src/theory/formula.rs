@@ -25,13 +25,21 @@ impl Formula {
     pub fn of(unary: &Encoded, max_size: usize) -> Result<Formula> {
         let (columns, rows) = (columns(unary), &unary.system.rows);
         let label_count = Int::from(columns.len() + rows.len());
-        let size = columns.iter().flat_map(|column| column.iter()).map(|entry| entry.1.magnitude()).sum::<Int>() + &label_count * &label_count / 2;
+        let size = columns.iter().flat_map(|column| column.iter()).map(|entry| entry.1.magnitude()).sum::<Int>()
+            + &label_count * &label_count / 2;
         if size > max_size.min(i64::MAX as usize).into() {
             return Err(too_large("the formula's size would be", size, max_size, "--max-size"));
         }
-        let vertex_labels = (0..columns.len()).map(|column| (format!("V{column}"), format!("a vertex of {}", comment(column_name(unary, column)))));
-        let edge_labels = (1..).zip(rows).map(|(number, row): (usize, _)| (format!("E{number}"), format!("an edge of {}", comment(&row.name))));
-        let mut formula = Formula { labels: vertex_labels.chain(edge_labels).collect(), signs: vec![Default::default(); rows.len()], degrees: Vec::new() };
+        let vertex_labels = (0..columns.len())
+            .map(|column| (format!("V{column}"), format!("a vertex of {}", comment(column_name(unary, column)))));
+        let edge_labels = (1..)
+            .zip(rows)
+            .map(|(number, row): (usize, _)| (format!("E{number}"), format!("an edge of {}", comment(&row.name))));
+        let mut formula = Formula {
+            labels: vertex_labels.chain(edge_labels).collect(),
+            signs: vec![Default::default(); rows.len()],
+            degrees: Vec::new(),
+        };
         for (column, entries) in columns.iter().enumerate() {
             for (row, entry) in *entries {
                 formula.signs[*row][usize::from(entry.negative())].push(column);

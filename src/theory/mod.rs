@@ -15,7 +15,12 @@ use crate::encode::Encoded;
 /// The entries of each column of `[-b A]`, by row.
 fn columns(unary: &Encoded) -> Vec<&[Term]> {
     let rows = unary.system.rows.len();
-    unary.program.choices.iter().map(|choice| &choice.effects[..choice.effects.partition_point(|effect| effect.0 < rows)]).collect()
+    unary
+        .program
+        .choices
+        .iter()
+        .map(|choice| &choice.effects[..choice.effects.partition_point(|effect| effect.0 < rows)])
+        .collect()
 }
 
 fn column_name(unary: &Encoded, column: usize) -> &str {

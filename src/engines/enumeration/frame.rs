@@ -56,14 +56,18 @@ impl Exact {
             budget.spend(vector.len() * (4 + pair[1].bits() / 32))?;
             let share = dot(vector, direction);
             coefficients.push(share.ratio(&pair[1]));
-            left.iter_mut().zip(direction).for_each(|(entry, other)| *entry = (&*entry * &pair[1] - &share * other) / &pair[0]);
+            left.iter_mut()
+                .zip(direction)
+                .for_each(|(entry, other)| *entry = (&*entry * &pair[1] - &share * other) / &pair[0]);
         }
         Ok((coefficients, left))
     }
 }
 
 fn lanes(numerators: &[Int], denominator: &Int) -> Vec<Lanes> {
-    let group = |chunk: &[Int]| std::array::from_fn(|lane| chunk.get(lane).map_or(0.0, |entry| entry.ratio(denominator) as f32));
+    let group = |chunk: &[Int]| {
+        std::array::from_fn(|lane| chunk.get(lane).map_or(0.0, |entry| entry.ratio(denominator) as f32))
+    };
     numerators.chunks(LANES).map(group).collect()
 }
 
@@ -76,11 +80,17 @@ impl Frame {
         let (origin, vectors) = (origin.to_ints(), basis.vectors.iter().map(Vector::to_ints).collect::<Vec<_>>());
 
         // A two-sided form f becomes weight * (2 f - lower - upper), which lies within +-half.
-        let widths: Vec<(usize, Int)> = ranges.iter().enumerate().filter_map(|(index, range)| Some((index, range.width()?.max(Int::ONE)))).collect();
+        let widths: Vec<(usize, Int)> = ranges
+            .iter()
+            .enumerate()
+            .filter_map(|(index, range)| Some((index, range.width()?.max(Int::ONE))))
+            .collect();
         let widest = widths.iter().map(|entry| entry.1.clone()).max().unwrap_or(Int::ONE);
         let half = if widths.iter().all(|entry| widest.modulo(&entry.1).is_zero()) { widest } else { widest * 32 };
         let weights: Vec<Int> = widths.iter().map(|entry| &half / &entry.1).collect();
-        let scale = |value_at: &dyn Fn(usize) -> Int| widths.iter().zip(&weights).map(|(entry, weight)| value_at(entry.0) * weight).collect::<Vec<_>>();
+        let scale = |value_at: &dyn Fn(usize) -> Int| {
+            widths.iter().zip(&weights).map(|(entry, weight)| value_at(entry.0) * weight).collect::<Vec<_>>()
+        };
 
         let mut exact = Exact { scaled: Vec::new(), determinants: vec![Int::ONE] };
         let (mut mu, mut directions, mut norms) = (vec![vec![0.0; rank]; rank], Vec::new(), Vec::new());

@@ -67,7 +67,13 @@ fn estimate(instance: &Instance, basis: &Basis) -> f64 {
     nodes_by_depth(instance, basis).into_iter().fold(0.0, f64::max)
 }
 
-fn improve(instance: &Instance, basis: &mut Basis, largest_block: usize, tours: usize, context: Context<'_>) -> Result<(), Halt> {
+fn improve(
+    instance: &Instance,
+    basis: &mut Basis,
+    largest_block: usize,
+    tours: usize,
+    context: Context<'_>,
+) -> Result<(), Halt> {
     for (block, threshold) in BLOCKS.into_iter().filter(|entry| entry.0 <= largest_block) {
         if estimate(instance, basis) > threshold && !basis.block_reduce(block, tours, context.budget)? {
             return beyond_floats();
@@ -82,7 +88,9 @@ pub fn search(instance: &Instance, team: &Team, context: Context<'_>) -> Search 
     // Where solutions abound, a short walk finds one before any block reduction is paid for.
     if estimate(instance, &basis) > BLOCKS[1].1 {
         let frame = Frame::of(instance, &basis, context.budget)?;
-        if let Ok(Some(point)) = context.budget.limited(20_000, |budget| Walk::new(instance, &frame, Pruning::Safe).run(None, budget)) {
+        if let Ok(Some(point)) =
+            context.budget.limited(20_000, |budget| Walk::new(instance, &frame, Pruning::Safe).run(None, budget))
+        {
             return Ok(Finding::Solution(point));
         }
     }
@@ -97,7 +105,9 @@ pub fn search(instance: &Instance, team: &Team, context: Context<'_>) -> Search 
         Some(point) => Ok(Finding::Solution(point)),
         None if !walk.kept_margin => beyond_floats(),
         None if team.unfinished.fetch_sub(1, Ordering::SeqCst) > 1 => Err(Halt::GaveUp(None)),
-        None => Ok(Finding::Proof("an exhaustive search of the lattice points around the bounds found no solution".to_owned())),
+        None => Ok(Finding::Proof(
+            "an exhaustive search of the lattice points around the bounds found no solution".to_owned(),
+        )),
     }
 }
 
@@ -116,7 +126,9 @@ pub fn hunt(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<
         let frame = Frame::of(instance, &basis, context.budget)?;
         let effort = (context.budget.spent() - before) * tune("HE", 4.0) as u64;
         let before = context.budget.spent();
-        let walked = context.budget.limited(4 * effort, |budget| Walk::new(instance, &frame, Pruning::Linear { slack }).run(None, budget));
+        let walked = context
+            .budget
+            .limited(4 * effort, |budget| Walk::new(instance, &frame, Pruning::Linear { slack }).run(None, budget));
         if let Ok(Some(point)) = walked {
             return Ok(point);
         }
@@ -124,11 +136,15 @@ pub fn hunt(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<
         // Walking should cost a few times what the reduction did.
         let ratio = effort as f64 / (context.budget.spent() - before).max(1) as f64;
         slack = (slack + 0.01 * ratio.log2().clamp(-2.0, 5.0)).min(1.0);
-        if std::env::var_os("HV").is_some() { eprintln!("slack {slack:.3} effort {effort} ratio {ratio:.2} est {:.2}", estimate(instance, &basis)); }
+        if std::env::var_os("HV").is_some() {
+            eprintln!("slack {slack:.3} effort {effort} ratio {ratio:.2} est {:.2}", estimate(instance, &basis));
+        }
         if slack >= 1.0 {
             break;
         }
     }
     Err(Halt::GaveUp(None))
 }
-pub fn tune(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}

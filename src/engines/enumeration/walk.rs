@@ -54,7 +54,8 @@ fn advance(position: &mut [Lanes], above: &[Lanes], offset: f32, direction: &[La
         *position = std::array::from_fn(|lane| above[lane] + offset * direction[lane]);
         sums = std::array::from_fn(|lane| sums[lane] + position[lane].abs());
     }
-    let quarter: [f32; 4] = std::array::from_fn(|lane| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]));
+    let quarter: [f32; 4] =
+        std::array::from_fn(|lane| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]));
     (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
 }
 
@@ -66,10 +67,12 @@ impl<'a> Walk<'a> {
                 Pruning::Safe => 1.0,
                 Pruning::Linear { slack } => {
                     let done = (rank - index) as f64 / rank as f64;
-                    done + slack * 2.0 * (done * (1.0 - done)).sqrt() + super::tune("HP", 0.1) * (2.0 * done - 1.0).abs()
+                    done + slack * 2.0 * (done * (1.0 - done)).sqrt()
+                        + super::tune("HP", 0.1) * (2.0 * done - 1.0).abs()
                 }
             };
-            let limit = frame.squared_radius - (frame.squared_radius - frame.rest_norm).max(0.0) * (1.0 - share).max(0.0);
+            let limit =
+                frame.squared_radius - (frame.squared_radius - frame.rest_norm).max(0.0) * (1.0 - share).max(0.0);
             Level { limit, stale_from: rank - 1, ..Level::default() }
         };
         Walk {
@@ -84,7 +87,11 @@ impl<'a> Walk<'a> {
     }
 
     /// With `sharing`, it enters only those subtrees at that depth whose ticket it draws.
-    pub fn run(&mut self, sharing: Option<(usize, &AtomicUsize)>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+    pub fn run(
+        &mut self,
+        sharing: Option<(usize, &AtomicUsize)>,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Vec<Int>>, Stopped> {
         let rank = self.levels.len();
         if rank == 0 {
             return Ok(self.solution());
@@ -160,7 +167,8 @@ impl<'a> Walk<'a> {
         }
         let above = nearest(centre + 0.5);
         let stale_from = (index + 1).min(self.values.len() - 1);
-        self.levels[index] = Level { centre, above, below: above - 1.0, length_above, stale_from, limit: self.levels[index].limit };
+        self.levels[index] =
+            Level { centre, above, below: above - 1.0, length_above, stale_from, limit: self.levels[index].limit };
     }
 
     fn solution(&self) -> Option<Vec<Int>> {

@@ -40,7 +40,15 @@ impl<'a> Cnf<'a> {
     pub fn new(context: Context<'a>) -> Cnf<'a> {
         let mut solver = cadical::Solver::new();
         solver.set_callbacks(Some(Poller(context.budget)));
-        let mut cnf = Cnf { aig: Aig::new(), context, solver, variables: Vec::new(), variable_count: 0, is_defined: Vec::new(), undefined: Vec::new() };
+        let mut cnf = Cnf {
+            aig: Aig::new(),
+            context,
+            solver,
+            variables: Vec::new(),
+            variable_count: 0,
+            is_defined: Vec::new(),
+            undefined: Vec::new(),
+        };
         let truth = cnf.literal(Lit::TRUE);
         cnf.solver.add_clause([truth]);
         cnf
@@ -50,7 +58,11 @@ impl<'a> Cnf<'a> {
     pub fn make_room(&self, gates: usize) -> Result<(), Halt> {
         self.context.budget.spend(gates / 4 + 1)?;
         let total = (self.aig.node_count() + gates) as u64;
-        if total > (self.context.memory / BYTES_PER_GATE).min(1 << 30) { out_of_memory(NAME, self.context) } else { Ok(()) }
+        if total > (self.context.memory / BYTES_PER_GATE).min(1 << 30) {
+            out_of_memory(NAME, self.context)
+        } else {
+            Ok(())
+        }
     }
 
     /// The solver's literal; its definition is queued if it has none yet.

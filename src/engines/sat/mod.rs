@@ -27,7 +27,8 @@ pub fn search(instance: &Instance, encoding: Encoding, context: Context<'_>) -> 
     context.budget.poll()?;
     let encoded = Encoded::new(instance, encoding);
     let columns = &encoded.system.columns;
-    let bounded_digits = columns.iter().filter_map(|column| column.range.upper.as_ref()).map(Int::bits).max().unwrap_or(0) as u64;
+    let bounded_digits =
+        columns.iter().filter_map(|column| column.range.upper.as_ref()).map(Int::bits).max().unwrap_or(0) as u64;
     // `binary_depth` does not count the slacks of two-sided rows, which are bounded.
     let complete = binary_depth.map(|depth| depth.max(bounded_digits)).or(encoded.program.complete_depth);
 
@@ -42,7 +43,12 @@ pub fn search(instance: &Instance, encoding: Encoding, context: Context<'_>) -> 
         for row in std::mem::take(&mut direct) {
             let digits = |(column, factor): &(usize, Int)| {
                 let count = columns[*column].range.upper.as_ref().map_or(0, Int::bits);
-                run.taken.iter().take(count).enumerate().map(|(position, taken)| (taken[*column], factor << position)).collect::<Vec<_>>()
+                run.taken
+                    .iter()
+                    .take(count)
+                    .enumerate()
+                    .map(|(position, taken)| (taken[*column], factor << position))
+                    .collect::<Vec<_>>()
             };
             pseudo_boolean::require(&mut run.cnf, &row.terms.iter().flat_map(digits).collect::<Vec<_>>(), &row.range)?;
         }
@@ -52,7 +58,9 @@ pub fn search(instance: &Instance, encoding: Encoding, context: Context<'_>) -> 
             Outcome::Satisfiable => return Ok(Finding::Solution(encoded.point_of(&run.trace())).lifted(&lift)),
             // Unless `--unwind` cut digits off the direct rows, no longer run can exist either.
             Outcome::Contradictory if encoding == Encoding::Unary || depth >= bounded_digits => {
-                return Ok(Finding::Proof(format!("the circuit unrolled to depth {depth} is unsatisfiable, and so is every deeper one")));
+                return Ok(Finding::Proof(format!(
+                    "the circuit unrolled to depth {depth} is unsatisfiable, and so is every deeper one"
+                )));
             }
             Outcome::Contradictory | Outcome::AssumptionFails => {}
         }
@@ -75,12 +83,18 @@ struct Unrolling<'a> {
 
 impl<'a> Unrolling<'a> {
     fn new(encoded: &'a Encoded, context: Context<'a>) -> Unrolling<'a> {
-        let state = encoded.program.registers.iter().map(|register| Aig::constant(&register.initial, stored_width(register))).collect();
+        let state = encoded
+            .program
+            .registers
+            .iter()
+            .map(|register| Aig::constant(&register.initial, stored_width(register)))
+            .collect();
         Unrolling { encoded, circuit: Circuit::of(&encoded.program), cnf: Cnf::new(context), state, taken: Vec::new() }
     }
 
     fn step(&mut self) -> Result<(), Halt> {
-        let inputs: Vec<Vec<Lit>> = self.encoded.program.input_widths().into_iter().map(|width| self.cnf.aig.leaves(width)).collect();
+        let inputs: Vec<Vec<Lit>> =
+            self.encoded.program.input_widths().into_iter().map(|width| self.cnf.aig.leaves(width)).collect();
         let (taken, is_valid) = self.circuit.choices(&mut self.cnf.aig, &self.state, &inputs);
         let mut required = vec![is_valid];
         for (index, word) in self.state.iter_mut().enumerate() {
@@ -95,6 +109,9 @@ impl<'a> Unrolling<'a> {
     }
 
     fn trace(&self) -> Vec<Step> {
-        self.taken.iter().map(|taken| (0..taken.len()).filter(|&choice| self.cnf.value(taken[choice])).collect()).collect()
+        self.taken
+            .iter()
+            .map(|taken| (0..taken.len()).filter(|&choice| self.cnf.value(taken[choice])).collect())
+            .collect()
     }
 }

@@ -20,12 +20,17 @@ pub fn require(cnf: &mut Cnf<'_>, terms: &[(Lit, Int)], range: &Range) -> Result
         left_over.lower = (!at_least(cnf, terms.iter().cloned(), lower.clone())?).then(|| lower.clone());
     }
     if let Some(upper) = &range.upper {
-        left_over.upper = (!at_least(cnf, terms.iter().map(|(lit, weight)| (*lit, -weight)), -upper)?).then(|| upper.clone());
+        left_over.upper =
+            (!at_least(cnf, terms.iter().map(|(lit, weight)| (*lit, -weight)), -upper)?).then(|| upper.clone());
     }
     if left_over == Range::ALL {
         return Ok(());
     }
-    let total: Int = terms.iter().map(|term| term.1.magnitude()).chain(range.lower.iter().chain(&range.upper).map(Int::magnitude)).sum();
+    let total: Int = terms
+        .iter()
+        .map(|term| term.1.magnitude())
+        .chain(range.lower.iter().chain(&range.upper).map(Int::magnitude))
+        .sum();
     let width = total.bits() + 2;
     cnf.make_room(20 * width + terms.iter().map(|term| 5 * term.1.bits()).sum::<usize>())?;
     let amounts: Vec<(Lit, &Int)> = terms.iter().map(|(lit, weight)| (*lit, weight)).collect();
@@ -50,8 +55,13 @@ fn at_least(cnf: &mut Cnf<'_>, terms: impl Iterator<Item = (Lit, Int)>, mut need
     if positive.iter().all(|term| term.1 >= needed) {
         return cnf.clause(&positive.iter().map(|term| term.0).collect::<Vec<_>>()).map(|()| true);
     }
-    let Some(goal) = needed.small().filter(|&goal| goal < 1 << 36 && positive.len() < 1 << 24) else { return Ok(false) };
-    let mut terms: Vec<(Lit, i64)> = positive.into_iter().map(|(lit, weight)| (lit, weight.small().map_or(goal, |weight| weight.min(goal)))).collect();
+    let Some(goal) = needed.small().filter(|&goal| goal < 1 << 36 && positive.len() < 1 << 24) else {
+        return Ok(false);
+    };
+    let mut terms: Vec<(Lit, i64)> = positive
+        .into_iter()
+        .map(|(lit, weight)| (lit, weight.small().map_or(goal, |weight| weight.min(goal))))
+        .collect();
     terms.sort_by_key(|term| -term.1);
     let (total, smallest) = (terms.iter().map(|term| term.1).sum::<i64>(), terms[terms.len() - 1].1);
     if terms.len() <= MAX_PAIRWISE && total - terms[0].1 >= goal && total - 2 * smallest < goal {
@@ -109,7 +119,9 @@ impl<'a> Diagram<'a> {
         }
         self.visits_left = self.visits_left.checked_sub(1)?;
         let weight = self.terms[level].1;
-        let (with, without) = stacker::maybe_grow(1 << 16, 1 << 20, || Some((self.build(level + 1, goal - weight)?, self.build(level + 1, goal)?)))?;
+        let (with, without) = stacker::maybe_grow(1 << 16, 1 << 20, || {
+            Some((self.build(level + 1, goal - weight)?, self.build(level + 1, goal)?))
+        })?;
         if with.2 != without.2 {
             self.nodes.push((level, with.2, without.2));
         }

@@ -19,7 +19,10 @@ const SEMI: Section = Section::Unsupported("a semi-continuous variable");
 /// Longer keywords stand before those that they start with.
 const KEYWORDS: &[(&[&str], Section)] = &[
     (&["minimize", "minimise", "minimum", "min", "maximize", "maximise", "maximum", "max"], Section::Objective),
-    (&["subject to", "such that", "st", "s.t.", "st.", "s.t", "subjectto", "lazy constraints", "user cuts"], Section::Rows),
+    (
+        &["subject to", "such that", "st", "s.t.", "st.", "s.t", "subjectto", "lazy constraints", "user cuts"],
+        Section::Rows,
+    ),
     (&["bounds", "bound"], Section::Bounds),
     (&["general constraints", "general constraint", "gencons"], Section::Unsupported("a general constraint")),
     (&["general", "generals", "gen", "integer", "integers", "int"], Section::General),
@@ -56,7 +59,9 @@ pub fn at<'a>(tokens: &Tokens<'a>) -> Option<(Section, Tokens<'a>)> {
         }
         Some(rest)
     };
-    KEYWORDS.iter().find_map(|(keywords, section)| Some((*section, keywords.iter().find_map(|keyword| after(keyword))?)))
+    KEYWORDS
+        .iter()
+        .find_map(|(keywords, section)| Some((*section, keywords.iter().find_map(|keyword| after(keyword))?)))
 }
 
 /// Whether the text is an LP file and no plain system, whose first variable might be `max`.

@@ -103,7 +103,10 @@ impl<'a> Parser<'a> {
             if self.tokens.current.kind == Kind::Times {
                 self.tokens.advance()?;
             } else if !self.continues_term(place) {
-                self.draft.count_digits(factor.places().max(sum.constant.places()) + factor.padding(factor.places()), first.offset)?;
+                self.draft.count_digits(
+                    factor.places().max(sum.constant.places()) + factor.padding(factor.places()),
+                    first.offset,
+                )?;
                 sum.constant = std::mem::take(&mut sum.constant).plus(signed(factor));
                 return Ok(());
             }
@@ -129,7 +132,9 @@ impl<'a> Parser<'a> {
     fn is_whole_side(&self, place: Place, sum: &Expression) -> bool {
         let next = &self.tokens.next;
         let ends_side = match place {
-            Place::Left => matches!(next.kind, Kind::Relation(_)) && self.tokens.text[..self.tokens.current.offset].ends_with('-'),
+            Place::Left => {
+                matches!(next.kind, Kind::Relation(_)) && self.tokens.text[..self.tokens.current.offset].ends_with('-')
+            }
             Place::Right => next.starts_line,
             Place::Objective | Place::Middle => false,
         };
@@ -142,7 +147,9 @@ impl<'a> Parser<'a> {
             self.term(place, &mut sum)?;
             let token = self.tokens.current;
             match token.kind {
-                Kind::Times | Kind::Quadratic => return not_an_ilp(token.offset, "a quadratic term (a product of variables)"),
+                Kind::Times | Kind::Quadratic => {
+                    return not_an_ilp(token.offset, "a quadratic term (a product of variables)");
+                }
                 Kind::Implies => return not_an_ilp(token.offset, "an indicator constraint"),
                 _ => {}
             }
@@ -158,9 +165,10 @@ impl<'a> Parser<'a> {
         let token = self.tokens.advance()?;
         match token.kind {
             Kind::Relation(relation) => Ok((relation, self.is_plain() && matches!(token.text, "<" | ">"))),
-            _ if self.is_plain() && token.starts_line => {
-                fault(self.tokens.text[..token.offset].trim_end().len(), "expected `=`, `<=` or `>=` before the line ends")
-            }
+            _ if self.is_plain() && token.starts_line => fault(
+                self.tokens.text[..token.offset].trim_end().len(),
+                "expected `=`, `<=` or `>=` before the line ends",
+            ),
             _ => token.unexpected("`+`, `-`, `=`, `<=` or `>=`"),
         }
     }
@@ -195,7 +203,8 @@ impl<'a> Parser<'a> {
             left
         };
         let next = self.tokens.current;
-        let starts_more = !self.is_plain() && (self.tokens.next.kind == Kind::Colon || keywords::at(&self.tokens).is_some());
+        let starts_more =
+            !self.is_plain() && (self.tokens.next.kind == Kind::Colon || keywords::at(&self.tokens).is_some());
         if !next.starts_line && !starts_more {
             return next.unexpected("the end of the row");
         }
@@ -203,7 +212,13 @@ impl<'a> Parser<'a> {
     }
 
     /// Adds the row in which `body` stands in each given relation to the other side.
-    fn add_row(&mut self, name: Option<&str>, mut body: Expression, sides: Vec<(Relation, bool, Expression)>, offset: usize) -> Parsed<()> {
+    fn add_row(
+        &mut self,
+        name: Option<&str>,
+        mut body: Expression,
+        sides: Vec<(Relation, bool, Expression)>,
+        offset: usize,
+    ) -> Parsed<()> {
         let (mut ends, mut strict_ends) = ([None, None], [false; 2]);
         for (relation, strict, side) in sides {
             match (side.infinite, relation) {

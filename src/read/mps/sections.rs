@@ -75,7 +75,9 @@ fn header(line: &str) -> Option<Section> {
         ("ENDATA", 0) => Section::End,
         ("SOS" | "SETS", 0) => Section::Unsupported("an SOS constraint"),
         ("INDICATORS", 0) => Section::Unsupported("an indicator constraint"),
-        ("QUADOBJ" | "QMATRIX" | "QSECTION" | "QCMATRIX", 0 | 1) => Section::Unsupported("a quadratic term (a product of variables)"),
+        ("QUADOBJ" | "QMATRIX" | "QSECTION" | "QCMATRIX", 0 | 1) => {
+            Section::Unsupported("a quadratic term (a product of variables)")
+        }
         ("GENCONS" | "PWLOBJ", 0) => Section::Unsupported("a general constraint"),
         ("CSECTION", _) => Section::Unsupported("a cone constraint"),
         _ => return None,
@@ -83,8 +85,14 @@ fn header(line: &str) -> Option<Section> {
 }
 
 pub fn read(text: &str, layout: Layout) -> Parsed<Draft> {
-    let mut reader =
-        Reader { text, draft: Draft::default(), rows: IndexMap::default(), columns: Vec::new(), within_marker: false, vector: None };
+    let mut reader = Reader {
+        text,
+        draft: Draft::default(),
+        rows: IndexMap::default(),
+        columns: Vec::new(),
+        within_marker: false,
+        vector: None,
+    };
     let (mut section, mut fields) = (Section::Start, Vec::new());
     for line in text.lines() {
         let content = line.trim_start();
@@ -293,12 +301,18 @@ impl<'a> Reader<'a> {
                 (None, None) if column.marked_integer => draft.model.variables[index] = Range::BINARY,
                 (Some(offset), None) if column.marked_integer => {
                     let name = draft.quoted_name(index);
-                    draft.warn(offset, format!("the integer {name} has only a lower bound, so no upper one (GLPK keeps 1)"));
+                    draft.warn(
+                        offset,
+                        format!("the integer {name} has only a lower bound, so no upper one (GLPK keeps 1)"),
+                    );
                 }
                 (None, Some(offset)) if draft.has_negative_upper_bound(index) => {
                     draft.model.variables[index].lower = None;
                     let name = draft.quoted_name(index);
-                    draft.warn(offset, format!("{name} has a negative upper bound, so its lower bound is minus infinity"));
+                    draft.warn(
+                        offset,
+                        format!("{name} has a negative upper bound, so its lower bound is minus infinity"),
+                    );
                 }
                 _ => {}
             }
@@ -306,7 +320,8 @@ impl<'a> Reader<'a> {
         for (name, mut row) in self.rows {
             row.cells.sort_by_key(|cell| cell.0);
             if let Some(pair) = row.cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-                let cell = format!("the column {} has two entries in the row {}", draft.quoted_name(pair[1].0), quoted(name));
+                let cell =
+                    format!("the column {} has two entries in the row {}", draft.quoted_name(pair[1].0), quoted(name));
                 return fault(pair[1].2, format!("{cell}; solvers disagree on what that means"));
             }
             if row.sense == Sense::Free {

@@ -39,7 +39,9 @@ pub fn read(text: &str) -> Parsed<Draft> {
                 let parameters = terms::bindings(parameters)?.into_iter().map(|binding| binding.0).collect();
                 scope.define_function(name, parameters, body)?;
             }
-            ("assert", [_]) if checked => return not_an_ilp(offset, "an incremental script (`assert` after `check-sat`)"),
+            ("assert", [_]) if checked => {
+                return not_an_ilp(offset, "an incremental script (`assert` after `check-sat`)");
+            }
             ("assert", &[term]) => assertions.push(scope.formula(term)?),
             ("push" | "pop" | "reset" | "reset-assertions" | "check-sat-assuming", _) => {
                 return not_an_ilp(offset, &format!("an incremental script ({})", quoted(name)));

@@ -58,8 +58,11 @@ impl<'a> Scope<'a> {
     }
 
     pub fn define_function(&mut self, name: Expr<'a>, parameters: Vec<&'a str>, body: Expr<'a>) -> Parsed<()> {
-        let definition =
-            if parameters.is_empty() { Definition::Value(self.evaluate(body)?) } else { Definition::Function(parameters.into(), body) };
+        let definition = if parameters.is_empty() {
+            Definition::Value(self.evaluate(body)?)
+        } else {
+            Definition::Function(parameters.into(), body)
+        };
         self.define(name, definition)
     }
 
@@ -126,7 +129,8 @@ impl<'a> Scope<'a> {
             if parameters.len() != arguments.len() {
                 return fault(offset, format!("{} takes {} arguments", quoted(operator), parameters.len()));
             }
-            let bound = parameters.iter().zip(arguments).map(|(&name, &argument)| Ok((name, vec![self.evaluate(argument)?])));
+            let bound =
+                parameters.iter().zip(arguments).map(|(&name, &argument)| Ok((name, vec![self.evaluate(argument)?])));
             let bound = bound.collect::<Parsed<_>>()?;
             let outer = std::mem::replace(&mut self.locals, bound);
             let value = self.evaluate(body);
@@ -145,11 +149,15 @@ impl<'a> Scope<'a> {
             }
             ("not", &[inner]) => Ok(Value::Formula(!self.formula(inner)?)),
             ("and" | "or" | "=>", _) => self.connect(&lowercase, arguments, offset).map(Value::Formula),
-            ("<=" | "<" | ">=" | ">" | "=", [_, _, ..]) => self.compare(operator, arguments, offset).map(Value::Formula),
+            ("<=" | "<" | ">=" | ">" | "=", [_, _, ..]) => {
+                self.compare(operator, arguments, offset).map(Value::Formula)
+            }
             ("distinct", [_, _]) => Ok(Value::Formula(!self.compare("=", arguments, offset)?)),
             ("+" | "-", [_, ..]) => self.sum(operator, arguments, offset).map(|sum| Value::Number(sum.into())),
             ("*", [_, ..]) => self.product(arguments, offset).map(Value::Number),
-            ("distinct" | "ite" | "xor" | "abs", _) => not_an_ilp(offset, &format!("a disjunction ({})", quoted(operator))),
+            ("distinct" | "ite" | "xor" | "abs", _) => {
+                not_an_ilp(offset, &format!("a disjunction ({})", quoted(operator)))
+            }
             ("div" | "mod" | "/", _) => not_an_ilp(offset, &format!("division ({})", quoted(operator))),
             ("forall" | "exists", _) => not_an_ilp(offset, "a quantifier"),
             _ => fault(offset, format!("the operator {} is unknown or has the wrong arguments", quoted(operator))),

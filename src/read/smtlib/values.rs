@@ -70,7 +70,10 @@ pub struct Formula {
 pub enum Shape {
     All(Vec<Literal>),
     /// The value is at most 0, or is 0 for an equation.
-    Comparison { value: Linear, is_equation: bool },
+    Comparison {
+        value: Linear,
+        is_equation: bool,
+    },
 }
 
 /// Flattens assertions into rows, visiting a shared formula once.

@@ -37,16 +37,28 @@ impl<'a> Automaton<'a> {
     pub fn of(unary: &'a Encoded, max_states: usize) -> Result<Automaton<'a>> {
         let program = &unary.program;
         let exceeded = |found: usize| {
-            let all = depth::state_count(&program.registers, 64).map_or("over 2^64".to_owned(), |count| count.to_string());
-            too_large(&format!("of the automaton's {all} states, the reachable ones number"), format_args!("at least {found}"), max_states, "--max-states")
+            let all =
+                depth::state_count(&program.registers, 64).map_or("over 2^64".to_owned(), |count| count.to_string());
+            too_large(
+                &format!("of the automaton's {all} states, the reachable ones number"),
+                format_args!("at least {found}"),
+                max_states,
+                "--max-states",
+            )
         };
-        let space = StateSpace::of(program, u64::MAX).ok_or_else(|| Error::new("the automaton's states are too wide to list"))?;
+        let space = StateSpace::of(program, u64::MAX)
+            .ok_or_else(|| Error::new("the automaton's states are too wide to list"))?;
         let mut states: IndexSet<Int, FxBuildHasher> = IndexSet::from_iter([space.start()]);
         let (mut transitions, mut accepting, mut entries) = (Vec::new(), None, 0);
         while let Some(state) = states.get_index(transitions.len()).cloned() {
             let values = space.unpack(&state);
             accepting = accepting.or(program.is_target(&values).then_some(transitions.len()));
-            transitions.push(space.successors(&state, &values).map(|(symbol, next)| (symbol, states.insert_full(next).0)).collect::<Vec<_>>());
+            transitions.push(
+                space
+                    .successors(&state, &values)
+                    .map(|(symbol, next)| (symbol, states.insert_full(next).0))
+                    .collect::<Vec<_>>(),
+            );
             entries += program.choices.len() + values.len();
             if states.len() > max_states || entries / ENTRIES_PER_STATE > max_states {
                 return Err(exceeded(states.len()));
@@ -56,14 +68,22 @@ impl<'a> Automaton<'a> {
         let useful: Vec<usize> = (0..states.len()).filter(|&state| distances[state].is_some()).collect();
         let number = |state: usize| useful.binary_search(&state).ok();
         let (mut run, mut state) = (Vec::new(), 0);
-        while let Some(&(symbol, next)) = transitions[state].iter().find(|step| distances[step.1].map(|left| left + 1) == distances[state] && accepting.is_some()) {
+        while let Some(&(symbol, next)) = transitions[state]
+            .iter()
+            .find(|step| distances[step.1].map(|left| left + 1) == distances[state] && accepting.is_some())
+        {
             run.extend(number(state).map(|state| (state, symbol)));
             state = next;
         }
         Ok(Automaton {
             unary,
             states: useful.iter().map(|&state| space.unpack(&states[state])).collect(),
-            transitions: useful.iter().map(|&state| transitions[state].iter().filter_map(|&(symbol, next)| Some((symbol, number(next)?))).collect()).collect(),
+            transitions: useful
+                .iter()
+                .map(|&state| {
+                    transitions[state].iter().filter_map(|&(symbol, next)| Some((symbol, number(next)?))).collect()
+                })
+                .collect(),
             accepting: accepting.and_then(number),
             run,
             max_states,
@@ -76,7 +96,11 @@ impl<'a> Automaton<'a> {
 }
 
 /// For each state, the fewest counted symbols on a path to `goal`.
-fn distances_to(goal: Option<usize>, transitions: &[Vec<(usize, usize)>], counts: impl Fn(usize) -> bool) -> Vec<Option<usize>> {
+fn distances_to(
+    goal: Option<usize>,
+    transitions: &[Vec<(usize, usize)>],
+    counts: impl Fn(usize) -> bool,
+) -> Vec<Option<usize>> {
     let mut incoming = vec![Vec::new(); transitions.len()];
     for (state, steps) in transitions.iter().enumerate() {
         steps.iter().for_each(|&(symbol, next)| incoming[next].push((state, counts(symbol))));

@@ -22,7 +22,12 @@ pub enum AutomatonFormat {
 }
 
 /// `solutions` go into the JSON; `max_drawn` limits the states of a picture.
-pub fn render(automaton: &Automaton<'_>, format: AutomatonFormat, solutions: Option<&[serde_json::Value]>, max_drawn: usize) -> Result<String> {
+pub fn render(
+    automaton: &Automaton<'_>,
+    format: AutomatonFormat,
+    solutions: Option<&[serde_json::Value]>,
+    max_drawn: usize,
+) -> Result<String> {
     match format {
         AutomatonFormat::Json => Ok(json(automaton, solutions)),
         AutomatonFormat::Dot => Ok(graphviz(automaton)),
@@ -35,7 +40,11 @@ pub fn render(automaton: &Automaton<'_>, format: AutomatonFormat, solutions: Opt
 
 /// From, symbol and to.
 fn all_transitions<'a>(automaton: &'a Automaton<'_>) -> impl Iterator<Item = (usize, usize, usize)> + 'a {
-    automaton.transitions.iter().enumerate().flat_map(|(from, steps)| steps.iter().map(move |&(symbol, to)| (from, symbol, to)))
+    automaton
+        .transitions
+        .iter()
+        .enumerate()
+        .flat_map(|(from, steps)| steps.iter().map(move |&(symbol, to)| (from, symbol, to)))
 }
 
 fn split(state: &[Int]) -> (&Int, &[Int]) {
@@ -43,8 +52,12 @@ fn split(state: &[Int]) -> (&Int, &[Int]) {
 }
 
 fn json(automaton: &Automaton<'_>, solutions: Option<&[serde_json::Value]>) -> String {
-    let states = automaton.states.iter().map(|state| format!(r#"{{"B": {}, "r": {}}}"#, split(state).0, json_list(split(state).1)));
-    let transitions = all_transitions(automaton).map(|(from, column, to)| format!(r#"{{"from": {from}, "column": {column}, "to": {to}}}"#));
+    let states = automaton
+        .states
+        .iter()
+        .map(|state| format!(r#"{{"B": {}, "r": {}}}"#, split(state).0, json_list(split(state).1)));
+    let transitions = all_transitions(automaton)
+        .map(|(from, column, to)| format!(r#"{{"from": {from}, "column": {column}, "to": {to}}}"#));
     let or_null = |state: Option<usize>| serde_json::Value::from(state);
     format!(
         "{{{},\n \"states\": {},\n \"transitions\": {},\n \"initial\": {},\n \"accepting\": {},\n \"run\": {}{}}}\n",
@@ -61,7 +74,9 @@ fn json(automaton: &Automaton<'_>, solutions: Option<&[serde_json::Value]>) -> S
 fn graphviz(automaton: &Automaton<'_>) -> String {
     const ON_RUN: &str = ", color=\"#d55e00\", penwidth=2.2";
     let caption = match automaton.accepting {
-        Some(_) => "A state shows the rows' registers; it is shaded once b has been read. Orange: a shortest accepting run.",
+        Some(_) => {
+            "A state shows the rows' registers; it is shaded once b has been read. Orange: a shortest accepting run."
+        }
         None => "No run accepts: the model is infeasible.",
     };
     let mut lines = vec![
@@ -79,21 +94,35 @@ fn graphviz(automaton: &Automaton<'_>) -> String {
         let label = registers.iter().map(Int::to_string).collect::<Vec<_>>().join(", ").replace('-', "−");
         let fill = if bit.is_zero() { "white" } else { "#dbe4ee" };
         let accepts = if Some(index) == automaton.accepting { ", peripheries=2" } else { "" };
-        lines.push(format!("  s{index} [label=\"{label}\", fillcolor=\"{fill}\"{accepts}{}];", if visited.contains(&index) { ON_RUN } else { "" }));
+        lines.push(format!(
+            "  s{index} [label=\"{label}\", fillcolor=\"{fill}\"{accepts}{}];",
+            if visited.contains(&index) { ON_RUN } else { "" }
+        ));
     }
     for (from, symbol, to) in all_transitions(automaton) {
-        let highlight = if steps.contains(&(from, symbol)) { format!("{ON_RUN}, fontcolor=\"#d55e00\", weight=8") } else { String::new() };
+        let highlight = if steps.contains(&(from, symbol)) {
+            format!("{ON_RUN}, fontcolor=\"#d55e00\", weight=8")
+        } else {
+            String::new()
+        };
         lines.push(format!("  s{from} -> s{to} [label=\"{}\"{highlight}];", dot(column_name(automaton.unary, symbol))));
     }
     lines.join("\n") + "\n}\n"
 }
 
 fn draw(source: &str) -> Result<String> {
-    let missing = |_| Error::new("drawing the automaton needs Graphviz (`apt install graphviz`); --format dot works without it");
+    let missing =
+        |_| Error::new("drawing the automaton needs Graphviz (`apt install graphviz`); --format dot works without it");
     let executable = std::path::absolute(which::which("dot").map_err(missing)?)?;
     let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir())?)?;
     std::fs::write(folder.join("automaton.dot"), source)?;
-    match process::run(&executable, &["-Tsvg".to_owned(), "automaton.dot".to_owned()], &folder, None, &Budget::unlimited())? {
+    match process::run(
+        &executable,
+        &["-Tsvg".to_owned(), "automaton.dot".to_owned()],
+        &folder,
+        None,
+        &Budget::unlimited(),
+    )? {
         Ending::Finished(run) if run.code == 0 => Ok(run.stdout),
         _ => Err(Error::new("Graphviz failed to draw the automaton; try --format dot")),
     }

@@ -36,7 +36,9 @@ impl Automaton<'_> {
             if Some(state) == self.accepting {
                 found.push((size, lift.apply(&counts[1..].iter().map(|&count| count.into()).collect::<Vec<_>>())));
             }
-            for &(symbol, next) in self.transitions[state].iter().filter(|step| twins[step.0].is_none_or(|twin: usize| counts[twin] == 0)) {
+            for &(symbol, next) in
+                self.transitions[state].iter().filter(|step| twins[step.0].is_none_or(|twin: usize| counts[twin] == 0))
+            {
                 let (mut counts, size) = (counts.clone(), size + usize::from(is_counted[symbol]));
                 counts[symbol] += 1;
                 if seen.insert(counts.clone()) {
@@ -45,7 +47,12 @@ impl Automaton<'_> {
             }
             let limit = self.max_states.saturating_mul(ENTRIES_PER_STATE) / (symbols + 4);
             if seen.len() > limit {
-                return Err(too_large("the Parikh vectors to search number", format_args!("at least {}", seen.len()), limit, "--max-states"));
+                return Err(too_large(
+                    "the Parikh vectors to search number",
+                    format_args!("at least {}", seen.len()),
+                    limit,
+                    "--max-states",
+                ));
             }
         }
         found.sort();

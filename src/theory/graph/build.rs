@@ -46,7 +46,8 @@ fn sweep(columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> (Vec<Edge
         while let Some(&(column, _)) = moves.get(next).filter(|entry| entry.1.compare(now).is_eq()) {
             for (row, entry) in columns[column] {
                 let waiting = &mut open[*row][usize::from(entry.positive())];
-                waiting.insert(waiting.partition_point(|other| by_end(other.0, next).is_gt()), (next, entry.magnitude()));
+                waiting
+                    .insert(waiting.partition_point(|other| by_end(other.0, next).is_gt()), (next, entry.magnitude()));
             }
             live.push(next);
             next += 1;

@@ -70,7 +70,8 @@ impl Graph {
         }
         let graph = build::graph(unary, point, schedule);
         let promised = point.len() * if schedule == Schedule::Paper { 2 } else { 1 };
-        verify::verify(&unary.system, point, &graph, promised).map_err(|cause| Error::new(format!("internal error: the graph is wrong: {cause}")))?;
+        verify::verify(&unary.system, point, &graph, promised)
+            .map_err(|cause| Error::new(format!("internal error: the graph is wrong: {cause}")))?;
         Ok(graph)
     }
 }

@@ -34,8 +34,14 @@ pub fn render(graph: &Graph, unary: &Encoded, format: GraphFormat) -> String {
         }
         GraphFormat::Td => {
             let header = format!("s td {} {} {}", graph.bags.len(), graph.width() + 1, graph.vertices.len());
-            let bags = (1..).zip(&graph.bags).map(|(number, bag)| format!("b {number} {}", joined(bag.iter().map(|vertex| vertex + 1), " ")));
-            [header].into_iter().chain(bags).chain((1..graph.bags.len()).map(|bag| format!("{bag} {}", bag + 1))).collect()
+            let bags = (1..)
+                .zip(&graph.bags)
+                .map(|(number, bag)| format!("b {number} {}", joined(bag.iter().map(|vertex| vertex + 1), " ")));
+            [header]
+                .into_iter()
+                .chain(bags)
+                .chain((1..graph.bags.len()).map(|bag| format!("{bag} {}", bag + 1)))
+                .collect()
         }
     };
     lines.join("\n") + "\n"
@@ -47,11 +53,22 @@ fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> St
 
 fn json(graph: &Graph, unary: &Encoded) -> String {
     let vertices = json_list(graph.vertices.iter().map(|column| format!(r#"{{"column": {column}}}"#)));
-    let edge = |edge: &super::Edge| format!(r#"{{"row": {}, "u": {}, "v": {}, "count": {}}}"#, edge.row + 1, edge.ends[0], edge.ends[1], edge.count);
-    let round = |round: &super::Round| {
-        format!(r#"{{"before": {}, "after": {}, "r": {}}}"#, json_list(&round.before), json_list(&round.after), json_list(&round.registers))
+    let edge = |edge: &super::Edge| {
+        format!(r#"{{"row": {}, "u": {}, "v": {}, "count": {}}}"#, edge.row + 1, edge.ends[0], edge.ends[1], edge.count)
     };
-    let counters = if graph.rounds.is_empty() { String::new() } else { format!(",\n \"counters\": {}", json_list(graph.rounds.iter().map(round))) };
+    let round = |round: &super::Round| {
+        format!(
+            r#"{{"before": {}, "after": {}, "r": {}}}"#,
+            json_list(&round.before),
+            json_list(&round.after),
+            json_list(&round.registers)
+        )
+    };
+    let counters = if graph.rounds.is_empty() {
+        String::new()
+    } else {
+        format!(",\n \"counters\": {}", json_list(graph.rounds.iter().map(round)))
+    };
     format!(
         "{{{},\n \"vertices\": {vertices},\n \"edges\": {},\n \"bags\": {},\n \"width\": {}{counters}}}",
         json_names(unary),
@@ -63,7 +80,13 @@ fn json(graph: &Graph, unary: &Encoded) -> String {
 
 fn graphviz(graph: &Graph, unary: &Encoded) -> Vec<String> {
     let mut lines = vec!["graph solution {".to_owned(), "  node [shape=circle];".to_owned()];
-    lines.extend(graph.vertices.iter().enumerate().map(|(vertex, &column)| format!("  v{vertex} [label=\"{}\"];", dot(column_name(unary, column)))));
+    lines.extend(
+        graph
+            .vertices
+            .iter()
+            .enumerate()
+            .map(|(vertex, &column)| format!("  v{vertex} [label=\"{}\"];", dot(column_name(unary, column)))),
+    );
     for edge in &graph.edges {
         let ([u, v], row, colour) = (edge.ends, dot(&unary.system.rows[edge.row].name), svg::colour(edge.row));
         let times = if edge.count.is_one() { String::new() } else { format!(" ×{}", edge.count) };

@@ -85,7 +85,11 @@ fn curves_of(edge: &Edge) -> (Vec<Curve>, usize) {
         let rise = side * rise_of(strand) as isize;
         let (control, lean) = (rise * 4 / 3, 14 - 4 * strand.min(3));
         let path = format!("M{left} 0C{} {control} {} {control} {right} 0", left + lean, right - lean);
-        Curve { row: edge.row, path, label: parallel.is_none().then(|| ((left + right) / 2, rise + 4, edge.count.clone())) }
+        Curve {
+            row: edge.row,
+            path,
+            label: parallel.is_none().then(|| ((left + right) / 2, rise + 4, edge.count.clone())),
+        }
     };
     ((0..strands).map(curve).collect(), rise_of(strands - 1))
 }
@@ -103,7 +107,8 @@ impl Picture {
             let equation = row.range.around(show(&row.terms, |column| &system.columns[column].name));
             legend.push((Some(index), format!("{}:  {equation}", row.name).replace(" - ", " − ").replace(" -", " −")));
         }
-        let values = (1..entries.len()).map(|column| (column, graph.vertices.iter().filter(|&&other| other == column).count()));
+        let values =
+            (1..entries.len()).map(|column| (column, graph.vertices.iter().filter(|&&other| other == column).count()));
         let value = |(column, count): (usize, usize)| match uses_names {
             true => format!("{} = {count}", column_name(unary, column)),
             false => format!("({column}) {} = {count}", column_name(unary, column)),
@@ -120,13 +125,26 @@ impl Picture {
         }
         let vertex = |(index, &column): (usize, &usize)| {
             let signed = entries[column].iter().filter(|_| system.rows.len() <= MAX_SIGNED_ROWS);
-            let signs = signed.map(|(row, entry)| (*row, [-2, 11, -13, 22][*row], if entry.positive() { '+' } else { '−' })).collect();
-            Vertex { x: x_of(index), label: xml(&label(column)), name: xml(column_name(unary, column)), is_b: column == 0, signs }
+            let signs = signed
+                .map(|(row, entry)| (*row, [-2, 11, -13, 22][*row], if entry.positive() { '+' } else { '−' }))
+                .collect();
+            Vertex {
+                x: x_of(index),
+                label: xml(&label(column)),
+                name: xml(column_name(unary, column)),
+                is_b: column == 0,
+                signs,
+            }
         };
         let axis = 56 + legend.len() * LINE + reach[0];
         let first_bag = axis + reach[1] + LINE;
-        let bag = |(index, bag): (usize, &Vec<usize>)| (first_bag + index * LINE, bag.iter().copied().map(x_of).collect());
-        let title = format!("Solution graph, with a path decomposition of width {} in {}", graph.width(), counted(graph.bags.len(), "bag"));
+        let bag =
+            |(index, bag): (usize, &Vec<usize>)| (first_bag + index * LINE, bag.iter().copied().map(x_of).collect());
+        let title = format!(
+            "Solution graph, with a path decomposition of width {} in {}",
+            graph.width(),
+            counted(graph.bags.len(), "bag")
+        );
         let longest = legend.iter().map(|line| line.1.chars().count() + 4).chain([title.len() + 4]).max().unwrap_or(0);
         Picture {
             width: (x_of(graph.vertices.len()) - SPACING / 3).max(40 + longest * CHARACTER_WIDTH),

@@ -31,8 +31,12 @@ fn check_edges(system: &Instance, graph: &Graph) -> Result<(), String> {
     }
     let mut degrees: FxHashMap<(usize, usize), Int> = FxHashMap::default();
     for edge in &graph.edges {
-        let [first, second] = edge.ends.map(|vertex| entries[*graph.vertices.get(vertex)?].get(&edge.row).map(Int::positive));
-        require(first.zip(second).is_some_and(|(first, second)| first != second), "an edge does not join opposite signs")?;
+        let [first, second] =
+            edge.ends.map(|vertex| entries[*graph.vertices.get(vertex)?].get(&edge.row).map(Int::positive));
+        require(
+            first.zip(second).is_some_and(|(first, second)| first != second),
+            "an edge does not join opposite signs",
+        )?;
         require(edge.count.positive(), "an edge's count is not positive")?;
         edge.ends.iter().for_each(|&vertex| *degrees.entry((vertex, edge.row)).or_default() += &edge.count);
     }

@@ -1,0 +1,100 @@
+//! Entry points for the fuzzer, one for each kind of parser. A panic is a finding.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use crate::checkers::process::Finished;
+use crate::checkers::{Answer, CHECKERS};
+use crate::convert::{self, Target};
+use crate::encode::{Encoded, Encoding};
+use crate::generate::label::Label;
+use crate::model::Model;
+use crate::program::witness;
+use crate::read::{InputFormat, ReadOptions, Source, read_4ti2_with, read_source, solution};
+
+/// The model whose witnesses, traces and solutions `scripts/fuzz` starts from.
+static MODEL: LazyLock<Model> = LazyLock::new(|| {
+    Model::parse("6 x + 10 y + 15 z = 31", &ReadOptions::default()).expect("this model is well formed")
+});
+static PROGRAMS: LazyLock<[Encoded; 2]> =
+    LazyLock::new(|| [Encoding::Unary, Encoding::Binary].map(|encoding| Encoded::of_model(&MODEL, encoding)));
+
+/// Feeds `data` to the parsers that `target` names.
+pub fn run(target: &str, data: &[u8]) {
+    let text = &*String::from_utf8_lossy(data);
+    match target {
+        "bytes" => read_model(data, None),
+        "lp" => [InputFormat::Lp, InputFormat::Plain].into_iter().for_each(|format| read_model(data, Some(format))),
+        "mps" => read_model(data, Some(InputFormat::Mps)),
+        "opb" => read_model(data, Some(InputFormat::Opb)),
+        "smt2" => read_model(data, Some(InputFormat::Smt2)),
+        "tables" => {
+            read_model(data, Some(InputFormat::MarketSplit));
+            read_project(text);
+        }
+        "answers" => {
+            let _ =
+                solution::read(text, &MODEL).map(|point| MODEL.verify(&point)).map_err(|fault| fault.locate("", text));
+            let _ = Label::read(text, &MODEL);
+        }
+        "witness" => {
+            for encoded in &*PROGRAMS {
+                let trace = witness::read(text, &encoded.program).map_err(|fault| fault.locate("", text));
+                trace.iter().for_each(|trace| replay(encoded, trace));
+            }
+            ["abc", "ric3"].into_iter().for_each(|checker| read_output(checker, text));
+        }
+        checker => read_output(checker, text),
+    }
+}
+
+/// Whatever is read must also be written, read again and encoded.
+fn read_model(data: &[u8], format: Option<InputFormat>) {
+    let options = ReadOptions { format, all_integer: true };
+    let read = Source::decode("", data.to_vec()).and_then(|source| read_source(&source, Path::new("-"), &options));
+    let is_small = |model: &Model| {
+        let mut ranges = model.variables.values().chain(model.constraints.iter().map(|row| &row.range));
+        let short = |value: &crate::base::int::Int| crate::base::int::IntExt::bits(value) < 2000;
+        model.variables.len() + model.constraints.len() < 100
+            && ranges.all(|range| range.lower.iter().chain(&range.upper).all(short))
+            && model.constraints.iter().flat_map(|row| &row.terms).all(|term| short(&term.1))
+    };
+    let Some(model) = read.ok().filter(is_small) else { return };
+    for target in [Target::Lp, Target::Smt2] {
+        let text = convert::to_text(&model, target).expect("these formats hold every model");
+        let again = Model::parse(&text, &ReadOptions::default()).expect("we can read what we write");
+        assert_eq!(again.variables.len(), model.variables.len());
+    }
+    let _ = [Encoding::Unary, Encoding::Binary].map(|encoding| Encoded::of_model(&model, encoding));
+}
+
+/// The project's files stand one after another, with `%` between them.
+fn read_project(text: &str) {
+    let member = |extension: &str| {
+        let position = ["mat", "rhs", "rel", "sign", "lb", "ub"].iter().position(|known| *known == extension);
+        position
+            .and_then(|position| text.split('%').nth(position))
+            .map(|part| Source::decode("", part.into()))
+            .transpose()
+    };
+    if let Ok(Some(matrix)) = member("mat") {
+        let _ = read_4ti2_with(&matrix, &member);
+    }
+}
+
+fn read_output(name: &str, text: &str) {
+    let checker = CHECKERS.iter().find(|checker| checker.name == name).expect("no such fuzz target");
+    for (encoded, code) in PROGRAMS.iter().flat_map(|encoded| [0, 1, 10].map(|code| (encoded, code))) {
+        let witness = text.split_once('%').map_or(text, |parts| parts.1).to_owned();
+        let run = Finished { code, stdout: text.to_owned(), stderr: String::new(), witness };
+        if let Ok(Answer::Reached(trace)) = (checker.parse)(&run, &encoded.program) {
+            replay(encoded, &trace);
+        }
+    }
+}
+
+fn replay(encoded: &Encoded, trace: &[crate::program::Step]) {
+    if let Ok(point) = encoded.solution_of(trace) {
+        MODEL.verify(&point).expect("a trace that replays is a solution");
+    }
+}
