@@ -101,3 +101,11 @@ need_checkers() {
 need_peers() {
   need_python_packages highspy pyscipopt ortools z3-solver matplotlib
 }
+
+# Builds the release binary, unless ILP2BP names one to use.
+need_ilp2bp() {
+  if [ -z "${ILP2BP:-}" ]; then
+    cargo build --quiet --release --manifest-path "$ROOT/Cargo.toml"
+    export ILP2BP=${CARGO_TARGET_DIR:-$ROOT/target}/release/ilp2bp
+  fi
+}
