@@ -1,1 +1,92 @@
+//! Random models and brute force, for the unit tests.
 
+use crate::base::int::{Int, IntExt, int};
+use crate::base::linear::{evaluate, sparse};
+use crate::base::random::Random;
+use crate::base::range::Range;
+use crate::instance::Instance;
+use crate::model::Model;
+use crate::read::ReadOptions;
+
+pub fn parse(text: &str) -> Model {
+    Model::parse(text, &ReadOptions::default()).unwrap()
+}
+
+/// A few rows near a planted point, some of them dependent. With `huge`, some coefficients are
+/// near a power of two at which machine arithmetic breaks.
+pub fn bounded_model(random: &mut Random, huge: bool) -> Model {
+    let columns = 1 + random.below(5);
+    let bounds: Vec<(i64, i64)> = (0..columns).map(|_| (random.between(-3, 2), random.between(0, 4))).collect();
+    let planted: Vec<Int> = bounds.iter().map(|&(lower, width)| int(lower + random.between(0, width))).collect();
+    let mut model = Model::numbered(bounds.iter().map(|&(lower, width)| Range::between(lower, lower + width)));
+    let edge = if huge { Int::ONE << [31, 53, 63, 127][random.below(4)] } else { Int::ZERO };
+    let mut rows: Vec<Vec<Int>> = Vec::new();
+    for _ in 0..1 + random.below(3) {
+        let row: Vec<Int> = match rows.first().zip(rows.last()).filter(|_| random.one_in(4)) {
+            Some((first, last)) => first.iter().zip(last).map(|(a, b)| a * 2 - b * 3).collect(),
+            None => (0..columns).map(|_| &edge * random.between(-1, 1) + random.between(-9, 9)).collect(),
+        };
+        let terms = sparse(row.clone());
+        let side = evaluate(&terms, &planted) + if random.one_in(2) { 0 } else { random.between(-4, 4) };
+        let range = match random.below(6) {
+            0 => Range::at_least(side),
+            1 => Range::at_most(side),
+            2 => Range::between(side.clone(), side + random.between(-1, 3)),
+            _ => Range::exactly(side),
+        };
+        model.push_row(None, terms, range);
+        rows.push(row);
+    }
+    model
+}
+
+/// A model with free variables only, and whether it is feasible: a bounded one with its bounds
+/// as rows and a spare variable, seen through a random unimodular change of variables.
+pub fn unbounded_model(random: &mut Random, huge: bool) -> (Model, bool) {
+    let bounded = bounded_model(random, huge);
+    let columns = bounded.variables.len() + 1;
+    let unit = |index| (0..columns).map(|column| int(u8::from(column == index))).collect::<Vec<_>>();
+    let mut rows: Vec<(Vec<Int>, Range)> =
+        bounded.variables.values().enumerate().map(|(index, range)| (unit(index), range.clone())).collect();
+    for row in &bounded.constraints {
+        rows.push(((0..columns).map(|column| evaluate(&row.terms, &unit(column))).collect(), row.range.clone()));
+    }
+    for _ in 0..2 * columns {
+        let (target, factor) = (random.below(columns), random.between(-2, 2));
+        let source = (target + 1 + random.below(columns - 1)) % columns;
+        rows.iter_mut().for_each(|(row, _)| row[target] = &row[target] + &row[source] * factor);
+    }
+    let mut model = Model::numbered(vec![Range::ALL; columns]);
+    for (row, range) in rows {
+        model.push_row(None, sparse(row), range);
+    }
+    (model, !solutions(&Instance::of(&bounded)).is_empty())
+}
+
+/// Every point within bounded ranges.
+pub fn points<'a>(ranges: impl Iterator<Item = &'a Range>) -> Vec<Vec<Int>> {
+    ranges.fold(vec![Vec::new()], |points, range| {
+        let (lower, upper) = range.ends().unwrap();
+        let values = || lower.small().unwrap()..=upper.small().unwrap();
+        points.iter().flat_map(|point| values().map(move |value| [&point[..], &[int(value)]].concat())).collect()
+    })
+}
+
+pub fn solutions(bounded: &Instance) -> Vec<Vec<Int>> {
+    let mut all = points(bounded.columns.iter().map(|column| &column.range));
+    all.retain(|point| bounded.is_solved_by(point));
+    all
+}
+
+/// Models of every kind with their answers.
+pub fn models_with_answers(count: u64) -> impl Iterator<Item = (Model, bool)> {
+    (0..count).map(|seed| {
+        let (random, huge) = (&mut Random::new(seed), seed % 3 == 0);
+        if seed % 4 == 3 {
+            return unbounded_model(random, huge);
+        }
+        let model = bounded_model(random, huge);
+        let is_feasible = !solutions(&Instance::of(&model)).is_empty();
+        (model, is_feasible)
+    })
+}

@@ -3,6 +3,8 @@
 pub mod binary;
 pub mod depth;
 mod header;
+#[cfg(test)]
+mod tests;
 pub mod unary;
 
 use crate::base::int::Int;

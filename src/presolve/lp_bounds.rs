@@ -32,6 +32,27 @@ pub fn bound_columns(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
     bound(instance, sides, budget)
 }
 
+/// Drops end values of the last column for as long as fixing it there lets `bound_columns` refute
+/// the rest. In a hidden-direction knapsack the first or last layer of the lattice is a mere sliver.
+pub fn shave_last_column(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
+    let Some(last) = instance.columns.len().checked_sub(1) else { return Ok(()) };
+    for upper in [false, true] {
+        while let Some(end) = instance.columns[last].range.end(upper).cloned() {
+            let mut layer = instance.clone();
+            layer.columns[last].range = Range::exactly(end.clone());
+            match bound_columns(&mut layer, budget) {
+                Ok(()) => break,
+                Err(Halt::Infeasible(_)) if instance.columns[last].range.point().is_none() => {
+                    let inward = if upper { Range::at_most(end - Int::ONE) } else { Range::at_least(end + Int::ONE) };
+                    instance.columns[last].range = instance.columns[last].range.intersect(&inward);
+                }
+                Err(halt) => return Err(halt),
+            }
+        }
+    }
+    Ok(())
+}
+
 /// Gives each column and row that is open on a side the bound that the relaxation has there.
 pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instance> {
     let sides = instance.ranges().enumerate().flat_map(|(variable, range)| {

@@ -34,6 +34,7 @@ pub type Pass<T = Reduction> = Result<T, Halt>;
 const RELAXATION_WORK: u64 = 1_000_000;
 const LATTICE_WORK: u64 = 15_000_000;
 const LP_BOUNDS_WORK: u64 = 30_000_000;
+const SHAVING_WORK: u64 = 3_000_000;
 const PROGRAM_WORK: u64 = 120_000_000;
 /// Smaller blocks beyond this many are taken together.
 const MAX_PROGRAM_BLOCKS: usize = 10_000;
@@ -96,6 +97,7 @@ fn lattice_rounds(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reductio
     let bounded = reduction.then(|mut instance| {
         // Bounds that were found before the work ran out still hold.
         within(LP_BOUNDS_WORK, budget, |budget| lp_bounds::bound_columns(&mut instance, budget))?;
+        within(SHAVING_WORK, budget, |budget| lp_bounds::shave_last_column(&mut instance, budget))?;
         let count = instance.columns.len();
         simplify(instance, budget)?.then(|instance| {
             let again = if instance.columns.len() < count { lattice_rounds(&instance, budget)? } else { None };

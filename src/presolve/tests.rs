@@ -1,1 +1,133 @@
+use super::*;
+use crate::base::int::{Int, int};
+use crate::base::random::Random;
+use crate::base::range::Range;
+use crate::engines::branch::{self, Order};
+use crate::engines::{Context, DEFAULT_MEMORY, Finding, Progress};
+use crate::testing::{bounded_model, models_with_answers, parse, solutions};
 
+/// Branch and bound has its own test against brute force; here it solves what a pass leaves.
+fn solve(instance: &Instance) -> Option<Vec<Int>> {
+    let budget = Budget::unlimited();
+    let closed = if instance.has_empty_range() { Ok(instance.clone()) } else { close_open_sides(instance, &budget) };
+    let reduction = reformulate(&closed.ok()?, &budget).ok()?;
+    let context = Context { budget: &budget, progress: &Progress::default(), memory: DEFAULT_MEMORY, unwind: None };
+    match branch::search(&reduction.instance, Order::LastColumnFirst, context).unwrap().lifted(&reduction.lift) {
+        Finding::Solution(point) => Some(point),
+        Finding::Proof(_) => None,
+    }
+}
+
+fn keeps_feasibility_and_lifts(pass: impl Fn(Instance, &Budget<'_>) -> Pass) {
+    let mut answers = [0, 0];
+    for (model, is_feasible) in models_with_answers(600).filter(|entry| !Instance::of(&entry.0).has_empty_range()) {
+        let lifted = match pass(Instance::of(&model), &Budget::unlimited()) {
+            Ok(reduction) => solve(&reduction.instance).map(|point| reduction.lift.apply(&point)),
+            Err(Halt::Infeasible(_)) => None,
+            Err(Halt::Stopped) => panic!("stopped on {model:?}"),
+        };
+        assert_eq!(lifted.map(|point| model.verify(&point)), is_feasible.then_some(Ok(())), "{model:?}");
+        answers[usize::from(is_feasible)] += 1;
+    }
+    assert!(answers.iter().all(|&count| count > 150), "{answers:?}");
+}
+
+#[test]
+fn tightening_is_sound() {
+    keeps_feasibility_and_lifts(tighten::tighten);
+}
+
+#[test]
+fn settling_is_sound() {
+    keeps_feasibility_and_lifts(settle);
+}
+
+#[test]
+fn reformulation_is_sound() {
+    keeps_feasibility_and_lifts(|instance, budget| reformulate(&instance, budget));
+}
+
+#[test]
+fn closing_open_sides_is_sound() {
+    keeps_feasibility_and_lifts(|instance, budget| close_open_sides(&instance, budget).map(Reduction::unchanged));
+}
+
+#[test]
+fn splitting_into_blocks_and_moving_to_zero_are_sound() {
+    keeps_feasibility_and_lifts(|instance, _| {
+        let parts = blocks::split(instance, 2).into_iter().map(|block| (block.columns, block.instance.non_negative()));
+        Ok(blocks::join(parts.collect()))
+    });
+}
+
+#[test]
+fn all_passes_together_are_sound() {
+    keeps_feasibility_and_lifts(for_program);
+}
+
+#[test]
+fn lattice_form_with_bounds_keeps_every_single_solution() {
+    for seed in 0..400 {
+        let (instance, budget) =
+            (Instance::of(&bounded_model(&mut Random::new(seed), seed % 4 == 0)), Budget::unlimited());
+        if instance.has_empty_range() {
+            continue;
+        }
+        let bounded = reformulate(&instance, &budget).and_then(|mut reduction| {
+            lp_bounds::bound_columns(&mut reduction.instance, &budget)?;
+            lp_bounds::shave_last_column(&mut reduction.instance, &budget).map(|()| reduction)
+        });
+        let mut lifted: Vec<_> = bounded
+            .iter()
+            .flat_map(|left| solutions(&left.instance).into_iter().map(|point| left.lift.apply(&point)))
+            .collect();
+        lifted.sort();
+        assert_eq!(lifted, solutions(&instance), "seed {seed}");
+    }
+}
+
+#[test]
+fn reasons_are_in_the_users_terms() {
+    for (text, reason) in [
+        (
+            "c1: 7 a - 3 b + 5 c = 7427\nc2: 7 a + 10 b + 2 c = 7085",
+            "c1 + c2 has every coefficient divisible by 7, but its right side is not",
+        ),
+        ("half: 0.2 a + 0.4 b = 0.3", "10 half has every coefficient divisible by 2, but its right side is not"),
+        (
+            "r: 1 <= 3 a - 3 b <= 2",
+            "r has every coefficient divisible by 3, but no multiple of 3 lies between its sides",
+        ),
+        ("p: a + b = 1\nq: a + b = 2", "in p - q every coefficient cancels, but the right side does not"),
+        (
+            "p: a + b >= 5\nq: a + 2 b <= 3",
+            "p - q must be at least 2, but within the variables' bounds it is at most 0",
+        ),
+    ] {
+        assert_eq!(in_model_terms(&parse(text), &Budget::unlimited()).as_deref(), Some(reason));
+    }
+}
+
+#[test]
+fn no_reason_is_given_for_a_feasible_model() {
+    for (model, _) in models_with_answers(300).filter(|entry| entry.1) {
+        assert_eq!(in_model_terms(&model, &Budget::unlimited()), None, "{model:?}");
+    }
+}
+
+#[test]
+fn sparse_zero_one_models_stay_sparse() {
+    let mut model = crate::model::Model::numbered(vec![Range::BINARY; 30]);
+    for row in 0..30 {
+        model.push_row(None, [0, 1, 7].map(|step| ((row + step) % 30, int(1))).into(), Range::exactly(1));
+    }
+    let left = for_program(Instance::of(&model), &Budget::unlimited()).unwrap().instance;
+    assert_eq!((left.columns.len(), left.nonzeros()), (30, 90));
+}
+
+#[test]
+fn endless_propagation_ends() {
+    let model = parse("x - y >= 1\n100000000000 y - 99999999999 x >= 0");
+    let reduction = simplify(Instance::of(&model), &Budget::unlimited()).unwrap();
+    assert_eq!(model.verify(&reduction.lift.apply(&solve(&reduction.instance).unwrap())), Ok(()));
+}

@@ -108,7 +108,7 @@ fn finish(mut draft: Draft, source: &Source, options: &ReadOptions) -> Result<Mo
     }
     if source.guessed_code_page {
         notes.push(format!(
-            "note: {file}: not UTF-8, so read as Windows-1252; only the spelling of names depends on that"
+            "note: {file}: bytes that are no UTF-8 were read as Windows-1252; only the spelling of names depends on that"
         ));
     }
     if draft.has_objective {

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Parsed, Result};
 pub struct Source {
     pub name: String,
     pub text: String,
-    /// The bytes were no Unicode, and were taken as Windows-1252.
+    /// Some bytes were no UTF-8, and were taken as Windows-1252.
     pub guessed_code_page: bool,
 }
 
@@ -93,10 +93,18 @@ fn to_text(bytes: Vec<u8>) -> Option<(String, bool)> {
         [0xfe, 0xff, ..] | [0, 1..=127, 0, _, ..] => utf16(UTF_16BE)?,
         _ => match String::from_utf8(bytes) {
             Ok(text) => text,
-            Err(error) => return Some((WINDOWS_1252.decode(error.as_bytes()).0.into_owned(), true)),
+            Err(error) => return Some((mend(error.as_bytes()), true)),
         },
     };
     Some((text, false))
+}
+
+/// Keeps what is valid UTF-8, so that a name stays one name in a file pasted together from both.
+fn mend(bytes: &[u8]) -> String {
+    let decode = |chunk: std::str::Utf8Chunk<'_>| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    bytes.utf8_chunks().map(decode).collect()
 }
 
 fn tidy(mut text: String) -> String {

@@ -42,6 +42,9 @@ pub struct Walk<'a> {
     pub kept_margin: bool,
 }
 
+/// A depth and a ticket counter: the walk enters only the subtrees there whose ticket it draws.
+pub type Sharing<'a> = Option<(usize, &'a AtomicUsize)>;
+
 /// From this offset on, the computed sign of `t` is certain.
 const CERTAIN_SIGN: f64 = 0.01;
 const NODES_PER_POLL: usize = 1024;
@@ -86,12 +89,24 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// With `sharing`, it enters only those subtrees at that depth whose ticket it draws.
-    pub fn run(
-        &mut self,
-        sharing: Option<(usize, &AtomicUsize)>,
-        budget: &Budget<'_>,
-    ) -> Result<Option<Vec<Int>>, Stopped> {
+    /// A solution, or `None` once the walk is over.
+    pub fn run(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has the one feature that the function needs.
+            return unsafe { self.search_with_avx2(sharing, budget) };
+        }
+        self.search(sharing, budget)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn search_with_avx2(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+        self.search(sharing, budget)
+    }
+
+    #[inline(always)]
+    fn search(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
         let rank = self.levels.len();
         if rank == 0 {
             return Ok(self.solution());

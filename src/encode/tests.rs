@@ -1,0 +1,83 @@
+use super::*;
+use crate::base::int::int;
+use crate::base::random::Random;
+use crate::base::range::Range;
+use crate::testing::{bounded_model, parse, points, solutions};
+
+#[test]
+fn every_solution_has_a_run_within_the_completeness_depth() {
+    let mut runs = 0;
+    for seed in 0..500 {
+        let model = bounded_model(&mut Random::new(seed), false);
+        for encoding in [Encoding::Unary, Encoding::Binary] {
+            let encoded = Encoded::of_model(&model, encoding);
+            for solution in solutions(&Instance::of(&model)).into_iter().take(5) {
+                let run = encoded.run_of(&encoded.system_point(&solution));
+                let mut state = encoded.program.initial_state();
+                assert!(
+                    run.iter().all(|step| encoded.program.advance(&mut state, step).as_ref() == Ok(step)),
+                    "seed {seed}"
+                );
+                assert!(encoded.program.is_target(&state));
+                assert_eq!(encoded.point_of(&run), solution);
+                assert!(run.len() as u64 <= encoded.program.complete_depth.unwrap(), "seed {seed}");
+                runs += 1;
+            }
+        }
+    }
+    assert!(runs > 500);
+}
+
+#[test]
+fn every_run_to_the_target_is_a_solution() {
+    let mut reached = 0;
+    for seed in 0..300 {
+        let random = &mut Random::new(seed);
+        let model = bounded_model(random, false);
+        let encoded = Encoded::of_model(&model, Encoding::Binary);
+        for _ in 0..200 {
+            let trace: Vec<Step> =
+                (0..4).map(|_| (0..encoded.program.choices.len()).filter(|_| random.one_in(3)).collect()).collect();
+            if let Ok(point) = encoded.solution_of(&trace) {
+                assert_eq!(model.verify(&point), Ok(()), "seed {seed}");
+                reached += 1;
+            }
+        }
+    }
+    assert!(reached > 500);
+}
+
+#[test]
+fn the_binary_depth_covers_the_smallest_solution_of_an_unbounded_system() {
+    let window = points([Range::between(0, 70), Range::between(0, 70)].iter());
+    for (a, b, c) in [(61, -59, 1), (1, -64, 0), (35, -36, 1), (2, -1, -69)] {
+        let model = parse(&format!("{a} x {b:+} y = {c}\nx + y >= 1"));
+        let digits = window
+            .iter()
+            .filter(|point| model.verify(point).is_ok())
+            .map(|point| binary::digits_of(point))
+            .min()
+            .unwrap();
+        assert!(digits as u64 <= Encoded::of_model(&model, Encoding::Binary).program.complete_depth.unwrap());
+    }
+    // Each row multiplies the least solution by 1000, to 10^9, which has 30 digits.
+    let chain = parse("a >= 1\nb - 1000 a >= 0\nc - 1000 b >= 0\nd - 1000 c >= 0");
+    assert!(Encoded::of_model(&chain, Encoding::Binary).program.complete_depth.unwrap() >= 30);
+}
+
+#[test]
+fn the_register_range_includes_the_right_side() {
+    let register = &Encoded::of_model(&parse("x = 100"), Encoding::Unary).program.registers[0];
+    assert_eq!((&register.min, &register.max), (&int(-100), &int(1)));
+}
+
+#[test]
+fn a_failed_replay_names_its_step() {
+    let encoded = Encoded::of_model(&parse("row: 2 x = 4"), Encoding::Unary);
+    let failure = |trace: &[usize]| {
+        encoded.solution_of(&trace.iter().map(|&choice| vec![choice]).collect::<Vec<_>>()).unwrap_err().to_string()
+    };
+    assert_eq!(failure(&[1, 1]), "fails at step 2: r1 (`row`) is 4, outside -4..2");
+    assert_eq!(failure(&[0, 7]), "fails at step 2: there is no move 7");
+    assert_eq!(failure(&[0, 1]), "fails at step 2: the trace ends with r1 = -2, and the target needs r1 = 0");
+}

@@ -1,0 +1,174 @@
+//! The command line's contract: verdicts, output, exit codes.
+
+use serde_json::json;
+
+use crate::support::{BINARY, CHECKERS, Run, Sandbox};
+
+#[test]
+fn the_embedded_engines_decide_all_fixtures() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.decide_folder("fixtures/suite", "--engine builtin"), (47, 47));
+    for options in
+        ["", "--no-presolve", "--no-presolve --encoding unary", "--no-presolve --encoding binary --threads 1"]
+    {
+        assert_eq!(
+            sandbox.decide_folder("fixtures/cases", &format!("--engine builtin {options}")),
+            (18, 18),
+            "{options}"
+        );
+    }
+}
+
+#[test]
+fn auto_works_with_nothing_installed() {
+    let run: Run = Sandbox::new()
+        .command(BINARY)
+        .env("PATH", "")
+        .args(["check", "fixtures/cases/coins_29.lp"])
+        .output()
+        .unwrap()
+        .into();
+    assert!(run.exits(0).stdout.starts_with("infeasible\ndecided by builtin-"));
+}
+
+#[test]
+fn json_has_the_documented_shape() {
+    let run =
+        Sandbox::new().sh("ilp2bp check --json fixtures/cases/paper_nonzero.lp").complains(0, "objective is ignored");
+    let mut line = run.json();
+    assert!(line["seconds"].take().is_f64() && line["reason"].take().is_string());
+    let expected = json!({"file": "fixtures/cases/paper_nonzero.lp", "verdict": "feasible",
+        "solution": {"x1": "5", "x2": "3", "x3": "1"}, "decided_by": "presolve", "reason": null, "seconds": null});
+    assert_eq!(line, expected);
+}
+
+#[test]
+fn exit_codes_tell_the_outcome() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("ilp2bp check fixtures/cases/coins_29.lp --expect infeasible");
+    sandbox.sh("ilp2bp check missing.lp").complains(1, "missing.lp: cannot read");
+    sandbox.sh("ilp2bp check x.lp --engine nobody").complains(2, "cbmc");
+    sandbox.sh("ilp2bp check x.lp --timeout 0").complains(2, "positive");
+    sandbox
+        .sh("ilp2bp check fixtures/cases/far_rhs.lp --no-presolve --encoding unary --unwind 5 --engine builtin")
+        .exits(3);
+    sandbox.sh("ilp2bp check fixtures/cases/coins_29.lp --expect feasible").complains(4, "--expect");
+    sandbox.sh("ILP2BP_CBMC=nowhere ilp2bp check fixtures/cases/coins_29.lp --engine cbmc").complains(1, "ILP2BP_CBMC");
+}
+
+#[test]
+fn a_timeout_is_unknown_and_shows_no_progress_in_a_pipe() {
+    let run = Sandbox::new().sh("ilp2bp gen split --size 14 | ilp2bp check - --timeout 1.5 --json").exits(3);
+    assert!(run.json()["reason"].as_str().unwrap().starts_with("timeout"));
+    assert_eq!(run.stderr.lines().count(), 1, "only the note on the objective: {}", run.stderr);
+}
+
+#[test]
+fn one_bad_file_does_not_stop_the_rest() {
+    let run = Sandbox::new().sh("cd fixtures/cases; ilp2bp check --json coins_29.lp dup_entry.mps coins_31.lp");
+    let verdicts: Vec<_> =
+        run.json_lines().iter().map(|line| (line["verdict"].clone(), line["error"].clone())).collect();
+    assert_eq!(
+        verdicts,
+        [(json!("infeasible"), json!(null)), (json!("unknown"), json!(true)), (json!("feasible"), json!(null))]
+    );
+    run.complains(1, "dup_entry.mps:8:15: the column `x` has two entries");
+}
+
+#[test]
+fn independent_blocks_are_solved_apart() {
+    let sandbox = Sandbox::new();
+    let block = |n: usize, amount| format!("1359 a{n} + 884 b{n} + 2498 c{n} + 616 d{n} = {amount}\n");
+    sandbox.write("yes.txt", (0..40).map(|n| block(n, 32286 + n)).collect::<String>());
+    sandbox.write("no.txt", sandbox.read("yes.txt") + &block(40, 32285));
+    sandbox.ok("ilp2bp check yes.txt --expect feasible && ilp2bp check no.txt --expect infeasible");
+}
+
+#[test]
+fn every_format_gives_its_solution_by_name_and_on_standard_input() {
+    let sandbox = Sandbox::new();
+    let (plan, pick) =
+        (json!({"größe": "3", "café": "-2", "b": "1"}), json!({"x1": "1", "x2": "0", "x3": "1", "x4": "0"}));
+    for (file, solution) in
+        [("plan.lp", &plan), ("plan.mps", &plan), ("plan.smt2", &plan), ("pick.opb", &pick), ("pick.dat", &pick)]
+    {
+        let upper = file.to_uppercase();
+        sandbox.ok(&format!("gzip -c fixtures/formats/{file} > {upper}.GZ"));
+        for input in [format!("fixtures/formats/{file}"), format!("{upper}.GZ"), format!("- < {upper}.GZ")] {
+            assert_eq!(sandbox.sh(&format!("ilp2bp check --json {input}")).json()["solution"], *solution, "{input}");
+        }
+    }
+    assert_eq!(
+        sandbox.sh("ilp2bp check --json fixtures/formats/pick").json()["solution"],
+        json!({"x1": "1", "x2": "0", "x3": "1"})
+    );
+    sandbox.sh("ilp2bp check fixtures/formats/plan.lp --input-format mps").complains(1, "plan.lp:1:1");
+}
+
+#[test]
+fn continuous_variables_need_all_integer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("half.lp", "Minimize\nSubject To\n 2 x = 1\nEnd\n");
+    sandbox.sh("ilp2bp check half.lp").complains(1, "half.lp:3:4: the variable `x` is continuous; pass --all-integer");
+    sandbox.ok("ilp2bp check half.lp --all-integer --expect infeasible");
+}
+
+#[test]
+fn warnings_name_their_line() {
+    let sandbox = Sandbox::new();
+    for place in ["neg_ub.lp:6", "neg_up.mps:12", "marker_lo_only.mps:12", "mi_only.mps:12"] {
+        let file = place.split(':').next().unwrap();
+        sandbox
+            .sh(&format!("ilp2bp info fixtures/cases/{file}"))
+            .complains(0, &format!("warning: fixtures/cases/{place}: "));
+    }
+}
+
+#[test]
+fn the_solution_file_is_in_miplibs_format() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("ilp2bp check fixtures/cases/coins_31.lp --solution-out yes.sol; ilp2bp check fixtures/cases/coins_29.lp --solution-out no.sol");
+    assert_eq!((sandbox.read("yes.sol"), sandbox.read("no.sol")), ("x 1\ny 1\nz 1\n".into(), "=infeas=\n".into()));
+}
+
+#[test]
+fn info_shows_ranges_states_and_depths() {
+    insta::assert_snapshot!(Sandbox::new().ok("ilp2bp info fixtures/cases/paper_nonzero.lp"));
+}
+
+#[test]
+fn every_subcommand_has_an_example_and_is_in_the_manual_and_the_completions() {
+    let sandbox = Sandbox::new();
+    let (manual, completions) = (sandbox.ok("ilp2bp man"), sandbox.ok("ilp2bp completions bash"));
+    let help = sandbox.ok("ilp2bp --help");
+    let listed =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|line| line.split_whitespace().next());
+    let names: Vec<&str> = listed.filter(|name| *name != "help").collect();
+    assert!(names.len() >= 13);
+    for name in names {
+        assert!(
+            sandbox
+                .ok(&format!("ilp2bp {name} --help"))
+                .split_once("Example")
+                .is_some_and(|parts| parts.1.contains(&format!("ilp2bp {name}")))
+        );
+        assert!(manual.contains(&format!("ILP2BP {}", name.to_uppercase())) && completions.contains(name));
+    }
+}
+
+#[test]
+fn doctor_says_how_to_get_what_is_missing() {
+    let report = Sandbox::new().ok(&format!("PATH= {BINARY} doctor"));
+    assert_eq!(report.matches(" missing ").count(), CHECKERS.len());
+    assert!(report.contains("apt install boogie"));
+}
+
+#[test]
+#[ignore = "needs all six checkers"]
+fn doctor_shows_every_checkers_version() {
+    let report = Sandbox::new().ok("ilp2bp doctor");
+    for checker in CHECKERS {
+        let version = report.lines().find_map(|line| line.strip_prefix(checker)).unwrap().trim_start();
+        assert!(version.starts_with(|c: char| c.is_ascii_digit()), "{report}");
+    }
+}

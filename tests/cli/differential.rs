@@ -1,0 +1,194 @@
+//! Random models through every engine and encoding, against a brute force written here.
+
+use crate::support::{ENCODINGS, Sandbox};
+
+struct Random(u64);
+
+impl Random {
+    fn between(&mut self, lowest: i64, highest: i64) -> i64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        lowest + (self.0 >> 33) as i64 % (highest - lowest + 1)
+    }
+}
+
+struct Small {
+    bounds: Vec<(i64, i64)>,
+    /// Coefficients, lower side and upper side.
+    rows: Vec<(Vec<i64>, i64, i64)>,
+}
+
+const OPEN: i64 = 1000;
+
+impl Small {
+    fn new(random: &mut Random) -> Small {
+        let columns = random.between(1, 3);
+        let bounds = (0..columns)
+            .map(|_| (random.between(-1, 0), random.between(1, 2)))
+            .map(|(lower, width)| (lower, lower + width))
+            .collect();
+        let rows = (0..random.between(1, 2)).map(|_| {
+            let (terms, side) = ((0..columns).map(|_| random.between(-3, 3)).collect(), random.between(-3, 3));
+            let (below, above) = [(0, 0), (0, 0), (0, 1), (OPEN, 0), (0, OPEN)][random.between(0, 4) as usize];
+            (terms, side - below, side + above)
+        });
+        Small { rows: rows.collect(), bounds }
+    }
+
+    fn holds(&self, point: &[i64]) -> bool {
+        let value = |terms: &[i64]| terms.iter().zip(point).map(|(a, x)| a * x).sum::<i64>();
+        self.bounds.iter().zip(point).all(|((lower, upper), x)| (lower..=upper).contains(&x))
+            && self.rows.iter().all(|(terms, lower, upper)| (*lower..=*upper).contains(&value(terms)))
+    }
+
+    fn is_feasible(&self) -> bool {
+        (0..64).any(|code| {
+            self.holds(&(0..self.bounds.len()).map(|column| (code >> (2 * column) & 3) - 1).collect::<Vec<_>>())
+        })
+    }
+
+    fn to_lp(&self) -> String {
+        let side = |value: i64| {
+            if value.abs() > OPEN / 2 { if value < 0 { "-inf" } else { "inf" }.to_owned() } else { value.to_string() }
+        };
+        let mut text = "Minimize\nSubject To\n".to_owned();
+        for (terms, lower, upper) in &self.rows {
+            let sum: String =
+                terms.iter().enumerate().map(|(column, factor)| format!(" {factor:+} x{column}")).collect();
+            text += &format!(" r: {} <={sum} <= {}\n", side(*lower), side(*upper));
+        }
+        for (column, (lower, upper)) in self.bounds.iter().enumerate() {
+            text += &format!("Bounds\n {lower} <= x{column} <= {upper}\nGeneral\n x{column}\n");
+        }
+        text + "End\n"
+    }
+}
+
+fn agrees_with_brute_force(engine: &str, count: usize) {
+    let (sandbox, random) = (Sandbox::new(), &mut Random(7));
+    let models: Vec<Small> = (0..count).map(|_| Small::new(random)).collect();
+    models.iter().enumerate().for_each(|(index, model)| sandbox.write(&format!("{index:04}.lp"), model.to_lp()));
+    for encoding in ENCODINGS {
+        let options = format!("--engine {engine} --encoding {encoding} --no-presolve --timeout 5");
+        let results = sandbox.sh(&format!("ilp2bp check *.lp --json {options}")).json_lines();
+        let mut decided = [0, 0];
+        for (model, result) in
+            models.iter().zip(&results).filter(|entry| entry.1["verdict"] != "unknown" || entry.1["error"] == true)
+        {
+            let context = format!("{options}: {result}\n{}", model.to_lp());
+            assert_eq!(result["verdict"], if model.is_feasible() { "feasible" } else { "infeasible" }, "{context}");
+            assert!(result["decided_by"].as_str().unwrap().starts_with(engine), "{context}");
+            if let Some(solution) = result["solution"].as_object() {
+                assert!(
+                    model.holds(
+                        &solution.values().map(|value| value.as_str().unwrap().parse().unwrap()).collect::<Vec<_>>()
+                    ),
+                    "{context}"
+                );
+            }
+            decided[usize::from(model.is_feasible())] += 1;
+        }
+        // A unary program can be too deep for a checker; a binary one of this size cannot.
+        let needed = if encoding == "binary" { count } else { count / 2 };
+        assert!(decided[0] > 0 && decided[1] > 0 && decided[0] + decided[1] >= needed, "{options}: {decided:?}");
+    }
+    assert_eq!(sandbox.list("tmp"), [""; 0]);
+}
+
+#[test]
+fn the_embedded_engines_agree_with_brute_force() {
+    agrees_with_brute_force("builtin", 200);
+}
+
+/// Registers past 64 bits, programs with nothing in them, and runs of exactly the completeness depth.
+fn handles_the_edges(engine: &str) {
+    let sandbox = Sandbox::new();
+    let wide = "340282366920938463463374607431768211457";
+    let smt = |body: &str| {
+        format!("(declare-const x Int)(declare-const y Int)(assert (and (<= 0 x 1) (<= 0 y 1) {body}))(check-sat)")
+    };
+    let cases = [
+        (smt(&format!("(= (- (* {wide} x) (* 18446744073709551616 y)) (- {wide} 18446744073709551616))")), "feasible"),
+        (smt(&format!("(= (- (* {wide} x) (* 18446744073709551616 y)) 1)")), "infeasible"),
+        (smt(&format!("(>= (- (* {wide} x) y) {wide})")), "feasible"),
+        ("(check-sat)".to_owned(), "feasible"),
+        ("0 = 1".to_owned(), "infeasible"),
+        ("x = 7".to_owned(), "feasible"),
+    ];
+    for (index, (text, verdict)) in cases.iter().enumerate() {
+        sandbox.write("edge", text);
+        // With the slack of the third, a unary run would be as long as the number is large.
+        for encoding in ENCODINGS.into_iter().filter(|encoding| index != 2 || *encoding == "binary") {
+            sandbox.ok(&format!("ilp2bp check edge --engine {engine} --encoding {encoding} --no-presolve --timeout 100 --expect {verdict}"));
+        }
+    }
+}
+
+macro_rules! checker_tests {
+    ($($checker:ident: $need:literal, $models:literal;)*) => {$(
+        #[test]
+        #[ignore = $need]
+        fn $checker() {
+            agrees_with_brute_force(stringify!($checker), $models);
+            handles_the_edges(stringify!($checker));
+        }
+    )*};
+}
+
+checker_tests! {
+    cbmc: "needs cbmc", 40;
+    esbmc: "needs esbmc", 16;
+    boogie: "needs boogie", 12;
+    abc: "needs berkeley-abc", 40;
+    ric3: "needs rIC3", 40;
+    z3: "needs z3", 20;
+}
+
+#[test]
+#[ignore = "needs cbmc"]
+fn cbmc_decides_every_case_with_and_without_presolve() {
+    for options in ["", "--no-presolve"] {
+        assert_eq!(Sandbox::new().decide_folder("fixtures/cases", &format!("--engine cbmc {options}")), (18, 18));
+    }
+}
+
+#[test]
+#[ignore = "needs cbmc, esbmc and boogie"]
+fn stopping_short_of_the_completeness_depth_is_unknown() {
+    for engine in ["cbmc", "esbmc", "boogie"] {
+        let sandbox = Sandbox::new();
+        let check = format!("echo 'x = 16' | ilp2bp check - --engine {engine} --no-presolve --json --keep kept");
+        let short = sandbox.sh(&format!("{check} --unwind 4")).exits(3).json();
+        assert!(short["reason"].as_str().unwrap().contains("the completeness depth is 5"), "{short}");
+        assert_eq!(sandbox.sh(&format!("{check} --unwind 5")).json()["solution"]["x"], "16");
+        assert_eq!(sandbox.list("kept").len(), 4, "two programs and two logs");
+        assert!(sandbox.read(&format!("kept/stdin.{engine}.log")).starts_with("$ "));
+    }
+}
+
+#[test]
+#[ignore = "needs 4ti2"]
+fn projects_mean_what_they_mean_to_zsolve() {
+    let random = &mut Random(3);
+    let mut verdicts = [0, 0];
+    for _ in 0..120 {
+        let sandbox = Sandbox::new();
+        let mut table = |name: &str, rows: usize, columns: usize, words: &[&str]| {
+            let entries: Vec<&str> =
+                (0..rows * columns).map(|_| words[random.between(1, words.len() as i64) as usize - 1]).collect();
+            if name == "mat" || name == "rhs" || random.between(0, 3) > 0 {
+                sandbox.write(&format!("p.{name}"), format!("{rows} {columns}\n{}\n", entries.join(" ")));
+            }
+        };
+        table("mat", 2, 3, &["-2", "-1", "1", "2", "3"]);
+        table("rhs", 1, 2, &["-5", "-3", "2", "7"]);
+        table("rel", 1, 2, &["=", "0", "<", "-1", ">", "1"]);
+        table("sign", 1, 3, &["0", "1", "1", "-1", "2"]);
+        table("lb", 1, 3, &["*", "0", "-1", "2"]);
+        table("ub", 1, 3, &["*", "0", "2", "-1"]);
+        let is_feasible = !sandbox.ok("4ti2-zsolve -q p > /dev/null; cat p.zinhom").starts_with("0 ");
+        let ours = sandbox.sh("ilp2bp check p.mat --json --engine builtin").json();
+        assert_eq!(ours["verdict"] == "feasible", is_feasible, "{}", sandbox.ok("tail p.*"));
+        verdicts[usize::from(is_feasible)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 10), "{verdicts:?}");
+}

@@ -1,0 +1,108 @@
+//! What `emit` writes.
+
+use crate::support::{ENCODINGS, Sandbox};
+
+#[test]
+fn programs_match_their_snapshots() {
+    let sandbox = Sandbox::new();
+    for encoding in ENCODINGS {
+        for (format, model) in [
+            ("c", "formats/plan.lp"),
+            ("boogie", "examples/line.txt"),
+            ("btor2", "examples/line.txt"),
+            ("chc", "examples/line.txt"),
+        ] {
+            let program = sandbox.ok(&format!("ilp2bp emit fixtures/{model} --format {format} --encoding {encoding}"));
+            insta::assert_snapshot!(format!("{format}_{encoding}"), program);
+        }
+    }
+    insta::assert_snapshot!("c_wide", sandbox.ok("echo '18446744073709551617 x - 3 y = 2' | ilp2bp emit - --format c"));
+    insta::assert_snapshot!(
+        "c_presolved",
+        sandbox.ok("ilp2bp emit fixtures/suite/coins-6-no.lp --format c --encoding binary --presolve")
+    );
+}
+
+#[test]
+fn registers_get_the_narrowest_type_that_holds_every_intermediate_value() {
+    let sandbox = Sandbox::new();
+    // The register lies in -b..1, and subtracting b once more comes before the check.
+    for (side, kind) in
+        [(63u64, "signed char"), (64, "short"), (1 << 14, "int"), (1 << 30, "long long"), (1 << 62, "wide")]
+    {
+        assert!(
+            sandbox.ok(&format!("echo 'x = {side}' | ilp2bp emit - --format c")).contains(&format!("  {kind} r1 = ")),
+            "{side}"
+        );
+    }
+}
+
+#[test]
+fn programs_are_linear_in_the_model() {
+    let sandbox = Sandbox::new();
+    for format in ["c", "boogie", "btor2", "aiger", "chc"] {
+        for encoding in ENCODINGS {
+            let size = |places| {
+                sandbox.ok(&format!(
+                    "ilp2bp gen petri --size {places} | ilp2bp emit - --format {format} --encoding {encoding} | wc -c"
+                ))
+            };
+            let [small, large] = [200, 2000].map(|places| size(places).trim().parse::<usize>().unwrap());
+            assert!(large < 13 * small, "{format} {encoding}: {small} and {large} bytes");
+        }
+    }
+}
+
+#[test]
+fn btor2_loads_in_patronus() {
+    let sandbox = Sandbox::new();
+    for file in sandbox.list("fixtures/suite").iter().filter(|file| file.ends_with("-no.lp")) {
+        for options in ["--encoding unary", "--encoding binary", "--encoding binary --presolve"] {
+            let text = sandbox.ok(&format!("ilp2bp emit fixtures/suite/{file} --format btor2 {options}"));
+            let system = patronus::btor2::parse_str(&mut patronus::expr::Context::default(), &text, Some("program"));
+            assert_eq!(system.map(|system| system.bad_states.len()), Some(1), "{file} {options}");
+        }
+    }
+}
+
+#[test]
+fn an_aag_name_gives_the_same_circuit_in_ascii() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("for name in p.aig p.AAG; do ilp2bp emit fixtures/examples/coins.txt --format aiger -o $name; done");
+    let (binary, ascii) = (sandbox.read("p.aig"), sandbox.read("p.AAG"));
+    assert_eq!(binary.lines().next().unwrap().replace("aig", "aag"), ascii.lines().next().unwrap());
+    let counts: Vec<usize> =
+        ascii.lines().next().unwrap().split(' ').skip(2).map(|count| count.parse().unwrap()).collect();
+    assert_eq!(ascii.lines().nth(1 + counts.iter().sum::<usize>()), Some("i0 pick[0]"));
+}
+
+#[test]
+#[ignore = "needs gcc and clang"]
+fn c_compiles_without_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wide.txt", "18446744073709551617 x - 3 y <= 2\n5 x + y >= 340282366920938463463374607431768211457");
+    sandbox.write("empty.smt2", "(check-sat)");
+    sandbox.ok(
+        "n=0; for file in fixtures/cases/*.lp fixtures/suite/{bigcoef-17,pigeon-6,thin-3}-no.lp wide.txt empty.smt2; do
+           for options in '' '--encoding binary' '--encoding binary --presolve'; do
+             ilp2bp emit $file --format c $options -o $((n += 1)).c || exit; done; done
+         for compiler in gcc clang; do $compiler -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only *.c || exit; done",
+    );
+}
+
+#[test]
+#[ignore = "needs cbmc"]
+fn cbmc_finds_no_overflow_or_lossy_conversion_at_the_edges_of_each_type() {
+    let sandbox = Sandbox::new();
+    for (bits, encoding) in
+        [6, 7, 14, 15, 30, 31, 62, 63].into_iter().flat_map(|bits| ENCODINGS.map(|encoding| (bits, encoding)))
+    {
+        let edge = (1u64 << bits) - 1;
+        sandbox.ok(&format!(
+            "echo '{edge} x - {edge} y + z <= 1' | ilp2bp emit - --format c --encoding {encoding} -o p.c"
+        ));
+        let report = sandbox.sh("cbmc p.c --unwind 4 --no-unwinding-assertions --conversion-check").stdout;
+        let failures: Vec<&str> = report.lines().filter(|line| line.ends_with(": FAILURE")).collect();
+        assert!(failures.len() == 1 && failures[0].starts_with("[reach_error."), "{bits} {encoding}: {report}");
+    }
+}

@@ -1,0 +1,143 @@
+//! `gen` and `export`. `scripts/test` also runs BenchExec on exported sets.
+
+use crate::support::Sandbox;
+
+const MODELS: &str =
+    "fixtures/cases/{coins_29,coins_31,free_vars}.lp fixtures/formats/plan.mps fixtures/suite/split-3-yes.lp";
+
+#[test]
+fn a_set_is_the_same_on_every_run_and_matches_its_manifest() {
+    let sandbox = Sandbox::new();
+    for suite in ["svcomp", "hwmcc", "chc"] {
+        sandbox.ok(&format!(
+            "for set in a b; do ilp2bp export {MODELS} --suite {suite} -o $set --force || exit; done; diff -r a b"
+        ));
+        let manifest = sandbox.manifest("a");
+        assert_eq!(manifest.len(), if suite == "hwmcc" { 20 } else { 10 });
+        for entry in manifest {
+            assert!(sandbox.ok(&format!("sha256sum a/{}", entry["file"])).starts_with(&entry["sha256"]));
+            assert_eq!(entry["expected"] == "infeasible", entry["source"] == "coins_29.lp");
+            assert_eq!(entry["expected"] == "feasible", entry["established_by"] == "verified solution");
+            if suite == "hwmcc" && entry["expected"] == "feasible" {
+                let original = entry["source"].split('.').next().unwrap();
+                let source = if original == "plan" {
+                    "fixtures/formats/plan.mps".to_owned()
+                } else {
+                    format!("a/ilp2bp/original/{original}.lp")
+                };
+                sandbox.ok(&format!(
+                    "ilp2bp replay {source} --encoding {} --witness a/{}",
+                    entry["encoding"], entry["witness"]
+                ));
+            }
+        }
+    }
+}
+
+#[test]
+fn an_svcomp_task_follows_the_rules() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("ilp2bp export fixtures/examples/coins.txt --suite svcomp --encoding binary --license CC0-1.0 --copyright '2026 A */ B' -o set");
+    insta::assert_snapshot!(
+        sandbox.ok("cd set; find . -type f | LC_ALL=C sort; tail -n 99 *.set ilp2bp/{Makefile,*.yml} witnesses/*.c")
+    );
+    let (task, witness) =
+        (sandbox.read("set/ilp2bp/coins-binary.c"), sandbox.read("set/witnesses/coins-binary.witness.yml"));
+    assert!(task.contains("-License-Identifier: CC0-1.0") && !task.contains('#'));
+    assert!(witness.contains(&sandbox.manifest("set")[0]["sha256"]));
+    let pointed_at = |location: &str| {
+        let number =
+            |key: &str| location.split_once(key).unwrap().1.split(',').next().unwrap().parse::<usize>().unwrap() - 1;
+        &task.lines().nth(number("line: ")).unwrap()[number("column: ")..][..3]
+    };
+    assert_eq!(
+        witness.lines().filter(|line| line.contains("location:")).map(pointed_at).collect::<Vec<_>>(),
+        ["); ", "); ", "); ", "rea"]
+    );
+}
+
+#[test]
+fn labels_stand_in_for_solving_and_nothing_is_guessed() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(
+        "ilp2bp gen split --size 14 -o hard.lp; grep -v '^.. *[a-z2-]*: [^+]*$' hard.lp > bare.lp; cp hard.lp HARD.LP",
+    );
+    sandbox.ok("echo 'x = 1000000000' > deep.txt");
+    let run =
+        sandbox.sh("ilp2bp export hard.lp bare.lp HARD.LP deep.txt --suite hwmcc --encoding unary --timeout 1 -o set");
+    run.complains(0, "bare.lp: left out");
+    let summary: Vec<_> = sandbox
+        .manifest("set")
+        .iter()
+        .map(|entry| ["file", "expected", "established_by", "note"].map(|column| entry[column].clone()).join("|"))
+        .collect();
+    let skipped = "feasible|verified solution|the witness is skipped: its 1000000001 steps are too many to store";
+    let expected = [
+        "ilp2bp/hard-unary.btor2|feasible|construction|".to_owned(),
+        "ilp2bp/hard-unary.aig|feasible|construction|".to_owned(),
+        "|unknown||left out: not decided within the time limit (--timeout)".to_owned(),
+        "|feasible|construction|left out: the same task as hard-unary".to_owned(),
+        format!("ilp2bp/deep-unary.btor2|{skipped}"),
+        format!("ilp2bp/deep-unary.aig|{skipped}"),
+    ];
+    assert_eq!(summary, expected);
+}
+
+#[test]
+fn a_failed_or_refused_export_changes_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir set; echo 'x = 1' > set/mine.txt");
+    sandbox.sh("ilp2bp export fixtures/cases/coins_29.lp --suite chc -o set").complains(1, "--force");
+    sandbox
+        .sh("ilp2bp export fixtures/cases/{coins_29.lp,dup_entry.mps} --suite chc -o set --force")
+        .complains(1, "two entries");
+    sandbox.sh("ilp2bp export set/mine.txt --suite chc -o set --force").complains(1, "overwrite this input");
+    sandbox.sh("ilp2bp export fixtures/cases/coins_29.lp --suite chc -o . --force").complains(1, "current folder");
+    sandbox.sh("ilp2bp export missing.lp --suite chc -o new").exits(1);
+    assert_eq!(
+        (sandbox.list("."), sandbox.list("set")),
+        (["fixtures", "set", "tmp"].map(String::from).into(), vec!["mine.txt".to_owned()])
+    );
+}
+
+#[test]
+fn the_graded_set_has_over_a_hundred_tasks_and_true_labels() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("ilp2bp gen graded --seed 5 -o models && ilp2bp export models/*.lp --suite chc -o set");
+    assert!(
+        sandbox
+            .manifest("set")
+            .iter()
+            .filter(|entry| !entry["file"].is_empty() && entry["established_by"] == "construction")
+            .count()
+            > 150
+    );
+    assert_eq!(sandbox.decide_folder("models", "--engine builtin"), (80, 80));
+}
+
+#[test]
+#[ignore = "needs gcc and clang"]
+fn each_harness_reaches_the_error_with_no_undefined_behaviour() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "wide.txt",
+        "340282366920938463463374607431768211457 x - 18446744073709551616 y = 340282366920938463426481119284349108225",
+    );
+    sandbox.write("zero.txt", "x - y = 0");
+    sandbox.ok(&format!(
+        "ilp2bp export {MODELS} fixtures/suite/bigcoef-17-yes.lp wide.txt zero.txt --suite svcomp -o set"
+    ));
+    sandbox.ok(
+        "for compiler in gcc clang; do $compiler -std=c11 -Wall -Wextra -Werror -fsyntax-only set/*/*.c || exit; done",
+    );
+    let harnesses: Vec<String> = sandbox
+        .list("set/witnesses")
+        .iter()
+        .filter_map(|file| file.strip_suffix(".harness.c").map(str::to_owned))
+        .collect();
+    assert!(harnesses.len() >= 12, "{harnesses:?}");
+    for name in harnesses {
+        sandbox.ok(&format!("gcc -fsanitize=undefined -fno-sanitize-recover=all set/ilp2bp/{name}.c set/witnesses/{name}.harness.c -o task"));
+        assert!(!sandbox.sh("./task; exit").complains(134, "reach_error: Assertion").stderr.contains("runtime error"));
+    }
+}

@@ -1,0 +1,13 @@
+//! Tests of the real binary. Those that need a checker or another tool are marked `ignore`, with
+//! what they need; `scripts/test` installs it and runs them too.
+
+mod commands;
+mod differential;
+mod emitted;
+mod export;
+mod hostile;
+mod readme;
+mod replay;
+mod stand_ins;
+mod support;
+mod theory;

@@ -1,0 +1,134 @@
+//! Checkers that misbehave, and signals.
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::Stdio;
+use std::time::Duration;
+
+use crate::support::{BINARY, CHECKERS, Run, Sandbox};
+
+const MODEL: &str = "fixtures/cases/coins_31.lp";
+/// Starts a helper of its own, and notes both process ids.
+const HANGS: &str = "trap '' TERM INT; sleep 600 & echo $$ $! > $NOTES.new; mv $NOTES.new $NOTES; wait";
+
+fn install(sandbox: &Sandbox, script: &str) {
+    sandbox.write("source", format!("#!/bin/bash\n{script}\n"));
+    // Copied by another process, so that none of our threads holds it open when it is run.
+    sandbox.ok("install source stand-in");
+}
+
+fn check_with(sandbox: &Sandbox, checker: &str, script: &str, options: &str) -> Run {
+    install(sandbox, script);
+    let variable = checker.to_uppercase();
+    let run = sandbox.sh(&format!(
+        "NOTES=$PWD/notes ILP2BP_{variable}=./stand-in ilp2bp check {MODEL} --engine {checker} --no-presolve {options}"
+    ));
+    assert_eq!(sandbox.list("tmp"), [""; 0]);
+    run
+}
+
+fn wait_until(what: &str, condition: impl Fn() -> bool) {
+    let happens = (0..3000).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        condition()
+    });
+    assert!(happens, "{what}");
+}
+
+fn assert_processes_end(sandbox: &Sandbox) {
+    for id in sandbox.read("notes").split_whitespace() {
+        let is_gone = || std::fs::read_to_string(format!("/proc/{id}/stat")).map_or(true, |stat| stat.contains(") Z "));
+        wait_until("a process was left behind", is_gone);
+    }
+}
+
+#[test]
+fn a_hanging_checker_is_killed_with_its_helpers() {
+    let sandbox = Sandbox::new();
+    assert!(check_with(&sandbox, "cbmc", HANGS, "--timeout 2").exits(3).stdout.starts_with("unknown\ntimeout"));
+    assert_processes_end(&sandbox);
+}
+
+#[test]
+fn a_signal_leaves_no_process_and_no_file() {
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        let sandbox = Sandbox::new();
+        install(&sandbox, HANGS);
+        let mut command = sandbox.command(BINARY);
+        command.args(["check", MODEL, "--engine", "z3", "--no-presolve"]).stderr(Stdio::null());
+        let mut child = command.env("ILP2BP_Z3", "./stand-in").env("NOTES", sandbox.path("notes")).spawn().unwrap();
+        wait_until("the stand-in did not start", || sandbox.path("notes").exists());
+        sandbox.ok(&format!("kill -{signal} {}", child.id()));
+        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        assert_processes_end(&sandbox);
+        assert_eq!(sandbox.list("tmp"), [""; 0]);
+    }
+}
+
+#[test]
+fn crashes_silence_and_noise_are_unknown() {
+    let sandbox = Sandbox::new();
+    for checker in CHECKERS {
+        for (script, reason) in
+            [("kill -SEGV $$", "crashed with signal 11"), ("", "failed"), ("printf '\\xff\\0(['; exit 10", "failed")]
+        {
+            assert!(check_with(&sandbox, checker, script, "").exits(3).stdout.contains(reason), "{checker}: {script}");
+        }
+    }
+    assert!(check_with(&sandbox, "abc", "yes flood", "").exits(3).stdout.contains("MiB of output"));
+}
+
+#[test]
+fn a_claim_of_safety_counts_only_when_it_is_whole() {
+    let sandbox = Sandbox::new();
+    let safe = r#"[{"result": [{"property": "reach_error.assertion.1", "status": "SUCCESS"}]}"#;
+    for (checker, script) in [
+        ("cbmc", format!("echo '{safe}'")),
+        ("cbmc", format!("echo '{safe}]'")),
+        ("cbmc", r#"echo '[{"result": []}, {"cProverStatus": "success"}]'"#.to_owned()),
+        ("cbmc", format!(r#"echo '{safe}, {{"cProverStatus": "success"}}]'; exit 6"#)),
+        ("esbmc", "echo VERIFICATION SUCCESSFUL; kill -ABRT $$".to_owned()),
+        ("boogie", "echo Boogie program verifier finished with 0 verified, 0 errors".to_owned()),
+        (
+            "boogie",
+            "echo Prover error: oops; echo Boogie program verifier finished with 1 verified, 0 errors".to_owned(),
+        ),
+        ("ric3", "echo RESULT: UNSAT".to_owned()),
+        ("z3", "echo '(error \"line 9\")'; echo sat".to_owned()),
+    ] {
+        assert!(check_with(&sandbox, checker, &script, "").exits(3).stdout.starts_with("unknown"), "{script}");
+    }
+}
+
+#[test]
+fn a_false_trace_is_an_error() {
+    let sandbox = Sandbox::new();
+    let cbmc = r#"[{"result": [{"property": "reach_error.assertion.1", "status": "FAILURE",
+        "trace": [{"lhs": "pick", "value": {"binary": "1"}}]}]}, {"cProverStatus": "failure"}]"#;
+    for (checker, script) in [
+        ("cbmc", format!("echo '{cbmc}'; exit 10")),
+        ("esbmc", "printf 'State 1 function main \\n pick = 1\\nVERIFICATION FAILED\\n'; exit 1".to_owned()),
+        ("boogie", "printf '*** MODEL\\nd1@0 -> true\\nfinished with 0 verified, 1 error\\n'".to_owned()),
+        ("abc", "echo was asserted in frame 1; printf '0\\n100# DONE' > witness.txt".to_owned()),
+        ("ric3", "printf 'RESULT: SAT\\nsat\\nb0\\n@0\\n0 1\\n.\\n'; exit 10".to_owned()),
+        ("z3", "echo '(reach 0 true true true)'; echo unsat".to_owned()),
+    ] {
+        assert_eq!(check_with(&sandbox, checker, &script, "").complains(1, "does not replay").stdout, "");
+    }
+}
+
+#[test]
+fn memory_caps_the_checker() {
+    let sandbox = Sandbox::new();
+    assert!(check_with(&sandbox, "z3", "ulimit -v > $NOTES", "--memory 300").exits(3).stdout.contains("--memory"));
+    assert_eq!(sandbox.read("notes"), "307200\n");
+}
+
+#[test]
+fn auto_gives_installed_checkers_a_turn() {
+    let sandbox = Sandbox::new();
+    install(&sandbox, "echo Property proved.");
+    // Infeasible, and far too hard for a search of the unary program.
+    let check = "ILP2BP_ABC=./stand-in ilp2bp check fixtures/suite/subset-32-near.lp --no-presolve --encoding unary --threads 1 --json";
+    assert_eq!(sandbox.sh(check).exits(0).json()["decided_by"], "abc");
+    assert_eq!(sandbox.list("tmp"), [""; 0]);
+}
