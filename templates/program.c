@@ -29,7 +29,8 @@ int main(void) {
     pick = {{ choose }}();
     switch (pick) {
   {%- for choice in program.choices %}
-    case {{ loop.index0 }}: {{ self.effects(choice) }}break; /* {{ self::comment(choice.label) }} */
+  {#- ESBMC 8.4 forgets the value of a compound literal that stands right behind a case label. #}
+    case {{ loop.index0 }}: {% if limbs > 0 %}{ {{ self.effects(choice) }}} {% else %}{{ self.effects(choice) }}{% endif %}break; /* {{ self::comment(choice.label) }} */
   {%- endfor %}
     default: abort();
     }

@@ -44,7 +44,9 @@ pub fn activity<'a>(terms: &[Term], range_of: impl Fn(usize) -> &'a Range) -> Ra
 /// Shows a form as `2 x - y`, or `0` if it has no terms.
 pub fn show<N: fmt::Display>(terms: &[Term], name_of: impl Fn(usize) -> N) -> impl fmt::Display {
     display(move |f| {
-        for (position, (index, factor)) in terms.iter().enumerate() {
+        // Fetched in one go, the names' cache misses overlap.
+        let names: Vec<N> = terms.iter().map(|term| name_of(term.0)).collect();
+        for (position, ((_, factor), name)) in terms.iter().zip(names).enumerate() {
             f.write_str(match (position, factor.negative()) {
                 (0, false) => "",
                 (0, true) => "-",
@@ -55,7 +57,7 @@ pub fn show<N: fmt::Display>(terms: &[Term], name_of: impl Fn(usize) -> N) -> im
             if !magnitude.is_one() {
                 write!(f, "{} ", Digits(&magnitude))?;
             }
-            name_of(*index).fmt(f)?;
+            name.fmt(f)?;
         }
         if terms.is_empty() { f.write_str("0") } else { Ok(()) }
     })

@@ -1,12 +1,11 @@
 //! Keeps users' names plain text in whatever format they land in.
 
 use std::fmt::{self, Write};
-use std::sync::Arc;
 
 use super::int::{Digits, Int, IntExt};
 
-/// The name of a variable or a row; cheap to hand from stage to stage.
-pub type Name = Arc<str>;
+/// The name of a variable or a row; cheap to clone, and a short one needs no allocation.
+pub type Name = smol_str::SmolStr;
 
 /// Turns a closure into something that prints, so that large outputs need no buffer.
 pub fn display(print: impl Fn(&mut fmt::Formatter<'_>) -> fmt::Result) -> impl fmt::Display {

@@ -56,7 +56,7 @@ impl Info {
             let mut info = serde_json::json!({"variables": variables, "rows": rows, "nonzeros": nonzeros});
             for (encoding, program) in &programs {
                 let registers = program.registers.iter().map(|register| {
-                    serde_json::json!({"name": register.name, "label": &*register.label, "min": register.min.to_string(), "max": register.max.to_string()})
+                    serde_json::json!({"name": &*register.name, "label": &*register.label, "min": register.min.to_string(), "max": register.max.to_string()})
                 });
                 let registers: Vec<_> = registers.collect();
                 info[encoding] = serde_json::json!({"registers": registers, "states": state_count(program), "completeness_depth": program.complete_depth});

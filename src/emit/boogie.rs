@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use askama::Template;
 
-use super::{commented, comparisons, conjunction, render, write_signed};
+use super::{commented, comparisons, conjunction, names_in, render, write_signed};
 use crate::base::range::Range;
-use crate::base::text::{comment, display};
+use crate::base::text::{Name, comment, display};
 use crate::program::{Choice, Extent, Program, Register, Selection, Update};
 
 #[derive(Template)]
@@ -15,11 +15,15 @@ use crate::program::{Choice, Extent, Program, Register, Selection, Update};
 struct Source<'a> {
     program: &'a Program,
     extents: Vec<Extent>,
+    names: Vec<Name>,
     inputs: Vec<String>,
 }
 
 pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
-    render(&Source { program, extents: program.extents(), inputs: program.input_names() }, out)
+    render(
+        &Source { program, extents: program.extents(), names: program.register_names(), inputs: program.input_names() },
+        out,
+    )
 }
 
 fn conditions(register: &Register, range: &Range) -> Vec<String> {
@@ -38,8 +42,8 @@ impl Source<'_> {
 
     fn effects(&self, choice: &Choice) -> impl Display {
         display(move |f| {
-            for (register, amount) in &choice.effects {
-                let name = &self.program.registers[*register].name;
+            for ((_, amount), name) in choice.effects.iter().zip(&names_in(choice, &self.names)) {
+                let name = name.as_str();
                 [name, " := ", name].into_iter().try_for_each(|part| f.write_str(part))?;
                 write_signed(f, [" + ", " - "], amount)?;
                 f.write_str("; ")?;

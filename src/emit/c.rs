@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use askama::Template;
 
-use super::{commented, comparisons, conjunction, render, write_signed};
+use super::{commented, comparisons, conjunction, names_in, render, write_signed};
 use crate::base::int::{Int, IntExt};
-use crate::base::text::{comment, display};
+use crate::base::text::{Name, comment, display};
 use crate::program::{Choice, Extent, Program, Selection, Update};
 
 /// The variable that receives every choice; adapters read its values from traces.
@@ -18,6 +18,7 @@ pub const CHOICE_VARIABLE: &str = "pick";
 struct Source<'a> {
     program: &'a Program,
     extents: Vec<Extent>,
+    names: Vec<Name>,
     /// Limbs in the type `wide`; 0 if no register needs it.
     limbs: usize,
 }
@@ -26,7 +27,7 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
     let extents = program.extents();
     // One more bit, because comparing subtracts.
     let limbs = extents.iter().filter(|extent| extent.bits > 64).map(|extent| (extent.bits + 1).div_ceil(64)).max();
-    render(&Source { program, limbs: limbs.unwrap_or(0), extents }, out)
+    render(&Source { program, limbs: limbs.unwrap_or(0), extents, names: program.register_names() }, out)
 }
 
 /// The function that supplies the choices, and its type.
@@ -47,7 +48,7 @@ fn wide_constant(value: &Int) -> String {
 
 impl Source<'_> {
     fn is_wide(&self, register: usize) -> bool {
-        self.extents[register].bits > 64
+        self.limbs > 0 && self.extents[register].bits > 64
     }
 
     fn halves(&self) -> bool {
@@ -74,7 +75,7 @@ impl Source<'_> {
     }
 
     fn compare(&self, register: usize, operator: &str, value: &Int) -> String {
-        let name = &self.program.registers[register].name;
+        let name = &self.names[register];
         match self.is_wide(register) {
             true => format!("compare({name}, {}) {operator} 0", wide_constant(value)),
             false => format!("{name} {operator} {value}"),
@@ -96,8 +97,7 @@ impl Source<'_> {
 
     fn effects(&self, choice: &Choice) -> impl Display {
         display(move |f| {
-            for (register, amount) in &choice.effects {
-                let name = &self.program.registers[*register].name;
+            for ((register, amount), name) in choice.effects.iter().zip(&names_in(choice, &self.names)) {
                 if self.is_wide(*register) {
                     write!(f, "{name} = add({name}, {})", wide_constant(amount))?;
                 } else {

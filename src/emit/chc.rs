@@ -24,7 +24,7 @@ struct Source<'a> {
 
 pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
     let input_sort = if program.selection == Selection::ExactlyOne { "Int" } else { "Bool" };
-    let registers = program.registers.iter().map(|register| (register.name.clone(), "Int"));
+    let registers = program.registers.iter().map(|register| (register.name.to_string(), "Int"));
     let parameters = registers.chain(program.input_names().into_iter().map(|name| (name, input_sort))).collect();
     render(&Source { program, parameters, effects: program.effects_by_register() }, out)
 }

@@ -11,8 +11,8 @@ use std::io::{self, Write};
 
 use crate::base::int::{Digits, Int, IntExt};
 use crate::base::range::Range;
-use crate::base::text::display;
-use crate::program::Program;
+use crate::base::text::{Name, display};
+use crate::program::{Choice, Program};
 
 /// The languages that a program can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -110,6 +110,11 @@ fn conjunction(conditions: impl Iterator<Item = String>, truth: &str, indent: &s
     let conditions: Vec<String> = conditions.collect();
     let lines: Vec<String> = conditions.chunks(6).map(|line| line.join(" && ")).collect();
     if lines.is_empty() { truth.to_owned() } else { lines.join(&format!("\n{indent}&& ")) }
+}
+
+/// The names of the registers that a choice changes. Fetched in one go, their cache misses overlap.
+fn names_in(choice: &Choice, names: &[Name]) -> Vec<Name> {
+    choice.effects.iter().map(|effect| names[effect.0].clone()).collect()
 }
 
 /// Prints one of `signs`, the first for a positive amount, and then the amount's magnitude.

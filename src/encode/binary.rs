@@ -55,7 +55,7 @@ fn row_register(index: usize, row: &Row) -> Register {
     let min = if rise.is_zero() { Int::ZERO } else { fall.clone() };
     let max = if fall.is_zero() && is_equation { Int::ZERO } else { rise };
     Register {
-        name: format!("r{}", index + 1),
+        name: format!("r{}", index + 1).into(),
         label: row.name.clone(),
         min: min.min(initial.clone()),
         max: max.max(initial.clone()),
@@ -69,7 +69,7 @@ fn row_register(index: usize, row: &Row) -> Register {
 fn digit_guard(digits: usize) -> Register {
     let ones = (Int::ONE << digits) - Int::ONE;
     Register {
-        name: format!("g{digits}"),
+        name: format!("g{digits}").into(),
         label: format!("0 once variables of {} have none left", counted(digits, "digit")).into(),
         initial: ones.clone(),
         min: Int::ZERO,

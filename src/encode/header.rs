@@ -2,10 +2,12 @@
 
 use std::fmt::{Display, Write};
 
+use smol_str::ToSmolStr;
+
 use super::{Encoded, Encoding, binary};
 use crate::base::int::IntExt;
 use crate::base::linear::show;
-use crate::base::text::comment;
+use crate::base::text::{Name, comment};
 use crate::model::Model;
 
 const LINE_WIDTH: usize = 96;
@@ -51,7 +53,7 @@ impl Header {
 
 pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<String> {
     let system = &encoded.system;
-    let names: Vec<String> = system.columns.iter().map(|column| comment(&column.name).to_string()).collect();
+    let names: Vec<Name> = system.columns.iter().map(|column| comment(&column.name).to_smolstr()).collect();
     let mut header = Header::default();
     header.lines.push(format!(
         "An integer linear program as a Boolean program, from ilp2bp ({} encoding).",
@@ -62,7 +64,7 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
         header.entry(format_args!(
             "{}: {}",
             comment(&row.name),
-            row.range.around(show(&row.terms, |column| &names[column]))
+            row.range.around(show(&row.terms, |column| names[column].clone()))
         ));
     }
     if encoded.encoding == Encoding::Binary {

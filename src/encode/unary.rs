@@ -26,13 +26,13 @@ pub fn encode(non_negative: Instance) -> (Program, Instance) {
         let minus_b = -row.range.point().expect("standard form has only equations");
         // Not the paper's bound, which loses solutions: see docs/theory.md.
         let range = signed_sums(row.terms.iter().map(|term| &term.1).chain([&minus_b]));
-        registers.push(register(format!("r{}", index + 1), row.name.clone(), range, 0));
+        registers.push(register(format!("r{}", index + 1).into(), row.name.clone(), range, 0));
         if !minus_b.is_zero() {
             subtract_b.effects.push((index, minus_b));
         }
     }
     subtract_b.effects.push((registers.len(), Int::ONE));
-    registers.push(register("B".to_owned(), "b has been subtracted".into(), (Int::ZERO, Int::ONE), 1));
+    registers.push(register("B".into(), "b has been subtracted".into(), (Int::ZERO, Int::ONE), 1));
     let mut choices = column_choices(&system, |_| Int::ONE);
     choices.insert(0, subtract_b);
     let complete_depth = depth::unary(&system, &registers);

@@ -90,7 +90,7 @@ impl Family {
             Family::Knapsack => (2..=50, 5..=20),
             Family::Split => (2..=if feasible { 100 } else { 5 }, 3..=16),
             Family::Subset if feasible => (2..=1000, 2..=1000),
-            Family::Subset => (2..=44, 2..=120),
+            Family::Subset => (2..=44, 3..=120),
             Family::Dense => (1..=500, 1..=1000),
             Family::Thin => (2..=1000, 3..=60),
             Family::Pigeonhole => (1..=700, 1..=1),

@@ -14,6 +14,7 @@ impl Instance {
                 (Some(lower), None) => (Int::NEG_ONE, lower.clone()),
                 (None, None) => continue,
             };
+            row.terms.reserve_exact(1);
             row.terms.push((self.columns.len(), sign));
             let range = Range { upper: row.range.width(), ..Range::NATURAL };
             self.columns.push(Column { name: format!("slack({})", row.name).into(), range });

@@ -35,7 +35,7 @@ pub enum Selection {
 #[derive(Clone, Debug)]
 pub struct Register {
     /// An identifier in every output language.
-    pub name: String,
+    pub name: Name,
     /// What it stands for, in the user's words.
     pub label: Name,
     pub initial: Int,
@@ -109,6 +109,11 @@ impl Program {
             Extent { bits, checks }
         };
         self.registers.iter().zip(swings).map(extent).collect()
+    }
+
+    /// The registers' names in a table small enough for the processor's cache.
+    pub fn register_names(&self) -> Vec<Name> {
+        self.registers.iter().map(|register| register.name.clone()).collect()
     }
 
     /// For each register, the choices that add to it, and how much.

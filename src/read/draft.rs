@@ -119,9 +119,11 @@ impl Draft {
         let places = numbers().map(Decimal::places).max().unwrap_or(0);
         // Padding that fits a machine word or two costs no memory.
         self.count_digits(numbers().map(|number| number.padding(places).saturating_sub(20)).sum(), offset)?;
-        let terms = terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(places))).collect();
+        // `collect` would keep the larger allocation of the draft's terms.
+        let mut scaled = Vec::with_capacity(terms.len());
+        scaled.extend(terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(places))));
         let range = Range { lower: lower.map(|end| end.scaled(places)), upper: upper.map(|end| end.scaled(places)) };
-        let row = self.model.push_row(name, terms, range);
+        let row = self.model.push_row(name, scaled, range);
         row.decimals = places;
         Ok(row)
     }

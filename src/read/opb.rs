@@ -18,15 +18,13 @@ struct Reader<'a> {
 pub fn read(text: &str) -> Parsed<Draft> {
     let (variables, constraints) = (declared(text, "#variable=")?, declared(text, "#constraint=")?);
     let mut reader = Reader { text, offset: 0, draft: Draft::default() };
-    let mut equations = 0;
     while !reader.rest().is_empty() {
-        equations += usize::from(reader.statement()?);
+        reader.statement()?;
     }
     let mut draft = reader.draft;
     let found = draft.model.constraints.len();
     match constraints {
-        // Some writers count an equation as two constraints.
-        Some(count) if found < count && found + equations != count => {
+        Some(count) if found < count => {
             return fault(
                 text.len(),
                 format!("the header declares {count} constraints, but the file has {found}; is it truncated?"),
@@ -135,8 +133,8 @@ impl<'a> Reader<'a> {
         Ok((terms, constant))
     }
 
-    /// Reads an objective or a constraint, and tells whether it was an equation.
-    fn statement(&mut self) -> Parsed<bool> {
+    /// Reads an objective or a constraint.
+    fn statement(&mut self) -> Parsed<()> {
         let start = self.offset;
         let word = self.name();
         let label = (word.starts_with('@') || self.eat(":")).then_some(word);
@@ -150,7 +148,7 @@ impl<'a> Reader<'a> {
         let is_objective = label.is_some_and(|label| ["min", "max"].iter().any(|key| label.eq_ignore_ascii_case(key)));
         if is_objective && self.eat(";") {
             self.draft.has_objective = true;
-            return Ok(false);
+            return Ok(());
         }
         let relation = self.take_while(|c| "<>=".contains(c));
         let range = match relation {
@@ -165,6 +163,6 @@ impl<'a> Reader<'a> {
             return self.unexpected("`;`");
         }
         self.draft.model.push_row(label, terms, range.minus(&constant));
-        Ok(range.point().is_some())
+        Ok(())
     }
 }

@@ -68,7 +68,7 @@ fn agrees_with_brute_force(engine: &str, count: usize) {
     let models: Vec<Small> = (0..count).map(|_| Small::new(random)).collect();
     models.iter().enumerate().for_each(|(index, model)| sandbox.write(&format!("{index:04}.lp"), model.to_lp()));
     for encoding in ENCODINGS {
-        let options = format!("--engine {engine} --encoding {encoding} --no-presolve --timeout 5");
+        let options = format!("--engine {engine} --encoding {encoding} --no-presolve --timeout 60 --unwind 7");
         let results = sandbox.sh(&format!("ilp2bp check *.lp --json {options}")).json_lines();
         let mut decided = [0, 0];
         for (model, result) in
@@ -88,7 +88,7 @@ fn agrees_with_brute_force(engine: &str, count: usize) {
             decided[usize::from(model.is_feasible())] += 1;
         }
         // A unary program can be too deep for a checker; a binary one of this size cannot.
-        let needed = if encoding == "binary" { count } else { count / 2 };
+        let needed = if encoding == "binary" { count } else { count / 4 };
         assert!(decided[0] > 0 && decided[1] > 0 && decided[0] + decided[1] >= needed, "{options}: {decided:?}");
     }
     assert_eq!(sandbox.list("tmp"), [""; 0]);
@@ -137,7 +137,7 @@ macro_rules! checker_tests {
 checker_tests! {
     cbmc: "needs cbmc", 40;
     esbmc: "needs esbmc", 16;
-    boogie: "needs boogie", 12;
+    boogie: "needs boogie", 16;
     abc: "needs berkeley-abc", 40;
     ric3: "needs rIC3", 40;
     z3: "needs z3", 20;

@@ -110,7 +110,7 @@ fn a_false_trace_is_an_error() {
         ("boogie", "printf '*** MODEL\\nd1@0 -> true\\nfinished with 0 verified, 1 error\\n'".to_owned()),
         ("abc", "echo was asserted in frame 1; printf '0\\n100# DONE' > witness.txt".to_owned()),
         ("ric3", "printf 'RESULT: SAT\\nsat\\nb0\\n@0\\n0 1\\n.\\n'; exit 10".to_owned()),
-        ("z3", "echo '(reach 0 true true true)'; echo unsat".to_owned()),
+        ("z3", "echo '(reach 0 true false true)'; echo unsat".to_owned()),
     ] {
         assert_eq!(check_with(&sandbox, checker, &script, "").complains(1, "does not replay").stdout, "");
     }

@@ -100,7 +100,7 @@ fn structure(graph: &Value) -> String {
 }
 
 #[test]
-#[ignore = "needs z3"]
+#[ignore = "needs cvc5"]
 fn our_graphs_satisfy_the_formula_and_damaged_ones_do_not() {
     let sandbox = Sandbox::new();
     for (model, solution) in [("2 x - 3 y = 1", "x 2\ny 1"), ("x + y = 2\nx - 2 y + z = -1", "x 1\ny 1")] {
@@ -114,7 +114,7 @@ fn our_graphs_satisfy_the_formula_and_damaged_ones_do_not() {
             let mut graph = graph.clone();
             damage(&mut graph);
             sandbox.write("query.smt2", formula.replace("(check-sat)", &structure(&graph)));
-            sandbox.ok("z3 query.smt2")
+            sandbox.ok("cvc5 --finite-model-find query.smt2")
         };
         assert_eq!(verdict(|_| {}), "sat\n");
         assert_eq!(verdict(|graph| drop(graph["edges"].as_array_mut().unwrap().pop())), "unsat\n");

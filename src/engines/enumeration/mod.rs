@@ -21,6 +21,10 @@ const MAX_RANK: usize = 400;
 const BLOCKS: [(usize, f64); 4] = [(10, 5.0), (20, 7.5), (30, 10.5), (40, 13.0)];
 /// Below this estimate the complete search is as quick as any gamble.
 const HUNTING_FROM: f64 = 9.0;
+const HUNTING_BLOCK: usize = 20;
+const HUNTING_TOURS: usize = 4;
+const TOURS: usize = 8;
+const FIRST_TRY_WORK: u64 = 20_000;
 
 /// Lets several threads share one complete search. Each builds the same basis, and they draw
 /// tickets for the subtrees at one level.
@@ -88,14 +92,15 @@ pub fn search(instance: &Instance, team: &Team, context: Context<'_>) -> Search 
     // Where solutions abound, a short walk finds one before any block reduction is paid for.
     if estimate(instance, &basis) > BLOCKS[1].1 {
         let frame = Frame::of(instance, &basis, context.budget)?;
-        if let Ok(Some(point)) =
-            context.budget.limited(20_000, |budget| Walk::new(instance, &frame, Pruning::Safe).run(None, budget))
+        if let Ok(Some(point)) = context
+            .budget
+            .limited(FIRST_TRY_WORK, |budget| Walk::new(instance, &frame, Pruning::Safe).run(None, budget))
         {
             return Ok(Finding::Solution(point));
         }
     }
     context.progress.report("enumeration", "reducing its basis".to_owned());
-    improve(instance, &mut basis, usize::MAX, 8, context)?;
+    improve(instance, &mut basis, usize::MAX, TOURS, context)?;
     let frame = Frame::of(instance, &basis, context.budget)?;
     context.progress.report("enumeration", format!("in {} dimensions", basis.vectors.len()));
     let levels = nodes_by_depth(instance, &basis);
@@ -122,9 +127,9 @@ pub fn hunt(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<
         if !basis.reduce(context.budget)? {
             break;
         }
-        improve(instance, &mut basis, tune("HB", 20.0) as usize, tune("HT", 4.0) as usize, context)?;
+        improve(instance, &mut basis, HUNTING_BLOCK, HUNTING_TOURS, context)?;
         let frame = Frame::of(instance, &basis, context.budget)?;
-        let effort = (context.budget.spent() - before) * tune("HE", 4.0) as u64;
+        let effort = (context.budget.spent() - before) * 4;
         let before = context.budget.spent();
         let walked = context
             .budget
@@ -136,15 +141,9 @@ pub fn hunt(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<
         // Walking should cost a few times what the reduction did.
         let ratio = effort as f64 / (context.budget.spent() - before).max(1) as f64;
         slack = (slack + 0.01 * ratio.log2().clamp(-2.0, 5.0)).min(1.0);
-        if std::env::var_os("HV").is_some() {
-            eprintln!("slack {slack:.3} effort {effort} ratio {ratio:.2} est {:.2}", estimate(instance, &basis));
-        }
         if slack >= 1.0 {
             break;
         }
     }
     Err(Halt::GaveUp(None))
-}
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

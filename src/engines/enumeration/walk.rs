@@ -69,9 +69,9 @@ impl<'a> Walk<'a> {
             let share = match pruning {
                 Pruning::Safe => 1.0,
                 Pruning::Linear { slack } => {
+                    // A solution's length spreads most halfway; the last term spares the two ends.
                     let done = (rank - index) as f64 / rank as f64;
-                    done + slack * 2.0 * (done * (1.0 - done)).sqrt()
-                        + super::tune("HP", 0.1) * (2.0 * done - 1.0).abs()
+                    done + slack * 2.0 * (done * (1.0 - done)).sqrt() + 0.1 * (2.0 * done - 1.0).abs()
                 }
             };
             let limit =

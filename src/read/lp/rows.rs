@@ -10,6 +10,8 @@ use crate::read::draft::{Draft, is_infinity, not_an_ilp};
 pub struct Parser<'a> {
     pub tokens: Tokens<'a>,
     pub draft: Draft,
+    /// The names in the current expression. Looked up in one go, their cache misses overlap.
+    unresolved: Vec<Token<'a>>,
 }
 
 #[derive(Default)]
@@ -34,7 +36,7 @@ pub enum Place {
 
 impl<'a> Parser<'a> {
     pub fn new(tokens: Tokens<'a>) -> Parser<'a> {
-        Parser { tokens, draft: Draft::default() }
+        Parser { tokens, draft: Draft::default(), unresolved: Vec::new() }
     }
 
     fn is_plain(&self) -> bool {
@@ -120,7 +122,8 @@ impl<'a> Parser<'a> {
                 fault(name.offset, "a new row starts here, but the one before it is unfinished")
             }
             Kind::Name => {
-                sum.terms.push((self.draft.variable(name.text, name.offset), signed(factor)));
+                self.unresolved.push(name);
+                sum.terms.push((0, signed(factor)));
                 Ok(())
             }
             Kind::Quadratic => not_an_ilp(name.offset, "a quadratic term (a product of variables)"),
@@ -155,6 +158,9 @@ impl<'a> Parser<'a> {
             }
             let one_line = self.is_plain() || place == Place::Right || (place == Place::Middle && sum.terms.is_empty());
             if !token.is_sign() || (one_line && token.starts_line) {
+                for (term, name) in sum.terms.iter_mut().zip(self.unresolved.drain(..)) {
+                    term.0 = self.draft.variable(name.text, name.offset);
+                }
                 return Ok(sum);
             }
         }

@@ -172,7 +172,7 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(self) -> Parsed<Draft> {
-        let Parser { tokens, mut draft } = self.parser;
+        let Parser { tokens, mut draft, .. } = self.parser;
         if tokens.current.kind != Kind::End {
             return tokens.current.unexpected("nothing after `End`");
         }
