@@ -6,8 +6,7 @@ use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::emit::{self, Format};
 use crate::encode::{Encoded, Encoding};
-use crate::engines::Finding;
-use crate::instance::{Instance, Reduction};
+use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
 use crate::presolve::{self, Halt};
 

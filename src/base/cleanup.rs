@@ -79,8 +79,10 @@ pub fn scratch_folder(parent: &Path) -> io::Result<(PathBuf, Guard)> {
 
 /// From now on, a signal that ends the process first removes all leftovers.
 pub fn on_signals() -> io::Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP, SIGQUIT])?;
-    // SAFETY: ignoring a signal installs no handler. A file size limit then fails the write,
+    // SAFETY: ignoring a signal installs no handler. Under `nohup` it must stay ignored.
+    let hangup = (unsafe { libc::signal(SIGHUP, libc::SIG_IGN) } != libc::SIG_IGN).then_some(SIGHUP);
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGQUIT].into_iter().chain(hangup))?;
+    // SAFETY: as above. A file size limit then fails the write,
     // as a full disk does, and no longer kills us with a temporary file in place.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     std::thread::Builder::new().stack_size(1 << 18).spawn(move || {

@@ -10,6 +10,10 @@ pub fn int(value: impl Into<Int>) -> Int {
     value.into()
 }
 
+pub fn power_of_ten(exponent: usize) -> Int {
+    int(10).pow(exponent)
+}
+
 /// The operations that the stages need, without the library's split into signed and unsigned.
 pub trait IntExt {
     fn negative(&self) -> bool;

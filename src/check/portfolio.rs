@@ -9,8 +9,8 @@ use crate::checkers::CHECKERS;
 use crate::encode::{Encoded, Encoding, depth};
 use crate::engines::branch::{self, Order};
 use crate::engines::enumeration::{self, Team};
-use crate::engines::{Context, Finding, Halt, Search, automaton, sat};
-use crate::instance::{Instance, Reduction};
+use crate::engines::{Context, Halt, Search, automaton, local, sat};
+use crate::instance::{Finding, Instance, Reduction};
 use crate::presolve;
 
 /// The automaton is searched unasked only if it has at most 2 to this many states.
@@ -77,6 +77,7 @@ impl<'a> Portfolio<'a> {
             sat::search(block, options.encoding.unwrap_or(Encoding::Binary), context)
         });
         self.add(Engine::BRANCH, weight, 0.0, move |context| branch::search(block, Order::ByConflicts, context));
+        self.add(Engine::LOCAL, weight / 2.0, 0.0, move |context| local::search(block, context));
         let is_asked_for = options.engine == Engine::AUTOMATON || options.encoding.is_some();
         self.add(Engine::AUTOMATON, if is_asked_for { 2.0 * weight } else { 1.0 }, 0.0, move |context| {
             let is_small = || {
@@ -131,11 +132,13 @@ impl<'a> Portfolio<'a> {
         let is_asked_for = self.options.engine == Engine::ENUMERATION;
         let is_arithmetic = block.rows.iter().any(|row| row.range.is_bounded()) || !block.is_bounded();
         if is_asked_for || (self.options.presolve && is_arithmetic) {
-            self.add(Engine::ENUMERATION, 0.5, SPECULATION_DELAY, move |context| {
+            // Where it would pay, presolve has only found it too dear to wait for.
+            let weight = if presolve::pays(block) { 8.0 } else { 0.5 };
+            self.add(Engine::ENUMERATION, weight, SPECULATION_DELAY, move |context| {
                 let reduction = presolve::reformulate(block, context.budget);
                 on_reduction(reduction, context, |instance| enumeration::search(instance, &Team::of(1), context))
             });
-            self.add_closed_lattice(0.5);
+            self.add_closed_lattice(weight);
         }
     }
 

@@ -7,7 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use crate::base::budget::{Budget, Racer};
 use crate::base::error::Error;
 use crate::base::turns::{Clock, Turns};
-use crate::engines::{Context, Finding, Halt, Progress, Search};
+use crate::engines::{Context, Halt, Progress, Search};
+use crate::instance::Finding;
 
 pub struct Entrant<'a> {
     pub name: &'static str,

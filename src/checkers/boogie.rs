@@ -30,7 +30,8 @@ fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
     // Boogie counts a procedure as verified when its prover dies or rejects the query.
     let is_harmless = |line: &str| line.contains("model_compress");
     let complaint = run.stdout.lines().chain(run.stderr.lines()).find(|line| {
-        (line.starts_with("Prover error") || line.contains("unexpected prover output") || line.contains("Prover died")) && !is_harmless(line)
+        (line.starts_with("Prover error") || line.contains("unexpected prover output") || line.contains("Prover died"))
+            && !is_harmless(line)
     });
     match (summary.1.trim(), complaint) {
         ("1 verified, 0 errors", None) if run.code == 0 => Ok(Answer::NotReached),
@@ -46,7 +47,9 @@ fn choices(output: &str, program: &Program) -> Result<Answer, String> {
     let mut frames: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     let mut last_step = 0;
     for (name, value) in model.lines().filter_map(|line| line.split_once(" -> ")) {
-        let Some((input, step)) = name.split_once('@').and_then(|(name, step)| Some((inputs.get(name)?, step.parse().ok()?))) else {
+        let Some((input, step)) =
+            name.split_once('@').and_then(|(name, step)| Some((inputs.get(name)?, step.parse().ok()?)))
+        else {
             continue;
         };
         // Steps after the target may hold anything, negative numbers included.

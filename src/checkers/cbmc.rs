@@ -23,7 +23,10 @@ pub const CHECKER: Checker = Checker {
 /// assertions, so the target is the only property. Version 5, which has wrongly called programs
 /// safe, stops at `--no-standard-checks`. Slicing is off because it spoils traces.
 fn arguments(file: &str, steps: u64) -> Vec<String> {
-    words(&format!("{file} --unwind {} --no-unwinding-assertions --no-standard-checks --trace --json-ui --verbosity 4", steps + 1))
+    words(&format!(
+        "{file} --unwind {} --no-unwinding-assertions --no-standard-checks --trace --json-ui --verbosity 4",
+        steps + 1
+    ))
 }
 
 #[derive(Deserialize)]
@@ -56,16 +59,21 @@ struct Value {
 }
 
 fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
-    let messages: Vec<Message> = serde_json::from_str(&run.stdout).map_err(|error| format!("its JSON is incomplete ({error})"))?;
+    let messages: Vec<Message> =
+        serde_json::from_str(&run.stdout).map_err(|error| format!("its JSON is incomplete ({error})"))?;
     let closing = messages.iter().find_map(|message| message.status.as_deref()).ok_or("it gave no closing status")?;
     let mut properties = messages.iter().flat_map(|message| &message.result);
-    let target = properties.find(|found| found.property.starts_with("reach_error.")).ok_or("it gave no result for the target")?;
+    let target = properties
+        .find(|found| found.property.starts_with("reach_error."))
+        .ok_or("it gave no result for the target")?;
     match (target.status.as_str(), closing, run.code) {
         ("SUCCESS", "success", 0) => Ok(Answer::NotReached),
         ("FAILURE", "failure", 10) => {
             let picks = target.trace.iter().filter(|step| step.lhs.as_deref() == Some(CHOICE_VARIABLE) && !step.hidden);
             let values = picks.map(|step| usize::from_str_radix(step.value.as_ref()?.binary.as_ref()?, 2).ok());
-            Ok(Answer::Reached(program.steps_of(&values.collect::<Option<Vec<_>>>().ok_or("a choice in its trace has no value")?)))
+            Ok(Answer::Reached(
+                program.steps_of(&values.collect::<Option<Vec<_>>>().ok_or("a choice in its trace has no value")?),
+            ))
         }
         _ => Err("its results contradict each other".to_owned()),
     }

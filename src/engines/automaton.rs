@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Context, Finding, Search, bounded_verdict, out_of_memory};
+use super::{Context, Search, bounded_verdict, out_of_memory, replayed};
 use crate::base::int::Int;
 use crate::encode::{Encoded, Encoding};
-use crate::instance::Instance;
+use crate::instance::{Finding, Instance};
 use crate::program::explore::StateSpace;
 
 const NAME: &str = "the automaton search";
@@ -34,7 +34,7 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
                 .take_while(|&index| index != 0);
             let mut trace: Vec<_> = path.map(|index| vec![states[index].1 as usize]).collect();
             trace.reverse();
-            return Finding::of_trace(&encoded, &trace, NAME);
+            return replayed(&encoded, &trace, NAME);
         }
         for (choice, next) in space.successors(&state, &values) {
             if states.len() >= capacity || states.try_reserve(1).is_err() {

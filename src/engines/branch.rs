@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::{Context, Finding, Search, give_up, out_of_memory};
+use super::{Context, Search, give_up, out_of_memory};
 use crate::base::int::{Int, IntExt};
 use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::base::text::counted;
-use crate::instance::Instance;
+use crate::instance::{Finding, Instance};
 use crate::simplex::{Simplex, Status, Value};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,8 +1,9 @@
 //! Drives an external checker; a bounded one is deepened up to the completeness depth.
 
-use super::{Context, Finding, Halt, Search, bounded_verdict, give_up};
+use super::{Context, Halt, Search, bounded_verdict, give_up, replayed};
 use crate::checkers::{Answer, Checker, Session, Settings};
 use crate::encode::Encoded;
+use crate::instance::Finding;
 
 const FIRST_DEPTH: u64 = 4;
 /// Checkers read the depth into 32 bits, and a wrapped one would look like a complete search.
@@ -21,7 +22,7 @@ pub fn search(checker: &'static Checker, encoded: &Encoded, settings: Settings<'
             .progress
             .report(checker.name, if checker.is_bounded { format!("at depth {depth}") } else { "running".to_owned() });
         match session.run(depth, context.budget)? {
-            Ok(Answer::Reached(trace)) => return Finding::of_trace(encoded, &trace, checker.name),
+            Ok(Answer::Reached(trace)) => return replayed(encoded, &trace, checker.name),
             Ok(Answer::NotReached) if !checker.is_bounded => {
                 return Ok(Finding::Proof("the target is proved unreachable".to_owned()));
             }

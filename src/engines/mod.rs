@@ -4,6 +4,7 @@ pub mod automaton;
 pub mod branch;
 pub mod enumeration;
 pub mod external;
+pub mod local;
 pub mod sat;
 #[cfg(test)]
 mod tests;
@@ -13,17 +14,9 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::base::budget::{Budget, Stopped};
 use crate::base::error::Error;
-use crate::base::int::Int;
 use crate::encode::Encoded;
-use crate::instance::Lift;
+use crate::instance::Finding;
 use crate::program::Step;
-
-#[derive(Debug)]
-pub enum Finding {
-    Solution(Vec<Int>),
-    /// The instance is infeasible, by this complete argument.
-    Proof(String),
-}
 
 #[derive(Debug)]
 pub enum Halt {
@@ -47,20 +40,9 @@ impl From<Error> for Halt {
     }
 }
 
-impl Finding {
-    pub fn lifted(self, lift: &Lift) -> Finding {
-        match self {
-            Finding::Solution(point) => Finding::Solution(lift.apply(&point)),
-            proof => proof,
-        }
-    }
-
-    fn of_trace(encoded: &Encoded, trace: &[Step], source: &str) -> Search {
-        let solution = encoded.solution_of(trace);
-        Ok(Finding::Solution(
-            solution.map_err(|failure| Error::new(format!("the trace from {source} does not replay: it {failure}")))?,
-        ))
-    }
+fn replayed(encoded: &Encoded, trace: &[Step], source: &str) -> Search {
+    let failed = |failure| Error::new(format!("the trace from {source} does not replay: it {failure}"));
+    Ok(Finding::Solution(encoded.solution_of(trace).map_err(failed)?))
 }
 
 /// What each engine is doing, for a status line and for the reason of a timeout.

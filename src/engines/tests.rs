@@ -1,7 +1,7 @@
 use super::branch::Order;
 use super::enumeration::Team;
 use super::*;
-use crate::base::int::int;
+use crate::base::int::{Int, int};
 use crate::base::linear::{evaluate, sparse};
 use crate::base::random::Random;
 use crate::base::range::Range;
@@ -93,6 +93,18 @@ fn branching_agrees_with_brute_force() {
             branch::search(instance, order, context)
         });
     }
+}
+
+#[test]
+fn local_search_finds_most_solutions_and_invents_none() {
+    let found = |(model, is_feasible): &(Model, bool)| match run(model, 20_000, local::search) {
+        Ok(finding) => {
+            assert!(*is_feasible && matches!(finding, Finding::Solution(point) if model.verify(&point).is_ok()));
+            true
+        }
+        Err(_) => false,
+    };
+    assert!(bounded(400).filter(found).count() > 100);
 }
 
 #[test]

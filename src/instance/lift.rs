@@ -83,3 +83,20 @@ impl Reduction {
         Ok(Reduction { instance: next.instance, lift: self.lift.then(&next.lift) })
     }
 }
+
+/// What is known of an instance once it is decided.
+#[derive(Debug)]
+pub enum Finding {
+    Solution(Vec<Int>),
+    /// The instance is infeasible, by this complete argument.
+    Proof(String),
+}
+
+impl Finding {
+    pub fn lifted(self, lift: &Lift) -> Finding {
+        match self {
+            Finding::Solution(point) => Finding::Solution(lift.apply(&point)),
+            proof => proof,
+        }
+    }
+}

@@ -5,7 +5,7 @@ mod lift;
 mod non_negative;
 mod slack;
 
-pub use lift::{Affine, Lift, Reduction};
+pub use lift::{Affine, Finding, Lift, Reduction};
 
 use crate::base::int::Int;
 use crate::base::linear::{self, Term};

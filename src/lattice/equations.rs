@@ -77,7 +77,7 @@ pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stop
         let Some(side) = row.range.point() else { continue };
         let largest = |kernel: &[Vector]| kernel.iter().map(Vector::bits).max().unwrap_or(0);
         if largest(&kernel) > reduced_bits + UNREDUCED_BITS {
-            let mut basis = Basis::new(kernel, vec![1.0; columns]);
+            let mut basis = Basis::rough(kernel, vec![1.0; columns]);
             if basis.reduce(budget)? {
                 basis.move_near(&mut origin, &Vector::new(vec![Int::ZERO; columns]));
             }

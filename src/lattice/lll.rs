@@ -8,6 +8,7 @@ use crate::base::int::from_float;
 pub struct Basis {
     pub vectors: Vec<Vector>,
     weights: Vec<f64>,
+    lovasz: f64,
     /// The Gram-Schmidt vectors, their squared norms and the coefficients; valid after `reduce`.
     orthogonal: Vec<Vec<f64>>,
     pub(super) norms: Vec<f64>,
@@ -28,7 +29,13 @@ impl Basis {
             norms: vec![0.0; rank],
             coefficients: vec![vec![0.0; rank]; rank],
             weights,
+            lovasz: LOVASZ,
         }
+    }
+
+    /// A basis whose reduction is quick and only keeps the entries small.
+    pub fn rough(vectors: Vec<Vector>, weights: Vec<f64>) -> Basis {
+        Basis { lovasz: 0.6, ..Basis::new(vectors, weights) }
     }
 
     /// The squared norms of the Gram-Schmidt vectors, roughly.
@@ -104,7 +111,7 @@ impl Basis {
             let (mut place, mut projected) = (index, self.norms[index]);
             while place > 0 {
                 projected += self.coefficients[index][place - 1].powi(2) * self.norms[place - 1];
-                if projected >= LOVASZ * self.norms[place - 1] {
+                if projected >= self.lovasz * self.norms[place - 1] {
                     break;
                 }
                 place -= 1;

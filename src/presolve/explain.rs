@@ -1,13 +1,12 @@
 //! Puts certificates of infeasibility into words.
 
 use crate::base::budget::Budget;
-use crate::base::int::{Int, gcd_of};
+use crate::base::int::{Int, gcd_of, power_of_ten};
 use crate::base::linear::{Term, activity, negated, show};
 use crate::base::text::{printable, quoted};
 use crate::instance::Instance;
 use crate::lattice::equations::{self, Obstruction, Solutions};
 use crate::model::Model;
-use crate::read::power_of_ten;
 use crate::simplex::{Identity, Simplex, Status};
 
 const MAX_SHOWN_LENGTH: usize = 160;

@@ -4,7 +4,7 @@ use std::ops::Neg;
 
 use super::limits::{MAX_DIGITS, MAX_EXPONENT};
 use crate::base::error::{Parsed, fault};
-use crate::base::int::{Int, IntExt, int};
+use crate::base::int::{Int, IntExt, int, power_of_ten};
 use crate::base::text::quoted;
 
 /// `mantissa * 10^exponent`.
@@ -12,10 +12,6 @@ use crate::base::text::quoted;
 pub struct Decimal {
     mantissa: Int,
     exponent: i32,
-}
-
-pub fn power_of_ten(exponent: usize) -> Int {
-    int(10).pow(exponent)
 }
 
 impl Decimal {

@@ -18,7 +18,6 @@ mod zsolve;
 
 use std::path::Path;
 
-pub use decimal::power_of_ten;
 pub use detect::{InputFormat, unpacked_path};
 pub use lp::is_plain_lp_name;
 pub use source::Source;

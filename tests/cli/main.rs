@@ -6,6 +6,7 @@ mod differential;
 mod emitted;
 mod export;
 mod hostile;
+mod layers;
 mod readme;
 mod replay;
 mod stand_ins;

@@ -8,10 +8,10 @@ mod walk;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Context, Finding, Halt, Search, give_up};
+use super::{Context, Halt, Search, give_up};
 use crate::base::int::Int;
 use crate::base::random::Random;
-use crate::instance::Instance;
+use crate::instance::{Finding, Instance};
 use crate::lattice::{Basis, Vector, weight_of, with_rows};
 use frame::Frame;
 use walk::{Pruning, Walk};

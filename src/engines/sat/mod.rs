@@ -3,12 +3,12 @@
 mod cnf;
 mod pseudo_boolean;
 
-use super::{Context, Finding, Halt, Search, bounded_verdict};
+use super::{Context, Halt, Search, bounded_verdict};
 use crate::base::int::{Int, IntExt};
 use crate::circuit::aig::{Aig, Lit};
 use crate::circuit::{Circuit, Logic, stored_width};
 use crate::encode::{Encoded, Encoding, depth};
-use crate::instance::{Instance, Reduction, Row};
+use crate::instance::{Finding, Instance, Reduction, Row};
 use crate::program::Step;
 use cnf::{Cnf, Outcome};
 

@@ -1,0 +1,159 @@
+//! Weighted local search in the manner of Feasibility Jump. It can only find solutions, which it
+//! checks exactly, and it scales to sparse models that are too large for the other engines.
+
+use super::{Context, Halt, Search};
+use crate::base::int::{Int, IntExt, from_float};
+use crate::base::random::Random;
+use crate::base::range::Range;
+use crate::instance::{Finding, Instance};
+
+/// Columns of a broken row that are considered for one move.
+const SAMPLE: usize = 48;
+/// Sums of such numbers are still exact in floating point, most of the time.
+const MAX_BITS: usize = 44;
+const FAR: f64 = (1u64 << MAX_BITS) as f64;
+
+#[derive(Clone, Copy)]
+struct RowState {
+    lower: f64,
+    upper: f64,
+    activity: f64,
+    /// What a unit of violation costs, and what is added to that while the row stays broken.
+    weight: f64,
+    increment: f64,
+}
+
+impl RowState {
+    fn violation(&self, activity: f64) -> f64 {
+        (self.lower - activity).max(activity - self.upper).max(0.0)
+    }
+}
+
+struct Walker {
+    rows: Vec<RowState>,
+    /// For each column, its rows and coefficients.
+    entries: Vec<Vec<(usize, f64)>>,
+    bounds: Vec<(f64, f64)>,
+    values: Vec<f64>,
+    /// The step until which a column may not move down, and up.
+    tabu: Vec<[u64; 2]>,
+    broken: Vec<usize>,
+    /// Each row's place in `broken`.
+    places: Vec<Option<usize>>,
+}
+
+fn ends(range: &Range, infinite: f64) -> (f64, f64) {
+    (range.lower.as_ref().map_or(-infinite, Int::approx), range.upper.as_ref().map_or(infinite, Int::approx))
+}
+
+pub fn search(instance: &Instance, context: Context<'_>) -> Search {
+    let origin = instance.origin();
+    let mut numbers = instance.rows.iter().flat_map(|row| &row.terms).map(|term| &term.1).chain(&origin);
+    if instance.has_empty_range() || numbers.any(|number| number.bits() > MAX_BITS) {
+        return Err(Halt::GaveUp(None));
+    }
+    let (mut walker, mut random) = (Walker::at(instance, &origin), Random::new(1));
+    for step in 1.. {
+        if walker.broken.is_empty() {
+            break;
+        }
+        let row = walker.broken[random.below(walker.broken.len())];
+        let terms = &instance.rows[row].terms;
+        if terms.is_empty() {
+            break;
+        }
+        let (mut best, mut work) = (None::<(f64, usize, f64)>, 8);
+        let first = random.below(terms.len());
+        for offset in 0..terms.len().min(SAMPLE) {
+            let (column, factor) =
+                &terms[if terms.len() > SAMPLE { random.below(terms.len()) } else { (first + offset) % terms.len() }];
+            let Some(change) = walker.mending_change(row, *column, factor.approx(), step) else { continue };
+            let gain = walker.gain(*column, change);
+            work += walker.entries[*column].len();
+            best = best.filter(|best| best.0 >= gain).or(Some((gain, *column, change)));
+        }
+        context.budget.spend(work / 4 + terms.len().min(SAMPLE) / 2)?;
+        let is_stuck = best.is_none_or(|best| best.0 <= 0.0);
+        if is_stuck {
+            walker.rows[row].weight += walker.rows[row].increment;
+        }
+        // Equations rarely yield to a move that pays at once, so now and then one is forced.
+        if let Some((_, column, change)) = best.filter(|_| !is_stuck || random.below(8) == 0) {
+            walker.apply(column, change);
+            walker.tabu[column][usize::from(change < 0.0)] = step + 2 + random.below(8) as u64;
+        }
+    }
+    let point: Option<Vec<Int>> = walker.values.into_iter().map(from_float).collect();
+    point.filter(|point| instance.is_solved_by(point)).map(Finding::Solution).ok_or(Halt::GaveUp(None))
+}
+
+impl Walker {
+    fn at(instance: &Instance, point: &[Int]) -> Walker {
+        let mut walker = Walker {
+            rows: Vec::new(),
+            entries: vec![Vec::new(); point.len()],
+            bounds: instance.columns.iter().map(|column| ends(&column.range, FAR)).collect(),
+            values: point.iter().map(Int::approx).collect(),
+            tabu: vec![[0; 2]; point.len()],
+            broken: Vec::new(),
+            places: vec![None; instance.rows.len()],
+        };
+        for (index, row) in instance.rows.iter().enumerate() {
+            let (mut activity, mut total) = (0.0, 0.0);
+            for (column, factor) in &row.terms {
+                walker.entries[*column].push((index, factor.approx()));
+                activity += factor.approx() * walker.values[*column];
+                total += factor.approx().abs();
+            }
+            let ((lower, upper), increment) =
+                (ends(&row.range, f64::INFINITY), row.terms.len() as f64 / f64::max(total, 1.0));
+            walker.rows.push(RowState { lower, upper, activity, weight: increment, increment });
+            walker.note(index);
+        }
+        walker
+    }
+
+    /// The least change of a column that mends the row, or comes as close as its bounds allow.
+    fn mending_change(&self, row: usize, column: usize, factor: f64, step: u64) -> Option<f64> {
+        let (state, (lower, upper)) = (&self.rows[row], self.bounds[column]);
+        let exact = (state.activity.max(state.lower).min(state.upper) - state.activity) / factor;
+        let change =
+            (self.values[column] + exact.abs().ceil().copysign(exact)).max(lower).min(upper) - self.values[column];
+        (change != 0.0 && self.tabu[column][usize::from(change > 0.0)] <= step).then_some(change)
+    }
+
+    fn gain(&self, column: usize, change: f64) -> f64 {
+        let in_row = |&(row, factor): &(usize, f64)| {
+            let state = &self.rows[row];
+            state.weight * (state.violation(state.activity) - state.violation(state.activity + factor * change))
+        };
+        self.entries[column].iter().map(in_row).sum()
+    }
+
+    fn apply(&mut self, column: usize, change: f64) {
+        self.values[column] += change;
+        for position in 0..self.entries[column].len() {
+            let (row, factor) = self.entries[column][position];
+            self.rows[row].activity += factor * change;
+            self.note(row);
+        }
+    }
+
+    /// Brings the list of broken rows up to date for one row.
+    fn note(&mut self, row: usize) {
+        match (self.rows[row].violation(self.rows[row].activity) > 0.0, self.places[row]) {
+            (true, None) => {
+                self.places[row] = Some(self.broken.len());
+                self.broken.push(row);
+            }
+            (false, Some(place)) => {
+                self.broken.swap_remove(place);
+                if let Some(&moved) = self.broken.get(place) {
+                    self.places[moved] = Some(place);
+                }
+                self.places[row] = None;
+            }
+            _ => {}
+        }
+    }
+}
