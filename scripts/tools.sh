@@ -92,7 +92,8 @@ need_ric3() {
 }
 
 need_checkers() {
-  need_commands boogie:boogie z3:z3 berkeley-abc:berkeley-abc
+  # Debian's Boogie uses Debian's Z3, whatever else is on PATH.
+  need_commands boogie:boogie boogie:z3 z3:z3 berkeley-abc:berkeley-abc
   need_cbmc
   need_esbmc
   need_ric3

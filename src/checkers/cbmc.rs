@@ -11,7 +11,7 @@ use crate::program::Program;
 pub const CHECKER: Checker = Checker {
     name: "cbmc",
     commands: &["cbmc"],
-    how_to_get: "install CBMC 6 or later (package cbmc from Debian 13 on), or run scripts/install-checkers",
+    how_to_get: "install CBMC 6 or later (package cbmc from Debian 13 on), or run scripts/install-checkers and add .tools/bin to PATH",
     version_arguments: &["--version"],
     format: Format::C,
     is_bounded: true,

@@ -1,4 +1,4 @@
-//! The answer that travels in a generated file. `docs/benchmarks-for-checkers.md` has the format.
+//! The answer that travels in a generated file. `docs/benchmark-sets.md` has the format.
 
 use std::fmt::Write;
 

@@ -85,6 +85,13 @@ fn lp_names_may_look_like_keywords() {
 }
 
 #[test]
+fn a_variable_that_is_taken_for_a_keyword_gets_a_warning() {
+    let options = ReadOptions { all_integer: true, ..ReadOptions::default() };
+    let model = Model::parse(&lp("c: bin + x = 5", "General\nbin\nx"), &options).unwrap();
+    assert_eq!(model.notes(), ["warning: <text>:5: `bin` is read as a keyword; indent it if it is the variable"]);
+}
+
+#[test]
 fn lp_refusals_name_line_and_cause() {
     assert_refusals(&[
         (lp("x + y = 1", "Gen x"), 3, "`y` is continuous; pass --all-integer"),

@@ -8,6 +8,7 @@ use super::rows::{Parser, Place};
 use crate::base::error::{Parsed, fault};
 use crate::base::int::Int;
 use crate::base::range::Range;
+use crate::base::text::quoted;
 use crate::read::decimal::Decimal;
 use crate::read::draft::{BoundValue, Draft, is_infinity, not_an_ilp};
 
@@ -35,6 +36,11 @@ pub fn read(parser: Parser<'_>) -> Parsed<Draft> {
         if let Some((section, rest)) = reader.keyword() {
             if section == Section::Objective && reader.section != Section::End {
                 return fault(token.offset, "the objective must come first, and only once");
+            }
+            let is_in_list = matches!(reader.section, Section::General | Section::Binary);
+            if is_in_list && section != Section::End && reader.parser.is_variable(&token) {
+                let word = quoted(token.text);
+                reader.parser.draft.warn(token.offset, format!("{word} is read as a keyword; indent it if it is the variable"));
             }
             (reader.section, reader.indent, reader.parser.tokens) = (section, reader.indent_of(&token), rest);
             match section {

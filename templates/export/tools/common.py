@@ -1,6 +1,5 @@
 """What the tool modules share."""
 
-import os
 import re
 from typing import Any
 
@@ -25,7 +24,7 @@ class Checker(BaseTool2):  # type: ignore[misc]
     def executable(self, tool_locator: Any) -> str:
         for command in self.commands:
             try:
-                return os.path.abspath(str(tool_locator.find_executable(command)))
+                return str(tool_locator.find_executable(command))
             except ToolNotFoundException:
                 continue
         raise ToolNotFoundException(f"none of {self.commands} is on PATH")
