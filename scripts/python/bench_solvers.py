@@ -60,6 +60,11 @@ def measure(file: Path, expected: str, timeout: float, threads: int) -> dict[str
         answers = {US: run_us(file, timeout, threads)}
         answers |= {peer: run_peer(peer, stem, timeout, threads) for peer in PEERS}
 
+    # Within the finite domains that we gave it, CP-SAT may be right to find no solution.
+    is_capped = any(None in ends for ends in model.bounds.values())
+    if is_capped and expected == "feasible" and answers["CP-SAT"][0] == "infeasible":
+        answers["CP-SAT"] = ("unknown", [], timeout)
+
     def judge(verdict: str, point: list[int], seconds: float) -> Result:
         if verdict == "unknown" or seconds > timeout:
             return Result("unknown", timeout)

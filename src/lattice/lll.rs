@@ -87,7 +87,7 @@ impl Basis {
         self.norms[index] = dot(&residue, &residue);
         (self.orthogonal[index], self.coefficients[index]) = (residue, coefficients);
         budget.spend(work)?;
-        Ok(self.norms[index].is_normal())
+        Ok(self.norms[index].is_finite())
     }
 
     /// Returns false if the numbers are past what floats can guide. The basis stays a basis.
@@ -115,6 +115,10 @@ impl Basis {
                     break;
                 }
                 place -= 1;
+            }
+            // Cancellation can leave a norm of 0. That is harmless if the vector moves on.
+            if place == index && !self.norms[index].is_normal() {
+                return Ok(false);
             }
             self.vectors[place..=index].rotate_right(1);
             swaps_left -= usize::from(place < index);

@@ -66,7 +66,9 @@ pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instan
 fn bound(instance: &mut Instance, sides: Vec<(usize, bool)>, budget: &Budget<'_>) -> Pass<()> {
     let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(()) };
     let ends = instance.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));
-    let far = Int::ONE << (ends.map(Int::bits).max().unwrap_or(0) + 40);
+    let entries = instance.rows.iter().flat_map(|row| &row.terms).map(|term| &term.1);
+    // Whatever can get this far counts as unbounded, which is always safe.
+    let far = Int::ONE << (2 * ends.chain(entries).map(Int::bits).max().unwrap_or(0) + 40);
     let result = sides.into_iter().try_for_each(|(variable, upper)| {
         match push_in(&mut simplex, variable, upper, &far, budget)? {
             true => Ok(()),

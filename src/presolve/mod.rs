@@ -2,6 +2,7 @@
 
 mod explain;
 mod lp_bounds;
+mod parity;
 mod reformulate;
 #[cfg(test)]
 mod tests;
@@ -32,6 +33,7 @@ pub type Pass<T = Reduction> = Result<T, Halt>;
 
 /// Limits on work, in the budget's units, of which some 30 million take a second.
 const RELAXATION_WORK: u64 = 1_000_000;
+const PARITY_WORK: u64 = 2_000_000;
 const LATTICE_WORK: u64 = 15_000_000;
 const LP_BOUNDS_WORK: u64 = 30_000_000;
 const SHAVING_WORK: u64 = 3_000_000;
@@ -49,7 +51,11 @@ fn within<T>(work: u64, budget: &Budget<'_>, pass: impl FnOnce(&Budget<'_>) -> P
 
 /// The passes that never make an instance larger or denser.
 pub fn simplify(instance: Instance, budget: &Budget<'_>) -> Pass {
-    tighten::tighten(instance, budget)?.then(|instance| settle(instance, budget))
+    let by_parity = |instance| match within(PARITY_WORK, budget, |budget| parity::fix_parities(&instance, budget))? {
+        Some(Some(halved)) => halved.then(|instance| tighten::tighten(instance, budget)),
+        _ => Ok(Reduction::unchanged(instance)),
+    };
+    tighten::tighten(instance, budget)?.then(by_parity)?.then(|instance| settle(instance, budget))
 }
 
 /// Solves or refutes the instance if its origin or its relaxation does so.

@@ -13,6 +13,9 @@ const MAX_PAYING_COLUMNS: usize = 160;
 /// Entries of the dense basis, beyond which we do not even try.
 const MAX_BASIS_CELLS: usize = 1_000_000;
 
+/// In bits. The squares of the weights must still fit a float.
+const MAX_WEIGHT_GAP: usize = 400;
+
 /// Whether a block's difficulty is arithmetic. Sparse 0/1 blocks only become dense and worse.
 pub fn pays(block: &Instance) -> bool {
     let is_general = |column: &&Column| column.range.width().is_none_or(|width| width.bits() > 1);
@@ -51,7 +54,7 @@ pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
     };
     budget.spend(kernel.len() * (count + rest.nonzeros()))?;
     let extended = |vector: &Vector| Vector::new(with_rows(&rest, vector.to_ints()));
-    let mut basis = Basis::new(kernel.iter().map(extended).collect(), weights(&rest));
+    let mut basis = Basis::new(kernel.iter().map(extended).collect(), weights(&rest, &kernel));
     let mut origin = extended(&origin);
     if basis.reduce(budget)? {
         basis.move_near(&mut origin, &Vector::new(rest.ranges().map(doubled_middle).collect()));
@@ -86,12 +89,14 @@ fn fresh_name(instance: &Instance, number: usize) -> String {
     format!("{}.k{number}", first.rsplit_once(".k").map_or(&**first, |split| split.0))
 }
 
-/// The inverse of each range. What is unbounded counts as far wider than all else.
-fn weights(instance: &Instance) -> Vec<f64> {
-    let entries = instance.rows.iter().flat_map(|row| &row.terms);
-    let largest_entry = entries.map(|term| term.1.approx().abs()).fold(1.0, f64::max);
+/// The inverse of each range. What is unbounded weighs so little that the directions in which
+/// nothing bounded changes come first, although their entries may be as large as a determinant.
+fn weights(instance: &Instance, kernel: &[Vector]) -> Vec<f64> {
+    let bounded_rows = instance.rows.iter().filter(|row| row.range.is_bounded());
+    let row_bits = bounded_rows.map(|row| row.terms.iter().map(|term| term.1.bits()).max().unwrap_or(0));
+    let determinant_bits: usize = kernel.iter().map(|vector| vector.bits() - 1).chain(row_bits).sum();
     let lightest = instance.ranges().filter_map(weight_of).fold(1.0, f64::min);
-    let faint = lightest / largest_entry / 1024.0;
+    let faint = lightest * 0.5f64.powi((10 + determinant_bits).min(MAX_WEIGHT_GAP) as i32);
     let columns = instance.columns.iter().map(|column| weight_of(&column.range).unwrap_or(faint));
     let rows = instance
         .rows

@@ -39,6 +39,34 @@ fn tightening_is_sound() {
 }
 
 #[test]
+fn fixing_parities_is_sound() {
+    keeps_feasibility_and_lifts(|instance, budget| {
+        Ok(parity::fix_parities(&instance, budget)?.unwrap_or(Reduction::unchanged(instance)))
+    });
+}
+
+/// Lights out on a ring: each lamp is toggled by its own switch and by both neighbours'.
+#[test]
+fn parity_alone_solves_lights_out() {
+    let solved = |lamps: usize| {
+        let mut model =
+            crate::model::Model::numbered([vec![Range::BINARY; lamps], vec![Range::NATURAL; lamps]].concat());
+        for lamp in 0..lamps {
+            let switches = (0..3).map(|step| ((lamp + step) % lamps, int(1)));
+            model.push_row(
+                None,
+                switches.chain([(lamps + lamp, int(-2))]).collect(),
+                Range::exactly(u8::from(lamp == 0)),
+            );
+        }
+        let left = simplify(Instance::of(&model), &Budget::unlimited()).ok()?;
+        Some(left.instance.rows.is_empty() && model.verify(&left.lift.apply(&[])).is_ok())
+    };
+    // One lamp can be lit alone unless 3 divides their number.
+    assert_eq!((solved(200), solved(201)), (Some(true), None));
+}
+
+#[test]
 fn settling_is_sound() {
     keeps_feasibility_and_lifts(settle);
 }
@@ -120,10 +148,32 @@ fn no_reason_is_given_for_a_feasible_model() {
 fn sparse_zero_one_models_stay_sparse() {
     let mut model = crate::model::Model::numbered(vec![Range::BINARY; 30]);
     for row in 0..30 {
-        model.push_row(None, [0, 1, 7].map(|step| ((row + step) % 30, int(1))).into(), Range::exactly(1));
+        model.push_row(None, [0, 1, 7, 12].map(|step| ((row + step) % 30, int(1))).into(), Range::exactly(1));
     }
     let left = for_program(Instance::of(&model), &Budget::unlimited()).unwrap().instance;
-    assert_eq!((left.columns.len(), left.nonzeros()), (30, 90));
+    assert_eq!((left.columns.len(), left.nonzeros()), (30, 120));
+}
+
+#[test]
+fn a_bounded_direction_is_isolated_among_huge_unbounded_ones() {
+    let rows = "9007199254740979 a - 9007199254740969 b - 54 c + 9007199254741018 d = 45035996273704786
+        9007199254741035 b + 9007199254741040 c + 9007199254740988 d = 18014398509482032";
+    let model = parse(&format!("min\nst\n{rows}\nbounds\na free\nb free\nbin\nd\ngen\na b c\nend"));
+    let lift = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap().lift;
+    assert_eq!(
+        lift.0[3].terms.iter().map(|term| term.0).collect::<Vec<_>>(),
+        [1],
+        "d depends on the last variable alone"
+    );
+}
+
+#[test]
+fn vectors_that_floats_take_for_parallel_are_still_reduced() {
+    let rows = "9223372036854775812 a - 3 c - 6 d = -18446744073709551723
+        9223372036854775812 a - 9223372036854775815 b + 9223372036854775807 c + 9223372036854775807 d = 55340232221128654728";
+    let model = parse(&format!("min\nst\n{rows}\nbounds\n-2 <= a <= 1\ngen\na b c d\nend"));
+    let lift = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap().lift;
+    assert_eq!(lift.0[0].terms.len(), 1, "a depends on one variable alone");
 }
 
 #[test]

@@ -24,7 +24,7 @@ fn auto_works_with_nothing_installed() {
     let run: Run = Sandbox::new()
         .command(BINARY)
         .env("PATH", "")
-        .args(["check", "fixtures/cases/coins_29.lp"])
+        .args(["check", "fixtures/suite/split-3-half.lp"])
         .output()
         .unwrap()
         .into();

@@ -40,7 +40,10 @@ pub fn read(parser: Parser<'_>) -> Parsed<Draft> {
             let is_in_list = matches!(reader.section, Section::General | Section::Binary);
             if is_in_list && section != Section::End && reader.parser.is_variable(&token) {
                 let word = quoted(token.text);
-                reader.parser.draft.warn(token.offset, format!("{word} is read as a keyword; indent it if it is the variable"));
+                reader
+                    .parser
+                    .draft
+                    .warn(token.offset, format!("{word} is read as a keyword; indent it if it is the variable"));
             }
             (reader.section, reader.indent, reader.parser.tokens) = (section, reader.indent_of(&token), rest);
             match section {
