@@ -146,12 +146,12 @@ fn no_reason_is_given_for_a_feasible_model() {
 
 #[test]
 fn sparse_zero_one_models_stay_sparse() {
-    let mut model = crate::model::Model::numbered(vec![Range::BINARY; 30]);
-    for row in 0..30 {
-        model.push_row(None, [0, 1, 7, 12].map(|step| ((row + step) % 30, int(1))).into(), Range::exactly(1));
+    let mut model = crate::model::Model::numbered(vec![Range::BINARY; 32]);
+    for row in 0..32 {
+        model.push_row(None, [0, 1, 6, 11].map(|step| ((row + step) % 32, int(1))).into(), Range::exactly(1));
     }
     let left = for_program(Instance::of(&model), &Budget::unlimited()).unwrap().instance;
-    assert_eq!((left.columns.len(), left.nonzeros()), (30, 120));
+    assert_eq!((left.columns.len(), left.nonzeros()), (32, 128));
 }
 
 #[test]

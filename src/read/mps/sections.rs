@@ -196,10 +196,10 @@ impl<'a> Reader<'a> {
             && !self.rows.contains_key(marker)
         {
             self.within_marker = is(kind, "INTORG");
-            return match () {
-                () if self.within_marker || is(kind, "INTEND") => Ok(()),
-                () if is(kind, "SOSORG") => not_an_ilp(offset, "an SOS constraint"),
-                () => fault(self.at(kind), "expected 'INTORG' or 'INTEND'"),
+            return match kind.trim_matches('\'').to_ascii_uppercase().as_str() {
+                "INTORG" | "INTEND" => Ok(()),
+                "SOSORG" => not_an_ilp(offset, "an SOS constraint"),
+                _ => fault(self.at(kind), "expected 'INTORG' or 'INTEND'"),
             };
         }
         if !matches!(fields.len(), 3 | 5) {
