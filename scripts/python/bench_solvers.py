@@ -106,8 +106,10 @@ def report(results: Results, timeout: float) -> str:
 
 
 def plot(results: Results, title: str, timeout: float, path: Path) -> None:
+    import matplotlib
     from matplotlib.figure import Figure
 
+    matplotlib.rcParams["svg.fonttype"] = "none"
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
     colours = ["#d55e00", "#0072b2", "#009e73", "#cc79a7", "#555555"]

@@ -59,9 +59,7 @@ def test(work: Path) -> int:
             correct = [run.status.split("(")[0] for run in runs if run.category == "correct"]
             wrong = sum(run.category == "wrong" for run in runs)
             true, false = correct.count("true"), correct.count("false")
-            print(
-                f"{suite}, {tool}: {len(runs)} tasks, {true} true and {false} false correct, {wrong} wrong"
-            )
+            print(f"{suite}, {tool}: {len(runs)} tasks, {true} true and {false} false correct, {wrong} wrong")
             failures += wrong > 0 or true == 0 or false == 0
     return 1 if failures else 0
 

@@ -7,7 +7,7 @@ mod slack;
 
 pub use lift::{Affine, Finding, Lift, Reduction};
 
-use crate::base::int::Int;
+use crate::base::int::{Int, IntExt};
 use crate::base::linear::{self, Term};
 use crate::base::range::Range;
 use crate::base::text::Name;
@@ -54,6 +54,13 @@ impl Instance {
 
     pub fn nonzeros(&self) -> usize {
         self.rows.iter().map(|row| row.terms.len()).sum()
+    }
+
+    /// The binary digits of the largest coefficient, side or bound.
+    pub fn largest_bits(&self) -> usize {
+        let ends = self.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));
+        let entries = self.rows.iter().flat_map(|row| &row.terms).map(|term| &term.1);
+        ends.chain(entries).map(Int::bits).max().unwrap_or(0)
     }
 
     pub fn is_bounded(&self) -> bool {

@@ -2,10 +2,11 @@
 
 use super::{Halt, Pass, explain};
 use crate::base::budget::Budget;
-use crate::base::int::{Int, IntExt};
+use crate::base::int::Int;
 use crate::base::range::Range;
 use crate::base::text::quoted;
 use crate::instance::Instance;
+use crate::lattice::doubled_middle;
 use crate::simplex::{Simplex, Status};
 
 /// Refutes the relaxation, or finds a solution by rounding a point deep inside it.
@@ -62,13 +63,32 @@ pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instan
     bound(&mut closed, sides.flatten().collect(), budget).map(|()| closed)
 }
 
+/// Fixes each column, the last first, in the middle of what the relaxation leaves to it.
+/// Where solutions abound, that ends in one.
+pub fn dive(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
+    let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
+    let (far, mut point) = (far_out(instance), instance.origin());
+    for (column, value) in point.iter_mut().enumerate().rev() {
+        for upper in [false, true] {
+            if !push_in(&mut simplex, column, upper, &far, budget)? {
+                return Ok(None);
+            }
+        }
+        *value = doubled_middle(&simplex.ranges()[column]) >> 1;
+        simplex.set_range(column, Range::exactly(value.clone()));
+    }
+    Ok(instance.is_solved_by(&point).then_some(point))
+}
+
+/// Whatever can get this far counts as unbounded, which is always safe.
+fn far_out(instance: &Instance) -> Int {
+    Int::ONE << (2 * instance.largest_bits() + 40)
+}
+
 /// Keeps the bounds found so far if it is stopped.
 fn bound(instance: &mut Instance, sides: Vec<(usize, bool)>, budget: &Budget<'_>) -> Pass<()> {
     let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(()) };
-    let ends = instance.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));
-    let entries = instance.rows.iter().flat_map(|row| &row.terms).map(|term| &term.1);
-    // Whatever can get this far counts as unbounded, which is always safe.
-    let far = Int::ONE << (2 * ends.chain(entries).map(Int::bits).max().unwrap_or(0) + 40);
+    let far = far_out(instance);
     let result = sides.into_iter().try_for_each(|(variable, upper)| {
         match push_in(&mut simplex, variable, upper, &far, budget)? {
             true => Ok(()),

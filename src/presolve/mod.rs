@@ -101,6 +101,9 @@ fn lattice_rounds(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reductio
     let closed = within(LP_BOUNDS_WORK / 4, budget, |budget| close_open_sides(block, budget))?;
     let Some(reduction) = lattice_form(closed.as_ref().unwrap_or(block), budget)? else { return Ok(None) };
     let bounded = reduction.then(|mut instance| {
+        if let Some(Some(point)) = within(LP_BOUNDS_WORK / 4, budget, |budget| lp_bounds::dive(&instance, budget))? {
+            return Ok(Reduction::solved(point));
+        }
         // Bounds that were found before the work ran out still hold.
         within(LP_BOUNDS_WORK, budget, |budget| lp_bounds::bound_columns(&mut instance, budget))?;
         within(SHAVING_WORK, budget, |budget| lp_bounds::shave_last_column(&mut instance, budget))?;

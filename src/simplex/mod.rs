@@ -77,9 +77,7 @@ impl<'a> Simplex<'a> {
     /// `None` if the dense tableau would be too large.
     pub fn new(instance: &'a Instance) -> Option<Simplex<'a>> {
         let cells = instance.rows.len().saturating_mul(instance.columns.len());
-        let sides = instance.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));
-        let entries = instance.rows.iter().flat_map(|row| &row.terms).map(|term| &term.1);
-        let bits = sides.chain(entries).map(Int::bits).max().unwrap_or(0);
+        let bits = instance.largest_bits();
         // Rounding errors in the multipliers are absorbed by bounds, so those must be finite.
         let floats_suffice = instance.is_bounded() && bits <= 26;
         let is_exact = !floats_suffice && cells * (1 + bits / 256) <= MAX_EXACT_CELLS;
