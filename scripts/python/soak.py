@@ -21,6 +21,8 @@ ENGINES = [
     ["--engine", "builtin-branch"],
     ["--engine", "builtin"],
     ["--engine", "builtin-enumeration"],
+    # Only the way to a checker takes all of presolve's passes.
+    ["--engine", "abc"],
 ]
 
 

@@ -67,6 +67,13 @@ fn parity_alone_solves_lights_out() {
 }
 
 #[test]
+fn diving_is_sound() {
+    keeps_feasibility_and_lifts(|instance, budget| {
+        Ok(lp_bounds::dive(&instance, budget)?.map_or(Reduction::unchanged(instance), Reduction::solved))
+    });
+}
+
+#[test]
 fn settling_is_sound() {
     keeps_feasibility_and_lifts(settle);
 }
