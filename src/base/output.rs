@@ -30,7 +30,8 @@ pub fn cannot_write(path: &Path, error: &io::Error) -> Error {
     Error::about(path.display(), format_args!("cannot write: {error}"))
 }
 
-fn parent_of(path: &Path) -> &Path {
+/// The folder that holds `path`; `.` for a bare name.
+pub fn parent_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::checkers::{Checker, Session, Settings};
 use crate::compile::{Compiled, EmitOptions, compile};
-use crate::encode::{Encoded, Encoding};
+use crate::encode::Encoded;
 use crate::engines::enumeration::Team;
 use crate::engines::{Context, DEFAULT_MEMORY, Halt, Progress, Search, external};
 use crate::instance::{Finding, Instance, Reduction, blocks};
@@ -108,7 +108,7 @@ fn with_checker(model: &Model, checker: &'static Checker, options: &CheckOptions
     let failed = |error: Error| vec![Halt::Failed(error)];
     checker.locate().map_err(|cause| failed(Error::about(checker.name, cause)))?;
     let budget = Budget::until(limits.deadline);
-    let program = EmitOptions { encoding: options.encoding.unwrap_or(Encoding::Binary), presolve: options.presolve };
+    let program = EmitOptions { encoding: options.program_encoding(), presolve: options.presolve };
     let Compiled { encoded, settled } = compile(model, &program, &budget);
     if let Some(finding) = settled {
         if options.keep.is_some() {

@@ -110,6 +110,11 @@ impl CheckOptions {
         }
     }
 
+    /// The encoding for an engine that works on a program: binary decides fastest.
+    pub(crate) fn program_encoding(&self) -> Encoding {
+        self.encoding.unwrap_or(Encoding::Binary)
+    }
+
     pub(crate) fn cores(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).clamp(1, 256)
     }

@@ -73,9 +73,7 @@ impl<'a> Portfolio<'a> {
 
     fn add_direct_engines(&mut self, weight: f64) {
         let (block, options) = (self.block, self.options);
-        self.add(Engine::SAT, weight, 0.0, move |context| {
-            sat::search(block, options.encoding.unwrap_or(Encoding::Binary), context)
-        });
+        self.add(Engine::SAT, weight, 0.0, move |context| sat::search(block, options.program_encoding(), context));
         self.add(Engine::BRANCH, weight, 0.0, move |context| branch::search(block, Order::ByConflicts, context));
         self.add(Engine::LOCAL, weight / 2.0, 0.0, move |context| local::search(block, context));
         let is_asked_for = options.engine == Engine::AUTOMATON || options.encoding.is_some();
@@ -164,7 +162,7 @@ impl<'a> Portfolio<'a> {
                 else {
                     return Err(Halt::GaveUp(None));
                 };
-                let encoded = Encoded::new(instance, options.encoding.unwrap_or(Encoding::Binary));
+                let encoded = Encoded::new(instance, options.program_encoding());
                 Ok(run_checker(checker, &encoded, options, context)?.lifted(&lift))
             };
             self.entrants.push(Entrant {

@@ -76,6 +76,11 @@ impl Instance {
         self.columns.iter().map(|column| &column.range).chain(self.rows.iter().map(|row| &row.range))
     }
 
+    /// The names, in the order of `ranges`.
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
+        self.columns.iter().map(|column| &column.name).chain(self.rows.iter().map(|row| &row.name))
+    }
+
     /// The range at `index` of `ranges`.
     pub fn range_mut(&mut self, index: usize) -> &mut Range {
         match index.checked_sub(self.columns.len()) {

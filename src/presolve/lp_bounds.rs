@@ -93,9 +93,7 @@ fn bound(instance: &mut Instance, sides: Vec<(usize, bool)>, budget: &Budget<'_>
         match push_in(&mut simplex, variable, upper, &far, budget)? {
             true => Ok(()),
             false => {
-                let mut names =
-                    instance.columns.iter().map(|column| &column.name).chain(instance.rows.iter().map(|row| &row.name));
-                let name = quoted(names.nth(variable).expect("a variable is a column or a row"));
+                let name = quoted(instance.names().nth(variable).expect("a variable is a column or a row"));
                 Err(Halt::Infeasible(format!(
                     "linear programming bounds, checked exactly and rounded, leave no integer value for {name}"
                 )))

@@ -66,9 +66,8 @@ pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
         constant,
     };
     let mut forms: Vec<Affine> = origin.to_ints().into_iter().enumerate().map(affine).collect();
-    let names = rest.columns.iter().map(|column| &column.name).chain(rest.rows.iter().map(|row| &row.name));
     let mut rows = Vec::new();
-    for ((name, range), form) in names.zip(rest.ranges()).zip(&forms) {
+    for ((name, range), form) in rest.names().zip(rest.ranges()).zip(&forms) {
         if !form.terms.is_empty() && *range != Range::ALL {
             rows.push(Row { name: name.clone(), terms: form.terms.clone(), range: range.minus(&form.constant) });
         } else if !range.contains(&form.constant) {

@@ -28,6 +28,8 @@ pub fn is_infinity(word: &str) -> bool {
     word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")
 }
 
+pub const QUADRATIC: &str = "a quadratic term (a product of variables)";
+
 pub fn not_an_ilp<T>(offset: usize, construct: &str) -> Parsed<T> {
     fault(offset, format!("{construct} is not supported: ilp2bp reads pure integer linear programs"))
 }

@@ -10,14 +10,15 @@ use super::table::Table;
 use crate::base::error::{Parsed, Result, fault};
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::sparse;
+use crate::base::output::parent_of;
 use crate::base::range::Range;
 use crate::base::text::{printable, quoted};
 use crate::model::Model;
 
 /// The file `project.extension`, in any letter case and perhaps gzipped.
 fn member(project: &Path, extension: &str) -> Option<PathBuf> {
-    let folder = project.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let names = std::fs::read_dir(folder).ok()?.filter_map(|entry| Some(PathBuf::from(entry.ok()?.file_name())));
+    let names =
+        std::fs::read_dir(parent_of(project)).ok()?.filter_map(|entry| Some(PathBuf::from(entry.ok()?.file_name())));
     let is_member = |name: &PathBuf| {
         let name = unpacked_path(name);
         name.file_stem() == project.file_name()

@@ -5,7 +5,7 @@ use super::lexer::{Dialect, Kind, Relation, Token, Tokens};
 use crate::base::error::{Parsed, fault};
 use crate::base::int::Int;
 use crate::read::decimal::Decimal;
-use crate::read::draft::{Draft, is_infinity, not_an_ilp};
+use crate::read::draft::{Draft, QUADRATIC, is_infinity, not_an_ilp};
 
 pub struct Parser<'a> {
     pub tokens: Tokens<'a>,
@@ -126,7 +126,7 @@ impl<'a> Parser<'a> {
                 sum.terms.push((0, signed(factor)));
                 Ok(())
             }
-            Kind::Quadratic => not_an_ilp(name.offset, "a quadratic term (a product of variables)"),
+            Kind::Quadratic => not_an_ilp(name.offset, QUADRATIC),
             _ => name.unexpected("a number or a variable"),
         }
     }
@@ -151,7 +151,7 @@ impl<'a> Parser<'a> {
             let token = self.tokens.current;
             match token.kind {
                 Kind::Times | Kind::Quadratic => {
-                    return not_an_ilp(token.offset, "a quadratic term (a product of variables)");
+                    return not_an_ilp(token.offset, QUADRATIC);
                 }
                 Kind::Implies => return not_an_ilp(token.offset, "an indicator constraint"),
                 _ => {}

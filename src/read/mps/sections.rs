@@ -8,7 +8,7 @@ use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::range::Range;
 use crate::base::text::quoted;
 use crate::read::decimal::{Decimal, split_sign};
-use crate::read::draft::{BoundValue, Draft, is_infinity, not_an_ilp};
+use crate::read::draft::{BoundValue, Draft, QUADRATIC, is_infinity, not_an_ilp};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -75,9 +75,7 @@ fn header(line: &str) -> Option<Section> {
         ("ENDATA", 0) => Section::End,
         ("SOS" | "SETS", 0) => Section::Unsupported("an SOS constraint"),
         ("INDICATORS", 0) => Section::Unsupported("an indicator constraint"),
-        ("QUADOBJ" | "QMATRIX" | "QSECTION" | "QCMATRIX", 0 | 1) => {
-            Section::Unsupported("a quadratic term (a product of variables)")
-        }
+        ("QUADOBJ" | "QMATRIX" | "QSECTION" | "QCMATRIX", 0 | 1) => Section::Unsupported(QUADRATIC),
         ("GENCONS" | "PWLOBJ", 0) => Section::Unsupported("a general constraint"),
         ("CSECTION", _) => Section::Unsupported("a cone constraint"),
         _ => return None,
