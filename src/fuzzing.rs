@@ -3,14 +3,14 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use crate::benchmarks::generate::label::Label;
 use crate::checkers::process::Finished;
 use crate::checkers::{Answer, CHECKERS};
-use crate::convert::{self, Target};
-use crate::encode::{Encoded, Encoding};
-use crate::generate::label::Label;
+use crate::compiler::encode::{Encoded, Encoding};
+use crate::compiler::program::witness;
 use crate::model::Model;
-use crate::program::witness;
-use crate::read::{InputFormat, ReadOptions, Source, read_4ti2_with, read_source, solution};
+use crate::model::read::{InputFormat, ReadOptions, Source, read_4ti2_with, read_source, solution};
+use crate::model::write::{self, Target};
 
 /// The model whose witnesses, traces and solutions `scripts/fuzz` starts from.
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
@@ -61,7 +61,7 @@ fn read_model(data: &[u8], format: Option<InputFormat>) {
     };
     let Some(model) = read.ok().filter(is_small) else { return };
     for target in [Target::Lp, Target::Smt2] {
-        let text = convert::to_text(&model, target).expect("these formats hold every model");
+        let text = write::to_text(&model, target).expect("these formats hold every model");
         let again = Model::parse(&text, &ReadOptions::default()).expect("we can read what we write");
         assert_eq!(again.variables.len(), model.variables.len());
     }
@@ -93,7 +93,7 @@ fn read_output(name: &str, text: &str) {
     }
 }
 
-fn replay(encoded: &Encoded, trace: &[crate::program::Step]) {
+fn replay(encoded: &Encoded, trace: &[crate::compiler::program::Step]) {
     if let Ok(point) = encoded.solution_of(trace) {
         MODEL.verify(&point).expect("a trace that replays is a solution");
     }

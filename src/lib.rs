@@ -18,37 +18,27 @@
 //! ```
 
 mod base;
-mod check;
+mod benchmarks;
 mod checkers;
-mod circuit;
 mod cli;
-mod compile;
-mod convert;
-mod emit;
-mod encode;
-mod engines;
-mod export;
+mod compiler;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod generate;
 mod instance;
-mod lattice;
 mod model;
+mod paper;
 mod presolve;
-mod program;
-mod read;
-mod simplex;
+mod solver;
 #[cfg(test)]
 mod testing;
-mod theory;
 
 pub use base::error::Error;
-pub use check::{CheckOptions, Engine, Report, Verdict, check};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use compile::{EmitOptions, emit};
-pub use emit::Format;
-pub use encode::Encoding;
+pub use compiler::compile::{EmitOptions, emit};
+pub use compiler::emit::Format;
+pub use compiler::encode::Encoding;
 pub use model::Model;
-pub use read::{InputFormat, ReadOptions};
+pub use model::read::{InputFormat, ReadOptions};
+pub use solver::check::{CheckOptions, Engine, Report, Verdict, check};

@@ -6,7 +6,7 @@ use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::instance::Instance;
 use crate::model::Model;
-use crate::read::ReadOptions;
+use crate::model::read::ReadOptions;
 
 pub fn parse(text: &str) -> Model {
     Model::parse(text, &ReadOptions::default()).unwrap()

@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::cleanup::{scratch_folder, uninterrupted};
 use super::error::{Error, Result};
+use super::resources::cleanup::{scratch_folder, uninterrupted};
 
 fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut sink = BufWriter::with_capacity(1 << 16, sink);

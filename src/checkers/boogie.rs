@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::process::Finished;
 use super::{Answer, Checker, words};
-use crate::emit::Format;
-use crate::program::Program;
+use crate::compiler::emit::Format;
+use crate::compiler::program::Program;
 
 pub const CHECKER: Checker = Checker {
     name: "boogie",

@@ -4,9 +4,9 @@ use serde::Deserialize;
 
 use super::process::Finished;
 use super::{Answer, Checker, words};
-use crate::emit::Format;
-use crate::emit::c::CHOICE_VARIABLE;
-use crate::program::Program;
+use crate::compiler::emit::Format;
+use crate::compiler::emit::c::CHOICE_VARIABLE;
+use crate::compiler::program::Program;
 
 pub const CHECKER: Checker = Checker {
     name: "cbmc",

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 pub use session::{Session, Settings};
 
-use crate::emit::Format;
-use crate::program::{Program, Step};
+use crate::compiler::emit::Format;
+use crate::compiler::program::{Program, Step};
 use process::Finished;
 
 macro_rules! register {

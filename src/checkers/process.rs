@@ -8,8 +8,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use super::WITNESS_FILE;
-use crate::base::budget::Budget;
-use crate::base::cleanup::{Guard, Leftover, signal_group};
+use crate::base::resources::budget::Budget;
+use crate::base::resources::cleanup::{Guard, Leftover, signal_group};
 
 pub const MAX_OUTPUT_BYTES: u64 = 256 << 20;
 pub const OUTPUT_FILES: [&str; 3] = ["stdout.txt", "stderr.txt", WITNESS_FILE];

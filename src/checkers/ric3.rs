@@ -2,8 +2,8 @@
 
 use super::process::Finished;
 use super::{Answer, Checker, words};
-use crate::emit::Format;
-use crate::program::{Program, witness};
+use crate::compiler::emit::Format;
+use crate::compiler::program::{Program, witness};
 
 pub const CHECKER: Checker = Checker {
     name: "ric3",

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use super::process::{self, Ending, MAX_OUTPUT_BYTES, OUTPUT_FILES};
 use super::{Answer, Checker};
-use crate::base::budget::Budget;
-use crate::base::cleanup::{Guard, scratch_folder};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, cannot_write};
+use crate::base::resources::budget::Budget;
+use crate::base::resources::cleanup::{Guard, scratch_folder};
 use crate::base::text::quoted;
-use crate::emit;
-use crate::program::Program;
+use crate::compiler::emit;
+use crate::compiler::program::Program;
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings<'a> {

@@ -8,8 +8,8 @@ use super::process::Finished;
 use super::{Answer, Checker, words};
 use crate::base::int::Int;
 use crate::base::sexpr::{Expr, Forest};
-use crate::emit::Format;
-use crate::program::{Program, Step};
+use crate::compiler::emit::Format;
+use crate::compiler::program::{Program, Step};
 
 pub const CHECKER: Checker = Checker {
     name: "z3",

@@ -10,10 +10,10 @@ use super::common::{self, Answer, Exit, Reading, misuse, tell};
 use crate::base::error::{Error, Result};
 use crate::base::output::{cannot_write, replace_folder, spare_inputs, write_to};
 use crate::base::text::counted;
-use crate::check::CheckOptions;
-use crate::encode::Encoding;
-use crate::export::{self, Suite};
-use crate::generate::{Family, Recipe, graded_set};
+use crate::benchmarks::export::{self, Suite};
+use crate::benchmarks::generate::{Family, Recipe, graded_set};
+use crate::compiler::encode::Encoding;
+use crate::solver::check::CheckOptions;
 
 const GRADED: &str = "graded";
 

@@ -9,18 +9,18 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::common::{self, Answer, Exit, Reading, misuse, print, solution_json, tell};
 use super::status::StatusLine;
 use super::translate::Which;
-use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::output::{spare_inputs, write_to};
-use crate::base::parallel::for_each_in_order;
+use crate::base::resources::budget::Budget;
+use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
-use crate::check::{CheckOptions, Engine, Report, Verdict, check_within};
-use crate::compile::compile;
-use crate::convert::write_solution;
-use crate::encode::Encoding;
+use crate::compiler::compile::compile;
+use crate::compiler::encode::Encoding;
+use crate::compiler::program::witness;
 use crate::model::Model;
-use crate::program::witness;
-use crate::read::Source;
+use crate::model::read::Source;
+use crate::model::write::write_solution;
+use crate::solver::check::{CheckOptions, Engine, Report, Verdict, check_within};
 
 #[derive(Args)]
 pub struct Check {
@@ -199,7 +199,7 @@ pub struct Replay {
     which: Which,
     /// Accepted so that the options of `emit` can be repeated; the witness shows its own format
     #[arg(long, hide = true)]
-    format: Option<crate::emit::Format>,
+    format: Option<crate::compiler::emit::Format>,
     /// Print the result as a line of JSON, like `check`
     #[arg(long)]
     json: bool,

@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::base::output::{spare_inputs, write_to};
 use crate::model::Model;
-use crate::read::{InputFormat, ReadOptions};
+use crate::model::read::{InputFormat, ReadOptions};
 
 /// Ordered so that with many files the worst outcome is the greatest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,17 +6,17 @@ use std::time::Duration;
 use clap::Args;
 
 use super::common::{Exit, Reading, print};
-use crate::base::budget::Budget;
-use crate::base::cleanup::scratch_folder;
 use crate::base::error::Result;
 use crate::base::int::IntExt;
+use crate::base::resources::budget::Budget;
+use crate::base::resources::cleanup::scratch_folder;
 use crate::base::text::{counted, printable};
 use crate::checkers::process::{self, Ending};
 use crate::checkers::{CHECKERS, Checker};
-use crate::circuit::stored_width;
-use crate::encode::{Encoded, Encoding, depth};
+use crate::compiler::circuit::stored_width;
+use crate::compiler::encode::{Encoded, Encoding, depth};
+use crate::compiler::program::Program;
 use crate::instance::Instance;
-use crate::program::Program;
 
 const SHOWN_REGISTERS: usize = 20;
 /// Larger state counts are given as a power of two.

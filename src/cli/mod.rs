@@ -13,8 +13,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::base::cleanup;
 use crate::base::error::Result;
+use crate::base::resources::cleanup;
 use common::{Exit, tell};
 
 const EXIT_CODES: &str = "Exit codes: 0 decided or done, 1 error, 2 usage, 3 unknown, 4 --expect not met.";

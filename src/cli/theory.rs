@@ -10,13 +10,13 @@ use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::output::spare_inputs;
 use crate::base::text::printable;
-use crate::check::{CheckOptions, Verdict, check};
-use crate::encode::{Encoded, Encoding};
+use crate::compiler::encode::{Encoded, Encoding};
 use crate::model::Model;
-use crate::read::{Source, solution};
-use crate::theory::automaton::{self, Automaton, AutomatonFormat};
-use crate::theory::formula::Formula;
-use crate::theory::graph::{self, Graph, GraphFormat, Schedule};
+use crate::model::read::{Source, solution};
+use crate::paper::automaton::{self, Automaton, AutomatonFormat};
+use crate::paper::formula::Formula;
+use crate::paper::graph::{self, Graph, GraphFormat, Schedule};
+use crate::solver::check::{CheckOptions, Verdict, check};
 
 const MAX_BUILT: usize = 100_000;
 const MAX_DRAWN: usize = 200;
@@ -147,6 +147,6 @@ pub struct ShowFormula {
 impl ShowFormula {
     pub fn run(self) -> Result<Exit> {
         let formula = Formula::of(&Encoded::of_model(&self.files.read()?, Encoding::Unary), self.max_size)?;
-        self.files.write(|out| crate::emit::render(&formula, out))
+        self.files.write(|out| crate::compiler::emit::render(&formula, out))
     }
 }

@@ -3,12 +3,12 @@
 use clap::Args;
 
 use super::common::{Exit, Files, tell};
-use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::compile::{EmitOptions, compile};
-use crate::convert::{self, Target};
-use crate::emit::{self, Format};
-use crate::encode::Encoding;
+use crate::base::resources::budget::Budget;
+use crate::compiler::compile::{EmitOptions, compile};
+use crate::compiler::emit::{self, Format};
+use crate::compiler::encode::Encoding;
+use crate::model::write::{self, Target};
 
 /// Which program is meant; `replay` needs the same as `emit` was given.
 #[derive(Args)]
@@ -67,7 +67,7 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Result<Exit> {
-        let text = convert::to_text(&self.files.read()?, self.to);
+        let text = write::to_text(&self.files.read()?, self.to);
         self.files.write_text(&text.map_err(|cause| Error::about(self.files.file.display(), cause))?)
     }
 }

@@ -1,13 +1,13 @@
 //! Puts certificates of infeasibility into words.
 
-use crate::base::budget::Budget;
 use crate::base::int::{Int, gcd_of, power_of_ten};
 use crate::base::linear::{Term, activity, negated, show};
+use crate::base::resources::budget::Budget;
 use crate::base::text::{printable, quoted};
 use crate::instance::Instance;
-use crate::lattice::equations::{self, Obstruction, Solutions};
 use crate::model::Model;
-use crate::simplex::{Identity, Simplex, Status};
+use crate::presolve::lattice::equations::{self, Obstruction, Solutions};
+use crate::presolve::simplex::{Identity, Simplex, Status};
 
 const MAX_SHOWN_LENGTH: usize = 160;
 const MAX_CELLS: usize = 100_000;

@@ -1,13 +1,13 @@
 //! Bounds from linear programming. Each rests on a Farkas identity that was checked exactly.
 
 use super::{Halt, Pass, explain};
-use crate::base::budget::Budget;
 use crate::base::int::Int;
 use crate::base::range::Range;
+use crate::base::resources::budget::Budget;
 use crate::base::text::quoted;
 use crate::instance::Instance;
-use crate::lattice::doubled_middle;
-use crate::simplex::{Simplex, Status};
+use crate::presolve::lattice::doubled_middle;
+use crate::presolve::simplex::{Simplex, Status};
 
 /// Refutes the relaxation, or finds a solution by rounding a point deep inside it.
 pub fn try_relaxation(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {

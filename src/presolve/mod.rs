@@ -1,9 +1,11 @@
 //! Exact passes from `Instance` to `Instance`, each with the lift that takes a solution back.
 
 mod explain;
+pub mod lattice;
 mod lp_bounds;
 mod parity;
 mod reformulate;
+pub mod simplex;
 #[cfg(test)]
 mod tests;
 mod tighten;
@@ -12,7 +14,7 @@ pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
 pub use reformulate::{pays, reformulate};
 
-use crate::base::budget::{Budget, Stopped};
+use crate::base::resources::budget::{Budget, Stopped};
 use crate::instance::{Instance, Reduction, blocks};
 
 /// Why a pass has no reduction to give.

@@ -1,8 +1,8 @@
 //! Gaussian elimination of the equations modulo 2, which neither LP nor SAT solvers can do.
 
 use super::{Halt, Pass};
-use crate::base::budget::Budget;
 use crate::base::int::{Int, IntExt, int};
+use crate::base::resources::budget::Budget;
 use crate::instance::{Affine, Instance, Lift, Reduction, Row};
 
 /// A sum of equations: a bit for each column with an odd coefficient, and one for the right side.

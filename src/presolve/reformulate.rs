@@ -1,13 +1,13 @@
 //! The lattice reformulation of Aardal, Hurkens and Lenstra: `x = x0 + K k`, with `K` reduced.
 
 use super::{Halt, Pass, explain};
-use crate::base::budget::Budget;
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::sparse;
 use crate::base::range::Range;
+use crate::base::resources::budget::Budget;
 use crate::instance::{Affine, Column, Instance, Lift, Reduction, Row};
-use crate::lattice::equations::{self, Solutions};
-use crate::lattice::{Basis, Vector, doubled_middle, weight_of, with_rows};
+use crate::presolve::lattice::equations::{self, Solutions};
+use crate::presolve::lattice::{Basis, Vector, doubled_middle, weight_of, with_rows};
 
 const MAX_PAYING_COLUMNS: usize = 160;
 /// Entries of the dense basis, beyond which we do not even try.

@@ -2,9 +2,9 @@ use super::*;
 use crate::base::int::{Int, int};
 use crate::base::random::Random;
 use crate::base::range::Range;
-use crate::engines::branch::{self, Order};
-use crate::engines::{Context, DEFAULT_MEMORY, Progress};
 use crate::instance::Finding;
+use crate::solver::engines::branch::{self, Order};
+use crate::solver::engines::{Context, DEFAULT_MEMORY, Progress};
 use crate::testing::{bounded_model, models_with_answers, parse, solutions};
 
 /// Branch and bound has its own test against brute force; here it solves what a pass leaves.

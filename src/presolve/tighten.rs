@@ -5,10 +5,10 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::{Halt, Pass};
-use crate::base::budget::Budget;
 use crate::base::int::{Int, IntExt, gcd_of};
 use crate::base::linear::Term;
 use crate::base::range::Range;
+use crate::base::resources::budget::Budget;
 use crate::base::text::quoted;
 use crate::instance::{Affine, Column, Instance, Lift, Reduction, Row};
 

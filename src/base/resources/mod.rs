@@ -1,0 +1,6 @@
+//! Time, cores, child processes and temporary files: how they are limited, shared and given back.
+
+pub mod budget;
+pub mod cleanup;
+pub mod parallel;
+pub mod turns;

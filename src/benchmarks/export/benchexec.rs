@@ -1,0 +1,42 @@
+//! BenchExec definitions, and the tool modules that they need.
+
+use askama::Template;
+
+use super::folder::Folder;
+use super::{Suite, TASKS};
+use crate::base::error::Result;
+
+pub const MODEL_PROPERTY: &str = "properties/infeasible.prp";
+
+#[derive(Template)]
+#[template(path = "export/benchmark.xml", escape = "none")]
+struct Benchmark<'a> {
+    tool: &'a str,
+    tasks: &'a str,
+    property: &'a str,
+}
+
+macro_rules! module {
+    ($name:literal) => {
+        ($name, include_str!(concat!("../../../templates/export/tools/", $name, ".py")))
+    };
+}
+
+pub fn write(folder: &Folder<'_>, suite: Suite) -> Result<()> {
+    let write_module = |(name, text): (&str, &str)| folder.write(&format!("benchexec/ilp2bp_tools/{name}.py"), text);
+    let write_tool = |module: (&str, &str), tasks: &str, property: &str| {
+        write_module(module)?;
+        folder.render(&format!("benchexec/{}.xml", module.0), &Benchmark { tool: module.0, tasks, property })
+    };
+    let tools: &[_] = match suite {
+        Suite::Svcomp => &[(module!("cbmc"), "*.yml"), (module!("esbmc"), "*.yml")],
+        Suite::Hwmcc => &[(module!("ric3"), "*.btor2.yml"), (module!("abc"), "*.aig.yml")],
+        Suite::Chc => &[(module!("z3"), "*.yml")],
+    };
+    tools
+        .iter()
+        .try_for_each(|&(module, pattern)| write_tool(module, &format!("../{TASKS}/{pattern}"), suite.property().0))?;
+    write_tool(module!("ilp2bp"), "models/*.yml", MODEL_PROPERTY)?;
+    [module!("__init__"), module!("common")].into_iter().try_for_each(write_module)?;
+    folder.write(MODEL_PROPERTY, "The model has no integer solution.\n")
+}

@@ -1,0 +1,163 @@
+//! A program's step as a circuit, written once for BTOR2, AIGER and the embedded SAT solver.
+
+pub mod aig;
+mod bit_blast;
+
+use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
+use crate::compiler::program::{Extent, Program, Register, Selection, Update};
+
+/// Builds gates and two's complement words.
+pub trait Logic {
+    type Bit: Copy;
+    type Word: Clone;
+
+    fn truth(&mut self) -> Self::Bit;
+    fn not(&mut self, bit: Self::Bit) -> Self::Bit;
+    fn and(&mut self, left: Self::Bit, right: Self::Bit) -> Self::Bit;
+    fn lowest_bit(&mut self, word: &Self::Word) -> Self::Bit;
+    fn extend(&mut self, word: &Self::Word, width: usize, signed: bool) -> Self::Word;
+    fn slice(&mut self, word: &Self::Word, lowest: usize, width: usize) -> Self::Word;
+    /// `base` plus each amount whose bit is set. With `exclusive`, at most one is.
+    fn add_chosen(&mut self, base: &Self::Word, amounts: &[(Self::Bit, &Int)], exclusive: bool) -> Self::Word;
+    fn equals(&mut self, word: &Self::Word, value: &Int) -> Self::Bit;
+    /// Compares as signed numbers; `value` fits the word.
+    fn at_least(&mut self, word: &Self::Word, value: &Int) -> Self::Bit;
+
+    fn all(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
+        bits.into_iter().reduce(|left, right| self.and(left, right)).unwrap_or_else(|| self.truth())
+    }
+}
+
+/// The bits that store a register. It is unsigned if it is never negative.
+pub fn stored_width(register: &Register) -> usize {
+    match register.min.negative() {
+        true => register.max.bits().max((&register.min + Int::ONE).bits()) + 1,
+        false => register.max.bits().max(1),
+    }
+}
+
+pub struct Circuit<'a> {
+    program: &'a Program,
+    extents: Vec<Extent>,
+    effects: Vec<Vec<(usize, &'a Int)>>,
+}
+
+impl<'a> Circuit<'a> {
+    pub fn of(program: &'a Program) -> Circuit<'a> {
+        Circuit { program, extents: program.extents(), effects: program.effects_by_register() }
+    }
+
+    /// Roughly the most gates that bit-blasting `next` for a register makes.
+    pub fn gate_estimate(&self, index: usize) -> usize {
+        let width = self.extents[index].bits;
+        let per_amount =
+            |amount: &Int| if self.program.selection == Selection::ExactlyOne { width } else { 5 * amount.bits() };
+        20 * width + self.effects[index].iter().map(|effect| per_amount(effect.1)).sum::<usize>()
+    }
+
+    /// The register at a width that no step overflows, with a spare bit to shift out.
+    fn widened<L: Logic>(&self, logic: &mut L, index: usize, stored: &L::Word) -> L::Word {
+        let register = &self.program.registers[index];
+        let width = self.extents[index].bits.max(stored_width(register) + usize::from(register.update != Update::Keep));
+        logic.extend(stored, width, register.min.negative())
+    }
+
+    /// For each choice, whether it takes effect; and whether the inputs name a choice at all.
+    pub fn choices<L: Logic>(&self, logic: &mut L, state: &[L::Word], inputs: &[L::Word]) -> (Vec<L::Bit>, L::Bit) {
+        let count = self.program.choices.len();
+        let (mut taken, is_valid): (Vec<L::Bit>, _) = match self.program.selection {
+            Selection::AnySubset => (inputs.iter().map(|input| logic.lowest_bit(input)).collect(), logic.truth()),
+            Selection::ExactlyOne => {
+                let taken = (0..count).map(|choice| logic.equals(&inputs[0], &choice.into())).collect();
+                let pick = logic.extend(&inputs[0], self.program.input_widths()[0] + 2, false);
+                let too_large = logic.at_least(&pick, &count.into());
+                (taken, logic.not(too_large))
+            }
+        };
+        let mut is_open = vec![None; state.len()];
+        for (bit, choice) in taken.iter_mut().zip(&self.program.choices) {
+            if let Some(guard) = choice.guard {
+                let open = *is_open[guard].get_or_insert_with(|| {
+                    let is_zero = logic.equals(&state[guard], &Int::ZERO);
+                    logic.not(is_zero)
+                });
+                *bit = logic.and(*bit, open);
+            }
+        }
+        (taken, is_valid)
+    }
+
+    /// The next value of one register. Adds to `required` what must hold for the step to be allowed.
+    pub fn next<L: Logic>(
+        &self,
+        logic: &mut L,
+        index: usize,
+        stored: &L::Word,
+        taken: &[L::Bit],
+        required: &mut Vec<L::Bit>,
+    ) -> L::Word {
+        let register = &self.program.registers[index];
+        let amounts: Vec<_> = self.effects[index].iter().map(|&(choice, amount)| (taken[choice], amount)).collect();
+        let base = self.widened(logic, index, stored);
+        let sum = logic.add_chosen(&base, &amounts, self.program.selection == Selection::ExactlyOne);
+        if register.update == Update::HalveEven {
+            let is_odd = logic.lowest_bit(&sum);
+            required.push(logic.not(is_odd));
+        }
+        let shift = usize::from(register.update != Update::Keep);
+        let checks = &self.extents[index].checks;
+        let before_shift = Range {
+            lower: checks.lower.as_ref().map(|lower| lower << shift),
+            upper: checks.upper.as_ref().map(|upper| ((upper + Int::ONE) << shift) - Int::ONE),
+        };
+        within(logic, &sum, &before_shift, required);
+        logic.slice(&sum, shift, stored_width(register))
+    }
+
+    /// The conditions that together make the target.
+    pub fn target<L: Logic>(&self, logic: &mut L, state: &[L::Word]) -> Vec<L::Bit> {
+        let mut conditions = Vec::new();
+        for (index, register) in self.program.registers.iter().enumerate() {
+            let checks = register.target_checks();
+            if checks != Range::ALL {
+                let word = self.widened(logic, index, &state[index]);
+                within(logic, &word, &checks, &mut conditions);
+            }
+        }
+        conditions
+    }
+
+    /// The whole machine. A step that is not allowed sets `stuck`, for good.
+    pub fn machine<L: Logic>(&self, logic: &mut L, state: &[L::Word], stuck: L::Bit, inputs: &[L::Word]) -> Machine<L> {
+        let running = logic.not(stuck);
+        let (taken, is_valid) = self.choices(logic, state, inputs);
+        let mut required = vec![running, is_valid];
+        let next = state
+            .iter()
+            .enumerate()
+            .map(|(index, word)| self.next(logic, index, word, &taken, &mut required))
+            .collect();
+        let goes_on = logic.all(required);
+        let target = self.target(logic, state);
+        Machine { next, next_stuck: logic.not(goes_on), bad: logic.all(target.into_iter().chain([running])) }
+    }
+}
+
+pub struct Machine<L: Logic> {
+    pub next: Vec<L::Word>,
+    pub next_stuck: L::Bit,
+    pub bad: L::Bit,
+}
+
+/// Adds the conditions that hold `word` in `range`.
+pub fn within<L: Logic>(logic: &mut L, word: &L::Word, range: &Range, conditions: &mut Vec<L::Bit>) {
+    if let Some(value) = range.point() {
+        return conditions.push(logic.equals(word, value));
+    }
+    conditions.extend(range.lower.as_ref().map(|lower| logic.at_least(word, lower)));
+    if let Some(upper) = &range.upper {
+        let is_above = logic.at_least(word, &(upper + Int::ONE));
+        conditions.push(logic.not(is_above));
+    }
+}

@@ -1,0 +1,67 @@
+//! From a model to its program, with or without presolve.
+
+use std::io::Write;
+
+use crate::base::error::Result;
+use crate::base::resources::budget::Budget;
+use crate::compiler::emit::{self, Format};
+use crate::compiler::encode::{Encoded, Encoding};
+use crate::instance::{Finding, Instance, Reduction};
+use crate::model::Model;
+use crate::presolve::{self, Halt};
+
+/// Which program to emit. The default is the paper's: unary, with no presolve.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct EmitOptions {
+    /// The encoding.
+    pub encoding: Encoding,
+    /// Emit the program of the presolved model, with the way back in its comments.
+    pub presolve: bool,
+}
+
+/// Writes a program whose target is reachable exactly when `model` is feasible.
+///
+/// ```
+/// use ilp2bp::{EmitOptions, Format, Model, ReadOptions};
+///
+/// let model = Model::parse("6 x + 10 y = 26", &ReadOptions::default())?;
+/// let mut program = Vec::new();
+/// ilp2bp::emit(&model, Format::C, &EmitOptions::default(), &mut program)?;
+/// assert!(String::from_utf8_lossy(&program).contains("case 1: r1 += 6; break; /* x */"));
+/// # Ok::<(), ilp2bp::Error>(())
+/// ```
+///
+/// # Errors
+/// If writing fails.
+pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl Write) -> Result<()> {
+    let compiled = compile(model, options, &Budget::unlimited());
+    Ok(emit::write(&compiled.encoded.program, format, &mut out)?)
+}
+
+pub struct Compiled {
+    /// Its lift leads to the model's variables.
+    pub encoded: Encoded,
+    /// What presolve alone has found. The program is then trivial, and still valid.
+    pub settled: Option<Finding>,
+}
+
+/// A presolve that runs out of time leaves the model as it is.
+pub fn compile(model: &Model, options: &EmitOptions, budget: &Budget<'_>) -> Compiled {
+    let presolved =
+        if options.presolve { presolve::for_program(Instance::of(model), budget) } else { Err(Halt::Stopped) };
+    let (reduction, settled, remark) = match presolved {
+        Err(Halt::Stopped) => return Compiled { encoded: Encoded::of_model(model, options.encoding), settled: None },
+        Err(Halt::Infeasible(reason)) => {
+            let reason = presolve::in_model_terms(model, budget).unwrap_or(reason);
+            let remark = format!("Presolve has found the model infeasible: {reason}.");
+            (Reduction::unchanged(Instance::impossible()), Some(Finding::Proof(reason)), remark)
+        }
+        Ok(reduction) if reduction.instance.rows.is_empty() => {
+            let solution = Finding::Solution(reduction.lift.apply(&reduction.instance.origin()));
+            (reduction, Some(solution), "Presolve has solved the model, so no row is left.".to_owned())
+        }
+        Ok(reduction) => (reduction, None, "This is what presolve has left of the model.".to_owned()),
+    };
+    Compiled { encoded: Encoded::documented(model, reduction, options.encoding, Some(&remark)), settled }
+}

@@ -1,0 +1,124 @@
+//! Back ends: each prints a `Program` in one language.
+
+pub mod aiger;
+mod boogie;
+mod btor2;
+pub mod c;
+mod chc;
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+use crate::base::int::{Digits, Int, IntExt};
+use crate::base::range::Range;
+use crate::base::text::{Name, display};
+use crate::compiler::program::{Choice, Program};
+
+/// The languages that a program can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// C99, in the conventions of SV-COMP
+    C,
+    /// Boogie
+    Boogie,
+    /// BTOR2
+    Btor2,
+    /// Binary AIGER 1.9 (ASCII if the output's name ends in .aag)
+    Aiger,
+    /// ASCII AIGER 1.9
+    #[value(name = "aag")]
+    AigerAscii,
+    /// Constrained Horn clauses in SMT-LIB
+    Chc,
+}
+
+impl Format {
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Format::C => "c",
+            Format::Boogie => "bpl",
+            Format::Btor2 => "btor2",
+            Format::Aiger => "aig",
+            Format::AigerAscii => "aag",
+            Format::Chc => "smt2",
+        }
+    }
+}
+
+pub fn write(program: &Program, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    match format {
+        Format::C => c::write(program, out),
+        Format::Boogie => boogie::write(program, out),
+        Format::Btor2 => btor2::write(program, out),
+        Format::Aiger => aiger::write(program, false, out),
+        Format::AigerAscii => aiger::write(program, true, out),
+        Format::Chc => chc::write(program, out),
+    }
+}
+
+/// Renders through a buffer, and keeps the kind of an I/O error, so that a closed pipe is seen.
+pub fn render(template: &impl askama::Template, out: &mut dyn Write) -> io::Result<()> {
+    struct Chunks<'a> {
+        text: String,
+        out: &'a mut dyn Write,
+        result: io::Result<()>,
+    }
+    impl fmt::Write for Chunks<'_> {
+        #[inline]
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            self.text.push_str(text);
+            if self.text.len() >= 1 << 16 {
+                self.result = self.out.write_all(self.text.as_bytes());
+                self.text.clear();
+            }
+            if self.result.is_ok() { Ok(()) } else { Err(fmt::Error) }
+        }
+    }
+    let mut chunks = Chunks { text: String::new(), out, result: Ok(()) };
+    let rendered = template.render_into(&mut chunks);
+    chunks.result?;
+    rendered.map_err(io::Error::other)?;
+    // Askama drops a template's last newline.
+    writeln!(chunks.out, "{}", chunks.text)
+}
+
+/// The header's lines, each behind `mark`.
+fn commented<'a>(program: &'a Program, mark: &'a str) -> impl Display {
+    display(move |f| {
+        for (position, line) in program.header.iter().enumerate() {
+            let (newline, gap) = (if position == 0 { "" } else { "\n" }, if line.is_empty() { "" } else { " " });
+            [newline, mark, gap, line].into_iter().try_for_each(|part| f.write_str(part))?;
+        }
+        if program.header.is_empty() { f.write_str(mark) } else { Ok(()) }
+    })
+}
+
+/// The comparisons, as operator and constant, that hold a value in `range`.
+fn comparisons(range: &Range) -> Vec<(&'static str, Int)> {
+    match range.point() {
+        Some(value) => vec![("==", value.clone())],
+        None => [(">=", &range.lower), ("<=", &range.upper)]
+            .into_iter()
+            .filter_map(|(operator, end)| Some((operator, end.clone()?)))
+            .collect(),
+    }
+}
+
+/// Joins conditions with `&&`, a few to a line.
+fn conjunction(conditions: impl Iterator<Item = String>, truth: &str, indent: &str) -> String {
+    let conditions: Vec<String> = conditions.collect();
+    let lines: Vec<String> = conditions.chunks(6).map(|line| line.join(" && ")).collect();
+    if lines.is_empty() { truth.to_owned() } else { lines.join(&format!("\n{indent}&& ")) }
+}
+
+/// The names of the registers that a choice changes. Fetched in one go, their cache misses overlap.
+fn names_in(choice: &Choice, names: &[Name]) -> Vec<Name> {
+    choice.effects.iter().map(|effect| names[effect.0].clone()).collect()
+}
+
+/// Prints one of `signs`, the first for a positive amount, and then the amount's magnitude.
+fn write_signed(f: &mut fmt::Formatter<'_>, signs: [&str; 2], amount: &Int) -> fmt::Result {
+    f.write_str(signs[usize::from(amount.negative())])?;
+    Digits(&amount.magnitude()).fmt(f)
+}

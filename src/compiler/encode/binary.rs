@@ -1,0 +1,98 @@
+//! One binary digit of every variable per step, lowest first.
+
+use std::collections::BTreeMap;
+
+use super::{column_choices, depth, signed_sums};
+use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
+use crate::base::text::counted;
+use crate::compiler::program::{Choice, Program, Register, Selection, Step, Update};
+use crate::instance::{Instance, Row};
+
+/// Choice `i` is the digit of column `i`.
+pub fn encode(mut system: Instance) -> (Program, Instance) {
+    // A bounded slack is cheaper than summing the same row twice.
+    system.add_slacks(|row| row.range.is_bounded());
+    let complete_depth = Some(depth::binary(&system));
+    system.add_bound_rows(needs_row);
+    let mut registers: Vec<Register> =
+        system.rows.iter().enumerate().map(|(index, row)| row_register(index, row)).collect();
+    let mut choices = column_choices(&system, |row| -direction(&system.rows[row]));
+    let mut guards = BTreeMap::new();
+    for (choice, column) in choices.iter_mut().zip(&system.columns) {
+        choice.guard = column.range.upper.as_ref().map(|upper| {
+            *guards.entry(upper.bits()).or_insert_with(|| {
+                registers.push(digit_guard(upper.bits()));
+                registers.len() - 1
+            })
+        });
+    }
+    if choices.is_empty() {
+        // Hardware checkers stumble over a circuit without inputs.
+        choices.push(Choice { label: "nothing".into(), guard: None, effects: Vec::new() });
+    }
+    (Program { header: Vec::new(), registers, choices, selection: Selection::AnySubset, complete_depth }, system)
+}
+
+/// A count of digits is all that an upper bound of the form 2^k - 1 needs.
+pub fn needs_row(upper: &Int) -> bool {
+    (upper + Int::ONE).bits() == upper.bits()
+}
+
+/// The factor that turns a row into `a x = b` or `a x <= b`.
+fn direction(row: &Row) -> Int {
+    if row.range.upper.is_some() { Int::ONE } else { Int::NEG_ONE }
+}
+
+fn row_register(index: usize, row: &Row) -> Register {
+    let (negative, positive) = signed_sums(row.terms.iter().map(|term| &term.1));
+    let (initial, fall, rise) = match (&row.range.lower, &row.range.upper) {
+        (_, Some(upper)) => (upper.clone(), -positive, -negative),
+        (lower, None) => (-lower.as_ref().expect("free rows were dropped"), negative, positive),
+    };
+    let is_equation = row.is_equation();
+    // A register that cannot rise never returns from below 0, so its range may stop there.
+    let min = if rise.is_zero() { Int::ZERO } else { fall.clone() };
+    let max = if fall.is_zero() && is_equation { Int::ZERO } else { rise };
+    Register {
+        name: format!("r{}", index + 1).into(),
+        label: row.name.clone(),
+        min: min.min(initial.clone()),
+        max: max.max(initial.clone()),
+        initial,
+        update: if is_equation { Update::HalveEven } else { Update::Halve },
+        target: if is_equation { Range::exactly(0) } else { Range::NATURAL },
+    }
+}
+
+/// A register that is not 0 during the first `digits` steps.
+fn digit_guard(digits: usize) -> Register {
+    let ones = (Int::ONE << digits) - Int::ONE;
+    Register {
+        name: format!("g{digits}").into(),
+        label: format!("0 once variables of {} have none left", counted(digits, "digit")).into(),
+        initial: ones.clone(),
+        min: Int::ZERO,
+        max: ones,
+        update: Update::Halve,
+        target: Range::ALL,
+    }
+}
+
+pub fn point_of(run: &[Step], columns: usize) -> Vec<Int> {
+    let mut point = vec![Int::ZERO; columns];
+    for (position, step) in run.iter().enumerate() {
+        step.iter().filter(|&&choice| choice < columns).for_each(|&choice| point[choice] += Int::ONE << position);
+    }
+    point
+}
+
+pub fn digits_of(point: &[Int]) -> usize {
+    point.iter().map(Int::bits).max().unwrap_or(0)
+}
+
+pub fn run_of(point: &[Int]) -> Vec<Step> {
+    (0..digits_of(point))
+        .map(|position| (0..point.len()).filter(|&column| point[column].digit(position)).collect())
+        .collect()
+}

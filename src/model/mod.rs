@@ -1,0 +1,140 @@
+//! The model as the user wrote it, with its readers and its writers.
+
+pub mod read;
+pub mod write;
+
+use std::ops::{Bound, RangeBounds};
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::base::error::{Error, Result};
+use crate::base::int::{Int, int};
+use crate::base::linear::{self, Term};
+use crate::base::range::Range;
+use crate::base::text::{Name, quoted};
+
+/// Linear constraints over named integer variables.
+///
+/// Build one as below, or get one from [`Model::read`] or [`Model::parse`], which take numbers
+/// of any size.
+///
+/// ```
+/// let mut model = ilp2bp::Model::new();
+/// model.add_variable("x", 0..)?;
+/// model.add_variable("y", -5..=5)?;
+/// model.add_constraint("budget", &[(3, "x"), (5, "y")], 7..=7)?;
+/// assert_eq!(model.variable_names().collect::<Vec<_>>(), ["x", "y"]);
+/// # Ok::<(), ilp2bp::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub(crate) variables: IndexMap<Name, Range, FxBuildHasher>,
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) notes: Vec<String>,
+}
+
+/// A row, multiplied by the power of ten that makes all its numbers whole.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Constraint {
+    pub name: Name,
+    pub terms: Vec<Term>,
+    pub range: Range,
+    /// The exponent of that power of ten.
+    pub decimals: usize,
+}
+
+impl Model {
+    /// A model with no variables and no constraints.
+    pub fn new() -> Model {
+        Model::default()
+    }
+
+    /// Adds an integer variable.
+    ///
+    /// # Errors
+    /// If the model already has a variable of that name.
+    pub fn add_variable(&mut self, name: &str, bounds: impl RangeBounds<i128>) -> Result<()> {
+        if self.variables.contains_key(name) {
+            return Err(Error::new(format!("there is already a variable {}", quoted(name))));
+        }
+        self.variables.insert(name.into(), range_of(&bounds));
+        Ok(())
+    }
+
+    /// Requires the sum of `terms`, each a coefficient and a variable's name, to lie in `range`.
+    ///
+    /// # Errors
+    /// If a term names a variable that was not added.
+    pub fn add_constraint(&mut self, name: &str, terms: &[(i128, &str)], range: impl RangeBounds<i128>) -> Result<()> {
+        let resolve = |&(factor, variable): &(i128, &str)| match self.variables.get_index_of(variable) {
+            Some(index) => Ok((index, int(factor))),
+            None => Err(Error::new(format!("there is no variable {}", quoted(variable)))),
+        };
+        let terms = terms.iter().map(resolve).collect::<Result<_>>()?;
+        self.push_row(Some(name), terms, range_of(&range));
+        Ok(())
+    }
+
+    /// The variables' names, in the order of their first appearance.
+    pub fn variable_names(&self) -> impl Iterator<Item = &str> {
+        self.variables.keys().map(|name| &**name)
+    }
+
+    /// What the reader had to say: notes, and warnings where solvers read a file differently.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Variables `x1`, `x2`, … with the given bounds, and no rows.
+    pub(crate) fn numbered(bounds: impl IntoIterator<Item = Range>) -> Model {
+        let named = bounds.into_iter().zip(1..).map(|(range, number): (_, usize)| (format!("x{number}").into(), range));
+        Model { variables: named.collect(), ..Model::default() }
+    }
+
+    /// The index of the variable `name`, which is added with `bounds` if it is new.
+    pub(crate) fn intern(&mut self, name: &str, bounds: Range) -> usize {
+        self.variables.get_index_of(name).unwrap_or_else(|| self.variables.insert_full(name.into(), bounds).0)
+    }
+
+    /// Adds a row; one without a name is called `c` and its number.
+    pub(crate) fn push_row(&mut self, name: Option<&str>, terms: Vec<Term>, range: Range) -> &mut Constraint {
+        let index = self.constraints.len();
+        let name = name.map_or_else(|| format!("c{}", index + 1).into(), Name::from);
+        self.constraints.push(Constraint { name, terms: linear::combine(terms), range, decimals: 0 });
+        &mut self.constraints[index]
+    }
+
+    pub(crate) fn name_of(&self, variable: usize) -> &Name {
+        self.variables.get_index(variable).expect("terms name variables of the model").0
+    }
+
+    pub(crate) fn nonzeros(&self) -> usize {
+        self.constraints.iter().map(|row| row.terms.len()).sum()
+    }
+
+    /// Checks a point in exact arithmetic. Every `feasible` passes through here.
+    pub(crate) fn verify(&self, point: &[Int]) -> Result<(), String> {
+        if point.len() != self.variables.len() {
+            return Err(format!("it has {} values for {} variables", point.len(), self.variables.len()));
+        }
+        for ((name, range), value) in self.variables.iter().zip(point) {
+            if !range.contains(value) {
+                return Err(format!("the value {value} breaks the bound {}", range.around(quoted(name))));
+            }
+        }
+        match self.constraints.iter().find(|row| !row.range.contains(&linear::evaluate(&row.terms, point))) {
+            Some(row) => Err(format!("it breaks the row {}", quoted(&row.name))),
+            None => Ok(()),
+        }
+    }
+}
+
+fn range_of(bounds: &impl RangeBounds<i128>) -> Range {
+    let end = |bound: Bound<&i128>, inward: i8| match bound {
+        Bound::Included(&value) => Some(int(value)),
+        Bound::Excluded(&value) => Some(int(value) + int(inward)),
+        Bound::Unbounded => None,
+    };
+    Range { lower: end(bounds.start_bound(), 1), upper: end(bounds.end_bound(), -1) }
+}

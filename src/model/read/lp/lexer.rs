@@ -1,0 +1,157 @@
+//! The tokens of LP files and plain systems.
+
+use crate::base::error::{Parsed, fault};
+use crate::base::text::quoted;
+use crate::model::read::decimal::number_length;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    Lp,
+    /// Names are letters, digits and `_`; `#` starts a comment; `<` and `>` are strict.
+    Plain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Relation {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+impl Relation {
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::AtMost => Relation::AtLeast,
+            Relation::AtLeast => Relation::AtMost,
+            Relation::Equal => Relation::Equal,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Name,
+    Number,
+    Plus,
+    Minus,
+    Colon,
+    Times,
+    Relation(Relation),
+    /// `[` or `^`.
+    Quadratic,
+    Implies,
+    End,
+}
+
+#[derive(Clone, Copy)]
+pub struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub offset: usize,
+    pub starts_line: bool,
+}
+
+impl Token<'_> {
+    pub fn is_sign(&self) -> bool {
+        matches!(self.kind, Kind::Plus | Kind::Minus)
+    }
+
+    pub fn is_word(&self, word: &str) -> bool {
+        self.kind == Kind::Name && self.text.eq_ignore_ascii_case(word)
+    }
+
+    pub fn unexpected<T>(&self, expected: &str) -> Parsed<T> {
+        match self.kind {
+            Kind::End => fault(self.offset, format!("expected {expected}, but the file ends; is it truncated?")),
+            _ => fault(self.offset, format!("expected {expected}, found {}", quoted(self.text))),
+        }
+    }
+}
+
+/// A token stream with one token of lookahead.
+#[derive(Clone)]
+pub struct Tokens<'a> {
+    pub text: &'a str,
+    pub dialect: Dialect,
+    pub current: Token<'a>,
+    pub next: Token<'a>,
+}
+
+impl<'a> Tokens<'a> {
+    pub fn new(text: &'a str, dialect: Dialect) -> Parsed<Tokens<'a>> {
+        let current = scan(text, 0, dialect)?;
+        let next = scan(text, current.offset + current.text.len(), dialect)?;
+        Ok(Tokens { text, dialect, current, next })
+    }
+
+    /// Returns the current token and moves on.
+    pub fn advance(&mut self) -> Parsed<Token<'a>> {
+        let after = scan(self.text, self.next.offset + self.next.text.len(), self.dialect)?;
+        Ok(std::mem::replace(&mut self.current, std::mem::replace(&mut self.next, after)))
+    }
+}
+
+fn scan(text: &str, mut offset: usize, dialect: Dialect) -> Parsed<Token<'_>> {
+    use Relation::{AtLeast, AtMost, Equal};
+    let mut starts_line = offset == 0;
+    loop {
+        let rest = &text[offset..];
+        let Some(first) = rest.chars().next() else {
+            return Ok(Token { kind: Kind::End, text: "", offset, starts_line: true });
+        };
+        if first.is_whitespace() {
+            starts_line |= first == '\n';
+            offset += first.len_utf8();
+            continue;
+        }
+        if first == '\\' || (first == '#' && dialect == Dialect::Plain) {
+            offset += rest.find('\n').unwrap_or(rest.len());
+            continue;
+        }
+        let single = |kind| (kind, first.len_utf8());
+        let (kind, length) = match (first, rest.as_bytes().get(1)) {
+            ('0'..='9', _) | ('.', Some(b'0'..=b'9')) => (Kind::Number, number_length(rest)),
+            ('-', Some(b'>')) => (Kind::Implies, 2),
+            ('<', Some(b'-')) if rest.starts_with("<->") => (Kind::Implies, 3),
+            ('<', Some(b'=')) | ('=', Some(b'<')) => (Kind::Relation(AtMost), 2),
+            ('>', Some(b'=')) | ('=', Some(b'>')) => (Kind::Relation(AtLeast), 2),
+            ('=', Some(b'=')) => (Kind::Relation(Equal), 2),
+            ('!', Some(b'=')) | ('<', Some(b'>')) | ('≠', _) => {
+                return crate::model::read::draft::not_an_ilp(offset, "a disequality (a disjunction)");
+            }
+            ('<' | '≤', _) => single(Kind::Relation(AtMost)),
+            ('>' | '≥', _) => single(Kind::Relation(AtLeast)),
+            ('=', _) => single(Kind::Relation(Equal)),
+            ('+', _) => single(Kind::Plus),
+            ('-' | '–', _) => single(Kind::Minus),
+            (':', _) => single(Kind::Colon),
+            ('*' | '·' | '×', _) => single(Kind::Times),
+            ('[' | '^' | '²' | '³', _) => single(Kind::Quadratic),
+            _ => (Kind::Name, name_length(rest, dialect)),
+        };
+        if length == 0 {
+            return fault(offset, format!("unexpected character {}", quoted(&first.to_string())));
+        }
+        return Ok(Token { kind, text: &rest[..length], offset, starts_line });
+    }
+}
+
+fn name_length(text: &str, dialect: Dialect) -> usize {
+    let mut open_brackets = 0;
+    let ends_name = |c: char| match c {
+        'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => false,
+        '²' | '³' => dialect == Dialect::Plain,
+        _ if dialect == Dialect::Plain => !c.is_alphanumeric() && !matches!(c, '\u{300}'..='\u{36f}' | '\''),
+        '[' => {
+            open_brackets += 1;
+            false
+        }
+        ']' => {
+            open_brackets -= 1;
+            open_brackets < 0
+        }
+        '-' | ':' => open_brackets == 0,
+        _ => c.is_whitespace() || c.is_control() || "+*^<>=\\≤≥≠–·×".contains(c),
+    };
+    text.find(ends_name).unwrap_or(text.len())
+}

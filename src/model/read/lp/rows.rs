@@ -1,0 +1,248 @@
+//! Linear expressions and the rows made of them.
+
+use super::keywords;
+use super::lexer::{Dialect, Kind, Relation, Token, Tokens};
+use crate::base::error::{Parsed, fault};
+use crate::base::int::Int;
+use crate::model::read::decimal::Decimal;
+use crate::model::read::draft::{Draft, QUADRATIC, is_infinity, not_an_ilp};
+
+pub struct Parser<'a> {
+    pub tokens: Tokens<'a>,
+    pub draft: Draft,
+    /// The names in the current expression. Looked up in one go, their cache misses overlap.
+    unresolved: Vec<Token<'a>>,
+}
+
+#[derive(Default)]
+pub struct Expression {
+    pub terms: Vec<(usize, Decimal)>,
+    constant: Decimal,
+    /// For an infinite side, whether it is negative.
+    infinite: Option<bool>,
+}
+
+/// Where an expression stands, which decides what ends it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Place {
+    Objective,
+    /// Up to a relation, over any number of lines.
+    Left,
+    /// After a leading constant: the middle of a range, or a right side.
+    Middle,
+    /// Up to the end of its line.
+    Right,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(tokens: Tokens<'a>) -> Parser<'a> {
+        Parser { tokens, draft: Draft::default(), unresolved: Vec::new() }
+    }
+
+    fn is_plain(&self) -> bool {
+        self.tokens.dialect == Dialect::Plain
+    }
+
+    pub fn is_variable(&self, token: &Token<'_>) -> bool {
+        self.draft.model.variables.contains_key(token.text)
+    }
+
+    pub fn label(&mut self) -> Parsed<Option<&'a str>> {
+        if self.tokens.next.kind != Kind::Colon {
+            // Some writers make labels such as `2a`, which scan as a number and a name.
+            let (current, next) = (self.tokens.current, self.tokens.next);
+            let end = next.offset + next.text.len();
+            let joined = current.kind == Kind::Number && current.offset + current.text.len() == next.offset;
+            if !joined || next.kind != Kind::Name || !self.tokens.text[end..].starts_with(':') {
+                return Ok(None);
+            }
+            (0..3).try_for_each(|_| self.tokens.advance().map(drop))?;
+            return Ok(Some(&self.tokens.text[current.offset..end]));
+        }
+        let name = self.tokens.advance()?;
+        if !matches!(name.kind, Kind::Name | Kind::Number) {
+            return name.unexpected("a row's name before `:`");
+        }
+        self.tokens.advance()?;
+        Ok(Some(name.text))
+    }
+
+    /// Reads any signs, and tells whether they make a minus.
+    pub fn signs(&mut self) -> Parsed<bool> {
+        let mut negative = false;
+        while self.tokens.current.is_sign() {
+            negative ^= self.tokens.advance()?.kind == Kind::Minus;
+        }
+        Ok(negative)
+    }
+
+    /// Whether the current token is the variable that belongs to the number just read.
+    fn continues_term(&self, place: Place) -> bool {
+        let token = &self.tokens.current;
+        if token.kind != Kind::Name || self.tokens.next.kind == Kind::Colon {
+            return false;
+        }
+        let at_keyword = || keywords::at(&self.tokens).is_some() && (token.starts_line || !self.is_variable(token));
+        match place {
+            _ if self.is_plain() => !token.starts_line,
+            Place::Left => true,
+            Place::Objective => {
+                let next_section = keywords::at(&self.tokens).map(|found| found.0);
+                !(token.starts_line && next_section.is_some()) && next_section != Some(keywords::Section::Rows)
+            }
+            Place::Middle | Place::Right => !token.starts_line && !at_keyword(),
+        }
+    }
+
+    fn term(&mut self, place: Place, sum: &mut Expression) -> Parsed<()> {
+        let negative = self.signs()?;
+        let signed = |number: Decimal| if negative { -number } else { number };
+        let mut factor = Decimal::ONE;
+        let first = self.tokens.current;
+        if first.kind == Kind::Number {
+            factor = Decimal::parse(first.text, first.offset)?;
+            self.tokens.advance()?;
+            if self.tokens.current.kind == Kind::Times {
+                self.tokens.advance()?;
+            } else if !self.continues_term(place) {
+                self.draft.count_digits(
+                    factor.places().max(sum.constant.places()) + factor.padding(factor.places()),
+                    first.offset,
+                )?;
+                sum.constant = std::mem::take(&mut sum.constant).plus(signed(factor));
+                return Ok(());
+            }
+        } else if is_infinity(first.text) && !self.is_variable(&first) && self.is_whole_side(place, sum) {
+            sum.infinite = Some(negative);
+            return self.tokens.advance().map(drop);
+        }
+        let name = self.tokens.advance()?;
+        match name.kind {
+            Kind::Name if self.tokens.current.kind == Kind::Colon => {
+                fault(name.offset, "a new row starts here, but the one before it is unfinished")
+            }
+            Kind::Name => {
+                self.unresolved.push(name);
+                sum.terms.push((0, signed(factor)));
+                Ok(())
+            }
+            Kind::Quadratic => not_an_ilp(name.offset, QUADRATIC),
+            _ => name.unexpected("a number or a variable"),
+        }
+    }
+
+    /// Whether the current token is all there is to one side of a row.
+    fn is_whole_side(&self, place: Place, sum: &Expression) -> bool {
+        let next = &self.tokens.next;
+        let ends_side = match place {
+            Place::Left => {
+                matches!(next.kind, Kind::Relation(_)) && self.tokens.text[..self.tokens.current.offset].ends_with('-')
+            }
+            Place::Right => next.starts_line,
+            Place::Objective | Place::Middle => false,
+        };
+        ends_side && sum.terms.is_empty()
+    }
+
+    pub fn expression(&mut self, place: Place) -> Parsed<Expression> {
+        let mut sum = Expression::default();
+        loop {
+            self.term(place, &mut sum)?;
+            let token = self.tokens.current;
+            match token.kind {
+                Kind::Times | Kind::Quadratic => {
+                    return not_an_ilp(token.offset, QUADRATIC);
+                }
+                Kind::Implies => return not_an_ilp(token.offset, "an indicator constraint"),
+                _ => {}
+            }
+            let one_line = self.is_plain() || place == Place::Right || (place == Place::Middle && sum.terms.is_empty());
+            if !token.is_sign() || (one_line && token.starts_line) {
+                for (term, name) in sum.terms.iter_mut().zip(self.unresolved.drain(..)) {
+                    term.0 = self.draft.variable(name.text, name.offset);
+                }
+                return Ok(sum);
+            }
+        }
+    }
+
+    /// Reads a relation, and tells whether it is strict.
+    fn relation(&mut self) -> Parsed<(Relation, bool)> {
+        let token = self.tokens.advance()?;
+        match token.kind {
+            Kind::Relation(relation) => Ok((relation, self.is_plain() && matches!(token.text, "<" | ">"))),
+            _ if self.is_plain() && token.starts_line => fault(
+                self.tokens.text[..token.offset].trim_end().len(),
+                "expected `=`, `<=` or `>=` before the line ends",
+            ),
+            _ => token.unexpected("`+`, `-`, `=`, `<=` or `>=`"),
+        }
+    }
+
+    pub fn row(&mut self) -> Parsed<()> {
+        let offset = self.tokens.current.offset;
+        let name = self.label()?;
+        let is_empty = matches!(self.tokens.current.kind, Kind::Relation(_)) && !self.is_plain();
+        let left = if is_empty { Expression::default() } else { self.expression(Place::Left)? };
+        let (relation, strict) = self.relation()?;
+        if self.is_plain() && self.tokens.current.starts_line {
+            return self.tokens.current.unexpected("the right side on the same line");
+        }
+        let may_be_range = left.terms.is_empty() && !is_empty;
+        let right = self.expression(if may_be_range { Place::Middle } else { Place::Right })?;
+        let follows = self.tokens.current;
+        let is_range = matches!(follows.kind, Kind::Relation(_)) && may_be_range && !right.terms.is_empty();
+        let mut sides = Vec::with_capacity(2);
+        let body = if is_range {
+            let (second, second_strict) = self.relation()?;
+            let last = self.expression(Place::Right)?;
+            if second != relation || relation == Relation::Equal || !last.terms.is_empty() {
+                return fault(follows.offset, "a range must read `number <= terms <= number`");
+            }
+            sides.extend([(relation.mirrored(), strict, left), (second, second_strict, last)]);
+            right
+        } else if left.infinite.is_some() {
+            sides.push((relation.mirrored(), strict, left));
+            right
+        } else {
+            sides.push((relation, strict, right));
+            left
+        };
+        let next = self.tokens.current;
+        let starts_more =
+            !self.is_plain() && (self.tokens.next.kind == Kind::Colon || keywords::at(&self.tokens).is_some());
+        if !next.starts_line && !starts_more {
+            return next.unexpected("the end of the row");
+        }
+        self.add_row(name, body, sides, offset)
+    }
+
+    /// Adds the row in which `body` stands in each given relation to the other side.
+    fn add_row(
+        &mut self,
+        name: Option<&str>,
+        mut body: Expression,
+        sides: Vec<(Relation, bool, Expression)>,
+        offset: usize,
+    ) -> Parsed<()> {
+        let (mut ends, mut strict_ends) = ([None, None], [false; 2]);
+        for (relation, strict, side) in sides {
+            match (side.infinite, relation) {
+                (Some(true), Relation::AtLeast) | (Some(false), Relation::AtMost) if side.terms.is_empty() => continue,
+                (Some(_), _) => return fault(offset, "this row is infinite on the wrong side"),
+                (None, _) => {}
+            }
+            body.terms.extend(side.terms.into_iter().map(|(variable, factor)| (variable, -factor)));
+            let value = side.constant.plus(-body.constant.clone());
+            for (end, other) in [Relation::AtMost, Relation::AtLeast].into_iter().enumerate() {
+                if relation != other {
+                    (ends[end], strict_ends[end]) = (Some(value.clone()), strict);
+                }
+            }
+        }
+        let range = &mut self.draft.add_row(name, body.terms, ends, offset)?.range;
+        range.lower = range.lower.take().map(|lower| lower + Int::from(strict_ends[0]));
+        range.upper = range.upper.take().map(|upper| upper - Int::from(strict_ends[1]));
+        Ok(())
+    }
+}

@@ -1,0 +1,86 @@
+//! CPLEX LP, in the subset on which solvers agree.
+
+use std::fmt;
+
+use super::names::Names;
+use crate::base::int::{Int, IntExt, int};
+use crate::base::linear::Term;
+use crate::base::range::Range;
+use crate::model::read::is_plain_lp_name;
+use crate::model::{Constraint, Model};
+
+pub struct File<'a>(pub &'a Model);
+
+/// From here on a bound would be read as infinite, so it is written as a row.
+fn is_huge(end: &Int) -> bool {
+    end.magnitude() >= int(10i128.pow(20))
+}
+
+/// The sides of a row, each with its relation. Not every solver reads a range.
+fn sides(range: &Range) -> Vec<(&'static str, &Int)> {
+    match range.point() {
+        Some(value) => vec![("=", value)],
+        None => {
+            range.lower.iter().map(|lower| (">=", lower)).chain(range.upper.iter().map(|upper| ("<=", upper))).collect()
+        }
+    }
+}
+
+impl fmt::Display for File<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let model = self.0;
+        let variables = Names::new(model.variable_names(), "v", is_plain_lp_name);
+        let huge_bounds = model.variables.values().enumerate().map(|(index, range)| {
+            let huge = Range { lower: range.lower.clone().filter(is_huge), upper: range.upper.clone().filter(is_huge) };
+            Constraint { name: "bound_".into(), terms: vec![(index, Int::ONE)], range: huge, decimals: 0 }
+        });
+        let huge_bounds: Vec<Constraint> = huge_bounds.filter(|row| row.range != Range::ALL).collect();
+        let rows = model.constraints.iter().map(|row| (&*row.name, &row.terms, &row.range));
+        let rows = rows.chain(huge_bounds.iter().map(|row| (&*row.name, &row.terms, &row.range)));
+        let rows: Vec<_> = rows
+            .flat_map(|(name, terms, range)| sides(range).into_iter().map(move |side| (name, terms, side)))
+            .collect();
+        let labels = Names::new(rows.iter().map(|row| row.0), "r", |name| is_plain_lp_name(name) && name != "obj");
+
+        variables.explain("\\", f)?;
+        labels.explain("\\", f)?;
+        let write_terms = |f: &mut fmt::Formatter<'_>, terms: &[Term]| -> fmt::Result {
+            for (position, (variable, factor)) in terms.iter().enumerate() {
+                let gap = if position > 0 && position % 8 == 0 { "\n   " } else { " " };
+                write!(
+                    f,
+                    "{gap}{} {} {}",
+                    if factor.negative() { '-' } else { '+' },
+                    factor.magnitude(),
+                    variables.written[*variable]
+                )?;
+            }
+            Ok(())
+        };
+        // Naming every variable in the objective keeps their order.
+        f.write_str("Minimize\n obj:")?;
+        write_terms(f, &(0..model.variables.len()).map(|variable| (variable, Int::ZERO)).collect::<Vec<_>>())?;
+        f.write_str("\nSubject To\n")?;
+        for ((_, terms, (relation, side)), label) in rows.iter().zip(&labels.written) {
+            write!(f, " {label}:")?;
+            match variables.written.first() {
+                _ if !terms.is_empty() => write_terms(f, terms)?,
+                Some(first) => write!(f, " 0 {first}")?,
+                None => f.write_str(" 0")?,
+            }
+            writeln!(f, " {relation} {side}")?;
+        }
+        f.write_str("Bounds\n")?;
+        for (name, range) in
+            variables.written.iter().zip(model.variables.values()).filter(|entry| *entry.1 != Range::NATURAL)
+        {
+            let end = |upper, infinite: &str| {
+                range.end(upper).filter(|end| !is_huge(end)).map_or(infinite.to_owned(), Int::to_string)
+            };
+            writeln!(f, " {} <= {name} <= {}", end(false, "-inf"), end(true, "+inf"))?;
+        }
+        f.write_str("General\n")?;
+        variables.written.chunks(10).try_for_each(|names| writeln!(f, " {}", names.join(" ")))?;
+        f.write_str("End\n")
+    }
+}

@@ -1,0 +1,99 @@
+//! Builds the graph from the schedule in which vertex `k` of `s` lives from `k/s` to `(k+1)/s`.
+
+use super::{Edge, Graph, Round, Schedule};
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::Term;
+use crate::compiler::encode::Encoded;
+use crate::compiler::encode::unary::{Time, schedule};
+use crate::paper::columns;
+
+fn end_of(start: Time) -> Time {
+    Time { numerator: start.numerator + 1, ..start }
+}
+
+pub fn graph(unary: &Encoded, point: &[Int], order: Schedule) -> Graph {
+    let (columns, moves) = (columns(unary), schedule(point));
+    let (edges, bags) = sweep(&columns, unary.system.rows.len(), &moves);
+    let graph = Graph { vertices: moves.iter().map(|entry| entry.0).collect(), edges, bags, rounds: Vec::new() };
+    if order == Schedule::Paper { in_rounds(graph, &columns, unary.system.rows.len(), &moves) } else { graph }
+}
+
+/// When a vertex ends, what it has left open goes to the live vertices that end soonest.
+fn sweep(columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> (Vec<Edge>, Vec<Vec<usize>>) {
+    // For each row and sign, the live vertices with open edges, soonest end last.
+    let mut open: Vec<[Vec<(usize, Int)>; 2]> = vec![Default::default(); rows];
+    let (mut live, mut edges, mut bags) = (Vec::new(), Vec::new(), Vec::new());
+    let by_end = |a: usize, b: usize| end_of(moves[a].1).compare(end_of(moves[b].1)).then(a.cmp(&b));
+    let mut next = 0;
+    loop {
+        let now = moves.get(next).map_or(Time { numerator: 1, denominator: 1 }, |entry| entry.1);
+        live.sort_by(|&a, &b| by_end(b, a));
+        while let Some(vertex) = live.pop_if(|&mut vertex| end_of(moves[vertex].1).compare(now).is_le()) {
+            for (row, entry) in columns[moves[vertex].0] {
+                let sign = usize::from(entry.positive());
+                let Some((_, mut left)) = open[*row][sign].pop_if(|waiting| waiting.0 == vertex) else { continue };
+                while let Some((partner, room)) = open[*row][1 - sign].last_mut().filter(|_| left.positive()) {
+                    let count = left.clone().min(room.clone());
+                    (left, *room) = (left - &count, &*room - &count);
+                    edges.push(Edge { row: *row, ends: [vertex.min(*partner), vertex.max(*partner)], count });
+                    open[*row][1 - sign].pop_if(|waiting| waiting.1.is_zero());
+                }
+            }
+        }
+        if next == moves.len() {
+            return (edges, bags);
+        }
+        while let Some(&(column, _)) = moves.get(next).filter(|entry| entry.1.compare(now).is_eq()) {
+            for (row, entry) in columns[column] {
+                let waiting = &mut open[*row][usize::from(entry.positive())];
+                waiting
+                    .insert(waiting.partition_point(|other| by_end(other.0, next).is_gt()), (next, entry.magnitude()));
+            }
+            live.push(next);
+            next += 1;
+        }
+        bags.push(live.clone());
+        bags.last_mut().expect("just added").sort_unstable();
+    }
+}
+
+/// Runs the paper's algorithm, and numbers the vertices in the order in which it makes them.
+///
+/// Its round `k` increases just the columns with a vertex that starts in the k-th of `most` equal
+/// spans of time. So the edges stay, and a bag is what lives in a span: two vertices to a column.
+fn in_rounds(graph: Graph, columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> Graph {
+    let mut by_column = vec![Vec::new(); columns.len()];
+    moves.iter().enumerate().for_each(|(vertex, entry)| by_column[entry.0].push(vertex));
+    let counts: Vec<u64> = by_column.iter().map(|vertices| vertices.len() as u64).collect();
+    let most = counts.iter().copied().max().unwrap_or(1);
+    let (mut counters, mut made) = (vec![0; columns.len()], vec![0; columns.len()]);
+    let mut registers = vec![Int::ZERO; rows];
+    let mut result = Graph { vertices: Vec::new(), edges: graph.edges, bags: Vec::new(), rounds: Vec::new() };
+    let mut renumbered = vec![0; moves.len()];
+    for _ in 0..most {
+        let mut bag = Vec::new();
+        for column in 0..columns.len() {
+            if counters[column] > 0 {
+                bag.push(renumbered[by_column[column][made[column] - 1]]);
+            }
+            if counters[column] < counts[column] {
+                counters[column] += most;
+                columns[column].iter().for_each(|(row, entry)| registers[*row] += entry);
+                renumbered[by_column[column][made[column]]] = result.vertices.len();
+                bag.push(result.vertices.len());
+                result.vertices.push(column);
+                made[column] += 1;
+            }
+        }
+        let before = counters[1..].to_vec();
+        counters.iter_mut().zip(&counts).for_each(|(counter, count)| *counter -= count);
+        result.rounds.push(Round { before, after: counters[1..].to_vec(), registers: registers.clone() });
+        bag.sort_unstable();
+        result.bags.push(bag);
+    }
+    for edge in &mut result.edges {
+        edge.ends = edge.ends.map(|vertex| renumbered[vertex]);
+        edge.ends.sort_unstable();
+    }
+    result
+}

@@ -1,0 +1,44 @@
+//! The rest of the paper: solution graphs, the first-order formula and the automaton.
+//!
+//! All work on the standard form `A x = b, x >= 0`, with `-b` as column 0.
+
+pub mod automaton;
+pub mod formula;
+pub mod graph;
+
+use std::fmt::Display;
+
+use crate::base::error::Error;
+use crate::base::linear::Term;
+use crate::compiler::encode::Encoded;
+
+/// The entries of each column of `[-b A]`, by row.
+fn columns(unary: &Encoded) -> Vec<&[Term]> {
+    let rows = unary.system.rows.len();
+    unary
+        .program
+        .choices
+        .iter()
+        .map(|choice| &choice.effects[..choice.effects.partition_point(|effect| effect.0 < rows)])
+        .collect()
+}
+
+fn column_name(unary: &Encoded, column: usize) -> &str {
+    if column == 0 { "b" } else { &unary.system.columns[column - 1].name }
+}
+
+fn too_large(what: &str, size: impl Display, limit: usize, flag: &str) -> Error {
+    Error::new(format!("{what} {size}, and the limit is {limit}; raise it with {flag}"))
+}
+
+/// JSON is put together by hand here, because its numbers may have any size.
+fn json_list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    format!("[{}]", items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", "))
+}
+
+/// The members `columns` and `rows`, with the names.
+fn json_names(unary: &Encoded) -> String {
+    let columns = (0..=unary.system.columns.len()).map(|column| serde_json::Value::from(column_name(unary, column)));
+    let rows = unary.system.rows.iter().map(|row| serde_json::Value::from(&*row.name));
+    format!("\"columns\": {},\n \"rows\": {}", json_list(columns), json_list(rows))
+}

@@ -1,0 +1,149 @@
+//! Solves an instance's equations over the integers, or proves that there is no solution.
+
+use super::vector::subtract_within;
+use super::{Basis, Vector};
+use crate::base::int::{Int, IntExt, gcd_of, int};
+use crate::base::linear::{Term, combine};
+use crate::base::resources::budget::{Budget, Stopped};
+use crate::instance::{Instance, Row};
+
+pub enum Solutions {
+    /// Exactly the points `origin + kernel * k`, for integer vectors `k`.
+    Lattice {
+        origin: Vector,
+        kernel: Vec<Vector>,
+    },
+    None(Obstruction),
+}
+
+/// A combination of equations whose coefficients `modulus` divides, and whose right side it does
+/// not. With the modulus 0 the coefficients all cancel.
+pub struct Obstruction {
+    pub multipliers: Vec<Term>,
+    pub modulus: Int,
+}
+
+impl Obstruction {
+    /// Checks the claim against the instance alone.
+    pub fn refutes(&self, instance: &Instance) -> bool {
+        let divides =
+            |value: &Int| if self.modulus.is_zero() { value.is_zero() } else { value.modulo(&self.modulus).is_zero() };
+        let (mut terms, mut side) = (Vec::new(), Int::ZERO);
+        for (row, multiplier) in &self.multipliers {
+            let row = &instance.rows[*row];
+            let Some(value) = row.range.point() else { return false };
+            side += multiplier * value;
+            terms.extend(row.terms.iter().map(|(column, factor)| (*column, multiplier * factor)));
+        }
+        combine(terms).iter().all(|term| divides(&term.1)) && !divides(&side)
+    }
+
+    /// The same argument in the smallest numbers that we can find.
+    fn simplified(self, instance: &Instance) -> Obstruction {
+        let reduced = |modulus: &Int, factor: &Int| {
+            let balanced = |value: Int| &value + modulus * (-&value).round_div(modulus);
+            let multipliers = self.multipliers.iter().map(|(row, multiplier)| (*row, balanced(multiplier * factor)));
+            Obstruction { multipliers: combine(multipliers.collect()), modulus: modulus.clone() }
+        };
+        if self.modulus.is_zero() {
+            let divisor = gcd_of(self.multipliers.iter().map(|term| &term.1)) * self.multipliers[0].1.signum();
+            return Obstruction {
+                multipliers: self.multipliers.into_iter().map(|(row, value)| (row, value / &divisor)).collect(),
+                ..self
+            };
+        }
+        let divisors = (2..1000).map(int).filter(|divisor| self.modulus.modulo(divisor).is_zero());
+        let Some(small) =
+            divisors.map(|divisor| reduced(&divisor, &Int::ONE)).find(|candidate| candidate.refutes(instance))
+        else {
+            return reduced(&self.modulus, &Int::ONE);
+        };
+        let makes_one = |factor: &Int| (&small.multipliers[0].1 * factor).modulo(&small.modulus).is_one();
+        (1..1000).map(int).find(makes_one).map(|factor| reduced(&small.modulus, &factor)).unwrap_or(small)
+    }
+}
+
+/// Past this size the kernel is reduced between equations, before its entries can explode.
+const UNREDUCED_BITS: usize = 12;
+
+pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stopped> {
+    let columns = instance.columns.len();
+    let mut origin = Vector::new(vec![Int::ZERO; columns]);
+    let mut kernel: Vec<Vector> = (0..columns).map(|position| Vector::unit(columns, position)).collect();
+    // For each independent equation, a vector that solves all those before it but not this one.
+    let mut pivots: Vec<(usize, Vector)> = Vec::new();
+    let mut reduced_bits = 0;
+    for (index, row) in instance.rows.iter().enumerate() {
+        let Some(side) = row.range.point() else { continue };
+        let largest = |kernel: &[Vector]| kernel.iter().map(Vector::bits).max().unwrap_or(0);
+        if largest(&kernel) > reduced_bits + UNREDUCED_BITS {
+            let mut basis = Basis::rough(kernel, vec![1.0; columns]);
+            if basis.reduce(budget)? {
+                basis.move_near(&mut origin, &Vector::new(vec![Int::ZERO; columns]));
+            }
+            kernel = basis.vectors;
+            reduced_bits = largest(&kernel);
+        }
+        let missing = side - origin.dot(&row.terms);
+        let pivot = eliminate(&mut kernel, row, budget)?;
+        let divisor = pivot.as_ref().map_or(Int::ZERO, |pivot| pivot.dot(&row.terms));
+        match pivot {
+            None if missing.is_zero() => {}
+            Some(pivot) if missing.modulo(&divisor).is_zero() => {
+                origin.subtract(&(-missing / divisor), &pivot);
+                pivots.push((index, pivot));
+            }
+            _ => {
+                return Ok(Solutions::None(
+                    obstruction(instance, &pivots, index, divisor, budget)?.simplified(instance),
+                ));
+            }
+        }
+    }
+    Ok(Solutions::Lattice { origin, kernel })
+}
+
+/// Changes the basis until the row is 0 on all its vectors but one, and takes that one out.
+fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result<Option<Vector>, Stopped> {
+    budget.spend(kernel.len() * row.terms.len() / 4 + 1)?;
+    let mut values: Vec<Term> = crate::base::linear::sparse(kernel.iter().map(|vector| vector.dot(&row.terms)));
+    values.sort_by_key(|term| term.1.magnitude());
+    let smallest_divides =
+        values.first().is_some_and(|first| values.iter().all(|term| term.1.modulo(&first.1).is_zero()));
+    while values.len() > 1 {
+        // Brun's rule, largest by second largest, keeps the entries small. A common divisor keeps them sparse.
+        let (target, value) = values.pop().expect("there are two");
+        let (source, divisor) = &values[if smallest_divides { 0 } else { values.len() - 1 }];
+        let quotient = &value / divisor;
+        budget.spend(subtract_within(kernel, target, &quotient, *source) + 8)?;
+        let rest = value - quotient * divisor;
+        if !rest.is_zero() {
+            let place = values.partition_point(|term| term.1.magnitude() <= rest.magnitude());
+            values.insert(place, (target, rest));
+        }
+    }
+    Ok(values.pop().map(|(index, _)| kernel.remove(index)))
+}
+
+/// Adds earlier equations to the one that failed until it vanishes on their pivots. On the last
+/// pivot it is then a multiple of `divisor`, and on the kernel it is 0.
+fn obstruction(
+    instance: &Instance,
+    pivots: &[(usize, Vector)],
+    failed: usize,
+    divisor: Int,
+    budget: &Budget<'_>,
+) -> Result<Obstruction, Stopped> {
+    let mut multipliers = vec![(failed, Int::ONE)];
+    for (row, pivot) in pivots.iter().rev() {
+        budget.spend(multipliers.iter().map(|term| instance.rows[term.0].terms.len()).sum())?;
+        let left: Int =
+            multipliers.iter().map(|(row, multiplier)| multiplier * pivot.dot(&instance.rows[*row].terms)).sum();
+        let own = pivot.dot(&instance.rows[*row].terms);
+        let common = own.gcd_with(&left);
+        multipliers.iter_mut().for_each(|term| term.1 *= &own / &common);
+        multipliers.push((*row, -left / common));
+    }
+    let modulus = (&multipliers[0].1 * divisor).magnitude();
+    Ok(Obstruction { multipliers: combine(multipliers), modulus })
+}

@@ -1,0 +1,121 @@
+//! What a caller may choose about a check.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::base::error::Error;
+use crate::base::resources::turns::Clock;
+use crate::base::text::quoted;
+use crate::checkers::{CHECKERS, Checker};
+use crate::compiler::encode::Encoding;
+
+/// Who searches. Besides the constants, any name that `--engine` takes can be parsed.
+///
+/// ```
+/// let cbmc: ilp2bp::Engine = "cbmc".parse()?;
+/// assert_ne!(cbmc, ilp2bp::Engine::BUILTIN);
+/// # Ok::<(), ilp2bp::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Engine(pub(crate) &'static str);
+
+impl Engine {
+    /// The embedded engines and every installed checker, in a race.
+    pub const AUTO: Engine = Engine("auto");
+    /// The embedded engines alone; no process is started.
+    pub const BUILTIN: Engine = Engine("builtin");
+
+    pub(crate) const SAT: Engine = Engine("builtin-sat");
+    pub(crate) const ENUMERATION: Engine = Engine("builtin-enumeration");
+    pub(crate) const BRANCH: Engine = Engine("builtin-branch");
+    pub(crate) const LOCAL: Engine = Engine("builtin-local");
+    pub(crate) const AUTOMATON: Engine = Engine("builtin-automaton");
+
+    pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+        let parts =
+            [Engine::SAT, Engine::ENUMERATION, Engine::BRANCH, Engine::LOCAL, Engine::AUTOMATON].map(|engine| engine.0);
+        [Engine::AUTO.0, Engine::BUILTIN.0].into_iter().chain(CHECKERS.iter().map(|checker| checker.name)).chain(parts)
+    }
+
+    pub(crate) fn checker(self) -> Option<&'static Checker> {
+        CHECKERS.iter().find(|checker| checker.name == self.0)
+    }
+}
+
+impl Default for Engine {
+    fn default() -> Engine {
+        Engine::AUTO
+    }
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Engine, Error> {
+        let known = Engine::names().find(|known| known.eq_ignore_ascii_case(name));
+        known.map(Engine).ok_or_else(|| Error::new(format!("there is no engine {}", quoted(name))))
+    }
+}
+
+/// How to check a model. The default is what `ilp2bp check` does with no options.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// Who searches.
+    pub engine: Engine,
+    /// Use only engines that work on the program in this encoding.
+    pub encoding: Option<Encoding>,
+    /// Simplify the model first.
+    pub presolve: bool,
+    /// The most steps of the program that a bounded search looks at.
+    pub unwind: Option<u64>,
+    /// Wall-clock time after which the verdict is unknown.
+    pub timeout: Option<Duration>,
+    /// Cores to use; `None` is all of them.
+    pub threads: Option<usize>,
+    /// Bytes for each checker or embedded engine. `None` leaves checkers uncapped and gives an
+    /// embedded engine 2 GiB.
+    pub memory: Option<u64>,
+    /// Keep each checker's program and log, at this path with extensions added.
+    pub(crate) keep: Option<PathBuf>,
+    pub(crate) clock: Clock,
+}
+
+impl Default for CheckOptions {
+    fn default() -> CheckOptions {
+        CheckOptions {
+            engine: Engine::AUTO,
+            encoding: None,
+            presolve: true,
+            unwind: None,
+            timeout: None,
+            threads: None,
+            memory: None,
+            keep: None,
+            clock: Clock::Wall,
+        }
+    }
+}
+
+impl CheckOptions {
+    /// One core, shared by counted work: the same engine wins, with the same solution, every time.
+    pub(crate) fn repeatable(timeout: Option<Duration>) -> CheckOptions {
+        CheckOptions {
+            engine: Engine::BUILTIN,
+            threads: Some(1),
+            clock: Clock::Work,
+            timeout,
+            ..CheckOptions::default()
+        }
+    }
+
+    /// The encoding for an engine that works on a program: binary decides fastest.
+    pub(crate) fn program_encoding(&self) -> Encoding {
+        self.encoding.unwrap_or(Encoding::Binary)
+    }
+
+    pub(crate) fn cores(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).clamp(1, 256)
+    }
+}

@@ -1,0 +1,196 @@
+//! The depth-first walk over the lattice points of a frame.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::frame::{Frame, LANES, Lanes};
+use crate::base::floats::nearest;
+use crate::base::int::Int;
+use crate::base::resources::budget::{Budget, Stopped};
+use crate::instance::Instance;
+
+#[derive(Clone, Copy)]
+pub enum Pruning {
+    /// Loses no solution.
+    Safe,
+    /// Keeps only points whose length grows evenly with the depth, give or take `slack`.
+    Linear { slack: f64 },
+}
+
+#[derive(Clone, Copy, Default)]
+struct Level {
+    centre: f64,
+    /// The next value upward and the next downward; infinite once that direction is closed.
+    above: f64,
+    below: f64,
+    /// The squared length of the position that the levels above make.
+    length_above: f64,
+    limit: f64,
+    /// The highest level whose value has changed since `partial_centres` was brought up to date.
+    stale_from: usize,
+}
+
+pub struct Walk<'a> {
+    instance: &'a Instance,
+    frame: &'a Frame,
+    levels: Vec<Level>,
+    values: Vec<f64>,
+    /// `[i][j]`: the centre of level `i` as far as the levels from `j` on determine it.
+    partial_centres: Vec<Vec<f64>>,
+    /// The position after each level, and last the frame's `rest`.
+    positions: Vec<Lanes>,
+    /// Whether all values stayed where the frame's margin is proven.
+    pub kept_margin: bool,
+}
+
+/// A depth and a ticket counter: the walk enters only the subtrees there whose ticket it draws.
+pub type Sharing<'a> = Option<(usize, &'a AtomicUsize)>;
+
+/// From this offset on, the computed sign of `t` is certain.
+const CERTAIN_SIGN: f64 = 0.01;
+const NODES_PER_POLL: usize = 1024;
+
+/// Sets `position` to `above + offset * direction`, and returns its 1-norm.
+#[inline(always)]
+fn advance(position: &mut [Lanes], above: &[Lanes], offset: f32, direction: &[Lanes]) -> f32 {
+    let mut sums = [0.0f32; LANES];
+    for ((position, above), direction) in position.iter_mut().zip(above).zip(direction) {
+        *position = std::array::from_fn(|lane| above[lane] + offset * direction[lane]);
+        sums = std::array::from_fn(|lane| sums[lane] + position[lane].abs());
+    }
+    let quarter: [f32; 4] =
+        std::array::from_fn(|lane| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]));
+    (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(instance: &'a Instance, frame: &'a Frame, pruning: Pruning) -> Walk<'a> {
+        let rank = frame.norms.len();
+        let level = |index: usize| {
+            let share = match pruning {
+                Pruning::Safe => 1.0,
+                Pruning::Linear { slack } => {
+                    // A solution's length spreads most halfway; the last term spares the two ends.
+                    let done = (rank - index) as f64 / rank as f64;
+                    done + slack * 2.0 * (done * (1.0 - done)).sqrt() + 0.1 * (2.0 * done - 1.0).abs()
+                }
+            };
+            let limit =
+                frame.squared_radius - (frame.squared_radius - frame.rest_norm).max(0.0) * (1.0 - share).max(0.0);
+            Level { limit, stale_from: rank - 1, ..Level::default() }
+        };
+        Walk {
+            instance,
+            frame,
+            levels: (0..rank).map(level).collect(),
+            values: vec![0.0; rank],
+            partial_centres: frame.shifts.iter().map(|shift| vec![-shift; rank + 1]).collect(),
+            positions: frame.rest.repeat(rank + 1),
+            kept_margin: true,
+        }
+    }
+
+    /// A solution, or `None` once the walk is over.
+    pub fn run(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has the one feature that the function needs.
+            return unsafe { self.search_with_avx2(sharing, budget) };
+        }
+        self.search(sharing, budget)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn search_with_avx2(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+        self.search(sharing, budget)
+    }
+
+    #[inline(always)]
+    fn search(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+        let rank = self.levels.len();
+        if rank == 0 {
+            return Ok(self.solution());
+        }
+        let (frame, groups) = (self.frame, self.frame.rest.len());
+        let shared_level = sharing.map_or(usize::MAX, |(depth, _)| rank - 1 - depth);
+        let (mut subtrees, mut ticket) = (0, None);
+        let (mut index, mut nodes) = (rank - 1, 0);
+        self.open(index, frame.rest_norm);
+        while index < rank {
+            nodes += 1;
+            if nodes % NODES_PER_POLL == 0 {
+                budget.spend(NODES_PER_POLL)?;
+            }
+            let level = &mut self.levels[index];
+            let goes_up = level.above - level.centre <= level.centre - level.below;
+            let value = if goes_up { level.above } else { level.below };
+            let offset = value - level.centre;
+            let length = level.length_above + offset * offset * frame.norms[index];
+            if length > level.limit {
+                index += 1;
+                continue;
+            }
+            if value.abs() > frame.max_value {
+                self.kept_margin = false;
+                index += 1;
+                continue;
+            }
+            let (own, above) = self.positions[index * groups..].split_at_mut(groups);
+            let one_norm = advance(own, &above[..groups], offset as f32, &frame.directions[index]);
+            // Hölder: for y in the box and its projection w, |w|^2 = <w, y> <= |w|_1. Where that
+            // fails, it also fails for every value further out on the same side.
+            let fails = length > f64::from(one_norm) + frame.margin;
+            let step = if fails && offset.abs() > CERTAIN_SIGN { f64::INFINITY } else { 1.0 };
+            level.above += if goes_up { step } else { 0.0 };
+            level.below -= if goes_up { 0.0 } else { step };
+            if fails {
+                continue;
+            }
+            if let (true, Some((_, tickets))) = (index == shared_level, sharing) {
+                subtrees += 1;
+                if *ticket.get_or_insert_with(|| tickets.fetch_add(1, Ordering::Relaxed) + 1) != subtrees {
+                    continue;
+                }
+                ticket = None;
+            }
+            self.values[index] = value;
+            if index > 0 {
+                index -= 1;
+                self.open(index, length);
+            } else if own.iter().flatten().all(|entry| f64::from(entry.abs()) <= 1.0 + frame.margin) {
+                budget.spend(rank * rank)?;
+                if let Some(point) = self.solution() {
+                    return Ok(Some(point));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Starts on a level, given the values of those above it.
+    #[inline(always)]
+    fn open(&mut self, index: usize, length_above: f64) {
+        let stale_from = self.levels[index].stale_from;
+        let (partial, mu) = (&mut self.partial_centres[index], &self.frame.mu[index]);
+        let mut centre = partial[stale_from + 1];
+        for upper in (index + 1..=stale_from).rev() {
+            centre -= self.values[upper] * mu[upper];
+            partial[upper] = centre;
+        }
+        if let Some(lower) = index.checked_sub(1) {
+            self.levels[lower].stale_from = self.levels[lower].stale_from.max(stale_from);
+        }
+        let above = nearest(centre + 0.5);
+        let stale_from = (index + 1).min(self.values.len() - 1);
+        self.levels[index] =
+            Level { centre, above, below: above - 1.0, length_above, stale_from, limit: self.levels[index].limit };
+    }
+
+    fn solution(&self) -> Option<Vec<Int>> {
+        let mut point = self.frame.origin.clone();
+        for (vector, &value) in self.frame.vectors.iter().zip(&self.values) {
+            point.iter_mut().zip(vector).for_each(|(entry, step)| *entry += step * value as i64);
+        }
+        self.instance.is_solved_by(&point).then_some(point)
+    }
+}

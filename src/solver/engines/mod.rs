@@ -1,0 +1,96 @@
+//! Engines: each takes an instance and finds a solution, proves that there is none, or gives up.
+
+pub mod automaton;
+pub mod branch;
+pub mod enumeration;
+pub mod external;
+pub mod local;
+pub mod sat;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+use crate::base::error::Error;
+use crate::base::resources::budget::{Budget, Stopped};
+use crate::compiler::encode::Encoded;
+use crate::compiler::program::Step;
+use crate::instance::Finding;
+
+#[derive(Debug)]
+pub enum Halt {
+    Stopped,
+    /// With the reason and what to try; `None` where there is nothing worth telling.
+    GaveUp(Option<String>),
+    Failed(Error),
+}
+
+pub type Search = Result<Finding, Halt>;
+
+impl From<Stopped> for Halt {
+    fn from(_: Stopped) -> Halt {
+        Halt::Stopped
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Halt {
+        Halt::Failed(error)
+    }
+}
+
+fn replayed(encoded: &Encoded, trace: &[Step], source: &str) -> Search {
+    let failed = |failure| Error::new(format!("the trace from {source} does not replay: it {failure}"));
+    Ok(Finding::Solution(encoded.solution_of(trace).map_err(failed)?))
+}
+
+/// What each engine is doing, for a status line and for the reason of a timeout.
+#[derive(Debug, Default)]
+pub struct Progress(Mutex<BTreeMap<&'static str, String>>);
+
+impl Progress {
+    pub fn summary(&self) -> String {
+        let states = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        states.iter().map(|(engine, state)| format!("{engine} {state}")).collect::<Vec<_>>().join(", ")
+    }
+
+    fn report(&self, engine: &'static str, state: String) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(engine, state);
+    }
+}
+
+pub const DEFAULT_MEMORY: u64 = 2 << 30;
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub budget: &'a Budget<'a>,
+    pub progress: &'a Progress,
+    /// Bytes that an embedded engine may use.
+    pub memory: u64,
+    /// The most steps of a program to look at.
+    pub unwind: Option<u64>,
+}
+
+fn give_up<T>(reason: impl Into<String>) -> Result<T, Halt> {
+    Err(Halt::GaveUp(Some(reason.into())))
+}
+
+fn out_of_memory<T>(engine: &str, context: Context<'_>) -> Result<T, Halt> {
+    give_up(format!("{engine} reached the memory limit of {} MB; raise --memory", context.memory >> 20))
+}
+
+/// How a bounded search ends that has seen no run of at most `depth` steps; `None` to go on.
+fn bounded_verdict(depth: u64, complete: Option<u64>, context: Context<'_>) -> Option<Search> {
+    if let Some(complete) = complete.filter(|&complete| depth >= complete) {
+        return Some(Ok(Finding::Proof(format!(
+            "no run reaches the target within the completeness depth, {complete}"
+        ))));
+    }
+    context.unwind.filter(|&limit| depth >= limit).map(|limit| {
+        let needed = complete.map_or("more than 2^64".to_owned(), |depth| depth.to_string());
+        give_up(format!(
+            "no run reaches the target within {limit} steps, but the completeness depth is {needed}; raise --unwind"
+        ))
+    })
+}

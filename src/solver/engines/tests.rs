@@ -1,0 +1,155 @@
+use super::branch::Order;
+use super::enumeration::Team;
+use super::*;
+use crate::base::int::{Int, int};
+use crate::base::linear::{evaluate, sparse};
+use crate::base::random::Random;
+use crate::base::range::Range;
+use crate::compiler::encode::Encoding;
+use crate::instance::Instance;
+use crate::model::Model;
+use crate::presolve::{self, reformulate};
+use crate::testing::{models_with_answers, parse, solutions};
+
+/// Limited in work and not in time, so that the tests are the same on every machine.
+fn run(model: &Model, work: u64, search: impl Fn(&Instance, Context<'_>) -> Search) -> Search {
+    Budget::unlimited().limited(work, |budget| {
+        search(
+            &Instance::of(model),
+            Context { budget, progress: &Progress::default(), memory: DEFAULT_MEMORY, unwind: None },
+        )
+    })
+}
+
+fn agrees(
+    models: impl Iterator<Item = (Model, bool)>,
+    percent_decided: usize,
+    search: impl Fn(&Instance, Context<'_>) -> Search,
+) {
+    let (mut total, mut decided) = (0, [0, 0]);
+    for (model, is_feasible) in models {
+        total += 1;
+        match run(&model, 500_000, &search) {
+            Ok(Finding::Solution(point)) => assert_eq!(model.verify(&point), Ok(()), "{model:?}"),
+            Ok(Finding::Proof(_)) => assert!(!is_feasible, "{model:?}"),
+            Err(Halt::Failed(error)) => panic!("{error} on {model:?}"),
+            Err(_) => continue,
+        }
+        decided[usize::from(is_feasible)] += 1;
+    }
+    assert!(
+        decided[0] > 0 && decided[1] > 0 && (decided[0] + decided[1]) * 100 >= total * percent_decided,
+        "{decided:?} of {total}"
+    );
+}
+
+fn enumerate(instance: &Instance, context: Context<'_>) -> Search {
+    match reformulate(instance, context.budget) {
+        Ok(lattice) => Ok(enumeration::search(&lattice.instance, &Team::of(1), context)?.lifted(&lattice.lift)),
+        Err(presolve::Halt::Infeasible(reason)) => Ok(Finding::Proof(reason)),
+        Err(presolve::Halt::Stopped) => Err(Halt::Stopped),
+    }
+}
+
+fn bounded(count: u64) -> impl Iterator<Item = (Model, bool)> {
+    models_with_answers(count).filter(|entry| Instance::of(&entry.0).is_bounded())
+}
+
+/// Dense rows over 12 variables of two or three values: every solution is a corner or near one.
+fn knapsacks(count: u64) -> impl Iterator<Item = (Model, bool)> {
+    (0..count).map(|seed| {
+        let random = &mut Random::new(seed);
+        let mut model =
+            Model::numbered((0..11).map(|column| Range::between(0, 1 + u8::from(column == 0 && seed % 2 == 0))));
+        let (planted, largest): (Vec<Int>, _) =
+            ((0..11).map(|_| int(random.below(2))).collect(), [3, 40, 5000, 1 << 40][random.below(4)]);
+        for _ in 0..1 + random.below(2) {
+            let terms = sparse((0..11).map(|_| int(random.between(-largest / 2, largest))));
+            let side = evaluate(&terms, &planted) + random.between(0, 1);
+            model.push_row(None, terms, Range::between(side.clone(), side + random.below(5) / 4));
+        }
+        let is_feasible = !solutions(&Instance::of(&model)).is_empty();
+        (model, is_feasible)
+    })
+}
+
+#[test]
+fn sat_agrees_with_brute_force() {
+    let search = |instance: &Instance, context: Context<'_>| sat::search(instance, Encoding::Binary, context);
+    agrees(models_with_answers(400), 80, search);
+    agrees(knapsacks(100), 90, search);
+}
+
+#[test]
+fn sat_on_the_unary_program_agrees_with_brute_force() {
+    agrees(bounded(100), 30, |instance, context| sat::search(instance, Encoding::Unary, context));
+}
+
+#[test]
+fn branching_agrees_with_brute_force() {
+    for order in [Order::ByConflicts, Order::LastColumnFirst] {
+        agrees(bounded(1000), 100, |instance, context| branch::search(instance, order, context));
+        agrees(models_with_answers(200).chain(knapsacks(60)), 75, |instance, context| {
+            branch::search(instance, order, context)
+        });
+    }
+}
+
+#[test]
+fn local_search_finds_most_solutions_and_invents_none() {
+    let found = |(model, is_feasible): &(Model, bool)| match run(model, 20_000, local::search) {
+        Ok(finding) => {
+            assert!(*is_feasible && matches!(finding, Finding::Solution(point) if model.verify(&point).is_ok()));
+            true
+        }
+        Err(_) => false,
+    };
+    assert!(bounded(400).filter(found).count() > 100);
+}
+
+#[test]
+fn the_automaton_agrees_with_brute_force() {
+    agrees(bounded(200), 50, automaton::search);
+}
+
+#[test]
+fn enumeration_agrees_with_brute_force() {
+    agrees(bounded(1000), 75, enumerate);
+    agrees(knapsacks(400), 95, enumerate);
+}
+
+/// Large enough for block reduction and for subtrees to be shared, with one planted solution.
+#[test]
+fn a_team_loses_no_subtree() {
+    for seed in 0..6 {
+        let recipe = crate::benchmarks::generate::Recipe {
+            family: crate::benchmarks::generate::Family::Split,
+            size: 5,
+            bits: 8,
+            feasible: true,
+            seed,
+        };
+        let model = parse(&recipe.generate().unwrap());
+        let lattice = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap();
+        let team = Team::of(3);
+        let member = || run(&model, u64::MAX, |_, context| enumeration::search(&lattice.instance, &team, context));
+        let findings: Vec<Finding> = std::thread::scope(|scope| {
+            [(); 3].map(|()| scope.spawn(member)).into_iter().flat_map(|thread| thread.join().unwrap()).collect()
+        });
+        assert!(!findings.is_empty());
+        for finding in findings {
+            assert!(
+                matches!(finding.lifted(&lattice.lift), Finding::Solution(point) if model.verify(&point).is_ok()),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_automaton_stops_at_its_memory_limit() {
+    let model = parse("1000003 x + 2000003 y - 3000017 z = 1");
+    let outcome =
+        run(&model, u64::MAX, |instance, context| automaton::search(instance, Context { memory: 1 << 20, ..context }));
+    assert!(matches!(outcome, Err(Halt::GaveUp(Some(reason))) if reason.contains("--memory")));
+}

@@ -1,0 +1,4 @@
+//! The solver beside the compiler: embedded engines, and the race that makes a verdict of them.
+
+pub mod check;
+pub mod engines;
