@@ -87,7 +87,8 @@ need_esbmc() {
 
 need_ric3() {
   have rIC3 && return
-  need_commands cmake:cmake g++:g++ make:make m4:m4
+  # Its SAT solvers are built with clang, cmake and make, and GMP with m4.
+  need_commands clang:clang cmake:cmake g++:g++ make:make m4:m4
   RUSTC_BOOTSTRAP=1 cargo install rIC3 --version 1.5.1 --locked --root "$TOOLS"
 }
 
