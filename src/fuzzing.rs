@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use crate::benchmarks::generate::label::Label;
 use crate::checkers::process::Finished;
-use crate::checkers::{Answer, CHECKERS};
+use crate::checkers::{Answer, CHECKERS, Depth, Job};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::witness;
 use crate::model::Model;
@@ -16,8 +16,8 @@ use crate::model::write::{self, Target};
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
     Model::parse("6 x + 10 y + 15 z = 31", &ReadOptions::default()).expect("this model is well formed")
 });
-static PROGRAMS: LazyLock<[Encoded; 2]> =
-    LazyLock::new(|| [Encoding::Unary, Encoding::Binary].map(|encoding| Encoded::of_model(&MODEL, encoding)));
+static PROGRAMS: LazyLock<[Encoded; 3]> =
+    LazyLock::new(|| Encoding::ALL.map(|encoding| Encoded::of_model(&MODEL, encoding)));
 
 /// Feeds `data` to the parsers that `target` names.
 pub fn run(target: &str, data: &[u8]) {
@@ -65,7 +65,7 @@ fn read_model(data: &[u8], format: Option<InputFormat>) {
         let again = Model::parse(&text, &ReadOptions::default()).expect("we can read what we write");
         assert_eq!(again.variables.len(), model.variables.len());
     }
-    let _ = [Encoding::Unary, Encoding::Binary].map(|encoding| Encoded::of_model(&model, encoding));
+    let _ = Encoding::ALL.map(|encoding| Encoded::of_model(&model, encoding));
 }
 
 /// The project's files stand one after another, with `%` between them.
@@ -87,7 +87,8 @@ fn read_output(name: &str, text: &str) {
     for (encoded, code) in PROGRAMS.iter().flat_map(|encoded| [0, 1, 10].map(|code| (encoded, code))) {
         let witness = text.split_once('%').map_or(text, |parts| parts.1).to_owned();
         let run = Finished { code, stdout: text.to_owned(), stderr: String::new(), witness };
-        if let Ok(Answer::Reached(trace)) = (checker.parse)(&run, &encoded.program) {
+        let job = Job { program: &encoded.program, file: "program", depth: Depth::UpTo(5) };
+        if let Ok(Answer::Reached(trace)) = (checker.parse)(&run, &job) {
             replay(encoded, &trace);
         }
     }

@@ -1,4 +1,4 @@
-{{ self::commented(program, "//") }}
+{{ self::commented(program.header, "//") }}
 
 procedure main()
 {

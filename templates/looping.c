@@ -1,23 +1,8 @@
-{%- let (choose, choice_type) = self::choice_function(program) -%}
 /*
-{{ self::commented(program, " *") }}
+{{ self::commented(program.header, " *") }}
  */
 
-extern void abort(void);
-extern void __assert_fail(const char *, const char *, unsigned int, const char *);
-extern {{ choice_type }} {{ choose }}(void);
-void reach_error(void) { __assert_fail("0", "program.c", 0, "reach_error"); }
-{%- if self.halves() %}
-
-/* Rounds down, without shifting a negative number. */
-long long half(long long r) { return r < 0 ? ~(~r >> 1) : r >> 1; }
-{%- endif %}
-{%- if limbs > 0 %}
-
-{% include "wide.c" %}
-{%- endif %}
-
-{{ choice_type }} pick;
+{% include "preamble.c" %}
 
 int main(void) {
 {%- for declaration in self.declarations() %}
@@ -26,7 +11,7 @@ int main(void) {
 
   while (!({{ self.target() }})) {
 {%- if program.selection == Selection::ExactlyOne %}
-    pick = {{ choose }}();
+    unsigned int pick = __VERIFIER_nondet_uint();
     switch (pick) {
   {%- for choice in program.choices %}
   {#- ESBMC 8.4 forgets the value of a compound literal that stands right behind a case label. #}
@@ -34,14 +19,20 @@ int main(void) {
   {%- endfor %}
     default: abort();
     }
-{%- else %}
-  {%- for choice in program.choices %}
-    pick = {{ choose }}(); if (pick{{ self.guard(choice) }}) { {{ self.effects(choice) }}} /* {{ self::comment(choice.label) }} */
+  {%- for check in self.range_checks() %}
+    {{ check }}
   {%- endfor %}
+{%- else %}
+  {%- for digit in self.digits() %}
+    {{ digit }}
+  {%- endfor %}
+
+    _Bool ok = 1;
+  {%- for update in self.halvings() %}
+    {{ update }}
+  {%- endfor %}
+    if (!ok) abort();
 {%- endif %}
-{%- for statement in self.updates() %}
-    {{ statement }}
-{%- endfor %}
   }
   goto TARGET;
 

@@ -1,4 +1,4 @@
-{{ self::commented(program, ";") }}
+{{ self::commented(program.header, ";") }}
 ; The clauses are unsat exactly when the target is reachable.
 ;
 ; reach holds the registers and the choices of the step that led to them:
@@ -11,18 +11,18 @@
 
 (set-logic HORN)
 
-(declare-fun reach ({% for (_, sort) in parameters %}{% if !loop.first %} {% endif %}{{ sort }}{% endfor %}) Bool)
+(declare-fun reach ({{ parameters.sorts() }}) Bool)
 
 ; The start.
-(assert (forall ({{ self.variables("") }})
+(assert (forall ({{ parameters.variables("") }})
   (=> (and true{% if program.registers.is_empty() %} true{% endif %}
         {%- for register in program.registers %} (= {{ register.name }} {{ self::smt_integer(register.initial) }}){% endfor %})
-      {{ self.reach("") }})))
+      {{ parameters.reach("") }})))
 
 ; A step.
-(assert (forall ({{ self.variables("") }}
-                 {{ self.variables("_next") }})
-  (=> (and {{ self.reach("") }}
+(assert (forall ({{ parameters.variables("") }}
+                 {{ parameters.variables("_next") }})
+  (=> (and {{ parameters.reach("") }}
         {%- if program.selection == Selection::ExactlyOne %}
            (>= pick_next 0) (< pick_next {{ program.choices.len() }})
         {%- else if program.registers.is_empty() %} true
@@ -30,11 +30,11 @@
         {%- for update in self.updates() %}
            {{ update }}
         {%- endfor %})
-      {{ self.reach("_next") }})))
+      {{ parameters.reach("_next") }})))
 
 ; The target.
-(assert (forall ({{ self.variables("") }})
-  (=> (and {{ self.reach("") }} true
+(assert (forall ({{ parameters.variables("") }})
+  (=> (and {{ parameters.reach("") }} true
         {%- for register in program.registers %}{{ self::within(register.name, "", register.target) }}{% endfor %})
       false)))
 

@@ -31,3 +31,18 @@ wide wide_half(wide a) {
   a.limb[{{ top }}] = (a.limb[{{ top }}] >> 1) | (a.limb[{{ top }}] >> 63 << 63);
   return a;
 }
+
+wide widen(unsigned long long low) {
+  wide a = { {low} };
+  return a;
+}
+
+/* In halves of limbs, so that no product overflows. */
+wide times(wide a, unsigned int factor) {
+  unsigned long long low, high = 0;
+{%- for i in 0..limbs %}
+  low = (a.limb[{{ i }}] & 4294967295u) * factor + (high >> 32); high = (a.limb[{{ i }}] >> 32) * factor + (low >> 32);
+  a.limb[{{ i }}] = (low & 4294967295u) | (high << 32);
+{%- endfor %}
+  return a;
+}

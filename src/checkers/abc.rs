@@ -1,9 +1,9 @@
-//! ABC's IC3, `pdr`.
+//! ABC: bounded with `bmc3`, or IC3 with `pdr`.
 
 use super::process::Finished;
-use super::{Answer, Checker, WITNESS_FILE};
-use crate::compiler::emit::Format;
-use crate::compiler::program::{Program, witness};
+use super::{Answer, Checker, Job, Methods, Depth, WITNESS_FILE};
+use crate::compiler::emit::{self, Format};
+use crate::compiler::program::witness;
 
 pub const CHECKER: Checker = Checker {
     name: "abc",
@@ -11,22 +11,35 @@ pub const CHECKER: Checker = Checker {
     how_to_get: "apt install berkeley-abc",
     version_arguments: &["-s", "-q", "version"],
     format: Format::Aiger,
-    is_bounded: false,
+    flat_format: Format::Aiger,
+    write: emit::write,
+    methods: Methods::Both,
     arguments,
     parse,
 };
 
 /// `-s` skips the user's start-up file, which could redefine these commands.
-fn arguments(file: &str, _steps: u64) -> Vec<String> {
-    vec!["-s".to_owned(), "-c".to_owned(), format!("read_aiger {file}; pdr; write_cex -a {WITNESS_FILE}")]
+fn arguments(job: &Job<'_>) -> Vec<String> {
+    let file = job.file;
+    let search = match job.depth {
+        Depth::UpTo(steps) => format!("bmc3 -F {}", job.program.frames_for(steps)),
+        Depth::Any => "pdr".to_owned(),
+    };
+    vec!["-s".to_owned(), "-c".to_owned(), format!("read_aiger {file}; {search}; write_cex -a {WITNESS_FILE}")]
 }
 
-fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
+fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
+    let program = job.program;
     if run.stdout.contains("was asserted in frame") {
-        witness::read_abc(&run.witness, program).map(Answer::Reached).map_err(|fault| fault.message)
-    } else if run.code == 0 && run.stdout.lines().any(|line| line.starts_with("Property proved.")) {
-        Ok(Answer::NotReached)
-    } else {
-        Err("it gave no verdict".to_owned())
+        return witness::read_abc(&run.witness, program).map(Answer::Reached).map_err(|fault| fault.message);
     }
+    let claims = match job.depth {
+        Depth::UpTo(steps) => vec![
+            format!("No output asserted in {} frames.", program.frames_for(steps)),
+            "Explored all reachable states after completing".to_owned(),
+        ],
+        Depth::Any => vec!["Property proved.".to_owned()],
+    };
+    let is_claimed = run.stdout.lines().any(|line| claims.iter().any(|claim| line.starts_with(claim)));
+    if run.code == 0 && is_claimed { Ok(Answer::NotReached) } else { Err("it gave no verdict".to_owned()) }
 }

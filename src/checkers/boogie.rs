@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::process::Finished;
-use super::{Answer, Checker, words};
-use crate::compiler::emit::Format;
+use super::{Answer, Checker, Job, Methods, words};
+use crate::base::int::Int;
+use crate::compiler::emit::{self, Format};
 use crate::compiler::program::Program;
 
 pub const CHECKER: Checker = Checker {
@@ -15,17 +16,21 @@ pub const CHECKER: Checker = Checker {
     how_to_get: "apt install boogie z3",
     version_arguments: &["/version"],
     format: Format::Boogie,
-    is_bounded: true,
+    flat_format: Format::Boogie,
+    write: emit::write,
+    methods: Methods::Bounded,
     arguments,
     parse,
 };
 
 /// N steps need N + 1. The completeness depth stands in for `/soundLoopUnrolling`.
-fn arguments(file: &str, steps: u64) -> Vec<String> {
-    words(&format!("/nologo /loopUnroll:{} /printModel:1 {file}", steps + 1))
+fn arguments(job: &Job<'_>) -> Vec<String> {
+    let file = job.file;
+    words(&format!("/nologo /loopUnroll:{} /printModel:1 {file}", job.unwindings()))
 }
 
-fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
+fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
+    let program = job.program;
     let summary = run.stdout.lines().find_map(|line| line.split_once("finished with ")).ok_or("it did not finish")?;
     // Boogie counts a procedure as verified when its prover dies or rejects the query.
     let is_harmless = |line: &str| line.contains("model_compress");
@@ -44,7 +49,7 @@ fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
 fn choices(output: &str, program: &Program) -> Result<Answer, String> {
     let (_, model) = output.split_once("*** MODEL").ok_or("it printed no model")?;
     let inputs: FxHashMap<String, usize> = program.input_names().into_iter().zip(0..).collect();
-    let mut frames: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    let mut frames: BTreeMap<usize, Vec<Int>> = BTreeMap::new();
     let mut last_step = 0;
     for (name, value) in model.lines().filter_map(|line| line.split_once(" -> ")) {
         let Some((input, step)) =
@@ -53,8 +58,8 @@ fn choices(output: &str, program: &Program) -> Result<Answer, String> {
             continue;
         };
         // Steps after the target may hold anything, negative numbers included.
-        let value = if value.trim() == "true" { 1 } else { value.trim().parse().unwrap_or(0) };
-        frames.entry(step).or_insert_with(|| vec![0; inputs.len()])[*input] = value;
+        let value = if value.trim() == "true" { Int::ONE } else { value.trim().parse().unwrap_or_default() };
+        frames.entry(step).or_insert_with(|| vec![Int::ZERO; inputs.len()])[*input] = value;
         last_step = last_step.max(step);
     }
     if last_step > model.len() {

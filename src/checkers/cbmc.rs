@@ -3,10 +3,9 @@
 use serde::Deserialize;
 
 use super::process::Finished;
-use super::{Answer, Checker, words};
+use super::{Answer, Checker, Job, Methods, words};
 use crate::compiler::emit::Format;
-use crate::compiler::emit::c::CHOICE_VARIABLE;
-use crate::compiler::program::Program;
+use crate::compiler::emit::c;
 
 pub const CHECKER: Checker = Checker {
     name: "cbmc",
@@ -14,7 +13,9 @@ pub const CHECKER: Checker = Checker {
     how_to_get: "install CBMC 6 or later (package cbmc from Debian 13 on), or run scripts/install-checkers and add .tools/bin to PATH",
     version_arguments: &["--version"],
     format: Format::C,
-    is_bounded: true,
+    flat_format: Format::C,
+    write: |program, _, out| c::write_for_cbmc(program, out),
+    methods: Methods::Bounded,
     arguments,
     parse,
 };
@@ -22,10 +23,11 @@ pub const CHECKER: Checker = Checker {
 /// N steps test the loop's condition N + 1 times. The completeness depth stands in for unwinding
 /// assertions, so the target is the only property. Version 5, which has wrongly called programs
 /// safe, stops at `--no-standard-checks`. Slicing is off because it spoils traces.
-fn arguments(file: &str, steps: u64) -> Vec<String> {
+fn arguments(job: &Job<'_>) -> Vec<String> {
+    let file = job.file;
     words(&format!(
         "{file} --unwind {} --no-unwinding-assertions --no-standard-checks --trace --json-ui --verbosity 4",
-        steps + 1
+        job.unwindings()
     ))
 }
 
@@ -58,7 +60,8 @@ struct Value {
     binary: Option<String>,
 }
 
-fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
+fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
+    let program = job.program;
     let messages: Vec<Message> =
         serde_json::from_str(&run.stdout).map_err(|error| format!("its JSON is incomplete ({error})"))?;
     let closing = messages.iter().find_map(|message| message.status.as_deref()).ok_or("it gave no closing status")?;
@@ -69,11 +72,11 @@ fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
     match (target.status.as_str(), closing, run.code) {
         ("SUCCESS", "success", 0) => Ok(Answer::NotReached),
         ("FAILURE", "failure", 10) => {
-            let picks = target.trace.iter().filter(|step| step.lhs.as_deref() == Some(CHOICE_VARIABLE) && !step.hidden);
-            let values = picks.map(|step| usize::from_str_radix(step.value.as_ref()?.binary.as_ref()?, 2).ok());
-            Ok(Answer::Reached(
-                program.steps_of(&values.collect::<Option<Vec<_>>>().ok_or("a choice in its trace has no value")?),
-            ))
+            // A declaration's own value is hidden, and so is all that happens to globals at the start.
+            let shown = target.trace.iter().filter(|step| !step.hidden || step.lhs.as_ref().is_some_and(|name| name.starts_with('b')));
+            let assignments = shown.filter_map(|step| Some((step.lhs.as_deref()?, step.value.as_ref())));
+            let steps = c::steps_of(program, assignments, |value| u64::from_str_radix(value?.binary.as_ref()?, 2).ok());
+            Ok(Answer::Reached(steps.ok_or("a choice in its trace has no value")?))
         }
         _ => Err("its results contradict each other".to_owned()),
     }

@@ -3,6 +3,7 @@
 pub mod process;
 mod session;
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 pub use session::{Session, Settings};
@@ -39,12 +40,44 @@ pub struct Checker {
     pub how_to_get: &'static str,
     pub version_arguments: &'static [&'static str],
     pub format: Format,
-    /// It looks only at runs up to a given number of steps.
-    pub is_bounded: bool,
-    /// The arguments for a program file and, for a bounded checker, a number of steps.
-    pub arguments: fn(&str, u64) -> Vec<String>,
+    /// What it gets in place of `format` for a flat program.
+    pub flat_format: Format,
+    pub write: fn(&Program, Format, &mut dyn Write) -> io::Result<()>,
+    pub methods: Methods,
+    pub arguments: fn(&Job<'_>) -> Vec<String>,
     /// Output that is not plainly complete must be an `Err`, with what is wrong.
-    pub parse: fn(&Finished, &Program) -> Result<Answer, String>,
+    pub parse: fn(&Finished, &Job<'_>) -> Result<Answer, String>,
+}
+
+/// Whether a checker looks at runs up to a number of steps, at all runs, or at either.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Methods {
+    Bounded,
+    Unbounded,
+    Both,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Depth {
+    UpTo(u64),
+    Any,
+}
+
+/// One run of a checker.
+pub struct Job<'a> {
+    pub program: &'a Program,
+    pub file: &'a str,
+    pub depth: Depth,
+}
+
+impl Job<'_> {
+    /// How often a bounded checker must unwind: N steps test the loop's condition N + 1 times.
+    fn unwindings(&self) -> u64 {
+        match self.depth {
+            Depth::UpTo(steps) => steps + 1,
+            Depth::Any => unreachable!("a bounded checker gets a depth"),
+        }
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -55,6 +88,10 @@ pub enum Answer {
 }
 
 impl Checker {
+    pub fn format_for(&self, program: &Program) -> Format {
+        if matches!(program, Program::Flat(_)) { self.flat_format } else { self.format }
+    }
+
     pub fn environment_variable(&self) -> String {
         format!("ILP2BP_{}", self.name.to_ascii_uppercase())
     }

@@ -1,8 +1,8 @@
 //! rIC3 1.5.1; later versions have another command line.
 
 use super::process::Finished;
-use super::{Answer, Checker, words};
-use crate::compiler::emit::Format;
+use super::{Answer, Checker, Job, Methods, Depth, words};
+use crate::compiler::emit::{self, Format};
 use crate::compiler::program::{Program, witness};
 
 pub const CHECKER: Checker = Checker {
@@ -11,14 +11,36 @@ pub const CHECKER: Checker = Checker {
     how_to_get: "RUSTC_BOOTSTRAP=1 cargo install rIC3 --version 1.5.1 --locked (needs cmake)",
     version_arguments: &["--version"],
     format: Format::Btor2,
-    is_bounded: false,
-    arguments: |file, _steps| words(&format!("-e ic3 {file} --witness")),
+    flat_format: Format::Aiger,
+    write: emit::write,
+    methods: Methods::Both,
+    arguments,
     parse,
 };
 
-fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
+/// Its preprocessing costs a bounded run more than it saves. Kissat starts afresh at each depth.
+fn arguments(job: &Job<'_>) -> Vec<String> {
+    let engine = match (job.depth, job.program) {
+        (Depth::UpTo(steps), Program::Flat(_)) => format!("bmc --end {} --preproc false --bmc-kissat", last_frame(job, steps)),
+        (Depth::UpTo(steps), _) => format!("bmc --end {} --preproc false", last_frame(job, steps)),
+        (Depth::Any, _) => "ic3".to_owned(),
+    };
+    words(&format!("-e {engine} {} --witness", job.file))
+}
+
+fn last_frame(job: &Job<'_>, steps: u64) -> u64 {
+    job.program.frames_for(steps) - 1
+}
+
+fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
+    let program = job.program;
+    let has_reached_its_bound = match job.depth {
+        Depth::UpTo(steps) => run.stderr.lines().any(|line| line.ends_with(&format!("bmc reached bound {}, stopping search", last_frame(job, steps)))),
+        Depth::Any => false,
+    };
     match (run.stdout.lines().find_map(|line| line.trim().strip_prefix("RESULT: ")), run.code) {
         (Some("UNSAT"), 20) => Ok(Answer::NotReached),
+        (Some("UNKNOWN"), 30) if has_reached_its_bound => Ok(Answer::NotReached),
         (Some("SAT"), 10) => witness::read(&run.stdout, program).map(Answer::Reached).map_err(|fault| fault.message),
         _ => Err("it gave no verdict".to_owned()),
     }

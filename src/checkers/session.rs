@@ -5,13 +5,12 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::process::{self, Ending, MAX_OUTPUT_BYTES, OUTPUT_FILES};
-use super::{Answer, Checker};
+use super::{Answer, Checker, Depth, Job};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, cannot_write};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup::{Guard, scratch_folder};
 use crate::base::text::quoted;
-use crate::compiler::emit;
 use crate::compiler::program::Program;
 
 #[derive(Clone, Copy, Default)]
@@ -42,17 +41,19 @@ impl<'a> Session<'a> {
         let temporary = std::path::absolute(std::env::temp_dir())?;
         let (folder, guard) = scratch_folder(&temporary).map_err(|error| cannot_write(&temporary, &error))?;
         // A fixed name in a private folder: no name of the user's reaches a command line.
-        let file = format!("program.{}", checker.format.extension());
-        let write = |out: &mut dyn Write| emit::write(program, checker.format, out);
+        let format = checker.format_for(program);
+        let file = format!("program.{}", format.extension());
+        let write = |out: &mut dyn Write| (checker.write)(program, format, out);
         output::create(&folder.join(&file), write).map_err(|error| cannot_write(&temporary, &error))?;
-        let log = settings.keep.map(|stem| keep_program(stem, checker, write)).transpose()?;
+        let log = settings.keep.map(|stem| keep_program(stem, checker, format.extension(), write)).transpose()?;
         Ok(Session { checker, executable, program, memory: settings.memory, file, log, folder, _folder_guard: guard })
     }
 
     /// The inner error says why the checker gave no answer; it is `None` if we stopped it.
-    pub fn run(&self, steps: u64, budget: &Budget<'_>) -> Result<Result<Answer, Option<String>>> {
+    pub fn run(&self, depth: Depth, budget: &Budget<'_>) -> Result<Result<Answer, Option<String>>> {
         let name = self.checker.name;
-        let arguments = (self.checker.arguments)(&self.file, steps);
+        let job = Job { program: self.program, file: &self.file, depth };
+        let arguments = (self.checker.arguments)(&job);
         let ending = process::run(&self.executable, &arguments, &self.folder, self.memory, budget)
             .map_err(|error| Error::about(self.executable.display(), format_args!("cannot run: {error}")))?;
         if let Some(log) = &self.log {
@@ -67,7 +68,7 @@ impl<'a> Session<'a> {
             Ending::Stopped => Err(None),
             Ending::Flooded => Err(Some(format!("{name} was stopped after {} MiB of output", MAX_OUTPUT_BYTES >> 20))),
             Ending::Crashed { signal } => Err(Some(format!("{name} crashed with signal {signal}{advice}"))),
-            Ending::Finished(run) => (self.checker.parse)(&run, self.program).map_err(|cause| {
+            Ending::Finished(run) => (self.checker.parse)(&run, &job).map_err(|cause| {
                 let last_line = run.stdout.lines().chain(run.stderr.lines()).rfind(|line| !line.trim().is_empty());
                 let last_words =
                     last_line.map(|line| format!(", last line {}", quoted(line.trim()))).unwrap_or_default();
@@ -92,6 +93,7 @@ impl<'a> Session<'a> {
 fn keep_program(
     stem: &Path,
     checker: &Checker,
+    program_extension: &str,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<PathBuf> {
     stem.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| cannot_write(stem, &error))?;
@@ -103,7 +105,7 @@ fn keep_program(
             path.push(format!("{number}.{}.{extension}", checker.name));
             PathBuf::from(path)
         };
-        let (program, log) = (path(checker.format.extension()), path("log"));
+        let (program, log) = (path(program_extension), path("log"));
         match (!program.exists()).then(|| fs::File::create_new(&log)) {
             Some(Ok(_)) => return output::write_to(Some(&program), write).map(|()| log),
             Some(Err(error)) if error.kind() != io::ErrorKind::AlreadyExists => return Err(cannot_write(&log, &error)),

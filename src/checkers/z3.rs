@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::process::Finished;
-use super::{Answer, Checker, words};
+use super::{Answer, Checker, Job, Methods, words};
 use crate::base::int::Int;
 use crate::base::sexpr::{Expr, Forest};
-use crate::compiler::emit::Format;
-use crate::compiler::program::{Program, Step};
+use crate::compiler::emit::{self, Format};
+use crate::compiler::program::{Machine, Program, Step};
 
 pub const CHECKER: Checker = Checker {
     name: "z3",
@@ -17,18 +17,22 @@ pub const CHECKER: Checker = Checker {
     how_to_get: "apt install z3, or pip install z3-solver",
     version_arguments: &["--version"],
     format: Format::Chc,
-    is_bounded: false,
+    flat_format: Format::Chc,
+    write: emit::write,
+    methods: Methods::Unbounded,
     arguments,
     parse,
 };
 
 /// Slicing and inlining would remove the choices from the refutation.
-fn arguments(file: &str, _steps: u64) -> Vec<String> {
+fn arguments(job: &Job<'_>) -> Vec<String> {
+    let file = job.file;
     let untransformed = "fp.xform.slice=false fp.xform.inline_linear=false fp.xform.inline_eager=false";
     words(&format!("fp.engine=spacer fp.print_certificate=true {untransformed} {file}"))
 }
 
-fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
+fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
+    let program = job.program;
     let has = |verdict: &str| run.code == 0 && run.stdout.lines().any(|line| line.trim_end() == verdict);
     // After an error Z3 goes on without the offending clause.
     match (has("sat"), has("unsat"), run.stdout.contains("(error ")) {
@@ -36,7 +40,10 @@ fn parse(run: &Finished, program: &Program) -> Result<Answer, String> {
         (false, true, false) => {
             let forest = Forest::parse(&run.stdout).map_err(|fault| fault.message)?;
             let facts: Vec<_> = forest.all().filter_map(|expr| fact(expr, program)).collect();
-            Ok(Answer::Reached(chain(&facts, program)))
+            Ok(Answer::Reached(match program {
+                Program::Looping(machine) => chain(&facts, machine),
+                Program::Flat(_) => facts.into_iter().take(1).map(|fact| fact.1).collect(),
+            }))
         }
         _ => Err("it gave no verdict".to_owned()),
     }
@@ -58,13 +65,12 @@ fn value(expr: Expr<'_>) -> Option<Int> {
 fn fact(expr: Expr<'_>, program: &Program) -> Option<(Vec<Int>, Step)> {
     let (_, arguments) = expr.application().filter(|(head, _)| *head == "reach")?;
     let values = arguments.into_iter().map(value).collect::<Option<Vec<_>>>()?;
-    let (state, inputs) = values.split_at_checked(program.registers.len())?;
-    let inputs = inputs.iter().map(|input| usize::try_from(input).ok()).collect::<Option<Vec<_>>>()?;
-    Some((state.to_vec(), program.step_of(&inputs)))
+    let (state, inputs) = values.split_at_checked(program.registers().len())?;
+    Some((state.to_vec(), program.step_of(inputs)))
 }
 
 /// Puts the facts in order. The proof's own order is hidden behind its `let`s.
-fn chain(facts: &[(Vec<Int>, Step)], program: &Program) -> Vec<Step> {
+fn chain(facts: &[(Vec<Int>, Step)], program: &Machine) -> Vec<Step> {
     let steps: std::collections::BTreeSet<&Step> = facts.iter().map(|fact| &fact.1).collect();
     let mut unvisited: FxHashSet<&[Int]> = facts.iter().map(|fact| &fact.0[..]).collect();
     let mut queue = VecDeque::from([(program.initial_state(), Vec::new())]);

@@ -93,8 +93,12 @@ enum Encodings {
     Unary,
     /// Digit by digit; shallow counterexamples
     Binary,
-    /// A task in each encoding
+    /// No loop; the easiest for checkers
+    Flat,
+    /// A unary task and a binary one
     Both,
+    /// A task in each of the three encodings
+    All,
 }
 
 #[derive(Args)]
@@ -146,6 +150,8 @@ impl Export {
         let encodings = match self.encoding {
             Encodings::Unary => vec![Encoding::Unary],
             Encodings::Binary => vec![Encoding::Binary],
+            Encodings::Flat => vec![Encoding::Flat],
+            Encodings::All => Encoding::ALL.into(),
             Encodings::Both => vec![Encoding::Unary, Encoding::Binary],
         };
         let (read, threads) = (self.reading.options(), CheckOptions::default().cores());

@@ -14,8 +14,8 @@ use crate::base::output::{spare_inputs, write_to};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
-use crate::compiler::compile::compile;
-use crate::compiler::encode::Encoding;
+use crate::compiler::compile::{Prepared, prepare};
+use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::witness;
 use crate::model::Model;
 use crate::model::read::Source;
@@ -192,7 +192,7 @@ fn text(report: &Report, file: Option<&Path>) -> String {
 pub struct Replay {
     /// The model that the program was emitted from
     file: PathBuf,
-    /// The checker's witness, in BTOR2 or AIGER format; - is standard input
+    /// The checker's witness, in BTOR2 or AIGER format or as a SAT solver prints it; - is standard input
     #[arg(long, value_name = "FILE")]
     witness: PathBuf,
     #[command(flatten)]
@@ -211,12 +211,21 @@ impl Replay {
     pub fn run(self) -> Result<Exit> {
         let started = Instant::now();
         let model = self.reading.read(&self.file)?;
-        let encoded = compile(&model, &self.which.options(), &Budget::unlimited()).encoded;
         let source = Source::open(&self.witness)?;
+        let options = self.which.options(witness::is_from_sat_solver(&source.text));
+        let Prepared { reduction, .. } = prepare(&model, options.presolve, &Budget::unlimited());
+        let encoded = Encoded::new(reduction.instance.clone(), options.encoding);
         let trace = source.locate(witness::read(&source.text, &encoded.program))?;
-        let point = encoded
-            .solution_of(&trace)
-            .map_err(|failure| Error::about(&source.name, format_args!("the witness {failure}")))?;
+        // A witness of version 1 may go on past today's target, and must still give the same solution.
+        let as_first_released = (options.encoding == Encoding::Binary)
+            .then(|| Encoded::binary_with_every_slack(reduction.instance).solution_of(&trace).ok());
+        let point = match as_first_released.flatten() {
+            Some(point) => point,
+            None => encoded
+                .solution_of(&trace)
+                .map_err(|failure| Error::about(&source.name, format_args!("the witness {failure}")))?,
+        };
+        let point = reduction.lift.apply(&point);
         let report = Report::verified(&model, point, "witness".to_owned())?;
         print(&if self.json {
             json_line(&self.file, &Ok(report), started.elapsed().as_secs_f64())

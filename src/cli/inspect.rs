@@ -8,6 +8,7 @@ use clap::Args;
 use super::common::{Exit, Reading, print};
 use crate::base::error::Result;
 use crate::base::int::IntExt;
+use crate::base::range::Range;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup::scratch_folder;
 use crate::base::text::{counted, printable};
@@ -15,7 +16,7 @@ use crate::checkers::process::{self, Ending};
 use crate::checkers::{CHECKERS, Checker};
 use crate::compiler::circuit::stored_width;
 use crate::compiler::encode::{Encoded, Encoding, depth};
-use crate::compiler::program::Program;
+use crate::compiler::program::{Machine, Program, shape};
 use crate::instance::Instance;
 
 const SHOWN_REGISTERS: usize = 20;
@@ -34,7 +35,7 @@ pub struct Info {
     reading: Reading,
 }
 
-fn state_count(program: &Program) -> String {
+fn state_count(program: &Machine) -> String {
     depth::state_count(&program.registers, EXACT_STATE_BITS).map_or_else(
         || {
             format!(
@@ -46,12 +47,28 @@ fn state_count(program: &Program) -> String {
     )
 }
 
+struct FlatSizes {
+    digits: usize,
+    by_gates: usize,
+    by_adder: usize,
+}
+
+impl FlatSizes {
+    fn of(program: &Program) -> FlatSizes {
+        let Program::Flat(flat) = program else { unreachable!("the flat encoding was asked for") };
+        let by_adder = flat.tests.iter().filter(|test| shape::lower(flat, test).sum != Range::ALL).count();
+        FlatSizes { digits: program.input_widths().iter().sum(), by_gates: flat.tests.len() - by_adder, by_adder }
+    }
+}
+
 impl Info {
     pub fn run(self) -> Result<Exit> {
         let model = self.reading.read(&self.file)?;
         let (variables, rows, nonzeros) = (model.variables.len(), model.constraints.len(), model.nonzeros());
         let programs = [Encoding::Unary, Encoding::Binary]
-            .map(|encoding| (encoding.name(), Encoded::new(Instance::of(&model), encoding).program));
+            .map(|encoding| (encoding.name(), Encoded::new(Instance::of(&model), encoding)));
+        let programs = programs.each_ref().map(|(name, encoded)| (*name, encoded.machine()));
+        let flat = FlatSizes::of(&Encoded::new(Instance::of(&model), Encoding::Flat).program);
         if self.json {
             let mut info = serde_json::json!({"variables": variables, "rows": rows, "nonzeros": nonzeros});
             for (encoding, program) in &programs {
@@ -61,6 +78,7 @@ impl Info {
                 let registers: Vec<_> = registers.collect();
                 info[encoding] = serde_json::json!({"registers": registers, "states": state_count(program), "completeness_depth": program.complete_depth});
             }
+            info["flat"] = serde_json::json!({"digits": flat.digits, "tests_by_gates": flat.by_gates, "tests_by_adder": flat.by_adder, "completeness_depth": 1});
             return print(&format!("{info}\n"));
         }
         let mut lines = vec![format!("variables: {variables}\nrows: {rows}\nnonzeros: {nonzeros}")];
@@ -81,6 +99,9 @@ impl Info {
             let depth = program.complete_depth.map_or("more than 2^64".to_owned(), |depth| depth.to_string());
             lines.push(format!("  states: {}\n  completeness depth: {depth}", state_count(program)));
         }
+        lines.push(format!("\nflat encoding: {}", counted(flat.digits, "digit")));
+        lines.push(format!("  tests by Boolean operators: {}\n  tests by an adder: {}", flat.by_gates, flat.by_adder));
+        lines.push("  completeness depth: 1".to_owned());
         print(&(lines.join("\n") + "\n"))
     }
 }
@@ -102,7 +123,7 @@ pub fn doctor() -> Result<Exit> {
         "{:8} {:12} embedded, with {}",
         "builtin",
         env!("CARGO_PKG_VERSION"),
-        cadical::Solver::<cadical::Timeout>::new().signature()
+        cadical_sys::CaDiCal::signature()
     )];
     for checker in CHECKERS {
         let (version, detail) = match checker

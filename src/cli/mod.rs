@@ -35,7 +35,7 @@ enum Command {
     /// Write a program whose target is reachable exactly when the model is feasible
     #[command(after_help = "Example:\n  ilp2bp emit model.lp --format btor2 --encoding binary -o model.btor2")]
     Emit(translate::Emit),
-    /// Turn a BTOR2 or AIGER witness from any checker into a verified solution
+    /// Turn the witness of any hardware checker or SAT solver into a verified solution
     #[command(after_help = "Example:\n  ilp2bp replay model.lp --encoding binary --witness model.wit")]
     Replay(check::Replay),
     /// Write the same exact model for another solver

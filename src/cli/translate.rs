@@ -13,17 +13,21 @@ use crate::model::write::{self, Target};
 /// Which program is meant; `replay` needs the same as `emit` was given.
 #[derive(Args)]
 pub struct Which {
-    /// How a run spells out a solution
-    #[arg(long, default_value = "unary")]
-    encoding: Encoding,
+    /// How a run spells out a solution [default: unary, but flat for DIMACS]
+    #[arg(long)]
+    encoding: Option<Encoding>,
     /// Use the program of the presolved model
     #[arg(long)]
     presolve: bool,
 }
 
 impl Which {
-    pub fn options(&self) -> EmitOptions {
-        EmitOptions { encoding: self.encoding, presolve: self.presolve }
+    /// Clauses have no loop, so they come from the flat program unless another is asked for.
+    pub fn options(&self, is_dimacs: bool) -> EmitOptions {
+        EmitOptions {
+            encoding: self.encoding.unwrap_or(if is_dimacs { Encoding::Flat } else { Encoding::Unary }),
+            presolve: self.presolve,
+        }
     }
 }
 
@@ -41,7 +45,7 @@ pub struct Emit {
 impl Emit {
     pub fn run(self) -> Result<Exit> {
         let model = self.files.read()?;
-        let compiled = compile(&model, &self.which.options(), &Budget::unlimited());
+        let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited());
         if compiled.settled.is_some() {
             tell("note: presolve has settled this model, so the program is trivial");
         }
@@ -49,6 +53,8 @@ impl Emit {
         let wants_ascii =
             self.format == Format::Aiger && extension.is_some_and(|extension| extension.eq_ignore_ascii_case("aag"));
         let format = if wants_ascii { Format::AigerAscii } else { self.format };
+        emit::check_size(&compiled.encoded.program, format)
+            .map_err(|cause| Error::about(self.files.file.display(), cause))?;
         let exit = self.files.write(|out| emit::write(&compiled.encoded.program, format, out));
         // The process is about to end, and freeing millions of terms one by one takes a while.
         std::mem::forget((model, compiled));

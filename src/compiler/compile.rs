@@ -33,9 +33,10 @@ pub struct EmitOptions {
 /// ```
 ///
 /// # Errors
-/// If writing fails.
+/// If writing fails, or if the program has too many gates for AIGER or DIMACS.
 pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl Write) -> Result<()> {
     let compiled = compile(model, options, &Budget::unlimited());
+    emit::check_size(&compiled.encoded.program, format)?;
     Ok(emit::write(&compiled.encoded.program, format, &mut out)?)
 }
 
@@ -46,22 +47,36 @@ pub struct Compiled {
     pub settled: Option<Finding>,
 }
 
-/// A presolve that runs out of time leaves the model as it is.
 pub fn compile(model: &Model, options: &EmitOptions, budget: &Budget<'_>) -> Compiled {
-    let presolved =
-        if options.presolve { presolve::for_program(Instance::of(model), budget) } else { Err(Halt::Stopped) };
+    let Prepared { reduction, settled, remark } = prepare(model, options.presolve, budget);
+    let mut encoded = Encoded::new(reduction.instance, options.encoding);
+    encoded.document(model, &reduction.lift, remark.as_deref());
+    Compiled { encoded, settled }
+}
+
+/// What is to be encoded.
+pub struct Prepared {
+    pub reduction: Reduction,
+    pub settled: Option<Finding>,
+    /// For the program's opening comment.
+    pub remark: Option<String>,
+}
+
+/// A presolve that runs out of time leaves the model as it is.
+pub fn prepare(model: &Model, presolve: bool, budget: &Budget<'_>) -> Prepared {
+    let presolved = if presolve { presolve::for_program(Instance::of(model), budget) } else { Err(Halt::Stopped) };
     let (reduction, settled, remark) = match presolved {
-        Err(Halt::Stopped) => return Compiled { encoded: Encoded::of_model(model, options.encoding), settled: None },
+        Err(Halt::Stopped) => (Reduction::unchanged(Instance::of(model)), None, None),
         Err(Halt::Infeasible(reason)) => {
             let reason = presolve::in_model_terms(model, budget).unwrap_or(reason);
             let remark = format!("Presolve has found the model infeasible: {reason}.");
-            (Reduction::unchanged(Instance::impossible()), Some(Finding::Proof(reason)), remark)
+            (Reduction::unchanged(Instance::impossible()), Some(Finding::Proof(reason)), Some(remark))
         }
         Ok(reduction) if reduction.instance.rows.is_empty() => {
             let solution = Finding::Solution(reduction.lift.apply(&reduction.instance.origin()));
-            (reduction, Some(solution), "Presolve has solved the model, so no row is left.".to_owned())
+            (reduction, Some(solution), Some("Presolve has solved the model, so no row is left.".to_owned()))
         }
-        Ok(reduction) => (reduction, None, "This is what presolve has left of the model.".to_owned()),
+        Ok(reduction) => (reduction, None, Some("This is what presolve has left of the model.".to_owned())),
     };
-    Compiled { encoded: Encoded::documented(model, reduction, options.encoding, Some(&remark)), settled }
+    Prepared { reduction, settled, remark }
 }

@@ -39,13 +39,15 @@ impl Instance {
         self
     }
 
-    /// Extends a solution by the values of the slacks.
+    /// Extends a solution by the values of the slacks. One that is in no row is 0.
     pub fn with_slack_values(&self, mut point: Vec<Int>) -> Vec<Int> {
+        let first_slack = point.len();
+        point.resize(self.columns.len(), Int::ZERO);
         for row in &self.rows {
             if let (Some(((slack, sign), others)), Some(side)) = (row.terms.split_last(), row.range.point())
-                && *slack == point.len()
+                && *slack >= first_slack
             {
-                point.push(sign * (side - linear::evaluate(others, &point)));
+                point[*slack] = sign * (side - linear::evaluate(others, &point));
             }
         }
         point

@@ -16,7 +16,7 @@ use crate::compiler::encode::Encoded;
 fn columns(unary: &Encoded) -> Vec<&[Term]> {
     let rows = unary.system.rows.len();
     unary
-        .program
+        .machine()
         .choices
         .iter()
         .map(|choice| &choice.effects[..choice.effects.partition_point(|effect| effect.0 < rows)])

@@ -22,10 +22,10 @@
             type: function_return
             action: follow
             constraint: { value: '\result == {{ value }}', format: acsl_expression }
-            location: { file_name: "{{ file }}", line: {{ location.0 }}, column: {{ location.1 }}, function: main }
+            location: { file_name: "{{ file }}", line: {{ location.line }}, column: {{ location.column }}, function: {{ location.function }} }
 {%- endfor %}
     - segment:
         - waypoint:
             type: target
             action: follow
-            location: { file_name: "{{ file }}", line: {{ target.0 }}, column: {{ target.1 }}, function: main }
+            location: { file_name: "{{ file }}", line: {{ target.line }}, column: {{ target.column }}, function: main }

@@ -8,9 +8,13 @@ use crate::support::{BINARY, CHECKERS, Run, Sandbox};
 fn the_embedded_engines_decide_all_fixtures() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.decide_folder("fixtures/suite", "--engine builtin"), (47, 47));
-    for options in
-        ["", "--no-presolve", "--no-presolve --encoding unary", "--no-presolve --encoding binary --threads 1"]
-    {
+    for options in [
+        "",
+        "--no-presolve",
+        "--no-presolve --encoding unary",
+        "--no-presolve --encoding binary --threads 1",
+        "--encoding flat",
+    ] {
         assert_eq!(
             sandbox.decide_folder("fixtures/cases", &format!("--engine builtin {options}")),
             (18, 18),
@@ -171,4 +175,11 @@ fn doctor_shows_every_checkers_version() {
         let version = report.lines().find_map(|line| line.strip_prefix(checker)).unwrap().trim_start();
         assert!(version.starts_with(|c: char| c.is_ascii_digit()), "{report}");
     }
+}
+
+#[test]
+#[ignore = "needs cbmc"]
+fn a_checker_that_presolve_has_spared_is_said_not_to_have_run() {
+    let output = Sandbox::new().ok("ilp2bp check fixtures/cases/coins_31.lp --engine cbmc");
+    assert!(output.contains("cbmc did not run, but with --no-presolve it does"), "{output}");
 }

@@ -17,7 +17,8 @@ struct Small {
     rows: Vec<(Vec<i64>, i64, i64)>,
 }
 
-const OPEN: i64 = 1000;
+const OPEN: i64 = 10_000_000;
+const SHAPES: usize = 7;
 
 impl Small {
     fn new(random: &mut Random) -> Small {
@@ -40,10 +41,47 @@ impl Small {
             && self.rows.iter().all(|(terms, lower, upper)| (*lower..=*upper).contains(&value(terms)))
     }
 
+    /// Twelve bits and two general variables, in rows of every shape that the flat encoding knows.
+    fn of_every_shape(random: &mut Random, shape: usize) -> Small {
+        let mut bounds = vec![(0, 1); 12];
+        bounds.extend([(-1, 1), (0, 2)]);
+        let mut row = |shape: usize| {
+            let mut terms = |length: usize, largest: i64| -> Vec<i64> {
+                let factor = |column| {
+                    if column < length {
+                        random.between(1, largest) * [1, -1][random.between(0, 1) as usize]
+                    } else {
+                        0
+                    }
+                };
+                (0..14).map(factor).collect()
+            };
+            let (terms, excess, (below, above)) = match shape % SHAPES {
+                0 => (terms(3, 1), 1, (0, OPEN)),
+                1 => (terms(5, 1), 1, (OPEN, 0)),
+                2 => (terms(12, 1), 1, (0, 0)),
+                3 => ([vec![-11], terms(11, 1)[..13].to_vec()].concat(), 11, (OPEN, 0)),
+                4 => (terms(12, 1), 4, (1, 0)),
+                5 => (terms(14, 6), 12, (0, 0)),
+                _ => (terms(14, 9000), 25_000, (0, 30)),
+            };
+            let least: i64 =
+                terms.iter().zip(&bounds).map(|(factor, (lower, upper))| (factor * lower).min(factor * upper)).sum();
+            (terms, least + excess - below, least + excess + above)
+        };
+        Small { rows: vec![row(shape), row(3 * shape + 4)], bounds }
+    }
+
     fn is_feasible(&self) -> bool {
-        (0..64).any(|code| {
-            self.holds(&(0..self.bounds.len()).map(|column| (code >> (2 * column) & 3) - 1).collect::<Vec<_>>())
-        })
+        let mut point: Vec<i64> = self.bounds.iter().map(|bound| bound.0).collect();
+        while !self.holds(&point) {
+            let Some(column) = (0..point.len()).find(|&column| point[column] < self.bounds[column].1) else {
+                return false;
+            };
+            point[column] += 1;
+            (0..column).for_each(|lower| point[lower] = self.bounds[lower].0);
+        }
+        true
     }
 
     fn to_lp(&self) -> String {
@@ -64,10 +102,16 @@ impl Small {
 }
 
 fn agrees_with_brute_force(engine: &str, count: usize) {
-    let (sandbox, random) = (Sandbox::new(), &mut Random(7));
-    let models: Vec<Small> = (0..count).map(|_| Small::new(random)).collect();
+    let random = &mut Random(7);
+    agrees_on(&(0..count).map(|_| Small::new(random)).collect::<Vec<_>>(), engine, &ENCODINGS);
+    let shaped: Vec<Small> = (0..count.min(4 * SHAPES)).map(|shape| Small::of_every_shape(random, shape)).collect();
+    agrees_on(&shaped, engine, &["flat"]);
+}
+
+fn agrees_on(models: &[Small], engine: &str, encodings: &[&str]) {
+    let (sandbox, count) = (Sandbox::new(), models.len());
     models.iter().enumerate().for_each(|(index, model)| sandbox.write(&format!("{index:04}.lp"), model.to_lp()));
-    for encoding in ENCODINGS {
+    for &encoding in encodings {
         let options = format!("--engine {engine} --encoding {encoding} --no-presolve --timeout 60 --unwind 7");
         let results = sandbox.sh(&format!("ilp2bp check *.lp --json {options}")).json_lines();
         let mut decided = [0, 0];
@@ -87,8 +131,8 @@ fn agrees_with_brute_force(engine: &str, count: usize) {
             }
             decided[usize::from(model.is_feasible())] += 1;
         }
-        // A unary program can be too deep for a checker; a binary one of this size cannot.
-        let needed = if encoding == "binary" { count } else { count / 4 };
+        // A unary program can be too deep for a checker; the others of this size cannot.
+        let needed = if encoding == "unary" { count / 4 } else { count };
         assert!(decided[0] > 0 && decided[1] > 0 && decided[0] + decided[1] >= needed, "{options}: {decided:?}");
     }
     assert_eq!(sandbox.list("tmp"), [""; 0]);
@@ -117,10 +161,14 @@ fn handles_the_edges(engine: &str) {
     for (index, (text, verdict)) in cases.iter().enumerate() {
         sandbox.write("edge", text);
         // With the slack of the third, a unary run would be as long as the number is large.
-        for encoding in ENCODINGS.into_iter().filter(|encoding| index != 2 || *encoding == "binary") {
+        for encoding in ENCODINGS.into_iter().filter(|encoding| index != 2 || *encoding != "unary") {
             sandbox.ok(&format!("ilp2bp check edge --engine {engine} --encoding {encoding} --no-presolve --timeout 100 --expect {verdict}"));
         }
     }
+    sandbox.write("wide", "x - 18446744073709551617 y = 3\ny = 2");
+    let solved =
+        sandbox.sh(&format!("ilp2bp check wide --engine {engine} --encoding flat --no-presolve --timeout 100 --json"));
+    assert_eq!(solved.json()["solution"]["x"], "36893488147419103237");
 }
 
 macro_rules! checker_tests {
@@ -191,4 +239,29 @@ fn projects_mean_what_they_mean_to_zsolve() {
         verdicts[usize::from(is_feasible)] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 10), "{verdicts:?}");
+}
+
+#[test]
+#[ignore = "needs cadical"]
+fn dimacs_means_the_same_to_another_sat_solver() {
+    let (sandbox, random) = (Sandbox::new(), &mut Random(11));
+    let mut verdicts = [0, 0];
+    for index in 0..48 {
+        let options = ["", "--encoding unary", "--encoding binary", "--encoding flat --presolve"][index % 4];
+        let model = if index % 4 == 1 { Small::new(random) } else { Small::of_every_shape(random, index) };
+        sandbox.write("m.lp", model.to_lp());
+        let solved = sandbox.sh(&format!("ilp2bp emit m.lp --format dimacs {options} | cadical > log"));
+        solved.exits(if model.is_feasible() { 10 } else { 20 });
+        let replayed = sandbox.sh(&format!("ilp2bp replay m.lp {options} --witness log --json"));
+        if model.is_feasible() {
+            let values = replayed.json()["solution"].as_object().unwrap().clone();
+            assert!(
+                model.holds(&values.values().map(|value| value.as_str().unwrap().parse().unwrap()).collect::<Vec<_>>())
+            );
+        } else {
+            replayed.complains(1, "there is no solution");
+        }
+        verdicts[usize::from(model.is_feasible())] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 8), "{verdicts:?}");
 }

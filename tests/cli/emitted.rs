@@ -41,7 +41,8 @@ fn registers_get_the_narrowest_type_that_holds_every_intermediate_value() {
 fn programs_are_linear_in_the_model() {
     let sandbox = Sandbox::new();
     for format in ["c", "boogie", "btor2", "aiger", "chc"] {
-        for encoding in ENCODINGS {
+        // These variables have no bounds, and spelled out in gates their digits grow with the model.
+        for encoding in ENCODINGS.into_iter().filter(|&encoding| (format, encoding) != ("aiger", "flat")) {
             let size = |places| {
                 sandbox.ok(&format!(
                     "ilp2bp gen petri --size {places} | ilp2bp emit - --format {format} --encoding {encoding} | wc -c"
@@ -54,10 +55,30 @@ fn programs_are_linear_in_the_model() {
 }
 
 #[test]
+fn flat_circuits_are_linear_in_a_bounded_model() {
+    let sandbox = Sandbox::new();
+    for format in ["aiger", "dimacs"] {
+        // Four times the holes are sixteen times the nonzeros.
+        let [small, large] = [30, 120].map(|holes| {
+            let emit =
+                format!("ilp2bp gen pigeonhole --size {holes} | ilp2bp emit - --format {format} --encoding flat");
+            sandbox.ok(&format!("{emit} | wc -c")).trim().parse::<usize>().unwrap()
+        });
+        assert!(large < 20 * small, "{format}: {small} and {large} bytes");
+    }
+}
+
+#[test]
+fn a_circuit_with_too_many_gates_is_refused() {
+    let run = Sandbox::new().sh("echo 'x - y = 1000000000' | ilp2bp emit - --format dimacs --encoding unary -o out");
+    run.complains(1, "gates, the limit");
+}
+
+#[test]
 fn btor2_loads_in_patronus() {
     let sandbox = Sandbox::new();
     for file in sandbox.list("fixtures/suite").iter().filter(|file| file.ends_with("-no.lp")) {
-        for options in ["--encoding unary", "--encoding binary", "--encoding binary --presolve"] {
+        for options in ["--encoding unary", "--encoding binary", "--encoding binary --presolve", "--encoding flat"] {
             let text = sandbox.ok(&format!("ilp2bp emit fixtures/suite/{file} --format btor2 {options}"));
             let system = patronus::btor2::parse_str(&mut patronus::expr::Context::default(), &text, Some("program"));
             assert_eq!(system.map(|system| system.bad_states.len()), Some(1), "{file} {options}");
@@ -84,7 +105,7 @@ fn c_compiles_without_a_warning() {
     sandbox.write("empty.smt2", "(check-sat)");
     sandbox.ok(
         "n=0; for file in fixtures/cases/*.lp fixtures/suite/{bigcoef-17,pigeon-6,thin-3}-no.lp wide.txt empty.smt2; do
-           for options in '' '--encoding binary' '--encoding binary --presolve'; do
+           for options in '' '--encoding binary' '--encoding binary --presolve' '--encoding flat'; do
              ilp2bp emit $file --format c $options -o $((n += 1)).c || exit; done; done
          for compiler in gcc clang; do $compiler -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only *.c || exit; done",
     );

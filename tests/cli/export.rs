@@ -125,7 +125,7 @@ fn each_harness_reaches_the_error_with_no_undefined_behaviour() {
     );
     sandbox.write("zero.txt", "x - y = 0");
     sandbox.ok(&format!(
-        "ilp2bp export {MODELS} fixtures/suite/bigcoef-17-yes.lp wide.txt zero.txt --suite svcomp -o set"
+        "ilp2bp export {MODELS} fixtures/suite/bigcoef-17-yes.lp wide.txt zero.txt --encoding all --suite svcomp -o set"
     ));
     sandbox.ok(
         "for compiler in gcc clang; do $compiler -std=c11 -Wall -Wextra -Werror -fsyntax-only set/*/*.c || exit; done",
@@ -135,7 +135,7 @@ fn each_harness_reaches_the_error_with_no_undefined_behaviour() {
         .iter()
         .filter_map(|file| file.strip_suffix(".harness.c").map(str::to_owned))
         .collect();
-    assert!(harnesses.len() >= 12, "{harnesses:?}");
+    assert!(harnesses.len() >= 18, "{harnesses:?}");
     for name in harnesses {
         sandbox.ok(&format!("gcc -fsanitize=undefined -fno-sanitize-recover=all set/ilp2bp/{name}.c set/witnesses/{name}.harness.c -o task"));
         assert!(!sandbox.sh("./task; exit").complains(134, "reach_error: Assertion").stderr.contains("runtime error"));

@@ -31,6 +31,7 @@ fn witnesses_of_a_real_checker_replay() {
         ("examples/coins.txt", ""),
         ("examples/coins.txt", "--encoding binary"),
         ("suite/split-3-yes.lp", "--encoding binary --presolve"),
+        ("formats/plan.lp", "--encoding flat"),
     ];
     for (model, options) in cases {
         for (format, file) in [("btor2", "p.btor2"), ("aiger", "p.aig"), ("aiger", "p.aag")] {
@@ -43,4 +44,35 @@ fn witnesses_of_a_real_checker_replay() {
             );
         }
     }
+}
+
+#[test]
+fn a_sat_solvers_answer_replays() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.txt", "x + 2 y = 5\nx <= 3");
+    let replay = |witness: &str| {
+        sandbox.write("w", witness);
+        sandbox.sh("ilp2bp replay m.txt --witness w --json")
+    };
+    for witness in ["c log\ns SATISFIABLE\nv 1 -2\nv -3 4 5 0\n", "SAT\n1 -2 -3 4 0\n"] {
+        assert_eq!(replay(witness).json()["solution"], json!({"x": "1", "y": "2"}));
+    }
+    replay("s SATISFIABLE\nv 1 -2 -3 4").complains(1, "truncated");
+    replay("v 1 two 0").complains(1, "w:1:5: expected a literal");
+    replay("v 1 2 -3 4 0").complains(1, "`c1` is 7, and the target needs it = 5");
+}
+
+/// The first release wrote these. Their two-sided row then had a slack of several digits.
+#[test]
+fn witnesses_of_version_1_give_the_same_solutions() {
+    let sandbox = Sandbox::new();
+    for witness in ["unary.btor2", "unary.aig", "binary.btor2", "binary.aig"] {
+        let encoding = witness.split('.').next().unwrap();
+        let run = sandbox.sh(&format!(
+            "cd fixtures/witnesses; ilp2bp replay range.lp --encoding {encoding} --witness range-{witness}.wit --json"
+        ));
+        assert_eq!(run.json()["solution"], json!({"a": "1", "b": "0", "c": "1"}), "{witness}");
+    }
+    let info = sandbox.sh("ilp2bp info fixtures/witnesses/range.lp --json").json();
+    assert_eq!(info["binary"]["completeness_depth"], 1);
 }

@@ -20,7 +20,7 @@ fn check_with(sandbox: &Sandbox, checker: &str, script: &str, options: &str) -> 
     install(sandbox, script);
     let variable = checker.to_uppercase();
     let run = sandbox.sh(&format!(
-        "NOTES=$PWD/notes ILP2BP_{variable}=./stand-in ilp2bp check {MODEL} --engine {checker} --no-presolve {options}"
+        "NOTES=$PWD/notes ILP2BP_{variable}=./stand-in ilp2bp check {MODEL} --engine {checker} --no-presolve --encoding binary {options}"
     ));
     assert_eq!(sandbox.list("tmp"), [""; 0]);
     run
@@ -103,10 +103,10 @@ fn a_claim_of_safety_counts_only_when_it_is_whole() {
 fn a_false_trace_is_an_error() {
     let sandbox = Sandbox::new();
     let cbmc = r#"[{"result": [{"property": "reach_error.assertion.1", "status": "FAILURE",
-        "trace": [{"lhs": "pick", "value": {"binary": "1"}}]}]}, {"cProverStatus": "failure"}]"#;
+        "trace": [{"lhs": "d1", "value": {"binary": "1"}}]}]}, {"cProverStatus": "failure"}]"#;
     for (checker, script) in [
         ("cbmc", format!("echo '{cbmc}'; exit 10")),
-        ("esbmc", "printf 'State 1 function main \\n pick = 1\\nVERIFICATION FAILED\\n'; exit 1".to_owned()),
+        ("esbmc", "printf 'State 1 function main \\n d1 = 1\\nVERIFICATION FAILED\\n'; exit 1".to_owned()),
         ("boogie", "printf '*** MODEL\\nd1@0 -> true\\nfinished with 0 verified, 1 error\\n'".to_owned()),
         ("abc", "echo was asserted in frame 1; printf '0\\n100# DONE' > witness.txt".to_owned()),
         ("ric3", "printf 'RESULT: SAT\\nsat\\nb0\\n@0\\n0 1\\n.\\n'; exit 10".to_owned()),

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_ilp2bp");
 pub const CHECKERS: [&str; 6] = ["cbmc", "esbmc", "boogie", "abc", "ric3", "z3"];
-pub const ENCODINGS: [&str; 2] = ["unary", "binary"];
+pub const ENCODINGS: [&str; 3] = ["unary", "binary", "flat"];
 
 /// A folder to work in, with the fixtures at hand and a temporary folder of its own.
 pub struct Sandbox(TempDir);

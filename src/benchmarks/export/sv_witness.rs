@@ -1,15 +1,22 @@
 //! SV-COMP's violation witnesses (format 2.0), and a C harness that takes the same path.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use askama::Template;
 
 use super::folder::{Credit, Folder};
 use crate::base::error::Result;
 use crate::base::text::sha256;
-use crate::compiler::emit::c::{CHOICE_VARIABLE, choice_function};
+use crate::compiler::emit::c::{self, Nondet};
 use crate::compiler::program::{Program, Step};
 
-/// Line and column, from 1.
-type Location = (usize, usize);
+#[derive(Clone, Copy)]
+struct Location<'a> {
+    /// Counted from 1, as the column is.
+    line: usize,
+    column: usize,
+    function: &'a str,
+}
 
 #[derive(Template)]
 #[template(path = "export/witness.yml", escape = "none")]
@@ -19,8 +26,8 @@ struct Witness<'a> {
     hash: &'a str,
     uuid: String,
     /// The closing parenthesis of each call that makes a choice, and the value that it returns.
-    calls: Vec<(Location, usize)>,
-    target: Location,
+    calls: Vec<(Location<'a>, u64)>,
+    target: Location<'a>,
 }
 
 #[derive(Template)]
@@ -28,8 +35,32 @@ struct Witness<'a> {
 struct Harness<'a> {
     credit: &'a Credit,
     name: &'a str,
-    program: &'a Program,
+    nondets: BTreeSet<Nondet>,
     lines: Vec<String>,
+}
+
+/// The calls that make the choices of one step, in their order, and the call of `reach_error`.
+fn locations(source: &str) -> (Vec<Location<'_>>, Location<'_>) {
+    let (mut calls, mut function, mut target) = (BTreeMap::<&str, Vec<Location<'_>>>::new(), "", None);
+    // The header may hold any name, but each of its lines starts with `*`.
+    for (text, line) in source.lines().zip(1..).filter(|(text, _)| !text.starts_with(" *")) {
+        let code = text.split("/*").next().unwrap_or_default();
+        if let Some(head) = code.strip_suffix("(void) {") {
+            function = head.rsplit(' ').next().unwrap_or_default();
+        } else if code.trim() == "reach_error();" {
+            target = Some(Location { line, column: code.len() - code.trim_start().len() + 1, function });
+        } else if let Some((before, _)) = code.split_once("();").filter(|(before, _)| before.contains(" = ")) {
+            let callee = before.rsplit(' ').next().unwrap_or_default();
+            let own = vec![Location { line, column: before.len() + 2, function }];
+            let made = if callee.starts_with("__VERIFIER_nondet_") {
+                own
+            } else {
+                calls.get(callee).cloned().unwrap_or_default()
+            };
+            calls.entry(function).or_default().extend(made);
+        }
+    }
+    (calls.remove("main").unwrap_or_default(), target.expect("every C program has a target"))
 }
 
 /// Returns the witness's path in the set.
@@ -41,28 +72,19 @@ pub fn write(
     run: &[Step],
     credit: &Credit,
 ) -> Result<String> {
-    let values: Vec<usize> = run.iter().flat_map(|step| program.inputs_of(step)).collect();
-    let statements = |start: &str| -> Vec<Location> {
-        let located = |(line, number): (&str, usize)| {
-            line.trim_start().starts_with(start).then(|| (number, line.len() - line.trim_start().len() + 1))
-        };
-        // The header may hold any name, but each of its lines starts with `*`.
-        source.lines().zip(1..).filter_map(located).collect()
-    };
-    let call = format!("{CHOICE_VARIABLE} = {}()", choice_function(program).0);
-    let calls = statements(&call).into_iter().map(|(line, column)| (line, column + call.len() - 1));
+    let (values, (calls, target)) = (c::values_of(program, run), locations(source));
     let hash = &sha256(source.as_bytes());
     // Made from the task's hash, so that every export is the same.
     let uuid = format!("{}-{}-4{}-8{}-{}", &hash[..8], &hash[8..12], &hash[12..15], &hash[15..18], &hash[18..30]);
-    let calls = calls.cycle().zip(values.iter().copied()).collect();
-    let witness =
-        Witness { credit, file: format!("{name}.c"), hash, uuid, calls, target: statements("reach_error();")[0] };
+    let calls = calls.into_iter().cycle().zip(values.iter().copied()).collect();
+    let witness = Witness { credit, file: format!("{name}.c"), hash, uuid, calls, target };
     let path = format!("witnesses/{name}.witness.yml");
     folder.render(&path, &witness)?;
     let lines = values
         .chunks(30)
-        .map(|values| values.iter().map(|value| format!("{value},")).collect::<Vec<_>>().join(" "))
+        .map(|values| values.iter().map(|value| format!("{value}u,")).collect::<Vec<_>>().join(" "))
         .collect();
-    folder.render(&format!("witnesses/{name}.harness.c"), &Harness { credit, name, program, lines })?;
+    let nondets = c::picks(program).iter().map(|pick| pick.nondet).collect();
+    folder.render(&format!("witnesses/{name}.harness.c"), &Harness { credit, name, nondets, lines })?;
     Ok(path)
 }

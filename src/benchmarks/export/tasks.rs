@@ -10,11 +10,12 @@ use super::folder::{Credit, Folder};
 use super::manifest::Entry;
 use super::{Options, Suite, TASKS, benchexec, sv_witness};
 use crate::base::error::Result;
-use crate::base::int::Int;
+use crate::base::int::{Int, IntExt};
 use crate::base::text::{printable, sha256};
 use crate::compiler::circuit::stored_width;
 use crate::compiler::emit::{self, Format, aiger};
 use crate::compiler::encode::{Encoded, Encoding};
+use crate::compiler::program::flat::Test;
 use crate::compiler::program::{Program, Step, witness};
 use crate::model::read::unpacked_path;
 use crate::model::write::{self, Target};
@@ -123,15 +124,19 @@ impl<'a> Tasks<'a> {
         let (suite, credit) = (self.options.suite, &answered.credit);
         let mut encoded = Encoded::of_model(&answered.model, encoding);
         entry.push(("encoding", encoding.name().to_owned()));
+        if let Err(error) = suite.formats().iter().try_for_each(|&format| emit::check_size(&encoded.program, format)) {
+            self.leave_out(entry, &answered.source, &error.to_string());
+            return Ok(());
+        }
         let first = self.programs.entry(fingerprint(&encoded.program)).or_insert_with(|| name.to_owned()).clone();
         if first != name {
             self.leave_out(entry, &answered.source, &format!("the same task as {first}"));
             return Ok(());
         }
-        encoded.program.header.splice(..0, credit.lines.iter().cloned().chain([String::new()]));
+        encoded.program.header_mut().splice(..0, credit.lines.iter().cloned().chain([String::new()]));
         let program = &encoded.program;
-        entry.push(("state_bits", program.registers.iter().map(stored_width).sum::<usize>().to_string()));
-        entry.extend(program.complete_depth.map(|depth| ("completeness_depth", depth.to_string())));
+        entry.push(("state_bits", program.registers().iter().map(stored_width).sum::<usize>().to_string()));
+        entry.extend(program.complete_depth().map(|depth| ("completeness_depth", depth.to_string())));
         let run =
             answer.solution.as_ref().and_then(|solution| self.counterexample(name, &encoded, solution, &mut entry));
 
@@ -171,14 +176,21 @@ impl<'a> Tasks<'a> {
         let point = encoded.system_point(solution);
         let length = encoded.run_length(&point);
         let limit = if self.options.suite == Suite::Svcomp { MAX_C_WITNESS_VALUES } else { MAX_CIRCUIT_WITNESS_VALUES };
-        if &length * encoded.program.input_count() > limit.into() {
+        let skip = |why: String, entry: &mut Entry| {
             entry.push(("counterexample_depth", length.to_string()));
             if self.options.suite != Suite::Chc {
-                let note = format!("the witness is skipped: its {length} steps are too many to store");
+                let note = format!("the witness is skipped: {why}");
                 (self.tell)(&format!("note: {name}: {note}"));
                 entry.push(("note", note));
             }
-            return None;
+            None
+        };
+        let widths = encoded.program.input_widths();
+        if &length * widths.len() > limit.into() {
+            return skip(format!("its {length} steps are too many to store"), entry);
+        }
+        if encoded.encoding == Encoding::Flat && point.iter().zip(&widths).any(|(value, &width)| value.bits() > width) {
+            return skip("the known solution has more digits than the program needs".to_owned(), entry);
         }
         // The replay also cuts the run at its first visit to the target, where a C task ends.
         let run = encoded.program.replay(&encoded.run_of(&point)).expect("the encodings keep a run for every solution");
@@ -212,6 +224,14 @@ impl<'a> Tasks<'a> {
 
 /// A hash of what a program does, apart from its labels.
 fn fingerprint(program: &Program) -> String {
+    let program = match program {
+        Program::Looping(machine) => machine,
+        Program::Flat(flat) => {
+            let sum = |test: &Test| crate::base::linear::show(&test.terms, |index| format!("x{index}")).to_string();
+            let tests: String = flat.tests.iter().map(|test| format!("{}\n", test.range.around(sum(test)))).collect();
+            return sha256(format!("{:?}\n{tests}", program.input_widths()).as_bytes());
+        }
+    };
     let registers = program.registers.iter().map(|register| {
         format!(
             "{} {} {} {:?} {}\n",

@@ -4,6 +4,8 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
+use super::Logic;
+
 /// Twice a node's number, plus 1 if it is negated: AIGER's own numbering.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lit(pub u32);
@@ -70,10 +72,6 @@ impl Aig {
             self.nodes.push([larger, smaller]);
             Lit(u32::try_from(2 * (self.nodes.len() - 1)).expect("callers keep circuits below 2^31 gates"))
         })
-    }
-
-    pub fn or(&mut self, left: Lit, right: Lit) -> Lit {
-        !self.gate(!left, !right)
     }
 
     pub fn select(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {

@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::Logic;
 use super::aig::{Aig, Lit};
+use super::{Logic, within};
 use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
 
 impl Aig {
     pub fn constant(value: &Int, width: usize) -> Vec<Lit> {
@@ -48,8 +49,12 @@ impl Logic for Aig {
         self.gate(left, right)
     }
 
-    fn lowest_bit(&mut self, word: &Vec<Lit>) -> Lit {
-        word[0]
+    fn or(&mut self, left: Lit, right: Lit) -> Lit {
+        !self.gate(!left, !right)
+    }
+
+    fn bit(&mut self, word: &Vec<Lit>, position: usize) -> Lit {
+        word[position]
     }
 
     fn extend(&mut self, word: &Vec<Lit>, width: usize, signed: bool) -> Vec<Lit> {
@@ -90,6 +95,25 @@ impl Logic for Aig {
             bits.extend([own, other]);
         }
         self.compress(weights)
+    }
+
+    fn sum_within(&mut self, terms: &[(&Vec<Lit>, &Int)], (least, greatest): (Int, Int), range: &Range) -> Vec<Lit> {
+        // With the digits of negative terms inverted, this is the sum less its least value.
+        let mut weights: Vec<VecDeque<Lit>> = vec![VecDeque::new(); (greatest - &least).bits()];
+        for &(word, factor) in terms {
+            let magnitude = factor.magnitude();
+            for shift in (0..magnitude.bits()).filter(|&shift| magnitude.digit(shift)) {
+                for (position, digit) in word.iter().enumerate() {
+                    weights[shift + position].push_back(digit.negated_if(factor.negative()));
+                }
+            }
+        }
+        let mut sum = self.compress(weights);
+        // Room for a side plus 1, and a sign.
+        sum.extend([Lit::FALSE; 2]);
+        let mut conditions = Vec::new();
+        within(self, &sum, &range.minus(&least), &mut conditions);
+        conditions
     }
 
     fn equals(&mut self, word: &Vec<Lit>, value: &Int) -> Lit {

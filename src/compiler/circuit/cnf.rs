@@ -1,88 +1,80 @@
-//! Feeds an AIG to the SAT solver: only the gates in use, and only in the polarity in use.
+//! Clauses, for DIMACS and for the embedded SAT solver: only the gates in use, in the polarity in use.
 
-use super::NAME;
-use crate::base::resources::budget::Budget;
-use crate::compiler::circuit::aig::{Aig, Lit};
-use crate::solver::engines::{Context, Halt, out_of_memory};
+use super::aig::{Aig, Lit};
+use super::flat::sum_within;
+use crate::compiler::program::flat::{Flat, Test};
+use crate::compiler::program::shape::{self, Bit, Kind, Lowered};
 
-/// What a gate costs in the graph and in the solver together.
-const BYTES_PER_GATE: u64 = 300;
-const WORK_PER_CALLBACK: usize = 1000;
+/// A gate with one use is spelled out in its user's clauses, if that repeats at most so many literals.
+const MAX_REPEATED_LITERALS: usize = 2;
 
-struct Poller<'a>(&'a Budget<'a>);
-
-impl cadical::Callbacks for Poller<'_> {
-    fn terminate(&mut self) -> bool {
-        self.0.spend(WORK_PER_CALLBACK).and_then(|()| self.0.poll()).is_err()
-    }
-}
-
-pub enum Outcome {
-    Satisfiable,
-    AssumptionFails,
-    /// Even without the assumption.
-    Contradictory,
-}
-
-pub struct Cnf<'a> {
+pub struct Cnf {
     pub aig: Aig,
-    context: Context<'a>,
-    solver: cadical::Solver<Poller<'a>>,
-    /// The solver's variable for each node; 0 until it is needed.
+    /// In DIMACS's numbers, each clause ended by 0. A solver may take them away.
+    pub literals: Vec<i32>,
+    pub variable_count: i32,
+    /// The variable of each node; 0 until it is needed.
     variables: Vec<i32>,
-    variable_count: i32,
-    /// For each literal, whether the solver knows what it implies.
+    /// For each literal, whether the clauses say what it implies.
     is_defined: Vec<bool>,
     undefined: Vec<Lit>,
 }
 
-impl<'a> Cnf<'a> {
-    pub fn new(context: Context<'a>) -> Cnf<'a> {
-        let mut solver = cadical::Solver::new();
-        solver.set_callbacks(Some(Poller(context.budget)));
-        let mut cnf = Cnf {
+impl Cnf {
+    pub fn new() -> Cnf {
+        Cnf {
             aig: Aig::new(),
-            context,
-            solver,
-            variables: Vec::new(),
+            literals: Vec::new(),
             variable_count: 0,
+            variables: Vec::new(),
             is_defined: Vec::new(),
             undefined: Vec::new(),
-        };
-        let truth = cnf.literal(Lit::TRUE);
-        cnf.solver.add_clause([truth]);
-        cnf
-    }
-
-    /// Call before building about `gates` more gates.
-    pub fn make_room(&self, gates: usize) -> Result<(), Halt> {
-        self.context.budget.spend(gates / 4 + 1)?;
-        let total = (self.aig.node_count() + gates) as u64;
-        if total > (self.context.memory / BYTES_PER_GATE).min(1 << 30) {
-            out_of_memory(NAME, self.context)
-        } else {
-            Ok(())
         }
     }
 
-    /// The solver's literal; its definition is queued if it has none yet.
-    fn literal(&mut self, lit: Lit) -> i32 {
+    /// New input words. Their bits take the next variables, in order.
+    pub fn inputs(&mut self, widths: &[usize]) -> Vec<Vec<Lit>> {
+        let words: Vec<Vec<Lit>> = widths.iter().map(|&width| self.aig.leaves(width)).collect();
+        for &bit in words.iter().flatten() {
+            self.number(bit);
+        }
+        words
+    }
+
+    fn fresh_variable(&mut self) -> i32 {
+        self.variable_count += 1;
+        self.variable_count
+    }
+
+    /// The literal's number; its definition is queued if it has none yet.
+    fn number(&mut self, lit: Lit) -> i32 {
         self.variables.resize(self.aig.node_count(), 0);
         self.is_defined.resize(2 * self.aig.node_count(), false);
         if !std::mem::replace(&mut self.is_defined[lit.0 as usize], true) {
             self.undefined.push(lit);
         }
         if self.variables[lit.node()] == 0 {
-            self.variable_count += 1;
-            self.variables[lit.node()] = self.variable_count;
+            self.variables[lit.node()] = self.fresh_variable();
         }
         if lit.is_negated() { -self.variables[lit.node()] } else { self.variables[lit.node()] }
     }
 
+    /// A number that is true only where `lit` is.
+    pub fn literal(&mut self, lit: Lit) -> i32 {
+        let number = self.number(lit);
+        self.define_pending();
+        number
+    }
+
+    fn add(&mut self, clause: impl IntoIterator<Item = i32>) {
+        self.literals.extend(clause);
+        self.literals.push(0);
+    }
+
     /// Adds that `premise` implies one of `options`.
     fn implication(&mut self, premise: i32, options: &[Lit]) {
-        let clause: Vec<i32> = options.iter().map(|&option| self.literal(option)).chain([-premise]).collect();
-        self.solver.add_clause(clause);
+        let clause: Vec<i32> = options.iter().map(|&option| self.number(option)).chain([-premise]).collect();
+        self.add(clause);
     }
 
     /// Reads `!(c & t) & !(!c & e)` as the negation of `if c then t else e`.
@@ -93,11 +85,15 @@ impl<'a> Cnf<'a> {
         Some([first[i], first[1 - i], second[1 - j]])
     }
 
-    fn define_pending(&mut self) -> Result<(), Halt> {
+    fn define_pending(&mut self) {
         while let Some(lit) = self.undefined.pop() {
-            let Some(operands) = self.aig.operands(lit.node()) else { continue };
-            self.context.budget.spend(16)?;
-            let premise = self.literal(lit);
+            let premise = self.number(lit);
+            let Some(operands) = self.aig.operands(lit.node()) else {
+                if lit == Lit::FALSE {
+                    self.add([-premise]);
+                }
+                continue;
+            };
             if let Some([condition, then, otherwise]) = self.selection(operands) {
                 self.implication(premise, &[!condition, then.negated_if(!lit.is_negated())]);
                 self.implication(premise, &[condition, otherwise.negated_if(!lit.is_negated())]);
@@ -107,39 +103,69 @@ impl<'a> Cnf<'a> {
                 operands.into_iter().for_each(|operand| self.implication(premise, &[operand]));
             }
         }
-        Ok(())
     }
 
-    /// Makes `value` exact for a gate.
-    pub fn define(&mut self, lit: Lit) -> Result<(), Halt> {
-        self.literal(lit);
-        self.literal(!lit);
-        self.define_pending()
-    }
-
-    pub fn clause(&mut self, options: &[Lit]) -> Result<(), Halt> {
-        self.context.budget.spend(8 + options.len())?;
+    pub fn clause(&mut self, options: &[Lit]) {
         if !options.contains(&Lit::TRUE) {
-            let clause: Vec<i32> = options.iter().map(|&option| self.literal(option)).collect();
-            self.solver.add_clause(clause);
-        }
-        self.define_pending()
-    }
-
-    pub fn solve(&mut self, assumption: Lit) -> Result<Outcome, Halt> {
-        let assumption = self.literal(assumption);
-        self.define_pending()?;
-        self.solver.reserve(self.variable_count);
-        match self.solver.solve_with([assumption]) {
-            None => Err(Halt::Stopped),
-            Some(true) => Ok(Outcome::Satisfiable),
-            Some(false) if self.solver.failed(assumption) => Ok(Outcome::AssumptionFails),
-            Some(false) => Ok(Outcome::Contradictory),
+            let clause: Vec<i32> = options.iter().map(|&option| self.number(option)).collect();
+            self.add(clause);
+            self.define_pending();
         }
     }
 
-    /// After `Satisfiable`, for a literal that went through `define`.
-    pub fn value(&self, lit: Lit) -> bool {
-        self.solver.value(self.variables[lit.node()]).unwrap_or(false) != lit.is_negated()
+    /// Requires a test to pass, given the words of the program's variables.
+    pub fn require(&mut self, flat: &Flat, test: &Test, words: &[Vec<Lit>]) {
+        let lowered = shape::lower(flat, test);
+        self.require_gates(&lowered, words);
+        for condition in sum_within(&mut self.aig, flat, test, &lowered.sum, words) {
+            self.clause(&[condition]);
+        }
+    }
+
+    fn require_gates(&mut self, lowered: &Lowered, words: &[Vec<Lit>]) {
+        // A gate must hold unless one of these literals does. `None` while nothing needs it.
+        let mut excuses: Vec<Option<Vec<i32>>> = vec![None; lowered.gates.len()];
+        match lowered.root {
+            Bit::Constant(true) => {}
+            Bit::Constant(false) => self.clause(&[Lit::FALSE]),
+            Bit::Gate(root) => excuses[root] = Some(Vec::new()),
+            digit => {
+                let unit = self.operand(digit, words, &mut excuses);
+                self.add([unit]);
+            }
+        }
+        let uses = lowered.uses();
+        for (index, gate) in lowered.gates.iter().enumerate().rev() {
+            let Some(excuse) = excuses[index].take() else { continue };
+            let clauses = gate.operands.chunks(if gate.kind == Kind::All { 1 } else { gate.operands.len() });
+            for options in clauses {
+                let (&last, others) = options.split_last().expect("a gate has operands");
+                let mut clause = excuse.clone();
+                for &other in others {
+                    clause.push(self.operand(other, words, &mut excuses));
+                }
+                match last {
+                    Bit::Gate(inner)
+                        if uses[inner] == 1
+                            && (clause.len() <= MAX_REPEATED_LITERALS || lowered.gates[inner].kind == Kind::Any) =>
+                    {
+                        excuses[inner] = Some(clause);
+                    }
+                    _ => {
+                        clause.push(self.operand(last, words, &mut excuses));
+                        self.add(clause);
+                    }
+                }
+            }
+        }
+    }
+
+    /// A gate gets a variable, which excuses it by being false.
+    fn operand(&mut self, bit: Bit, words: &[Vec<Lit>], excuses: &mut [Option<Vec<i32>>]) -> i32 {
+        match bit {
+            Bit::Constant(value) => self.literal(Lit::FALSE.negated_if(value)),
+            Bit::Digit(digit) => self.literal(words[digit.variable][digit.position].negated_if(!digit.value)),
+            Bit::Gate(gate) => -excuses[gate].get_or_insert_with(|| vec![-self.fresh_variable()])[0],
+        }
     }
 }

@@ -2,10 +2,13 @@
 
 pub mod aig;
 mod bit_blast;
+pub mod cnf;
+pub mod flat;
+pub mod unrolling;
 
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
-use crate::compiler::program::{Extent, Program, Register, Selection, Update};
+use crate::compiler::program::{Extent, Machine, Register, Selection, Update};
 
 /// Builds gates and two's complement words.
 pub trait Logic {
@@ -15,17 +18,20 @@ pub trait Logic {
     fn truth(&mut self) -> Self::Bit;
     fn not(&mut self, bit: Self::Bit) -> Self::Bit;
     fn and(&mut self, left: Self::Bit, right: Self::Bit) -> Self::Bit;
-    fn lowest_bit(&mut self, word: &Self::Word) -> Self::Bit;
+    fn or(&mut self, left: Self::Bit, right: Self::Bit) -> Self::Bit;
+    fn bit(&mut self, word: &Self::Word, position: usize) -> Self::Bit;
     fn extend(&mut self, word: &Self::Word, width: usize, signed: bool) -> Self::Word;
     fn slice(&mut self, word: &Self::Word, lowest: usize, width: usize) -> Self::Word;
     /// `base` plus each amount whose bit is set. With `exclusive`, at most one is.
     fn add_chosen(&mut self, base: &Self::Word, amounts: &[(Self::Bit, &Int)], exclusive: bool) -> Self::Word;
+    /// The conditions that hold a sum of unsigned words in `range`. `span` has its least and greatest value.
+    fn sum_within(&mut self, terms: &[(&Self::Word, &Int)], span: (Int, Int), range: &Range) -> Vec<Self::Bit>;
     fn equals(&mut self, word: &Self::Word, value: &Int) -> Self::Bit;
     /// Compares as signed numbers; `value` fits the word.
     fn at_least(&mut self, word: &Self::Word, value: &Int) -> Self::Bit;
 
     fn all(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
-        bits.into_iter().reduce(|left, right| self.and(left, right)).unwrap_or_else(|| self.truth())
+        flat::balanced(bits.into_iter().collect(), |left, right| self.and(left, right)).unwrap_or_else(|| self.truth())
     }
 }
 
@@ -38,13 +44,13 @@ pub fn stored_width(register: &Register) -> usize {
 }
 
 pub struct Circuit<'a> {
-    program: &'a Program,
+    program: &'a Machine,
     extents: Vec<Extent>,
     effects: Vec<Vec<(usize, &'a Int)>>,
 }
 
 impl<'a> Circuit<'a> {
-    pub fn of(program: &'a Program) -> Circuit<'a> {
+    pub fn of(program: &'a Machine) -> Circuit<'a> {
         Circuit { program, extents: program.extents(), effects: program.effects_by_register() }
     }
 
@@ -67,7 +73,7 @@ impl<'a> Circuit<'a> {
     pub fn choices<L: Logic>(&self, logic: &mut L, state: &[L::Word], inputs: &[L::Word]) -> (Vec<L::Bit>, L::Bit) {
         let count = self.program.choices.len();
         let (mut taken, is_valid): (Vec<L::Bit>, _) = match self.program.selection {
-            Selection::AnySubset => (inputs.iter().map(|input| logic.lowest_bit(input)).collect(), logic.truth()),
+            Selection::AnySubset => (inputs.iter().map(|input| logic.bit(input, 0)).collect(), logic.truth()),
             Selection::ExactlyOne => {
                 let taken = (0..count).map(|choice| logic.equals(&inputs[0], &choice.into())).collect();
                 let pick = logic.extend(&inputs[0], self.program.input_widths()[0] + 2, false);
@@ -102,7 +108,7 @@ impl<'a> Circuit<'a> {
         let base = self.widened(logic, index, stored);
         let sum = logic.add_chosen(&base, &amounts, self.program.selection == Selection::ExactlyOne);
         if register.update == Update::HalveEven {
-            let is_odd = logic.lowest_bit(&sum);
+            let is_odd = logic.bit(&sum, 0);
             required.push(logic.not(is_odd));
         }
         let shift = usize::from(register.update != Update::Keep);
@@ -128,8 +134,14 @@ impl<'a> Circuit<'a> {
         conditions
     }
 
-    /// The whole machine. A step that is not allowed sets `stuck`, for good.
-    pub fn machine<L: Logic>(&self, logic: &mut L, state: &[L::Word], stuck: L::Bit, inputs: &[L::Word]) -> Machine<L> {
+    /// One step of the whole machine. A step that is not allowed sets `stuck`, for good.
+    pub fn transition<L: Logic>(
+        &self,
+        logic: &mut L,
+        state: &[L::Word],
+        stuck: L::Bit,
+        inputs: &[L::Word],
+    ) -> Transition<L> {
         let running = logic.not(stuck);
         let (taken, is_valid) = self.choices(logic, state, inputs);
         let mut required = vec![running, is_valid];
@@ -140,11 +152,11 @@ impl<'a> Circuit<'a> {
             .collect();
         let goes_on = logic.all(required);
         let target = self.target(logic, state);
-        Machine { next, next_stuck: logic.not(goes_on), bad: logic.all(target.into_iter().chain([running])) }
+        Transition { next, next_stuck: logic.not(goes_on), bad: logic.all(target.into_iter().chain([running])) }
     }
 }
 
-pub struct Machine<L: Logic> {
+pub struct Transition<L: Logic> {
     pub next: Vec<L::Word>,
     pub next_stuck: L::Bit,
     pub bad: L::Bit,

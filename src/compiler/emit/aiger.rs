@@ -4,19 +4,24 @@ use std::io::{self, Write};
 
 use crate::base::text::comment;
 use crate::compiler::circuit::aig::{Aig, Lit};
-use crate::compiler::circuit::{Circuit, stored_width};
-use crate::compiler::program::{Program, Selection};
+use crate::compiler::circuit::flat::passes;
+use crate::compiler::circuit::{Circuit, Logic, stored_width};
+use crate::compiler::program::{Flat, Machine, Program, Selection};
 
-/// The registers' bits and the `stuck` flag.
+/// The registers' bits and the `stuck` flag; a flat program has only its flag `done`.
 pub fn latch_count(program: &Program) -> usize {
-    program.registers.iter().map(stored_width).sum::<usize>() + 1
+    program.registers().iter().map(stored_width).sum::<usize>() + 1
 }
 
-pub fn write(program: &Program, ascii: bool, out: &mut dyn Write) -> io::Result<()> {
-    let mut aig = Aig::new();
-    let inputs: Vec<Vec<Lit>> = program.input_widths().into_iter().map(|width| aig.leaves(width)).collect();
-    let input_count = aig.node_count() - 1;
-    // A bit that starts at 1 is stored inverted: every tool supports latches that start at 0.
+struct Latch {
+    name: String,
+    /// Negated for a bit that starts at 1: every tool supports latches that start at 0.
+    current: Lit,
+    next: Lit,
+}
+
+/// The latches and the bad state.
+fn build_looping(program: &Machine, aig: &mut Aig, inputs: &[Vec<Lit>]) -> (Vec<Latch>, Lit) {
     let mut state = Vec::new();
     for register in &program.registers {
         let initial = Aig::constant(&register.initial, stored_width(register));
@@ -26,22 +31,48 @@ pub fn write(program: &Program, ascii: bool, out: &mut dyn Write) -> io::Result<
         );
     }
     let stuck = aig.leaves(1)[0];
-    let first_gate = aig.node_count();
-    let machine = Circuit::of(program).machine(&mut aig, &state, stuck, &inputs);
+    let transition = Circuit::of(program).transition(aig, &state, stuck, inputs);
+    let mut latches = Vec::new();
+    for ((register, word), next) in program.registers.iter().zip(state).zip(transition.next) {
+        for (position, (current, next)) in word.into_iter().zip(next).enumerate() {
+            let name = format!("{}{}[{position}]", if current.is_negated() { "not_" } else { "" }, register.name);
+            latches.push(Latch { name, current, next });
+        }
+    }
+    latches.push(Latch { name: "stuck".to_owned(), current: stuck, next: transition.next_stuck });
+    (latches, transition.bad)
+}
 
+fn build_flat(flat: &Flat, aig: &mut Aig, inputs: &[Vec<Lit>]) -> (Vec<Latch>, Lit) {
+    let done = aig.leaves(1)[0];
+    let results: Vec<Lit> = flat.tests.iter().map(|test| passes(aig, flat, test, inputs)).collect();
+    (
+        vec![Latch { name: "done".to_owned(), current: done, next: Lit::TRUE }],
+        aig.all(results.into_iter().chain([!done])),
+    )
+}
+
+pub fn write(program: &Program, ascii: bool, out: &mut dyn Write) -> io::Result<()> {
+    let mut aig = Aig::new();
+    let inputs: Vec<Vec<Lit>> = program.input_widths().into_iter().map(|width| aig.leaves(width)).collect();
+    let input_count = aig.node_count() - 1;
+    let (latches, bad) = match program {
+        Program::Looping(machine) => build_looping(machine, &mut aig, &inputs),
+        Program::Flat(flat) => build_flat(flat, &mut aig, &inputs),
+    };
     let (magic, nodes) = (if ascii { "aag" } else { "aig" }, aig.node_count());
-    writeln!(out, "{magic} {} {input_count} {} 0 {} 1", nodes - 1, latch_count(program), nodes - first_gate)?;
+    let first_gate = 1 + input_count + latches.len();
+    writeln!(out, "{magic} {} {input_count} {} 0 {} 1", nodes - 1, latches.len(), nodes - first_gate)?;
     if ascii {
         inputs.iter().flatten().try_for_each(|input| writeln!(out, "{}", input.0))?;
     }
-    for (bit, next) in state.iter().flatten().zip(machine.next.iter().flatten()).chain([(&stuck, &machine.next_stuck)])
-    {
+    for Latch { current, next, .. } in &latches {
         if ascii {
-            write!(out, "{} ", 2 * bit.node())?;
+            write!(out, "{} ", 2 * current.node())?;
         }
-        writeln!(out, "{}", next.negated_if(bit.is_negated()).0)?;
+        writeln!(out, "{}", next.negated_if(current.is_negated()).0)?;
     }
-    writeln!(out, "{}", machine.bad.0)?;
+    writeln!(out, "{}", bad.0)?;
     for node in first_gate..nodes {
         let [larger, smaller] = aig.operands(node).expect("all leaves come before the gates");
         if ascii {
@@ -51,7 +82,7 @@ pub fn write(program: &Program, ascii: bool, out: &mut dyn Write) -> io::Result<
             write_delta(larger.0 - smaller.0, out)?;
         }
     }
-    write_symbols(program, &state, out)
+    write_symbols(program, &latches, out)
 }
 
 fn write_delta(mut delta: u32, out: &mut dyn Write) -> io::Result<()> {
@@ -62,34 +93,37 @@ fn write_delta(mut delta: u32, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&[delta as u8])
 }
 
-fn write_symbols(program: &Program, state: &[Vec<Lit>], out: &mut dyn Write) -> io::Result<()> {
+fn write_symbols(program: &Program, latches: &[Latch], out: &mut dyn Write) -> io::Result<()> {
     let names = program.input_names();
-    match program.selection {
-        Selection::ExactlyOne => {
-            (0..program.input_widths()[0]).try_for_each(|bit| writeln!(out, "i{bit} pick[{bit}]"))?
-        }
-        Selection::AnySubset => {
-            names.iter().enumerate().try_for_each(|(index, name)| writeln!(out, "i{index} {name}"))?
+    let mut index = 0;
+    for (name, width) in names.iter().zip(program.input_widths()) {
+        for position in 0..width {
+            match width {
+                1 if name != "pick" => writeln!(out, "i{index} {name}")?,
+                _ => writeln!(out, "i{index} {name}[{position}]")?,
+            }
+            index += 1;
         }
     }
-    let bits = program
-        .registers
-        .iter()
-        .zip(state)
-        .flat_map(|(register, word)| word.iter().enumerate().map(move |bit| (&register.name, bit)));
-    for (latch, (name, (position, bit))) in bits.enumerate() {
-        writeln!(out, "l{latch} {}{name}[{position}]", if bit.is_negated() { "not_" } else { "" })?;
+    latches.iter().enumerate().try_for_each(|(index, latch)| writeln!(out, "l{index} {}", latch.name))?;
+    writeln!(out, "c")?;
+    program.header().iter().try_for_each(|line| writeln!(out, "{line}"))?;
+    for register in program.registers() {
+        writeln!(out, "{}: {}", register.name, comment(&register.label))?;
     }
-    writeln!(out, "l{} stuck\nc", latch_count(program) - 1)?;
-    program.header.iter().try_for_each(|line| writeln!(out, "{line}"))?;
-    program
-        .registers
-        .iter()
-        .try_for_each(|register| writeln!(out, "{}: {}", register.name, comment(&register.label)))?;
-    for (index, choice) in program.choices.iter().enumerate() {
-        match program.selection {
-            Selection::ExactlyOne => writeln!(out, "pick = {index}: {}", comment(&choice.label))?,
-            Selection::AnySubset => writeln!(out, "{}: {}", names[index], comment(&choice.label))?,
+    match program {
+        Program::Flat(flat) => {
+            for (name, variable) in names.iter().zip(&flat.variables) {
+                writeln!(out, "{name}: {}", comment(&variable.label))?;
+            }
+        }
+        Program::Looping(machine) => {
+            for (index, choice) in machine.choices.iter().enumerate() {
+                match machine.selection {
+                    Selection::ExactlyOne => writeln!(out, "pick = {index}: {}", comment(&choice.label))?,
+                    Selection::AnySubset => writeln!(out, "{}: {}", names[index], comment(&choice.label))?,
+                }
+            }
         }
     }
     Ok(())

@@ -5,21 +5,59 @@ use std::io::{self, Write};
 
 use askama::Template;
 
+use super::formula::{Syntax, grouped, infix, wrapped};
+use super::integers::Body;
 use super::{commented, comparisons, conjunction, names_in, render, write_signed};
+use crate::base::linear::Term;
 use crate::base::range::Range;
 use crate::base::text::{Name, comment, display};
-use crate::compiler::program::{Choice, Extent, Program, Register, Selection, Update};
+use crate::compiler::program::flat::{Flat, Test};
+use crate::compiler::program::shape::Digit;
+use crate::compiler::program::{Choice, Extent, Machine, Program, Register, Selection, Update};
 
 #[derive(Template)]
-#[template(path = "program.bpl", escape = "none")]
+#[template(path = "looping.bpl", escape = "none")]
 struct Source<'a> {
-    program: &'a Program,
+    program: &'a Machine,
     extents: Vec<Extent>,
     names: Vec<Name>,
     inputs: Vec<String>,
 }
 
+#[derive(Template)]
+#[template(path = "flat.bpl", escape = "none")]
+struct FlatSource<'a> {
+    flat: &'a Flat,
+    names: Vec<String>,
+    body: Body,
+}
+
 pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+    match program {
+        Program::Looping(machine) => write_looping(machine, out),
+        Program::Flat(flat) => write_flat(flat, out),
+    }
+}
+
+fn write_flat(flat: &Flat, out: &mut dyn Write) -> io::Result<()> {
+    let digit = |digit: Digit| format!("{}{}", if digit.value { "" } else { "!" }, flat.name_of(digit.variable));
+    let term = |(variable, factor): &Term| match flat.name_of(*variable) {
+        name if flat.is_bit(*variable) => format!("(if {name} then {factor} else 0)"),
+        name => format!("{factor}*{name}"),
+    };
+    let sum_within = |test: &Test, range: &Range| {
+        let sum = || grouped(test.terms.iter().map(term).collect(), " + ");
+        comparisons(range).into_iter().map(|(operator, side)| format!("{} {operator} {side}", sum())).collect()
+    };
+    let body = Body::of(flat, &Syntax { constants: ["false", "true"], digit: &digit, join: infix }, sum_within);
+    render(&FlatSource { flat, names: flat.names(), body }, out)
+}
+
+fn conjoined(conditions: &[String]) -> String {
+    if conditions.is_empty() { "true".to_owned() } else { wrapped(&grouped(conditions.to_vec(), " && "), "    ") }
+}
+
+fn write_looping(program: &Machine, out: &mut dyn Write) -> io::Result<()> {
     render(
         &Source { program, extents: program.extents(), names: program.register_names(), inputs: program.input_names() },
         out,

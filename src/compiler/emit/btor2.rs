@@ -6,9 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::commented;
 use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
 use crate::base::text::comment;
-use crate::compiler::circuit::{Circuit, Logic, stored_width};
-use crate::compiler::program::{Program, Selection};
+use crate::compiler::circuit::flat::{balanced, passes};
+use crate::compiler::circuit::{Circuit, Logic, stored_width, within};
+use crate::compiler::program::flat::{Flat, Variable};
+use crate::compiler::program::{Machine, Program, Selection};
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -29,7 +32,7 @@ struct Printer<'a> {
 const SHARED_CONSTANTS: usize = 1 << 15;
 
 pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{}", commented(program, ";"))?;
+    writeln!(out, "{}", commented(program.header(), ";"))?;
     let mut printer = Printer {
         out,
         result: Ok(()),
@@ -38,6 +41,34 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
         sorts: FxHashMap::default(),
         constants: FxHashMap::default(),
     };
+    let target = match program {
+        Program::Looping(machine) => print_looping(machine, &mut printer),
+        Program::Flat(flat) => print_flat(flat, &mut printer),
+    };
+    printer.line("bad", [target.id], " target");
+    printer.flush();
+    printer.result
+}
+
+fn print_flat(flat: &Flat, printer: &mut Printer<'_>) -> Node {
+    let input = |(index, variable): (usize, &Variable)| {
+        printer.node("input", variable.digits, &[], &format!(" {} ; {}", flat.name_of(index), comment(&variable.label)))
+    };
+    let words: Vec<Node> = flat.variables.iter().enumerate().map(input).collect();
+    let done = printer.state("done", "the first step is over", 1, &Int::ZERO);
+    let mut results = Vec::with_capacity(flat.tests.len());
+    for test in &flat.tests {
+        printer.text += &format!("; {}\n", comment(&test.label));
+        results.push(passes(printer, flat, test, &words));
+    }
+    printer.text += "; All tests together.\n";
+    let truth = printer.truth();
+    printer.node("next", 1, &[done.id, truth.id], "");
+    results.push(printer.not(done));
+    printer.all(results)
+}
+
+fn print_looping(program: &Machine, printer: &mut Printer<'_>) -> Node {
     let mut inputs = Vec::new();
     for (index, (name, width)) in program.input_names().into_iter().zip(program.input_widths()).enumerate() {
         let label = match program.selection {
@@ -54,13 +85,11 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
         .map(|register| printer.state(&register.name, &register.label, stored_width(register), &register.initial))
         .collect();
     let stuck = printer.state("stuck", "a step was not allowed", 1, &Int::ZERO);
-    let machine = Circuit::of(program).machine(&mut printer, &state, stuck, &inputs);
-    for (word, next) in state.iter().zip(&machine.next).chain([(&stuck, &machine.next_stuck)]) {
+    let transition = Circuit::of(program).transition(printer, &state, stuck, &inputs);
+    for (word, next) in state.iter().zip(&transition.next).chain([(&stuck, &transition.next_stuck)]) {
         printer.node("next", word.width, &[word.id, next.id], "");
     }
-    printer.line("bad", [machine.bad.id], " target");
-    printer.flush();
-    printer.result
+    transition.bad
 }
 
 impl Printer<'_> {
@@ -104,6 +133,10 @@ impl Printer<'_> {
         // Parsers differ on negative and on long decimals, so those are written in binary.
         let node = match value.small().and_then(|value| usize::try_from(value).ok()) {
             Some(value) if width <= 64 => self.node("constd", width, &[value], ""),
+            _ if width > value.bits() + 64 => {
+                let narrow = self.constant(value, value.bits() + 1);
+                self.extend(&narrow, width, true)
+            }
             _ => {
                 let unsigned = value.modulo(&(Int::ONE << width));
                 let bits = (0..width).rev().map(|position| if unsigned.digit(position) { '1' } else { '0' });
@@ -122,6 +155,33 @@ impl Printer<'_> {
         let state = self.node("state", width, &[], &format!(" {name} ; {}", comment(label)));
         self.node("init", width, &[state.id, initial.id], "");
         state
+    }
+
+    /// A balanced tree in which each adder is just wide enough; `None` for no terms.
+    fn sum_of_magnitudes<'a>(&mut self, terms: impl Iterator<Item = &'a (&'a Node, &'a Int)>) -> Option<Node> {
+        // Each part with its greatest value.
+        let mut parts: Vec<(Node, Int)> = Vec::new();
+        for (word, factor) in terms {
+            let greatest = factor.magnitude() * ((Int::ONE << word.width) - Int::ONE);
+            let (width, factor) = (greatest.bits(), factor.magnitude());
+            let part = if factor.is_one() {
+                **word
+            } else if word.width == 1 {
+                let (factor, zero) = (self.constant(&factor, width), self.constant(&Int::ZERO, width));
+                self.node("ite", width, &[word.id, factor.id, zero.id], "")
+            } else {
+                let (factor, word) = (self.constant(&factor, width), self.extend(word, width, false));
+                self.node("mul", width, &[word.id, factor.id], "")
+            };
+            parts.push((part, greatest));
+        }
+        parts.sort_by_key(|part| part.0.width);
+        let sum = balanced(parts, |left, right| {
+            let greatest = left.1 + right.1;
+            let [left, right] = [left.0, right.0].map(|part| self.extend(&part, greatest.bits(), false));
+            (self.node("add", greatest.bits(), &[left.id, right.id], ""), greatest)
+        });
+        sum.map(|sum| sum.0)
     }
 
     fn compare(&mut self, operator: &str, word: &Node, value: &Int) -> Node {
@@ -146,8 +206,12 @@ impl Logic for Printer<'_> {
         self.node("and", 1, &[left.id, right.id], "")
     }
 
-    fn lowest_bit(&mut self, word: &Node) -> Node {
-        self.slice(word, 0, 1)
+    fn or(&mut self, left: Node, right: Node) -> Node {
+        self.node("or", 1, &[left.id, right.id], "")
+    }
+
+    fn bit(&mut self, word: &Node, position: usize) -> Node {
+        self.slice(word, position, 1)
     }
 
     fn extend(&mut self, word: &Node, width: usize, signed: bool) -> Node {
@@ -171,6 +235,22 @@ impl Logic for Printer<'_> {
             }
         }
         if exclusive { self.node("add", width, &[sum.id, picked.id], "") } else { sum }
+    }
+
+    fn sum_within(&mut self, terms: &[(&Node, &Int)], (least, greatest): (Int, Int), range: &Range) -> Vec<Node> {
+        // Room for a side plus 1, and a sign.
+        let width = least.bits().max(greatest.bits()) + 2;
+        let [added, subtracted] = [false, true].map(|is_negative| {
+            let part = self.sum_of_magnitudes(terms.iter().filter(|term| term.1.negative() == is_negative));
+            part.map(|part| self.extend(&part, width, false))
+        });
+        let mut sum = added.unwrap_or_else(|| self.constant(&Int::ZERO, width));
+        if let Some(subtracted) = subtracted {
+            sum = self.node("sub", width, &[sum.id, subtracted.id], "");
+        }
+        let mut conditions = Vec::new();
+        within(self, &sum, range, &mut conditions);
+        conditions
     }
 
     fn equals(&mut self, word: &Node, value: &Int) -> Node {

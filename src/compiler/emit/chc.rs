@@ -7,26 +7,103 @@ use std::io::{self, Write};
 
 use askama::Template;
 
+use super::formula::{Formula, Syntax, wrapped};
+use super::integers::Body;
 use super::{commented, comparisons, render};
 use crate::base::int::Int;
+use crate::base::linear::Term;
 use crate::base::range::Range;
 use crate::base::text::{comment, display, smt_integer};
-use crate::compiler::program::{Program, Selection, Update};
+use crate::compiler::program::flat::{Flat, Test};
+use crate::compiler::program::shape::{Digit, Kind};
+use crate::compiler::program::{Machine, Program, Selection, Update};
+
+/// The predicate's parameters, with their sorts.
+struct Parameters(Vec<(String, &'static str)>);
+
+impl Parameters {
+    fn sorts(&self) -> String {
+        self.0.iter().map(|(_, sort)| *sort).collect::<Vec<_>>().join(" ")
+    }
+
+    fn variables(&self, suffix: &str) -> String {
+        self.0.iter().map(|(name, sort)| format!("({name}{suffix} {sort})")).collect::<Vec<_>>().join(" ")
+    }
+
+    fn reach(&self, suffix: &str) -> String {
+        format!("(reach{})", self.0.iter().map(|(name, _)| format!(" {name}{suffix}")).collect::<String>())
+    }
+}
 
 #[derive(Template)]
-#[template(path = "program.smt2", escape = "none")]
+#[template(path = "looping.smt2", escape = "none")]
 struct Source<'a> {
-    program: &'a Program,
-    /// The predicate's parameters, with their sorts.
-    parameters: Vec<(String, &'static str)>,
+    program: &'a Machine,
+    parameters: Parameters,
     effects: Vec<Vec<(usize, &'a Int)>>,
 }
 
+#[derive(Template)]
+#[template(path = "flat.smt2", escape = "none")]
+struct FlatSource<'a> {
+    flat: &'a Flat,
+    names: Vec<String>,
+    parameters: Parameters,
+    body: Body,
+}
+
 pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+    match program {
+        Program::Looping(machine) => write_looping(machine, out),
+        Program::Flat(flat) => write_flat(flat, out),
+    }
+}
+
+fn write_looping(program: &Machine, out: &mut dyn Write) -> io::Result<()> {
     let input_sort = if program.selection == Selection::ExactlyOne { "Int" } else { "Bool" };
     let registers = program.registers.iter().map(|register| (register.name.to_string(), "Int"));
     let parameters = registers.chain(program.input_names().into_iter().map(|name| (name, input_sort))).collect();
-    render(&Source { program, parameters, effects: program.effects_by_register() }, out)
+    render(&Source { program, parameters: Parameters(parameters), effects: program.effects_by_register() }, out)
+}
+
+fn write_flat(flat: &Flat, out: &mut dyn Write) -> io::Result<()> {
+    let digit = |digit: Digit| match flat.name_of(digit.variable) {
+        name if digit.value => name,
+        name => format!("(not {name})"),
+    };
+    let term = |(variable, factor): &Term| match flat.name_of(*variable) {
+        name if flat.is_bit(*variable) => format!(" (ite {name} {} 0)", smt_integer(factor)),
+        name => format!(" (* {} {name})", smt_integer(factor)),
+    };
+    let sum_within = |test: &Test, range: &Range| match range {
+        &Range::ALL => Vec::new(),
+        _ => vec![
+            within(&format!("(+ 0{})", test.terms.iter().map(term).collect::<String>()), "", range)[1..].to_owned(),
+        ],
+    };
+    let join = |kind, operands: Vec<String>| {
+        format!("({} {})", if kind == Kind::All { "and" } else { "or" }, operands.join(" "))
+    };
+    let body = Body::of(flat, &Syntax { constants: ["false", "true"], digit: &digit, join }, sum_within);
+    let parameter = |variable| (flat.name_of(variable), if flat.is_bit(variable) { "Bool" } else { "Int" });
+    render(
+        &FlatSource {
+            flat,
+            names: flat.names(),
+            parameters: Parameters((0..flat.variables.len()).map(parameter).collect()),
+            body,
+        },
+        out,
+    )
+}
+
+fn with_gates(Formula { definitions, conditions }: &Formula) -> String {
+    let lets: String = definitions.iter().map(|(name, value)| format!("(let (({name} {value})) ")).collect();
+    let text = match conditions.join(" ") {
+        all if definitions.is_empty() => all,
+        all => format!("{lets}(and true {all}){}", ")".repeat(definitions.len())),
+    };
+    wrapped(&text, "             ")
 }
 
 fn within(name: &str, suffix: &str, range: &Range) -> String {
@@ -37,14 +114,6 @@ fn within(name: &str, suffix: &str, range: &Range) -> String {
 }
 
 impl Source<'_> {
-    fn variables(&self, suffix: &str) -> String {
-        self.parameters.iter().map(|(name, sort)| format!("({name}{suffix} {sort})")).collect::<Vec<_>>().join(" ")
-    }
-
-    fn reach(&self, suffix: &str) -> String {
-        format!("(reach{})", self.parameters.iter().map(|(name, _)| format!(" {name}{suffix}")).collect::<String>())
-    }
-
     fn input_of(&self, choice: usize) -> impl Display {
         display(move |f| match self.program.selection {
             Selection::ExactlyOne => write!(f, "(= pick_next {choice})"),

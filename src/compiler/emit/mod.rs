@@ -5,13 +5,19 @@ mod boogie;
 mod btor2;
 pub mod c;
 mod chc;
+mod dimacs;
+mod formula;
+mod integers;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
+use crate::base::error::Error;
 use crate::base::int::{Digits, Int, IntExt};
 use crate::base::range::Range;
 use crate::base::text::{Name, display};
+use crate::compiler::circuit::flat::gate_estimate;
+use crate::compiler::circuit::unrolling::Unrolling;
 use crate::compiler::program::{Choice, Program};
 
 /// The languages that a program can be written in.
@@ -31,6 +37,8 @@ pub enum Format {
     AigerAscii,
     /// Constrained Horn clauses in SMT-LIB
     Chc,
+    /// DIMACS CNF, satisfiable exactly when the target is reachable
+    Dimacs,
 }
 
 impl Format {
@@ -42,10 +50,35 @@ impl Format {
             Format::Aiger => "aig",
             Format::AigerAscii => "aag",
             Format::Chc => "smt2",
+            Format::Dimacs => "cnf",
         }
     }
 }
 
+/// Gates take some 30 bytes each while a circuit is built.
+const MAX_GATES: usize = 1 << 28;
+
+/// Refuses a program whose bits are too many to spell out. Words and integers are always linear.
+pub fn check_size(program: &Program, format: Format) -> Result<(), Error> {
+    let gates = match (program, format) {
+        (Program::Flat(flat), Format::Aiger | Format::AigerAscii | Format::Dimacs) => {
+            let digits = flat.variables.iter().map(|variable| variable.digits);
+            flat.tests.iter().map(|test| gate_estimate(flat, test)).chain(digits).sum()
+        }
+        (Program::Looping(machine), Format::Dimacs) => {
+            let per_step = Unrolling::new(machine).gates_per_step() + machine.choices.len();
+            per_step.saturating_mul(machine.complete_depth.map_or(usize::MAX, |depth| depth as usize))
+        }
+        _ => 0,
+    };
+    if gates > MAX_GATES {
+        let advice = "try --presolve, another --encoding, or a format with words, such as btor2";
+        return Err(Error::new(format!("this program would take over {MAX_GATES} gates, the limit; {advice}")));
+    }
+    Ok(())
+}
+
+/// The program must pass `check_size`.
 pub fn write(program: &Program, format: Format, out: &mut dyn Write) -> io::Result<()> {
     match format {
         Format::C => c::write(program, out),
@@ -54,6 +87,7 @@ pub fn write(program: &Program, format: Format, out: &mut dyn Write) -> io::Resu
         Format::Aiger => aiger::write(program, false, out),
         Format::AigerAscii => aiger::write(program, true, out),
         Format::Chc => chc::write(program, out),
+        Format::Dimacs => dimacs::write(program, out),
     }
 }
 
@@ -84,13 +118,13 @@ pub fn render(template: &impl askama::Template, out: &mut dyn Write) -> io::Resu
 }
 
 /// The header's lines, each behind `mark`.
-fn commented<'a>(program: &'a Program, mark: &'a str) -> impl Display {
+fn commented<'a>(header: &'a [String], mark: &'a str) -> impl Display {
     display(move |f| {
-        for (position, line) in program.header.iter().enumerate() {
+        for (position, line) in header.iter().enumerate() {
             let (newline, gap) = (if position == 0 { "" } else { "\n" }, if line.is_empty() { "" } else { " " });
             [newline, mark, gap, line].into_iter().try_for_each(|part| f.write_str(part))?;
         }
-        if program.header.is_empty() { f.write_str(mark) } else { Ok(()) }
+        if header.is_empty() { f.write_str(mark) } else { Ok(()) }
     })
 }
 

@@ -6,14 +6,38 @@ use super::{column_choices, depth, signed_sums};
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::base::text::counted;
-use crate::compiler::program::{Choice, Program, Register, Selection, Step, Update};
+use crate::compiler::program::{Choice, Machine, Register, Selection, Step, Update};
 use crate::instance::{Instance, Row};
 
+/// Which two-sided rows become an equation with a slack, which is cheaper than summing them twice.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Slacks {
+    /// Those whose slack has no more digits than the columns need anyway.
+    WithinDepth,
+    Always,
+}
+
 /// Choice `i` is the digit of column `i`.
-pub fn encode(mut system: Instance) -> (Program, Instance) {
-    // A bounded slack is cheaper than summing the same row twice.
+pub fn encode(mut system: Instance, slacks: Slacks) -> (Machine, Instance) {
+    let first_slack = system.columns.len();
+    let mut complete_depth = depth::Bounds::of(&system).digits();
     system.add_slacks(|row| row.range.is_bounded());
-    let complete_depth = Some(depth::binary(&system));
+    let mut lower_sides = Vec::new();
+    for row in &mut system.rows {
+        let Some(&(slack, _)) = row.terms.last().filter(|term| term.0 >= first_slack) else { continue };
+        let width = system.columns[slack].range.width().expect("the slack of a two-sided row is bounded");
+        if slacks == Slacks::Always || width.bits() as u64 <= complete_depth {
+            complete_depth = complete_depth.max(width.bits() as u64);
+            continue;
+        }
+        // The slack keeps its choice, with no effect: stored witnesses depend on the choices' order.
+        row.terms.pop();
+        system.columns[slack].range = Range::exactly(0);
+        let upper = row.range.lower.take().expect("the slack has made an equation");
+        lower_sides.push(Row { range: Range::at_least(upper - width), ..row.clone() });
+    }
+    system.rows.append(&mut lower_sides);
+    let complete_depth = Some(complete_depth);
     system.add_bound_rows(needs_row);
     let mut registers: Vec<Register> =
         system.rows.iter().enumerate().map(|(index, row)| row_register(index, row)).collect();
@@ -31,7 +55,7 @@ pub fn encode(mut system: Instance) -> (Program, Instance) {
         // Hardware checkers stumble over a circuit without inputs.
         choices.push(Choice { label: "nothing".into(), guard: None, effects: Vec::new() });
     }
-    (Program { header: Vec::new(), registers, choices, selection: Selection::AnySubset, complete_depth }, system)
+    (Machine { header: Vec::new(), registers, choices, selection: Selection::AnySubset, complete_depth }, system)
 }
 
 /// A count of digits is all that an upper bound of the form 2^k - 1 needs.

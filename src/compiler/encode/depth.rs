@@ -1,8 +1,10 @@
 //! Completeness depths. `docs/theory.md` has the proofs; too small a depth means a wrong verdict.
 
+use std::collections::VecDeque;
+
 use crate::base::int::{Int, IntExt};
 use crate::compiler::program::Register;
-use crate::instance::Instance;
+use crate::instance::{Instance, Row};
 
 /// Each column's upper bound, or a lower one that a row of one sign implies.
 fn upper_bounds(non_negative: &Instance) -> Vec<Option<Int>> {
@@ -47,29 +49,94 @@ pub fn unary(standard: &Instance, registers: &[Register]) -> Option<u64> {
     u64::try_from(by_bounds.into_iter().chain(by_states).min()?).ok()
 }
 
-/// Binary digits that are enough for each column of some solution, if there is one.
-pub fn binary(non_negative: &Instance) -> u64 {
-    let uppers = upper_bounds(non_negative);
-    let digits = match uppers.iter().all(Option::is_some) {
-        true => uppers.iter().flatten().map(Int::bits).max().unwrap_or(0),
-        false => small_solution_digits(non_negative),
-    };
-    digits.max(1) as u64
+/// How large the columns of some solution are at most, if there is one.
+pub struct Bounds {
+    /// Each column's upper bound, stated or implied by the rows.
+    pub uppers: Vec<Option<Int>>,
+    /// Binary digits that are enough for the other columns; `None` if there are none.
+    pub open_digits: Option<usize>,
 }
 
-/// The digits of `(n + 1) * D`, for a bound `D` on the subdeterminants of `[A b]`.
+/// A longer bound is not worth keeping, and chains of rows could make them grow without end.
+const MAX_IMPLIED_BITS: usize = 256;
+
+impl Bounds {
+    pub fn of(non_negative: &Instance) -> Bounds {
+        let mut uppers = upper_bounds(non_negative);
+        if uppers.contains(&None) {
+            bound_by_opposed_columns(non_negative, &mut uppers);
+        }
+        let open_digits = uppers.contains(&None).then(|| small_solution_digits(non_negative, &uppers));
+        Bounds { uppers, open_digits }
+    }
+
+    /// Digits that are enough for every column.
+    pub fn digits(&self) -> u64 {
+        self.uppers.iter().flatten().map(Int::bits).chain(self.open_digits).fold(1, usize::max) as u64
+    }
+}
+
+/// In `a x <= b`, once all columns with a negative entry are bounded, so are the others.
+fn bound_by_opposed_columns(non_negative: &Instance, uppers: &mut [Option<Int>]) {
+    // Each side of a row, as the row, the sign that makes it `<=`, and its right side then.
+    let mut sides: Vec<(&Row, Int, Int)> = Vec::new();
+    for row in &non_negative.rows {
+        sides.extend(row.range.upper.as_ref().map(|upper| (row, Int::ONE, upper.clone())));
+        sides.extend(row.range.lower.as_ref().map(|lower| (row, Int::NEG_ONE, -lower)));
+    }
+    let mut waiting_for = vec![0; sides.len()];
+    let mut holds_up = vec![Vec::new(); uppers.len()];
+    for (index, (row, sign, _)) in sides.iter().enumerate() {
+        for (column, factor) in &row.terms {
+            if (factor * sign).negative() && uppers[*column].is_none() {
+                waiting_for[index] += 1;
+                holds_up[*column].push(index);
+            }
+        }
+    }
+    let mut ready: VecDeque<usize> = (0..sides.len()).filter(|&index| waiting_for[index] == 0).collect();
+    while let Some(index) = ready.pop_front() {
+        let (row, sign, side) = &sides[index];
+        let mut room = side.clone();
+        for (column, factor) in row.terms.iter().filter(|term| (&term.1 * sign).negative()) {
+            room += factor.magnitude() * uppers[*column].as_ref().expect("the side has waited for this bound");
+        }
+        for (column, factor) in &row.terms {
+            if uppers[*column].is_none() && room.bits() <= MAX_IMPLIED_BITS {
+                uppers[*column] = Some(room.floor_div(&factor.magnitude()).max(Int::ZERO));
+                for &held in &holds_up[*column] {
+                    waiting_for[held] -= 1;
+                    ready.extend((waiting_for[held] == 0).then_some(held));
+                }
+            }
+        }
+    }
+}
+
+/// With the bounded columns fixed as in some solution, `n` open ones are left in `A x <= b`.
+/// These are the digits of `(n + 1) * D`, for a bound `D` on the subdeterminants of `[A b]`.
 ///
 /// Expanding along `b` and applying Hadamard's inequality to the minors of `A` gives
-/// `D <= max(1, sum |b|) * product of the n largest row norms`. Bounds are rows of norm 1.
-fn small_solution_digits(non_negative: &Instance) -> usize {
-    let columns = non_negative.columns.len();
-    let sides = non_negative.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));
-    let leading = sides.map(Int::magnitude).sum::<Int>().max(Int::ONE) * Int::from(columns + 1);
-    let log_of_squared_norm = |row: &crate::instance::Row| {
-        let squared: Int = row.terms.iter().map(|term| &term.1 * &term.1).sum();
-        (squared.max(Int::ONE) - Int::ONE).bits()
-    };
-    let mut logs: Vec<usize> = non_negative.rows.iter().map(log_of_squared_norm).collect();
-    logs.sort_unstable_by(|a, b| b.cmp(a));
-    leading.bits() + logs.iter().take(columns).sum::<usize>().div_ceil(2)
+/// `D <= max(1, sum |b|) * product of the n largest row norms`.
+fn small_solution_digits(non_negative: &Instance, uppers: &[Option<Int>]) -> usize {
+    let open_columns = uppers.iter().filter(|upper| upper.is_none()).count();
+    let (mut sum_of_sides, mut logs_of_squared_norms) = (Int::ZERO, Vec::new());
+    for row in &non_negative.rows {
+        let (mut squared_norm, mut fixed_part) = (Int::ZERO, Int::ZERO);
+        for (column, factor) in &row.terms {
+            match &uppers[*column] {
+                Some(upper) => fixed_part += factor.magnitude() * upper,
+                None => squared_norm += factor * factor,
+            }
+        }
+        if !squared_norm.is_zero() {
+            for side in row.range.lower.iter().chain(&row.range.upper) {
+                sum_of_sides += side.magnitude() + &fixed_part;
+            }
+            logs_of_squared_norms.push((squared_norm - Int::ONE).bits());
+        }
+    }
+    logs_of_squared_norms.sort_unstable_by(|a, b| b.cmp(a));
+    let leading = sum_of_sides.max(Int::ONE) * Int::from(open_columns + 1);
+    leading.bits() + logs_of_squared_norms.iter().take(open_columns).sum::<usize>().div_ceil(2)
 }

@@ -24,6 +24,12 @@ const BINARY: [&str; 3] = [
     "negated first. The target has equations at 0 and inequalities at 0 or more.",
 ];
 
+const FLAT: [&str; 3] = [
+    "The program chooses every variable once, and then tests each row: by Boolean operators where",
+    "its shape allows that, else by its sum. A variable without a bound has enough binary digits",
+    "for some solution, if there is one. The target is reached if all tests pass.",
+];
+
 #[derive(Default)]
 struct Header {
     lines: Vec<String>,
@@ -67,7 +73,7 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
             row.range.around(show(&row.terms, |column| names[column].clone()))
         ));
     }
-    if encoded.encoding == Encoding::Binary {
+    if encoded.encoding != Encoding::Unary {
         for (column, name) in system.columns.iter().zip(&names) {
             if let Some(upper) = column.range.upper.as_ref().filter(|upper| !binary::needs_row(upper)) {
                 header.entry(format_args!("{name} <= {upper}"));
@@ -95,8 +101,12 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
             (false, false) => header.entry(format_args!("{name} = {terms} {sign} {}", constant.magnitude())),
         }
     }
-    header.paragraph(if encoded.encoding == Encoding::Unary { UNARY } else { BINARY });
-    header.lines.push(match encoded.program.complete_depth {
+    header.paragraph(match encoded.encoding {
+        Encoding::Unary => UNARY,
+        Encoding::Binary => BINARY,
+        Encoding::Flat => FLAT,
+    });
+    header.lines.push(match encoded.program.complete_depth() {
         Some(depth) => format!("Completeness depth: {depth} (if the target is reachable, then in that many steps)."),
         None => "Completeness depth: more than 2^64 steps.".to_owned(),
     });

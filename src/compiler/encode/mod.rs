@@ -2,15 +2,17 @@
 
 pub mod binary;
 pub mod depth;
+mod flat;
 mod header;
 #[cfg(test)]
 mod tests;
 pub mod unary;
 
 use crate::base::int::Int;
-use crate::compiler::program::{Choice, Failure, Program, Step};
+use crate::compiler::program::{Choice, Failure, Machine, Program, Step};
 use crate::instance::{Instance, Lift, Reduction};
 use crate::model::Model;
+use binary::Slacks;
 
 /// How a run of the program spells out a solution.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -21,13 +23,18 @@ pub enum Encoding {
     Unary,
     /// Each step guesses one binary digit of every variable
     Binary,
+    /// No loop: every variable is chosen once, and then each row is tested
+    Flat,
 }
 
 impl Encoding {
+    pub(crate) const ALL: [Encoding; 3] = [Encoding::Unary, Encoding::Binary, Encoding::Flat];
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Encoding::Unary => "unary",
             Encoding::Binary => "binary",
+            Encoding::Flat => "flat",
         }
     }
 }
@@ -44,25 +51,61 @@ pub struct Encoded {
 
 impl Encoded {
     pub fn new(instance: Instance, encoding: Encoding) -> Encoded {
-        let Reduction { instance, lift } = instance.non_negative();
-        let (program, system) = match encoding {
-            Encoding::Unary => unary::encode(instance),
-            Encoding::Binary => binary::encode(instance),
-        };
-        Encoded { program, encoding, system, lift }
+        match encoding {
+            Encoding::Unary => Encoded::looping(instance, encoding, unary::encode),
+            Encoding::Binary => {
+                Encoded::looping(instance, encoding, |system| binary::encode(system, Slacks::WithinDepth))
+            }
+            Encoding::Flat => Encoded::flat(instance, usize::MAX),
+        }
     }
 
-    /// Encodes a reduction of `model`, for people to read: the header explains the way back.
-    pub fn documented(model: &Model, reduction: Reduction, encoding: Encoding, remark: Option<&str>) -> Encoded {
-        let mut encoded = Encoded::new(reduction.instance, encoding);
-        encoded.lift = reduction.lift.then(&encoded.lift);
-        encoded.program.header = header::lines(model, &encoded, remark);
-        encoded
+    fn looping(instance: Instance, encoding: Encoding, encode: impl Fn(Instance) -> (Machine, Instance)) -> Encoded {
+        let Reduction { instance, lift } = instance.non_negative();
+        let (machine, system) = encode(instance);
+        Encoded { program: Program::Looping(machine), encoding, system, lift }
+    }
+
+    /// The binary program in which every slack counts. Witnesses of version 1 are runs of this one.
+    pub fn binary_with_every_slack(instance: Instance) -> Encoded {
+        Encoded::looping(instance, Encoding::Binary, |system| binary::encode(system, Slacks::Always))
+    }
+
+    /// With fewer `open_digits` than `Encoded::open_digits` asks for, the program may lose solutions.
+    pub fn flat(instance: Instance, open_digits: usize) -> Encoded {
+        let Reduction { instance, lift } = instance.non_negative();
+        let (flat, system) = flat::encode(instance, open_digits);
+        Encoded { program: Program::Flat(flat), encoding: Encoding::Flat, system, lift }
+    }
+
+    /// The digits that the flat program gives to variables without a bound; `None` if there are none.
+    pub fn open_digits(instance: &Instance) -> Option<usize> {
+        if instance.is_bounded() {
+            None
+        } else {
+            depth::Bounds::of(&instance.clone().non_negative().instance).open_digits
+        }
+    }
+
+    /// The program of the unary or the binary encoding.
+    pub fn machine(&self) -> &Machine {
+        match &self.program {
+            Program::Looping(machine) => machine,
+            Program::Flat(_) => panic!("a flat program has no registers"),
+        }
+    }
+
+    /// Extends the way back by `lift`, which leads to the model, and explains it in the header.
+    pub fn document(&mut self, model: &Model, lift: &Lift, remark: Option<&str>) {
+        self.lift = lift.then(&self.lift);
+        *self.program.header_mut() = header::lines(model, self, remark);
     }
 
     /// The model's program with no presolve.
     pub fn of_model(model: &Model, encoding: Encoding) -> Encoded {
-        Encoded::documented(model, Reduction::unchanged(Instance::of(model)), encoding, None)
+        let mut encoded = Encoded::new(Instance::of(model), encoding);
+        *encoded.program.header_mut() = header::lines(model, &encoded, None);
+        encoded
     }
 
     /// Replays a trace and reads the solution off it.
@@ -76,6 +119,7 @@ impl Encoded {
         self.lift.apply(&match self.encoding {
             Encoding::Unary => unary::point_of(run, columns),
             Encoding::Binary => binary::point_of(run, columns),
+            Encoding::Flat => self.program.inputs_of(&run[0])[..columns].to_vec(),
         })
     }
 
@@ -89,6 +133,7 @@ impl Encoded {
         match self.encoding {
             Encoding::Unary => point.iter().sum::<Int>() + Int::ONE,
             Encoding::Binary => binary::digits_of(point).into(),
+            Encoding::Flat => Int::ONE,
         }
     }
 
@@ -97,6 +142,7 @@ impl Encoded {
         match self.encoding {
             Encoding::Unary => unary::run_of(point),
             Encoding::Binary => binary::run_of(point),
+            Encoding::Flat => vec![self.program.step_of(point)],
         }
     }
 }

@@ -13,14 +13,14 @@ fn every_solution_has_a_run_within_the_completeness_depth() {
             let encoded = Encoded::of_model(&model, encoding);
             for solution in solutions(&Instance::of(&model)).into_iter().take(5) {
                 let run = encoded.run_of(&encoded.system_point(&solution));
-                let mut state = encoded.program.initial_state();
+                let mut state = encoded.machine().initial_state();
                 assert!(
-                    run.iter().all(|step| encoded.program.advance(&mut state, step).as_ref() == Ok(step)),
+                    run.iter().all(|step| encoded.machine().advance(&mut state, step).as_ref() == Ok(step)),
                     "seed {seed}"
                 );
-                assert!(encoded.program.is_target(&state));
+                assert!(encoded.machine().is_target(&state));
                 assert_eq!(encoded.point_of(&run), solution);
-                assert!(run.len() as u64 <= encoded.program.complete_depth.unwrap(), "seed {seed}");
+                assert!(run.len() as u64 <= encoded.program.complete_depth().unwrap(), "seed {seed}");
                 runs += 1;
             }
         }
@@ -34,10 +34,10 @@ fn every_run_to_the_target_is_a_solution() {
     for seed in 0..300 {
         let random = &mut Random::new(seed);
         let model = bounded_model(random, false);
-        let encoded = Encoded::of_model(&model, Encoding::Binary);
+        let encoded = Encoded::of_model(&model, [Encoding::Binary, Encoding::Flat][seed as usize % 2]);
+        let choices = encoded.program.input_widths().iter().sum();
         for _ in 0..200 {
-            let trace: Vec<Step> =
-                (0..4).map(|_| (0..encoded.program.choices.len()).filter(|_| random.one_in(3)).collect()).collect();
+            let trace: Vec<Step> = (0..4).map(|_| (0..choices).filter(|_| random.one_in(3)).collect()).collect();
             if let Ok(point) = encoded.solution_of(&trace) {
                 assert_eq!(model.verify(&point), Ok(()), "seed {seed}");
                 reached += 1;
@@ -58,16 +58,17 @@ fn the_binary_depth_covers_the_smallest_solution_of_an_unbounded_system() {
             .map(|point| binary::digits_of(point))
             .min()
             .unwrap();
-        assert!(digits as u64 <= Encoded::of_model(&model, Encoding::Binary).program.complete_depth.unwrap());
+        assert!(digits as u64 <= Encoded::of_model(&model, Encoding::Binary).program.complete_depth().unwrap());
     }
     // Each row multiplies the least solution by 1000, to 10^9, which has 30 digits.
     let chain = parse("a >= 1\nb - 1000 a >= 0\nc - 1000 b >= 0\nd - 1000 c >= 0");
-    assert!(Encoded::of_model(&chain, Encoding::Binary).program.complete_depth.unwrap() >= 30);
+    assert!(Encoded::of_model(&chain, Encoding::Binary).program.complete_depth().unwrap() >= 30);
 }
 
 #[test]
 fn the_register_range_includes_the_right_side() {
-    let register = &Encoded::of_model(&parse("x = 100"), Encoding::Unary).program.registers[0];
+    let encoded = Encoded::of_model(&parse("x = 100"), Encoding::Unary);
+    let register = &encoded.machine().registers[0];
     assert_eq!((&register.min, &register.max), (&int(-100), &int(1)));
 }
 
@@ -80,4 +81,26 @@ fn a_failed_replay_names_its_step() {
     assert_eq!(failure(&[1, 1]), "fails at step 2: r1 (`row`) is 4, outside -4..2");
     assert_eq!(failure(&[0, 7]), "fails at step 2: there is no move 7");
     assert_eq!(failure(&[0, 1]), "fails at step 2: the trace ends with r1 = -2, and the target needs r1 = 0");
+}
+
+#[test]
+fn the_flat_program_has_a_run_for_every_solution() {
+    let mut runs = 0;
+    for seed in 0..500 {
+        let model = bounded_model(&mut Random::new(seed), seed % 3 == 0);
+        let encoded = Encoded::of_model(&model, Encoding::Flat);
+        for solution in solutions(&Instance::of(&model)).into_iter().take(5) {
+            assert_eq!(encoded.solution_of(&encoded.run_of(&encoded.system_point(&solution))), Ok(solution));
+            runs += 1;
+        }
+    }
+    assert!(runs > 250);
+}
+
+#[test]
+fn open_variables_get_digits_enough_for_what_the_bounded_ones_force() {
+    let widths = |text: &str| Encoded::of_model(&parse(text), Encoding::Flat).program.input_widths();
+    assert_eq!(widths("x - 100 y <= 0\ny <= 2\nz - x <= 56"), [8, 2, 9], "bounds pass along rows");
+    // The least solution has x = 10^6, which has 20 digits.
+    assert!(widths("x - 1000 y >= 0\ny = 1000")[0] >= 20);
 }

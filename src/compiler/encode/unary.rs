@@ -5,11 +5,11 @@ use std::cmp::Ordering;
 use super::{column_choices, depth, signed_sums};
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
-use crate::compiler::program::{Choice, Program, Register, Selection, Step, Update};
+use crate::compiler::program::{Choice, Machine, Register, Selection, Step, Update};
 use crate::instance::Instance;
 
 /// Choice 0 subtracts `b`; choice `i` adds column `i`, counted from 1.
-pub fn encode(non_negative: Instance) -> (Program, Instance) {
+pub fn encode(non_negative: Instance) -> (Machine, Instance) {
     let system = non_negative.standard_form();
     let mut subtract_b = Choice { label: "-b".into(), guard: None, effects: Vec::new() };
     let mut registers = Vec::with_capacity(system.rows.len() + 1);
@@ -36,7 +36,7 @@ pub fn encode(non_negative: Instance) -> (Program, Instance) {
     let mut choices = column_choices(&system, |_| Int::ONE);
     choices.insert(0, subtract_b);
     let complete_depth = depth::unary(&system, &registers);
-    (Program { header: Vec::new(), registers, choices, selection: Selection::ExactlyOne, complete_depth }, system)
+    (Machine { header: Vec::new(), registers, choices, selection: Selection::ExactlyOne, complete_depth }, system)
 }
 
 pub fn point_of(run: &[Step], columns: usize) -> Vec<Int> {

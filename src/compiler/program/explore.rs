@@ -1,10 +1,10 @@
 //! The states of a program that takes one choice a step, each packed into one integer.
 
-use super::{Program, Selection, Update};
+use super::{Machine, Selection, Update};
 use crate::base::int::{Int, IntExt};
 
 pub struct StateSpace<'a> {
-    program: &'a Program,
+    program: &'a Machine,
     /// Where each register's distance from its minimum starts, and where the last one ends.
     offsets: Vec<usize>,
     /// What each choice adds to a packed state.
@@ -13,7 +13,7 @@ pub struct StateSpace<'a> {
 
 impl<'a> StateSpace<'a> {
     /// `None` if even the table of moves would need more than `memory` bytes.
-    pub fn of(program: &'a Program, memory: u64) -> Option<StateSpace<'a>> {
+    pub fn of(program: &'a Machine, memory: u64) -> Option<StateSpace<'a>> {
         debug_assert!(
             program.selection == Selection::ExactlyOne
                 && program.registers.iter().all(|register| register.update == Update::Keep)

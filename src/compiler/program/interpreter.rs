@@ -2,12 +2,9 @@
 
 use std::fmt;
 
-use super::{Program, Selection, Update};
+use super::{Machine, Selection, Step, Update};
 use crate::base::int::{Int, IntExt};
 use crate::base::text::quoted;
-
-/// The choices that one step takes.
-pub type Step = Vec<usize>;
 
 #[derive(Debug, PartialEq)]
 pub struct Failure {
@@ -22,7 +19,7 @@ impl fmt::Display for Failure {
     }
 }
 
-impl Program {
+impl Machine {
     pub fn initial_state(&self) -> Vec<Int> {
         self.registers.iter().map(|register| register.initial.clone()).collect()
     }

@@ -1,21 +1,16 @@
-//! A word-level transition system. Encodings build it; back ends print it and know no ILP.
+//! A program with a loop, as a word-level transition system.
 //!
 //! A step takes choices, adds their effects to the registers, applies each register's `Update`,
 //! and is allowed only if every register ends within its range.
 
-pub mod explore;
-mod interpreter;
-pub mod witness;
-
-pub use interpreter::{Failure, Step};
-
+use super::Step;
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
 use crate::base::range::Range;
 use crate::base::text::Name;
 
 #[derive(Clone, Debug)]
-pub struct Program {
+pub struct Machine {
     /// Lines for the opening comment, already safe to stand in one.
     pub header: Vec<String>,
     pub registers: Vec<Register>,
@@ -85,7 +80,7 @@ impl Register {
     }
 }
 
-impl Program {
+impl Machine {
     pub fn extents(&self) -> Vec<Extent> {
         let mut swings = vec![[Int::ZERO, Int::ZERO]; self.registers.len()];
         for (register, amount) in self.choices.iter().flat_map(|choice| &choice.effects) {
@@ -143,29 +138,20 @@ impl Program {
         }
     }
 
-    pub fn input_count(&self) -> usize {
-        if self.selection == Selection::ExactlyOne { 1 } else { self.choices.len() }
-    }
-
     /// The step that a value for each input stands for.
-    pub fn step_of(&self, inputs: &[usize]) -> Step {
+    pub fn step_of(&self, inputs: &[Int]) -> Step {
         match self.selection {
-            Selection::ExactlyOne => inputs.to_vec(),
-            Selection::AnySubset => (0..inputs.len()).filter(|&choice| inputs[choice] != 0).collect(),
+            Selection::ExactlyOne => inputs.iter().map(|pick| usize::try_from(pick).unwrap_or(usize::MAX)).collect(),
+            Selection::AnySubset => (0..inputs.len()).filter(|&choice| !inputs[choice].is_zero()).collect(),
         }
     }
 
-    pub fn inputs_of(&self, step: &Step) -> Vec<usize> {
+    pub fn inputs_of(&self, step: &Step) -> Vec<Int> {
         if self.selection == Selection::ExactlyOne {
-            return vec![step.first().copied().unwrap_or(0)];
+            return vec![step.first().copied().unwrap_or(0).into()];
         }
-        let mut inputs = vec![0; self.choices.len()];
-        step.iter().for_each(|&choice| inputs[choice] = 1);
+        let mut inputs = vec![Int::ZERO; self.choices.len()];
+        step.iter().for_each(|&choice| inputs[choice] = Int::ONE);
         inputs
-    }
-
-    /// The steps that the inputs' values of a whole run stand for.
-    pub fn steps_of(&self, inputs: &[usize]) -> Vec<Step> {
-        inputs.chunks(self.input_count()).map(|frame| self.step_of(frame)).collect()
     }
 }

@@ -35,7 +35,7 @@ const ENTRIES_PER_STATE: usize = 100;
 
 impl<'a> Automaton<'a> {
     pub fn of(unary: &'a Encoded, max_states: usize) -> Result<Automaton<'a>> {
-        let program = &unary.program;
+        let program = unary.machine();
         let exceeded = |found: usize| {
             let all =
                 depth::state_count(&program.registers, 64).map_or("over 2^64".to_owned(), |count| count.to_string());

@@ -16,7 +16,7 @@ impl Automaton<'_> {
     ///
     /// A best-first search over Parikh vectors, each of which determines its state.
     pub fn solutions(&self, wanted: usize) -> Result<Vec<Vec<Int>>> {
-        let (lift, symbols) = (&self.unary.lift, self.unary.program.choices.len());
+        let (lift, symbols) = (&self.unary.lift, self.unary.machine().choices.len());
         let mut is_counted = vec![false; symbols];
         // Using both parts of a free variable would only repeat a solution.
         let mut twins = vec![None; symbols];

@@ -12,8 +12,8 @@ use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::resources::budget::Budget;
 use crate::checkers::{Checker, Session, Settings};
-use crate::compiler::compile::{Compiled, EmitOptions, compile};
-use crate::compiler::encode::Encoded;
+use crate::compiler::compile::{Prepared, prepare};
+use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance, Reduction, blocks};
 use crate::model::Model;
 use crate::presolve;
@@ -66,12 +66,16 @@ pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, 
         Err(halts) => return undecided(halts, options, budget.is_out_of_time().then(|| progress.summary())),
     };
     let decided_by = deciders.join("+");
-    match finding {
-        Finding::Solution(point) => Report::verified(model, point, decided_by),
+    let mut report = match finding {
+        Finding::Solution(point) => Report::verified(model, point, decided_by)?,
         Finding::Proof(reason) => {
-            Ok(Report { verdict: Verdict::Infeasible, decided_by: Some(decided_by), ..Report::unknown(reason) })
+            Report { verdict: Verdict::Infeasible, decided_by: Some(decided_by), ..Report::unknown(reason) }
         }
+    };
+    if let Some(checker) = options.engine.checker().filter(|_| deciders == [PRESOLVE]) {
+        report.reason += &format!("; {} did not run, but with --no-presolve it does", checker.name);
     }
+    Ok(report)
 }
 
 /// `timed_out` holds how far the engines came, if time has run out.
@@ -100,24 +104,36 @@ fn settings(options: &CheckOptions) -> Settings<'_> {
     Settings { memory: options.memory, keep: options.keep.as_deref() }
 }
 
-fn run_checker(checker: &'static Checker, encoded: &Encoded, options: &CheckOptions, context: Context<'_>) -> Search {
-    external::search(checker, encoded, settings(options), context)
+/// `describe` may give each program its opening comment.
+fn run_checker(
+    checker: &'static Checker,
+    instance: &Instance,
+    options: &CheckOptions,
+    context: Context<'_>,
+    describe: &dyn Fn(&mut Encoded),
+) -> Search {
+    let encoding = options.program_encoding().unwrap_or_else(|| external::best_encoding(checker, instance));
+    external::search(checker, instance, encoding, settings(options), context, describe)
 }
 
 fn with_checker(model: &Model, checker: &'static Checker, options: &CheckOptions, limits: Limits<'_>) -> Outcome {
     let failed = |error: Error| vec![Halt::Failed(error)];
     checker.locate().map_err(|cause| failed(Error::about(checker.name, cause)))?;
     let budget = Budget::until(limits.deadline);
-    let program = EmitOptions { encoding: options.program_encoding(), presolve: options.presolve };
-    let Compiled { encoded, settled } = compile(model, &program, &budget);
+    let Prepared { reduction, settled, remark } = prepare(model, options.presolve, &budget);
+    let describe = |encoded: &mut Encoded| encoded.document(model, &reduction.lift, remark.as_deref());
     if let Some(finding) = settled {
         if options.keep.is_some() {
+            let mut encoded =
+                Encoded::new(reduction.instance.clone(), options.program_encoding().unwrap_or(Encoding::Flat));
+            describe(&mut encoded);
             Session::start(checker, &encoded.program, settings(options)).map_err(failed)?;
         }
         return Ok((vec![PRESOLVE], finding));
     }
     budget.poll().map_err(|_| Vec::new())?;
-    let finding = run_checker(checker, &encoded, options, limits.context(&budget)).map_err(|halt| vec![halt])?;
+    let finding = run_checker(checker, &reduction.instance, options, limits.context(&budget), &describe)
+        .map_err(|halt| vec![halt])?;
     Ok((vec![checker.name], finding))
 }
 

@@ -110,9 +110,9 @@ impl CheckOptions {
         }
     }
 
-    /// The encoding for an engine that works on a program: binary decides fastest.
-    pub(crate) fn program_encoding(&self) -> Encoding {
-        self.encoding.unwrap_or(Encoding::Binary)
+    /// The encoding that the options ask for. `unwind` counts the steps of a loop, so it implies one.
+    pub(crate) fn program_encoding(&self) -> Option<Encoding> {
+        self.encoding.or(self.unwind.map(|_| Encoding::Binary))
     }
 
     pub(crate) fn cores(&self) -> usize {

@@ -73,7 +73,9 @@ impl<'a> Portfolio<'a> {
 
     fn add_direct_engines(&mut self, weight: f64) {
         let (block, options) = (self.block, self.options);
-        self.add(Engine::SAT, weight, 0.0, move |context| sat::search(block, options.program_encoding(), context));
+        self.add(Engine::SAT, weight, 0.0, move |context| {
+            sat::search(block, options.program_encoding().unwrap_or(Encoding::Flat), context)
+        });
         self.add(Engine::BRANCH, weight, 0.0, move |context| branch::search(block, Order::ByConflicts, context));
         self.add(Engine::LOCAL, weight / 2.0, 0.0, move |context| local::search(block, context));
         let is_asked_for = options.engine == Engine::AUTOMATON || options.encoding.is_some();
@@ -81,7 +83,7 @@ impl<'a> Portfolio<'a> {
             let is_small = || {
                 let count = |block: &Instance| {
                     depth::state_count(
-                        &Encoded::new(block.clone(), Encoding::Unary).program.registers,
+                        &Encoded::new(block.clone(), Encoding::Unary).machine().registers,
                         SMALL_AUTOMATON_BITS,
                     )
                 };
@@ -162,8 +164,7 @@ impl<'a> Portfolio<'a> {
                 else {
                     return Err(Halt::GaveUp(None));
                 };
-                let encoded = Encoded::new(instance, options.program_encoding());
-                Ok(run_checker(checker, &encoded, options, context)?.lifted(&lift))
+                Ok(run_checker(checker, &instance, options, context, &|_| {})?.lifted(&lift))
             };
             self.entrants.push(Entrant {
                 name: checker.name,

@@ -13,23 +13,23 @@ const NAME: &str = "the automaton search";
 
 pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     let encoded = Encoded::new(instance.clone(), Encoding::Unary);
-    let Some(space) = StateSpace::of(&encoded.program, context.memory) else { return out_of_memory(NAME, context) };
+    let Some(space) = StateSpace::of(encoded.machine(), context.memory) else { return out_of_memory(NAME, context) };
     let capacity = (context.memory / space.bytes_per_state()).min(u32::MAX.into()) as usize;
-    let work_per_state = (4 * encoded.program.choices.len() + encoded.program.registers.len())
+    let work_per_state = (4 * encoded.machine().choices.len() + encoded.machine().registers.len())
         * (space.bytes_per_state() as usize / 128);
     // Each state with the one that it was reached from, and the move.
     let mut states: IndexMap<Int, (u32, u32), FxBuildHasher> = IndexMap::from_iter([(space.start(), (0, 0))]);
     let (mut index, mut depth, mut end_of_depth) = (0, 0, 1);
     while let Some(state) = states.get_index(index).map(|entry| entry.0.clone()) {
         if index == end_of_depth {
-            if let Some(verdict) = bounded_verdict(depth, encoded.program.complete_depth, context) {
+            if let Some(verdict) = bounded_verdict(depth, encoded.machine().complete_depth, context) {
                 return verdict;
             }
             (depth, end_of_depth) = (depth + 1, states.len());
         }
         context.budget.spend(work_per_state)?;
         let values = space.unpack(&state);
-        if encoded.program.is_target(&values) {
+        if encoded.machine().is_target(&values) {
             let path = std::iter::successors(Some(index), |&index| Some(states[index].0 as usize))
                 .take_while(|&index| index != 0);
             let mut trace: Vec<_> = path.map(|index| vec![states[index].1 as usize]).collect();

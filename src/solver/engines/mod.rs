@@ -16,7 +16,7 @@ use crate::base::error::Error;
 use crate::base::resources::budget::{Budget, Stopped};
 use crate::compiler::encode::Encoded;
 use crate::compiler::program::Step;
-use crate::instance::Finding;
+use crate::instance::{Finding, Instance};
 
 #[derive(Debug)]
 pub enum Halt {
@@ -43,6 +43,32 @@ impl From<Error> for Halt {
 fn replayed(encoded: &Encoded, trace: &[Step], source: &str) -> Search {
     let failed = |failure| Error::new(format!("the trace from {source} does not replay: it {failure}"));
     Ok(Finding::Solution(encoded.solution_of(trace).map_err(failed)?))
+}
+
+/// Searches flat programs whose variables without a bound have ever more digits.
+/// Only the one with the full number can show that there is no solution.
+fn with_growing_digits(
+    instance: &Instance,
+    engine: &'static str,
+    context: Context<'_>,
+    search: impl Fn(Encoded) -> Search,
+) -> Search {
+    const FIRST_DIGITS: usize = 4;
+    let full = Encoded::open_digits(instance).unwrap_or(0);
+    let mut digits = FIRST_DIGITS;
+    loop {
+        if 3 * digits > 2 * full {
+            digits = full;
+        }
+        context
+            .progress
+            .report(engine, if full > 0 { format!("at {digits} of {full} digits") } else { "running".to_owned() });
+        context.budget.poll()?;
+        match search(Encoded::flat(instance.clone(), digits))? {
+            Finding::Proof(_) if digits < full => digits *= 2,
+            finding => return Ok(finding),
+        }
+    }
 }
 
 /// What each engine is doing, for a status line and for the reason of a timeout.

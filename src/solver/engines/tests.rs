@@ -75,9 +75,11 @@ fn knapsacks(count: u64) -> impl Iterator<Item = (Model, bool)> {
 
 #[test]
 fn sat_agrees_with_brute_force() {
-    let search = |instance: &Instance, context: Context<'_>| sat::search(instance, Encoding::Binary, context);
-    agrees(models_with_answers(400), 80, search);
-    agrees(knapsacks(100), 90, search);
+    for encoding in [Encoding::Flat, Encoding::Binary] {
+        let search = |instance: &Instance, context: Context<'_>| sat::search(instance, encoding, context);
+        agrees(models_with_answers(400), 75, search);
+        agrees(knapsacks(100), 90, search);
+    }
 }
 
 #[test]

@@ -1,58 +1,48 @@
-//! Standard C. Registers past 64 bits are structs of limbs, so every compiler and checker takes them.
+//! The C of a program with a loop.
 
 use std::fmt::Display;
 use std::io::{self, Write};
 
 use askama::Template;
 
-use super::{commented, comparisons, conjunction, names_in, render, write_signed};
-use crate::base::int::{Int, IntExt};
+use super::{Nondet, sum, wide_constant};
+use crate::base::int::Int;
 use crate::base::text::{Name, comment, display};
-use crate::compiler::program::{Choice, Extent, Program, Selection, Update};
-
-/// The variable that receives every choice; adapters read its values from traces.
-pub const CHOICE_VARIABLE: &str = "pick";
+use crate::compiler::emit::formula::wrapped;
+use crate::compiler::emit::{commented, comparisons, conjunction, names_in, render, write_signed};
+use crate::compiler::program::{Choice, Extent, Machine, Selection, Update};
 
 #[derive(Template)]
-#[template(path = "program.c", escape = "none")]
+#[template(path = "looping.c", escape = "none")]
 struct Source<'a> {
-    program: &'a Program,
+    program: &'a Machine,
     extents: Vec<Extent>,
     names: Vec<Name>,
+    nondets: [Nondet; 1],
     /// Limbs in the type `wide`; 0 if no register needs it.
     limbs: usize,
 }
 
-pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(program: &Machine, out: &mut dyn Write) -> io::Result<()> {
     let extents = program.extents();
     // One more bit, because comparing subtracts.
     let limbs = extents.iter().filter(|extent| extent.bits > 64).map(|extent| (extent.bits + 1).div_ceil(64)).max();
-    render(&Source { program, limbs: limbs.unwrap_or(0), extents, names: program.register_names() }, out)
+    let nondets = [if program.selection == Selection::ExactlyOne { Nondet::Uint } else { Nondet::Bool }];
+    render(&Source { program, limbs: limbs.unwrap_or(0), extents, names: program.register_names(), nondets }, out)
 }
 
-/// The function that supplies the choices, and its type.
-pub fn choice_function(program: &Program) -> (&'static str, &'static str) {
+/// The C variable that receives an input.
+pub fn pick_name(program: &Machine, input: usize) -> String {
     match program.selection {
-        Selection::ExactlyOne => ("__VERIFIER_nondet_uint", "unsigned int"),
-        Selection::AnySubset => ("__VERIFIER_nondet_bool", "_Bool"),
+        Selection::ExactlyOne => "pick".to_owned(),
+        Selection::AnySubset if program.choices[input].guard.is_some() => format!("pick{}", input + 1),
+        Selection::AnySubset => format!("d{}", input + 1),
     }
-}
-
-fn wide_constant(value: &Int) -> String {
-    let magnitude = value.magnitude();
-    let limb = |index: usize| format!("{}u", (&magnitude >> (64 * index)).modulo(&(Int::ONE << 64)));
-    let limbs: Vec<String> = (0..magnitude.bits().div_ceil(64).max(1)).map(limb).collect();
-    let literal = format!("(wide){{{{{}}}}}", limbs.join(", "));
-    if value.negative() { format!("minus({literal})") } else { literal }
 }
 
 impl Source<'_> {
     fn is_wide(&self, register: usize) -> bool {
         self.limbs > 0 && self.extents[register].bits > 64
-    }
-
-    fn halves(&self) -> bool {
-        self.program.registers.iter().any(|register| register.update != Update::Keep)
     }
 
     fn declarations(&self) -> impl Iterator<Item = String> {
@@ -91,10 +81,6 @@ impl Source<'_> {
         conjunction(conditions, "1", "           ")
     }
 
-    fn guard(&self, choice: &Choice) -> String {
-        choice.guard.map(|guard| format!(" && {}", self.compare(guard, "!=", &Int::ZERO))).unwrap_or_default()
-    }
-
     fn effects(&self, choice: &Choice) -> impl Display {
         display(move |f| {
             for ((register, amount), name) in choice.effects.iter().zip(&names_in(choice, &self.names)) {
@@ -110,24 +96,60 @@ impl Source<'_> {
         })
     }
 
-    /// The statements that end a step.
-    fn updates(&self) -> impl Iterator<Item = String> {
-        self.program.registers.iter().enumerate().flat_map(|(index, register)| {
-            let name = &register.name;
-            let (lowest, half) = if self.is_wide(index) { (".limb[0]", "wide_half") } else { ("", "half") };
-            let checks = &self.extents[index].checks;
-            let ends = [("<", &checks.lower), (">", &checks.upper)];
-            let outside: Vec<String> = ends
-                .into_iter()
-                .filter_map(|(operator, end)| Some(self.compare(index, operator, end.as_ref()?)))
-                .collect();
-            [
-                (register.update == Update::HalveEven).then(|| format!("if ({name}{lowest} & 1) abort();")),
-                (register.update != Update::Keep).then(|| format!("{name} = {half}({name});")),
-                (!outside.is_empty()).then(|| format!("if ({}) abort();", outside.join(" || "))),
-            ]
-            .into_iter()
-            .flatten()
+    /// The comparisons that hold if the register is within its range or, with `<` and `>`, outside it.
+    fn against_range(&self, register: usize, [lower, upper]: [&str; 2]) -> Vec<String> {
+        let checks = &self.extents[register].checks;
+        let ends = [(lower, &checks.lower), (upper, &checks.upper)];
+        ends.into_iter().filter_map(|(operator, end)| Some(self.compare(register, operator, end.as_ref()?))).collect()
+    }
+
+    fn range_checks(&self) -> impl Iterator<Item = String> {
+        let outside = (0..self.names.len()).map(|register| self.against_range(register, ["<", ">"]));
+        outside.filter(|outside| !outside.is_empty()).map(|outside| format!("if ({}) abort();", outside.join(" || ")))
+    }
+
+    fn digits(&self) -> impl Iterator<Item = String> {
+        self.program.choices.iter().enumerate().map(|(index, choice)| {
+            let pick = pick_name(self.program, index);
+            let guarded = match choice.guard {
+                Some(guard) => format!(" _Bool d{} = {pick} && {};", index + 1, self.compare(guard, "!=", &Int::ZERO)),
+                None => String::new(),
+            };
+            // Compilers warn of a variable that is never used.
+            let used = if choice.effects.is_empty() { format!(" (void)d{};", index + 1) } else { String::new() };
+            format!("{}{guarded}{used} /* {} */", Nondet::Bool.declare(&pick), comment(&choice.label))
+        })
+    }
+
+    /// For each register, the statements that add its digits, halve it and test it, with no branch.
+    fn halvings(&self) -> impl Iterator<Item = String> {
+        self.program.effects_by_register().into_iter().enumerate().map(|(index, effects)| {
+            let (name, register, is_wide) = (&self.names[index], &self.program.registers[index], self.is_wide(index));
+            let terms = effects.iter().map(|&(choice, amount)| (format!("d{}", choice + 1), amount));
+            let mut statements = Vec::new();
+            if is_wide {
+                let add = |(digit, amount)| format!("{name} = add({name}, times({}, {digit}));", wide_constant(amount));
+                statements.extend(terms.map(add));
+            } else if !effects.is_empty() {
+                let one = Int::ONE;
+                let terms = [(name.to_string(), &one)].into_iter().chain(terms);
+                statements.push(format!("{name} = {};", sum(terms, self.extents[index].bits > 32)));
+            }
+            if register.update == Update::HalveEven {
+                statements.push(format!("ok = ok && !({name}{} & 1);", if is_wide { ".limb[0]" } else { "" }));
+            }
+            statements.push(match is_wide {
+                true => format!("{name} = wide_half({name});"),
+                // Shifting a negative number is not portable.
+                false => format!("{name} = {name} < 0 ? ~(~{name} >> 1) : {name} >> 1;"),
+            });
+            let within = self.against_range(index, [">=", "<="]);
+            if !within.is_empty() {
+                statements.push(format!("ok = ok && {};", within.join(" && ")));
+            }
+            let lines: String =
+                statements.iter().map(|statement| format!("\n    {}", wrapped(statement, "      "))).collect();
+            format!("/* {} */{lines}", comment(&register.label))
         })
     }
 }

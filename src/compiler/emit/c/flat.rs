@@ -1,0 +1,281 @@
+//! The C of a flat program: no loop, and one branch at the end.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use askama::Template;
+
+use super::{Nondet, Pick, limb, sum, wide_constant};
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::Term;
+use crate::base::range::Range;
+use crate::base::text::comment;
+use crate::compiler::emit::formula::{Formula, Syntax, formula, grouped, infix, wrapped};
+use crate::compiler::emit::{commented, comparisons, render};
+use crate::compiler::program::flat::{Flat, Test, Variable};
+use crate::compiler::program::shape::{self, Bit, Digit, Kind, Lowered};
+
+const INT_DIGITS: usize = 31;
+const LONG_DIGITS: usize = 63;
+/// A checker pays for each statement, so one takes many rows.
+const ROWS_PER_STATEMENT: usize = 32;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    Standard,
+    /// Bits are globals of CBMC's own type, gates reuse their names, and wide sums are bit-vectors.
+    Cbmc,
+}
+
+#[derive(Template)]
+#[template(path = "flat.c", escape = "none")]
+struct Source<'a> {
+    flat: &'a Flat,
+    dialect: Dialect,
+    nondets: BTreeSet<Nondet>,
+    /// Limbs in the type `wide`; 0 if nothing needs it.
+    limbs: usize,
+    body: Body,
+}
+
+/// The statements that make the tests.
+#[derive(Default)]
+struct Body {
+    text: String,
+    /// For CBMC, the gates and digits that need a declaration.
+    globals: BTreeSet<String>,
+}
+
+pub fn write(flat: &Flat, dialect: Dialect, out: &mut dyn Write) -> io::Result<()> {
+    let digits = flat.variables.iter().map(|variable| variable.digits);
+    let widest = digits.clone().chain(flat.tests.iter().map(|test| digits_of_sum(flat, test))).max().unwrap_or(0);
+    // A sign, and one more bit because comparing subtracts.
+    let limbs = if widest > LONG_DIGITS { (widest + 2).div_ceil(64) } else { 0 };
+    let source = Source { flat, dialect, nondets: digits.map(nondet_for).collect(), limbs, body: Body::default() };
+    render(&Source { body: source.tests(), ..source }, out)
+}
+
+fn digits_of_sum(flat: &Flat, test: &Test) -> usize {
+    let (least, greatest) = flat.span(&test.terms);
+    least.bits().max(greatest.bits())
+}
+
+fn digits_in(lowered: &Lowered) -> impl Iterator<Item = Digit> {
+    let gates = lowered.gates.iter().zip(lowered.uses()).filter(|(_, uses)| *uses > 0);
+    let bits = gates.flat_map(|(gate, _)| &gate.operands).chain([&lowered.root]);
+    bits.filter_map(|bit| if let Bit::Digit(digit) = bit { Some(*digit) } else { None })
+}
+
+/// A number in the bit-vector type of the sum `name`.
+fn bit_vector_constant(value: &Int, name: &str) -> String {
+    let magnitude = value.magnitude();
+    let limbs = (0..magnitude.bits().div_ceil(64).max(1))
+        .map(|index| format!("(({name}_t){}ull << {})", limb(&magnitude, 64 * index), 64 * index));
+    format!("({}({}))", if value.negative() { "-" } else { "" }, grouped(limbs.collect(), " | "))
+}
+
+fn nondet_for(digits: usize) -> Nondet {
+    match digits {
+        1 => Nondet::Bool,
+        2..=INT_DIGITS => Nondet::Uint,
+        _ => Nondet::Ulonglong,
+    }
+}
+
+pub fn picks(flat: &Flat, input: usize) -> Vec<Pick> {
+    let digits = flat.variables[input].digits;
+    let pick = |limb: usize| {
+        let name = match digits {
+            1 => flat.name_of(input),
+            2..=LONG_DIGITS => format!("pick{}", input + 1),
+            _ => format!("part{}", limb + 1),
+        };
+        Pick { name, nondet: nondet_for(digits), input, shift: 64 * limb }
+    };
+    (0..digits.div_ceil(64)).map(pick).collect()
+}
+
+impl Source<'_> {
+    /// A function for each width past a machine word, so that the program stays linear.
+    fn choosers(&self) -> impl Iterator<Item = String> {
+        let digits = self.flat.variables.iter().map(|variable| variable.digits);
+        digits.filter(|&digits| digits > LONG_DIGITS).collect::<BTreeSet<_>>().into_iter().map(|digits| {
+            let parts: Vec<String> = (1..=digits.div_ceil(64)).map(|number| format!("part{number}")).collect();
+            let picks: String = parts.iter().map(|part| format!("  {}\n", Nondet::Ulonglong.declare(part))).collect();
+            let mask = u64::MAX >> (64 * parts.len() - digits);
+            let value = wrapped(&format!("wide value = {{{{{} & {mask}u}}}};", parts.join(", ")), "    ");
+            format!("wide choose_{digits}(void) {{\n{picks}  {value}\n  return value;\n}}")
+        })
+    }
+
+    /// The choices that are globals, or else those that `main` makes.
+    fn choices(&self, global: bool) -> impl Iterator<Item = String> {
+        let is_global = |variable: &Variable| self.dialect == Dialect::Cbmc && variable.digits == 1;
+        self.flat.variables.iter().enumerate().filter(move |entry| is_global(entry.1) == global).map(
+            move |(index, variable)| {
+                let (name, pick) = (self.flat.name_of(index), format!("pick{}", index + 1));
+                let masked = |kind: &str| {
+                    format!(
+                        "{} {kind} {name} = {pick} & {};",
+                        nondet_for(variable.digits).declare(&pick),
+                        variable.largest()
+                    )
+                };
+                let statement = match variable.digits {
+                    1 if global => format!("extern __CPROVER_bool {name};"),
+                    1 => Nondet::Bool.declare(&name),
+                    2..=INT_DIGITS => masked("int"),
+                    digits if digits <= LONG_DIGITS => masked("long long"),
+                    digits => format!("wide {name} = choose_{digits}();"),
+                };
+                format!("{statement} /* {} */", comment(&variable.label))
+            },
+        )
+    }
+
+    fn digit(&self, Digit { variable, position, value }: Digit) -> String {
+        let (not, name) = (if value { "" } else { "!" }, self.flat.name_of(variable));
+        match self.dialect {
+            _ if self.flat.is_bit(variable) => format!("{not}{name}"),
+            Dialect::Standard => format!("{not}({name} & {})", 1u64 << position),
+            Dialect::Cbmc => format!("{not}{name}_{position}"),
+        }
+    }
+
+    fn tests(&self) -> Body {
+        let syntax = Syntax { constants: ["0", "1"], digit: &|digit| self.digit(digit), join: infix };
+        let (mut body, mut named_gates) = (Body::default(), 0);
+        let mut is_read = vec![false; self.flat.variables.len()];
+        for (batch, tests) in self.flat.tests.chunks(ROWS_PER_STATEMENT).enumerate() {
+            let mut conjuncts = String::new();
+            if self.dialect == Dialect::Cbmc {
+                named_gates = 0;
+            }
+            for (number, test) in (batch * ROWS_PER_STATEMENT + 1..).zip(tests) {
+                let lowered = shape::lower(self.flat, test);
+                digits_in(&lowered).for_each(|digit| is_read[digit.variable] = true);
+                if lowered.sum != Range::ALL {
+                    test.terms.iter().for_each(|term| is_read[term.0] = true);
+                }
+                let Formula { definitions, mut conditions } = formula(&lowered, &syntax, &mut named_gates);
+                let mut statements = self.define(&lowered, definitions, &mut body.globals);
+                conditions.extend(self.sum_within(test, &lowered.sum, &format!("s{number}"), &mut statements));
+                let label = comment(&test.label);
+                if !statements.is_empty() {
+                    body.text += &format!("  /* for {label} */\n");
+                }
+                body.text.extend(statements.iter().map(|statement| format!("  {}\n", wrapped(statement, "    "))));
+                let condition = match conditions.len() {
+                    0 => "1".to_owned(),
+                    1 => conditions.remove(0),
+                    _ => infix(Kind::All, conditions),
+                };
+                conjuncts += &format!("\n    && {} /* {label} */", wrapped(&condition, "       "));
+            }
+            body.text += &format!("  ok = ok{conjuncts};\n");
+        }
+        // Compilers warn of a variable that is never read.
+        let unread = (0..is_read.len()).filter(|&variable| !is_read[variable]);
+        body.text.extend(unread.map(|variable| format!("  (void){};\n", self.flat.name_of(variable))));
+        body
+    }
+
+    /// The statements that give a test's gates their values and, for CBMC, the digits that are new.
+    fn define(&self, lowered: &Lowered, gates: Vec<(String, String)>, globals: &mut BTreeSet<String>) -> Vec<String> {
+        if self.dialect == Dialect::Standard {
+            return gates.iter().map(|(name, value)| format!("_Bool {name} = {value};")).collect();
+        }
+        let mut statements = Vec::new();
+        for digit in digits_in(lowered).filter(|digit| !self.flat.is_bit(digit.variable)) {
+            let name = self.digit(Digit { value: true, ..digit });
+            if globals.insert(name.clone()) {
+                statements.push(format!(
+                    "{name} = {} & {};",
+                    self.flat.name_of(digit.variable),
+                    1u64 << digit.position
+                ));
+            }
+        }
+        for (name, value) in gates {
+            statements.push(format!("{name} = {value};"));
+            globals.insert(name);
+        }
+        statements
+    }
+
+    /// The conditions that hold the test's sum in `range`. They may need `statements` that compute it as `name`.
+    fn sum_within(&self, test: &Test, range: &Range, name: &str, statements: &mut Vec<String>) -> Vec<String> {
+        let comparisons = comparisons(range);
+        if comparisons.is_empty() {
+            return Vec::new();
+        }
+        let digits = digits_of_sum(self.flat, test);
+        if digits > LONG_DIGITS && self.dialect == Dialect::Cbmc {
+            statements.push(format!("typedef signed __CPROVER_bitvector[{}] {name}_t;", digits + 1));
+            let constant = |value: &Int| bit_vector_constant(value, name);
+            let parts = |is_negative: bool| {
+                let terms = test.terms.iter().filter(|term| term.1.negative() == is_negative);
+                let product = |(variable, factor): &Term| {
+                    format!("{}*{}", constant(&factor.magnitude()), self.bit_vector(*variable, name))
+                };
+                grouped(terms.map(product).chain([constant(&Int::ZERO)]).collect(), " + ")
+            };
+            statements.push(format!("{name}_t {name} = {} - ({});", parts(false), parts(true)));
+            return comparisons
+                .into_iter()
+                .map(|(operator, side)| format!("{name} {operator} {}", constant(&side)))
+                .collect();
+        }
+        if digits > LONG_DIGITS {
+            self.wide_sum(test, name, statements);
+            let compare = |(operator, value)| format!("compare({name}, {}) {operator} 0", wide_constant(&value));
+            return comparisons.into_iter().map(compare).collect();
+        }
+        let is_long = digits > INT_DIGITS;
+        let mut value =
+            sum(test.terms.iter().map(|(variable, factor)| (self.flat.name_of(*variable), factor)), is_long);
+        if comparisons.len() > 1 {
+            statements.push(format!("{} {name} = {value};", if is_long { "long long" } else { "int" }));
+            value = name.to_owned();
+        }
+        comparisons.into_iter().map(|(operator, side)| format!("{value} {operator} {side}")).collect()
+    }
+
+    /// A variable in the bit-vector type of the sum `name`.
+    fn bit_vector(&self, variable: usize, name: &str) -> String {
+        let (digits, own) = (self.flat.variables[variable].digits, self.flat.name_of(variable));
+        if digits <= LONG_DIGITS {
+            return format!("({name}_t){own}");
+        }
+        let limbs = (0..digits.div_ceil(64)).map(|limb| format!("(({name}_t){own}.limb[{limb}] << {})", 64 * limb));
+        format!("({})", grouped(limbs.collect(), " | "))
+    }
+
+    fn wide_sum(&self, test: &Test, name: &str, statements: &mut Vec<String>) {
+        statements.push(format!("wide {name} = {{{{0u}}}};"));
+        if test.terms.iter().any(|term| term.1.bits() > 32) {
+            statements.push(format!("wide {name}_term = {{{{0u}}}};"));
+        }
+        for (variable, factor) in &test.terms {
+            let operand = match self.flat.name_of(*variable) {
+                name if self.flat.variables[*variable].digits > LONG_DIGITS => name,
+                name => format!("widen({name})"),
+            };
+            // Horner's rule, over the factor's pieces of 32 bits.
+            let magnitude = factor.magnitude();
+            let piece = |index: usize| (&magnitude >> (32 * index)).modulo(&(Int::ONE << 32));
+            let mut term = String::new();
+            for index in (0..magnitude.bits().div_ceil(32)).rev() {
+                let product = format!("times({operand}, {}u)", piece(index));
+                if !term.is_empty() {
+                    statements.push(format!("{name}_term = times(times({term}, 65536u), 65536u);"));
+                    term = format!("add({name}_term, {product})");
+                } else {
+                    term = product;
+                }
+            }
+            let signed = if factor.negative() { format!("minus({term})") } else { term };
+            statements.push(format!("{name} = add({name}, {signed});"));
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! DIMACS CNF, satisfiable exactly when the target is reachable. The inputs' bits are the first variables.
+
+use std::convert::Infallible;
+use std::io::{self, Write};
+
+use super::commented;
+use crate::base::text::comment;
+use crate::compiler::circuit::Logic;
+use crate::compiler::circuit::aig::Lit;
+use crate::compiler::circuit::cnf::Cnf;
+use crate::compiler::circuit::unrolling::Unrolling;
+use crate::compiler::program::{Flat, Machine, Program};
+
+pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+    let (mut cnf, widths) = (Cnf::new(), program.input_widths());
+    match program {
+        Program::Flat(flat) => {
+            describe_variables(flat, out)?;
+            let words = cnf.inputs(&widths);
+            flat.tests.iter().for_each(|test| cnf.require(flat, test, &words));
+        }
+        Program::Looping(machine) => {
+            writeln!(out, "{}\nc", commented(&machine.header, "c"))?;
+            let bits: usize = widths.iter().sum();
+            writeln!(out, "c The loop is unrolled to that depth. The first variables are the choices, {bits} a step.")?;
+            unroll(machine, &widths, &mut cnf);
+        }
+    }
+    let clauses = cnf.literals.iter().filter(|&&literal| literal == 0).count();
+    writeln!(out, "p cnf {} {clauses}", cnf.variable_count)?;
+    let mut digits = itoa::Buffer::new();
+    for &literal in &cnf.literals {
+        out.write_all(digits.format(literal).as_bytes())?;
+        out.write_all(if literal == 0 { b"\n" } else { b" " })?;
+    }
+    Ok(())
+}
+
+fn describe_variables(flat: &Flat, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{}\nc\nc The variables' binary digits, lowest first:", commented(&flat.header, "c"))?;
+    let mut first = 1;
+    for variable in &flat.variables {
+        match variable.digits {
+            1 => writeln!(out, "c   {first}: {}", comment(&variable.label))?,
+            digits => writeln!(out, "c   {first} to {}: {}", first + digits - 1, comment(&variable.label))?,
+        }
+        first += variable.digits;
+    }
+    Ok(())
+}
+
+/// Requires the target after some number of allowed steps, up to the completeness depth.
+fn unroll(machine: &Machine, widths: &[usize], cnf: &mut Cnf) {
+    let depth = machine.complete_depth.expect("the size of the formula was checked");
+    let frames: Vec<Vec<Vec<Lit>>> = (0..depth).map(|_| cnf.inputs(widths)).collect();
+    let (mut unrolling, mut is_running) = (Unrolling::new(machine), Lit::TRUE);
+    let mut arrivals = vec![unrolling.is_at_target(cnf)];
+    for inputs in frames {
+        let Ok(required) = unrolling.step(cnf, &inputs, |_| Ok::<(), Infallible>(()));
+        is_running = cnf.aig.all(required.into_iter().chain([is_running]));
+        let is_at_target = unrolling.is_at_target(cnf);
+        arrivals.push(cnf.aig.gate(is_running, is_at_target));
+    }
+    cnf.clause(&arrivals);
+}

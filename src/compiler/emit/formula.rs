@@ -1,0 +1,104 @@
+//! The gates of a lowered test as text, and long expressions in a shape that parsers can bear.
+
+use crate::compiler::program::shape::{Bit, Digit, Kind, Lowered};
+
+/// Gates with one use stand inside their user, up to this depth.
+const MAX_NESTING: usize = 8;
+/// Operands in one pair of parentheses. Checkers recurse, and a long chain would be too deep.
+const GROUP: usize = 8;
+const LINE_WIDTH: usize = 100;
+
+pub struct Formula {
+    /// The gates that have a name, each with its expression.
+    pub definitions: Vec<(String, String)>,
+    /// What must all hold.
+    pub conditions: Vec<String>,
+}
+
+pub struct Syntax<'a> {
+    pub constants: [&'a str; 2],
+    pub digit: &'a dyn Fn(Digit) -> String,
+    /// An expression that can stand as an operand.
+    pub join: fn(Kind, Vec<String>) -> String,
+}
+
+enum Text {
+    Unused,
+    Named(String),
+    Inline { operands: Vec<String>, nesting: usize },
+}
+
+/// `named` counts the gates that have got a name so far.
+pub fn formula(lowered: &Lowered, syntax: &Syntax<'_>, named: &mut usize) -> Formula {
+    let mut texts: Vec<Text> = Vec::with_capacity(lowered.gates.len());
+    // Adds `bit` to the operands of a gate of this kind, and gives its nesting.
+    let add = |bit: Bit, kind: Kind, into: &mut Vec<String>, texts: &mut [Text]| {
+        match bit {
+            Bit::Constant(value) => into.push(syntax.constants[usize::from(value)].to_owned()),
+            Bit::Digit(digit) => into.push((syntax.digit)(digit)),
+            Bit::Gate(gate) => match &mut texts[gate] {
+                Text::Unused => unreachable!("a gate in use has a text"),
+                Text::Named(name) => into.push(name.clone()),
+                Text::Inline { operands, nesting } => {
+                    match lowered.gates[gate].kind {
+                        inner if inner == kind => into.append(operands),
+                        inner => into.push((syntax.join)(inner, std::mem::take(operands))),
+                    }
+                    return *nesting;
+                }
+            },
+        }
+        0
+    };
+    let mut definitions = Vec::new();
+    for (gate, uses) in lowered.gates.iter().zip(lowered.uses()) {
+        if uses == 0 {
+            texts.push(Text::Unused);
+            continue;
+        }
+        let (mut operands, mut nesting) = (Vec::with_capacity(gate.operands.len()), 0);
+        for &operand in &gate.operands {
+            nesting = nesting.max(1 + add(operand, gate.kind, &mut operands, &mut texts));
+        }
+        if uses == 1 && nesting < MAX_NESTING {
+            texts.push(Text::Inline { operands, nesting });
+        } else {
+            *named += 1;
+            definitions.push((format!("g{named}"), (syntax.join)(gate.kind, operands)));
+            texts.push(Text::Named(format!("g{named}")));
+        }
+    }
+    let mut conditions = Vec::new();
+    if lowered.root != Bit::Constant(true) {
+        add(lowered.root, Kind::All, &mut conditions, &mut texts);
+    }
+    Formula { definitions, conditions }
+}
+
+/// The operands with `operator` between them, in nested groups if they are many.
+pub fn grouped(mut operands: Vec<String>, operator: &str) -> String {
+    while operands.len() > GROUP {
+        operands = operands.chunks(GROUP).map(|group| parenthesised(group, operator)).collect();
+    }
+    operands.join(operator)
+}
+
+fn parenthesised(operands: &[String], operator: &str) -> String {
+    if let [only] = operands { only.clone() } else { format!("({})", operands.join(operator)) }
+}
+
+/// For C and Boogie.
+pub fn infix(kind: Kind, operands: Vec<String>) -> String {
+    format!("({})", grouped(operands, if kind == Kind::All { " && " } else { " || " }))
+}
+
+/// Breaks long code at its spaces. It must hold no comment.
+pub fn wrapped(code: &str, indent: &str) -> String {
+    let (mut text, mut rest) = (String::with_capacity(code.len()), code);
+    while let Some(gap) = rest.get(LINE_WIDTH - 20..).filter(|_| rest.len() > LINE_WIDTH).and_then(|end| end.find(' '))
+    {
+        text.extend([&rest[..LINE_WIDTH - 20 + gap], "\n", indent]);
+        rest = &rest[LINE_WIDTH - 19 + gap..];
+    }
+    text + rest
+}

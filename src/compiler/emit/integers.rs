@@ -1,0 +1,53 @@
+//! A flat program for the languages whose integers have no width: Boogie and Horn clauses.
+//!
+//! Their solvers reason about sums directly, so only tests over single bits keep their gates.
+
+use std::collections::BTreeMap;
+
+use super::formula::{Formula, Syntax, formula};
+use crate::base::int::Int;
+use crate::base::range::Range;
+use crate::compiler::program::flat::{Flat, Test};
+use crate::compiler::program::shape;
+
+/// A longer limit is written once, under a name.
+const MAX_SPELLED_DIGITS: usize = 64;
+
+pub struct Body {
+    /// The limits that have a name.
+    pub limits: Vec<(String, Int)>,
+    /// Each variable's largest value, or its name; `None` for a single bit.
+    pub limit_of: Vec<Option<String>>,
+    /// One for each test.
+    pub formulas: Vec<Formula>,
+    pub gate_count: usize,
+}
+
+impl Body {
+    /// `sum_within` gives the conditions that hold a test's sum in a range.
+    pub fn of(flat: &Flat, syntax: &Syntax<'_>, sum_within: impl Fn(&Test, &Range) -> Vec<String>) -> Body {
+        let (mut limits, mut limit_of) = (BTreeMap::new(), Vec::new());
+        for variable in &flat.variables {
+            limit_of.push(match variable.digits {
+                1 => None,
+                2..=MAX_SPELLED_DIGITS => Some(variable.largest().to_string()),
+                digits => {
+                    limits.entry(format!("largest{digits}")).or_insert_with(|| variable.largest());
+                    Some(format!("largest{digits}"))
+                }
+            });
+        }
+        let (mut formulas, mut gate_count) = (Vec::new(), 0);
+        for test in &flat.tests {
+            if test.terms.iter().all(|term| flat.is_bit(term.0)) {
+                let lowered = shape::lower(flat, test);
+                let mut gates = formula(&lowered, syntax, &mut gate_count);
+                gates.conditions.extend(sum_within(test, &lowered.sum));
+                formulas.push(gates);
+            } else {
+                formulas.push(Formula { definitions: Vec::new(), conditions: sum_within(test, &test.range) });
+            }
+        }
+        Body { limits: limits.into_iter().collect(), limit_of, formulas, gate_count }
+    }
+}

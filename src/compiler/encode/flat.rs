@@ -1,0 +1,28 @@
+//! Every variable is chosen once, and every row is tested.
+
+use super::{binary, depth};
+use crate::base::int::{Int, IntExt};
+use crate::compiler::program::flat::{Flat, Test, Variable};
+use crate::instance::Instance;
+
+/// Variable `i` is column `i`. A column without a bound gets at most `open_digits` digits.
+pub fn encode(mut system: Instance, open_digits: usize) -> (Flat, Instance) {
+    let bounds = depth::Bounds::of(&system);
+    let open_digits = open_digits.min(bounds.open_digits.unwrap_or(0));
+    let variable = |(column, upper): (&crate::instance::Column, &Option<Int>)| Variable {
+        label: column.name.clone(),
+        digits: upper.as_ref().map_or(open_digits, Int::bits).max(1),
+    };
+    let mut variables: Vec<Variable> = system.columns.iter().zip(&bounds.uppers).map(variable).collect();
+    if variables.is_empty() {
+        // Hardware checkers stumble over a circuit without inputs.
+        variables.push(Variable { label: "nothing".into(), digits: 1 });
+    }
+    system.add_bound_rows(|upper| upper.is_zero() || binary::needs_row(upper));
+    let test = |row: &crate::instance::Row| Test {
+        label: row.name.clone(),
+        terms: row.terms.clone(),
+        range: row.range.clone(),
+    };
+    (Flat { header: Vec::new(), variables, tests: system.rows.iter().map(test).collect() }, system)
+}

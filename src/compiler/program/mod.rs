@@ -1,0 +1,103 @@
+//! Boolean programs. Encodings build them; back ends print them and know no ILP.
+
+pub mod explore;
+pub mod flat;
+mod interpreter;
+mod machine;
+pub mod shape;
+pub mod witness;
+
+pub use flat::Flat;
+pub use interpreter::Failure;
+pub use machine::{Choice, Extent, Machine, Register, Selection, Update};
+
+use crate::base::int::Int;
+
+/// The choices that one step takes. In a flat program, these are the digits that are 1.
+pub type Step = Vec<usize>;
+
+#[derive(Clone, Debug)]
+pub enum Program {
+    Looping(Machine),
+    Flat(Flat),
+}
+
+impl Program {
+    /// Lines for the opening comment, already safe to stand in one.
+    pub fn header(&self) -> &[String] {
+        match self {
+            Program::Looping(machine) => &machine.header,
+            Program::Flat(flat) => &flat.header,
+        }
+    }
+
+    pub fn header_mut(&mut self) -> &mut Vec<String> {
+        match self {
+            Program::Looping(machine) => &mut machine.header,
+            Program::Flat(flat) => &mut flat.header,
+        }
+    }
+
+    /// If the target is reachable, then within this many steps. `None` if that is past counting.
+    pub fn complete_depth(&self) -> Option<u64> {
+        match self {
+            Program::Looping(machine) => machine.complete_depth,
+            Program::Flat(_) => Some(1),
+        }
+    }
+
+    /// The frames of a circuit that a run of so many steps takes. A loop's target is the state after
+    /// the last step, and a flat program's is in the frame of its choices.
+    pub fn frames_for(&self, steps: u64) -> u64 {
+        match self {
+            Program::Looping(_) => steps + 1,
+            Program::Flat(_) => steps.min(1),
+        }
+    }
+
+    pub fn registers(&self) -> &[Register] {
+        match self {
+            Program::Looping(machine) => &machine.registers,
+            Program::Flat(_) => &[],
+        }
+    }
+
+    /// The widths of a circuit's inputs.
+    pub fn input_widths(&self) -> Vec<usize> {
+        match self {
+            Program::Looping(machine) => machine.input_widths(),
+            Program::Flat(flat) => flat.variables.iter().map(|variable| variable.digits).collect(),
+        }
+    }
+
+    /// The identifiers of the inputs.
+    pub fn input_names(&self) -> Vec<String> {
+        match self {
+            Program::Looping(machine) => machine.input_names(),
+            Program::Flat(flat) => flat.names(),
+        }
+    }
+
+    /// The step that a value for each input stands for.
+    pub fn step_of(&self, inputs: &[Int]) -> Step {
+        match self {
+            Program::Looping(machine) => machine.step_of(inputs),
+            Program::Flat(flat) => flat.step_of(inputs),
+        }
+    }
+
+    pub fn inputs_of(&self, step: &Step) -> Vec<Int> {
+        match self {
+            Program::Looping(machine) => machine.inputs_of(step),
+            Program::Flat(flat) => flat.values_of(step),
+        }
+    }
+
+    /// The effective steps up to the first visit to the target. Checkers pad traces beyond it.
+    pub fn replay(&self, trace: &[Step]) -> Result<Vec<Step>, Failure> {
+        match self {
+            Program::Looping(machine) => machine.replay(trace),
+            Program::Flat(flat) => flat.replay(trace),
+        }
+    }
+}
