@@ -1,7 +1,7 @@
 //! ABC: bounded with `bmc3`, or IC3 with `pdr`.
 
 use super::process::Finished;
-use super::{Answer, Checker, Job, Methods, Depth, WITNESS_FILE};
+use super::{Answer, Checker, Depth, Job, Methods, WITNESS_FILE};
 use crate::compiler::emit::{self, Format};
 use crate::compiler::program::witness;
 

@@ -73,7 +73,10 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
         ("SUCCESS", "success", 0) => Ok(Answer::NotReached),
         ("FAILURE", "failure", 10) => {
             // A declaration's own value is hidden, and so is all that happens to globals at the start.
-            let shown = target.trace.iter().filter(|step| !step.hidden || step.lhs.as_ref().is_some_and(|name| name.starts_with('b')));
+            let shown = target
+                .trace
+                .iter()
+                .filter(|step| !step.hidden || step.lhs.as_ref().is_some_and(|name| name.starts_with('b')));
             let assignments = shown.filter_map(|step| Some((step.lhs.as_deref()?, step.value.as_ref())));
             let steps = c::steps_of(program, assignments, |value| u64::from_str_radix(value?.binary.as_ref()?, 2).ok());
             Ok(Answer::Reached(steps.ok_or("a choice in its trace has no value")?))

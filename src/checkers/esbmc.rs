@@ -2,8 +2,8 @@
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, Methods, words};
-use crate::compiler::emit::{self, Format};
 use crate::compiler::emit::c;
+use crate::compiler::emit::{self, Format};
 
 pub const CHECKER: Checker = Checker {
     name: "esbmc",

@@ -1,7 +1,7 @@
 //! rIC3 1.5.1; later versions have another command line.
 
 use super::process::Finished;
-use super::{Answer, Checker, Job, Methods, Depth, words};
+use super::{Answer, Checker, Depth, Job, Methods, words};
 use crate::compiler::emit::{self, Format};
 use crate::compiler::program::{Program, witness};
 
@@ -21,7 +21,9 @@ pub const CHECKER: Checker = Checker {
 /// Its preprocessing costs a bounded run more than it saves. Kissat starts afresh at each depth.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let engine = match (job.depth, job.program) {
-        (Depth::UpTo(steps), Program::Flat(_)) => format!("bmc --end {} --preproc false --bmc-kissat", last_frame(job, steps)),
+        (Depth::UpTo(steps), Program::Flat(_)) => {
+            format!("bmc --end {} --preproc false --bmc-kissat", last_frame(job, steps))
+        }
         (Depth::UpTo(steps), _) => format!("bmc --end {} --preproc false", last_frame(job, steps)),
         (Depth::Any, _) => "ic3".to_owned(),
     };
@@ -35,7 +37,10 @@ fn last_frame(job: &Job<'_>, steps: u64) -> u64 {
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let program = job.program;
     let has_reached_its_bound = match job.depth {
-        Depth::UpTo(steps) => run.stderr.lines().any(|line| line.ends_with(&format!("bmc reached bound {}, stopping search", last_frame(job, steps)))),
+        Depth::UpTo(steps) => run
+            .stderr
+            .lines()
+            .any(|line| line.ends_with(&format!("bmc reached bound {}, stopping search", last_frame(job, steps)))),
         Depth::Any => false,
     };
     match (run.stdout.lines().find_map(|line| line.trim().strip_prefix("RESULT: ")), run.code) {
