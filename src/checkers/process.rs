@@ -23,6 +23,13 @@ pub struct Finished {
     pub witness: String,
 }
 
+impl Finished {
+    /// The lines of both outputs, trimmed.
+    pub fn lines(&self) -> impl DoubleEndedIterator<Item = &str> {
+        self.stdout.lines().chain(self.stderr.lines()).map(str::trim)
+    }
+}
+
 pub enum Ending {
     Finished(Finished),
     Crashed { signal: i32 },
@@ -41,9 +48,8 @@ pub fn run(
     let [stdout, stderr, witness] = OUTPUT_FILES.map(|name| folder.join(name));
     File::create(&witness)?;
     let mut command = Command::new(executable);
-    command.args(arguments).current_dir(folder).env("TMPDIR", folder).process_group(0);
-    // Mono, which runs Boogie, would leave a file in /dev/shm when it is killed.
-    command.env("MONO_DISABLE_SHARED_AREA", "1");
+    command.args(arguments).current_dir(folder).process_group(0);
+    isolate(&mut command, folder);
     command.stdin(Stdio::null()).stdout(File::create(&stdout)?).stderr(File::create(&stderr)?);
     // SAFETY: `confine` only makes system calls, which is allowed between fork and exec.
     unsafe { command.pre_exec(move || confine(memory)) };
@@ -80,6 +86,19 @@ pub fn run(
         stderr: text(&stderr)?,
         witness: text(&witness).unwrap_or_default(),
     }))
+}
+
+/// What it takes to start a program. Anything else could hold a setting that changes the verdict.
+const INHERITED: [&str; 4] = ["PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "DOTNET_ROOT"];
+
+/// Hides the user's settings: those in the environment, and those in the home folder.
+fn isolate(command: &mut Command, folder: &Path) {
+    command.env_clear();
+    command.envs(INHERITED.into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))));
+    command.envs(["HOME", "XDG_CONFIG_HOME", "TMPDIR"].map(|name| (name, folder)));
+    command.env("ESBMC_CONFIG_FILE", "/dev/null");
+    // Mono, which runs Boogie, would leave a file in /dev/shm when it is killed.
+    command.env("MONO_DISABLE_SHARED_AREA", "1");
 }
 
 fn confine(memory: Option<u64>) -> io::Result<()> {

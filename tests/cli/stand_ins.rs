@@ -11,7 +11,7 @@ const MODEL: &str = "fixtures/cases/coins_31.lp";
 const HANGS: &str = "trap '' TERM INT; sleep 600 & echo $$ $! > $NOTES.new; mv $NOTES.new $NOTES; wait";
 
 fn install(sandbox: &Sandbox, script: &str) {
-    sandbox.write("source", format!("#!/bin/bash\n{script}\n"));
+    sandbox.write("source", format!("#!/bin/bash\nNOTES='{}'\n{script}\n", sandbox.path("notes").display()));
     // Copied by another process, so that none of our threads holds it open when it is run.
     sandbox.ok("install source stand-in");
 }
@@ -20,7 +20,7 @@ fn check_with(sandbox: &Sandbox, checker: &str, script: &str, options: &str) -> 
     install(sandbox, script);
     let variable = checker.to_uppercase();
     let run = sandbox.sh(&format!(
-        "NOTES=$PWD/notes ILP2BP_{variable}=./stand-in ilp2bp check {MODEL} --engine {checker} --no-presolve --encoding binary {options}"
+        "SECRET=1 ILP2BP_{variable}=./stand-in ilp2bp check {MODEL} --engine {checker} --no-presolve --encoding binary {options}"
     ));
     assert_eq!(sandbox.list("tmp"), [""; 0]);
     run
@@ -55,7 +55,7 @@ fn a_signal_leaves_no_process_and_no_file() {
         install(&sandbox, HANGS);
         let mut command = sandbox.command(BINARY);
         command.args(["check", MODEL, "--engine", "z3", "--no-presolve"]).stderr(Stdio::null());
-        let mut child = command.env("ILP2BP_Z3", "./stand-in").env("NOTES", sandbox.path("notes")).spawn().unwrap();
+        let mut child = command.env("ILP2BP_Z3", "./stand-in").spawn().unwrap();
         wait_until("the stand-in did not start", || sandbox.path("notes").exists());
         sandbox.ok(&format!("kill -{signal} {}", child.id()));
         assert_eq!(child.wait().unwrap().signal(), Some(signal));
@@ -131,4 +131,26 @@ fn auto_gives_installed_checkers_a_turn() {
     let check = "ILP2BP_ABC=./stand-in ilp2bp check fixtures/suite/subset-32-near.lp --no-presolve --encoding unary --threads 1 --json";
     assert_eq!(sandbox.sh(check).exits(0).json()["decided_by"], "abc");
     assert_eq!(sandbox.list("tmp"), [""; 0]);
+}
+
+#[test]
+fn no_checker_sees_the_users_environment_or_folders() {
+    let sandbox = Sandbox::new();
+    for checker in CHECKERS {
+        check_with(&sandbox, checker, "echo \"$SECRET|$(ls -A ~ | grep -v -e txt -e program)|$(ls | grep fixtures)\" > $NOTES; [ ~ = $PWD ] || echo home >> $NOTES", "").exits(3);
+        assert_eq!(sandbox.read("notes"), "||\n", "{checker}");
+    }
+}
+
+#[test]
+#[ignore = "needs esbmc"]
+fn settings_that_switch_assertions_off_do_not_reach_esbmc() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .ok("mkdir .config; for file in esbmc.toml .config/esbmc.toml; do echo 'no-assertions = true' > $file; done");
+    for setting in ["ESBMC_OPTS=--no-assertions", "HOME=$PWD", "ESBMC_CONFIG_FILE=$PWD/esbmc.toml"] {
+        sandbox.ok(&format!(
+            "echo 'x = 7' | {setting} ilp2bp check - --engine esbmc --no-presolve --encoding binary --expect feasible"
+        ));
+    }
 }
