@@ -88,7 +88,7 @@ fn read_output(name: &str, text: &str) {
         let witness = text.split_once('%').map_or(text, |parts| parts.1).to_owned();
         let run = Finished { code, stdout: text.to_owned(), stderr: String::new(), witness };
         let job = Job { program: &encoded.program, file: "program", depth: Depth::UpTo(5) };
-        if let Ok(Answer::Reached(trace)) = (checker.parse)(&run, &job) {
+        if let Ok(Answer::Reached(trace)) = checker.answer(&run, &job) {
             replay(encoded, &trace);
         }
     }

@@ -15,6 +15,8 @@ pub const CHECKER: Checker = Checker {
     write: emit::write,
     methods: Methods::Both,
     arguments,
+    // After its check of its own invariant has failed, `pdr` still says "Property proved".
+    complaints: &["has failed", " failed.", "FAILED", "rror", "Cannot "],
     parse,
 };
 

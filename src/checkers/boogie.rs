@@ -20,27 +20,27 @@ pub const CHECKER: Checker = Checker {
     write: emit::write,
     methods: Methods::Bounded,
     arguments,
+    // Boogie counts a procedure as verified when its prover dies or rejects the query.
+    complaints: &["unexpected prover output", "Prover died", "Advisory:", "Exception"],
     parse,
 };
 
-/// N steps need N + 1. The completeness depth stands in for `/soundLoopUnrolling`.
+/// N steps need N + 1. The completeness depth stands in for `/soundLoopUnrolling`. `/trace` names
+/// what was verified. From 2.8.12 on there is no `/nologo`.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
-    words(&format!("/nologo /loopUnroll:{} /printModel:1 {file}", job.unwindings()))
+    words(&format!("/trace /loopUnroll:{} /printModel:1 {file}", job.unwindings()))
 }
 
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let program = job.program;
     let summary = run.stdout.lines().find_map(|line| line.split_once("finished with ")).ok_or("it did not finish")?;
-    // Boogie counts a procedure as verified when its prover dies or rejects the query.
-    let is_harmless = |line: &str| line.contains("model_compress");
-    let complaint = run.stdout.lines().chain(run.stderr.lines()).find(|line| {
-        (line.starts_with("Prover error") || line.contains("unexpected prover output") || line.contains("Prover died"))
-            && !is_harmless(line)
-    });
-    match (summary.1.trim(), complaint) {
-        ("1 verified, 0 errors", None) if run.code == 0 => Ok(Answer::NotReached),
-        ("0 verified, 1 error", _) => choices(&run.stdout, program),
+    // With Z3 4.8.12 it always reports one error, about an option that does not matter.
+    let has_prover_error = run.lines().any(|line| line.starts_with("Prover error") && !line.contains("model_compress"));
+    let names_target = run.lines().any(|line| line.starts_with("Verifying main"));
+    match summary.1.trim() {
+        "1 verified, 0 errors" if run.code == 0 && names_target && !has_prover_error => Ok(Answer::NotReached),
+        "0 verified, 1 error" => choices(&run.stdout, program),
         _ => Err("it finished without a verdict".to_owned()),
     }
 }

@@ -17,6 +17,7 @@ pub const CHECKER: Checker = Checker {
     write: |program, _, out| c::write_for_cbmc(program, out),
     methods: Methods::Bounded,
     arguments,
+    complaints: &[r#""messageType": "ERROR""#, "warning: ignoring", "no body for", "Invariant check failed"],
     parse,
 };
 

@@ -15,22 +15,28 @@ pub const CHECKER: Checker = Checker {
     write: emit::write,
     methods: Methods::Bounded,
     arguments,
+    complaints: &["ERROR", "no body for", "UNKNOWN"],
     parse,
 };
 
-/// As for CBMC. Slicing would drop choices from the trace.
+/// As for CBMC. Slicing would drop choices from the trace. Simplifying could drop the target,
+/// and the output would then look as it does with assertions switched off.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
-    words(&format!("{file} --unwind {} --no-unwinding-assertions --no-standard-checks --no-slice", job.unwindings()))
+    words(&format!(
+        "{file} --unwind {} --no-unwinding-assertions --no-standard-checks --no-slice --no-simplify",
+        job.unwindings()
+    ))
 }
 
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let program = job.program;
-    let lines = || run.stdout.lines().chain(run.stderr.lines()).map(str::trim);
-    match (lines().find_map(|line| line.strip_prefix("VERIFICATION ")), run.code) {
-        (Some("SUCCESSFUL"), 0) => Ok(Answer::NotReached),
+    let has_target_held = run.lines().any(|line| line.contains("PASSED") && line.contains("reach_error"));
+    match (run.lines().find_map(|line| line.strip_prefix("VERIFICATION ")), run.code) {
+        (Some("SUCCESSFUL"), 0) if has_target_held => Ok(Answer::NotReached),
+        (Some("SUCCESSFUL"), _) => Err("it does not name the target as the property that held".to_owned()),
         (Some("FAILED"), 1) => {
-            let assignments = lines().filter_map(|line| line.split_once(" = "));
+            let assignments = run.lines().filter_map(|line| line.split_once(" = "));
             let steps = c::steps_of(program, assignments, |value| value.split(' ').next()?.parse().ok());
             Ok(Answer::Reached(steps.ok_or("a choice in its trace has no value")?))
         }

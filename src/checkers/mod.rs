@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 pub use session::{Session, Settings};
 
+use crate::base::text::quoted;
 use crate::compiler::emit::Format;
 use crate::compiler::program::{Program, Step};
 use process::Finished;
@@ -45,8 +46,11 @@ pub struct Checker {
     pub write: fn(&Program, Format, &mut dyn Write) -> io::Result<()>,
     pub methods: Methods,
     pub arguments: fn(&Job<'_>) -> Vec<String>,
-    /// Output that is not plainly complete must be an `Err`, with what is wrong.
-    pub parse: fn(&Finished, &Job<'_>) -> Result<Answer, String>,
+    /// Parts of lines by which it says that its own work is faulty or partial.
+    pub complaints: &'static [&'static str],
+    /// Output that is not plainly complete must be an `Err`, with what is wrong. `NotReached`
+    /// needs output that names the target, wherever the checker can.
+    parse: fn(&Finished, &Job<'_>) -> Result<Answer, String>,
 }
 
 /// Whether a checker looks at runs up to a number of steps, at all runs, or at either.
@@ -88,6 +92,15 @@ pub enum Answer {
 }
 
 impl Checker {
+    /// A trace is replayed, so a complaint spoils only the claim that there is none.
+    pub fn answer(&self, run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
+        let answer = (self.parse)(run, job)?;
+        match run.lines().find(|line| self.complaints.iter().any(|complaint| line.contains(complaint))) {
+            Some(line) if answer == Answer::NotReached => Err(format!("it doubts its own verdict: {}", quoted(line))),
+            _ => Ok(answer),
+        }
+    }
+
     pub fn format_for(&self, program: &Program) -> Format {
         if matches!(program, Program::Flat(_)) { self.flat_format } else { self.format }
     }

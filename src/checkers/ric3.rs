@@ -1,4 +1,4 @@
-//! rIC3 1.5.1; later versions have another command line.
+//! rIC3: bounded, or IC3.
 
 use super::process::Finished;
 use super::{Answer, Checker, Depth, Job, Methods, words};
@@ -8,13 +8,15 @@ use crate::compiler::program::{Program, witness};
 pub const CHECKER: Checker = Checker {
     name: "ric3",
     commands: &["rIC3", "ric3"],
-    how_to_get: "RUSTC_BOOTSTRAP=1 cargo install rIC3 --version 1.5.1 --locked (needs cmake)",
+    how_to_get: "RUSTC_BOOTSTRAP=1 cargo install rIC3 --version 1.5.1 --locked (needs clang and cmake)",
     version_arguments: &["--version"],
     format: Format::Btor2,
     flat_format: Format::Aiger,
     write: emit::write,
     methods: Methods::Both,
     arguments,
+    // A circuit without a property is called safe.
+    complaints: &["no property to be checked", "ERROR", "panicked", "verification failed"],
     parse,
 };
 
@@ -43,7 +45,9 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
             .any(|line| line.ends_with(&format!("bmc reached bound {}, stopping search", last_frame(job, steps)))),
         Depth::Any => false,
     };
-    match (run.stdout.lines().find_map(|line| line.trim().strip_prefix("RESULT: ")), run.code) {
+    // Version 1.5.2 prints the verdict alone.
+    let mut lines = run.stdout.lines().map(|line| line.trim().trim_start_matches("RESULT: "));
+    match (lines.find(|line| matches!(*line, "SAT" | "UNSAT" | "UNKNOWN")), run.code) {
         (Some("UNSAT"), 20) => Ok(Answer::NotReached),
         (Some("UNKNOWN"), 30) if has_reached_its_bound => Ok(Answer::NotReached),
         (Some("SAT"), 10) => witness::read(&run.stdout, program).map(Answer::Reached).map_err(|fault| fault.message),

@@ -68,7 +68,7 @@ impl<'a> Session<'a> {
             Ending::Stopped => Err(None),
             Ending::Flooded => Err(Some(format!("{name} was stopped after {} MiB of output", MAX_OUTPUT_BYTES >> 20))),
             Ending::Crashed { signal } => Err(Some(format!("{name} crashed with signal {signal}{advice}"))),
-            Ending::Finished(run) => (self.checker.parse)(&run, &job).map_err(|cause| {
+            Ending::Finished(run) => self.checker.answer(&run, &job).map_err(|cause| {
                 let last_line = run.lines().rfind(|line| !line.is_empty());
                 let last_words = last_line.map(|line| format!(", last line {}", quoted(line))).unwrap_or_default();
                 Some(format!("{name} failed: {cause} (exit code {}{last_words}){advice}", run.code))

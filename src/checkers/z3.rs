@@ -21,23 +21,24 @@ pub const CHECKER: Checker = Checker {
     write: emit::write,
     methods: Methods::Unbounded,
     arguments,
+    // After an error Z3 goes on without the offending clause.
+    complaints: &["(error ", "validation failed", "unsupported"],
     parse,
 };
 
-/// Slicing and inlining would remove the choices from the refutation.
+/// Slicing and inlining would remove the choices from the refutation. Validating makes it check its invariant.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
     let untransformed = "fp.xform.slice=false fp.xform.inline_linear=false fp.xform.inline_eager=false";
-    words(&format!("fp.engine=spacer fp.print_certificate=true {untransformed} {file}"))
+    words(&format!("fp.engine=spacer fp.print_certificate=true fp.validate=true {untransformed} {file}"))
 }
 
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let program = job.program;
     let has = |verdict: &str| run.code == 0 && run.stdout.lines().any(|line| line.trim_end() == verdict);
-    // After an error Z3 goes on without the offending clause.
-    match (has("sat"), has("unsat"), run.stdout.contains("(error ")) {
-        (true, false, false) => Ok(Answer::NotReached),
-        (false, true, false) => {
+    match (has("sat"), has("unsat")) {
+        (true, false) if run.stdout.contains("reach") => Ok(Answer::NotReached),
+        (false, true) => {
             let forest = Forest::parse(&run.stdout).map_err(|fault| fault.message)?;
             let facts: Vec<_> = forest.all().filter_map(|expr| fact(expr, program)).collect();
             Ok(Answer::Reached(match program {

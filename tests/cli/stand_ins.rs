@@ -92,8 +92,16 @@ fn a_claim_of_safety_counts_only_when_it_is_whole() {
             "boogie",
             "echo Prover error: oops; echo Boogie program verifier finished with 1 verified, 0 errors".to_owned(),
         ),
+        ("boogie", "echo Boogie program verifier finished with 1 verified, 0 errors".to_owned()),
+        ("cbmc", format!(r#"echo '{safe}, {{"messageType": "ERROR"}}, {{"cProverStatus": "success"}}]'"#)),
+        ("esbmc", "echo 'Generated 0 VCC(s)'; echo VERIFICATION SUCCESSFUL".to_owned()),
+        ("esbmc", "echo 'PASSED [main.assertion.1]'; echo VERIFICATION SUCCESSFUL".to_owned()),
+        ("abc", "echo No output asserted in 1 frames.".to_owned()),
+        ("ric3", "echo RESULT: UNKNOWN; exit 30".to_owned()),
+        ("ric3", "echo '[WARN ] no property to be checked' >&2; echo RESULT: UNSAT; exit 20".to_owned()),
+        ("z3", "echo sat".to_owned()),
         ("ric3", "echo RESULT: UNSAT".to_owned()),
-        ("z3", "echo '(error \"line 9\")'; echo sat".to_owned()),
+        ("z3", "echo '(error \"line 9\")'; echo sat; echo '(not (reach 0))'".to_owned()),
     ] {
         assert!(check_with(&sandbox, checker, &script, "").exits(3).stdout.starts_with("unknown"), "{script}");
     }
@@ -152,5 +160,24 @@ fn settings_that_switch_assertions_off_do_not_reach_esbmc() {
         sandbox.ok(&format!(
             "echo 'x = 7' | {setting} ilp2bp check - --engine esbmc --no-presolve --encoding binary --expect feasible"
         ));
+    }
+}
+
+#[test]
+fn an_invariant_that_fails_abcs_own_check_is_unknown() {
+    let sandbox = Sandbox::new();
+    let check = "echo 'x = 100' | ILP2BP_ABC=./stand-in ilp2bp check - --engine abc --no-presolve --encoding unary";
+    install(&sandbox, "echo Property proved.");
+    assert!(sandbox.ok(check).starts_with("infeasible"), "the bare claim is trusted");
+    install(&sandbox, "echo Verification of 3 clauses has failed.; echo Property proved.");
+    assert!(sandbox.sh(check).exits(3).stdout.contains("doubts its own verdict"));
+}
+
+#[test]
+fn current_releases_are_understood() {
+    let sandbox = Sandbox::new();
+    let boogie = "[[ $* != *nologo* ]] && echo Verifying main ... && echo Boogie program verifier finished with 1 verified, 0 errors";
+    for (checker, script) in [("boogie", boogie), ("ric3", "echo UNSAT; echo 0; exit 20")] {
+        assert!(check_with(&sandbox, checker, script, "").exits(0).stdout.starts_with("infeasible"), "{checker}");
     }
 }
