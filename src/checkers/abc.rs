@@ -10,6 +10,7 @@ pub const CHECKER: Checker = Checker {
     commands: &["berkeley-abc", "abc", "yosys-abc"],
     how_to_get: "apt install berkeley-abc",
     version_arguments: &["-s", "-q", "version"],
+    versions: "1.01".."2",
     format: Format::Aiger,
     flat_format: Format::Aiger,
     write: emit::write,

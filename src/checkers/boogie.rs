@@ -15,6 +15,7 @@ pub const CHECKER: Checker = Checker {
     commands: &["boogie"],
     how_to_get: "apt install boogie z3",
     version_arguments: &["/version"],
+    versions: "2.4.1".."4",
     format: Format::Boogie,
     flat_format: Format::Boogie,
     write: emit::write,

@@ -12,6 +12,7 @@ pub const CHECKER: Checker = Checker {
     commands: &["cbmc"],
     how_to_get: "install CBMC 6 or later (package cbmc from Debian 13 on), or run scripts/install-checkers and add .tools/bin to PATH",
     version_arguments: &["--version"],
+    versions: "6".."7",
     format: Format::C,
     flat_format: Format::C,
     write: |program, _, out| c::write_for_cbmc(program, out),

@@ -40,6 +40,8 @@ pub struct Checker {
     pub commands: &'static [&'static str],
     pub how_to_get: &'static str,
     pub version_arguments: &'static [&'static str],
+    /// From the oldest version that works to the first whose command line we do not know.
+    pub versions: std::ops::Range<&'static str>,
     pub format: Format,
     /// What it gets in place of `format` for a flat program.
     pub flat_format: Format,

@@ -10,6 +10,7 @@ pub const CHECKER: Checker = Checker {
     commands: &["rIC3", "ric3"],
     how_to_get: "RUSTC_BOOTSTRAP=1 cargo install rIC3 --version 1.5.1 --locked (needs clang and cmake)",
     version_arguments: &["--version"],
+    versions: "1.5.1".."1.5.3",
     format: Format::Btor2,
     flat_format: Format::Aiger,
     write: emit::write,

@@ -16,6 +16,7 @@ pub const CHECKER: Checker = Checker {
     commands: &["z3"],
     how_to_get: "apt install z3, or pip install z3-solver",
     version_arguments: &["--version"],
+    versions: "4.8.12".."6",
     format: Format::Chc,
     flat_format: Format::Chc,
     write: emit::write,

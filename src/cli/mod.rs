@@ -3,7 +3,8 @@
 mod benchmarks;
 mod check;
 mod common;
-mod inspect;
+mod doctor;
+mod info;
 mod manual;
 mod status;
 mod theory;
@@ -62,8 +63,8 @@ enum Command {
     Formula(theory::ShowFormula),
     /// Show sizes, register ranges, the state count and the completeness depths
     #[command(after_help = "Example:\n  ilp2bp info model.lp")]
-    Info(inspect::Info),
-    /// Show which checkers were found, and how to get the rest
+    Info(info::Info),
+    /// Try each checker that is found, and show how to get the rest
     #[command(after_help = "Example:\n  ILP2BP_CBMC=/opt/cbmc/bin/cbmc ilp2bp doctor")]
     Doctor,
     /// Write a completion script for a shell
@@ -103,7 +104,7 @@ fn run(command: Command) -> Result<Exit> {
         Command::Automaton(command) => command.run(),
         Command::Formula(command) => command.run(),
         Command::Info(command) => command.run(),
-        Command::Doctor => inspect::doctor(),
+        Command::Doctor => doctor::run(),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man_page(),
     }

@@ -169,11 +169,12 @@ fn doctor_says_how_to_get_what_is_missing() {
 
 #[test]
 #[ignore = "needs all six checkers"]
-fn doctor_shows_every_checkers_version() {
+fn doctor_finds_that_every_checker_works() {
     let report = Sandbox::new().ok("ilp2bp doctor");
     for checker in CHECKERS {
         let version = report.lines().find_map(|line| line.strip_prefix(checker)).unwrap().trim_start();
         assert!(version.starts_with(|c: char| c.is_ascii_digit()), "{report}");
+        assert!(version.ends_with(": works"), "{report}");
     }
 }
 

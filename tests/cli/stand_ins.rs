@@ -181,3 +181,18 @@ fn current_releases_are_understood() {
         assert!(check_with(&sandbox, checker, script, "").exits(0).stdout.starts_with("infeasible"), "{checker}");
     }
 }
+
+#[test]
+fn doctor_tells_an_old_a_new_and_a_lying_checker() {
+    let sandbox = Sandbox::new();
+    let liar = "echo 8.4.0; echo PASSED reach_error; echo VERIFICATION SUCCESSFUL";
+    for (variable, script, finding) in [
+        ("CBMC", "echo 5.95.1", "too old (needs 6 or later); fails on a reachable target"),
+        ("RIC3", "echo rIC3 2.0.0", "too new"),
+        ("ESBMC", liar, "WRONG verdict on a reachable target"),
+    ] {
+        install(&sandbox, script);
+        let report = sandbox.ok(&format!("PATH= ILP2BP_{variable}=./stand-in {BINARY} doctor"));
+        assert!(report.contains(finding), "{report}");
+    }
+}

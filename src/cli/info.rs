@@ -1,7 +1,6 @@
-//! `info` and `doctor`.
+//! `info`.
 
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::path::PathBuf;
 
 use clap::Args;
 
@@ -9,11 +8,7 @@ use super::common::{Exit, Reading, print};
 use crate::base::error::Result;
 use crate::base::int::IntExt;
 use crate::base::range::Range;
-use crate::base::resources::budget::Budget;
-use crate::base::resources::cleanup::scratch_folder;
 use crate::base::text::{counted, printable};
-use crate::checkers::process::{self, Ending};
-use crate::checkers::{CHECKERS, Checker};
 use crate::compiler::circuit::stored_width;
 use crate::compiler::encode::{Encoded, Encoding, depth};
 use crate::compiler::program::{Machine, Program, shape};
@@ -22,7 +17,6 @@ use crate::instance::Instance;
 const SHOWN_REGISTERS: usize = 20;
 /// Larger state counts are given as a power of two.
 const EXACT_STATE_BITS: usize = 100;
-const VERSION_TIMEOUT: Duration = Duration::from_secs(5);
 
 #[derive(Args)]
 pub struct Info {
@@ -104,39 +98,4 @@ impl Info {
         lines.push("  completeness depth: 1".to_owned());
         print(&(lines.join("\n") + "\n"))
     }
-}
-
-fn version(checker: &Checker, executable: &Path) -> Option<String> {
-    let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir()).ok()?).ok()?;
-    let arguments: Vec<String> = checker.version_arguments.iter().map(|&argument| argument.to_owned()).collect();
-    let Ok(Ending::Finished(run)) =
-        process::run(executable, &arguments, &folder, None, &Budget::lasting(Some(VERSION_TIMEOUT)))
-    else {
-        return None;
-    };
-    let is_version = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
-    run.stdout.split([' ', ',', '\n']).find(is_version).map(|word| printable(word).to_string())
-}
-
-pub fn doctor() -> Result<Exit> {
-    let mut lines = vec![format!(
-        "{:8} {:12} embedded, with {}",
-        "builtin",
-        env!("CARGO_PKG_VERSION"),
-        cadical_sys::CaDiCal::signature()
-    )];
-    for checker in CHECKERS {
-        let (version, detail) = match checker
-            .locate()
-            .map(|path| (version(checker, &path), printable(&path.to_string_lossy()).to_string()))
-        {
-            Ok((Some(version), path)) => (version, path),
-            Ok((None, path)) => {
-                ("broken".to_owned(), format!("{path} does not tell its version; {}", checker.how_to_get))
-            }
-            Err(cause) => ("missing".to_owned(), cause),
-        };
-        lines.push(format!("{:8} {version:12} {detail}", checker.name));
-    }
-    print(&(lines.join("\n") + "\n"))
 }

@@ -1,0 +1,104 @@
+//! `doctor`.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::common::{Exit, print};
+use crate::base::error::Result;
+use crate::base::resources::budget::Budget;
+use crate::base::resources::cleanup::scratch_folder;
+use crate::base::resources::parallel::for_each_in_order;
+use crate::base::text::printable;
+use crate::checkers::process::{self, Ending};
+use crate::checkers::{CHECKERS, Checker};
+use crate::compiler::encode::Encoding;
+use crate::model::Model;
+use crate::model::read::ReadOptions;
+use crate::solver::check::{CheckOptions, Engine, Verdict, check};
+
+const VERSION_TIMEOUT: Duration = Duration::from_secs(5);
+const TRIAL_TIMEOUT: Duration = Duration::from_secs(30);
+const TRIALS: [(&str, Encoding, Verdict); 2] =
+    [("3 x + 5 y = 11", Encoding::Binary, Verdict::Feasible), ("3 x + 5 y = 7", Encoding::Flat, Verdict::Infeasible)];
+
+fn version(checker: &Checker, executable: &Path) -> Option<String> {
+    let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir()).ok()?).ok()?;
+    let arguments: Vec<String> = checker.version_arguments.iter().map(|&argument| argument.to_owned()).collect();
+    let Ok(Ending::Finished(run)) =
+        process::run(executable, &arguments, &folder, None, &Budget::lasting(Some(VERSION_TIMEOUT)))
+    else {
+        return None;
+    };
+    let is_version = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
+    run.stdout.split([' ', ',', '\n']).find(is_version).map(|word| printable(word).to_string())
+}
+
+fn numbers(version: &str) -> Vec<u64> {
+    let mut numbers: Vec<u64> = version.split(['.', '-']).map_while(|part| part.parse().ok()).collect();
+    numbers.resize(4, 0);
+    numbers
+}
+
+/// What is wrong with the version, if anything.
+fn age(checker: &Checker, version: &str) -> Option<String> {
+    let (oldest, first_unknown) = (checker.versions.start, checker.versions.end);
+    if numbers(version) < numbers(oldest) {
+        Some(format!("too old (needs {oldest} or later)"))
+    } else if numbers(version) >= numbers(first_unknown) {
+        Some(format!("too new (known from {oldest} to before {first_unknown})"))
+    } else {
+        None
+    }
+}
+
+/// Runs one program whose target is reachable and one whose target is not.
+fn trial(checker: &'static Checker) -> Result<(), String> {
+    for (text, encoding, expected) in TRIALS {
+        let model = Model::parse(text, &ReadOptions::default()).expect("the trial's models are well formed");
+        let options = CheckOptions {
+            engine: Engine(checker.name),
+            encoding: Some(encoding),
+            presolve: false,
+            timeout: Some(TRIAL_TIMEOUT),
+            ..CheckOptions::default()
+        };
+        let program = if expected == Verdict::Feasible { "a reachable" } else { "an unreachable" };
+        match check(&model, &options) {
+            Ok(report) if report.verdict() == expected => {}
+            Ok(report) if report.verdict() == Verdict::Unknown => {
+                return Err(format!("fails on {program} target: {}", report.reason()));
+            }
+            Ok(_) => return Err(format!("gives a WRONG verdict on {program} target; do not use it")),
+            Err(error) => return Err(format!("fails on {program} target: {error}")),
+        }
+    }
+    Ok(())
+}
+
+/// The version, and what to say of the checker.
+fn examine(checker: &'static Checker) -> (String, String) {
+    let executable = match checker.locate() {
+        Ok(executable) => executable,
+        Err(cause) => return ("missing".to_owned(), cause),
+    };
+    let path = printable(&executable.to_string_lossy()).to_string();
+    let Some(version) = version(checker, &executable) else {
+        return ("broken".to_owned(), format!("{path} does not tell its version; {}", checker.how_to_get));
+    };
+    let age = age(checker, &version).map(|age| format!("{age}; ")).unwrap_or_default();
+    let health = trial(checker).err().unwrap_or_else(|| "works".to_owned());
+    (version, format!("{path}: {age}{health}"))
+}
+
+pub fn run() -> Result<Exit> {
+    let line = |name: &str, version: &str, detail: &str| print(&format!("{name:8} {version:12} {detail}\n"));
+    line("builtin", env!("CARGO_PKG_VERSION"), &format!("embedded, with {}", cadical_sys::CaDiCal::signature()))?;
+    let checkers: Vec<&'static Checker> = CHECKERS.iter().collect();
+    for_each_in_order(
+        &checkers,
+        CheckOptions::default().cores(),
+        |checker| examine(checker),
+        |checker, (version, detail)| line(checker.name, &version, &detail).map(drop),
+    )?;
+    Ok(Exit::Done)
+}
