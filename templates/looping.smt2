@@ -15,27 +15,27 @@
 
 ; The start.
 (assert (forall ({{ parameters.variables("") }})
-  (=> (and true{% if program.registers.is_empty() %} true{% endif %}
-        {%- for register in program.registers %} (= {{ register.name }} {{ self::smt_integer(register.initial) }}){% endfor %})
+  (=> (and (and true{% if program.registers.is_empty() %} true{% endif %}
+        {%- for register in program.registers %} (= {{ register.name }} {{ self::smt_integer(register.initial) }}){% endfor %}))
       {{ parameters.reach("") }})))
 
 ; A step.
 (assert (forall ({{ parameters.variables("") }}
                  {{ parameters.variables("_next") }})
-  (=> (and {{ parameters.reach("") }}
+  (=> (and {{ parameters.reach("") }} (and true
         {%- if program.selection == Selection::ExactlyOne %}
            (>= pick_next 0) (< pick_next {{ program.choices.len() }})
         {%- else if program.registers.is_empty() %} true
         {%- endif %}
         {%- for update in self.updates() %}
            {{ update }}
-        {%- endfor %})
+        {%- endfor %}))
       {{ parameters.reach("_next") }})))
 
 ; The target.
 (assert (forall ({{ parameters.variables("") }})
-  (=> (and {{ parameters.reach("") }} true
-        {%- for register in program.registers %}{{ self::within(register.name, "", register.target) }}{% endfor %})
+  (=> (and {{ parameters.reach("") }} (and true true
+        {%- for register in program.registers %}{{ self::within(register.name, "", register.target) }}{% endfor %}))
       false)))
 
 (check-sat)
