@@ -9,9 +9,10 @@ class Tool(Checker):
     commands = ("berkeley-abc", "abc")
     safe_line = r"Property proved\..*"
     unsafe_line = ".* was asserted in frame .*"
+    complaints = ("has failed", " failed.")
 
     def version(self, executable: str) -> str:
         return str(self._version_from_tool(executable, "-qversion", line_prefix="UC Berkeley, ABC"))
 
     def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
-        return [executable, "-c", f'read_aiger "{task.single_input_file}"; pdr', *options]
+        return [executable, "-s", "-c", f'read_aiger "{task.single_input_file}"; pdr', *options]

@@ -5,3 +5,5 @@ from .common import BoundedChecker
 
 class Tool(BoundedChecker):
     commands = ("cbmc",)
+    target_line = r"\[reach_error\..*: SUCCESS"
+    complaints = ("warning: ignoring", "no body for", "Invariant check failed")

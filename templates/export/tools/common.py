@@ -15,6 +15,10 @@ class Checker(BaseTool2):  # type: ignore[misc]
 
     commands: tuple[str, ...] = ()
     safe_line = ""
+    # A claim of safety also needs a line that names the target, this exit code, and no complaint.
+    target_line = ".*"
+    safe_exit_code = 0
+    complaints: tuple[str, ...] = ()
     unsafe_line = ""
     unsafe_result: str = result.RESULT_FALSE_PROP
 
@@ -34,11 +38,26 @@ class Checker(BaseTool2):  # type: ignore[misc]
         found = re.search(r"\d+\.\d+(\.\d+)?", output)
         return found.group() if found else ""
 
+    def environment(self, executable: str) -> dict[str, dict[str, str]]:
+        """Hides the user's settings. ESBMC's, for one, can switch assertions off."""
+        return {
+            "keepEnv": dict.fromkeys(("PATH", "LD_LIBRARY_PATH", "TMPDIR"), ""),
+            "newEnv": {"HOME": "/nonexistent", "ESBMC_CONFIG_FILE": "/dev/null"},
+        }
+
     def determine_result(self, run: Any) -> str:
-        if any(re.fullmatch(self.unsafe_line, line.strip()) for line in run.output):
+        lines = [line.strip() for line in run.output]
+
+        def has(pattern: str) -> bool:
+            return any(re.fullmatch(pattern, line) for line in lines)
+
+        if any(complaint in line for line in lines for complaint in self.complaints):
+            return str(result.RESULT_ERROR)
+        if has(self.unsafe_line):
             return self.unsafe_result
-        if any(re.fullmatch(self.safe_line, line.strip()) for line in run.output):
-            return str(result.RESULT_TRUE_PROP if self.is_complete(run) else result.RESULT_UNKNOWN)
+        if has(self.safe_line):
+            is_whole = has(self.target_line) and run.exit_code.value == self.safe_exit_code
+            return str(result.RESULT_TRUE_PROP if is_whole and self.is_complete(run) else result.RESULT_UNKNOWN)
         return str(result.RESULT_UNKNOWN if run.exit_code.value in (0, 3) else result.RESULT_ERROR)
 
     def is_complete(self, run: Any) -> bool:
@@ -51,13 +70,14 @@ class BoundedChecker(Checker):
     safe_line = "VERIFICATION SUCCESSFUL"
     unsafe_line = "VERIFICATION FAILED"
     unsafe_result = result.RESULT_FALSE_REACH
+    flags: tuple[str, ...] = ()
 
     def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
         with open(task.single_input_file, encoding="utf-8") as source:
             found = re.search(r"^ \* Completeness depth: (\d+) ", source.read(), re.MULTILINE)
         steps = min(int(found.group(1)), MAX_STEPS) if found else MAX_STEPS
         flags = ["--unwind", str(steps + 1), "--no-unwinding-assertions", "--no-standard-checks"]
-        return [executable, task.single_input_file, *flags, *options]
+        return [executable, task.single_input_file, *flags, *self.flags, *options]
 
     def is_complete(self, run: Any) -> bool:
         return int(run.cmdline[run.cmdline.index("--unwind") + 1]) <= MAX_STEPS

@@ -5,3 +5,7 @@ from .common import BoundedChecker
 
 class Tool(BoundedChecker):
     commands = ("esbmc",)
+    # Simplifying could drop the target, and the output would then not name it.
+    flags = ("--no-simplify",)
+    target_line = ".*PASSED.*reach_error.*"
+    complaints = ("ERROR", "no body for")

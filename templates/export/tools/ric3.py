@@ -1,4 +1,4 @@
-"""rIC3 1.5.1, whose output BenchExec's own module does not know."""
+"""rIC3 1.5.1 and 1.5.2, with IC3."""
 
 from typing import Any
 
@@ -7,8 +7,10 @@ from .common import Checker
 
 class Tool(Checker):
     commands = ("rIC3", "ric3")
-    safe_line = "RESULT: UNSAT"
-    unsafe_line = "RESULT: SAT"
+    safe_line = "(RESULT: )?UNSAT"
+    unsafe_line = "(RESULT: )?SAT"
+    safe_exit_code = 20
+    complaints = ("no property to be checked", "[ERROR", "panicked")
 
     def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
         return [executable, "-e", "ic3", *options, task.single_input_file]

@@ -9,6 +9,9 @@ class Tool(Checker):
     commands = ("z3",)
     safe_line = "sat"
     unsafe_line = "unsat"
+    target_line = ".*reach.*"
+    complaints = ("(error ", "validation failed")
 
     def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
-        return [executable, "fp.engine=spacer", *options, task.single_input_file]
+        flags = ["fp.engine=spacer", "fp.validate=true", "fp.print_certificate=true"]
+        return [executable, *flags, *options, task.single_input_file]
