@@ -6,9 +6,13 @@ input_files: '{{ input }}'
 properties:
   - property_file: {{ property }}
     expected_verdict: {{ is_safe }}
-{%- if is_c %}
+{%- if suite == Some(Suite::Svcomp) %}
 
 options:
   language: C
   data_model: LP64
+{%- else if suite == Some(Suite::Chc) %}
+
+options:
+  language: SMT-LIB
 {%- endif %}

@@ -141,3 +141,83 @@ fn each_harness_reaches_the_error_with_no_undefined_behaviour() {
         assert!(!sandbox.sh("./task; exit").complains(134, "reach_error: Assertion").stderr.contains("runtime error"));
     }
 }
+
+#[test]
+#[ignore = "needs esbmc"]
+fn esbmc_confirms_each_witness_and_refutes_a_changed_one() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wide.txt", "x - 18446744073709551617 y = 3\ny = 1");
+    sandbox.ok("ilp2bp export fixtures/cases/{coins_31,free_vars}.lp fixtures/formats/plan.mps --suite svcomp --encoding all -o set");
+    sandbox.ok("ilp2bp export wide.txt --suite svcomp --encoding flat -o wide");
+    let validate = |set: &str, entry: &std::collections::HashMap<String, String>| {
+        let unwind = entry["counterexample_depth"].parse::<usize>().unwrap() + 1;
+        let flags =
+            "--sv-comp --enable-unreachability-intrinsic --validate-violation-witness --no-unwinding-assertions";
+        sandbox
+            .sh(&format!(
+                "cd {set}; esbmc {} {flags} --witness {} --unwind {unwind} 2>&1",
+                entry["file"], entry["witness"]
+            ))
+            .stdout
+    };
+    for set in ["set", "wide"] {
+        for entry in sandbox.manifest(set) {
+            assert!(validate(set, &entry).contains("VERIFICATION FAILED"), "{} is not confirmed", entry["witness"]);
+            if entry["source"] == "coins_31.lp" {
+                sandbox.ok(&format!("sed -i 's/result == 1/result == 0/' {set}/{}", entry["witness"]));
+                assert!(validate(set, &entry).contains("VERIFICATION SUCCESSFUL"), "{} is ignored", entry["witness"]);
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs reuse"]
+fn each_set_passes_reuse_lint() {
+    let sandbox = Sandbox::new();
+    let tag = "SPDX";
+    sandbox.write("own.txt", format!("# {tag}-License-Identifier: Apache-2.0 OR BSD-3-Clause\nx + y = 2"));
+    for (suite, options) in [("svcomp", ""), ("hwmcc", "--license CC0-1.0 --copyright '2026 A'"), ("chc", "")] {
+        sandbox.ok(&format!("ilp2bp export own.txt fixtures/cases/coins_{{29,31}}.lp --suite {suite} {options} --encoding all -o {suite}"));
+        sandbox.ok(&format!("reuse --root {suite} lint"));
+    }
+}
+
+/// CHC-COMP's strict form: a body is a conjunction of at most one predicate and then one formula.
+#[test]
+fn horn_tasks_have_the_strict_form_and_name_their_language() {
+    let sandbox = Sandbox::new();
+    sandbox.write("empty.smt2", "(check-sat)");
+    sandbox.ok(&format!("ilp2bp export {MODELS} empty.smt2 --suite chc --encoding all -o set"));
+    for entry in sandbox.manifest("set") {
+        let task = sandbox.read(&format!("set/{}", entry["file"]));
+        let code: String = task.lines().map(|line| line.split(';').next().unwrap().to_owned() + " ").collect();
+        let bodies: Vec<&str> = code.split("(=> (and ").skip(1).collect();
+        assert!(bodies.len() >= 2);
+        for body in bodies {
+            let body = if body.starts_with("(reach ") { body.split_once(')').unwrap().1.trim_start() } else { body };
+            let mut depth = 0;
+            let end = body.find(|c| {
+                depth += i32::from(c == '(') - i32::from(c == ')');
+                depth < 0 || (depth == 0 && c == ' ')
+            });
+            assert!(body[end.unwrap()..].starts_with(')'), "{}: {body}", entry["file"]);
+        }
+        assert!(
+            sandbox
+                .read(&format!("set/{}", entry["file"].replace(".smt2", ".yml")))
+                .contains("options:\n  language: SMT-LIB")
+        );
+    }
+}
+
+#[test]
+fn what_is_copied_into_sv_benchmarks_points_to_nothing_that_stays_behind() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(
+        "ilp2bp export fixtures/cases/coins_31.lp --suite svcomp -o set && cmp set/ILP.set set/ReachSafety-ILP.set",
+    );
+    assert!(sandbox.read("set/README.md").contains("Copy `ilp2bp/` and `ILP.set`"));
+    let outward = sandbox.ok("grep -rhoE '[.][.]/[A-Za-z./-]*' set/ilp2bp set/ILP.set | sort -u");
+    assert_eq!(outward, "../\n../properties/unreach-call.prp\n");
+}

@@ -21,6 +21,11 @@ impl Folder<'_> {
         written.map_err(|error| cannot_write(&self.shown_as.join(file), &error))
     }
 
+    /// For a file that cannot open with a comment.
+    pub fn write_credit_for(&self, file: &str, credit: &Credit) -> Result<()> {
+        self.write(&format!("{file}.license"), credit.lines.join("\n") + "\n")
+    }
+
     pub fn render(&self, file: &str, template: &impl askama::Template) -> Result<()> {
         let mut text = Vec::new();
         crate::compiler::emit::render(template, &mut text)?;
@@ -31,6 +36,8 @@ impl Folder<'_> {
 /// SPDX lines, safe to stand in any comment.
 pub struct Credit {
     pub lines: Vec<String>,
+    /// The licence expressions in those lines.
+    pub licenses: Vec<String>,
     /// Neither the source nor the user has named a licence.
     pub is_default: bool,
 }
@@ -51,7 +58,8 @@ impl Credit {
         }
         let tagged =
             holders.iter().map(|holder| (&copyright, holder)).chain(licenses.iter().map(|name| (&license, name)));
-        Credit { lines: tagged.map(|(tag, value)| format!("{tag} {}", comment(value))).collect(), is_default }
+        let lines = tagged.map(|(tag, value)| format!("{tag} {}", comment(value))).collect();
+        Credit { lines, licenses: licenses.into_iter().map(str::to_owned).collect(), is_default }
     }
 
     /// The lines as comments, each with its newline.

@@ -3,6 +3,7 @@
 mod answers;
 mod benchexec;
 mod folder;
+mod licenses;
 mod manifest;
 mod sv_witness;
 mod tasks;
@@ -71,6 +72,12 @@ struct Readme<'a> {
     credit: &'a Credit,
 }
 
+#[derive(Template)]
+#[template(path = "export/overview.md", escape = "none")]
+struct Overview {
+    suite: Suite,
+}
+
 /// Returns the number of tasks. `tell` hears notes and warnings.
 pub fn export(files: &[PathBuf], options: &Options, destination: &Path, tell: &dyn Fn(&str)) -> Result<usize> {
     replace_folder(destination, |root| {
@@ -92,8 +99,13 @@ pub fn export(files: &[PathBuf], options: &Options, destination: &Path, tell: &d
             let makefile =
                 format!("{}\nLEVEL := ../\n\nCC.Arch := 64\n\ninclude $(LEVEL)/Makefile.config\n", credit.behind("#"));
             folder.write(&format!("{TASKS}/Makefile"), makefile)?;
-            folder.write("ReachSafety-ILP.set", format!("{}\n{TASKS}/*.yml\n", credit.behind("#")))?;
+            for name in ["ILP.set", "ReachSafety-ILP.set"] {
+                folder.write(name, format!("{}\n{TASKS}/*.yml\n", credit.behind("#")))?;
+            }
         }
+        folder.render("README.md", &Overview { suite: options.suite })?;
+        tasks.licenses.extend(credit.licenses);
+        licenses::write(&folder, &tasks.licenses, tell)?;
         benchexec::write(&folder, options.suite)?;
         Ok(tasks.count)
     })

@@ -1,5 +1,6 @@
 //! The tasks of one model: programs, task definitions and witnesses.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use askama::Template;
@@ -31,7 +32,8 @@ struct Definition<'a> {
     input: &'a str,
     property: &'a str,
     is_safe: bool,
-    is_c: bool,
+    /// `None` for a model.
+    suite: Option<Suite>,
 }
 
 pub struct Tasks<'a> {
@@ -44,6 +46,8 @@ pub struct Tasks<'a> {
     programs: FxHashMap<String, String>,
     pub entries: Vec<Entry>,
     pub count: usize,
+    /// The licence expressions of the tasks so far.
+    pub licenses: BTreeSet<String>,
 }
 
 impl<'a> Tasks<'a> {
@@ -56,6 +60,7 @@ impl<'a> Tasks<'a> {
             programs: FxHashMap::default(),
             entries: Vec::new(),
             count: 0,
+            licenses: BTreeSet::new(),
         }
     }
 
@@ -106,10 +111,11 @@ impl<'a> Tasks<'a> {
         if self.count == count_before {
             return Ok(());
         }
+        self.licenses.extend(credit.licenses.iter().cloned());
         let original = format!("{TASKS}/original/{stem}.lp");
         self.folder.write(&original, credit.behind("\\") + &write::to_text(model, Target::Lp)?)?;
         let (input, property) = (&format!("../../{original}"), &format!("../../{}", benchexec::MODEL_PROPERTY));
-        let definition = Definition { credit, input, property, is_safe: answer.solution.is_none(), is_c: false };
+        let definition = Definition { credit, input, property, is_safe: answer.solution.is_none(), suite: None };
         self.folder.render(&format!("benchexec/models/{stem}.yml"), &definition)
     }
 
@@ -145,14 +151,12 @@ impl<'a> Tasks<'a> {
             let mut text = Vec::new();
             emit::write(program, format, &mut text)?;
             self.folder.write(&format!("{TASKS}/{file}"), &text)?;
+            if format == Format::Aiger {
+                self.folder.write_credit_for(&format!("{TASKS}/{file}"), credit)?;
+            }
             let property = &format!("../{}", suite.property().0);
-            let definition = Definition {
-                credit,
-                input: &file,
-                property,
-                is_safe: answer.solution.is_none(),
-                is_c: suite == Suite::Svcomp,
-            };
+            let definition =
+                Definition { credit, input: &file, property, is_safe: answer.solution.is_none(), suite: Some(suite) };
             self.folder
                 .render(&format!("{TASKS}/{}.yml", if suite == Suite::Hwmcc { &file } else { name }), &definition)?;
             let witness = match &run {
@@ -218,6 +222,7 @@ impl<'a> Tasks<'a> {
             _ => return Ok(String::new()),
         }
         let path = format!("witnesses/{name}.{}.wit", format.extension());
+        self.folder.write_credit_for(&path, credit)?;
         self.folder.write(&path, content).map(|()| path)
     }
 }

@@ -1,0 +1,35 @@
+//! The licence texts and the default credit that make a set comply with REUSE.
+
+use std::collections::BTreeSet;
+
+use super::folder::Folder;
+use crate::base::error::Result;
+use crate::base::text::quoted;
+
+/// For the files that are ours whatever the models' licences are.
+const OWN_LICENSE: &str = "MIT";
+
+/// Writes the text of each licence and exception that the SPDX `expressions` name.
+pub fn write(folder: &Folder<'_>, expressions: &BTreeSet<String>, tell: &dyn Fn(&str)) -> Result<()> {
+    // Spelled in two parts, so that licence scanners do not take this file for theirs.
+    let tag = "SPDX-";
+    folder.write(
+        "REUSE.toml",
+        format!(
+            "version = 1\n\n[[annotations]]\npath = \"**\"\nprecedence = \"closest\"\n\
+             {tag}FileCopyrightText = \"The ilp2bp authors\"\n{tag}License-Identifier = \"{OWN_LICENSE}\"\n"
+        ),
+    )?;
+    let words = expressions.iter().flat_map(|expression| expression.split([' ', '(', ')']));
+    let names =
+        words.filter(|word| !matches!(*word, "" | "AND" | "OR" | "WITH")).map(|word| word.trim_end_matches('+'));
+    for name in names.chain([OWN_LICENSE]).collect::<BTreeSet<_>>() {
+        match spdx::license_id(name).map(|id| id.text()).or_else(|| spdx::exception_id(name).map(|id| id.text())) {
+            Some(text) => folder.write(&format!("LICENSES/{name}.txt"), text)?,
+            None => {
+                tell(&format!("warning: {} is not on SPDX's list; add its text to the set's LICENSES", quoted(name)))
+            }
+        }
+    }
+    Ok(())
+}
