@@ -19,6 +19,10 @@ impl Error {
         Error { message: message.into(), line: None, closed_pipe: false }
     }
 
+    pub(crate) fn internal(fault: impl fmt::Display) -> Error {
+        Error::new(format!("internal error: {fault}; please report it"))
+    }
+
     /// An error about a whole file.
     pub(crate) fn about(file: impl fmt::Display, cause: impl fmt::Display) -> Error {
         Error::new(format!("{}: {cause}", printable(&file.to_string())))

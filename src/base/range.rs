@@ -11,6 +11,42 @@ pub struct Range {
     pub upper: Option<Int>,
 }
 
+/// One of the two ends of a range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    Lower,
+    Upper,
+}
+
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
+
+    pub fn opposite(self) -> Side {
+        match self {
+            Side::Lower => Side::Upper,
+            Side::Upper => Side::Lower,
+        }
+    }
+
+    /// The side of `x` at which `factor * x` is at this side.
+    pub fn through(self, factor: &Int) -> Side {
+        if factor.negative() { self.opposite() } else { self }
+    }
+
+    /// The direction from the inside of a range to this side.
+    pub fn sign(self) -> Int {
+        match self {
+            Side::Lower => Int::NEG_ONE,
+            Side::Upper => Int::ONE,
+        }
+    }
+
+    /// For a pair that has the lower side first.
+    pub fn index(self) -> usize {
+        self as usize
+    }
+}
+
 impl Range {
     pub const ALL: Range = Range { lower: None, upper: None };
     pub const NATURAL: Range = Range { lower: Some(Int::ZERO), upper: None };
@@ -37,9 +73,26 @@ impl Range {
         self.lower.as_ref().zip(self.upper.as_ref())
     }
 
-    /// The upper end if `upper`, else the lower.
-    pub fn end(&self, upper: bool) -> Option<&Int> {
-        if upper { self.upper.as_ref() } else { self.lower.as_ref() }
+    /// The range that has only this end.
+    pub fn ending(side: Side, end: Int) -> Range {
+        match side {
+            Side::Lower => Range::at_least(end),
+            Side::Upper => Range::at_most(end),
+        }
+    }
+
+    pub fn end(&self, side: Side) -> Option<&Int> {
+        match side {
+            Side::Lower => self.lower.as_ref(),
+            Side::Upper => self.upper.as_ref(),
+        }
+    }
+
+    pub fn end_mut(&mut self, side: Side) -> &mut Option<Int> {
+        match side {
+            Side::Lower => &mut self.lower,
+            Side::Upper => &mut self.upper,
+        }
     }
 
     /// The only value, if there is exactly one.
@@ -88,15 +141,15 @@ impl Range {
 
     /// The smallest range with every `x + factor * y`, for `x` in `self` and `y` in `other`.
     pub fn plus_multiple(&self, factor: &Int, other: &Range) -> Range {
-        let end = |upper: bool| Some(self.end(upper)? + factor * other.end(upper != factor.negative())?);
-        if factor.is_zero() { self.clone() } else { Range { lower: end(false), upper: end(true) } }
+        let end = |side: Side| Some(self.end(side)? + factor * other.end(side.through(factor))?);
+        if factor.is_zero() { self.clone() } else { Range { lower: end(Side::Lower), upper: end(Side::Upper) } }
     }
 
     /// The integers `x` with `factor * x` in `self`; `factor` is not zero.
     pub fn divided_by(&self, factor: &Int) -> Range {
         Range {
-            lower: self.end(factor.negative()).map(|end| end.ceil_div(factor)),
-            upper: self.end(!factor.negative()).map(|end| end.floor_div(factor)),
+            lower: self.end(Side::Lower.through(factor)).map(|end| end.ceil_div(factor)),
+            upper: self.end(Side::Upper.through(factor)).map(|end| end.floor_div(factor)),
         }
     }
 

@@ -6,7 +6,7 @@ mod session;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-pub use session::{Session, Settings};
+pub use session::{Reply, Session, Settings};
 
 use crate::base::text::quoted;
 use crate::compiler::emit::Format;

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use super::WITNESS_FILE;
-use crate::base::resources::budget::Budget;
+use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::cleanup::{Guard, Leftover, signal_group};
 
 pub const MAX_OUTPUT_BYTES: u64 = 256 << 20;
@@ -34,7 +34,7 @@ pub enum Ending {
     Finished(Finished),
     Crashed { signal: i32 },
     Flooded,
-    Stopped,
+    Stopped(Stop),
 }
 
 /// Runs in `folder`, which also takes the output and any temporary files of the process.
@@ -72,10 +72,12 @@ pub fn run(
             break status;
         }
         let mut hold = |paused| signal_group(group, if paused { libc::SIGSTOP } else { libc::SIGCONT });
-        if budget.poll_pausing(&mut hold).is_err() {
-            return Ok(Ending::Stopped);
+        if let Err(stop) = budget.poll_pausing(&mut hold) {
+            return Ok(Ending::Stopped(stop));
         }
-        std::thread::sleep((started.elapsed() / 16).clamp(Duration::from_micros(500), Duration::from_millis(5)));
+        let pause = (started.elapsed() / 16).clamp(Duration::from_micros(500), Duration::from_millis(5));
+        std::thread::sleep(pause);
+        budget.note_wait(pause);
     };
     drop(guard);
     let Some(code) = status.code() else { return Ok(Ending::Crashed { signal: status.signal().unwrap_or(0) }) };

@@ -8,7 +8,7 @@ use super::process::{self, Ending, MAX_OUTPUT_BYTES, OUTPUT_FILES};
 use super::{Answer, Checker, Depth, Job};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, cannot_write};
-use crate::base::resources::budget::Budget;
+use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::cleanup::{Guard, scratch_folder};
 use crate::base::text::quoted;
 use crate::compiler::program::Program;
@@ -19,6 +19,13 @@ pub struct Settings<'a> {
     pub memory: Option<u64>,
     /// Where to keep the program and the log: a path, to which their extensions are added.
     pub keep: Option<&'a Path>,
+}
+
+pub enum Reply {
+    Answer(Answer),
+    /// With what went wrong, and what to try.
+    Useless(String),
+    Stopped(Stop),
 }
 
 pub struct Session<'a> {
@@ -49,8 +56,7 @@ impl<'a> Session<'a> {
         Ok(Session { checker, executable, program, memory: settings.memory, file, log, folder, _folder_guard: guard })
     }
 
-    /// The inner error says why the checker gave no answer; it is `None` if we stopped it.
-    pub fn run(&self, depth: Depth, budget: &Budget<'_>) -> Result<Result<Answer, Option<String>>> {
+    pub fn run(&self, depth: Depth, budget: &Budget<'_>) -> Result<Reply> {
         let name = self.checker.name;
         let job = Job { program: self.program, file: &self.file, depth };
         let arguments = (self.checker.arguments)(&job);
@@ -65,13 +71,15 @@ impl<'a> Session<'a> {
             "; --keep DIR keeps its log"
         };
         Ok(match ending {
-            Ending::Stopped => Err(None),
-            Ending::Flooded => Err(Some(format!("{name} was stopped after {} MiB of output", MAX_OUTPUT_BYTES >> 20))),
-            Ending::Crashed { signal } => Err(Some(format!("{name} crashed with signal {signal}{advice}"))),
-            Ending::Finished(run) => self.checker.answer(&run, &job).map_err(|cause| {
+            Ending::Stopped(stop) => Reply::Stopped(stop),
+            Ending::Flooded => {
+                Reply::Useless(format!("{name} was stopped after {} MiB of output", MAX_OUTPUT_BYTES >> 20))
+            }
+            Ending::Crashed { signal } => Reply::Useless(format!("{name} crashed with signal {signal}{advice}")),
+            Ending::Finished(run) => self.checker.answer(&run, &job).map(Reply::Answer).unwrap_or_else(|cause| {
                 let last_line = run.lines().rfind(|line| !line.is_empty());
                 let last_words = last_line.map(|line| format!(", last line {}", quoted(line))).unwrap_or_default();
-                Some(format!("{name} failed: {cause} (exit code {}{last_words}){advice}", run.code))
+                Reply::Useless(format!("{name} failed: {cause} (exit code {}{last_words}){advice}", run.code))
             }),
         })
     }

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use crate::base::error::Result;
-use crate::base::resources::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::resources::budget::{Budget, Stop};
 use crate::compiler::emit::{self, Format};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
-use crate::presolve::{self, Halt};
+use crate::presolve::{self, Presolved};
 
 /// Which program to emit. The default is the paper's: unary, with no presolve.
 #[derive(Clone, Debug, Default)]
@@ -35,7 +35,7 @@ pub struct EmitOptions {
 /// # Errors
 /// If writing fails, or if the program has too many gates for AIGER or DIMACS.
 pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl Write) -> Result<()> {
-    let compiled = compile(model, options, &Budget::unlimited());
+    let compiled = compile(model, options, &Budget::unlimited())?;
     emit::check_size(&compiled.encoded.program, format)?;
     Ok(emit::write(&compiled.encoded.program, format, &mut out)?)
 }
@@ -47,11 +47,11 @@ pub struct Compiled {
     pub settled: Option<Finding>,
 }
 
-pub fn compile(model: &Model, options: &EmitOptions, budget: &Budget<'_>) -> Compiled {
-    let Prepared { reduction, settled, remark } = prepare(model, options.presolve, budget);
+pub fn compile(model: &Model, options: &EmitOptions, budget: &Budget<'_>) -> Result<Compiled> {
+    let Prepared { reduction, settled, remark } = prepare(model, options.presolve, budget)?;
     let mut encoded = Encoded::new(reduction.instance, options.encoding);
     encoded.document(model, &reduction.lift, remark.as_deref());
-    Compiled { encoded, settled }
+    Ok(Compiled { encoded, settled })
 }
 
 /// What is to be encoded.
@@ -63,20 +63,23 @@ pub struct Prepared {
 }
 
 /// A presolve that runs out of time leaves the model as it is.
-pub fn prepare(model: &Model, presolve: bool, budget: &Budget<'_>) -> Prepared {
-    let presolved = if presolve { presolve::for_program(Instance::of(model), budget) } else { Err(Halt::Stopped) };
+pub fn prepare(model: &Model, presolve: bool, budget: &Budget<'_>) -> Result<Prepared> {
+    let presolved = presolve.then(|| presolve::for_program(Instance::of(model), budget));
     let (reduction, settled, remark) = match presolved {
-        Err(Halt::Stopped) => (Reduction::unchanged(Instance::of(model)), None, None),
-        Err(Halt::Infeasible(reason)) => {
+        Some(Err(Stop::Internal(fault))) => return Err(Error::internal(fault)),
+        None | Some(Err(_)) => (Reduction::unchanged(Instance::of(model)), None, None),
+        Some(Ok(Presolved::Infeasible(reason))) => {
             let reason = presolve::in_model_terms(model, budget).unwrap_or(reason);
             let remark = format!("Presolve has found the model infeasible: {reason}.");
             (Reduction::unchanged(Instance::impossible()), Some(Finding::Proof(reason)), Some(remark))
         }
-        Ok(reduction) if reduction.instance.rows.is_empty() => {
+        Some(Ok(Presolved::Open(reduction))) if reduction.instance.rows.is_empty() => {
             let solution = Finding::Solution(reduction.lift.apply(&reduction.instance.origin()));
             (reduction, Some(solution), Some("Presolve has solved the model, so no row is left.".to_owned()))
         }
-        Ok(reduction) => (reduction, None, Some("This is what presolve has left of the model.".to_owned())),
+        Some(Ok(Presolved::Open(reduction))) => {
+            (reduction, None, Some("This is what presolve has left of the model.".to_owned()))
+        }
     };
-    Prepared { reduction, settled, remark }
+    Ok(Prepared { reduction, settled, remark })
 }

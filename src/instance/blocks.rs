@@ -9,8 +9,8 @@ pub struct Block {
     pub columns: Vec<usize>,
 }
 
-/// The blocks, smallest first. If there are more than `most`, the smallest share one.
-pub fn split(instance: Instance, most: usize) -> Vec<Block> {
+/// The blocks, smallest first.
+pub fn split(instance: Instance) -> Vec<Block> {
     let count = instance.columns.len();
     let mut parent: Vec<usize> = (0..count).collect();
     let root_of = |parent: &mut Vec<usize>, mut column: usize| {
@@ -32,13 +32,12 @@ pub fn split(instance: Instance, most: usize) -> Vec<Block> {
         return vec![Block { instance, columns: (0..count).collect() }];
     }
     ranked.sort_by_key(|&root| sizes[root]);
-    let shared = ranked.len().saturating_sub(most);
     let mut block_of_root = vec![0; count];
     for (rank, &root) in ranked.iter().enumerate() {
-        block_of_root[root] = rank.saturating_sub(shared);
+        block_of_root[root] = rank;
     }
     let mut blocks: Vec<Block> =
-        (shared..ranked.len()).map(|_| Block { instance: Instance::default(), columns: Vec::new() }).collect();
+        (0..ranked.len()).map(|_| Block { instance: Instance::default(), columns: Vec::new() }).collect();
     let mut position = Vec::with_capacity(count);
     for (index, column) in instance.columns.into_iter().enumerate() {
         let block = &mut blocks[block_of_root[roots[index]]];

@@ -76,12 +76,6 @@ impl Reduction {
     pub fn solved(point: Vec<Int>) -> Reduction {
         Reduction { instance: Instance::default(), lift: Lift::constant(point) }
     }
-
-    /// Follows this reduction with one more pass.
-    pub fn then<E>(self, pass: impl FnOnce(Instance) -> Result<Reduction, E>) -> Result<Reduction, E> {
-        let next = pass(self.instance)?;
-        Ok(Reduction { instance: next.instance, lift: self.lift.then(&next.lift) })
-    }
 }
 
 /// What is known of an instance once it is decided.

@@ -56,6 +56,15 @@ impl Instance {
         self.rows.iter().map(|row| row.terms.len()).sum()
     }
 
+    /// For each column, the rows that it is in.
+    pub fn rows_by_column(&self) -> Vec<Vec<usize>> {
+        let mut rows_of = vec![Vec::new(); self.columns.len()];
+        for (index, row) in self.rows.iter().enumerate() {
+            row.terms.iter().for_each(|term| rows_of[term.0].push(index));
+        }
+        rows_of
+    }
+
     /// The binary digits of the largest coefficient, side or bound.
     pub fn largest_bits(&self) -> usize {
         let ends = self.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));

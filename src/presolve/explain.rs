@@ -2,7 +2,9 @@
 
 use crate::base::int::{Int, gcd_of, power_of_ten};
 use crate::base::linear::{Term, activity, negated, show};
+use crate::base::range::Side;
 use crate::base::resources::budget::Budget;
+use crate::base::resources::tuning::presolve::EXPLANATION;
 use crate::base::text::{printable, quoted};
 use crate::instance::Instance;
 use crate::model::Model;
@@ -11,7 +13,6 @@ use crate::presolve::simplex::{Identity, Simplex, Status};
 
 const MAX_SHOWN_LENGTH: usize = 160;
 const MAX_CELLS: usize = 100_000;
-const MAX_WORK: u64 = 1_000_000;
 
 /// `scale_of` gives the factor by which a row differs from the one that the user wrote.
 fn combination(instance: &Instance, multipliers: &[Term], scale_of: impl Fn(usize) -> Int) -> String {
@@ -38,11 +39,11 @@ pub fn farkas(instance: &Instance, identity: &Identity, scale_of: impl Fn(usize)
     }
     let (needed, possible) = (activity(&multipliers, |row| &instance.rows[row].range), instance.activity(&form));
     let sum = combination(instance, &multipliers, scale_of);
-    let (demand, limit, upper) = match needed.lower.as_ref().zip(possible.upper.as_ref()) {
-        Some((least, most)) if least > most => ("at least", "at most", false),
-        _ => ("at most", "at least", true),
+    let (demand, limit, side) = match needed.lower.as_ref().zip(possible.upper.as_ref()) {
+        Some((least, most)) if least > most => ("at least", "at most", Side::Lower),
+        _ => ("at most", "at least", Side::Upper),
     };
-    match needed.end(upper).zip(possible.end(!upper)) {
+    match needed.end(side).zip(possible.end(side.opposite())) {
         Some((side, _)) if form.is_empty() => format!("{sum} must be {demand} {side}, but all its coefficients cancel"),
         Some((side, end)) => {
             format!("{sum} must be {demand} {side}, but within the variables' bounds it is {limit} {end}")
@@ -82,7 +83,8 @@ pub fn in_model_terms(model: &Model, budget: &Budget<'_>) -> Option<String> {
     };
     let is_small = instance.columns.len() * (instance.columns.len() + instance.rows.len()) <= MAX_CELLS;
     by_one_row.or_else(|| {
-        is_small
-            .then(|| budget.limited(MAX_WORK, by_divisibility).or_else(|| budget.limited(MAX_WORK, by_relaxation)))?
+        is_small.then(|| {
+            budget.limited(EXPLANATION, by_divisibility).or_else(|| budget.limited(EXPLANATION, by_relaxation))
+        })?
     })
 }

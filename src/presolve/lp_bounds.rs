@@ -1,9 +1,9 @@
 //! Bounds from linear programming. Each rests on a Farkas identity that was checked exactly.
 
-use super::{Halt, Pass, explain};
+use super::{Pass, Presolved, explain, infeasible, open};
 use crate::base::int::Int;
-use crate::base::range::Range;
-use crate::base::resources::budget::Budget;
+use crate::base::range::{Range, Side};
+use crate::base::resources::budget::{Budget, Stop};
 use crate::base::text::quoted;
 use crate::instance::Instance;
 use crate::presolve::lattice::doubled_middle;
@@ -11,73 +11,72 @@ use crate::presolve::simplex::{Simplex, Status};
 
 /// Refutes the relaxation, or finds a solution by rounding a point deep inside it.
 pub fn try_relaxation(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
-    let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
-    Ok(simplex.round_inner_point(&[], budget)?)
+    let Some(mut simplex) = unless_infeasible!(feasible_relaxation(instance, budget)) else { return open(None) };
+    open(simplex.round_inner_point(&[], budget)?)
 }
 
 fn feasible_relaxation<'a>(instance: &'a Instance, budget: &Budget<'_>) -> Pass<Option<Simplex<'a>>> {
     budget.spend(instance.rows.len().saturating_mul(instance.columns.len()) / 8)?;
-    let Some(mut simplex) = Simplex::new(instance) else { return Ok(None) };
+    let Some(mut simplex) = Simplex::new(instance) else { return open(None) };
     match simplex.solve(budget)? {
-        Status::Feasible => Ok(Some(simplex)),
-        Status::Unsure => Ok(None),
+        Status::Feasible => open(Some(simplex)),
+        Status::Unsure => open(None),
         Status::Infeasible(identity) => {
-            Err(Halt::Infeasible(format!("once simplified, {}", explain::farkas(instance, &identity, |_| Int::ONE))))
+            infeasible(format!("once simplified, {}", explain::farkas(instance, &identity, |_| Int::ONE)))
         }
     }
 }
 
 /// Bounds every column, the last first, rounding as it goes.
 pub fn bound_columns(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
-    let sides = (0..instance.columns.len()).rev().flat_map(|column| [(column, false), (column, true)]).collect();
+    let sides = (0..instance.columns.len()).rev().flat_map(|column| Side::BOTH.map(|side| (column, side))).collect();
     bound(instance, sides, budget)
 }
 
 /// Drops end values of the last column for as long as fixing it there lets `bound_columns` refute
 /// the rest. In a hidden-direction knapsack the first or last layer of the lattice is a mere sliver.
 pub fn shave_last_column(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
-    let Some(last) = instance.columns.len().checked_sub(1) else { return Ok(()) };
-    for upper in [false, true] {
-        while let Some(end) = instance.columns[last].range.end(upper).cloned() {
+    let Some(last) = instance.columns.len().checked_sub(1) else { return open(()) };
+    for side in Side::BOTH {
+        while let Some(end) = instance.columns[last].range.end(side).cloned() {
             let mut layer = instance.clone();
             layer.columns[last].range = Range::exactly(end.clone());
-            match bound_columns(&mut layer, budget) {
-                Ok(()) => break,
-                Err(Halt::Infeasible(_)) if instance.columns[last].range.point().is_none() => {
-                    let inward = if upper { Range::at_most(end - Int::ONE) } else { Range::at_least(end + Int::ONE) };
-                    instance.columns[last].range = instance.columns[last].range.intersect(&inward);
-                }
-                Err(halt) => return Err(halt),
+            let Presolved::Infeasible(reason) = bound_columns(&mut layer, budget)? else { break };
+            let range = &mut instance.columns[last].range;
+            if range.point().is_some() {
+                return infeasible(reason);
             }
+            *range.end_mut(side) = Some(end - side.sign());
         }
     }
-    Ok(())
+    open(())
 }
 
 /// Gives each column and row that is open on a side the bound that the relaxation has there.
 pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instance> {
-    let sides = instance.ranges().enumerate().flat_map(|(variable, range)| {
-        [false, true].map(|upper| range.end(upper).is_none().then_some((variable, upper)))
-    });
+    let sides = instance
+        .ranges()
+        .enumerate()
+        .flat_map(|(variable, range)| Side::BOTH.map(|side| range.end(side).is_none().then_some((variable, side))));
     let mut closed = instance.clone();
-    bound(&mut closed, sides.flatten().collect(), budget).map(|()| closed)
+    Ok(bound(&mut closed, sides.flatten().collect(), budget)?.map(|()| closed))
 }
 
 /// Fixes each column, the last first, in the middle of what the relaxation leaves to it.
 /// Where solutions abound, that ends in one.
 pub fn dive(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
-    let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
+    let Some(mut simplex) = unless_infeasible!(feasible_relaxation(instance, budget)) else { return open(None) };
     let (far, mut point) = (far_out(instance), instance.origin());
     for (column, value) in point.iter_mut().enumerate().rev() {
-        for upper in [false, true] {
-            if !push_in(&mut simplex, column, upper, &far, budget)? {
-                return Ok(None);
+        for side in Side::BOTH {
+            if !push_in(&mut simplex, column, side, &far, budget)? {
+                return open(None);
             }
         }
         *value = doubled_middle(&simplex.ranges()[column]) >> 1;
         simplex.set_range(column, Range::exactly(value.clone()));
     }
-    Ok(instance.is_solved_by(&point).then_some(point))
+    open(instance.is_solved_by(&point).then_some(point))
 }
 
 /// Whatever can get this far counts as unbounded, which is always safe.
@@ -86,34 +85,37 @@ fn far_out(instance: &Instance) -> Int {
 }
 
 /// Keeps the bounds found so far if it is stopped.
-fn bound(instance: &mut Instance, sides: Vec<(usize, bool)>, budget: &Budget<'_>) -> Pass<()> {
-    let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(()) };
+fn bound(instance: &mut Instance, sides: Vec<(usize, Side)>, budget: &Budget<'_>) -> Pass<()> {
+    let original = instance.clone();
+    let Some(mut simplex) = unless_infeasible!(feasible_relaxation(&original, budget)) else { return open(()) };
     let far = far_out(instance);
-    let result = sides.into_iter().try_for_each(|(variable, upper)| {
-        match push_in(&mut simplex, variable, upper, &far, budget)? {
-            true => Ok(()),
-            false => {
-                let name = quoted(instance.names().nth(variable).expect("a variable is a column or a row"));
-                Err(Halt::Infeasible(format!(
-                    "linear programming bounds, checked exactly and rounded, leave no integer value for {name}"
-                )))
-            }
+    for (variable, side) in sides {
+        if !push_in(&mut simplex, variable, side, &far, budget)? {
+            let name = quoted(instance.names().nth(variable).expect("a variable is a column or a row"));
+            return infeasible(format!(
+                "linear programming bounds, checked exactly and rounded, leave no integer value for {name}"
+            ));
         }
-    });
-    let ranges = simplex.ranges().to_vec();
-    ranges.into_iter().enumerate().for_each(|(variable, range)| *instance.range_mut(variable) = range);
-    result
+        *instance.range_mut(variable) = simplex.ranges()[variable].clone();
+    }
+    open(())
 }
 
 /// Moves one end of a range inward until the relaxation reaches it. False if the range runs empty.
 ///
 /// Each refutation of "the variable is at this end" implies a better end, as in Newton's method.
-fn push_in(simplex: &mut Simplex<'_>, variable: usize, upper: bool, far: &Int, budget: &Budget<'_>) -> Pass<bool> {
+fn push_in(
+    simplex: &mut Simplex<'_>,
+    variable: usize,
+    side: Side,
+    far: &Int,
+    budget: &Budget<'_>,
+) -> Result<bool, Stop> {
     const MAX_REFUTATIONS: usize = 64;
     for _ in 0..MAX_REFUTATIONS {
         let range = simplex.ranges()[variable].clone();
-        let end = range.end(upper).cloned().unwrap_or_else(|| range.clamp(&if upper { far.clone() } else { -far }));
-        let beyond = if upper { Range::at_least(end) } else { Range::at_most(end) };
+        let end = range.end(side).cloned().unwrap_or_else(|| range.clamp(&(far * side.sign())));
+        let beyond = Range::ending(side.opposite(), end);
         let (Status::Infeasible(identity), _) = simplex.probe(vec![(variable, beyond.intersect(&range))], budget)?
         else {
             break;

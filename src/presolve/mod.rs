@@ -1,5 +1,15 @@
 //! Exact passes from `Instance` to `Instance`, each with the lift that takes a solution back.
 
+/// The value of a pass, or else an early return with its stop or its finding of infeasibility.
+macro_rules! unless_infeasible {
+    ($pass:expr) => {
+        match $pass? {
+            Presolved::Open(value) => value,
+            Presolved::Infeasible(reason) => return Ok(Presolved::Infeasible(reason)),
+        }
+    };
+}
+
 mod explain;
 pub mod lattice;
 mod lp_bounds;
@@ -14,106 +24,134 @@ pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
 pub use reformulate::{pays, reformulate};
 
-use crate::base::resources::budget::{Budget, Stopped};
+use crate::base::resources::budget::{Budget, Stop};
+use crate::base::resources::tuning::presolve as work;
 use crate::instance::{Instance, Reduction, blocks};
 
-/// Why a pass has no reduction to give.
+/// What a pass has found.
 #[derive(Debug)]
-pub enum Halt {
+pub enum Presolved<T = Reduction> {
+    /// No contradiction, and this result.
+    Open(T),
     /// With the reason.
     Infeasible(String),
-    Stopped,
 }
 
-impl From<Stopped> for Halt {
-    fn from(_: Stopped) -> Halt {
-        Halt::Stopped
+pub type Pass<T = Reduction> = Result<Presolved<T>, Stop>;
+
+impl<T> Presolved<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Presolved<U> {
+        match self {
+            Presolved::Open(value) => Presolved::Open(change(value)),
+            Presolved::Infeasible(reason) => Presolved::Infeasible(reason),
+        }
     }
 }
 
-pub type Pass<T = Reduction> = Result<T, Halt>;
+fn open<T>(value: T) -> Pass<T> {
+    Ok(Presolved::Open(value))
+}
 
-/// Limits on work, in the budget's units, of which some 30 million take a second.
-const RELAXATION_WORK: u64 = 1_000_000;
-const PARITY_WORK: u64 = 2_000_000;
-const LATTICE_WORK: u64 = 15_000_000;
-const LP_BOUNDS_WORK: u64 = 30_000_000;
-const SHAVING_WORK: u64 = 3_000_000;
-const PROGRAM_WORK: u64 = 120_000_000;
-/// Smaller blocks beyond this many are taken together.
-const MAX_PROGRAM_BLOCKS: usize = 10_000;
+fn infeasible<T>(reason: impl Into<String>) -> Pass<T> {
+    Ok(Presolved::Infeasible(reason.into()))
+}
 
-/// Runs a pass that is skipped, with `None`, if it needs more than `work`.
+/// Follows a reduction with one more pass.
+fn then(first: Reduction, pass: impl FnOnce(Instance) -> Pass) -> Pass {
+    let next = unless_infeasible!(pass(first.instance));
+    open(Reduction { instance: next.instance, lift: first.lift.then(&next.lift) })
+}
+
+/// Runs a pass that is skipped, with `None`, if it needs more than `work` or the instance is too large.
 fn within<T>(work: u64, budget: &Budget<'_>, pass: impl FnOnce(&Budget<'_>) -> Pass<T>) -> Pass<Option<T>> {
     match budget.limited(work, pass) {
-        Err(Halt::Stopped) => budget.poll().map(|()| None).map_err(Halt::from),
-        result => result.map(Some),
+        Err(Stop::WorkSpent | Stop::TooLarge) => {
+            budget.poll()?;
+            open(None)
+        }
+        result => Ok(result?.map(Some)),
     }
 }
 
 /// The passes that never make an instance larger or denser.
 pub fn simplify(instance: Instance, budget: &Budget<'_>) -> Pass {
-    let by_parity = |instance| match within(PARITY_WORK, budget, |budget| parity::fix_parities(&instance, budget))? {
-        Some(Some(halved)) => halved.then(|instance| tighten::tighten(instance, budget)),
-        _ => Ok(Reduction::unchanged(instance)),
-    };
-    tighten::tighten(instance, budget)?.then(by_parity)?.then(|instance| settle(instance, budget))
+    let mut reduction = unless_infeasible!(tighten::tighten(instance, budget));
+    let halved = within(work::PARITY, budget, |budget| parity::fix_parities(&reduction.instance, budget));
+    if let Some(halved) = unless_infeasible!(halved).flatten() {
+        let tightened = |_| then(halved, |instance| tighten::tighten(instance, budget));
+        reduction = unless_infeasible!(then(reduction, tightened));
+    }
+    then(reduction, |instance| settle(instance, budget))
 }
 
 /// Solves or refutes the instance if its origin or its relaxation does so.
 fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
     let origin = instance.origin();
-    let point = match instance.is_solved_by(&origin) {
-        true => Some(origin),
-        false => within(RELAXATION_WORK, budget, |budget| lp_bounds::try_relaxation(&instance, budget))?.flatten(),
-    };
-    Ok(point.map_or_else(|| Reduction::unchanged(instance), Reduction::solved))
+    if instance.is_solved_by(&origin) {
+        return open(Reduction::solved(origin));
+    }
+    let rounded = within(work::RELAXATION, budget, |budget| lp_bounds::try_relaxation(&instance, budget));
+    open(match unless_infeasible!(rounded).flatten() {
+        Some(point) => Reduction::solved(point),
+        None => Reduction::unchanged(instance),
+    })
 }
 
 /// The lattice reformulation of one block, unless it does not pay or is too dear.
 pub fn lattice_form(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduction>> {
-    let reduction = if pays(block) { within(LATTICE_WORK, budget, |budget| reformulate(block, budget))? } else { None };
-    reduction.map(|reduction| reduction.then(|instance| settle(instance, budget))).transpose()
+    if !pays(block) {
+        return open(None);
+    }
+    match unless_infeasible!(within(work::LATTICE, budget, |budget| reformulate(block, budget))) {
+        Some(reduction) => Ok(then(reduction, |instance| settle(instance, budget))?.map(Some)),
+        None => open(None),
+    }
 }
 
 /// All passes, for an instance that goes to a model checker.
 pub fn for_program(instance: Instance, budget: &Budget<'_>) -> Pass {
-    simplify(instance, budget)?.then(|instance| {
-        budget.limited(PROGRAM_WORK, |shared| {
-            let mut parts = Vec::new();
-            for block in blocks::split(instance, MAX_PROGRAM_BLOCKS) {
-                let reduction =
-                    match shared.poll().map_err(Halt::from).and_then(|()| lattice_rounds(&block.instance, shared)) {
-                        Ok(Some(reduction)) => reduction,
-                        Ok(None) | Err(Halt::Stopped) => Reduction::unchanged(block.instance),
-                        Err(infeasible) => return Err(infeasible),
-                    };
-                parts.push((block.columns, reduction));
-            }
-            Ok(blocks::join(parts))
-        })
-    })
+    let by_blocks = |instance: Instance, shared: &Budget<'_>| {
+        let mut parts = Vec::new();
+        for block in blocks::split(instance) {
+            let reduction = match shared.poll().and_then(|()| lattice_rounds(&block.instance, shared)) {
+                Err(Stop::WorkSpent | Stop::Timeout) => None,
+                result => unless_infeasible!(result),
+            };
+            parts.push((block.columns, reduction.unwrap_or_else(|| Reduction::unchanged(block.instance))));
+        }
+        open(blocks::join(parts))
+    };
+    let simplified = unless_infeasible!(simplify(instance, budget));
+    then(simplified, |instance| budget.limited(work::PROGRAM, |shared| by_blocks(instance, shared)))
 }
 
 /// Reformulates and bounds a block; again while that fixes some of the new variables.
 fn lattice_rounds(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduction>> {
     if !pays(block) {
-        return Ok(None);
+        return open(None);
     }
-    let closed = within(LP_BOUNDS_WORK / 4, budget, |budget| close_open_sides(block, budget))?;
-    let Some(reduction) = lattice_form(closed.as_ref().unwrap_or(block), budget)? else { return Ok(None) };
-    let bounded = reduction.then(|mut instance| {
-        if let Some(Some(point)) = within(LP_BOUNDS_WORK / 4, budget, |budget| lp_bounds::dive(&instance, budget))? {
-            return Ok(Reduction::solved(point));
-        }
-        // Bounds that were found before the work ran out still hold.
-        within(LP_BOUNDS_WORK, budget, |budget| lp_bounds::bound_columns(&mut instance, budget))?;
-        within(SHAVING_WORK, budget, |budget| lp_bounds::shave_last_column(&mut instance, budget))?;
-        let count = instance.columns.len();
-        simplify(instance, budget)?.then(|instance| {
-            let again = if instance.columns.len() < count { lattice_rounds(&instance, budget)? } else { None };
-            Ok(again.unwrap_or_else(|| Reduction::unchanged(instance)))
-        })
-    });
-    bounded.map(Some)
+    let closed = unless_infeasible!(within(work::LP_GAMBLE, budget, |budget| close_open_sides(block, budget)));
+    match unless_infeasible!(lattice_form(closed.as_ref().unwrap_or(block), budget)) {
+        Some(reduction) => Ok(then(reduction, |instance| bound_lattice(instance, budget))?.map(Some)),
+        None => open(None),
+    }
+}
+
+fn bound_lattice(mut instance: Instance, budget: &Budget<'_>) -> Pass {
+    let dived = within(work::LP_GAMBLE, budget, |budget| lp_bounds::dive(&instance, budget));
+    if let Some(point) = unless_infeasible!(dived).flatten() {
+        return open(Reduction::solved(point));
+    }
+    // Bounds that were found before the work ran out still hold.
+    unless_infeasible!(within(work::LP_BOUNDS, budget, |budget| lp_bounds::bound_columns(&mut instance, budget)));
+    unless_infeasible!(within(work::SHAVING, budget, |budget| lp_bounds::shave_last_column(&mut instance, budget)));
+    let count = instance.columns.len();
+    let simplified = unless_infeasible!(simplify(instance, budget));
+    if simplified.instance.columns.len() == count {
+        return open(simplified);
+    }
+    then(simplified, |instance| {
+        let again = unless_infeasible!(lattice_rounds(&instance, budget));
+        open(again.unwrap_or_else(|| Reduction::unchanged(instance)))
+    })
 }

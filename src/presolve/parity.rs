@@ -1,8 +1,8 @@
 //! Gaussian elimination of the equations modulo 2, which neither LP nor SAT solvers can do.
 
-use super::{Halt, Pass};
+use super::{Pass, infeasible, open};
 use crate::base::int::{Int, IntExt, int};
-use crate::base::resources::budget::Budget;
+use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Affine, Instance, Lift, Reduction, Row};
 
 /// A sum of equations: a bit for each column with an odd coefficient, and one for the right side.
@@ -25,9 +25,9 @@ impl Residue {
         self.0.iter().position(|&word| word != 0).map(|index| 64 * index + self.0[index].trailing_zeros() as usize)
     }
 
-    fn add(&mut self, other: &Residue, budget: &Budget<'_>) -> Pass<()> {
+    fn add(&mut self, other: &Residue, budget: &Budget<'_>) -> Result<(), Stop> {
         self.0.iter_mut().zip(&other.0).for_each(|(word, addend)| *word ^= addend);
-        Ok(budget.spend(self.0.len() / 32 + 1)?)
+        budget.spend(self.0.len() / 32 + 1)
     }
 }
 
@@ -46,9 +46,7 @@ pub fn fix_parities(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Red
         }
         let Some(pivot) = residue.first() else { continue };
         if pivot == count {
-            return Err(Halt::Infeasible(
-                "once simplified, some equations add up to even coefficients and an odd right side".to_owned(),
-            ));
+            return infeasible("once simplified, some equations add up to even coefficients and an odd right side");
         }
         pivots.iter_mut().filter(|entry| entry.1.has(pivot)).try_for_each(|entry| entry.1.add(&residue, budget))?;
         pivots.push((pivot, residue));
@@ -57,7 +55,7 @@ pub fn fix_parities(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Red
         residue.0.iter().map(|word| word.count_ones()).sum::<u32>() == 1 + u32::from(residue.has(count))
     });
     if pivots.is_empty() {
-        return Ok(None);
+        return open(None);
     }
     let (mut lift, mut columns) = (Lift::identity(count), instance.columns.clone());
     for (index, residue) in pivots {
@@ -67,5 +65,5 @@ pub fn fix_parities(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Red
         lift.0[index] = Affine { terms: vec![(index, int(2))], constant: parity };
     }
     let rows = instance.rows.iter().map(|row| row.substituted(&lift)).collect();
-    Ok(Some(Reduction { instance: Instance { columns, rows }, lift }))
+    open(Some(Reduction { instance: Instance { columns, rows }, lift }))
 }

@@ -1,10 +1,10 @@
 //! The lattice reformulation of Aardal, Hurkens and Lenstra: `x = x0 + K k`, with `K` reduced.
 
-use super::{Halt, Pass, explain};
+use super::{Pass, explain, infeasible, open};
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::sparse;
 use crate::base::range::Range;
-use crate::base::resources::budget::Budget;
+use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Affine, Column, Instance, Lift, Reduction, Row};
 use crate::presolve::lattice::equations::{self, Solutions};
 use crate::presolve::lattice::{Basis, Vector, doubled_middle, weight_of, with_rows};
@@ -36,17 +36,17 @@ pub fn pays(block: &Instance) -> bool {
 pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
     let count = instance.columns.len();
     if count.saturating_mul(count + instance.rows.len()) > MAX_BASIS_CELLS {
-        return Err(Halt::Stopped);
+        return Err(Stop::TooLarge);
     }
     let (origin, kernel) = match equations::solve(instance, budget)? {
         Solutions::Lattice { origin, kernel } => (origin, kernel),
         Solutions::None(obstruction) if obstruction.refutes(instance) => {
-            return Err(Halt::Infeasible(format!(
+            return infeasible(format!(
                 "once simplified, {}",
                 explain::obstruction(instance, &obstruction, |_| Int::ONE)
-            )));
+            ));
         }
-        Solutions::None(_) => return Err(Halt::Stopped),
+        Solutions::None(_) => return Err(Stop::Internal("the equations' obstruction fails its own check")),
     };
     let rest = Instance {
         columns: instance.columns.clone(),
@@ -72,14 +72,14 @@ pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
             rows.push(Row { name: name.clone(), terms: form.terms.clone(), range: range.minus(&form.constant) });
         } else if !range.contains(&form.constant) {
             let name = crate::base::text::quoted(name);
-            return Err(Halt::Infeasible(format!("the equations fix {name} at a value outside its bounds")));
+            return infeasible(format!("the equations fix {name} at a value outside its bounds"));
         }
     }
     forms.truncate(count);
     let columns = (1..=vectors.len())
         .map(|number| Column { name: fresh_name(instance, number).into(), range: Range::ALL })
         .collect();
-    Ok(Reduction { instance: Instance { columns, rows }, lift: Lift(forms) })
+    open(Reduction { instance: Instance { columns, rows }, lift: Lift(forms) })
 }
 
 /// Named after the block's first column, so that the blocks of one program stay apart.

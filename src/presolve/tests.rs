@@ -7,11 +7,18 @@ use crate::solver::engines::branch::{self, Order};
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Progress};
 use crate::testing::{bounded_model, models_with_answers, parse, solutions};
 
+fn left_by<T>(pass: Pass<T>) -> Option<T> {
+    match pass.unwrap() {
+        Presolved::Open(value) => Some(value),
+        Presolved::Infeasible(_) => None,
+    }
+}
+
 /// Branch and bound has its own test against brute force; here it solves what a pass leaves.
 fn solve(instance: &Instance) -> Option<Vec<Int>> {
     let budget = Budget::unlimited();
-    let closed = if instance.has_empty_range() { Ok(instance.clone()) } else { close_open_sides(instance, &budget) };
-    let reduction = reformulate(&closed.ok()?, &budget).ok()?;
+    let closed = if instance.has_empty_range() { open(instance.clone()) } else { close_open_sides(instance, &budget) };
+    let reduction = left_by(reformulate(&left_by(closed)?, &budget))?;
     let context = Context { budget: &budget, progress: &Progress::default(), memory: DEFAULT_MEMORY, unwind: None };
     match branch::search(&reduction.instance, Order::LastColumnFirst, context).unwrap().lifted(&reduction.lift) {
         Finding::Solution(point) => Some(point),
@@ -22,11 +29,8 @@ fn solve(instance: &Instance) -> Option<Vec<Int>> {
 fn keeps_feasibility_and_lifts(pass: impl Fn(Instance, &Budget<'_>) -> Pass) {
     let mut answers = [0, 0];
     for (model, is_feasible) in models_with_answers(600).filter(|entry| !Instance::of(&entry.0).has_empty_range()) {
-        let lifted = match pass(Instance::of(&model), &Budget::unlimited()) {
-            Ok(reduction) => solve(&reduction.instance).map(|point| reduction.lift.apply(&point)),
-            Err(Halt::Infeasible(_)) => None,
-            Err(Halt::Stopped) => panic!("stopped on {model:?}"),
-        };
+        let lifted = left_by(pass(Instance::of(&model), &Budget::unlimited()))
+            .and_then(|reduction| solve(&reduction.instance).map(|point| reduction.lift.apply(&point)));
         assert_eq!(lifted.map(|point| model.verify(&point)), is_feasible.then_some(Ok(())), "{model:?}");
         answers[usize::from(is_feasible)] += 1;
     }
@@ -41,7 +45,7 @@ fn tightening_is_sound() {
 #[test]
 fn fixing_parities_is_sound() {
     keeps_feasibility_and_lifts(|instance, budget| {
-        Ok(parity::fix_parities(&instance, budget)?.unwrap_or(Reduction::unchanged(instance)))
+        Ok(parity::fix_parities(&instance, budget)?.map(|halved| halved.unwrap_or(Reduction::unchanged(instance))))
     });
 }
 
@@ -59,7 +63,7 @@ fn parity_alone_solves_lights_out() {
                 Range::exactly(u8::from(lamp == 0)),
             );
         }
-        let left = simplify(Instance::of(&model), &Budget::unlimited()).ok()?;
+        let left = left_by(simplify(Instance::of(&model), &Budget::unlimited()))?;
         Some(left.instance.rows.is_empty() && model.verify(&left.lift.apply(&[])).is_ok())
     };
     // One lamp can be lit alone unless 3 divides their number.
@@ -67,10 +71,14 @@ fn parity_alone_solves_lights_out() {
 }
 
 #[test]
-fn diving_is_sound() {
+fn diving_is_sound_and_finds_solutions() {
+    let found = std::cell::Cell::new(0);
     keeps_feasibility_and_lifts(|instance, budget| {
-        Ok(lp_bounds::dive(&instance, budget)?.map_or(Reduction::unchanged(instance), Reduction::solved))
+        let point = unless_infeasible!(lp_bounds::dive(&instance, budget));
+        found.set(found.get() + usize::from(point.is_some()));
+        open(point.map_or(Reduction::unchanged(instance), Reduction::solved))
     });
+    assert!(found.get() > 100, "{found:?}");
 }
 
 #[test]
@@ -85,14 +93,14 @@ fn reformulation_is_sound() {
 
 #[test]
 fn closing_open_sides_is_sound() {
-    keeps_feasibility_and_lifts(|instance, budget| close_open_sides(&instance, budget).map(Reduction::unchanged));
+    keeps_feasibility_and_lifts(|instance, budget| Ok(close_open_sides(&instance, budget)?.map(Reduction::unchanged)));
 }
 
 #[test]
 fn splitting_into_blocks_and_moving_to_zero_are_sound() {
     keeps_feasibility_and_lifts(|instance, _| {
-        let parts = blocks::split(instance, 2).into_iter().map(|block| (block.columns, block.instance.non_negative()));
-        Ok(blocks::join(parts.collect()))
+        let parts = blocks::split(instance).into_iter().map(|block| (block.columns, block.instance.non_negative()));
+        open(blocks::join(parts.collect()))
     });
 }
 
@@ -109,9 +117,9 @@ fn lattice_form_with_bounds_keeps_every_single_solution() {
         if instance.has_empty_range() {
             continue;
         }
-        let bounded = reformulate(&instance, &budget).and_then(|mut reduction| {
-            lp_bounds::bound_columns(&mut reduction.instance, &budget)?;
-            lp_bounds::shave_last_column(&mut reduction.instance, &budget).map(|()| reduction)
+        let bounded = left_by(reformulate(&instance, &budget)).and_then(|mut reduction| {
+            left_by(lp_bounds::bound_columns(&mut reduction.instance, &budget))?;
+            left_by(lp_bounds::shave_last_column(&mut reduction.instance, &budget)).map(|()| reduction)
         });
         let mut lifted: Vec<_> = bounded
             .iter()
@@ -157,7 +165,7 @@ fn sparse_zero_one_models_stay_sparse() {
     for row in 0..32 {
         model.push_row(None, [0, 1, 6, 11].map(|step| ((row + step) % 32, int(1))).into(), Range::exactly(1));
     }
-    let left = for_program(Instance::of(&model), &Budget::unlimited()).unwrap().instance;
+    let left = left_by(for_program(Instance::of(&model), &Budget::unlimited())).unwrap().instance;
     assert_eq!((left.columns.len(), left.nonzeros()), (32, 128));
 }
 
@@ -166,7 +174,7 @@ fn a_bounded_direction_is_isolated_among_huge_unbounded_ones() {
     let rows = "9007199254740979 a - 9007199254740969 b - 54 c + 9007199254741018 d = 45035996273704786
         9007199254741035 b + 9007199254741040 c + 9007199254740988 d = 18014398509482032";
     let model = parse(&format!("min\nst\n{rows}\nbounds\na free\nb free\nbin\nd\ngen\na b c\nend"));
-    let lift = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap().lift;
+    let lift = left_by(reformulate(&Instance::of(&model), &Budget::unlimited())).unwrap().lift;
     assert_eq!(
         lift.0[3].terms.iter().map(|term| term.0).collect::<Vec<_>>(),
         [1],
@@ -179,13 +187,60 @@ fn vectors_that_floats_take_for_parallel_are_still_reduced() {
     let rows = "9223372036854775812 a - 3 c - 6 d = -18446744073709551723
         9223372036854775812 a - 9223372036854775815 b + 9223372036854775807 c + 9223372036854775807 d = 55340232221128654728";
     let model = parse(&format!("min\nst\n{rows}\nbounds\n-2 <= a <= 1\ngen\na b c d\nend"));
-    let lift = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap().lift;
+    let lift = left_by(reformulate(&Instance::of(&model), &Budget::unlimited())).unwrap().lift;
     assert_eq!(lift.0[0].terms.len(), 1, "a depends on one variable alone");
 }
 
 #[test]
 fn endless_propagation_ends() {
     let model = parse("x - y >= 1\n100000000000 y - 99999999999 x >= 0");
-    let reduction = simplify(Instance::of(&model), &Budget::unlimited()).unwrap();
+    let reduction = left_by(simplify(Instance::of(&model), &Budget::unlimited())).unwrap();
     assert_eq!(model.verify(&reduction.lift.apply(&solve(&reduction.instance).unwrap())), Ok(()));
+}
+
+/// `x(i+1) - x(i)` lies in `step`, with the rows in a random order and the last variable at most `end`.
+fn shuffled_chain(length: usize, step: &Range, end: usize) -> Instance {
+    let mut model = crate::model::Model::numbered(vec![Range::NATURAL; length + 1]);
+    model.variables[length] = Range::between(0, end);
+    let random = &mut Random::new(1);
+    let mut links: Vec<usize> = (0..length).collect();
+    links.sort_by_cached_key(|_| random.word());
+    for link in links {
+        model.push_row(None, vec![(link, int(-1)), (link + 1, int(1))], step.clone());
+    }
+    Instance::of(&model)
+}
+
+#[test]
+fn a_chain_in_any_order_takes_linear_work() {
+    const LENGTH: usize = 5000;
+    for step in [Range::at_least(1), Range::exactly(1)] {
+        let tightened = |end| {
+            let instance = shuffled_chain(LENGTH, &step, end);
+            left_by(Budget::unlimited().limited(100 * LENGTH as u64, |budget| tighten::tighten(instance, budget)))
+        };
+        assert!(tightened(LENGTH - 1).is_none());
+        assert!(tightened(LENGTH).unwrap().instance.columns.is_empty());
+    }
+}
+
+#[test]
+fn a_cycle_that_pushes_for_ever_is_refuted_and_one_that_ends_is_not() {
+    let tightened = |text: &str| tighten::tighten(Instance::of(&parse(text)), &Budget::unlimited()).unwrap();
+    for text in
+        ["a: y - x >= 1\nb: z - y >= 1\nc: x - z >= -1", "a: y - 2 x >= 1\nb: z - y + w >= 0\nc: x - z >= 0\nw <= 0"]
+    {
+        assert!(matches!(tightened(text), Presolved::Infeasible(reason) if reason.contains("form a cycle")), "{text}");
+    }
+    let Presolved::Open(left) = tightened("x - y >= 1\n1000000 y - 999999 x >= 0") else { panic!("it is feasible") };
+    assert_eq!(left.lift.apply(&left.instance.origin()), [int(1_000_000), int(999_999)]);
+}
+
+#[test]
+fn implied_bounds_do_not_grow_without_limit() {
+    let rows: String = (0..400).map(|link| format!("x{} - 1e999 x{link} >= 0\n", link + 1)).collect();
+    let left =
+        left_by(tighten::tighten(Instance::of(&parse(&format!("x0 >= 1\n{rows}"))), &Budget::unlimited())).unwrap();
+    let bits: usize = left.lift.apply(&left.instance.origin()).iter().map(crate::base::int::IntExt::bits).sum();
+    assert!((1 << 20..1 << 27).contains(&bits), "{bits}");
 }

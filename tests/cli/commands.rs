@@ -184,3 +184,39 @@ fn a_checker_that_presolve_has_spared_is_said_not_to_have_run() {
     let output = Sandbox::new().ok("ilp2bp check fixtures/cases/coins_31.lp --engine cbmc");
     assert!(output.contains("cbmc did not run, but with --no-presolve it does"), "{output}");
 }
+
+#[test]
+fn a_hard_block_hides_no_easy_one_and_many_blocks_are_no_harder() {
+    let sandbox = Sandbox::new();
+    let rows = |command: &str, prefix: &str| {
+        sandbox.ok(&format!(
+            "{command} | ilp2bp convert - --to smt2 | grep -v check-sat | sed 's/|\\([a-z]\\)/|{prefix}\\1/g'"
+        ))
+    };
+    let (hard, easy) =
+        (rows("ilp2bp gen split --size 12", "h"), rows("ilp2bp gen pigeonhole --size 3 --answer infeasible", "e"));
+    let padding = rows("ilp2bp gen split --size 4 --answer infeasible", "p");
+    for other in [easy, padding] {
+        sandbox.write("two.smt2", format!("{hard}{other}(check-sat)"));
+        sandbox.ok("ilp2bp check two.smt2 --engine builtin --threads 1 --timeout 60 --expect infeasible");
+    }
+    let block =
+        |n: usize| format!("27611 x{n} + 84606 y{n} + 18271 z{n} = {}\n", 27611 * (n + 3) + 84606 * 77 + 18271 * 500);
+    sandbox.write("many.txt", (0..1000).map(block).collect::<String>());
+    sandbox.ok("ilp2bp check many.txt --engine builtin --timeout 100 --expect feasible");
+}
+
+#[test]
+fn one_thread_gives_the_same_solutions_every_time() {
+    let sandbox = Sandbox::new();
+    let check =
+        "ilp2bp check fixtures/suite/{split-[345],subset-*,petri-*,coins-*}-yes.lp --engine builtin --threads 1";
+    assert_eq!(sandbox.ok(check), sandbox.ok(check));
+}
+
+#[test]
+fn local_search_alone_ends_and_says_why() {
+    let run =
+        Sandbox::new().sh("ilp2bp check fixtures/cases/coins_29.lp --engine builtin-local --no-presolve").exits(3);
+    assert!(run.stdout.contains("only builtin-local was left"), "{}", run.stdout);
+}

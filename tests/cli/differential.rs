@@ -141,6 +141,27 @@ fn agrees_on(models: &[Small], engine: &str, encodings: &[&str]) {
 #[test]
 fn the_embedded_engines_agree_with_brute_force() {
     agrees_with_brute_force("builtin", 200);
+    handles_the_edges("builtin");
+    handles_the_edges("builtin-sat");
+}
+
+/// With an encoding, only the engines that work on a program get a turn.
+#[test]
+fn the_engines_that_need_no_program_agree_with_brute_force() {
+    let random = &mut Random(5);
+    let mut models: Vec<Small> = (0..100).map(|_| Small::new(random)).collect();
+    models.extend((0..2 * SHAPES).map(|shape| Small::of_every_shape(random, shape)));
+    for engine in ["builtin-branch", "builtin-enumeration"] {
+        agrees_on(&models, engine, &["flat"]);
+    }
+    handles_the_edges("builtin-branch");
+    models.retain(Small::is_feasible);
+    let sandbox = Sandbox::new();
+    models.iter().enumerate().for_each(|(index, model)| sandbox.write(&format!("{index:04}.lp"), model.to_lp()));
+    let results =
+        sandbox.sh("ilp2bp check *.lp --json --engine builtin-local --no-presolve --timeout 0.5").json_lines();
+    assert!(results.iter().all(|result| result["verdict"] != "infeasible" && result["error"].is_null()));
+    assert!(2 * results.iter().filter(|result| result["decided_by"] == "builtin-local").count() > models.len());
 }
 
 /// Registers past 64 bits, programs with nothing in them, and runs of exactly the completeness depth.

@@ -1,21 +1,30 @@
 //! How long a piece of work may go on.
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::tuning::NANOS_PER_WORK;
 use super::turns::Turns;
 
-/// The work was told to stop: time is up, its allowance is spent, or another engine has won.
+/// Why a piece of work ended without its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stopped;
+pub enum Stop {
+    Timeout,
+    /// Another engine has won, or the race was called off.
+    RaceOver,
+    /// Its allowance of work is used up.
+    WorkSpent,
+    /// The input is beyond a fixed limit of the method.
+    TooLarge,
+    /// A fault of ours, such as a certificate that fails its own check.
+    Internal(&'static str),
+}
 
 /// One thread's place in a race.
 #[derive(Clone, Copy)]
 pub struct Racer<'a> {
     pub turns: &'a Turns,
     pub seat: usize,
-    pub over: &'a AtomicBool,
 }
 
 #[derive(Clone)]
@@ -72,7 +81,7 @@ impl<'a> Budget<'a> {
 
     /// Accounts for `work` units. Cheap enough for inner loops.
     #[inline]
-    pub fn spend(&self, work: usize) -> Result<(), Stopped> {
+    pub fn spend(&self, work: usize) -> Result<(), Stop> {
         self.allowance.set(self.allowance.get().saturating_sub(work as u64));
         self.unpolled.set(self.unpolled.get() + work as u64);
         if self.unpolled.get() < POLL_INTERVAL && self.allowance.get() > 0 {
@@ -81,19 +90,24 @@ impl<'a> Budget<'a> {
         self.poll()
     }
 
-    pub fn poll(&self) -> Result<(), Stopped> {
+    /// Accounts for time that was spent waiting for another process.
+    pub fn note_wait(&self, time: Duration) {
+        self.unpolled.set(self.unpolled.get() + time.as_nanos() as u64 / NANOS_PER_WORK);
+    }
+
+    pub fn poll(&self) -> Result<(), Stop> {
         self.poll_pausing(&mut |_| {})
     }
 
     /// Like `poll`, and tells `paused` when a wait for the next turn starts and ends.
-    pub fn poll_pausing(&self, paused: &mut dyn FnMut(bool)) -> Result<(), Stopped> {
+    pub fn poll_pausing(&self, paused: &mut dyn FnMut(bool)) -> Result<(), Stop> {
         let work = self.unpolled.take();
-        if let Some(racer) = self.racer {
-            racer.turns.take(racer.seat, work, paused);
-            if racer.over.load(Ordering::Relaxed) {
-                return Err(Stopped);
-            }
+        if self.racer.is_some_and(|racer| !racer.turns.take(racer.seat, work, paused)) {
+            return Err(Stop::RaceOver);
         }
-        if self.allowance.get() == 0 || self.is_out_of_time() { Err(Stopped) } else { Ok(()) }
+        if self.is_out_of_time() {
+            return Err(Stop::Timeout);
+        }
+        if self.allowance.get() == 0 { Err(Stop::WorkSpent) } else { Ok(()) }
     }
 }

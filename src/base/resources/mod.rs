@@ -3,4 +3,5 @@
 pub mod budget;
 pub mod cleanup;
 pub mod parallel;
+pub mod tuning;
 pub mod turns;

@@ -5,6 +5,9 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::tuning::NANOS_PER_WORK;
+use super::tuning::race::Share;
+
 pub struct Turns {
     state: Mutex<State>,
     changed: Condvar,
@@ -22,7 +25,8 @@ pub enum Clock {
 
 struct State {
     seats: Vec<Seat>,
-    released: bool,
+    /// For all seats together. At 0 the race is over, and nobody waits any more.
+    work_left: u64,
 }
 
 struct Seat {
@@ -36,19 +40,23 @@ struct Seat {
 
 /// Short, so that a model that is easy for one engine is not kept waiting by the others.
 const TURN: Duration = Duration::from_millis(4);
-const NANOS_PER_WORK: u64 = 30;
 
 impl Turns {
-    /// Each seat has a weight, and the seconds that the others may run before it starts.
-    pub fn new(cores: usize, clock: Clock, seats: impl Iterator<Item = (f64, f64)>) -> Turns {
-        let mut seats: Vec<Seat> = seats
-            .map(|(weight, delay)| Seat { weight, debt: delay, running_since: None, work_in_turn: 0, done: false })
+    pub fn new(cores: usize, clock: Clock, work: u64, shares: impl Iterator<Item = Share>) -> Turns {
+        let mut seats: Vec<Seat> = shares
+            .map(|Share { weight, delay }| Seat {
+                weight,
+                debt: delay,
+                running_since: None,
+                work_in_turn: 0,
+                done: false,
+            })
             .collect();
         let total: f64 = seats.iter().filter(|seat| seat.debt == 0.0).map(|seat| seat.weight).sum();
         for seat in &mut seats {
             seat.debt = (seat.debt / total.max(1.0)) + TURN.as_secs_f64() / seat.weight;
         }
-        let mut state = State { seats, released: false };
+        let mut state = State { seats, work_left: work };
         state.hand_out(cores);
         Turns { state: Mutex::new(state), changed: Condvar::new(), cores, clock }
     }
@@ -57,32 +65,39 @@ impl Turns {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Returns once `seat` may run. If it has to wait, `paused` hears of the start and the end.
-    pub fn take(&self, seat: usize, work: u64, paused: &mut dyn FnMut(bool)) {
+    /// Returns true once `seat` may run, or false once the race is over. `work` is what it has done
+    /// since it last asked. If it has to wait, `paused` hears of the start and the end.
+    pub fn take(&self, seat: usize, work: u64, paused: &mut dyn FnMut(bool)) -> bool {
         let mut state = self.lock();
+        state.work_left = state.work_left.saturating_sub(work);
+        if state.work_left == 0 {
+            self.changed.notify_all();
+            return false;
+        }
         let own = &mut state.seats[seat];
         if let Some(since) = own.running_since {
             own.work_in_turn += work;
             let used = if self.clock == Clock::Wall {
                 since.elapsed()
             } else {
-                Duration::from_nanos(own.work_in_turn * NANOS_PER_WORK)
+                Duration::from_nanos(own.work_in_turn.saturating_mul(NANOS_PER_WORK))
             };
             if used < TURN {
-                return;
+                return true;
             }
             own.work_in_turn = 0;
             own.debt += used.as_secs_f64() / own.weight;
             own.running_since = None;
             state.hand_out(self.cores);
         }
-        let must_wait = |state: &mut State| !state.released && state.seats[seat].running_since.is_none();
+        let must_wait = |state: &mut State| state.work_left > 0 && state.seats[seat].running_since.is_none();
         if must_wait(&mut state) {
             self.changed.notify_all();
             paused(true);
-            drop(self.changed.wait_while(state, must_wait));
+            state = self.changed.wait_while(state, must_wait).unwrap_or_else(PoisonError::into_inner);
             paused(false);
         }
+        state.work_left > 0
     }
 
     pub fn leave(&self, seat: usize) {
@@ -93,10 +108,15 @@ impl Turns {
         self.changed.notify_all();
     }
 
-    /// Lets every thread run, so that each can notice that the race is over.
-    pub fn release(&self) {
-        self.lock().released = true;
+    /// Ends the race after at most this much more work.
+    pub fn limit_work(&self, work: u64) {
+        let mut state = self.lock();
+        state.work_left = state.work_left.min(work);
         self.changed.notify_all();
+    }
+
+    pub fn end(&self) {
+        self.limit_work(0);
     }
 }
 
@@ -108,6 +128,62 @@ impl State {
             if let Some(next) = waiting.min_by(|a, b| a.debt.total_cmp(&b.debt)) {
                 next.running_since = Some(Instant::now());
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::*;
+
+    const STEP: u64 = 50_000;
+
+    /// The seats in the order of their steps, until the work is spent.
+    fn steps(cores: usize, shares: &[(f64, f64)], work: u64) -> Vec<usize> {
+        let turns = Turns::new(cores, Clock::Work, work, shares.iter().map(|&(weight, delay)| Share { weight, delay }));
+        let (log, running) = (Mutex::new(Vec::new()), AtomicUsize::new(0));
+        std::thread::scope(|scope| {
+            for seat in 0..shares.len() {
+                let (turns, log, running) = (&turns, &log, &running);
+                scope.spawn(move || {
+                    let mut work = 0;
+                    while turns.take(seat, work, &mut |_| {}) {
+                        assert!(running.fetch_add(1, Ordering::SeqCst) < cores, "more seats run than there are cores");
+                        log.lock().unwrap().push(seat);
+                        running.fetch_sub(1, Ordering::SeqCst);
+                        work = STEP;
+                    }
+                    turns.leave(seat);
+                });
+            }
+        });
+        log.into_inner().unwrap()
+    }
+
+    #[test]
+    fn each_seat_gets_its_share_in_the_same_order_every_time() {
+        let shares = [(1.0, 0.0), (2.0, 0.0), (5.0, 0.0)];
+        let log = steps(1, &shares, 800 * STEP);
+        for (seat, expected) in [100, 200, 500].into_iter().enumerate() {
+            let count = log.iter().filter(|&&entry| entry == seat).count();
+            assert!(count.abs_diff(expected) <= 6, "seat {seat} took {count} steps");
+        }
+        assert_eq!(log, steps(1, &shares, 800 * STEP));
+    }
+
+    #[test]
+    fn a_delayed_seat_starts_once_the_others_have_had_that_time() {
+        let first = steps(1, &[(1.0, 0.0), (1.0, 0.3)], 400 * STEP).iter().position(|&seat| seat == 1).unwrap();
+        let seconds = (first as u64 * STEP * NANOS_PER_WORK) as f64 / 1e9;
+        assert!((0.29..0.32).contains(&seconds), "{seconds}");
+    }
+
+    #[test]
+    fn no_number_of_seats_and_cores_deadlocks() {
+        for (cores, seats) in (1..5).flat_map(|cores| (1..8).map(move |seats| (cores, seats))) {
+            assert!(steps(cores, &vec![(1.0, 0.0); seats], 200 * STEP).len() >= 200);
         }
     }
 }

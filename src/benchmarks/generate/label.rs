@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::base::int::Int;
-use crate::base::range::Range;
+use crate::base::range::{Range, Side};
 use crate::base::text::sha256;
 use crate::model::Model;
 
@@ -24,9 +24,8 @@ impl Label {
     /// Ties the answer to the model, so that editing either one voids the label.
     /// Stored files depend on exactly this text.
     fn digest(&self, model: &Model) -> String {
-        let ends = |range: &Range| {
-            [false, true].map(|upper| range.end(upper).map_or("*".to_owned(), Int::to_string)).join(" ")
-        };
+        let ends =
+            |range: &Range| Side::BOTH.map(|side| range.end(side).map_or("*".to_owned(), Int::to_string)).join(" ");
         let mut text = format!("{}\n{}\n", self.answer(), self.reason);
         for (name, range) in &model.variables {
             let _ = writeln!(text, "{name} {}", ends(range));

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::base::int::{Int, IntExt};
+use crate::base::range::Side;
 use crate::compiler::program::Register;
 use crate::instance::{Instance, Row};
 
@@ -11,7 +12,7 @@ fn upper_bounds(non_negative: &Instance) -> Vec<Option<Int>> {
     let mut uppers: Vec<Option<Int>> = non_negative.columns.iter().map(|column| column.range.upper.clone()).collect();
     for row in &non_negative.rows {
         let is_positive = row.terms.first().is_some_and(|term| term.1.positive());
-        let Some(side) = row.range.end(is_positive) else { continue };
+        let Some(side) = row.range.end(if is_positive { Side::Upper } else { Side::Lower }) else { continue };
         if row.terms.iter().all(|term| term.1.positive() == is_positive) {
             for (column, coefficient) in &row.terms {
                 let implied = side.floor_div(coefficient).max(Int::ZERO);

@@ -3,6 +3,9 @@
 use super::{Machine, Selection, Update};
 use crate::base::int::{Int, IntExt};
 
+/// With a larger table of moves, the states are far too many in any case.
+pub const MAX_TABLE_BYTES: u64 = 64 << 20;
+
 pub struct StateSpace<'a> {
     program: &'a Machine,
     /// Where each register's distance from its minimum starts, and where the last one ends.
@@ -12,7 +15,7 @@ pub struct StateSpace<'a> {
 }
 
 impl<'a> StateSpace<'a> {
-    /// `None` if even the table of moves would need more than `memory` bytes.
+    /// `None` if even the table of moves would need more than `memory` bytes, or than its fixed limit.
     pub fn of(program: &'a Machine, memory: u64) -> Option<StateSpace<'a>> {
         debug_assert!(
             program.selection == Selection::ExactlyOne
@@ -23,7 +26,7 @@ impl<'a> StateSpace<'a> {
             offsets.push(offsets[offsets.len() - 1] + (&register.max - &register.min).bits());
         }
         let mut space = StateSpace { program, offsets, moves: Vec::new() };
-        if space.bytes_per_state().saturating_mul(program.choices.len() as u64) > memory.min(64 << 20) {
+        if space.bytes_per_state().saturating_mul(program.choices.len() as u64) > memory.min(MAX_TABLE_BYTES) {
             return None;
         }
         let packed = |choice: &super::Choice| {

@@ -5,7 +5,7 @@ use std::fmt;
 use super::names::Names;
 use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::Term;
-use crate::base::range::Range;
+use crate::base::range::{Range, Side};
 use crate::model::read::is_plain_lp_name;
 use crate::model::{Constraint, Model};
 
@@ -74,10 +74,10 @@ impl fmt::Display for File<'_> {
         for (name, range) in
             variables.written.iter().zip(model.variables.values()).filter(|entry| *entry.1 != Range::NATURAL)
         {
-            let end = |upper, infinite: &str| {
-                range.end(upper).filter(|end| !is_huge(end)).map_or(infinite.to_owned(), Int::to_string)
+            let end = |side, infinite: &str| {
+                range.end(side).filter(|end| !is_huge(end)).map_or(infinite.to_owned(), Int::to_string)
             };
-            writeln!(f, " {} <= {name} <= {}", end(false, "-inf"), end(true, "+inf"))?;
+            writeln!(f, " {} <= {name} <= {}", end(Side::Lower, "-inf"), end(Side::Upper, "+inf"))?;
         }
         f.write_str("General\n")?;
         variables.written.chunks(10).try_for_each(|names| writeln!(f, " {}", names.join(" ")))?;

@@ -4,11 +4,11 @@ use super::lll::{Basis, LOVASZ};
 use super::vector::subtract_within;
 use crate::base::floats::nearest;
 use crate::base::random::Random;
-use crate::base::resources::budget::{Budget, Stopped};
+use crate::base::resources::budget::{Budget, Stop};
 
 impl Basis {
     /// Improves an LLL-reduced basis. Returns false if floating point was not up to it.
-    pub fn block_reduce(&mut self, block: usize, tours: usize, budget: &Budget<'_>) -> Result<bool, Stopped> {
+    pub fn block_reduce(&mut self, block: usize, tours: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
         let rank = self.vectors.len();
         for _ in 0..tours {
             let (mut changed, mut reduced) = (false, rank);
@@ -34,7 +34,7 @@ impl Basis {
     }
 
     /// A combination of the block's vectors whose projection is shorter than that of the first.
-    fn shorter_in_block(&self, start: usize, end: usize, budget: &Budget<'_>) -> Result<Option<Vec<i64>>, Stopped> {
+    fn shorter_in_block(&self, start: usize, end: usize, budget: &Budget<'_>) -> Result<Option<Vec<i64>>, Stop> {
         let size = end - start;
         let norms = &self.norms[start..end];
         // Large blocks are pruned: missing the very shortest vector now and then costs little.

@@ -4,7 +4,7 @@ use super::vector::subtract_within;
 use super::{Basis, Vector};
 use crate::base::int::{Int, IntExt, gcd_of, int};
 use crate::base::linear::{Term, combine};
-use crate::base::resources::budget::{Budget, Stopped};
+use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Instance, Row};
 
 pub enum Solutions {
@@ -66,7 +66,7 @@ impl Obstruction {
 /// Past this size the kernel is reduced between equations, before its entries can explode.
 const UNREDUCED_BITS: usize = 12;
 
-pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stopped> {
+pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stop> {
     let columns = instance.columns.len();
     let mut origin = Vector::new(vec![Int::ZERO; columns]);
     let mut kernel: Vec<Vector> = (0..columns).map(|position| Vector::unit(columns, position)).collect();
@@ -104,7 +104,7 @@ pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stop
 }
 
 /// Changes the basis until the row is 0 on all its vectors but one, and takes that one out.
-fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result<Option<Vector>, Stopped> {
+fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result<Option<Vector>, Stop> {
     budget.spend(kernel.len() * row.terms.len() / 4 + 1)?;
     let mut values: Vec<Term> = crate::base::linear::sparse(kernel.iter().map(|vector| vector.dot(&row.terms)));
     values.sort_by_key(|term| term.1.magnitude());
@@ -133,7 +133,7 @@ fn obstruction(
     failed: usize,
     divisor: Int,
     budget: &Budget<'_>,
-) -> Result<Obstruction, Stopped> {
+) -> Result<Obstruction, Stop> {
     let mut multipliers = vec![(failed, Int::ONE)];
     for (row, pivot) in pivots.iter().rev() {
         budget.spend(multipliers.iter().map(|term| instance.rows[term.0].terms.len()).sum())?;

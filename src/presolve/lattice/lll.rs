@@ -3,7 +3,7 @@
 use super::vector::{Vector, subtract_within};
 use crate::base::floats::{add_multiple, dot};
 use crate::base::int::from_float;
-use crate::base::resources::budget::{Budget, Stopped};
+use crate::base::resources::budget::{Budget, Stop};
 
 pub struct Basis {
     pub vectors: Vec<Vector>,
@@ -66,7 +66,7 @@ impl Basis {
     }
 
     /// Returns whether floating point was up to it.
-    fn size_reduce(&mut self, index: usize, budget: &Budget<'_>) -> Result<bool, Stopped> {
+    fn size_reduce(&mut self, index: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
         let mut residue = std::mem::take(&mut self.orthogonal[index]);
         let mut coefficients = std::mem::take(&mut self.coefficients[index]);
         let mut work = 0;
@@ -91,17 +91,12 @@ impl Basis {
     }
 
     /// Returns false if the numbers are past what floats can guide. The basis stays a basis.
-    pub fn reduce(&mut self, budget: &Budget<'_>) -> Result<bool, Stopped> {
+    pub fn reduce(&mut self, budget: &Budget<'_>) -> Result<bool, Stop> {
         self.reduce_between(0, self.vectors.len(), budget)
     }
 
     /// Reduces the vectors before `end`, given that those before `index` already are.
-    pub(super) fn reduce_between(
-        &mut self,
-        mut index: usize,
-        end: usize,
-        budget: &Budget<'_>,
-    ) -> Result<bool, Stopped> {
+    pub(super) fn reduce_between(&mut self, mut index: usize, end: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
         // Exact LLL stays far below this; rounding errors could make swaps go round in circles.
         let mut swaps_left = 1000 + 2000 * end * end;
         while index < end {

@@ -13,7 +13,7 @@ pub use vector::Vector;
 
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::evaluate;
-use crate::base::range::Range;
+use crate::base::range::{Range, Side};
 use crate::instance::Instance;
 
 /// A point's columns followed by its rows' values, as in `Instance::ranges`.
@@ -30,6 +30,7 @@ pub fn weight_of(range: &Range) -> Option<f64> {
 
 /// Twice the middle of a range; of a half-open one, twice its end.
 pub fn doubled_middle(range: &Range) -> Int {
-    let [lower, upper] = [false, true].map(|upper| range.end(upper).or(range.end(!upper)).cloned().unwrap_or_default());
+    let [lower, upper] =
+        Side::BOTH.map(|side| range.end(side).or(range.end(side.opposite())).cloned().unwrap_or_default());
     lower + upper
 }

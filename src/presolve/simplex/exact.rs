@@ -3,24 +3,24 @@
 use super::{Tableau, Value};
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, evaluate};
-use crate::base::range::Range;
+use crate::base::range::{Range, Side};
 use crate::instance::Instance;
 
-pub struct Exact {
+pub struct IntegerTableau {
     /// Each line ends with its variable's value. All entries are numerators.
     lines: Vec<Vec<Int>>,
     denominator: Int,
 }
 
-impl Exact {
-    pub fn new(instance: &Instance, values: &[Int]) -> Exact {
+impl IntegerTableau {
+    pub fn new(instance: &Instance, values: &[Int]) -> IntegerTableau {
         let line = |row: &crate::instance::Row| {
             let mut line = vec![Int::ZERO; values.len()];
             row.terms.iter().for_each(|(column, factor)| line[*column] = factor.clone());
             line.push(evaluate(&row.terms, values));
             line
         };
-        Exact { lines: instance.rows.iter().map(line).collect(), denominator: Int::ONE }
+        IntegerTableau { lines: instance.rows.iter().map(line).collect(), denominator: Int::ONE }
     }
 
     fn numerator(&self, line: usize) -> &Int {
@@ -40,18 +40,16 @@ impl Exact {
     }
 }
 
-impl Tableau for Exact {
+impl Tableau for IntegerTableau {
     fn line(&self, line: usize, into: &mut Vec<f64>) {
         into.clear();
         into.extend(self.lines[line][..self.lines[line].len() - 1].iter().map(|entry| self.approximate(entry)));
     }
 
     fn excess(&self, line: usize, _variable: usize, range: &Range) -> f64 {
-        let beyond = |upper: bool| {
-            let excess = self.numerator(line) - range.end(upper)? * &self.denominator;
-            (excess.positive() == upper && !excess.is_zero()).then(|| self.approximate(&excess))
-        };
-        beyond(false).or_else(|| beyond(true)).unwrap_or(0.0)
+        let past = |side: Side| Some(self.numerator(line) - range.end(side)? * &self.denominator);
+        let excess = past(Side::Lower).filter(Int::negative).or_else(|| past(Side::Upper).filter(Int::positive));
+        excess.map_or(0.0, |excess| self.approximate(&excess))
     }
 
     fn value(&self, line: usize) -> Value {

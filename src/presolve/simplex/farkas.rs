@@ -41,3 +41,44 @@ impl Identity {
         activity(&self.terms, |other| if other == variable { &zero } else { &ranges[other] }).divided_by(&-own)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+    use crate::base::resources::budget::Budget;
+    use crate::presolve::simplex::{Simplex, Status};
+    use crate::testing::{bounded_model, parse, solutions};
+
+    fn refutes(instance: &Instance, proposal: Vec<Term>) -> bool {
+        Identity::of(instance, proposal).refutes(&instance.ranges().cloned().collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn a_damaged_certificate_is_refused() {
+        let instance = Instance::of(&parse("2 x - 3 y >= 1\n-4 x + 6 y >= -1"));
+        let Ok(Status::Infeasible(identity)) = Simplex::new(&instance).unwrap().solve(&Budget::unlimited()) else {
+            panic!("the relaxation is infeasible")
+        };
+        assert!(refutes(&instance, identity.terms.clone()));
+        for damaged in 0..identity.terms.len() {
+            for factor in [0, -1, 2] {
+                let mut terms = identity.terms.clone();
+                terms[damaged].1 *= factor;
+                assert!(!refutes(&instance, terms), "term {damaged} times {factor}");
+            }
+        }
+    }
+
+    #[test]
+    fn no_proposal_refutes_a_feasible_model() {
+        for seed in 0..300 {
+            let random = &mut Random::new(seed);
+            let instance = Instance::of(&bounded_model(random, seed % 2 == 0));
+            for _ in 0..if solutions(&instance).is_empty() { 0 } else { 50 } {
+                let proposal = sparse(instance.ranges().map(|_| random.between(-3, 3).into()));
+                assert!(!refutes(&instance, proposal), "seed {seed}");
+            }
+        }
+    }
+}

@@ -12,8 +12,8 @@ pub use farkas::Identity;
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
 use crate::base::random::Random;
-use crate::base::range::Range;
-use crate::base::resources::budget::{Budget, Stopped};
+use crate::base::range::{Range, Side};
+use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
 
 /// A variable's value: `floor + fraction`, with the fraction 0 if it is whole.
@@ -92,7 +92,7 @@ impl<'a> Simplex<'a> {
             instance,
             is_exact,
             tableau: if is_exact {
-                Box::new(exact::Exact::new(instance, &values))
+                Box::new(exact::IntegerTableau::new(instance, &values))
             } else {
                 Box::new(float::Float::new(instance, &values))
             },
@@ -130,7 +130,7 @@ impl<'a> Simplex<'a> {
         self.places[..self.instance.columns.len()].iter().map(value).collect()
     }
 
-    pub fn solve(&mut self, budget: &Budget<'_>) -> Result<Status, Stopped> {
+    pub fn solve(&mut self, budget: &Budget<'_>) -> Result<Status, Stop> {
         let status = self.iterate(budget)?;
         if !matches!(status, Status::Unsure) {
             return Ok(status);
@@ -147,12 +147,12 @@ impl<'a> Simplex<'a> {
 
     /// Whether the variable in `slot` can rise, or else fall.
     fn can_move(&self, slot: usize, up: bool) -> bool {
-        self.ranges[self.non_basic[slot]].end(up) != Some(&self.values[slot])
+        self.ranges[self.non_basic[slot]].end(if up { Side::Upper } else { Side::Lower }) != Some(&self.values[slot])
     }
 
     /// The dual simplex method. Random costs on leaving the current vertex keep it from stalling;
     /// should it stall all the same, Bland's rule takes over, which ends in exact arithmetic.
-    fn iterate(&mut self, budget: &Budget<'_>) -> Result<Status, Stopped> {
+    fn iterate(&mut self, budget: &Budget<'_>) -> Result<Status, Stop> {
         let patience = 50 + 10 * self.basic.len() + self.non_basic.len();
         let mut costs = Vec::with_capacity(self.non_basic.len());
         for slot in 0..self.non_basic.len() {
@@ -178,7 +178,10 @@ impl<'a> Simplex<'a> {
             costs.iter_mut().zip(&entries).for_each(|(cost, entry)| *cost -= ratio * entry);
             costs[slot] = ratio;
             let (leaving, entering) = (self.basic[line], self.non_basic[slot]);
-            let bound = self.ranges[leaving].end(is_above).expect("an end that was crossed is finite").clone();
+            let bound = self.ranges[leaving]
+                .end(if is_above { Side::Upper } else { Side::Lower })
+                .expect("an end that was crossed is finite")
+                .clone();
             let work = self.tableau.pivot(line, slot, (leaving, &bound), (entering, &self.values[slot]));
             (self.basic[line], self.non_basic[slot], self.values[slot]) = (entering, leaving, bound);
             (self.places[entering], self.places[leaving]) = (Place::Line(line), Place::Slot(slot));
@@ -221,11 +224,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// Solves with some ranges replaced for the moment, and gives the point if it is feasible.
-    pub fn probe(
-        &mut self,
-        changes: Vec<(usize, Range)>,
-        budget: &Budget<'_>,
-    ) -> Result<(Status, Vec<Value>), Stopped> {
+    pub fn probe(&mut self, changes: Vec<(usize, Range)>, budget: &Budget<'_>) -> Result<(Status, Vec<Value>), Stop> {
         let saved: Vec<_> =
             changes.into_iter().map(|(variable, range)| (variable, self.set_range(variable, range))).collect();
         let status = self.solve(budget);
@@ -236,7 +235,7 @@ impl<'a> Simplex<'a> {
 
     /// The unit cube test of Bromberger and Weidenbach: a point so deep inside that rounding it
     /// cannot break a row. The last columns are held at `fixed`. The result is verified.
-    pub fn round_inner_point(&mut self, fixed: &[Int], budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+    pub fn round_inner_point(&mut self, fixed: &[Int], budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stop> {
         let columns = self.instance.columns.len();
         let free = columns - fixed.len();
         let mut changes: Vec<(usize, Range)> = (free..).zip(fixed.iter().cloned().map(Range::exactly)).collect();

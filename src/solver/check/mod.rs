@@ -1,5 +1,6 @@
 //! From a model to a verdict. This is the only place that makes one.
 
+mod blocks;
 mod options;
 mod portfolio;
 mod race;
@@ -9,25 +10,32 @@ pub use options::{CheckOptions, Engine};
 pub use report::{Report, Verdict};
 
 use crate::base::error::{Error, Result};
-use crate::base::int::Int;
 use crate::base::resources::budget::Budget;
 use crate::checkers::{Checker, Session, Settings};
 use crate::compiler::compile::{Prepared, prepare};
 use crate::compiler::encode::{Encoded, Encoding};
-use crate::instance::{Finding, Instance, Reduction, blocks};
+use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
-use crate::presolve;
-use crate::solver::engines::enumeration::Team;
+use crate::presolve::{self, Presolved};
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Halt, Progress, Search, external};
-use portfolio::Portfolio;
 use race::Limits;
 
 const PRESOLVE: &str = "presolve";
-/// Each block is a race of its own, so the smallest beyond this many are taken together.
-const MAX_BLOCKS: usize = 256;
 
-/// Who decided and what they found, or why each engine stopped.
-type Outcome = Result<(Vec<&'static str>, Finding), Vec<Halt>>;
+/// What was found, and by whom: several if they solved independent blocks.
+struct Decision {
+    deciders: Vec<&'static str>,
+    finding: Finding,
+}
+
+impl Decision {
+    fn by(decider: &'static str, finding: Finding) -> Decision {
+        Decision { deciders: vec![decider], finding }
+    }
+}
+
+/// A decision, or why each engine stopped.
+type Outcome = Result<Decision, Vec<Halt>>;
 
 /// Decides whether `model` has an integer solution.
 ///
@@ -61,9 +69,9 @@ pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, 
         Some(checker) => with_checker(model, checker, options, limits),
         None => with_portfolio(model, options, limits),
     };
-    let (deciders, finding) = match outcome {
+    let Decision { deciders, finding } = match outcome {
         Ok(decided) => decided,
-        Err(halts) => return undecided(halts, options, budget.is_out_of_time().then(|| progress.summary())),
+        Err(halts) => return undecided(halts, budget.is_out_of_time().then(|| timeout_reason(options, progress))),
     };
     let decided_by = deciders.join("+");
     let mut report = match finding {
@@ -78,19 +86,19 @@ pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, 
     Ok(report)
 }
 
-/// `timed_out` holds how far the engines came, if time has run out.
-fn undecided(halts: Vec<Halt>, options: &CheckOptions, timed_out: Option<String>) -> Result<Report> {
-    let mut reasons = Vec::new();
-    if let Some(progress) = timed_out {
-        let state = if progress.is_empty() { progress } else { format!(" ({progress})") };
-        let other = if options.engine == Engine::AUTO { "" } else { " or another --engine" };
-        reasons.push(format!("timeout{state}; try a longer --timeout{other}"));
-    }
+pub fn timeout_reason(options: &CheckOptions, progress: &Progress) -> String {
+    let state = Some(progress.summary()).filter(|state| !state.is_empty()).map(|state| format!(" ({state})"));
+    let other = if options.engine == Engine::AUTO { "" } else { " or another --engine" };
+    format!("timeout{}; try a longer --timeout{other}", state.unwrap_or_default())
+}
+
+fn undecided(halts: Vec<Halt>, timeout: Option<String>) -> Result<Report> {
+    let mut reasons = Vec::from_iter(timeout);
     for halt in halts {
         match halt {
             Halt::Failed(error) => return Err(error),
             Halt::GaveUp(Some(reason)) if !reasons.contains(&reason) => reasons.push(reason),
-            Halt::GaveUp(_) | Halt::Stopped => {}
+            Halt::GaveUp(_) | Halt::Stopped(_) => {}
         }
     }
     Ok(Report::unknown(if reasons.is_empty() {
@@ -120,7 +128,7 @@ fn with_checker(model: &Model, checker: &'static Checker, options: &CheckOptions
     let failed = |error: Error| vec![Halt::Failed(error)];
     checker.locate().map_err(|cause| failed(Error::about(checker.name, cause)))?;
     let budget = Budget::until(limits.deadline);
-    let Prepared { reduction, settled, remark } = prepare(model, options.presolve, &budget);
+    let Prepared { reduction, settled, remark } = prepare(model, options.presolve, &budget).map_err(failed)?;
     let describe = |encoded: &mut Encoded| encoded.document(model, &reduction.lift, remark.as_deref());
     if let Some(finding) = settled {
         if options.keep.is_some() {
@@ -129,70 +137,31 @@ fn with_checker(model: &Model, checker: &'static Checker, options: &CheckOptions
             describe(&mut encoded);
             Session::start(checker, &encoded.program, settings(options)).map_err(failed)?;
         }
-        return Ok((vec![PRESOLVE], finding));
+        return Ok(Decision::by(PRESOLVE, finding));
     }
     budget.poll().map_err(|_| Vec::new())?;
     let finding = run_checker(checker, &reduction.instance, options, limits.context(&budget), &describe)
         .map_err(|halt| vec![halt])?;
-    Ok((vec![checker.name], finding))
+    Ok(Decision::by(checker.name, finding))
 }
 
 fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Outcome {
     let budget = Budget::until(limits.deadline);
-    let by_presolve = |halt| match halt {
-        presolve::Halt::Infeasible(reason) => {
-            Ok((vec![PRESOLVE], Finding::Proof(presolve::in_model_terms(model, &budget).unwrap_or(reason))))
-        }
-        presolve::Halt::Stopped => Err(Vec::new()),
-    };
     if !options.presolve {
-        return solve_block(&Instance::of(model), None, options, limits);
+        let (decider, finding) = blocks::race_on(&Instance::of(model), None, options, u64::MAX, limits)?;
+        return Ok(Decision::by(decider, finding));
     }
-    let Reduction { instance, lift } = match presolve::simplify(Instance::of(model), &budget) {
-        Ok(reduction) => reduction,
-        Err(halt) => return by_presolve(halt),
-    };
-    let mut point = vec![Int::ZERO; instance.columns.len()];
-    let (mut deciders, mut halts, mut is_complete) = (Vec::new(), Vec::new(), true);
-    let blocks = blocks::split(instance, MAX_BLOCKS);
-    // All presolve comes before any search, so that a hard block cannot hide an impossible one.
-    let lattices = match blocks
-        .iter()
-        .map(|block| presolve::lattice_form(&block.instance, &budget))
-        .collect::<Result<Vec<_>, _>>()
-    {
-        Ok(lattices) => lattices,
-        Err(halt) => return by_presolve(halt),
-    };
-    for (block, lattice) in blocks.iter().zip(&lattices) {
-        let outcome = match lattice {
-            Some(Reduction { instance, lift }) if instance.rows.is_empty() => {
-                Ok((Vec::new(), Finding::Solution(lift.apply(&instance.origin()))))
-            }
-            None if block.instance.rows.is_empty() => Ok((Vec::new(), Finding::Solution(block.instance.origin()))),
-            _ => solve_block(&block.instance, lattice.as_ref(), options, limits),
-        };
-        match outcome {
-            Ok((names, Finding::Solution(values))) => {
-                block.columns.iter().zip(values).for_each(|(&column, value)| point[column] = value);
-                deciders.extend(names);
-            }
-            Ok(proof) => return Ok(proof),
-            Err(mut more) => {
-                halts.append(&mut more);
-                is_complete = false;
-            }
+    let mut decision = match presolve::simplify(Instance::of(model), &budget).map_err(|stop| vec![stop.into()])? {
+        Presolved::Infeasible(reason) => Decision::by(PRESOLVE, Finding::Proof(reason)),
+        Presolved::Open(Reduction { instance, lift }) => {
+            let decision = blocks::decide(instance, options, limits)?;
+            Decision { finding: decision.finding.lifted(&lift), ..decision }
         }
+    };
+    if let (Finding::Proof(reason), [PRESOLVE]) = (&mut decision.finding, &decision.deciders[..])
+        && let Some(plainer) = presolve::in_model_terms(model, &budget)
+    {
+        *reason = plainer;
     }
-    deciders.sort_unstable();
-    deciders.dedup();
-    is_complete
-        .then(|| (if deciders.is_empty() { vec![PRESOLVE] } else { deciders }, Finding::Solution(lift.apply(&point))))
-        .ok_or(halts)
-}
-
-fn solve_block(block: &Instance, lattice: Option<&Reduction>, options: &CheckOptions, limits: Limits<'_>) -> Outcome {
-    let team = Team::of(options.cores());
-    let entrants = Portfolio::plan(block, lattice, &team, options).entrants;
-    race::run(entrants, options.cores(), options.clock, limits).map(|(name, finding)| (vec![name], finding))
+    Ok(decision)
 }

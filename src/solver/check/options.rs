@@ -5,7 +5,6 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use crate::base::error::Error;
-use crate::base::resources::turns::Clock;
 use crate::base::text::quoted;
 use crate::checkers::{CHECKERS, Checker};
 use crate::compiler::encode::Encoding;
@@ -72,14 +71,13 @@ pub struct CheckOptions {
     pub unwind: Option<u64>,
     /// Wall-clock time after which the verdict is unknown.
     pub timeout: Option<Duration>,
-    /// Cores to use; `None` is all of them.
+    /// Cores to use; `None` is all of them. On one, the embedded engines give the same result every time.
     pub threads: Option<usize>,
-    /// Bytes for each checker or embedded engine. `None` leaves checkers uncapped and gives an
-    /// embedded engine 2 GiB.
+    /// Bytes for each checker, and for the embedded engines together, by their own estimates. `None`
+    /// leaves checkers uncapped and gives the embedded engines 6 GiB.
     pub memory: Option<u64>,
     /// Keep each checker's program and log, at this path with extensions added.
     pub(crate) keep: Option<PathBuf>,
-    pub(crate) clock: Clock,
 }
 
 impl Default for CheckOptions {
@@ -93,7 +91,6 @@ impl Default for CheckOptions {
             threads: None,
             memory: None,
             keep: None,
-            clock: Clock::Wall,
         }
     }
 }
@@ -101,18 +98,21 @@ impl Default for CheckOptions {
 impl CheckOptions {
     /// One core, shared by counted work: the same engine wins, with the same solution, every time.
     pub(crate) fn repeatable(timeout: Option<Duration>) -> CheckOptions {
-        CheckOptions {
-            engine: Engine::BUILTIN,
-            threads: Some(1),
-            clock: Clock::Work,
-            timeout,
-            ..CheckOptions::default()
-        }
+        CheckOptions { engine: Engine::BUILTIN, threads: Some(1), timeout, ..CheckOptions::default() }
     }
 
     /// The encoding that the options ask for. `unwind` counts the steps of a loop, so it implies one.
     pub(crate) fn program_encoding(&self) -> Option<Encoding> {
         self.encoding.or(self.unwind.map(|_| Encoding::Binary))
+    }
+
+    /// Whether this embedded engine may search.
+    pub(crate) fn admits(&self, engine: Engine) -> bool {
+        let works_on_program = match self.encoding {
+            None => true,
+            Some(encoding) => engine == Engine::SAT || (engine == Engine::AUTOMATON && encoding == Encoding::Unary),
+        };
+        self.engine == engine || (matches!(self.engine, Engine::AUTO | Engine::BUILTIN) && works_on_program)
     }
 
     pub(crate) fn cores(&self) -> usize {

@@ -1,21 +1,24 @@
 //! Runs engines against each other. The first complete verdict wins and the rest stop.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::Error;
-use crate::base::resources::budget::{Budget, Racer};
+use crate::base::resources::budget::{Budget, Racer, Stop};
+use crate::base::resources::tuning::race::{LAST_HOPE, Share};
 use crate::base::resources::turns::{Clock, Turns};
 use crate::instance::Finding;
 use crate::solver::engines::{Context, Halt, Progress, Search};
 
+/// The memory is divided as if at most so many engines needed much of it.
+const GREEDY_ENGINES: u64 = 3;
+
 pub struct Entrant<'a> {
     pub name: &'static str,
-    /// Its share of the cores, relative to the others.
-    pub weight: f64,
-    /// Seconds that the others may run before it starts.
-    pub delay: f64,
+    pub share: Share,
+    /// It can show that there is no solution.
+    pub can_refute: bool,
     pub search: Box<dyn FnOnce(Context<'_>) -> Search + Send + 'a>,
 }
 
@@ -24,6 +27,7 @@ pub struct Entrant<'a> {
 pub struct Limits<'a> {
     pub deadline: Option<std::time::Instant>,
     pub progress: &'a Progress,
+    /// Bytes for all embedded engines together.
     pub memory: u64,
     pub unwind: Option<u64>,
 }
@@ -34,53 +38,133 @@ impl<'a> Limits<'a> {
     }
 }
 
-/// The winner with its finding, or else why each entrant stopped.
+/// The winner with its finding, or else why each entrant stopped. `work` is for all together.
 pub fn run(
     entrants: Vec<Entrant<'_>>,
     cores: usize,
-    clock: Clock,
+    work: u64,
     limits: Limits<'_>,
 ) -> Result<(&'static str, Finding), Vec<Halt>> {
-    let turns = Turns::new(cores, clock, entrants.iter().map(|entrant| (entrant.weight, entrant.delay)));
-    let over = AtomicBool::new(false);
-    let results = Mutex::new(Vec::new());
-    let finish = |seat: usize, name: &'static str, result: Search| {
-        let ends_race = result.is_ok() || Budget::until(limits.deadline).is_out_of_time();
+    let clock = if cores == 1 { Clock::Work } else { Clock::Wall };
+    let turns = Turns::new(cores, clock, work, entrants.iter().map(|entrant| entrant.share));
+    let limits = Limits { memory: limits.memory / (entrants.len() as u64).clamp(1, GREEDY_ENGINES), ..limits };
+    let refuters = AtomicUsize::new(entrants.iter().filter(|entrant| entrant.can_refute).count());
+    let is_hopeless = || refuters.load(Ordering::SeqCst) == 0 && limits.deadline.is_none();
+    if is_hopeless() {
+        turns.limit_work(LAST_HOPE);
+    }
+    let (results, panics) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+    let finish = |seat: usize, name: &'static str, can_refute: bool, result: Search| {
+        let ends_race = matches!(result, Ok(_) | Err(Halt::Stopped(Stop::Timeout | Stop::RaceOver)));
         results.lock().unwrap_or_else(PoisonError::into_inner).push((name, result));
         if ends_race {
-            over.store(true, Ordering::Relaxed);
-            turns.release();
+            turns.end();
+        } else if can_refute {
+            refuters.fetch_sub(1, Ordering::SeqCst);
+            if is_hopeless() {
+                turns.limit_work(LAST_HOPE);
+            }
         }
         turns.leave(seat);
     };
     std::thread::scope(|scope| {
-        for (seat, Entrant { name, search, .. }) in entrants.into_iter().enumerate() {
-            let (finish, racer) = (&finish, Racer { turns: &turns, seat, over: &over });
+        for (seat, Entrant { name, can_refute, search, .. }) in entrants.into_iter().enumerate() {
+            let (finish, panics, racer) = (&finish, &panics, Racer { turns: &turns, seat });
             let compete = move || {
                 let budget = Budget::racing(limits.deadline, racer);
                 let result = catch_unwind(AssertUnwindSafe(|| {
-                    budget.poll().map_err(Halt::from).and_then(|()| search(limits.context(&budget)))
+                    budget.poll()?;
+                    search(limits.context(&budget))
                 }));
-                finish(
-                    seat,
-                    name,
-                    result.unwrap_or_else(|_| {
-                        Err(Error::new(format!("internal error in {name}; please report it")).into())
-                    }),
-                );
+                let result = result.unwrap_or_else(|panic| {
+                    panics.lock().unwrap_or_else(PoisonError::into_inner).push(panic);
+                    Err(Error::internal(format_args!("{name} has panicked")).into())
+                });
+                finish(seat, name, can_refute, result);
             };
             if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, compete) {
-                finish(seat, name, Err(Halt::GaveUp(Some(format!("cannot start a thread for {name}: {error}")))));
+                let reason = format!("cannot start a thread for {name}: {error}");
+                finish(seat, name, can_refute, Err(Halt::GaveUp(Some(reason))));
             }
         }
     });
+    // Users get another engine's verdict, but no test may pass over a panic.
+    if let Some(panic) =
+        panics.into_inner().unwrap_or_else(PoisonError::into_inner).pop().filter(|_| cfg!(debug_assertions))
+    {
+        resume_unwind(panic);
+    }
     let (mut findings, mut halts) = (Vec::new(), Vec::new());
     for (name, result) in results.into_inner().unwrap_or_else(PoisonError::into_inner) {
         match result {
             Ok(finding) => findings.push((name, finding)),
+            Err(Halt::Stopped(_)) if is_hopeless() => halts.push(Halt::GaveUp(Some(format!(
+                "only {name} was left, which cannot show that there is no solution; with --timeout it goes on for that long"
+            )))),
             Err(halt) => halts.push(halt),
         }
     }
     // A solution will be verified, so it outranks any claim that there is none.
     findings.into_iter().min_by_key(|(_, finding)| matches!(finding, Finding::Proof(_))).ok_or(halts)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn entrant<'a>(name: &'static str, search: impl FnOnce(Context<'_>) -> Search + Send + 'a) -> Entrant<'a> {
+        Entrant { name, share: Share { weight: 1.0, delay: 0.0 }, can_refute: true, search: Box::new(search) }
+    }
+
+    fn for_ever(context: Context<'_>) -> Search {
+        loop {
+            context.budget.spend(50_000)?;
+        }
+    }
+
+    fn race(entrants: Vec<Entrant<'_>>, cores: usize) -> Result<(&'static str, Finding), Vec<Halt>> {
+        run(
+            entrants,
+            cores,
+            u64::MAX,
+            Limits { deadline: None, progress: &Progress::default(), memory: 1, unwind: None },
+        )
+    }
+
+    #[test]
+    #[should_panic(expected = "a fault")]
+    #[cfg(debug_assertions)]
+    fn a_panic_is_not_hidden_by_a_winner() {
+        let _ = race(
+            vec![entrant("faulty", |_| panic!("a fault")), entrant("sound", |_| Ok(Finding::Solution(vec![])))],
+            1,
+        );
+    }
+
+    #[test]
+    fn a_race_ends_whoever_leaves_first() {
+        for (cores, winner) in [1, 2, 5].into_iter().flat_map(|cores| (0..4).map(move |winner| (cores, winner))) {
+            let mut entrants =
+                vec![entrant("a", for_ever), entrant("b", |_| Err(Halt::GaveUp(None))), entrant("c", for_ever)];
+            let slowly = |context: Context<'_>| {
+                (0..40).try_for_each(|_| context.budget.spend(50_000))?;
+                Ok(Finding::Solution(vec![]))
+            };
+            entrants.insert(winner, entrant("winner", slowly));
+            assert_eq!(race(entrants, cores).unwrap().0, "winner");
+        }
+    }
+
+    #[test]
+    fn an_engine_that_cannot_refute_does_not_go_on_alone_for_ever() {
+        let entrants = vec![
+            entrant("quits", |_| Err(Halt::GaveUp(None))),
+            Entrant { can_refute: false, ..entrant("local", for_ever) },
+        ];
+        let halts = race(entrants, 1).unwrap_err();
+        assert!(
+            matches!(&halts[1], Halt::GaveUp(Some(reason)) if reason.starts_with("only local was left")),
+            "{halts:?}"
+        );
+    }
 }

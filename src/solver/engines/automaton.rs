@@ -3,18 +3,26 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Context, Search, bounded_verdict, out_of_memory, replayed};
+use super::{Context, Search, bounded_verdict, give_up, out_of_memory, replayed};
 use crate::base::int::Int;
 use crate::compiler::encode::{Encoded, Encoding};
-use crate::compiler::program::explore::StateSpace;
+use crate::compiler::program::explore::{MAX_TABLE_BYTES, StateSpace};
 use crate::instance::{Finding, Instance};
 
 const NAME: &str = "the automaton search";
 
 pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     let encoded = Encoded::new(instance.clone(), Encoding::Unary);
-    let Some(space) = StateSpace::of(encoded.machine(), context.memory) else { return out_of_memory(NAME, context) };
-    let capacity = (context.memory / space.bytes_per_state()).min(u32::MAX.into()) as usize;
+    let Some(space) = StateSpace::of(encoded.machine(), context.memory) else {
+        return match context.memory < MAX_TABLE_BYTES {
+            true => out_of_memory(NAME, context),
+            false => give_up(format!(
+                "the automaton's table of moves would pass its fixed limit of {} MB; try another --engine",
+                MAX_TABLE_BYTES >> 20
+            )),
+        };
+    };
+    let capacity = (context.memory / space.bytes_per_state()) as usize;
     let work_per_state = (4 * encoded.machine().choices.len() + encoded.machine().registers.len())
         * (space.bytes_per_state() as usize / 128);
     // Each state with the one that it was reached from, and the move.
@@ -37,6 +45,9 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
             return replayed(&encoded, &trace, NAME);
         }
         for (choice, next) in space.successors(&state, &values) {
+            if states.len() == u32::MAX as usize {
+                return give_up("the automaton search is limited to 2^32 states; try another --engine");
+            }
             if states.len() >= capacity || states.try_reserve(1).is_err() {
                 return out_of_memory(NAME, context);
             }

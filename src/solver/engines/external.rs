@@ -1,7 +1,7 @@
 //! Drives an external checker in the way that suits it and the program.
 
 use super::{Context, Halt, Search, bounded_verdict, give_up, replayed, with_growing_digits};
-use crate::checkers::{Answer, Checker, Depth, Methods, Session, Settings};
+use crate::checkers::{Answer, Checker, Depth, Methods, Reply, Session, Settings};
 use crate::compiler::emit;
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance};
@@ -50,10 +50,10 @@ fn search_program(
         .or_else(|error| give_up(error.to_string()))?;
     let session = Session::start(checker, &encoded.program, settings)?;
     let run = |depth: Depth| match session.run(depth, context.budget)? {
-        Ok(Answer::Reached(trace)) => replayed(encoded, &trace, checker.name).map(Some),
-        Ok(Answer::NotReached) => Ok(None),
-        Err(None) => Err(Halt::Stopped),
-        Err(reason) => Err(Halt::GaveUp(reason)),
+        Reply::Answer(Answer::Reached(trace)) => replayed(encoded, &trace, checker.name).map(Some),
+        Reply::Answer(Answer::NotReached) => Ok(None),
+        Reply::Stopped(stop) => Err(Halt::from(stop)),
+        Reply::Useless(reason) => give_up(reason),
     };
     let complete = encoded.program.complete_depth();
     if checker.methods != Methods::Bounded {

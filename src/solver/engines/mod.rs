@@ -13,14 +13,14 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::Error;
-use crate::base::resources::budget::{Budget, Stopped};
+use crate::base::resources::budget::{Budget, Stop};
 use crate::compiler::encode::Encoded;
 use crate::compiler::program::Step;
 use crate::instance::{Finding, Instance};
 
 #[derive(Debug)]
 pub enum Halt {
-    Stopped,
+    Stopped(Stop),
     /// With the reason and what to try; `None` where there is nothing worth telling.
     GaveUp(Option<String>),
     Failed(Error),
@@ -28,9 +28,13 @@ pub enum Halt {
 
 pub type Search = Result<Finding, Halt>;
 
-impl From<Stopped> for Halt {
-    fn from(_: Stopped) -> Halt {
-        Halt::Stopped
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Halt {
+        match stop {
+            Stop::Internal(fault) => Halt::Failed(Error::internal(fault)),
+            Stop::TooLarge => Halt::GaveUp(None),
+            Stop::Timeout | Stop::RaceOver | Stop::WorkSpent => Halt::Stopped(stop),
+        }
     }
 }
 
@@ -86,7 +90,7 @@ impl Progress {
     }
 }
 
-pub const DEFAULT_MEMORY: u64 = 2 << 30;
+pub const DEFAULT_MEMORY: u64 = 6 << 30;
 
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
@@ -103,7 +107,7 @@ fn give_up<T>(reason: impl Into<String>) -> Result<T, Halt> {
 }
 
 fn out_of_memory<T>(engine: &str, context: Context<'_>) -> Result<T, Halt> {
-    give_up(format!("{engine} reached the memory limit of {} MB; raise --memory", context.memory >> 20))
+    give_up(format!("{engine} reached its part of the memory, {} MB; raise --memory", context.memory >> 20))
 }
 
 /// How a bounded search ends that has seen no run of at most `depth` steps; `None` to go on.

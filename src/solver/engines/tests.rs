@@ -8,7 +8,7 @@ use crate::base::range::Range;
 use crate::compiler::encode::Encoding;
 use crate::instance::Instance;
 use crate::model::Model;
-use crate::presolve::{self, reformulate};
+use crate::presolve::{Presolved, reformulate};
 use crate::testing::{models_with_answers, parse, solutions};
 
 /// Limited in work and not in time, so that the tests are the same on every machine.
@@ -44,10 +44,11 @@ fn agrees(
 }
 
 fn enumerate(instance: &Instance, context: Context<'_>) -> Search {
-    match reformulate(instance, context.budget) {
-        Ok(lattice) => Ok(enumeration::search(&lattice.instance, &Team::of(1), context)?.lifted(&lattice.lift)),
-        Err(presolve::Halt::Infeasible(reason)) => Ok(Finding::Proof(reason)),
-        Err(presolve::Halt::Stopped) => Err(Halt::Stopped),
+    match reformulate(instance, context.budget)? {
+        Presolved::Open(lattice) => {
+            Ok(enumeration::search(&lattice.instance, &Team::of(1), context)?.lifted(&lattice.lift))
+        }
+        Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
     }
 }
 
@@ -120,31 +121,37 @@ fn enumeration_agrees_with_brute_force() {
     agrees(knapsacks(400), 95, enumerate);
 }
 
-/// Large enough for block reduction and for subtrees to be shared, with one planted solution.
+/// What each of three threads finds on a market split model, large enough for subtrees to be shared.
+fn team_findings(feasible: bool, seed: u64) -> (Model, Vec<Finding>) {
+    use crate::benchmarks::generate::{Family, Recipe};
+    let model = parse(&Recipe { family: Family::Split, size: 5, bits: 8, feasible, seed }.generate().unwrap());
+    let Ok(Presolved::Open(lattice)) = reformulate(&Instance::of(&model), &Budget::unlimited()) else {
+        panic!("no lattice")
+    };
+    let team = Team::of(3);
+    let member = || run(&model, u64::MAX, |_, context| enumeration::search(&lattice.instance, &team, context));
+    let findings = std::thread::scope(|scope| {
+        let threads = [(); 3].map(|()| scope.spawn(member));
+        threads.into_iter().flat_map(|thread| thread.join().unwrap()).map(|found| found.lifted(&lattice.lift)).collect()
+    });
+    (model, findings)
+}
+
 #[test]
 fn a_team_loses_no_subtree() {
     for seed in 0..6 {
-        let recipe = crate::benchmarks::generate::Recipe {
-            family: crate::benchmarks::generate::Family::Split,
-            size: 5,
-            bits: 8,
-            feasible: true,
-            seed,
-        };
-        let model = parse(&recipe.generate().unwrap());
-        let lattice = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap();
-        let team = Team::of(3);
-        let member = || run(&model, u64::MAX, |_, context| enumeration::search(&lattice.instance, &team, context));
-        let findings: Vec<Finding> = std::thread::scope(|scope| {
-            [(); 3].map(|()| scope.spawn(member)).into_iter().flat_map(|thread| thread.join().unwrap()).collect()
-        });
+        let (model, findings) = team_findings(true, seed);
         assert!(!findings.is_empty());
         for finding in findings {
-            assert!(
-                matches!(finding.lifted(&lattice.lift), Finding::Solution(point) if model.verify(&point).is_ok()),
-                "seed {seed}"
-            );
+            assert!(matches!(finding, Finding::Solution(point) if model.verify(&point).is_ok()), "seed {seed}");
         }
+    }
+}
+
+#[test]
+fn the_last_of_a_team_proves_an_infeasible_model() {
+    for seed in 0..3 {
+        assert!(matches!(team_findings(false, seed).1[..], [Finding::Proof(_)]), "seed {seed}");
     }
 }
 
@@ -154,4 +161,12 @@ fn the_automaton_stops_at_its_memory_limit() {
     let outcome =
         run(&model, u64::MAX, |instance, context| automaton::search(instance, Context { memory: 1 << 20, ..context }));
     assert!(matches!(outcome, Err(Halt::GaveUp(Some(reason))) if reason.contains("--memory")));
+}
+
+#[test]
+fn the_automaton_does_not_blame_memory_for_its_own_limit() {
+    let model = parse(&(0..9000).map(|row| format!("1000 x{row} - 999 x{} = 1\n", row + 1)).collect::<String>());
+    assert!(
+        matches!(run(&model, u64::MAX, automaton::search), Err(Halt::GaveUp(Some(reason))) if reason.contains("fixed limit"))
+    );
 }

@@ -43,12 +43,12 @@ fn dot(left: &[Int], right: &[Int]) -> Int {
 }
 
 /// Integral Gram-Schmidt: `scaled[i]` is the i-th direction times `determinants[i]`.
-struct Exact {
+struct GramSchmidt {
     scaled: Vec<Vec<Int>>,
     determinants: Vec<Int>,
 }
 
-impl Exact {
+impl GramSchmidt {
     /// The vector's coefficients, and what is left of it times the last determinant.
     fn project(&self, vector: &[Int], budget: &Budget<'_>) -> Result<(Vec<f64>, Vec<Int>), Halt> {
         let (mut coefficients, mut left) = (Vec::new(), vector.to_vec());
@@ -92,7 +92,7 @@ impl Frame {
             widths.iter().zip(&weights).map(|(entry, weight)| value_at(entry.0) * weight).collect::<Vec<_>>()
         };
 
-        let mut exact = Exact { scaled: Vec::new(), determinants: vec![Int::ONE] };
+        let mut exact = GramSchmidt { scaled: Vec::new(), determinants: vec![Int::ONE] };
         let (mut mu, mut directions, mut norms) = (vec![vec![0.0; rank]; rank], Vec::new(), Vec::new());
         for (index, vector) in vectors.iter().enumerate() {
             let scaled = scale(&|at| &vector[at] * 2);
@@ -137,5 +137,79 @@ impl Frame {
             margin: (3.0 * radius + error) * error + n * radius * (radius + 1.0) * 2f64.powi(-22) + 1e-6,
             max_value,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::reduced_basis;
+    use super::*;
+    use crate::base::int::int;
+    use crate::base::random::Random;
+    use crate::benchmarks::generate::{Family, Recipe};
+    use crate::presolve::{Presolved, reformulate};
+    use crate::solver::engines::{Context, Progress};
+    use crate::testing::parse;
+
+    /// Follows the walk's arithmetic to lattice points, and compares each level with exact projections.
+    #[test]
+    fn computed_lengths_stay_within_the_margin_of_exact_ones() {
+        let (budget, mut compared) = (&Budget::unlimited(), 0);
+        let context = Context { budget, progress: &Progress::default(), memory: 0, unwind: None };
+        for (family, size, bits) in [(Family::Split, 4, 7), (Family::Subset, 30, 40), (Family::Split, 6, 16)] {
+            let model = parse(&Recipe { family, size, bits, feasible: true, seed: 1 }.generate().unwrap());
+            let Ok(Presolved::Open(lattice)) = reformulate(&Instance::of(&model), budget) else { panic!("no lattice") };
+            let (instance, random) = (&lattice.instance, &mut Random::new(1));
+            let frame = Frame::of(instance, &reduced_basis(instance, context).unwrap(), budget).unwrap();
+            // Every row is a 0/1 variable, so the scaled position is 2 f - lower - upper.
+            let doubled = |point: &[Int]| -> Vec<Int> {
+                instance.rows.iter().map(|row| crate::base::linear::evaluate(&row.terms, point) * 2).collect()
+            };
+            let mut exact = GramSchmidt { scaled: Vec::new(), determinants: vec![Int::ONE] };
+            let mut prefixes = Vec::new();
+            for vector in frame.vectors.iter().map(|vector| doubled(vector)) {
+                prefixes.push(GramSchmidt { scaled: exact.scaled.clone(), determinants: exact.determinants.clone() });
+                let direction = exact.project(&vector, budget).unwrap().1;
+                exact.determinants.push(dot(&vector, &direction));
+                exact.scaled.push(direction);
+            }
+            for _ in 0..10 {
+                let (mut point, mut values) = (frame.origin.clone(), vec![0.0; frame.norms.len()]);
+                let (mut position, mut length) = (frame.rest.concat(), frame.rest_norm);
+                for level in (0..values.len()).rev() {
+                    let above = (level + 1..values.len()).map(|upper| values[upper] * frame.mu[level][upper]);
+                    let centre = -frame.shifts[level] - above.sum::<f64>();
+                    values[level] = (centre + random.fraction() * 0.4 - 0.2).round();
+                    let offset = values[level] - centre;
+                    length += offset * offset * frame.norms[level];
+                    if length > 2.0 * frame.squared_radius {
+                        break;
+                    }
+                    position
+                        .iter_mut()
+                        .zip(frame.directions[level].concat())
+                        .for_each(|(entry, step)| *entry += offset as f32 * step);
+                    point
+                        .iter_mut()
+                        .zip(&frame.vectors[level])
+                        .for_each(|(entry, step)| *entry += step * int(values[level] as i64));
+                    let centred: Vec<Int> = doubled(&point)
+                        .into_iter()
+                        .zip(&instance.rows)
+                        .map(|(value, row)| value - doubled_middle(&row.range))
+                        .collect();
+                    let (left, scale) =
+                        (prefixes[level].project(&centred, budget).unwrap().1, &exact.determinants[level]);
+                    let length_error = length - dot(&left, &left).ratio(&(scale * scale));
+                    let one_norm = f64::from(position.iter().map(|entry| entry.abs()).sum::<f32>());
+                    let norm_error = one_norm - left.iter().map(Int::magnitude).sum::<Int>().ratio(scale);
+                    assert!(length_error.abs() + norm_error.abs() < frame.margin, "{length_error} {norm_error}");
+                    assert!(length_error.abs() < frame.squared_radius - instance.rows.len() as f64);
+                    compared += 1;
+                }
+            }
+            assert!(frame.margin < 0.05, "the margin must leave something to prune");
+        }
+        assert!(compared > 300, "{compared}");
     }
 }

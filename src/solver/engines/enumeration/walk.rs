@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::frame::{Frame, LANES, Lanes};
 use crate::base::floats::nearest;
 use crate::base::int::Int;
-use crate::base::resources::budget::{Budget, Stopped};
+use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
 
 #[derive(Clone, Copy)]
@@ -90,7 +90,7 @@ impl<'a> Walk<'a> {
     }
 
     /// A solution, or `None` once the walk is over.
-    pub fn run(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+    pub fn run(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stop> {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
             // SAFETY: the processor has the one feature that the function needs.
@@ -101,12 +101,12 @@ impl<'a> Walk<'a> {
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
-    fn search_with_avx2(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+    fn search_with_avx2(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stop> {
         self.search(sharing, budget)
     }
 
     #[inline(always)]
-    fn search(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stopped> {
+    fn search(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stop> {
         let rank = self.levels.len();
         if rank == 0 {
             return Ok(self.solution());

@@ -9,7 +9,7 @@ use crate::compiler::circuit::unrolling::Unrolling;
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::Program;
 use crate::instance::{Finding, Instance};
-use solver::{Answer, Solver};
+use solver::{Satisfiability, Solver};
 
 const NAME: &str = "the SAT engine";
 
@@ -30,7 +30,7 @@ fn search_flat(encoded: &Encoded, context: Context<'_>) -> Search {
         solver.cnf.require(flat, test, &words);
     }
     match solver.solve(Lit::TRUE)? {
-        Answer::Satisfiable => replayed(encoded, &[flat.step_of(&solver.values(&words))], NAME),
+        Satisfiability::Satisfiable => replayed(encoded, &[flat.step_of(&solver.values(&words))], NAME),
         _ => Ok(Finding::Proof("the flat program's clauses are unsatisfiable".to_owned())),
     }
 }
@@ -52,16 +52,16 @@ fn unroll(encoded: &Encoded, context: Context<'_>) -> Search {
         }
         let target = unrolling.is_at_target(&mut solver.cnf);
         match solver.solve(target)? {
-            Answer::Satisfiable => {
+            Satisfiability::Satisfiable => {
                 let trace: Vec<_> = frames.iter().map(|inputs| machine.step_of(&solver.values(inputs))).collect();
                 return replayed(encoded, &trace, NAME);
             }
-            Answer::Contradictory => {
+            Satisfiability::Contradictory => {
                 return Ok(Finding::Proof(format!(
                     "the circuit unrolled to depth {depth} is unsatisfiable, and so is every deeper one"
                 )));
             }
-            Answer::AssumptionFails => {}
+            Satisfiability::AssumptionFails => {}
         }
         if let Some(verdict) = bounded_verdict(depth, machine.complete_depth, context) {
             return verdict;

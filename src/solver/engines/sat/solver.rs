@@ -4,7 +4,7 @@ use cadical_sys::{CaDiCal, Status, Terminator};
 
 use super::NAME;
 use crate::base::int::Int;
-use crate::base::resources::budget::Budget;
+use crate::base::resources::budget::{Budget, Stop};
 use crate::compiler::circuit::aig::Lit;
 use crate::compiler::circuit::cnf::Cnf;
 use crate::solver::engines::{Context, Halt, out_of_memory};
@@ -12,20 +12,29 @@ use crate::solver::engines::{Context, Halt, out_of_memory};
 /// What a gate costs in the graph and in the solver together, and a literal in the solver.
 const BYTES_PER_GATE: u64 = 300;
 const BYTES_PER_LITERAL: u64 = 30;
-const WORK_PER_CALLBACK: usize = 1000;
+/// CaDiCaL counts ticks, which are cache lines read while it propagates.
+const TICKS_PER_WORK: i64 = 2;
+/// For what ticks leave out, such as inprocessing.
+const WORK_PER_CALLBACK: usize = 100;
 
 /// CaDiCaL's binding wants a callback that borrows nothing. `Solver` outlives every call of it.
-struct Poller(*const Budget<'static>);
+struct Poller {
+    budget: *const Budget<'static>,
+    cadical: *const CaDiCal,
+    ticks: i64,
+}
 
 impl Terminator for Poller {
     fn terminated(&mut self) -> bool {
-        // SAFETY: only the solver calls this, on its own thread, and it borrows the budget.
-        let budget = unsafe { &*self.0 };
-        budget.spend(WORK_PER_CALLBACK).and_then(|()| budget.poll()).is_err()
+        // SAFETY: only `Solver::solve` leads here, on its own thread. It borrows the budget and has
+        // boxed the binding, whose handle nothing writes to while a counter is read through it.
+        let (budget, ticks) = unsafe { (&*self.budget, (*self.cadical).get_statistic_value("ticks")) };
+        let work = (ticks - std::mem::replace(&mut self.ticks, ticks)) / TICKS_PER_WORK;
+        budget.spend(work as usize + WORK_PER_CALLBACK).and_then(|()| budget.poll()).is_err()
     }
 }
 
-pub enum Answer {
+pub enum Satisfiability {
     Satisfiable,
     AssumptionFails,
     /// Even without the assumption.
@@ -35,14 +44,16 @@ pub enum Answer {
 pub struct Solver<'a> {
     pub cnf: Cnf,
     context: Context<'a>,
-    cadical: CaDiCal,
+    cadical: Box<CaDiCal>,
     literal_count: u64,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(context: Context<'a>) -> Solver<'a> {
-        let mut cadical = CaDiCal::new();
-        cadical.connect_terminator(Poller(std::ptr::from_ref(context.budget).cast()));
+        let mut cadical = Box::new(CaDiCal::new());
+        let poller =
+            Poller { budget: std::ptr::from_ref(context.budget).cast(), cadical: &raw const *cadical, ticks: 0 };
+        cadical.connect_terminator(poller);
         Solver { cnf: Cnf::new(), context, cadical, literal_count: 0 }
     }
 
@@ -61,7 +72,7 @@ impl<'a> Solver<'a> {
         Ok(self.context.budget.spend(gates / 4 + 1)?)
     }
 
-    pub fn solve(&mut self, assumption: Lit) -> Result<Answer, Halt> {
+    pub fn solve(&mut self, assumption: Lit) -> Result<Satisfiability, Halt> {
         let assumption = (assumption != Lit::TRUE).then(|| self.cnf.literal(assumption));
         self.make_room(0)?;
         if self.cadical.vars() < self.cnf.variable_count {
@@ -69,12 +80,14 @@ impl<'a> Solver<'a> {
         }
         assumption.into_iter().for_each(|literal| self.cadical.assume(literal));
         match self.cadical.solve() {
-            Status::UNKNOWN => Err(Halt::Stopped),
-            Status::SATISFIABLE => Ok(Answer::Satisfiable),
-            Status::UNSATISFIABLE if assumption.is_some_and(|literal| self.cadical.failed(literal)) => {
-                Ok(Answer::AssumptionFails)
+            Status::UNKNOWN => {
+                Err(self.context.budget.poll().err().unwrap_or(Stop::Internal("CaDiCaL gave no answer")).into())
             }
-            Status::UNSATISFIABLE => Ok(Answer::Contradictory),
+            Status::SATISFIABLE => Ok(Satisfiability::Satisfiable),
+            Status::UNSATISFIABLE if assumption.is_some_and(|literal| self.cadical.failed(literal)) => {
+                Ok(Satisfiability::AssumptionFails)
+            }
+            Status::UNSATISFIABLE => Ok(Satisfiability::Contradictory),
         }
     }
 

@@ -1,0 +1,96 @@
+//! Every limit on work and every share of the cores, each with its reason. No verdict rests on one.
+
+/// Work is counted, so that results do not depend on the clock. A unit takes about this long.
+pub const NANOS_PER_WORK: u64 = 30;
+const MILLISECOND: u64 = 1_000_000 / NANOS_PER_WORK;
+
+/// Limits for presolve. A pass that needs more is skipped.
+pub mod presolve {
+    use super::MILLISECOND;
+
+    /// Visits to nonzeros, plus `VISITS_PER_NONZERO` for each: propagation can creep on for ever.
+    pub const PROPAGATION_VISITS: usize = 8_000_000;
+    pub const VISITS_PER_NONZERO: usize = 40;
+    /// Enough for a small model; a large one is better left to the engines.
+    pub const RELAXATION: u64 = 30 * MILLISECOND;
+    /// Enough for some thousand dense equations.
+    pub const PARITY: u64 = 60 * MILLISECOND;
+    /// Enough to reduce a basis of 160 dimensions.
+    pub const LATTICE: u64 = 450 * MILLISECOND;
+    /// A checker gains more from bounds than from any other pass.
+    pub const LP_BOUNDS: u64 = 900 * MILLISECOND;
+    /// For closing open sides and for diving, which are gambles.
+    pub const LP_GAMBLE: u64 = LP_BOUNDS / 4;
+    /// Each probe repeats all LP bounds, and few pay.
+    pub const SHAVING: u64 = 90 * MILLISECOND;
+    /// For all blocks of a program together.
+    pub const PROGRAM: u64 = 3600 * MILLISECOND;
+    /// A better reason must not cost more than the verdict did.
+    pub const EXPLANATION: u64 = 30 * MILLISECOND;
+}
+
+/// How blocks share the time.
+pub mod blocks {
+    use super::MILLISECOND;
+
+    /// For a try without threads, which costs less than starting a race.
+    pub const FIRST_TRY: u64 = MILLISECOND;
+    /// For each block in the first round of races.
+    pub const FIRST_ROUND: u64 = 100 * MILLISECOND;
+    /// Each round starts afresh, so a steep growth wastes least.
+    pub const GROWTH: u64 = 4;
+    /// Shorter rounds would only start and kill the checkers.
+    pub const CHECKERS_FROM: u64 = 4000 * MILLISECOND;
+}
+
+/// The race on one block.
+pub mod race {
+    use super::MILLISECOND;
+
+    /// Without a timeout, what engines that cannot refute still get once all others have given up.
+    pub const LAST_HOPE: u64 = 3000 * MILLISECOND;
+
+    /// An engine's part of the cores, and the seconds that the others may run before it starts.
+    #[derive(Clone, Copy)]
+    pub struct Share {
+        pub weight: f64,
+        pub delay: f64,
+    }
+
+    const fn at_once(weight: f64) -> Share {
+        Share { weight, delay: 0.0 }
+    }
+
+    /// After the engines that usually win have had a first turn.
+    const fn soon(weight: f64) -> Share {
+        Share { weight, delay: 0.01 }
+    }
+
+    /// SAT and branching on the block as it is, where no lattice form competes.
+    pub const DIRECT: Share = at_once(4.0);
+    /// The same beside a lattice form, which nearly always wins.
+    pub const DIRECT_BESIDE_LATTICE: Share = at_once(1.0);
+    /// Local search wins early or never.
+    pub const LOCAL: Share = at_once(2.0);
+    pub const LOCAL_BESIDE_LATTICE: Share = at_once(0.5);
+    /// A small automaton is soon exhausted.
+    pub const AUTOMATON: Share = at_once(1.0);
+    /// The user has asked for the unary program.
+    pub const AUTOMATON_ON_REQUEST: Share = at_once(8.0);
+    /// A ball fits a box of small ranges well, so enumeration leads there...
+    pub const ENUMERATION_IN_BOX: Share = at_once(16.0);
+    pub const HUNTING_IN_BOX: Share = soon(16.0);
+    pub const BRANCHING_IN_BOX: Share = at_once(2.0);
+    /// ...and a thin simplex badly, so branching leads there.
+    pub const ENUMERATION_IN_SIMPLEX: Share = at_once(2.0);
+    pub const HUNTING_IN_SIMPLEX: Share = soon(2.0);
+    pub const BRANCHING_IN_SIMPLEX: Share = at_once(8.0);
+    /// A second lattice form, in the norm of the ranges that linear programming finds.
+    pub const CLOSED_LATTICE: Share = soon(4.0);
+    /// A lattice form that should pay, and that presolve has only found too dear to wait for.
+    pub const DEAR_LATTICE: Share = soon(8.0);
+    /// A lattice form that is not expected to pay.
+    pub const UNLIKELY_LATTICE: Share = soon(0.5);
+    /// Installed checkers rarely beat the embedded engines.
+    pub const CHECKER: Share = Share { weight: 0.25, delay: 1.0 };
+}

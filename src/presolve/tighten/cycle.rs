@@ -1,0 +1,90 @@
+//! Rows that push each other's bounds in a circle, perhaps for ever.
+//!
+//! Their sum, with the columns along the circle cancelled, says at once where that ends. It is a
+//! sum of valid inequalities with positive factors, so a wrong guess at the circle does no harm.
+
+use super::{Bound, Cause, Tightener};
+use crate::base::int::{Int, IntExt, gcd_of};
+use crate::base::linear::{Term, combine};
+use crate::base::range::Side;
+use crate::base::resources::budget::Budget;
+use crate::base::text::some_of;
+use crate::presolve::{Pass, infeasible, open};
+
+const MAX_TERMS: usize = 1000;
+const MAX_BITS: usize = 4096;
+
+/// `terms <= end`.
+struct Inequality {
+    terms: Vec<Term>,
+    end: Int,
+}
+
+impl Inequality {
+    /// The sum in which `column` cancels, divided by its gcd; `None` if it cannot cancel.
+    fn cancelling(&self, other: &Inequality, column: usize) -> Option<Inequality> {
+        let factor_in = |terms: &[Term]| terms.iter().find(|term| term.0 == column).map(|term| term.1.clone());
+        let (own, others) = (factor_in(&self.terms)?, factor_in(&other.terms)?);
+        if own.negative() == others.negative() {
+            return None;
+        }
+        let (mut terms, mut end) = (Vec::new(), Int::ZERO);
+        for (part, multiplier) in [(self, others.magnitude()), (other, own.magnitude())] {
+            terms.extend(part.terms.iter().map(|(column, factor)| (*column, factor * &multiplier)));
+            end += &part.end * &multiplier;
+        }
+        let mut terms = combine(terms);
+        let divisor = gcd_of(terms.iter().map(|term| &term.1)).max(Int::ONE);
+        terms.iter_mut().for_each(|term| term.1 /= &divisor);
+        Some(Inequality { terms, end: end.floor_div(&divisor) })
+    }
+}
+
+impl Tightener {
+    /// The causes around the circle that a creeping bound's causes lead into, if they do.
+    fn cycle_behind(&mut self, mut bound: Bound) -> Option<Vec<Cause>> {
+        let mut path: Vec<(Bound, Cause)> = Vec::new();
+        while !std::mem::replace(&mut self.history(bound).is_searched_for_cycles, true) {
+            let cause = self.history(bound).cause?;
+            path.push((bound, cause));
+            bound = cause.trigger;
+        }
+        let start = path.iter().position(|entry| entry.0 == bound)?;
+        Some(path[start..].iter().map(|entry| entry.1).collect())
+    }
+
+    /// The side of the row that reads the trigger.
+    fn inequality(&self, cause: Cause) -> Option<Inequality> {
+        let row = &self.rows[cause.row];
+        let (_, factor) = row.terms.iter().find(|term| term.0 == cause.trigger.column)?;
+        let side = cause.trigger.side.opposite().through(factor);
+        let terms = row.terms.iter().map(|(column, factor)| (*column, factor * side.sign())).collect();
+        Some(Inequality { terms, end: row.range.end(side)? * side.sign() })
+    }
+
+    fn sum_around(&self, cycle: &[Cause]) -> Option<Inequality> {
+        let mut sum = self.inequality(cycle[0])?;
+        for pair in cycle.windows(2) {
+            sum = sum.cancelling(&self.inequality(pair[1])?, pair[0].trigger.column)?;
+            if sum.terms.len() > MAX_TERMS || sum.terms.iter().any(|term| term.1.bits() > MAX_BITS) {
+                return None;
+            }
+        }
+        Some(sum)
+    }
+
+    pub(super) fn close_cycle_behind(&mut self, creeping: Bound, budget: &Budget<'_>) -> Pass<()> {
+        let Some(cycle) = self.cycle_behind(creeping) else { return open(()) };
+        budget.spend(cycle.iter().map(|cause| 8 * self.rows[cause.row].terms.len()).sum())?;
+        let Some(sum) = self.sum_around(&cycle) else { return open(()) };
+        let Some(implied) = self.implied_bounds(&sum.terms, Side::Upper, &sum.end) else {
+            let names = some_of(cycle.iter().rev().map(|cause| &*self.rows[cause.row].name));
+            return infeasible(format!("the rows {names} form a cycle that pushes their variables without end"));
+        };
+        for (bound, value) in implied {
+            self.move_bound(bound, value, None);
+            self.pending.wake_rows_of(bound.column);
+        }
+        open(())
+    }
+}

@@ -1,0 +1,60 @@
+//! Numbers rows and columns as a depth-first walk from row to row meets them.
+//!
+//! A chain is then in order, however it was written: a few sweeps cover it, and they stay in the cache.
+
+use crate::instance::{Instance, Row};
+
+/// The new number of each row and of each column.
+pub struct Order {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+}
+
+const UNSEEN: usize = usize::MAX;
+
+impl Order {
+    pub fn of(instance: &Instance) -> Order {
+        let rows_of = instance.rows_by_column();
+        let mut order = Order { rows: vec![UNSEEN; instance.rows.len()], columns: vec![UNSEEN; rows_of.len()] };
+        let (mut rows_seen, mut columns_seen) = (0.., 0..);
+        let mut stack: Vec<usize> = (0..instance.rows.len()).rev().collect();
+        while let Some(row) = stack.pop() {
+            if order.rows[row] != UNSEEN {
+                continue;
+            }
+            order.rows[row] = rows_seen.next().expect("the range has no end");
+            for &(column, _) in &instance.rows[row].terms {
+                if order.columns[column] == UNSEEN {
+                    order.columns[column] = columns_seen.next().expect("the range has no end");
+                    stack.extend(rows_of[column].iter().rev());
+                }
+            }
+        }
+        for (number, unused) in order.columns.iter_mut().filter(|number| **number == UNSEEN).zip(columns_seen) {
+            *number = unused;
+        }
+        order
+    }
+
+    pub fn inverse(&self) -> Order {
+        let invert = |numbers: &[usize]| moved((0..numbers.len()).collect(), numbers);
+        Order { rows: invert(&self.rows), columns: invert(&self.columns) }
+    }
+
+    /// Each row's terms stay in their places, so they are sorted again only after the inverse.
+    pub fn apply(&self, instance: Instance) -> Instance {
+        let renumber = |row: &Row| {
+            let terms = row.terms.iter().map(|(column, factor)| (self.columns[*column], factor.clone())).collect();
+            Row { name: row.name.clone(), terms, range: row.range.clone() }
+        };
+        let rows = moved(instance.rows, &self.rows).iter().map(renumber).collect();
+        Instance { columns: moved(instance.columns, &self.columns), rows }
+    }
+}
+
+/// Puts each item at its number.
+fn moved<T>(items: Vec<T>, numbers: &[usize]) -> Vec<T> {
+    let mut places: Vec<Option<T>> = numbers.iter().map(|_| None).collect();
+    items.into_iter().zip(numbers).for_each(|(item, &number)| places[number] = Some(item));
+    places.into_iter().map(|item| item.expect("the numbers are a permutation")).collect()
+}
