@@ -1,6 +1,7 @@
 //! `check` and `replay`.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -8,6 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::common::{self, Answer, Exit, Reading, misuse, print, solution_json, tell};
 use super::status::StatusLine;
+use super::supervisor::{self, Ending, Line};
 use super::translate::Which;
 use crate::base::error::{Error, Result};
 use crate::base::output::{spare_inputs, write_to};
@@ -20,7 +22,7 @@ use crate::compiler::program::witness;
 use crate::model::Model;
 use crate::model::read::Source;
 use crate::model::write::write_solution;
-use crate::solver::check::{CheckOptions, Engine, Report, Verdict, check_within};
+use crate::solver::check::{CheckOptions, Engine, Report, Verdict, check_within, timeout_reason};
 
 #[derive(Args)]
 pub struct Check {
@@ -46,7 +48,7 @@ pub struct Check {
     /// Cores to use [default: all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
-    /// Cap the memory of each checker and embedded engine [default: 2G for embedded ones]
+    /// The memory beyond the model's own size; each checker gets as much again [default: about 6G]
     #[arg(long, value_name = "MB", value_parser = common::memory)]
     memory: Option<u64>,
     /// Print one line of JSON for each file
@@ -61,6 +63,9 @@ pub struct Check {
     /// Write the solution in MIPLIB's .sol format
     #[arg(long, value_name = "FILE")]
     solution_out: Option<PathBuf>,
+    /// After a restart: the number of files that are done, and their exit code
+    #[arg(long, hide = true, value_delimiter = ',')]
+    resume: Vec<usize>,
     #[command(flatten)]
     reading: Reading,
 }
@@ -69,6 +74,8 @@ struct Checked {
     notes: Vec<String>,
     report: Result<Report>,
     seconds: f64,
+    /// Its thread has not stopped in time, and may hold on to memory.
+    is_left_behind: bool,
 }
 
 impl Check {
@@ -86,18 +93,28 @@ impl Check {
             memory: self.memory,
             ..CheckOptions::default()
         };
-        let workers = options.cores().min(self.files.len());
+        // The memory is that of the whole process, so under a limit the files take turns.
+        let workers = if self.memory.is_some() { 1 } else { options.cores().min(self.files.len()) };
         let options = CheckOptions { threads: Some(options.cores() / workers), ..options };
         let status = StatusLine::start();
-        let mut worst = Exit::Done;
+        let (mut done, mut worst) = match self.resume[..] {
+            [done, code] => (done.min(self.files.len()), Exit::with_code(code)),
+            _ => (0, Exit::Done),
+        };
         let finished = for_each_in_order(
-            &self.files,
+            &self.files[done..],
             workers,
             |file| self.check(file, &options, &status),
             |file, checked| {
+                let needs_restart = checked.is_left_behind && self.memory.is_some();
                 status.paused(|| {
                     worst = worst.max(self.exit_for(file, &checked));
-                    self.show(file, checked)
+                    self.show(file, checked)?;
+                    done += 1;
+                    match needs_restart && done < self.files.len() {
+                        true => Err(supervisor::restart_with("--resume", &format!("{done},{}", worst.code()))),
+                        false => Ok(()),
+                    }
                 })
             },
         );
@@ -109,17 +126,40 @@ impl Check {
     }
 
     fn check(&self, file: &Path, options: &CheckOptions, status: &StatusLine) -> Checked {
-        let (started, budget) = (Instant::now(), Budget::lasting(self.timeout));
+        let started = Instant::now();
+        let deadline = self.timeout.and_then(|timeout| started.checked_add(timeout));
         let watch = status.watch(file);
         let name = file.file_name().filter(|name| *name != "-").unwrap_or("stdin".as_ref());
         let options = CheckOptions { keep: self.keep.as_ref().map(|folder| folder.join(name)), ..options.clone() };
-        let mut notes = Vec::new();
-        let report = Model::read(file, &self.reading.options()).and_then(|mut model| {
-            notes = std::mem::take(&mut model.notes);
-            check_within(&model, &options, &budget, &watch.progress)
-                .map_err(|cause| Error::about(file.display(), cause))
+        let notes = Arc::new(OnceLock::new());
+        let work = {
+            let (file, reading, options) = (file.to_owned(), self.reading.options(), options.clone());
+            let (watch, notes) = (Arc::clone(&watch), Arc::clone(&notes));
+            move |line: Line<Result<Report>>| match Model::read(&file, &reading) {
+                Err(error) => line.finish(Err(error)),
+                Ok(mut model) => {
+                    notes.get_or_init(|| std::mem::take(&mut model.notes));
+                    line.model_is_read();
+                    let report = check_within(&model, &options, &Budget::until(deadline), &watch.progress);
+                    line.finish(report.map_err(|cause| Error::about(file.display(), cause)));
+                }
+            }
+        };
+        let ending = supervisor::supervise(deadline, self.memory, work);
+        let is_left_behind = matches!(ending, Ok(Ending::Timeout | Ending::OutOfMemory));
+        let report = ending.and_then(|ending| match ending {
+            Ending::Done(report) => report,
+            Ending::Timeout if notes.get().is_none() => {
+                Ok(Report::unknown("timeout while the file was read; try a longer --timeout".to_owned()))
+            }
+            Ending::Timeout => Ok(Report::unknown(timeout_reason(&options, &watch.progress))),
+            Ending::OutOfMemory => {
+                let megabytes = self.memory.unwrap_or(0) >> 20;
+                Ok(Report::unknown(format!("the memory limit of {megabytes} MB was reached; raise --memory")))
+            }
         });
-        Checked { notes, report, seconds: started.elapsed().as_secs_f64() }
+        let notes = notes.get().cloned().unwrap_or_default();
+        Checked { notes, report, seconds: started.elapsed().as_secs_f64(), is_left_behind }
     }
 
     /// Also says on standard error what is amiss.
@@ -213,7 +253,7 @@ impl Replay {
         let model = self.reading.read(&self.file)?;
         let source = Source::open(&self.witness)?;
         let options = self.which.options(witness::is_from_sat_solver(&source.text));
-        let Prepared { reduction, .. } = prepare(&model, options.presolve, &Budget::unlimited());
+        let Prepared { reduction, .. } = prepare(&model, options.presolve, &Budget::unlimited())?;
         let encoded = Encoded::new(reduction.instance.clone(), options.encoding);
         let trace = source.locate(witness::read(&source.text, &encoded.program))?;
         // A witness of version 1 may go on past today's target, and must still give the same solution.

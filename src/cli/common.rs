@@ -23,6 +23,12 @@ pub enum Exit {
 }
 
 impl Exit {
+    pub fn with_code(code: usize) -> Exit {
+        let known =
+            [Exit::Done, Exit::Unknown, Exit::Unexpected].into_iter().find(|exit| usize::from(exit.code()) == code);
+        known.unwrap_or(Exit::Error)
+    }
+
     pub fn code(self) -> u8 {
         match self {
             Exit::Done => 0,

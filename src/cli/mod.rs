@@ -7,6 +7,7 @@ mod doctor;
 mod info;
 mod manual;
 mod status;
+mod supervisor;
 mod theory;
 mod translate;
 
@@ -88,7 +89,8 @@ pub fn main() -> ExitCode {
         tell(&format!("error: {error}"));
         Exit::Error
     });
-    exit.code().into()
+    // Work that was left behind may still have a checker running.
+    cleanup::before_the_end(|| std::process::exit(exit.code().into()))
 }
 
 fn run(command: Command) -> Result<Exit> {

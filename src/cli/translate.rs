@@ -45,7 +45,7 @@ pub struct Emit {
 impl Emit {
     pub fn run(self) -> Result<Exit> {
         let model = self.files.read()?;
-        let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited());
+        let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited())?;
         if compiled.settled.is_some() {
             tell("note: presolve has settled this model, so the program is trivial");
         }

@@ -131,3 +131,24 @@ fn each_limit_is_a_refusal_within_little_memory() {
         sandbox.sh(&format!("ulimit -v 700000 -t 60; ilp2bp check {file}")).complains(1, "limit");
     }
 }
+
+#[test]
+fn the_timeout_holds_while_input_never_ends_and_the_next_file_is_checked() {
+    let run = Sandbox::new()
+        .sh("mkfifo stuck; ilp2bp check stuck fixtures/cases/coins_29.lp --timeout 1 --threads 1 --json")
+        .exits(3);
+    let [first, second] = &run.json_lines()[..] else { panic!("{run:?}") };
+    assert!(first["reason"].as_str().unwrap().starts_with("timeout while the file was read"));
+    assert_eq!(second["verdict"], "infeasible");
+}
+
+#[test]
+fn work_that_outgrows_the_memory_is_left_behind_and_the_other_files_go_on() {
+    let sandbox = Sandbox::new();
+    sandbox.write("long.txt", (0..60_000).map(|n| format!("x{} - x{n} >= 1\n", n + 1)).collect::<String>());
+    let run = sandbox.sh("ilp2bp check --memory 1 --json -- long.txt missing long.txt long.txt").exits(1);
+    let reasons: Vec<String> =
+        run.json_lines().iter().map(|line| line["reason"].as_str().unwrap().to_owned()).collect();
+    assert_eq!(reasons.len(), 4);
+    assert_eq!(reasons.iter().filter(|reason| reason.contains("memory limit of 1 MB")).count(), 3, "{reasons:?}");
+}

@@ -69,6 +69,13 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// Removes all leftovers, and lets no thread make another while `end` ends the process.
+pub fn before_the_end<T>(end: impl FnOnce() -> T) -> T {
+    let registered = leftovers();
+    registered.iter().rev().for_each(Leftover::remove);
+    end()
+}
+
 /// A temporary folder inside `parent`.
 pub fn scratch_folder(parent: &Path) -> io::Result<(PathBuf, Guard)> {
     Guard::create(|| {
@@ -87,9 +94,7 @@ pub fn on_signals() -> io::Result<()> {
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     std::thread::Builder::new().stack_size(1 << 18).spawn(move || {
         if let Some(signal) = signals.forever().next() {
-            let registered = leftovers();
-            registered.iter().rev().for_each(Leftover::remove);
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
+            let _ = before_the_end(|| signal_hook::low_level::emulate_default_handler(signal));
         }
     })?;
     Ok(())
