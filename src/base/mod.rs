@@ -7,6 +7,8 @@ pub mod linear;
 pub mod output;
 pub mod random;
 pub mod range;
+pub mod rational;
 pub mod resources;
+pub mod sets;
 pub mod sexpr;
 pub mod text;

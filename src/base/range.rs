@@ -132,6 +132,13 @@ impl Range {
         }
     }
 
+    /// The range without its last member on this side.
+    pub fn without_end(&self, side: Side) -> Range {
+        let mut range = self.clone();
+        *range.end_mut(side) = self.end(side).map(|end| end - side.sign());
+        range
+    }
+
     pub fn minus(&self, offset: &Int) -> Range {
         Range {
             lower: self.lower.as_ref().map(|lower| lower - offset),

@@ -164,7 +164,11 @@ impl Check {
 
     /// Also says on standard error what is amiss.
     fn exit_for(&self, file: &Path, checked: &Checked) -> Exit {
-        checked.notes.iter().for_each(|note| tell(note));
+        checked
+            .notes
+            .iter()
+            .chain(checked.report.iter().flat_map(|report| &report.warning))
+            .for_each(|note| tell(note));
         match (checked.report.as_ref().map(Report::verdict), self.expect) {
             (Err(error), _) => {
                 tell(&format!("error: {error}"));
@@ -202,8 +206,7 @@ impl Check {
 fn json_line(file: &Path, report: &Result<Report>, seconds: f64) -> String {
     let failed = report.as_ref().err().map(|error| Report::unknown(error.to_string()));
     let shown = failed.as_ref().or(report.as_ref().ok()).expect("one of the two is there");
-    let solution = (shown.verdict == Verdict::Feasible)
-        .then(|| solution_json(shown.names.iter().map(|name| &**name), &shown.point));
+    let solution = (shown.verdict == Verdict::Feasible).then(|| solution_json(shown.solution()));
     let mut line = serde_json::json!({
         "file": file.to_string_lossy(),
         "verdict": shown.verdict.to_string(),

@@ -7,7 +7,6 @@ use std::time::Duration;
 use clap::Args;
 
 use crate::base::error::Result;
-use crate::base::int::Int;
 use crate::base::output::{spare_inputs, write_to};
 use crate::model::Model;
 use crate::model::read::{InputFormat, ReadOptions};
@@ -68,14 +67,17 @@ pub struct Reading {
     /// The input's format [default: by extension, then by content]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     input_format: Option<InputFormat>,
-    /// Read continuous variables as integers
+    /// Read continuous variables as integers; that changes the model
     #[arg(long)]
     all_integer: bool,
+    /// Take every digit as written, where 0.10000000000000001 would be read as 0.1
+    #[arg(long)]
+    exact_decimals: bool,
 }
 
 impl Reading {
     pub fn options(&self) -> ReadOptions {
-        ReadOptions { format: self.input_format, all_integer: self.all_integer }
+        ReadOptions { format: self.input_format, all_integer: self.all_integer, exact_decimals: self.exact_decimals }
     }
 
     /// Reads a model and passes on the reader's notes.
@@ -112,8 +114,8 @@ impl Files {
 }
 
 /// A solution as a JSON object, with its values as decimal strings.
-pub fn solution_json<'a>(names: impl Iterator<Item = &'a str>, point: &[Int]) -> serde_json::Value {
-    names.zip(point).map(|(name, value)| (name, value.to_string())).collect()
+pub fn solution_json(values: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> serde_json::Value {
+    values.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value)).collect()
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {

@@ -109,8 +109,8 @@ impl ShowAutomaton {
         let solutions = self.solutions.map(|wanted| automaton.solutions(wanted)).transpose()?;
         let line = |point: &Vec<Int>| {
             model
-                .variable_names()
-                .zip(point)
+                .values_at(point)
+                .iter()
                 .map(|(name, value)| format!("{} = {value}", printable(name)))
                 .collect::<Vec<_>>()
                 .join(", ")
@@ -125,7 +125,7 @@ impl ShowAutomaton {
             solutions.iter().flatten().for_each(|point| tell(&line(point)));
         }
         let solutions: Option<Vec<_>> =
-            solutions.map(|points| points.iter().map(|point| solution_json(model.variable_names(), point)).collect());
+            solutions.map(|points| points.iter().map(|point| solution_json(model.values_at(point))).collect());
         self.files.write_text(&automaton::render(
             &automaton,
             format,

@@ -2,6 +2,7 @@
 
 use super::{Affine, Instance, Lift, Reduction};
 use crate::base::linear::Term;
+use crate::base::sets::DisjointSets;
 
 pub struct Block {
     pub instance: Instance,
@@ -12,19 +13,11 @@ pub struct Block {
 /// The blocks, smallest first.
 pub fn split(instance: Instance) -> Vec<Block> {
     let count = instance.columns.len();
-    let mut parent: Vec<usize> = (0..count).collect();
-    let root_of = |parent: &mut Vec<usize>, mut column: usize| {
-        while parent[column] != column {
-            parent[column] = parent[parent[column]];
-            column = parent[column];
-        }
-        column
-    };
+    let mut connected = DisjointSets::new(count);
     for pair in instance.rows.iter().flat_map(|row| row.terms.windows(2)) {
-        let (first, second) = (root_of(&mut parent, pair[0].0), root_of(&mut parent, pair[1].0));
-        parent[second] = first;
+        connected.join(pair[0].0, pair[1].0);
     }
-    let roots: Vec<usize> = (0..count).map(|column| root_of(&mut parent, column)).collect();
+    let roots: Vec<usize> = (0..count).map(|column| connected.root(column)).collect();
     let mut sizes = vec![0usize; count];
     roots.iter().for_each(|&root| sizes[root] += 1);
     let mut ranked: Vec<usize> = (0..count).filter(|&root| sizes[root] > 0).collect();

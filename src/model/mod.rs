@@ -1,5 +1,7 @@
 //! The model as the user wrote it, with its readers and its writers.
 
+pub mod grid;
+pub mod objective;
 pub mod read;
 pub mod write;
 
@@ -17,7 +19,7 @@ use crate::base::text::{Name, quoted};
 /// Linear constraints over named integer variables.
 ///
 /// Build one as below, or get one from [`Model::read`] or [`Model::parse`], which take numbers
-/// of any size.
+/// of any size, and put continuous variables on an exact grid where they can.
 ///
 /// ```
 /// let mut model = ilp2bp::Model::new();
@@ -31,17 +33,21 @@ use crate::base::text::{Name, quoted};
 pub struct Model {
     pub(crate) variables: IndexMap<Name, Range, FxBuildHasher>,
     pub(crate) constraints: Vec<Constraint>,
+    pub(crate) grid: grid::Grid,
+    pub(crate) goal: objective::Goal,
     pub(crate) notes: Vec<String>,
+    /// What to say with an `infeasible`, if a fraction in the model looks rounded.
+    pub(crate) rounding_warning: Option<String>,
 }
 
-/// A row, multiplied by the power of ten that makes all its numbers whole.
+/// A row, multiplied through so that all its numbers are whole.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Constraint {
     pub name: Name,
     pub terms: Vec<Term>,
     pub range: Range,
-    /// The exponent of that power of ten.
-    pub decimals: usize,
+    /// What it was multiplied by.
+    pub scale: Int,
 }
 
 impl Model {
@@ -65,9 +71,13 @@ impl Model {
     /// Requires the sum of `terms`, each a coefficient and a variable's name, to lie in `range`.
     ///
     /// # Errors
-    /// If a term names a variable that was not added.
+    /// If a term names a variable that was not added, or a continuous one of a model that was read.
     pub fn add_constraint(&mut self, name: &str, terms: &[(i128, &str)], range: impl RangeBounds<i128>) -> Result<()> {
         let resolve = |&(factor, variable): &(i128, &str)| match self.variables.get_index_of(variable) {
+            Some(index) if self.grid.is_continuous(index) => Err(Error::new(format!(
+                "{} is continuous, and its grid fits only the rows that were read",
+                quoted(variable)
+            ))),
             Some(index) => Ok((index, int(factor))),
             None => Err(Error::new(format!("there is no variable {}", quoted(variable)))),
         };
@@ -101,7 +111,7 @@ impl Model {
     pub(crate) fn push_row(&mut self, name: Option<&str>, terms: Vec<Term>, range: Range) -> &mut Constraint {
         let index = self.constraints.len();
         let name = name.map_or_else(|| format!("c{}", index + 1).into(), Name::from);
-        self.constraints.push(Constraint { name, terms: linear::combine(terms), range, decimals: 0 });
+        self.constraints.push(Constraint { name, terms: linear::combine(terms), range, scale: Int::ONE });
         &mut self.constraints[index]
     }
 
@@ -111,6 +121,15 @@ impl Model {
 
     pub(crate) fn nonzeros(&self) -> usize {
         self.constraints.iter().map(|row| row.terms.len()).sum()
+    }
+
+    /// Each variable's name and value, in the user's units.
+    pub(crate) fn values_at(&self, point: &[Int]) -> Vec<(Name, String)> {
+        point
+            .iter()
+            .enumerate()
+            .map(|(variable, steps)| (self.name_of(variable).clone(), self.grid.show(variable, steps)))
+            .collect()
     }
 
     /// Checks a point in exact arithmetic. Every `feasible` passes through here.
@@ -125,7 +144,7 @@ impl Model {
         }
         match self.constraints.iter().find(|row| !row.range.contains(&linear::evaluate(&row.terms, point))) {
             Some(row) => Err(format!("it breaks the row {}", quoted(&row.name))),
-            None => Ok(()),
+            None => self.verify_as_written(point),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Puts certificates of infeasibility into words.
 
-use crate::base::int::{Int, gcd_of, power_of_ten};
+use crate::base::int::{Int, gcd_of};
 use crate::base::linear::{Term, activity, negated, show};
 use crate::base::range::Side;
 use crate::base::resources::budget::Budget;
@@ -55,7 +55,7 @@ pub fn farkas(instance: &Instance, identity: &Identity, scale_of: impl Fn(usize)
 /// Looks for a short argument on the model as written, once presolve has refuted it.
 pub fn in_model_terms(model: &Model, budget: &Budget<'_>) -> Option<String> {
     let instance = Instance::of(model);
-    let scale_of = |row: usize| power_of_ten(model.constraints[row].decimals);
+    let scale_of = |row: usize| model.constraints[row].scale.clone();
     if let Some(row) = instance.rows.iter().find(|row| row.range.is_empty()) {
         return Some(format!("the sides of {} leave no value", quoted(&row.name)));
     }

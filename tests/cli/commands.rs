@@ -110,11 +110,31 @@ fn every_format_gives_its_solution_by_name_and_on_standard_input() {
 }
 
 #[test]
-fn continuous_variables_need_all_integer() {
+fn continuous_variables_come_back_in_the_users_units() {
     let sandbox = Sandbox::new();
-    sandbox.write("half.lp", "Minimize\nSubject To\n 2 x = 1\nEnd\n");
-    sandbox.sh("ilp2bp check half.lp").complains(1, "half.lp:3:4: the variable `x` is continuous; pass --all-integer");
-    sandbox.ok("ilp2bp check half.lp --all-integer --expect infeasible");
+    sandbox.write("half.lp", "Minimize\nSubject To\n 2 x = 1\n 3 y - x = 0\nEnd\n");
+    let run = sandbox
+        .sh("ilp2bp check half.lp --json --solution-out s")
+        .complains(0, "2 continuous variables put on an exact grid");
+    assert_eq!(run.json()["solution"], json!({"x": "0.5", "y": "1/6"}));
+    sandbox.ok("ilp2bp check half.lp --all-integer --expect infeasible && ilp2bp graph half.lp --solution s");
+    assert!(sandbox.ok("ilp2bp emit half.lp --format c").contains("6 y = y.times6"));
+    assert!(sandbox.ok("ilp2bp convert half.lp --to lp").contains("y = y.times6 / 6"));
+    assert_eq!(sandbox.ok("ilp2bp automaton half.lp --solutions 1"), "x = 0.5, y = 1/6\n");
+}
+
+#[test]
+fn an_infeasible_that_may_be_due_to_rounding_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .sh("echo '0.333333333333 x = 1' | ilp2bp check -")
+        .complains(0, "warning: <stdin>:1: the verdict is for the digits");
+    assert_eq!(sandbox.sh("echo '0.333333333333 x <= 1' | ilp2bp check -").exits(0).stderr, "");
+}
+
+#[test]
+fn what_modelling_tools_write_is_read() {
+    assert_eq!(Sandbox::new().decide_folder("fixtures/written", "--engine builtin"), (19, 19));
 }
 
 #[test]

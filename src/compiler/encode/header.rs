@@ -87,13 +87,20 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
         [(column, factor)] => factor.is_one() && affine.constant.is_zero() && *system.columns[*column].name == *name,
         _ => false,
     };
-    let mut changed =
-        model.variable_names().zip(&encoded.lift.0).filter(|(name, affine)| !is_unchanged(name, affine)).peekable();
+    let mut changed = model
+        .variable_names()
+        .zip(&encoded.lift.0)
+        .enumerate()
+        .filter(|(_, (name, affine))| !is_unchanged(name, affine))
+        .peekable();
     if changed.peek().is_some() {
         header.paragraph(["The way back to the model's variables:"]);
     }
-    for (name, affine) in changed {
-        let (name, terms, constant) = (comment(name), show(&affine.terms, |column| &names[column]), &affine.constant);
+    for (variable, (name, affine)) in changed {
+        let denominator = model.grid.denominator(variable);
+        let name =
+            if denominator.is_one() { comment(name).to_string() } else { format!("{denominator} {}", comment(name)) };
+        let (terms, constant) = (show(&affine.terms, |column| &names[column]), &affine.constant);
         let sign = if constant.negative() { '-' } else { '+' };
         match (affine.terms.is_empty(), constant.is_zero()) {
             (true, _) => header.entry(format_args!("{name} = {constant}")),

@@ -5,6 +5,7 @@ use std::ops::Neg;
 use super::limits::{MAX_DIGITS, MAX_EXPONENT};
 use crate::base::error::{Parsed, fault};
 use crate::base::int::{Int, IntExt, int, power_of_ten};
+use crate::base::rational::{Rational, fraction};
 use crate::base::text::quoted;
 
 /// `mantissa * 10^exponent`.
@@ -54,6 +55,31 @@ impl Decimal {
         }
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.places() == 0 || self.floor() == self.ceil()
+    }
+
+    /// The digits from the first that is not 0 to the last.
+    pub fn significant_digits(&self) -> usize {
+        self.mantissa.magnitude().to_string().trim_end_matches('0').len()
+    }
+
+    /// A fraction of 12 digits or more was probably meant to go on.
+    pub fn looks_rounded(&self) -> bool {
+        self.places() > 0 && self.mantissa.bits() > 36 && self.significant_digits() >= 12 && !self.is_whole()
+    }
+
+    /// The number of at most 15 digits for which C's `%.17g` prints exactly this fraction.
+    pub fn before_printing(&self) -> Option<Decimal> {
+        if self.mantissa.bits() < 49 || self.is_whole() || !(16..=17).contains(&self.significant_digits()) {
+            return None;
+        }
+        let float: f64 = format!("{}e{}", self.mantissa, self.exponent).parse().ok()?;
+        let (long, short) =
+            (Decimal::parse(&format!("{float:.16e}"), 0).ok()?, Decimal::parse(&format!("{float:e}"), 0).ok()?);
+        (long.exact() == self.exact() && short.significant_digits() <= 15).then_some(short)
+    }
+
     /// Digits after the point.
     pub fn places(&self) -> usize {
         (-self.exponent).max(0) as usize
@@ -70,6 +96,10 @@ impl Decimal {
             0 => self.mantissa,
             zeros => self.mantissa * power_of_ten(zeros),
         }
+    }
+
+    pub fn exact(&self) -> Rational {
+        fraction(self.clone().scaled(self.places()), power_of_ten(self.places()))
     }
 
     pub fn floor(&self) -> Int {
@@ -96,6 +126,13 @@ impl Neg for Decimal {
     fn neg(self) -> Decimal {
         Decimal { mantissa: -self.mantissa, ..self }
     }
+}
+
+/// A decimal number, or `p/q`.
+pub fn parse_fraction(text: &str, offset: usize) -> Parsed<Rational> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let (above, below) = (Decimal::parse(above, offset)?.exact(), Decimal::parse(below, offset)?.exact());
+    if below.is_zero() { fault(offset, "this divides by 0") } else { Ok(above / below) }
 }
 
 pub fn split_sign(text: &str) -> (bool, &str) {

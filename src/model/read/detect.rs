@@ -48,7 +48,8 @@ fn by_content(text: &str, named_dat: bool) -> InputFormat {
     let first = lines.next().unwrap_or_default();
     let words: Vec<&str> = first.split_whitespace().take(3).collect();
     let is_row = first.contains(['=', '<', '>']);
-    let starts_mps = |word: &&str| ["NAME", "ROWS", "OBJSENSE"].iter().any(|key| word.eq_ignore_ascii_case(key));
+    let starts_mps =
+        |word: &&str| ["NAME", "ROWS", "OBJSENSE", "OBJNAME"].iter().any(|key| word.eq_ignore_ascii_case(key));
     let dimensions = words.iter().map(|word| word.parse::<usize>().ok()).collect::<Option<Vec<_>>>();
     if first.starts_with('(') {
         InputFormat::Smt2
@@ -63,4 +64,24 @@ fn by_content(text: &str, named_dat: bool) -> InputFormat {
         // The LP reader hands a text without sections to the plain one.
         InputFormat::Lp
     }
+}
+
+/// Where a text that no reader takes shows itself to be in lp_solve's own format.
+pub fn lp_solve_mark(text: &str) -> Option<usize> {
+    let statements = || text.lines().map(str::trim).filter(|line| !line.is_empty());
+    let opens_with = |line: &str, words: &[&str]| {
+        words.iter().any(|word| line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word)))
+    };
+    let first = statements().next()?;
+    let is_declaration =
+        |line: &&str| opens_with(line, &["int ", "bin ", "sec ", "sin ", "free "]) && line.ends_with(';');
+    let is_objective = opens_with(first, &["max:", "min:", "maximise:", "maximize:", "minimise:", "minimize:"]);
+    // OPB also has `min:` and `;`, but no labels, and its variables are `x1`, `x2`, ...
+    let has_labels = statements().skip(1).any(|line| line.contains(':') && line.ends_with(';'));
+    let mark = if opens_with(first, &["/*", "//"]) || (is_objective && has_labels) {
+        Some(first)
+    } else {
+        statements().find(is_declaration)
+    };
+    mark.map(|line| crate::base::error::offset_in(text, line))
 }

@@ -1,20 +1,38 @@
 //! A model while it is being read, with the rules that several formats share.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::ReadOptions;
 use super::decimal::Decimal;
 use super::limits::MAX_ADDED_DIGITS;
 use crate::base::error::{Fault, Parsed, fault};
-use crate::base::int::{Int, IntExt, int};
-use crate::base::range::Range;
+use crate::base::int::{Int, IntExt, int, power_of_ten};
+use crate::base::linear::combine;
+use crate::base::range::{Range, Side};
+use crate::base::rational;
 use crate::base::text::{quoted, some_of};
+use crate::model::objective::{Goal, Objective, Sense};
 use crate::model::{Constraint, Model};
 
 #[derive(Default)]
 pub struct Draft {
     pub model: Model,
+    pub options: ReadOptions,
     pub warnings: Vec<Fault>,
-    pub has_objective: bool,
+    /// Rows over continuous variables whose sum may not reach its end on this side.
+    pub strict_sides: Vec<(usize, Side)>,
     /// For each variable, where it first appears, until it is declared integer.
     continuous: Vec<Option<usize>>,
+    /// The bounds that are not whole. The model has them rounded inward.
+    fractional_bounds: FxHashMap<(usize, Side), Decimal>,
+    /// The first fraction that was read as a shorter one.
+    pub shortened: Option<Fault>,
+    /// The first fraction in a row or a bound that looks rounded.
+    pub long_fraction: Option<Fault>,
+    /// Warnings that may be the cause of a later error.
+    suspicions: Vec<Fault>,
     added_digits: usize,
 }
 
@@ -31,10 +49,14 @@ pub fn is_infinity(word: &str) -> bool {
 pub const QUADRATIC: &str = "a quadratic term (a product of variables)";
 
 pub fn not_an_ilp<T>(offset: usize, construct: &str) -> Parsed<T> {
-    fault(offset, format!("{construct} is not supported: ilp2bp reads pure integer linear programs"))
+    fault(offset, format!("{construct} is not supported: ilp2bp reads integer linear programs"))
 }
 
 impl Draft {
+    pub fn new(options: &ReadOptions) -> Draft {
+        Draft { options: options.clone(), ..Draft::default() }
+    }
+
     pub fn of(model: Model) -> Draft {
         Draft { model, ..Draft::default() }
     }
@@ -60,34 +82,97 @@ impl Draft {
         self.continuous[variable].is_some()
     }
 
-    pub fn refuse_continuous(&self) -> Parsed<()> {
-        let found: Vec<(usize, usize)> =
-            self.continuous.iter().enumerate().filter_map(|(index, offset)| Some((index, (*offset)?))).collect();
-        let Some(&(_, offset)) = found.first() else { return Ok(()) };
-        let names = some_of(found.iter().map(|&(index, _)| &**self.model.name_of(index)));
-        let subject = if found.len() == 1 { format!("variable {names} is") } else { format!("variables {names} are") };
-        fault(offset, format!("the {subject} continuous; pass --all-integer to read every variable as an integer"))
+    /// A warning that is repeated with any error that follows.
+    pub fn suspect(&mut self, offset: usize, message: impl Into<String>) {
+        self.warn(offset, message);
+        self.suspicions.extend(self.warnings.last().cloned());
+    }
+
+    pub fn explained(&self, mut error: Fault, text: &str) -> Fault {
+        let nearest = self.suspicions.iter().min_by_key(|suspicion| suspicion.offset.abs_diff(error.offset));
+        if let Some(suspicion) = nearest {
+            error.message += &format!(" (perhaps because of line {}: {})", suspicion.line(text), suspicion.message);
+        }
+        error
+    }
+
+    /// A number in an LP or MPS file. Writers print doubles with 17 digits, and mean the short one.
+    pub fn printed_number(&mut self, text: &str, offset: usize) -> Parsed<Decimal> {
+        let number = Decimal::parse(text, offset)?;
+        let Some(short) = number.before_printing().filter(|_| !self.options.exact_decimals) else { return Ok(number) };
+        self.shortened.get_or_insert_with(|| {
+            let message =
+                format!("{} is read as {}, and so is each such number", quoted(text), rational::show(&short.exact()));
+            Fault { offset, message: format!("{message} of 17 digits; --exact-decimals takes every digit") }
+        });
+        Ok(short)
+    }
+
+    /// Remembers the first fraction that an `infeasible` might be due to.
+    pub fn watch_for_rounding(&mut self, number: &Decimal, offset: usize) {
+        if self.long_fraction.is_none() && number.looks_rounded() {
+            let shown = quoted(&rational::show(&number.exact()));
+            let message = format!("the verdict is for the digits as written, and {shown} looks rounded");
+            self.long_fraction = Some(Fault { offset, message });
+        }
+    }
+
+    /// Puts the continuous variables on a grid, and gives their number.
+    pub fn settle_continuous(&mut self) -> Parsed<usize> {
+        let exact_bounds = |variable: usize| {
+            Side::BOTH.map(|side| match self.fractional_bounds.get(&(variable, side)) {
+                Some(number) => Some(number.exact()),
+                None => self.model.variables[variable].end(side).cloned().map(Into::into),
+            })
+        };
+        let variables = (0..self.continuous.len()).filter(|&variable| self.is_continuous(variable));
+        let bounds: BTreeMap<_, _> = variables.map(|variable| (variable, exact_bounds(variable))).collect();
+        let count = bounds.len();
+        if count == 0 || self.options.all_integer {
+            return Ok(0);
+        }
+        let Err(uncovered) = self.model.put_on_grid(bounds, &self.strict_sides) else { return Ok(count) };
+        let names = some_of(uncovered.iter().map(|&variable| &**self.model.name_of(variable)));
+        let subject =
+            if uncovered.len() == 1 { format!("variable {names} is") } else { format!("variables {names} are") };
+        fault(
+            self.continuous[uncovered[0]].unwrap_or(0),
+            format!(
+                "the {subject} continuous, and no exact grid is known for these rows. \
+                 --all-integer changes the model: it reads every variable as an integer, so its `infeasible` says nothing about yours"
+            ),
+        )
     }
 
     /// Sets one end of a variable's range, rounded inward. From 1e20 on, outward, it is infinite.
-    pub fn set_bound(&mut self, variable: usize, upper: bool, value: &BoundValue, offset: usize) -> Parsed<()> {
+    pub fn set_bound(&mut self, variable: usize, side: Side, value: &BoundValue, offset: usize) -> Parsed<()> {
+        self.fractional_bounds.remove(&(variable, side));
         let end = match value {
-            BoundValue::Infinite { negative } if *negative != upper => None,
+            BoundValue::Infinite { negative } if *negative == (side == Side::Lower) => None,
             BoundValue::Infinite { .. } => return fault(offset, "this bound is infinite on the wrong side"),
             BoundValue::Finite(number) => {
                 self.count_digits(number.padding(number.places()), offset)?;
-                let rounded = if upper { number.floor() } else { number.ceil() };
-                let outward = if upper { rounded.clone() } else { -&rounded };
+                let rounded = if side == Side::Upper { number.floor() } else { number.ceil() };
+                let outward = &rounded * side.sign();
                 let is_infinite = outward >= int(10i128.pow(20));
-                if is_infinite && ![20, 30].iter().any(|&power| outward == int(10i128.pow(power))) {
+                // Writers spell infinity as a power of ten, or as the largest double.
+                if is_infinite && outward.bits() != 1024 && outward.to_string().trim_end_matches('0') != "1" {
                     self.warn(offset, "a bound of 1e20 or more is infinite; write it as a row to have it exact");
+                }
+                if !is_infinite && !number.is_whole() {
+                    self.watch_for_rounding(number, offset);
+                    self.fractional_bounds.insert((variable, side), number.clone());
                 }
                 (!is_infinite).then_some(rounded)
             }
         };
-        let range = &mut self.model.variables[variable];
-        *(if upper { &mut range.upper } else { &mut range.lower }) = end;
+        *self.model.variables[variable].end_mut(side) = end;
         Ok(())
+    }
+
+    pub fn drop_bound(&mut self, variable: usize, side: Side) {
+        self.fractional_bounds.remove(&(variable, side));
+        *self.model.variables[variable].end_mut(side) = None;
     }
 
     pub fn has_negative_upper_bound(&self, variable: usize) -> bool {
@@ -109,6 +194,21 @@ impl Draft {
         Ok(())
     }
 
+    pub fn add_objective(
+        &mut self,
+        sense: Sense,
+        terms: Vec<(usize, Decimal)>,
+        constant: Decimal,
+        offset: usize,
+    ) -> Parsed<()> {
+        let places = terms.iter().map(|term| term.1.places()).max().unwrap_or(0);
+        self.count_digits(terms.iter().map(|term| term.1.padding(places).saturating_sub(20)).sum(), offset)?;
+        let terms = combine(terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(places))).collect());
+        let objective = Objective { sense, terms, denominator: power_of_ten(places), constant: constant.exact() };
+        self.model.goal.add(Goal::One(objective));
+        Ok(())
+    }
+
     /// Adds `lower <= terms <= upper`, multiplied through so that its numbers are whole.
     pub fn add_row(
         &mut self,
@@ -118,6 +218,7 @@ impl Draft {
         offset: usize,
     ) -> Parsed<&mut Constraint> {
         let numbers = || terms.iter().map(|term| &term.1).chain(&lower).chain(&upper);
+        numbers().for_each(|number| self.watch_for_rounding(number, offset));
         let places = numbers().map(Decimal::places).max().unwrap_or(0);
         // Padding that fits a machine word or two costs no memory.
         self.count_digits(numbers().map(|number| number.padding(places).saturating_sub(20)).sum(), offset)?;
@@ -126,7 +227,7 @@ impl Draft {
         scaled.extend(terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(places))));
         let range = Range { lower: lower.map(|end| end.scaled(places)), upper: upper.map(|end| end.scaled(places)) };
         let row = self.model.push_row(name, scaled, range);
-        row.decimals = places;
+        row.scale = power_of_ten(places);
         Ok(row)
     }
 }

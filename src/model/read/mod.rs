@@ -18,16 +18,21 @@ mod zsolve;
 
 use std::path::Path;
 
+use indexmap::IndexMap;
+
 pub use detect::{InputFormat, unpacked_path};
 pub use lp::is_plain_lp_name;
 pub use source::Source;
 #[cfg(fuzzing)]
 pub use zsolve::read_with as read_4ti2_with;
 
-use crate::base::error::{Error, Result, fault};
-use crate::base::text::printable;
+use crate::base::error::{Error, Fault, Result, fault};
+use crate::base::text::{counted, printable};
 use crate::model::Model;
 use draft::Draft;
+
+/// The end of a note that holds only where feasibility is all that is asked.
+pub const OBJECTIVE_IS_IGNORED: &str = "the objective is ignored; only feasibility is asked";
 
 /// How to read a model.
 #[derive(Clone, Debug, Default)]
@@ -35,15 +40,17 @@ use draft::Draft;
 pub struct ReadOptions {
     /// The format; if `None`, it is told by the extension and then by the content.
     pub format: Option<InputFormat>,
-    /// Read continuous variables as integers, where they would be refused.
+    /// Read continuous variables as integers. That changes the model.
     pub all_integer: bool,
+    /// Take every digit as written, where `0.10000000000000001` would be read as `0.1`.
+    pub exact_decimals: bool,
 }
 
 impl Model {
     /// Reads a file, which may be gzipped. The path `-` is standard input.
     ///
     /// # Errors
-    /// If the file cannot be read, is malformed, or is no pure integer linear program.
+    /// If the file cannot be read, is malformed, or is no integer linear program.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
         Ok(read_file(path.as_ref(), options)?.0)
     }
@@ -62,7 +69,7 @@ impl Model {
     /// ```
     ///
     /// # Errors
-    /// If the text is malformed, or is no pure integer linear program.
+    /// If the text is malformed, or is no integer linear program.
     pub fn parse(text: &str, options: &ReadOptions) -> Result<Model> {
         read_source(&Source::decode("<text>", text.into())?, Path::new("-"), options)
     }
@@ -81,37 +88,61 @@ pub fn read_source(source: &Source, path: &Path, options: &ReadOptions) -> Resul
         return source.locate(fault(0, "the file is empty"));
     }
     let draft = match options.format.unwrap_or_else(|| detect::detect(path, text)) {
-        InputFormat::Lp => source.locate(lp::read(text)),
-        InputFormat::Plain => source.locate(lp::read_plain(text)),
-        InputFormat::Mps => source.locate(mps::read(text)),
+        InputFormat::Lp => source.locate(lp::read(text, options)),
+        InputFormat::Plain => source.locate(lp::read_plain(text, options)),
+        InputFormat::Mps => source.locate(mps::read(text, options)),
         InputFormat::Opb => source.locate(opb::read(text)),
-        InputFormat::Smt2 => source.locate(smtlib::read(text)),
+        InputFormat::Smt2 => source.locate(smtlib::read(text, Draft::new(options))),
         InputFormat::MarketSplit => source.locate(market_split::read(text)),
         InputFormat::FourTiTwo => zsolve::read(source, path),
-    }?;
-    finish(draft, source, options)
+    };
+    if draft.is_err()
+        && let Some(offset) = detect::lp_solve_mark(text)
+    {
+        let advice = "`lp_solve -parse -S3 MODEL -wfmps MODEL.mps` writes it as MPS";
+        return source.locate(fault(offset, format!("this is lp_solve's own LP format, which is not read; {advice}")));
+    }
+    finish(draft?, source)
 }
 
-fn finish(mut draft: Draft, source: &Source, options: &ReadOptions) -> Result<Model, Error> {
-    const SHOWN_WARNINGS: usize = 10;
-    if !options.all_integer {
-        source.locate(draft.refuse_continuous())?;
+/// The first warning of each kind, with the number of others that differ only in what they quote.
+fn by_kind(warnings: &[Fault]) -> impl Iterator<Item = (&Fault, usize)> {
+    let mut kinds: IndexMap<Vec<&str>, (&Fault, usize)> = IndexMap::new();
+    for warning in warnings {
+        let kind = warning.message.split('`').step_by(2).collect();
+        kinds.entry(kind).and_modify(|entry| entry.1 += 1).or_insert((warning, 0));
     }
+    kinds.into_values()
+}
+
+fn finish(mut draft: Draft, source: &Source) -> Result<Model, Error> {
+    const SHOWN_KINDS: usize = 20;
+    let on_grid = source.locate(draft.settle_continuous().map_err(|error| draft.explained(error, &source.text)))?;
     let file = printable(&source.name);
+    let placed =
+        |label: &str, remark: &Fault| format!("{label}: {file}:{}: {}", remark.line(&source.text), remark.message);
+    draft.model.rounding_warning = draft.long_fraction.as_ref().map(|remark| placed("warning", remark));
     let notes = &mut draft.model.notes;
-    for warning in draft.warnings.iter().take(SHOWN_WARNINGS) {
-        notes.push(format!("warning: {file}:{}: {}", warning.line(&source.text), warning.message));
+    for (warning, others) in by_kind(&draft.warnings).take(SHOWN_KINDS) {
+        notes.push(
+            placed("warning", warning)
+                + &if others > 0 { format!(" ({others} more like this)") } else { String::new() },
+        );
     }
-    if draft.warnings.len() > SHOWN_WARNINGS {
-        notes.push(format!("warning: {file}: {} more warnings", draft.warnings.len() - SHOWN_WARNINGS));
+    notes.extend(draft.shortened.as_ref().map(|remark| placed("note", remark)));
+    if on_grid > 0 {
+        notes.push(format!(
+            "note: {file}: {} put on an exact grid, which loses no verdict and no optimum",
+            counted(on_grid, "continuous variable")
+        ));
     }
     if source.guessed_code_page {
         notes.push(format!(
             "note: {file}: bytes that are no UTF-8 were read as Windows-1252; only the spelling of names depends on that"
         ));
     }
-    if draft.has_objective {
-        notes.push(format!("note: {file}: the objective is ignored; ilp2bp decides feasibility"));
+    if draft.model.has_varying_objective() {
+        draft.model.notes.push(format!("note: {file}: {OBJECTIVE_IS_IGNORED}"));
     }
     Ok(draft.model)
 }

@@ -5,9 +5,10 @@ use super::draft::{Draft, not_an_ilp};
 use super::limits::{MAX_DIMENSION, MAX_EMPTY_DIMENSION};
 use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::int::Int;
-use crate::base::linear::Term;
+use crate::base::linear::{Term, combine};
 use crate::base::range::Range;
 use crate::base::text::quoted;
+use crate::model::objective::{Goal, Objective, Sense};
 
 struct Reader<'a> {
     text: &'a str,
@@ -30,7 +31,9 @@ pub fn read(text: &str) -> Parsed<Draft> {
                 format!("the header declares {count} constraints, but the file has {found}; is it truncated?"),
             );
         }
-        None if found == 0 && !draft.has_objective => return fault(text.len(), "the file has no constraints"),
+        None if found == 0 && draft.model.goal == Goal::Missing => {
+            return fault(text.len(), "the file has no constraints");
+        }
         _ => {}
     }
     let count = variables.unwrap_or(0);
@@ -147,7 +150,10 @@ impl<'a> Reader<'a> {
         let (terms, constant) = self.sum()?;
         let is_objective = label.is_some_and(|label| ["min", "max"].iter().any(|key| label.eq_ignore_ascii_case(key)));
         if is_objective && self.eat(";") {
-            self.draft.has_objective = true;
+            let sense = if word.eq_ignore_ascii_case("min") { Sense::Minimize } else { Sense::Maximize };
+            let objective =
+                Objective { sense, terms: combine(terms), denominator: Int::ONE, constant: constant.into() };
+            self.draft.model.goal.add(Goal::One(objective));
             return Ok(());
         }
         let relation = self.take_while(|c| "<>=".contains(c));

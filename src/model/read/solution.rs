@@ -1,6 +1,6 @@
 //! Solution files: MIPLIB's `.sol`, and the JSON line of `check`.
 
-use super::decimal::Decimal;
+use super::decimal::parse_fraction;
 use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::int::Int;
 use crate::base::text::{printable, quoted};
@@ -14,7 +14,12 @@ pub fn read(text: &str, model: &Model) -> Parsed<Vec<Int>> {
         let Some(variable) = model.variables.get_index_of(name).or_else(escaped) else {
             return fault(offset, format!("the model has no variable {}", quoted(name)));
         };
-        match values[variable].replace(Decimal::parse_integer(value, offset)?) {
+        let steps = parse_fraction(value, offset)? * model.grid.denominator(variable);
+        if !steps.is_int() {
+            let wanted = if model.grid.is_continuous(variable) { "a value on its grid" } else { "an integer" };
+            return fault(offset, format!("expected {wanted} for {}, found {}", quoted(name), quoted(value)));
+        }
+        match values[variable].replace(steps.floor()) {
             Some(_) => fault(offset, format!("{} has two values", quoted(name))),
             None => Ok(()),
         }

@@ -94,7 +94,11 @@ fn a_variable_that_is_taken_for_a_keyword_gets_a_warning() {
 #[test]
 fn lp_refusals_name_line_and_cause() {
     assert_refusals(&[
-        (lp("x + y = 1", "Gen x"), 3, "`y` is continuous; pass --all-integer"),
+        (lp("x + y <= 1\n2 x + y >= 1", ""), 3, "`x`, `y` are continuous"),
+        (lp("c: bin + x = 5", "general\nbin\nx"), 5, "`bin` could be a keyword"),
+        (lp("c: x + a\\b >= 1\nd: x = 1", ""), 4, "perhaps because of line 3: the rest of this line is a comment"),
+        ("max: 3 p;\nr: 2 p = 4;\nint p;".to_owned(), 1, "lp_solve's own LP format"),
+        ("/* c */\nmin: p;\np >= 1;".to_owned(), 1, "-wfmps"),
         (lp("x + [ x * y ] = 1", ""), 3, "quadratic"),
         (lp("b = 1 -> x <= 3", ""), 3, "indicator"),
         (lp("x = 1", "SOS\n s: S1:: x:1"), 5, "SOS"),
@@ -182,7 +186,8 @@ fn smtlib_refusals_name_line_and_cause() {
         (smt("(assert (not (= x 1)))"), 2, "disjunction"),
         (smt("(assert (= (* x y) 1))"), 2, "product"),
         (smt("(assert (= (mod x 2) 1))"), 2, "`mod`"),
-        (smt("(declare-const r Real)"), 2, "continuous"),
+        (smt("(declare-const r Real)(assert (< 0 r 1))"), 2, "`r` is continuous"),
+        (smt("(assert (= (/ 1 x) 1))"), 2, "division"),
         (smt("(push 1)"), 2, "incremental"),
         (smt("(assert (= z 1))"), 2, "`z` is not declared"),
         (smt(&"(".repeat(100_001)), 2, "nesting is limited"),
@@ -258,10 +263,12 @@ fn no_truncated_file_is_taken_for_a_smaller_model() {
         InputFormat::Opb,
         InputFormat::MarketSplit,
     ]) {
-        let options = ReadOptions { format: Some(format), all_integer: true };
+        let options = ReadOptions { format: Some(format), all_integer: true, exact_decimals: false };
         for (end, _) in sample.char_indices() {
             let read = Model::parse(&sample[..end], &options);
-            assert!(read.is_err() || outline_of(read) == outline(sample), "{:?}", &sample[..end]);
+            let is_doubted =
+                read.as_ref().is_ok_and(|model| model.notes().iter().any(|note| note.contains("truncated")));
+            assert!(read.is_err() || is_doubted || outline_of(read) == outline(sample), "{:?}", &sample[..end]);
         }
     }
 }
@@ -273,4 +280,113 @@ fn an_error_shows_its_line_with_a_caret() {
         error.to_string(),
         "<text>:2:9: expected a number or a variable, found `=`\n 2 | 2 é + + = 3\n   |         ^"
     );
+}
+
+fn notes_of(text: &str) -> Vec<String> {
+    Model::parse(text, &ReadOptions::default()).unwrap().notes
+}
+
+#[test]
+fn a_name_with_a_dollar_is_no_comment() {
+    let file = |rest: &str| mps("E", rest).replace(" r", " $r");
+    assert_outlines(&[
+        (file("RHS\n RHS r 3"), "0 <= x <= 1 | 2 x = 3"),
+        (file("RHS\nRHS r 3\nRANGES\n RANGES r 1"), "0 <= x <= 1 | 3 <= 2 x <= 4"),
+        (file("RHS $ a comment\n r 3 $ another"), "0 <= x <= 1 | 2 x = 3"),
+        (mps("E", "RHS\n $ r 3"), "0 <= x <= 1 | 2 x = 3"),
+        (mps("E", "BOUNDS\n BV b $y"), "0 <= x <= 1, 0 <= $y <= 1 | 2 x = 0"),
+        (mps("E", "").replace(" x r", " $ r"), "0 <= $ <= 1 | 2 $ = 0"),
+    ]);
+}
+
+#[test]
+fn nothing_that_could_be_data_is_dropped_without_a_word() {
+    for (text, warning) in [
+        (mps("E", "RHS\n b r 3 $typo 4"), "there is no row `$typo`"),
+        (mps("E", "BOUNDS\n UI b idle 4"), "only `BOUNDS` names it"),
+        (lp("\\* first *\\ x >= 1", ""), "the rest of this line is a comment"),
+        ("x + y = z#1".to_owned(), "the rest of this line is a comment"),
+        (smt("(assert (= x 1))(exit)"), "after `(exit)` are ignored"),
+        ("(declare-const x Int)(assert (= x 1))".to_owned(), "no `(check-sat)`"),
+    ] {
+        assert!(notes_of(&text).iter().any(|note| note.contains(warning)), "{text}");
+    }
+    assert_refusals(&[(mps("E", " x o 1 'MARKER' 'INTORG'"), 9, "a line of its own")]);
+}
+
+#[test]
+fn seventeen_digits_mean_the_short_number() {
+    let text = lp("0.10000000000000001 x + 0.29999999999999999 y <= 1.0000000000000001e-05", "Gen x y");
+    assert_outlines(&[
+        (text.clone(), "x >= 0, y >= 0 | 10000 x + 30000 y <= 1"),
+        (lp("0.10000000000000002 x <= 1", "Gen x"), "x >= 0 | 10000000000000002 x <= 100000000000000000"),
+        (lp("0.30000000000000004 x <= 1", "Gen x"), "x >= 0 | 30000000000000004 x <= 100000000000000000"),
+        (lp("9.9999999999999992e22 x <= 1", "Gen x"), "x >= 0 | 99999999999999992000000 x <= 1"),
+        ("0.10000000000000001 x <= 1".to_owned(), "x >= 0 | 10000000000000001 x <= 100000000000000000"),
+    ]);
+    assert!(matches!(&notes_of(&text)[..], [note] if note.contains("is read as 0.1,")));
+    let exact = Model::parse(&text, &ReadOptions { exact_decimals: true, ..ReadOptions::default() }).unwrap();
+    assert!(exact.notes.is_empty() && exact.rounding_warning.unwrap().contains("`0.10000000000000001` looks rounded"));
+}
+
+#[test]
+fn a_writers_habit_gets_one_note_and_a_constant_objective_none() {
+    let columns: String = (0..30).map(|n| format!(" y{n} r 1\n")).collect();
+    let bounds: String = (0..30).map(|n| format!(" LO b y{n} 1\n")).collect();
+    let notes = notes_of(
+        &mps("E", &format!("BOUNDS\n UP b x 10E20\n{bounds}")).replace(" x r 2\n", &format!(" x r 2\n{columns}")),
+    );
+    assert!(matches!(&notes[..], [note] if note.ends_with("(29 more like this)")), "{notes:?}");
+    for (objective, is_noted) in [("0 x + 7", false), ("one", false), ("x", true)] {
+        let notes = notes_of(&format!("min {objective}\nst\nx >= 1\none = 1\ngen x one\nend"));
+        assert_eq!(notes.len(), usize::from(is_noted), "{objective}");
+    }
+}
+
+#[test]
+fn smtlib_takes_fractions() {
+    assert_outlines(&[
+        (smt("(assert (= (* (/ 1.0 2.0) (to_real x)) (div (- 7) 2)))"), "x = -8, y free | "),
+        (
+            smt("(assert (< 1.5 (to_real x) (/ 9 2)))(assert (= y (mod (- 7) 2)))"),
+            "x free, y = 1 | -2 x <= -4, 2 x <= 8",
+        ),
+        (
+            smt("(declare-const r Real)(assert (= (* 3 r) x))(assert (< r 1))"),
+            "x free, y free, r free | -x + r = 0, r <= 2",
+        ),
+    ]);
+}
+
+#[test]
+fn objectives_are_kept_exactly() {
+    use crate::base::int::int;
+    use crate::base::rational::show;
+    // The sense, and the value where every variable is 1.
+    let summary = |text: &str| {
+        let model = Model::parse(text, &ReadOptions::default()).unwrap();
+        let point = vec![int(1); model.variables.len()];
+        model
+            .objective()
+            .map_or_else(|error| error.to_string(), |it| format!("{:?} {}", it.sense, show(&it.value_at(&point))))
+    };
+    let with_cost = |head: &str, rest: &str| mps("E", rest).replace("NAME", head).replace(" x r 2", " x r 2 o 0.25");
+    for (text, expected) in [
+        ("Maximize\n o: 0.1 x - y + 3\nst\ngen x y\nend".to_owned(), "Maximize 2.1"),
+        (with_cost("OBJSENSE\n MAX", "RHS\n b o -2"), "Maximize 2.25"),
+        (with_cost("OBJSENSE MAXIMIZE", ""), "Maximize 0.25"),
+        (with_cost("*SENSE:Maximize\nNAME", ""), "Maximize 0.25"),
+        (with_cost("OBJNAME\n other", "").replace(" E r", " N other\n E r"), "Minimize 0"),
+        ("min: +2 x1 -3 ~x2 ;\n+1 x1 >= 0 ;".to_owned(), "Minimize 2"),
+        (smt("(maximize (+ (/ x 3) 1))"), "Maximize 4/3"),
+        (smt("(minimize x)(minimize y)"), "several objectives"),
+        (smt("(minimize (* x y))"), "in the objective, a product"),
+        (
+            "min multi-objectives\na: Priority=2 Weight=1\n x\nb: Priority=1\n -x\nst\ngen x\nend".to_owned(),
+            "several objectives",
+        ),
+        ("x = 1".to_owned(), "no objective"),
+    ] {
+        assert!(summary(&text).contains(expected), "{text}: {}", summary(&text));
+    }
 }

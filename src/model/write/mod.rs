@@ -7,10 +7,11 @@ mod smtlib;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
 use std::io::{self, Write};
 
 use crate::base::error::Result;
-use crate::base::text::printable;
+use crate::base::text::{Name, comment, printable};
 use crate::model::Model;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -29,6 +30,21 @@ pub fn to_text(model: &Model, target: Target) -> Result<String> {
         Target::Smt2 => smtlib::Script(model).to_string(),
         Target::Opb => opb::File::of(model)?.to_string(),
     })
+}
+
+fn column_names(model: &Model) -> Vec<Name> {
+    (0..model.variables.len()).map(|variable| model.column_name(variable)).collect()
+}
+
+/// A comment line for each continuous variable that an integer of another unit stands for.
+fn explain_grid(model: &Model, mark: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    for (variable, name) in model.variable_names().enumerate() {
+        let denominator = model.grid.denominator(variable);
+        if !denominator.is_one() {
+            writeln!(f, "{mark} {} = {} / {denominator}", comment(name), comment(&model.column_name(variable)))?;
+        }
+    }
+    Ok(())
 }
 
 /// MIPLIB's `.sol`: a solution, or for `None` the mark of an infeasible model.

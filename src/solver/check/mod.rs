@@ -76,9 +76,7 @@ pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, 
     let decided_by = deciders.join("+");
     let mut report = match finding {
         Finding::Solution(point) => Report::verified(model, point, decided_by)?,
-        Finding::Proof(reason) => {
-            Report { verdict: Verdict::Infeasible, decided_by: Some(decided_by), ..Report::unknown(reason) }
-        }
+        Finding::Proof(reason) => Report::infeasible(model, reason, decided_by),
     };
     if let Some(checker) = options.engine.checker().filter(|_| deciders == [PRESOLVE]) {
         report.reason += &format!("; {} did not run, but with --no-presolve it does", checker.name);

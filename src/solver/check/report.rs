@@ -30,16 +30,35 @@ impl std::fmt::Display for Verdict {
 #[derive(Clone, Debug)]
 pub struct Report {
     pub(crate) verdict: Verdict,
-    pub(crate) names: Vec<Name>,
+    /// Each variable's name and value, in the user's units.
+    values: Vec<(Name, String)>,
     /// Empty unless the verdict is `Feasible`.
     pub(crate) point: Vec<Int>,
     pub(crate) decided_by: Option<String>,
     pub(crate) reason: String,
+    /// For the command line to pass on.
+    pub(crate) warning: Option<String>,
 }
 
 impl Report {
     pub(crate) fn unknown(reason: String) -> Report {
-        Report { verdict: Verdict::Unknown, names: Vec::new(), point: Vec::new(), decided_by: None, reason }
+        Report {
+            verdict: Verdict::Unknown,
+            values: Vec::new(),
+            point: Vec::new(),
+            decided_by: None,
+            reason,
+            warning: None,
+        }
+    }
+
+    pub(crate) fn infeasible(model: &Model, reason: String, decided_by: String) -> Report {
+        Report {
+            verdict: Verdict::Infeasible,
+            decided_by: Some(decided_by),
+            warning: model.rounding_warning.clone(),
+            ..Report::unknown(reason)
+        }
     }
 
     /// The only way to a `Feasible`.
@@ -47,9 +66,8 @@ impl Report {
         model
             .verify(&point)
             .map_err(|cause| Error::new(format!("the point from {decided_by} is no solution: {cause}")))?;
-        let (names, reason) =
-            (model.variables.keys().cloned().collect(), "the solution was verified in exact arithmetic".to_owned());
-        Ok(Report { verdict: Verdict::Feasible, names, point, decided_by: Some(decided_by), reason })
+        let (values, reason) = (model.values_at(&point), "the solution was verified in exact arithmetic".to_owned());
+        Ok(Report { verdict: Verdict::Feasible, values, point, decided_by: Some(decided_by), reason, warning: None })
     }
 
     /// The verdict.
@@ -57,10 +75,11 @@ impl Report {
         self.verdict
     }
 
-    /// Each variable's name and value, in decimal because values may have any size.
+    /// Each variable's name and value, in decimal because values may have any size. A value
+    /// that is not whole is an exact decimal, or else `p/q`.
     /// Empty unless the verdict is [`Verdict::Feasible`].
     pub fn solution(&self) -> impl Iterator<Item = (&str, String)> {
-        self.names.iter().zip(&self.point).map(|(name, value)| (&**name, value.to_string()))
+        self.values.iter().map(|(name, value)| (&**name, value.clone()))
     }
 
     /// `presolve` or an engine's name; several joined by `+` if they solved independent blocks.

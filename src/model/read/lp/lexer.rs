@@ -1,6 +1,6 @@
 //! The tokens of LP files and plain systems.
 
-use crate::base::error::{Parsed, fault};
+use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::text::quoted;
 use crate::model::read::decimal::number_length;
 
@@ -82,6 +82,22 @@ impl<'a> Tokens<'a> {
         let current = scan(text, 0, dialect)?;
         let next = scan(text, current.offset + current.text.len(), dialect)?;
         Ok(Tokens { text, dialect, current, next })
+    }
+
+    /// Comments that may hide part of the model: one that starts within a name, as in `a\b`, and
+    /// what follows `\* ... *\` on its line.
+    pub fn doubtful_comments(&self) -> Vec<usize> {
+        let marks: &[char] = if self.dialect == Dialect::Plain { &['\\', '#'] } else { &['\\'] };
+        let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+        let doubt = |line: &str| {
+            let (code, comment) = line.split_at(line.find(marks)?);
+            let after_block =
+                comment.strip_prefix("\\*").and_then(|block| block.split_once("*\\")).map_or("", |parts| parts.1);
+            let cuts_name = code.ends_with(is_in_name) && comment[1..].starts_with(is_in_name);
+            (cuts_name || after_block.trim_start().starts_with(|c| !marks.contains(&c)))
+                .then(|| offset_in(self.text, comment))
+        };
+        if self.text.contains(marks) { self.text.lines().filter_map(doubt).collect() } else { Vec::new() }
     }
 
     /// Returns the current token and moves on.

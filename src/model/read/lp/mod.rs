@@ -5,23 +5,24 @@ mod lexer;
 mod rows;
 mod sections;
 
+use super::ReadOptions;
 use super::draft::{Draft, is_infinity};
 use crate::base::error::{Parsed, fault};
 use lexer::{Dialect, Kind, Tokens};
 use rows::Parser;
 
-pub fn read(text: &str) -> Parsed<Draft> {
+pub fn read(text: &str, options: &ReadOptions) -> Parsed<Draft> {
     match Tokens::new(text, Dialect::Lp) {
-        Ok(tokens) if keywords::opens_file(&tokens) => sections::read(Parser::new(tokens)),
-        _ => read_plain(text),
+        Ok(tokens) if keywords::opens_file(&tokens) => sections::read(Parser::new(tokens, options)),
+        _ => read_plain(text, options),
     }
 }
 
 /// One row a line, over non-negative integers.
-pub fn read_plain(text: &str) -> Parsed<Draft> {
-    let mut parser = Parser::new(Tokens::new(text, Dialect::Plain)?);
+pub fn read_plain(text: &str, options: &ReadOptions) -> Parsed<Draft> {
+    let mut parser = Parser::new(Tokens::new(text, Dialect::Plain)?, options);
     while parser.tokens.current.kind != Kind::End {
-        parser.row()?;
+        parser.row().map_err(|error| parser.draft.explained(error, text))?;
     }
     let mut draft = parser.draft;
     if draft.model.constraints.is_empty() {

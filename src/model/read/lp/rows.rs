@@ -4,6 +4,7 @@ use super::keywords;
 use super::lexer::{Dialect, Kind, Relation, Token, Tokens};
 use crate::base::error::{Parsed, fault};
 use crate::base::int::Int;
+use crate::model::read::ReadOptions;
 use crate::model::read::decimal::Decimal;
 use crate::model::read::draft::{Draft, QUADRATIC, is_infinity, not_an_ilp};
 
@@ -17,7 +18,7 @@ pub struct Parser<'a> {
 #[derive(Default)]
 pub struct Expression {
     pub terms: Vec<(usize, Decimal)>,
-    constant: Decimal,
+    pub constant: Decimal,
     /// For an infinite side, whether it is negative.
     infinite: Option<bool>,
 }
@@ -35,8 +36,20 @@ pub enum Place {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(tokens: Tokens<'a>) -> Parser<'a> {
-        Parser { tokens, draft: Draft::default(), unresolved: Vec::new() }
+    pub fn new(tokens: Tokens<'a>, options: &ReadOptions) -> Parser<'a> {
+        let mut draft = Draft::new(options);
+        for offset in tokens.doubtful_comments() {
+            draft.suspect(offset, "the rest of this line is a comment; if it is meant as one, set it apart");
+        }
+        Parser { tokens, draft, unresolved: Vec::new() }
+    }
+
+    pub fn number(&mut self, token: &Token<'_>) -> Parsed<Decimal> {
+        if self.is_plain() {
+            Decimal::parse(token.text, token.offset)
+        } else {
+            self.draft.printed_number(token.text, token.offset)
+        }
     }
 
     fn is_plain(&self) -> bool {
@@ -100,7 +113,7 @@ impl<'a> Parser<'a> {
         let mut factor = Decimal::ONE;
         let first = self.tokens.current;
         if first.kind == Kind::Number {
-            factor = Decimal::parse(first.text, first.offset)?;
+            factor = self.number(&first)?;
             self.tokens.advance()?;
             if self.tokens.current.kind == Kind::Times {
                 self.tokens.advance()?;

@@ -4,19 +4,25 @@ use rustc_hash::FxHashSet;
 
 use super::keywords::{self, Section};
 use super::lexer::{Kind, Relation, Token, Tokens};
-use super::rows::{Parser, Place};
+use super::rows::{Expression, Parser, Place};
 use crate::base::error::{Parsed, fault};
 use crate::base::int::Int;
-use crate::base::range::Range;
+use crate::base::range::{Range, Side};
 use crate::base::text::quoted;
-use crate::model::read::decimal::Decimal;
+use crate::model::objective::{Goal, Sense};
 use crate::model::read::draft::{BoundValue, Draft, is_infinity, not_an_ilp};
+
+const MULTI: &str = "multi-objectives";
 
 struct Reader<'a> {
     parser: Parser<'a>,
     section: Section,
     /// How far the current section's keyword is indented.
     indent: usize,
+    /// Whether that keyword starts with a capital.
+    is_capitalised: bool,
+    /// Variables whose names were taken for keywords, each with its place.
+    taken_for_keywords: Vec<(usize, usize)>,
     binaries: Vec<(usize, usize)>,
     has_lower_bound: FxHashSet<usize>,
     negative_uppers: Vec<(usize, usize)>,
@@ -27,44 +33,55 @@ pub fn read(parser: Parser<'_>) -> Parsed<Draft> {
         parser,
         section: Section::End,
         indent: 0,
+        is_capitalised: false,
+        taken_for_keywords: Vec::new(),
         binaries: Vec::new(),
         has_lower_bound: FxHashSet::default(),
         negative_uppers: Vec::new(),
     };
-    loop {
-        let token = reader.parser.tokens.current;
-        if let Some((section, rest)) = reader.keyword() {
-            if section == Section::Objective && reader.section != Section::End {
-                return fault(token.offset, "the objective must come first, and only once");
-            }
-            let is_in_list = matches!(reader.section, Section::General | Section::Binary);
-            if is_in_list && section != Section::End && reader.parser.is_variable(&token) {
-                let word = quoted(token.text);
-                reader
-                    .parser
-                    .draft
-                    .warn(token.offset, format!("{word} is read as a keyword; indent it if it is the variable"));
-            }
-            (reader.section, reader.indent, reader.parser.tokens) = (section, reader.indent_of(&token), rest);
-            match section {
-                Section::End => return reader.finish(),
-                Section::Objective => reader.objective()?,
-                _ => {}
-            }
-            continue;
-        }
-        match reader.section {
-            _ if token.kind == Kind::End => return token.unexpected("`End`"),
-            Section::Objective | Section::End => return token.unexpected("`+`, `-` or `Subject To`"),
-            Section::Rows => reader.parser.row()?,
-            Section::Bounds => reader.bound()?,
-            Section::General | Section::Binary => reader.declaration()?,
-            Section::Unsupported(construct) => return not_an_ilp(token.offset, construct),
-        }
-    }
+    let text = reader.parser.tokens.text;
+    reader.sections().map_err(|error| reader.parser.draft.explained(error, text))?;
+    reader.finish()
 }
 
 impl<'a> Reader<'a> {
+    fn sections(&mut self) -> Parsed<()> {
+        loop {
+            let token = self.parser.tokens.current;
+            if let Some((section, rest)) = self.keyword() {
+                if section == Section::Objective && self.section != Section::End {
+                    return fault(token.offset, "the objective must come first, and only once");
+                }
+                let is_in_list = matches!(self.section, Section::General | Section::Binary);
+                if is_in_list && section != Section::End && self.parser.is_variable(&token) {
+                    let word = quoted(token.text);
+                    self.parser
+                        .draft
+                        .suspect(token.offset, format!("{word} is read as a keyword; indent it if it is the variable"));
+                    let variable = self.parser.draft.variable(token.text, token.offset);
+                    self.taken_for_keywords.push((variable, token.offset));
+                }
+                (self.section, self.indent, self.parser.tokens) = (section, self.indent_of(&token), rest);
+                self.is_capitalised = token.text.starts_with(char::is_uppercase);
+                match section {
+                    Section::Rows if token.is_word("lazy") => self.skip_level()?,
+                    Section::End => return Ok(()),
+                    Section::Objective => self.objectives(&token)?,
+                    _ => {}
+                }
+                continue;
+            }
+            match self.section {
+                _ if token.kind == Kind::End => return token.unexpected("`End`"),
+                Section::Objective | Section::End => return token.unexpected("`+`, `-` or `Subject To`"),
+                Section::Rows => self.parser.row()?,
+                Section::Bounds => self.bound()?,
+                Section::General | Section::Binary => self.declaration()?,
+                Section::Unsupported(construct) => return not_an_ilp(token.offset, construct),
+            }
+        }
+    }
+
     fn indent_of(&self, token: &Token<'_>) -> usize {
         self.parser.tokens.text[..token.offset].bytes().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
     }
@@ -87,7 +104,13 @@ impl<'a> Reader<'a> {
                 _ if section == Section::End && after.kind == Kind::End => false,
                 Some(variable) => {
                     let undeclared = self.parser.draft.is_continuous(variable);
-                    !token.starts_line || section == Section::End || (undeclared && self.indent_of(token) > self.indent)
+                    // Writers spell all keywords alike, so `bin` after `Generals` is a name.
+                    let is_other_style = self.is_capitalised
+                        && token.text.starts_with(char::is_lowercase)
+                        && !self.parser.draft.options.all_integer;
+                    !token.starts_line
+                        || section == Section::End
+                        || (undeclared && (self.indent_of(token) > self.indent || is_other_style))
                 }
                 None => false,
             },
@@ -95,18 +118,51 @@ impl<'a> Reader<'a> {
         (!is_name).then_some((section, rest))
     }
 
-    fn objective(&mut self) -> Parsed<()> {
-        self.parser.label()?;
-        let tokens = &self.parser.tokens;
-        let is_empty = keywords::at(tokens).is_some_and(|(section, rest)| {
-            let is_term = !rest.current.starts_line && rest.current.is_sign();
-            !is_term && (tokens.current.starts_line || section == Section::Rows)
-        });
-        if !is_empty {
-            let terms = self.parser.expression(Place::Objective)?.terms;
-            self.parser.draft.has_objective = !terms.is_empty();
+    /// Gurobi says after `Lazy Constraints` how eagerly it adds them.
+    fn skip_level(&mut self) -> Parsed<()> {
+        let tokens = &mut self.parser.tokens;
+        if tokens.current.kind == Kind::Number && !tokens.current.starts_line && tokens.next.starts_line {
+            tokens.advance()?;
         }
         Ok(())
+    }
+
+    /// Reads what follows `keyword`: one objective, or Gurobi's list of several.
+    fn objectives(&mut self, keyword: &Token<'_>) -> Parsed<()> {
+        let sense = if keyword.text[..3].eq_ignore_ascii_case("min") { Sense::Minimize } else { Sense::Maximize };
+        let tokens = &mut self.parser.tokens;
+        let rest = &tokens.text[tokens.current.offset..];
+        if !rest.get(..MULTI.len()).is_some_and(|start| start.eq_ignore_ascii_case(MULTI)) {
+            self.parser.label()?;
+            return self.objective(sense);
+        }
+        (0..3).try_for_each(|_| tokens.advance().map(drop))?;
+        while self.parser.label()?.is_some() {
+            let mut is_weighted = false;
+            while self.parser.tokens.next.kind == Kind::Relation(Relation::Equal) {
+                let attribute = self.parser.tokens.advance()?;
+                self.parser.tokens.advance()?;
+                let is_one = matches!(self.bound_value()?, BoundValue::Finite(value) if value.exact().is_one());
+                is_weighted |= attribute.is_word("weight") && !is_one;
+            }
+            self.objective(sense)?;
+            if is_weighted {
+                self.parser.draft.model.goal = Goal::several();
+            }
+        }
+        Ok(())
+    }
+
+    fn objective(&mut self, sense: Sense) -> Parsed<()> {
+        let tokens = &self.parser.tokens;
+        let offset = tokens.current.offset;
+        let is_empty = tokens.next.kind == Kind::Colon
+            || keywords::at(tokens).is_some_and(|(section, rest)| {
+                let is_term = !rest.current.starts_line && rest.current.is_sign();
+                !is_term && (tokens.current.starts_line || section == Section::Rows)
+            });
+        let sum = if is_empty { Expression::default() } else { self.parser.expression(Place::Objective)? };
+        self.parser.draft.add_objective(sense, sum.terms, sum.constant, offset)
     }
 
     fn bound_value(&mut self) -> Parsed<BoundValue> {
@@ -114,7 +170,7 @@ impl<'a> Reader<'a> {
         let token = self.parser.tokens.advance()?;
         match token.kind {
             Kind::Number => {
-                let number = Decimal::parse(token.text, token.offset)?;
+                let number = self.parser.number(&token)?;
                 Ok(BoundValue::Finite(if negative { -number } else { number }))
             }
             _ if is_infinity(token.text) => Ok(BoundValue::Infinite { negative }),
@@ -144,7 +200,7 @@ impl<'a> Reader<'a> {
         let variable = self.parser.draft.variable(name.text, name.offset);
         if bounds.is_empty() && self.parser.tokens.current.is_word("free") {
             self.parser.tokens.advance()?;
-            self.parser.draft.model.variables[variable] = Range::ALL;
+            Side::BOTH.into_iter().for_each(|side| self.parser.draft.drop_bound(variable, side));
             self.has_lower_bound.insert(variable);
         } else if bounds.is_empty() || matches!(self.parser.tokens.current.kind, Kind::Relation(_)) {
             bounds.push((self.bound_relation()?, self.bound_value()?));
@@ -154,11 +210,11 @@ impl<'a> Reader<'a> {
         }
         for (relation, value) in &bounds {
             if *relation != Relation::AtMost {
-                self.parser.draft.set_bound(variable, false, value, first.offset)?;
+                self.parser.draft.set_bound(variable, Side::Lower, value, first.offset)?;
                 self.has_lower_bound.insert(variable);
             }
             if *relation != Relation::AtLeast {
-                self.parser.draft.set_bound(variable, true, value, first.offset)?;
+                self.parser.draft.set_bound(variable, Side::Upper, value, first.offset)?;
             }
         }
         if self.parser.draft.has_negative_upper_bound(variable) {
@@ -184,6 +240,17 @@ impl<'a> Reader<'a> {
         let Parser { tokens, mut draft, .. } = self.parser;
         if tokens.current.kind != Kind::End {
             return tokens.current.unexpected("nothing after `End`");
+        }
+        for (variable, offset) in self.taken_for_keywords {
+            if draft.is_continuous(variable) && !draft.options.all_integer {
+                let name = draft.quoted_name(variable);
+                return fault(
+                    offset,
+                    format!(
+                        "{name} could be a keyword, or the variable, which is otherwise continuous; indent or rename the variable"
+                    ),
+                );
+            }
         }
         for (variable, offset) in self.negative_uppers {
             if !self.has_lower_bound.contains(&variable) && draft.has_negative_upper_bound(variable) {

@@ -10,7 +10,7 @@ pub enum Layout {
 const FIXED_FIELDS: [(usize, usize); 6] = [(0, 4), (4, 12), (14, 22), (22, 39), (39, 47), (47, usize::MAX)];
 
 /// Fills `fields` with those that are not blank. Fails if text lies across the fixed columns.
-pub fn split<'a>(line: &'a str, layout: Layout, fields: &mut Vec<&'a str>) -> bool {
+pub fn split<'a>(line: &'a str, layout: Layout, is_name: impl Fn(&str) -> bool, fields: &mut Vec<&'a str>) -> bool {
     fields.clear();
     if layout == Layout::Free || line.contains("'MARKER'") {
         fields.extend(line.split_ascii_whitespace());
@@ -19,10 +19,17 @@ pub fn split<'a>(line: &'a str, layout: Layout, fields: &mut Vec<&'a str>) -> bo
     // Writers pad by characters or by bytes, which differ once a name has an accent.
     let by_characters = |column: usize| Some(line.char_indices().nth(column).map_or(line.len(), |found| found.0));
     let by_bytes = |column: usize| Some(column.min(line.len())).filter(|&at| line.is_char_boundary(at));
-    split_fixed(line, by_characters, fields).or_else(|| split_fixed(line, by_bytes, fields)).is_some()
+    split_fixed(line, by_characters, &is_name, fields)
+        .or_else(|| split_fixed(line, by_bytes, &is_name, fields))
+        .is_some()
 }
 
-fn split_fixed<'a>(line: &'a str, position: impl Fn(usize) -> Option<usize>, fields: &mut Vec<&'a str>) -> Option<()> {
+fn split_fixed<'a>(
+    line: &'a str,
+    position: impl Fn(usize) -> Option<usize>,
+    is_name: impl Fn(&str) -> bool,
+    fields: &mut Vec<&'a str>,
+) -> Option<()> {
     fields.clear();
     let mut previous_end = 0;
     for (number, (start, end)) in FIXED_FIELDS.into_iter().enumerate() {
@@ -32,7 +39,7 @@ fn split_fixed<'a>(line: &'a str, position: impl Fn(usize) -> Option<usize>, fie
         if cuts_word || !line[previous_end..start].trim().is_empty() {
             return None;
         }
-        if number >= 2 && (field == "$" || field.starts_with("$ ")) {
+        if number >= 2 && (field == "$" || field.starts_with("$ ")) && !is_name(field) {
             break;
         }
         if number % 2 == 1 && number > 1 {

@@ -5,16 +5,18 @@ use rustc_hash::FxBuildHasher;
 
 use super::fields::{self, Layout};
 use crate::base::error::{Parsed, fault, offset_in};
-use crate::base::range::Range;
+use crate::base::range::{Range, Side};
 use crate::base::text::quoted;
+use crate::model::objective::{Goal, Sense};
+use crate::model::read::ReadOptions;
 use crate::model::read::decimal::{Decimal, split_sign};
 use crate::model::read::draft::{BoundValue, Draft, QUADRATIC, is_infinity, not_an_ilp};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
     Start,
-    /// Says nothing about feasibility.
-    Skipped,
+    ObjectiveSense,
+    ObjectiveName,
     Rows,
     Columns,
     Rhs,
@@ -25,7 +27,7 @@ enum Section {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Sense {
+enum RowType {
     Free,
     Equal,
     AtMost,
@@ -33,7 +35,7 @@ enum Sense {
 }
 
 struct Row {
-    sense: Sense,
+    sense: RowType,
     offset: usize,
     /// Column, value, and where the entry stands.
     cells: Vec<(usize, Decimal, usize)>,
@@ -56,18 +58,25 @@ struct Reader<'a> {
     within_marker: bool,
     /// The name of the current section's first vector.
     vector: Option<&'a str>,
+    sense: Sense,
+    /// If there is none, the first free row is the objective.
+    objective_name: Option<&'a str>,
+    /// Rows that carry Gurobi's numbers for one of several objectives.
+    ranked_objectives: usize,
 }
 
-fn header(line: &str) -> Option<Section> {
+/// `is_name` tells a word with `$` that is no comment.
+fn header(line: &str, is_name: impl Fn(&str) -> bool) -> Option<Section> {
     let mut words = line.split_ascii_whitespace();
-    let (keyword, arguments) = (words.next()?, words.take_while(|word| !word.starts_with('$')).count());
-    let flush_left = line.starts_with(keyword);
-    if arguments > 0 && !flush_left {
+    let (keyword, arguments) =
+        (words.next()?, words.take_while(|word| !word.starts_with('$') || is_name(word)).count());
+    if arguments > 0 && !line.starts_with(keyword) {
         return None;
     }
     Some(match (keyword.to_ascii_uppercase().as_str(), arguments) {
-        ("OBJSENSE" | "OBJSENS" | "OBJNAME", 0 | 1) => Section::Skipped,
-        ("ROWS" | "LAZYCONS" | "USERCUTS", 0) => Section::Rows,
+        ("OBJSENSE" | "OBJSENS", 0 | 1) => Section::ObjectiveSense,
+        ("OBJNAME", 0 | 1) => Section::ObjectiveName,
+        ("ROWS" | "USERCUTS", 0) | ("LAZYCONS", 0 | 1) => Section::Rows,
         ("COLUMNS", 0) => Section::Columns,
         ("RHS", 0) => Section::Rhs,
         ("RANGES", 0) => Section::Ranges,
@@ -82,59 +91,98 @@ fn header(line: &str) -> Option<Section> {
     })
 }
 
-pub fn read(text: &str, layout: Layout) -> Parsed<Draft> {
+pub fn read(text: &str, layout: Layout, options: &ReadOptions) -> Parsed<Draft> {
     let mut reader = Reader {
         text,
-        draft: Draft::default(),
+        draft: Draft::new(options),
         rows: IndexMap::default(),
         columns: Vec::new(),
         within_marker: false,
         vector: None,
+        sense: Sense::Minimize,
+        objective_name: None,
+        ranked_objectives: 0,
     };
-    let (mut section, mut fields) = (Section::Start, Vec::new());
-    for line in text.lines() {
-        let content = line.trim_start();
-        let offset = offset_in(text, content);
-        if content.is_empty() || line.starts_with('*') || content.starts_with("$ ") {
-            continue;
-        }
-        if let Some(next) = header(line) {
-            (section, reader.vector) = (next, None);
-            continue;
-        }
-        let is_name = || content.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("NAME"));
-        match section {
-            Section::Start | Section::Skipped | Section::End if is_name() => continue,
-            Section::Skipped if content.split_ascii_whitespace().count() == 1 => continue,
-            Section::Start | Section::Skipped => return fault(offset, "expected `NAME` or `ROWS`"),
-            Section::Unsupported(construct) => return not_an_ilp(offset, construct),
-            Section::End => {
-                // MIPLIB files carry solver hints here. Sections that matter are still seen above.
-                reader.warn_once(offset, "the text after `ENDATA` is ignored");
-                continue;
-            }
-            _ => {}
-        }
-        if !fields::split(line, layout, &mut fields) {
-            return fault(offset, "this line does not keep to the fixed columns");
-        }
-        reader.drop_comment(section, &mut fields);
-        match section {
-            Section::Rows => reader.row(&fields, offset)?,
-            Section::Columns => reader.column(&fields, offset)?,
-            Section::Bounds => reader.bound(&fields, offset)?,
-            _ => reader.sides(section, &fields, offset)?,
-        }
-    }
-    if section != Section::End {
-        return fault(text.len(), "expected `ENDATA`, but the file ends; is it truncated?");
-    }
+    reader.sections(layout).map_err(|error| reader.draft.explained(error, text))?;
     reader.finish()
 }
 
 impl<'a> Reader<'a> {
+    fn sections(&mut self, layout: Layout) -> Parsed<()> {
+        let text = self.text;
+        let (mut section, mut fields) = (Section::Start, Vec::new());
+        for line in text.lines() {
+            let content = line.trim_start();
+            let offset = offset_in(text, content);
+            // PuLP tells the sense only in a comment.
+            if section == Section::Start && line.trim_end().eq_ignore_ascii_case("*SENSE:Maximize") {
+                self.sense = Sense::Maximize;
+            }
+            if content.is_empty() || line.starts_with('*') || self.is_dollar_comment(section, content) {
+                continue;
+            }
+            if let Some(next) = header(line, |word| self.is_name(word)) {
+                (section, self.vector) = (next, None);
+                if let Some(word) = line.split_ascii_whitespace().nth(1).filter(|word| !word.starts_with('$')) {
+                    self.about_objective(section, word);
+                }
+                continue;
+            }
+            let is_name = || {
+                content.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("NAME"))
+                    && (section != Section::ObjectiveName || self.objective_name.is_some())
+            };
+            match section {
+                Section::Start | Section::ObjectiveSense | Section::ObjectiveName | Section::End if is_name() => {
+                    continue;
+                }
+                Section::ObjectiveSense | Section::ObjectiveName if content.split_ascii_whitespace().count() == 1 => {
+                    self.about_objective(section, content.trim_end());
+                    continue;
+                }
+                Section::Start | Section::ObjectiveSense | Section::ObjectiveName => {
+                    return fault(offset, "expected `NAME` or `ROWS`");
+                }
+                Section::Unsupported(construct) => return not_an_ilp(offset, construct),
+                Section::End => {
+                    // MIPLIB files carry solver hints here. Sections that matter are still seen above.
+                    self.warn_once(offset, "the text after `ENDATA` is ignored");
+                    continue;
+                }
+                _ => {}
+            }
+            if !fields::split(line, layout, |field| self.is_name(field), &mut fields) {
+                return fault(offset, "this line does not keep to the fixed columns");
+            }
+            self.drop_comment(section, &mut fields);
+            match section {
+                Section::Rows => self.row(&fields, offset)?,
+                Section::Columns => self.column(&fields, offset)?,
+                Section::Bounds => self.bound(&fields, offset)?,
+                _ => self.sides(section, &fields, offset)?,
+            }
+        }
+        if section != Section::End {
+            return fault(text.len(), "expected `ENDATA`, but the file ends; is it truncated?");
+        }
+        Ok(())
+    }
+
     fn at(&self, field: &str) -> usize {
         offset_in(self.text, field)
+    }
+
+    fn about_objective(&mut self, section: Section, word: &'a str) {
+        match (section, word.get(..3).map(str::to_ascii_uppercase).as_deref()) {
+            (Section::ObjectiveSense, Some("MIN")) => self.sense = Sense::Minimize,
+            (Section::ObjectiveSense, Some("MAX")) => self.sense = Sense::Maximize,
+            (Section::ObjectiveSense, _) => {
+                self.draft.model.goal =
+                    Goal::Unusable(format!("the objective's sense {} is neither MIN nor MAX", quoted(word)));
+            }
+            (Section::ObjectiveName, _) => self.objective_name = Some(word),
+            _ => {}
+        }
     }
 
     fn warn_once(&mut self, offset: usize, message: &str) {
@@ -143,22 +191,48 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A field that starts with `$` opens a comment, unless it is a name.
-    fn drop_comment(&self, section: Section, fields: &mut Vec<&str>) {
-        let is_name = |field: &str| match section {
-            Section::Rows => false,
-            Section::Bounds => self.draft.model.variables.contains_key(field),
-            _ => self.rows.contains_key(field),
-        };
-        if let Some(start) = fields.iter().skip(2).position(|field| field.starts_with('$') && !is_name(field)) {
-            fields.truncate(start + 2);
-        }
+    fn is_name(&self, word: &str) -> bool {
+        self.rows.contains_key(word) || self.draft.model.variables.contains_key(word)
     }
 
-    fn value(&self, field: &str) -> Parsed<BoundValue> {
+    /// A line that starts with `$` and a space is a comment, unless it reads as data for a name `$`.
+    fn is_dollar_comment(&self, section: Section, content: &str) -> bool {
+        let words: Vec<&str> = content.strip_prefix("$ ").unwrap_or_default().split_ascii_whitespace().collect();
+        let is_pair = |pair: &[&str]| matches!(pair, [row, value] if self.rows.contains_key(row) && Decimal::parse(value, 0).is_ok());
+        let is_data = matches!(section, Section::Columns | Section::Rhs | Section::Ranges)
+            && !words.is_empty()
+            && (words.chunks(2).all(is_pair) || (is_pair(&["$", words[0]]) && words[1..].chunks(2).all(is_pair)));
+        content.starts_with("$ ") && !is_data
+    }
+
+    /// A field that starts with `$` opens a comment, unless it is a name.
+    fn drop_comment(&mut self, section: Section, fields: &mut Vec<&str>) {
+        let variables = &self.draft.model.variables;
+        let opens_comment = |(position, field): (usize, &&str)| {
+            let is_name = match section {
+                Section::Rows => false,
+                // Here a column may appear for the first time.
+                Section::Bounds => {
+                    variables.contains_key(*field) || (position == 2 && !variables.contains_key(fields[1]))
+                }
+                _ => self.rows.contains_key(field),
+            };
+            position >= 2 && field.starts_with('$') && !is_name
+        };
+        let Some(start) = fields.iter().enumerate().position(opens_comment) else { return };
+        if let [name, value] = fields[start..]
+            && name.len() > 1
+            && Decimal::parse(value, 0).is_ok()
+        {
+            self.draft.suspect(self.at(name), format!("there is no row {}, so it opens a comment", quoted(name)));
+        }
+        fields.truncate(start);
+    }
+
+    fn value(&mut self, field: &str) -> Parsed<BoundValue> {
         match split_sign(field) {
             (negative, word) if is_infinity(word) => Ok(BoundValue::Infinite { negative }),
-            _ => Ok(BoundValue::Finite(Decimal::parse(field, self.at(field))?)),
+            _ => Ok(BoundValue::Finite(self.draft.printed_number(field, self.at(field))?)),
         }
     }
 
@@ -169,16 +243,19 @@ impl<'a> Reader<'a> {
 
     fn row(&mut self, fields: &[&'a str], offset: usize) -> Parsed<()> {
         let sense = match fields.first().map(|sense| sense.to_ascii_uppercase()).as_deref() {
-            Some("N") => Sense::Free,
-            Some("E") => Sense::Equal,
-            Some("L") => Sense::AtMost,
-            Some("G") => Sense::AtLeast,
+            Some("N") => RowType::Free,
+            Some("E") => RowType::Equal,
+            Some("L") => RowType::AtMost,
+            Some("G") => RowType::AtLeast,
             _ => return fault(offset, "expected a row's type (N, E, L or G) or a section"),
         };
         // Gurobi gives each of several objectives four numbers.
         let name = match fields {
             [_, name] => name,
-            [_, name, _, _, _, _] if sense == Sense::Free => name,
+            [_, name, _, _, _, _] if sense == RowType::Free => {
+                self.ranked_objectives += 1;
+                name
+            }
             _ => return fault(offset, "expected a row's type and its name"),
         };
         match self.rows.insert(name, Row { sense, offset, cells: Vec::new(), rhs: None, range: None }) {
@@ -193,6 +270,9 @@ impl<'a> Reader<'a> {
             && is(marker, "MARKER")
             && !self.rows.contains_key(marker)
         {
+            if fields.len() > 3 && fields[1..].iter().any(|field| self.rows.contains_key(field)) {
+                return fault(self.at(marker), "a marker must stand on a line of its own");
+            }
             self.within_marker = is(kind, "INTORG");
             return match kind.trim_matches('\'').to_ascii_uppercase().as_str() {
                 "INTORG" | "INTEND" => Ok(()),
@@ -210,7 +290,7 @@ impl<'a> Reader<'a> {
             self.draft.declare_integer(column);
         }
         for pair in fields[1..].chunks(2) {
-            let cell = (column, Decimal::parse(pair[1], self.at(pair[1]))?, self.at(pair[0]));
+            let cell = (column, self.draft.printed_number(pair[1], self.at(pair[1]))?, self.at(pair[0]));
             self.row_named(pair[0])?.cells.push(cell);
         }
         Ok(())
@@ -260,9 +340,16 @@ impl<'a> Reader<'a> {
             [name] if !needs_value => (None, name, None),
             _ => return fault(offset, "expected a bound's type, a column's name and a value"),
         };
-        let Some(column) = variables.get_index_of(name) else {
+        if !variables.contains_key(name)
+            && vector.is_some_and(|vector| variables.contains_key(vector) && self.vector != Some(vector))
+        {
             return fault(self.at(name), format!("there is no column {} in `COLUMNS`", quoted(name)));
-        };
+        }
+        let column = self.draft.variable(name, self.at(name));
+        if column == self.columns.len() {
+            self.draft.suspect(self.at(name), format!("{} is in no row; only `BOUNDS` names it", quoted(name)));
+            self.columns.push(Column::default());
+        }
         let value = value.map(|value| self.value(value)).transpose()?;
         if !self.is_first_vector(vector, offset) {
             return Ok(());
@@ -282,11 +369,11 @@ impl<'a> Reader<'a> {
             _ => (Some(&lower), Some(&upper)),
         };
         if let Some(lower) = lower {
-            self.draft.set_bound(column, false, lower, offset)?;
+            self.draft.set_bound(column, Side::Lower, lower, offset)?;
             self.columns[column].lower_at = Some(offset);
         }
         if let Some(upper) = upper {
-            self.draft.set_bound(column, true, upper, offset)?;
+            self.draft.set_bound(column, Side::Upper, upper, offset)?;
             self.columns[column].upper_at = Some(offset);
         }
         Ok(())
@@ -305,7 +392,7 @@ impl<'a> Reader<'a> {
                     );
                 }
                 (None, Some(offset)) if draft.has_negative_upper_bound(index) => {
-                    draft.model.variables[index].lower = None;
+                    draft.drop_bound(index, Side::Lower);
                     let name = draft.quoted_name(index);
                     draft.warn(
                         offset,
@@ -315,6 +402,9 @@ impl<'a> Reader<'a> {
                 _ => {}
             }
         }
+        if self.ranked_objectives > 1 {
+            draft.model.goal = Goal::several();
+        }
         for (name, mut row) in self.rows {
             row.cells.sort_by_key(|cell| cell.0);
             if let Some(pair) = row.cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -322,12 +412,18 @@ impl<'a> Reader<'a> {
                     format!("the column {} has two entries in the row {}", draft.quoted_name(pair[1].0), quoted(name));
                 return fault(pair[1].2, format!("{cell}; solvers disagree on what that means"));
             }
-            if row.sense == Sense::Free {
-                draft.has_objective |= !row.cells.is_empty();
-                continue;
-            }
             let terms = row.cells.drain(..).map(|(column, value, _)| (column, value)).collect();
             let offset = row.offset;
+            if row.sense == RowType::Free {
+                if draft.model.goal == Goal::Missing && self.objective_name.is_none_or(|wanted| wanted == name) {
+                    let constant = match row.rhs {
+                        Some(BoundValue::Finite(rhs)) => -rhs,
+                        _ => Decimal::default(),
+                    };
+                    draft.add_objective(self.sense, terms, constant, offset)?;
+                }
+                continue;
+            }
             draft.add_row(Some(name), terms, row.ends()?, offset)?;
         }
         Ok(draft)
@@ -340,17 +436,17 @@ impl Row {
         let rhs = match (self.rhs, self.sense) {
             (None, _) => Decimal::default(),
             (Some(BoundValue::Finite(rhs)), _) => rhs,
-            (Some(BoundValue::Infinite { negative: false }), Sense::AtMost)
-            | (Some(BoundValue::Infinite { negative: true }), Sense::AtLeast) => return Ok([None, None]),
+            (Some(BoundValue::Infinite { negative: false }), RowType::AtMost)
+            | (Some(BoundValue::Infinite { negative: true }), RowType::AtLeast) => return Ok([None, None]),
             _ => return fault(self.offset, "this row is infinite on the wrong side"),
         };
         let (is_negative, width) = match self.range {
-            None => (false, (self.sense == Sense::Equal).then(Decimal::default)),
+            None => (false, (self.sense == RowType::Equal).then(Decimal::default)),
             Some(BoundValue::Infinite { negative }) => (negative, None),
             Some(BoundValue::Finite(range)) if range.negative() => (true, Some(-range)),
             Some(BoundValue::Finite(range)) => (false, Some(range)),
         };
-        Ok(if self.sense == Sense::AtMost || (self.sense == Sense::Equal && is_negative) {
+        Ok(if self.sense == RowType::AtMost || (self.sense == RowType::Equal && is_negative) {
             [width.map(|width| rhs.clone().plus(-width)), Some(rhs)]
         } else {
             [Some(rhs.clone()), width.map(|width| rhs.plus(width))]

@@ -9,16 +9,17 @@ use crate::base::error::{Parsed, fault};
 use crate::base::range::Range;
 use crate::base::sexpr::{Expr, Forest};
 use crate::base::text::quoted;
+use crate::model::objective::{Goal, Objective, Sense};
 use terms::{Definition, Scope};
 use values::{Conjunction, Linear, Value};
 
-pub fn read(text: &str) -> Parsed<Draft> {
+pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
     let forest = Forest::parse(text)?;
-    let mut draft = Draft::default();
     let mut scope = Scope::new(MAX_EXPANSION + 4 * text.len());
     let mut assertions = Vec::new();
     let mut checked = false;
-    for command in forest.roots() {
+    let mut commands = forest.roots().into_iter();
+    for command in commands.by_ref() {
         let offset = command.offset();
         let Some((name, arguments)) = command.application() else {
             return fault(offset, "expected a command in parentheses");
@@ -28,7 +29,8 @@ pub fn read(text: &str) -> Parsed<Draft> {
             ("check-sat", []) => checked = true,
             ("set-logic" | "set-info" | "set-option" | "echo", _) => {}
             (name, _) if name.starts_with("get-") => {}
-            ("minimize" | "maximize", _) => draft.has_objective = true,
+            ("minimize", [term, ..]) => draft.model.goal.add(goal(Sense::Minimize, *term, &mut scope)),
+            ("maximize", [term, ..]) => draft.model.goal.add(goal(Sense::Maximize, *term, &mut scope)),
             ("declare-const", &[name, sort]) => declare(&mut draft, &mut scope, name, sort)?,
             ("declare-fun", &[name, parameters, sort]) => match parameters.items().as_deref() {
                 Some([]) => declare(&mut draft, &mut scope, name, sort)?,
@@ -49,11 +51,29 @@ pub fn read(text: &str) -> Parsed<Draft> {
             _ => return fault(offset, format!("the command {} is unknown or has the wrong arguments", quoted(name))),
         }
     }
-    if !checked {
-        return fault(text.len(), "expected `(check-sat)`, but the file ends; is it truncated?");
+    if let Some(next) = commands.next() {
+        draft.warn(next.offset(), "the commands after `(exit)` are ignored");
     }
-    Conjunction::new(&scope.formulas).add_to(&mut draft.model, &assertions)?;
+    if !checked {
+        if assertions.is_empty() {
+            return fault(text.len(), "expected `(assert` or `(check-sat)`, but the file ends; is it truncated?");
+        }
+        draft.warn(text.len(), "there is no `(check-sat)`; if the file is truncated, assertions may be missing");
+    }
+    if let Some(number) = &scope.long_fraction {
+        draft.watch_for_rounding(&number.0, number.1);
+    }
+    Conjunction::new(&scope.formulas).add_to(&mut draft, &assertions)?;
     Ok(draft)
+}
+
+/// An objective that we cannot read does not keep us from deciding feasibility.
+fn goal<'a>(sense: Sense, term: Expr<'a>, scope: &mut Scope<'a>) -> Goal {
+    match scope.numbers(&[term], "minimize").as_deref() {
+        Ok([sum]) => Goal::One(Objective::new(sense, sum.terms.clone().into_iter().collect(), sum.constant.clone())),
+        Ok(_) => unreachable!("one term has one value"),
+        Err(fault) => Goal::Unusable(format!("in the objective, {}", fault.message)),
+    }
 }
 
 fn declare<'a>(draft: &mut Draft, scope: &mut Scope<'a>, name: Expr<'a>, sort: Expr<'a>) -> Parsed<()> {
@@ -61,6 +81,7 @@ fn declare<'a>(draft: &mut Draft, scope: &mut Scope<'a>, name: Expr<'a>, sort: E
     draft.model.variables[variable] = Range::ALL;
     match sort.symbol().map(str::to_ascii_lowercase).as_deref() {
         Some("int") => draft.declare_integer(variable),
+        Some("real") if draft.options.all_integer => draft.declare_integer(variable),
         Some("real") => {}
         Some("bool") => return not_an_ilp(sort.offset(), "a Boolean variable"),
         _ => return not_an_ilp(sort.offset(), "a sort other than `Int`"),

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::values::{Formula, Linear, Literal, Shape, Value};
+use super::values::{Formula, Linear, Literal, Relation, Shape, Value, bits_of};
 use crate::base::error::{Parsed, fault};
-use crate::base::int::Int;
+use crate::base::int::IntExt;
+use crate::base::rational::Rational;
 use crate::base::sexpr::{Expr, MAX_NESTING};
 use crate::base::text::quoted;
 use crate::model::read::decimal::Decimal;
@@ -24,6 +25,8 @@ pub struct Scope<'a> {
     globals: FxHashMap<&'a str, Definition<'a>>,
     /// For each name, its bindings from the outermost `let` to the innermost.
     locals: FxHashMap<&'a str, Vec<Value>>,
+    /// The first decimal that looks rounded, with its place.
+    pub long_fraction: Option<(Decimal, usize)>,
     depth: usize,
     work_left: usize,
 }
@@ -46,7 +49,14 @@ pub fn bindings(list: Expr<'_>) -> Parsed<Vec<(&str, Expr<'_>)>> {
 
 impl<'a> Scope<'a> {
     pub fn new(work_left: usize) -> Scope<'a> {
-        Scope { formulas: Vec::new(), globals: FxHashMap::default(), locals: FxHashMap::default(), depth: 0, work_left }
+        Scope {
+            formulas: Vec::new(),
+            globals: FxHashMap::default(),
+            locals: FxHashMap::default(),
+            long_fraction: None,
+            depth: 0,
+            work_left,
+        }
     }
 
     pub fn define(&mut self, name: Expr<'a>, definition: Definition<'a>) -> Parsed<()> {
@@ -81,7 +91,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn numbers(&mut self, arguments: &[Expr<'a>], operator: &str) -> Parsed<Vec<Rc<Linear>>> {
+    pub fn numbers(&mut self, arguments: &[Expr<'a>], operator: &str) -> Parsed<Vec<Rc<Linear>>> {
         let number = |&expr: &Expr<'a>| match self.evaluate(expr)? {
             Value::Number(linear) => Ok(linear),
             Value::Formula(_) => not_an_ilp(expr.offset(), &format!("`{operator}` on formulas")),
@@ -107,19 +117,28 @@ impl<'a> Scope<'a> {
         value
     }
 
+    fn numeral(&mut self, written: &str, offset: usize) -> Parsed<Value> {
+        let number = Decimal::parse(written, offset)?;
+        if self.long_fraction.is_none() && number.looks_rounded() {
+            self.long_fraction = Some((number.clone(), offset));
+        }
+        Ok(Value::Number(Linear::constant(number.exact()).into()))
+    }
+
     fn leaf(&mut self, expr: Expr<'a>, name: &str) -> Parsed<Value> {
         let offset = expr.offset();
         let written = expr.atom().unwrap_or_default();
         let is_digit = |c: char| c.is_ascii_digit();
-        let numeral = || Ok(Value::Number(Linear::constant(Decimal::parse_integer(written, offset)?).into()));
         if written.starts_with(is_digit) {
-            return numeral();
+            return self.numeral(written, offset);
         }
         match (self.locals.get(name).and_then(|bindings| bindings.last()), self.globals.get(name)) {
             (Some(value), _) | (None, Some(Definition::Value(value))) => Ok(value.clone()),
             _ if name.eq_ignore_ascii_case("true") => self.all(Vec::new(), offset).map(Value::Formula),
             _ if name.eq_ignore_ascii_case("false") => Ok(Value::Formula(!self.all(Vec::new(), offset)?)),
-            _ if written.strip_prefix('-').is_some_and(|rest| rest.starts_with(is_digit)) => numeral(),
+            _ if written.strip_prefix('-').is_some_and(|rest| rest.starts_with(is_digit)) => {
+                self.numeral(written, offset)
+            }
             _ => fault(offset, format!("{} is not declared", quoted(name))),
         }
     }
@@ -158,7 +177,11 @@ impl<'a> Scope<'a> {
             ("distinct" | "ite" | "xor" | "abs", _) => {
                 not_an_ilp(offset, &format!("a disjunction ({})", quoted(operator)))
             }
-            ("div" | "mod" | "/", _) => not_an_ilp(offset, &format!("division ({})", quoted(operator))),
+            ("to_real", [_]) => Ok(Value::Number(self.numbers(arguments, operator)?.remove(0))),
+            ("/", [_, _, ..]) | ("div" | "mod", [_, _]) => {
+                self.quotient(&lowercase, arguments, offset).map(Value::Number)
+            }
+            ("to_int" | "is_int", _) => not_an_ilp(offset, &format!("rounding ({})", quoted(operator))),
             ("forall" | "exists", _) => not_an_ilp(offset, "a quantifier"),
             _ => fault(offset, format!("the operator {} is unknown or has the wrong arguments", quoted(operator))),
         }
@@ -199,8 +222,8 @@ impl<'a> Scope<'a> {
         Ok(if operator == "and" { all } else { !all })
     }
 
-    fn add(&mut self, sum: &mut Linear, factor: &Int, other: &Linear, offset: usize) -> Parsed<()> {
-        let factor_bits = crate::base::int::IntExt::bits(factor);
+    fn add(&mut self, sum: &mut Linear, factor: &Rational, other: &Linear, offset: usize) -> Parsed<()> {
+        let factor_bits = bits_of(factor);
         if other.sizes().any(|bits| bits + factor_bits > MAX_DIGITS * 10 / 3 + 1) {
             return fault(offset, format!("numbers are limited to {MAX_DIGITS} digits"));
         }
@@ -210,31 +233,59 @@ impl<'a> Scope<'a> {
     }
 
     fn compare(&mut self, operator: &str, arguments: &[Expr<'a>], offset: usize) -> Parsed<Literal> {
+        let relation = match operator {
+            "=" => Relation::Equal,
+            "<" | ">" => Relation::Below,
+            _ => Relation::AtMost,
+        };
         let mut links = Vec::new();
         for pair in self.numbers(arguments, operator)?.windows(2) {
             let (smaller, larger) = if operator.starts_with('>') { (&pair[1], &pair[0]) } else { (&pair[0], &pair[1]) };
-            let mut value = Linear::constant(Int::from(matches!(operator, "<" | ">")));
-            self.add(&mut value, &Int::ONE, smaller, offset)?;
-            self.add(&mut value, &Int::NEG_ONE, larger, offset)?;
-            links.push(self.store(Shape::Comparison { value, is_equation: operator == "=" }, offset)?);
+            let mut value = Linear::default();
+            self.add(&mut value, &Rational::ONE, smaller, offset)?;
+            self.add(&mut value, &Rational::NEG_ONE, larger, offset)?;
+            links.push(self.store(Shape::Comparison(value, relation), offset)?);
         }
         self.all(links, offset)
     }
 
     fn sum(&mut self, operator: &str, arguments: &[Expr<'a>], offset: usize) -> Parsed<Linear> {
         let mut parts = self.numbers(arguments, operator)?;
-        let sign = if operator == "+" { Int::ONE } else { Int::NEG_ONE };
+        let sign = if operator == "+" { Rational::ONE } else { Rational::NEG_ONE };
         let mut sum = Linear::default();
         if operator == "+" || parts.len() > 1 {
             // Growing the largest part in place keeps long nested sums from taking quadratic time.
             let largest = (0..parts.len()).max_by_key(|&index| parts[index].terms.len()).filter(|_| operator == "+");
             match Rc::try_unwrap(parts.remove(largest.unwrap_or(0))) {
                 Ok(owned) => sum = owned,
-                Err(shared) => self.add(&mut sum, &Int::ONE, &shared, offset)?,
+                Err(shared) => self.add(&mut sum, &Rational::ONE, &shared, offset)?,
             }
         }
         parts.iter().try_for_each(|part| self.add(&mut sum, &sign, part, offset))?;
         Ok(sum)
+    }
+
+    /// A term over constants, or the integer quotient or remainder of two integers.
+    fn quotient(&mut self, operator: &str, arguments: &[Expr<'a>], offset: usize) -> Parsed<Rc<Linear>> {
+        let mut parts = self.numbers(arguments, operator)?.into_iter();
+        let first = parts.next().expect("there are at least two");
+        parts.try_fold(first, |dividend, divisor| {
+            let are_integers = dividend.terms.is_empty() && dividend.constant.is_int() && divisor.constant.is_int();
+            if !divisor.terms.is_empty() || divisor.constant.is_zero() || (operator != "/" && !are_integers) {
+                return not_an_ilp(
+                    offset,
+                    &format!("division ({}) by a variable or 0, or with rounding,", quoted(operator)),
+                );
+            }
+            let remainder = || Rational::from(dividend.constant.floor().modulo(&divisor.constant.floor()));
+            let mut quotient = Linear::default();
+            match operator {
+                "mod" => quotient.constant = remainder(),
+                "div" => quotient.constant = (&dividend.constant - remainder()) / &divisor.constant,
+                _ => self.add(&mut quotient, &(Rational::ONE / &divisor.constant), &dividend, offset)?,
+            }
+            Ok(quotient.into())
+        })
     }
 
     fn product(&mut self, arguments: &[Expr<'a>], offset: usize) -> Parsed<Rc<Linear>> {

@@ -1,0 +1,129 @@
+//! Recognises network matrices, which are totally unimodular.
+//!
+//! In one, the rows are the arcs of a tree and each column is a path in it. The method is that of
+//! section 20.1 in Schrijver's *Theory of Linear and Integer Programming*.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::base::int::IntExt;
+use crate::base::linear::Term;
+use crate::base::sets::DisjointSets;
+
+/// Steps, after which a matrix counts as no network matrix. Some 10 million take a second.
+const MAX_WORK: usize = 100_000_000;
+
+/// Its rows, each with whether the entry is negative.
+type Column = Vec<(usize, bool)>;
+
+pub fn is_network_or_transpose<'a>(rows: impl Iterator<Item = &'a Vec<Term>>) -> bool {
+    let (mut transposed, mut columns) = (Vec::new(), BTreeMap::<usize, Column>::new());
+    for (index, row) in rows.enumerate() {
+        if !row.iter().all(|term| term.1.magnitude().is_one()) {
+            return false;
+        }
+        row.iter().for_each(|(column, factor)| columns.entry(*column).or_default().push((index, factor.negative())));
+        transposed.push(row.iter().map(|(column, factor)| (*column, factor.negative())).collect());
+    }
+    let mut both: [Vec<Column>; 2] = [columns.into_values().collect(), transposed];
+    both.sort_by_key(|columns| columns.iter().map(Vec::len).max());
+    both.into_iter().any(is_network)
+}
+
+pub fn is_network(columns: Vec<Column>) -> bool {
+    let (mut pending, mut work) = (vec![columns], 0);
+    while let Some(mut columns) = pending.pop() {
+        columns.retain(|column| column.len() > 1);
+        let row_count = renumber_rows(&mut columns);
+        work += 4 * columns.iter().map(Vec::len).sum::<usize>();
+        let Some(longest) = columns.iter().max_by_key(|column| column.len()).filter(|column| column.len() > 2) else {
+            // Flows: it must be possible to negate rows until each column has one entry of each sign.
+            if !can_be_two_coloured(
+                row_count,
+                columns.iter().map(|pair| (pair[0].0, pair[1].0, pair[0].1 == pair[1].1)),
+            ) {
+                return false;
+            }
+            continue;
+        };
+        // Of three arcs on one path, the middle one cuts the tree between the other two.
+        let mut cuts = [longest.len() / 2, 0, longest.len() - 1].into_iter().map(|position| longest[position].0);
+        let Some((cut, parts)) = cuts.find_map(|cut| Some((cut, parts_beside(cut, &columns, row_count)?))) else {
+            return false;
+        };
+        if !fit_on_two_sides(cut, &parts, &mut work) {
+            return false;
+        }
+        pending.extend(parts.into_iter().map(|part| part.into_values().collect()));
+    }
+    true
+}
+
+/// Numbers the rows that occur from 0, and gives their count.
+fn renumber_rows(columns: &mut [Column]) -> usize {
+    let mut numbers = BTreeMap::new();
+    for (row, _) in columns.iter_mut().flatten() {
+        let next = numbers.len();
+        *row = *numbers.entry(*row).or_insert(next);
+    }
+    numbers.len()
+}
+
+/// Each pair is of two members and whether their colours must differ, or else be equal.
+fn can_be_two_coloured(count: usize, pairs: impl Iterator<Item = (usize, usize, bool)>) -> bool {
+    let mut same = DisjointSets::new(2 * count);
+    for (first, second, differ) in pairs {
+        same.join(2 * first, 2 * second + usize::from(differ));
+        same.join(2 * first + 1, 2 * second + usize::from(!differ));
+    }
+    (0..count).all(|member| same.root(2 * member) != same.root(2 * member + 1))
+}
+
+/// The rows that columns without the row `cut` connect, each part as a matrix of its own that has
+/// `cut` too, by the columns' numbers. `None` if there is only one part.
+fn parts_beside(cut: usize, columns: &[Column], row_count: usize) -> Option<Vec<BTreeMap<usize, Column>>> {
+    let entry_at_cut = |column: &Column| column.iter().find(|entry| entry.0 == cut).copied();
+    let mut connected = DisjointSets::new(row_count);
+    for column in columns.iter().filter(|column| entry_at_cut(column).is_none()) {
+        column.iter().for_each(|entry| connected.join(column[0].0, entry.0));
+    }
+    let mut parts: BTreeMap<usize, BTreeMap<usize, Column>> = BTreeMap::new();
+    for (index, column) in columns.iter().enumerate() {
+        let at_cut = entry_at_cut(column);
+        for &entry in column.iter().filter(|entry| entry.0 != cut) {
+            let part = parts.entry(connected.root(entry.0)).or_default();
+            part.entry(index).or_insert_with(|| Vec::from_iter(at_cut)).push(entry);
+        }
+    }
+    (parts.len() > 1).then(|| parts.into_values().collect())
+}
+
+/// Two parts must lie on different sides of the cut if each splits the other's paths through it.
+fn fit_on_two_sides(cut: usize, parts: &[BTreeMap<usize, Column>], work: &mut usize) -> bool {
+    // For each part, the columns through the cut that reach it; and those through each of its rows.
+    let mut reaching: Vec<BTreeSet<usize>> = vec![BTreeSet::new(); parts.len()];
+    let mut through_rows: Vec<BTreeMap<usize, Vec<usize>>> = vec![BTreeMap::new(); parts.len()];
+    for (number, part) in parts.iter().enumerate() {
+        for (&index, column) in part.iter().filter(|(_, column)| column[0].0 == cut) {
+            reaching[number].insert(index);
+            column[1..].iter().for_each(|entry| through_rows[number].entry(entry.0).or_default().push(index));
+        }
+    }
+    let mut splits = |own: usize, other: usize| {
+        through_rows[own].values().any(|through| {
+            *work += through.len();
+            let shared = through.iter().filter(|index| reaching[other].contains(index)).count();
+            *work > MAX_WORK || (shared > 0 && shared < reaching[other].len())
+        })
+    };
+    // A part that one column reaches cannot be split.
+    let wide: Vec<usize> = (0..parts.len()).filter(|&part| reaching[part].len() > 1).collect();
+    if wide.len() > MAX_WORK.isqrt() {
+        return false;
+    }
+    let pairs = wide
+        .iter()
+        .enumerate()
+        .flat_map(|(position, &first)| wide[..position].iter().map(move |&second| (first, second)));
+    let apart = pairs.filter(|&(first, second)| splits(first, second) && splits(second, first));
+    can_be_two_coloured(parts.len(), apart.map(|(first, second)| (first, second, true))) && *work <= MAX_WORK
+}
