@@ -55,7 +55,9 @@ def test(work: Path) -> int:
     ilp2bp("gen", "pigeonhole", "--size", "2", "-o", work / "pigeons.lp")
     failures = 0
     for suite, tools in TOOLS.items():
-        ilp2bp("export", *models, work / "pigeons.lp", "--suite", suite, "--encoding", "all", "-o", work / suite)
+        ilp2bp(
+            "export", *models, work / "pigeons.lp", "--suite", suite, "--encoding", "all", "-o", work / suite
+        )
         for tool in tools:
             runs = benchexec(work / suite, tool, 30)
             correct = [run.status.split("(")[0] for run in runs if run.category == "correct"]

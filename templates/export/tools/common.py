@@ -57,7 +57,9 @@ class Checker(BaseTool2):  # type: ignore[misc]
             return self.unsafe_result
         if has(self.safe_line):
             is_whole = has(self.target_line) and run.exit_code.value == self.safe_exit_code
-            return str(result.RESULT_TRUE_PROP if is_whole and self.is_complete(run) else result.RESULT_UNKNOWN)
+            return str(
+                result.RESULT_TRUE_PROP if is_whole and self.is_complete(run) else result.RESULT_UNKNOWN
+            )
         return str(result.RESULT_UNKNOWN if run.exit_code.value in (0, 3) else result.RESULT_ERROR)
 
     def is_complete(self, run: Any) -> bool:
