@@ -161,6 +161,7 @@ impl Export {
             license: self.license,
             copyright: self.copyright,
             read,
+            objective_bound: self.reading.objective_bound,
             timeout: self.timeout,
             threads,
         };

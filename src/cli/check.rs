@@ -19,7 +19,6 @@ use crate::base::text::printable;
 use crate::compiler::compile::{Prepared, prepare};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::witness;
-use crate::model::Model;
 use crate::model::read::Source;
 use crate::model::write::write_solution;
 use crate::solver::check::{CheckOptions, Engine, Report, Verdict, check_within, timeout_reason};
@@ -133,9 +132,9 @@ impl Check {
         let options = CheckOptions { keep: self.keep.as_ref().map(|folder| folder.join(name)), ..options.clone() };
         let notes = Arc::new(OnceLock::new());
         let work = {
-            let (file, reading, options) = (file.to_owned(), self.reading.options(), options.clone());
+            let (file, reading, options) = (file.to_owned(), self.reading.clone(), options.clone());
             let (watch, notes) = (Arc::clone(&watch), Arc::clone(&notes));
-            move |line: Line<Result<Report>>| match Model::read(&file, &reading) {
+            move |line: Line<Result<Report>>| match reading.load(&file) {
                 Err(error) => line.finish(Err(error)),
                 Ok(mut model) => {
                     notes.get_or_init(|| std::mem::take(&mut model.notes));

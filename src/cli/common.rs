@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use clap::Args;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::output::{spare_inputs, write_to};
+use crate::base::rational::Rational;
 use crate::model::Model;
-use crate::model::read::{InputFormat, ReadOptions};
+use crate::model::read::{InputFormat, ReadOptions, parse_fraction};
 
 /// Ordered so that with many files the worst outcome is the greatest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,7 +62,7 @@ pub enum Answer {
     Infeasible,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Input")]
 pub struct Reading {
     /// The input's format [default: by extension, then by content]
@@ -73,6 +74,9 @@ pub struct Reading {
     /// Take every digit as written, where 0.10000000000000001 would be read as 0.1
     #[arg(long)]
     exact_decimals: bool,
+    /// Add a row that makes the objective at least as good as K
+    #[arg(long, value_name = "K", allow_hyphen_values = true, value_parser = number)]
+    pub objective_bound: Option<Rational>,
 }
 
 impl Reading {
@@ -80,9 +84,17 @@ impl Reading {
         ReadOptions { format: self.input_format, all_integer: self.all_integer, exact_decimals: self.exact_decimals }
     }
 
-    /// Reads a model and passes on the reader's notes.
+    pub fn load(&self, file: &Path) -> Result<Model> {
+        let mut model = Model::read(file, &self.options())?;
+        if let Some(bound) = &self.objective_bound {
+            model.bound_objective(bound).map_err(|cause| Error::about(file.display(), cause))?;
+        }
+        Ok(model)
+    }
+
+    /// Loads a model and passes on the reader's notes.
     pub fn read(&self, file: &Path) -> Result<Model> {
-        Model::read(file, &self.options()).inspect(|model| model.notes().iter().for_each(|note| tell(note)))
+        self.load(file).inspect(|model| model.notes().iter().for_each(|note| tell(note)))
     }
 }
 
@@ -104,6 +116,15 @@ impl Files {
         self.reading.read(&self.file)
     }
 
+    /// For a command that does not ignore the objective.
+    pub fn read_with_objective(&self) -> Result<Model> {
+        spare_inputs(self.output.as_deref(), &[&self.file])?;
+        let mut model = self.reading.load(&self.file)?;
+        model.use_objective().map_err(|cause| Error::about(self.file.display(), cause))?;
+        model.notes().iter().for_each(|note| tell(note));
+        Ok(model)
+    }
+
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<Exit> {
         write_to(self.output.as_deref(), write).map(|()| Exit::Done)
     }
@@ -116,6 +137,10 @@ impl Files {
 /// A solution as a JSON object, with its values as decimal strings.
 pub fn solution_json(values: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> serde_json::Value {
     values.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value)).collect()
+}
+
+fn number(text: &str) -> Result<Rational, String> {
+    parse_fraction(text, 0).map_err(|fault| fault.message)
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {

@@ -67,13 +67,17 @@ pub struct Convert {
     /// The format to write
     #[arg(long, value_name = "FORMAT")]
     to: Target,
+    /// Write the objective too
+    #[arg(long)]
+    keep_objective: bool,
     #[command(flatten)]
     files: Files,
 }
 
 impl Convert {
     pub fn run(self) -> Result<Exit> {
-        let text = write::to_text(&self.files.read()?, self.to);
+        let model = if self.keep_objective { self.files.read_with_objective()? } else { self.files.read()? };
+        let text = write::to_text_with(&model, model.objective().ok().filter(|_| self.keep_objective), self.to);
         self.files.write_text(&text.map_err(|cause| Error::about(self.files.file.display(), cause))?)
     }
 }

@@ -9,6 +9,9 @@ use crate::base::linear::{Term, combine, evaluate, negated};
 use crate::base::range::Range;
 use crate::base::rational::{Rational, common_denominator, fraction};
 
+/// The end of a note that holds only where feasibility is all that is asked.
+pub const OBJECTIVE_IS_IGNORED: &str = "the objective is ignored; `ilp2bp optimize` uses it";
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Sense {
     #[default]
@@ -45,7 +48,6 @@ impl Goal {
     }
 }
 
-#[allow(dead_code)]
 impl Objective {
     pub fn new(sense: Sense, terms: Vec<(usize, Rational)>, constant: Rational) -> Objective {
         let denominator = common_denominator(terms.iter().map(|term| &term.1));
@@ -81,7 +83,6 @@ impl Objective {
     }
 }
 
-#[allow(dead_code)]
 impl Model {
     pub(crate) fn objective(&self) -> Result<&Objective> {
         match &self.goal {
@@ -91,10 +92,16 @@ impl Model {
         }
     }
 
+    /// The objective, which the notes then no longer call ignored.
+    pub(crate) fn use_objective(&mut self) -> Result<&Objective> {
+        self.notes.retain(|note| !note.ends_with(OBJECTIVE_IS_IGNORED));
+        self.objective()
+    }
+
     /// Adds the row that makes the objective at least as good as `bound`. A grid stays valid, since
     /// it holds an optimal solution.
     pub(crate) fn bound_objective(&mut self, bound: &Rational) -> Result<()> {
-        let objective = self.objective()?.clone();
+        let objective = self.use_objective()?.clone();
         let range = objective.as_good_as(bound);
         self.push_row(Some("objective"), objective.terms, range).scale = objective.denominator;
         Ok(())

@@ -240,3 +240,26 @@ fn local_search_alone_ends_and_says_why() {
         Sandbox::new().sh("ilp2bp check fixtures/cases/coins_29.lp --engine builtin-local --no-presolve").exits(3);
     assert!(run.stdout.contains("only builtin-local was left"), "{}", run.stdout);
 }
+
+#[test]
+fn an_objective_bound_is_one_more_row_for_every_command() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.lp", "Maximize\n 0.5 x - y - 3\nst\n x - y <= 2\n x <= 5\ngen x y\nend");
+    for (bound, verdict) in [("-2", "feasible"), ("-1.99", "infeasible"), ("-7/3", "feasible")] {
+        let run = sandbox.sh(&format!("ilp2bp check m.lp --objective-bound {bound} --expect {verdict}")).exits(0);
+        assert_eq!(run.stderr, "", "the objective is not ignored");
+        sandbox.ok(&format!(
+            "ilp2bp convert m.lp --objective-bound {bound} --to smt2 | ilp2bp check - --expect {verdict}"
+        ));
+        sandbox
+            .ok(&format!("ilp2bp export m.lp --objective-bound {bound} --suite hwmcc --encoding flat -o set --force"));
+        assert_eq!(sandbox.manifest("set")[0]["expected"], verdict);
+    }
+    assert!(
+        sandbox
+            .ok("ilp2bp emit m.lp --objective-bound -2 --format c --encoding flat")
+            .contains("objective: 5 x - 10 y >= 10")
+    );
+    sandbox.ok("ilp2bp replay m.lp --objective-bound -7/3 --encoding flat --witness set/witnesses/m-flat.aig.wit");
+    sandbox.sh("echo 'x = 1' | ilp2bp check - --objective-bound 1").complains(1, "no objective");
+}

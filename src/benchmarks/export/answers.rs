@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Options;
 use super::folder::Credit;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::text::printable;
 use crate::benchmarks::generate::label::Label;
@@ -29,10 +29,15 @@ pub struct Answer {
 }
 
 pub fn establish(file: &Path, options: &Options) -> Result<Answered> {
-    let (model, source) = read_file(file, &options.read)?;
+    let (mut model, source) = read_file(file, &options.read)?;
+    if let Some(bound) = &options.objective_bound {
+        model.bound_objective(bound).map_err(|cause| Error::about(&source.name, cause))?;
+    }
     let (credit, shown) = (Credit::of(options, &source.text), printable(&source.name));
     let mut warnings: Vec<String> = model.notes().iter().filter(|note| note.starts_with("warning")).cloned().collect();
-    let label = Label::read(&source.text, &model).unwrap_or_else(|cause| {
+    // A label speaks of the model without the bound.
+    let labelled = if options.objective_bound.is_some() { "" } else { &source.text };
+    let label = Label::read(labelled, &model).unwrap_or_else(|cause| {
         warnings.push(format!("warning: {shown}: {cause}, so the model is solved afresh"));
         None
     });

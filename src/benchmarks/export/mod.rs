@@ -15,6 +15,7 @@ use askama::Template;
 
 use crate::base::error::Result;
 use crate::base::output::replace_folder;
+use crate::base::rational::Rational;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::compiler::emit::Format;
 use crate::compiler::encode::Encoding;
@@ -57,6 +58,7 @@ pub struct Options {
     pub license: Option<String>,
     pub copyright: Option<String>,
     pub read: ReadOptions,
+    pub objective_bound: Option<Rational>,
     /// For each model that has no label.
     pub timeout: Duration,
     pub threads: usize,

@@ -20,6 +20,7 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 
+pub use decimal::parse_fraction;
 pub use detect::{InputFormat, unpacked_path};
 pub use lp::is_plain_lp_name;
 pub use source::Source;
@@ -29,10 +30,8 @@ pub use zsolve::read_with as read_4ti2_with;
 use crate::base::error::{Error, Fault, Result, fault};
 use crate::base::text::{counted, printable};
 use crate::model::Model;
+use crate::model::objective::OBJECTIVE_IS_IGNORED;
 use draft::Draft;
-
-/// The end of a note that holds only where feasibility is all that is asked.
-pub const OBJECTIVE_IS_IGNORED: &str = "the objective is ignored; only feasibility is asked";
 
 /// How to read a model.
 #[derive(Clone, Debug, Default)]

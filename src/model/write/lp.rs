@@ -6,10 +6,12 @@ use super::names::Names;
 use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::Term;
 use crate::base::range::{Range, Side};
+use crate::base::rational::{Rational, fraction, show};
+use crate::model::objective::{Objective, Sense};
 use crate::model::read::is_plain_lp_name;
 use crate::model::{Constraint, Model};
 
-pub struct File<'a>(pub &'a Model);
+pub struct File<'a>(pub &'a Model, pub Option<&'a Objective>);
 
 /// From here on a bound would be read as infinite, so it is written as a row.
 fn is_huge(end: &Int) -> bool {
@@ -46,27 +48,42 @@ impl fmt::Display for File<'_> {
         super::explain_grid(model, "\\", f)?;
         variables.explain("\\", f)?;
         labels.explain("\\", f)?;
-        let write_terms = |f: &mut fmt::Formatter<'_>, terms: &[Term]| -> fmt::Result {
+        let write_terms = |f: &mut fmt::Formatter<'_>, terms: &[Term], unit: &Rational| -> fmt::Result {
             for (position, (variable, factor)) in terms.iter().enumerate() {
                 let gap = if position > 0 && position % 8 == 0 { "\n   " } else { " " };
                 write!(
                     f,
                     "{gap}{} {} {}",
                     if factor.negative() { '-' } else { '+' },
-                    factor.magnitude(),
+                    show(&(unit * factor.magnitude())),
                     variables.written[*variable]
                 )?;
             }
             Ok(())
         };
         // Naming every variable in the objective keeps their order.
-        f.write_str("Minimize\n obj:")?;
-        write_terms(f, &(0..model.variables.len()).map(|variable| (variable, Int::ZERO)).collect::<Vec<_>>())?;
+        let mut costs: Vec<Term> = (0..model.variables.len()).map(|variable| (variable, Int::ZERO)).collect();
+        let (mut unit, mut constant) = (Rational::ONE, Rational::ZERO);
+        if let Some(objective) = self.1 {
+            objective.terms.iter().for_each(|(variable, factor)| costs[*variable].1 = factor.clone());
+            (unit, constant) = (fraction(Int::ONE, objective.denominator.clone()), objective.constant.clone());
+            // The format has decimals, but no other fractions.
+            if [&unit, &constant].into_iter().any(|number| show(number).contains('/')) {
+                super::explain_objective(&unit, &constant, "\\", f)?;
+                (unit, constant) = (Rational::ONE, Rational::ZERO);
+            }
+        }
+        let is_maximal = self.1.is_some_and(|objective| objective.sense == Sense::Maximize);
+        f.write_str(if is_maximal { "Maximize\n obj:" } else { "Minimize\n obj:" })?;
+        write_terms(f, &costs, &unit)?;
+        if !constant.is_zero() {
+            write!(f, " {}", format!("+ {}", show(&constant)).replace("+ -", "- "))?;
+        }
         f.write_str("\nSubject To\n")?;
         for ((_, terms, (relation, side)), label) in rows.iter().zip(&labels.written) {
             write!(f, " {label}:")?;
             match variables.written.first() {
-                _ if !terms.is_empty() => write_terms(f, terms)?,
+                _ if !terms.is_empty() => write_terms(f, terms, &Rational::ONE)?,
                 Some(first) => write!(f, " 0 {first}")?,
                 None => f.write_str(" 0")?,
             }

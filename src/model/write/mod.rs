@@ -11,8 +11,10 @@ use std::fmt;
 use std::io::{self, Write};
 
 use crate::base::error::Result;
+use crate::base::rational::{self, Rational};
 use crate::base::text::{Name, comment, printable};
 use crate::model::Model;
+use crate::model::objective::Objective;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Target {
@@ -24,12 +26,30 @@ pub enum Target {
     Opb,
 }
 
+/// The model without its objective.
 pub fn to_text(model: &Model, target: Target) -> Result<String> {
+    to_text_with(model, None, target)
+}
+
+pub fn to_text_with(model: &Model, objective: Option<&Objective>, target: Target) -> Result<String> {
     Ok(match target {
-        Target::Lp => lp::File(model).to_string(),
-        Target::Smt2 => smtlib::Script(model).to_string(),
-        Target::Opb => opb::File::of(model)?.to_string(),
+        Target::Lp => lp::File(model, objective).to_string(),
+        Target::Smt2 => smtlib::Script(model, objective).to_string(),
+        Target::Opb => opb::File::of(model, objective)?.to_string(),
     })
+}
+
+/// For a format that can hold the objective only in other units.
+fn explain_objective(factor: &Rational, constant: &Rational, mark: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    if factor.is_one() && constant.is_zero() {
+        return Ok(());
+    }
+    writeln!(
+        f,
+        "{mark} The model's objective is {} times the one below, plus {}.",
+        rational::show(factor),
+        rational::show(constant)
+    )
 }
 
 fn column_names(model: &Model) -> Vec<Name> {

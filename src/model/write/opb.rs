@@ -8,17 +8,19 @@ use crate::base::linear::{Term, negated, show};
 use crate::base::range::Range;
 use crate::base::text::{comment, some_of};
 use crate::model::Model;
+use crate::model::objective::Objective;
 
 pub struct File<'a> {
     model: &'a Model,
     /// Each variable as a sum over its digits, and a constant.
     spelled: Vec<(Vec<Term>, Int)>,
+    objective: Option<&'a Objective>,
     digits: usize,
     rows: Vec<(Vec<Term>, &'static str, Int)>,
 }
 
 impl<'a> File<'a> {
-    pub fn of(model: &'a Model) -> Result<File<'a>> {
+    pub fn of(model: &'a Model, objective: Option<&'a Objective>) -> Result<File<'a>> {
         let unbounded: Vec<&str> =
             model.variables.iter().filter(|entry| !entry.1.is_bounded()).map(|entry| &**entry.0).collect();
         if !unbounded.is_empty() {
@@ -27,7 +29,7 @@ impl<'a> File<'a> {
                 some_of(unbounded.into_iter())
             )));
         }
-        let mut file = File { model, spelled: Vec::new(), digits: 0, rows: Vec::new() };
+        let mut file = File { model, objective, spelled: Vec::new(), digits: 0, rows: Vec::new() };
         let mut rows: Vec<_> = model.constraints.iter().map(|row| (row.terms.clone(), row.range.clone())).collect();
         for (index, range) in model.variables.values().enumerate() {
             let (lower, upper) = range.ends().expect("checked above");
@@ -39,13 +41,9 @@ impl<'a> File<'a> {
                 rows.push((vec![(index, Int::ONE)], Range::at_most(upper.clone())));
             }
         }
-        for (over_variables, mut range) in rows {
-            let mut terms = Vec::new();
-            for (variable, factor) in over_variables {
-                let (digits, constant) = &file.spelled[variable];
-                terms.extend(digits.iter().map(|(digit, weight)| (*digit, weight * &factor)));
-                range = range.minus(&(constant * factor));
-            }
+        for (over_variables, range) in rows {
+            let (mut terms, constant) = file.over_digits(&over_variables);
+            let range = range.minus(&constant);
             if terms.is_empty() {
                 // The grammar has no empty sum.
                 terms.push((0, Int::ZERO));
@@ -60,6 +58,17 @@ impl<'a> File<'a> {
         }
         Ok(file)
     }
+
+    /// A sum over variables, as one over digits and a constant.
+    fn over_digits(&self, sum: &[Term]) -> (Vec<Term>, Int) {
+        let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
+        for (variable, factor) in sum {
+            let (digits, least) = &self.spelled[*variable];
+            terms.extend(digits.iter().map(|(digit, weight)| (*digit, weight * factor)));
+            constant += least * factor;
+        }
+        (terms, constant)
+    }
 }
 
 impl fmt::Display for File<'_> {
@@ -73,6 +82,14 @@ impl fmt::Display for File<'_> {
                 true => writeln!(f, "* {} = {digits}", comment(name))?,
                 false => writeln!(f, "* {} = {constant} + {digits}", comment(name))?,
             }
+        }
+        if let Some(objective) = self.objective {
+            let (terms, constant) = self.over_digits(&objective.cost());
+            let at_zero = objective.value_of_cost(&constant);
+            super::explain_objective(&(objective.value_of_cost(&(constant + Int::ONE)) - &at_zero), &at_zero, "*", f)?;
+            f.write_str("min: ")?;
+            terms.iter().try_for_each(|(digit, factor)| write!(f, "{factor:+} x{} ", digit + 1))?;
+            writeln!(f, ";")?;
         }
         for (terms, relation, side) in &self.rows {
             terms.iter().try_for_each(|(digit, factor)| write!(f, "{factor:+} x{} ", digit + 1))?;

@@ -3,11 +3,15 @@
 use std::fmt;
 
 use super::names::Names;
+use crate::base::int::Int;
+use crate::base::linear::Term;
 use crate::base::range::Range;
+use crate::base::rational::{Rational, fraction};
 use crate::base::text::{comment, printable, smt_integer};
 use crate::model::Model;
+use crate::model::objective::{Objective, Sense};
 
-pub struct Script<'a>(pub &'a Model);
+pub struct Script<'a>(pub &'a Model, pub Option<&'a Objective>);
 
 /// Bars do not free a name from its meaning in the logic: `|and|` is `and`.
 const PREDEFINED: &str = "true false not => and or xor = distinct ite - + * / div mod rem abs <= < >= > ^ ! _ as let par \
@@ -40,19 +44,29 @@ impl fmt::Display for Script<'_> {
             writeln!(f, "(declare-fun |{name}| () Int)")?;
             assert_within(f, &format!("|{name}|"), range)?;
         }
-        for row in &self.0.constraints {
-            let products: Vec<String> = row
-                .terms
-                .iter()
-                .map(|(variable, factor)| format!("(* {} |{}|)", smt_integer(factor), names.written[*variable]))
-                .collect();
-            let sum = match &products[..] {
+        let sum = |terms: &[Term]| {
+            let product =
+                |(variable, factor): &Term| format!("(* {} |{}|)", smt_integer(factor), names.written[*variable]);
+            match terms {
                 [] => "0".to_owned(),
-                [only] => only.clone(),
-                _ => format!("(+ {})", products.join(" ")),
-            };
+                [only] => product(only),
+                _ => format!("(+ {})", terms.iter().map(product).collect::<Vec<_>>().join(" ")),
+            }
+        };
+        for row in &self.0.constraints {
             writeln!(f, "; {}", comment(&row.name))?;
-            assert_within(f, &sum, &row.range)?;
+            assert_within(f, &sum(&row.terms), &row.range)?;
+        }
+        if let Some(objective) = self.1 {
+            let is_whole = objective.denominator.is_one() && objective.constant.is_int();
+            let (inside, outside) = if is_whole {
+                (objective.constant.floor(), Rational::ZERO)
+            } else {
+                (Int::ZERO, objective.constant.clone())
+            };
+            super::explain_objective(&fraction(Int::ONE, objective.denominator.clone()), &outside, ";", f)?;
+            let command = if objective.sense == Sense::Minimize { "minimize" } else { "maximize" };
+            writeln!(f, "({command} (+ {} {}))", sum(&objective.terms), smt_integer(&inside))?;
         }
         writeln!(f, "(check-sat)")
     }

@@ -63,3 +63,20 @@ fn a_bound_past_1e20_stays_exact_in_lp() {
 fn opb_refuses_an_unbounded_variable_by_name() {
     assert!(to_text(&parse("wide = 1"), Target::Opb).unwrap_err().to_string().contains("`wide`"));
 }
+
+#[test]
+fn an_objective_is_kept_on_request_or_its_units_are_told() {
+    let model = parse("Maximize\n 0.5 x - 2 y - 1.25\nst\nx + y <= 3\nbounds\n1 <= x <= 2\ny <= 1\ngen x y\nend");
+    let written = |target| to_text_with(&model, model.objective().ok(), target).unwrap();
+    assert_eq!(
+        parse(&written(Target::Lp)).objective().unwrap().value_at(&[int(2), int(1)]),
+        model.objective().unwrap().value_at(&[int(2), int(1)])
+    );
+    assert!(written(Target::Lp).starts_with("Maximize\n obj: + 0.5 x - 2 y - 1.25\n"));
+    assert!(
+        written(Target::Smt2)
+            .contains("0.1 times the one below, plus -1.25.\n(maximize (+ (+ (* 5 |x|) (* (- 20) |y|)) 0))")
+    );
+    assert!(written(Target::Opb).contains("-0.1 times the one below, plus -0.75.\nmin: -5 x1 +20 x2 ;"));
+    assert!(to_text(&model, Target::Lp).unwrap().starts_with("Minimize\n obj: + 0 x + 0 y\n"));
+}
