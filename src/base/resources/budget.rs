@@ -33,6 +33,7 @@ pub struct Budget<'a> {
     racer: Option<Racer<'a>>,
     /// Counted in work and not in time, so that the same input gives the same program.
     allowance: Cell<u64>,
+    spent: Cell<u64>,
     unpolled: Cell<u64>,
 }
 
@@ -41,7 +42,7 @@ const POLL_INTERVAL: u64 = 20_000;
 
 impl<'a> Budget<'a> {
     pub fn until(deadline: Option<Instant>) -> Budget<'static> {
-        Budget { deadline, racer: None, allowance: Cell::new(u64::MAX), unpolled: Cell::new(0) }
+        Budget { deadline, racer: None, allowance: Cell::new(u64::MAX), spent: Cell::new(0), unpolled: Cell::new(0) }
     }
 
     pub fn unlimited() -> Budget<'static> {
@@ -66,13 +67,14 @@ impl<'a> Budget<'a> {
         let inner = Budget { allowance: Cell::new(granted), ..self.clone() };
         let result = step(&inner);
         self.allowance.set(self.allowance.get() - (granted - inner.allowance.get()));
+        self.spent.set(inner.spent.get());
         self.unpolled.set(inner.unpolled.get());
         result
     }
 
-    /// A counter of work; only its differences mean something.
+    /// The work so far.
     pub fn spent(&self) -> u64 {
-        u64::MAX - self.allowance.get()
+        self.spent.get()
     }
 
     pub fn is_out_of_time(&self) -> bool {
@@ -83,6 +85,7 @@ impl<'a> Budget<'a> {
     #[inline]
     pub fn spend(&self, work: usize) -> Result<(), Stop> {
         self.allowance.set(self.allowance.get().saturating_sub(work as u64));
+        self.spent.set(self.spent.get() + work as u64);
         self.unpolled.set(self.unpolled.get() + work as u64);
         if self.unpolled.get() < POLL_INTERVAL && self.allowance.get() > 0 {
             return Ok(());

@@ -18,7 +18,7 @@ pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
     let mut scope = Scope::new(MAX_EXPANSION + 4 * text.len());
     let mut assertions = Vec::new();
     let mut checked = false;
-    let mut commands = forest.roots().into_iter();
+    let mut commands = forest.roots();
     for command in commands.by_ref() {
         let offset = command.offset();
         let Some((name, arguments)) = command.application() else {
