@@ -16,7 +16,7 @@ pub fn try_relaxation(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<V
 }
 
 fn feasible_relaxation<'a>(instance: &'a Instance, budget: &Budget<'_>) -> Pass<Option<Simplex<'a>>> {
-    budget.spend(instance.rows.len().saturating_mul(instance.columns.len()) / 8)?;
+    budget.spend(4 * instance.nonzeros() + 8 * instance.columns.len())?;
     let Some(mut simplex) = Simplex::new(instance) else { return open(None) };
     match simplex.solve(budget)? {
         Status::Feasible => open(Some(simplex)),

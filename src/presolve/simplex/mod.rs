@@ -5,16 +5,17 @@
 
 mod exact;
 mod farkas;
-mod float;
+pub mod sparse;
+mod tableau;
 
 pub use farkas::Identity;
 
-use crate::base::int::{Int, IntExt};
-use crate::base::linear::Term;
-use crate::base::random::Random;
-use crate::base::range::{Range, Side};
+use crate::base::int::{Int, IntExt, from_float};
+use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
+use exact::ExactSimplex;
+use sparse::{Ending, Lp};
 
 /// A variable's value: `floor + fraction`, with the fraction 0 if it is whole.
 pub struct Value {
@@ -28,81 +29,56 @@ impl Value {
     }
 }
 
-/// Each basic variable, one to a line, as a form over the non-basic ones, one to a slot.
-trait Tableau {
-    /// The coefficients of a line, roughly, but 0 only for what counts as 0.
-    fn line(&self, line: usize, into: &mut Vec<f64>);
-    /// How far the line's variable is above (positive) or below its range; 0 if within.
-    fn excess(&self, line: usize, variable: usize, range: &Range) -> f64;
-    fn value(&self, line: usize) -> Value;
-    /// Adds `change` to the non-basic `variable` in `slot`.
-    fn shift(&mut self, slot: usize, variable: usize, change: &Int);
-    /// Swaps the two variables, each given with its non-basic value. Returns the work done.
-    fn pivot(&mut self, line: usize, slot: usize, leaving: (usize, &Int), entering: (usize, &Int)) -> usize;
-    /// Multiples of the variables that sum to 0, perhaps only roughly.
-    fn relation(&self, line: usize, basic: usize, non_basic: &[usize]) -> Vec<Term>;
-}
-
 pub enum Status {
-    /// Exactly so for an exact tableau, else only as far as floating point can tell.
+    /// Exactly so for the exact method, else only as far as floating point can tell.
     Feasible,
     Infeasible(Identity),
     /// Floating point failed.
     Unsure,
 }
 
-#[derive(Clone, Copy)]
-enum Place {
-    Line(usize),
-    Slot(usize),
+enum Method {
+    Exact(ExactSimplex),
+    Sparse(Box<Lp>),
 }
 
 pub struct Simplex<'a> {
     instance: &'a Instance,
-    is_exact: bool,
-    tableau: Box<dyn Tableau>,
+    method: Method,
     ranges: Vec<Range>,
-    places: Vec<Place>,
-    basic: Vec<usize>,
-    non_basic: Vec<usize>,
-    /// The value of the variable in each slot.
-    values: Vec<Int>,
-    random: Random,
 }
 
 const MAX_EXACT_CELLS: usize = 20_000;
-const MAX_FLOAT_CELLS: usize = 16_000_000;
+const MAX_FLOAT_BITS: usize = 200;
+const INTEGRALITY_TOLERANCE: f64 = 1e-6;
+
+fn ends(range: &Range) -> (f64, f64) {
+    (
+        range.lower.as_ref().map_or(f64::NEG_INFINITY, Int::approx),
+        range.upper.as_ref().map_or(f64::INFINITY, Int::approx),
+    )
+}
 
 impl<'a> Simplex<'a> {
-    /// `None` if the dense tableau would be too large.
+    /// `None` if the instance is too large for integers, and its numbers too large for floats.
     pub fn new(instance: &'a Instance) -> Option<Simplex<'a>> {
         let cells = instance.rows.len().saturating_mul(instance.columns.len());
         let bits = instance.largest_bits();
         // Rounding errors in the multipliers are absorbed by bounds, so those must be finite.
         let floats_suffice = instance.is_bounded() && bits <= 26;
-        let is_exact = !floats_suffice && cells * (1 + bits / 256) <= MAX_EXACT_CELLS;
-        (is_exact || (cells <= MAX_FLOAT_CELLS && bits <= 200))
-            .then(|| Simplex::start(instance, is_exact, instance.ranges().cloned().collect()))
-    }
-
-    fn start(instance: &'a Instance, is_exact: bool, ranges: Vec<Range>) -> Simplex<'a> {
-        let (columns, rows) = (instance.columns.len(), instance.rows.len());
-        let values: Vec<Int> = ranges[..columns].iter().map(|range| range.clamp(&Int::ZERO)).collect();
-        Simplex {
-            instance,
-            is_exact,
-            tableau: if is_exact {
-                Box::new(exact::IntegerTableau::new(instance, &values))
-            } else {
-                Box::new(float::Float::new(instance, &values))
-            },
-            ranges,
-            places: (0..columns).map(Place::Slot).chain((0..rows).map(Place::Line)).collect(),
-            basic: (columns..columns + rows).collect(),
-            non_basic: (0..columns).collect(),
-            values,
-            random: Random::new(1),
-        }
+        let method = if !floats_suffice && cells.saturating_mul(1 + bits / 256) <= MAX_EXACT_CELLS {
+            Method::Exact(ExactSimplex::new(instance))
+        } else if bits <= MAX_FLOAT_BITS {
+            let bounds = instance.columns.iter().map(|column| ends(&column.range)).collect();
+            let mut lp = Lp::new(bounds, &vec![0.0; instance.columns.len()]);
+            for row in &instance.rows {
+                lp.add_row(row.terms.iter().map(|(column, factor)| (*column, factor.approx())), ends(&row.range));
+            }
+            Method::Sparse(Box::new(lp))
+        } else {
+            return None;
+        };
+        Some(Simplex { instance, method, ranges: instance.ranges().cloned().collect() })
     }
 
     pub fn ranges(&self) -> &[Range] {
@@ -111,116 +87,50 @@ impl<'a> Simplex<'a> {
 
     /// The range must not be empty. Returns the one that it replaces.
     pub fn set_range(&mut self, variable: usize, range: Range) -> Range {
-        if let Place::Slot(slot) = self.places[variable]
-            && !range.contains(&self.values[slot])
-        {
-            let value = range.clamp(&self.values[slot]);
-            self.tableau.shift(slot, variable, &(&value - &self.values[slot]));
-            self.values[slot] = value;
+        match &mut self.method {
+            Method::Exact(exact) => exact.move_into(variable, &range),
+            Method::Sparse(lp) => lp.set_bounds(variable, ends(&range)),
         }
         std::mem::replace(&mut self.ranges[variable], range)
     }
 
     /// The columns' values.
     pub fn point(&self) -> Vec<Value> {
-        let value = |place: &Place| match *place {
-            Place::Line(line) => self.tableau.value(line),
-            Place::Slot(slot) => Value { floor: self.values[slot].clone(), fraction: 0.0 },
+        let value = |column: usize| match &self.method {
+            Method::Exact(exact) => exact.value(column),
+            Method::Sparse(lp) => {
+                let floor = (lp.value(column) + INTEGRALITY_TOLERANCE).floor();
+                let fraction = Some(lp.value(column) - floor).filter(|&fraction| fraction > INTEGRALITY_TOLERANCE);
+                Value { floor: from_float(floor).unwrap_or_default(), fraction: fraction.unwrap_or(0.0) }
+            }
         };
-        self.places[..self.instance.columns.len()].iter().map(value).collect()
+        (0..self.instance.columns.len()).map(value).collect()
     }
 
     pub fn solve(&mut self, budget: &Budget<'_>) -> Result<Status, Stop> {
-        let status = self.iterate(budget)?;
-        if !matches!(status, Status::Unsure) {
-            return Ok(status);
+        let columns = self.instance.columns.len();
+        let proposal = match &mut self.method {
+            Method::Exact(exact) => exact.solve(&self.ranges, budget)?,
+            Method::Sparse(lp) => match lp.solve(f64::INFINITY, 1000 + 20 * self.ranges.len(), budget)? {
+                Ending::Optimal => None,
+                Ending::Infeasible => {
+                    let rows = lp.ray(40).rows.into_iter();
+                    Some(
+                        rows.map(|(row, multiple, shift)| (columns + row, Int::from(multiple) << shift as usize))
+                            .collect(),
+                    )
+                }
+                Ending::Cutoff | Ending::Unfinished => return Ok(Status::Unsure),
+            },
+        };
+        let Some(proposal) = proposal else { return Ok(Status::Feasible) };
+        let identity = Identity::of(self.instance, proposal);
+        budget.spend(identity.work)?;
+        match (identity.refutes(&self.ranges), &self.method) {
+            (true, _) => Ok(Status::Infeasible(identity)),
+            (false, Method::Sparse(_)) => Ok(Status::Unsure),
+            (false, Method::Exact(_)) => Err(Stop::Internal("an exact Farkas certificate fails its own check")),
         }
-        self.refresh();
-        self.iterate(budget)
-    }
-
-    /// Rebuilds the tableau, which sheds the rounding errors gathered so far.
-    pub fn refresh(&mut self) {
-        let random = Random::new(self.random.word());
-        *self = Simplex { random, ..Simplex::start(self.instance, self.is_exact, std::mem::take(&mut self.ranges)) };
-    }
-
-    /// Whether the variable in `slot` can rise, or else fall.
-    fn can_move(&self, slot: usize, up: bool) -> bool {
-        self.ranges[self.non_basic[slot]].end(if up { Side::Upper } else { Side::Lower }) != Some(&self.values[slot])
-    }
-
-    /// The dual simplex method. Random costs on leaving the current vertex keep it from stalling;
-    /// should it stall all the same, Bland's rule takes over, which ends in exact arithmetic.
-    fn iterate(&mut self, budget: &Budget<'_>) -> Result<Status, Stop> {
-        let patience = 50 + 10 * self.basic.len() + self.non_basic.len();
-        let mut costs = Vec::with_capacity(self.non_basic.len());
-        for slot in 0..self.non_basic.len() {
-            let direction = f64::from(i8::from(self.can_move(slot, true)) - i8::from(self.can_move(slot, false)));
-            costs.push(direction * (1.0 + self.random.fraction()));
-        }
-        let mut entries = Vec::new();
-        for round in 0.. {
-            let bland = round > patience;
-            if round > 2 * patience && !self.is_exact {
-                break;
-            }
-            budget.spend(self.ranges.len())?;
-            let Some((line, is_above)) = self.leaving(bland, &mut entries) else { return Ok(Status::Feasible) };
-            self.tableau.line(line, &mut entries);
-            let Some(slot) = self.entering(&entries, &costs, is_above, bland) else {
-                let identity =
-                    Identity::of(self.instance, self.tableau.relation(line, self.basic[line], &self.non_basic));
-                budget.spend(identity.work)?;
-                return Ok(if identity.refutes(&self.ranges) { Status::Infeasible(identity) } else { Status::Unsure });
-            };
-            let ratio = costs[slot] / entries[slot];
-            costs.iter_mut().zip(&entries).for_each(|(cost, entry)| *cost -= ratio * entry);
-            costs[slot] = ratio;
-            let (leaving, entering) = (self.basic[line], self.non_basic[slot]);
-            let bound = self.ranges[leaving]
-                .end(if is_above { Side::Upper } else { Side::Lower })
-                .expect("an end that was crossed is finite")
-                .clone();
-            let work = self.tableau.pivot(line, slot, (leaving, &bound), (entering, &self.values[slot]));
-            (self.basic[line], self.non_basic[slot], self.values[slot]) = (entering, leaving, bound);
-            (self.places[entering], self.places[leaving]) = (Place::Line(line), Place::Slot(slot));
-            budget.spend(work)?;
-        }
-        Ok(Status::Unsure)
-    }
-
-    /// A line whose variable is out of range, by steepest edge, and whether it is above.
-    fn leaving(&self, bland: bool, entries: &mut Vec<f64>) -> Option<(usize, bool)> {
-        let candidates = self.basic.iter().enumerate().filter_map(|(line, &variable)| {
-            let excess = self.tableau.excess(line, variable, &self.ranges[variable]);
-            (excess != 0.0).then_some((line, variable, excess))
-        });
-        let mut candidates: Vec<_> = candidates.collect();
-        if bland {
-            return candidates
-                .into_iter()
-                .min_by_key(|candidate| candidate.1)
-                .map(|(line, _, excess)| (line, excess > 0.0));
-        }
-        // Measuring a line is dear, so only the worst few are measured.
-        candidates.sort_unstable_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
-        let scored = candidates.into_iter().take(8).map(|(line, _, excess)| {
-            self.tableau.line(line, entries);
-            (excess.abs() / (1.0 + crate::base::floats::dot(entries, entries)).sqrt(), (line, excess > 0.0))
-        });
-        scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
-    }
-
-    fn entering(&self, entries: &[f64], costs: &[f64], must_fall: bool, bland: bool) -> Option<usize> {
-        let scored = entries.iter().enumerate().filter(|entry| *entry.1 != 0.0).filter_map(|(slot, &entry)| {
-            let up = (entry > 0.0) != must_fall;
-            let cost = if up { costs[slot] } else { -costs[slot] };
-            // The small addend prefers large pivots among near ties.
-            let score = if bland { self.non_basic[slot] as f64 } else { (cost.max(0.0) + 1e-4) / entry.abs() };
-            self.can_move(slot, up).then_some((score, slot))
-        });
-        scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
     }
 
     /// Solves with some ranges replaced for the moment, and gives the point if it is feasible.

@@ -1,4 +1,5 @@
-//! Branch and bound. A node is dropped only on a Farkas certificate that was checked exactly.
+//! Branch and bound for lattice forms and for numbers of any size.
+//! A node is dropped only on a Farkas certificate that was checked exactly.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -58,9 +59,8 @@ pub fn search(instance: &Instance, order: Order, context: Context<'_>) -> Search
         return Ok(Finding::Proof("a range is empty".to_owned()));
     }
     let columns = instance.columns.len();
-    let fits = (8 * columns * instance.rows.len()) as u64 <= context.memory;
-    let Some(simplex) = fits.then(|| Simplex::new(instance)).flatten() else {
-        return give_up("the model is too large for branch and bound");
+    let Some(simplex) = Simplex::new(instance) else {
+        return give_up("the model and its numbers are too large for branch and bound");
     };
     let mut tree = Tree {
         instance,
@@ -137,7 +137,6 @@ impl Tree<'_> {
         }
         // With no fraction to go by, floating point has erred; any split keeps the search complete.
         let chosen = self.choose(&values).or_else(|| {
-            self.simplex.refresh();
             let unfixed: Vec<usize> =
                 (0..values.len()).filter(|&column| self.simplex.ranges()[column].point().is_none()).collect();
             (!unfixed.is_empty()).then(|| unfixed[self.random.below(unfixed.len())])

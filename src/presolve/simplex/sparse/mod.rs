@@ -1,0 +1,318 @@
+//! A sparse bounded dual simplex in floating point. It only proposes; nothing that it says is trusted.
+//!
+//! Variables are the columns and then the rows' sums. Each row is scaled by a power of two.
+
+mod factor;
+mod iterate;
+mod markowitz;
+mod vector;
+
+use crate::base::floats::dot;
+use crate::base::random::Random;
+use factor::Factor;
+use vector::{Lists, Scattered};
+
+const PRIMAL_TOLERANCE: f64 = 1e-7;
+const DUAL_TOLERANCE: f64 = 1e-8;
+/// Of each cost, so that ties do not stall the method.
+const PERTURBATION: f64 = 1e-6;
+/// Where a column is put whose cost drives it toward a bound that it lacks.
+const FAR: f64 = 1e8;
+const NOT_BASIC: u32 = u32::MAX;
+/// Divisible by every number up to 16, so that simple fractions round to exact multipliers.
+const SIMPLE_DENOMINATOR: f64 = 720_720.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    Optimal,
+    /// `ray` has the multipliers.
+    Infeasible,
+    /// The objective has passed the cutoff.
+    Cutoff,
+    /// Out of iterations, or floating point has failed.
+    Unfinished,
+}
+
+/// All that an iteration changes, apart from the factors.
+#[derive(Clone, Default)]
+struct State {
+    /// The variable at each place of the basis, and the place of each variable.
+    basic: Vec<u32>,
+    places: Vec<u32>,
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    values: Vec<f64>,
+    /// Perturbed, and shifted where that has kept the reduced costs feasible.
+    costs: Vec<f64>,
+    reduced_costs: Vec<f64>,
+    /// For each place, the squared norm of its row of the inverse.
+    weights: Vec<f64>,
+    objective: f64,
+}
+
+#[derive(Default)]
+pub struct Snapshot {
+    state: State,
+    factorings: usize,
+    updates: usize,
+}
+
+/// Integers `multiple << shift` for the rows, and for the form that they are relative to, in the model's units.
+pub struct Multipliers {
+    pub rows: Vec<(usize, i64, u32)>,
+    pub unit: (i64, u32),
+}
+
+#[derive(Default)]
+pub struct Lp {
+    column_count: usize,
+    rows: Lists,
+    /// Those of the rows' sums too. Stale while `is_factored` is false.
+    columns: Lists,
+    /// Each row, and the objective, was divided by 2 to this power.
+    row_shifts: Vec<i32>,
+    cost_shift: i32,
+    true_costs: Vec<f64>,
+    state: State,
+    factor: Factor,
+    is_factored: bool,
+    factorings: usize,
+    /// The variables whose bounds have changed since the last solve.
+    changed: Vec<u32>,
+    /// The places that may be out of bounds.
+    suspects: Vec<u32>,
+    is_suspect: Vec<bool>,
+    /// The last pivot's row of the inverse, and other room for an iteration.
+    inverse_row: Scattered,
+    pivot_row: Scattered,
+    entering_column: Scattered,
+    spare: Scattered,
+    ray_sign: f64,
+    operations: usize,
+    pub iterations: usize,
+}
+
+fn shift_for(largest: f64) -> i32 {
+    if largest > 0.0 { largest.log2().floor() as i32 } else { 0 }
+}
+
+impl Lp {
+    /// With no cost at all, it takes random ones that keep each column near its lower bound.
+    pub fn new(bounds: Vec<(f64, f64)>, costs: &[f64]) -> Lp {
+        let (count, random) = (bounds.len(), &mut Random::new(1));
+        let nonzero = costs.iter().filter(|&&cost| cost != 0.0).count();
+        let cost_shift = shift_for(costs.iter().map(|cost| cost.abs()).sum::<f64>() / nonzero.max(1) as f64).max(0);
+        let true_costs: Vec<f64> = costs.iter().map(|cost| cost * f64::from(-cost_shift).exp2()).collect();
+        let perturbed = |(&cost, &(lower, upper)): (&f64, &(f64, f64))| {
+            let direction = match (lower.is_finite(), upper.is_finite()) {
+                (false, false) => 0.0,
+                (true, true) if cost < 0.0 => -1.0,
+                (true, _) => 1.0,
+                (false, true) => -1.0,
+            };
+            cost + direction
+                * (1.0 + random.fraction())
+                * if nonzero == 0 { 1.0 } else { PERTURBATION * (1.0 + cost.abs()) }
+        };
+        let state = State {
+            places: vec![NOT_BASIC; count],
+            costs: true_costs.iter().zip(&bounds).map(perturbed).collect(),
+            values: bounds.iter().map(|&(lower, upper)| 0f64.max(lower).min(upper)).collect(),
+            lower: bounds.iter().map(|bound| bound.0).collect(),
+            upper: bounds.iter().map(|bound| bound.1).collect(),
+            reduced_costs: vec![0.0; count],
+            ..State::default()
+        };
+        Lp { column_count: count, cost_shift, true_costs, state, ..Lp::default() }
+    }
+
+    pub fn add_row(&mut self, terms: impl Iterator<Item = (usize, f64)> + Clone, (lower, upper): (f64, f64)) {
+        let shift = shift_for(terms.clone().fold(0.0, |largest, term| term.1.abs().max(largest)));
+        let (scale, state) = (f64::from(-shift).exp2(), &mut self.state);
+        self.rows.push(terms.map(|(column, factor)| (column as u32, factor * scale)));
+        self.row_shifts.push(shift);
+        state.places.push(state.basic.len() as u32);
+        state.basic.push(state.values.len() as u32);
+        state.weights.push(1.0);
+        state.lower.push(lower * scale);
+        state.upper.push(upper * scale);
+        for zeros in [&mut state.values, &mut state.costs, &mut state.reduced_costs, &mut self.true_costs] {
+            zeros.push(0.0);
+        }
+        self.forget_matrix();
+    }
+
+    /// Only a row whose sum is basic may go.
+    pub fn retain_rows(&mut self, is_kept: &[bool]) {
+        let (count, state) = (self.column_count, &mut self.state);
+        let keeps = |variable: usize| variable < count || is_kept[variable - count];
+        for by_variable in [
+            &mut state.lower,
+            &mut state.upper,
+            &mut state.values,
+            &mut state.costs,
+            &mut state.reduced_costs,
+            &mut self.true_costs,
+        ] {
+            *by_variable = (0..by_variable.len())
+                .filter(|&variable| keeps(variable))
+                .map(|variable| by_variable[variable])
+                .collect();
+        }
+        let kept: Vec<u32> = (0..state.places.len())
+            .filter(|&variable| keeps(variable))
+            .map(|variable| state.places[variable])
+            .collect();
+        let old_weights = std::mem::take(&mut state.weights);
+        (state.basic, state.places) = (Vec::new(), vec![NOT_BASIC; kept.len()]);
+        for (variable, old_place) in kept.into_iter().enumerate().filter(|entry| entry.1 != NOT_BASIC) {
+            state.places[variable] = state.basic.len() as u32;
+            state.basic.push(variable as u32);
+            state.weights.push(old_weights[old_place as usize]);
+        }
+        let (old_rows, old_shifts) = (std::mem::take(&mut self.rows), std::mem::take(&mut self.row_shifts));
+        for row in (0..is_kept.len()).filter(|&row| is_kept[row]) {
+            self.rows.push(old_rows.get(row).iter().copied());
+            self.row_shifts.push(old_shifts[row]);
+        }
+        assert_eq!(self.state.basic.len(), self.rows.count(), "only basic rows are dropped");
+        self.forget_matrix();
+    }
+
+    fn forget_matrix(&mut self) {
+        (self.is_factored, self.columns) = (false, Lists::default());
+        self.changed.clear();
+    }
+
+    fn scale_of(&self, variable: usize) -> f64 {
+        variable.checked_sub(self.column_count).map_or(1.0, |row| f64::from(-self.row_shifts[row]).exp2())
+    }
+
+    pub fn set_bounds(&mut self, variable: usize, (lower, upper): (f64, f64)) {
+        let (scale, state) = (self.scale_of(variable), &mut self.state);
+        if (state.lower[variable], state.upper[variable]) != (lower * scale, upper * scale) {
+            (state.lower[variable], state.upper[variable]) = (lower * scale, upper * scale);
+            self.changed.push(variable as u32);
+        }
+    }
+
+    pub fn column_values(&self) -> &[f64] {
+        &self.state.values[..self.column_count]
+    }
+
+    pub fn value(&self, variable: usize) -> f64 {
+        self.state.values[variable] / self.scale_of(variable)
+    }
+
+    pub fn is_basic(&self, variable: usize) -> bool {
+        self.state.places[variable] != NOT_BASIC
+    }
+
+    /// With the perturbed costs.
+    pub fn objective(&self) -> f64 {
+        self.state.objective * f64::from(self.cost_shift).exp2()
+    }
+
+    /// Call it after a solve, with no change in between.
+    pub fn save(&mut self, into: &mut Snapshot) {
+        into.state.copy(&self.state);
+        (into.factorings, into.updates) = (self.factorings, self.factor.update_count());
+        self.operations += self.state.values.len();
+    }
+
+    /// The rows must be the same as they were.
+    pub fn restore(&mut self, snapshot: &Snapshot) {
+        self.state.copy(&snapshot.state);
+        self.operations += self.state.values.len();
+        self.changed.clear();
+        self.is_factored &= self.factorings == snapshot.factorings && self.factor.update_count() >= snapshot.updates;
+        if self.is_factored {
+            self.factor.forget_updates_after(snapshot.updates);
+            self.suspect_all();
+        }
+    }
+
+    pub fn drop_perturbation(&mut self) {
+        self.is_factored = false;
+        self.state.costs.clone_from(&self.true_costs);
+    }
+
+    pub fn true_objective(&self) -> f64 {
+        dot(self.column_values(), &self.true_costs[..self.column_count]) * f64::from(self.cost_shift).exp2()
+    }
+
+    /// In a unit of its own.
+    pub fn reduced_cost(&self, column: usize) -> f64 {
+        self.state.reduced_costs[column]
+    }
+
+    /// After `Infeasible`: multiples of the rows whose sides demand more than the columns' bounds allow.
+    pub fn ray(&self, bits: u32) -> Multipliers {
+        self.rounded(self.inverse_row.entries().map(|(row, value)| (row, value * self.ray_sign)).collect(), None, bits)
+    }
+
+    /// The true costs less these multiples of the rows leave nothing on basic columns, or, with a
+    /// `margin`, a trifle with the safe sign on those that lack a bound.
+    pub fn duals(&mut self, bits: u32, margin: f64) -> Multipliers {
+        if !self.is_factored {
+            self.refactor();
+        }
+        self.spare.reset(self.state.basic.len());
+        for (place, variable) in self.state.basic.iter().map(|&variable| variable as usize).enumerate() {
+            let open_ends = f64::from(self.state.upper[variable].is_infinite())
+                - f64::from(self.state.lower[variable].is_infinite());
+            let cost = self.true_costs[variable] - if variable < self.column_count { margin * open_ends } else { 0.0 };
+            if cost != 0.0 {
+                self.spare.add(place as u32, cost);
+            }
+        }
+        self.factor.solve_transposed(&mut self.spare);
+        self.operations += 12 * self.state.basic.len();
+        self.rounded(self.spare.entries().collect(), Some(self.cost_shift), bits)
+    }
+
+    /// Multiples of the rows in which this basic column has the coefficient `unit`, and no other basic one occurs.
+    pub fn tableau_row(&mut self, column: usize, bits: u32) -> Multipliers {
+        if !self.is_factored {
+            self.refactor();
+        }
+        self.load_inverse_row(self.state.places[column].min(self.state.basic.len() as u32 - 1) as usize);
+        self.rounded(self.inverse_row.entries().collect(), Some(0), bits)
+    }
+
+    /// The largest multiple gets about `bits` binary digits. With a `unit_shift`, the entries are
+    /// relative to a form that was divided by 2 to that power.
+    fn rounded(&self, entries: Vec<(usize, f64)>, unit_shift: Option<i32>, bits: u32) -> Multipliers {
+        let largest = entries.iter().fold(unit_shift.map_or(0.0, |_| 1.0), |largest, entry| entry.1.abs().max(largest));
+        let exponent = (f64::from(bits) - (SIMPLE_DENOMINATOR * largest).log2()).floor().clamp(-900.0, 900.0) as i32;
+        let scale = SIMPLE_DENOMINATOR * f64::from(exponent).exp2();
+        let whole = entries
+            .into_iter()
+            .filter(|entry| entry.1.abs() > 1e-13 * largest)
+            .map(|(row, value)| (row, (value * scale).round() as i64));
+        let whole: Vec<(usize, i64)> = whole.filter(|entry| entry.1 != 0).collect();
+        let of_unit = unit_shift.map(|shift| shift - exponent);
+        let coarsest = whole.iter().map(|entry| self.row_shifts[entry.0]).chain(of_unit).max().unwrap_or(0);
+        Multipliers {
+            rows: whole
+                .into_iter()
+                .map(|(row, multiple)| (row, multiple, (coarsest - self.row_shifts[row]) as u32))
+                .collect(),
+            unit: of_unit.map_or((0, 0), |shift| (SIMPLE_DENOMINATOR as i64, (coarsest - shift) as u32)),
+        }
+    }
+}
+
+impl State {
+    fn copy(&mut self, other: &State) {
+        self.basic.clone_from(&other.basic);
+        self.places.clone_from(&other.places);
+        self.lower.clone_from(&other.lower);
+        self.upper.clone_from(&other.upper);
+        self.values.clone_from(&other.values);
+        self.costs.clone_from(&other.costs);
+        self.reduced_costs.clone_from(&other.reduced_costs);
+        self.weights.clone_from(&other.weights);
+        self.objective = other.objective;
+    }
+}

@@ -1,0 +1,108 @@
+//! An integer tableau over one denominator; by Edmonds's pivoting every division is exact.
+
+use super::Value;
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::{Term, evaluate};
+use crate::base::range::{Range, Side};
+use crate::instance::Instance;
+
+/// Each basic variable, one to a line, as a form over the non-basic ones, one to a slot.
+pub struct IntegerTableau {
+    /// Each line ends with its variable's value. All entries are numerators.
+    lines: Vec<Vec<Int>>,
+    denominator: Int,
+}
+
+impl IntegerTableau {
+    pub fn new(instance: &Instance, values: &[Int]) -> IntegerTableau {
+        let line = |row: &crate::instance::Row| {
+            let mut line = vec![Int::ZERO; values.len()];
+            row.terms.iter().for_each(|(column, factor)| line[*column] = factor.clone());
+            line.push(evaluate(&row.terms, values));
+            line
+        };
+        IntegerTableau { lines: instance.rows.iter().map(line).collect(), denominator: Int::ONE }
+    }
+
+    fn numerator(&self, line: usize) -> &Int {
+        self.lines[line].last().expect("each line ends with its value")
+    }
+
+    /// Keeps the sign, and 0 for 0 alone.
+    fn approximate(&self, numerator: &Int) -> f64 {
+        match (numerator.small(), self.denominator.small()) {
+            (Some(0), _) => 0.0,
+            (Some(above), Some(below)) => above as f64 / below as f64,
+            _ => {
+                let ratio = numerator.ratio(&self.denominator);
+                ratio.abs().clamp(1e-100, 1e100).copysign(ratio)
+            }
+        }
+    }
+
+    /// The coefficients of a line, roughly, but 0 only for what is 0.
+    pub fn line(&self, line: usize, into: &mut Vec<f64>) {
+        into.clear();
+        into.extend(self.lines[line][..self.lines[line].len() - 1].iter().map(|entry| self.approximate(entry)));
+    }
+
+    /// How far the line's variable is above (positive) or below its range; 0 if within.
+    pub fn excess(&self, line: usize, range: &Range) -> f64 {
+        let past = |side: Side| Some(self.numerator(line) - range.end(side)? * &self.denominator);
+        let excess = past(Side::Lower).filter(Int::negative).or_else(|| past(Side::Upper).filter(Int::positive));
+        excess.map_or(0.0, |excess| self.approximate(&excess))
+    }
+
+    pub fn value(&self, line: usize) -> Value {
+        let floor = self.numerator(line).floor_div(&self.denominator);
+        Value { fraction: self.approximate(&(self.numerator(line) - &floor * &self.denominator)), floor }
+    }
+
+    /// Adds `change` to the non-basic variable in `slot`.
+    pub fn shift(&mut self, slot: usize, change: &Int) {
+        for line in &mut self.lines {
+            let (last, addend) = (line.len() - 1, &line[slot] * change);
+            line[last] += addend;
+        }
+    }
+
+    /// Swaps the two variables, each given with its non-basic value. Returns the work done.
+    pub fn pivot(&mut self, line: usize, slot: usize, leaving: &Int, entering: &Int) -> usize {
+        let mut own = std::mem::take(&mut self.lines[line]);
+        let last = own.len() - 1;
+        own[last] -= leaving * &self.denominator;
+        let (pivot, sign) = (own[slot].magnitude(), own[slot].signum());
+        // The entering variable's new line; its last entry is for now the change in its value.
+        own.iter_mut().for_each(|entry| *entry *= -&sign);
+        own[slot] = &self.denominator * &sign;
+        let mut touched = 0;
+        for other in self.lines.iter_mut().filter(|other| !other.is_empty()) {
+            let factor = std::mem::take(&mut other[slot]);
+            if factor.is_zero() && pivot == self.denominator {
+                continue;
+            }
+            touched += other.len();
+            for (entry, addend) in other.iter_mut().zip(&own) {
+                *entry = combine(entry, &pivot, addend, &factor, &self.denominator);
+            }
+        }
+        own[last] += entering * &pivot;
+        let limbs = 1 + pivot.bits() / 64;
+        (self.lines[line], self.denominator) = (own, pivot);
+        touched * (1 + limbs * limbs / 4 + 2 * (limbs - 1))
+    }
+
+    /// Multiples of the variables that sum to 0.
+    pub fn relation(&self, line: usize, basic: usize, non_basic: &[usize]) -> Vec<Term> {
+        non_basic.iter().copied().zip(self.lines[line].iter().cloned()).chain([(basic, -&self.denominator)]).collect()
+    }
+}
+
+/// `(a * b + c * d) / divisor`, which is whole.
+fn combine(a: &Int, b: &Int, c: &Int, d: &Int, divisor: &Int) -> Int {
+    let in_words = || {
+        let product = |x: &Int, y: &Int| Some(i128::from(x.small()?) * i128::from(y.small()?));
+        Some(product(a, b)?.checked_add(product(c, d)?)? / i128::from(divisor.small()?))
+    };
+    in_words().map_or_else(|| (a * b + c * d) / divisor, Int::from)
+}
