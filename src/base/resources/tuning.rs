@@ -29,6 +29,21 @@ pub mod presolve {
     pub const EXPLANATION: u64 = 30 * MILLISECOND;
 }
 
+/// Branch and cut. Where the first relaxation takes longer, these grow with it.
+pub mod mip {
+    use super::MILLISECOND;
+
+    /// For the rounds of cuts at the root.
+    pub const CUTTING: u64 = 500 * MILLISECOND;
+    /// A dive that takes longer rarely ends in a solution.
+    pub const DIVE: u64 = 150 * MILLISECOND;
+    /// Many small neighbourhoods do better than a few large ones.
+    pub const NEIGHBOURHOOD: u64 = 100 * MILLISECOND;
+    /// The part of all work that heuristics get while they succeed, and once they have long failed.
+    pub const HEURISTICS_SHARE: f64 = 0.6;
+    pub const LEAST_HEURISTICS_SHARE: f64 = 0.1;
+}
+
 /// How blocks share the time.
 pub mod blocks {
     use super::MILLISECOND;
@@ -57,12 +72,12 @@ pub mod race {
         pub delay: f64,
     }
 
-    const fn at_once(weight: f64) -> Share {
+    pub(super) const fn at_once(weight: f64) -> Share {
         Share { weight, delay: 0.0 }
     }
 
     /// After the engines that usually win have had a first turn.
-    const fn soon(weight: f64) -> Share {
+    pub(super) const fn soon(weight: f64) -> Share {
         Share { weight, delay: 0.01 }
     }
 
@@ -93,4 +108,22 @@ pub mod race {
     pub const UNLIKELY_LATTICE: Share = soon(0.5);
     /// Installed checkers rarely beat the embedded engines.
     pub const CHECKER: Share = Share { weight: 0.25, delay: 1.0 };
+}
+
+/// The race for one block's optimum.
+pub mod optimum {
+    use super::race::{Share, at_once, soon};
+
+    /// It finds most optima and proves most bounds.
+    pub const BRANCH_AND_CUT: Share = at_once(8.0);
+    /// SAT wins where the relaxation is weak: from above if solutions are scarce, and from below if costs are few.
+    pub const DESCENT: Share = soon(3.0);
+    pub const CORES: Share = soon(3.0);
+    /// An early solution lets the others prune.
+    pub const LOCAL: Share = at_once(1.0);
+    /// A search over the bound on lattice forms, where they should pay and where they should not.
+    pub const LATTICE: Share = soon(8.0);
+    pub const UNLIKELY_LATTICE: Share = soon(0.5);
+    /// The same with plain branching, in place of branch and cut.
+    pub const LARGE_NUMBERS: Share = at_once(4.0);
 }

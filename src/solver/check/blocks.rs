@@ -1,7 +1,6 @@
 //! Decides the independent blocks of an instance, so that no hard one can hide an easy one.
 
 use super::portfolio::Portfolio;
-use super::race::{self, Limits};
 use super::{CheckOptions, Decision, Engine, Outcome, PRESOLVE};
 use crate::base::int::Int;
 use crate::base::resources::budget::{Budget, Stop};
@@ -12,6 +11,7 @@ use crate::presolve::{self, Presolved};
 use crate::solver::engines::Halt;
 use crate::solver::engines::branch::{self, Order};
 use crate::solver::engines::enumeration::Team;
+use crate::solver::race::{self, Limits};
 
 struct Open {
     block: Block,
@@ -97,7 +97,7 @@ impl Open {
             Some(Reduction { instance, lift }) => {
                 branch::search(instance, Order::LastColumnFirst, limits.context(budget)).map(|found| found.lifted(lift))
             }
-            None => branch::search(&self.block.instance, Order::ByConflicts, limits.context(budget)),
+            None => branch::search_as_it_is(&self.block.instance, limits.context(budget)),
         });
         Some((Engine::BRANCH.0, finding.ok()?))
     }

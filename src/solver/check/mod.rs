@@ -1,11 +1,11 @@
-//! From a model to a verdict. This is the only place that makes one.
+//! From a model to a verdict on its feasibility. This is the only place that makes one.
 
 mod blocks;
 mod options;
 mod portfolio;
-mod race;
 mod report;
 
+pub use blocks::decide;
 pub use options::{CheckOptions, Engine};
 pub use report::{Report, Verdict};
 
@@ -18,14 +18,14 @@ use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
 use crate::presolve::{self, Presolved};
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Halt, Progress, Search, external};
-use race::Limits;
+use crate::solver::race::Limits;
 
-const PRESOLVE: &str = "presolve";
+pub const PRESOLVE: &str = "presolve";
 
 /// What was found, and by whom: several if they solved independent blocks.
-struct Decision {
-    deciders: Vec<&'static str>,
-    finding: Finding,
+pub struct Decision {
+    pub deciders: Vec<&'static str>,
+    pub finding: Finding,
 }
 
 impl Decision {
@@ -58,20 +58,27 @@ pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
     check_within(model, options, &Budget::lasting(options.timeout), &Progress::default())
 }
 
-pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
-    let limits = Limits {
+pub fn limits_of<'a>(options: &CheckOptions, budget: &Budget<'_>, progress: &'a Progress) -> Limits<'a> {
+    Limits {
         deadline: budget.deadline(),
         progress,
         memory: options.memory.unwrap_or(DEFAULT_MEMORY),
         unwind: options.unwind,
-    };
+    }
+}
+
+pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
+    let limits = limits_of(options, budget, progress);
     let outcome = match options.engine.checker() {
         Some(checker) => with_checker(model, checker, options, limits),
         None => with_portfolio(model, options, limits),
     };
     let Decision { deciders, finding } = match outcome {
         Ok(decided) => decided,
-        Err(halts) => return undecided(halts, budget.is_out_of_time().then(|| timeout_reason(options, progress))),
+        Err(halts) => {
+            return why_undecided(halts, budget.is_out_of_time().then(|| timeout_reason(options, progress)))
+                .map(Report::unknown);
+        }
     };
     let decided_by = deciders.join("+");
     let mut report = match finding {
@@ -90,7 +97,7 @@ pub fn timeout_reason(options: &CheckOptions, progress: &Progress) -> String {
     format!("timeout{}; try a longer --timeout{other}", state.unwrap_or_default())
 }
 
-fn undecided(halts: Vec<Halt>, timeout: Option<String>) -> Result<Report> {
+pub fn why_undecided(halts: Vec<Halt>, timeout: Option<String>) -> Result<String> {
     let mut reasons = Vec::from_iter(timeout);
     for halt in halts {
         match halt {
@@ -99,11 +106,11 @@ fn undecided(halts: Vec<Halt>, timeout: Option<String>) -> Result<Report> {
             Halt::GaveUp(_) | Halt::Stopped(_) => {}
         }
     }
-    Ok(Report::unknown(if reasons.is_empty() {
+    Ok(if reasons.is_empty() {
         "this engine does not suit the model; try --engine auto".to_owned()
     } else {
         reasons.join("; ")
-    }))
+    })
 }
 
 fn settings(options: &CheckOptions) -> Settings<'_> {

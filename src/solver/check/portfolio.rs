@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use super::race::Entrant;
 use super::{CheckOptions, Engine, run_checker};
 use crate::base::int::IntExt;
 use crate::base::resources::tuning::race::{self as shares, Share};
@@ -13,6 +12,7 @@ use crate::presolve::{self, Presolved};
 use crate::solver::engines::branch::{self, Order};
 use crate::solver::engines::enumeration::{self, Team};
 use crate::solver::engines::{Context, Halt, Search, automaton, local, sat};
+use crate::solver::race::Entrant;
 
 /// The automaton is searched unasked only if it has at most 2 to this many states.
 const SMALL_AUTOMATON_BITS: usize = 26;
@@ -74,7 +74,7 @@ impl<'a> Portfolio<'a> {
         self.add(Engine::SAT, direct, move |context| {
             sat::search(block, options.program_encoding().unwrap_or(Encoding::Flat), context)
         });
-        self.add(Engine::BRANCH, direct, move |context| branch::search(block, Order::ByConflicts, context));
+        self.add(Engine::BRANCH, direct, move |context| branch::search_as_it_is(block, context));
         self.add_finder(Engine::LOCAL, local, move |context| local::search(block, context));
         let is_asked_for = options.engine == Engine::AUTOMATON || options.encoding.is_some();
         self.add(

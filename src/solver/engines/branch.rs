@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::{Context, Search, give_up, out_of_memory};
+use super::{Context, Search, give_up, mip, out_of_memory};
 use crate::base::int::{Int, IntExt};
 use crate::base::random::Random;
 use crate::base::range::Range;
@@ -189,5 +189,14 @@ impl Tree<'_> {
             self.conflicts.iter_mut().for_each(|score| *score /= self.conflict_weight);
             self.conflict_weight = 1.0;
         }
+    }
+}
+
+/// Branch and cut where the numbers fit it, and else this search.
+pub fn search_as_it_is(instance: &Instance, context: Context<'_>) -> Search {
+    if mip::fits(instance, &[]) {
+        mip::search(instance, context)
+    } else {
+        search(instance, Order::ByConflicts, context)
     }
 }

@@ -4,7 +4,9 @@ pub mod automaton;
 pub mod branch;
 pub mod enumeration;
 pub mod external;
+pub mod incumbent;
 pub mod local;
+pub mod mip;
 pub mod sat;
 #[cfg(test)]
 mod tests;
@@ -13,6 +15,7 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::Error;
+use crate::base::int::Int;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::compiler::encode::Encoded;
 use crate::compiler::program::Step;
@@ -45,8 +48,12 @@ impl From<Error> for Halt {
 }
 
 fn replayed(encoded: &Encoded, trace: &[Step], source: &str) -> Search {
+    solution_from(encoded, trace, source).map(Finding::Solution)
+}
+
+fn solution_from(encoded: &Encoded, trace: &[Step], source: &str) -> Result<Vec<Int>, Halt> {
     let failed = |failure| Error::new(format!("the trace from {source} does not replay: it {failure}"));
-    Ok(Finding::Solution(encoded.solution_of(trace).map_err(failed)?))
+    Ok(encoded.solution_of(trace).map_err(failed)?)
 }
 
 /// Searches flat programs whose variables without a bound have ever more digits.

@@ -1,0 +1,155 @@
+//! Branch and cut on the sparse simplex method, for instances whose numbers fit machine words.
+//!
+//! Floating point chooses what to try. Each bound, cut, fixing and pruned node rests on integers.
+
+mod branching;
+mod cuts;
+mod dive;
+mod domain;
+mod neighbourhood;
+mod node;
+mod problem;
+mod relaxation;
+mod root;
+mod tree;
+
+use std::cell::Cell;
+
+use super::incumbent::Incumbent;
+use super::{Context, Halt, Search};
+use crate::base::int::Int;
+use crate::base::linear::{Term, negated};
+use crate::base::random::Random;
+use crate::base::text::counted;
+use crate::instance::{Finding, Instance};
+use crate::presolve::simplex::sparse::Snapshot;
+use branching::History;
+use domain::Domain;
+use neighbourhood::Schedule;
+use problem::Problem;
+use relaxation::{Estimate, Relaxation};
+
+pub const NAME: &str = "builtin-branch";
+
+/// What all searches of one engine have in common.
+struct Shared<'a> {
+    incumbent: &'a Incumbent<'a>,
+    nodes: Cell<usize>,
+    seed: Cell<u64>,
+}
+
+/// Branch and cut on one problem. Its methods are spread over this folder by their job.
+struct Solver<'a> {
+    problem: &'a Problem,
+    shared: &'a Shared<'a>,
+    context: Context<'a>,
+    /// 0 for the instance itself. A neighbourhood of it has 1, and only looks for solutions.
+    depth: usize,
+    domain: Domain,
+    relaxation: Relaxation,
+    history: History,
+    schedule: Schedule,
+    locks: Vec<[u32; 2]>,
+    /// The greatest cost of the problem's columns that is of interest.
+    limit: Option<i128>,
+    /// The best solution, in the problem's columns, and the count at which it was fetched.
+    best: Option<Vec<i64>>,
+    solutions_seen: Option<u64>,
+    /// A dive looks for anything better than the best, even if that is not good enough.
+    is_diving: bool,
+    /// With each better solution, this fixes more columns at the root.
+    root_estimate: Option<Estimate>,
+    snapshot: Snapshot,
+    random: Random,
+}
+
+/// Why a search of a problem has ended.
+enum End {
+    /// It has no solution of interest left, or the incumbent is settled.
+    Exhausted,
+    /// It has shrunk so far that starting again pays.
+    Restart(Problem),
+}
+
+pub fn fits(instance: &Instance, cost: &[Term]) -> bool {
+    Problem::of(instance, cost).is_some()
+}
+
+/// Returns once no solution within the incumbent's limit is left, with the reason.
+pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
+    let problem = Problem::of(instance, incumbent.cost).ok_or(Halt::GaveUp(None))?;
+    let shared = Shared { incumbent, nodes: Cell::new(0), seed: Cell::new(1) };
+    exhaust(problem.restricted(&problem.bounds, &[]), &shared, 0, context)?;
+    Ok(format!("branch and cut refuted every case exactly, in {}", counted(shared.nodes.get().max(1), "node")))
+}
+
+fn exhaust(mut next: Option<Problem>, shared: &Shared<'_>, depth: usize, context: Context<'_>) -> Result<(), Halt> {
+    while let Some(problem) = next.take() {
+        context.budget.spend(2 * problem.nonzeros() + 4 * problem.bounds.len())?;
+        if let End::Restart(smaller) = Solver::new(&problem, shared, depth, context).run()? {
+            next = Some(smaller);
+        }
+    }
+    Ok(())
+}
+
+/// Decides feasibility. A row that looks like a bound on an objective is treated as one.
+pub fn search(instance: &Instance, context: Context<'_>) -> Search {
+    let mut rest = instance.clone();
+    let (cost, wanted) = match objective_row(instance).map(|row| rest.rows.remove(row)) {
+        None => (Vec::new(), Int::ZERO),
+        Some(row) => match (row.range.lower, row.range.upper) {
+            (Some(lower), _) => (negated(&row.terms), -lower),
+            (None, upper) => (row.terms, upper.expect("the row has one side")),
+        },
+    };
+    let incumbent = Incumbent::wanting(&rest, &cost, wanted);
+    let reason = minimise(&rest, &incumbent, context)?;
+    Ok(match incumbent.standing().best.filter(|_| incumbent.is_settled()) {
+        Some(best) => Finding::Solution(best.point.to_vec()),
+        None => Finding::Proof(reason),
+    })
+}
+
+/// The last of the longest one-sided rows, if it stands out.
+fn objective_row(instance: &Instance) -> Option<usize> {
+    let is_one_sided =
+        |row: &usize| instance.rows[*row].range.lower.is_some() != instance.rows[*row].range.upper.is_some();
+    let length = |row: &usize| instance.rows[*row].terms.len();
+    let row = (0..instance.rows.len()).filter(is_one_sided).max_by_key(length)?;
+    let is_long =
+        3 * length(&row) >= instance.columns.len() || length(&row) * instance.rows.len() >= 20 * instance.nonzeros();
+    let is_bounded = instance.activity(&instance.rows[row].terms).is_bounded();
+    (is_long && is_bounded).then_some(row)
+}
+
+impl<'a> Solver<'a> {
+    fn new(problem: &'a Problem, shared: &'a Shared<'a>, depth: usize, context: Context<'a>) -> Solver<'a> {
+        shared.seed.set(shared.seed.get() + 1);
+        Solver {
+            problem,
+            shared,
+            context,
+            depth,
+            domain: Domain::of(problem),
+            relaxation: Relaxation::of(problem),
+            history: History::new(problem.bounds.len()),
+            schedule: Schedule::new(context.budget.spent()),
+            locks: problem.locks(),
+            limit: None,
+            best: None,
+            solutions_seen: None,
+            is_diving: false,
+            root_estimate: None,
+            snapshot: Snapshot::default(),
+            random: Random::new(shared.seed.get()),
+        }
+    }
+
+    fn run(mut self) -> Result<End, Halt> {
+        match self.solve_root()? {
+            Some(end) => Ok(end),
+            None => self.search_tree(),
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! The search tree: plunges from the node with the least bound.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::branching::{Choice, Split};
+use super::domain::Change;
+use super::problem::{LOWER, UPPER};
+use super::{End, Solver};
+use crate::solver::engines::{Halt, out_of_memory};
+
+/// A neighbourhood that takes more is left for another.
+const MAX_NEIGHBOURHOOD_NODES: usize = 600;
+/// Siblings that are tried before the search goes back to the least bound.
+const MAX_BACKTRACKS: usize = 12;
+const BYTES_PER_NODE: usize = 300;
+
+/// Bounds on top of the parent's.
+struct Step {
+    parent: Option<Rc<Step>>,
+    depth: usize,
+    changes: Vec<Change>,
+}
+
+impl Drop for Step {
+    /// A loop, because a long chain would overflow the stack.
+    fn drop(&mut self) {
+        let mut next = self.parent.take();
+        while let Some(mut step) = next.and_then(Rc::into_inner) {
+            next = step.parent.take();
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Node {
+    parent: Option<Rc<Step>>,
+    /// The split that made it, and its side; `None` for the root.
+    origin: Option<(Split, usize)>,
+    bound: Option<i128>,
+    parent_objective: f64,
+}
+
+/// The bound, the expected objective in an order-keeping form, and the node's number.
+type Key = (Option<i128>, i64, usize);
+
+#[derive(Default)]
+struct Tree {
+    open: BTreeMap<Key, Node>,
+    /// The siblings that the current plunge has passed.
+    passed: Vec<Key>,
+    backtracks: usize,
+    /// The steps that the domain has taken, each with the mark before it.
+    path: Vec<(Rc<Step>, usize)>,
+    stored_changes: usize,
+    visited: usize,
+}
+
+impl Solver<'_> {
+    pub(super) fn search_tree(&mut self) -> Result<End, Halt> {
+        let mut tree = Tree::default();
+        let mut next =
+            Some(Node { parent: None, origin: None, bound: None, parent_objective: self.relaxation.lp.objective() });
+        let mut root_limit = self.limit;
+        while let Some(node) = next.take().or_else(|| self.take_open_node(&mut tree)) {
+            self.fetch_incumbent();
+            if self.shared.incumbent.is_settled() || (self.depth > 0 && tree.visited > MAX_NEIGHBOURHOOD_NODES) {
+                break;
+            }
+            if self.limit != std::mem::replace(&mut root_limit, self.limit) {
+                self.go_back(&mut tree, 0);
+                if !self.tighten_root() {
+                    break;
+                }
+                if let Some(end) = self.restart_if_fixed(if tree.visited < 2000 { 0.25 } else { 0.6 }) {
+                    return Ok(end);
+                }
+            }
+            if !self.is_over_limit(node.bound) {
+                next = self.visit(&node, &mut tree)?;
+            }
+            if (BYTES_PER_NODE * tree.open.len() + size_of::<Change>() * tree.stored_changes) as u64
+                > self.context.memory
+            {
+                return out_of_memory("branch and cut", self.context);
+            }
+        }
+        Ok(End::Exhausted)
+    }
+
+    fn take_open_node(&mut self, tree: &mut Tree) -> Option<Node> {
+        let least = tree.open.first_key_value()?.0.0;
+        self.report_bound(least);
+        if self.depth == 0 && tree.visited % 64 < 8 {
+            self.context.progress.report("branch", format!("at {} nodes", self.shared.nodes.get()));
+        }
+        // A sibling is cheap to reach, and worth it while its bound is near the least.
+        let is_near = |key: &Key| match (key.0.zip(least), self.limit) {
+            (Some((own, least)), Some(limit)) => own <= least + (limit - least) / 2,
+            _ => true,
+        };
+        let patience = if self.problem.has_costs() { MAX_BACKTRACKS } else { 20 * MAX_BACKTRACKS };
+        tree.backtracks += 1;
+        match tree.passed.pop().filter(|key| tree.backtracks <= patience && is_near(key)) {
+            Some(key) => tree.open.remove(&key),
+            None => {
+                (tree.passed, tree.backtracks) = (Vec::new(), 0);
+                tree.open.pop_first().map(|entry| entry.1)
+            }
+        }
+    }
+
+    /// Keeps only the first steps of the path.
+    fn go_back(&mut self, tree: &mut Tree, steps: usize) {
+        if let Some(&(_, mark)) = tree.path.get(steps) {
+            self.domain.undo(mark);
+            tree.path.truncate(steps);
+        }
+    }
+
+    /// Gives the domain the bounds after a step. False if they hold no solution of interest.
+    fn walk_to(&mut self, target: &Option<Rc<Step>>, tree: &mut Tree) -> bool {
+        let is_on_path = |step: &Rc<Step>| tree.path.get(step.depth).is_some_and(|entry| Rc::ptr_eq(&entry.0, step));
+        let ancestors = std::iter::successors(target.clone(), |step| step.parent.clone());
+        let missing: Vec<Rc<Step>> = ancestors.take_while(|step| !is_on_path(step)).collect();
+        self.go_back(tree, target.as_ref().map_or(0, |step| step.depth + 1) - missing.len());
+        for step in missing.into_iter().rev() {
+            let mark = self.domain.mark();
+            if !step.changes.iter().all(|&change| self.domain.tighten(change)) || !self.domain.propagate() {
+                self.domain.undo(mark);
+                return false;
+            }
+            tree.path.push((step, mark));
+        }
+        true
+    }
+
+    /// Refutes the node, or splits it and gives the half to go on with.
+    fn visit(&mut self, node: &Node, tree: &mut Tree) -> Result<Option<Node>, Halt> {
+        tree.visited += 1;
+        self.shared.nodes.set(self.shared.nodes.get() + usize::from(self.depth == 0));
+        self.context.budget.spend(60)?;
+        if !self.walk_to(&node.parent, tree) {
+            return Ok(None);
+        }
+        let (mark, mut changes) = (self.domain.mark(), Vec::new());
+        let Some((split, bound)) = self.work_on(node, &mut changes)? else {
+            node.origin.inspect(|(split, _)| self.history.blame(split.column));
+            self.domain.undo(mark);
+            return Ok(None);
+        };
+        // What later nodes free is not counted back, so this overstates the memory in use.
+        tree.stored_changes = (tree.stored_changes + changes.len()).min(2000 * (tree.open.len() + 1));
+        let step = Rc::new(Step { parent: node.parent.clone(), depth: tree.path.len(), changes });
+        tree.path.push((Rc::clone(&step), mark));
+        let objective = self.relaxation.lp.objective();
+        let child = |side: usize| Node {
+            parent: Some(Rc::clone(&step)),
+            origin: Some((split, side)),
+            bound,
+            parent_objective: objective,
+        };
+        let first = self.preferred_side(&split);
+        let expected =
+            if self.problem.has_costs() { objective + self.history.expected_gain(&split, 1 - first) } else { 0.0 };
+        let key = (bound, (expected * 1024.0) as i64, tree.visited);
+        tree.open.insert(key, child(1 - first));
+        tree.passed.push(key);
+        Ok(Some(child(first)))
+    }
+
+    /// The split and the node's bound, or `None` if it is closed. `changes` gets what holds below it.
+    fn work_on(&mut self, node: &Node, changes: &mut Vec<Change>) -> Result<Option<(Split, Option<i128>)>, Halt> {
+        let (mut bound, mut origin) = (node.bound, node.origin);
+        let mut assumed = origin.map(|(split, side)| split.half(side));
+        loop {
+            changes.extend(assumed);
+            self.domain.limit_cost(self.limit);
+            if !assumed.take().is_none_or(|change| self.domain.tighten(change)) {
+                return Ok(None);
+            }
+            let open = self.evaluate(changes)?;
+            if let Some((split, side)) = origin.take().filter(|_| open.is_some() || self.limit.is_some()) {
+                let objective = self.relaxation.lp.objective();
+                if open.is_some() || objective > self.cutoff() {
+                    self.history.observe(&split, side, objective - node.parent_objective);
+                }
+            }
+            let Some(open) = open else { return Ok(None) };
+            bound = bound.max(open.bound);
+            if open.is_solved && self.run_due_heuristic()? {
+                continue;
+            }
+            match self.choose(open.is_solved)? {
+                Choice::Split(split) => return Ok(Some((split, bound))),
+                Choice::Forced(change) => assumed = Some(change),
+                Choice::Leaf => {
+                    let values: Vec<i64> = self.domain.bounds.iter().map(|bounds| bounds[LOWER]).collect();
+                    self.try_point(&values);
+                    return Ok(None);
+                }
+            }
+        }
+    }
+
+    /// Toward the best solution. Without one, a 0/1 column goes up, which decides more than going down.
+    fn preferred_side(&mut self, split: &Split) -> usize {
+        let [lower, upper] = self.problem.bounds[split.column];
+        let rises = match &self.best {
+            Some(best) if self.random.below(2) == 0 => best[split.column] > split.below,
+            _ if upper == lower + 1 => split.fraction > 0.2,
+            _ => split.fraction > 0.5,
+        };
+        if rises { LOWER } else { UPPER }
+    }
+}
