@@ -24,6 +24,7 @@ pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
 pub use reformulate::{pays, reformulate};
 
+use crate::base::linear::Term;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::presolve as work;
 use crate::instance::{Instance, Reduction, blocks};
@@ -75,13 +76,17 @@ fn within<T>(work: u64, budget: &Budget<'_>, pass: impl FnOnce(&Budget<'_>) -> P
 
 /// The passes that never make an instance larger or denser.
 pub fn simplify(instance: Instance, budget: &Budget<'_>) -> Pass {
-    let mut reduction = unless_infeasible!(tighten::tighten(instance, budget));
+    then(unless_infeasible!(simplify_for(&[], instance, budget)), |instance| settle(instance, budget))
+}
+
+/// Those of them that keep a solution of the least `cost`, or solutions of ever lower cost.
+pub fn simplify_for(cost: &[Term], instance: Instance, budget: &Budget<'_>) -> Pass {
+    let reduction = unless_infeasible!(tighten::tighten(instance, cost, budget));
     let halved = within(work::PARITY, budget, |budget| parity::fix_parities(&reduction.instance, budget));
-    if let Some(halved) = unless_infeasible!(halved).flatten() {
-        let tightened = |_| then(halved, |instance| tighten::tighten(instance, budget));
-        reduction = unless_infeasible!(then(reduction, tightened));
-    }
-    then(reduction, |instance| settle(instance, budget))
+    let Some(halved) = unless_infeasible!(halved).flatten() else { return open(reduction) };
+    let reduction = unless_infeasible!(then(reduction, |_| open(halved)));
+    let cost = if cost.is_empty() { Vec::new() } else { reduction.lift.substitute(cost).terms };
+    then(reduction, |instance| tighten::tighten(instance, &cost, budget))
 }
 
 /// Solves or refutes the instance if its origin or its relaxation does so.

@@ -39,7 +39,7 @@ fn keeps_feasibility_and_lifts(pass: impl Fn(Instance, &Budget<'_>) -> Pass) {
 
 #[test]
 fn tightening_is_sound() {
-    keeps_feasibility_and_lifts(tighten::tighten);
+    keeps_feasibility_and_lifts(|instance, budget| tighten::tighten(instance, &[], budget));
 }
 
 #[test]
@@ -217,7 +217,7 @@ fn a_chain_in_any_order_takes_linear_work() {
     for step in [Range::at_least(1), Range::exactly(1)] {
         let tightened = |end| {
             let instance = shuffled_chain(LENGTH, &step, end);
-            left_by(Budget::unlimited().limited(100 * LENGTH as u64, |budget| tighten::tighten(instance, budget)))
+            left_by(Budget::unlimited().limited(100 * LENGTH as u64, |budget| tighten::tighten(instance, &[], budget)))
         };
         assert!(tightened(LENGTH - 1).is_none());
         assert!(tightened(LENGTH).unwrap().instance.columns.is_empty());
@@ -226,7 +226,7 @@ fn a_chain_in_any_order_takes_linear_work() {
 
 #[test]
 fn a_cycle_that_pushes_for_ever_is_refuted_and_one_that_ends_is_not() {
-    let tightened = |text: &str| tighten::tighten(Instance::of(&parse(text)), &Budget::unlimited()).unwrap();
+    let tightened = |text: &str| tighten::tighten(Instance::of(&parse(text)), &[], &Budget::unlimited()).unwrap();
     for text in
         ["a: y - x >= 1\nb: z - y >= 1\nc: x - z >= -1", "a: y - 2 x >= 1\nb: z - y + w >= 0\nc: x - z >= 0\nw <= 0"]
     {
@@ -239,8 +239,8 @@ fn a_cycle_that_pushes_for_ever_is_refuted_and_one_that_ends_is_not() {
 #[test]
 fn implied_bounds_do_not_grow_without_limit() {
     let rows: String = (0..400).map(|link| format!("x{} - 1e999 x{link} >= 0\n", link + 1)).collect();
-    let left =
-        left_by(tighten::tighten(Instance::of(&parse(&format!("x0 >= 1\n{rows}"))), &Budget::unlimited())).unwrap();
+    let left = left_by(tighten::tighten(Instance::of(&parse(&format!("x0 >= 1\n{rows}"))), &[], &Budget::unlimited()))
+        .unwrap();
     let bits: usize = left.lift.apply(&left.instance.origin()).iter().map(crate::base::int::IntExt::bits).sum();
     assert!((1 << 20..1 << 27).contains(&bits), "{bits}");
 }

@@ -59,13 +59,16 @@ struct Tightener {
     pending: WorkList,
     /// Columns that have lost their last lock on one side.
     unlocked: Vec<usize>,
+    /// The bounds toward which the cost rises. It locks them as a row would.
+    dearer: Vec<Bound>,
     creeping: Vec<Bound>,
     move_count: usize,
     visits_left: usize,
     spare_bits: usize,
 }
 
-pub fn tighten(instance: Instance, budget: &Budget<'_>) -> Pass {
+/// Keeps a solution of the least `cost`, which is empty where any solution will do.
+pub fn tighten(instance: Instance, cost: &[Term], budget: &Budget<'_>) -> Pass {
     if let Some(column) = instance.columns.iter().find(|column| column.range.is_empty()) {
         return infeasible(format!("the bounds of {} leave no integer", quoted(&column.name)));
     }
@@ -75,6 +78,10 @@ pub fn tighten(instance: Instance, budget: &Budget<'_>) -> Pass {
         histories: vec![Default::default(); instance.columns.len()],
         pending: WorkList::with_all_rows(&instance),
         unlocked: Vec::new(),
+        dearer: cost
+            .iter()
+            .map(|(column, factor)| Bound { column: order.new_column(*column), side: Side::Upper.through(factor) })
+            .collect(),
         creeping: Vec::new(),
         move_count: 0,
         visits_left: PROPAGATION_VISITS + VISITS_PER_NONZERO * instance.nonzeros(),
@@ -274,6 +281,7 @@ impl Tightener {
                 }
             }
         }
+        self.dearer.iter().for_each(|bound| self.histories[bound.column][bound.side.index()].locks += 1);
         self.unlocked = (0..self.columns.len()).rev().collect();
     }
 

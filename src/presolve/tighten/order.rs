@@ -36,6 +36,10 @@ impl Order {
         order
     }
 
+    pub fn new_column(&self, old: usize) -> usize {
+        self.columns[old]
+    }
+
     pub fn inverse(&self) -> Order {
         let invert = |numbers: &[usize]| moved((0..numbers.len()).collect(), numbers);
         Order { rows: invert(&self.rows), columns: invert(&self.columns) }
