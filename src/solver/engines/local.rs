@@ -1,11 +1,12 @@
 //! Weighted local search in the manner of Feasibility Jump. It can only find solutions, which it
 //! checks exactly, and it scales to sparse models that are too large for the other engines.
 
+use super::incumbent::{Incumbent, SETTLED};
 use super::{Context, Halt, Search};
 use crate::base::int::{Int, IntExt, from_float};
 use crate::base::random::Random;
 use crate::base::range::Range;
-use crate::instance::{Finding, Instance};
+use crate::instance::{Finding, Instance, Row};
 
 /// Columns of a broken row that are considered for one move.
 const SAMPLE: usize = 48;
@@ -40,6 +41,8 @@ struct Walker {
     broken: Vec<usize>,
     /// Each row's place in `broken`.
     places: Vec<Option<usize>>,
+    steps: u64,
+    random: Random,
 }
 
 fn ends(range: &Range, infinite: f64) -> (f64, f64) {
@@ -47,47 +50,81 @@ fn ends(range: &Range, infinite: f64) -> (f64, f64) {
 }
 
 pub fn search(instance: &Instance, context: Context<'_>) -> Search {
-    let origin = instance.origin();
-    let mut numbers = instance.rows.iter().flat_map(|row| &row.terms).map(|term| &term.1).chain(&origin);
-    if instance.has_empty_range() || numbers.any(|number| number.bits() > MAX_BITS) {
-        return Err(Halt::GaveUp(None));
+    let mut walker = Walker::start(instance)?;
+    while !walker.broken.is_empty() {
+        walker.step(instance, context)?;
     }
-    let (mut walker, mut random) = (Walker::at(instance, &origin), Random::new(1));
-    for step in 1.. {
-        if walker.broken.is_empty() {
-            break;
+    walker.point().filter(|point| instance.is_solved_by(point)).map(Finding::Solution).ok_or(Halt::GaveUp(None))
+}
+
+/// Walks with one more row, which asks for a lower cost than the incumbent's.
+pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
+    let (mut bounded, last) = (instance.clone(), instance.rows.len());
+    bounded.rows.push(Row { name: "objective".into(), terms: incumbent.cost.to_vec(), range: Range::ALL });
+    let mut walker = Walker::start(&bounded)?;
+    while !incumbent.is_settled() {
+        walker.rows[last].upper = incumbent.limit().map_or(f64::INFINITY, |limit| limit.approx());
+        walker.note(last);
+        let seen = incumbent.solution_count();
+        while !walker.broken.is_empty() && incumbent.solution_count() == seen {
+            walker.step(&bounded, context)?;
         }
-        let row = walker.broken[random.below(walker.broken.len())];
+        if walker.broken.is_empty() {
+            context.budget.spend(instance.nonzeros() + 2 * instance.columns.len())?;
+            incumbent.offer(walker.point().ok_or(Halt::GaveUp(None))?, "builtin-local");
+            if incumbent.solution_count() == seen {
+                return Err(Halt::GaveUp(None));
+            }
+        }
+    }
+    Ok(SETTLED.to_owned())
+}
+
+impl Walker {
+    fn start(instance: &Instance) -> Result<Walker, Halt> {
+        let origin = instance.origin();
+        let mut numbers = instance.rows.iter().flat_map(|row| &row.terms).map(|term| &term.1).chain(&origin);
+        if instance.has_empty_range() || numbers.any(|number| number.bits() > MAX_BITS) {
+            return Err(Halt::GaveUp(None));
+        }
+        Ok(Walker::at(instance, &origin))
+    }
+
+    fn point(&self) -> Option<Vec<Int>> {
+        self.values.iter().copied().map(from_float).collect()
+    }
+
+    /// Tries to mend one of the broken rows.
+    fn step(&mut self, instance: &Instance, context: Context<'_>) -> Result<(), Halt> {
+        self.steps += 1;
+        let row = self.broken[self.random.below(self.broken.len())];
         let terms = &instance.rows[row].terms;
         if terms.is_empty() {
-            break;
+            return Err(Halt::GaveUp(None));
         }
         let (mut best, mut work) = (None::<(f64, usize, f64)>, 8);
-        let first = random.below(terms.len());
+        let first = self.random.below(terms.len());
         for offset in 0..terms.len().min(SAMPLE) {
-            let (column, factor) =
-                &terms[if terms.len() > SAMPLE { random.below(terms.len()) } else { (first + offset) % terms.len() }];
-            let Some(change) = walker.mending_change(row, *column, factor.approx(), step) else { continue };
-            let gain = walker.gain(*column, change);
-            work += walker.entries[*column].len();
+            let (column, factor) = &terms
+                [if terms.len() > SAMPLE { self.random.below(terms.len()) } else { (first + offset) % terms.len() }];
+            let Some(change) = self.mending_change(row, *column, factor.approx(), self.steps) else { continue };
+            let gain = self.gain(*column, change);
+            work += self.entries[*column].len();
             best = best.filter(|best| best.0 >= gain).or(Some((gain, *column, change)));
         }
         context.budget.spend(work / 4 + terms.len().min(SAMPLE) / 2)?;
         let is_stuck = best.is_none_or(|best| best.0 <= 0.0);
         if is_stuck {
-            walker.rows[row].weight += walker.rows[row].increment;
+            self.rows[row].weight += self.rows[row].increment;
         }
         // Equations rarely yield to a move that pays at once, so now and then one is forced.
-        if let Some((_, column, change)) = best.filter(|_| !is_stuck || random.below(8) == 0) {
-            walker.apply(column, change);
-            walker.tabu[column][usize::from(change < 0.0)] = step + 2 + random.below(8) as u64;
+        if let Some((_, column, change)) = best.filter(|_| !is_stuck || self.random.below(8) == 0) {
+            self.apply(column, change);
+            self.tabu[column][usize::from(change < 0.0)] = self.steps + 2 + self.random.below(8) as u64;
         }
+        Ok(())
     }
-    let point: Option<Vec<Int>> = walker.values.into_iter().map(from_float).collect();
-    point.filter(|point| instance.is_solved_by(point)).map(Finding::Solution).ok_or(Halt::GaveUp(None))
-}
 
-impl Walker {
     fn at(instance: &Instance, point: &[Int]) -> Walker {
         let mut walker = Walker {
             rows: Vec::new(),
@@ -97,6 +134,8 @@ impl Walker {
             tabu: vec![[0; 2]; point.len()],
             broken: Vec::new(),
             places: vec![None; instance.rows.len()],
+            steps: 0,
+            random: Random::new(1),
         };
         for (index, row) in instance.rows.iter().enumerate() {
             let (mut activity, mut total) = (0.0, 0.0);

@@ -1,17 +1,26 @@
 //! The compiler's programs on CaDiCaL: a flat one as it is, and a loop unrolled step by step.
 
+mod cores;
+mod descent;
 mod solver;
+mod totalizer;
 
-use super::{Context, Halt, Search, bounded_verdict, replayed, with_growing_digits};
+pub use cores::relax_cores;
+pub use descent::descend;
+
+use super::{Context, Halt, Search, bounded_verdict, replayed, solution_from, with_growing_digits};
+use crate::base::int::Int;
 use crate::compiler::circuit::aig::Lit;
 use crate::compiler::circuit::flat::gate_estimate;
 use crate::compiler::circuit::unrolling::Unrolling;
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::Program;
+use crate::compiler::program::flat::{Flat, Test};
 use crate::instance::{Finding, Instance};
 use solver::{Satisfiability, Solver};
 
 const NAME: &str = "the SAT engine";
+const ENGINE: &str = "builtin-sat";
 
 pub fn search(instance: &Instance, encoding: Encoding, context: Context<'_>) -> Search {
     match encoding {
@@ -20,17 +29,41 @@ pub fn search(instance: &Instance, encoding: Encoding, context: Context<'_>) -> 
     }
 }
 
-fn search_flat(encoded: &Encoded, context: Context<'_>) -> Search {
-    let Program::Flat(flat) = &encoded.program else { unreachable!("the flat encoding was asked for") };
-    let (mut solver, widths) = (Solver::new(context), encoded.program.input_widths());
-    solver.make_room(widths.iter().sum())?;
-    let words = solver.cnf.inputs(&widths);
-    for test in &flat.tests {
-        solver.make_room(gate_estimate(flat, test))?;
-        solver.cnf.require(flat, test, &words);
+/// A flat program in the solver.
+struct Loaded<'a> {
+    encoded: &'a Encoded,
+    flat: &'a Flat,
+    solver: Solver<'a>,
+    /// The digits of each variable.
+    words: Vec<Vec<Lit>>,
+}
+
+impl<'a> Loaded<'a> {
+    fn new(encoded: &'a Encoded, context: Context<'a>) -> Result<Loaded<'a>, Halt> {
+        let Program::Flat(flat) = &encoded.program else { unreachable!("the flat encoding was asked for") };
+        let (mut solver, widths) = (Solver::new(context), encoded.program.input_widths());
+        solver.make_room(widths.iter().sum())?;
+        let mut loaded = Loaded { encoded, flat, words: solver.cnf.inputs(&widths), solver };
+        flat.tests.iter().try_for_each(|test| loaded.require(test))?;
+        Ok(loaded)
     }
-    match solver.solve(Lit::TRUE)? {
-        Satisfiability::Satisfiable => replayed(encoded, &[flat.step_of(&solver.values(&words))], NAME),
+
+    fn require(&mut self, test: &Test) -> Result<(), Halt> {
+        self.solver.make_room(gate_estimate(self.flat, test))?;
+        self.solver.cnf.require(self.flat, test, &self.words);
+        Ok(())
+    }
+
+    /// After `Satisfiable`.
+    fn solution(&mut self) -> Result<Vec<Int>, Halt> {
+        solution_from(self.encoded, &[self.flat.step_of(&self.solver.values(&self.words))], NAME)
+    }
+}
+
+fn search_flat(encoded: &Encoded, context: Context<'_>) -> Search {
+    let mut loaded = Loaded::new(encoded, context)?;
+    match loaded.solver.solve(Lit::TRUE)? {
+        Satisfiability::Satisfiable => loaded.solution().map(Finding::Solution),
         _ => Ok(Finding::Proof("the flat program's clauses are unsatisfiable".to_owned())),
     }
 }

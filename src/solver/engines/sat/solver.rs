@@ -26,7 +26,7 @@ struct Poller {
 
 impl Terminator for Poller {
     fn terminated(&mut self) -> bool {
-        // SAFETY: only `Solver::solve` leads here, on its own thread. It borrows the budget and has
+        // SAFETY: only `Solver::solve_within` leads here, on its own thread. It borrows the budget and has
         // boxed the binding, whose handle nothing writes to while a counter is read through it.
         let (budget, ticks) = unsafe { (&*self.budget, (*self.cadical).get_statistic_value("ticks")) };
         let work = (ticks - std::mem::replace(&mut self.ticks, ticks)) / TICKS_PER_WORK;
@@ -73,22 +73,42 @@ impl<'a> Solver<'a> {
     }
 
     pub fn solve(&mut self, assumption: Lit) -> Result<Satisfiability, Halt> {
-        let assumption = (assumption != Lit::TRUE).then(|| self.cnf.literal(assumption));
+        let assumptions = Vec::from_iter((assumption != Lit::TRUE).then_some(assumption));
+        Ok(self.solve_within(&assumptions, None)?.expect("there is no limit"))
+    }
+
+    /// `None` if it takes more conflicts.
+    pub fn solve_within(
+        &mut self,
+        assumptions: &[Lit],
+        conflicts: Option<i32>,
+    ) -> Result<Option<Satisfiability>, Halt> {
+        let assumptions: Vec<i32> = assumptions.iter().map(|&lit| self.cnf.literal(lit)).collect();
         self.make_room(0)?;
+        self.context.budget.spend(WORK_PER_CALLBACK + 2 * assumptions.len() + self.cnf.variable_count as usize / 4)?;
         if self.cadical.vars() < self.cnf.variable_count {
             self.cadical.resize(self.cnf.variable_count);
         }
-        assumption.into_iter().for_each(|literal| self.cadical.assume(literal));
-        match self.cadical.solve() {
-            Status::UNKNOWN => {
-                Err(self.context.budget.poll().err().unwrap_or(Stop::Internal("CaDiCaL gave no answer")).into())
-            }
-            Status::SATISFIABLE => Ok(Satisfiability::Satisfiable),
-            Status::UNSATISFIABLE if assumption.is_some_and(|literal| self.cadical.failed(literal)) => {
-                Ok(Satisfiability::AssumptionFails)
-            }
-            Status::UNSATISFIABLE => Ok(Satisfiability::Contradictory),
+        assumptions.iter().for_each(|&literal| self.cadical.assume(literal));
+        if let Some(conflicts) = conflicts {
+            self.cadical.limit("conflicts", conflicts);
         }
+        Ok(Some(match self.cadical.solve() {
+            Status::UNKNOWN => {
+                self.context.budget.poll()?;
+                return conflicts.map(|_| None).ok_or(Stop::Internal("CaDiCaL gave no answer").into());
+            }
+            Status::SATISFIABLE => Satisfiability::Satisfiable,
+            Status::UNSATISFIABLE if assumptions.iter().any(|&literal| self.cadical.failed(literal)) => {
+                Satisfiability::AssumptionFails
+            }
+            Status::UNSATISFIABLE => Satisfiability::Contradictory,
+        }))
+    }
+
+    /// After `AssumptionFails`, whether the refutation has used this assumption.
+    pub fn has_failed(&mut self, assumption: Lit) -> bool {
+        self.cadical.failed(self.cnf.literal(assumption))
     }
 
     /// After `Satisfiable`, the values of words from `Cnf::inputs`.

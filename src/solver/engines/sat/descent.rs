@@ -1,0 +1,49 @@
+//! Optimises from above: each solution adds a tighter bound, and the solver keeps what it has learnt.
+
+use super::solver::Satisfiability;
+use super::{ENGINE, Loaded};
+use crate::base::range::Range;
+use crate::compiler::encode::Encoded;
+use crate::compiler::program::flat::Test;
+use crate::instance::Instance;
+use crate::solver::engines::incumbent::{Incumbent, SETTLED};
+use crate::solver::engines::{Context, Halt};
+
+/// After so many it looks whether another engine has found a better solution.
+const CONFLICTS_PER_LOOK: i32 = 10_000;
+/// For variables without a bound. No such program holds every solution, so none proves anything.
+const OPEN_DIGITS: [usize; 4] = [4, 8, 16, 32];
+
+pub fn descend(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
+    for digits in OPEN_DIGITS {
+        exhaust(&Encoded::flat(instance.clone(), digits), incumbent, context)?;
+        if incumbent.is_settled() {
+            return Ok(SETTLED.to_owned());
+        } else if instance.is_bounded() {
+            return Ok("the flat program's clauses are unsatisfiable".to_owned());
+        }
+    }
+    Err(Halt::GaveUp(None))
+}
+
+/// Returns once the program has no better solution.
+fn exhaust(encoded: &Encoded, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<(), Halt> {
+    let (mut loaded, cost) = (Loaded::new(encoded, context)?, encoded.lift.substitute(incumbent.cost));
+    let mut required = None;
+    while !incumbent.is_settled() {
+        if let Some(limit) = incumbent.limit().filter(|limit| required.as_ref() != Some(limit)) {
+            loaded.require(&Test {
+                label: "objective".into(),
+                terms: cost.terms.clone(),
+                range: Range::at_most(&limit - &cost.constant),
+            })?;
+            required = Some(limit);
+        }
+        match loaded.solver.solve_within(&[], Some(CONFLICTS_PER_LOOK))? {
+            Some(Satisfiability::Satisfiable) => drop(incumbent.offer(loaded.solution()?, ENGINE)),
+            Some(_) => break,
+            None => {}
+        }
+    }
+    Ok(())
+}
