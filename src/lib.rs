@@ -1,7 +1,7 @@
 //! Decides integer linear programs exactly, and compiles them into Boolean programs.
 //!
-//! Get a [`Model`] by building it or reading it. Then [`check`] decides it, and [`emit()`] writes a
-//! program whose target is reachable exactly when the model is feasible.
+//! Get a [`Model`] by building it or reading it. Then [`check`] decides it, [`optimize`] finds its
+//! optimum, and [`emit()`] writes a program whose target is reachable exactly when the model is feasible.
 //!
 //! ```
 //! use ilp2bp::{CheckOptions, Model, Verdict};
@@ -42,3 +42,4 @@ pub use compiler::encode::Encoding;
 pub use model::Model;
 pub use model::read::{InputFormat, ReadOptions};
 pub use solver::check::{CheckOptions, Engine, Report, Verdict, check};
+pub use solver::optimize::{Optimization, Outcome, optimize};

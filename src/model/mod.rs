@@ -73,6 +73,11 @@ impl Model {
     /// # Errors
     /// If a term names a variable that was not added, or a continuous one of a model that was read.
     pub fn add_constraint(&mut self, name: &str, terms: &[(i128, &str)], range: impl RangeBounds<i128>) -> Result<()> {
+        self.push_row(Some(name), self.resolve(terms)?, range_of(&range));
+        Ok(())
+    }
+
+    fn resolve(&self, terms: &[(i128, &str)]) -> Result<Vec<Term>> {
         let resolve = |&(factor, variable): &(i128, &str)| match self.variables.get_index_of(variable) {
             Some(index) if self.grid.is_continuous(index) => Err(Error::new(format!(
                 "{} is continuous, and its grid fits only the rows that were read",
@@ -81,9 +86,7 @@ impl Model {
             Some(index) => Ok((index, int(factor))),
             None => Err(Error::new(format!("there is no variable {}", quoted(variable)))),
         };
-        let terms = terms.iter().map(resolve).collect::<Result<_>>()?;
-        self.push_row(Some(name), terms, range_of(&range));
-        Ok(())
+        terms.iter().map(resolve).collect()
     }
 
     /// The variables' names, in the order of their first appearance.

@@ -84,6 +84,45 @@ impl Objective {
 }
 
 impl Model {
+    /// Sets the objective that [`optimize`](crate::optimize) makes least, in place of any other.
+    ///
+    /// # Errors
+    /// As for [`Model::add_constraint`].
+    pub fn minimize(&mut self, terms: &[(i128, &str)]) -> Result<()> {
+        self.set_objective(Sense::Minimize, terms)
+    }
+
+    /// Sets the objective that [`optimize`](crate::optimize) makes greatest, in place of any other.
+    ///
+    /// # Errors
+    /// As for [`Model::add_constraint`].
+    pub fn maximize(&mut self, terms: &[(i128, &str)]) -> Result<()> {
+        self.set_objective(Sense::Maximize, terms)
+    }
+
+    fn set_objective(&mut self, sense: Sense, terms: &[(i128, &str)]) -> Result<()> {
+        self.goal = Goal::One(Objective {
+            sense,
+            terms: combine(self.resolve(terms)?),
+            denominator: Int::ONE,
+            constant: Rational::ZERO,
+        });
+        Ok(())
+    }
+
+    /// The model whose solutions are the steps that keep every row and bound, and improve the objective.
+    pub(crate) fn improving_rays(&self) -> Result<Model> {
+        let mut rays = self.clone();
+        for range in rays.variables.values_mut().chain(rays.constraints.iter_mut().map(|row| &mut row.range)) {
+            *range = Range {
+                lower: range.lower.as_ref().map(|_| Int::ZERO),
+                upper: range.upper.as_ref().map(|_| Int::ZERO),
+            };
+        }
+        rays.push_row(Some("objective"), self.objective()?.cost(), Range::at_most(Int::NEG_ONE));
+        Ok(rays)
+    }
+
     pub(crate) fn objective(&self) -> Result<&Objective> {
         match &self.goal {
             Goal::One(objective) => Ok(objective),

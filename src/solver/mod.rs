@@ -2,4 +2,5 @@
 
 pub mod check;
 pub mod engines;
+pub mod optimize;
 mod race;

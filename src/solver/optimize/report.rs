@@ -1,0 +1,155 @@
+//! The result of an optimisation.
+
+use crate::base::error::{Error, Result};
+use crate::base::rational::show;
+use crate::model::Model;
+use crate::solver::check::{Report, Verdict};
+use crate::solver::engines::incumbent::{SETTLED, Standing};
+
+/// What is known of a model's best solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The solution was verified, and none is better.
+    Optimal,
+    /// The solution was verified, but a better one may exist.
+    Feasible,
+    /// There is no solution.
+    Infeasible,
+    /// The solution improves for ever along the ray; both were verified.
+    Unbounded,
+    /// No solution was found, and there may be one.
+    Unknown,
+}
+
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Outcome::Optimal => "optimal",
+            Outcome::Feasible => "feasible",
+            Outcome::Infeasible => "infeasible",
+            Outcome::Unbounded => "unbounded",
+            Outcome::Unknown => "unknown",
+        })
+    }
+}
+
+/// An outcome and what it rests on. Numbers are text, as in [`Report::solution`].
+#[derive(Clone, Debug)]
+pub struct Optimization {
+    outcome: Outcome,
+    /// The solution, if there is one, who decided, and why.
+    pub(crate) report: Report,
+    objective: Option<String>,
+    bound: Option<String>,
+    ray: Option<Report>,
+}
+
+impl Optimization {
+    /// With the outcome that feasibility alone gives.
+    fn of(model: &Model, report: Report) -> Result<Optimization> {
+        let objective = model.objective()?;
+        let value = (report.verdict == Verdict::Feasible).then(|| show(&objective.value_at(&report.point)));
+        let outcome = match report.verdict {
+            Verdict::Feasible => Outcome::Feasible,
+            Verdict::Infeasible => Outcome::Infeasible,
+            Verdict::Unknown => Outcome::Unknown,
+        };
+        Ok(Optimization { outcome, report, objective: value, bound: None, ray: None })
+    }
+
+    pub(crate) fn unknown(reason: String) -> Optimization {
+        Optimization {
+            outcome: Outcome::Unknown,
+            report: Report::unknown(reason),
+            objective: None,
+            bound: None,
+            ray: None,
+        }
+    }
+
+    /// For a search that was stopped, for this reason.
+    pub(crate) fn so_far(model: &Model, standing: Standing, reason: String) -> Result<Optimization> {
+        let bound = standing
+            .bound
+            .as_ref()
+            .zip(model.objective().ok())
+            .map(|(bound, objective)| show(&objective.value_of_cost(bound)));
+        let Some(best) = &standing.best else { return Ok(Optimization { bound, ..Optimization::unknown(reason) }) };
+        let found_by = best.found_by.to_owned();
+        if standing.bound.as_ref() == Some(&best.cost) {
+            return Optimization::proved(model, standing, found_by, SETTLED.to_owned());
+        }
+        let mut report = Report::verified(model, best.point.to_vec(), found_by)?;
+        (report.reason, report.decided_by) = (reason, None);
+        Ok(Optimization { bound, ..Optimization::of(model, report)? })
+    }
+
+    /// The only way to an `Optimal`. The caller has shown that no solution beats the best, or that there is none.
+    pub(crate) fn proved(
+        model: &Model,
+        standing: Standing,
+        decided_by: String,
+        reason: String,
+    ) -> Result<Optimization> {
+        let Some(best) = standing.best else {
+            return Optimization::of(model, Report::infeasible(model, reason, decided_by));
+        };
+        let mut report = Report::verified(model, best.point.to_vec(), decided_by)?;
+        let objective = model.objective()?;
+        if objective.value_at(&report.point) != objective.value_of_cost(&best.cost)
+            || standing.bound.is_some_and(|bound| bound > best.cost)
+        {
+            return Err(Error::internal("the best solution does not have the cost that was proved optimal"));
+        }
+        report.reason = format!("the solution was verified, and none is better: {reason}");
+        let found = Optimization::of(model, report)?;
+        Ok(Optimization { outcome: Outcome::Optimal, bound: found.objective.clone(), ..found })
+    }
+
+    /// `ray` is a verified solution of `Model::improving_rays`, and `start` a check of the model.
+    pub(super) fn with_ray(model: &Model, start: Report, ray: &Report) -> Result<Optimization> {
+        let mut found = Optimization::of(model, start)?;
+        if found.outcome == Outcome::Feasible {
+            found.report.reason =
+                "each step along the ray gives a better solution, as was verified in exact arithmetic".to_owned();
+            (found.outcome, found.ray) = (Outcome::Unbounded, Some(ray.clone()));
+        }
+        Ok(found)
+    }
+
+    /// The outcome.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// The objective's value at the solution, if there is one.
+    pub fn objective(&self) -> Option<&str> {
+        self.objective.as_deref()
+    }
+
+    /// A value that no solution beats, if one was proved.
+    pub fn bound(&self) -> Option<&str> {
+        self.bound.as_deref()
+    }
+
+    /// Each variable's name and value in the best solution; empty if there is none.
+    pub fn solution(&self) -> impl Iterator<Item = (&str, String)> {
+        self.report.solution()
+    }
+
+    /// Each variable's name and step. Empty unless the outcome is [`Outcome::Unbounded`].
+    pub fn ray(&self) -> impl Iterator<Item = (&str, String)> {
+        self.ray.iter().flat_map(Report::solution)
+    }
+
+    /// As [`Report::decided_by`]; `None` while the outcome is feasible or unknown.
+    pub fn decided_by(&self) -> Option<&str> {
+        self.report.decided_by()
+    }
+
+    /// Why the outcome holds, or why the search stopped. It is meant for people.
+    pub fn reason(&self) -> &str {
+        self.report.reason()
+    }
+}

@@ -1,0 +1,140 @@
+use std::time::Duration;
+
+use super::*;
+use crate::base::int::int;
+use crate::base::linear::{evaluate, sparse};
+use crate::base::random::Random;
+use crate::base::range::Range;
+use crate::base::rational::{Rational, show};
+use crate::model::objective::{Goal, Objective, Sense};
+use crate::testing::{bounded_model, parse, solutions};
+
+fn with_objective(mut model: Model, random: &mut Random, scale: &Int) -> Model {
+    let factor = |_| scale * random.between(-2, 2) + random.between(-9, 9);
+    let terms = sparse((0..model.variables.len()).map(factor).collect::<Vec<_>>());
+    let sense = if random.one_in(2) { Sense::Minimize } else { Sense::Maximize };
+    model.goal = Goal::One(Objective {
+        sense,
+        terms,
+        denominator: int(random.between(1, 3)),
+        constant: Rational::from(random.between(-5, 5)),
+    });
+    model
+}
+
+/// Packing and covering rows whose relaxation has a gap, so that cuts and branching have work.
+fn gapped_model(random: &mut Random) -> Model {
+    let widths: Vec<i64> = (0..9 + random.below(2)).map(|_| if random.one_in(5) { 3 } else { 1 }).collect();
+    let planted: Vec<Int> = widths.iter().map(|&width| int(random.between(0, width))).collect();
+    let mut model = Model::numbered(widths.iter().map(|&width| Range::between(0, width)));
+    for _ in 0..2 + random.below(7) {
+        let largest = [1, 7, 90, 100_000][random.below(4)];
+        let least = if random.one_in(3) { -largest } else { 1 };
+        let terms = sparse(
+            widths
+                .iter()
+                .map(|_| int(if random.one_in(2) { 0 } else { random.between(least, largest) }))
+                .collect::<Vec<_>>(),
+        );
+        let (side, slack) = (evaluate(&terms, &planted), random.between(0, largest));
+        let range = match random.below(7) {
+            0 => Range::between(side.clone(), side + slack),
+            1..=3 => Range::at_least(side - slack),
+            _ => Range::at_most(side + slack),
+        };
+        model.push_row(None, terms, range);
+    }
+    model
+}
+
+fn agrees_with_brute_force(model: &Model, engines: &[Engine]) {
+    let objective = model.objective().unwrap();
+    let cost = objective.cost();
+    let least = solutions(&Instance::of(model)).iter().map(|point| evaluate(&cost, point)).min();
+    let optimum = least.map(|cost| show(&objective.value_of_cost(&cost)));
+    let outcome = if optimum.is_some() { Outcome::Optimal } else { Outcome::Infeasible };
+    for (&engine, presolve) in engines.iter().flat_map(|engine| [(engine, true), (engine, false)]) {
+        let result = optimize(model, &CheckOptions { engine, presolve, ..CheckOptions::repeatable(None) }).unwrap();
+        assert_eq!(
+            (result.outcome(), result.objective(), result.bound()),
+            (outcome, optimum.as_deref(), optimum.as_deref()),
+            "{engine:?} {presolve} {model:?}"
+        );
+    }
+}
+
+#[test]
+fn every_engine_finds_the_optimum_of_small_models() {
+    for seed in 0..250 {
+        let mut random = Random::new(seed);
+        let scale = if seed % 5 == 0 { Int::ONE << [30, 49, 70][random.below(3)] } else { Int::ZERO };
+        let model = with_objective(bounded_model(&mut random, seed % 4 == 0), &mut random, &scale);
+        agrees_with_brute_force(&model, &[Engine::BUILTIN, Engine::BRANCH, Engine::SAT]);
+    }
+}
+
+#[test]
+fn cuts_and_cores_keep_the_optimum() {
+    for seed in 0..300 {
+        let mut random = Random::new(seed);
+        let model = with_objective(gapped_model(&mut random), &mut random, &int([0, 1000][seed as usize % 2]));
+        agrees_with_brute_force(&model, &[Engine::BRANCH, Engine::SAT]);
+    }
+}
+
+#[test]
+fn an_engine_without_an_objective_searches_over_the_bound() {
+    let mut model = parse("3 x + 5 y >= 17\nx <= 4\ny <= 4");
+    model.minimize(&[(4, "x"), (7, "y")]).unwrap();
+    let result =
+        optimize(&model, &CheckOptions { engine: Engine::AUTOMATON, presolve: false, ..CheckOptions::default() })
+            .unwrap();
+    assert_eq!(
+        (result.outcome(), result.objective(), result.decided_by()),
+        (Outcome::Optimal, Some("23"), Some("builtin-automaton"))
+    );
+}
+
+/// The bounds become rows, so that only the rows keep the objective finite.
+#[test]
+fn free_variables_have_the_same_optimum() {
+    for seed in 0..150 {
+        let mut random = Random::new(seed);
+        let bounded = with_objective(bounded_model(&mut random, false), &mut random, &Int::ZERO);
+        let mut free = bounded.clone();
+        for index in 0..free.variables.len() {
+            let range = std::mem::replace(&mut free.variables[index], Range::ALL);
+            free.push_row(None, vec![(index, Int::ONE)], range);
+        }
+        let options = CheckOptions { presolve: seed % 2 == 0, ..CheckOptions::repeatable(None) };
+        let [first, second] = [&bounded, &free].map(|model| optimize(model, &options).unwrap());
+        assert_eq!((first.outcome(), first.objective()), (second.outcome(), second.objective()), "{free:?}");
+    }
+}
+
+#[test]
+fn a_ray_is_whole_and_needs_a_solution_to_start_from() {
+    let outcome_of = |text: &str| {
+        let mut model = parse(text);
+        model.maximize(&[(1, "x")]).unwrap();
+        optimize(&model, &CheckOptions::repeatable(None)).unwrap()
+    };
+    let result = outcome_of("3 x - 7 y = 1");
+    let ray: Vec<i64> = result.ray().map(|(_, step)| step.parse().unwrap()).collect();
+    assert_eq!((result.outcome(), result.bound()), (Outcome::Unbounded, None));
+    assert!(ray[0] > 0 && 3 * ray[0] == 7 * ray[1], "{ray:?}");
+    assert_eq!(outcome_of("x - y = 0\n6 u + 10 v + 15 w = 29").outcome(), Outcome::Infeasible);
+}
+
+#[test]
+fn a_search_that_is_stopped_gives_a_true_bound() {
+    let mut model = parse("6 x + 10 y + 15 z = 92");
+    model.minimize(&[(1, "x"), (1, "y"), (1, "z")]).unwrap();
+    let options = CheckOptions { engine: Engine::LOCAL, ..CheckOptions::repeatable(Some(Duration::from_millis(200))) };
+    let result = optimize(&model, &options).unwrap();
+    assert!(
+        matches!(result.outcome(), Outcome::Feasible | Outcome::Unknown) && result.reason().starts_with("timeout"),
+        "{result:?}"
+    );
+    assert!(result.bound().is_none_or(|bound| bound.parse::<i64>().unwrap() <= 8), "{result:?}");
+}
