@@ -1,11 +1,13 @@
 //! The command line: one file for each group of subcommands.
 
+mod batch;
 mod benchmarks;
 mod check;
 mod common;
 mod doctor;
 mod info;
 mod manual;
+mod optimize;
 mod status;
 mod supervisor;
 mod theory;
@@ -20,6 +22,8 @@ use crate::base::resources::cleanup;
 use common::{Exit, tell};
 
 const EXIT_CODES: &str = "Exit codes: 0 decided or done, 1 error, 2 usage, 3 unknown, 4 --expect not met.";
+const OPTIMIZE_EXIT_CODES: &str =
+    "Exit codes: 0 optimal, infeasible or unbounded, 1 error, 2 usage, 3 stopped before a proof.";
 
 /// Decide integer linear programs exactly, or compile them for model checkers
 #[derive(Parser)]
@@ -34,6 +38,9 @@ enum Command {
     /// Decide whether models have an integer solution
     #[command(after_help = format!("Example:\n  ilp2bp check model.lp --timeout 60 --json\n\n{EXIT_CODES}"))]
     Check(check::Check),
+    /// Find the best solutions of models, and prove that none is better
+    #[command(after_help = format!("Example:\n  ilp2bp optimize model.lp --timeout 60 --solution-out model.sol\n\n{OPTIMIZE_EXIT_CODES}"))]
+    Optimize(optimize::Optimize),
     /// Write a program whose target is reachable exactly when the model is feasible
     #[command(after_help = "Example:\n  ilp2bp emit model.lp --format btor2 --encoding binary -o model.btor2")]
     Emit(translate::Emit),
@@ -97,6 +104,7 @@ fn run(command: Command) -> Result<Exit> {
     cleanup::on_signals()?;
     match command {
         Command::Check(command) => command.run(),
+        Command::Optimize(command) => command.run(),
         Command::Emit(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Convert(command) => command.run(),

@@ -2,11 +2,14 @@
 
 use std::io::{IsTerminal, Write};
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
+use crate::base::rational::show;
 use crate::base::text::printable;
+use crate::model::Model;
 use crate::solver::engines::Progress;
+use crate::solver::optimize::Record;
 
 const QUIET_START: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(250);
@@ -18,6 +21,22 @@ pub struct Watch {
     name: String,
     started: Instant,
     pub progress: Progress,
+    /// The model, if it is being optimised, and how far that has come.
+    pub optimized: OnceLock<Arc<Model>>,
+    pub record: Record,
+}
+
+impl Watch {
+    fn state(&self) -> String {
+        let Some(objective) = self.optimized.get().and_then(|model| model.objective().ok()) else {
+            return self.progress.summary();
+        };
+        let [best, bound] = self
+            .record
+            .costs()
+            .map(|cost| cost.map_or("none".to_owned(), |cost| show(&objective.value_of_cost(&cost))));
+        format!("best {best}, bound {bound}")
+    }
 }
 
 #[derive(Default)]
@@ -50,7 +69,13 @@ impl StatusLine {
 
     pub fn watch(&self, file: &Path) -> Arc<Watch> {
         let name = printable(&file.file_name().unwrap_or_default().to_string_lossy()).to_string();
-        let watch = Arc::new(Watch { name, started: Instant::now(), progress: Progress::default() });
+        let watch = Arc::new(Watch {
+            name,
+            started: Instant::now(),
+            progress: Progress::default(),
+            optimized: OnceLock::new(),
+            record: Record::default(),
+        });
         let mut state = self.lock();
         state.watches.retain(|watch| watch.strong_count() > 0);
         state.watches.push(Arc::downgrade(&watch));
@@ -74,7 +99,7 @@ impl State {
         else {
             return;
         };
-        let line = format!("{} s, {}: {}", watch.started.elapsed().as_secs(), watch.name, watch.progress.summary());
+        let line = format!("{} s, {}: {}", watch.started.elapsed().as_secs(), watch.name, watch.state());
         let _ = write!(std::io::stderr(), "{ERASE_LINE}{}", line.chars().take(MAX_LENGTH).collect::<String>());
         self.is_drawn = true;
     }

@@ -25,6 +25,7 @@ pub enum Ending<T> {
     Done(T),
     Timeout,
     OutOfMemory,
+    Interrupted,
 }
 
 /// The work's way to talk to its supervisor.
@@ -67,6 +68,9 @@ pub fn supervise<T: Send + 'static>(
     memory: Option<u64>,
     work: impl FnOnce(Line<T>) + Send + 'static,
 ) -> Result<Ending<T>> {
+    if cleanup::is_interrupted() {
+        return Ok(Ending::Interrupted);
+    }
     let (sender, receiver) = channel();
     let baseline = Arc::new(AtomicU64::new(u64::MAX));
     let line = Line { sender, baseline: Arc::clone(&baseline), watches_memory: memory.is_some() };
@@ -76,6 +80,9 @@ pub fn supervise<T: Send + 'static>(
             Ok(result) => return Ok(Ending::Done(result)),
             Err(RecvTimeoutError::Disconnected) => return Err(Error::internal("the check has panicked")),
             Err(RecvTimeoutError::Timeout) => {}
+        }
+        if cleanup::is_interrupted() {
+            return Ok(Ending::Interrupted);
         }
         if deadline.is_some_and(|deadline| deadline.elapsed() > GRACE) {
             return Ok(Ending::Timeout);

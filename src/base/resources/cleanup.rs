@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
@@ -13,6 +14,8 @@ pub enum Leftover {
 }
 
 static LEFTOVERS: Mutex<Vec<Leftover>> = Mutex::new(Vec::new());
+static DEFERS_INTERRUPT: AtomicBool = AtomicBool::new(false);
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 fn leftovers() -> MutexGuard<'static, Vec<Leftover>> {
     LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
@@ -84,6 +87,15 @@ pub fn scratch_folder(parent: &Path) -> io::Result<(PathBuf, Guard)> {
     })
 }
 
+/// From now on, the first Ctrl-C only asks for the results so far.
+pub fn defer_first_interrupt() {
+    DEFERS_INTERRUPT.store(true, Ordering::SeqCst);
+}
+
+pub fn is_interrupted() -> bool {
+    IS_INTERRUPTED.load(Ordering::SeqCst)
+}
+
 /// From now on, a signal that ends the process first removes all leftovers.
 pub fn on_signals() -> io::Result<()> {
     // SAFETY: ignoring a signal installs no handler. Under `nohup` it must stay ignored.
@@ -93,7 +105,10 @@ pub fn on_signals() -> io::Result<()> {
     // as a full disk does, and no longer kills us with a temporary file in place.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     std::thread::Builder::new().stack_size(1 << 18).spawn(move || {
-        if let Some(signal) = signals.forever().next() {
+        let is_deferred = |signal: i32| {
+            signal == SIGINT && DEFERS_INTERRUPT.load(Ordering::SeqCst) && !IS_INTERRUPTED.swap(true, Ordering::SeqCst)
+        };
+        if let Some(signal) = signals.forever().find(|&signal| !is_deferred(signal)) {
             let _ = before_the_end(|| signal_hook::low_level::emulate_default_handler(signal));
         }
     })?;

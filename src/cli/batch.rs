@@ -1,0 +1,241 @@
+//! What `check` and `optimize` share: many files, each held to its limits, and reported in order.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::common::{self, Exit, Reading, misuse, print, solution_json, tell};
+use super::status::{StatusLine, Watch};
+use super::supervisor::{self, Ending, Line};
+use crate::base::error::{Error, Result};
+use crate::base::output::spare_inputs;
+use crate::base::resources::budget::Budget;
+use crate::base::resources::parallel::for_each_in_order;
+use crate::base::text::printable;
+use crate::compiler::encode::Encoding;
+use crate::model::Model;
+use crate::solver::check::{CheckOptions, Engine, Report, Verdict, timeout_reason};
+
+/// What a subcommand finds out about one model.
+pub trait Reply: Sized + Send + 'static {
+    /// Fails if the model does not suit the subcommand.
+    fn prepare(model: &mut Model) -> Result<()>;
+    fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Self>;
+    fn unknown(reason: String) -> Self;
+    /// For work that has not stopped by itself.
+    fn so_far(watch: &Watch, reason: String) -> Result<Self>;
+    fn report(&self) -> &Report;
+    /// The keys that are added to those of `report`, or replace them.
+    fn json(&self) -> Vec<(&'static str, serde_json::Value)>;
+    /// The verdict comes first.
+    fn lines(&self) -> Vec<String>;
+    /// Leaves the file alone if there is nothing to write.
+    fn write_solution(&self, path: &Path) -> Result<()>;
+}
+
+#[derive(Args)]
+pub struct Batch {
+    /// The models; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Who searches: builtin is embedded engines only, and auto adds any installed checker
+    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true,
+          value_parser = PossibleValuesParser::new(Engine::names()).try_map(|name| name.parse::<Engine>()))]
+    engine: Engine,
+    /// Search only the program in this encoding [default: whatever decides fastest]
+    #[arg(long)]
+    encoding: Option<Encoding>,
+    /// Search the model as it is written
+    #[arg(long)]
+    no_presolve: bool,
+    /// Let bounded searches of the program take at most N steps
+    #[arg(long, value_name = "N")]
+    unwind: Option<u64>,
+    /// Give up on a file after this time
+    #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
+    timeout: Option<Duration>,
+    /// Cores to use [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// The memory beyond the model's own size; each checker gets as much again [default: about 6G]
+    #[arg(long, value_name = "MB", value_parser = common::memory)]
+    memory: Option<u64>,
+    /// Print one line of JSON for each file
+    #[arg(long)]
+    json: bool,
+    /// Keep each external checker's program and log in this folder
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+    /// Write the solution in MIPLIB's .sol format
+    #[arg(long, value_name = "FILE")]
+    solution_out: Option<PathBuf>,
+    /// After a restart: the number of files that are done, and their exit code
+    #[arg(long, hide = true, value_delimiter = ',')]
+    resume: Vec<usize>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+struct Checked<R> {
+    notes: Vec<String>,
+    reply: Result<R>,
+    seconds: f64,
+    /// Its thread has not stopped in time, and may hold on to memory.
+    is_left_behind: bool,
+}
+
+impl Batch {
+    /// `judge` gives the exit code for a reply.
+    pub fn run<R: Reply>(self, judge: impl Fn(&Path, &R) -> Exit) -> Result<Exit> {
+        if self.solution_out.is_some() && self.files.len() > 1 {
+            return misuse("--solution-out takes the solution of one model, but there are several");
+        }
+        spare_inputs(self.solution_out.as_deref(), &self.files)?;
+        let options = CheckOptions {
+            engine: self.engine,
+            encoding: self.encoding,
+            presolve: !self.no_presolve,
+            unwind: self.unwind,
+            threads: self.threads.map(usize::from),
+            memory: self.memory,
+            ..CheckOptions::default()
+        };
+        // The memory is that of the whole process, so under a limit the files take turns.
+        let workers = if self.memory.is_some() { 1 } else { options.cores().min(self.files.len()) };
+        let options = CheckOptions { threads: Some(options.cores() / workers), ..options };
+        let status = StatusLine::start();
+        let (mut done, mut worst) = match self.resume[..] {
+            [done, code] => (done.min(self.files.len()), Exit::with_code(code)),
+            _ => (0, Exit::Done),
+        };
+        let finished = for_each_in_order(
+            &self.files[done..],
+            workers,
+            |file| self.check(file, &options, &status),
+            |file, checked| {
+                let needs_restart = checked.is_left_behind && self.memory.is_some();
+                status.paused(|| {
+                    worst = worst.max(exit_for(file, &checked, &judge));
+                    self.show(file, checked)?;
+                    done += 1;
+                    match needs_restart && done < self.files.len() {
+                        true => Err(supervisor::restart_with("--resume", &format!("{done},{}", worst.code()))),
+                        false => Ok(()),
+                    }
+                })
+            },
+        );
+        match finished {
+            // The exit code still tells the verdicts so far.
+            Err(error) if error.is_closed_pipe() => Ok(worst),
+            finished => finished.map(|()| worst),
+        }
+    }
+
+    fn check<R: Reply>(&self, file: &Path, options: &CheckOptions, status: &StatusLine) -> Checked<R> {
+        let started = Instant::now();
+        let deadline = self.timeout.and_then(|timeout| started.checked_add(timeout));
+        let watch = status.watch(file);
+        let name = file.file_name().filter(|name| *name != "-").unwrap_or("stdin".as_ref());
+        let options = CheckOptions { keep: self.keep.as_ref().map(|folder| folder.join(name)), ..options.clone() };
+        let notes = Arc::new(OnceLock::new());
+        let work = {
+            let (file, reading, options) = (file.to_owned(), self.reading.clone(), options.clone());
+            let (watch, notes) = (Arc::clone(&watch), Arc::clone(&notes));
+            move |line: Line<Result<R>>| {
+                let about = |cause| Error::about(file.display(), cause);
+                match reading.load(&file).and_then(|mut model| R::prepare(&mut model).map_err(about).map(|()| model)) {
+                    Err(error) => line.finish(Err(error)),
+                    Ok(mut model) => {
+                        notes.get_or_init(|| std::mem::take(&mut model.notes));
+                        line.model_is_read();
+                        let model = Arc::new(model);
+                        line.finish(R::find(&model, &options, &Budget::until(deadline), &watch).map_err(about));
+                    }
+                }
+            }
+        };
+        let ending = supervisor::supervise(deadline, self.memory, work);
+        let is_left_behind = matches!(ending, Ok(Ending::Timeout | Ending::OutOfMemory));
+        let reply = ending.and_then(|ending| {
+            let reason = match ending {
+                Ending::Done(reply) => return reply,
+                Ending::Timeout if notes.get().is_none() => {
+                    "timeout while the file was read; try a longer --timeout".to_owned()
+                }
+                Ending::Timeout => timeout_reason(&options, &watch.progress),
+                Ending::OutOfMemory => {
+                    format!("the memory limit of {} MB was reached; raise --memory", self.memory.unwrap_or(0) >> 20)
+                }
+                Ending::Interrupted => "interrupted".to_owned(),
+            };
+            R::so_far(&watch, reason)
+        });
+        let notes = notes.get().cloned().unwrap_or_default();
+        Checked { notes, reply, seconds: started.elapsed().as_secs_f64(), is_left_behind }
+    }
+
+    fn show<R: Reply>(&self, file: &Path, checked: Checked<R>) -> Result<()> {
+        let printed = match &checked.reply {
+            reply if self.json => print(&json_line(file, reply, checked.seconds)),
+            Ok(reply) => print(&text(reply, (self.files.len() > 1).then_some(file))),
+            Err(_) => Ok(Exit::Done),
+        };
+        if let (Some(path), Ok(reply)) = (&self.solution_out, &checked.reply) {
+            reply.write_solution(path)?;
+        }
+        printed.map(drop)
+    }
+}
+
+/// Also says on standard error what is amiss.
+fn exit_for<R: Reply>(file: &Path, checked: &Checked<R>, judge: impl Fn(&Path, &R) -> Exit) -> Exit {
+    checked
+        .notes
+        .iter()
+        .chain(checked.reply.iter().flat_map(|reply| &reply.report().warning))
+        .for_each(|note| tell(note));
+    match &checked.reply {
+        Ok(reply) => judge(file, reply),
+        Err(error) => {
+            tell(&format!("error: {error}"));
+            Exit::Error
+        }
+    }
+}
+
+pub fn json_line<R: Reply>(file: &Path, reply: &Result<R>, seconds: f64) -> String {
+    let failed = reply.as_ref().err().map(|error| R::unknown(error.to_string()));
+    let shown = failed.as_ref().or(reply.as_ref().ok()).expect("one of the two is there");
+    let report = shown.report();
+    let mut line = serde_json::json!({
+        "file": file.to_string_lossy(),
+        "verdict": report.verdict.to_string(),
+        "solution": (report.verdict == Verdict::Feasible).then(|| solution_json(report.solution())),
+        "decided_by": report.decided_by,
+        "reason": report.reason,
+        "seconds": (seconds * 1e6).round() / 1e6,
+    });
+    shown.json().into_iter().for_each(|(key, value)| line[key] = value);
+    if failed.is_some() {
+        line["error"] = true.into();
+    }
+    format!("{line}\n")
+}
+
+/// With several files, each verdict stands behind its file's name and the rest is indented.
+pub fn text(reply: &impl Reply, file: Option<&Path>) -> String {
+    let heading = file.map(|file| format!("{}: ", printable(&file.to_string_lossy()))).unwrap_or_default();
+    heading + &reply.lines().join(if file.is_some() { "\n  " } else { "\n" }) + "\n"
+}
+
+pub fn reason_line(report: &Report) -> String {
+    report.decided_by().map_or_else(|| report.reason.clone(), |who| format!("decided by {who}: {}", report.reason))
+}
+
+pub fn value_line((name, value): (&str, String)) -> String {
+    format!("{} = {value}", printable(name))
+}
