@@ -10,6 +10,8 @@ use crate::base::resources::budget::{Budget, Stop};
 
 const OPERATIONS_PER_WORK: usize = 14;
 const MAX_UPDATES: usize = 400;
+/// The leaving variable is the best of at most so many, taken in turn.
+const MAX_CANDIDATES: usize = 500;
 const SMALLEST_PIVOT: f64 = 1e-8;
 const SMALLEST_WEIGHT: f64 = 1e-4;
 /// Failed pivots in a row, after which we give up.
@@ -42,7 +44,7 @@ impl Lp {
             }
             let Some((place, excess)) = self.leaving() else { return Ok(Ending::Optimal) };
             self.load_inverse_row(place);
-            self.ray_sign = -excess.signum();
+            self.ray_sign = excess.signum();
             self.load_pivot_row();
             let Some((entering, flips)) = self.entering(excess) else { return Ok(Ending::Infeasible) };
             let has_pivoted = self.pivot(place, excess, entering, &flips);
@@ -202,21 +204,30 @@ impl Lp {
 
     /// The place to leave, and how far its variable is above (positive) or below its bounds.
     fn leaving(&mut self) -> Option<(usize, f64)> {
-        let (state, is_suspect) = (&self.state, &mut self.is_suspect);
-        let (mut best, mut best_merit) = (None, 0.0);
-        self.operations += 2 * self.suspects.len();
-        self.suspects.retain(|&place| {
-            let variable = state.basic[place as usize] as usize;
+        let (state, mut best, mut best_merit) = (&self.state, None, 0.0);
+        let (mut unseen, mut candidates) = (self.suspects.len(), 0);
+        while unseen > 0 && candidates < MAX_CANDIDATES {
+            self.next_suspect =
+                if self.next_suspect == 0 { self.suspects.len() } else { self.next_suspect.min(self.suspects.len()) }
+                    - 1;
+            let place = self.suspects[self.next_suspect] as usize;
+            let (variable, weight) = (state.basic[place] as usize, state.weights[place]);
             let value = state.values[variable];
             let excess = value - value.max(state.lower[variable]).min(state.upper[variable]);
-            let is_out = excess.abs() > PRIMAL_TOLERANCE + 1e-11 * value.abs();
-            if is_out && excess * excess > best_merit * state.weights[place as usize] {
-                (best, best_merit) = (Some((place as usize, excess)), excess * excess / state.weights[place as usize]);
+            if excess.abs() > PRIMAL_TOLERANCE + 1e-11 * value.abs() {
+                candidates += 1;
+                if excess * excess > best_merit * weight {
+                    (best, best_merit) = (Some((place, excess)), excess * excess / weight);
+                }
+            } else {
+                self.is_suspect[place] = false;
+                self.suspects.swap_remove(self.next_suspect);
             }
-            is_suspect[place as usize] = is_out;
-            is_out
-        });
-        best
+            self.operations += 3;
+            unseen -= 1;
+        }
+        // Removals may have carried a suspect past the cursor.
+        if best.is_none() && candidates == 0 && !self.suspects.is_empty() { self.leaving() } else { best }
     }
 
     pub(super) fn load_inverse_row(&mut self, place: usize) {

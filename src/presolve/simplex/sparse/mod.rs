@@ -82,6 +82,7 @@ pub struct Lp {
     /// The places that may be out of bounds.
     suspects: Vec<u32>,
     is_suspect: Vec<bool>,
+    next_suspect: usize,
     /// The last pivot's row of the inverse, and other room for an iteration.
     inverse_row: Scattered,
     pivot_row: Scattered,
