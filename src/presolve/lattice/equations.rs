@@ -1,5 +1,6 @@
 //! Solves an instance's equations over the integers, or proves that there is no solution.
 
+use super::lll::MAX_DEEP_RANK;
 use super::vector::subtract_within;
 use super::{Basis, Vector};
 use crate::base::int::{Int, IntExt, gcd_of, int};
@@ -76,7 +77,9 @@ pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stop
     for (index, row) in instance.rows.iter().enumerate() {
         let Some(side) = row.range.point() else { continue };
         let largest = |kernel: &[Vector]| kernel.iter().map(Vector::bits).max().unwrap_or(0);
-        if largest(&kernel) > reduced_bits + UNREDUCED_BITS {
+        if largest(&kernel)
+            > reduced_bits + if kernel.len() > MAX_DEEP_RANK { UNREDUCED_BITS / 2 } else { UNREDUCED_BITS }
+        {
             let mut basis = Basis::rough(kernel, vec![1.0; columns]);
             if basis.reduce(budget)? {
                 basis.move_near(&mut origin, &Vector::new(vec![Int::ZERO; columns]));

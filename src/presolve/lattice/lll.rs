@@ -18,6 +18,8 @@ pub struct Basis {
 pub(super) const LOVASZ: f64 = 0.99;
 /// After a reduction by more than this, the floats have lost too much and are recomputed.
 const TRUSTED_QUOTIENT: f64 = 64.0;
+/// Deep insertions give a better basis, but beyond this rank they take too long.
+pub(super) const MAX_DEEP_RANK: usize = 120;
 const MAX_PASSES: usize = 60;
 
 impl Basis {
@@ -66,7 +68,7 @@ impl Basis {
     }
 
     /// Returns whether floating point was up to it.
-    fn size_reduce(&mut self, index: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
+    pub(super) fn size_reduce(&mut self, index: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
         let mut residue = std::mem::take(&mut self.orthogonal[index]);
         let mut coefficients = std::mem::take(&mut self.coefficients[index]);
         let mut work = 0;
@@ -92,6 +94,9 @@ impl Basis {
 
     /// Returns false if the numbers are past what floats can guide. The basis stays a basis.
     pub fn reduce(&mut self, budget: &Budget<'_>) -> Result<bool, Stop> {
+        if self.vectors.len() > MAX_DEEP_RANK {
+            return self.reduce_by_swaps(budget);
+        }
         self.reduce_between(0, self.vectors.len(), budget)
     }
 

@@ -6,6 +6,7 @@
 mod bkz;
 pub mod equations;
 mod lll;
+mod swaps;
 mod vector;
 
 pub use lll::Basis;
