@@ -1,0 +1,80 @@
+//! Rows that choose exactly one of their 0/1 columns. The walk never breaks them: it moves the choice.
+
+use super::{Move, SAMPLE, Walker};
+use crate::base::range::Range;
+use crate::instance::Instance;
+
+pub struct Choice {
+    pub row: usize,
+    columns: Vec<usize>,
+    chosen: usize,
+}
+
+/// Choices that share no column, and each column's choice.
+pub fn choices_of(instance: &Instance) -> (Vec<Choice>, Vec<Option<usize>>) {
+    let (mut choices, mut choice_of) = (Vec::new(), vec![None; instance.columns.len()]);
+    let binary = Range::between(0, 1);
+    for (index, row) in
+        instance.rows.iter().enumerate().filter(|(_, row)| row.range.point().is_some_and(|side| side.is_one()))
+    {
+        let is_option = |(column, factor): &crate::base::linear::Term| {
+            factor.is_one() && instance.columns[*column].range == binary && choice_of[*column].is_none()
+        };
+        if row.terms.len() > 1 && row.terms.iter().all(is_option) {
+            let columns: Vec<usize> = row.terms.iter().map(|term| term.0).collect();
+            columns.iter().for_each(|&column| choice_of[column] = Some(choices.len()));
+            choices.push(Choice { row: index, chosen: columns[0], columns });
+        }
+    }
+    (choices, choice_of)
+}
+
+impl Walker {
+    /// Makes each choice greedily.
+    pub(super) fn choose_all(&mut self) {
+        for index in 0..self.choices.len() {
+            let (columns, first) = (&self.choices[index].columns, self.random.below(self.choices[index].columns.len()));
+            let options =
+                columns[first..].iter().chain(&columns[..first]).map(|&column| (self.gain(column, 1.0), column));
+            let (_, best) = options.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a choice has columns");
+            self.choices[index].chosen = best;
+            self.shift(best, 1.0);
+        }
+    }
+
+    /// Drops what was chosen so far.
+    pub(super) fn rechoose(&mut self, choice: usize, column: usize) {
+        let dropped = std::mem::replace(&mut self.choices[choice].chosen, column);
+        self.move_column(dropped, -1.0);
+    }
+
+    /// The best move of a choice that helps a broken row, which `column` helps by a step from its value.
+    pub(super) fn best_switch(&mut self, row: usize, choice: usize, column: usize) -> Option<Move> {
+        let (chosen, violation) = (self.choices[choice].chosen, self.rows[row].violation(self.rows[row].activity));
+        let freed = self.gain(chosen, -1.0);
+        self.pretend(chosen, -1.0);
+        let options = if column == chosen { &self.choices[choice].columns[..] } else { std::slice::from_ref(&column) };
+        let (first, mut best) = (self.random.below(options.len()), None::<Move>);
+        for &option in options[first..].iter().chain(&options[..first]).take(SAMPLE) {
+            if option == chosen || self.tabu[option][1] > self.steps {
+                continue;
+            }
+            self.work += 2 + self.entries[option].len();
+            let gain = freed + self.gain(option, 1.0);
+            if best.is_none_or(|best| gain > best.gain) {
+                let factor = self.entries[option].iter().find(|entry| entry.0 == row).map_or(0.0, |entry| entry.1);
+                if self.rows[row].violation(self.rows[row].activity + factor) < violation {
+                    best = Some(Move { gain, column: option, change: 1.0 });
+                }
+            }
+        }
+        self.work += 3 * self.entries[chosen].len();
+        self.pretend(chosen, 1.0);
+        best
+    }
+
+    /// Changes the rows' sums alone.
+    fn pretend(&mut self, column: usize, change: f64) {
+        self.entries[column].iter().for_each(|&(row, factor)| self.rows[row].activity += factor * change);
+    }
+}
