@@ -10,6 +10,8 @@ macro_rules! unless_infeasible {
     };
 }
 
+mod congruences;
+mod differences;
 mod explain;
 pub mod lattice;
 mod lp_bounds;
@@ -20,9 +22,10 @@ pub mod simplex;
 mod tests;
 mod tighten;
 
+pub use congruences::refute_equations;
 pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
-pub use reformulate::{pays, reformulate};
+pub use reformulate::{is_mostly_general, pays, reformulate, reformulate_evenly};
 
 use crate::base::linear::Term;
 use crate::base::resources::budget::{Budget, Stop};
@@ -89,11 +92,18 @@ pub fn simplify_for(cost: &[Term], instance: Instance, budget: &Budget<'_>) -> P
     then(reduction, |instance| tighten::tighten(instance, &cost, budget))
 }
 
-/// Solves or refutes the instance if its origin or its relaxation does so.
+/// Solves or refutes the instance if its origin, its differences or its relaxation do so.
 fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
     let origin = instance.origin();
     if instance.is_solved_by(&origin) {
         return open(Reduction::solved(origin));
+    }
+    let path_work = work::PATHS + work::PATH_VISITS_PER_NONZERO * instance.nonzeros() as u64;
+    if let Some(point) =
+        unless_infeasible!(within(path_work, budget, |budget| differences::solve_differences(&instance, budget)))
+            .flatten()
+    {
+        return open(Reduction::solved(point));
     }
     let rounded = within(work::RELAXATION, budget, |budget| lp_bounds::try_relaxation(&instance, budget));
     open(match unless_infeasible!(rounded).flatten() {

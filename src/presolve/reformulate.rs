@@ -16,10 +16,14 @@ const MAX_BASIS_CELLS: usize = 1_000_000;
 /// In bits. The squares of the weights must still fit a float.
 const MAX_WEIGHT_GAP: usize = 400;
 
+/// Whether two columns in three have more than two values.
+pub fn is_mostly_general(block: &Instance) -> bool {
+    let is_general = |column: &&Column| column.range.width().is_none_or(|width| width.bits() > 1);
+    3 * block.columns.iter().filter(is_general).count() >= 2 * block.columns.len()
+}
+
 /// Whether a block's difficulty is arithmetic. Sparse 0/1 blocks only become dense and worse.
 pub fn pays(block: &Instance) -> bool {
-    let is_general = |column: &&Column| column.range.width().is_none_or(|width| width.bits() > 1);
-    let general = block.columns.iter().filter(is_general).count();
     let is_knapsack = |row: &&Row| {
         let largest = row.terms.iter().map(|term| term.1.magnitude()).max().unwrap_or_default();
         2 * row.terms.len() >= block.columns.len()
@@ -28,12 +32,21 @@ pub fn pays(block: &Instance) -> bool {
     };
     let in_knapsacks: usize = block.rows.iter().filter(is_knapsack).map(|row| row.terms.len()).sum();
     (1..=MAX_PAYING_COLUMNS).contains(&block.columns.len())
-        && (3 * general >= 2 * block.columns.len() || 2 * in_knapsacks > block.nonzeros())
+        && (is_mostly_general(block) || 2 * in_knapsacks > block.nonzeros())
 }
 
 /// The result has free columns and no equations. Its rows are the old bounds and inequalities,
 /// and its last columns are the directions in which the polyhedron is thinnest.
 pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
+    reformulate_with(weights, instance, budget)
+}
+
+/// The same in the plain norm, which is quick but says nothing of thin directions.
+pub fn reformulate_evenly(instance: &Instance, budget: &Budget<'_>) -> Pass {
+    reformulate_with(|rest, _| vec![1.0; rest.columns.len() + rest.rows.len()], instance, budget)
+}
+
+fn reformulate_with(weights: fn(&Instance, &[Vector]) -> Vec<f64>, instance: &Instance, budget: &Budget<'_>) -> Pass {
     let count = instance.columns.len();
     if count.saturating_mul(count + instance.rows.len()) > MAX_BASIS_CELLS {
         return Err(Stop::TooLarge);

@@ -3,6 +3,7 @@ use crate::base::int::{Int, int};
 use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::instance::Finding;
+use crate::model::Model;
 use crate::solver::engines::branch::{self, Order};
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Progress};
 use crate::testing::{bounded_model, models_with_answers, parse, solutions};
@@ -243,4 +244,51 @@ fn implied_bounds_do_not_grow_without_limit() {
         .unwrap();
     let bits: usize = left.lift.apply(&left.instance.origin()).iter().map(crate::base::int::IntExt::bits).sum();
     assert!((1 << 20..1 << 27).contains(&bits), "{bits}");
+}
+
+#[test]
+fn differences_are_decided_as_brute_force_does() {
+    let mut answers = [0, 0];
+    for seed in 0..400 {
+        let random = &mut Random::new(seed);
+        let mut model = Model::numbered((0..4).map(|_| Range::between(random.between(-2, 0), random.between(0, 3))));
+        for _ in 0..1 + random.below(6) {
+            let (first, side) = (random.below(4), random.between(-2, 2));
+            let terms = vec![(first, int(1)), ((first + 1 + random.below(3)) % 4, int(-1))];
+            model.push_row(
+                None,
+                terms,
+                if random.one_in(2) { Range::at_least(side) } else { Range::between(side, side + 2) },
+            );
+        }
+        let instance = Instance::of(&model);
+        let point = left_by(differences::solve_differences(&instance, &Budget::unlimited()));
+        let is_feasible = !solutions(&instance).is_empty();
+        assert_eq!(point.map(|point| model.verify(&point.unwrap())), is_feasible.then_some(Ok(())), "{model:?}");
+        answers[usize::from(is_feasible)] += 1;
+    }
+    assert!(answers.iter().all(|&count| count > 80), "{answers:?}");
+}
+
+#[test]
+fn congruences_refute_what_dense_elimination_does_with_small_primes() {
+    let (budget, mut refuted) = (Budget::unlimited(), 0);
+    for seed in 0..300 {
+        let random = &mut Random::new(seed);
+        let mut model = Model::numbered(vec![Range::ALL; 8]);
+        for _ in 0..4 + random.below(5) {
+            let terms = (0..3).map(|_| (random.below(8), int(random.between(-3, 3)))).collect();
+            model.push_row(None, terms, Range::exactly(random.between(-5, 5)));
+        }
+        let instance = Instance::of(&model);
+        let is_refuted = left_by(refute_equations(&instance, &budget)).is_none();
+        match lattice::equations::solve(&instance, &budget).unwrap() {
+            lattice::equations::Solutions::Lattice { .. } => assert!(!is_refuted, "{model:?}"),
+            lattice::equations::Solutions::None(obstruction) => {
+                assert!(is_refuted || ![0, 2, 3, 5, 7, 11, 13].map(int).contains(&obstruction.modulus), "{model:?}");
+            }
+        }
+        refuted += usize::from(is_refuted);
+    }
+    assert!((100..290).contains(&refuted), "{refuted}");
 }

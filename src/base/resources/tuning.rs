@@ -11,6 +11,9 @@ pub mod presolve {
     /// Visits to nonzeros, plus `VISITS_PER_NONZERO` for each: propagation can creep on for ever.
     pub const PROPAGATION_VISITS: usize = 8_000_000;
     pub const VISITS_PER_NONZERO: usize = 40;
+    /// Longest paths take a few sweeps, unless they wind back and forth.
+    pub const PATHS: u64 = 200 * MILLISECOND;
+    pub const PATH_VISITS_PER_NONZERO: u64 = 20;
     /// Enough for a small model; a large one is better left to the engines.
     pub const RELAXATION: u64 = 30 * MILLISECOND;
     /// Enough for some thousand dense equations.
@@ -106,6 +109,13 @@ pub mod race {
     pub const DEAR_LATTICE: Share = soon(8.0);
     /// A lattice form that is not expected to pay.
     pub const UNLIKELY_LATTICE: Share = soon(0.5);
+    /// Elimination modulo primes, and the sweep. Both end soon, or give up at once.
+    pub const CONGRUENCES: Share = soon(1.0);
+    pub const SWEEP: Share = soon(1.0);
+    /// Clause learning on bounds, where wide columns mix with 0/1 ones.
+    pub const LEARNING: Share = soon(3.0);
+    /// Rounding from the centre, for many equations over wide columns.
+    pub const CENTRE: Share = soon(6.0);
     /// Installed checkers rarely beat the embedded engines.
     pub const CHECKER: Share = Share { weight: 0.25, delay: 1.0 };
 }

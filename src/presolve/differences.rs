@@ -1,0 +1,115 @@
+//! Rows that bound the difference of two columns, solved as a longest-path problem.
+
+use super::{Pass, infeasible, open};
+use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
+use crate::base::resources::budget::Budget;
+use crate::base::text::{counted, quoted};
+use crate::instance::Instance;
+
+/// Its head is at least its tail plus `length`. One node stands for zero, so bounds are arcs too.
+struct Arc {
+    tail: usize,
+    head: usize,
+    length: Int,
+    /// The place of its range in `Instance::ranges`.
+    source: usize,
+}
+
+/// `None` unless most rows are differences.
+fn arcs_of(instance: &Instance) -> Option<Vec<Arc>> {
+    let (zero, mut arcs) = (instance.columns.len(), Vec::new());
+    let mut add = |plus: usize, minus: usize, range: &Range, source: usize| {
+        arcs.extend(range.lower.iter().map(|lower| Arc { tail: minus, head: plus, length: lower.clone(), source }));
+        arcs.extend(range.upper.iter().map(|upper| Arc { tail: plus, head: minus, length: -upper, source }));
+    };
+    let mut differences = 0;
+    for (index, row) in instance.rows.iter().enumerate() {
+        if let [(first, one), (second, other)] = &row.terms[..]
+            && one.magnitude().is_one()
+            && (one + other).is_zero()
+        {
+            let (plus, minus) = if one.is_one() { (first, second) } else { (second, first) };
+            add(*plus, *minus, &row.range, zero + index);
+            differences += 1;
+        }
+    }
+    if 2 * differences <= instance.rows.len() {
+        return None;
+    }
+    instance.columns.iter().enumerate().for_each(|(index, column)| add(index, zero, &column.range, index));
+    Some(arcs)
+}
+
+/// Tails come before heads, wherever no cycle forbids it.
+fn reverse_postorder(arcs: &[Arc], leaving: &[Vec<usize>]) -> Vec<usize> {
+    let zero = leaving.len() - 1;
+    let (mut order, mut next_arc, mut is_seen) = (Vec::new(), vec![0; zero], vec![false; zero]);
+    for root in 0..zero {
+        let mut path = Vec::from_iter((!std::mem::replace(&mut is_seen[root], true)).then_some(root));
+        while let Some(&node) = path.last() {
+            next_arc[node] += 1;
+            match leaving[node].get(next_arc[node] - 1).map(|&arc| &arcs[arc]) {
+                None => order.extend(path.pop()),
+                // An arc of negative length is a deadline, and seldom decides a value.
+                Some(arc) if arc.head == zero || arc.length.negative() => {}
+                Some(arc) => path.extend((!std::mem::replace(&mut is_seen[arc.head], true)).then_some(arc.head)),
+            }
+        }
+    }
+    order.into_iter().chain([zero]).rev().collect()
+}
+
+/// A cycle among the arcs that have last raised each node.
+fn cycle_in(arcs: &[Arc], raised_by: &[Option<usize>]) -> Option<Vec<usize>> {
+    let parent = |node: usize| raised_by[node].map(|arc| arcs[arc].tail);
+    let mut reached_from = vec![None; raised_by.len()];
+    for start in 0..raised_by.len() {
+        let mut next = Some(start);
+        while let Some(node) = next.filter(|&node| reached_from[node].is_none()) {
+            reached_from[node] = Some(start);
+            next = parent(node);
+        }
+        if let Some(first) = next.filter(|&node| reached_from[node] == Some(start)) {
+            let nodes = std::iter::successors(Some(first), |&node| parent(node).filter(|&tail| tail != first));
+            return nodes.map(|node| raised_by[node]).collect();
+        }
+    }
+    None
+}
+
+/// Refutes the differences by a cycle, or gives their least solution if that solves all rows.
+pub fn solve_differences(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
+    let Some(arcs) = arcs_of(instance) else { return open(None) };
+    let nodes = instance.columns.len() + 1;
+    let mut leaving = vec![Vec::new(); nodes];
+    arcs.iter().enumerate().for_each(|(index, arc)| leaving[arc.tail].push(index));
+    let order = reverse_postorder(&arcs, &leaving);
+    let (mut values, mut raised_by, mut is_pending) = (vec![Int::ZERO; nodes], vec![None; nodes], vec![true; nodes]);
+    while is_pending.contains(&true) {
+        for &node in &order {
+            if !std::mem::take(&mut is_pending[node]) {
+                continue;
+            }
+            budget.spend(1 + leaving[node].len())?;
+            for (index, arc) in leaving[node].iter().map(|&index| (index, &arcs[index])) {
+                let least = &values[node] + &arc.length;
+                if least > values[arc.head] {
+                    (values[arc.head], raised_by[arc.head], is_pending[arc.head]) = (least, Some(index), true);
+                }
+            }
+        }
+        budget.spend(nodes / 2)?;
+        let is_absurd = |cycle: &Vec<usize>| cycle.iter().map(|&arc| &arcs[arc].length).sum::<Int>() > Int::ZERO;
+        if let Some(cycle) = cycle_in(&arcs, &raised_by).filter(is_absurd) {
+            let last = cycle.iter().map(|&arc| arcs[arc].source).max().expect("a cycle has an arc");
+            let name = quoted(instance.names().nth(last).expect("each range has a name"));
+            return infeasible(format!(
+                "once simplified, a cycle of {} through {name} makes a variable greater than itself",
+                counted(cycle.len(), "difference")
+            ));
+        }
+    }
+    let point: Vec<Int> = values[..nodes - 1].iter().map(|value| value - &values[nodes - 1]).collect();
+    open(Some(point).filter(|point| instance.is_solved_by(point)))
+}
