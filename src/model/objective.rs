@@ -84,7 +84,7 @@ impl Objective {
 }
 
 impl Model {
-    /// Sets the objective that [`optimize`](crate::optimize) makes least, in place of any other.
+    /// Sets the objective that `optimize` makes least, in place of any other.
     ///
     /// # Errors
     /// As for [`Model::add_constraint`].
@@ -92,7 +92,7 @@ impl Model {
         self.set_objective(Sense::Minimize, terms)
     }
 
-    /// Sets the objective that [`optimize`](crate::optimize) makes greatest, in place of any other.
+    /// Sets the objective that `optimize` makes greatest, in place of any other.
     ///
     /// # Errors
     /// As for [`Model::add_constraint`].

@@ -29,11 +29,21 @@ impl Engine {
     pub(crate) const ENUMERATION: Engine = Engine("builtin-enumeration");
     pub(crate) const BRANCH: Engine = Engine("builtin-branch");
     pub(crate) const LOCAL: Engine = Engine("builtin-local");
+    pub(crate) const LEARNING: Engine = Engine("builtin-learning");
+    pub(crate) const SWEEP: Engine = Engine("builtin-sweep");
     pub(crate) const AUTOMATON: Engine = Engine("builtin-automaton");
 
     pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-        let parts =
-            [Engine::SAT, Engine::ENUMERATION, Engine::BRANCH, Engine::LOCAL, Engine::AUTOMATON].map(|engine| engine.0);
+        let parts = [
+            Engine::SAT,
+            Engine::ENUMERATION,
+            Engine::BRANCH,
+            Engine::LOCAL,
+            Engine::LEARNING,
+            Engine::SWEEP,
+            Engine::AUTOMATON,
+        ]
+        .map(|engine| engine.0);
         [Engine::AUTO.0, Engine::BUILTIN.0].into_iter().chain(CHECKERS.iter().map(|checker| checker.name)).chain(parts)
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{CheckOptions, Engine, run_checker};
+use super::{CheckOptions, Engine, PRESOLVE, run_checker};
 use crate::base::int::IntExt;
 use crate::base::resources::tuning::race::{self as shares, Share};
 use crate::checkers::CHECKERS;
@@ -11,7 +11,8 @@ use crate::instance::{Finding, Instance, Reduction};
 use crate::presolve::{self, Presolved};
 use crate::solver::engines::branch::{self, Order};
 use crate::solver::engines::enumeration::{self, Team};
-use crate::solver::engines::{Context, Halt, Search, automaton, local, sat};
+use crate::solver::engines::minimiser::decide_with;
+use crate::solver::engines::{Context, Halt, Search, automaton, centre, learning, local, sat, sweep};
 use crate::solver::race::Entrant;
 
 /// The automaton is searched unasked only if it has at most 2 to this many states.
@@ -76,6 +77,14 @@ impl<'a> Portfolio<'a> {
         });
         self.add(Engine::BRANCH, direct, move |context| branch::search_as_it_is(block, context));
         self.add_finder(Engine::LOCAL, local, move |context| local::search(block, context));
+        if options.engine == Engine::LEARNING || (!has_lattice && learning::suits(block)) {
+            self.add(Engine::LEARNING, shares::LEARNING, move |context| {
+                decide_with(learning::minimise, block, context)
+            });
+        }
+        if options.engine == Engine::SWEEP || (!has_lattice && block.is_bounded()) {
+            self.add(Engine::SWEEP, shares::SWEEP, move |context| decide_with(sweep::minimise, block, context));
+        }
         let is_asked_for = options.engine == Engine::AUTOMATON || options.encoding.is_some();
         self.add(
             Engine::AUTOMATON,
@@ -145,6 +154,32 @@ impl<'a> Portfolio<'a> {
                 on_reduction(reduction, |instance| enumeration::search(instance, &Team::of(1), context))
             });
             self.add_closed_lattice(share);
+        }
+        if self.options.presolve && block.rows.iter().filter(|row| row.is_equation()).count() > 1 {
+            self.add_equation_engines();
+        }
+    }
+
+    fn add_equation_engines(&mut self) {
+        let block = self.block;
+        if self.options.admits(Engine::BUILTIN) {
+            let search = |context: Context<'_>| match presolve::refute_equations(block, context.budget)? {
+                Presolved::Open(()) => Err(Halt::GaveUp(None)),
+                Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
+            };
+            self.entrants.push(Entrant {
+                name: PRESOLVE,
+                share: shares::CONGRUENCES,
+                can_refute: true,
+                search: Box::new(search),
+            });
+        }
+        if presolve::is_mostly_general(block) {
+            self.add_finder(Engine::ENUMERATION, shares::CENTRE, move |context| {
+                on_reduction(presolve::reformulate_evenly(block, context.budget), |lattice| {
+                    centre::round(lattice, context).map(Finding::Solution)
+                })
+            });
         }
     }
 

@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use super::minimiser::decide_with;
 use super::{Context, Search, give_up, mip, out_of_memory};
 use crate::base::int::{Int, IntExt};
 use crate::base::random::Random;
@@ -195,7 +196,7 @@ impl Tree<'_> {
 /// Branch and cut where the numbers fit it, and else this search.
 pub fn search_as_it_is(instance: &Instance, context: Context<'_>) -> Search {
     if mip::fits(instance, &[]) {
-        mip::search(instance, context)
+        decide_with(mip::minimise, instance, context)
     } else {
         search(instance, Order::ByConflicts, context)
     }

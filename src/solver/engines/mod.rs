@@ -2,14 +2,19 @@
 
 pub mod automaton;
 pub mod branch;
+pub mod centre;
 pub mod enumeration;
 pub mod external;
 pub mod incumbent;
+pub mod learning;
 pub mod local;
+pub mod minimiser;
 pub mod mip;
 pub mod sat;
+pub mod sweep;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};

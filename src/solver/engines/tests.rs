@@ -170,3 +170,90 @@ fn the_automaton_does_not_blame_memory_for_its_own_limit() {
         matches!(run(&model, u64::MAX, automaton::search), Err(Halt::GaveUp(Some(reason))) if reason.contains("fixed limit"))
     );
 }
+
+#[test]
+fn clause_learning_and_the_sweep_agree_with_brute_force() {
+    for minimise in [learning::minimise, sweep::minimise] {
+        agrees(bounded(400).chain(knapsacks(60)), 60, |instance, context| {
+            minimiser::decide_with(minimise, instance, context)
+        });
+    }
+}
+
+/// No single row and no bound shows it, so only the simplex method's ray can.
+#[test]
+fn an_infeasible_relaxation_closes_the_root() {
+    let rows: String = (0..7).map(|index| format!("x{index} + x{} >= 101\n", (index + 1) % 7)).collect();
+    let model = parse(&format!("{rows}x0 + x1 + x2 + x3 <= 202\nx4 + x5 + x6 <= 151"));
+    let result = run(&model, 500_000, |instance, context| {
+        Ok(Finding::Proof(mip::minimise(instance, &incumbent::Incumbent::wanting(instance, &[], Int::ZERO), context)?))
+    });
+    assert!(matches!(&result, Ok(Finding::Proof(reason)) if reason.ends_with("in 1 node")), "{result:?}");
+}
+
+/// Four jobs on four machines, in random orders, that must end by `horizon`.
+fn job_shop(seed: u64, horizon: i64) -> Model {
+    let (random, mut text, mut on_machine) = (&mut Random::new(seed), String::new(), vec![Vec::new(); 4]);
+    for job in 0..4 {
+        let first = random.below(4);
+        for step in 0..4 {
+            let (start, length) = (format!("t{job}{step}"), random.between(1, 9));
+            text += &format!("{start} <= {}\n", horizon - length);
+            text += &if step < 3 { format!("t{job}{} - {start} >= {length}\n", step + 1) } else { String::new() };
+            for (other, other_length) in &on_machine[(first + step) % 4] {
+                let order = format!("o{other}{start}");
+                text += &format!(
+                    "{order} <= 1\n{start} - {other} + 99 {order} >= {other_length}\n{other} - {start} - 99 {order} >= {}\n",
+                    length - 99
+                );
+            }
+            on_machine[(first + step) % 4].push((start, length));
+        }
+    }
+    parse(&text)
+}
+
+#[test]
+fn clause_learning_agrees_with_sat_on_schedules() {
+    let answered = (0..60).map(|seed| {
+        let mut model = job_shop(seed, 27 + seed as i64 % 8);
+        model.variables.values_mut().for_each(|range| *range = Range::between(0, 40));
+        let finding =
+            run(&model, u64::MAX, |instance, context| sat::search(instance, Encoding::Flat, context)).unwrap();
+        (model, matches!(finding, Finding::Solution(_)))
+    });
+    agrees(answered, 100, |instance, context| minimiser::decide_with(learning::minimise, instance, context));
+}
+
+/// The kernel's rank is past that of deep insertions.
+#[test]
+fn many_sparse_equations_are_solved_from_the_centre() {
+    let random = &mut Random::new(1);
+    let planted: Vec<Int> = (0..190).map(|_| int(random.between(0, 30))).collect();
+    let mut model = Model::numbered(vec![Range::NATURAL; planted.len()]);
+    for _ in 0..60 {
+        let terms: Vec<_> = (0..7).map(|_| (random.below(planted.len()), int(random.between(-4, 4)))).collect();
+        let side = evaluate(&terms, &planted);
+        model.push_row(None, terms, Range::exactly(side));
+    }
+    let result = run(&model, 200_000_000, |instance, context| {
+        let Presolved::Open(lattice) = crate::presolve::reformulate_evenly(instance, context.budget)? else {
+            panic!("a solution was planted")
+        };
+        Ok(Finding::Solution(centre::round(&lattice.instance, context)?).lifted(&lattice.lift))
+    });
+    assert!(matches!(&result, Ok(Finding::Solution(point)) if model.verify(point).is_ok()), "{result:?}");
+}
+
+#[test]
+fn local_search_moves_a_choice_as_a_whole() {
+    let mut text = String::new();
+    for node in 0..30 {
+        text += &format!("a{node} + b{node} + c{node} = 1\n");
+        text.extend(["a", "b", "c"].map(|colour| format!("{colour}{node} + {colour}{} <= 1\n", (node + 1) % 30)));
+    }
+    let mut model = parse(&text);
+    model.variables.values_mut().for_each(|range| *range = Range::between(0, 1));
+    let result = run(&model, 20_000, local::search);
+    assert!(matches!(&result, Ok(Finding::Solution(point)) if model.verify(point).is_ok()), "{result:?}");
+}

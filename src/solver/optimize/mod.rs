@@ -14,7 +14,7 @@ pub use report::{Optimization, Outcome};
 use super::check::{CheckOptions, Engine, PRESOLVE, Verdict, check_within, limits_of, timeout_reason, why_undecided};
 use super::engines::incumbent::{Incumbent, Standing};
 use super::engines::{Halt, Progress};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::linear::Term;
 use crate::base::resources::budget::Budget;
@@ -46,7 +46,7 @@ struct Proof {
 /// ```
 ///
 /// # Errors
-/// If the model has no objective or several, and as for [`check`](crate::check). A timeout is no
+/// If the model has no objective or several, and as for `check`. A timeout is no
 /// error: the result then holds the best solution and the best bound so far.
 pub fn optimize(model: &Model, options: &CheckOptions) -> Result<Optimization> {
     optimize_within(model, options, &Budget::lasting(options.timeout), &Progress::default(), &Record::default())
@@ -87,7 +87,7 @@ fn halts(halt: impl Into<Halt>) -> Vec<Halt> {
 impl Job<'_> {
     fn run(&self) -> Result<Optimization, Vec<Halt>> {
         if let Some(checker) = self.options.engine.checker() {
-            checker.locate().map_err(|cause| halts(crate::Error::about(checker.name, cause)))?;
+            checker.locate().map_err(|cause| halts(Error::about(checker.name, cause)))?;
         }
         let presolved = match self.options.presolve {
             true => presolve::simplify_for(&self.cost, Instance::of(self.model), self.budget).map_err(halts)?,

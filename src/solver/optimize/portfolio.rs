@@ -6,21 +6,22 @@ use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::blocks::{FIRST_TRY, GROWTH};
 use crate::base::resources::tuning::optimum as shares;
-use crate::base::resources::tuning::race::Share;
+use crate::base::resources::tuning::race::{LEARNING, SWEEP, Share};
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve::{self, Presolved};
 use crate::solver::check::{CheckOptions, Engine};
 use crate::solver::engines::branch::{self, Order};
 use crate::solver::engines::enumeration::{self, Team};
 use crate::solver::engines::incumbent::Incumbent;
-use crate::solver::engines::{Context, Halt, Search, local, mip, sat};
+use crate::solver::engines::minimiser::Minimiser;
+use crate::solver::engines::{Context, Halt, Search, learning, local, mip, sat, sweep};
 use crate::solver::race::Entrant;
 
 /// Whether an engine that the options allow works with an objective.
 pub fn suits(instance: &Instance, options: &CheckOptions) -> bool {
     let has_objective = match options.engine {
         Engine::AUTO | Engine::BUILTIN | Engine::BRANCH | Engine::LOCAL => true,
-        Engine::SAT => instance.is_bounded(),
+        Engine::SAT | Engine::LEARNING | Engine::SWEEP => instance.is_bounded(),
         _ => false,
     };
     has_objective && options.program_encoding().is_none()
@@ -28,7 +29,6 @@ pub fn suits(instance: &Instance, options: &CheckOptions) -> bool {
 
 /// Each ends with a proof that nothing beats the incumbent.
 pub fn entrants<'a>(block: &'a Instance, incumbent: &'a Incumbent<'a>, options: &'a CheckOptions) -> Vec<Entrant<'a>> {
-    type Minimiser = fn(&Instance, &Incumbent<'_>, Context<'_>) -> Result<String, Halt>;
     let mut entrants = Vec::new();
     let mut add = |engine: Engine, share: Share, can_refute: bool, minimise: Minimiser| {
         if options.admits(engine) {
@@ -41,6 +41,10 @@ pub fn entrants<'a>(block: &'a Instance, incumbent: &'a Incumbent<'a>, options: 
     add(Engine::SAT, shares::DESCENT, block.is_bounded(), sat::descend);
     if block.is_bounded() {
         add(Engine::SAT, shares::CORES, true, sat::relax_cores);
+        add(Engine::SWEEP, SWEEP, true, sweep::minimise);
+    }
+    if options.engine == Engine::LEARNING || learning::suits(block) {
+        add(Engine::LEARNING, LEARNING, true, learning::minimise);
     }
     let fits = mip::fits(block, incumbent.cost);
     if options.presolve && (!fits || presolve::pays(block)) {

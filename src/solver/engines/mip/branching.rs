@@ -3,7 +3,7 @@
 use super::Solver;
 use super::domain::Change;
 use super::node::Reading;
-use super::problem::{LARGEST, LOWER, UPPER};
+use crate::solver::engines::words::{LARGEST, LOWER, UPPER};
 use crate::solver::engines::{Halt, give_up};
 
 /// Observations in each direction, after which a pseudo-cost is believed.

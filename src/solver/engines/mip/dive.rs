@@ -2,9 +2,9 @@
 
 use super::Solver;
 use super::branching::Split;
-use super::problem::{LOWER, UPPER};
 use crate::presolve::simplex::sparse::{Ending, Snapshot};
 use crate::solver::engines::Halt;
+use crate::solver::engines::words::{LOWER, UPPER};
 
 #[derive(Clone, Copy)]
 enum Rule {

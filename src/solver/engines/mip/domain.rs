@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::problem::{Bounds, LARGEST, LOWER, Problem, UPPER, is_finite};
+use crate::solver::engines::words::{Bounds, LARGEST, LOWER, Problem, UPPER, is_finite};
 
 /// The constraint that limits the cost.
 const COST: usize = 0;

@@ -8,7 +8,6 @@ mod dive;
 mod domain;
 mod neighbourhood;
 mod node;
-mod problem;
 mod relaxation;
 mod root;
 mod tree;
@@ -16,17 +15,16 @@ mod tree;
 use std::cell::Cell;
 
 use super::incumbent::Incumbent;
-use super::{Context, Halt, Search};
-use crate::base::int::Int;
-use crate::base::linear::{Term, negated};
+use super::words::Problem;
+use super::{Context, Halt};
+use crate::base::linear::Term;
 use crate::base::random::Random;
 use crate::base::text::counted;
-use crate::instance::{Finding, Instance};
+use crate::instance::Instance;
 use crate::presolve::simplex::sparse::Snapshot;
 use branching::History;
 use domain::Domain;
 use neighbourhood::Schedule;
-use problem::Problem;
 use relaxation::{Estimate, Relaxation};
 
 pub const NAME: &str = "builtin-branch";
@@ -91,36 +89,6 @@ fn exhaust(mut next: Option<Problem>, shared: &Shared<'_>, depth: usize, context
         }
     }
     Ok(())
-}
-
-/// Decides feasibility. A row that looks like a bound on an objective is treated as one.
-pub fn search(instance: &Instance, context: Context<'_>) -> Search {
-    let mut rest = instance.clone();
-    let (cost, wanted) = match objective_row(instance).map(|row| rest.rows.remove(row)) {
-        None => (Vec::new(), Int::ZERO),
-        Some(row) => match (row.range.lower, row.range.upper) {
-            (Some(lower), _) => (negated(&row.terms), -lower),
-            (None, upper) => (row.terms, upper.expect("the row has one side")),
-        },
-    };
-    let incumbent = Incumbent::wanting(&rest, &cost, wanted);
-    let reason = minimise(&rest, &incumbent, context)?;
-    Ok(match incumbent.standing().best.filter(|_| incumbent.is_settled()) {
-        Some(best) => Finding::Solution(best.point.to_vec()),
-        None => Finding::Proof(reason),
-    })
-}
-
-/// The last of the longest one-sided rows, if it stands out.
-fn objective_row(instance: &Instance) -> Option<usize> {
-    let is_one_sided =
-        |row: &usize| instance.rows[*row].range.lower.is_some() != instance.rows[*row].range.upper.is_some();
-    let length = |row: &usize| instance.rows[*row].terms.len();
-    let row = (0..instance.rows.len()).filter(is_one_sided).max_by_key(length)?;
-    let is_long =
-        3 * length(&row) >= instance.columns.len() || length(&row) * instance.rows.len() >= 20 * instance.nonzeros();
-    let is_bounded = instance.activity(&instance.rows[row].terms).is_bounded();
-    (is_long && is_bounded).then_some(row)
 }
 
 impl<'a> Solver<'a> {

@@ -1,10 +1,10 @@
 //! Searches near the best solution or near the relaxation's point, and the schedule of all heuristics.
 
 use super::domain::Change;
-use super::problem::{LARGEST, LOWER, UPPER};
 use super::{Solver, exhaust};
 use crate::base::resources::budget::Stop;
 use crate::base::resources::tuning::mip as tuning;
+use crate::solver::engines::words::{LARGEST, LOWER, UPPER};
 use crate::solver::engines::{Context, Halt};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,12 +1,12 @@
 //! The work at one node: propagate, solve the relaxation, and draw exact conclusions from it.
 
 use super::domain::Change;
-use super::problem::{LARGEST, LOWER, UPPER};
 use super::relaxation::Estimate;
 use super::{NAME, Solver};
 use crate::base::int::{Int, IntExt};
 use crate::presolve::simplex::sparse::Ending;
 use crate::solver::engines::Halt;
+use crate::solver::engines::words::{LARGEST, LOWER, UPPER};
 
 const INTEGRALITY: f64 = 1e-6;
 /// No cost reaches this, so a limit beyond it says nothing.

@@ -2,9 +2,9 @@
 //! so that whatever floating point does, every bound and every refutation is true.
 
 use super::domain::{Change, Domain};
-use super::problem::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, is_finite};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::presolve::simplex::sparse::{Ending, Lp, Multipliers};
+use crate::solver::engines::words::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, is_finite};
 
 /// A multiplier times a coefficient stays below this, so that sums of them fit.
 const MAX_PRODUCT: i128 = 1 << 100;

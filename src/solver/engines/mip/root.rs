@@ -1,9 +1,9 @@
 //! The root: probing, rounds of cuts, and the choice to start again on a smaller problem.
 
 use super::domain::Change;
-use super::problem::{LOWER, UPPER};
 use super::{End, Solver, cuts};
 use crate::solver::engines::Halt;
+use crate::solver::engines::words::{LOWER, UPPER};
 
 const MAX_CUT_ROUNDS: usize = 60;
 /// Rounds in a row that hardly move the bound.

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::branching::{Choice, Split};
 use super::domain::Change;
-use super::problem::{LOWER, UPPER};
 use super::{End, Solver};
+use crate::solver::engines::words::{LOWER, UPPER};
 use crate::solver::engines::{Halt, out_of_memory};
 
 /// A neighbourhood that takes more is left for another.

@@ -2,8 +2,8 @@
 
 mod rounding;
 
-use super::problem::{Bounds, LOWER, Row, UPPER, gcd};
 use super::relaxation::{Relaxation, shifted};
+use crate::solver::engines::words::{Bounds, LOWER, Row, UPPER, gcd};
 use rounding::{Inequality, Point, summed};
 
 const MIN_EFFICACY: f64 = 1e-4;

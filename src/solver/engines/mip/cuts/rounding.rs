@@ -9,7 +9,7 @@
 //!
 //! holds for all such integers. Scaling that and rounding each coefficient down keeps it true.
 
-use crate::solver::engines::mip::problem::{Bounds, LOWER, Row, UPPER, gcd, is_finite};
+use crate::solver::engines::words::{Bounds, LOWER, Row, UPPER, gcd, is_finite};
 
 /// The steps into which a rounded coefficient is divided.
 const RESOLUTION: i128 = 512;

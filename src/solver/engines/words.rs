@@ -104,6 +104,27 @@ impl Row {
 }
 
 impl Problem {
+    /// Where `has_word_sums`, no row and no cost can reach this.
+    pub const BEYOND_SUMS: i64 = 1 << 60;
+
+    /// Whether all columns are bounded so that sums stay far inside an `i64`.
+    pub fn has_word_sums(&self) -> bool {
+        let size = |column: u32, factor: i64| {
+            let [lower, upper] = self.bounds[column as usize];
+            i128::from(factor.abs()) * i128::from(lower.abs().max(upper.abs()))
+        };
+        let fits = |total: i128| total < (Problem::BEYOND_SUMS / 2).into();
+        self.bounds.iter().flatten().copied().all(is_finite)
+            && fits((0..).zip(&self.costs).map(|(column, &cost)| size(column, cost)).sum())
+            && self.rows.iter().all(|row| fits(row.terms.iter().map(|&(column, factor)| size(column, factor)).sum()))
+    }
+
+    /// Where `has_word_sums`, a row's sides; one that is missing or out of reach is `BEYOND_SUMS` away from 0.
+    pub fn word_sides(&self, row: usize) -> [i64; 2] {
+        let (beyond, [lower, upper]) = (i128::from(Problem::BEYOND_SUMS), self.rows[row].sides);
+        [lower.unwrap_or(-beyond), upper.unwrap_or(beyond)].map(|side| side.clamp(-beyond, beyond) as i64)
+    }
+
     /// `None` if a number is too large.
     pub fn of(instance: &Instance, cost: &[Term]) -> Option<Problem> {
         let word = |value: &Int| value.small().filter(|value| value.unsigned_abs() <= LARGEST as u64);

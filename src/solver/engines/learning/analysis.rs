@@ -1,0 +1,107 @@
+//! From a conflict to a clause, at the first unique implication point.
+
+use std::collections::BTreeMap;
+
+use super::trail::{Bound, Clause, Reason, Trail};
+
+/// Bounds that cannot all hold: for each event, how much of it is needed.
+type Needs = BTreeMap<usize, i64>;
+
+impl Trail {
+    /// The form's least value just before an event.
+    fn least_before(&mut self, form: usize, event: usize) -> i64 {
+        let (mut least, mut next) = (self.least[form], self.latest[form]);
+        while let Some(later) = next.filter(|&index| index >= event) {
+            (least, next) = (self.events[later].old, self.events[later].previous);
+            self.operations += 2;
+        }
+        least
+    }
+
+    /// Notes the first event that made the bound hold, unless that is a fact.
+    fn need(&mut self, bound: Bound, needs: &mut Needs) {
+        let mut next = self.latest[bound.form];
+        while let Some(index) = next.filter(|&index| self.events[index].old >= bound.least) {
+            next = self.events[index].previous;
+            self.operations += 2;
+        }
+        if let Some(index) = next.filter(|&index| self.events[index].level > 0) {
+            needs.entry(index).and_modify(|least| *least = bound.least.max(*least)).or_insert(bound.least);
+            self.operations += 20;
+        }
+    }
+
+    /// Notes bounds from before `event` with which the reason implies `implied`, or else fails.
+    fn explain(&mut self, reason: Reason, implied: Option<Bound>, event: usize, needs: &mut Needs) {
+        let bounds: Vec<Bound> = match reason {
+            Reason::Decision => unreachable!("a decision is the first event of its level"),
+            Reason::Clause(clause) => {
+                let others = self.clauses[clause]
+                    .bounds
+                    .iter()
+                    .filter(|bound| implied.is_none_or(|implied| bound.form != implied.form));
+                others.map(|&bound| !bound).collect()
+            }
+            Reason::Row(row) => self.bounds_that_break(row, implied.map(|bound| !bound), event),
+        };
+        bounds.into_iter().for_each(|bound| self.need(bound, needs));
+    }
+
+    /// Bounds from before `event` that break the row, together with `assumed`. They are as weak as it allows.
+    fn bounds_that_break(&mut self, row: usize, assumed: Option<Bound>, event: usize) -> Vec<Bound> {
+        let (mut surplus, mut parts) = (-self.rows[row].side - 1, Vec::new());
+        for position in 0..self.rows[row].terms.len() {
+            let (form, factor) = self.rows[row].terms[position];
+            match assumed.filter(|assumed| assumed.form == form) {
+                Some(assumed) => surplus += factor * assumed.least,
+                None => {
+                    let (least, fact) = (self.least_before(form, event), self.least_before(form, self.levels[0]));
+                    surplus += factor * least;
+                    parts.extend((least > fact).then_some((factor * (least - fact), factor, Bound { form, least })));
+                }
+            }
+        }
+        assert!(surplus >= 0, "a reason holds");
+        self.operations += 4 * self.rows[row].terms.len();
+        parts.sort_by_key(|part| part.0);
+        let mut bounds = Vec::new();
+        for (contribution, factor, bound) in parts {
+            if contribution <= surplus {
+                surplus -= contribution;
+            } else {
+                bounds.push(Bound { least: bound.least - surplus / factor, ..bound });
+                surplus %= factor;
+            }
+        }
+        bounds
+    }
+
+    /// A clause whose first bound is the only open one on the level that is returned with it.
+    /// `None` if facts alone conflict. `met` sees the form of each event on the way.
+    pub fn learn(&mut self, conflict: Reason, mut met: impl FnMut(usize)) -> Option<(Clause, usize)> {
+        let mut needs = Needs::new();
+        self.levels.first()?;
+        self.explain(conflict, None, self.events.len(), &mut needs);
+        loop {
+            let (last, least) = needs.pop_last()?;
+            let (bound, level) = (Bound { least, ..self.events[last].bound }, self.events[last].level);
+            met(bound.form);
+            if needs.last_key_value().is_some_and(|(&other, _)| self.events[other].level == level) {
+                self.explain(self.events[last].reason, Some(bound), last, &mut needs);
+                continue;
+            }
+            // Of two bounds on one form, the later implies the earlier.
+            let (mut bounds, mut levels, mut forms) =
+                (vec![!bound], Vec::new(), rustc_hash::FxHashSet::from_iter([bound.form]));
+            for (event, least) in needs.into_iter().rev().map(|(index, least)| (&self.events[index], least)) {
+                if forms.insert(event.bound.form) {
+                    met(event.bound.form);
+                    bounds.push(!Bound { least, ..event.bound });
+                    levels.push(event.level);
+                }
+            }
+            levels.dedup();
+            return Some((Clause { bounds, glue: levels.len() }, levels.first().copied().unwrap_or(0)));
+        }
+    }
+}

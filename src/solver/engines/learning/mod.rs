@@ -1,0 +1,220 @@
+//! Clause learning on the bounds of integers (lazy clause generation).
+//!
+//! A circuit of binary digits hides bounds from a SAT solver. Schedules, whose rows switch bounds on
+//! times, need them.
+
+mod analysis;
+mod trail;
+
+use std::collections::BinaryHeap;
+
+use super::incumbent::{Incumbent, SETTLED};
+use super::words::Problem;
+use super::{Context, Halt, out_of_memory};
+use crate::base::int::{Int, IntExt};
+use crate::base::text::counted;
+use crate::instance::Instance;
+use trail::{Bound, COST, Event, Reason, Trail};
+
+const NAME: &str = "builtin-learning";
+const DECAY: f64 = 0.95;
+/// Times the Luby sequence.
+const CONFLICTS_PER_RESTART: usize = 100;
+const FIRST_CLAUSE_LIMIT: usize = 4000;
+const OPERATIONS_PER_WORK: usize = 10;
+
+/// The columns to decide on: those with two values first, and then the most active.
+struct Agenda {
+    is_binary: Vec<bool>,
+    activities: Vec<f64>,
+    increment: f64,
+    /// The value that each column should have.
+    wishes: Vec<i64>,
+    /// Positive floats are ordered as their bits are. An entry may be stale.
+    heap: BinaryHeap<(bool, u64, usize)>,
+    queued_at: Vec<Option<u64>>,
+}
+
+impl Agenda {
+    fn of(problem: &Problem) -> Agenda {
+        let count = problem.bounds.len();
+        let wishes =
+            problem.bounds.iter().zip(&problem.costs).map(|(bounds, &cost)| bounds[usize::from(cost < 0)]).collect();
+        let is_binary = problem.bounds.iter().map(|[lower, upper]| upper - lower == 1).collect();
+        let mut agenda = Agenda {
+            is_binary,
+            activities: vec![0.0; count],
+            increment: 1.0,
+            wishes,
+            heap: BinaryHeap::new(),
+            queued_at: Vec::new(),
+        };
+        agenda.requeue_all();
+        agenda
+    }
+
+    fn requeue_all(&mut self) {
+        (self.heap, self.queued_at) = (BinaryHeap::new(), vec![None; self.wishes.len()]);
+        (0..self.wishes.len()).for_each(|column| self.queue(column));
+    }
+
+    fn queue(&mut self, column: usize) {
+        let key = self.activities[column].to_bits();
+        if self.queued_at[column].replace(key) != Some(key) {
+            self.heap.push((self.is_binary[column], key, column));
+        }
+    }
+
+    fn reopen(&mut self, undone: Bound) {
+        let column = undone.form / 2;
+        if self.is_binary[column] {
+            self.wishes[column] = if undone.form == 2 * column { undone.least } else { -undone.least };
+        }
+        self.queue(column);
+    }
+
+    fn decay(&mut self) {
+        self.increment /= DECAY;
+        if self.increment > 1e100 || self.heap.len() > 8 * self.wishes.len() {
+            self.activities.iter_mut().for_each(|activity| *activity /= self.increment);
+            self.increment = 1.0;
+            self.requeue_all();
+        }
+    }
+
+    /// `None` if every column is fixed.
+    fn decision(&mut self, trail: &mut Trail) -> Option<Bound> {
+        while let Some(&(_, key, column)) = self.heap.peek() {
+            if self.queued_at[column] == Some(key) && trail.width(2 * column) > 0 {
+                let [lower, upper] = [trail.least[2 * column], -trail.least[2 * column + 1]];
+                let wish = self.wishes[column].clamp(lower, upper);
+                return Some(if wish < upper {
+                    Bound { form: 2 * column + 1, least: -wish }
+                } else {
+                    Bound { form: 2 * column, least: wish }
+                });
+            }
+            self.queued_at[column].take_if(|queued| *queued == key);
+            self.heap.pop();
+            trail.operations += 20;
+        }
+        None
+    }
+}
+
+struct Learner<'a> {
+    problem: &'a Problem,
+    incumbent: &'a Incumbent<'a>,
+    context: Context<'a>,
+    trail: Trail,
+    agenda: Agenda,
+    conflicts: usize,
+}
+
+/// 1, 1, 2, 1, 1, 2, 4 and so on, from index 1.
+fn luby(index: usize) -> usize {
+    if (index + 1).is_power_of_two() { index.div_ceil(2) } else { luby(index + 1 - (1 << index.ilog2())) }
+}
+
+/// Whether wide columns mix with 0/1 ones. With 0/1 columns alone, the SAT engine is better.
+pub fn suits(instance: &Instance) -> bool {
+    let has_bits = |wanted: fn(usize) -> bool| {
+        instance.columns.iter().any(|column| column.range.width().is_some_and(|width| wanted(width.bits())))
+    };
+    instance.is_bounded() && has_bits(|bits| bits == 1) && has_bits(|bits| bits > 2)
+}
+
+pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
+    context.budget.spend(4 * instance.nonzeros())?;
+    let whole = Problem::of(instance, incumbent.cost).filter(Problem::has_word_sums).ok_or(Halt::GaveUp(None))?;
+    let Some(problem) = whole.restricted(&whole.bounds, &[]) else {
+        return Ok("a row cannot hold within the bounds".to_owned());
+    };
+    let mut learner = Learner {
+        problem: &problem,
+        incumbent,
+        context,
+        trail: Trail::of(&problem),
+        agenda: Agenda::of(&problem),
+        conflicts: 0,
+    };
+    let mut is_open = (0..learner.trail.rows.len()).all(|row| learner.trail.visit_row(row).is_ok());
+    let (mut restarts, mut clause_limit) = (0, FIRST_CLAUSE_LIMIT);
+    while is_open {
+        if incumbent.is_settled() {
+            return Ok(SETTLED.to_owned());
+        }
+        restarts += 1;
+        is_open = learner.limit_cost() && learner.search(CONFLICTS_PER_RESTART * luby(restarts))?;
+        learner.trail.go_back(0, |bound| learner.agenda.reopen(bound));
+        if learner.trail.clauses.len() > clause_limit {
+            learner.trail.forget_clauses();
+            clause_limit += clause_limit / 16;
+        }
+        context.progress.report("learning", format!("at {} conflicts", learner.conflicts));
+    }
+    Ok(format!("clause learning on bounds refuted every case, after {}", counted(learner.conflicts, "conflict")))
+}
+
+impl Learner<'_> {
+    /// False if no solution is within the incumbent's limit.
+    fn limit_cost(&mut self) -> bool {
+        let Some(limit) = self.incumbent.limit() else { return true };
+        let beyond = Int::from(Problem::BEYOND_SUMS);
+        self.trail.limit_cost((limit - self.problem.offset).clamp(-&beyond, beyond).small().expect("it was clamped"));
+        self.trail.visit_row(COST).is_ok()
+    }
+
+    fn conflict(&mut self) -> Result<Option<Reason>, Halt> {
+        while let Some(result) = self.trail.propagate_next() {
+            self.context.budget.spend(1 + std::mem::take(&mut self.trail.operations) / OPERATIONS_PER_WORK)?;
+            // A bound can creep for long, and leaves an event at each step.
+            if (4 * size_of::<Event>() * self.trail.events.len()) as u64 > self.context.memory {
+                return out_of_memory("clause learning", self.context);
+            }
+            if result.is_err() {
+                return Ok(result.err());
+            }
+        }
+        Ok(None)
+    }
+
+    /// Goes on until a solution or for so many conflicts. False if nothing of interest is left.
+    fn search(&mut self, conflicts: usize) -> Result<bool, Halt> {
+        let end = self.conflicts + conflicts;
+        loop {
+            if let Some(conflict) = self.conflict()? {
+                let agenda = &mut self.agenda;
+                let Some((clause, level)) =
+                    self.trail.learn(conflict, |form| agenda.activities[form / 2] += agenda.increment)
+                else {
+                    return Ok(false);
+                };
+                self.trail.go_back(level, |bound| agenda.reopen(bound));
+                let implied = clause.bounds[0];
+                let reason = if clause.bounds.len() > 1 {
+                    Reason::Clause(self.trail.add_clause(clause))
+                } else {
+                    Reason::Decision
+                };
+                self.trail.assert(implied, reason);
+                self.conflicts += 1;
+                agenda.decay();
+            } else if self.conflicts >= end {
+                return Ok(true);
+            } else if let Some(decision) = self.agenda.decision(&mut self.trail) {
+                self.trail.levels.push(self.trail.events.len());
+                self.trail.assert(decision, Reason::Decision);
+            } else {
+                return self.offer_solution().map(|()| true);
+            }
+        }
+    }
+
+    fn offer_solution(&mut self) -> Result<(), Halt> {
+        let values: Vec<i64> = self.trail.least.iter().copied().step_by(2).collect();
+        self.context.budget.spend(self.problem.nonzeros() + 2 * values.len())?;
+        self.incumbent.offer(self.problem.lifted(&values).into_iter().map(Int::from).collect(), NAME);
+        Ok(())
+    }
+}
