@@ -115,6 +115,9 @@ pub struct Export {
     /// Which programs to write for each model
     #[arg(long, default_value = "both")]
     encoding: Encodings,
+    /// Find each optimum, and write a reachable task at it and an unreachable one just past it
+    #[arg(long, conflicts_with = "objective_bound")]
+    at_optimum: bool,
     /// SPDX identifier, for models that do not state their own [default: MIT]
     #[arg(long, value_name = "ID")]
     license: Option<String>,
@@ -162,6 +165,7 @@ impl Export {
             copyright: self.copyright,
             read,
             objective_bound: self.reading.objective_bound,
+            at_optimum: self.at_optimum,
             timeout: self.timeout,
             threads,
         };

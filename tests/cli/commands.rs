@@ -37,8 +37,7 @@ fn auto_works_with_nothing_installed() {
 
 #[test]
 fn json_has_the_documented_shape() {
-    let run =
-        Sandbox::new().sh("ilp2bp check --json fixtures/cases/paper_nonzero.lp").complains(0, "objective is ignored");
+    let run = Sandbox::new().sh("ilp2bp check --json fixtures/cases/paper_nonzero.lp").exits(0);
     let mut line = run.json();
     assert!(line["seconds"].take().is_f64() && line["reason"].take().is_string());
     let expected = json!({"file": "fixtures/cases/paper_nonzero.lp", "verdict": "feasible",
@@ -64,7 +63,7 @@ fn exit_codes_tell_the_outcome() {
 fn a_timeout_is_unknown_and_shows_no_progress_in_a_pipe() {
     let run = Sandbox::new().sh("ilp2bp gen split --size 14 | ilp2bp check - --timeout 1.5 --json").exits(3);
     assert!(run.json()["reason"].as_str().unwrap().starts_with("timeout"));
-    assert_eq!(run.stderr.lines().count(), 1, "only the note on the objective: {}", run.stderr);
+    assert_eq!(run.stderr, "");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod emitted;
 mod export;
 mod hostile;
 mod layers;
+mod optimize;
 mod readme;
 mod replay;
 mod stand_ins;

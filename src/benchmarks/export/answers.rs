@@ -6,11 +6,14 @@ use super::Options;
 use super::folder::Credit;
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
+use crate::base::linear::evaluate;
+use crate::base::rational::show;
 use crate::base::text::printable;
 use crate::benchmarks::generate::label::Label;
 use crate::model::Model;
 use crate::model::read::read_file;
 use crate::solver::check::{CheckOptions, Verdict, check};
+use crate::solver::optimize::{Outcome, optimize};
 
 pub struct Answered {
     /// The file's name without its folder, which would differ from machine to machine.
@@ -18,7 +21,10 @@ pub struct Answered {
     pub model: Model,
     pub credit: Credit,
     pub warnings: Vec<String>,
-    pub answer: Option<Answer>,
+    /// For the tasks' names, if one file gives several models.
+    pub suffix: &'static str,
+    /// Or else why the model is left out.
+    pub answer: Result<Answer, String>,
 }
 
 pub struct Answer {
@@ -28,15 +34,18 @@ pub struct Answer {
     pub reason: String,
 }
 
-pub fn establish(file: &Path, options: &Options) -> Result<Answered> {
+pub fn establish(file: &Path, options: &Options) -> Result<Vec<Answered>> {
     let (mut model, source) = read_file(file, &options.read)?;
     if let Some(bound) = &options.objective_bound {
         model.bound_objective(bound).map_err(|cause| Error::about(&source.name, cause))?;
     }
+    if options.at_optimum {
+        model.use_objective().map_err(|cause| Error::about(&source.name, cause))?;
+    }
     let (credit, shown) = (Credit::of(options, &source.text), printable(&source.name));
     let mut warnings: Vec<String> = model.notes().iter().filter(|note| note.starts_with("warning")).cloned().collect();
     // A label speaks of the model without the bound.
-    let labelled = if options.objective_bound.is_some() { "" } else { &source.text };
+    let labelled = if options.objective_bound.is_some() || options.at_optimum { "" } else { &source.text };
     let label = Label::read(labelled, &model).unwrap_or_else(|cause| {
         warnings.push(format!("warning: {shown}: {cause}, so the model is solved afresh"));
         None
@@ -46,22 +55,61 @@ pub fn establish(file: &Path, options: &Options) -> Result<Answered> {
             "warning: {shown}: its tasks are marked MIT; pass --license and --copyright if it is not yours to license"
         ));
     }
-    let answer = match label {
+    let models = match label {
         Some(Label { solution, reason }) => {
-            Some(Answer { solution, established_by: "construction".to_owned(), reason })
+            vec![("", Ok(Answer { solution, established_by: "construction".to_owned(), reason }), model)]
         }
-        None => solve(&model, options)?,
+        None if options.at_optimum => around_optimum(model, options)?,
+        None => vec![("", solve(&model, options)?, model)],
     };
     let source = file.file_name().filter(|name| *name != "-").map_or("stdin".into(), |name| name.to_string_lossy());
-    Ok(Answered { source: source.into_owned(), model, credit, warnings, answer })
+    let answered = |(suffix, answer, model)| Answered {
+        source: source.to_string(),
+        model,
+        credit: credit.clone(),
+        warnings: std::mem::take(&mut warnings),
+        suffix,
+        answer,
+    };
+    Ok(models.into_iter().map(answered).collect())
 }
 
-fn solve(model: &Model, options: &Options) -> Result<Option<Answer>> {
+const VERIFIED: &str = "verified solution";
+
+fn solve(model: &Model, options: &Options) -> Result<Result<Answer, String>> {
     let report = check(model, &CheckOptions::repeatable(Some(options.timeout)))?;
     let (solution, established_by) = match report.verdict {
-        Verdict::Unknown => return Ok(None),
-        Verdict::Feasible => (Some(report.point), "verified solution".to_owned()),
+        Verdict::Unknown => return Ok(Err("not decided within the time limit (--timeout)".to_owned())),
+        Verdict::Feasible => (Some(report.point), VERIFIED.to_owned()),
         Verdict::Infeasible => (None, report.decided_by.unwrap_or_default()),
     };
-    Ok(Some(Answer { solution, established_by, reason: report.reason }))
+    Ok(Ok(Answer { solution, established_by, reason: report.reason }))
+}
+
+/// A suffix, an answer and the model that they belong to.
+type Variant = (&'static str, Result<Answer, String>, Model);
+
+/// The model with its objective as good as the optimum, and one step better than that.
+fn around_optimum(model: Model, options: &Options) -> Result<Vec<Variant>> {
+    let result = optimize(&model, &CheckOptions::repeatable(Some(options.timeout)))?;
+    match result.outcome() {
+        Outcome::Optimal => {}
+        Outcome::Feasible | Outcome::Unknown => {
+            return Ok(vec![("", Err("no optimum was proved within the time limit (--timeout)".to_owned()), model)]);
+        }
+        outcome => return Ok(vec![("", Err(format!("it has no optimum, as it is {outcome}")), model)]),
+    }
+    let (objective, report) = (model.objective()?, result.report);
+    let least = evaluate(&objective.cost(), &report.point);
+    let (optimum, mut at, mut past) = (objective.value_of_cost(&least), model.clone(), model.clone());
+    at.bound_objective(&optimum)?;
+    past.bound_objective(&objective.value_of_cost(&(least - Int::ONE)))?;
+    let reason = format!("the optimum is {}", show(&optimum));
+    let unreachable = Answer {
+        solution: None,
+        established_by: report.decided_by.unwrap_or_default(),
+        reason: format!("{reason}; {}", report.reason),
+    };
+    let reachable = Answer { solution: Some(report.point), established_by: VERIFIED.to_owned(), reason };
+    Ok(vec![("-at-optimum", Ok(reachable), at), ("-past-optimum", Ok(unreachable), past)])
 }

@@ -59,6 +59,7 @@ pub struct Options {
     pub copyright: Option<String>,
     pub read: ReadOptions,
     pub objective_bound: Option<Rational>,
+    pub at_optimum: bool,
     /// For each model that has no label.
     pub timeout: Duration,
     pub threads: usize,
@@ -90,7 +91,7 @@ pub fn export(files: &[PathBuf], options: &Options, destination: &Path, tell: &d
             files,
             options.threads,
             |file| answers::establish(file, options),
-            |_, answered| tasks.add(&answered?),
+            |_, answered| answered?.iter().try_for_each(|answered| tasks.add(answered)),
         )?;
 
         let (property, text) = options.suite.property();

@@ -64,13 +64,14 @@ impl<'a> Tasks<'a> {
         }
     }
 
-    fn fresh_stem(&mut self, source: &str) -> String {
+    fn fresh_stem(&mut self, source: &str, suffix: &str) -> String {
         let path = unpacked_path(Path::new(source));
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let plain: String =
             stem.chars().take(100).map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' }).collect();
         let plain =
-            if plain.starts_with(|c: char| c.is_ascii_alphanumeric()) { plain } else { format!("model{plain}") };
+            if plain.starts_with(|c: char| c.is_ascii_alphanumeric()) { plain } else { format!("model{plain}") }
+                + suffix;
         let mut candidates = std::iter::once(plain.clone()).chain((2u64..).map(|number| format!("{plain}-{number}")));
         candidates
             .find(|candidate| self.stems.insert(candidate.to_ascii_lowercase()))
@@ -93,10 +94,13 @@ impl<'a> Tasks<'a> {
             .map(|(column, size)| (column, size.to_string()))
             .chain([("source", source.clone())])
             .collect();
-        let Some(answer) = &answered.answer else {
-            entry.push(("expected", "unknown".to_owned()));
-            self.leave_out(entry, source, "not decided within the time limit (--timeout)");
-            return Ok(());
+        let answer = match &answered.answer {
+            Ok(answer) => answer,
+            Err(why) => {
+                entry.push(("expected", "unknown".to_owned()));
+                self.leave_out(entry, source, why);
+                return Ok(());
+            }
         };
         let expected = if answer.solution.is_some() { "feasible" } else { "infeasible" };
         entry.extend([
@@ -104,7 +108,7 @@ impl<'a> Tasks<'a> {
             ("established_by", answer.established_by.clone()),
             ("reason", answer.reason.clone()),
         ]);
-        let (stem, count_before) = (self.fresh_stem(source), self.count);
+        let (stem, count_before) = (self.fresh_stem(source, answered.suffix), self.count);
         for &encoding in &self.options.encodings {
             self.add_task(&format!("{stem}-{}", encoding.name()), answered, answer, encoding, entry.clone())?;
         }
