@@ -101,7 +101,7 @@ need_checkers() {
 }
 
 need_peers() {
-  need_python_packages highspy pyscipopt ortools z3-solver matplotlib
+  need_python_packages highspy pyscipopt ortools z3-solver exact matplotlib
 }
 
 # Builds the release binary, unless ILP2BP names one to use.

@@ -7,12 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
 
 from common import Model, check, ilp2bp, markdown_table, read_manifest
-from peers import PEERS, Answer
+from peers import CAPPED, PEERS, Answer
 
 US = "ilp2bp"
 HARD_FROM_SECONDS = 0.1
@@ -60,10 +61,11 @@ def measure(file: Path, expected: str, timeout: float, threads: int) -> dict[str
         answers = {US: run_us(file, timeout, threads)}
         answers |= {peer: run_peer(peer, stem, timeout, threads) for peer in PEERS}
 
-    # Within the finite domains that we gave it, CP-SAT may be right to find no solution.
-    is_capped = any(None in ends for ends in model.bounds.values())
-    if is_capped and expected == "feasible" and answers["CP-SAT"][0] == "infeasible":
-        answers["CP-SAT"] = ("unknown", [], timeout)
+    # Within the finite domains that we gave it, a peer may be right to find no solution.
+    is_open = any(None in ends for ends in model.bounds.values())
+    for peer in CAPPED:
+        if is_open and expected == "feasible" and answers[peer][0] == "infeasible":
+            answers[peer] = ("unknown", [], timeout)
 
     def judge(verdict: str, point: list[int], seconds: float) -> Result:
         if verdict == "unknown" or seconds > timeout:
@@ -112,8 +114,8 @@ def plot(results: Results, title: str, timeout: float, path: Path) -> None:
     matplotlib.rcParams["svg.fonttype"] = "none"
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
-    colours = ["#d55e00", "#0072b2", "#009e73", "#cc79a7", "#555555"]
-    for solver, colour, marker in zip([US, *PEERS], colours, "os^Dv", strict=True):
+    colours = ["#d55e00", "#0072b2", "#009e73", "#cc79a7", "#555555", "#e69f00"]
+    for solver, colour, marker in zip([US, *PEERS], colours, "os^DvP", strict=True):
         times = sorted(row[solver].seconds for row in results.values() if row[solver].outcome == "right")
         axes.plot(range(1, len(times) + 1), times, label=solver, color=colour, marker=marker, markersize=3)
     axes.set(yscale="log", xlabel="models decided correctly", ylabel="seconds", title=title)
@@ -129,20 +131,23 @@ def main() -> int:
     parser.add_argument("--timeout", type=float, default=10)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--out", type=Path, default=Path("target/bench"), help="for the plot and raw results")
+    parser.add_argument("--jobs", type=int, default=1, help="models that are run side by side")
     arguments = parser.parse_args()
-    results: Results = {}
-    for entry in read_manifest(arguments.folder):
-        if entry["expected"] != "unsupported":
-            name = entry["file"]
-            row = measure(arguments.folder / name, entry["expected"], arguments.timeout, arguments.threads)
-            results[name] = row
-            print(name, *(f"{who} {it.outcome} {it.seconds:.3f}" for who, it in row.items()), file=sys.stderr)
+
+    def run(entry: dict[str, str]) -> tuple[str, dict[str, Result]]:
+        name = entry["file"]
+        row = measure(arguments.folder / name, entry["expected"], arguments.timeout, arguments.threads)
+        print(name, *(f"{who} {it.outcome} {it.seconds:.3f}" for who, it in row.items()), file=sys.stderr)
+        return name, row
+
+    entries = [entry for entry in read_manifest(arguments.folder) if entry["expected"] != "unsupported"]
+    results = dict(ThreadPoolExecutor(arguments.jobs).map(run, entries))
     name = arguments.folder.resolve().name
     arguments.out.mkdir(parents=True, exist_ok=True)
     (arguments.out / f"{name}.json").write_text(json.dumps(results, default=asdict, indent=1))
     title = f"{name}: {len(results)} models, {arguments.timeout:g} s, threads: {arguments.threads}"
     plot(results, title, arguments.timeout, arguments.out / f"cactus-{name}.svg")
-    packages = ("highspy", "pyscipopt", "ortools", "z3-solver")
+    packages = ("highspy", "pyscipopt", "ortools", "z3-solver", "exact")
     print(title, ", ".join(f"{package} {version(package)}" for package in packages), sep="\n", end="\n\n")
     print(report(results, arguments.timeout))
     return 1 if any(row[US].outcome == "wrong" for row in results.values()) else 0

@@ -5,7 +5,8 @@ import json
 import os
 import re
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,19 @@ class Model:
 
     bounds: dict[str, Ends]
     rows: list[tuple[dict[str, int], Ends]]
+    # To be made least. The objective is `sign * cost + constant`.
+    cost: dict[str, Fraction] = field(default_factory=dict)
+    sign: int = 1
+    constant: Fraction = Fraction(0)
+
+    def cost_at(self, values: list[int]) -> Fraction:
+        parts = (
+            self.cost.get(name, Fraction(0)) * value for name, value in zip(self.bounds, values, strict=True)
+        )
+        return sum(parts, Fraction(0))
+
+    def objective_at(self, values: list[int]) -> Fraction:
+        return self.sign * self.cost_at(values) + self.constant
 
     def is_solved_by(self, values: list[int]) -> bool:
         if len(values) != len(self.bounds):
@@ -39,10 +53,16 @@ class Model:
     @staticmethod
     def from_converted_lp(text: str) -> "Model":
         """Reads just the shape that `ilp2bp convert --to lp` writes."""
-        _, _, rows, bounds, names, _ = re.split(
-            r"^(?:Minimize|Subject To|Bounds|General|End)$", text, flags=re.MULTILINE
+        _, objective, rows, bounds, names, _ = re.split(
+            r"^(?:Minimize|Maximize|Subject To|Bounds|General|End)$", text, flags=re.MULTILINE
         )
         model = Model({name: (0, None) for name in names.split()}, [])
+        model.sign = -1 if re.search("^Maximize$", text, flags=re.MULTILINE) else 1
+        for sign, size, name in re.findall(r"([+-]) (\S+)(?: ([^\s+-]\S*))?", objective):
+            if not name:
+                model.constant = Fraction(sign + size)
+            elif Fraction(size):
+                model.cost[name] = model.sign * Fraction(sign + size)
         for lower, name, upper in re.findall(r"(\S+) <= (\S+) <= (\S+)", bounds):
             model.bounds[name] = (
                 None if lower == "-inf" else int(lower),
@@ -64,9 +84,9 @@ def ilp2bp(*arguments: str | Path) -> str:
     return subprocess.run([ILP2BP, *arguments], capture_output=True, text=True, check=True).stdout
 
 
-def check(files: list[Path], options: list[str]) -> list[dict[str, Any]]:
-    """The JSON line of `check` for each file."""
-    run = subprocess.run([ILP2BP, "check", "--json", *options, "--", *files], capture_output=True, text=True)
+def check(files: list[Path], options: list[str], command: str = "check") -> list[dict[str, Any]]:
+    """The JSON line of `check` or `optimize` for each file."""
+    run = subprocess.run([ILP2BP, command, "--json", *options, "--", *files], capture_output=True, text=True)
     results = [json.loads(line) for line in run.stdout.splitlines()]
     if len(results) != len(files) or "panicked" in run.stderr:
         raise SystemExit(f"ilp2bp failed with exit code {run.returncode}:\n{run.stderr[-2000:]}")

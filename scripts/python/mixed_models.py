@@ -122,6 +122,7 @@ def main() -> int:
         for file, model in zip(files, models, strict=True):
             file.write_text(model.lp_text())
         results = check(files, ["--engine", "builtin", "--timeout", "2"])
+        optima = check(files, ["--engine", "builtin", "--timeout", "2"], "optimize")
     tally: Counter[str] = Counter()
     for number, (model, result) in enumerate(zip(models, results, strict=True)):
         verdict = "refused" if "continuous" in result["reason"] else result["verdict"]
@@ -134,6 +135,12 @@ def main() -> int:
         else:
             values = " ".join(f"(= {name} {smt_number(value)})" for name, value in result["solution"].items())
             is_right = model.has_solution(f"(and {values})")
+        if optima[number]["verdict"] == "optimal":
+            value, cost = smt_number(optima[number]["objective"]), smt_sum(model.cost)
+            is_right &= model.has_solution(f"(= {cost} {value})") and not model.has_solution(
+                f"(< {cost} {value})"
+            )
+        is_right &= verdict != "feasible" or optima[number]["verdict"] == "optimal"
         tally[verdict if is_right else "wrong"] += 1
         if not is_right:
             print(result, model.lp_text(), sep="\n")

@@ -1,4 +1,4 @@
-"""Differential test: random models, with and without presolve, against brute force or Z3."""
+"""`check` and `optimize` on random models, with and without presolve, against brute force or Z3."""
 
 import argparse
 import itertools
@@ -6,12 +6,17 @@ import math
 import random
 import tempfile
 from collections import Counter
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import z3
 from common import Ends, Model, check
+from soak_optimum import claims_of
 
-BATCH = 500
+BATCH = 300
+# One model in so many is optimised too.
+OPTIMISED = 4
 MAX_BRUTE_FORCE_POINTS = 1500
 EDGES = (31, 53, 63, 127)
 # In a race the quickest engine would hide the others' faults, so batches take these in turn.
@@ -21,6 +26,8 @@ ENGINES = [
     ["--engine", "builtin-branch"],
     ["--engine", "builtin"],
     ["--engine", "builtin-enumeration"],
+    ["--engine", "builtin-learning"],
+    ["--engine", "builtin-sweep"],
     # Only the way to a checker takes all of presolve's passes.
     ["--engine", "abc"],
 ]
@@ -56,11 +63,16 @@ def random_model(chance: random.Random) -> Model:
         side += chance.choice([0, 0, 0, 1, -1, chance.randint(-spread, spread), coefficient()])
         sides: list[Ends] = [(side, side), (side, side), (side, None), (None, side), (side, side + 2)]
         model.rows.append((terms, chance.choice(sides)))
+    model.cost = {name: Fraction(coefficient() if chance.random() < 0.8 else 0) for name in names}
     return model
 
 
 def lp_text(model: Model) -> str:
-    lines = ["Minimize", " obj: " + " + ".join(f"0 {name}" for name in model.bounds), "Subject To"]
+    lines = [
+        "Minimize",
+        " obj: " + " ".join(f"{int(factor):+} {name}" for name, factor in model.cost.items()),
+        "Subject To",
+    ]
     for number, (terms, (lower, upper)) in enumerate(model.rows):
         body = " ".join(f"{factor:+} {name}" for name, factor in terms.items())
         sides = [("=", lower)] if lower == upper else [(">=", lower), ("<=", upper)]
@@ -94,12 +106,27 @@ def oracle(model: Model) -> tuple[str, str]:
     return {"sat": "feasible", "unsat": "infeasible"}.get(str(solver.check()), "unknown"), "Z3"
 
 
+def judge_optimum(model: Model, result: dict[str, Any], tally: Counter[str]) -> None:
+    claims = None if result.get("error") else claims_of(model, result)
+    verdicts = [oracle(claim)[0] for claim in claims or []]
+    tally[f"runs of optimize that end {result['verdict']}"] += 1
+    tally["claims of optimize that Z3 could not judge"] += "unknown" in verdicts
+    if claims is None or "feasible" in verdicts:
+        tally["disagreements"] += 1
+        print(f"optimize gave {result}\n{lp_text(model)}")
+
+
 def run_batch(models: list[Model], options: list[str], tally: Counter[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder) / f"{number}.lp" for number in range(len(models))]
         for file, model in zip(files, models, strict=True):
             file.write_text(lp_text(model))
         runs = [check(files, options), check(files, [*options, "--no-presolve"])]
+        for first, flags in enumerate([[], ["--no-presolve"]]):
+            part = slice(first, None, 2 * OPTIMISED)
+            optimised = check(files[part], [*options, *flags], "optimize") if files[part] else []
+            for model, result in zip(models[part], optimised, strict=True):
+                judge_optimum(model, result, tally)
     for model, *results in zip(models, *runs, strict=True):
         solutions = [[int(value) for value in it["solution"].values()] for it in results if it["solution"]]
         # A point that this script has verified is its own proof.
