@@ -68,6 +68,9 @@ pub mod race {
     /// Without a timeout, what engines that cannot refute still get once all others have given up.
     pub const LAST_HOPE: u64 = 3000 * MILLISECOND;
 
+    /// For the lattice form of one choice of columns; another choice does better than more work.
+    pub const CORE_WORK: u64 = 400 * MILLISECOND;
+
     /// An engine's part of the cores, and the seconds that the others may run before it starts.
     #[derive(Clone, Copy)]
     pub struct Share {

@@ -12,7 +12,7 @@ use crate::presolve::{self, Presolved};
 use crate::solver::engines::branch::{self, Order};
 use crate::solver::engines::enumeration::{self, Team};
 use crate::solver::engines::minimiser::decide_with;
-use crate::solver::engines::{Context, Halt, Search, automaton, centre, learning, local, sat, sweep};
+use crate::solver::engines::{Context, Halt, Search, automaton, centre, few_columns, learning, local, sat, sweep};
 use crate::solver::race::Entrant;
 
 /// The automaton is searched unasked only if it has at most 2 to this many states.
@@ -174,7 +174,11 @@ impl<'a> Portfolio<'a> {
                 search: Box::new(search),
             });
         }
-        if presolve::is_mostly_general(block) {
+        if presolve::is_mostly_general(block) && few_columns::suits(block) {
+            self.add_finder(Engine::ENUMERATION, shares::CENTRE, move |context| {
+                few_columns::search(block, context).map(Finding::Solution)
+            });
+        } else if presolve::is_mostly_general(block) {
             self.add_finder(Engine::ENUMERATION, shares::CENTRE, move |context| {
                 on_reduction(presolve::reformulate_evenly(block, context.budget), |lattice| {
                     centre::round(lattice, context).map(Finding::Solution)

@@ -5,6 +5,7 @@ pub mod branch;
 pub mod centre;
 pub mod enumeration;
 pub mod external;
+pub mod few_columns;
 pub mod incumbent;
 pub mod learning;
 pub mod local;

@@ -257,3 +257,18 @@ fn local_search_moves_a_choice_as_a_whole() {
     let result = run(&model, 20_000, local::search);
     assert!(matches!(&result, Ok(Finding::Solution(point)) if model.verify(point).is_ok()), "{result:?}");
 }
+
+#[test]
+fn few_of_very_many_columns_are_enough() {
+    let random = &mut Random::new(1);
+    let planted: Vec<Int> = (0..400).map(|_| int(random.between(0, 1))).collect();
+    let mut model = Model::numbered(vec![Range::NATURAL; planted.len()]);
+    for _ in 0..10 {
+        let terms = sparse(planted.iter().map(|_| int(random.between(0, 5))).collect::<Vec<_>>());
+        let side = evaluate(&terms, &planted);
+        model.push_row(None, terms, Range::exactly(side));
+    }
+    let result =
+        run(&model, 100_000_000, |instance, context| few_columns::search(instance, context).map(Finding::Solution));
+    assert!(matches!(&result, Ok(Finding::Solution(point)) if model.verify(point).is_ok()), "{result:?}");
+}
