@@ -13,6 +13,7 @@ macro_rules! unless_infeasible {
 mod congruences;
 mod differences;
 mod explain;
+mod flows;
 pub mod lattice;
 mod lp_bounds;
 mod parity;
@@ -92,18 +93,19 @@ pub fn simplify_for(cost: &[Term], instance: Instance, budget: &Budget<'_>) -> P
     then(reduction, |instance| tighten::tighten(instance, &cost, budget))
 }
 
-/// Solves or refutes the instance if its origin, its differences or its relaxation do so.
+/// Solves or refutes the instance if its origin, its graph or its relaxation does so.
 fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
     let origin = instance.origin();
     if instance.is_solved_by(&origin) {
         return open(Reduction::solved(origin));
     }
     let path_work = work::PATHS + work::PATH_VISITS_PER_NONZERO * instance.nonzeros() as u64;
-    if let Some(point) =
-        unless_infeasible!(within(path_work, budget, |budget| differences::solve_differences(&instance, budget)))
-            .flatten()
-    {
-        return open(Reduction::solved(point));
+    for by_paths in [differences::solve_differences, flows::solve_flow] {
+        if let Some(point) =
+            unless_infeasible!(within(path_work, budget, |budget| by_paths(&instance, budget))).flatten()
+        {
+            return open(Reduction::solved(point));
+        }
     }
     let rounded = within(work::RELAXATION, budget, |budget| lp_bounds::try_relaxation(&instance, budget));
     open(match unless_infeasible!(rounded).flatten() {

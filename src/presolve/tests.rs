@@ -292,3 +292,31 @@ fn congruences_refute_what_dense_elimination_does_with_small_primes() {
     }
     assert!((100..290).contains(&refuted), "{refuted}");
 }
+
+#[test]
+fn flows_are_decided_as_brute_force_does() {
+    let mut answers = [0, 0];
+    for seed in 0..400 {
+        let random = &mut Random::new(seed);
+        let mut model = Model::numbered((0..6).map(|_| Range::between(random.between(-1, 1), random.between(1, 2))));
+        let mut nodes = vec![Vec::new(); 5];
+        for column in 0..6 {
+            let tail = random.below(5);
+            nodes[tail].push((column, -1));
+            nodes[(tail + 1 + random.below(4)) % 5].push((column, 1));
+        }
+        for terms in nodes.into_iter().skip(random.below(2)) {
+            let (sign, side) = (2 * random.between(0, 1) - 1, random.between(-2, 1));
+            let range = [Range::at_least(side), Range::at_most(side + 1), Range::between(side, side + 2)]
+                [random.below(3)]
+            .clone();
+            model.push_row(None, terms.into_iter().map(|(column, unit)| (column, int(unit * sign))).collect(), range);
+        }
+        let instance = Instance::of(&model);
+        let point = left_by(flows::solve_flow(&instance, &Budget::unlimited()));
+        let is_feasible = !solutions(&instance).is_empty();
+        assert_eq!(point.map(|point| model.verify(&point.unwrap())), is_feasible.then_some(Ok(())), "{model:?}");
+        answers[usize::from(is_feasible)] += 1;
+    }
+    assert!(answers.iter().all(|&count| count > 60), "{answers:?}");
+}

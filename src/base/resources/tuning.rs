@@ -11,9 +11,9 @@ pub mod presolve {
     /// Visits to nonzeros, plus `VISITS_PER_NONZERO` for each: propagation can creep on for ever.
     pub const PROPAGATION_VISITS: usize = 8_000_000;
     pub const VISITS_PER_NONZERO: usize = 40;
-    /// Longest paths take a few sweeps, unless they wind back and forth.
+    /// Longest and augmenting paths take a few dozen sweeps, unless they wind back and forth.
     pub const PATHS: u64 = 200 * MILLISECOND;
-    pub const PATH_VISITS_PER_NONZERO: u64 = 20;
+    pub const PATH_VISITS_PER_NONZERO: u64 = 100;
     /// Enough for a small model; a large one is better left to the engines.
     pub const RELAXATION: u64 = 30 * MILLISECOND;
     /// Enough for some thousand dense equations.
