@@ -16,7 +16,7 @@ use std::cell::Cell;
 
 use super::incumbent::Incumbent;
 use super::words::Problem;
-use super::{Context, Halt};
+use super::{Context, Halt, out_of_memory};
 use crate::base::linear::Term;
 use crate::base::random::Random;
 use crate::base::text::counted;
@@ -28,6 +28,8 @@ use neighbourhood::Schedule;
 use relaxation::{Estimate, Relaxation};
 
 pub const NAME: &str = "builtin-branch";
+/// For each nonzero, column and row: the problem, its domain, its relaxation and one neighbourhood.
+const BYTES_PER_ENTRY: u64 = 200;
 
 /// What all searches of one engine have in common.
 struct Shared<'a> {
@@ -75,6 +77,9 @@ pub fn fits(instance: &Instance, cost: &[Term]) -> bool {
 
 /// Returns once no solution within the incumbent's limit is left, with the reason.
 pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
+    if BYTES_PER_ENTRY * (instance.nonzeros() + instance.columns.len() + instance.rows.len()) as u64 > context.memory {
+        return out_of_memory("branch and cut", context);
+    }
     let problem = Problem::of(instance, incumbent.cost).ok_or(Halt::GaveUp(None))?;
     let shared = Shared { incumbent, nodes: Cell::new(0), seed: Cell::new(1) };
     exhaust(problem.restricted(&problem.bounds, &[]), &shared, 0, context)?;
