@@ -19,7 +19,9 @@ def main() -> int:
         # Only an error with a place in the file is a refusal; any other is a failure of ours.
         is_refusal = result.get("error") and " | " in result["reason"]
         got = "unsupported" if is_refusal else "error" if result.get("error") else result["verdict"]
-        outcome = "right" if got == entry["expected"] else "unknown" if got == "unknown" else "wrong"
+        # A file that need not be read may still have a known answer.
+        is_right = got == entry["expected"] or f"the whole model is {got}," in entry.get("note", "")
+        outcome = "right" if is_right else "unknown" if got == "unknown" else "wrong"
         tally[outcome] += 1
         if outcome != "right":
             print(f"{outcome}: {entry['file']}: expected {entry['expected']}, got {got}: {result['reason']}")
