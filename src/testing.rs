@@ -4,8 +4,10 @@ use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::{evaluate, sparse};
 use crate::base::random::Random;
 use crate::base::range::Range;
+use crate::base::rational::Rational;
 use crate::instance::Instance;
 use crate::model::Model;
+use crate::model::objective::{Goal, Objective, Sense};
 use crate::model::read::ReadOptions;
 
 pub fn parse(text: &str) -> Model {
@@ -61,6 +63,44 @@ pub fn unbounded_model(random: &mut Random, huge: bool) -> (Model, bool) {
         model.push_row(None, sparse(row), range);
     }
     (model, !solutions(&Instance::of(&bounded)).is_empty())
+}
+
+pub fn with_objective(mut model: Model, random: &mut Random, scale: &Int) -> Model {
+    let factor = |_| scale * random.between(-2, 2) + random.between(-9, 9);
+    let terms = sparse((0..model.variables.len()).map(factor).collect::<Vec<_>>());
+    let sense = if random.one_in(2) { Sense::Minimize } else { Sense::Maximize };
+    model.goal = Goal::One(Objective {
+        sense,
+        terms,
+        denominator: int(random.between(1, 3)),
+        constant: Rational::from(random.between(-5, 5)),
+    });
+    model
+}
+
+/// Packing and covering rows whose relaxation has a gap, so that cuts and branching have work.
+pub fn gapped_model(random: &mut Random) -> Model {
+    let widths: Vec<i64> = (0..9 + random.below(2)).map(|_| if random.one_in(5) { 3 } else { 1 }).collect();
+    let planted: Vec<Int> = widths.iter().map(|&width| int(random.between(0, width))).collect();
+    let mut model = Model::numbered(widths.iter().map(|&width| Range::between(0, width)));
+    for _ in 0..2 + random.below(7) {
+        let largest = [1, 7, 90, 100_000][random.below(4)];
+        let least = if random.one_in(3) { -largest } else { 1 };
+        let terms = sparse(
+            widths
+                .iter()
+                .map(|_| int(if random.one_in(2) { 0 } else { random.between(least, largest) }))
+                .collect::<Vec<_>>(),
+        );
+        let (side, slack) = (evaluate(&terms, &planted), random.between(0, largest));
+        let range = match random.below(7) {
+            0 => Range::between(side.clone(), side + slack),
+            1..=3 => Range::at_least(side - slack),
+            _ => Range::at_most(side + slack),
+        };
+        model.push_row(None, terms, range);
+    }
+    model
 }
 
 /// Every point within bounded ranges.
