@@ -1,9 +1,10 @@
 //! Rows that bound the difference of two columns, solved as a longest-path problem.
 
-use super::{Pass, infeasible, open};
+use super::Paths;
 use crate::base::int::{Int, IntExt};
+use crate::base::linear::combine;
 use crate::base::range::Range;
-use crate::base::resources::budget::Budget;
+use crate::base::resources::budget::{Budget, Stop};
 use crate::base::text::{counted, quoted};
 use crate::instance::Instance;
 
@@ -79,8 +80,8 @@ fn cycle_in(arcs: &[Arc], raised_by: &[Option<usize>]) -> Option<Vec<usize>> {
 }
 
 /// Refutes the differences by a cycle, or gives their least solution if that solves all rows.
-pub fn solve_differences(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
-    let Some(arcs) = arcs_of(instance) else { return open(None) };
+pub fn solve_differences(instance: &Instance, budget: &Budget<'_>) -> Result<Paths, Stop> {
+    let Some(arcs) = arcs_of(instance) else { return Ok(Paths::Undecided) };
     let nodes = instance.columns.len() + 1;
     let mut leaving = vec![Vec::new(); nodes];
     arcs.iter().enumerate().for_each(|(index, arc)| leaving[arc.tail].push(index));
@@ -104,12 +105,20 @@ pub fn solve_differences(instance: &Instance, budget: &Budget<'_>) -> Pass<Optio
         if let Some(cycle) = cycle_in(&arcs, &raised_by).filter(is_absurd) {
             let last = cycle.iter().map(|&arc| arcs[arc].source).max().expect("a cycle has an arc");
             let name = quoted(instance.names().nth(last).expect("each range has a name"));
-            return infeasible(format!(
-                "once simplified, a cycle of {} through {name} makes a variable greater than itself",
-                counted(cycle.len(), "difference")
-            ));
+            let multiple = |arc: &Arc| {
+                let row = arc.source.checked_sub(instance.columns.len())?;
+                instance.rows[row].terms.iter().find(|term| term.0 == arc.head).map(|term| (row, term.1.clone()))
+            };
+            let rows = combine(cycle.iter().filter_map(|&arc| multiple(&arcs[arc])).collect());
+            return Ok(Paths::Refuted {
+                rows,
+                reason: format!(
+                    "once simplified, a cycle of {} through {name} makes a variable greater than itself",
+                    counted(cycle.len(), "difference")
+                ),
+            });
         }
     }
     let point: Vec<Int> = values[..nodes - 1].iter().map(|value| value - &values[nodes - 1]).collect();
-    open(Some(point).filter(|point| instance.is_solved_by(point)))
+    Ok(Paths::at(point, instance))
 }

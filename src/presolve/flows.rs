@@ -1,6 +1,6 @@
 //! Rows that balance a flow at the nodes of a network, solved by augmenting paths.
 
-use super::{Pass, infeasible, open};
+use super::Paths;
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, activity, combine, evaluate};
 use crate::base::range::Range;
@@ -157,10 +157,10 @@ fn is_refuted_by(multipliers: &[Term], instance: &Instance) -> bool {
 }
 
 /// Solves or refutes an instance that is a network, in either case with an exact check.
-pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
+pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Result<Paths, Stop> {
     let fits =
         || instance.nonzeros() <= MAX_NONZEROS && instance.largest_bits() <= MAX_BITS && !instance.has_empty_range();
-    let Some((signs, ends)) = orientation(instance).filter(|_| fits()) else { return open(None) };
+    let Some((signs, ends)) = orientation(instance).filter(|_| fits()) else { return Ok(Paths::Undecided) };
     let (ground, origin) = (instance.rows.len(), instance.origin());
     let sums: Vec<Int> = instance.rows.iter().map(|row| row.range.clamp(&evaluate(&row.terms, &origin))).collect();
     let sum_ends = signs.iter().enumerate().map(|(row, &sign)| if sign > 0 { [row, ground] } else { [ground, row] });
@@ -168,7 +168,7 @@ pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<I
     let variables = ends.iter().copied().chain(sum_ends).zip(&ranges).zip(origin.iter().chain(&sums));
     let Some(mut network) = Network::of(ground + 1, variables.map(|((ends, range), value)| (ends, *range, value)))
     else {
-        return open(None);
+        return Ok(Paths::Undecided);
     };
     while network.excesses.iter().any(|&excess| excess > 0) {
         budget.spend(network.arcs.len() / 2)?;
@@ -176,11 +176,16 @@ pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<I
         if network.excesses.iter().zip(&distances).any(|(&excess, &distance)| excess > 0 && distance == UNREACHED) {
             let is_cut_off = |row: &usize| (distances[*row] == UNREACHED) != (distances[ground] == UNREACHED);
             let cut: Vec<Term> = (0..ground).filter(is_cut_off).map(|row| (row, signs[row].into())).collect();
-            let Some(first) = cut.first().filter(|_| is_refuted_by(&cut, instance)) else { return open(None) };
+            let Some(first) = cut.first().filter(|_| is_refuted_by(&cut, instance)) else {
+                return Ok(Paths::Undecided);
+            };
             let (name, rows) = (quoted(&instance.rows[first.0].name), counted(cut.len(), "row"));
-            return infeasible(format!(
-                "once simplified, a cut of {rows}, the first of them {name}, needs more flow than can cross it"
-            ));
+            return Ok(Paths::Refuted {
+                reason: format!(
+                    "once simplified, a cut of {rows}, the first of them {name}, needs more flow than can cross it"
+                ),
+                rows: cut,
+            });
         }
         network.augment(distances, budget)?;
     }
@@ -189,5 +194,5 @@ pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<I
         .zip(&network.rising)
         .map(|(value, &(arc, room))| value + (room - network.arcs[arc].room))
         .collect();
-    open(Some(point).filter(|point| instance.is_solved_by(point)))
+    Ok(Paths::at(point, instance))
 }

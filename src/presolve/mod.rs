@@ -23,11 +23,12 @@ pub mod simplex;
 mod tests;
 mod tighten;
 
-pub use congruences::refute_equations;
+pub use congruences::{refute_equations};
 pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
 pub use reformulate::{is_mostly_general, pays, reformulate, reformulate_evenly};
 
+use crate::base::int::Int;
 use crate::base::linear::Term;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::presolve as work;
@@ -43,6 +44,29 @@ pub enum Presolved<T = Reduction> {
 }
 
 pub type Pass<T = Reduction> = Result<Presolved<T>, Stop>;
+
+/// What a search for paths in an instance's graph has found.
+#[derive(Debug)]
+pub enum Paths {
+    /// The instance is no such graph, or has other rows too.
+    Undecided,
+    Solved(Vec<Int>),
+    /// With multiples of rows whose sum cannot hold within the bounds.
+    Refuted {
+        rows: Vec<Term>,
+        reason: String,
+    },
+}
+
+type PathSearch = fn(&Instance, &Budget<'_>) -> Result<Paths, Stop>;
+
+pub const BY_PATHS: [PathSearch; 2] = [differences::solve_differences, flows::solve_flow];
+
+impl Paths {
+    fn at(point: Vec<Int>, instance: &Instance) -> Paths {
+        if instance.is_solved_by(&point) { Paths::Solved(point) } else { Paths::Undecided }
+    }
+}
 
 impl<T> Presolved<T> {
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Presolved<U> {
@@ -100,11 +124,11 @@ fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
         return open(Reduction::solved(origin));
     }
     let path_work = work::PATHS + work::PATH_VISITS_PER_NONZERO * instance.nonzeros() as u64;
-    for by_paths in [differences::solve_differences, flows::solve_flow] {
-        if let Some(point) =
-            unless_infeasible!(within(path_work, budget, |budget| by_paths(&instance, budget))).flatten()
-        {
-            return open(Reduction::solved(point));
+    for by_paths in BY_PATHS {
+        match unless_infeasible!(within(path_work, budget, |budget| open(by_paths(&instance, budget)?))) {
+            Some(Paths::Solved(point)) => return open(Reduction::solved(point)),
+            Some(Paths::Refuted { reason, .. }) => return infeasible(reason),
+            Some(Paths::Undecided) | None => {}
         }
     }
     let rounded = within(work::RELAXATION, budget, |budget| lp_bounds::try_relaxation(&instance, budget));

@@ -15,6 +15,14 @@ fn left_by<T>(pass: Pass<T>) -> Option<T> {
     }
 }
 
+fn point_of(paths: Result<Paths, Stop>) -> Option<Vec<Int>> {
+    match paths.unwrap() {
+        Paths::Solved(point) => Some(point),
+        Paths::Refuted { .. } => None,
+        Paths::Undecided => panic!("the instance is a graph"),
+    }
+}
+
 /// Branch and bound has its own test against brute force; here it solves what a pass leaves.
 fn solve(instance: &Instance) -> Option<Vec<Int>> {
     let budget = Budget::unlimited();
@@ -262,9 +270,9 @@ fn differences_are_decided_as_brute_force_does() {
             );
         }
         let instance = Instance::of(&model);
-        let point = left_by(differences::solve_differences(&instance, &Budget::unlimited()));
+        let point = point_of(differences::solve_differences(&instance, &Budget::unlimited()));
         let is_feasible = !solutions(&instance).is_empty();
-        assert_eq!(point.map(|point| model.verify(&point.unwrap())), is_feasible.then_some(Ok(())), "{model:?}");
+        assert_eq!(point.map(|point| model.verify(&point)), is_feasible.then_some(Ok(())), "{model:?}");
         answers[usize::from(is_feasible)] += 1;
     }
     assert!(answers.iter().all(|&count| count > 80), "{answers:?}");
@@ -313,9 +321,9 @@ fn flows_are_decided_as_brute_force_does() {
             model.push_row(None, terms.into_iter().map(|(column, unit)| (column, int(unit * sign))).collect(), range);
         }
         let instance = Instance::of(&model);
-        let point = left_by(flows::solve_flow(&instance, &Budget::unlimited()));
+        let point = point_of(flows::solve_flow(&instance, &Budget::unlimited()));
         let is_feasible = !solutions(&instance).is_empty();
-        assert_eq!(point.map(|point| model.verify(&point.unwrap())), is_feasible.then_some(Ok(())), "{model:?}");
+        assert_eq!(point.map(|point| model.verify(&point)), is_feasible.then_some(Ok(())), "{model:?}");
         answers[usize::from(is_feasible)] += 1;
     }
     assert!(answers.iter().all(|&count| count > 60), "{answers:?}");
