@@ -38,6 +38,13 @@ struct System {
 }
 
 pub fn refute_equations(instance: &Instance, budget: &Budget<'_>) -> Pass<()> {
+    match modular_obstruction(instance, budget)? {
+        Some(found) => infeasible(format!("once simplified, {}", explain::obstruction(instance, &found, |_| Int::ONE))),
+        None => open(()),
+    }
+}
+
+pub fn modular_obstruction(instance: &Instance, budget: &Budget<'_>) -> Result<Option<Obstruction>, Stop> {
     for prime in PRIMES {
         budget.spend(6 * instance.nonzeros())?;
         let mut system = System::of(instance, prime);
@@ -46,13 +53,10 @@ pub fn refute_equations(instance: &Instance, budget: &Budget<'_>) -> Pass<()> {
             if !obstruction.refutes(instance) {
                 return Err(Stop::Internal("the equations' obstruction fails its own check"));
             }
-            return infeasible(format!(
-                "once simplified, {}",
-                explain::obstruction(instance, &obstruction, |_| Int::ONE)
-            ));
+            return Ok(Some(obstruction));
         }
     }
-    open(())
+    Ok(None)
 }
 
 /// By Fermat's little theorem.

@@ -23,10 +23,10 @@ pub mod simplex;
 mod tests;
 mod tighten;
 
-pub use congruences::{refute_equations};
+pub use congruences::{modular_obstruction, refute_equations};
 pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
-pub use reformulate::{is_mostly_general, pays, reformulate, reformulate_evenly};
+pub use reformulate::{Lattice, is_mostly_general, lattice_of, pays, reformulate, reformulate_evenly};
 
 use crate::base::int::Int;
 use crate::base::linear::Term;

@@ -6,7 +6,7 @@ use crate::base::linear::sparse;
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Affine, Column, Instance, Lift, Reduction, Row};
-use crate::presolve::lattice::equations::{self, Solutions};
+use crate::presolve::lattice::equations::{self, Obstruction, Solutions};
 use crate::presolve::lattice::{Basis, Vector, doubled_middle, weight_of, with_rows};
 
 const MAX_PAYING_COLUMNS: usize = 160;
@@ -46,25 +46,41 @@ pub fn reformulate_evenly(instance: &Instance, budget: &Budget<'_>) -> Pass {
     reformulate_with(|rest, _| vec![1.0; rest.columns.len() + rest.rows.len()], instance, budget)
 }
 
-fn reformulate_with(weights: fn(&Instance, &[Vector]) -> Vec<f64>, instance: &Instance, budget: &Budget<'_>) -> Pass {
+/// The integer solutions of an instance's equations.
+pub enum Lattice {
+    Empty(Obstruction),
+    /// The images of all integer vectors of this rank.
+    Points {
+        lift: Lift,
+        rank: usize,
+    },
+}
+
+type Weights = fn(&Instance, &[Vector]) -> Vec<f64>;
+
+/// With the basis that `reformulate` takes.
+pub fn lattice_of(instance: &Instance, budget: &Budget<'_>) -> Result<Lattice, Stop> {
+    reduced_lattice(weights, instance, budget)
+}
+
+fn without_equations(instance: &Instance) -> Instance {
+    Instance {
+        columns: instance.columns.clone(),
+        rows: instance.rows.iter().filter(|row| !row.is_equation()).cloned().collect(),
+    }
+}
+
+fn reduced_lattice(weights: Weights, instance: &Instance, budget: &Budget<'_>) -> Result<Lattice, Stop> {
     let count = instance.columns.len();
     if count.saturating_mul(count + instance.rows.len()) > MAX_BASIS_CELLS {
         return Err(Stop::TooLarge);
     }
     let (origin, kernel) = match equations::solve(instance, budget)? {
         Solutions::Lattice { origin, kernel } => (origin, kernel),
-        Solutions::None(obstruction) if obstruction.refutes(instance) => {
-            return infeasible(format!(
-                "once simplified, {}",
-                explain::obstruction(instance, &obstruction, |_| Int::ONE)
-            ));
-        }
+        Solutions::None(obstruction) if obstruction.refutes(instance) => return Ok(Lattice::Empty(obstruction)),
         Solutions::None(_) => return Err(Stop::Internal("the equations' obstruction fails its own check")),
     };
-    let rest = Instance {
-        columns: instance.columns.clone(),
-        rows: instance.rows.iter().filter(|row| !row.is_equation()).cloned().collect(),
-    };
+    let rest = without_equations(instance);
     budget.spend(kernel.len() * (count + rest.nonzeros()))?;
     let extended = |vector: &Vector| Vector::new(with_rows(&rest, vector.to_ints()));
     let mut basis = Basis::new(kernel.iter().map(extended).collect(), weights(&rest, &kernel));
@@ -72,27 +88,40 @@ fn reformulate_with(weights: fn(&Instance, &[Vector]) -> Vec<f64>, instance: &In
     if basis.reduce(budget)? {
         basis.move_near(&mut origin, &Vector::new(rest.ranges().map(doubled_middle).collect()));
     }
-
     let vectors: Vec<Vec<Int>> = basis.vectors.iter().map(Vector::to_ints).collect();
     let affine = |(index, constant): (usize, Int)| Affine {
         terms: sparse(vectors.iter().map(|vector| vector[index].clone())),
         constant,
     };
-    let mut forms: Vec<Affine> = origin.to_ints().into_iter().enumerate().map(affine).collect();
-    let mut rows = Vec::new();
-    for ((name, range), form) in rest.names().zip(rest.ranges()).zip(&forms) {
+    Ok(Lattice::Points {
+        lift: Lift(origin.to_ints().into_iter().take(count).enumerate().map(affine).collect()),
+        rank: vectors.len(),
+    })
+}
+
+fn reformulate_with(weights: Weights, instance: &Instance, budget: &Budget<'_>) -> Pass {
+    let (lift, rank) = match reduced_lattice(weights, instance, budget)? {
+        Lattice::Points { lift, rank } => (lift, rank),
+        Lattice::Empty(obstruction) => {
+            return infeasible(format!(
+                "once simplified, {}",
+                explain::obstruction(instance, &obstruction, |_| Int::ONE)
+            ));
+        }
+    };
+    let (rest, mut rows) = (without_equations(instance), Vec::new());
+    let forms = lift.0.iter().cloned().chain(rest.rows.iter().map(|row| lift.substitute(&row.terms)));
+    for ((name, range), form) in rest.names().zip(rest.ranges()).zip(forms) {
         if !form.terms.is_empty() && *range != Range::ALL {
-            rows.push(Row { name: name.clone(), terms: form.terms.clone(), range: range.minus(&form.constant) });
+            rows.push(Row { name: name.clone(), range: range.minus(&form.constant), terms: form.terms });
         } else if !range.contains(&form.constant) {
             let name = crate::base::text::quoted(name);
             return infeasible(format!("the equations fix {name} at a value outside its bounds"));
         }
     }
-    forms.truncate(count);
-    let columns = (1..=vectors.len())
-        .map(|number| Column { name: fresh_name(instance, number).into(), range: Range::ALL })
-        .collect();
-    open(Reduction { instance: Instance { columns, rows }, lift: Lift(forms) })
+    let columns =
+        (1..=rank).map(|number| Column { name: fresh_name(instance, number).into(), range: Range::ALL }).collect();
+    open(Reduction { instance: Instance { columns, rows }, lift })
 }
 
 /// Named after the block's first column, so that the blocks of one program stay apart.

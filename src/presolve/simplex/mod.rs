@@ -52,7 +52,7 @@ const MAX_EXACT_CELLS: usize = 20_000;
 const MAX_FLOAT_BITS: usize = 200;
 const INTEGRALITY_TOLERANCE: f64 = 1e-6;
 
-fn ends(range: &Range) -> (f64, f64) {
+pub fn ends(range: &Range) -> (f64, f64) {
     (
         range.lower.as_ref().map_or(f64::NEG_INFINITY, Int::approx),
         range.upper.as_ref().map_or(f64::INFINITY, Int::approx),

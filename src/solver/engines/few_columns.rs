@@ -8,6 +8,7 @@ use crate::base::range::Range;
 use crate::base::resources::budget::Stop;
 use crate::base::resources::tuning::race::CORE_WORK;
 use crate::instance::Instance;
+use crate::presolve::simplex::ends;
 use crate::presolve::simplex::sparse::{Ending, Lp};
 use crate::presolve::{self, Presolved};
 
@@ -17,13 +18,6 @@ const VERTICES: [usize; 3] = [3, 2, 4];
 
 pub fn suits(instance: &Instance) -> bool {
     instance.rows.len() <= MAX_ROWS && instance.columns.len() > 8 * instance.rows.len().max(20)
-}
-
-fn ends(range: &Range) -> (f64, f64) {
-    (
-        range.lower.as_ref().map_or(f64::NEG_INFINITY, Int::approx),
-        range.upper.as_ref().map_or(f64::INFINITY, Int::approx),
-    )
 }
 
 /// The relaxation's best point for random costs.
