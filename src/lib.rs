@@ -29,6 +29,7 @@ mod instance;
 mod model;
 mod paper;
 mod presolve;
+mod proof;
 mod solver;
 #[cfg(test)]
 mod testing;

@@ -1,0 +1,132 @@
+//! The verifier of certificates in the VIPR format. It knows nothing of presolve or the solver.
+
+mod constraint;
+mod rules;
+mod subject;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+use std::io::BufRead;
+
+use crate::base::error::Result;
+use crate::base::int::Int;
+use crate::base::rational::Rational;
+use crate::base::text::quoted;
+use crate::model::Model;
+use constraint::{Constraint, Form, Sense};
+use rules::Derivations;
+use subject::Subject;
+use tokens::Tokens;
+
+pub use subject::name_token;
+
+/// What a certificate has shown about a model.
+#[derive(Debug, PartialEq)]
+pub enum Shown {
+    Infeasible,
+    /// A solution, and a value of `Objective::cost` that no solution is below.
+    Range {
+        solution: Option<Vec<Int>>,
+        least_cost: Option<Int>,
+    },
+}
+
+/// The claim, and the objective in the form that is to be least.
+struct Claim {
+    /// `None` for infeasibility. Else the least and the greatest value that the optimum may have.
+    range: Option<[Option<Rational>; 2]>,
+    objective: Form,
+    /// -1 if the file maximises, and so speaks of the negated form.
+    sign: Rational,
+}
+
+/// Whether a file that starts so is a certificate.
+pub fn is_certificate(start: &[u8]) -> bool {
+    let mut tokens = Tokens::new(start, "");
+    tokens.keyword("VER").is_ok() && tokens.word().is_ok_and(|version| version.contains('.'))
+}
+
+/// Checks every step, and that the certificate is about `model`.
+pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> {
+    let tokens = &mut Tokens::new(reader, file);
+    tokens.keyword("VER")?;
+    tokens.one_of(&["1.0", "1.1"])?;
+    let subject = Subject::read(model, tokens)?;
+    tokens.keyword("OBJ")?;
+    let sign = Rational::from(if tokens.one_of(&["min", "max"])? == "min" { 1 } else { -1 });
+    let written_objective = tokens.form(subject.count(), &[])?;
+    let mut derivations = Derivations::new(&subject, &written_objective);
+
+    tokens.keyword("CON")?;
+    let (count, _bounds) = (tokens.count()?, tokens.count()?);
+    for _ in 0..count {
+        let name = quoted(tokens.word()?);
+        let constraint = tokens.constraint(subject.count(), &written_objective)?;
+        if !subject.implies(&constraint) {
+            return tokens.fail(format!("the constraint {name} is no row or bound of this model"));
+        }
+        derivations.add_given(constraint);
+    }
+
+    let claim = read_claim(tokens, constraint::scaled(&written_objective, &sign), sign)?;
+    let is_about_objective = claim.range.iter().flatten().any(Option::is_some);
+    let unit = match is_about_objective.then(|| subject.unit_of(&claim.objective)) {
+        Some(None) => return tokens.fail("the objective is not that of this model"),
+        unit => unit.flatten(),
+    };
+    let best = read_solutions(tokens, &subject)?;
+    let best_value = best.as_ref().zip(unit.as_ref()).map(|(point, unit)| unit * subject.cost_at(point));
+    let Some([least, greatest]) = &claim.range else {
+        if best.is_some() {
+            return tokens.fail("it claims infeasibility, and lists a solution");
+        }
+        derivations.check(tokens, &Constraint::absurd(), None)?;
+        return Ok(Shown::Infeasible);
+    };
+    if greatest.as_ref().is_some_and(|greatest| best_value.as_ref().is_none_or(|value| value > greatest)) {
+        return tokens.fail("no listed solution is as good as the claim says");
+    }
+    let Some((least, unit)) = least.as_ref().zip(unit) else {
+        return Ok(Shown::Range { solution: best, least_cost: None });
+    };
+    // Steps that use the best solution say nothing of that solution itself.
+    if best_value.as_ref().is_some_and(|value| value < least) {
+        return tokens.fail("a listed solution is better than the claim allows");
+    }
+    let step = Rational::from(u8::from(subject.is_integral(&claim.objective)));
+    let as_written =
+        |sense: Sense, side: Rational| Constraint { form: claim.objective.clone(), sense, side }.times(&claim.sign);
+    let cutoff = best_value.map(|value| as_written(Sense::AtMost, value - step));
+    derivations.check(tokens, &as_written(Sense::AtLeast, least.clone()), cutoff.as_ref())?;
+    Ok(Shown::Range { solution: best, least_cost: Some((least / unit).ceil()) })
+}
+
+fn read_claim(tokens: &mut Tokens<impl BufRead>, objective: Form, sign: Rational) -> Result<Claim> {
+    tokens.keyword("RTP")?;
+    if tokens.one_of(&["infeas", "range"])? == "infeas" {
+        return Ok(Claim { range: None, objective, sign });
+    }
+    let mut range = [tokens.number_or("-inf")?, tokens.number_or("inf")?].map(|end| end.map(|end| end * &sign));
+    if sign < Rational::ZERO {
+        range.reverse();
+    }
+    Ok(Claim { range: Some(range), objective, sign })
+}
+
+/// The best of them. Each must solve the model itself.
+fn read_solutions(tokens: &mut Tokens<impl BufRead>, subject: &Subject<'_>) -> Result<Option<Vec<Int>>> {
+    tokens.keyword("SOL")?;
+    let mut best: Option<Vec<Int>> = None;
+    for _ in 0..tokens.count()? {
+        let name = quoted(tokens.word()?);
+        let point = match subject.solution(&tokens.form(subject.count(), &[])?) {
+            Ok(point) => point,
+            Err(cause) => return tokens.fail(format!("{name} is no solution: {cause}")),
+        };
+        if best.as_ref().is_none_or(|best| subject.cost_at(&point) < subject.cost_at(best)) {
+            best = Some(point);
+        }
+    }
+    Ok(best)
+}
