@@ -3,4 +3,5 @@
 pub mod check;
 pub mod engines;
 pub mod optimize;
+pub mod prove;
 mod race;

@@ -140,3 +140,14 @@ pub mod optimum {
     /// The same with plain branching, in place of branch and cut.
     pub const LARGE_NUMBERS: Share = at_once(4.0);
 }
+
+/// The race for a certificate.
+pub mod proof {
+    use super::race::{Share, at_once, soon};
+
+    /// Paths and congruences end soon, or give up at once.
+    pub const PRESOLVE: Share = at_once(2.0);
+    /// Lattice forms where they pay, and else branch and cut and SAT.
+    pub const LIKELY: Share = at_once(4.0);
+    pub const UNLIKELY: Share = soon(0.5);
+}

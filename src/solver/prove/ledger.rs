@@ -1,0 +1,141 @@
+//! The derivations of a certificate, written as they are made.
+
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::SpooledTempFile;
+
+use crate::base::error::Error;
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::Term;
+use crate::base::range::Side;
+use crate::solver::engines::Halt;
+
+/// The most text that the derivations of one certificate may have.
+pub const MAX_BYTES: usize = 2 << 30;
+/// Beyond this they go to a temporary file without a name.
+const BYTES_IN_MEMORY: usize = 1 << 20;
+
+/// The number of a constraint in the certificate.
+pub type Line = usize;
+
+/// The form, over the model's variables, ends at `end` on this side.
+pub struct Statement {
+    pub terms: Vec<Term>,
+    pub side: Side,
+    pub end: Int,
+}
+
+impl Statement {
+    pub fn absurd() -> Statement {
+        Statement { terms: Vec::new(), side: Side::Lower, end: Int::ONE }
+    }
+}
+
+pub struct Ledger {
+    folder: PathBuf,
+    store: BufWriter<SpooledTempFile>,
+    /// The line that is being put together.
+    text: Vec<u8>,
+    pub next: Line,
+    bytes: usize,
+}
+
+impl Ledger {
+    pub fn new(folder: &Path, next: Line) -> Ledger {
+        let store = BufWriter::new(tempfile::spooled_tempfile_in(BYTES_IN_MEMORY, folder));
+        Ledger { folder: folder.to_owned(), store, text: Vec::new(), next, bytes: 0 }
+    }
+
+    /// For one attempt to go on from here.
+    pub fn continuation(&self) -> Ledger {
+        Ledger { bytes: self.bytes, ..Ledger::new(&self.folder, self.next) }
+    }
+
+    pub fn copy_to(self, out: &mut dyn Write) -> io::Result<()> {
+        let mut store = self.store.into_inner().map_err(io::IntoInnerError::into_error)?;
+        store.rewind()?;
+        io::copy(&mut store, out).map(drop)
+    }
+
+    fn word(&mut self, word: &str) {
+        self.text.push(b' ');
+        self.text.extend(word.as_bytes());
+    }
+
+    fn index(&mut self, index: usize) {
+        self.word(itoa::Buffer::new().format(index));
+    }
+
+    fn number(&mut self, number: &Int) {
+        match number.small() {
+            Some(small) => self.word(itoa::Buffer::new().format(small)),
+            None => self.word(&number.to_string()),
+        }
+    }
+
+    fn begin(&mut self, statement: &Statement, rule: &str) {
+        self.text.push(b'_');
+        self.word(["G", "L"][statement.side.index()]);
+        self.number(&statement.end);
+        self.index(statement.terms.len());
+        for (variable, factor) in &statement.terms {
+            self.index(*variable);
+            self.number(factor);
+        }
+        self.word("{");
+        self.word(rule);
+    }
+
+    fn end(&mut self, last_use: Option<Line>) -> Result<Line, Halt> {
+        self.word("}");
+        match last_use {
+            Some(line) => self.index(line),
+            None => self.word("-1"),
+        }
+        self.text.push(b'\n');
+        self.bytes += self.text.len();
+        if self.bytes > MAX_BYTES {
+            return Err(Halt::GaveUp(Some(format!("a certificate would pass the limit of {} GiB", MAX_BYTES >> 30))));
+        }
+        self.store.write_all(&self.text).map_err(|error| {
+            Error::about(self.folder.display(), format_args!("cannot write the certificate: {error}"))
+        })?;
+        self.text.clear();
+        self.next += 1;
+        Ok(self.next - 1)
+    }
+
+    pub fn assume(&mut self, statement: &Statement) -> Result<Line, Halt> {
+        self.begin(statement, "asm");
+        self.end(None)
+    }
+
+    /// The statement is the sum of these multiples of lines, divided and rounded.
+    pub fn round(&mut self, statement: &Statement, multiples: &[(Line, Int)], divisor: &Int) -> Result<Line, Halt> {
+        self.begin(statement, if statement.terms.is_empty() { "lin" } else { "rnd" });
+        self.index(multiples.len());
+        for (line, multiple) in multiples {
+            // The reference checker takes only fractions in lowest terms.
+            let common = if divisor.is_one() { Int::ONE } else { multiple.gcd_with(divisor) * divisor.signum() };
+            self.index(*line);
+            self.number(&(multiple / &common));
+            if common != *divisor {
+                self.text.extend(format!("/{}", divisor / common).bytes());
+            }
+        }
+        self.end(None)
+    }
+
+    /// The statement holds in both cases, each a line with its assumption.
+    pub fn join(
+        &mut self,
+        statement: &Statement,
+        cases: [(Line, Line); 2],
+        is_for_next_line: bool,
+    ) -> Result<Line, Halt> {
+        self.begin(statement, "uns");
+        cases.into_iter().flat_map(<[Line; 2]>::from).for_each(|line| self.index(line));
+        self.end(is_for_next_line.then_some(self.next + 1))
+    }
+}

@@ -1,0 +1,200 @@
+//! An instance in which each end of each range is a line of the certificate.
+//!
+//! Every column stands for a whole form over the model's variables, so any sum of rows and bounds,
+//! any rounding and any split here is one there.
+
+use rustc_hash::FxHashMap;
+
+use super::ledger::{Ledger, Line, Statement};
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::{Term, activity, combine, sparse};
+use crate::base::range::{Range, Side};
+use crate::instance::{Affine, Instance, Lift, Row};
+use crate::solver::engines::Halt;
+
+/// For the lower and the upper end.
+pub type Lines = [Option<Line>; 2];
+
+#[derive(Clone, Default)]
+pub struct System {
+    pub instance: Instance,
+    /// For the columns and then the rows, which together are the variables.
+    pub lines: Vec<Lines>,
+    /// Each column in terms of the model's variables.
+    pub forms: Lift,
+}
+
+/// Multiples of variables that add up to `divisor` times a form, and the end that they give it.
+pub struct Plan {
+    premises: Vec<Term>,
+    divisor: Int,
+    side: Side,
+    pub end: Int,
+}
+
+/// For each column and value, the assumptions that it is more, and that it is not.
+pub type Splits = FxHashMap<(usize, Int), [Line; 2]>;
+
+impl System {
+    pub fn range(&self, variable: usize) -> &Range {
+        match variable.checked_sub(self.instance.columns.len()) {
+            None => &self.instance.columns[variable].range,
+            Some(row) => &self.instance.rows[row].range,
+        }
+    }
+
+    pub fn row_variable(&self, row: usize) -> usize {
+        self.instance.columns.len() + row
+    }
+
+    /// Returns the row's number.
+    pub fn push_row(&mut self, terms: Vec<Term>, range: Range, lines: Lines) -> usize {
+        self.instance.rows.push(Row { name: "".into(), terms, range });
+        self.lines.push(lines);
+        self.instance.rows.len() - 1
+    }
+
+    pub fn push_inequality(&mut self, terms: Vec<Term>, side: Side, end: Int, line: Line) -> usize {
+        self.push_row(terms, Range::ending(side, end), Side::BOTH.map(|own| (own == side).then_some(line)))
+    }
+
+    pub fn truncate_rows(&mut self, count: usize) {
+        self.instance.rows.truncate(count);
+        self.lines.truncate(self.row_variable(count));
+    }
+
+    /// Puts in one end of a variable with its line, and returns what was there.
+    pub fn replace_end(&mut self, variable: usize, side: Side, new: Option<(Int, Line)>) -> Option<(Int, Line)> {
+        let (end, line) = new.unzip();
+        let old_end = std::mem::replace(self.instance.range_mut(variable).end_mut(side), end);
+        old_end.zip(std::mem::replace(&mut self.lines[variable][side.index()], line))
+    }
+
+    pub fn statement(&self, form: &[Term], side: Side, end: &Int) -> Statement {
+        let Affine { terms, constant } = self.forms.substitute(form);
+        Statement { terms, side, end: end - constant }
+    }
+
+    /// The assumptions that the form is above `below`, and that it is not: one for each side.
+    pub fn split(&self, ledger: &mut Ledger, form: &[Term], below: &Int) -> Result<[Line; 2], Halt> {
+        let above = ledger.assume(&self.statement(form, Side::Lower, &(below + Int::ONE)))?;
+        Ok([above, ledger.assume(&self.statement(form, Side::Upper, below))?])
+    }
+
+    pub fn split_column(
+        &self,
+        ledger: &mut Ledger,
+        splits: &mut Splits,
+        column: usize,
+        below: &Int,
+    ) -> Result<[Line; 2], Halt> {
+        if let Some(&lines) = splits.get(&(column, below.clone())) {
+            return Ok(lines);
+        }
+        let lines = self.split(ledger, &[(column, Int::ONE)], below)?;
+        splits.insert((column, below.clone()), lines);
+        Ok(lines)
+    }
+
+    /// The rows' multiples, with those of the columns that make their sum `divisor * form`.
+    fn premises(&self, rows: &[Term], divisor: &Int, form: &[Term]) -> Vec<Term> {
+        let (count, all) = (self.instance.columns.len(), &self.instance.rows);
+        let parts = rows.iter().flat_map(|(row, multiple)| {
+            all[*row].terms.iter().map(move |(column, factor)| (*column, -(multiple * factor)))
+        });
+        let parts = parts.chain(form.iter().map(|(column, factor)| (*column, factor * divisor)));
+        let mut premises = if 4 * rows.iter().map(|row| all[row.0].terms.len()).sum::<usize>() < count {
+            combine(parts.collect())
+        } else {
+            let mut dense = vec![Int::ZERO; count];
+            parts.for_each(|(column, part)| dense[column] += part);
+            sparse(dense)
+        };
+        premises
+            .extend(rows.iter().filter(|row| !row.1.is_zero()).map(|(row, multiple)| (count + row, multiple.clone())));
+        premises
+    }
+
+    /// How these multiples of rows bound `divisor * form`, if the columns' bounds make up the difference.
+    pub fn plan(&self, rows: &[Term], divisor: &Int, form: &[Term], side: Side) -> Option<Plan> {
+        let premises = self.premises(rows, divisor, form);
+        let end = activity(&premises, |variable| self.range(variable)).divided_by(divisor).end(side)?.clone();
+        Some(Plan { premises, divisor: divisor.clone(), side, end })
+    }
+
+    /// `form` is the one that was planned for.
+    pub fn write(&self, ledger: &mut Ledger, plan: Plan, form: &[Term]) -> Result<(Int, Line), Halt> {
+        let sum_side = plan.side.through(&plan.divisor);
+        let line_of = |(variable, multiple): Term| {
+            (self.lines[variable][sum_side.through(&multiple).index()].expect("each end has its line"), multiple)
+        };
+        let mut multiples = combine(plan.premises.iter().cloned().map(line_of).collect());
+        // The reference checker rounds no equation, so a sum of equations first becomes an inequality.
+        let is_equation = |(variable, _): &Term| self.lines[*variable][0] == self.lines[*variable][1];
+        if !form.is_empty() && plan.premises.iter().all(is_equation) {
+            let value =
+                |(variable, multiple): &Term| self.range(*variable).point().expect("it is an equation") * multiple;
+            let sum: Vec<Term> = form.iter().map(|(column, factor)| (*column, factor * &plan.divisor)).collect();
+            let statement = self.statement(&sum, sum_side, &plan.premises.iter().map(value).sum());
+            multiples = vec![(ledger.round(&statement, &multiples, &Int::ONE)?, Int::ONE)];
+        }
+        let line = ledger.round(&self.statement(form, plan.side, &plan.end), &multiples, &plan.divisor)?;
+        Ok((plan.end, line))
+    }
+
+    /// All that these multiples of rows say of the form.
+    pub fn derive(
+        &self,
+        ledger: &mut Ledger,
+        rows: &[Term],
+        divisor: &Int,
+        form: &[Term],
+    ) -> Result<(Range, Lines), Halt> {
+        let (mut range, mut lines) = (Range::ALL, [None; 2]);
+        for side in Side::BOTH {
+            if let Some(plan) = self.plan(rows, divisor, form, side) {
+                let (end, line) = self.write(ledger, plan, form)?;
+                (*range.end_mut(side), lines[side.index()]) = (Some(end), Some(line));
+            }
+        }
+        Ok((range, lines))
+    }
+
+    /// An absurd line, if this sum of rows cannot hold within the bounds.
+    pub fn refute(&self, ledger: &mut Ledger, rows: &[Term]) -> Result<Option<Line>, Halt> {
+        let premises = self.premises(rows, &Int::ONE, &[]);
+        let zero = activity(&premises, |variable| self.range(variable));
+        let absurd_end =
+            |side: Side| Some((side, zero.end(side).filter(|end| (*end * side.sign()).negative())?.clone()));
+        let Some((side, end)) = Side::BOTH.into_iter().find_map(absurd_end) else { return Ok(None) };
+        Ok(Some(self.write(ledger, Plan { premises, divisor: Int::ONE, side, end }, &[])?.1))
+    }
+
+    /// An absurd line, if some row cannot hold within the bounds.
+    pub fn refute_by_one_row(&self, ledger: &mut Ledger) -> Result<Option<Line>, Halt> {
+        let is_broken = |row: &Row| self.instance.activity(&row.terms).intersect(&row.range).is_empty();
+        self.instance.rows.iter().position(is_broken).map_or(Ok(None), |row| self.refute(ledger, &[(row, Int::ONE)]))
+    }
+
+    /// The system on some columns. The rows must have no others, and `place_of` gives their new numbers.
+    pub fn part(&self, columns: &[usize], rows: &[usize], place_of: &[usize]) -> System {
+        let mut part = System::default();
+        for &column in columns {
+            part.instance.columns.push(self.instance.columns[column].clone());
+            part.lines.push(self.lines[column]);
+            part.forms.0.push(self.forms.0[column].clone());
+        }
+        for &row in rows {
+            let Row { terms, range, .. } = &self.instance.rows[row];
+            let terms = terms.iter().map(|(column, factor)| (place_of[*column], factor.clone())).collect();
+            part.push_row(terms, range.clone(), self.lines[self.row_variable(row)]);
+        }
+        part
+    }
+}
+
+/// An absurd line, if the range with these lines is empty.
+pub fn refute_if_empty(ledger: &mut Ledger, range: &Range, lines: Lines) -> Result<Option<Line>, Halt> {
+    let [Some(lower), Some(upper)] = lines.map(|line| line.filter(|_| range.is_empty())) else { return Ok(None) };
+    ledger.round(&Statement::absurd(), &[(lower, Int::ONE), (upper, Int::NEG_ONE)], &Int::ONE).map(Some)
+}

@@ -1,0 +1,192 @@
+//! Presolve with a line for each step. It keeps every solution, so it never fixes an unopposed column.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::ledger::{Ledger, Line};
+use super::system::{System, refute_if_empty};
+use crate::base::int::{Int, IntExt, gcd_of};
+use crate::base::linear::Term;
+use crate::base::range::{Range, Side};
+use crate::base::resources::budget::Budget;
+use crate::solver::engines::Halt;
+
+const MAX_ROUNDS: usize = 10;
+/// A bound that moves more often is creeping.
+const MAX_MOVES: u8 = 12;
+/// Each new bound lists its whole row. So many entries may be listed, and more for each nonzero.
+const ENTRIES: usize = 200_000;
+const ENTRIES_PER_NONZERO: usize = 10;
+const MAX_BOUND_GROWTH_BITS: usize = 256;
+
+pub enum Tightened {
+    Refuted(Line),
+    Open(System),
+}
+
+struct Tightener<'a> {
+    system: System,
+    ledger: &'a mut Ledger,
+    budget: &'a Budget<'a>,
+    moves: Vec<[u8; 2]>,
+    entries_left: usize,
+    max_bits: usize,
+}
+
+/// An absurd line, if one was found.
+type Step = Result<Option<Line>, Halt>;
+
+pub fn tighten(system: System, ledger: &mut Ledger, budget: &Budget<'_>) -> Result<Tightened, Halt> {
+    for (range, &lines) in system.instance.ranges().zip(&system.lines) {
+        if let Some(line) = refute_if_empty(ledger, range, lines)? {
+            return Ok(Tightened::Refuted(line));
+        }
+    }
+    let entries_left = ENTRIES + ENTRIES_PER_NONZERO * system.instance.nonzeros();
+    let (moves, max_bits) =
+        (vec![[0; 2]; system.instance.columns.len()], system.instance.largest_bits() + MAX_BOUND_GROWTH_BITS);
+    let mut state = Tightener { system, ledger, budget, moves, entries_left, max_bits };
+    for round in 1.. {
+        let before = state.ledger.next;
+        for pass in [Tightener::normalize, Tightener::merge_parallel, Tightener::propagate] {
+            if let Some(line) = pass(&mut state)? {
+                return Ok(Tightened::Refuted(line));
+            }
+        }
+        if state.ledger.next == before {
+            break;
+        } else if round == MAX_ROUNDS {
+            state.entries_left = 0;
+        }
+    }
+    Ok(Tightened::Open(state.what_is_left()))
+}
+
+impl Tightener<'_> {
+    /// Drops fixed columns, makes each row's first coefficient positive, divides by the gcd and rounds.
+    fn normalize(&mut self) -> Step {
+        for row in 0..self.system.instance.rows.len() {
+            let (old, variable) = (&self.system.instance.rows[row].terms, self.system.row_variable(row));
+            self.budget.spend(2 * old.len() + 1)?;
+            let mut terms: Vec<Term> =
+                old.iter().filter(|term| self.system.range(term.0).point().is_none()).cloned().collect();
+            let Some(first) = terms.first() else { continue };
+            let divisor = gcd_of(terms.iter().map(|term| &term.1)) * first.1.signum();
+            if (terms.len() == old.len() && divisor.is_one()) || *self.system.range(variable) == Range::ALL {
+                continue;
+            }
+            terms.iter_mut().for_each(|term| term.1 /= &divisor);
+            let (range, lines) = self.system.derive(self.ledger, &[(row, Int::ONE)], &divisor, &terms)?;
+            if let Some(line) = refute_if_empty(self.ledger, &range, lines)? {
+                return Ok(Some(line));
+            }
+            let new = &mut self.system.instance.rows[row];
+            (new.terms, new.range, self.system.lines[variable]) = (terms, range, lines);
+        }
+        Ok(None)
+    }
+
+    fn merge_parallel(&mut self) -> Step {
+        let mut first_with = FxHashMap::default();
+        let rows = self.system.instance.rows.iter().enumerate().filter(|(_, row)| row.range != Range::ALL);
+        let pairs: Vec<[usize; 2]> =
+            rows.map(|(index, row)| [*first_with.entry(&row.terms).or_insert(index), index]).collect();
+        for pair in pairs.into_iter().filter(|[first, own]| first != own) {
+            let [kept, merged] = pair.map(|row| self.system.row_variable(row));
+            for side in Side::BOTH {
+                let stricter = |(end, _): &(Int, Line), range: &Range| {
+                    range.end(side).is_none_or(|own| ((end - own) * side.sign()).negative())
+                };
+                if let Some(new) =
+                    self.system.replace_end(merged, side, None).filter(|new| stricter(new, self.system.range(kept)))
+                {
+                    self.system.replace_end(kept, side, Some(new));
+                }
+            }
+            if let Some(line) = refute_if_empty(self.ledger, self.system.range(kept), self.system.lines[kept])? {
+                return Ok(Some(line));
+            }
+        }
+        Ok(None)
+    }
+
+    fn propagate(&mut self) -> Step {
+        let (rows_of, count) = (self.system.instance.rows_by_column(), self.system.instance.rows.len());
+        let (mut queue, mut is_queued) = (VecDeque::from_iter(0..count), vec![true; count]);
+        while let Some(row) = queue.pop_front() {
+            is_queued[row] = false;
+            let length = self.system.instance.rows[row].terms.len();
+            self.budget.spend(6 * length + 1)?;
+            if let Some(line) = self.system.refute(self.ledger, &[(row, Int::ONE)])? {
+                return Ok(Some(line));
+            }
+            for ((column, factor), side) in self.candidates(row) {
+                let form = [(column, Int::ONE)];
+                if self.entries_left < length || self.moves[column][side.index()] == MAX_MOVES {
+                    continue;
+                }
+                self.entries_left -= length;
+                self.budget.spend(6 * length)?;
+                let Some(plan) = self.system.plan(&[(row, Int::ONE)], &factor, &form, side) else { continue };
+                let is_news =
+                    self.system.range(column).end(side).is_none_or(|old| ((&plan.end - old) * side.sign()).negative());
+                if is_news && plan.end.bits() <= self.max_bits {
+                    let new = self.system.write(self.ledger, plan, &form)?;
+                    self.system.replace_end(column, side, Some(new));
+                    if let Some(line) =
+                        refute_if_empty(self.ledger, self.system.range(column), self.system.lines[column])?
+                    {
+                        return Ok(Some(line));
+                    }
+                    self.moves[column][side.index()] += 1;
+                    queue.extend(
+                        rows_of[column].iter().filter(|&&other| !std::mem::replace(&mut is_queued[other], true)),
+                    );
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The terms whose bounds the row may move, with the side.
+    fn candidates(&self, row: usize) -> Vec<(Term, Side)> {
+        let (row, mut found) = (&self.system.instance.rows[row], Vec::new());
+        let possible = self.system.instance.activity(&row.terms);
+        for (side, end) in Side::BOTH.into_iter().filter_map(|side| Some((side, row.range.end(side)?))) {
+            let lacks_best = |term: &&Term| self.system.range(term.0).end(side.opposite().through(&term.1)).is_none();
+            let movable: Vec<&Term> = match possible.end(side.opposite()).map(|best| (end - best).magnitude()) {
+                Some(room) => row
+                    .terms
+                    .iter()
+                    .filter(|term| {
+                        self.system.range(term.0).width().is_none_or(|width| width * term.1.magnitude() > room)
+                    })
+                    .collect(),
+                None if row.terms.iter().filter(lacks_best).count() == 1 => {
+                    row.terms.iter().filter(lacks_best).collect()
+                }
+                None => Vec::new(),
+            };
+            found.extend(movable.into_iter().map(|term| (term.clone(), side.through(&term.1))));
+        }
+        found
+    }
+
+    /// The rows that the bounds do not imply, and their columns.
+    fn what_is_left(&self) -> System {
+        let instance = &self.system.instance;
+        let says_something = |row: &usize| {
+            let possible = instance.activity(&instance.rows[*row].terms);
+            possible.intersect(&instance.rows[*row].range) != possible
+        };
+        let rows: Vec<usize> = (0..instance.rows.len()).filter(says_something).collect();
+        let mut columns: Vec<usize> =
+            rows.iter().flat_map(|&row| &instance.rows[row].terms).map(|term| term.0).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        let mut place_of = vec![0; instance.columns.len()];
+        columns.iter().enumerate().for_each(|(place, &column)| place_of[column] = place);
+        self.system.part(&columns, &rows, &place_of)
+    }
+}
