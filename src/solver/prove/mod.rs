@@ -2,6 +2,7 @@
 //! find it again. Nothing here need be trusted: the verifier checks the result.
 
 mod branch;
+mod enumeration;
 mod head;
 mod lattice;
 mod ledger;

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tighten::Tightened;
-use super::{branch, lattice, resolution};
+use super::{branch, enumeration, lattice, resolution};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::blocks::{FIRST_ROUND, GROWTH};
 use crate::base::resources::tuning::proof as shares;
@@ -62,6 +62,20 @@ fn provers(system: &System, has_objective: bool) -> Vec<(&'static str, Share, Pr
         ),
         (Engine::BRANCH.0, shares::UNLIKELY, Box::new(|ledger, context| branch::refute(system, ledger, context))),
     ];
+    provers.push(match instance.is_bounded() {
+        true => (
+            Engine::ENUMERATION.0,
+            lattice,
+            Box::new(|ledger, context| on_lattice(system, instance, enumeration::refute, ledger, context)),
+        ),
+        false => (
+            Engine::BRANCH.0,
+            lattice,
+            Box::new(|ledger, context| {
+                on_lattice(system, &lattice::closed_norm(instance, context.budget)?, branch::refute, ledger, context)
+            }),
+        ),
+    });
     provers
 }
 
