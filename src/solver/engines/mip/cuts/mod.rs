@@ -4,6 +4,7 @@ mod rounding;
 
 use super::relaxation::{Relaxation, shifted};
 use crate::solver::engines::words::{Bounds, LOWER, Row, UPPER, gcd};
+pub use rounding::Recipe;
 use rounding::{Inequality, Point, summed};
 
 const MIN_EFFICACY: f64 = 1e-4;
@@ -19,6 +20,7 @@ struct Cut {
     row: Row,
     efficacy: f64,
     norm: f64,
+    recipe: Option<Recipe>,
 }
 
 struct Separator<'a> {
@@ -26,10 +28,21 @@ struct Separator<'a> {
     cuts: Vec<Cut>,
     max_length: usize,
     operations: usize,
+    /// Where recipes are wanted, the combination that is being rounded.
+    identity: Option<Vec<(usize, i128)>>,
 }
 
 /// Rows that hold for all integer points within `bounds`, and that the relaxation's point breaks.
 pub fn separate(relaxation: &mut Relaxation, bounds: &[Bounds], most: usize) -> Vec<Row> {
+    find(relaxation, bounds, most, false).into_iter().map(|cut| cut.row).collect()
+}
+
+/// The same cuts, as a certificate needs them.
+pub fn recipes(relaxation: &mut Relaxation, bounds: &[Bounds], most: usize) -> Vec<Recipe> {
+    find(relaxation, bounds, most, true).into_iter().filter_map(|cut| cut.recipe).collect()
+}
+
+fn find(relaxation: &mut Relaxation, bounds: &[Bounds], most: usize, with_recipes: bool) -> Vec<Cut> {
     let (lp, rows) = (&mut relaxation.lp, &relaxation.rows);
     let values: Vec<f64> = (0..bounds.len() + rows.len()).map(|variable| lp.value(variable)).collect();
     let distance = |column: usize| (values[column] - values[column].round()).abs();
@@ -43,6 +56,7 @@ pub fn separate(relaxation: &mut Relaxation, bounds: &[Bounds], most: usize) -> 
         cuts: Vec::new(),
         max_length: 200 + bounds.len() / 5,
         operations: 0,
+        identity: with_recipes.then(Vec::new),
     };
     separator.round_rows(relaxation.first_cut, effort);
     let effort = separator.operations + effort;
@@ -86,16 +100,23 @@ impl Separator<'_> {
         Some(summed(terms))
     }
 
+    fn measured(&mut self, combination: &[(usize, i128)], sign: i128) -> Option<Inequality> {
+        let terms = combination.iter().map(|&(variable, factor)| (variable, sign * factor));
+        self.identity.iter_mut().for_each(|identity| *identity = terms.clone().collect());
+        self.point.measured(terms, 0)
+    }
+
     /// Gomory's mixed-integer cut.
     fn round_tableau_row(&mut self, multiples: &[(usize, i128)], unit: i128) -> Option<()> {
         let terms = self.combination(multiples)?;
-        let mut inequality = self.point.measured(terms.into_iter(), 0)?;
+        let mut inequality = self.measured(&terms, 1)?;
         inequality.absorb_noise(unit);
         self.keep(inequality, unit)
     }
 
     fn keep(&mut self, inequality: Inequality, divisor: i128) -> Option<()> {
         self.operations += 60 * inequality.terms.len();
+        let recipe = self.identity.as_ref().and_then(|identity| inequality.recipe(divisor, identity));
         let rounded = inequality.rounded(divisor)?;
         let in_use = || rounded.terms.iter().filter(|term| term.factor != 0);
         if in_use().count() > 2 * self.max_length
@@ -110,7 +131,7 @@ impl Separator<'_> {
         let sum: f64 =
             row.terms.iter().map(|&(column, factor)| factor as f64 * self.point.values[column as usize]).sum();
         let efficacy = (sum - row.sides[UPPER]? as f64) / norm;
-        (efficacy > MIN_EFFICACY && norm > 0.0).then(|| self.cuts.push(Cut { row, efficacy, norm }))
+        (efficacy > MIN_EFFICACY && norm > 0.0).then(|| self.cuts.push(Cut { row, efficacy, norm, recipe }))
     }
 
     /// How far a row's sum is from its nearer side, in steps of its largest coefficient.
@@ -148,8 +169,7 @@ impl Separator<'_> {
                 let Some(terms) = self.combination(&multiples) else { break };
                 let before = self.cuts.len();
                 for sign in [1, -1] {
-                    let inequality =
-                        self.point.measured(terms.iter().map(|&(variable, factor)| (variable, sign * factor)), 0);
+                    let inequality = self.measured(&terms, sign);
                     inequality.and_then(|inequality| self.round_with_best_divisor(inequality));
                 }
                 let unused = |&(row, _): &(usize, i64)| multiples.iter().all(|used| used.0 != row);
@@ -221,13 +241,14 @@ impl Separator<'_> {
     }
 
     /// The most effective cuts that are not nearly parallel to a better one.
-    fn choose(&mut self, most: usize) -> Vec<Row> {
+    fn choose(&mut self, most: usize) -> Vec<Cut> {
         let merit = |cut: &Cut| cut.efficacy / (1.0 + cut.row.terms.len() as f64 / 100.0).sqrt();
         self.cuts.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
-        let mut chosen: Vec<Row> = Vec::new();
+        let mut chosen: Vec<Cut> = Vec::new();
         // For each column, the chosen cuts that have it, with its part of their unit vectors.
         let mut chosen_with: Vec<Vec<(usize, f64)>> = vec![Vec::new(); self.point.bounds.len()];
-        for Cut { row, norm, .. } in self.cuts.drain(..).take(4 * most) {
+        for cut in self.cuts.drain(..).take(4 * most) {
+            let Cut { row, norm, .. } = &cut;
             let mut cosines = vec![0.0; chosen.len()];
             for &(column, factor) in &row.terms {
                 chosen_with[column as usize]
@@ -239,7 +260,7 @@ impl Separator<'_> {
                 row.terms.iter().for_each(|&(column, factor)| {
                     chosen_with[column as usize].push((chosen.len(), factor as f64 / norm))
                 });
-                chosen.push(row);
+                chosen.push(cut);
             }
         }
         chosen

@@ -39,6 +39,19 @@ pub struct Inequality {
     pub side: i128,
 }
 
+/// A rounding over the variables themselves. The cut holds whether `split` is at most `below` or more.
+pub struct Recipe {
+    /// It is 0 at every point.
+    pub identity: Vec<(usize, i128)>,
+    pub split: Vec<(usize, i128)>,
+    pub below: i128,
+    pub cut: Vec<(usize, i128)>,
+    /// `r` and `d - r`, and what the cut has in place of the latter.
+    pub remainder: i128,
+    pub gap: i128,
+    pub steps: i128,
+}
+
 /// The relaxation at the root.
 pub struct Point<'a> {
     pub rows: &'a [Row],
@@ -186,6 +199,18 @@ impl Inequality {
             norm += rounded * rounded;
         }
         excess / norm.sqrt()
+    }
+
+    /// `identity` is what the inequality was measured from.
+    pub fn recipe(&self, divisor: i128, identity: &[(usize, i128)]) -> Option<Recipe> {
+        let (remainder, mut split) = (self.side.rem_euclid(divisor), self.clone());
+        for term in &mut split.terms {
+            term.factor = term.factor.div_euclid(divisor) + i128::from(term.factor.rem_euclid(divisor) > remainder);
+        }
+        split.side = split.side.div_euclid(divisor);
+        let ((split, below), (cut, _)) = (split.over_variables()?, self.clone().rounded(divisor)?.over_variables()?);
+        let gap = divisor - remainder;
+        Some(Recipe { identity: identity.to_vec(), split, below, cut, remainder, gap, steps: gap.min(RESOLUTION) })
     }
 
     pub fn rounded(mut self, divisor: i128) -> Option<Inequality> {
