@@ -28,7 +28,7 @@ pub fn decide_with(minimise: Minimiser, instance: &Instance, context: Context<'_
 }
 
 /// The last of the longest one-sided rows, if it stands out.
-fn objective_row(instance: &Instance) -> Option<usize> {
+pub fn objective_row(instance: &Instance) -> Option<usize> {
     let is_one_sided =
         |row: &usize| instance.rows[*row].range.lower.is_some() != instance.rows[*row].range.upper.is_some();
     let length = |row: &usize| instance.rows[*row].terms.len();

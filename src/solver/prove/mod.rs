@@ -2,11 +2,13 @@
 //! find it again. Nothing here need be trusted: the verifier checks the result.
 
 mod branch;
+mod cuts;
 mod enumeration;
 mod head;
 mod lattice;
 mod ledger;
 mod portfolio;
+mod relaxation;
 mod span;
 mod system;
 mod tighten;

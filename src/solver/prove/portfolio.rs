@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tighten::Tightened;
-use super::{branch, enumeration, lattice, resolution};
+use super::{branch, enumeration, lattice, relaxation};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::blocks::{FIRST_ROUND, GROWTH};
 use crate::base::resources::tuning::proof as shares;
@@ -59,6 +59,11 @@ fn provers(system: &System, has_objective: bool) -> Vec<(&'static str, Share, Pr
             Engine::BRANCH.0,
             lattice,
             Box::new(|ledger, context| on_lattice(system, instance, branch::refute, ledger, context)),
+        ),
+        (
+            Engine::BRANCH.0,
+            direct,
+            Box::new(move |ledger, context| relaxation::refute(system, has_objective, ledger, context)),
         ),
         (Engine::BRANCH.0, shares::UNLIKELY, Box::new(|ledger, context| branch::refute(system, ledger, context))),
     ];

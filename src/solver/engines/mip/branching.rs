@@ -96,7 +96,11 @@ impl History {
         split.distance(side) * if own.count > 0.0 { own.sum / own.count } else { self.typical_gain() }
     }
 
-    fn score(&self, split: &Split, gains: [f64; 2]) -> f64 {
+    pub fn is_reliable(&self, column: usize) -> bool {
+        self.gains[column].iter().all(|average| average.count >= RELIABLE)
+    }
+
+    pub fn score(&self, split: &Split, gains: [f64; 2]) -> f64 {
         let least = (1e-3 * self.typical_gain()).max(1e-4);
         gains[0].max(least * split.distance(0))
             * gains[1].max(least * split.distance(1))
@@ -121,7 +125,7 @@ impl Solver<'_> {
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (mut best, mut fruitless, mut is_saved) = ((f64::NEG_INFINITY, scored[0].1), 0, false);
         for (mut score, split) in scored {
-            let is_known = self.history.gains[split.column].iter().all(|average| average.count >= RELIABLE);
+            let is_known = self.history.is_reliable(split.column);
             if has_costs && !is_known && self.schedule.may_probe(self.history.probing_work, self.context.budget.spent())
             {
                 if !std::mem::replace(&mut is_saved, true) {

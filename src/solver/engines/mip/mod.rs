@@ -2,13 +2,13 @@
 //!
 //! Floating point chooses what to try. Each bound, cut, fixing and pruned node rests on integers.
 
-mod branching;
-mod cuts;
+pub mod branching;
+pub mod cuts;
 mod dive;
-mod domain;
+pub mod domain;
 mod neighbourhood;
 mod node;
-mod relaxation;
+pub mod relaxation;
 mod root;
 mod tree;
 
