@@ -15,7 +15,7 @@ pub mod sat;
 pub mod sweep;
 #[cfg(test)]
 mod tests;
-mod words;
+pub mod words;
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
@@ -119,7 +119,7 @@ fn give_up<T>(reason: impl Into<String>) -> Result<T, Halt> {
     Err(Halt::GaveUp(Some(reason.into())))
 }
 
-fn out_of_memory<T>(engine: &str, context: Context<'_>) -> Result<T, Halt> {
+pub fn out_of_memory<T>(engine: &str, context: Context<'_>) -> Result<T, Halt> {
     give_up(format!("{engine} reached its part of the memory, {} MB; raise --memory", context.memory >> 20))
 }
 

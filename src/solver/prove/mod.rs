@@ -2,6 +2,7 @@
 //! find it again. Nothing here need be trusted: the verifier checks the result.
 
 mod branch;
+mod clauses;
 mod cuts;
 mod enumeration;
 mod head;
@@ -9,6 +10,7 @@ mod lattice;
 mod ledger;
 mod portfolio;
 mod relaxation;
+mod resolution;
 mod span;
 mod system;
 mod tighten;

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tighten::Tightened;
-use super::{branch, enumeration, lattice, relaxation};
+use super::{branch, enumeration, lattice, relaxation, resolution};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::blocks::{FIRST_ROUND, GROWTH};
 use crate::base::resources::tuning::proof as shares;
@@ -65,6 +65,7 @@ fn provers(system: &System, has_objective: bool) -> Vec<(&'static str, Share, Pr
             direct,
             Box::new(move |ledger, context| relaxation::refute(system, has_objective, ledger, context)),
         ),
+        (Engine::SAT.0, direct, Box::new(|ledger, context| resolution::refute(system, ledger, context))),
         (Engine::BRANCH.0, shares::UNLIKELY, Box::new(|ledger, context| branch::refute(system, ledger, context))),
     ];
     provers.push(match instance.is_bounded() {

@@ -2,7 +2,7 @@
 
 mod cores;
 mod descent;
-mod solver;
+pub mod solver;
 mod totalizer;
 
 pub use cores::relax_cores;

@@ -1,6 +1,6 @@
 //! CaDiCaL, fed from a `Cnf` and held to a budget.
 
-use cadical_sys::{CaDiCal, Status, Terminator};
+use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
 
 use super::NAME;
 use crate::base::int::Int;
@@ -55,6 +55,15 @@ impl<'a> Solver<'a> {
             Poller { budget: std::ptr::from_ref(context.budget).cast(), cadical: &raw const *cadical, ticks: 0 };
         cadical.connect_terminator(poller);
         Solver { cnf: Cnf::new(), context, cadical, literal_count: 0 }
+    }
+
+    /// Tells `tracer` of each clause, and of those that it follows from by unit propagation.
+    pub fn traced(tracer: impl ProofTracer + 'static, context: Context<'a>) -> Solver<'a> {
+        let mut solver = Solver::new(context);
+        // Factoring would add variables that have no meaning.
+        solver.cadical.set("factor", 0);
+        solver.cadical.connect_proof_tracer1(tracer, true, false);
+        solver
     }
 
     /// Hands the clauses so far to CaDiCaL. Call it before building about `gates` more gates.

@@ -1,0 +1,211 @@
+//! Rows as clauses in which every variable is a linear inequality, so that each clause is one sum.
+//!
+//! The compiler's circuits will not do for this: a carry bit is no such inequality.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::ledger::{Ledger, Line};
+use super::system::System;
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::Term;
+use crate::base::range::Side;
+use crate::base::resources::budget::{Budget, Stop};
+use crate::solver::engines::Halt;
+
+/// A row with a wider column, or whose diagram takes more clauses, is left out.
+const MAX_WIDTH: i64 = 2000;
+const MAX_ROW_CLAUSES: usize = 100_000;
+const MAX_CLAUSES: usize = 3_000_000;
+const MAX_PAIRWISE_TERMS: usize = 12;
+
+/// The terms from `start` on, divided by `divisor`, are at least `least`.
+struct Meaning {
+    terms: Rc<[Term]>,
+    start: usize,
+    divisor: Int,
+    least: Int,
+    /// The assumptions that it is true and that it is false, once they are written.
+    lines: Option<[Line; 2]>,
+}
+
+/// These multiples of the negated literals, and of a row, are absurd within the bounds.
+pub struct Clause {
+    pub literals: Vec<(i32, Int)>,
+    row: Option<Term>,
+}
+
+#[derive(Default)]
+pub struct Clauses {
+    /// Variable `v` is at `v - 1`.
+    meanings: Vec<Meaning>,
+    thresholds: FxHashMap<(usize, Int), i32>,
+    pub clauses: Vec<Clause>,
+}
+
+impl Clauses {
+    pub fn of(system: &System, budget: &Budget<'_>) -> Result<Clauses, Stop> {
+        let mut clauses = Clauses::default();
+        let is_narrow = |term: &Term| system.range(term.0).width().is_some_and(|width| width <= MAX_WIDTH.into());
+        for (index, row) in system.instance.rows.iter().enumerate().filter(|(_, row)| row.terms.iter().all(is_narrow)) {
+            for (sign, end) in Side::BOTH.into_iter().filter_map(|side| Some((-side.sign(), row.range.end(side)?))) {
+                let mut terms: Vec<Term> = row.terms.iter().map(|(column, factor)| (*column, factor * &sign)).collect();
+                terms.sort_by_key(|term| std::cmp::Reverse(term.1.magnitude()));
+                let before = clauses.clauses.len();
+                if !clauses.add_direct(&terms, &(end * &sign), (index, sign.clone()), system) {
+                    clauses.add_diagram(terms.into(), end * &sign, (index, sign), system, budget)?;
+                }
+                budget.spend(10 * (row.terms.len() + clauses.clauses.len() - before))?;
+                if clauses.clauses.len() > MAX_CLAUSES {
+                    return Err(Stop::TooLarge);
+                }
+            }
+        }
+        let mut thresholds: Vec<(&(usize, Int), &i32)> = clauses.thresholds.iter().collect();
+        thresholds.sort();
+        for pair in thresholds.windows(2).filter(|pair| pair[0].0.0 == pair[1].0.0) {
+            clauses.clauses.push(Clause { literals: vec![(*pair[0].1, Int::ONE), (-pair[1].1, Int::ONE)], row: None });
+        }
+        Ok(clauses)
+    }
+
+    fn variable(&mut self, terms: Rc<[Term]>, start: usize, divisor: Int, least: Int) -> i32 {
+        self.meanings.push(Meaning { terms, start, divisor, least, lines: None });
+        self.meanings.len() as i32
+    }
+
+    /// The literal that says that the term is greater than it is at this value, with its multiple.
+    fn better_than(&mut self, (column, factor): &Term, value: Int) -> (i32, Int) {
+        let key = (*column, if factor.positive() { value + Int::ONE } else { value });
+        let variable = self
+            .thresholds
+            .get(&key)
+            .copied()
+            .unwrap_or_else(|| self.variable([(*column, Int::ONE)].into(), 0, Int::ONE, key.1.clone()));
+        self.thresholds.insert(key, variable);
+        (if factor.positive() { variable } else { -variable }, factor.magnitude())
+    }
+
+    /// For `terms >= least` over two-valued columns, if it is a clause or a short at-most-one.
+    fn add_direct(&mut self, terms: &[Term], least: &Int, row: Term, system: &System) -> bool {
+        let worst = |term: &Term| system.range(term.0).end(Side::Lower.through(&term.1)).expect("it is narrow").clone();
+        if !terms.iter().all(|term| system.range(term.0).width() == Some(Int::ONE)) {
+            return false;
+        }
+        let sizes: Vec<Int> = terms.iter().map(|term| term.1.magnitude()).collect();
+        let needed = least - terms.iter().map(|term| &term.1 * worst(term)).sum::<Int>();
+        let spare = sizes.iter().sum::<Int>() - &needed;
+        let groups: Vec<Vec<&Term>> = if !needed.positive() {
+            Vec::new()
+        } else if sizes.iter().all(|size| *size >= needed) {
+            vec![terms.iter().collect()]
+        } else if terms.len() <= MAX_PAIRWISE_TERMS
+            && sizes[0] <= spare
+            && sizes.iter().rev().take(2).sum::<Int>() > spare
+        {
+            (0..terms.len())
+                .flat_map(|first| terms[..first].iter().map(move |second| vec![&terms[first], second]))
+                .collect()
+        } else {
+            return false;
+        };
+        for group in groups {
+            let literals = group.into_iter().map(|term| self.better_than(term, worst(term))).collect();
+            self.clauses.push(Clause { literals, row: Some(row.clone()) });
+        }
+        true
+    }
+
+    /// A decision diagram for `terms >= least`, whose nodes say what the later terms must still give.
+    fn add_diagram(
+        &mut self,
+        terms: Rc<[Term]>,
+        least: Int,
+        row: Term,
+        system: &System,
+        budget: &Budget<'_>,
+    ) -> Result<(), Stop> {
+        let values_of = |term: &Term| {
+            let (lower, upper) = system.range(term.0).ends().expect("it is narrow");
+            if term.1.positive() { (lower.clone(), upper.clone()) } else { (upper.clone(), lower.clone()) }
+        };
+        // For the terms from each place on: their least and greatest sum, and their gcd.
+        let mut later = vec![(Int::ZERO, Int::ZERO, Int::ZERO); terms.len() + 1];
+        for (place, term) in terms.iter().enumerate().rev() {
+            let ((worst, best), (least, greatest, divisor)) = (values_of(term), &later[place + 1]);
+            later[place] = (least + &term.1 * worst, greatest + &term.1 * best, divisor.gcd_with(&term.1));
+        }
+        let (clauses_before, mut layer) = (self.clauses.len(), BTreeMap::from([(least, None)]));
+        for (place, term) in terms.iter().enumerate() {
+            let ((worst, best), (rest_least, rest_greatest, divisor), mut next) =
+                (values_of(term), &later[place + 1], BTreeMap::new());
+            for (needed, node) in layer {
+                let mut value = worst.clone();
+                while &needed - &term.1 * &value > *rest_least {
+                    budget.spend(10)?;
+                    let (left, mut literals) = (
+                        &needed - &term.1 * &value,
+                        Vec::from_iter(node.map(|node: i32| (-node, later[place].2.clone()))),
+                    );
+                    literals.extend((value != best).then(|| self.better_than(term, value.clone())));
+                    if left <= *rest_greatest {
+                        let units = left.ceil_div(divisor);
+                        let child = next
+                            .entry(&units * divisor)
+                            .or_insert_with(|| Some(self.variable(terms.clone(), place + 1, divisor.clone(), units)));
+                        literals.extend(child.map(|child| (child, divisor.clone())));
+                    }
+                    self.clauses.push(Clause { literals, row: node.is_none().then(|| row.clone()) });
+                    if value == best {
+                        break;
+                    }
+                    value += term.1.signum();
+                }
+                if self.clauses.len() > clauses_before + MAX_ROW_CLAUSES {
+                    self.clauses.truncate(clauses_before);
+                    return Ok(());
+                }
+            }
+            layer = next;
+        }
+        Ok(())
+    }
+
+    fn form_of(&self, literal: i32) -> Vec<Term> {
+        let Meaning { terms, start, divisor, .. } = &self.meanings[literal.unsigned_abs() as usize - 1];
+        crate::base::linear::combine(
+            terms[*start..].iter().map(|(column, factor)| (*column, factor / divisor)).collect(),
+        )
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.meanings.len()
+    }
+
+    /// The line that assumes the literal.
+    pub fn assumption(&mut self, literal: i32, system: &System, ledger: &mut Ledger) -> Result<Line, Halt> {
+        let index = literal.unsigned_abs() as usize - 1;
+        let lines = match self.meanings[index].lines {
+            Some(lines) => lines,
+            None => system.split(ledger, &self.form_of(literal), &(&self.meanings[index].least - Int::ONE))?,
+        };
+        self.meanings[index].lines = Some(lines);
+        Ok(lines[usize::from(literal < 0)])
+    }
+
+    /// An absurd line that assumes the negation of each of the clause's literals.
+    pub fn prove(&mut self, clause: usize, system: &mut System, ledger: &mut Ledger) -> Result<Line, Halt> {
+        let (count, mut rows) = (system.instance.rows.len(), Vec::from_iter(self.clauses[clause].row.clone()));
+        for (literal, multiple) in self.clauses[clause].literals.clone() {
+            let (line, least) =
+                (self.assumption(-literal, system, ledger)?, &self.meanings[literal.unsigned_abs() as usize - 1].least);
+            let (side, end) = if literal > 0 { (Side::Upper, least - Int::ONE) } else { (Side::Lower, least.clone()) };
+            rows.push((system.push_inequality(self.form_of(literal), side, end, line), -side.sign() * multiple));
+        }
+        let line = system.refute(ledger, &rows)?;
+        system.truncate_rows(count);
+        line.ok_or(Stop::Internal("a clause does not follow from its row").into())
+    }
+}

@@ -1,0 +1,176 @@
+//! CaDiCaL's refutation as VIPR: a clause is an absurdity under assumptions, and resolution joins two cases.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use cadical_sys::ProofTracer;
+
+use super::clauses::Clauses;
+use super::ledger::{Ledger, Line, Statement};
+use super::system::System;
+use crate::base::resources::budget::Stop;
+use crate::compiler::circuit::aig::Lit;
+use crate::solver::engines::sat::solver::{Satisfiability, Solver};
+use crate::solver::engines::{Context, Halt, out_of_memory};
+
+const CONFLICTS_PER_LOOK: i32 = 20_000;
+
+#[derive(Default)]
+struct Traced {
+    literals: Box<[i32]>,
+    /// The clauses that become units in turn, and last the one that fails.
+    hints: Box<[u32]>,
+    /// Its place among ours, if it is one.
+    original: Option<usize>,
+}
+
+/// The clauses by CaDiCaL's numbers.
+#[derive(Default)]
+struct Trace {
+    clauses: Vec<Traced>,
+    originals: usize,
+    bytes: usize,
+    empty: Option<usize>,
+}
+
+struct Tracer(Rc<RefCell<Trace>>);
+
+impl Trace {
+    fn add(&mut self, id: i64, clause: Traced) {
+        let id = id as usize;
+        self.bytes += 100 + 4 * (clause.literals.len() + clause.hints.len());
+        self.empty = self.empty.or(clause.literals.is_empty().then_some(id));
+        self.clauses.resize_with(self.clauses.len().max(id + 1), Traced::default);
+        self.clauses[id] = clause;
+    }
+}
+
+impl ProofTracer for Tracer {
+    fn add_original_clause(&mut self, id: i64, _: bool, clause: &[i32], is_restored: bool) {
+        let mut trace = self.0.borrow_mut();
+        if !is_restored {
+            let original = Some(trace.originals);
+            trace.originals += 1;
+            trace.add(id, Traced { literals: clause.into(), hints: Box::default(), original });
+        }
+    }
+
+    fn add_derived_clause(&mut self, id: i64, _: bool, _: i32, clause: &[i32], hints: &[i64]) {
+        self.0.borrow_mut().add(
+            id,
+            Traced { literals: clause.into(), hints: hints.iter().map(|&hint| hint as u32).collect(), original: None },
+        );
+    }
+
+    fn delete_clause(&mut self, _: i64, _: bool, _: &[i32]) {}
+    fn weaken_minus(&mut self, _: i64, _: &[i32]) {}
+    fn strengthen(&mut self, _: i64) {}
+    fn finalize_clause(&mut self, _: i64, _: &[i32]) {}
+    fn add_assumption(&mut self, _: i32) {}
+    fn add_constraint(&mut self, _: &[i32]) {}
+    fn reset_assumptions(&mut self) {}
+    fn add_assumption_clause(&mut self, _: i64, _: &[i32], _: &[i64]) {}
+    fn conclude_sat(&mut self, _: i32, _: &[i32]) {}
+    fn conclude_unsat(&mut self, _: i32, _: &[i64]) {}
+    fn conclude_unknown(&mut self, _: &[i32]) {}
+}
+
+fn solve(clauses: &Clauses, context: Context<'_>) -> Result<Trace, Halt> {
+    let trace = Rc::new(RefCell::new(Trace::default()));
+    let mut solver = Solver::traced(Tracer(Rc::clone(&trace)), context);
+    solver.cnf.variable_count = clauses.variable_count() as i32;
+    solver
+        .cnf
+        .literals
+        .extend(clauses.clauses.iter().flat_map(|clause| clause.literals.iter().map(|literal| literal.0).chain([0])));
+    loop {
+        match solver.solve_within(&[] as &[Lit], Some(CONFLICTS_PER_LOOK))? {
+            Some(Satisfiability::Satisfiable) => return Err(Halt::GaveUp(None)),
+            Some(_) => return Ok(trace.take()),
+            None if trace.borrow().bytes as u64 > context.memory => {
+                return out_of_memory("the SAT engine's proof", context);
+            }
+            None => {}
+        }
+    }
+}
+
+/// The literals that resolution takes out, with their clauses, after the clause that fails.
+/// `marks` has one entry for each literal, and is left as it was: all false.
+fn chain(lemma: &Traced, clauses: &[Traced], marks: &mut [bool]) -> Option<(usize, Vec<(i32, usize)>)> {
+    let at = |literal: i32| 2 * literal.unsigned_abs() as usize + usize::from(literal < 0);
+    // Forward, a mark says that the literal is false.
+    lemma.literals.iter().for_each(|&literal| marks[at(literal)] = true);
+    let (mut units, mut failing) = (Vec::new(), None);
+    for hint in lemma.hints.iter().map(|&hint| hint as usize) {
+        match clauses[hint].literals.iter().find(|&&literal| !marks[at(literal)]) {
+            Some(&unit) if marks[at(-unit)] => {}
+            Some(&unit) => {
+                marks[at(-unit)] = true;
+                units.push((unit, hint));
+            }
+            None => {
+                failing = Some(hint);
+                break;
+            }
+        }
+    }
+    lemma
+        .literals
+        .iter()
+        .copied()
+        .chain(units.iter().map(|unit| -unit.0))
+        .for_each(|literal| marks[at(literal)] = false);
+    // Backward, it says that the literal has been in the resolvent.
+    let (failing, mut steps) = (failing?, Vec::new());
+    clauses[failing].literals.iter().for_each(|&literal| marks[at(literal)] = true);
+    for (unit, hint) in units.into_iter().rev() {
+        if marks[at(-unit)] {
+            clauses[hint].literals.iter().for_each(|&literal| marks[at(literal)] = true);
+            steps.push((unit, hint));
+        }
+    }
+    steps
+        .iter()
+        .map(|step| step.1)
+        .chain([failing])
+        .flat_map(|hint| &clauses[hint].literals)
+        .for_each(|&literal| marks[at(literal)] = false);
+    Some((failing, steps))
+}
+
+pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
+    let (mut system, mut clauses) = (system.clone(), Clauses::of(system, context.budget)?);
+    let trace = solve(&clauses, context)?;
+    let broken = || Halt::from(Stop::Internal("CaDiCaL's proof has a gap"));
+    let (last, mut is_needed) = (trace.empty.ok_or_else(broken)?, vec![false; trace.clauses.len()]);
+    is_needed[last] = true;
+    for id in (0..=last).rev() {
+        for &hint in if is_needed[id] { &trace.clauses[id].hints[..] } else { &[] } {
+            is_needed[hint as usize] = true;
+        }
+    }
+    let (mut lines, mut marks) = (vec![0; last + 1], vec![false; 2 * clauses.variable_count() + 2]);
+    for (id, clause) in trace.clauses.iter().enumerate().filter(|entry| is_needed[entry.0]) {
+        // The race is won; only the clock can still stop this.
+        if context.budget.is_out_of_time() {
+            return Err(Stop::Timeout.into());
+        }
+        if let Some(original) = clause.original {
+            lines[id] = clauses.prove(original, &mut system, ledger)?;
+            continue;
+        }
+        let (failing, steps) = chain(clause, &trace.clauses, &mut marks).ok_or_else(broken)?;
+        lines[id] = lines[failing];
+        for (step, &(unit, hint)) in steps.iter().enumerate() {
+            let (holds, fails) =
+                (clauses.assumption(unit, &system, ledger)?, clauses.assumption(-unit, &system, ledger)?);
+            lines[id] = ledger.join(
+                &Statement::absurd(),
+                [(lines[id], holds), (lines[hint], fails)],
+                step + 1 < steps.len(),
+            )?;
+        }
+    }
+    Ok(lines[last])
+}
