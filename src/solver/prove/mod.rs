@@ -13,6 +13,8 @@ mod relaxation;
 mod resolution;
 mod span;
 mod system;
+#[cfg(test)]
+mod tests;
 mod tighten;
 mod tree;
 
