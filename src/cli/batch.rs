@@ -1,5 +1,6 @@
 //! What `check` and `optimize` share: many files, each held to its limits, and reported in order.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -7,6 +8,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::certificates;
 use super::common::{self, Exit, Reading, misuse, print, solution_json, tell};
 use super::status::{StatusLine, Watch};
 use super::supervisor::{self, Ending, Line};
@@ -18,12 +20,17 @@ use crate::base::text::printable;
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Engine, Report, Verdict, timeout_reason};
+use crate::solver::prove::Claim;
 
 /// What a subcommand finds out about one model.
 pub trait Reply: Sized + Send + 'static {
     /// Fails if the model does not suit the subcommand.
     fn prepare(model: &mut Model) -> Result<()>;
     fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Self>;
+    /// What a certificate could show.
+    fn claim<'a>(&'a self, model: &'a Model) -> Option<Claim<'a>>;
+    /// What is left of it if no certificate was found.
+    fn uncertified(self, reason: String) -> Self;
     fn unknown(reason: String) -> Self;
     /// For work that has not stopped by itself.
     fn so_far(watch: &Watch, reason: String) -> Result<Self>;
@@ -72,6 +79,9 @@ pub struct Batch {
     /// Write the solution in MIPLIB's .sol format
     #[arg(long, value_name = "FILE")]
     solution_out: Option<PathBuf>,
+    /// Write a certificate in the VIPR format, for `verify`; gzipped if the name ends in .gz
+    #[arg(long, value_name = "OUT")]
+    proof: Option<PathBuf>,
     /// After a restart: the number of files that are done, and their exit code
     #[arg(long, hide = true, value_delimiter = ',')]
     resume: Vec<usize>,
@@ -93,6 +103,12 @@ impl Batch {
         if self.solution_out.is_some() && self.files.len() > 1 {
             return misuse("--solution-out takes the solution of one model, but there are several");
         }
+        if self.proof.as_ref().is_some_and(|path| {
+            self.files.len() > 1 || path.as_os_str() == "-" || self.solution_out.as_ref() == Some(path)
+        }) {
+            return misuse("--proof takes the certificate of one model, in a file of its own");
+        }
+        spare_inputs(self.proof.as_deref(), &self.files)?;
         spare_inputs(self.solution_out.as_deref(), &self.files)?;
         let options = CheckOptions {
             engine: self.engine,
@@ -144,7 +160,7 @@ impl Batch {
         let notes = Arc::new(OnceLock::new());
         let work = {
             let (file, reading, options) = (file.to_owned(), self.reading.clone(), options.clone());
-            let (watch, notes) = (Arc::clone(&watch), Arc::clone(&notes));
+            let (watch, notes, proof) = (Arc::clone(&watch), Arc::clone(&notes), self.proof.clone());
             move |line: Line<Result<R>>| {
                 let about = |cause| Error::about(file.display(), cause);
                 match reading.load(&file).and_then(|mut model| R::prepare(&mut model).map_err(about).map(|()| model)) {
@@ -153,7 +169,14 @@ impl Batch {
                         notes.get_or_init(|| std::mem::take(&mut model.notes));
                         line.model_is_read();
                         let model = Arc::new(model);
-                        line.finish(R::find(&model, &options, &Budget::until(deadline), &watch).map_err(about));
+                        let budget = Budget::until(deadline);
+                        let reply = R::find(&model, &options, &budget, &watch).map_err(about);
+                        line.finish(match &proof {
+                            Some(path) => {
+                                reply.and_then(|reply| certified(reply, &model, path, &options, &budget, &watch))
+                            }
+                            None => reply,
+                        });
                     }
                 }
             }
@@ -172,7 +195,8 @@ impl Batch {
                 }
                 Ending::Interrupted => "interrupted".to_owned(),
             };
-            R::so_far(&watch, reason)
+            let reply = R::so_far(&watch, reason.clone())?;
+            Ok(if self.proof.is_some() { reply.uncertified(reason) } else { reply })
         });
         let notes = notes.get().cloned().unwrap_or_default();
         Checked { notes, reply, seconds: started.elapsed().as_secs_f64(), is_left_behind }
@@ -187,8 +211,36 @@ impl Batch {
         if let (Some(path), Ok(reply)) = (&self.solution_out, &checked.reply) {
             reply.write_solution(path)?;
         }
+        let is_infeasible = checked.reply.is_ok_and(|reply| reply.report().verdict == Verdict::Infeasible);
+        if is_infeasible && !self.json && self.files.len() == 1 && std::io::stdout().is_terminal() {
+            tell(&format!("`ilp2bp core {}` shows which rows and bounds conflict", printable(&file.to_string_lossy())));
+        }
         printed.map(drop)
     }
+}
+
+fn certified<R: Reply>(
+    reply: R,
+    model: &Model,
+    path: &Path,
+    options: &CheckOptions,
+    budget: &Budget<'_>,
+    watch: &Watch,
+) -> Result<R> {
+    let Some(claim) = reply.claim(model) else {
+        tell(&format!(
+            "note: {}: not written, since there is nothing that it could show",
+            printable(&path.to_string_lossy())
+        ));
+        return Ok(reply);
+    };
+    Ok(match certificates::write(model, claim, path, options, budget, &watch.progress)? {
+        Ok(()) => reply,
+        Err(why) => {
+            let verdict = reply.lines().swap_remove(0);
+            reply.uncertified(format!("the verdict without --proof is {verdict}, but no certificate was found: {why}"))
+        }
+    })
 }
 
 /// Also says on standard error what is amiss.

@@ -20,6 +20,7 @@ use crate::model::Model;
 use crate::model::read::Source;
 use crate::model::write::write_solution;
 use crate::solver::check::{CheckOptions, Report, Verdict, check_within};
+use crate::solver::prove::Claim;
 
 #[derive(Args)]
 pub struct Check {
@@ -51,6 +52,18 @@ impl Reply for Report {
 
     fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Report> {
         check_within(model, options, budget, &watch.progress)
+    }
+
+    fn claim<'a>(&'a self, _: &'a Model) -> Option<Claim<'a>> {
+        match self.verdict {
+            Verdict::Feasible => Some(Claim::Feasible(&self.point)),
+            Verdict::Infeasible => Some(Claim::Infeasible),
+            Verdict::Unknown => None,
+        }
+    }
+
+    fn uncertified(self, reason: String) -> Report {
+        Report::unknown(reason)
     }
 
     fn unknown(reason: String) -> Report {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod benchmarks;
+mod certificates;
 mod check;
 mod common;
 mod doctor;
@@ -41,6 +42,11 @@ enum Command {
     /// Find the best solutions of models, and prove that none is better
     #[command(after_help = format!("Example:\n  ilp2bp optimize model.lp --timeout 60 --solution-out model.sol\n\n{OPTIMIZE_EXIT_CODES}"))]
     Optimize(optimize::Optimize),
+    /// Check a certificate or a solution against its model, in exact arithmetic
+    #[command(
+        after_help = "Example:\n  ilp2bp check model.lp --proof model.vipr.gz && ilp2bp verify model.lp model.vipr.gz"
+    )]
+    Verify(certificates::Verify),
     /// Write a program whose target is reachable exactly when the model is feasible
     #[command(after_help = "Example:\n  ilp2bp emit model.lp --format btor2 --encoding binary -o model.btor2")]
     Emit(translate::Emit),
@@ -105,6 +111,7 @@ fn run(command: Command) -> Result<Exit> {
     match command {
         Command::Check(command) => command.run(),
         Command::Optimize(command) => command.run(),
+        Command::Verify(command) => command.run(),
         Command::Emit(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Convert(command) => command.run(),

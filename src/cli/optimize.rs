@@ -16,6 +16,7 @@ use crate::model::Model;
 use crate::model::write::write_solution;
 use crate::solver::check::{CheckOptions, Report};
 use crate::solver::optimize::{Optimization, Outcome, optimize_within};
+use crate::solver::prove::Claim;
 
 #[derive(Args)]
 pub struct Optimize {
@@ -41,6 +42,18 @@ impl Reply for Optimization {
     fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Optimization> {
         watch.optimized.get_or_init(|| Arc::clone(model));
         optimize_within(model, options, budget, &watch.progress, &watch.record)
+    }
+
+    fn claim<'a>(&'a self, model: &'a Model) -> Option<Claim<'a>> {
+        match self.outcome() {
+            Outcome::Optimal => Some(Claim::Optimal(model.objective().ok()?, &self.report.point)),
+            Outcome::Infeasible => Some(Claim::Infeasible),
+            Outcome::Feasible | Outcome::Unbounded | Outcome::Unknown => None,
+        }
+    }
+
+    fn uncertified(self, reason: String) -> Optimization {
+        self.without_proof(reason)
     }
 
     fn unknown(reason: String) -> Optimization {

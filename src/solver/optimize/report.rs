@@ -118,6 +118,18 @@ impl Optimization {
         Ok(found)
     }
 
+    /// Takes back an `Optimal` or an `Infeasible`, and keeps the solution.
+    pub(crate) fn without_proof(mut self, reason: String) -> Optimization {
+        match self.outcome {
+            Outcome::Infeasible => return Optimization::unknown(reason),
+            Outcome::Optimal => {
+                (self.outcome, self.report.decided_by, self.report.reason) = (Outcome::Feasible, None, reason)
+            }
+            Outcome::Feasible | Outcome::Unbounded | Outcome::Unknown => {}
+        }
+        self
+    }
+
     /// The outcome.
     pub fn outcome(&self) -> Outcome {
         self.outcome

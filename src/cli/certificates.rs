@@ -1,0 +1,148 @@
+//! `verify`, and the file that `--proof` writes.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use flate2::Compression;
+use flate2::bufread::MultiGzDecoder;
+use flate2::write::GzEncoder;
+
+use super::common::{Exit, Reading, print, tell};
+use crate::base::error::{Error, Result};
+use crate::base::linear::evaluate;
+use crate::base::output::{parent_of, write_to};
+use crate::base::rational::{Rational, show};
+use crate::base::resources::budget::Budget;
+use crate::model::Model;
+use crate::model::read::{Source, parse_fraction, solution};
+use crate::proof::{self, Shown};
+use crate::solver::check::CheckOptions;
+use crate::solver::engines::Progress;
+use crate::solver::prove::{Claim, prove};
+
+/// Enough to see past the comments at the start of a certificate.
+const START_BYTES: u64 = 1 << 16;
+const MAX_SOLUTION_BYTES: u64 = 1 << 30;
+
+/// Writes the certificate, or else says why there is none.
+pub fn write(
+    model: &Model,
+    claim: Claim<'_>,
+    path: &Path,
+    options: &CheckOptions,
+    budget: &Budget<'_>,
+    progress: &Progress,
+) -> Result<Result<(), String>> {
+    let is_device = path.exists() && !path.is_file();
+    let folder = if is_device { std::env::temp_dir() } else { parent_of(path).to_owned() };
+    let certificate = match prove(model, claim, &folder, options, budget, progress)? {
+        Ok(certificate) => certificate,
+        Err(reason) => return Ok(Err(reason)),
+    };
+    write_to(Some(path), |out| {
+        if path.extension().is_none_or(|extension| extension != "gz") {
+            return certificate.write(out);
+        }
+        let mut packer = io::BufWriter::new(GzEncoder::new(out, Compression::fast()));
+        certificate.write(&mut packer)?;
+        packer.into_inner().map_err(io::IntoInnerError::into_error)?.finish().map(drop)
+    })?;
+    Ok(Ok(()))
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The model
+    file: PathBuf,
+    /// A certificate in the VIPR format, or a solution; it may be gzipped, and - is standard input
+    proof: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// The file's first bytes, and a reader of all of it.
+fn open(path: &Path) -> io::Result<(Vec<u8>, impl BufRead)> {
+    let file: Box<dyn Read> = if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut reader = BufReader::new(file);
+    let mut reader: Box<dyn Read> = if reader.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
+        Box::new(MultiGzDecoder::new(reader))
+    } else {
+        Box::new(reader)
+    };
+    let mut start = Vec::new();
+    reader.by_ref().take(START_BYTES).read_to_end(&mut start)?;
+    Ok((start.clone(), BufReader::with_capacity(1 << 16, io::Cursor::new(start).chain(reader))))
+}
+
+impl Verify {
+    pub fn run(self) -> Result<Exit> {
+        let (mut model, name) = (self.reading.load(&self.file)?, self.proof.display().to_string());
+        let objective = model.use_objective().ok().cloned();
+        model.notes().iter().for_each(|note| tell(note));
+        let unreadable = |error: io::Error| Error::about(&name, format_args!("cannot read: {error}"));
+        let (start, reader) = open(&self.proof).map_err(unreadable)?;
+        let shown = if proof::is_certificate(&start) {
+            proof::verify(&model, reader, &name)?
+        } else {
+            let mut bytes = Vec::new();
+            reader.take(MAX_SOLUTION_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+            let source = Source::decode(&name, bytes)?;
+            // An editor may have saved a certificate as UTF-16.
+            match proof::is_certificate(source.text.as_bytes()) {
+                true => proof::verify(&model, source.text.as_bytes(), &name)?,
+                false => verify_solution(&model, &source)?,
+            }
+        };
+        let Shown::Range { solution, least_cost } = shown else { return print("verified\nthe model is infeasible\n") };
+        let cost =
+            solution.as_ref().zip(objective.as_ref()).map(|(point, objective)| evaluate(&objective.cost(), point));
+        let value = |cost| objective.as_ref().map(|objective| show(&objective.value_of_cost(cost))).unwrap_or_default();
+        let mut claims = Vec::from_iter(solution.is_some().then(|| "the model is feasible".to_owned()));
+        match &cost {
+            Some(own)
+                if cost == least_cost || objective.as_ref().is_some_and(|objective| objective.terms.is_empty()) =>
+            {
+                claims.push(format!("the optimum is {}", value(own)));
+            }
+            _ => {
+                claims.extend(cost.iter().map(|cost| format!("a solution has the objective {}", value(cost))));
+                claims.extend(least_cost.iter().map(|cost| format!("no solution is better than {}", value(cost))));
+            }
+        }
+        if claims.is_empty() {
+            return Err(Error::about(&name, "it claims nothing"));
+        }
+        print(&format!("verified\n{}\n", claims.join("\n")))
+    }
+}
+
+/// A stated objective may be rounded, as other solvers write it.
+fn verify_solution(model: &Model, source: &Source) -> Result<Shown> {
+    // A solution may leave out zeros, but a failed run must not pass for one.
+    if source.text.lines().all(|line| line.trim().is_empty() || line.starts_with(['#', '%']))
+        && !model.variables.is_empty()
+    {
+        return Err(Error::about(&source.name, "it is empty"));
+    }
+    let point = source.locate(solution::read(&source.text, model))?;
+    model.verify(&point).map_err(|cause| Error::about(&source.name, format_args!("this is no solution: {cause}")))?;
+    let stated = source
+        .text
+        .lines()
+        .find_map(|line| line.trim().strip_prefix("=obj="))
+        .filter(|_| !model.variables.contains_key("=obj="));
+    if let Some((stated, objective)) = stated.zip(model.objective().ok()) {
+        let value = objective.value_at(&point);
+        let is_near =
+            |stated: &Rational| (stated - &value).to_f64().value().abs() <= 1e-9 * value.to_f64().value().abs();
+        if !parse_fraction(stated.trim(), 0).is_ok_and(|stated| is_near(&stated)) {
+            return Err(Error::about(
+                &source.name,
+                format_args!("its `=obj=` is not the solution's objective, {}", show(&value)),
+            ));
+        }
+    }
+    Ok(Shown::Range { solution: Some(point), least_cost: None })
+}
