@@ -5,6 +5,7 @@ mod benchmarks;
 mod certificates;
 mod check;
 mod common;
+mod core;
 mod doctor;
 mod info;
 mod manual;
@@ -47,6 +48,9 @@ enum Command {
         after_help = "Example:\n  ilp2bp check model.lp --proof model.vipr.gz && ilp2bp verify model.lp model.vipr.gz"
     )]
     Verify(certificates::Verify),
+    /// Show an irreducible subset of the rows and bounds that has no solution
+    #[command(after_help = "Example:\n  ilp2bp core model.lp --timeout 60 -o core.lp")]
+    Core(core::FindCore),
     /// Write a program whose target is reachable exactly when the model is feasible
     #[command(after_help = "Example:\n  ilp2bp emit model.lp --format btor2 --encoding binary -o model.btor2")]
     Emit(translate::Emit),
@@ -112,6 +116,7 @@ fn run(command: Command) -> Result<Exit> {
         Command::Check(command) => command.run(),
         Command::Optimize(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Core(command) => command.run(),
         Command::Emit(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Convert(command) => command.run(),

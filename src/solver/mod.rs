@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod engines;
+pub mod irreducible;
 pub mod optimize;
 pub mod prove;
 mod race;

@@ -1,0 +1,130 @@
+//! `core`.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use super::common::{self, Exit, Reading, print, tell};
+use super::supervisor::{self, Ending, Line};
+use crate::base::error::{Error, Result};
+use crate::base::int::{Int, IntExt};
+use crate::base::output::{spare_inputs, write_to};
+use crate::base::range::Side;
+use crate::base::rational::{fraction, show};
+use crate::base::resources::budget::Budget;
+use crate::base::resources::cleanup;
+use crate::base::text::{counted, printable};
+use crate::model::write::{self, Target};
+use crate::model::{Constraint, Model};
+use crate::solver::check::{CheckOptions, Engine, Verdict, check_within};
+use crate::solver::engines::Progress;
+use crate::solver::irreducible::{Core, Part, find_core, submodel};
+
+#[derive(Args)]
+pub struct FindCore {
+    /// The infeasible model, or - for standard input
+    file: PathBuf,
+    /// Also write the subset as an LP file
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Stop after this time, with the smallest subset so far
+    #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
+    timeout: Option<Duration>,
+    /// Cores to use [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl FindCore {
+    pub fn run(self) -> Result<Exit> {
+        spare_inputs(self.output.as_deref(), &[&self.file])?;
+        let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let model = Arc::new(self.reading.read(&self.file)?);
+        let options =
+            CheckOptions { engine: Engine::BUILTIN, threads: self.threads.map(usize::from), ..CheckOptions::default() };
+        let smallest = Arc::new(Mutex::new(None));
+        let work = {
+            let (model, smallest) = (Arc::clone(&model), Arc::clone(&smallest));
+            move |line: Line<Result<()>>| {
+                let keep = |core: &Core| *smallest.lock().unwrap_or_else(PoisonError::into_inner) = Some(core.clone());
+                line.finish(search(&model, &options, &Budget::until(deadline), &keep));
+            }
+        };
+        cleanup::defer_first_interrupt();
+        if let Ending::Done(Err(cause)) = supervisor::supervise(deadline, None, work)? {
+            return Err(Error::about(self.file.display(), cause));
+        }
+        let Some(core) = smallest.lock().unwrap_or_else(PoisonError::into_inner).take() else {
+            return print("unknown\nthe model was not shown to be infeasible; try a longer --timeout\n")
+                .map(|_| Exit::Unknown);
+        };
+        model.rounding_warning.iter().for_each(|warning| tell(warning));
+        if let Some(path) = &self.output {
+            let text = write::to_text(&submodel(&model, &core.parts), Target::Lp)?;
+            write_to(Some(path), |out| out.write_all(text.as_bytes()))?;
+        }
+        if self.output.is_none_or(|path| path.as_os_str() != "-") {
+            print(&described(&model, &core))?;
+        }
+        Ok(if core.is_irreducible { Exit::Done } else { Exit::Unknown })
+    }
+}
+
+fn search(model: &Model, options: &CheckOptions, budget: &Budget<'_>, keep: &dyn Fn(&Core)) -> Result<()> {
+    let started = Instant::now();
+    match check_within(model, options, budget, &Progress::default())?.verdict {
+        Verdict::Feasible => Err(Error::new("the model is feasible, so it has no infeasible subset")),
+        Verdict::Unknown => Ok(()),
+        Verdict::Infeasible => find_core(model, started.elapsed(), options, budget, keep).map(|core| keep(&core)),
+    }
+}
+
+fn described(model: &Model, core: &Core) -> String {
+    let rows = core.parts.iter().filter(|part| matches!(part, Part::Row(_))).count();
+    let size = format!("{} and {}", counted(rows, "row"), counted(core.parts.len() - rows, "bound"));
+    let kind =
+        if core.is_irreducible { "without any one of them, the rest can" } else { "the subset may not be irreducible" };
+    let line = |part: &Part| match *part {
+        Part::Row(row) => as_written(model, &model.constraints[row]),
+        Part::Bound(variable, side) => {
+            let end = model.variables[variable].end(Side::BOTH[side]).expect("the bound exists");
+            format!(
+                "{} {} {}\n",
+                printable(model.name_of(variable)),
+                [">=", "<="][side],
+                model.grid.show(variable, end)
+            )
+        }
+    };
+    format!(
+        "infeasible\n{size} cannot hold together for integers; {kind}\n{}",
+        core.parts.iter().map(line).collect::<String>()
+    )
+}
+
+/// In the user's numbers, before the row was multiplied through.
+fn as_written(model: &Model, row: &Constraint) -> String {
+    let unscaled = |value: &Int| show(&fraction(value.clone(), row.scale.clone()));
+    let mut sum = String::new();
+    for (variable, factor) in &row.terms {
+        let sign = [["", "-"], [" + ", " - "]][usize::from(!sum.is_empty())][usize::from(factor.negative())];
+        let size = Some(unscaled(&(factor.magnitude() * model.grid.denominator(*variable)))).filter(|size| size != "1");
+        sum += &format!(
+            "{sign}{}{}",
+            size.map(|size| size + " ").unwrap_or_default(),
+            printable(model.name_of(*variable))
+        );
+    }
+    let sum = if sum.is_empty() { "0".to_owned() } else { sum };
+    let relation = match (row.range.lower.as_ref().map(unscaled), row.range.upper.as_ref().map(unscaled)) {
+        (Some(lower), Some(upper)) if lower == upper => format!("{sum} = {lower}"),
+        (Some(lower), Some(upper)) => format!("{lower} <= {sum} <= {upper}"),
+        (Some(lower), None) => format!("{sum} >= {lower}"),
+        (None, upper) => format!("{sum} <= {}", upper.as_deref().unwrap_or("inf")),
+    };
+    format!("{}: {relation}\n", printable(&row.name))
+}
