@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import z3
-from common import Ends, Model, check
+from common import Ends, Model, check, ilp2bp
 from soak_optimum import claims_of
 
 BATCH = 300
+PROOF_SECONDS = "30"
 # One model in so many is optimised too.
 OPTIMISED = 4
 MAX_BRUTE_FORCE_POINTS = 1500
@@ -116,12 +117,25 @@ def judge_optimum(model: Model, result: dict[str, Any], tally: Counter[str]) -> 
         print(f"optimize gave {result}\n{lp_text(model)}")
 
 
+def certify(file: Path, options: list[str], tally: Counter[str]) -> None:
+    """An infeasible model must get a certificate that verifies."""
+    proof = file.with_suffix(".vipr")
+    [result] = check([file], [*options, "--timeout", PROOF_SECONDS, "--proof", str(proof)])
+    is_right = result["verdict"] == "infeasible" and "is infeasible" in ilp2bp("verify", file, proof)
+    tally["certificates that verify" if is_right else "disagreements"] += 1
+    if not is_right:
+        print(f"--proof gave {result}\n{file.read_text()}")
+
+
 def run_batch(models: list[Model], options: list[str], tally: Counter[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder) / f"{number}.lp" for number in range(len(models))]
         for file, model in zip(files, models, strict=True):
             file.write_text(lp_text(model))
         runs = [check(files, options), check(files, [*options, "--no-presolve"])]
+        for file, result in zip(files, runs[0], strict=True):
+            if result["verdict"] == "infeasible":
+                certify(file, ["--engine", "builtin", "--threads", "1"], tally)
         for first, flags in enumerate([[], ["--no-presolve"]]):
             part = slice(first, None, 2 * OPTIMISED)
             optimised = check(files[part], [*options, *flags], "optimize") if files[part] else []
