@@ -11,6 +11,7 @@ use crate::compiler::program::witness;
 use crate::model::Model;
 use crate::model::read::{InputFormat, ReadOptions, Source, read_4ti2_with, read_source, solution};
 use crate::model::write::{self, Target};
+use crate::proof::Shown;
 
 /// The model whose witnesses, traces and solutions `scripts/fuzz` starts from.
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
@@ -36,6 +37,16 @@ pub fn run(target: &str, data: &[u8]) {
             let _ =
                 solution::read(text, &MODEL).map(|point| MODEL.verify(&point)).map_err(|fault| fault.locate("", text));
             let _ = Label::read(text, &MODEL);
+        }
+        "proof" => {
+            let mut model = MODEL.clone();
+            model.minimize(&[(1, "x")]).expect("it has this variable");
+            // The model's only solution has x = 1.
+            match crate::proof::verify(&model, data, "") {
+                Ok(Shown::Infeasible) => panic!("a feasible model was refuted"),
+                Ok(Shown::Range { least_cost, .. }) => assert!(least_cost.is_none_or(|least| least <= 1.into())),
+                Err(_) => {}
+            }
         }
         "witness" => {
             for encoded in &*PROGRAMS {
