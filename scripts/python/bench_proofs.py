@@ -1,0 +1,72 @@
+"""Certifies and verifies the infeasible models of manifest folders, and reports times and sizes."""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from common import ILP2BP, markdown_table, read_manifest
+
+PLAIN_SECONDS = 10
+
+
+@dataclass
+class Certified:
+    seconds: float
+    verifying: float
+    megabytes: float
+
+
+def timed(*arguments: str | Path) -> tuple[str, float]:
+    start = time.perf_counter()
+    run = subprocess.run([ILP2BP, *arguments], capture_output=True, text=True)
+    return run.stdout, time.perf_counter() - start
+
+
+def refutes(file: Path, seconds: float, *options: str | Path) -> float | None:
+    limits = ["--engine", "builtin", "--threads", "1", "--timeout", str(seconds)]
+    line, spent = timed("check", file, "--json", *limits, *options)
+    return spent if json.loads(line)["verdict"] == "infeasible" else None
+
+
+def measure(file: Path) -> tuple[bool, Certified | None]:
+    """Whether the plain run refutes it, and the certificate if one comes in ten times that plus a second."""
+    plain = refutes(file, PLAIN_SECONDS)
+    with tempfile.TemporaryDirectory() as folder:
+        proof = Path(folder) / "proof.vipr"
+        seconds = None if plain is None else refutes(file, 10 * plain + 1, "--proof", proof)
+        if seconds is None:
+            print(f"{file.name}: plain {plain}, no certificate", file=sys.stderr)
+            return plain is not None, None
+        verdict, verifying = timed("verify", file, proof)
+        if verdict != "verified\nthe model is infeasible\n":
+            raise SystemExit(f"{file}: its certificate does not verify")
+        result = Certified(seconds, verifying, proof.stat().st_size / 1e6)
+    print(f"{file.name}: plain {plain:.2f}, {result}", file=sys.stderr)
+    return True, result
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", type=Path, nargs="+")
+    parser.add_argument("--jobs", type=int, default=1, help="models that are run side by side")
+    arguments, table = parser.parse_args(), []
+    for folder in arguments.folders:
+        files = [folder / entry["file"] for entry in read_manifest(folder) if entry["expected"] == "infeasible"]
+        results = list(ThreadPoolExecutor(arguments.jobs).map(measure, files))
+        done = [certified for _, certified in results if certified]
+        columns = [[it.seconds for it in done], [it.verifying for it in done], [it.megabytes for it in done]]
+        spreads = [f"{statistics.median(values):.2g}, {max(values):.3g}" if values else "" for values in columns]
+        table.append([folder.resolve().name, str(sum(result[0] for result in results)), str(len(done)), *spreads])
+    print(markdown_table(["Models", "Refuted", "Certified", "Seconds", "To verify", "MB"], table))
+    return 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
