@@ -4,11 +4,13 @@
 //! can cost quality but never a lattice point.
 
 mod bkz;
+mod coordinates;
 pub mod equations;
 mod lll;
 mod swaps;
 mod vector;
 
+pub use coordinates::coordinates_of;
 pub use lll::Basis;
 pub use vector::Vector;
 

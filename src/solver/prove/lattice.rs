@@ -5,13 +5,13 @@ use super::ledger::{Ledger, Line};
 use super::span::Span;
 use super::system::{System, refute_if_empty};
 use super::tighten::{Tightened, tighten};
-use crate::base::int::{Int, IntExt};
-use crate::base::linear::{Term, combine, evaluate, negated, sparse};
+use crate::base::int::Int;
+use crate::base::linear::{Term, combine, negated};
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
-use crate::instance::{Affine, Column, Instance, Lift};
+use crate::instance::{Column, Instance};
+use crate::presolve::lattice::coordinates_of;
 use crate::presolve::lattice::equations::Obstruction;
-use crate::presolve::lattice::{Basis, Vector};
 use crate::presolve::{self, Lattice};
 use crate::solver::engines::Halt;
 
@@ -31,50 +31,6 @@ pub fn refute_by(obstruction: &Obstruction, system: &System, ledger: &mut Ledger
     line.ok_or(Stop::Internal("the equations' obstruction refutes nothing").into())
 }
 
-/// The rows of `W`, with `W K` the identity. Unimodular steps on the rows of `[K | I]` find them.
-fn left_inverse(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Vec<Vec<Term>>, Stop> {
-    let count = lift.0.len();
-    let beside_unit = |(index, form): (usize, &Affine)| {
-        let mut entries = vec![Int::ZERO; rank + count];
-        form.terms.iter().for_each(|(column, factor)| entries[*column] = factor.clone());
-        entries[rank + index] = Int::ONE;
-        Vector::new(entries)
-    };
-    let (mut others, mut pivots): (Vec<Vector>, Vec<Vector>) =
-        (lift.0.iter().enumerate().map(beside_unit).collect(), Vec::new());
-    for column in 0..rank {
-        let entry = |vector: &Vector| vector.dot(&[(column, Int::ONE)]);
-        let mut pivot = loop {
-            let nonzero = (0..others.len()).filter(|&row| !entry(&others[row]).is_zero());
-            let least = nonzero.min_by_key(|&row| (entry(&others[row]).magnitude(), others[row].bits()));
-            let pivot = others.swap_remove(least.ok_or(Stop::Internal("a lattice basis is dependent"))?);
-            for other in others.iter_mut().filter(|other| !entry(other).is_zero()) {
-                budget.spend(other.subtract(
-                    &(entry(other) * entry(&pivot).signum()).round_div(&entry(&pivot).magnitude()),
-                    &pivot,
-                ))?;
-            }
-            if others.iter().all(|other| entry(other).is_zero()) {
-                break pivot;
-            }
-            others.push(pivot);
-        };
-        if entry(&pivot).negative() {
-            pivot = Vector::new(pivot.to_ints().into_iter().map(|value| -value).collect());
-        }
-        for earlier in &mut pivots {
-            budget.spend(earlier.subtract(&entry(earlier), &pivot))?;
-        }
-        pivots.push(pivot);
-    }
-    // The other rows vanish on the lattice, so multiples of them only shorten the certificate.
-    let mut vanishing = Basis::rough(others, vec![1.0; rank + count]);
-    if vanishing.reduce(budget)? {
-        pivots.iter_mut().for_each(|pivot| vanishing.move_near(pivot, &Vector::new(vec![Int::ZERO; rank + count])));
-    }
-    Ok(pivots.iter().map(|pivot| sparse(pivot.to_ints().split_off(rank))).collect())
-}
-
 /// `norm` has the system's equations and no others; its further ranges only shape the basis.
 pub fn reformulate(
     system: &System,
@@ -86,23 +42,21 @@ pub fn reformulate(
         Lattice::Empty(obstruction) => return refute_by(&obstruction, system, ledger).map(Tightened::Refuted),
         Lattice::Points { lift, rank } => (lift, rank),
     };
-    let origin: Vec<Int> = lift.0.iter().map(|form| form.constant.clone()).collect();
-    let coordinate = |terms: Vec<Term>| Affine { constant: -evaluate(&terms, &origin), terms };
-    let coordinates = Lift(left_inverse(&lift, rank, budget)?.into_iter().map(coordinate).collect());
+    let (coordinates, count) = (coordinates_of(&lift, rank, budget)?, lift.0.len());
     let mut lattice =
         System { forms: coordinates.then(&system.forms), lines: vec![[None; 2]; rank], ..System::default() };
     lattice.instance.columns = vec![Column { name: "".into(), range: Range::ALL }; rank];
 
     let rows = &system.instance.rows;
     let equations = Span::of(&system.instance, (0..rows.len()).filter(|&row| rows[row].is_equation()), budget)?;
-    let bounds = (0..origin.len()).map(|column| (vec![(column, Int::ONE)], None, system.range(column)));
+    let bounds = (0..count).map(|column| (vec![(column, Int::ONE)], None, system.range(column)));
     let inequalities = (0..rows.len())
         .filter(|&row| !rows[row].is_equation())
         .map(|row| (rows[row].terms.clone(), Some(row), &rows[row].range));
     for (terms, row, _) in bounds.chain(inequalities).filter(|entry| *entry.2 != Range::ALL) {
         let in_lattice = lift.substitute(&terms).terms;
         let image = coordinates.substitute(&in_lattice);
-        budget.spend(4 * rank * origin.len())?;
+        budget.spend(4 * rank * count)?;
         let difference = combine([image.terms.clone(), negated(&terms)].concat());
         let (mut multiples, divisor) = equations
             .express(difference, budget)?

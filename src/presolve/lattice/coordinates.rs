@@ -1,0 +1,58 @@
+//! A lattice's coordinates as whole forms over the variables.
+
+use super::{Basis, Vector};
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::{Term, evaluate, sparse};
+use crate::base::resources::budget::{Budget, Stop};
+use crate::instance::{Affine, Lift};
+
+/// For the lift `x = x0 + K k`, the way back: `k = W (x - x0)`, with a whole `W`.
+pub fn coordinates_of(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Lift, Stop> {
+    let origin: Vec<Int> = lift.0.iter().map(|form| form.constant.clone()).collect();
+    let coordinate = |terms: Vec<Term>| Affine { constant: -evaluate(&terms, &origin), terms };
+    Ok(Lift(left_inverse(lift, rank, budget)?.into_iter().map(coordinate).collect()))
+}
+
+/// The rows of `W`, with `W K` the identity. Unimodular steps on the rows of `[K | I]` find them.
+fn left_inverse(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Vec<Vec<Term>>, Stop> {
+    let count = lift.0.len();
+    let beside_unit = |(index, form): (usize, &Affine)| {
+        let mut entries = vec![Int::ZERO; rank + count];
+        form.terms.iter().for_each(|(column, factor)| entries[*column] = factor.clone());
+        entries[rank + index] = Int::ONE;
+        Vector::new(entries)
+    };
+    let (mut others, mut pivots): (Vec<Vector>, Vec<Vector>) =
+        (lift.0.iter().enumerate().map(beside_unit).collect(), Vec::new());
+    for column in 0..rank {
+        let entry = |vector: &Vector| vector.dot(&[(column, Int::ONE)]);
+        let mut pivot = loop {
+            let nonzero = (0..others.len()).filter(|&row| !entry(&others[row]).is_zero());
+            let least = nonzero.min_by_key(|&row| (entry(&others[row]).magnitude(), others[row].bits()));
+            let pivot = others.swap_remove(least.ok_or(Stop::Internal("a lattice basis is dependent"))?);
+            for other in others.iter_mut().filter(|other| !entry(other).is_zero()) {
+                budget.spend(other.subtract(
+                    &(entry(other) * entry(&pivot).signum()).round_div(&entry(&pivot).magnitude()),
+                    &pivot,
+                ))?;
+            }
+            if others.iter().all(|other| entry(other).is_zero()) {
+                break pivot;
+            }
+            others.push(pivot);
+        };
+        if entry(&pivot).negative() {
+            pivot = Vector::new(pivot.to_ints().into_iter().map(|value| -value).collect());
+        }
+        for earlier in &mut pivots {
+            budget.spend(earlier.subtract(&entry(earlier), &pivot))?;
+        }
+        pivots.push(pivot);
+    }
+    // The other rows vanish on the lattice, so multiples of them only make the numbers smaller.
+    let mut vanishing = Basis::rough(others, vec![1.0; rank + count]);
+    if vanishing.reduce(budget)? {
+        pivots.iter_mut().for_each(|pivot| vanishing.move_near(pivot, &Vector::new(vec![Int::ZERO; rank + count])));
+    }
+    Ok(pivots.iter().map(|pivot| sparse(pivot.to_ints().split_off(rank))).collect())
+}
