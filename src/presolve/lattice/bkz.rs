@@ -9,7 +9,7 @@ use crate::base::resources::budget::{Budget, Stop};
 impl Basis {
     /// Improves an LLL-reduced basis. Returns false if floating point was not up to it.
     pub fn block_reduce(&mut self, block: usize, tours: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
-        let rank = self.vectors.len();
+        let rank = self.unpinned();
         for _ in 0..tours {
             let (mut changed, mut reduced) = (false, rank);
             for start in 0..rank.saturating_sub(1) {
@@ -23,7 +23,7 @@ impl Basis {
                     (changed, reduced) = (true, start);
                 }
             }
-            if !self.reduce_between(reduced, rank, budget)? {
+            if !self.reduce_between(reduced, self.vectors.len(), budget)? {
                 return Ok(false);
             }
             if !changed {
@@ -38,7 +38,8 @@ impl Basis {
         let size = end - start;
         let norms = &self.norms[start..end];
         // Large blocks are pruned: missing the very shortest vector now and then costs little.
-        let share = |level: usize| if size > 16 { (0.15 + (size - level) as f64 / size as f64).min(1.0) } else { 1.0 };
+        let slack = if size > 40 { 0.03 } else { 0.15 };
+        let share = |level: usize| if size > 16 { (slack + (size - level) as f64 / size as f64).min(1.0) } else { 1.0 };
         let shares: Vec<f64> = (0..size).map(share).collect();
         let (mut best, mut radius) = (None, LOVASZ * norms[0]);
         let [mut values, mut centres, mut steps] = [(); 3].map(|()| vec![0.0f64; size]);
@@ -95,7 +96,7 @@ impl Basis {
 
     /// Turns the basis into another one of the same lattice. It needs `reduce` afterwards.
     pub fn scramble(&mut self, random: &mut Random) {
-        let rank = self.vectors.len();
+        let rank = self.unpinned();
         for index in 1..rank {
             self.vectors.swap(index, random.below(index + 1));
         }

@@ -9,6 +9,8 @@ pub struct Basis {
     pub vectors: Vec<Vector>,
     weights: Vec<f64>,
     lovasz: f64,
+    /// So many vectors stay last, and the span of the others stays the same.
+    pinned: usize,
     /// The Gram-Schmidt vectors, their squared norms and the coefficients; valid after `reduce`.
     orthogonal: Vec<Vec<f64>>,
     pub(super) norms: Vec<f64>,
@@ -32,12 +34,22 @@ impl Basis {
             coefficients: vec![vec![0.0; rank]; rank],
             weights,
             lovasz: LOVASZ,
+            pinned: 0,
         }
     }
 
     /// A basis whose reduction is quick and only keeps the entries small.
     pub fn rough(vectors: Vec<Vector>, weights: Vec<f64>) -> Basis {
         Basis { lovasz: 0.6, ..Basis::new(vectors, weights) }
+    }
+
+    pub fn with_pinned(self, pinned: usize) -> Basis {
+        Basis { pinned, ..self }
+    }
+
+    /// How many vectors may change places.
+    pub fn unpinned(&self) -> usize {
+        self.vectors.len() - self.pinned
     }
 
     /// The squared norms of the Gram-Schmidt vectors, roughly.
@@ -94,7 +106,7 @@ impl Basis {
 
     /// Returns false if the numbers are past what floats can guide. The basis stays a basis.
     pub fn reduce(&mut self, budget: &Budget<'_>) -> Result<bool, Stop> {
-        if self.vectors.len() > MAX_DEEP_RANK {
+        if self.vectors.len() > MAX_DEEP_RANK && self.pinned == 0 {
             return self.reduce_by_swaps(budget);
         }
         self.reduce_between(0, self.vectors.len(), budget)
@@ -109,7 +121,7 @@ impl Basis {
                 return Ok(false);
             }
             let (mut place, mut projected) = (index, self.norms[index]);
-            while place > 0 {
+            while place > 0 && index < self.unpinned() {
                 projected += self.coefficients[index][place - 1].powi(2) * self.norms[place - 1];
                 if projected >= self.lovasz * self.norms[place - 1] {
                     break;
@@ -127,15 +139,35 @@ impl Basis {
         Ok(true)
     }
 
+    /// `[i][j]`, for `j < i`: vector `i` along the Gram-Schmidt vector `j`, roughly.
+    pub fn coefficients(&self) -> &[Vec<f64>] {
+        &self.coefficients
+    }
+
+    pub fn weighted(&self, vector: &Vector) -> Vec<f64> {
+        let mut entries = vec![0.0; self.weights.len()];
+        vector.weighted(&self.weights, &mut entries);
+        entries
+    }
+
+    /// From half of `doubled_target` to the point, weighted.
+    pub fn offset(&self, point: &Vector, doubled_target: &Vector) -> Vec<f64> {
+        let mut gap = doubled_target.clone();
+        gap.subtract(&2.into(), point);
+        self.weighted(&gap).into_iter().map(|entry| entry * -0.5).collect()
+    }
+
+    /// Along the Gram-Schmidt vectors, and what is left.
+    pub fn coordinates(&self, mut weighted: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
+        let mut coordinates = vec![0.0; self.vectors.len()];
+        self.project(&mut weighted, self.vectors.len(), &mut coordinates);
+        (coordinates, weighted)
+    }
+
     /// Moves `point` by lattice vectors until it is near half of `doubled_target`.
     pub fn move_near(&self, point: &mut Vector, doubled_target: &Vector) {
-        let (mut residue, mut coefficients) = (vec![0.0; self.weights.len()], vec![0.0; self.vectors.len()]);
         for _ in 0..MAX_PASSES {
-            let mut gap = doubled_target.clone();
-            gap.subtract(&2.into(), point);
-            gap.weighted(&self.weights, &mut residue);
-            residue.iter_mut().for_each(|entry| *entry *= -0.5);
-            self.project(&mut residue, self.vectors.len(), &mut coefficients);
+            let mut coefficients = self.coordinates(self.offset(point, doubled_target)).0;
             let quotients = self.round(&mut coefficients);
             for (source, quotient) in
                 quotients.iter().filter_map(|&(source, quotient)| Some((source, from_float(quotient)?)))
