@@ -18,8 +18,8 @@ pub mod presolve {
     pub const RELAXATION: u64 = 30 * MILLISECOND;
     /// Enough for some thousand dense equations.
     pub const PARITY: u64 = 60 * MILLISECOND;
-    /// Enough to reduce a basis of 160 dimensions.
-    pub const LATTICE: u64 = 450 * MILLISECOND;
+    /// Enough for market split with 12 rows.
+    pub const LATTICE: u64 = 2000 * MILLISECOND;
     /// A checker gains more from bounds than from any other pass.
     pub const LP_BOUNDS: u64 = 900 * MILLISECOND;
     /// For closing open sides and for diving, which are gambles.
@@ -102,7 +102,10 @@ pub mod race {
     pub const ENUMERATION_IN_BOX: Share = at_once(16.0);
     pub const HUNTING_IN_BOX: Share = soon(16.0);
     pub const BRANCHING_IN_BOX: Share = at_once(2.0);
-    /// ...and a thin simplex badly, so branching leads there.
+    /// ...unless the box is too large to exhaust...
+    pub const ENUMERATION_IN_LARGE_BOX: Share = at_once(4.0);
+    pub const HUNTING_IN_LARGE_BOX: Share = at_once(64.0);
+    /// ...and it fits a thin simplex badly, so branching leads there.
     pub const ENUMERATION_IN_SIMPLEX: Share = at_once(2.0);
     pub const HUNTING_IN_SIMPLEX: Share = soon(2.0);
     pub const BRANCHING_IN_SIMPLEX: Share = at_once(8.0);

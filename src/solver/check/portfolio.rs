@@ -108,6 +108,9 @@ impl<'a> Portfolio<'a> {
         let (block, Reduction { instance, lift }) = (self.block, lattice);
         let is_narrow = block.columns.iter().all(|column| column.range.width().is_some_and(|width| width.bits() <= 2));
         let (enumerating, hunting, branching) = match is_narrow {
+            true if enumeration::is_too_large_to_exhaust(instance) => {
+                (shares::ENUMERATION_IN_LARGE_BOX, shares::HUNTING_IN_LARGE_BOX, shares::BRANCHING_IN_BOX)
+            }
             true => (shares::ENUMERATION_IN_BOX, shares::HUNTING_IN_BOX, shares::BRANCHING_IN_BOX),
             false => (shares::ENUMERATION_IN_SIMPLEX, shares::HUNTING_IN_SIMPLEX, shares::BRANCHING_IN_SIMPLEX),
         };
@@ -154,6 +157,12 @@ impl<'a> Portfolio<'a> {
                 on_reduction(reduction, |instance| enumeration::search(instance, &Team::of(1), context))
             });
             self.add_closed_lattice(share);
+            if presolve::pays(block) && block.is_bounded() {
+                self.add_finder(Engine::ENUMERATION, share, move |context| {
+                    let hunt = |instance: &Instance| enumeration::hunt(instance, 0, context).map(Finding::Solution);
+                    on_reduction(presolve::reformulate(block, context.budget), hunt)
+                });
+            }
         }
         if self.options.presolve && block.rows.iter().filter(|row| row.is_equation()).count() > 1 {
             self.add_equation_engines();

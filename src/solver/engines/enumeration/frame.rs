@@ -3,6 +3,7 @@
 //! `docs/engines.md` derives the margin.
 
 use super::beyond_floats;
+use super::slices::Slices;
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::base::resources::budget::Budget;
@@ -20,6 +21,7 @@ pub type Lanes = [f32; LANES];
 pub struct Frame {
     pub origin: Vec<Int>,
     pub vectors: Vec<Vec<Int>>,
+    pub slices: Slices,
     pub mu: Vec<Vec<f64>>,
     pub shifts: Vec<f64>,
     pub directions: Vec<Vec<Lanes>>,
@@ -77,6 +79,7 @@ impl Frame {
         let middles: Vec<Int> = ranges.iter().map(|range| doubled_middle(range)).collect();
         let mut origin = Vector::new(vec![Int::ZERO; ranges.len()]);
         basis.move_near(&mut origin, &Vector::new(middles.clone()));
+        let slices = Slices::of(instance, basis, &origin);
         let (origin, vectors) = (origin.to_ints(), basis.vectors.iter().map(Vector::to_ints).collect::<Vec<_>>());
 
         // A two-sided form f becomes weight * (2 f - lower - upper), which lies within +-half.
@@ -127,6 +130,7 @@ impl Frame {
         Ok(Frame {
             origin: columns(origin),
             vectors: vectors.into_iter().map(columns).collect(),
+            slices,
             mu,
             shifts,
             directions,
@@ -148,19 +152,17 @@ mod tests {
     use crate::base::random::Random;
     use crate::benchmarks::generate::{Family, Recipe};
     use crate::presolve::{Presolved, reformulate};
-    use crate::solver::engines::{Context, Progress};
     use crate::testing::parse;
 
     /// Follows the walk's arithmetic to lattice points, and compares each level with exact projections.
     #[test]
     fn computed_lengths_stay_within_the_margin_of_exact_ones() {
         let (budget, mut compared) = (&Budget::unlimited(), 0);
-        let context = Context { budget, progress: &Progress::default(), memory: 0, unwind: None };
         for (family, size, bits) in [(Family::Split, 4, 7), (Family::Subset, 30, 40), (Family::Split, 6, 16)] {
             let model = parse(&Recipe { family, size, bits, feasible: true, seed: 1 }.generate().unwrap());
             let Ok(Presolved::Open(lattice)) = reformulate(&Instance::of(&model), budget) else { panic!("no lattice") };
             let (instance, random) = (&lattice.instance, &mut Random::new(1));
-            let frame = Frame::of(instance, &reduced_basis(instance, context).unwrap(), budget).unwrap();
+            let frame = Frame::of(instance, &reduced_basis(instance, budget).unwrap(), budget).unwrap();
             // Every row is a 0/1 variable, so the scaled position is 2 f - lower - upper.
             let doubled = |point: &[Int]| -> Vec<Int> {
                 instance.rows.iter().map(|row| crate::base::linear::evaluate(&row.terms, point) * 2).collect()

@@ -8,14 +8,6 @@ use crate::base::int::Int;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
 
-#[derive(Clone, Copy)]
-pub enum Pruning {
-    /// Loses no solution.
-    Safe,
-    /// Keeps only points whose length grows evenly with the depth, give or take `slack`.
-    Linear { slack: f64 },
-}
-
 #[derive(Clone, Copy, Default)]
 struct Level {
     centre: f64,
@@ -24,7 +16,6 @@ struct Level {
     below: f64,
     /// The squared length of the position that the levels above make.
     length_above: f64,
-    limit: f64,
     /// The highest level whose value has changed since `partial_centres` was brought up to date.
     stale_from: usize,
 }
@@ -62,26 +53,18 @@ fn advance(position: &mut [Lanes], above: &[Lanes], offset: f32, direction: &[La
     (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
 }
 
+#[cold]
+fn meet_slices(frame: &Frame, values: &[f64]) -> bool {
+    frame.slices.admit(&values[frame.slices.level..].iter().map(|&value| value as i64).collect::<Vec<_>>())
+}
+
 impl<'a> Walk<'a> {
-    pub fn new(instance: &'a Instance, frame: &'a Frame, pruning: Pruning) -> Walk<'a> {
+    pub fn new(instance: &'a Instance, frame: &'a Frame) -> Walk<'a> {
         let rank = frame.norms.len();
-        let level = |index: usize| {
-            let share = match pruning {
-                Pruning::Safe => 1.0,
-                Pruning::Linear { slack } => {
-                    // A solution's length spreads most halfway; the last term spares the two ends.
-                    let done = (rank - index) as f64 / rank as f64;
-                    done + slack * 2.0 * (done * (1.0 - done)).sqrt() + 0.1 * (2.0 * done - 1.0).abs()
-                }
-            };
-            let limit =
-                frame.squared_radius - (frame.squared_radius - frame.rest_norm).max(0.0) * (1.0 - share).max(0.0);
-            Level { limit, stale_from: rank - 1, ..Level::default() }
-        };
         Walk {
             instance,
             frame,
-            levels: (0..rank).map(level).collect(),
+            levels: vec![Level { stale_from: rank.saturating_sub(1), ..Level::default() }; rank],
             values: vec![0.0; rank],
             partial_centres: frame.shifts.iter().map(|shift| vec![-shift; rank + 1]).collect(),
             positions: frame.rest.repeat(rank + 1),
@@ -126,7 +109,7 @@ impl<'a> Walk<'a> {
             let value = if goes_up { level.above } else { level.below };
             let offset = value - level.centre;
             let length = level.length_above + offset * offset * frame.norms[index];
-            if length > level.limit {
+            if length > frame.squared_radius {
                 index += 1;
                 continue;
             }
@@ -146,6 +129,10 @@ impl<'a> Walk<'a> {
             if fails {
                 continue;
             }
+            self.values[index] = value;
+            if index == frame.slices.level && !meet_slices(frame, &self.values) {
+                continue;
+            }
             if let (true, Some((_, tickets))) = (index == shared_level, sharing) {
                 subtrees += 1;
                 if *ticket.get_or_insert_with(|| tickets.fetch_add(1, Ordering::Relaxed) + 1) != subtrees {
@@ -153,7 +140,6 @@ impl<'a> Walk<'a> {
                 }
                 ticket = None;
             }
-            self.values[index] = value;
             if index > 0 {
                 index -= 1;
                 self.open(index, length);
@@ -182,8 +168,7 @@ impl<'a> Walk<'a> {
         }
         let above = nearest(centre + 0.5);
         let stale_from = (index + 1).min(self.values.len() - 1);
-        self.levels[index] =
-            Level { centre, above, below: above - 1.0, length_above, stale_from, limit: self.levels[index].limit };
+        self.levels[index] = Level { centre, above, below: above - 1.0, length_above, stale_from };
     }
 
     fn solution(&self) -> Option<Vec<Int>> {

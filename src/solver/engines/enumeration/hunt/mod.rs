@@ -1,0 +1,124 @@
+//! Gambles on heavily pruned walks over ever new bases. It can only find solutions.
+
+mod batches;
+mod pruning;
+
+use super::ground::Ground;
+use super::{estimate, reduced_basis};
+use crate::base::int::Int;
+use crate::base::random::Random;
+use crate::base::resources::budget::{Budget, Stop};
+use crate::instance::Instance;
+use crate::presolve::lattice::Basis;
+use crate::solver::engines::{Context, Halt};
+use batches::{Batches, nodes_in};
+
+/// Below this estimate the complete search is as quick as any gamble.
+const HUNTING_FROM: f64 = 9.0;
+/// Block sizes for BKZ. They grow in steps, for as long as that makes solutions cheaper.
+const FIRST_BLOCK: usize = 10;
+const BLOCK_STEP: usize = 5;
+const FIRST_HUNTING_BLOCK: usize = 20;
+const LARGEST_BLOCK: usize = 60;
+/// Prices are rough, so only a fall to this part of the best one counts.
+const DECLINE: f64 = 0.75;
+const TOURS: usize = 2;
+/// While better bases are still to come, a walk is planned as if its basis had cost so many times less.
+const HASTE: u64 = 10;
+/// A walk that takes so many times its setup has been misjudged.
+const MAX_WALK_PER_SETUP: u64 = 40;
+
+struct Hunter<'a> {
+    instance: &'a Instance,
+    basis: Basis,
+    budget: &'a Budget<'a>,
+    /// The last one, from which the next is sought.
+    price: f64,
+}
+
+pub fn hunt(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<Int>, Halt> {
+    let (basis, mut random, budget) = (reduced_basis(instance, context.budget)?, Random::new(seed), context.budget);
+    if estimate(instance, &basis) <= HUNTING_FROM {
+        return Err(Halt::GaveUp(None));
+    }
+    let mut hunter = Hunter { instance, basis, budget, price: 1e-9 };
+    if seed > 0 {
+        hunter.scramble(&mut random)?;
+    }
+    let (mut found, largest_block) = hunter.escalate()?;
+    loop {
+        if let Some(point) = found {
+            return Ok(point);
+        }
+        let started = budget.spent();
+        hunter.scramble(&mut random)?;
+        blocks().take_while(|&block| block <= largest_block).try_for_each(|block| hunter.reduce(block))?;
+        found = hunter.walk(budget.spent() - started)?;
+    }
+}
+
+fn blocks() -> impl Iterator<Item = usize> {
+    (FIRST_BLOCK..=LARGEST_BLOCK).step_by(BLOCK_STEP)
+}
+
+impl Hunter<'_> {
+    fn scramble(&mut self, random: &mut Random) -> Result<(), Halt> {
+        self.basis.scramble(random);
+        if self.basis.reduce(self.budget)? { Ok(()) } else { Err(Halt::GaveUp(None)) }
+    }
+
+    fn reduce(&mut self, block: usize) -> Result<(), Halt> {
+        if self.basis.block_reduce(block, TOURS, self.budget)? { Ok(()) } else { Err(Halt::GaveUp(None)) }
+    }
+
+    /// Walks after each block size, until a larger one has plainly not paid. Returns the best size too.
+    fn escalate(&mut self) -> Result<(Option<Vec<Int>>, usize), Halt> {
+        let (mut setup, mut best) = (0, (0.0, FIRST_HUNTING_BLOCK));
+        for block in blocks() {
+            let before = self.budget.spent();
+            self.reduce(block)?;
+            let last = self.budget.spent() - before;
+            setup += last;
+            if block < FIRST_HUNTING_BLOCK {
+                continue;
+            }
+            let price = self.plan(setup)?.1.price;
+            if price > best.0 {
+                best = (price, block);
+            } else if price < DECLINE * best.0 || 2 * last > setup {
+                return Ok((self.walk(setup)?, best.1));
+            }
+            if let Some(point) = self.walk(setup / HASTE)? {
+                return Ok((Some(point), block));
+            }
+        }
+        Ok((None, best.1))
+    }
+
+    /// For a basis that has cost the work `setup`.
+    fn plan(&mut self, setup: u64) -> Result<(Ground, pruning::Pruning), Stop> {
+        let ground = Ground::of(self.instance, &self.basis);
+        let pruning = pruning::best(self.basis.norms(), ground.room, nodes_in(setup + 1), self.price, self.budget)?;
+        self.price = pruning.price;
+        Ok((ground, pruning))
+    }
+
+    fn walk(&mut self, setup: u64) -> Result<Option<Vec<Int>>, Stop> {
+        let ((ground, pruning), mut found) = (self.plan(setup)?, None);
+        let mut batches = Batches::new(
+            self.basis.coefficients(),
+            self.basis.norms(),
+            &pruning.limits,
+            &ground.target,
+            &ground.slices,
+        );
+        let walked = self.budget.limited(MAX_WALK_PER_SETUP * setup, |budget| {
+            let mut try_leaf = |values: &[i64]| {
+                found = ground.solution(values, self.instance, &self.basis, budget)?;
+                Ok(found.is_some())
+            };
+            batches.run(&mut try_leaf, budget)
+        });
+        walked.or_else(|_| self.budget.poll()).map(|()| found)
+    }
+}
