@@ -6,7 +6,10 @@
 mod frame;
 mod ground;
 mod hunt;
+mod samples;
 mod slices;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -18,6 +21,7 @@ use crate::instance::{Finding, Instance};
 use crate::presolve::lattice::{Basis, Vector, weight_of, with_rows};
 use frame::Frame;
 pub use hunt::hunt;
+pub use samples::{Sampled, sample};
 use walk::Walk;
 
 const MAX_RANK: usize = 400;

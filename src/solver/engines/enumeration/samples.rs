@@ -1,0 +1,52 @@
+//! Random paths through the first levels of the enumeration. They show where its work lies.
+
+use super::ground::Ground;
+use super::{improve, reduced_basis};
+use crate::base::int::Int;
+use crate::base::linear::sparse;
+use crate::base::random::Random;
+use crate::base::resources::budget::Budget;
+use crate::instance::{Affine, Instance, Lift};
+use crate::solver::engines::Halt;
+
+const LEVELS: usize = 20;
+/// The nodes of the widest level lie about so much further out than solutions do.
+const SPREAD: f64 = 1.1;
+
+pub struct Sampled {
+    /// From the coordinates of the enumeration's basis to the instance's columns.
+    pub lift: Lift,
+    /// The last coordinates of each path, the very last first.
+    pub paths: Vec<Vec<i64>>,
+}
+
+/// Near enough to a standard normal.
+fn normal(random: &mut Random) -> f64 {
+    (0..12).map(|_| random.fraction()).sum::<f64>() - 6.0
+}
+
+/// Tries `count` paths, and leaves out those that break a pinned row.
+pub fn sample(instance: &Instance, count: usize, budget: &Budget<'_>) -> Result<Sampled, Halt> {
+    let (mut basis, random) = (reduced_basis(instance, budget)?, &mut Random::new(0));
+    improve(instance, &mut basis, budget)?;
+    let (ground, rank, mut paths) = (Ground::of(instance, &basis), basis.vectors.len(), Vec::new());
+    let (deviation, first) = (SPREAD * ground.clearance(instance, &basis), rank.saturating_sub(LEVELS));
+    for _ in 0..count {
+        let mut values = vec![0; rank];
+        for level in (first..rank).rev() {
+            let above: f64 =
+                (level + 1..rank).map(|upper| values[upper] as f64 * basis.coefficients()[upper][level]).sum();
+            let offset = normal(random) * deviation / basis.norms()[level].sqrt();
+            values[level] = (ground.target[level] - above + offset).round() as i64;
+        }
+        if ground.slices.admit(&values[ground.slices.level..]) {
+            paths.push(values[first..].iter().rev().copied().collect());
+        }
+    }
+    let vectors: Vec<Vec<Int>> = basis.vectors.iter().map(|vector| vector.to_ints()).collect();
+    let affine = |(column, constant): (usize, Int)| Affine {
+        terms: sparse(vectors.iter().map(|vector| vector[column].clone())),
+        constant,
+    };
+    Ok(Sampled { lift: Lift(ground.origin.to_ints().into_iter().take(rank).enumerate().map(affine).collect()), paths })
+}
