@@ -6,3 +6,4 @@ pub mod irreducible;
 pub mod optimize;
 pub mod prove;
 mod race;
+pub mod split;

@@ -1,0 +1,78 @@
+//! Cuts along the coordinates on which the lattice engines branch first.
+
+use std::collections::BTreeMap;
+
+use super::Part;
+use crate::base::int::Int;
+use crate::base::resources::budget::Budget;
+use crate::instance::{Affine, Instance, Reduction};
+use crate::presolve::lattice::coordinates_of;
+use crate::presolve::{self, Presolved};
+use crate::solver::engines::enumeration::{Sampled, sample};
+
+const PATHS: usize = 20_000;
+const PATHS_PER_PART: usize = 200;
+/// An earlier coordinate is preferred while it gives no half more than this times its share.
+const TOLERANCE: f64 = 1.2;
+
+struct Cut {
+    level: usize,
+    below: i64,
+    lower_parts: usize,
+    /// The greater of the halves' work for each part, against the mean.
+    imbalance: f64,
+}
+
+/// `None` if the instance has no lattice form that is worth it.
+pub fn split(instance: &Instance, count: usize) -> Option<Vec<Part>> {
+    let (budget, mut parts) = (&Budget::unlimited(), Vec::new());
+    let closed = match instance.columns.iter().all(|column| column.range.is_bounded()) || !presolve::pays(instance) {
+        true => instance.clone(),
+        false => open(presolve::close_open_sides(instance, budget))?,
+    };
+    let Reduction { instance: lattice, lift } =
+        open(presolve::pays(&closed).then(|| presolve::reformulate(&closed, budget))?)?;
+    let Sampled { lift: basis, paths } = sample(&lattice, PATHS + PATHS_PER_PART * count, budget).ok()?;
+    let mut coordinates = coordinates_of(&lift.then(&basis), lattice.columns.len(), budget).ok()?.0;
+    coordinates.reverse();
+    divide(Part::default(), paths, count, &coordinates, &mut parts);
+    (parts.len() > 1).then_some(parts)
+}
+
+fn open<T>(pass: presolve::Pass<T>) -> Option<T> {
+    match pass.ok()? {
+        Presolved::Open(left) => Some(left),
+        Presolved::Infeasible(_) => None,
+    }
+}
+
+fn divide(part: Part, paths: Vec<Vec<i64>>, count: usize, coordinates: &[Affine], parts: &mut Vec<Part>) {
+    let levels = if count > 1 { paths.first().map_or(0, Vec::len) } else { 0 };
+    let cuts = (0..levels).filter_map(|level| best_cut(&paths, level, count));
+    let Some(cut) = cuts.min_by(|a, b| a.imbalance.max(TOLERANCE).total_cmp(&b.imbalance.max(TOLERANCE))) else {
+        return parts.push(part);
+    };
+    let Affine { terms, constant } = &coordinates[cut.level];
+    let [lower, upper] = part.halves(terms, &(Int::from(cut.below) - constant));
+    let (lower_paths, upper_paths) = paths.into_iter().partition(|path| path[cut.level] <= cut.below);
+    divide(lower, lower_paths, cut.lower_parts, coordinates, parts);
+    divide(upper, upper_paths, count - cut.lower_parts, coordinates, parts);
+}
+
+fn best_cut(paths: &[Vec<i64>], level: usize, count: usize) -> Option<Cut> {
+    let (mut tally, mut seen) = (BTreeMap::new(), 0);
+    paths.iter().for_each(|path| *tally.entry(path[level]).or_insert(0usize) += 1);
+    tally.pop_last();
+    let cut_at = |(below, more): (i64, usize)| {
+        seen += more;
+        let share = count as f64 * seen as f64 / paths.len() as f64;
+        let lower_parts = (share.round() as usize).clamp(1, count - 1);
+        let imbalance = (share / lower_parts as f64).max((count as f64 - share) / (count - lower_parts) as f64);
+        // A half may not be far too small either.
+        let imbalance = imbalance
+            .max(0.8 * lower_parts as f64 / share)
+            .max(0.8 * (count - lower_parts) as f64 / (count as f64 - share));
+        Cut { level, below, lower_parts, imbalance }
+    };
+    tally.into_iter().map(cut_at).min_by(|a, b| a.imbalance.total_cmp(&b.imbalance))
+}

@@ -1,0 +1,144 @@
+//! Cuts the largest part again and again, where propagation then shrinks both halves most.
+
+use super::Part;
+use crate::base::int::Int;
+use crate::base::linear::Term;
+use crate::instance::Instance;
+use crate::solver::engines::mip::domain::{Change, Domain};
+use crate::solver::engines::words::{Bounds, LOWER, Problem, UPPER, is_finite};
+
+/// Of each kind, for one cut.
+const CANDIDATES: usize = 100;
+/// A column without a bound counts as having so many values.
+const OPEN_WIDTH: i64 = 1 << 20;
+
+struct Candidate {
+    form: Vec<Term>,
+    below: i64,
+    /// What follows for the columns, in the lower half and in the upper one.
+    changes: [Vec<Change>; 2],
+}
+
+struct Leaf {
+    part: Part,
+    changes: Vec<Change>,
+    /// The logarithm of the points within its bounds, against the whole; `None` once no cut is left.
+    size: Option<f64>,
+}
+
+struct Splitter {
+    problem: Problem,
+    domain: Domain,
+    /// The columns that short rows hold most come first.
+    order: Vec<usize>,
+}
+
+fn bits([lower, upper]: Bounds) -> f64 {
+    let width = if is_finite(lower) && is_finite(upper) { upper - lower } else { OPEN_WIDTH };
+    (width as f64 + 1.0).log2()
+}
+
+pub fn split(instance: &Instance, count: usize) -> Vec<Part> {
+    let mut leaves = vec![Leaf { part: Part::default(), changes: Vec::new(), size: Some(0.0) }];
+    let mut splitter = Splitter::of(instance);
+    while let Some(splitter) = splitter.as_mut().filter(|_| leaves.len() < count) {
+        let sizes = leaves.iter().enumerate().filter_map(|(index, leaf)| Some((index, leaf.size?)));
+        let Some((index, _)) = sizes.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        match splitter.halves(&leaves[index]) {
+            Some(halves) => drop(leaves.splice(index..=index, halves)),
+            None => leaves[index].size = None,
+        }
+    }
+    leaves.into_iter().map(|leaf| leaf.part).collect()
+}
+
+impl Splitter {
+    fn of(instance: &Instance) -> Option<Splitter> {
+        let problem = Problem::of(instance, &[]).filter(|_| !instance.has_empty_range())?;
+        let (mut domain, mut weights) = (Domain::of(&problem), vec![0.0f64; problem.bounds.len()]);
+        for row in &problem.rows {
+            let largest = row.terms.iter().map(|term| term.1.abs()).max().unwrap_or(1) as f64;
+            row.terms.iter().for_each(|&(column, factor)| {
+                weights[column as usize] += factor.abs() as f64 / largest / (row.terms.len() as f64).sqrt()
+            });
+        }
+        let mut order: Vec<usize> = (0..weights.len()).collect();
+        order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        domain.propagate().then_some(Splitter { problem, domain, order })
+    }
+
+    fn apply(&mut self, changes: &[Change]) -> bool {
+        self.domain.touched.clear();
+        changes.iter().all(|&change| self.domain.tighten(change)) && self.domain.propagate()
+    }
+
+    /// The bits that the changes take from the bounds `before`; `None` if they leave no solution.
+    fn gain(&mut self, changes: &[Change], before: &[Bounds]) -> Option<f64> {
+        let mark = self.domain.mark();
+        let is_possible = self.apply(changes);
+        let mut columns: Vec<usize> = self.domain.changes_since(mark).map(|change| change.column as usize).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        let gain: f64 =
+            columns.iter().map(|&column| (bits(before[column]) - bits(self.domain.bounds[column])).max(0.1)).sum();
+        self.domain.undo(mark);
+        is_possible.then_some(gain)
+    }
+
+    fn halves(&mut self, leaf: &Leaf) -> Option<[Leaf; 2]> {
+        let (mark, mut best) = (self.domain.mark(), None::<(Candidate, [f64; 2])>);
+        let candidates = if self.apply(&leaf.changes) { self.candidates() } else { Vec::new() };
+        let before = self.domain.bounds.clone();
+        for candidate in candidates {
+            // A half that propagation refutes would be no work for its machine.
+            let [Some(lower), Some(upper)] = [0, 1].map(|half| self.gain(&candidate.changes[half], &before)) else {
+                continue;
+            };
+            let merit = |[lower, upper]: [f64; 2]| lower.min(upper) * (lower * upper).sqrt();
+            if best.as_ref().is_none_or(|best| merit([lower, upper]) > merit(best.1)) {
+                best = Some((candidate, [lower, upper]));
+            }
+        }
+        self.domain.undo(mark);
+        let (Candidate { form, below, changes }, gains) = best?;
+        let [lower, upper] = leaf.part.halves(&form, &below.into());
+        Some([(lower, 0), (upper, 1)].map(|(part, half)| Leaf {
+            part,
+            changes: [&leaf.changes[..], &changes[half]].concat(),
+            size: leaf.size.map(|size| size - gains[half]),
+        }))
+    }
+
+    fn candidates(&self) -> Vec<Candidate> {
+        let columns = self.order.iter().filter_map(|&column| self.on_column(column)).take(CANDIDATES);
+        let mut choices: Vec<Candidate> = (0..self.problem.rows.len()).filter_map(|row| self.on_choice(row)).collect();
+        choices.sort_by_key(|choice| std::cmp::Reverse(choice.form.len()));
+        columns.chain(choices.into_iter().take(CANDIDATES)).collect()
+    }
+
+    fn on_column(&self, column: usize) -> Option<Candidate> {
+        let [lower, upper] = Some(self.domain.bounds[column]).filter(|bounds| bounds[LOWER] < bounds[UPPER])?;
+        let below =
+            if is_finite(lower) && is_finite(upper) { lower + (upper - lower) / 2 } else { 0.clamp(lower, upper - 1) };
+        let changes = [(UPPER, below), (LOWER, below + 1)]
+            .map(|(side, value)| vec![Change { column: column as u32, side, value }]);
+        Some(Candidate { form: vec![(column, Int::ONE)], below, changes })
+    }
+
+    /// Where exactly one of a row's 0/1 columns is chosen: whether it is in the first half of them.
+    fn on_choice(&self, row: usize) -> Option<Candidate> {
+        let (row, bounds) = (&self.problem.rows[row], &self.domain.bounds);
+        let is_choice = row.sides == [Some(1); 2]
+            && row.terms.iter().all(|&(column, factor)| factor == 1 && bounds[column as usize][LOWER] == 0);
+        let open =
+            row.terms.iter().map(|term| term.0).filter(|&column| is_choice && !self.domain.is_fixed(column as usize));
+        let open = Some(open.collect::<Vec<u32>>()).filter(|open| open.len() >= 4)?;
+        let halves = <[&[u32]; 2]>::from(open.split_at(open.len() / 2));
+        let changes = halves.map(|half| half.iter().map(|&column| Change { column, side: UPPER, value: 0 }).collect());
+        Some(Candidate {
+            form: halves[0].iter().map(|&column| (column as usize, Int::ONE)).collect(),
+            below: 0,
+            changes,
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! Cuts a model into parts of similar difficulty.
+//!
+//! A part only ever becomes two, by `f <= k` and `f >= k + 1` for a whole form `f`. So the parts cover
+//! the model exactly, however badly the cuts are chosen.
+
+mod lattice;
+mod lookahead;
+#[cfg(test)]
+mod tests;
+
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::Term;
+use crate::base::range::{Range, Side};
+use crate::instance::Instance;
+use crate::model::Model;
+
+/// The rows that a part adds to the model.
+#[derive(Clone, Debug, Default)]
+pub struct Part(Vec<(Vec<Term>, Range)>);
+
+impl Part {
+    /// Where the form is at most `below`, and where it is more.
+    fn halves(&self, form: &[Term], below: &Int) -> [Part; 2] {
+        [Range::at_most(below.clone()), Range::at_least(below + Int::ONE)].map(|half| {
+            let mut part = self.clone();
+            match part.0.iter_mut().find(|row| row.0 == form) {
+                Some(row) => row.1 = row.1.intersect(&half),
+                None => part.0.push((form.to_vec(), half)),
+            }
+            part
+        })
+    }
+
+    pub fn of(&self, model: &Model) -> Model {
+        let mut model = model.clone();
+        for (number, (form, range)) in self.0.iter().enumerate() {
+            model.push_row(Some(&format!("split{}", number + 1)), form.clone(), range.clone());
+        }
+        model
+    }
+
+    /// Cuts the widest column in the middle, if any has two values.
+    fn halved_blindly(&self, instance: &Instance) -> Option<[Part; 2]> {
+        let range_of = |column: usize| {
+            let own = self.0.iter().filter(|row| row.0 == [(column, Int::ONE)]);
+            (column, own.fold(instance.columns[column].range.clone(), |range, row| range.intersect(&row.1)))
+        };
+        let open =
+            (0..instance.columns.len()).map(range_of).filter(|(_, range)| !range.is_empty() && range.point().is_none());
+        let (column, range) = open.max_by_key(|(_, range)| (!range.is_bounded(), range.width()))?;
+        let below = match range.ends() {
+            Some((lower, upper)) => (lower + upper).floor_div(&2.into()),
+            None => range.without_end(Side::Upper).clamp(&Int::ZERO),
+        };
+        Some(self.halves(&[(column, Int::ONE)], &below))
+    }
+}
+
+/// There are fewer than `count` only if the variables' bounds allow fewer points.
+pub fn split(model: &Model, count: usize) -> Vec<Part> {
+    let instance = Instance::of(model);
+    let mut parts = lattice::split(&instance, count).unwrap_or_else(|| lookahead::split(&instance, count));
+    // An easy model may leave no better cut.
+    let mut atoms = Vec::new();
+    while !parts.is_empty() && parts.len() + atoms.len() < count {
+        let part = parts.remove(0);
+        match part.halved_blindly(&instance) {
+            Some(halves) => parts.extend(halves),
+            None => atoms.push(part),
+        }
+    }
+    [parts, atoms].concat()
+}
