@@ -21,6 +21,7 @@ mod base;
 mod benchmarks;
 mod checkers;
 mod cli;
+mod cluster;
 mod compiler;
 #[cfg(fuzzing)]
 #[doc(hidden)]

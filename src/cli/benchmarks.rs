@@ -1,12 +1,12 @@
 //! `gen` and `export`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
 
-use super::common::{self, Answer, Exit, Reading, misuse, tell};
+use super::common::{self, Answer, Exit, Reading, misuse, require_vacant, tell};
 use crate::base::error::{Error, Result};
 use crate::base::output::{cannot_write, replace_folder, spare_inputs, write_to};
 use crate::base::text::counted;
@@ -80,11 +80,6 @@ impl Generate {
             write("MANIFEST.tsv", &manifest).map(|()| Exit::Done)
         })
     }
-}
-
-fn require_vacant(folder: &Path, advice: &str) -> Result<()> {
-    let is_vacant = !folder.exists() || folder.read_dir().is_ok_and(|mut entries| entries.next().is_none());
-    if is_vacant { Ok(()) } else { Err(Error::about(folder.display(), format_args!("it already exists; {advice}"))) }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

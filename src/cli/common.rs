@@ -54,6 +54,11 @@ pub fn print(text: &str) -> Result<Exit> {
     write_to(None, |out| out.write_all(text.as_bytes())).map(|()| Exit::Done)
 }
 
+pub fn require_vacant(folder: &Path, advice: &str) -> Result<()> {
+    let is_vacant = !folder.exists() || folder.read_dir().is_ok_and(|mut entries| entries.next().is_none());
+    if is_vacant { Ok(()) } else { Err(Error::about(folder.display(), format_args!("it already exists; {advice}"))) }
+}
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Answer {
     /// There is an integer solution

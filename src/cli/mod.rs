@@ -4,6 +4,7 @@ mod batch;
 mod benchmarks;
 mod certificates;
 mod check;
+mod cluster;
 mod common;
 mod core;
 mod doctor;
@@ -51,6 +52,12 @@ enum Command {
     /// Show an irreducible subset of the rows and bounds that has no solution
     #[command(after_help = "Example:\n  ilp2bp core model.lp --timeout 60 -o core.lp")]
     Core(core::FindCore),
+    /// Cut a hard model into parts for a cluster, and write a SLURM job array for them
+    #[command(after_help = "Example:\n  ilp2bp split model.lp --parts 64 -o parts && cd parts && sbatch job.sh")]
+    Split(cluster::Split),
+    /// Give one verdict from the results of a split model's parts
+    #[command(after_help = format!("Example:\n  ilp2bp gather parts --json\n\n{EXIT_CODES}"))]
+    Gather(cluster::Gather),
     /// Write a program whose target is reachable exactly when the model is feasible
     #[command(after_help = "Example:\n  ilp2bp emit model.lp --format btor2 --encoding binary -o model.btor2")]
     Emit(translate::Emit),
@@ -117,6 +124,8 @@ fn run(command: Command) -> Result<Exit> {
         Command::Optimize(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Core(command) => command.run(),
+        Command::Split(command) => command.run(),
+        Command::Gather(command) => command.run(),
         Command::Emit(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Convert(command) => command.run(),

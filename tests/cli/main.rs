@@ -2,6 +2,7 @@
 //! what they need; `scripts/test` installs it and runs them too.
 
 mod certificates;
+mod cluster;
 mod commands;
 mod differential;
 mod emitted;

@@ -31,7 +31,7 @@ impl std::fmt::Display for Verdict {
 pub struct Report {
     pub(crate) verdict: Verdict,
     /// Each variable's name and value, in the user's units.
-    values: Vec<(Name, String)>,
+    pub(crate) values: Vec<(Name, String)>,
     /// Empty unless the verdict is `Feasible`.
     pub(crate) point: Vec<Int>,
     pub(crate) decided_by: Option<String>,

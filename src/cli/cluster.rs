@@ -1,0 +1,69 @@
+//! `split` and `gather`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Args;
+
+use super::batch::{Reply, json_line, text};
+use super::common::{Exit, Reading, print, require_vacant, tell};
+use crate::base::error::{Error, Result};
+use crate::base::text::counted;
+use crate::cluster;
+use crate::solver::check::Verdict;
+use crate::solver::split::split;
+
+#[derive(Args)]
+pub struct Split {
+    /// The model, or - for standard input
+    file: PathBuf,
+    /// How many parts, up to SLURM's usual limit of 1000
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    parts: u16,
+    /// The folder to create
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Split {
+    pub fn run(self) -> Result<Exit> {
+        // Results in an old folder may have cost days, so there is no --force.
+        require_vacant(&self.output, "choose another folder")?;
+        let model = self.reading.read(&self.file)?;
+        model.rounding_warning.iter().for_each(|warning| tell(warning));
+        let parts = split(&model, self.parts.into());
+        cluster::write(&model, &parts, &self.output)?;
+        let why = if parts.len() < self.parts.into() { ", since the bounds allow no more" } else { "" };
+        let advice =
+            format!("{}{why}; there, run `sbatch job.sh` and then `ilp2bp gather .`", counted(parts.len(), "part"));
+        tell(&Error::about(self.output.display(), advice).to_string());
+        Ok(Exit::Done)
+    }
+}
+
+#[derive(Args)]
+pub struct Gather {
+    /// The folder that `split` wrote
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Print the result as a line of JSON, like `check`
+    #[arg(long)]
+    json: bool,
+    /// Write the solution in MIPLIB's .sol format
+    #[arg(long, value_name = "FILE")]
+    solution_out: Option<PathBuf>,
+}
+
+impl Gather {
+    pub fn run(self) -> Result<Exit> {
+        let started = Instant::now();
+        let report = cluster::gather(&self.folder)?;
+        let exit = if report.verdict == Verdict::Unknown { Exit::Unknown } else { Exit::Done };
+        self.solution_out.iter().try_for_each(|path| report.write_solution(path))?;
+        let seconds = started.elapsed().as_secs_f64();
+        print(&if self.json { json_line(&self.folder, &Ok(report), seconds) } else { text(&report, None) })
+            .map(|_| exit)
+    }
+}
