@@ -1,0 +1,103 @@
+"""Runs the command, and reads its JSON."""
+
+import importlib.metadata
+import json
+import os
+import shutil
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal
+
+Number = int | Fraction
+Path = str | os.PathLike[str]
+
+
+class Error(Exception):
+    """The model or an option was refused. The message says where and why."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verdict. Only `optimize` gives `optimal`, `unbounded`, an objective, a bound or a ray."""
+
+    verdict: Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+    #: Verified in exact arithmetic; None if there is none.
+    solution: dict[str, Number] | None
+    objective: Number | None
+    #: No solution is better than this.
+    bound: Number | None
+    ray: dict[str, Number] | None
+    decided_by: str | None
+    reason: str
+    seconds: float
+    #: What the command wrote to standard error: its notes and warnings.
+    notes: tuple[str, ...]
+
+
+def check(
+    file: Path, *, timeout: float | None = None, threads: int | None = None, options: Sequence[str] = ()
+) -> Result:
+    """Decides whether the model has a solution. `options` are further words for `ilp2bp check`."""
+    return _run("check", file, timeout, threads, options)
+
+
+def optimize(
+    file: Path, *, timeout: float | None = None, threads: int | None = None, options: Sequence[str] = ()
+) -> Result:
+    """Proves the optimum. After a timeout it gives the best solution and bound so far."""
+    return _run("optimize", file, timeout, threads, options)
+
+
+def executable() -> str | None:
+    """The package's own command, also where its environment is not activated."""
+    try:
+        files = importlib.metadata.files("ilp2bp") or []
+    except importlib.metadata.PackageNotFoundError:
+        files = []
+    own = (str(file.locate()) for file in files if file.name == "ilp2bp")
+    return next(filter(os.path.isfile, own), None) or shutil.which("ilp2bp")
+
+
+def _number(text: str) -> Number:
+    # `int` refuses more than 4300 digits, and `Decimal` does not.
+    numerator, _, denominator = text.partition("/")
+    value = Fraction(Decimal(numerator)) / Fraction(Decimal(denominator or 1))
+    return value.numerator if value.denominator == 1 else value
+
+
+def _exact(field: Any) -> Any:
+    if isinstance(field, dict):
+        return {name: _number(value) for name, value in field.items()}
+    return None if field is None else _number(field)
+
+
+def _run(
+    command: str, file: Path, timeout: float | None, threads: int | None, options: Sequence[str]
+) -> Result:
+    program = executable()
+    if program is None:
+        raise Error("the ilp2bp command is missing; install the package again")
+    limits = [
+        f"--{name}={value}"
+        for name, value in [("timeout", timeout), ("threads", threads)]
+        if value is not None
+    ]
+    words = [program, command, "--json", *limits, *options, "--", os.fspath(file)]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8") as process:
+        try:
+            line, notes = process.communicate()
+        finally:
+            # Unlike a kill, this lets it stop its checkers and remove its files.
+            process.terminate()
+    answer = json.loads(line) if line.startswith("{") else None
+    if answer is None or answer.get("error") or process.returncode not in (0, 3, 4):
+        cause = answer["reason"] if answer and answer.get("error") else notes.strip().removeprefix("error: ")
+        raise Error(cause or f"ilp2bp ended with the status {process.returncode}")
+    return Result(
+        **{key: _exact(answer.get(key)) for key in ("solution", "objective", "bound", "ray")},
+        **{key: answer[key] for key in ("verdict", "decided_by", "reason", "seconds")},
+        notes=tuple(notes.splitlines()),
+    )
