@@ -15,13 +15,14 @@ TOOLS = {"svcomp": ["cbmc", "esbmc", "ilp2bp"], "hwmcc": ["ric3", "abc", "ilp2bp
 # No tool module may pass these on.
 BAD_SETTINGS = {"ESBMC_OPTS": "--no-assertions"}
 ANSWERS = ("feasible", "infeasible")
+FAMILIES = ["coins", "knapsack", "split", "subset", "dense", "thin", "pigeonhole", "petri"]
+GRADES = 5
 
 
 @dataclass
 class Run:
     status: str
     category: str
-    seconds: float
 
 
 def benchexec(folder: Path, tool: str, seconds: int, only: str | None = None) -> list[Run]:
@@ -46,7 +47,7 @@ def benchexec(folder: Path, tool: str, seconds: int, only: str | None = None) ->
         runs = []
         for task in ElementTree.parse(next(Path(results).glob("*.results.*.xml"))).iter("run"):
             columns = {column.attrib["title"]: column.attrib["value"] for column in task.iter("column")}
-            runs.append(Run(columns["status"], columns["category"], float(columns["walltime"].rstrip("s"))))
+            runs.append(Run(columns["status"], columns["category"]))
     return runs
 
 
@@ -68,18 +69,15 @@ def test(work: Path) -> int:
     return 1 if failures else 0
 
 
-def ladder(folder: Path, tool: str, family: str, answer: str, encoding: str, seconds: int) -> list[str]:
-    """Times for the grades in turn, up to the first that is not solved."""
-    cells = []
-    for grade in range(1, 6):
+def highest_grade(folder: Path, tool: str, family: str, answer: str, encoding: str, seconds: int) -> int:
+    """Tries the grades in turn, up to the first that is not solved."""
+    for grade in range(1, GRADES + 1):
         [run] = benchexec(folder, tool, seconds, f"{family}-{grade}-{answer}-{encoding}")
         if run.category == "wrong":
             raise SystemExit(f"{tool} is wrong on {family}-{grade}-{answer}-{encoding}")
         if run.category != "correct":
-            cells.append(f"> {seconds}" if run.status.startswith("TIMEOUT") else run.status)
-            break
-        cells.append(f"{run.seconds:.2f}")
-    return cells + [""] * (5 - len(cells))
+            return grade - 1
+    return GRADES
 
 
 def main() -> int:
@@ -87,22 +85,24 @@ def main() -> int:
     parser.add_argument(
         "--graded", type=Path, help="time the set that scripts/graded-set wrote to this folder"
     )
-    parser.add_argument("--families", nargs="+", default=["subset"])
+    parser.add_argument("--families", nargs="+", default=FAMILIES)
     parser.add_argument("--encoding", default="binary")
-    parser.add_argument("--timeout", type=int, default=60)
+    parser.add_argument("--timeout", type=int, default=5)
     arguments = parser.parse_args()
     if not shutil.which("benchexec"):
         raise SystemExit("benchexec is not on PATH")
     if arguments.graded is None:
         with tempfile.TemporaryDirectory() as work:
             return test(Path(work))
-    print(markdown_table(["Family", "Answer", "Checker", "Grade 1", "2", "3", "4", "5"], []))
+    print(markdown_table(["Family", *(tools[0] for tools in TOOLS.values())], []))
     for family in arguments.families:
-        for answer in ANSWERS:
-            for suite, [tool, *_] in TOOLS.items():
-                folder = arguments.graded / suite
-                cells = ladder(folder, tool, family, answer, arguments.encoding, arguments.timeout)
-                print("|", " | ".join([family, answer, tool, *cells]), "|", flush=True)
+        cells = []
+        for suite, [tool, *_] in TOOLS.items():
+            folder, limits = arguments.graded / suite, (arguments.encoding, arguments.timeout)
+            cells.append(
+                ", ".join(str(highest_grade(folder, tool, family, answer, *limits)) for answer in ANSWERS)
+            )
+        print("|", " | ".join([family, *cells]), "|", flush=True)
     return 0
 
 
