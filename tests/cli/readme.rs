@@ -1,4 +1,4 @@
-//! The README's examples are real.
+//! The examples of the README and the docs are real.
 
 use crate::support::Sandbox;
 
@@ -7,9 +7,11 @@ const README: &str = include_str!("../../README.md");
 /// In a `console` block, a line with `$` is a command and the rest is its output. A line `...`
 /// stands for any lines.
 #[test]
+#[ignore = "needs CBMC"]
 fn every_console_example_prints_what_it_shows() {
     let sandbox = Sandbox::new();
-    let blocks = README.split("```console").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+    let pages = [README, include_str!("../../docs/certificates.md"), include_str!("../../docs/clusters.md")].concat();
+    let blocks = pages.split("```console").skip(1).map(|rest| rest.split_once("```").unwrap().0);
     let examples: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(examples.len() >= 4);
     for example in examples {
