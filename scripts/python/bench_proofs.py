@@ -58,12 +58,18 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=1, help="models that are run side by side")
     arguments, table = parser.parse_args(), []
     for folder in arguments.folders:
-        files = [folder / entry["file"] for entry in read_manifest(folder) if entry["expected"] == "infeasible"]
+        files = [
+            folder / entry["file"] for entry in read_manifest(folder) if entry["expected"] == "infeasible"
+        ]
         results = list(ThreadPoolExecutor(arguments.jobs).map(measure, files))
         done = [certified for _, certified in results if certified]
         columns = [[it.seconds for it in done], [it.verifying for it in done], [it.megabytes for it in done]]
-        spreads = [f"{statistics.median(values):.2g}, {max(values):.3g}" if values else "" for values in columns]
-        table.append([folder.resolve().name, str(sum(result[0] for result in results)), str(len(done)), *spreads])
+        spreads = [
+            f"{statistics.median(values):.2g}, {max(values):.3g}" if values else "" for values in columns
+        ]
+        table.append(
+            [folder.resolve().name, str(sum(result[0] for result in results)), str(len(done)), *spreads]
+        )
     print(markdown_table(["Models", "Refuted", "Certified", "Seconds", "To verify", "MB"], table))
     return 0
 
