@@ -18,7 +18,8 @@ if [ ! -f "$(dirname "$0")/split.json" ]; then
   script=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=\(.*job\.sh\).*/\1/p' | head -n 1)
 fi
 cd "$(dirname "$script")"
-part=$(printf 'part-%0{{ digits }}d' "${PART:-$SLURM_ARRAY_TASK_ID}")
+number=$(expr "${PART:-${SLURM_ARRAY_TASK_ID:?run this with sbatch, or set PART}}" + 0)
+part=$(printf 'part-%0{{ digits }}d' "$number")
 
 mkdir -p results
 [ -z "${SLURM_ARRAY_JOB_ID:-}" ] || : >"results/$SLURM_ARRAY_JOB_ID.array"

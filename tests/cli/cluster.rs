@@ -6,7 +6,7 @@ use crate::support::Sandbox;
 fn the_verdict_is_unknown_until_every_part_has_one() {
     let sandbox = Sandbox::new();
     sandbox.ok("ilp2bp split fixtures/suite/split-4-half.lp --parts 12 -o d");
-    sandbox.ok("for part in 1 2 4 5 6 7 8 9 10 12; do PART=$part sh d/job.sh; done");
+    sandbox.ok("for part in 1 2 4 5 6 7 08 9 10 12; do PART=$part sh d/job.sh; done");
     sandbox.ok("head -c 60 d/results/part-01.json > d/results/part-03.json");
     let run = sandbox.sh("ilp2bp gather d").exits(3);
     assert!(run.stdout.starts_with("unknown\n") && run.stdout.contains("--array=3,11 "), "{}", run.stdout);
