@@ -18,7 +18,7 @@ fn every_console_example_prints_what_it_shows() {
         let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
         let output = sandbox.ok(command);
         let mut rest = output.as_str();
-        for part in shown.split("...\n") {
+        for part in format!("{shown}\n").split("...\n") {
             rest = rest.split_once(part.trim_end()).unwrap_or_else(|| panic!("`{command}` printed:\n{output}")).1;
         }
         assert!(rest.trim().is_empty() || shown.trim_end().ends_with("..."), "`{command}` printed:\n{output}");
