@@ -44,7 +44,9 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     }
     if is_one_frame(job) && run.stdout.lines().any(|line| line.starts_with("SATISFIABLE")) {
         // The unrolled circuit has no latch, so its witness lacks their line.
-        return witness::read_abc(&format!("0\n{}", run.witness), program).map(Answer::Reached).map_err(|fault| fault.message);
+        return witness::read_abc(&format!("0\n{}", run.witness), program)
+            .map(Answer::Reached)
+            .map_err(|fault| fault.message);
     }
     let claims = match job.depth {
         _ if is_one_frame(job) => vec!["UNSATISFIABLE".to_owned()],
