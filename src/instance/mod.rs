@@ -103,6 +103,15 @@ impl Instance {
         linear::activity(terms, |column| &self.columns[column].range)
     }
 
+    /// The form that these multiples of rows add up to.
+    pub fn sum_of_rows(&self, multiples: &[Term]) -> Vec<Term> {
+        let mut terms = Vec::new();
+        for (row, multiple) in multiples {
+            terms.extend(self.rows[*row].terms.iter().map(|(column, factor)| (*column, factor * multiple)));
+        }
+        linear::combine(terms)
+    }
+
     pub fn is_solved_by(&self, point: &[Int]) -> bool {
         self.columns.iter().zip(point).all(|(column, value)| column.range.contains(value))
             && self.rows.iter().all(|row| row.range.contains(&linear::evaluate(&row.terms, point)))

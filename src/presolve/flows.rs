@@ -2,7 +2,7 @@
 
 use super::Paths;
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::{Term, activity, combine, evaluate};
+use crate::base::linear::{Term, activity, evaluate};
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::text::{counted, quoted};
@@ -149,10 +149,7 @@ impl Network {
 
 /// Whether the bounds keep this sum of rows out of the range that their sides demand.
 fn is_refuted_by(multipliers: &[Term], instance: &Instance) -> bool {
-    let multiple = |(row, sign): &Term| {
-        instance.rows[*row].terms.iter().map(|(column, factor)| (*column, factor * sign)).collect::<Vec<_>>()
-    };
-    let possible = instance.activity(&combine(multipliers.iter().flat_map(multiple).collect()));
+    let possible = instance.activity(&instance.sum_of_rows(multipliers));
     possible.intersect(&activity(multipliers, |row| &instance.rows[row].range)).is_empty()
 }
 

@@ -29,14 +29,12 @@ impl Obstruction {
     pub fn refutes(&self, instance: &Instance) -> bool {
         let divides =
             |value: &Int| if self.modulus.is_zero() { value.is_zero() } else { value.modulo(&self.modulus).is_zero() };
-        let (mut terms, mut side) = (Vec::new(), Int::ZERO);
+        let mut side = Int::ZERO;
         for (row, multiplier) in &self.multipliers {
-            let row = &instance.rows[*row];
-            let Some(value) = row.range.point() else { return false };
+            let Some(value) = instance.rows[*row].range.point() else { return false };
             side += multiplier * value;
-            terms.extend(row.terms.iter().map(|(column, factor)| (*column, multiplier * factor)));
         }
-        combine(terms).iter().all(|term| divides(&term.1)) && !divides(&side)
+        instance.sum_of_rows(&self.multipliers).iter().all(|term| divides(&term.1)) && !divides(&side)
     }
 
     /// The same argument in the smallest numbers that we can find.

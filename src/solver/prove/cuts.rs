@@ -23,9 +23,7 @@ fn expanded(terms: &[(usize, i128)], system: &System) -> Vec<Term> {
         .filter(|term| term.0 < system.instance.columns.len())
         .map(|&(column, factor)| (column, factor.into()))
         .collect();
-    for (row, multiple) in row_part(terms, &Int::ONE, system) {
-        sum.extend(system.instance.rows[row].terms.iter().map(|(column, factor)| (*column, factor * &multiple)));
-    }
+    sum.extend(system.instance.sum_of_rows(&row_part(terms, &Int::ONE, system)));
     combine(sum)
 }
 

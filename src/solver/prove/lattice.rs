@@ -20,11 +20,8 @@ pub fn refute_by(obstruction: &Obstruction, system: &System, ledger: &mut Ledger
     let line = if modulus.is_zero() {
         system.refute(ledger, multipliers)?
     } else {
-        let parts = multipliers.iter().flat_map(|(row, multiple)| {
-            system.instance.rows[*row].terms.iter().map(move |term| (term.0, &term.1 * multiple))
-        });
-        let form: Vec<Term> =
-            combine(parts.collect()).into_iter().map(|(column, factor)| (column, factor / modulus)).collect();
+        let sum = system.instance.sum_of_rows(multipliers);
+        let form: Vec<Term> = sum.into_iter().map(|(column, factor)| (column, factor / modulus)).collect();
         let (range, lines) = system.derive(ledger, multipliers, modulus, &form)?;
         refute_if_empty(ledger, &range, lines)?
     };
