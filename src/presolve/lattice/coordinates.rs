@@ -25,7 +25,7 @@ fn left_inverse(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Vec<Vec
     let (mut others, mut pivots): (Vec<Vector>, Vec<Vector>) =
         (lift.0.iter().enumerate().map(beside_unit).collect(), Vec::new());
     for column in 0..rank {
-        let entry = |vector: &Vector| vector.dot(&[(column, Int::ONE)]);
+        let entry = |vector: &Vector| vector.entry(column);
         let mut pivot = loop {
             let nonzero = (0..others.len()).filter(|&row| !entry(&others[row]).is_zero());
             let least = nonzero.min_by_key(|&row| (entry(&others[row]).magnitude(), others[row].bits()));

@@ -44,6 +44,13 @@ impl Vector {
         }
     }
 
+    pub fn entry(&self, index: usize) -> Int {
+        match self {
+            Vector::Small { entries, .. } => entries[index].into(),
+            Vector::Large(entries) => entries[index].clone(),
+        }
+    }
+
     pub fn dot(&self, terms: &[Term]) -> Int {
         match self {
             Vector::Small { entries, .. } => {

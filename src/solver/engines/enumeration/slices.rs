@@ -18,7 +18,7 @@ const HEAVY: f64 = 1e3;
 fn deviation(basis: &Basis, place: usize) -> f64 {
     let mut along = Vec::new();
     for (vector, coefficients) in basis.vectors.iter().zip(basis.coefficients()) {
-        along.push(vector.dot(&[(place, Int::ONE)]).approx() - dot(&along, &coefficients[..along.len()]));
+        along.push(vector.entry(place).approx() - dot(&along, &coefficients[..along.len()]));
     }
     along.iter().zip(basis.norms()).map(|(value, norm)| value * value / norm).sum::<f64>().sqrt() / 2.0
 }
@@ -38,7 +38,7 @@ pub fn pinned(instance: &Instance, basis: &Basis, weights: &[f64], budget: &Budg
     places.iter().for_each(|&place| heavy[place] = HEAVY);
     let mut sorted = Basis::new(basis.vectors.clone(), heavy);
     sorted.reduce(budget)?;
-    let keeps_the_rows = |vector: &&Vector| places.iter().all(|&place| vector.dot(&[(place, Int::ONE)]).is_zero());
+    let keeps_the_rows = |vector: &&Vector| places.iter().all(|&place| vector.entry(place).is_zero());
     let count = sorted.vectors.len() - sorted.vectors.iter().take_while(keeps_the_rows).count();
     let mut pinned = Basis::new(sorted.vectors, weights.to_vec()).with_pinned(count);
     Ok((count <= places.len() && pinned.reduce(budget)?).then_some(pinned))
@@ -62,7 +62,7 @@ impl Slices {
     pub fn of(instance: &Instance, basis: &Basis, origin: &Vector) -> Slices {
         let (level, mut rows) = (basis.unpinned(), Vec::new());
         for (place, range) in instance.ranges().enumerate().filter(|_| level < basis.vectors.len()) {
-            let value = |vector: &Vector| vector.dot(&[(place, Int::ONE)]);
+            let value = |vector: &Vector| vector.entry(place);
             if basis.vectors[..level].iter().all(|vector| value(vector).is_zero()) {
                 let steps = basis.vectors[level..].iter().map(value).collect();
                 rows.push(Row { range: range.clone(), at_origin: value(origin), steps });
