@@ -2,12 +2,11 @@
 
 use super::{Pass, explain, infeasible, open};
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::sparse;
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
-use crate::instance::{Affine, Column, Instance, Lift, Reduction, Row};
+use crate::instance::{Column, Instance, Lift, Reduction, Row};
 use crate::presolve::lattice::equations::{self, Obstruction, Solutions};
-use crate::presolve::lattice::{Basis, Vector, doubled_middle, weight_of, with_rows};
+use crate::presolve::lattice::{Basis, Vector, doubled_middle, lift_of, weight_of, with_rows};
 
 const MAX_PAYING_COLUMNS: usize = 160;
 /// Entries of the dense basis, beyond which we do not even try.
@@ -60,16 +59,14 @@ type Weights = fn(&Instance, &[Vector]) -> Vec<f64>;
 
 /// With the basis that `reformulate` takes.
 pub fn lattice_of(instance: &Instance, budget: &Budget<'_>) -> Result<Lattice, Stop> {
-    reduced_lattice(weights, instance, budget)
-}
-
-fn without_equations(instance: &Instance) -> Instance {
-    Instance {
-        columns: instance.columns.clone(),
-        rows: instance.rows.iter().filter(|row| !row.is_equation()).cloned().collect(),
+    let mut lattice = reduced_lattice(weights, instance, budget)?;
+    if let Lattice::Points { lift, .. } = &mut lattice {
+        lift.0.truncate(instance.columns.len());
     }
+    Ok(lattice)
 }
 
+/// Its lift gives the columns, and then the rows that are no equations.
 fn reduced_lattice(weights: Weights, instance: &Instance, budget: &Budget<'_>) -> Result<Lattice, Stop> {
     let count = instance.columns.len();
     if count.saturating_mul(count + instance.rows.len()) > MAX_BASIS_CELLS {
@@ -80,7 +77,10 @@ fn reduced_lattice(weights: Weights, instance: &Instance, budget: &Budget<'_>) -
         Solutions::None(obstruction) if obstruction.refutes(instance) => return Ok(Lattice::Empty(obstruction)),
         Solutions::None(_) => return Err(Stop::Internal("the equations' obstruction fails its own check")),
     };
-    let rest = without_equations(instance);
+    let rest = Instance {
+        columns: instance.columns.clone(),
+        rows: instance.rows.iter().filter(|row| !row.is_equation()).cloned().collect(),
+    };
     budget.spend(kernel.len() * (count + rest.nonzeros()))?;
     let extended = |vector: &Vector| Vector::new(with_rows(&rest, vector.to_ints()));
     let mut basis = Basis::new(kernel.iter().map(extended).collect(), weights(&rest, &kernel));
@@ -88,19 +88,11 @@ fn reduced_lattice(weights: Weights, instance: &Instance, budget: &Budget<'_>) -
     if basis.reduce(budget)? {
         basis.move_near(&mut origin, &Vector::new(rest.ranges().map(doubled_middle).collect()));
     }
-    let vectors: Vec<Vec<Int>> = basis.vectors.iter().map(Vector::to_ints).collect();
-    let affine = |(index, constant): (usize, Int)| Affine {
-        terms: sparse(vectors.iter().map(|vector| vector[index].clone())),
-        constant,
-    };
-    Ok(Lattice::Points {
-        lift: Lift(origin.to_ints().into_iter().take(count).enumerate().map(affine).collect()),
-        rank: vectors.len(),
-    })
+    Ok(Lattice::Points { lift: lift_of(&basis, &origin, count + rest.rows.len()), rank: basis.vectors.len() })
 }
 
 fn reformulate_with(weights: Weights, instance: &Instance, budget: &Budget<'_>) -> Pass {
-    let (lift, rank) = match reduced_lattice(weights, instance, budget)? {
+    let (mut lift, rank) = match reduced_lattice(weights, instance, budget)? {
         Lattice::Points { lift, rank } => (lift, rank),
         Lattice::Empty(obstruction) => {
             return infeasible(format!(
@@ -109,16 +101,18 @@ fn reformulate_with(weights: Weights, instance: &Instance, budget: &Budget<'_>) 
             ));
         }
     };
-    let (rest, mut rows) = (without_equations(instance), Vec::new());
-    let forms = lift.0.iter().cloned().chain(rest.rows.iter().map(|row| lift.substitute(&row.terms)));
-    for ((name, range), form) in rest.names().zip(rest.ranges()).zip(forms) {
+    let bounds = instance.columns.iter().map(|column| (&column.name, &column.range));
+    let inequalities = instance.rows.iter().filter(|row| !row.is_equation()).map(|row| (&row.name, &row.range));
+    let mut rows = Vec::new();
+    for ((name, range), form) in bounds.chain(inequalities).zip(&lift.0) {
         if !form.terms.is_empty() && *range != Range::ALL {
-            rows.push(Row { name: name.clone(), range: range.minus(&form.constant), terms: form.terms });
+            rows.push(Row { name: name.clone(), range: range.minus(&form.constant), terms: form.terms.clone() });
         } else if !range.contains(&form.constant) {
             let name = crate::base::text::quoted(name);
             return infeasible(format!("the equations fix {name} at a value outside its bounds"));
         }
     }
+    lift.0.truncate(instance.columns.len());
     let columns =
         (1..=rank).map(|number| Column { name: fresh_name(instance, number).into(), range: Range::ALL }).collect();
     open(Reduction { instance: Instance { columns, rows }, lift })

@@ -1,10 +1,19 @@
-//! A lattice's coordinates as whole forms over the variables.
+//! From a lattice's coordinates to the variables, and back, by whole forms.
 
 use super::{Basis, Vector};
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, evaluate, sparse};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Affine, Lift};
+
+/// From the coordinates of the basis to the first `count` entries of the lattice's points.
+pub fn lift_of(basis: &Basis, origin: &Vector, count: usize) -> Lift {
+    let affine = |index: usize| Affine {
+        terms: sparse(basis.vectors.iter().map(|vector| vector.entry(index))),
+        constant: origin.entry(index),
+    };
+    Lift((0..count).map(affine).collect())
+}
 
 /// For the lift `x = x0 + K k`, the way back: `k = W (x - x0)`, with a whole `W`.
 pub fn coordinates_of(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Lift, Stop> {

@@ -10,7 +10,7 @@ mod lll;
 mod swaps;
 mod vector;
 
-pub use coordinates::coordinates_of;
+pub use coordinates::{coordinates_of, lift_of};
 pub use lll::Basis;
 pub use vector::Vector;
 

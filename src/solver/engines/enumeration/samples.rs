@@ -2,11 +2,10 @@
 
 use super::ground::Ground;
 use super::{improve, reduced_basis};
-use crate::base::int::Int;
-use crate::base::linear::sparse;
 use crate::base::random::Random;
 use crate::base::resources::budget::Budget;
-use crate::instance::{Affine, Instance, Lift};
+use crate::instance::{Instance, Lift};
+use crate::presolve::lattice::lift_of;
 use crate::solver::engines::Halt;
 
 const LEVELS: usize = 20;
@@ -43,10 +42,5 @@ pub fn sample(instance: &Instance, count: usize, budget: &Budget<'_>) -> Result<
             paths.push(values[first..].iter().rev().copied().collect());
         }
     }
-    let vectors: Vec<Vec<Int>> = basis.vectors.iter().map(|vector| vector.to_ints()).collect();
-    let affine = |(column, constant): (usize, Int)| Affine {
-        terms: sparse(vectors.iter().map(|vector| vector[column].clone())),
-        constant,
-    };
-    Ok(Sampled { lift: Lift(ground.origin.to_ints().into_iter().take(rank).enumerate().map(affine).collect()), paths })
+    Ok(Sampled { lift: lift_of(&basis, &ground.origin, rank), paths })
 }
