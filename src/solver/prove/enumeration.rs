@@ -8,7 +8,7 @@ use super::tree::{self, Guide, Node};
 use crate::base::floats::{add_multiple, dot};
 use crate::base::int::{Int, IntExt, from_float};
 use crate::base::linear::Term;
-use crate::base::range::{Range, Side};
+use crate::base::range::Range;
 use crate::presolve::lattice::doubled_middle;
 use crate::solver::engines::{Context, Halt};
 
@@ -116,7 +116,7 @@ impl Guide for Enumerator<'_> {
         }
         // Outside the range, the centre has the nearest value split off; inside, it parts the two sides.
         let below = from_float(nearest.floor()).ok_or(Halt::GaveUp(None))?;
-        Ok(Node::Split(column, system.range(column).without_end(Side::Upper).clamp(&below)))
+        Ok(tree::split_near(system, column, &below))
     }
 
     fn follow(&mut self, _: usize, _: &Range) {}

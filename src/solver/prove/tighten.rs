@@ -63,6 +63,10 @@ pub fn tighten(system: System, ledger: &mut Ledger, budget: &Budget<'_>) -> Resu
     Ok(Tightened::Open(state.what_is_left()))
 }
 
+fn tightens(range: &Range, side: Side, end: &Int) -> bool {
+    range.end(side).is_none_or(|old| ((end - old) * side.sign()).negative())
+}
+
 impl Tightener<'_> {
     /// Drops fixed columns, makes each row's first coefficient positive, divides by the gcd and rounds.
     fn normalize(&mut self) -> Step {
@@ -95,11 +99,10 @@ impl Tightener<'_> {
         for pair in pairs.into_iter().filter(|[first, own]| first != own) {
             let [kept, merged] = pair.map(|row| self.system.row_variable(row));
             for side in Side::BOTH {
-                let stricter = |(end, _): &(Int, Line), range: &Range| {
-                    range.end(side).is_none_or(|own| ((end - own) * side.sign()).negative())
-                };
-                if let Some(new) =
-                    self.system.replace_end(merged, side, None).filter(|new| stricter(new, self.system.range(kept)))
+                if let Some(new) = self
+                    .system
+                    .replace_end(merged, side, None)
+                    .filter(|new| tightens(self.system.range(kept), side, &new.0))
                 {
                     self.system.replace_end(kept, side, Some(new));
                 }
@@ -129,9 +132,7 @@ impl Tightener<'_> {
                 self.entries_left -= length;
                 self.budget.spend(6 * length)?;
                 let Some(plan) = self.system.plan(&[(row, Int::ONE)], &factor, &form, side) else { continue };
-                let is_news =
-                    self.system.range(column).end(side).is_none_or(|old| ((&plan.end - old) * side.sign()).negative());
-                if is_news && plan.end.bits() <= self.max_bits {
+                if tightens(self.system.range(column), side, &plan.end) && plan.end.bits() <= self.max_bits {
                     let new = self.system.write(self.ledger, plan, &form)?;
                     self.system.replace_end(column, side, Some(new));
                     if let Some(line) =

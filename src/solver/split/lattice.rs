@@ -25,8 +25,11 @@ struct Cut {
 
 /// `None` if the instance has no lattice form that is worth it.
 pub fn split(instance: &Instance, count: usize) -> Option<Vec<Part>> {
+    if !presolve::pays(instance) {
+        return None;
+    }
     let (budget, mut parts) = (&Budget::unlimited(), Vec::new());
-    let closed = match instance.columns.iter().all(|column| column.range.is_bounded()) || !presolve::pays(instance) {
+    let closed = match instance.is_bounded() {
         true => instance.clone(),
         false => open(presolve::close_open_sides(instance, budget))?,
     };
