@@ -12,7 +12,7 @@ pub struct Range {
 }
 
 /// One of the two ends of a range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Side {
     Lower,
     Upper,

@@ -10,8 +10,8 @@ use super::common::{self, Exit, Reading, print, tell};
 use super::supervisor::{self, Ending, Line};
 use crate::base::error::{Error, Result};
 use crate::base::int::{Int, IntExt};
+use crate::base::linear::{self, Term};
 use crate::base::output::{spare_inputs, write_to};
-use crate::base::range::Side;
 use crate::base::rational::{fraction, show};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup;
@@ -91,11 +91,11 @@ fn described(model: &Model, core: &Core) -> String {
     let line = |part: &Part| match *part {
         Part::Row(row) => as_written(model, &model.constraints[row]),
         Part::Bound(variable, side) => {
-            let end = model.variables[variable].end(Side::BOTH[side]).expect("the bound exists");
+            let end = model.variables[variable].end(side).expect("the bound exists");
             format!(
                 "{} {} {}\n",
                 printable(model.name_of(variable)),
-                [">=", "<="][side],
+                [">=", "<="][side.index()],
                 model.grid.show(variable, end)
             )
         }
@@ -109,17 +109,14 @@ fn described(model: &Model, core: &Core) -> String {
 /// In the user's numbers, before the row was multiplied through.
 fn as_written(model: &Model, row: &Constraint) -> String {
     let unscaled = |value: &Int| show(&fraction(value.clone(), row.scale.clone()));
-    let mut sum = String::new();
-    for (variable, factor) in &row.terms {
-        let sign = [["", "-"], [" + ", " - "]][usize::from(!sum.is_empty())][usize::from(factor.negative())];
-        let size = Some(unscaled(&(factor.magnitude() * model.grid.denominator(*variable)))).filter(|size| size != "1");
-        sum += &format!(
-            "{sign}{}{}",
-            size.map(|size| size + " ").unwrap_or_default(),
-            printable(model.name_of(*variable))
-        );
-    }
-    let sum = if sum.is_empty() { "0".to_owned() } else { sum };
+    // The sizes may be fractions, so they go with the names.
+    let signs: Vec<Term> = row.terms.iter().map(|term| term.1.signum()).enumerate().collect();
+    let sum = linear::show(&signs, |place| {
+        let (variable, factor) = &row.terms[place];
+        let (size, name) =
+            (unscaled(&(factor.magnitude() * model.grid.denominator(*variable))), printable(model.name_of(*variable)));
+        if size == "1" { name.to_string() } else { format!("{size} {name}") }
+    });
     let relation = match (row.range.lower.as_ref().map(unscaled), row.range.upper.as_ref().map(unscaled)) {
         (Some(lower), Some(upper)) if lower == upper => format!("{sum} = {lower}"),
         (Some(lower), Some(upper)) => format!("{lower} <= {sum} <= {upper}"),

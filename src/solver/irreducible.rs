@@ -17,8 +17,7 @@ const SLICE_GROWTH: u32 = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
     Row(usize),
-    /// A variable, and the index of a side.
-    Bound(usize, usize),
+    Bound(usize, Side),
 }
 
 /// Parts that stay or go together.
@@ -52,8 +51,7 @@ pub fn submodel(model: &Model, parts: &[Part]) -> Model {
                 smaller.constraints.push(row);
             }
             Part::Bound(variable, side) => {
-                *smaller.variables[numbers[&variable]].end_mut(Side::BOTH[side]) =
-                    model.variables[variable].end(Side::BOTH[side]).cloned();
+                *smaller.variables[numbers[&variable]].end_mut(side) = model.variables[variable].end(side).cloned();
             }
         }
     }
@@ -62,8 +60,9 @@ pub fn submodel(model: &Model, parts: &[Part]) -> Model {
 
 /// Rows come first. All that speaks of continuous variables is one item, since their grid rests on all of it.
 fn items_of(model: &Model) -> Vec<Item> {
-    let bounds = (0..model.variables.len()).flat_map(|variable| [0, 1].map(|side| Part::Bound(variable, side)));
-    let exists = |part: &Part| !matches!(*part, Part::Bound(variable, side) if model.variables[variable].end(Side::BOTH[side]).is_none());
+    let bounds = (0..model.variables.len()).flat_map(|variable| Side::BOTH.map(|side| Part::Bound(variable, side)));
+    let exists =
+        |part: &Part| !matches!(*part, Part::Bound(variable, side) if model.variables[variable].end(side).is_none());
     let is_continuous = |part: &Part| match *part {
         Part::Row(row) => model.constraints[row].terms.iter().any(|term| model.grid.is_continuous(term.0)),
         Part::Bound(variable, _) => model.grid.is_continuous(variable),
