@@ -105,3 +105,7 @@ impl Fault {
         Error { line: Some(line), ..Error::new(message) }
     }
 }
+
+pub fn cannot_read(name: impl std::fmt::Display, error: &std::io::Error) -> Error {
+    Error::about(name, format_args!("cannot read: {error}"))
+}

@@ -10,7 +10,7 @@ use flate2::bufread::MultiGzDecoder;
 use flate2::write::GzEncoder;
 
 use super::common::{Exit, Reading, print, tell};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, cannot_read};
 use crate::base::linear::evaluate;
 use crate::base::output::{parent_of, write_to};
 use crate::base::rational::{Rational, show};
@@ -24,7 +24,6 @@ use crate::solver::prove::{Claim, prove};
 
 /// Enough to see past the comments at the start of a certificate.
 const START_BYTES: u64 = 1 << 16;
-const MAX_SOLUTION_BYTES: u64 = 1 << 30;
 
 /// Writes the certificate, or else says why there is none.
 pub fn write(
@@ -81,14 +80,11 @@ impl Verify {
         let (mut model, name) = (self.reading.load(&self.file)?, self.proof.display().to_string());
         let objective = model.use_objective().ok().cloned();
         model.notes().iter().for_each(|note| tell(note));
-        let unreadable = |error: io::Error| Error::about(&name, format_args!("cannot read: {error}"));
-        let (start, reader) = open(&self.proof).map_err(unreadable)?;
+        let (start, reader) = open(&self.proof).map_err(|error| cannot_read(&name, &error))?;
         let shown = if proof::is_certificate(&start) {
             proof::verify(&model, reader, &name)?
         } else {
-            let mut bytes = Vec::new();
-            reader.take(MAX_SOLUTION_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
-            let source = Source::decode(&name, bytes)?;
+            let source = Source::read(&name, reader)?;
             // An editor may have saved a certificate as UTF-16.
             match proof::is_certificate(source.text.as_bytes()) {
                 true => proof::verify(&model, source.text.as_bytes(), &name)?,

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::{File, MANIFEST, Manifest, VERSION};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, cannot_read};
 use crate::base::int::{Int, IntExt};
 use crate::base::rational::{fraction, show};
 use crate::base::text::{counted, quoted, sha256};
@@ -21,7 +21,7 @@ struct Outcome {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|error| Error::about(path.display(), format_args!("cannot read: {error}")))
+    std::fs::read(path).map_err(|error| cannot_read(path.display(), &error))
 }
 
 fn require_unchanged(folder: &Path, file: &File) -> Result<()> {

@@ -8,7 +8,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
 use super::limits::MAX_BYTES;
-use crate::base::error::{Error, Parsed, Result};
+use crate::base::error::{Error, Parsed, Result, cannot_read};
 
 /// A file's text: UTF-8, with `\n` ending its lines.
 pub struct Source {
@@ -24,7 +24,11 @@ impl Source {
         let is_stdin = path.as_os_str() == "-";
         let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
         let bytes = if is_stdin { read_limited(io::stdin().lock(), 0) } else { read_file(path) };
-        Source::decode(&name, bytes.map_err(|error| Error::about(&name, format_args!("cannot read: {error}")))?)
+        Source::decode(&name, bytes.map_err(|error| cannot_read(&name, &error))?)
+    }
+
+    pub fn read(name: &str, reader: impl Read) -> Result<Source> {
+        Source::decode(name, read_limited(reader, 0).map_err(|error| cannot_read(name, &error))?)
     }
 
     pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<Source> {
