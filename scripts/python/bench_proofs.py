@@ -1,9 +1,7 @@
 """Certifies and verifies the infeasible models of manifest folders, and reports times and sizes."""
 
 import argparse
-import json
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -11,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ILP2BP, markdown_table, read_manifest
+from common import check, ilp2bp, markdown_table, read_manifest
 
 PLAIN_SECONDS = 10
 
@@ -23,16 +21,11 @@ class Certified:
     megabytes: float
 
 
-def timed(*arguments: str | Path) -> tuple[str, float]:
+def refutes(file: Path, seconds: float, *options: str) -> float | None:
+    """The time of the whole process, if it does."""
     start = time.perf_counter()
-    run = subprocess.run([ILP2BP, *arguments], capture_output=True, text=True)
-    return run.stdout, time.perf_counter() - start
-
-
-def refutes(file: Path, seconds: float, *options: str | Path) -> float | None:
-    limits = ["--engine", "builtin", "--threads", "1", "--timeout", str(seconds)]
-    line, spent = timed("check", file, "--json", *limits, *options)
-    return spent if json.loads(line)["verdict"] == "infeasible" else None
+    [result] = check([file], ["--engine", "builtin", "--threads", "1", "--timeout", str(seconds), *options])
+    return time.perf_counter() - start if result["verdict"] == "infeasible" else None
 
 
 def measure(file: Path) -> tuple[bool, Certified | None]:
@@ -40,14 +33,14 @@ def measure(file: Path) -> tuple[bool, Certified | None]:
     plain = refutes(file, PLAIN_SECONDS)
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder) / "proof.vipr"
-        seconds = None if plain is None else refutes(file, 10 * plain + 1, "--proof", proof)
+        seconds = None if plain is None else refutes(file, 10 * plain + 1, "--proof", str(proof))
         if seconds is None:
             print(f"{file.name}: plain {plain}, no certificate", file=sys.stderr)
             return plain is not None, None
-        verdict, verifying = timed("verify", file, proof)
-        if verdict != "verified\nthe model is infeasible\n":
+        start = time.perf_counter()
+        if ilp2bp("verify", file, proof) != "verified\nthe model is infeasible\n":
             raise SystemExit(f"{file}: its certificate does not verify")
-        result = Certified(seconds, verifying, proof.stat().st_size / 1e6)
+        result = Certified(seconds, time.perf_counter() - start, proof.stat().st_size / 1e6)
     print(f"{file.name}: plain {plain:.2f}, {result}", file=sys.stderr)
     return True, result
 
