@@ -34,8 +34,9 @@ pub fn run(target: &str, data: &[u8]) {
             read_project(text);
         }
         "answers" => {
-            let _ =
-                solution::read(text, &MODEL).map(|point| MODEL.verify(&point)).map_err(|fault| fault.locate("", text));
+            let _ = solution::read(text, &MODEL)
+                .map(|values| MODEL.verify_values(&values))
+                .map_err(|fault| fault.locate("", text));
             let _ = Label::read(text, &MODEL);
         }
         "proof" => {
@@ -44,7 +45,7 @@ pub fn run(target: &str, data: &[u8]) {
             // The model's only solution has x = 1.
             match crate::proof::verify(&model, data, "") {
                 Ok(Shown::Infeasible) => panic!("a feasible model was refuted"),
-                Ok(Shown::Range { least_cost, .. }) => assert!(least_cost.is_none_or(|least| least <= 1.into())),
+                Ok(Shown::Range { bound, .. }) => assert!(bound.is_none_or(|bound| bound <= 1.into())),
                 Err(_) => {}
             }
         }
@@ -76,7 +77,7 @@ fn read_model(data: &[u8], format: Option<InputFormat>) {
         let again = Model::parse(&text, &ReadOptions::default()).expect("we can read what we write");
         assert_eq!(again.variables.len(), model.variables.len());
     }
-    let _ = Encoding::ALL.map(|encoding| Encoded::of_model(&model, encoding));
+    let _ = model.on_grid().map(|ilp| Encoding::ALL.map(|encoding| Encoded::of_model(&ilp, encoding)));
 }
 
 /// The project's files stand one after another, with `%` between them.

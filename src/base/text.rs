@@ -7,6 +7,28 @@ use super::int::{Digits, Int, IntExt};
 /// The name of a variable or a row; cheap to clone, and a short one needs no allocation.
 pub type Name = smol_str::SmolStr;
 
+/// Makes up names that differ from the user's and from each other.
+pub struct Names {
+    taken: rustc_hash::FxHashSet<Name>,
+    clashes: usize,
+}
+
+impl Names {
+    pub fn taken<'a>(names: impl IntoIterator<Item = &'a Name>) -> Names {
+        Names { taken: names.into_iter().cloned().collect(), clashes: 0 }
+    }
+
+    /// `wanted`, with a number behind it if it is taken.
+    pub fn fresh(&mut self, wanted: &str) -> Name {
+        let mut name = Name::from(wanted);
+        while !self.taken.insert(name.clone()) {
+            self.clashes += 1;
+            name = format!("{wanted}_{}", self.clashes).into();
+        }
+        name
+    }
+}
+
 /// Turns a closure into something that prints, so that large outputs need no buffer.
 pub fn display(print: impl Fn(&mut fmt::Formatter<'_>) -> fmt::Result) -> impl fmt::Display {
     struct Printer<F>(F);

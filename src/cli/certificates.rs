@@ -11,7 +11,6 @@ use flate2::write::GzEncoder;
 
 use super::common::{Exit, Reading, print, tell};
 use crate::base::error::{Error, Result, cannot_read};
-use crate::base::linear::evaluate;
 use crate::base::output::{parent_of, write_to};
 use crate::base::rational::{Rational, show};
 use crate::base::resources::budget::Budget;
@@ -77,7 +76,7 @@ fn open(path: &Path) -> io::Result<(Vec<u8>, impl BufRead)> {
 
 impl Verify {
     pub fn run(self) -> Result<Exit> {
-        let (mut model, name) = (self.reading.load(&self.file)?, self.proof.display().to_string());
+        let (mut model, name) = (self.reading.load_as_written(&self.file)?, self.proof.display().to_string());
         let objective = model.use_objective().ok().cloned();
         model.notes().iter().for_each(|note| tell(note));
         let (start, reader) = open(&self.proof).map_err(|error| cannot_read(&name, &error))?;
@@ -91,20 +90,16 @@ impl Verify {
                 false => verify_solution(&model, &source)?,
             }
         };
-        let Shown::Range { solution, least_cost } = shown else { return print("verified\nthe model is infeasible\n") };
-        let cost =
-            solution.as_ref().zip(objective.as_ref()).map(|(point, objective)| evaluate(&objective.cost(), point));
-        let value = |cost| objective.as_ref().map(|objective| show(&objective.value_of_cost(cost))).unwrap_or_default();
+        let Shown::Range { solution, bound } = shown else { return print("verified\nthe model is infeasible\n") };
+        let value = solution.as_ref().zip(objective.as_ref()).map(|(values, objective)| objective.value_of(values));
         let mut claims = Vec::from_iter(solution.is_some().then(|| "the model is feasible".to_owned()));
-        match &cost {
-            Some(own)
-                if cost == least_cost || objective.as_ref().is_some_and(|objective| objective.terms.is_empty()) =>
-            {
-                claims.push(format!("the optimum is {}", value(own)));
+        match &value {
+            Some(own) if value == bound || objective.as_ref().is_some_and(|objective| objective.terms.is_empty()) => {
+                claims.push(format!("the optimum is {}", show(own)));
             }
             _ => {
-                claims.extend(cost.iter().map(|cost| format!("a solution has the objective {}", value(cost))));
-                claims.extend(least_cost.iter().map(|cost| format!("no solution is better than {}", value(cost))));
+                claims.extend(value.iter().map(|value| format!("a solution has the objective {}", show(value))));
+                claims.extend(bound.iter().map(|bound| format!("no solution is better than {}", show(bound))));
             }
         }
         if claims.is_empty() {
@@ -123,14 +118,16 @@ fn verify_solution(model: &Model, source: &Source) -> Result<Shown> {
         return Err(Error::about(&source.name, "it is empty"));
     }
     let point = source.locate(solution::read(&source.text, model))?;
-    model.verify(&point).map_err(|cause| Error::about(&source.name, format_args!("this is no solution: {cause}")))?;
+    model
+        .verify_values(&point)
+        .map_err(|cause| Error::about(&source.name, format_args!("this is no solution: {cause}")))?;
     let stated = source
         .text
         .lines()
         .find_map(|line| line.trim().strip_prefix("=obj="))
         .filter(|_| !model.variables.contains_key("=obj="));
     if let Some((stated, objective)) = stated.zip(model.objective().ok()) {
-        let value = objective.value_at(&point);
+        let value = objective.value_of(&point);
         let is_near =
             |stated: &Rational| (stated - &value).to_f64().value().abs() <= 1e-9 * value.to_f64().value().abs();
         if !parse_fraction(stated.trim(), 0).is_ok_and(|stated| is_near(&stated)) {
@@ -140,5 +137,5 @@ fn verify_solution(model: &Model, source: &Source) -> Result<Shown> {
             ));
         }
     }
-    Ok(Shown::Range { solution: Some(point), least_cost: None })
+    Ok(Shown::Range { solution: Some(point), bound: None })
 }

@@ -90,6 +90,10 @@ impl Reading {
     }
 
     pub fn load(&self, file: &Path) -> Result<Model> {
+        self.load_as_written(file)?.into_grid().map_err(|cause| Error::about(file.display(), cause))
+    }
+
+    pub fn load_as_written(&self, file: &Path) -> Result<Model> {
         let mut model = Model::read(file, &self.options())?;
         if let Some(bound) = &self.objective_bound {
             model.bound_objective(bound).map_err(|cause| Error::about(file.display(), cause))?;

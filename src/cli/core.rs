@@ -94,9 +94,9 @@ fn described(model: &Model, core: &Core) -> String {
             let end = model.variables[variable].end(side).expect("the bound exists");
             format!(
                 "{} {} {}\n",
-                printable(model.name_of(variable)),
+                printable(model.written().name_of(variable)),
                 [">=", "<="][side.index()],
-                model.grid.show(variable, end)
+                show(&fraction(end.clone(), model.denominator(variable)))
             )
         }
     };
@@ -113,8 +113,10 @@ fn as_written(model: &Model, row: &Constraint) -> String {
     let signs: Vec<Term> = row.terms.iter().map(|term| term.1.signum()).enumerate().collect();
     let sum = linear::show(&signs, |place| {
         let (variable, factor) = &row.terms[place];
-        let (size, name) =
-            (unscaled(&(factor.magnitude() * model.grid.denominator(*variable))), printable(model.name_of(*variable)));
+        let (size, name) = (
+            unscaled(&(factor.magnitude() * model.denominator(*variable))),
+            printable(model.written().name_of(*variable)),
+        );
         if size == "1" { name.to_string() } else { format!("{size} {name}") }
     });
     let relation = match (row.range.lower.as_ref().map(unscaled), row.range.upper.as_ref().map(unscaled)) {

@@ -58,11 +58,13 @@ impl ShowGraph {
     fn solution_of(&self, model: &Model) -> Result<Option<Vec<Int>>> {
         if let Some(path) = &self.solution {
             let source = Source::open(path)?;
-            let point = source.locate(solution::read(&source.text, model))?;
+            let values = source.locate(solution::read(&source.text, model.written()))?;
             model
-                .verify(&point)
+                .written()
+                .verify_values(&values)
                 .map_err(|cause| Error::about(&source.name, format_args!("this is no solution: {cause}")))?;
-            return Ok(Some(point));
+            let off_grid = || Error::about(&source.name, "the solution lies off the grid of the continuous variables");
+            return model.steps_of(&values).map(Some).ok_or_else(off_grid);
         }
         let report = check(model, &CheckOptions::repeatable(self.timeout))?;
         let about_file =

@@ -81,7 +81,8 @@ pub fn gather(folder: &Path) -> Result<Report> {
 }
 
 fn solved(model: &Model, manifest: &Manifest, result: &Source, part: &str) -> Result<Report> {
-    let point = result.locate(solution::read(&result.text, model))?;
+    let values = result.locate(solution::read(&result.text, model))?;
+    let point = model.steps_of(&values).expect("the variables are integers");
     let mut report =
         Report::verified(model, point, part.to_owned()).map_err(|cause| Error::about(&result.name, cause))?;
     let as_written = |(variable, steps): (&super::Variable, &Int)| {

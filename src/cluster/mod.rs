@@ -66,13 +66,13 @@ pub fn write(model: &Model, parts: &[Part], destination: &Path) -> Result<()> {
         };
         let variable = |(index, name): (usize, &str)| Variable {
             name: name.to_owned(),
-            denominator: model.grid.denominator(index).to_string(),
+            denominator: model.denominator(index).to_string(),
         };
         let manifest = Manifest {
             version: VERSION,
             model: write_model(MODEL, "The whole model.", model)?,
             parts: (1..).zip(parts).map(write_part).collect::<Result<_>>()?,
-            variables: model.variable_names().enumerate().map(variable).collect(),
+            variables: model.written().variable_names().enumerate().map(variable).collect(),
         };
         write(MANIFEST, (serde_json::to_string_pretty(&manifest).expect("it is plain data") + "\n").as_bytes())?;
         let mut job = Vec::new();

@@ -35,7 +35,7 @@ pub struct EmitOptions {
 /// # Errors
 /// If writing fails, or if the program has too many gates for AIGER or DIMACS.
 pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl Write) -> Result<()> {
-    let compiled = compile(model, options, &Budget::unlimited())?;
+    let compiled = compile(&*model.on_grid()?, options, &Budget::unlimited())?;
     emit::check_size(&compiled.encoded.program, format)?;
     Ok(emit::write(&compiled.encoded.program, format, &mut out)?)
 }

@@ -35,15 +35,16 @@ pub struct Row {
 }
 
 impl Instance {
-    /// Columns and rows keep the model's order.
+    /// Columns and rows keep the model's order. All its variables must be integers: see `Model::on_grid`.
     pub fn of(model: &Model) -> Instance {
-        let column = |(index, range): (usize, &Range)| Column { name: model.column_name(index), range: range.clone() };
+        assert!(model.continuous.is_empty(), "the passes round, so no continuous variable may reach them");
+        let column = |(name, range): (&Name, &Range)| Column { name: name.clone(), range: range.clone() };
         let rows = model.constraints.iter().map(|row| Row {
             name: row.name.clone(),
             terms: row.terms.clone(),
             range: row.range.clone(),
         });
-        Instance { columns: model.variables.values().enumerate().map(column).collect(), rows: rows.collect() }
+        Instance { columns: model.variables.iter().map(column).collect(), rows: rows.collect() }
     }
 
     /// The single row `0 = 1`.

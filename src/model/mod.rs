@@ -5,7 +5,9 @@ pub mod objective;
 pub mod read;
 pub mod write;
 
+use std::collections::BTreeMap;
 use std::ops::{Bound, RangeBounds};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -13,8 +15,9 @@ use rustc_hash::FxBuildHasher;
 use crate::base::error::{Error, Result};
 use crate::base::int::{Int, int};
 use crate::base::linear::{self, Term};
-use crate::base::range::Range;
-use crate::base::text::{Name, quoted};
+use crate::base::range::{Range, Side};
+use crate::base::rational::{self, Rational, common_denominator};
+use crate::base::text::{Name, Names, quoted};
 
 /// Linear constraints over named integer variables.
 ///
@@ -31,14 +34,22 @@ use crate::base::text::{Name, quoted};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Model {
+    /// The range of a continuous variable is `Range::ALL`.
     pub(crate) variables: IndexMap<Name, Range, FxBuildHasher>,
+    pub(crate) continuous: BTreeMap<usize, Bounds>,
     pub(crate) constraints: Vec<Constraint>,
-    pub(crate) grid: grid::Grid,
+    /// For a model that came from `on_grid`.
+    grid: Option<Arc<grid::Grid>>,
+    /// With continuous variables, the bound on the objective that the last row states.
+    objective_bound: Option<Rational>,
     pub(crate) goal: objective::Goal,
     pub(crate) notes: Vec<String>,
     /// What to say with an `infeasible`, if a fraction in the model looks rounded.
     pub(crate) rounding_warning: Option<String>,
 }
+
+/// The exact lower and upper bound of a variable.
+pub type Bounds = [Option<Rational>; 2];
 
 /// A row, multiplied through so that all its numbers are whole.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +59,8 @@ pub struct Constraint {
     pub range: Range,
     /// What it was multiplied by.
     pub scale: Int,
+    /// The side that the sum may not reach. Only a row with a continuous variable has one.
+    pub strict_side: Option<Side>,
 }
 
 impl Model {
@@ -79,7 +92,7 @@ impl Model {
 
     fn resolve(&self, terms: &[(i128, &str)]) -> Result<Vec<Term>> {
         let resolve = |&(factor, variable): &(i128, &str)| match self.variables.get_index_of(variable) {
-            Some(index) if self.grid.is_continuous(index) => Err(Error::new(format!(
+            Some(index) if self.is_continuous(index) => Err(Error::new(format!(
                 "{} is continuous, and its grid fits only the rows that were read",
                 quoted(variable)
             ))),
@@ -114,8 +127,18 @@ impl Model {
     pub(crate) fn push_row(&mut self, name: Option<&str>, terms: Vec<Term>, range: Range) -> &mut Constraint {
         let index = self.constraints.len();
         let name = name.map_or_else(|| format!("c{}", index + 1).into(), Name::from);
-        self.constraints.push(Constraint { name, terms: linear::combine(terms), range, scale: Int::ONE });
+        self.constraints.push(Constraint {
+            name,
+            terms: linear::combine(terms),
+            range,
+            scale: Int::ONE,
+            strict_side: None,
+        });
         &mut self.constraints[index]
+    }
+
+    pub(crate) fn row_names(&self) -> Names {
+        Names::taken(self.constraints.iter().map(|row| &row.name))
     }
 
     pub(crate) fn name_of(&self, variable: usize) -> &Name {
@@ -126,29 +149,56 @@ impl Model {
         self.constraints.iter().map(|row| row.terms.len()).sum()
     }
 
-    /// Each variable's name and value, in the user's units.
-    pub(crate) fn values_at(&self, point: &[Int]) -> Vec<(Name, String)> {
-        point
-            .iter()
-            .enumerate()
-            .map(|(variable, steps)| (self.name_of(variable).clone(), self.grid.show(variable, steps)))
-            .collect()
+    pub(crate) fn is_continuous(&self, variable: usize) -> bool {
+        self.continuous.contains_key(&variable)
     }
 
-    /// Checks a point in exact arithmetic. Every `feasible` passes through here.
+    pub(crate) fn bounds(&self, variable: usize) -> Bounds {
+        let whole = || Side::BOTH.map(|side| self.variables[variable].end(side).cloned().map(Rational::from));
+        self.continuous.get(&variable).cloned().unwrap_or_else(whole)
+    }
+
+    /// Each variable's name and value, as the user wrote the model.
+    pub(crate) fn values_at(&self, point: &[Int]) -> Vec<(Name, String)> {
+        self.written().variables.keys().cloned().zip(self.as_written(point).iter().map(rational::show)).collect()
+    }
+
+    /// Checks a point against this model, and against the written one if it stands for that.
     pub(crate) fn verify(&self, point: &[Int]) -> Result<(), String> {
-        if point.len() != self.variables.len() {
-            return Err(format!("it has {} values for {} variables", point.len(), self.variables.len()));
+        if self.grid.is_some() {
+            self.written().verify_values(&self.as_written(point))?;
         }
-        for ((name, range), value) in self.variables.iter().zip(point) {
-            if !range.contains(value) {
-                return Err(format!("the value {value} breaks the bound {}", range.around(quoted(name))));
+        self.verify_values(&point.iter().cloned().map(Rational::from).collect::<Vec<_>>())
+    }
+
+    /// Checks values in exact arithmetic. Every `feasible` passes through here.
+    pub(crate) fn verify_values(&self, values: &[Rational]) -> Result<(), String> {
+        if values.len() != self.variables.len() {
+            return Err(format!("it has {} values for {} variables", values.len(), self.variables.len()));
+        }
+        for (variable, (name, value)) in self.variables.keys().zip(values).enumerate() {
+            if !value.is_int() && !self.is_continuous(variable) {
+                return Err(format!("the integer {} is {}", quoted(name), rational::show(value)));
+            }
+            let [lower, upper] = self.bounds(variable);
+            let broken = [(">=", lower.filter(|lower| value < lower)), ("<=", upper.filter(|upper| value > upper))];
+            if let Some((relation, end)) = broken.into_iter().find_map(|(relation, end)| Some((relation, end?))) {
+                let (value, end) = (rational::show(value), rational::show(&end));
+                return Err(format!("the value {value} breaks the bound {} {relation} {end}", quoted(name)));
             }
         }
-        match self.constraints.iter().find(|row| !row.range.contains(&linear::evaluate(&row.terms, point))) {
-            Some(row) => Err(format!("it breaks the row {}", quoted(&row.name))),
-            None => self.verify_as_written(point),
+        let scale = common_denominator(values);
+        let scaled: Vec<Int> = values.iter().map(|value| (value * &scale).floor()).collect();
+        for row in &self.constraints {
+            let mut range = Range::exactly(0).plus_multiple(&scale, &row.range);
+            if let Some(side) = row.strict_side {
+                range = range.without_end(side);
+            }
+            if !range.contains(&linear::evaluate(&row.terms, &scaled)) {
+                return Err(format!("it breaks the row {}", quoted(&row.name)));
+            }
         }
+        Ok(())
     }
 }
 

@@ -6,8 +6,8 @@ use super::Model;
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::linear::{Term, combine, evaluate, negated};
-use crate::base::range::Range;
-use crate::base::rational::{Rational, common_denominator, fraction};
+use crate::base::range::{Range, Side};
+use crate::base::rational::{Rational, common_denominator, denominator_of};
 
 /// The end of a note that holds only where feasibility is all that is asked.
 pub const OBJECTIVE_IS_IGNORED: &str = "the objective is ignored; `ilp2bp optimize` uses it";
@@ -65,12 +65,30 @@ impl Objective {
 
     /// The objective's value where `cost` has this one.
     pub fn value_of_cost(&self, cost: &Int) -> Rational {
-        let sum = if self.sense == Sense::Minimize { cost.clone() } else { -cost };
-        fraction(sum, self.denominator.clone()) + &self.constant
+        self.value_of_exact_cost(cost.clone().into())
+    }
+
+    pub fn value_of_exact_cost(&self, cost: Rational) -> Rational {
+        let sum = if self.sense == Sense::Minimize { cost } else { -cost };
+        sum / &self.denominator + &self.constant
     }
 
     pub fn value_at(&self, point: &[Int]) -> Rational {
         self.value_of_cost(&evaluate(&self.cost(), point))
+    }
+
+    pub fn cost_of(&self, values: &[Rational]) -> Rational {
+        self.cost().iter().fold(Rational::ZERO, |sum, (variable, factor)| sum + &values[*variable] * factor)
+    }
+
+    pub fn value_of(&self, values: &[Rational]) -> Rational {
+        self.value_of_exact_cost(self.cost_of(values))
+    }
+
+    /// The same objective, with all its whole numbers so many times as large.
+    fn refined(&self, factor: &Int) -> Objective {
+        let terms = self.terms.iter().map(|(variable, own)| (*variable, own * factor)).collect();
+        Objective { terms, denominator: &self.denominator * factor, ..self.clone() }
     }
 
     /// The values of `terms` at which the objective is at least as good as `bound`.
@@ -111,15 +129,22 @@ impl Model {
     }
 
     /// The model whose solutions are the steps that keep every row and bound, and improve the objective.
+    /// Any multiple of such a step is one too, so its variables are all integers.
     pub(crate) fn improving_rays(&self) -> Result<Model> {
-        let mut rays = self.clone();
-        for range in rays.variables.values_mut().chain(rays.constraints.iter_mut().map(|row| &mut row.range)) {
-            *range = Range {
-                lower: range.lower.as_ref().map(|_| Int::ZERO),
-                upper: range.upper.as_ref().map(|_| Int::ZERO),
-            };
+        let written = self.written();
+        let at_zero = |has_end: [bool; 2]| Range {
+            lower: has_end[0].then_some(Int::ZERO),
+            upper: has_end[1].then_some(Int::ZERO),
+        };
+        let mut rays = Model::new();
+        for (variable, name) in written.variables.keys().enumerate() {
+            rays.intern(name, at_zero(written.bounds(variable).map(|end| end.is_some())));
         }
-        rays.push_row(Some("objective"), self.objective()?.cost(), Range::at_most(Int::NEG_ONE));
+        for row in &written.constraints {
+            let range = at_zero(Side::BOTH.map(|side| row.range.end(side).is_some()));
+            rays.push_row(Some(&row.name), row.terms.clone(), range);
+        }
+        rays.push_row(Some("objective"), written.objective()?.cost(), Range::at_most(Int::NEG_ONE));
         Ok(rays)
     }
 
@@ -137,12 +162,17 @@ impl Model {
         self.objective()
     }
 
-    /// Adds the row that makes the objective at least as good as `bound`. A grid stays valid, since
-    /// it holds an optimal solution.
+    /// Adds the row that makes the objective at least as good as `bound`.
     pub(crate) fn bound_objective(&mut self, bound: &Rational) -> Result<()> {
-        let objective = self.use_objective()?.clone();
-        let range = objective.as_good_as(bound);
-        self.push_row(Some("objective"), objective.terms, range).scale = objective.denominator;
+        let mut objective = self.use_objective()?.clone();
+        if !self.continuous.is_empty() {
+            assert!(self.objective_bound.is_none(), "the grid knows of one such row");
+            self.objective_bound = Some(bound.clone());
+            // In these units the row's side is whole, so nothing is rounded.
+            objective = objective.refined(&denominator_of(&((bound - &objective.constant) * &objective.denominator)));
+        }
+        let (name, range) = (self.row_names().fresh("objective"), objective.as_good_as(bound));
+        self.push_row(Some(&name), objective.terms, range).scale = objective.denominator;
         Ok(())
     }
 
@@ -150,7 +180,8 @@ impl Model {
     pub(crate) fn has_varying_objective(&self) -> bool {
         let fixing = self.constraints.iter().filter(|row| row.terms.len() == 1 && row.range.point().is_some());
         let fixed: FxHashSet<usize> = fixing.map(|row| row.terms[0].0).collect();
-        let varies = |term: &Term| self.variables[term.0].point().is_none() && !fixed.contains(&term.0);
+        let is_fixed = |[lower, upper]: super::Bounds| lower.is_some() && lower == upper;
+        let varies = |term: &Term| !is_fixed(self.bounds(term.0)) && !fixed.contains(&term.0);
         match &self.goal {
             Goal::Missing => false,
             Goal::One(objective) => objective.terms.iter().any(varies),

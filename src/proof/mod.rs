@@ -10,13 +10,12 @@ mod tokens;
 use std::io::BufRead;
 
 use crate::base::error::Result;
-use crate::base::int::Int;
 use crate::base::rational::Rational;
 use crate::base::text::quoted;
 use crate::model::Model;
 use constraint::{Constraint, Form, Sense};
 use rules::Derivations;
-use subject::Subject;
+use subject::{Solution, Subject};
 use tokens::Tokens;
 
 pub use subject::name_token;
@@ -25,10 +24,10 @@ pub use subject::name_token;
 #[derive(Debug, PartialEq)]
 pub enum Shown {
     Infeasible,
-    /// A solution, and a value of `Objective::cost` that no solution is below.
+    /// A solution, and a value of the objective that no solution beats.
     Range {
-        solution: Option<Vec<Int>>,
-        least_cost: Option<Int>,
+        solution: Option<Vec<Rational>>,
+        bound: Option<Rational>,
     },
 }
 
@@ -76,7 +75,8 @@ pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> 
         unit => unit.flatten(),
     };
     let best = read_solutions(tokens, &subject)?;
-    let best_value = best.as_ref().zip(unit.as_ref()).map(|(point, unit)| unit * subject.cost_at(point));
+    let best_value = best.as_ref().zip(unit.as_ref()).map(|(best, unit)| unit * &best.cost);
+    let best = best.map(|best| best.values);
     let Some([least, greatest]) = &claim.range else {
         if best.is_some() {
             return tokens.fail("it claims infeasibility, and lists a solution");
@@ -88,7 +88,7 @@ pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> 
         return tokens.fail("no listed solution is as good as the claim says");
     }
     let Some((least, unit)) = least.as_ref().zip(unit) else {
-        return Ok(Shown::Range { solution: best, least_cost: None });
+        return Ok(Shown::Range { solution: best, bound: None });
     };
     // Steps that use the best solution say nothing of that solution itself.
     if best_value.as_ref().is_some_and(|value| value < least) {
@@ -99,7 +99,7 @@ pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> 
         |sense: Sense, side: Rational| Constraint { form: claim.objective.clone(), sense, side }.times(&claim.sign);
     let cutoff = best_value.map(|value| as_written(Sense::AtMost, value - step));
     derivations.check(tokens, &as_written(Sense::AtLeast, least.clone()), cutoff.as_ref())?;
-    Ok(Shown::Range { solution: best, least_cost: Some((least / unit).ceil()) })
+    Ok(Shown::Range { solution: best, bound: subject.bound_for(least / unit) })
 }
 
 fn read_claim(tokens: &mut Tokens<impl BufRead>, objective: Form, sign: Rational) -> Result<Claim> {
@@ -115,17 +115,17 @@ fn read_claim(tokens: &mut Tokens<impl BufRead>, objective: Form, sign: Rational
 }
 
 /// The best of them. Each must solve the model itself.
-fn read_solutions(tokens: &mut Tokens<impl BufRead>, subject: &Subject<'_>) -> Result<Option<Vec<Int>>> {
+fn read_solutions(tokens: &mut Tokens<impl BufRead>, subject: &Subject<'_>) -> Result<Option<Solution>> {
     tokens.keyword("SOL")?;
-    let mut best: Option<Vec<Int>> = None;
+    let mut best: Option<Solution> = None;
     for _ in 0..tokens.count()? {
         let name = quoted(tokens.word()?);
-        let point = match subject.solution(&tokens.form(subject.count(), &[])?) {
-            Ok(point) => point,
+        let solution = match subject.solution(&tokens.form(subject.count(), &[])?) {
+            Ok(solution) => solution,
             Err(cause) => return tokens.fail(format!("{name} is no solution: {cause}")),
         };
-        if best.as_ref().is_none_or(|best| subject.cost_at(&point) < subject.cost_at(best)) {
-            best = Some(point);
+        if best.as_ref().is_none_or(|best| solution.cost < best.cost) {
+            best = Some(solution);
         }
     }
     Ok(best)

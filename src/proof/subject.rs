@@ -1,6 +1,7 @@
 //! Ties a certificate to a model: each solution of the model must give a point that meets the
 //! certificate's constraints and is whole where it says so.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::BufRead;
 
@@ -8,11 +9,12 @@ use super::constraint::{Constraint, Form, Sense, collected};
 use super::tokens::Tokens;
 use crate::base::error::Result;
 use crate::base::int::{Int, IntExt, gcd_of};
-use crate::base::linear::{Term, evaluate};
-use crate::base::range::Range;
+use crate::base::linear::Term;
+use crate::base::range::Side;
 use crate::base::rational::{Rational, common_denominator, fraction};
 use crate::base::text::quoted;
-use crate::model::Model;
+use crate::model::objective::Objective;
+use crate::model::{Bounds, Model};
 
 /// A name as one word that starts no comment.
 pub fn name_token(name: &str) -> String {
@@ -23,21 +25,14 @@ pub fn name_token(name: &str) -> String {
     if name.is_empty() { "\\".to_owned() } else { name.chars().map(escaped).collect() }
 }
 
-/// A variable of the certificate: one of the model, divided by a number.
-#[derive(Clone)]
-struct Variable {
-    in_model: usize,
-    denominator: Int,
-    is_integer: bool,
-}
-
 pub struct Subject<'a> {
-    model: &'a Model,
-    variables: Vec<Variable>,
+    /// The user's model, or its grid if the certificate speaks of that.
+    model: Cow<'a, Model>,
+    /// For each variable of the certificate, the model's.
+    in_model: Vec<usize>,
+    is_integer: Vec<bool>,
     /// What the rows and bounds allow to each form with coprime coefficients, the first positive.
-    ranges: HashMap<Vec<Term>, Range>,
-    /// Empty if the model has no objective.
-    cost: Vec<Term>,
+    ranges: HashMap<Vec<Term>, Bounds>,
 }
 
 /// Coprime coefficients, the first positive, and what they were divided by.
@@ -46,61 +41,95 @@ fn primitive(terms: &[Term]) -> (Vec<Term>, Int) {
     (terms.iter().map(|(variable, factor)| (*variable, factor / &divisor)).collect(), divisor)
 }
 
+/// The model's variable for each name, or else why the certificate is not about this model.
+fn matched(model: &Model, names: &[String], is_integer: &[bool]) -> Result<Vec<usize>, String> {
+    let by_name: HashMap<String, usize> = model.variable_names().map(name_token).zip(0..).collect();
+    let behind = |prefix: &str| -> Result<Vec<usize>, String> {
+        let find = |name: &String| name.strip_prefix(prefix).and_then(|rest| by_name.get(rest)).copied();
+        names
+            .iter()
+            .map(|name| find(name).ok_or_else(|| format!("this model has no variable {}", quoted(name))))
+            .collect()
+    };
+    // SCIP puts `t_` before each name.
+    let in_model = behind("").or_else(|cause| behind("t_").map_err(|_| cause))?;
+    match in_model.iter().zip(is_integer).find(|&(&variable, &is_integer)| is_integer && model.is_continuous(variable))
+    {
+        Some((&variable, _)) => Err(format!("{} is no integer in this model", quoted(model.name_of(variable)))),
+        None => Ok(in_model),
+    }
+}
+
 impl<'a> Subject<'a> {
     /// Reads the sections `VAR` and `INT`.
     pub fn read(model: &'a Model, tokens: &mut Tokens<impl BufRead>) -> Result<Subject<'a>> {
-        let mut by_name = HashMap::new();
-        for in_model in 0..model.variables.len() {
-            by_name.insert(name_token(model.name_of(in_model)), (in_model, model.grid.denominator(in_model)));
-            by_name.insert(name_token(&model.column_name(in_model)), (in_model, Int::ONE));
-        }
         tokens.keyword("VAR")?;
-        let mut variables = Vec::new();
+        let mut names = Vec::new();
         for _ in 0..tokens.count()? {
-            let name = tokens.word()?.to_owned();
-            // SCIP puts `t_` before each name.
-            match by_name.get(&name).or_else(|| by_name.get(name.strip_prefix("t_")?)).cloned() {
-                Some((in_model, denominator)) => variables.push(Variable { in_model, denominator, is_integer: false }),
-                None => return tokens.fail(format!("this model has no variable {}", quoted(&name))),
-            }
+            names.push(tokens.word()?.to_owned());
         }
         tokens.keyword("INT")?;
+        let mut is_integer = vec![false; names.len()];
         for _ in 0..tokens.count()? {
-            let index = tokens.index_below(variables.len())?;
-            if !variables[index].denominator.is_one() {
-                return tokens
-                    .fail(format!("{} is no integer in this model", quoted(model.name_of(variables[index].in_model))));
+            is_integer[tokens.index_below(names.len())?] = true;
+        }
+        let (in_model, model) = match matched(model, &names, &is_integer) {
+            Ok(in_model) => (in_model, Cow::Borrowed(model)),
+            Err(cause) => match model.on_grid().map(|ilp| (matched(&ilp, &names, &is_integer), ilp)) {
+                Ok((Ok(in_model), ilp)) => (in_model, ilp),
+                _ => return tokens.fail(cause),
+            },
+        };
+        let mut subject = Subject { model, in_model, is_integer, ranges: HashMap::new() };
+        subject.ranges = subject.ranges_of_forms();
+        Ok(subject)
+    }
+
+    fn ranges_of_forms(&self) -> HashMap<Vec<Term>, Bounds> {
+        let mut ranges = HashMap::from([(Vec::new(), [Some(Rational::ZERO), Some(Rational::ZERO)])]);
+        let mut add = |terms: &[Term], bounds: Bounds| {
+            let (terms, divisor) = primitive(terms);
+            let is_whole = self.is_whole_in_model(&terms);
+            let [lower, upper] = ranges.entry(terms).or_default();
+            for (side, end) in Side::BOTH.into_iter().zip(bounds) {
+                let Some(end) = end.map(|end| end / &divisor) else { continue };
+                match side.through(&divisor) {
+                    Side::Lower => {
+                        let end = if is_whole { end.ceil().into() } else { end };
+                        *lower = Some(lower.take().into_iter().fold(end, Rational::max));
+                    }
+                    Side::Upper => {
+                        let end = if is_whole { end.floor().into() } else { end };
+                        *upper = Some(upper.take().into_iter().fold(end, Rational::min));
+                    }
+                }
             }
-            variables[index].is_integer = true;
+        };
+        for variable in 0..self.model.variables.len() {
+            add(&[(variable, Int::ONE)], self.model.bounds(variable));
         }
-        let mut ranges = HashMap::from([(Vec::new(), Range::exactly(0))]);
-        let bounds =
-            model.variables.values().enumerate().map(|(variable, range)| (primitive(&[(variable, Int::ONE)]), range));
-        for ((terms, divisor), range) in
-            bounds.chain(model.constraints.iter().map(|row| (primitive(&row.terms), &row.range)))
-        {
-            let known = ranges.entry(terms).or_insert(Range::ALL);
-            *known = known.intersect(&range.divided_by(&divisor));
+        for row in &self.model.constraints {
+            add(&row.terms, Side::BOTH.map(|side| row.range.end(side).cloned().map(Rational::from)));
         }
-        let cost = model.objective().map(|objective| objective.cost()).unwrap_or_default();
-        Ok(Subject { model, variables, ranges, cost })
+        ranges
+    }
+
+    fn is_whole_in_model(&self, terms: &[Term]) -> bool {
+        terms.iter().all(|term| !self.model.is_continuous(term.0))
     }
 
     pub fn count(&self) -> usize {
-        self.variables.len()
+        self.in_model.len()
     }
 
     /// Whether the form is whole at every point.
     pub fn is_integral(&self, form: &Form) -> bool {
-        form.iter().all(|(variable, factor)| factor.is_int() && self.variables[*variable].is_integer)
+        form.iter().all(|(variable, factor)| factor.is_int() && self.is_integer[*variable])
     }
 
     /// The form over the model's variables: a primitive one, times a factor that is not zero.
-    fn in_model(&self, form: &Form) -> (Vec<Term>, Rational) {
-        let term = |(index, factor): &(usize, Rational)| {
-            (self.variables[*index].in_model, factor / &self.variables[*index].denominator)
-        };
-        let form = collected(form.iter().map(term).collect());
+    fn form_in_model(&self, form: &Form) -> (Vec<Term>, Rational) {
+        let form = collected(form.iter().map(|(index, factor)| (self.in_model[*index], factor.clone())).collect());
         let scale = common_denominator(form.iter().map(|term| &term.1));
         let whole: Vec<Term> =
             form.into_iter().map(|(variable, factor)| (variable, (factor * &scale).floor())).collect();
@@ -110,37 +139,51 @@ impl<'a> Subject<'a> {
 
     /// Whether the model's rows and bounds on this very form imply the constraint.
     pub fn implies(&self, constraint: &Constraint) -> bool {
-        let (terms, factor) = self.in_model(&constraint.form);
-        let Some(known) = self.ranges.get(&terms) else { return false };
+        let (terms, factor) = self.form_in_model(&constraint.form);
+        let Some([lower, upper]) = self.ranges.get(&terms) else { return false };
         let (sense, side) = (constraint.sense.times(&factor), &constraint.side / factor);
-        let is_at_least = known.lower.clone().is_some_and(|lower| Rational::from(lower) >= side);
-        let is_at_most = known.upper.clone().is_some_and(|upper| Rational::from(upper) <= side);
-        known.is_empty() || ((is_at_least || sense == Sense::AtMost) && (is_at_most || sense == Sense::AtLeast))
+        let is_at_least = lower.as_ref().is_some_and(|lower| *lower >= side);
+        let is_at_most = upper.as_ref().is_some_and(|upper| *upper <= side);
+        let is_empty = lower.as_ref().zip(upper.as_ref()).is_some_and(|(lower, upper)| lower > upper);
+        is_empty || ((is_at_least || sense == Sense::AtMost) && (is_at_most || sense == Sense::AtLeast))
+    }
+
+    fn objective(&self) -> Option<&Objective> {
+        self.model.objective().ok()
     }
 
     /// The positive number that the model's cost must be multiplied by to give this form, if there is one.
     pub fn unit_of(&self, objective: &Form) -> Option<Rational> {
-        self.model.objective().ok()?;
-        let ((terms, factor), (own_terms, own_factor)) = (self.in_model(objective), primitive(&self.cost));
+        let (own_terms, own_factor) = primitive(&self.objective()?.cost());
+        let (terms, factor) = self.form_in_model(objective);
         Some(factor / own_factor).filter(|unit| terms == own_terms && unit.numerator().positive())
     }
 
-    pub fn cost_at(&self, point: &[Int]) -> Int {
-        evaluate(&self.cost, point)
+    /// The value of the model's objective that no solution beats, if none costs less than `least_cost`.
+    pub fn bound_for(&self, least_cost: Rational) -> Option<Rational> {
+        let objective = self.objective()?;
+        let least_cost = if self.is_whole_in_model(&objective.terms) { least_cost.ceil().into() } else { least_cost };
+        Some(objective.value_of_exact_cost(least_cost))
     }
 
-    /// The model's point for these values, if it is a solution.
-    pub fn solution(&self, values: &Form) -> Result<Vec<Int>, String> {
-        let mut point = vec![Int::ZERO; self.model.variables.len()];
-        for (index, value) in values {
-            let Variable { in_model, denominator, .. } = &self.variables[*index];
-            let steps = value * denominator;
-            if !steps.is_int() {
-                return Err(format!("{} cannot be {value}", quoted(self.model.name_of(*in_model))));
-            }
-            point[*in_model] = steps.floor();
+    /// The solution that these values are, if they are one.
+    pub fn solution(&self, listed: &Form) -> Result<Solution, String> {
+        let mut values = vec![Rational::ZERO; self.model.variables.len()];
+        for (index, value) in listed {
+            values[self.in_model[*index]] = value.clone();
         }
-        self.model.verify(&point)?;
-        Ok(point)
+        self.model.verify_values(&values)?;
+        let cost = self.objective().map(|objective| objective.cost_of(&values)).unwrap_or_default();
+        let values: Vec<Rational> =
+            (0..).zip(values).map(|(variable, value)| value / self.model.denominator(variable)).collect();
+        self.model.written().verify_values(&values)?;
+        Ok(Solution { values, cost })
     }
+}
+
+pub struct Solution {
+    /// Of the variables as the user wrote them.
+    pub values: Vec<Rational>,
+    /// 0 if the model has no objective.
+    pub cost: Rational,
 }

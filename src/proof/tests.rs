@@ -63,10 +63,7 @@ fn a_solution_bounds_the_objective_only_as_far_as_it_goes() {
     model.maximize(&[(1, "x")]).unwrap();
     let text = "VER 1.1 VAR 1 t_x INT 1 0 OBJ max 1 0 1 CON 1 0 a L 7 1 0 2 RTP range 3 3 SOL 1 s 1 0 3
         DER 2 c G 4 OBJ { sol } -1 e G 1 0 { lin 2 1 2 0 -1 } -1";
-    assert_eq!(
-        judged(&model, text),
-        Ok(Shown::Range { solution: Some(vec![3.into()]), least_cost: Some((-3).into()) })
-    );
+    assert_eq!(judged(&model, text), Ok(Shown::Range { solution: Some(vec![3.into()]), bound: Some(3.into()) }));
     for (old, new, cause) in [
         ("range 3 3", "range 2 2", "better than the claim allows"),
         ("range 3 3 SOL 1 s 1 0 3", "range 2 2 SOL 1 s 1 0 2", "no listed solution gives this bound"),

@@ -40,9 +40,7 @@ pub fn submodel(model: &Model, parts: &[Part]) -> Model {
             Part::Bound(variable, _) => numbers.extend([(variable, 0)]),
         }
     }
-    numbers
-        .iter_mut()
-        .for_each(|(&variable, number)| *number = smaller.intern(&model.column_name(variable), Range::ALL));
+    numbers.iter_mut().for_each(|(&variable, number)| *number = smaller.intern(model.name_of(variable), Range::ALL));
     for part in parts {
         match *part {
             Part::Row(row) => {
@@ -64,8 +62,8 @@ fn items_of(model: &Model) -> Vec<Item> {
     let exists =
         |part: &Part| !matches!(*part, Part::Bound(variable, side) if model.variables[variable].end(side).is_none());
     let is_continuous = |part: &Part| match *part {
-        Part::Row(row) => model.constraints[row].terms.iter().any(|term| model.grid.is_continuous(term.0)),
-        Part::Bound(variable, _) => model.grid.is_continuous(variable),
+        Part::Row(row) => model.constraints[row].terms.iter().any(|term| model.written().is_continuous(term.0)),
+        Part::Bound(variable, _) => model.written().is_continuous(variable),
     };
     let (together, alone): (Item, Item) =
         (0..model.constraints.len()).map(Part::Row).chain(bounds).filter(exists).partition(is_continuous);

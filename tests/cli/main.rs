@@ -12,6 +12,7 @@ mod layers;
 mod optimize;
 mod readme;
 mod replay;
+mod seams;
 mod stand_ins;
 mod support;
 mod theory;

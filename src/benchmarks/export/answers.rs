@@ -42,6 +42,7 @@ pub fn establish(file: &Path, options: &Options) -> Result<Vec<Answered>> {
     if options.at_optimum {
         model.use_objective().map_err(|cause| Error::about(&source.name, cause))?;
     }
+    let model = model.into_grid().map_err(|cause| Error::about(&source.name, cause))?;
     let (credit, shown) = (Credit::of(options, &source.text), printable(&source.name));
     let mut warnings: Vec<String> = model.notes().iter().filter(|note| note.starts_with("warning")).cloned().collect();
     // A label speaks of the model without the bound.

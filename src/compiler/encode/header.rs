@@ -88,6 +88,7 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
         _ => false,
     };
     let mut changed = model
+        .written()
         .variable_names()
         .zip(&encoded.lift.0)
         .enumerate()
@@ -97,7 +98,7 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
         header.paragraph(["The way back to the model's variables:"]);
     }
     for (variable, (name, affine)) in changed {
-        let denominator = model.grid.denominator(variable);
+        let denominator = model.denominator(variable);
         let name =
             if denominator.is_one() { comment(name).to_string() } else { format!("{denominator} {}", comment(name)) };
         let (terms, constant) = (show(&affine.terms, |column| &names[column]), &affine.constant);

@@ -7,119 +7,127 @@ mod rules;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::objective::{Goal, Objective};
 use super::{Constraint, Model};
+use crate::base::error::{Error, Result};
 use crate::base::int::Int;
-use crate::base::range::{Range, Side};
-use crate::base::rational::{self, Rational, common_denominator, fraction};
-use crate::base::text::{Name, quoted};
+use crate::base::range::Range;
+use crate::base::rational::{Rational, common_denominator, fraction};
+use crate::base::text::{Name, Names, some_of};
 
-/// The exact lower and upper bound of a continuous variable.
-pub type Bounds = [Option<Rational>; 2];
-
-/// What the user wrote about the continuous variables, and where they now lie.
-#[derive(Clone, Debug, Default)]
+/// Ties a model whose variables are all integers to the mixed model that it stands for.
+#[derive(Debug)]
 pub struct Grid {
-    bounds: BTreeMap<usize, Bounds>,
+    written: Model,
     denominators: BTreeMap<usize, Int>,
-    /// The rows that have such a variable, each with the side that is strict.
-    rows: Vec<(Constraint, Option<Side>)>,
-}
-
-impl Grid {
-    pub fn is_continuous(&self, variable: usize) -> bool {
-        self.bounds.contains_key(&variable)
-    }
-
-    pub fn denominator(&self, variable: usize) -> Int {
-        self.denominators.get(&variable).cloned().unwrap_or(Int::ONE)
-    }
-
-    /// A variable's value in the user's units.
-    pub fn value(&self, variable: usize, steps: &Int) -> Rational {
-        fraction(steps.clone(), self.denominator(variable))
-    }
-
-    pub fn show(&self, variable: usize, steps: &Int) -> String {
-        if self.is_continuous(variable) { rational::show(&self.value(variable, steps)) } else { steps.to_string() }
-    }
 }
 
 impl Model {
-    /// Makes integers of the variables that have these `bounds`. Fails with those that no rule covers.
-    pub(crate) fn put_on_grid(
-        &mut self,
-        bounds: BTreeMap<usize, Bounds>,
-        strict: &[(usize, Side)],
-    ) -> Result<(), Vec<usize>> {
-        let strict: BTreeMap<usize, Side> = strict.iter().copied().collect();
-        let is_mixed = |row: &Constraint| row.terms.iter().any(|term| bounds.contains_key(&term.0));
-        let mixed: Vec<usize> = (0..self.constraints.len()).filter(|&row| is_mixed(&self.constraints[row])).collect();
-        let rows: Vec<_> = mixed.iter().map(|row| (self.constraints[*row].clone(), strict.get(row).copied())).collect();
-        let denominators = rules::denominators(self.variables.len(), &bounds, &rows)?;
-        let grid = Grid { bounds, denominators, rows };
-        for (&variable, [lower, upper]) in &grid.bounds {
-            let denominator = grid.denominator(variable);
-            self.variables[variable] = Range {
-                lower: lower.as_ref().map(|lower| (lower * &denominator).ceil()),
-                upper: upper.as_ref().map(|upper| (upper * &denominator).floor()),
+    /// The model over integers that has the same verdict and the same optimum.
+    pub(crate) fn on_grid(&self) -> Result<Cow<'_, Model>> {
+        if self.continuous.is_empty() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let denominators = self.denominators().map_err(|uncovered| Error::new(self.lack_of_grid(&uncovered)))?;
+        let mut ilp = Model {
+            constraints: self.rows_without_bound().to_vec(),
+            continuous: BTreeMap::new(),
+            objective_bound: None,
+            grid: Some(Arc::new(Grid { written: self.clone(), denominators })),
+            ..self.clone()
+        };
+        ilp.variables = ilp.grid_variables().into_iter().collect();
+        ilp.constraints = ilp.constraints.iter().map(|row| ilp.grid_row(row)).collect();
+        if let Goal::One(objective) = &self.goal {
+            let factor = |(variable, factor): &(usize, Int)| {
+                (*variable, fraction(factor.clone(), ilp.denominator(*variable) * &objective.denominator))
             };
+            let terms = objective.terms.iter().map(factor).collect();
+            ilp.goal = Goal::One(Objective::new(objective.sense, terms, objective.constant.clone()));
         }
-        for (&index, (_, strict_side)) in mixed.iter().zip(&grid.rows) {
-            let row = &mut self.constraints[index];
-            let factors: Vec<Rational> =
-                row.terms.iter().map(|(variable, factor)| grid.value(*variable, factor)).collect();
-            let scale = common_denominator(&factors);
-            row.terms.iter_mut().zip(factors).for_each(|(term, factor)| term.1 = (factor * &scale).floor());
-            row.range = Range::exactly(0).plus_multiple(&scale, &row.range);
-            row.scale *= scale;
-            if let Some(side) = *strict_side {
-                row.range = row.range.without_end(side);
-            }
+        // The grid holds an optimal solution, so this row needs no finer one.
+        if let Some(bound) = &self.objective_bound {
+            ilp.bound_objective(bound)?;
         }
-        if let Goal::One(objective) = &mut self.goal {
-            let factor =
-                |(variable, factor): &(usize, Int)| (*variable, grid.value(*variable, factor) / &objective.denominator);
-            *objective = Objective::new(
-                objective.sense,
-                objective.terms.iter().map(factor).collect(),
-                objective.constant.clone(),
-            );
-        }
-        self.grid = grid;
-        Ok(())
+        Ok(Cow::Owned(ilp))
     }
 
-    /// The name of the integer that stands for a variable.
-    pub(crate) fn column_name(&self, variable: usize) -> Name {
-        match self.grid.denominators.get(&variable).filter(|denominator| !denominator.is_one()) {
-            Some(denominator) => format!("{}.times{denominator}", self.name_of(variable)).into(),
-            None => self.name_of(variable).clone(),
-        }
+    pub(crate) fn into_grid(self) -> Result<Model> {
+        if self.continuous.is_empty() { Ok(self) } else { Ok(self.on_grid()?.into_owned()) }
     }
 
-    /// Checks a point, in the user's units, against what the user wrote about continuous variables.
-    pub(super) fn verify_as_written(&self, point: &[Int]) -> Result<(), String> {
-        let value = |variable: usize| self.grid.value(variable, &point[variable]);
-        for (&variable, [lower, upper]) in &self.grid.bounds {
-            if lower.as_ref().is_some_and(|lower| value(variable) < *lower)
-                || upper.as_ref().is_some_and(|upper| value(variable) > *upper)
-            {
-                return Err(format!("it breaks a bound of {}", quoted(self.name_of(variable))));
-            }
+    fn rows_without_bound(&self) -> &[Constraint] {
+        &self.constraints[..self.constraints.len() - usize::from(self.objective_bound.is_some())]
+    }
+
+    /// Fails with the variables that no rule covers.
+    pub(super) fn denominators(&self) -> Result<BTreeMap<usize, Int>, Vec<usize>> {
+        let is_mixed = |row: &&Constraint| row.terms.iter().any(|term| self.is_continuous(term.0));
+        let mixed: Vec<&Constraint> = self.rows_without_bound().iter().filter(is_mixed).collect();
+        rules::denominators(self.variables.len(), &self.continuous, &mixed)
+    }
+
+    pub(super) fn lack_of_grid(&self, uncovered: &[usize]) -> String {
+        let names = some_of(uncovered.iter().map(|&variable| &**self.name_of(variable)));
+        let subject =
+            if uncovered.len() == 1 { format!("variable {names} is") } else { format!("variables {names} are") };
+        format!(
+            "the {subject} continuous, and no exact grid is known for these rows. \
+             --all-integer changes the model: it reads every variable as an integer, so its `infeasible` says nothing about yours"
+        )
+    }
+
+    fn grid_variables(&self) -> Vec<(Name, Range)> {
+        let written = self.written();
+        let mut names = Names::taken(written.variables.keys());
+        let on_grid = |(variable, name): (usize, &Name)| {
+            let (denominator, [lower, upper]) = (self.denominator(variable), written.bounds(variable));
+            let range = Range {
+                lower: lower.map(|lower| (lower * &denominator).ceil()),
+                upper: upper.map(|upper| (upper * &denominator).floor()),
+            };
+            (
+                if denominator.is_one() { name.clone() } else { names.fresh(&format!("{name}.times{denominator}")) },
+                range,
+            )
+        };
+        written.variables.keys().enumerate().map(on_grid).collect()
+    }
+
+    fn grid_row(&self, row: &Constraint) -> Constraint {
+        let factors: Vec<Rational> =
+            row.terms.iter().map(|(variable, factor)| fraction(factor.clone(), self.denominator(*variable))).collect();
+        let scale = common_denominator(&factors);
+        let terms = row.terms.iter().zip(factors).map(|(term, factor)| (term.0, (factor * &scale).floor())).collect();
+        let mut range = Range::exactly(0).plus_multiple(&scale, &row.range);
+        if let Some(side) = row.strict_side {
+            range = range.without_end(side);
         }
-        for (row, strict_side) in &self.grid.rows {
-            let sum = row.terms.iter().fold(Rational::ZERO, |sum, (variable, factor)| sum + value(*variable) * factor);
-            for side in Side::BOTH {
-                let Some(end) = row.range.end(side) else { continue };
-                let excess = (&sum - end) * side.sign();
-                if excess > Rational::ZERO || (excess.is_zero() && *strict_side == Some(side)) {
-                    return Err(format!("it breaks the row {}", quoted(&row.name)));
-                }
-            }
-        }
-        Ok(())
+        Constraint { name: row.name.clone(), terms, range, scale: &row.scale * scale, strict_side: None }
+    }
+
+    /// The model that this one stands for; itself, unless it came from `on_grid`.
+    pub(crate) fn written(&self) -> &Model {
+        self.grid.as_ref().map_or(self, |grid| &grid.written)
+    }
+
+    /// The steps of the grid in one unit of the written variable.
+    pub(crate) fn denominator(&self, variable: usize) -> Int {
+        self.grid.as_ref().and_then(|grid| grid.denominators.get(&variable)).cloned().unwrap_or(Int::ONE)
+    }
+
+    /// The values of the written model's variables at a point of this one.
+    pub(crate) fn as_written(&self, point: &[Int]) -> Vec<Rational> {
+        (0..).zip(point).map(|(variable, steps)| fraction(steps.clone(), self.denominator(variable))).collect()
+    }
+
+    /// The point for values of the written model's variables; `None` if they lie off the grid.
+    pub(crate) fn steps_of(&self, values: &[Rational]) -> Option<Vec<Int>> {
+        let steps = (0..).zip(values).map(|(variable, value)| value * self.denominator(variable));
+        steps.map(|steps| steps.is_int().then(|| steps.floor())).collect()
     }
 }

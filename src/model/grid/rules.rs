@@ -5,13 +5,12 @@
 
 use std::collections::BTreeMap;
 
-use super::{Bounds, network};
+use super::network;
 use crate::base::int::{Int, IntExt, gcd_of};
 use crate::base::linear::Term;
-use crate::base::range::Side;
 use crate::base::rational::{Rational, common_denominator, common_step, denominator_of, fraction, lcm};
 use crate::base::sets::DisjointSets;
-use crate::model::Constraint;
+use crate::model::{Bounds, Constraint};
 
 /// The denominators so far: 1 for an integer, and `None` for a variable that is still open.
 struct Known(Vec<Option<Int>>);
@@ -44,7 +43,7 @@ struct Set {
 pub fn denominators(
     variable_count: usize,
     bounds: &BTreeMap<usize, Bounds>,
-    rows: &[(Constraint, Option<Side>)],
+    rows: &[&Constraint],
 ) -> Result<BTreeMap<usize, Int>, Vec<usize>> {
     let mut known = Known(vec![Some(Int::ONE); variable_count]);
     for (&variable, [lower, upper]) in bounds {
@@ -53,8 +52,8 @@ pub fn denominators(
     settle_by_equations(&mut known, rows);
 
     // A strict row has no tight point, so the remaining rules do not apply to it.
-    let strict = rows.iter().filter(|(_, strict_side)| strict_side.is_some());
-    let mut uncovered: Vec<usize> = strict.flat_map(|(row, _)| known.open_terms(row)).map(|term| term.0).collect();
+    let strict = rows.iter().filter(|row| row.strict_side.is_some());
+    let mut uncovered: Vec<usize> = strict.flat_map(|row| known.open_terms(row)).map(|term| term.0).collect();
 
     // What a variable's bounds and the rows with no other open variable ask for.
     let mut own: BTreeMap<usize, Int> = BTreeMap::new();
@@ -62,7 +61,7 @@ pub fn denominators(
         own.insert(variable, common_denominator(ends.iter().flatten()));
     }
     let (mut connected, mut sums) = (DisjointSets::new(variable_count), Vec::new());
-    for (row, _) in rows {
+    for row in rows {
         match known.open_terms(row)[..] {
             [] => {}
             [(variable, factor)] => {
@@ -99,9 +98,8 @@ pub fn denominators(
 }
 
 /// The only open variable of an equation lies on a grid in every solution.
-fn settle_by_equations(known: &mut Known, rows: &[(Constraint, Option<Side>)]) {
-    let equations: Vec<&Constraint> =
-        rows.iter().map(|(row, _)| row).filter(|row| row.range.point().is_some()).collect();
+fn settle_by_equations(known: &mut Known, rows: &[&Constraint]) {
+    let equations: Vec<&Constraint> = rows.iter().copied().filter(|row| row.range.point().is_some()).collect();
     let mut equations_with: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     let mut open_counts = Vec::with_capacity(equations.len());
     for (index, row) in equations.iter().enumerate() {

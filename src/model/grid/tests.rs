@@ -90,7 +90,7 @@ fn each_rule_gives_its_denominator() {
         ("y - z + p <= 1\n 2 z - 2 w <= 1\n 3 w - 3 y <= p", "", 6),
         ("y + z + w <= 1\n z + w + v <= 0.5\n w + v + u >= p\n y + z + w + v + u >= 1", "", 2),
     ] {
-        assert_eq!(read(rows, bounds).unwrap().grid.denominator(0), int(denominator), "{rows}");
+        assert_eq!(read(rows, bounds).unwrap().on_grid().unwrap().denominator(0), int(denominator), "{rows}");
     }
 }
 
@@ -110,4 +110,10 @@ fn the_library_takes_no_further_row_on_a_continuous_variable() {
     let mut model = read("2 y = p", "").unwrap();
     assert!(model.add_constraint("r", &[(3, "y")], 1..=1).is_err());
     assert!(model.add_constraint("r", &[(3, "p")], 3..=3).is_ok());
+}
+
+#[test]
+fn a_variable_on_the_grid_takes_no_name_of_the_users() {
+    let model = read("2 y - p = 0\n y.times2 + y.times2_ <= 0", "").unwrap().into_grid().unwrap();
+    assert_eq!(model.variable_names().collect::<Vec<_>>(), ["y.times2_1", "p", "y.times2", "y.times2_"]);
 }

@@ -12,7 +12,7 @@ use crate::base::int::{Int, IntExt, int, power_of_ten};
 use crate::base::linear::combine;
 use crate::base::range::{Range, Side};
 use crate::base::rational;
-use crate::base::text::{quoted, some_of};
+use crate::base::text::quoted;
 use crate::model::objective::{Goal, Objective, Sense};
 use crate::model::{Constraint, Model};
 
@@ -21,8 +21,6 @@ pub struct Draft {
     pub model: Model,
     pub options: ReadOptions,
     pub warnings: Vec<Fault>,
-    /// Rows over continuous variables whose sum may not reach its end on this side.
-    pub strict_sides: Vec<(usize, Side)>,
     /// For each variable, where it first appears, until it is declared integer.
     continuous: Vec<Option<usize>>,
     /// The bounds that are not whole. The model has them rounded inward.
@@ -117,7 +115,7 @@ impl Draft {
         }
     }
 
-    /// Puts the continuous variables on a grid, and gives their number.
+    /// Gives the continuous variables their exact bounds, and counts them. They must have a grid.
     pub fn settle_continuous(&mut self) -> Parsed<usize> {
         let exact_bounds = |variable: usize| {
             Side::BOTH.map(|side| match self.fractional_bounds.get(&(variable, side)) {
@@ -131,17 +129,12 @@ impl Draft {
         if count == 0 || self.options.all_integer {
             return Ok(0);
         }
-        let Err(uncovered) = self.model.put_on_grid(bounds, &self.strict_sides) else { return Ok(count) };
-        let names = some_of(uncovered.iter().map(|&variable| &**self.model.name_of(variable)));
-        let subject =
-            if uncovered.len() == 1 { format!("variable {names} is") } else { format!("variables {names} are") };
-        fault(
-            self.continuous[uncovered[0]].unwrap_or(0),
-            format!(
-                "the {subject} continuous, and no exact grid is known for these rows. \
-                 --all-integer changes the model: it reads every variable as an integer, so its `infeasible` says nothing about yours"
-            ),
-        )
+        for &variable in bounds.keys() {
+            self.model.variables[variable] = Range::ALL;
+        }
+        self.model.continuous = bounds;
+        let Err(uncovered) = self.model.denominators() else { return Ok(count) };
+        fault(self.continuous[uncovered[0]].unwrap_or(0), self.model.lack_of_grid(&uncovered))
     }
 
     /// Sets one end of a variable's range, rounded inward. From 1e20 on, outward, it is infinite.

@@ -2,24 +2,23 @@
 
 use super::decimal::parse_fraction;
 use crate::base::error::{Parsed, fault, offset_in};
-use crate::base::int::Int;
+use crate::base::rational::Rational;
 use crate::base::text::{printable, quoted};
 use crate::model::Model;
 
 /// The values of the model's variables; one that is not listed is 0. The point is not verified.
-pub fn read(text: &str, model: &Model) -> Parsed<Vec<Int>> {
+pub fn read(text: &str, model: &Model) -> Parsed<Vec<Rational>> {
     let mut values = vec![None; model.variables.len()];
     let mut assign = |name: &str, value: &str, offset: usize| {
         let escaped = || model.variable_names().position(|known| printable(known).to_string() == name);
         let Some(variable) = model.variables.get_index_of(name).or_else(escaped) else {
             return fault(offset, format!("the model has no variable {}", quoted(name)));
         };
-        let steps = parse_fraction(value, offset)? * model.grid.denominator(variable);
-        if !steps.is_int() {
-            let wanted = if model.grid.is_continuous(variable) { "a value on its grid" } else { "an integer" };
-            return fault(offset, format!("expected {wanted} for {}, found {}", quoted(name), quoted(value)));
+        let number = parse_fraction(value, offset)?;
+        if !number.is_int() && !model.is_continuous(variable) {
+            return fault(offset, format!("expected an integer for {}, found {}", quoted(name), quoted(value)));
         }
-        match values[variable].replace(steps.floor()) {
+        match values[variable].replace(number) {
             Some(_) => fault(offset, format!("{} has two values", quoted(name))),
             None => Ok(()),
         }

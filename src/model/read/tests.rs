@@ -9,7 +9,7 @@ fn outline(text: &str) -> String {
 }
 
 fn outline_of(read: Result<Model>) -> String {
-    let model = match read {
+    let model = match read.and_then(Model::into_grid) {
         Ok(model) => model,
         Err(error) => return error.to_string().lines().next().unwrap().replace("<text>:", ""),
     };
@@ -353,7 +353,7 @@ fn smtlib_takes_fractions() {
         ),
         (
             smt("(declare-const r Real)(assert (= (* 3 r) x))(assert (< r 1))"),
-            "x free, y free, r free | -x + r = 0, r <= 2",
+            "x free, y free, r.times3 free | -x + r.times3 = 0, r.times3 <= 2",
         ),
     ]);
 }

@@ -31,11 +31,16 @@ fn sides(range: &Range) -> Vec<(&'static str, &Int)> {
 impl fmt::Display for File<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let model = self.0;
-        let columns = super::column_names(model);
-        let variables = Names::new(columns.iter().map(|name| &**name), "v", is_plain_lp_name);
+        let variables = Names::new(model.variable_names(), "v", is_plain_lp_name);
         let huge_bounds = model.variables.values().enumerate().map(|(index, range)| {
             let huge = Range { lower: range.lower.clone().filter(is_huge), upper: range.upper.clone().filter(is_huge) };
-            Constraint { name: "bound_".into(), terms: vec![(index, Int::ONE)], range: huge, scale: Int::ONE }
+            Constraint {
+                name: "bound_".into(),
+                terms: vec![(index, Int::ONE)],
+                range: huge,
+                scale: Int::ONE,
+                strict_side: None,
+            }
         });
         let huge_bounds: Vec<Constraint> = huge_bounds.filter(|row| row.range != Range::ALL).collect();
         let rows = model.constraints.iter().map(|row| (&*row.name, &row.terms, &row.range));

@@ -12,7 +12,7 @@ use std::io::{self, Write};
 
 use crate::base::error::Result;
 use crate::base::rational::{self, Rational};
-use crate::base::text::{Name, comment, printable};
+use crate::base::text::{comment, printable};
 use crate::model::Model;
 use crate::model::objective::Objective;
 
@@ -32,6 +32,8 @@ pub fn to_text(model: &Model, target: Target) -> Result<String> {
 }
 
 pub fn to_text_with(model: &Model, objective: Option<&Objective>, target: Target) -> Result<String> {
+    let ilp = model.on_grid()?;
+    let (model, objective) = (&*ilp, objective.and(ilp.objective().ok()));
     Ok(match target {
         Target::Lp => lp::File(model, objective).to_string(),
         Target::Smt2 => smtlib::Script(model, objective).to_string(),
@@ -52,16 +54,12 @@ fn explain_objective(factor: &Rational, constant: &Rational, mark: &str, f: &mut
     )
 }
 
-fn column_names(model: &Model) -> Vec<Name> {
-    (0..model.variables.len()).map(|variable| model.column_name(variable)).collect()
-}
-
 /// A comment line for each continuous variable that an integer of another unit stands for.
 fn explain_grid(model: &Model, mark: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    for (variable, name) in model.variable_names().enumerate() {
-        let denominator = model.grid.denominator(variable);
+    for (variable, name) in model.written().variable_names().enumerate() {
+        let denominator = model.denominator(variable);
         if !denominator.is_one() {
-            writeln!(f, "{mark} {} = {} / {denominator}", comment(name), comment(&model.column_name(variable)))?;
+            writeln!(f, "{mark} {} = {} / {denominator}", comment(name), comment(model.name_of(variable)))?;
         }
     }
     Ok(())

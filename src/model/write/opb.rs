@@ -75,10 +75,10 @@ impl fmt::Display for File<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "* #variable= {} #constraint= {}", self.digits, self.rows.len())?;
         super::explain_grid(self.model, "*", f)?;
-        for (name, (terms, constant)) in super::column_names(self.model).iter().zip(&self.spelled) {
+        for (name, (terms, constant)) in self.model.variable_names().zip(&self.spelled) {
             let digits = show(terms, |digit| format!("x{}", digit + 1)).to_string();
             match constant.is_zero() {
-                true if digits == **name => {}
+                true if digits == name => {}
                 true => writeln!(f, "* {} = {digits}", comment(name))?,
                 false => writeln!(f, "* {} = {constant} + {digits}", comment(name))?,
             }

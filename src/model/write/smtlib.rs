@@ -35,8 +35,7 @@ fn assert_within(f: &mut fmt::Formatter<'_>, term: &str, range: &Range) -> fmt::
 
 impl fmt::Display for Script<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = super::column_names(self.0);
-        let names = Names::new(columns.iter().map(|name| &**name), "v", is_legal);
+        let names = Names::new(self.0.variable_names(), "v", is_legal);
         super::explain_grid(self.0, ";", f)?;
         names.explain(";", f)?;
         writeln!(f, "(set-logic QF_LIA)")?;

@@ -55,7 +55,7 @@ type Outcome = Result<Decision, Vec<Halt>>;
 /// If the chosen checker is missing, or gives a trace that does not replay. A timeout or a
 /// checker's crash is no error, but [`Verdict::Unknown`].
 pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
-    check_within(model, options, &Budget::lasting(options.timeout), &Progress::default())
+    check_within(&*model.on_grid()?, options, &Budget::lasting(options.timeout), &Progress::default())
 }
 
 pub fn limits_of<'a>(options: &CheckOptions, budget: &Budget<'_>, progress: &'a Progress) -> Limits<'a> {

@@ -49,7 +49,13 @@ struct Proof {
 /// If the model has no objective or several, and as for `check`. A timeout is no
 /// error: the result then holds the best solution and the best bound so far.
 pub fn optimize(model: &Model, options: &CheckOptions) -> Result<Optimization> {
-    optimize_within(model, options, &Budget::lasting(options.timeout), &Progress::default(), &Record::default())
+    optimize_within(
+        &*model.on_grid()?,
+        options,
+        &Budget::lasting(options.timeout),
+        &Progress::default(),
+        &Record::default(),
+    )
 }
 
 /// Another thread may read `record` at any time.

@@ -47,7 +47,7 @@ fn each_engine_certifies_optima() {
             let text = certificate(&model, Claim::Optimal(objective, &point), engine)
                 .unwrap_or_else(|| panic!("{engine:?} {seed}"));
             let shown =
-                Shown::Range { least_cost: Some(evaluate(&objective.cost(), &point)), solution: Some(point.clone()) };
+                Shown::Range { bound: Some(objective.value_at(&point)), solution: Some(model.as_written(&point)) };
             assert_eq!(
                 verify(&model, text.as_bytes(), "").map_err(|error| error.to_string()),
                 Ok(shown),
@@ -114,8 +114,13 @@ fn no_damaged_or_borrowed_certificate_shows_what_is_false() {
             }
             match verify(&looser, words.join(" ").as_bytes(), "") {
                 Ok(Shown::Infeasible) => assert_eq!(truth, None, "{words:?}"),
-                Ok(Shown::Range { least_cost: Some(least), .. }) => {
-                    assert!(truth.as_ref().is_none_or(|truth| *truth >= least), "{words:?}")
+                Ok(Shown::Range { bound: Some(bound), .. }) => {
+                    let objective = looser.objective().unwrap();
+                    let beats = |cost: &Int| match objective.sense {
+                        Sense::Minimize => objective.value_of_cost(cost) < bound,
+                        Sense::Maximize => objective.value_of_cost(cost) > bound,
+                    };
+                    assert!(!truth.as_ref().is_some_and(beats), "{words:?}");
                 }
                 _ => {}
             }

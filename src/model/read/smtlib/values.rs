@@ -144,8 +144,8 @@ fn add_row(draft: &mut Draft, value: &Linear, range: Range, mut strict_side: Opt
             *bounds = bounds.intersect(&range.divided_by(factor));
         }
         _ => {
-            draft.strict_sides.extend(strict_side.map(|side| (draft.model.constraints.len(), side)));
-            draft.model.push_row(None, terms, range).scale = scale;
+            let row = draft.model.push_row(None, terms, range);
+            (row.scale, row.strict_side) = (scale, strict_side);
         }
     }
 }
