@@ -3,7 +3,9 @@
 use std::io::Write;
 
 use crate::base::error::{Error, Result};
+use crate::base::int::Int;
 use crate::base::resources::budget::{Budget, Stop};
+use crate::base::text::Names;
 use crate::compiler::emit::{self, Format};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance, Reduction};
@@ -65,7 +67,7 @@ pub struct Prepared {
 /// A presolve that runs out of time leaves the model as it is.
 pub fn prepare(model: &Model, presolve: bool, budget: &Budget<'_>) -> Result<Prepared> {
     let presolved = presolve.then(|| presolve::for_program(Instance::of(model), budget));
-    let (reduction, settled, remark) = match presolved {
+    let (mut reduction, settled, remark) = match presolved {
         Some(Err(Stop::Internal(fault))) => return Err(Error::internal(fault)),
         None | Some(Err(_)) => (Reduction::unchanged(Instance::of(model)), None, None),
         Some(Ok(Presolved::Infeasible(reason))) => {
@@ -81,5 +83,19 @@ pub fn prepare(model: &Model, presolve: bool, budget: &Budget<'_>) -> Result<Pre
             (reduction, None, Some("This is what presolve has left of the model.".to_owned()))
         }
     };
+    if presolve {
+        rename_new_columns(model, &mut reduction);
+    }
     Ok(Prepared { reduction, settled, remark })
+}
+
+/// Only a column that is one of the user's variables may bear its name.
+fn rename_new_columns(model: &Model, Reduction { instance, lift }: &mut Reduction) {
+    let mut names = Names::taken(model.variables.keys().chain(model.written().variables.keys()));
+    for (index, column) in instance.columns.iter_mut().enumerate() {
+        let namesake = model.variables.get_index_of(&column.name).map(|variable| &lift.0[variable]);
+        if !namesake.is_some_and(|affine| affine.terms == [(index, Int::ONE)] && affine.constant.is_zero()) {
+            column.name = names.fresh(&column.name);
+        }
+    }
 }

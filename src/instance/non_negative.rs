@@ -3,6 +3,7 @@
 use super::{Affine, Column, Instance, Lift, Reduction, Row};
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
+use crate::base::text::Names;
 
 impl Instance {
     /// Shifts, mirrors or splits each column. No range of the result is empty or all of Z.
@@ -14,10 +15,12 @@ impl Instance {
         }
         let mut columns = Vec::with_capacity(self.columns.len());
         let mut lift = Lift::default();
+        let mut names = Names::taken(self.columns.iter().map(|column| &column.name));
         for Column { name, range } in &self.columns {
             let mut part = |suffix: &str, sign: Int| {
                 let range = Range { upper: range.width(), ..Range::NATURAL };
-                columns.push(Column { name: format!("{name}{suffix}").into(), range });
+                let name = if suffix.is_empty() { name.clone() } else { names.fresh(&format!("{name}{suffix}")) };
+                columns.push(Column { name, range });
                 (columns.len() - 1, sign)
             };
             let (terms, constant) = match (&range.lower, &range.upper) {

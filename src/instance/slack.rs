@@ -4,10 +4,13 @@ use super::{Column, Instance, Row};
 use crate::base::int::Int;
 use crate::base::linear;
 use crate::base::range::Range;
+use crate::base::text::Names;
 
 impl Instance {
     /// Gives a slack to each inequality that `wanted` accepts. Slacks follow the other columns.
     pub fn add_slacks(&mut self, wanted: impl Fn(&Row) -> bool) {
+        let mut names =
+            Names::taken(self.columns.iter().map(|column| &column.name).filter(|name| name.starts_with("slack(")));
         for row in self.rows.iter_mut().filter(|row| !row.is_equation() && wanted(row)) {
             let (sign, side) = match (&row.range.lower, &row.range.upper) {
                 (_, Some(upper)) => (Int::ONE, upper.clone()),
@@ -17,7 +20,7 @@ impl Instance {
             row.terms.reserve_exact(1);
             row.terms.push((self.columns.len(), sign));
             let range = Range { upper: row.range.width(), ..Range::NATURAL };
-            self.columns.push(Column { name: format!("slack({})", row.name).into(), range });
+            self.columns.push(Column { name: names.fresh(&format!("slack({})", row.name)), range });
             row.range = Range::exactly(side);
         }
     }

@@ -5,7 +5,7 @@ pub mod objective;
 pub mod read;
 pub mod write;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
@@ -135,6 +135,22 @@ impl Model {
             strict_side: None,
         });
         &mut self.constraints[index]
+    }
+
+    /// Renames each row that got the name `c` and its number, if the user has given that to another.
+    pub(crate) fn yield_numbered_names(&mut self) {
+        let numbered_row = |name: &str| name.strip_prefix('c')?.parse::<usize>().ok()?.checked_sub(1);
+        let clashing = self.constraints.iter().enumerate().filter_map(|(index, row)| {
+            let other = numbered_row(&row.name).filter(|&other| other != index)?;
+            (self.constraints.get(other)?.name == row.name).then_some(other)
+        });
+        let clashing: BTreeSet<usize> = clashing.collect();
+        if !clashing.is_empty() {
+            let mut names = self.row_names();
+            for index in clashing {
+                self.constraints[index].name = names.fresh(&self.constraints[index].name);
+            }
+        }
     }
 
     pub(crate) fn row_names(&self) -> Names {

@@ -31,7 +31,7 @@ impl Formula {
             return Err(too_large("the formula's size would be", size, max_size, "--max-size"));
         }
         let vertex_labels = (0..columns.len())
-            .map(|column| (format!("V{column}"), format!("a vertex of {}", comment(column_name(unary, column)))));
+            .map(|column| (format!("V{column}"), format!("a vertex of {}", comment(&column_name(unary, column)))));
         let edge_labels = (1..)
             .zip(rows)
             .map(|(number, row): (usize, _)| (format!("E{number}"), format!("an edge of {}", comment(&row.name))));

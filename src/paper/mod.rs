@@ -10,6 +10,7 @@ use std::fmt::Display;
 
 use crate::base::error::Error;
 use crate::base::linear::Term;
+use crate::base::text::{Name, Names};
 use crate::compiler::encode::Encoded;
 
 /// The entries of each column of `[-b A]`, by row.
@@ -23,8 +24,13 @@ fn columns(unary: &Encoded) -> Vec<&[Term]> {
         .collect()
 }
 
-fn column_name(unary: &Encoded, column: usize) -> &str {
-    if column == 0 { "b" } else { &unary.system.columns[column - 1].name }
+/// The first column is the paper's `b`, unless a variable has that name.
+fn column_name(unary: &Encoded, column: usize) -> Name {
+    let names = unary.system.columns.iter().map(|column| &column.name);
+    match column {
+        0 => Names::taken(names.filter(|name| name.starts_with('b'))).fresh("b"),
+        _ => unary.system.columns[column - 1].name.clone(),
+    }
 }
 
 fn too_large(what: &str, size: impl Display, limit: usize, flag: &str) -> Error {
@@ -38,7 +44,7 @@ fn json_list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
 
 /// The members `columns` and `rows`, with the names.
 fn json_names(unary: &Encoded) -> String {
-    let columns = (0..=unary.system.columns.len()).map(|column| serde_json::Value::from(column_name(unary, column)));
+    let columns = (0..=unary.system.columns.len()).map(|column| serde_json::Value::from(&*column_name(unary, column)));
     let rows = unary.system.rows.iter().map(|row| serde_json::Value::from(&*row.name));
     format!("\"columns\": {},\n \"rows\": {}", json_list(columns), json_list(rows))
 }

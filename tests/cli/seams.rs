@@ -27,3 +27,20 @@ fn a_grid_variable_does_not_take_the_name_of_an_integer() {
     at_the_seams(&sandbox, "ilp2bp core name_clash.lp -o $out/core.lp; ilp2bp check $out/core.lp --expect infeasible");
     at_the_seams(&sandbox, "ilp2bp check name_clash.lp --proof $out/p && ilp2bp verify name_clash.lp $out/p");
 }
+
+#[test]
+fn no_name_that_we_make_up_is_one_of_the_users() {
+    let sandbox = Sandbox::new();
+    sandbox.write("rows.txt", "x >= 2\nc1: x <= 1");
+    assert!(sandbox.ok("ilp2bp core rows.txt").ends_with("c1_1: x >= 2\nc1: x <= 1\n"));
+    sandbox.write(
+        "m.smt2",
+        "(declare-const x Int)(declare-const x.plus Int)(declare-const |slack(c1)| Int)(declare-const b Int)
+        (assert (<= (+ x x.plus |slack(c1)| b) 1))(assert (>= x.plus 0))(assert (>= |slack(c1)| 0))(assert (>= b 0))",
+    );
+    let columns = sandbox.sh("ilp2bp graph m.smt2 --format json").json()["columns"].as_array().unwrap().clone();
+    let distinct: std::collections::BTreeSet<&str> = columns.iter().map(|name| name.as_str().unwrap()).collect();
+    assert_eq!(distinct.len(), columns.len(), "{columns:?}");
+    sandbox.write("split.txt", "split1: x + y <= 9");
+    assert!(sandbox.ok("ilp2bp split split.txt --parts 2 -o d; cat d/part-1.lp").contains("\n split1_1:"));
+}

@@ -117,6 +117,7 @@ fn by_kind(warnings: &[Fault]) -> impl Iterator<Item = (&Fault, usize)> {
 fn finish(mut draft: Draft, source: &Source) -> Result<Model, Error> {
     const SHOWN_KINDS: usize = 20;
     let on_grid = source.locate(draft.settle_continuous().map_err(|error| draft.explained(error, &source.text)))?;
+    draft.model.yield_numbered_names();
     let file = printable(&source.name);
     let placed =
         |label: &str, remark: &Fault| format!("{label}: {file}:{}: {}", remark.line(&source.text), remark.message);

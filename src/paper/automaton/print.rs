@@ -105,7 +105,8 @@ fn graphviz(automaton: &Automaton<'_>) -> String {
         } else {
             String::new()
         };
-        lines.push(format!("  s{from} -> s{to} [label=\"{}\"{highlight}];", dot(column_name(automaton.unary, symbol))));
+        lines
+            .push(format!("  s{from} -> s{to} [label=\"{}\"{highlight}];", dot(&column_name(automaton.unary, symbol))));
     }
     lines.join("\n") + "\n}\n"
 }

@@ -85,7 +85,7 @@ fn graphviz(graph: &Graph, unary: &Encoded) -> Vec<String> {
             .vertices
             .iter()
             .enumerate()
-            .map(|(vertex, &column)| format!("  v{vertex} [label=\"{}\"];", dot(column_name(unary, column)))),
+            .map(|(vertex, &column)| format!("  v{vertex} [label=\"{}\"];", dot(&column_name(unary, column)))),
     );
     for edge in &graph.edges {
         let ([u, v], row, colour) = (edge.ends, dot(&unary.system.rows[edge.row].name), svg::colour(edge.row));

@@ -100,7 +100,8 @@ impl Picture {
         let is_short = |column: usize| column_name(unary, column).chars().count() <= 3;
         // Names that do not fit a circle are replaced by the columns' numbers, as in the paper.
         let uses_names = (0..entries.len()).all(is_short) && system.columns.iter().all(|column| &*column.name != "b");
-        let label = |column: usize| if uses_names { column_name(unary, column).to_owned() } else { column.to_string() };
+        let label =
+            |column: usize| if uses_names { column_name(unary, column).to_string() } else { column.to_string() };
 
         let mut legend: Vec<(Option<usize>, String)> = Vec::new();
         for (index, row) in system.rows.iter().enumerate() {
@@ -131,7 +132,7 @@ impl Picture {
             Vertex {
                 x: x_of(index),
                 label: xml(&label(column)),
-                name: xml(column_name(unary, column)),
+                name: xml(&column_name(unary, column)),
                 is_b: column == 0,
                 signs,
             }

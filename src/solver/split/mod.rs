@@ -32,9 +32,9 @@ impl Part {
     }
 
     pub fn of(&self, model: &Model) -> Model {
-        let mut model = model.clone();
+        let (mut names, mut model) = (model.row_names(), model.clone());
         for (number, (form, range)) in self.0.iter().enumerate() {
-            model.push_row(Some(&format!("split{}", number + 1)), form.clone(), range.clone());
+            model.push_row(Some(&names.fresh(&format!("split{}", number + 1))), form.clone(), range.clone());
         }
         model
     }
