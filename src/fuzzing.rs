@@ -62,7 +62,12 @@ pub fn run(target: &str, data: &[u8]) {
 
 /// Whatever is read must also be written, read again and encoded.
 fn read_model(data: &[u8], format: Option<InputFormat>) {
-    let options = ReadOptions { format, all_integer: data.len().is_multiple_of(2), exact_decimals: false };
+    let options = ReadOptions {
+        format,
+        all_integer: data.len().is_multiple_of(2),
+        exact_decimals: false,
+        fractions: data.len().is_multiple_of(3),
+    };
     let read = Source::decode("", data.to_vec()).and_then(|source| read_source(&source, Path::new("-"), &options));
     let is_small = |model: &Model| {
         let mut ranges = model.variables.values().chain(model.constraints.iter().map(|row| &row.range));

@@ -9,7 +9,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::certificates;
-use super::common::{self, Exit, Reading, misuse, print, solution_json, tell};
+use super::common::{self, Exit, Reading, misuse, print, solution_json, tell, with_warnings};
 use super::status::{StatusLine, Watch};
 use super::supervisor::{self, Ending, Line};
 use crate::base::error::{Error, Result};
@@ -245,11 +245,7 @@ fn certified<R: Reply>(
 
 /// Also says on standard error what is amiss.
 fn exit_for<R: Reply>(file: &Path, checked: &Checked<R>, judge: impl Fn(&Path, &R) -> Exit) -> Exit {
-    checked
-        .notes
-        .iter()
-        .chain(checked.reply.iter().flat_map(|reply| &reply.report().warning))
-        .for_each(|note| tell(note));
+    checked.notes.iter().for_each(|note| tell(note));
     match &checked.reply {
         Ok(reply) => judge(file, reply),
         Err(error) => {
@@ -269,8 +265,10 @@ pub fn json_line<R: Reply>(file: &Path, reply: &Result<R>, seconds: f64) -> Stri
         "solution": (report.verdict == Verdict::Feasible).then(|| solution_json(report.solution())),
         "decided_by": report.decided_by,
         "reason": report.reason,
+        "warnings": report.warnings,
         "seconds": (seconds * 1e6).round() / 1e6,
     });
+    report.warnings.iter().for_each(|warning| tell(warning));
     shown.json().into_iter().for_each(|(key, value)| line[key] = value);
     if failed.is_some() {
         line["error"] = true.into();
@@ -281,7 +279,8 @@ pub fn json_line<R: Reply>(file: &Path, reply: &Result<R>, seconds: f64) -> Stri
 /// With several files, each verdict stands behind its file's name and the rest is indented.
 pub fn text(reply: &impl Reply, file: Option<&Path>) -> String {
     let heading = file.map(|file| format!("{}: ", printable(&file.to_string_lossy()))).unwrap_or_default();
-    heading + &reply.lines().join(if file.is_some() { "\n  " } else { "\n" }) + "\n"
+    let indent = if file.is_some() { "  " } else { "" };
+    with_warnings(heading + &reply.lines().join(&format!("\n{indent}")) + "\n", &reply.report().warnings, indent)
 }
 
 pub fn reason_line(report: &Report) -> String {

@@ -9,7 +9,7 @@ use flate2::Compression;
 use flate2::bufread::MultiGzDecoder;
 use flate2::write::GzEncoder;
 
-use super::common::{Exit, Reading, print, tell};
+use super::common::{Exit, Reading, print, tell, with_warnings};
 use crate::base::error::{Error, Result, cannot_read};
 use crate::base::output::{parent_of, write_to};
 use crate::base::rational::{Rational, show};
@@ -90,7 +90,10 @@ impl Verify {
                 false => verify_solution(&model, &source)?,
             }
         };
-        let Shown::Range { solution, bound } = shown else { return print("verified\nthe model is infeasible\n") };
+        let Shown::Range { solution, bound } = shown else {
+            let text = "verified\nthe model is infeasible\n".to_owned();
+            return print(&with_warnings(text, model.rounded.in_rows.as_slice(), ""));
+        };
         let value = solution.as_ref().zip(objective.as_ref()).map(|(values, objective)| objective.value_of(values));
         let mut claims = Vec::from_iter(solution.is_some().then(|| "the model is feasible".to_owned()));
         match &value {
@@ -105,7 +108,8 @@ impl Verify {
         if claims.is_empty() {
             return Err(Error::about(&name, "it claims nothing"));
         }
-        print(&format!("verified\n{}\n", claims.join("\n")))
+        let rounded = model.rounded.anywhere.clone().filter(|_| bound.is_some());
+        print(&with_warnings(format!("verified\n{}\n", claims.join("\n")), rounded.as_slice(), ""))
     }
 }
 

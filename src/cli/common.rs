@@ -1,6 +1,6 @@
 //! Options, exit codes and messages that several subcommands share.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -45,6 +45,17 @@ pub fn tell(message: &str) {
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
+/// Warnings about an answer end its text. Where that goes to a file or a pipe, the terminal shows them too.
+pub fn with_warnings(mut text: String, warnings: &[String], indent: &str) -> String {
+    for warning in warnings {
+        text += &format!("{indent}{warning}\n");
+        if !std::io::stdout().is_terminal() {
+            tell(warning);
+        }
+    }
+    text
+}
+
 pub fn misuse(message: &str) -> Result<Exit> {
     tell(&format!("error: {message}"));
     Ok(Exit::Usage)
@@ -79,6 +90,9 @@ pub struct Reading {
     /// Take every digit as written, where 0.10000000000000001 would be read as 0.1
     #[arg(long)]
     exact_decimals: bool,
+    /// Read a decimal that looks like a rounded fraction, such as 0.3333333333, as that fraction
+    #[arg(long)]
+    fractions: bool,
     /// Add a row that makes the objective at least as good as K
     #[arg(long, value_name = "K", allow_hyphen_values = true, value_parser = number)]
     pub objective_bound: Option<Rational>,
@@ -86,7 +100,12 @@ pub struct Reading {
 
 impl Reading {
     pub fn options(&self) -> ReadOptions {
-        ReadOptions { format: self.input_format, all_integer: self.all_integer, exact_decimals: self.exact_decimals }
+        ReadOptions {
+            format: self.input_format,
+            all_integer: self.all_integer,
+            exact_decimals: self.exact_decimals,
+            fractions: self.fractions,
+        }
     }
 
     pub fn load(&self, file: &Path) -> Result<Model> {

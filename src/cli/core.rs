@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::common::{self, Exit, Reading, print, tell};
+use super::common::{self, Exit, Reading, print, with_warnings};
 use super::supervisor::{self, Ending, Line};
 use crate::base::error::{Error, Result};
 use crate::base::int::{Int, IntExt};
@@ -62,13 +62,13 @@ impl FindCore {
             return print("unknown\nthe model was not shown to be infeasible; try a longer --timeout\n")
                 .map(|_| Exit::Unknown);
         };
-        model.rounding_warning.iter().for_each(|warning| tell(warning));
+        let described = with_warnings(described(&model, &core), model.rounded.in_rows.as_slice(), "");
         if let Some(path) = &self.output {
             let text = write::to_text(&submodel(&model, &core.parts), Target::Lp)?;
             write_to(Some(path), |out| out.write_all(text.as_bytes()))?;
         }
         if self.output.is_none_or(|path| path.as_os_str() != "-") {
-            print(&described(&model, &core))?;
+            print(&described)?;
         }
         Ok(if core.is_irreducible { Exit::Done } else { Exit::Unknown })
     }

@@ -45,6 +45,7 @@ pub struct Emit {
 impl Emit {
     pub fn run(self) -> Result<Exit> {
         let model = self.files.read()?;
+        model.rounded.in_rows.iter().for_each(|warning| tell(warning));
         let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited())?;
         if compiled.settled.is_some() {
             tell("note: presolve has settled this model, so the program is trivial");
@@ -77,6 +78,8 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> Result<Exit> {
         let model = if self.keep_objective { self.files.read_with_objective()? } else { self.files.read()? };
+        let rounded = if self.keep_objective { &model.rounded.anywhere } else { &model.rounded.in_rows };
+        rounded.iter().for_each(|warning| tell(warning));
         let text = write::to_text_with(&model, model.objective().ok().filter(|_| self.keep_objective), self.to);
         self.files.write_text(&text.map_err(|cause| Error::about(self.files.file.display(), cause))?)
     }

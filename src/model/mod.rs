@@ -44,8 +44,16 @@ pub struct Model {
     objective_bound: Option<Rational>,
     pub(crate) goal: objective::Goal,
     pub(crate) notes: Vec<String>,
-    /// What to say with an `infeasible`, if a fraction in the model looks rounded.
-    pub(crate) rounding_warning: Option<String>,
+    pub(crate) rounded: Rounded,
+}
+
+/// Warnings about the first decimal that looks like a rounded fraction.
+#[derive(Clone, Debug, Default)]
+pub struct Rounded {
+    /// For an answer that rests on the rows and bounds alone.
+    pub in_rows: Option<String>,
+    /// For one that rests on the objective too.
+    pub anywhere: Option<String>,
 }
 
 /// The exact lower and upper bound of a variable.

@@ -165,6 +165,7 @@ impl Model {
     /// Adds the row that makes the objective at least as good as `bound`.
     pub(crate) fn bound_objective(&mut self, bound: &Rational) -> Result<()> {
         let mut objective = self.use_objective()?.clone();
+        self.rounded.in_rows.clone_from(&self.rounded.anywhere);
         if !self.continuous.is_empty() {
             assert!(self.objective_bound.is_none(), "the grid knows of one such row");
             self.objective_bound = Some(bound.clone());

@@ -41,7 +41,7 @@ fn json_has_the_documented_shape() {
     let mut line = run.json();
     assert!(line["seconds"].take().is_f64() && line["reason"].take().is_string());
     let expected = json!({"file": "fixtures/cases/paper_nonzero.lp", "verdict": "feasible",
-        "solution": {"x1": "5", "x2": "3", "x3": "1"}, "decided_by": "presolve", "reason": null, "seconds": null});
+        "solution": {"x1": "5", "x2": "3", "x3": "1"}, "decided_by": "presolve", "reason": null, "warnings": [], "seconds": null});
     assert_eq!(line, expected);
 }
 
@@ -120,15 +120,6 @@ fn continuous_variables_come_back_in_the_users_units() {
     assert!(sandbox.ok("ilp2bp emit half.lp --format c").contains("6 y = y.times6"));
     assert!(sandbox.ok("ilp2bp convert half.lp --to lp").contains("y = y.times6 / 6"));
     assert_eq!(sandbox.ok("ilp2bp automaton half.lp --solutions 1"), "x = 0.5, y = 1/6\n");
-}
-
-#[test]
-fn an_infeasible_that_may_be_due_to_rounding_says_so() {
-    let sandbox = Sandbox::new();
-    sandbox
-        .sh("echo '0.333333333333 x = 1' | ilp2bp check -")
-        .complains(0, "warning: <stdin>:1: the verdict is for the digits");
-    assert_eq!(sandbox.sh("echo '0.333333333333 x <= 1' | ilp2bp check -").exits(0).stderr, "");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod commands;
 mod differential;
 mod emitted;
 mod export;
+mod fractions;
 mod hostile;
 mod layers;
 mod optimize;

@@ -45,6 +45,7 @@ pub fn establish(file: &Path, options: &Options) -> Result<Vec<Answered>> {
     let model = model.into_grid().map_err(|cause| Error::about(&source.name, cause))?;
     let (credit, shown) = (Credit::of(options, &source.text), printable(&source.name));
     let mut warnings: Vec<String> = model.notes().iter().filter(|note| note.starts_with("warning")).cloned().collect();
+    warnings.extend(if options.at_optimum { &model.rounded.anywhere } else { &model.rounded.in_rows }.clone());
     // A label speaks of the model without the bound.
     let labelled = if options.objective_bound.is_some() || options.at_optimum { "" } else { &source.text };
     let label = Label::read(labelled, &model).unwrap_or_else(|cause| {

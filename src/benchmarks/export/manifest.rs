@@ -2,7 +2,7 @@
 
 use crate::base::text::printable;
 
-/// Columns by name. Those that an entry lacks stay empty.
+/// Columns by name. Those that an entry lacks stay empty, and those that it repeats are joined.
 pub type Entry = Vec<(&'static str, String)>;
 
 const COLUMNS: [&str; 16] = [
@@ -27,11 +27,8 @@ const COLUMNS: [&str; 16] = [
 pub fn table(entries: &[Entry]) -> String {
     let line = |entry: &Entry| {
         let cell = |column| {
-            let text = entry
-                .iter()
-                .find(|cell| cell.0 == column)
-                .map(|cell| printable(&cell.1).to_string())
-                .unwrap_or_default();
+            let parts = entry.iter().filter(|cell| cell.0 == column).map(|cell| printable(&cell.1).to_string());
+            let text = parts.collect::<Vec<_>>().join("; ");
             // Spreadsheets would run such a cell as a formula, or read on to the next quote.
             if text.starts_with(['=', '+', '-', '@', '"']) { format!("'{text}") } else { text }
         };

@@ -108,6 +108,12 @@ impl<'a> Tasks<'a> {
             ("established_by", answer.established_by.clone()),
             ("reason", answer.reason.clone()),
         ]);
+        if model.rounded.in_rows.is_some() {
+            entry.push((
+                "note",
+                "the label is for the digits as written, and some look like rounded fractions".to_owned(),
+            ));
+        }
         let (stem, count_before) = (self.fresh_stem(source, answered.suffix), self.count);
         for &encoding in &self.options.encodings {
             self.add_task(&format!("{stem}-{}", encoding.name()), answered, answer, encoding, entry.clone())?;

@@ -5,23 +5,29 @@ use std::ops::Neg;
 use super::limits::{MAX_DIGITS, MAX_EXPONENT};
 use crate::base::error::{Parsed, fault};
 use crate::base::int::{Int, IntExt, int, power_of_ten};
-use crate::base::rational::{Rational, fraction};
+use crate::base::rational::{Rational, denominator_of, fraction, lcm};
 use crate::base::text::quoted;
 
-/// `mantissa * 10^exponent`.
+/// `mantissa * 10^exponent / divisor`.
 #[derive(Clone, Debug, Default)]
 pub struct Decimal {
     mantissa: Int,
     exponent: i32,
+    /// Only a number that `--fractions` has changed has one.
+    divisor: Option<Box<Int>>,
 }
 
 impl Decimal {
-    pub const ONE: Decimal = Decimal { mantissa: Int::ONE, exponent: 0 };
+    pub const ONE: Decimal = Decimal { mantissa: Int::ONE, exponent: 0, divisor: None };
+
+    pub fn of_fraction(value: &Rational) -> Decimal {
+        Decimal { mantissa: value.numerator().clone(), exponent: 0, divisor: Some(Box::new(denominator_of(value))) }
+    }
 
     /// Reads all of `text`, which stands at `offset`.
     pub fn parse(text: &str, offset: usize) -> Parsed<Decimal> {
         if let Ok(value) = text.parse::<i64>() {
-            return Ok(Decimal { mantissa: int(value), exponent: 0 });
+            return Ok(Decimal { mantissa: int(value), ..Decimal::ONE });
         }
         let (negative, unsigned) = split_sign(text);
         let (body, power) = unsigned.split_once(['e', 'E', 'd', 'D']).unwrap_or((unsigned, "0"));
@@ -41,7 +47,7 @@ impl Decimal {
         let magnitude: Int = ["0", whole, fraction].concat().parse().expect("only digits");
         let exponent = if power_negative { -power } else { power } - fraction.len() as i32;
         let exponent = if magnitude.is_zero() { 0 } else { exponent };
-        Ok(Decimal { mantissa: if negative { -magnitude } else { magnitude }, exponent })
+        Ok(Decimal { mantissa: if negative { -magnitude } else { magnitude }, exponent, divisor: None })
     }
 
     /// Reads a number that must be whole.
@@ -56,17 +62,12 @@ impl Decimal {
     }
 
     pub fn is_whole(&self) -> bool {
-        self.places() == 0 || self.floor() == self.ceil()
+        (self.places() == 0 && self.divisor.is_none()) || self.floor() == self.ceil()
     }
 
     /// The digits from the first that is not 0 to the last.
     pub fn significant_digits(&self) -> usize {
         self.mantissa.magnitude().to_string().trim_end_matches('0').len()
-    }
-
-    /// A fraction of 12 digits or more was probably meant to go on.
-    pub fn looks_rounded(&self) -> bool {
-        self.places() > 0 && self.mantissa.bits() > 36 && self.significant_digits() >= 12 && !self.is_whole()
     }
 
     /// The number of at most 15 digits for which C's `%.17g` prints exactly this fraction.
@@ -85,25 +86,32 @@ impl Decimal {
         (-self.exponent).max(0) as usize
     }
 
-    /// The zeros that `scaled` appends.
+    /// The zeros that are appended to bring it to so many places.
     pub fn padding(&self, places: usize) -> usize {
         (self.exponent + places as i32) as usize
     }
 
-    /// The number times `10^places`, for at least as many places as it has.
-    pub fn scaled(self, places: usize) -> Int {
-        match self.padding(places) {
+    /// The number times a scale that makes it whole.
+    pub fn scaled(self, scale: &Scale) -> Int {
+        let padded = match self.padding(scale.places) {
             0 => self.mantissa,
             zeros => self.mantissa * power_of_ten(zeros),
+        };
+        match self.divisor {
+            Some(divisor) => padded * (&scale.divisor / *divisor),
+            None if scale.divisor.is_one() => padded,
+            None => padded * &scale.divisor,
         }
     }
 
     pub fn exact(&self) -> Rational {
-        fraction(self.clone().scaled(self.places()), power_of_ten(self.places()))
+        let scale = Scale::of([self]);
+        fraction(self.clone().scaled(&scale), scale.factor())
     }
 
     pub fn floor(&self) -> Int {
-        self.clone().scaled(self.places()).floor_div(&power_of_ten(self.places()))
+        let scale = Scale::of([self]);
+        self.clone().scaled(&scale).floor_div(&scale.factor())
     }
 
     pub fn ceil(&self) -> Int {
@@ -115,8 +123,35 @@ impl Decimal {
     }
 
     pub fn plus(self, other: Decimal) -> Decimal {
-        let places = self.places().max(other.places());
-        Decimal { mantissa: self.scaled(places) + other.scaled(places), exponent: -(places as i32) }
+        let scale = Scale::of([&self, &other]);
+        Decimal {
+            mantissa: self.scaled(&scale) + other.scaled(&scale),
+            exponent: -(scale.places as i32),
+            divisor: (!scale.divisor.is_one()).then(|| Box::new(scale.divisor)),
+        }
+    }
+}
+
+/// `10^places * divisor`, by which some numbers become whole.
+pub struct Scale {
+    pub places: usize,
+    pub divisor: Int,
+}
+
+impl Scale {
+    pub fn of<'a>(numbers: impl IntoIterator<Item = &'a Decimal>) -> Scale {
+        let mut scale = Scale { places: 0, divisor: Int::ONE };
+        for number in numbers {
+            scale.places = scale.places.max(number.places());
+            if let Some(divisor) = &number.divisor {
+                scale.divisor = lcm(&scale.divisor, divisor);
+            }
+        }
+        scale
+    }
+
+    pub fn factor(&self) -> Int {
+        power_of_ten(self.places) * &self.divisor
     }
 }
 

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::ReadOptions;
-use super::decimal::Decimal;
+use super::decimal::{Decimal, Scale};
 use super::limits::MAX_ADDED_DIGITS;
+use super::rounding::Rounding;
 use crate::base::error::{Fault, Parsed, fault};
-use crate::base::int::{Int, IntExt, int, power_of_ten};
+use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::combine;
 use crate::base::range::{Range, Side};
 use crate::base::rational;
@@ -27,8 +28,7 @@ pub struct Draft {
     fractional_bounds: FxHashMap<(usize, Side), Decimal>,
     /// The first fraction that was read as a shorter one.
     pub shortened: Option<Fault>,
-    /// The first fraction in a row or a bound that looks rounded.
-    pub long_fraction: Option<Fault>,
+    pub rounding: Rounding,
     /// Warnings that may be the cause of a later error.
     suspicions: Vec<Fault>,
     added_digits: usize,
@@ -52,7 +52,7 @@ pub fn not_an_ilp<T>(offset: usize, construct: &str) -> Parsed<T> {
 
 impl Draft {
     pub fn new(options: &ReadOptions) -> Draft {
-        Draft { options: options.clone(), ..Draft::default() }
+        Draft { options: options.clone(), rounding: Rounding::new(options.fractions), ..Draft::default() }
     }
 
     pub fn of(model: Model) -> Draft {
@@ -97,22 +97,15 @@ impl Draft {
     /// A number in an LP or MPS file. Writers print doubles with 17 digits, and mean the short one.
     pub fn printed_number(&mut self, text: &str, offset: usize) -> Parsed<Decimal> {
         let number = Decimal::parse(text, offset)?;
-        let Some(short) = number.before_printing().filter(|_| !self.options.exact_decimals) else { return Ok(number) };
+        let Some(short) = number.before_printing().filter(|_| !self.options.exact_decimals) else {
+            return Ok(self.rounding.read(number, text, offset));
+        };
         self.shortened.get_or_insert_with(|| {
             let message =
                 format!("{} is read as {}, and so is each such number", quoted(text), rational::show(&short.exact()));
             Fault { offset, message: format!("{message} of 17 digits; --exact-decimals takes every digit") }
         });
-        Ok(short)
-    }
-
-    /// Remembers the first fraction that an `infeasible` might be due to.
-    pub fn watch_for_rounding(&mut self, number: &Decimal, offset: usize) {
-        if self.long_fraction.is_none() && number.looks_rounded() {
-            let shown = quoted(&rational::show(&number.exact()));
-            let message = format!("the verdict is for the digits as written, and {shown} looks rounded");
-            self.long_fraction = Some(Fault { offset, message });
-        }
+        Ok(self.rounding.read(short, text, offset))
     }
 
     /// Gives the continuous variables their exact bounds, and counts them. They must have a grid.
@@ -153,7 +146,6 @@ impl Draft {
                     self.warn(offset, "a bound of 1e20 or more is infinite; write it as a row to have it exact");
                 }
                 if !is_infinite && !number.is_whole() {
-                    self.watch_for_rounding(number, offset);
                     self.fractional_bounds.insert((variable, side), number.clone());
                 }
                 (!is_infinite).then_some(rounded)
@@ -187,6 +179,15 @@ impl Draft {
         Ok(())
     }
 
+    /// What makes the numbers whole, if they do not grow too long by it.
+    fn scale_for<'a>(&mut self, numbers: impl Iterator<Item = &'a Decimal> + Clone, offset: usize) -> Parsed<Scale> {
+        let scale = Scale::of(numbers.clone());
+        let divisor_digits = scale.divisor.bits() / 3;
+        // Padding that fits a machine word or two costs no memory.
+        let added = numbers.map(|number| (number.padding(scale.places) + divisor_digits).saturating_sub(20));
+        self.count_digits(added.sum(), offset).map(|()| scale)
+    }
+
     pub fn add_objective(
         &mut self,
         sense: Sense,
@@ -194,10 +195,9 @@ impl Draft {
         constant: Decimal,
         offset: usize,
     ) -> Parsed<()> {
-        let places = terms.iter().map(|term| term.1.places()).max().unwrap_or(0);
-        self.count_digits(terms.iter().map(|term| term.1.padding(places).saturating_sub(20)).sum(), offset)?;
-        let terms = combine(terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(places))).collect());
-        let objective = Objective { sense, terms, denominator: power_of_ten(places), constant: constant.exact() };
+        let scale = self.scale_for(terms.iter().map(|term| &term.1), offset)?;
+        let terms = combine(terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(&scale))).collect());
+        let objective = Objective { sense, terms, denominator: scale.factor(), constant: constant.exact() };
         self.model.goal.add(Goal::One(objective));
         Ok(())
     }
@@ -210,17 +210,13 @@ impl Draft {
         [lower, upper]: [Option<Decimal>; 2],
         offset: usize,
     ) -> Parsed<&mut Constraint> {
-        let numbers = || terms.iter().map(|term| &term.1).chain(&lower).chain(&upper);
-        numbers().for_each(|number| self.watch_for_rounding(number, offset));
-        let places = numbers().map(Decimal::places).max().unwrap_or(0);
-        // Padding that fits a machine word or two costs no memory.
-        self.count_digits(numbers().map(|number| number.padding(places).saturating_sub(20)).sum(), offset)?;
+        let scale = self.scale_for(terms.iter().map(|term| &term.1).chain(&lower).chain(&upper), offset)?;
         // `collect` would keep the larger allocation of the draft's terms.
         let mut scaled = Vec::with_capacity(terms.len());
-        scaled.extend(terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(places))));
-        let range = Range { lower: lower.map(|end| end.scaled(places)), upper: upper.map(|end| end.scaled(places)) };
+        scaled.extend(terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(&scale))));
+        let range = Range { lower: lower.map(|end| end.scaled(&scale)), upper: upper.map(|end| end.scaled(&scale)) };
         let row = self.model.push_row(name, scaled, range);
-        row.scale = power_of_ten(places);
+        row.scale = scale.factor();
         Ok(row)
     }
 }

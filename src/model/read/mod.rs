@@ -8,6 +8,7 @@ mod lp;
 mod market_split;
 mod mps;
 mod opb;
+mod rounding;
 mod smtlib;
 pub mod solution;
 mod source;
@@ -29,8 +30,8 @@ pub use zsolve::read_with as read_4ti2_with;
 
 use crate::base::error::{Error, Fault, Result, fault};
 use crate::base::text::{counted, printable};
-use crate::model::Model;
 use crate::model::objective::OBJECTIVE_IS_IGNORED;
+use crate::model::{Model, Rounded};
 use draft::Draft;
 
 /// How to read a model.
@@ -43,6 +44,8 @@ pub struct ReadOptions {
     pub all_integer: bool,
     /// Take every digit as written, where `0.10000000000000001` would be read as `0.1`.
     pub exact_decimals: bool,
+    /// Read a decimal that looks like a rounded fraction, such as `0.3333333333`, as that fraction.
+    pub fractions: bool,
 }
 
 impl Model {
@@ -121,7 +124,9 @@ fn finish(mut draft: Draft, source: &Source) -> Result<Model, Error> {
     let file = printable(&source.name);
     let placed =
         |label: &str, remark: &Fault| format!("{label}: {file}:{}: {}", remark.line(&source.text), remark.message);
-    draft.model.rounding_warning = draft.long_fraction.as_ref().map(|remark| placed("warning", remark));
+    let warning = |remark: &Option<Fault>| remark.as_ref().map(|remark| placed("warning", remark));
+    draft.model.rounded =
+        Rounded { in_rows: warning(&draft.rounding.first_in_rows), anywhere: warning(&draft.rounding.first) };
     let notes = &mut draft.model.notes;
     for (warning, others) in by_kind(&draft.warnings).take(SHOWN_KINDS) {
         notes.push(
@@ -130,6 +135,9 @@ fn finish(mut draft: Draft, source: &Source) -> Result<Model, Error> {
         );
     }
     notes.extend(draft.shortened.as_ref().map(|remark| placed("note", remark)));
+    if draft.options.fractions {
+        notes.push(format!("note: {file}: --fractions has changed {}", counted(draft.rounding.changed, "number")));
+    }
     if on_grid > 0 {
         notes.push(format!(
             "note: {file}: {} put on an exact grid, which loses no verdict and no optimum",

@@ -263,7 +263,7 @@ fn no_truncated_file_is_taken_for_a_smaller_model() {
         InputFormat::Opb,
         InputFormat::MarketSplit,
     ]) {
-        let options = ReadOptions { format: Some(format), all_integer: true, exact_decimals: false };
+        let options = ReadOptions { format: Some(format), all_integer: true, exact_decimals: false, fractions: false };
         for (end, _) in sample.char_indices() {
             let read = Model::parse(&sample[..end], &options);
             let is_doubted =
@@ -326,7 +326,7 @@ fn seventeen_digits_mean_the_short_number() {
     ]);
     assert!(matches!(&notes_of(&text)[..], [note] if note.contains("is read as 0.1,")));
     let exact = Model::parse(&text, &ReadOptions { exact_decimals: true, ..ReadOptions::default() }).unwrap();
-    assert!(exact.notes.is_empty() && exact.rounding_warning.unwrap().contains("`0.10000000000000001` looks rounded"));
+    assert!(exact.notes.is_empty() && exact.rounded.in_rows.unwrap().contains("`0.10000000000000001` looks like 0.1"));
 }
 
 #[test]

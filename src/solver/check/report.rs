@@ -36,8 +36,7 @@ pub struct Report {
     pub(crate) point: Vec<Int>,
     pub(crate) decided_by: Option<String>,
     pub(crate) reason: String,
-    /// For the command line to pass on.
-    pub(crate) warning: Option<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Report {
@@ -48,7 +47,7 @@ impl Report {
             point: Vec::new(),
             decided_by: None,
             reason,
-            warning: None,
+            warnings: Vec::new(),
         }
     }
 
@@ -56,7 +55,7 @@ impl Report {
         Report {
             verdict: Verdict::Infeasible,
             decided_by: Some(decided_by),
-            warning: model.rounding_warning.clone(),
+            warnings: Vec::from_iter(model.rounded.in_rows.clone()),
             ..Report::unknown(reason)
         }
     }
@@ -67,7 +66,13 @@ impl Report {
             .verify(&point)
             .map_err(|cause| Error::new(format!("the point from {decided_by} is no solution: {cause}")))?;
         let (values, reason) = (model.values_at(&point), "the solution was verified in exact arithmetic".to_owned());
-        Ok(Report { verdict: Verdict::Feasible, values, point, decided_by: Some(decided_by), reason, warning: None })
+        Ok(Report {
+            verdict: Verdict::Feasible,
+            values,
+            point,
+            decided_by: Some(decided_by),
+            ..Report::unknown(reason)
+        })
     }
 
     /// The verdict.
@@ -90,5 +95,10 @@ impl Report {
     /// Why the verdict holds or, if it is unknown, what to try. It is meant for people.
     pub fn reason(&self) -> &str {
         &self.reason
+    }
+
+    /// Why the verdict, though exact, may not be the one for the model that its author meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }

@@ -47,8 +47,11 @@ pub struct Optimization {
 
 impl Optimization {
     /// With the outcome that feasibility alone gives.
-    fn of(model: &Model, report: Report) -> Result<Optimization> {
+    fn of(model: &Model, mut report: Report) -> Result<Optimization> {
         let objective = model.objective()?;
+        if report.verdict != Verdict::Infeasible {
+            report.warnings.extend(model.rounded.anywhere.clone());
+        }
         let value = (report.verdict == Verdict::Feasible).then(|| show(&objective.value_at(&report.point)));
         let outcome = match report.verdict {
             Verdict::Feasible => Outcome::Feasible,
@@ -75,7 +78,9 @@ impl Optimization {
             .as_ref()
             .zip(model.objective().ok())
             .map(|(bound, objective)| show(&objective.value_of_cost(bound)));
-        let Some(best) = &standing.best else { return Ok(Optimization { bound, ..Optimization::unknown(reason) }) };
+        let Some(best) = &standing.best else {
+            return Ok(Optimization { bound, ..Optimization::of(model, Report::unknown(reason))? });
+        };
         let found_by = best.found_by.to_owned();
         if standing.bound.as_ref() == Some(&best.cost) {
             return Optimization::proved(model, standing, found_by, SETTLED.to_owned());
@@ -163,5 +168,10 @@ impl Optimization {
     /// Why the outcome holds, or why the search stopped. It is meant for people.
     pub fn reason(&self) -> &str {
         self.report.reason()
+    }
+
+    /// As [`Report::warnings`].
+    pub fn warnings(&self) -> &[String] {
+        self.report.warnings()
     }
 }

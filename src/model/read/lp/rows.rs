@@ -46,7 +46,7 @@ impl<'a> Parser<'a> {
 
     pub fn number(&mut self, token: &Token<'_>) -> Parsed<Decimal> {
         if self.is_plain() {
-            Decimal::parse(token.text, token.offset)
+            Ok(self.draft.rounding.read(Decimal::parse(token.text, token.offset)?, token.text, token.offset))
         } else {
             self.draft.printed_number(token.text, token.offset)
         }

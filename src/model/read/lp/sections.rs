@@ -161,7 +161,9 @@ impl<'a> Reader<'a> {
                 let is_term = !rest.current.starts_line && rest.current.is_sign();
                 !is_term && (tokens.current.starts_line || section == Section::Rows)
             });
+        self.parser.draft.rounding.is_in_objective = true;
         let sum = if is_empty { Expression::default() } else { self.parser.expression(Place::Objective)? };
+        self.parser.draft.rounding.is_in_objective = false;
         self.parser.draft.add_objective(sense, sum.terms, sum.constant, offset)
     }
 

@@ -290,6 +290,7 @@ impl<'a> Reader<'a> {
             self.draft.declare_integer(column);
         }
         for pair in fields[1..].chunks(2) {
+            self.draft.rounding.is_in_objective = self.row_named(pair[0])?.sense == RowType::Free;
             let cell = (column, self.draft.printed_number(pair[1], self.at(pair[1]))?, self.at(pair[0]));
             self.row_named(pair[0])?.cells.push(cell);
         }
@@ -312,6 +313,7 @@ impl<'a> Reader<'a> {
         let (vector, pairs) = fields.split_at(fields.len() % 2);
         let is_used = self.is_first_vector(vector.first().copied(), offset);
         for pair in pairs.chunks(2) {
+            self.draft.rounding.is_in_objective = self.row_named(pair[0])?.sense == RowType::Free;
             let value = self.value(pair[1])?;
             let row = self.row_named(pair[0])?;
             let slot = if section == Section::Rhs { &mut row.rhs } else { &mut row.range };
@@ -323,6 +325,7 @@ impl<'a> Reader<'a> {
     }
 
     fn bound(&mut self, fields: &[&'a str], offset: usize) -> Parsed<()> {
+        self.draft.rounding.is_in_objective = false;
         let kind = fields.first().map(|kind| kind.to_ascii_uppercase()).unwrap_or_default();
         let needs_value = match kind.as_str() {
             "UP" | "LO" | "FX" | "LI" | "UI" => true,

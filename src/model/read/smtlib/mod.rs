@@ -15,7 +15,7 @@ use values::{Conjunction, Linear, Value};
 
 pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
     let forest = Forest::parse(text)?;
-    let mut scope = Scope::new(MAX_EXPANSION + 4 * text.len());
+    let mut scope = Scope::new(MAX_EXPANSION + 4 * text.len(), draft.rounding.clone());
     let mut assertions = Vec::new();
     let mut checked = false;
     let mut commands = forest.roots();
@@ -24,7 +24,9 @@ pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
         let Some((name, arguments)) = command.application() else {
             return fault(offset, "expected a command in parentheses");
         };
-        match (name.to_ascii_lowercase().as_str(), &arguments[..]) {
+        let keyword = name.to_ascii_lowercase();
+        scope.rounding.is_in_objective = matches!(&*keyword, "minimize" | "maximize");
+        match (&*keyword, &arguments[..]) {
             ("exit", []) => break,
             ("check-sat", []) => checked = true,
             ("set-logic" | "set-info" | "set-option" | "echo", _) => {}
@@ -60,9 +62,7 @@ pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
         }
         draft.warn(text.len(), "there is no `(check-sat)`; if the file is truncated, assertions may be missing");
     }
-    if let Some(number) = &scope.long_fraction {
-        draft.watch_for_rounding(&number.0, number.1);
-    }
+    draft.rounding = scope.rounding;
     Conjunction::new(&scope.formulas).add_to(&mut draft, &assertions)?;
     Ok(draft)
 }

@@ -13,6 +13,7 @@ use crate::base::text::quoted;
 use crate::model::read::decimal::Decimal;
 use crate::model::read::draft::not_an_ilp;
 use crate::model::read::limits::MAX_DIGITS;
+use crate::model::read::rounding::Rounding;
 
 #[derive(Clone)]
 pub enum Definition<'a> {
@@ -25,8 +26,7 @@ pub struct Scope<'a> {
     globals: FxHashMap<&'a str, Definition<'a>>,
     /// For each name, its bindings from the outermost `let` to the innermost.
     locals: FxHashMap<&'a str, Vec<Value>>,
-    /// The first decimal that looks rounded, with its place.
-    pub long_fraction: Option<(Decimal, usize)>,
+    pub rounding: Rounding,
     depth: usize,
     work_left: usize,
 }
@@ -48,12 +48,12 @@ pub fn bindings(list: Expr<'_>) -> Parsed<Vec<(&str, Expr<'_>)>> {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(work_left: usize) -> Scope<'a> {
+    pub fn new(work_left: usize, rounding: Rounding) -> Scope<'a> {
         Scope {
             formulas: Vec::new(),
             globals: FxHashMap::default(),
             locals: FxHashMap::default(),
-            long_fraction: None,
+            rounding,
             depth: 0,
             work_left,
         }
@@ -118,10 +118,7 @@ impl<'a> Scope<'a> {
     }
 
     fn numeral(&mut self, written: &str, offset: usize) -> Parsed<Value> {
-        let number = Decimal::parse(written, offset)?;
-        if self.long_fraction.is_none() && number.looks_rounded() {
-            self.long_fraction = Some((number.clone(), offset));
-        }
+        let number = self.rounding.read(Decimal::parse(written, offset)?, written, offset);
         Ok(Value::Number(Linear::constant(number.exact()).into()))
     }
 

@@ -1,0 +1,137 @@
+//! Decimals that look like a simple fraction, rounded or cut at their last digit.
+
+use super::decimal::Decimal;
+use crate::base::error::Fault;
+use crate::base::int::{Int, IntExt, from_float, int, power_of_ten};
+use crate::base::rational::{Rational, denominator_of, fraction, show};
+use crate::base::text::quoted;
+
+/// About `0.3 q² t` of all numbers are within `t` of a fraction with a denominator up to `q`.
+/// So with `q² t` below this, fewer than one in a thousand is there by chance.
+const MAX_CHANCE: f64 = 1e-3;
+const MAX_DENOMINATOR: f64 = 1e6;
+/// With fewer places, even a third could be chance.
+const MIN_PLACES: usize = 4;
+
+/// Watches the numbers of a file as they are read.
+#[derive(Clone, Default)]
+pub struct Rounding {
+    reads_fractions: bool,
+    /// The reader sets this, since the objective has no bearing on feasibility.
+    pub is_in_objective: bool,
+    pub first: Option<Fault>,
+    pub first_in_rows: Option<Fault>,
+    /// The numbers that were read as fractions.
+    pub changed: usize,
+}
+
+impl Rounding {
+    pub fn new(reads_fractions: bool) -> Rounding {
+        Rounding { reads_fractions, ..Rounding::default() }
+    }
+
+    /// The number that counts for the one `written` at `offset`.
+    pub fn read(&mut self, number: Decimal, written: &str, offset: usize) -> Decimal {
+        if self.first_in_rows.is_some() {
+            return number;
+        }
+        let Some(meant) = fraction_behind(&number) else { return number };
+        if self.reads_fractions {
+            self.changed += 1;
+            return Decimal::of_fraction(&meant);
+        }
+        let message = format!(
+            "the verdict is for the digits as written, and {} looks like {} rounded; --fractions reads it as that",
+            quoted(written),
+            show(&meant)
+        );
+        let remark = Fault { offset, message };
+        self.first.get_or_insert_with(|| remark.clone());
+        if !self.is_in_objective {
+            self.first_in_rows = Some(remark);
+        }
+        number
+    }
+}
+
+/// How far the number may be from what its writer had.
+fn tolerance_of(number: &Decimal) -> Rational {
+    let last_digit = fraction(Int::ONE, power_of_ten(number.places()));
+    if !(16..=17).contains(&number.significant_digits()) {
+        return last_digit;
+    }
+    // So many digits are those of a double, whose own error is larger.
+    let exact = number.exact();
+    last_digit.max(fraction(exact.numerator().magnitude(), denominator_of(&exact) << 51))
+}
+
+fn fraction_behind(number: &Decimal) -> Option<Rational> {
+    if number.places() < MIN_PLACES {
+        return None;
+    }
+    let (exact, tolerance) = (number.exact(), tolerance_of(number));
+    let width = tolerance.to_f64().value();
+    let largest = (MAX_CHANCE / width).sqrt().min(width.recip().cbrt()).min(MAX_DENOMINATOR);
+    let whole = exact.floor();
+    let part = (&exact - &whole).to_f64().value();
+    // Only a convergent of the continued fraction can be that near. Floats find it, and it is tested exactly.
+    let (mut rest, mut earlier, mut denominator) = (part, 0.0, 1.0);
+    while denominator <= largest {
+        let scaled = part * denominator;
+        if (scaled - scaled.round()).abs() < denominator * width + 1e-9 {
+            let candidate = fraction(from_float(scaled)?, int(denominator as i64)) + &whole;
+            if candidate == exact {
+                return None;
+            }
+            // A tiny number is no rounded 0.
+            if !candidate.is_zero() && &candidate - &tolerance < exact && exact < &candidate + &tolerance {
+                return Some(candidate);
+            }
+        }
+        rest = rest.recip();
+        (earlier, denominator) = (denominator, rest.floor() * denominator + earlier);
+        rest = rest.fract();
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+
+    fn meant(text: &str) -> Option<String> {
+        fraction_behind(&Decimal::parse(text, 0).unwrap()).as_ref().map(show)
+    }
+
+    #[test]
+    fn rounded_and_cut_fractions_are_seen_and_prices_are_not() {
+        for (text, fraction) in [
+            ("0.3333", "1/3"),
+            ("-0.333333333", "-1/3"),
+            ("7.6666666667", "23/3"),
+            ("7.6666666666", "23/3"),
+            ("1.428571e-1", "1/7"),
+            ("0.33333333333333331", "1/3"),
+            ("0.30000000000000004", "0.3"),
+            ("0.99999999999999989", "1"),
+            ("0.00273972603", "1/365"),
+        ] {
+            assert_eq!(meant(text).as_deref(), Some(fraction), "{text}");
+        }
+        for text in
+            ["0.33", "9.99", "0.333", "0.9999", "1.0001", "0.0625", "1e-9", "0.707106781187", "3.14159265", "1e-300"]
+        {
+            assert_eq!(meant(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn chance_seldom_looks_like_a_fraction() {
+        let random = &mut Random::new(1);
+        for places in [4, 6, 9, 12, 17] {
+            let hits = (0..20_000).filter(|_| meant(&format!("{:.places$}", random.fraction())).is_some()).count();
+            assert!(hits < 30, "{hits} at {places} places");
+        }
+    }
+}
