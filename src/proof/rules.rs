@@ -64,7 +64,7 @@ impl<'a> Derivations<'a> {
         tokens.keyword("DER")?;
         let mut is_reached = goal.form.is_empty() && goal.holds_at(&Rational::ZERO);
         for _ in 0..tokens.count()? {
-            let (name, number) = (tokens.word()?.to_owned(), self.lines.len());
+            let (name, number) = (tokens.step_name()?, self.lines.len());
             let constraint = tokens.constraint(self.subject.count(), self.objective)?;
             let (rule, last_use) = (self.read_rule(tokens)?, tokens.optional_index()?);
             let judgement = match &rule {

@@ -75,3 +75,13 @@ fn a_solution_bounds_the_objective_only_as_far_as_it_goes() {
         assert_refused(&model, &text.replace(old, new), cause);
     }
 }
+
+#[test]
+fn the_word_global_clears_no_assumption() {
+    let (model, text) = (parse(MODEL), format!("{HEAD}{BY_CASES}"));
+    for marked in [text.replace("} 6", "} 6 global") + " global", text.replace("one G", "global G")] {
+        assert_eq!(judged(&model, &marked), Ok(Shown::Infeasible));
+    }
+    let assumed = "DER 2\nfalse G 1 0 { asm } -1 global\nend G 1 0 { lin 1 2 1 } -1 global";
+    assert_refused(&model, &format!("{HEAD}{assumed}"), "without an assumption");
+}

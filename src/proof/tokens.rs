@@ -16,6 +16,8 @@ pub struct Tokens<R> {
     file: String,
     line: usize,
     word: Vec<u8>,
+    /// The word was put back, and is the next one too.
+    is_unread: bool,
 }
 
 impl<R: BufRead> Tokens<R> {
@@ -23,7 +25,7 @@ impl<R: BufRead> Tokens<R> {
         if reader.fill_buf().is_ok_and(|start| start.starts_with(BYTE_ORDER_MARK)) {
             reader.consume(BYTE_ORDER_MARK.len());
         }
-        Tokens { reader, file: file.to_owned(), line: 1, word: Vec::new() }
+        Tokens { reader, file: file.to_owned(), line: 1, word: Vec::new(), is_unread: false }
     }
 
     pub fn fail<T>(&self, cause: impl std::fmt::Display) -> Result<T> {
@@ -32,6 +34,9 @@ impl<R: BufRead> Tokens<R> {
 
     /// Reads the next word. A `%` at the start of one begins a comment.
     fn advance(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.is_unread) {
+            return Ok(());
+        }
         self.word.clear();
         let mut is_in_comment = false;
         loop {
@@ -76,6 +81,16 @@ impl<R: BufRead> Tokens<R> {
     pub fn word(&mut self) -> Result<&str> {
         self.advance()?;
         Ok(self.current())
+    }
+
+    /// SCIP may end the step before with the word `global`. That is a hint, and frees of no assumption.
+    pub fn step_name(&mut self) -> Result<String> {
+        let first = self.word()?.to_owned();
+        if first != "global" {
+            return Ok(first);
+        }
+        self.is_unread = matches!(self.word()?, "G" | "L" | "E");
+        Ok(if self.is_unread { first } else { self.current().to_owned() })
     }
 
     pub fn one_of(&mut self, options: &[&'static str]) -> Result<&'static str> {
