@@ -5,12 +5,14 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use dashu_base::Abs;
 use flate2::Compression;
 use flate2::bufread::MultiGzDecoder;
 use flate2::write::GzEncoder;
 
 use super::common::{Exit, Reading, print, tell, with_warnings};
 use crate::base::error::{Error, Result, cannot_read};
+use crate::base::int::int;
 use crate::base::output::{parent_of, write_to};
 use crate::base::rational::{Rational, show};
 use crate::base::resources::budget::Budget;
@@ -23,6 +25,8 @@ use crate::solver::prove::{Claim, prove};
 
 /// Enough to see past the comments at the start of a certificate.
 const START_BYTES: u64 = 1 << 16;
+/// A solution's stated objective may be off by one part in so many.
+const OBJECTIVE_PARTS: u32 = 1_000_000_000;
 
 /// Writes the certificate, or else says why there is none.
 pub fn write(
@@ -132,8 +136,7 @@ fn verify_solution(model: &Model, source: &Source) -> Result<Shown> {
         .filter(|_| !model.variables.contains_key("=obj="));
     if let Some((stated, objective)) = stated.zip(model.objective().ok()) {
         let value = objective.value_of(&point);
-        let is_near =
-            |stated: &Rational| (stated - &value).to_f64().value().abs() <= 1e-9 * value.to_f64().value().abs();
+        let is_near = |stated: &Rational| ((stated - &value) * int(OBJECTIVE_PARTS)).abs() <= value.clone().abs();
         if !parse_fraction(stated.trim(), 0).is_ok_and(|stated| is_near(&stated)) {
             return Err(Error::about(
                 &source.name,

@@ -44,3 +44,12 @@ fn no_name_that_we_make_up_is_one_of_the_users() {
     sandbox.write("split.txt", "split1: x + y <= 9");
     assert!(sandbox.ok("ilp2bp split split.txt --parts 2 -o d; cat d/part-1.lp").contains("\n split1_1:"));
 }
+
+#[test]
+fn a_stated_objective_is_compared_exactly_at_any_size() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.lp", "min\n 1e400 x + 1e-400 y\nst\n x + y >= 1\ngen x y\nend");
+    for (variable, stated, code) in [("x", "1.0000000001e400", 0), ("x", "7", 1), ("y", "1e-400", 0), ("y", "0", 1)] {
+        sandbox.sh(&format!("printf '=obj= {stated}\\n{variable} 1' | ilp2bp verify m.lp -")).exits(code);
+    }
+}
