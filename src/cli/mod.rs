@@ -22,6 +22,7 @@ use clap::{Parser, Subcommand};
 
 use crate::base::error::Result;
 use crate::base::resources::cleanup;
+use crate::solver::engines::sat::solver::TRACE_VARIABLES;
 use common::{Exit, tell};
 
 const EXIT_CODES: &str = "Exit codes: 0 decided or done, 1 error, 2 usage, 3 unknown, 4 --expect not met.";
@@ -105,6 +106,10 @@ enum Command {
 
 /// Runs the `ilp2bp` command on the process's arguments.
 pub fn main() -> ExitCode {
+    for variable in TRACE_VARIABLES {
+        // SAFETY: no other thread has been started yet.
+        unsafe { std::env::remove_var(variable) };
+    }
     let exit = run(Arguments::parse().command).unwrap_or_else(|error| {
         // Whoever closed the pipe has read enough.
         if error.is_closed_pipe() {

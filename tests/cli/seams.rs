@@ -53,3 +53,14 @@ fn a_stated_objective_is_compared_exactly_at_any_size() {
         sandbox.sh(&format!("printf '=obj= {stated}\\n{variable} 1' | ilp2bp verify m.lp -")).exits(code);
     }
 }
+
+#[test]
+fn cadicals_variables_do_not_reach_the_embedded_solver() {
+    let sandbox = Sandbox::new();
+    let command = "ilp2bp optimize fixtures/seams/cover.lp --engine builtin-sat --threads 1";
+    let expected = sandbox.ok(command);
+    for setting in ["FACTOR=1", "VERBOSE=3", "CHECK=1", "SEED=9", "API_TRACE=trace", "LIDRUP_TRACE=trace"] {
+        assert_eq!(sandbox.ok(&format!("CADICAL_{setting} {command}")), expected, "{setting}");
+    }
+    assert_eq!(sandbox.list("."), ["fixtures", "tmp"]);
+}

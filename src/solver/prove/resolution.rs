@@ -77,7 +77,7 @@ impl ProofTracer for Tracer {
 
 fn solve(clauses: &Clauses, context: Context<'_>) -> Result<Trace, Halt> {
     let trace = Rc::new(RefCell::new(Trace::default()));
-    let mut solver = Solver::traced(Tracer(Rc::clone(&trace)), context);
+    let mut solver = Solver::traced(Tracer(Rc::clone(&trace)), context)?;
     solver.cnf.variable_count = clauses.variable_count() as i32;
     solver
         .cnf

@@ -7,7 +7,11 @@ use crate::base::int::Int;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::compiler::circuit::aig::Lit;
 use crate::compiler::circuit::cnf::Cnf;
-use crate::solver::engines::{Context, Halt, out_of_memory};
+use crate::solver::engines::{Context, Halt, give_up, out_of_memory};
+
+/// CaDiCaL opens the files that these name as soon as it is made. The command unsets them; a library may not.
+pub const TRACE_VARIABLES: [&str; 4] =
+    ["CADICAL_API_TRACE", "CADICALAPITRACE", "CADICAL_LIDRUP_TRACE", "CADICALLIDRUPTRACE"];
 
 /// What a gate costs in the graph and in the solver together, and a literal in the solver.
 const BYTES_PER_GATE: u64 = 300;
@@ -49,21 +53,26 @@ pub struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(context: Context<'a>) -> Solver<'a> {
+    pub fn new(context: Context<'a>) -> Result<Solver<'a>, Halt> {
+        if let Some(variable) = TRACE_VARIABLES.iter().find(|variable| std::env::var_os(variable).is_some()) {
+            return give_up(format!("{NAME} does not run while {variable} is set, since it would write to that file"));
+        }
         let mut cadical = Box::new(CaDiCal::new());
+        // This undoes the options that it has read from the environment.
+        cadical.configure("default");
         let poller =
             Poller { budget: std::ptr::from_ref(context.budget).cast(), cadical: &raw const *cadical, ticks: 0 };
         cadical.connect_terminator(poller);
-        Solver { cnf: Cnf::new(), context, cadical, literal_count: 0 }
+        Ok(Solver { cnf: Cnf::new(), context, cadical, literal_count: 0 })
     }
 
     /// Tells `tracer` of each clause, and of those that it follows from by unit propagation.
-    pub fn traced(tracer: impl ProofTracer + 'static, context: Context<'a>) -> Solver<'a> {
-        let mut solver = Solver::new(context);
+    pub fn traced(tracer: impl ProofTracer + 'static, context: Context<'a>) -> Result<Solver<'a>, Halt> {
+        let mut solver = Solver::new(context)?;
         // Factoring would add variables that have no meaning.
         solver.cadical.set("factor", 0);
         solver.cadical.connect_proof_tracer1(tracer, true, false);
-        solver
+        Ok(solver)
     }
 
     /// Hands the clauses so far to CaDiCaL. Call it before building about `gates` more gates.
