@@ -38,6 +38,14 @@ impl<'a> Limits<'a> {
     }
 }
 
+/// For an engine that runs outside a race; `None` if it panics. As in a race, no test may pass over that.
+pub fn guarded<T>(search: impl FnOnce() -> Option<T>) -> Option<T> {
+    match catch_unwind(AssertUnwindSafe(search)) {
+        Err(panic) if cfg!(debug_assertions) => resume_unwind(panic),
+        result => result.ok().flatten(),
+    }
+}
+
 /// The winner with its finding, or else why each entrant stopped. `work` is for all together.
 pub fn run(
     entrants: Vec<Entrant<'_>>,

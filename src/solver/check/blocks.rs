@@ -44,7 +44,10 @@ pub fn decide(instance: Instance, options: &CheckOptions, limits: Limits<'_>) ->
             Presolved::Infeasible(reason) => return Ok(Decision::by(PRESOLVE, Finding::Proof(reason))),
         };
         let entry = Open { block, lattice };
-        match entry.by_presolve().or_else(|| if is_alone { None } else { entry.first_try(options, limits, &budget) }) {
+        match entry
+            .by_presolve()
+            .or_else(|| if is_alone { None } else { race::guarded(|| entry.first_try(options, limits, &budget)) })
+        {
             Some((decider, Finding::Solution(values))) => solved.add(&entry.block, values, decider),
             Some((decider, proof)) => return Ok(Decision::by(decider, proof)),
             None => open.push(entry),

@@ -95,7 +95,10 @@ impl Rounds<'_> {
         let (deciders, finding) = if incumbent.is_settled() {
             (vec![PRESOLVE], Finding::Proof(SETTLED.to_owned()))
         } else if work == FIRST_TRY {
-            (vec![mip::NAME], Finding::Proof(self.first_try(part, &incumbent).ok_or(vec![Stop::WorkSpent.into()])?))
+            (
+                vec![mip::NAME],
+                Finding::Proof(race::guarded(|| self.first_try(part, &incumbent)).ok_or(vec![Stop::WorkSpent.into()])?),
+            )
         } else if part.cost.is_empty() {
             let decision = check::decide(part.instance.clone(), self.options, self.limits)?;
             (decision.deciders, decision.finding)
