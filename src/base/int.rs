@@ -29,6 +29,7 @@ pub trait IntExt {
     /// The remainder in `0..|modulus|`.
     fn modulo(&self, modulus: &Int) -> Int;
     fn gcd_with(&self, other: &Int) -> Int;
+    /// The value, if it and its negation fit a machine word.
     fn small(&self) -> Option<i64>;
     /// The nearest float, infinite if there is none.
     fn approx(&self) -> f64;
@@ -78,7 +79,7 @@ impl IntExt for Int {
     }
 
     fn small(&self) -> Option<i64> {
-        i64::try_from(self).ok()
+        i64::try_from(self).ok().filter(|&value| value != i64::MIN)
     }
 
     fn approx(&self) -> f64 {

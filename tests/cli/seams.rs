@@ -64,3 +64,18 @@ fn cadicals_variables_do_not_reach_the_embedded_solver() {
     }
     assert_eq!(sandbox.list("."), ["fixtures", "tmp"]);
 }
+
+#[test]
+fn a_side_may_be_at_the_very_end_of_a_machine_word() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.read("fixtures/seams/least_word.lp");
+    for side in [31, 50, 62, 63, 127]
+        .into_iter()
+        .flat_map(|bits| [-1, 0, 1].map(|step| (1u128 << bits).wrapping_add_signed(step)))
+    {
+        for row in [format!("<= -{side}"), format!(">= {side}")] {
+            sandbox.write("m.lp", text.replace("<= -9223372036854775808", &row));
+            sandbox.ok("ilp2bp check m.lp --no-presolve --engine builtin-branch --expect feasible");
+        }
+    }
+}

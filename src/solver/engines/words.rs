@@ -43,7 +43,12 @@ pub fn gcd(mut a: i128, mut b: i128) -> i128 {
 }
 
 pub fn is_finite(bound: i64) -> bool {
-    bound.abs() < INFINITE
+    -INFINITE < bound && bound < INFINITE
+}
+
+/// Whether it may be a bound or a coefficient. `abs` would overflow on the least word.
+pub fn is_small(value: i64) -> bool {
+    (-LARGEST..=LARGEST).contains(&value)
 }
 
 impl Row {
@@ -127,7 +132,7 @@ impl Problem {
 
     /// `None` if a number is too large.
     pub fn of(instance: &Instance, cost: &[Term]) -> Option<Problem> {
-        let word = |value: &Int| value.small().filter(|value| value.unsigned_abs() <= LARGEST as u64);
+        let word = |value: &Int| value.small().filter(|&value| is_small(value));
         let side = |end: &Option<Int>| match end {
             None => Some(None),
             Some(end) => i128::try_from(end).ok().filter(|_| end.bits() <= MAX_SIDE_BITS).map(Some),

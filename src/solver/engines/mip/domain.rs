@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::solver::engines::words::{Bounds, LARGEST, LOWER, Problem, UPPER, is_finite};
+use crate::solver::engines::words::{Bounds, LOWER, Problem, UPPER, is_finite, is_small};
 
 /// The constraint that limits the cost.
 const COST: usize = 0;
@@ -143,7 +143,7 @@ impl Domain {
             _ => (change.value < upper, change.value >= lower),
         };
         if is_news && is_possible {
-            assert!(change.value.abs() <= LARGEST, "a bound stays within the size that keeps sums exact");
+            assert!(is_small(change.value), "a bound stays within the size that keeps sums exact");
             let old = self.set(change);
             self.trail.push(Change { value: old, ..change });
             for position in 0..self.readers[change.column as usize][change.side].len() {
@@ -201,7 +201,7 @@ impl Domain {
             }
             let start = if has_unbounded { 0 } else { bounds[read] };
             let value = i128::from(start) + i128::from(factor.signum()) * slack.div_euclid(size);
-            let Some(value) = i64::try_from(value).ok().filter(|value| value.abs() <= LARGEST) else { continue };
+            let Some(value) = i64::try_from(value).ok().filter(|&value| is_small(value)) else { continue };
             let old = bounds[1 - read];
             let scale = if is_finite(bounds[read]) { width as i64 } else { old.abs() };
             if !is_finite(old) || (old - value).abs() >= (scale / NOTABLE_PART).min(1 << 20) || width < 100_000 {

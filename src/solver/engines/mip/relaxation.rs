@@ -4,7 +4,7 @@
 use super::domain::{Change, Domain};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::presolve::simplex::sparse::{Ending, Lp, Multipliers};
-use crate::solver::engines::words::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, is_finite};
+use crate::solver::engines::words::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, is_finite, is_small};
 
 /// A multiplier times a coefficient stays below this, so that sums of them fit.
 const MAX_PRODUCT: i128 = 1 << 100;
@@ -54,8 +54,8 @@ impl Estimate {
             };
             (change.value != [lower, upper][change.side]
                 && (lower..=upper).contains(&change.value)
-                && change.value.abs() <= LARGEST)
-                .then_some(change)
+                && is_small(change.value))
+            .then_some(change)
         };
         self.terms.iter().filter_map(fixing).collect()
     }
@@ -151,7 +151,9 @@ impl Relaxation {
     fn combine(&mut self, multipliers: &Multipliers) -> Option<Estimate> {
         let unit = shifted(multipliers.unit.0, multipliers.unit.1)?;
         let fits = |multiple: i128, largest: i64| {
-            multiple.checked_mul(largest.into()).is_some_and(|product| product.abs() < MAX_PRODUCT)
+            multiple
+                .checked_mul(largest.into())
+                .is_some_and(|product| product.unsigned_abs() < MAX_PRODUCT.unsigned_abs())
         };
         if !fits(unit, self.costs.iter().map(|cost| cost.abs()).max().unwrap_or(0)) {
             return None;
