@@ -89,8 +89,16 @@ pub struct Batch {
     reading: Reading,
 }
 
-struct Checked<R> {
+/// What is known of a file once it has been read.
+#[derive(Clone)]
+struct Read {
     notes: Vec<String>,
+    /// Only for the JSON.
+    fingerprint: Option<String>,
+}
+
+struct Checked<R> {
+    read: Option<Read>,
     reply: Result<R>,
     seconds: f64,
     /// Its thread has not stopped in time, and may hold on to memory.
@@ -157,16 +165,17 @@ impl Batch {
         let watch = status.watch(file);
         let name = file.file_name().filter(|name| *name != "-").unwrap_or("stdin".as_ref());
         let options = CheckOptions { keep: self.keep.as_ref().map(|folder| folder.join(name)), ..options.clone() };
-        let notes = Arc::new(OnceLock::new());
+        let (read, is_json) = (Arc::new(OnceLock::new()), self.json);
         let work = {
             let (file, reading, options) = (file.to_owned(), self.reading.clone(), options.clone());
-            let (watch, notes, proof) = (Arc::clone(&watch), Arc::clone(&notes), self.proof.clone());
+            let (watch, read, proof) = (Arc::clone(&watch), Arc::clone(&read), self.proof.clone());
             move |line: Line<Result<R>>| {
                 let about = |cause| Error::about(file.display(), cause);
                 match reading.load(&file).and_then(|mut model| R::prepare(&mut model).map_err(about).map(|()| model)) {
                     Err(error) => line.finish(Err(error)),
                     Ok(mut model) => {
-                        notes.get_or_init(|| std::mem::take(&mut model.notes));
+                        let notes = std::mem::take(&mut model.notes);
+                        read.get_or_init(|| Read { notes, fingerprint: is_json.then(|| model.fingerprint()) });
                         line.model_is_read();
                         let model = Arc::new(model);
                         let budget = Budget::until(deadline);
@@ -186,7 +195,7 @@ impl Batch {
         let reply = ending.and_then(|ending| {
             let reason = match ending {
                 Ending::Done(reply) => return reply,
-                Ending::Timeout if notes.get().is_none() => {
+                Ending::Timeout if read.get().is_none() => {
                     "timeout while the file was read; try a longer --timeout".to_owned()
                 }
                 Ending::Timeout => timeout_reason(&options, &watch.progress),
@@ -198,13 +207,13 @@ impl Batch {
             let reply = R::so_far(&watch, reason.clone())?;
             Ok(if self.proof.is_some() { reply.uncertified(reason) } else { reply })
         });
-        let notes = notes.get().cloned().unwrap_or_default();
-        Checked { notes, reply, seconds: started.elapsed().as_secs_f64(), is_left_behind }
+        Checked { read: read.get().cloned(), reply, seconds: started.elapsed().as_secs_f64(), is_left_behind }
     }
 
     fn show<R: Reply>(&self, file: &Path, checked: Checked<R>) -> Result<()> {
+        let fingerprint = checked.read.and_then(|read| read.fingerprint);
         let printed = match &checked.reply {
-            reply if self.json => print(&json_line(file, reply, checked.seconds)),
+            reply if self.json => print(&json_line(file, fingerprint, reply, checked.seconds)),
             Ok(reply) => print(&text(reply, (self.files.len() > 1).then_some(file))),
             Err(_) => Ok(Exit::Done),
         };
@@ -245,7 +254,7 @@ fn certified<R: Reply>(
 
 /// Also says on standard error what is amiss.
 fn exit_for<R: Reply>(file: &Path, checked: &Checked<R>, judge: impl Fn(&Path, &R) -> Exit) -> Exit {
-    checked.notes.iter().for_each(|note| tell(note));
+    checked.read.iter().flat_map(|read| &read.notes).for_each(|note| tell(note));
     match &checked.reply {
         Ok(reply) => judge(file, reply),
         Err(error) => {
@@ -255,7 +264,7 @@ fn exit_for<R: Reply>(file: &Path, checked: &Checked<R>, judge: impl Fn(&Path, &
     }
 }
 
-pub fn json_line<R: Reply>(file: &Path, reply: &Result<R>, seconds: f64) -> String {
+pub fn json_line<R: Reply>(file: &Path, fingerprint: Option<String>, reply: &Result<R>, seconds: f64) -> String {
     let failed = reply.as_ref().err().map(|error| R::unknown(error.to_string()));
     let shown = failed.as_ref().or(reply.as_ref().ok()).expect("one of the two is there");
     let report = shown.report();
@@ -267,6 +276,7 @@ pub fn json_line<R: Reply>(file: &Path, reply: &Result<R>, seconds: f64) -> Stri
         "reason": report.reason,
         "warnings": report.warnings,
         "seconds": (seconds * 1e6).round() / 1e6,
+        "fingerprint": fingerprint,
     });
     report.warnings.iter().for_each(|warning| tell(warning));
     shown.json().into_iter().for_each(|(key, value)| line[key] = value);

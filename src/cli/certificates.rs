@@ -1,13 +1,11 @@
 //! `verify`, and the file that `--proof` writes.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use dashu_base::Abs;
 use flate2::Compression;
-use flate2::bufread::MultiGzDecoder;
 use flate2::write::GzEncoder;
 
 use super::common::{Exit, Reading, print, tell, with_warnings};
@@ -23,8 +21,6 @@ use crate::solver::check::CheckOptions;
 use crate::solver::engines::Progress;
 use crate::solver::prove::{Claim, prove};
 
-/// Enough to see past the comments at the start of a certificate.
-const START_BYTES: u64 = 1 << 16;
 /// A solution's stated objective may be off by one part in so many.
 const OBJECTIVE_PARTS: u32 = 1_000_000_000;
 
@@ -64,26 +60,12 @@ pub struct Verify {
     reading: Reading,
 }
 
-/// The file's first bytes, and a reader of all of it.
-fn open(path: &Path) -> io::Result<(Vec<u8>, impl BufRead)> {
-    let file: Box<dyn Read> = if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    let mut reader = BufReader::new(file);
-    let mut reader: Box<dyn Read> = if reader.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-        Box::new(MultiGzDecoder::new(reader))
-    } else {
-        Box::new(reader)
-    };
-    let mut start = Vec::new();
-    reader.by_ref().take(START_BYTES).read_to_end(&mut start)?;
-    Ok((start.clone(), BufReader::with_capacity(1 << 16, io::Cursor::new(start).chain(reader))))
-}
-
 impl Verify {
     pub fn run(self) -> Result<Exit> {
         let (mut model, name) = (self.reading.load_as_written(&self.file)?, self.proof.display().to_string());
         let objective = model.use_objective().ok().cloned();
         model.notes().iter().for_each(|note| tell(note));
-        let (start, reader) = open(&self.proof).map_err(|error| cannot_read(&name, &error))?;
+        let (start, reader) = proof::open(&self.proof).map_err(|error| cannot_read(&name, &error))?;
         let shown = if proof::is_certificate(&start) {
             proof::verify(&model, reader, &name)?
         } else {

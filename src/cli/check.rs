@@ -134,7 +134,7 @@ impl Replay {
         let point = reduction.lift.apply(&point);
         let report = Report::verified(&model, point, "witness".to_owned())?;
         print(&if self.json {
-            json_line(&self.file, &Ok(report), started.elapsed().as_secs_f64())
+            json_line(&self.file, Some(model.fingerprint()), &Ok(report), started.elapsed().as_secs_f64())
         } else {
             text(&report, None)
         })

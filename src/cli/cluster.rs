@@ -54,16 +54,19 @@ pub struct Gather {
     /// Write the solution in MIPLIB's .sol format
     #[arg(long, value_name = "FILE")]
     solution_out: Option<PathBuf>,
+    /// Count an infeasible part only if it has a certificate, as `job.sh --proof` writes it
+    #[arg(long)]
+    proof: bool,
 }
 
 impl Gather {
     pub fn run(self) -> Result<Exit> {
         let started = Instant::now();
-        let report = cluster::gather(&self.folder)?;
+        let report = cluster::gather(&self.folder, self.proof, &tell)?;
         let exit = if report.verdict == Verdict::Unknown { Exit::Unknown } else { Exit::Done };
         self.solution_out.iter().try_for_each(|path| report.write_solution(path))?;
         let seconds = started.elapsed().as_secs_f64();
-        print(&if self.json { json_line(&self.folder, &Ok(report), seconds) } else { text(&report, None) })
+        print(&if self.json { json_line(&self.folder, None, &Ok(report), seconds) } else { text(&report, None) })
             .map(|_| exit)
     }
 }

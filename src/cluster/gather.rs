@@ -1,4 +1,4 @@
-//! A solution of any part is verified against the whole model. `infeasible` needs every part's word.
+//! A solution of any part is verified against the whole model. `infeasible` needs a result for exactly each part.
 
 use std::path::Path;
 
@@ -11,13 +11,22 @@ use crate::base::rational::{fraction, show};
 use crate::base::text::{counted, quoted, sha256};
 use crate::model::Model;
 use crate::model::read::{ReadOptions, Source, solution};
-use crate::solver::check::Report;
+use crate::proof::{self, Shown};
+use crate::solver::check::{Report, Verdict};
 
 /// What matters of the line that `check --json` prints.
 #[derive(Deserialize)]
 struct Outcome {
     file: String,
     verdict: String,
+    fingerprint: Option<String>,
+}
+
+/// What a part's result shows.
+enum Standing {
+    Missing,
+    Solved(Source),
+    Infeasible { is_certified: bool },
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
@@ -40,7 +49,7 @@ fn read_manifest(folder: &Path) -> Result<Manifest> {
     let names =
         folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name().to_string_lossy().into_owned());
     let mut parts = names.filter(|name| name.starts_with("part-") && name.ends_with(".lp"));
-    if manifest.version != VERSION {
+    if manifest.version > VERSION {
         Err(Error::about(path.display(), format_args!("version {} needs a later ilp2bp", manifest.version)))
     } else if manifest.parts.is_empty() || !parts.all(|name| is_listed(&name)) {
         Err(Error::about(path.display(), "it does not list all parts"))
@@ -49,35 +58,77 @@ fn read_manifest(folder: &Path) -> Result<Manifest> {
     }
 }
 
-pub fn gather(folder: &Path) -> Result<Report> {
-    let manifest = read_manifest(folder)?;
-    require_unchanged(folder, &manifest.model)?;
-    let (model, mut missing) = (Model::read(folder.join(&manifest.model.file), &ReadOptions::default())?, Vec::new());
-    for (number, part) in (1..).zip(&manifest.parts) {
-        let path = folder.join("results").join(&part.file).with_extension("json");
-        let source = Source::open(&path).ok();
-        let outcome = source.as_ref().and_then(|source| serde_json::from_str::<Outcome>(&source.text).ok());
-        let Some((source, outcome)) = source.zip(outcome) else {
-            missing.push(number.to_string());
-            continue;
-        };
-        if !Path::new(&outcome.file).ends_with(&part.file) {
-            return Err(Error::about(path.display(), format_args!("it is the result for {}", quoted(&outcome.file))));
+fn standing_of(folder: &Path, part: &File, version: u32) -> Result<Standing> {
+    let path = folder.join("results").join(&part.file).with_extension("json");
+    let source = Source::open(&path).ok();
+    let outcome = source.as_ref().and_then(|source| serde_json::from_str::<Outcome>(&source.text).ok());
+    let Some((source, outcome)) = source.zip(outcome) else { return Ok(Standing::Missing) };
+    let refuse =
+        |cause: &str| Err(Error::about(path.display(), format_args!("{cause}; remove it, and run the part again")));
+    if !Path::new(&outcome.file).ends_with(&part.file) {
+        return refuse(&format!("it is the result for {}", quoted(&outcome.file)));
+    }
+    match outcome.verdict.as_str() {
+        "feasible" | "optimal" => return Ok(Standing::Solved(source)),
+        "infeasible" => require_unchanged(folder, part)?,
+        _ => return Ok(Standing::Missing),
+    }
+    let model = Model::read(folder.join(&part.file), &ReadOptions::default())?;
+    match outcome.fingerprint {
+        Some(fingerprint) if fingerprint == model.fingerprint() => {}
+        None if version == 1 => {}
+        None => return refuse("it does not say what was solved, so an earlier ilp2bp wrote it"),
+        Some(_) => {
+            return refuse(
+                "it is the result for another model, or for this one with an option such as --objective-bound",
+            );
         }
-        match outcome.verdict.as_str() {
-            "feasible" | "optimal" => return solved(&model, &manifest, &source, &part.file),
-            "infeasible" => require_unchanged(folder, part)?,
-            _ => missing.push(number.to_string()),
+    }
+    let certificate = path.with_extension("vipr.gz");
+    let is_certified = certificate.exists();
+    if is_certified && proof::verify_file(&model, &certificate)? != Shown::Infeasible {
+        return Err(Error::about(certificate.display(), "it does not show that the part is infeasible"));
+    }
+    Ok(Standing::Infeasible { is_certified })
+}
+
+/// `tell` hears the warnings that the verdict does not rest on.
+pub fn gather(folder: &Path, needs_certificates: bool, tell: &dyn Fn(&str)) -> Result<Report> {
+    let manifest = read_manifest(folder)?;
+    let warning = (manifest.version == 1).then(|| {
+        let cause = "this folder is of version 1, whose results need not say what was solved; \
+            `infeasible` holds only if they are its own, and no job had --objective-bound";
+        format!("warning: {}", Error::about(folder.display(), cause))
+    });
+    let mut report = verdict(folder, &manifest, needs_certificates)?;
+    match report.verdict {
+        Verdict::Infeasible => report.warnings = manifest.warnings.into_iter().chain(warning).collect(),
+        Verdict::Feasible | Verdict::Unknown => warning.iter().for_each(|warning| tell(warning)),
+    }
+    Ok(report)
+}
+
+fn verdict(folder: &Path, manifest: &Manifest, needs_certificates: bool) -> Result<Report> {
+    require_unchanged(folder, &manifest.model)?;
+    let model = Model::read(folder.join(&manifest.model.file), &ReadOptions::default())?;
+    let (mut missing, mut certified) = (Vec::new(), 0);
+    for (number, part) in (1..).zip(&manifest.parts) {
+        match standing_of(folder, part, manifest.version)? {
+            Standing::Solved(result) => return solved(&model, manifest, &result, &part.file),
+            Standing::Infeasible { is_certified: true } => certified += 1,
+            Standing::Infeasible { .. } if !needs_certificates => {}
+            Standing::Infeasible { .. } | Standing::Missing => missing.push(number.to_string()),
         }
     }
     let all = counted(manifest.parts.len(), "part");
-    Ok(match missing.len() {
-        0 => Report::infeasible(&model, format!("each of the {all} is infeasible"), "its parts".to_owned()),
-        count => Report::unknown(format!(
-            "no verdict yet for {count} of {all}; `sbatch --array={} job.sh` runs them",
-            missing.join(",")
-        )),
-    })
+    if !missing.is_empty() {
+        let (what, option) = if needs_certificates { ("certificate", " --proof") } else { ("verdict", "") };
+        let command = format!("sbatch --array={} job.sh{option}", missing.join(","));
+        return Ok(Report::unknown(format!("no {what} yet for {} of {all}; `{command}` runs them", missing.len())));
+    }
+    let verified =
+        if certified > 0 { format!("; {} verified", counted(certified, "certificate")) } else { String::new() };
+    Ok(Report::infeasible(&model, format!("each of the {all} is infeasible{verified}"), "its parts".to_owned()))
 }
 
 fn solved(model: &Model, manifest: &Manifest, result: &Source, part: &str) -> Result<Report> {

@@ -18,7 +18,8 @@ use crate::solver::split::Part;
 
 const MANIFEST: &str = "split.json";
 const MODEL: &str = "model.lp";
-const VERSION: u32 = 1;
+/// From version 2 on, each result must have the fingerprint of its part.
+const VERSION: u32 = 2;
 
 /// A stored format: later releases keep reading each version.
 #[derive(Serialize, Deserialize)]
@@ -28,6 +29,9 @@ struct Manifest {
     parts: Vec<File>,
     /// In the order of `model.lp`, whose names and units may differ from the user's.
     variables: Vec<Variable>,
+    /// To be given with `infeasible`.
+    #[serde(default)]
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,6 +77,7 @@ pub fn write(model: &Model, parts: &[Part], destination: &Path) -> Result<()> {
             model: write_model(MODEL, "The whole model.", model)?,
             parts: (1..).zip(parts).map(write_part).collect::<Result<_>>()?,
             variables: model.written().variable_names().enumerate().map(variable).collect(),
+            warnings: Vec::from_iter(model.rounded.in_rows.clone()),
         };
         write(MANIFEST, (serde_json::to_string_pretty(&manifest).expect("it is plain data") + "\n").as_bytes())?;
         let mut job = Vec::new();

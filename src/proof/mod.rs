@@ -1,6 +1,7 @@
 //! The verifier of certificates in the VIPR format. It knows nothing of presolve or the solver.
 
 mod constraint;
+mod file;
 mod rules;
 mod subject;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use rules::Derivations;
 use subject::{Solution, Subject};
 use tokens::Tokens;
 
+pub use file::{open, verify_file};
 pub use subject::name_token;
 
 /// What a certificate has shown about a model.

@@ -39,9 +39,11 @@ fn auto_works_with_nothing_installed() {
 fn json_has_the_documented_shape() {
     let run = Sandbox::new().sh("ilp2bp check --json fixtures/cases/paper_nonzero.lp").exits(0);
     let mut line = run.json();
-    assert!(line["seconds"].take().is_f64() && line["reason"].take().is_string());
+    assert!(
+        line["fingerprint"].take().is_string() && line["seconds"].take().is_f64() && line["reason"].take().is_string()
+    );
     let expected = json!({"file": "fixtures/cases/paper_nonzero.lp", "verdict": "feasible",
-        "solution": {"x1": "5", "x2": "3", "x3": "1"}, "decided_by": "presolve", "reason": null, "warnings": [], "seconds": null});
+        "solution": {"x1": "5", "x2": "3", "x3": "1"}, "decided_by": "presolve", "reason": null, "warnings": [], "seconds": null, "fingerprint": null});
     assert_eq!(line, expected);
 }
 

@@ -1,0 +1,27 @@
+//! Says which model an answer is about, whatever file and options it was read with.
+
+use std::fmt::Write;
+
+use super::Model;
+use crate::base::int::Digits;
+use crate::base::text::sha256;
+
+impl Model {
+    /// A hash of the variables, bounds and rows as written. Stored results hold it, so its text must never change.
+    pub(crate) fn fingerprint(&self) -> String {
+        let (model, mut text) = (self.written(), String::new());
+        for (variable, name) in model.variable_names().enumerate() {
+            let [lower, upper] = model.bounds(variable).map(|end| end.map(|end| end.to_string()).unwrap_or_default());
+            let kind = if model.is_continuous(variable) { "real" } else { "integer" };
+            let _ = writeln!(text, "{} {name} {kind} {lower}..{upper}", name.len());
+        }
+        for row in &model.constraints {
+            for (variable, factor) in &row.terms {
+                let _ = write!(text, "{} {variable} ", Digits(factor));
+            }
+            let strictness = row.strict_side.map_or("", |side| [" above", " below"][side.index()]);
+            let _ = writeln!(text, "{}{strictness}", row.range.around("sum"));
+        }
+        sha256(text.as_bytes())
+    }
+}

@@ -1,0 +1,30 @@
+//! Certificates as files, which may be gzipped.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::{Shown, verify};
+use crate::base::error::{Result, cannot_read};
+use crate::model::Model;
+
+/// Enough to see past the comments at the start of a certificate.
+const START_BYTES: u64 = 1 << 16;
+
+/// The file's first bytes, and a reader of all of it. `-` is standard input.
+pub fn open(path: &Path) -> io::Result<(Vec<u8>, impl BufRead + use<>)> {
+    let file: Box<dyn Read> = if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut reader = BufReader::new(file);
+    let is_packed = reader.fill_buf()?.starts_with(&[0x1f, 0x8b]);
+    let mut reader: Box<dyn Read> = if is_packed { Box::new(MultiGzDecoder::new(reader)) } else { Box::new(reader) };
+    let mut start = Vec::new();
+    reader.by_ref().take(START_BYTES).read_to_end(&mut start)?;
+    Ok((start.clone(), BufReader::with_capacity(1 << 16, io::Cursor::new(start).chain(reader))))
+}
+
+pub fn verify_file(model: &Model, path: &Path) -> Result<Shown> {
+    let (_, reader) = open(path).map_err(|error| cannot_read(path.display(), &error))?;
+    verify(model, reader, &path.display().to_string())
+}
