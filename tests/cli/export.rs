@@ -221,3 +221,15 @@ fn what_is_copied_into_sv_benchmarks_points_to_nothing_that_stays_behind() {
     let outward = sandbox.ok("grep -rhoE '[.][.]/[A-Za-z./-]*' set/ilp2bp set/ILP.set | sort -u");
     assert_eq!(outward, "../\n../properties/unreach-call.prp\n");
 }
+
+#[test]
+fn the_job_fails_where_it_could_not_do_its_share() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("ilp2bp export fixtures/cases/coins_29.lp --suite chc -o set");
+    assert_eq!(sandbox.ok("sh set/benchexec/job.sh count z3 | xargs"), "2 missing\n");
+    for words in ["", "z4", "count z4"] {
+        sandbox.sh(&format!("sh set/benchexec/job.sh {words}")).complains(1, "name a tool: ilp2bp z3");
+    }
+    let gaps = "SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_MAX=7 SLURM_ARRAY_TASK_COUNT=3 SLURM_ARRAY_TASK_ID=7";
+    sandbox.sh(&format!("{gaps} sh set/benchexec/job.sh z3")).complains(1, "gaps");
+}

@@ -16,6 +16,10 @@ struct Benchmark<'a> {
     property: &'a str,
 }
 
+#[derive(Template)]
+#[template(path = "export/job.sh", escape = "none")]
+struct Job;
+
 macro_rules! module {
     ($name:literal) => {
         ($name, include_str!(concat!("../../../templates/export/tools/", $name, ".py")))
@@ -38,6 +42,6 @@ pub fn write(folder: &Folder<'_>, suite: Suite) -> Result<()> {
         .try_for_each(|&(module, pattern)| write_tool(module, &format!("../{TASKS}/{pattern}"), suite.property().0))?;
     write_tool(module!("ilp2bp"), "models/*.yml", MODEL_PROPERTY)?;
     [module!("__init__"), module!("common")].into_iter().try_for_each(write_module)?;
-    folder.write("benchexec/job.sh", include_str!("../../../templates/export/job.sh"))?;
+    folder.render("benchexec/job.sh", &Job)?;
     folder.write(MODEL_PROPERTY, "The model has no integer solution.\n")
 }
