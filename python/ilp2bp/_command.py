@@ -35,6 +35,8 @@ class Result:
     seconds: float
     #: What the command wrote to standard error: its notes and warnings.
     notes: tuple[str, ...]
+    #: Why the verdict may not be the one for the model that its author meant.
+    warnings: tuple[str, ...] = ()
 
 
 def check(
@@ -100,4 +102,5 @@ def _run(
         **{key: _exact(answer.get(key)) for key in ("solution", "objective", "bound", "ray")},
         **{key: answer[key] for key in ("verdict", "decided_by", "reason", "seconds")},
         notes=tuple(notes.splitlines()),
+        warnings=tuple(answer["warnings"]),
     )

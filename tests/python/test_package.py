@@ -45,6 +45,10 @@ class Files(unittest.TestCase):
         result = ilp2bp.check(self.file("min\nst\n 2 x = 1\ngen x\nend"))
         self.assertEqual((result.verdict, result.solution), ("infeasible", None))
 
+    def test_rounded_fractions_give_a_warning(self):
+        result = ilp2bp.check(self.file("min\nst\n 0.33333333 x = 1\ngen x\nend"))
+        self.assertRegex(result.warnings[0], "looks like 1/3")
+
     def test_errors_name_their_cause(self):
         with self.assertRaisesRegex(ilp2bp.Error, r"model\.lp:3"):
             ilp2bp.check(self.file("min\nst\n x ** 2 = 1\nend"))
@@ -86,6 +90,31 @@ class Pulp(unittest.TestCase):
         problem += y >= 10**30
         self.assertEqual(solve(problem), (pulp.LpStatusOptimal, pulp.LpSolutionOptimal))
         self.assertEqual((x.value(), y.value()), (-(10**25), 10**30))
+
+    def test_a_float_is_the_fraction_that_it_nearly_is(self):
+        for factor, side, least, as_printed in [(1 / 3, 1, 3, 4), (0.1, 0.1 + 0.2, 3, 4), (0.3333, 1, 4, 4)]:
+            problem = pulp.LpProblem()
+            x = integer(problem, "x")
+            problem += x / 7
+            problem += factor * x >= side
+            solver = ILP2BP(msg=False)
+            problem.solve(solver)
+            self.assertEqual((x.value(), solver.result.objective), (least, Fraction(least, 7)))
+            solve(problem, fractions=False)
+            self.assertEqual(x.value(), as_printed)
+
+    def test_what_cannot_be_honoured_is_refused(self):
+        problem = pulp.LpProblem(sense=pulp.LpMaximize)
+        x, y = integer(problem, "x", 0, 1), integer(problem, "y", 0, 1)
+        problem += x + y
+        for sets in (problem.sos1, problem.sos2):
+            sets["one"] = {x: 1, y: 2}
+            with self.assertRaisesRegex(pulp.PulpSolverError, "SOS"):
+                solve(problem)
+            sets.clear()
+        x.lowBound = float("inf")
+        with self.assertRaisesRegex(pulp.PulpSolverError, "finite"):
+            solve(problem)
 
     def test_unbounded(self):
         problem = pulp.LpProblem(sense=pulp.LpMaximize)
