@@ -1,11 +1,11 @@
-use std::time::Duration;
-
 use super::*;
 use crate::base::int::int;
 use crate::base::linear::evaluate;
 use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::base::rational::show;
+use crate::solver::engines::minimiser::Minimiser;
+use crate::solver::engines::{Context, mip, sat};
 use crate::testing::{bounded_model, gapped_model, parse, solutions, with_objective};
 
 fn agrees_with_brute_force(model: &Model, engines: &[Engine]) {
@@ -93,15 +93,37 @@ fn a_ray_is_whole_and_needs_a_solution_to_start_from() {
     assert_eq!(outcome_of("x - y = 0\n6 u + 10 v + 15 w = 29").outcome(), Outcome::Infeasible);
 }
 
+/// Each engine is stopped after ever more work. Its bounds must be true, and must get past what the ranges give.
 #[test]
 fn a_search_that_is_stopped_gives_a_true_bound() {
-    let mut model = parse("6 x + 10 y + 15 z = 92");
-    model.minimize(&[(1, "x"), (1, "y"), (1, "z")]).unwrap();
-    let options = CheckOptions { engine: Engine::LOCAL, ..CheckOptions::repeatable(Some(Duration::from_millis(200))) };
-    let result = optimize(&model, &options).unwrap();
-    assert!(
-        matches!(result.outcome(), Outcome::Feasible | Outcome::Unknown) && result.reason().starts_with("timeout"),
-        "{result:?}"
-    );
-    assert!(result.bound().is_none_or(|bound| bound.parse::<i64>().unwrap() <= 8), "{result:?}");
+    let minimisers: [Minimiser; 2] = [mip::minimise, sat::relax_cores];
+    for minimise in minimisers {
+        let mut telling_bounds = 0;
+        for seed in 0..60 {
+            let random = &mut Random::new(seed);
+            let model = with_objective(gapped_model(random), random, &int(10));
+            let (instance, cost) = (Instance::of(&model), model.objective().unwrap().cost());
+            let least = solutions(&instance).iter().map(|point| evaluate(&cost, point)).min().unwrap();
+            for work in (6..20).map(|bits| 1 << bits) {
+                let (incumbent, progress) =
+                    (Incumbent::new(&instance, &cost, Standing::default(), &|_| {}), Progress::default());
+                let search = |budget: &Budget<'_>| {
+                    minimise(
+                        &instance,
+                        &incumbent,
+                        Context { budget, progress: &progress, memory: 1 << 30, unwind: None },
+                    )
+                };
+                if Budget::unlimited().limited(work, search).is_ok() {
+                    break;
+                }
+                let bound = incumbent.bound().unwrap();
+                assert!(bound <= least, "seed {seed}: {bound} after {work}, but the optimum is {least}");
+                telling_bounds += usize::from(Some(&bound) > instance.activity(&cost).lower.as_ref());
+                let result = Optimization::so_far(&model, incumbent.standing(), String::new()).unwrap();
+                assert_eq!(result.bound(), Some(&*show(&model.objective().unwrap().value_of_cost(&bound))));
+            }
+        }
+        assert!(telling_bounds > 10, "{telling_bounds}");
+    }
 }
