@@ -140,8 +140,6 @@ pub mod optimum {
     /// A search over the bound on lattice forms, where they should pay and where they should not.
     pub const LATTICE: Share = soon(8.0);
     pub const UNLIKELY_LATTICE: Share = soon(0.5);
-    /// The same with plain branching, in place of branch and cut.
-    pub const LARGE_NUMBERS: Share = at_once(4.0);
 }
 
 /// The race for a certificate.

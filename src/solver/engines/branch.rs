@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::minimiser::decide_with;
-use super::{Context, Search, give_up, mip, out_of_memory};
+use super::{Context, Halt, Search, give_up, mip, out_of_memory};
 use crate::base::int::{Int, IntExt};
 use crate::base::random::Random;
 use crate::base::range::Range;
@@ -125,7 +125,7 @@ impl Tree<'_> {
     }
 
     /// Finds a solution in the current node, refutes it, or opens its two halves.
-    fn visit(&mut self, cube_test: bool, context: Context<'_>) -> Result<Option<Vec<Int>>, super::Halt> {
+    fn visit(&mut self, cube_test: bool, context: Context<'_>) -> Result<Option<Vec<Int>>, Halt> {
         if let Status::Infeasible(identity) = self.simplex.solve(context.budget)? {
             self.note_conflict(identity.terms.iter().map(|term| term.0));
             return Ok(None);
@@ -193,11 +193,10 @@ impl Tree<'_> {
     }
 }
 
-/// Branch and cut where the numbers fit it, and else this search.
+/// Branch and cut for as long as the numbers fit it, and else this search.
 pub fn search_as_it_is(instance: &Instance, context: Context<'_>) -> Search {
-    if mip::fits(instance, &[]) {
-        decide_with(mip::minimise, instance, context)
-    } else {
-        search(instance, Order::ByConflicts, context)
+    match decide_with(mip::minimise, instance, context) {
+        Err(Halt::GaveUp(_)) => search(instance, Order::ByConflicts, context),
+        result => result,
     }
 }

@@ -36,7 +36,7 @@ pub fn entrants<'a>(block: &'a Instance, incumbent: &'a Incumbent<'a>, options: 
             entrants.push(Entrant { name: engine.0, share, can_refute, search });
         }
     };
-    add(Engine::BRANCH, shares::BRANCH_AND_CUT, true, mip::minimise);
+    add(Engine::BRANCH, shares::BRANCH_AND_CUT, true, by_branch_and_cut);
     add(Engine::LOCAL, shares::LOCAL, false, local::minimise);
     add(Engine::SAT, shares::DESCENT, block.is_bounded(), sat::descend);
     if block.is_bounded() {
@@ -52,9 +52,6 @@ pub fn entrants<'a>(block: &'a Instance, incumbent: &'a Incumbent<'a>, options: 
     } else if options.presolve && !block.is_bounded() {
         add(Engine::BRANCH, shares::UNLIKELY_LATTICE, true, by_lattices);
     }
-    if !fits {
-        add(Engine::BRANCH, shares::LARGE_NUMBERS, true, by_branching);
-    }
     entrants
 }
 
@@ -69,7 +66,12 @@ fn bounded(block: &Instance, incumbent: &Incumbent<'_>, most: Option<&Int>) -> I
     bounded
 }
 
-fn by_branching(block: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
+/// Plain branching takes over if the numbers outgrow machine words.
+fn by_branch_and_cut(block: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
+    match mip::minimise(block, incumbent, context) {
+        Err(Halt::GaveUp(_)) => {}
+        result => return result,
+    }
     bisection::narrow(incumbent, mip::NAME, |most| {
         branch::search(&bounded(block, incumbent, most), Order::ByConflicts, context)
     })

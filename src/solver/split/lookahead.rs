@@ -5,7 +5,7 @@ use crate::base::int::Int;
 use crate::base::linear::Term;
 use crate::instance::Instance;
 use crate::solver::engines::mip::domain::{Change, Domain};
-use crate::solver::engines::words::{Bounds, LOWER, Problem, UPPER, is_finite};
+use crate::solver::engines::words::{Bounds, LOWER, Problem, UPPER, is_finite, is_small};
 
 /// Of each kind, for one cut.
 const CANDIDATES: usize = 100;
@@ -120,6 +120,9 @@ impl Splitter {
         let [lower, upper] = Some(self.domain.bounds[column]).filter(|bounds| bounds[LOWER] < bounds[UPPER])?;
         let below =
             if is_finite(lower) && is_finite(upper) { lower + (upper - lower) / 2 } else { 0.clamp(lower, upper - 1) };
+        if !is_small(below) || !is_small(below + 1) {
+            return None;
+        }
         let changes = [(UPPER, below), (LOWER, below + 1)]
             .map(|(side, value)| vec![Change { column: column as u32, side, value }]);
         Some(Candidate { form: vec![(column, Int::ONE)], below, changes })
