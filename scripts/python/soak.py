@@ -12,12 +12,15 @@ from typing import Any
 
 import z3
 from common import Ends, Model, check, ilp2bp
+from crossing import run_crossing
 from soak_optimum import claims_of
 
 BATCH = 300
 PROOF_SECONDS = "30"
 # One model in so many is optimised too.
 OPTIMISED = 4
+# For so many models, one of another kind goes through every command.
+CROSSED = 30
 MAX_BRUTE_FORCE_POINTS = 1500
 EDGES = (31, 53, 63, 127)
 # In a race the quickest engine would hide the others' faults, so batches take these in turn.
@@ -169,7 +172,8 @@ def main() -> int:
     print(
         f"soak: {arguments.models} models", *(f"{n} {what}" for what, n in sorted(tally.items())), sep="\n  "
     )
-    return 1 if tally["disagreements"] else 0
+    do_commands_agree = run_crossing(arguments.models // CROSSED, arguments.seed + 1)
+    return 0 if do_commands_agree and not tally["disagreements"] else 1
 
 
 if __name__ == "__main__":

@@ -1,0 +1,191 @@
+"""Every command on every kind of model. They must agree with each other and with Z3."""
+
+import argparse
+import json
+import os
+import random
+import subprocess
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from common import ILP2BP, read_manifest
+from kinds import Mixed, Point, kinds_for, random_model, total
+
+TIMEOUT = "--timeout=3"
+ENGINES = ("builtin", "builtin", "builtin-branch", "builtin-sat")
+
+
+class Undecided(Exception):
+    """A search ran out of time, or a program is past a documented limit."""
+
+
+def point_of(values: dict[str, str]) -> Point:
+    return {name: Fraction(value) for name, value in values.items()}
+
+
+class Trial:
+    """One model in a folder of its own. Each method asserts what one command must do."""
+
+    def __init__(self, model: Mixed, folder: Path, chance: random.Random) -> None:
+        self.model, self.folder, self.chance = model, folder, chance
+        self.file = ["m.lp", *model.options()]
+        (folder / "m.lp").write_text(model.lp_text())
+        self.is_feasible = model.has_solution()
+
+    def run(self, *words: str, program: str = ILP2BP, codes: tuple[int, ...] = (0,)) -> str:
+        environment = os.environ | {"ILP2BP": ILP2BP}
+        run = subprocess.run(
+            [program, *words], cwd=self.folder, capture_output=True, text=True, env=environment
+        )
+        assert "internal error" not in run.stderr + run.stdout and "panicked" not in run.stderr, run
+        is_refused = any(cause in run.stderr for cause in ("no exact grid", "gates, the limit", "OPB needs"))
+        if is_refused or (run.returncode == 3 and 3 not in codes):
+            raise Undecided
+        assert run.returncode in codes, run
+        return run.stdout
+
+    def answer(self, *words: str, codes: tuple[int, ...] = (0,)) -> Any:
+        return json.loads(self.run(*words, "--json", codes=codes))
+
+    def search_options(self) -> list[str]:
+        presolve = self.chance.choice([[], [], ["--no-presolve"]])
+        return [TIMEOUT, "--threads=1", f"--engine={self.chance.choice(ENGINES)}", *presolve]
+
+    def agree(self, is_feasible: bool) -> None:
+        assert self.is_feasible in (None, is_feasible), f"the model is {'in' * is_feasible}feasible"
+        self.is_feasible = is_feasible
+
+    def judge(self, answer: Any) -> None:
+        self.agree(answer["verdict"] != "infeasible")
+        assert not self.is_feasible or self.model.is_solved_by(point_of(answer["solution"])), answer
+
+    def judge_optimum(self, answer: Any) -> None:
+        if answer["bound"] is not None:
+            assert not self.model.has_solution(better_than=Fraction(answer["bound"])), answer
+        if answer["verdict"] != "unknown":
+            self.judge(answer)
+        if answer["solution"] is not None:
+            assert total(self.model.objective, point_of(answer["solution"])) == Fraction(answer["objective"])
+        assert answer["verdict"] != "optimal" or answer["bound"] == answer["objective"], answer
+        assert answer["verdict"] != "unbounded" or self.model.is_improved_along(point_of(answer["ray"])), (
+            answer
+        )
+        if answer["verdict"] in ("feasible", "unknown"):
+            raise Undecided
+
+    def check(self) -> None:
+        self.judge(self.answer("check", *self.file, *self.search_options(), "--solution-out=s.sol"))
+        self.run("verify", *self.file, "s.sol", codes=(0 if self.is_feasible else 1,))
+
+    def optimize(self) -> None:
+        self.judge_optimum(self.answer("optimize", *self.file, *self.search_options(), codes=(0, 3)))
+
+    def proof_of_check(self) -> None:
+        self.judge(self.answer("check", *self.file, TIMEOUT, "--engine=builtin", "--proof=c.vipr"))
+        self.agree("is infeasible" not in self.run("verify", *self.file, "c.vipr"))
+
+    def proof_of_optimum(self) -> None:
+        answer = self.answer("optimize", *self.file, TIMEOUT, "--engine=builtin", "--proof=o.vipr.gz")
+        self.judge_optimum(answer)
+        if answer["verdict"] != "unbounded":
+            claim = f"the optimum is {answer['objective']}\n" if self.is_feasible else "is infeasible\n"
+            assert claim in self.run("verify", *self.file, "o.vipr.gz")
+
+    def core(self) -> None:
+        text = self.run("core", *self.file, TIMEOUT, "-o", "core.lp", codes=(0, 1, 3))
+        if text.startswith("unknown"):
+            raise Undecided
+        self.agree(not text.startswith("infeasible"))
+        if not self.is_feasible:
+            self.run("check", "core.lp", TIMEOUT, "--expect=infeasible")
+
+    def split_and_gather(self) -> None:
+        self.run("split", *self.file, "--parts=3", "-o", "parts")
+        proof = self.chance.choice([[], ["--proof"]])
+        for part in range(1, len(list(self.folder.glob("parts/part-*.lp"))) + 1):
+            self.run(f"PART={part}", "sh", "parts/job.sh", TIMEOUT, *proof, program="env", codes=(0, 1))
+        self.judge(self.answer("gather", "parts", *proof))
+
+    def convert(self) -> None:
+        target = self.chance.choice(["lp", "lp", "smt2", "smt2", "opb"])
+        self.run("convert", *self.file, "--to", target, "--keep-objective", "-o", f"converted.{target}")
+        answer = self.answer("optimize", f"converted.{target}", TIMEOUT)
+        self.agree(answer["verdict"] != "infeasible")
+        own = self.answer("optimize", *self.file, TIMEOUT)
+        assert answer["verdict"] == own["verdict"], (answer, own)
+        has_same_units = "objective is" not in (self.folder / f"converted.{target}").read_text()
+        assert not has_same_units or answer["bound"] == own["bound"], (answer, own)
+
+    def emit_and_replay(self) -> None:
+        which = [
+            f"--encoding={self.chance.choice(['flat', 'binary'])}",
+            *self.chance.choice([[], ["--presolve"]]),
+        ]
+        self.run("emit", *self.file, *which, "--format=dimacs", "-o", "p.cnf")
+        log = self.run("-q", "-t", "2", "p.cnf", program="cadical", codes=(0, 10, 20))
+        if "SATISFIABLE" not in log:
+            raise Undecided
+        self.agree("UNSATISFIABLE" not in log)
+        if self.is_feasible:
+            (self.folder / "log").write_text(log)
+            self.judge(self.answer("replay", *self.file, *which, "--witness=log"))
+
+    def export(self) -> None:
+        encoding = f"--encoding={self.chance.choice(['unary', 'binary', 'flat'])}"
+        self.run("export", *self.file, TIMEOUT, encoding, "--suite=hwmcc", "-o", "set")
+        for task in read_manifest(self.folder / "set"):
+            self.agree(task["expected"] == "feasible")
+            if task["witness"]:
+                self.judge(self.answer("replay", *self.file, encoding, f"--witness=set/{task['witness']}"))
+
+
+COMMANDS = (
+    Trial.check,
+    Trial.optimize,
+    Trial.proof_of_check,
+    Trial.proof_of_optimum,
+    Trial.core,
+    Trial.split_and_gather,
+    Trial.convert,
+    Trial.emit_and_replay,
+    Trial.export,
+)
+
+
+def cross(seed: int, number: int) -> Counter[str]:
+    chance = random.Random(f"{seed} {number}")
+    model, tally = random_model(kinds_for(number, chance), chance), Counter[str]()
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Trial(model, Path(folder), chance)
+        for command in COMMANDS:
+            try:
+                command(trial)
+                tally[command.__name__] += 1
+            except Undecided:
+                pass
+            except AssertionError as failure:
+                tally["disagreements"] += 1
+                print(f"model {number}, {command.__name__} {model.options()}: {failure}\n{model.lp_text()}")
+    return tally
+
+
+def run_crossing(count: int, seed: int) -> bool:
+    """Whether all agree, and each command has answered most models."""
+    with ProcessPoolExecutor() as pool:
+        tally = sum(pool.map(partial(cross, seed), range(count)), Counter[str]())
+    answered = {command.__name__: tally[command.__name__] for command in COMMANDS}
+    print(f"crossing: {count} models, {tally['disagreements']} disagreements; answered: {answered}")
+    return not tally["disagreements"] and min(answered.values()) >= 0.7 * count
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--models", type=int, default=196)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    raise SystemExit(0 if run_crossing(arguments.models, arguments.seed) else 1)

@@ -1,0 +1,160 @@
+"""Random models of every kind that has caused a fault, and Z3 as their oracle."""
+
+import random
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import z3
+
+KINDS = ("continuous", "unbounded", "free", "no rows", "word edges", "clashing names", "objective bound")
+EDGES = (7, 15, 31, 32, 50, 53, 62, 63, 64, 127)
+# Each is a name that ilp2bp could make up for another, or for a row.
+CLASHING = ("y", "y.times2", "y.times3", "y.times6", "y'", "y.plus", "y.k1", "slack(c1)", "b", "v1", "t_y")
+CLASHING_ROWS = ("c1", "c2", "c3", "objective", "split1", "obj", "r1", "y")
+Point = dict[str, Fraction]
+
+
+@dataclass
+class Variable:
+    lower: Fraction | None
+    upper: Fraction | None
+    is_integer: bool = True
+
+
+@dataclass
+class Row:
+    name: str | None
+    terms: dict[str, int]
+    relation: str
+    side: Fraction
+
+
+def decimal(number: Fraction) -> str:
+    """Exact, for a number of quarters."""
+    whole, hundredths = divmod(int(abs(number) * 100), 100)
+    return f"{'-' if number < 0 else ''}{whole}" + (f".{hundredths:02}" if hundredths else "")
+
+
+def total(terms: dict[str, int], point: Point) -> Fraction:
+    return sum((factor * point[name] for name, factor in terms.items()), Fraction(0))
+
+
+@dataclass
+class Mixed:
+    variables: dict[str, Variable]
+    rows: list[Row] = field(default_factory=list)
+    objective: dict[str, int] = field(default_factory=dict)
+    # 1 to minimise, -1 to maximise.
+    sign: int = 1
+    objective_bound: Fraction | None = None
+
+    def lp_text(self) -> str:
+        def linear(terms: dict[str, int]) -> str:
+            return " ".join(f"{factor:+} {name}" for name, factor in terms.items())
+
+        lines = ["Minimize" if self.sign == 1 else "Maximize", f" {linear(self.objective)}", "Subject To"]
+        for row in self.rows:
+            label = f"{row.name}:" if row.name else ""
+            lines.append(f" {label} {linear(row.terms)} {row.relation} {decimal(row.side)}")
+        lines.append("Bounds")
+        for name, variable in self.variables.items():
+            lower = "-inf" if variable.lower is None else decimal(variable.lower)
+            lines.append(
+                f" {lower} <= {name} <= {'inf' if variable.upper is None else decimal(variable.upper)}"
+            )
+        integers = (f"  {name}" for name, variable in self.variables.items() if variable.is_integer)
+        return "\n".join([*lines, "General", *integers, "End", ""])
+
+    def options(self) -> list[str]:
+        return [] if self.objective_bound is None else [f"--objective-bound={self.objective_bound}"]
+
+    def cost(self) -> dict[str, int]:
+        return {name: self.sign * factor for name, factor in self.objective.items()}
+
+    def conditions(self) -> list[Row]:
+        """The rows, the bounds and the bound on the objective."""
+        rows = list(self.rows)
+        for name, variable in self.variables.items():
+            ends = [(">=", variable.lower), ("<=", variable.upper)]
+            rows += [Row(None, {name: 1}, relation, end) for relation, end in ends if end is not None]
+        if self.objective_bound is not None:
+            rows.append(Row(None, self.cost(), "<=", self.sign * self.objective_bound))
+        return rows
+
+    def is_solved_by(self, point: Point) -> bool:
+        is_whole = all(point[name].denominator == 1 for name, own in self.variables.items() if own.is_integer)
+        return is_whole and all(holds(row, point) for row in self.conditions())
+
+    def is_improved_along(self, ray: Point) -> bool:
+        is_whole = all(ray[name].denominator == 1 for name, own in self.variables.items() if own.is_integer)
+        stays = all(holds(replace(row, side=Fraction(0)), ray) for row in self.conditions())
+        return is_whole and stays and total(self.cost(), ray) < 0
+
+    def has_solution(self, *, better_than: Fraction | None = None) -> bool | None:
+        """None if Z3 does not know."""
+        rows = self.conditions()
+        if better_than is not None:
+            rows.append(Row(None, self.cost(), "<", self.sign * better_than))
+        script = [
+            f"(declare-const |{name}| {'Int' if variable.is_integer else 'Real'})"
+            for name, variable in self.variables.items()
+        ]
+        for row in rows:
+            products = " ".join(
+                f"(* {factor * row.side.denominator} |{name}|)" for name, factor in row.terms.items()
+            )
+            script.append(f"(assert ({row.relation} (+ 0 {products}) {row.side.numerator}))")
+        solver = z3.SimpleSolver()
+        solver.set("timeout", 1000)
+        solver.from_string("".join(script))
+        return {"sat": True, "unsat": False}.get(str(solver.check()))
+
+
+def holds(row: Row, point: Point) -> bool:
+    value = total(row.terms, point)
+    return {"<=": value <= row.side, ">=": value >= row.side, "=": value == row.side}[row.relation]
+
+
+def random_variable(kinds: set[str], edge: int, chance: random.Random) -> Variable:
+    is_integer = "continuous" not in kinds or chance.random() < 0.55
+    step = Fraction(1) if is_integer else Fraction(1, chance.choice([1, 2, 4]))
+    lower = chance.choice([0, 0, chance.randint(-4, 4)]) * step
+    if edge < 2**65 and chance.random() < 0.15:
+        lower += edge * chance.choice([-1, 1])
+    upper = lower + chance.choice([0, 1, 1, 2, 5, 9]) * step
+    if "free" in kinds and chance.random() < 0.5:
+        return Variable(None, None, is_integer)
+    if "unbounded" in kinds and chance.random() < 0.6:
+        return chance.choice([Variable(lower, None, is_integer), Variable(None, upper, is_integer)])
+    return Variable(lower, upper, is_integer)
+
+
+def random_model(kinds: set[str], chance: random.Random) -> Mixed:
+    edge = 2 ** chance.choice(EDGES) if "word edges" in kinds else 0
+
+    def number() -> int:
+        if edge and chance.random() < 0.3:
+            return edge * chance.choice([-1, 1]) + chance.randint(-1, 1)
+        return chance.randint(-6, 6)
+
+    count, clashes = chance.randint(1, 4), "clashing names" in kinds
+    names = ["y", *chance.sample(CLASHING[1:], count - 1)] if clashes else [f"x{n}" for n in range(count)]
+    model = Mixed({name: random_variable(kinds, edge, chance) for name in names}, sign=chance.choice([1, -1]))
+    model.objective = {name: number() for name in names}
+    near = {name: own.lower or own.upper or Fraction(0) for name, own in model.variables.items()}
+    for label in chance.sample(CLASHING_ROWS, 0 if "no rows" in kinds else chance.randint(1, 3)):
+        terms = {name: number() for name in chance.sample(names, chance.randint(1, count))}
+        side = total(terms, near) * chance.choice([0, 1, 1, 1]) + number()
+        is_named = clashes and chance.random() < 0.6
+        model.rows.append(
+            Row(label if is_named else None, terms, chance.choice(["<=", ">=", "<=", ">=", "="]), side)
+        )
+    if "objective bound" in kinds:
+        model.objective_bound = total(model.objective, near) + Fraction(chance.randint(-20, 20), 3)
+    return model
+
+
+def kinds_for(number: int, chance: random.Random) -> set[str]:
+    """Each pair of kinds has its turn, with a third by chance."""
+    pair = {KINDS[number % len(KINDS)], KINDS[number // len(KINDS) % len(KINDS)]}
+    return pair | {chance.choice(["continuous", "unbounded", "word edges", "clashing names", ""])} - {""}
