@@ -1,7 +1,13 @@
 //! External model checkers. An adapter builds the command and parses the output; nothing more.
 
+mod abc;
+mod boogie;
+mod cbmc;
+mod esbmc;
 pub mod process;
+mod ric3;
 mod session;
+mod z3;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -13,21 +19,8 @@ use crate::compiler::emit::Format;
 use crate::compiler::program::{Program, Step};
 use process::Finished;
 
-macro_rules! register {
-    ($($adapter:ident,)*) => {
-        $(mod $adapter;)*
-        pub static CHECKERS: &[Checker] = &[$($adapter::CHECKER),*];
-    };
-}
-
-register! {
-    cbmc,
-    esbmc,
-    boogie,
-    abc,
-    ric3,
-    z3,
-}
+pub static CHECKERS: &[Checker] =
+    &[cbmc::CHECKER, esbmc::CHECKER, boogie::CHECKER, abc::CHECKER, ric3::CHECKER, z3::CHECKER];
 
 /// The file, beside the program, that a checker may write its counterexample to.
 const WITNESS_FILE: &str = "witness.txt";
