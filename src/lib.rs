@@ -43,5 +43,5 @@ pub use compiler::emit::Format;
 pub use compiler::encode::Encoding;
 pub use model::Model;
 pub use model::read::{InputFormat, ReadOptions};
-pub use solver::check::{CheckOptions, Engine, Report, Verdict, check};
+pub use solver::check::{CheckOptions, Engine, Evidence, Report, Verdict, check};
 pub use solver::optimize::{Optimization, Outcome, optimize};

@@ -37,6 +37,8 @@ class Result:
     notes: tuple[str, ...]
     #: Why the verdict may not be the one for the model that its author meant.
     warnings: tuple[str, ...] = ()
+    #: `checked` for a solution or a certificate that was verified, `trusted` for an engine's word.
+    evidence: Literal["checked", "trusted"] | None = None
 
 
 def check(
@@ -100,7 +102,7 @@ def _run(
         raise Error(cause or f"ilp2bp ended with the status {process.returncode}")
     return Result(
         **{key: _exact(answer.get(key)) for key in ("solution", "objective", "bound", "ray")},
-        **{key: answer[key] for key in ("verdict", "decided_by", "reason", "seconds")},
+        **{key: answer[key] for key in ("verdict", "decided_by", "reason", "seconds", "evidence")},
         notes=tuple(notes.splitlines()),
         warnings=tuple(answer["warnings"]),
     )

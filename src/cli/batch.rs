@@ -19,7 +19,7 @@ use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
-use crate::solver::check::{CheckOptions, Engine, Report, Verdict, timeout_reason};
+use crate::solver::check::{CheckOptions, Engine, Evidence, Report, Verdict, timeout_reason};
 use crate::solver::prove::Claim;
 
 /// What a subcommand finds out about one model.
@@ -35,6 +35,7 @@ pub trait Reply: Sized + Send + 'static {
     /// For work that has not stopped by itself.
     fn so_far(watch: &Watch, reason: String) -> Result<Self>;
     fn report(&self) -> &Report;
+    fn report_mut(&mut self) -> &mut Report;
     /// The keys that are added to those of `report`, or replace them.
     fn json(&self) -> Vec<(&'static str, serde_json::Value)>;
     /// The verdict comes first.
@@ -229,7 +230,7 @@ impl Batch {
 }
 
 fn certified<R: Reply>(
-    reply: R,
+    mut reply: R,
     model: &Model,
     path: &Path,
     options: &CheckOptions,
@@ -244,7 +245,10 @@ fn certified<R: Reply>(
         return Ok(reply);
     };
     Ok(match certificates::write(model, claim, path, options, budget, &watch.progress)? {
-        Ok(()) => reply,
+        Ok(()) => {
+            reply.report_mut().evidence = Some(Evidence::Checked);
+            reply
+        }
         Err(why) => {
             let verdict = reply.lines().swap_remove(0);
             reply.uncertified(format!("the verdict without --proof is {verdict}, but no certificate was found: {why}"))
@@ -274,6 +278,7 @@ pub fn json_line<R: Reply>(file: &Path, fingerprint: Option<String>, reply: &Res
         "solution": (report.verdict == Verdict::Feasible).then(|| solution_json(report.solution())),
         "decided_by": report.decided_by,
         "reason": report.reason,
+        "evidence": report.evidence,
         "warnings": report.warnings,
         "seconds": (seconds * 1e6).round() / 1e6,
         "fingerprint": fingerprint,
@@ -293,8 +298,16 @@ pub fn text(reply: &impl Reply, file: Option<&Path>) -> String {
     with_warnings(heading + &reply.lines().join(&format!("\n{indent}")) + "\n", &reply.report().warnings, indent)
 }
 
-pub fn reason_line(report: &Report) -> String {
-    report.decided_by().map_or_else(|| report.reason.clone(), |who| format!("decided by {who}: {}", report.reason))
+/// Who decided, and why. For a verdict that `excludes` solutions, also what that rests on.
+pub fn reason_line(report: &Report, excludes: bool) -> String {
+    let evidence = match report.evidence.filter(|_| excludes) {
+        Some(Evidence::Checked) => " (evidence: a checked certificate)",
+        Some(Evidence::Trusted) => " (evidence: trusted, no certificate)",
+        None => "",
+    };
+    report
+        .decided_by()
+        .map_or_else(|| report.reason.clone(), |who| format!("decided by {who}: {}{evidence}", report.reason))
 }
 
 pub fn value_line((name, value): (&str, String)) -> String {

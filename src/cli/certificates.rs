@@ -1,5 +1,6 @@
 //! `verify`, and the file that `--proof` writes.
 
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -11,9 +12,10 @@ use flate2::write::GzEncoder;
 use super::common::{Exit, Reading, print, tell, with_warnings};
 use crate::base::error::{Error, Result, cannot_read};
 use crate::base::int::int;
-use crate::base::output::{parent_of, write_to};
+use crate::base::output::{self, cannot_write, parent_of, write_to};
 use crate::base::rational::{Rational, show};
 use crate::base::resources::budget::Budget;
+use crate::base::resources::cleanup::scratch_folder;
 use crate::model::Model;
 use crate::model::read::{Source, parse_fraction, solution};
 use crate::proof::{self, Shown};
@@ -24,7 +26,7 @@ use crate::solver::prove::{Claim, prove};
 /// A solution's stated objective may be off by one part in so many.
 const OBJECTIVE_PARTS: u32 = 1_000_000_000;
 
-/// Writes the certificate, or else says why there is none.
+/// Writes the certificate once it has been verified, or else says why there is none.
 pub fn write(
     model: &Model,
     claim: Claim<'_>,
@@ -39,15 +41,19 @@ pub fn write(
         Ok(certificate) => certificate,
         Err(reason) => return Ok(Err(reason)),
     };
-    write_to(Some(path), |out| {
+    let (scratch, _guard) = scratch_folder(&folder).map_err(|error| cannot_write(path, &error))?;
+    let draft = scratch.join("certificate");
+    let written = output::create(&draft, |out| {
         if path.extension().is_none_or(|extension| extension != "gz") {
             return certificate.write(out);
         }
         let mut packer = io::BufWriter::new(GzEncoder::new(out, Compression::fast()));
         certificate.write(&mut packer)?;
         packer.into_inner().map_err(io::IntoInnerError::into_error)?.finish().map(drop)
-    })?;
-    Ok(Ok(()))
+    });
+    written.map_err(|error| cannot_write(path, &error))?;
+    proof::verify_file(model.written(), &draft).map_err(Error::internal)?;
+    write_to(Some(path), |out| io::copy(&mut File::open(&draft)?, out).map(drop)).map(Ok)
 }
 
 #[derive(Args)]

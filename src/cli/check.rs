@@ -78,12 +78,19 @@ impl Reply for Report {
         self
     }
 
+    fn report_mut(&mut self) -> &mut Report {
+        self
+    }
+
     fn json(&self) -> Vec<(&'static str, serde_json::Value)> {
         Vec::new()
     }
 
     fn lines(&self) -> Vec<String> {
-        [self.verdict.to_string(), reason_line(self)].into_iter().chain(self.solution().map(value_line)).collect()
+        [self.verdict.to_string(), reason_line(self, self.verdict == Verdict::Infeasible)]
+            .into_iter()
+            .chain(self.solution().map(value_line))
+            .collect()
     }
 
     fn write_solution(&self, path: &Path) -> Result<()> {

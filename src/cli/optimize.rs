@@ -71,6 +71,10 @@ impl Reply for Optimization {
         &self.report
     }
 
+    fn report_mut(&mut self) -> &mut Report {
+        &mut self.report
+    }
+
     fn json(&self) -> Vec<(&'static str, serde_json::Value)> {
         let ray = (self.outcome() == Outcome::Unbounded).then(|| solution_json(self.ray()));
         vec![
@@ -82,7 +86,8 @@ impl Reply for Optimization {
     }
 
     fn lines(&self) -> Vec<String> {
-        let mut lines = vec![self.outcome().to_string(), reason_line(&self.report)];
+        let excludes = matches!(self.outcome(), Outcome::Optimal | Outcome::Infeasible);
+        let mut lines = vec![self.outcome().to_string(), reason_line(&self.report, excludes)];
         lines.extend(self.objective().map(|value| format!("objective: {value}")));
         lines
             .extend(self.bound().filter(|_| self.outcome() != Outcome::Optimal).map(|value| format!("bound: {value}")));

@@ -12,7 +12,7 @@ use crate::base::text::{counted, quoted, sha256};
 use crate::model::Model;
 use crate::model::read::{ReadOptions, Source, solution};
 use crate::proof::{self, Shown};
-use crate::solver::check::{Report, Verdict};
+use crate::solver::check::{Evidence, Report, Verdict};
 
 /// What matters of the line that `check --json` prints.
 #[derive(Deserialize)]
@@ -128,7 +128,13 @@ fn verdict(folder: &Path, manifest: &Manifest, needs_certificates: bool) -> Resu
     }
     let verified =
         if certified > 0 { format!("; {} verified", counted(certified, "certificate")) } else { String::new() };
-    Ok(Report::infeasible(&model, format!("each of the {all} is infeasible{verified}"), "its parts".to_owned()))
+    let evidence = if certified == manifest.parts.len() { Evidence::Checked } else { Evidence::Trusted };
+    Ok(Report::infeasible(
+        &model,
+        format!("each of the {all} is infeasible{verified}"),
+        "its parts".to_owned(),
+        evidence,
+    ))
 }
 
 fn solved(model: &Model, manifest: &Manifest, result: &Source, part: &str) -> Result<Report> {

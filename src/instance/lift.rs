@@ -84,6 +84,8 @@ pub enum Finding {
     Solution(Vec<Int>),
     /// The instance is infeasible, by this complete argument.
     Proof(String),
+    /// The same, by a checker's certificate that we have checked.
+    Certified(String),
 }
 
 impl Finding {

@@ -31,7 +31,7 @@ fn solve(instance: &Instance) -> Option<Vec<Int>> {
     let context = Context { budget: &budget, progress: &Progress::default(), memory: DEFAULT_MEMORY, unwind: None };
     match branch::search(&reduction.instance, Order::LastColumnFirst, context).unwrap().lifted(&reduction.lift) {
         Finding::Solution(point) => Some(point),
-        Finding::Proof(_) => None,
+        Finding::Proof(_) | Finding::Certified(_) => None,
     }
 }
 

@@ -113,7 +113,7 @@ pub fn run(
         }
     }
     // A solution will be verified, so it outranks any claim that there is none.
-    findings.into_iter().min_by_key(|(_, finding)| matches!(finding, Finding::Proof(_))).ok_or(halts)
+    findings.into_iter().min_by_key(|(_, finding)| !matches!(finding, Finding::Solution(_))).ok_or(halts)
 }
 
 #[cfg(test)]

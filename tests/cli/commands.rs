@@ -43,8 +43,25 @@ fn json_has_the_documented_shape() {
         line["fingerprint"].take().is_string() && line["seconds"].take().is_f64() && line["reason"].take().is_string()
     );
     let expected = json!({"file": "fixtures/cases/paper_nonzero.lp", "verdict": "feasible",
-        "solution": {"x1": "5", "x2": "3", "x3": "1"}, "decided_by": "presolve", "reason": null, "warnings": [], "seconds": null, "fingerprint": null});
+        "solution": {"x1": "5", "x2": "3", "x3": "1"}, "decided_by": "presolve", "reason": null, "evidence": "checked", "warnings": [], "seconds": null, "fingerprint": null});
     assert_eq!(line, expected);
+}
+
+#[test]
+fn each_verdict_says_what_it_rests_on() {
+    let sandbox = Sandbox::new();
+    for (command, evidence) in [
+        ("check fixtures/cases/coins_29.lp", "trusted"),
+        ("check fixtures/cases/coins_29.lp --proof p", "checked"),
+        ("optimize fixtures/seams/gather.lp", "trusted"),
+        ("optimize fixtures/seams/gather.lp --proof p", "checked"),
+        ("gather fixtures/split-infeasible-2", "trusted"),
+    ] {
+        assert_eq!(sandbox.sh(&format!("ilp2bp {command} --json")).json()["evidence"], evidence);
+        assert!(sandbox.ok(&format!("ilp2bp {command}")).lines().nth(1).unwrap().contains(evidence));
+    }
+    let unknown = "ilp2bp check fixtures/cases/coins_29.lp --engine builtin-local --no-presolve --timeout 0.1 --json";
+    assert_eq!(sandbox.sh(unknown).exits(3).json().get("evidence"), Some(&json!(null)));
 }
 
 #[test]

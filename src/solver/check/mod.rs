@@ -7,7 +7,7 @@ mod report;
 
 pub use blocks::decide;
 pub use options::{CheckOptions, Engine};
-pub use report::{Report, Verdict};
+pub use report::{Evidence, Report, Verdict};
 
 use crate::base::error::{Error, Result};
 use crate::base::resources::budget::Budget;
@@ -83,7 +83,8 @@ pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, 
     let decided_by = deciders.join("+");
     let mut report = match finding {
         Finding::Solution(point) => Report::verified(model, point, decided_by)?,
-        Finding::Proof(reason) => Report::infeasible(model, reason, decided_by),
+        Finding::Proof(reason) => Report::infeasible(model, reason, decided_by, Evidence::Trusted),
+        Finding::Certified(reason) => Report::infeasible(model, reason, decided_by, Evidence::Checked),
     };
     if let Some(checker) = options.engine.checker().filter(|_| deciders == [PRESOLVE]) {
         report.reason += &format!("; {} did not run, but with --no-presolve it does", checker.name);

@@ -26,6 +26,17 @@ impl std::fmt::Display for Verdict {
     }
 }
 
+/// What a verdict rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Evidence {
+    /// A solution or a certificate that was verified.
+    Checked,
+    /// The word of presolve, an embedded engine or a checker.
+    Trusted,
+}
+
 /// A verdict and what it rests on.
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -37,6 +48,7 @@ pub struct Report {
     pub(crate) decided_by: Option<String>,
     pub(crate) reason: String,
     pub(crate) warnings: Vec<String>,
+    pub(crate) evidence: Option<Evidence>,
 }
 
 impl Report {
@@ -48,12 +60,14 @@ impl Report {
             decided_by: None,
             reason,
             warnings: Vec::new(),
+            evidence: None,
         }
     }
 
-    pub(crate) fn infeasible(model: &Model, reason: String, decided_by: String) -> Report {
+    pub(crate) fn infeasible(model: &Model, reason: String, decided_by: String, evidence: Evidence) -> Report {
         Report {
             verdict: Verdict::Infeasible,
+            evidence: Some(evidence),
             decided_by: Some(decided_by),
             warnings: Vec::from_iter(model.rounded.in_rows.clone()),
             ..Report::unknown(reason)
@@ -70,6 +84,7 @@ impl Report {
             verdict: Verdict::Feasible,
             values,
             point,
+            evidence: Some(Evidence::Checked),
             decided_by: Some(decided_by),
             ..Report::unknown(reason)
         })
@@ -95,6 +110,11 @@ impl Report {
     /// Why the verdict holds or, if it is unknown, what to try. It is meant for people.
     pub fn reason(&self) -> &str {
         &self.reason
+    }
+
+    /// `None` if the verdict is unknown.
+    pub fn evidence(&self) -> Option<Evidence> {
+        self.evidence
     }
 
     /// Why the verdict, though exact, may not be the one for the model that its author meant.

@@ -31,7 +31,7 @@ fn agrees(
         total += 1;
         match run(&model, 500_000, &search) {
             Ok(Finding::Solution(point)) => assert_eq!(model.verify(&point), Ok(()), "{model:?}"),
-            Ok(Finding::Proof(_)) => assert!(!is_feasible, "{model:?}"),
+            Ok(Finding::Proof(_) | Finding::Certified(_)) => assert!(!is_feasible, "{model:?}"),
             Err(Halt::Failed(error)) => panic!("{error} on {model:?}"),
             Err(_) => continue,
         }

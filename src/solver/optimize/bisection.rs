@@ -21,8 +21,8 @@ pub fn narrow(
         });
         stride <<= 1;
         match (probe(most.as_ref())?, most) {
-            (Finding::Proof(reason), None) => return Ok(reason),
-            (Finding::Proof(why), Some(most)) => {
+            (Finding::Proof(reason) | Finding::Certified(reason), None) => return Ok(reason),
+            (Finding::Proof(why) | Finding::Certified(why), Some(most)) => {
                 incumbent.raise_bound(most + Int::ONE);
                 reason = why;
             }

@@ -57,7 +57,7 @@ fn first_standing(instance: &Instance, cost: &[Term]) -> Standing {
 
 impl Rounds<'_> {
     fn run(&self, mut open: Vec<Part>) -> Result<Proof, Vec<Halt>> {
-        let mut whole = Proof { deciders: Vec::new(), reason: SETTLED.to_owned() };
+        let mut whole = Proof::trusted(Vec::new(), SETTLED.to_owned());
         let (mut work, mut given_up) = (if open.len() > 1 { FIRST_TRY } else { FIRST_ROUND }, None::<Vec<Halt>>);
         while !open.is_empty() {
             let round_work = if open.len() == 1 && work > FIRST_TRY { u64::MAX } else { work };
@@ -108,14 +108,14 @@ impl Rounds<'_> {
             (vec![winner], finding)
         };
         let reason = match finding {
-            Finding::Proof(reason) => reason,
+            Finding::Proof(reason) | Finding::Certified(reason) => reason,
             Finding::Solution(point) if incumbent.offer(point.clone(), deciders[0]) && incumbent.is_settled() => {
                 SETTLED.to_owned()
             }
             Finding::Solution(_) => return Err(vec![Stop::Internal("a block's solution is none").into()]),
         };
         incumbent.best_cost().into_iter().for_each(|optimum| incumbent.raise_bound(optimum));
-        Ok(Proof { deciders, reason })
+        Ok(Proof::trusted(deciders, reason))
     }
 
     /// A little branching, which settles a tiny block sooner than threads could start.

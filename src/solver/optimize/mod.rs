@@ -11,7 +11,9 @@ mod tests;
 pub use record::Record;
 pub use report::{Optimization, Outcome};
 
-use super::check::{CheckOptions, Engine, PRESOLVE, Verdict, check_within, limits_of, timeout_reason, why_undecided};
+use super::check::{
+    CheckOptions, Engine, Evidence, PRESOLVE, Verdict, check_within, limits_of, timeout_reason, why_undecided,
+};
 use super::engines::incumbent::{Incumbent, Standing};
 use super::engines::{Halt, Progress};
 use crate::base::error::{Error, Result};
@@ -26,6 +28,13 @@ use crate::presolve::{self, Presolved};
 struct Proof {
     deciders: Vec<&'static str>,
     reason: String,
+    evidence: Evidence,
+}
+
+impl Proof {
+    fn trusted(deciders: Vec<&'static str>, reason: String) -> Proof {
+        Proof { deciders, reason, evidence: Evidence::Trusted }
+    }
 }
 
 /// Finds a best solution of `model` and proves that none is better.
@@ -103,7 +112,7 @@ impl Job<'_> {
             Presolved::Open(reduction) => reduction,
             Presolved::Infeasible(reason) => {
                 let reason = presolve::in_model_terms(self.model, self.budget).unwrap_or(reason);
-                return self.conclude(Proof { deciders: vec![PRESOLVE], reason });
+                return self.conclude(Proof::trusted(vec![PRESOLVE], reason));
             }
         };
         let cost = lift.substitute(&self.cost);
@@ -123,7 +132,8 @@ impl Job<'_> {
     }
 
     fn conclude(&self, proof: Proof) -> Result<Optimization, Vec<Halt>> {
-        Optimization::proved(self.model, self.record.standing(), proof.deciders.join("+"), proof.reason).map_err(halts)
+        Optimization::proved(self.model, self.record.standing(), proof.deciders.join("+"), proof.reason, proof.evidence)
+            .map_err(halts)
     }
 
     /// `None` if no ray improves the objective for ever. Else one solution is all that is left to find.
@@ -161,7 +171,8 @@ impl Job<'_> {
         );
         let on_change = |standing: &Standing| self.record.update(0, standing);
         let incumbent = Incumbent::new(&instance, &self.cost, earlier, &on_change);
-        let mut decider = PRESOLVE;
+        // The last refutation is of the bound just past the optimum, so it alone is the proof.
+        let (mut decider, mut evidence) = (PRESOLVE, None);
         let reason = bisection::narrow(&incumbent, self.options.engine.0, |most| {
             let mut bounded = self.model.clone();
             if let Some(most) = most {
@@ -173,10 +184,17 @@ impl Job<'_> {
             }
             match report.verdict {
                 Verdict::Feasible => Ok(Finding::Solution(report.point)),
-                Verdict::Infeasible => Ok(Finding::Proof(report.reason)),
+                Verdict::Infeasible => {
+                    evidence = report.evidence;
+                    Ok(Finding::Proof(report.reason))
+                }
                 Verdict::Unknown => Err(self.undecided(report.reason).remove(0)),
             }
         });
-        Ok(Proof { reason: reason.map_err(halts)?, deciders: vec![decider] })
+        Ok(Proof {
+            reason: reason.map_err(halts)?,
+            deciders: vec![decider],
+            evidence: evidence.unwrap_or(Evidence::Trusted),
+        })
     }
 }

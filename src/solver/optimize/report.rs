@@ -3,7 +3,7 @@
 use crate::base::error::{Error, Result};
 use crate::base::rational::show;
 use crate::model::Model;
-use crate::solver::check::{Report, Verdict};
+use crate::solver::check::{Evidence, Report, Verdict};
 use crate::solver::engines::incumbent::{SETTLED, Standing};
 
 /// What is known of a model's best solution.
@@ -83,7 +83,7 @@ impl Optimization {
         };
         let found_by = best.found_by.to_owned();
         if standing.bound.as_ref() == Some(&best.cost) {
-            return Optimization::proved(model, standing, found_by, SETTLED.to_owned());
+            return Optimization::proved(model, standing, found_by, SETTLED.to_owned(), Evidence::Trusted);
         }
         let mut report = Report::verified(model, best.point.to_vec(), found_by)?;
         (report.reason, report.decided_by) = (reason, None);
@@ -96,9 +96,10 @@ impl Optimization {
         standing: Standing,
         decided_by: String,
         reason: String,
+        evidence: Evidence,
     ) -> Result<Optimization> {
         let Some(best) = standing.best else {
-            return Optimization::of(model, Report::infeasible(model, reason, decided_by));
+            return Optimization::of(model, Report::infeasible(model, reason, decided_by, evidence));
         };
         let mut report = Report::verified(model, best.point.to_vec(), decided_by)?;
         let objective = model.objective()?;
@@ -107,6 +108,7 @@ impl Optimization {
         {
             return Err(Error::internal("the best solution does not have the cost that was proved optimal"));
         }
+        report.evidence = Some(evidence);
         report.reason = format!("the solution was verified, and none is better: {reason}");
         let found = Optimization::of(model, report)?;
         Ok(Optimization { outcome: Outcome::Optimal, bound: found.objective.clone(), ..found })
@@ -128,7 +130,8 @@ impl Optimization {
         match self.outcome {
             Outcome::Infeasible => return Optimization::unknown(reason),
             Outcome::Optimal => {
-                (self.outcome, self.report.decided_by, self.report.reason) = (Outcome::Feasible, None, reason)
+                (self.outcome, self.report.decided_by, self.report.reason) = (Outcome::Feasible, None, reason);
+                self.report.evidence = Some(Evidence::Checked);
             }
             Outcome::Feasible | Outcome::Unbounded | Outcome::Unknown => {}
         }
@@ -168,6 +171,11 @@ impl Optimization {
     /// Why the outcome holds, or why the search stopped. It is meant for people.
     pub fn reason(&self) -> &str {
         self.report.reason()
+    }
+
+    /// As [`Report::evidence`]. Unless the outcome is optimal, it says nothing of the bound.
+    pub fn evidence(&self) -> Option<Evidence> {
+        self.report.evidence
     }
 
     /// As [`Report::warnings`].

@@ -29,7 +29,7 @@ fn pinned_rows_keep_a_solution_on_their_edge_and_lose_it_one_step_further() {
     let context = Context { budget: &Budget::unlimited(), progress: &Progress::default(), memory: 0, unwind: None };
     let solution_of = |instance: &Instance| match search(instance, &Team::of(1), context).unwrap() {
         Finding::Solution(point) => Some(point),
-        Finding::Proof(_) => None,
+        Finding::Proof(_) | Finding::Certified(_) => None,
     };
     for (seed, side) in [(1, Side::Lower), (2, Side::Upper)] {
         // With such large coefficients, the planted solution is the only one.
