@@ -1,5 +1,7 @@
-//! The verifier of certificates in the VIPR format. It knows nothing of presolve or the solver.
+//! The verifiers of certificates: here VIPR, and in the folders those of checkers. They know nothing of
+//! presolve, the compiler or the solver.
 
+pub mod clauses;
 mod constraint;
 mod file;
 mod rules;
@@ -12,6 +14,7 @@ use std::io::BufRead;
 
 use crate::base::error::Result;
 use crate::base::rational::Rational;
+use crate::base::resources::budget::Stop;
 use crate::base::text::quoted;
 use crate::model::Model;
 use constraint::{Constraint, Form, Sense};
@@ -21,6 +24,22 @@ use tokens::Tokens;
 
 pub use file::{open, verify_file};
 pub use subject::name_token;
+
+/// Why a checker's certificate is not accepted.
+#[derive(Debug, PartialEq)]
+pub enum Refusal {
+    /// It is malformed, or does not show its claim.
+    Wrong(String),
+    /// It may be right, but uses what we do not check.
+    Unsupported(String),
+    Stopped(Stop),
+}
+
+impl From<Stop> for Refusal {
+    fn from(stop: Stop) -> Refusal {
+        Refusal::Stopped(stop)
+    }
+}
 
 /// What a certificate has shown about a model.
 #[derive(Debug, PartialEq)]

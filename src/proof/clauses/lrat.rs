@@ -1,0 +1,76 @@
+//! LRAT: each new clause lists the clauses by which unit propagation refutes its negation.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::words::Words;
+use crate::base::resources::budget::Budget;
+use crate::proof::Refusal;
+
+type Clauses = FxHashMap<i32, Vec<i32>>;
+/// The literals that are true.
+type Assignment = FxHashSet<i32>;
+
+pub fn check(formula: &[&[i32]], words: &mut Words<'_>, budget: &Budget<'_>) -> Result<(), Refusal> {
+    let mut clauses: Clauses = (1..).zip(formula.iter().map(|clause| clause.to_vec())).collect();
+    loop {
+        let mut is_deletion = words.begin_step()?;
+        let number = if is_deletion { 0 } else { words.number()? };
+        is_deletion |= !words.is_binary && words.skip(b'd');
+        if is_deletion {
+            for deleted in words.list()? {
+                clauses.remove(&deleted);
+            }
+            continue;
+        }
+        let (clause, hints) = (words.list()?, words.list()?);
+        budget.spend(1 + 4 * hints.len())?;
+        if !is_redundant(&clause, &hints, &clauses, budget)? {
+            return words.wrong("the clause does not follow from its hints");
+        }
+        if clause.is_empty() {
+            return Ok(());
+        }
+        clauses.insert(number, clause);
+    }
+}
+
+/// Whether the hinted clauses, each a unit in its turn, end in one that is false.
+fn leads_to_conflict(hints: &[i32], assignment: &mut Assignment, clauses: &Clauses) -> bool {
+    for hint in hints {
+        let Some(clause) = clauses.get(hint) else { return false };
+        let mut open = clause.iter().copied().filter(|literal| !assignment.contains(&-literal));
+        let Some(unit) = open.next() else { return true };
+        if open.any(|other| other != unit) {
+            return false;
+        }
+        assignment.insert(unit);
+    }
+    false
+}
+
+/// Whether adding the clause keeps a satisfiable formula satisfiable.
+fn is_redundant(clause: &[i32], hints: &[i32], clauses: &Clauses, budget: &Budget<'_>) -> Result<bool, Refusal> {
+    let mut assignment: Assignment = clause.iter().map(|literal| -literal).collect();
+    let is_tautology = clause.iter().any(|literal| assignment.contains(literal));
+    let (common, cases) = hints.split_at(hints.iter().position(|&hint| hint < 0).unwrap_or(hints.len()));
+    if is_tautology || leads_to_conflict(common, &mut assignment, clauses) {
+        return Ok(true);
+    }
+    // Else each resolvent on the first literal must follow. A negative hint starts the case of that clause.
+    let Some(&pivot) = clause.first() else { return Ok(false) };
+    let cases: FxHashMap<i32, &[i32]> =
+        cases.chunk_by(|_, &next| next > 0).map(|case| (-case[0], &case[1..])).collect();
+    budget.spend(clauses.len())?;
+    for (number, other) in clauses.iter().filter(|(_, other)| other.contains(&-pivot)) {
+        let rest: Vec<i32> = other.iter().copied().filter(|&literal| literal != -pivot).collect();
+        if rest.iter().any(|literal| assignment.contains(literal) || rest.contains(&-literal)) {
+            continue;
+        }
+        let mut assignment = assignment.clone();
+        assignment.extend(rest.iter().map(|literal| -literal));
+        if !cases.get(number).is_some_and(|hints| leads_to_conflict(hints, &mut assignment, clauses)) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

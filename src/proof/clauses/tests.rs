@@ -1,0 +1,63 @@
+use cadical_sys::{CaDiCal, Status};
+
+use super::*;
+use crate::base::random::Random;
+
+const VARIABLES: i64 = 14;
+
+fn random_formula(random: &mut Random) -> Vec<i32> {
+    let mut literal = || (random.between(1, VARIABLES) * [1, -1][random.below(2)]) as i32;
+    (0..85).flat_map(|_| [literal(), literal(), literal(), 0]).collect()
+}
+
+fn is_satisfiable(literals: &[i32]) -> bool {
+    let holds = |point: u32, literal: &i32| (point >> (literal.abs() - 1) & 1 == 1) == (*literal > 0);
+    (0..1 << VARIABLES).any(|point| literals.chunks(4).all(|clause| clause[..3].iter().any(|own| holds(point, own))))
+}
+
+fn proof_from_cadical(literals: &[i32], is_lrat: bool, is_binary: bool) -> Option<Vec<u8>> {
+    let (mut solver, file) = (CaDiCal::new(), tempfile::NamedTempFile::new().unwrap());
+    solver.set("lrat", is_lrat.into());
+    solver.set("binary", is_binary.into());
+    solver.set("quiet", 1);
+    solver.trace_proof2(file.path().to_str().unwrap());
+    literals.iter().for_each(|&literal| solver.add(literal));
+    let status = solver.solve();
+    solver.close_proof_trace(false);
+    (status == Status::UNSATISFIABLE).then(|| std::fs::read(file.path()).unwrap())
+}
+
+fn passes(literals: &[i32], proof: &[u8]) -> bool {
+    check_refutation(literals, proof, &Budget::unlimited()).is_ok()
+}
+
+#[test]
+fn a_solvers_proofs_pass_and_none_passes_for_a_satisfiable_neighbour() {
+    let mut neighbours = 0;
+    for seed in 0..120 {
+        let random = &mut Random::new(seed);
+        let mut formula = random_formula(random);
+        let Some(proof) = proof_from_cadical(&formula, seed % 2 == 0, seed % 4 < 2) else { continue };
+        assert!(passes(&formula, &proof), "seed {seed}");
+        assert!(!passes(&formula, &proof[..proof.len() / 3]), "seed {seed}");
+        while !is_satisfiable(&formula) {
+            formula[4 * random.below(85)] *= -1;
+        }
+        for changes in (0..60).map(|attempt| attempt % 3) {
+            let mut damaged = proof.clone();
+            (0..changes).for_each(|_| damaged[random.below(proof.len())] = proof[random.below(proof.len())]);
+            assert!(!passes(&formula, &damaged), "seed {seed}");
+        }
+        neighbours += 1;
+    }
+    assert!(neighbours > 60);
+}
+
+#[test]
+fn a_clause_on_a_new_variable_is_redundant_and_its_opposite_is_not() {
+    let formula = [1, 2, 0, 1, -2, 0, -1, 2, 0, -1, -2, 0];
+    assert!(passes(&formula, b"5 9 -1 0 0\n6 -9 1 0 -5 0\n7 1 0 1 2 0\n7 d 1 2 0\n8 0 7 3 4 0\n"));
+    assert!(passes(&formula, b"c a comment\n2000000000 0\n1 0\nd 1 2 0\n0\n"));
+    assert!(!passes(&formula, b"5 9 0 0\n6 -9 0 -5 0\n7 0 5 6 0\n"));
+    assert!(!passes(&formula[3..], b"9 0\n-9 0\n0\n"));
+}
