@@ -1,6 +1,7 @@
 //! The verifiers of certificates: here VIPR, and in the folders those of checkers. They know nothing of
 //! presolve, the compiler or the solver.
 
+pub mod circuit;
 pub mod clauses;
 mod constraint;
 mod file;

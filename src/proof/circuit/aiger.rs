@@ -1,0 +1,191 @@
+//! Reads AIGER 1.9, ASCII or binary. A latch may be reset to any literal.
+
+use crate::proof::Refusal;
+
+/// Twice a variable, plus 1 if it is negated.
+pub type Literal = usize;
+
+/// Inputs take no bytes in a binary file, so so many variables are allowed beyond one for each byte.
+const SPARE_VARIABLES: usize = 1 << 22;
+
+#[derive(Clone)]
+pub struct Latch {
+    pub literal: Literal,
+    pub next: Literal,
+    /// Its own literal if it may start with any value.
+    pub reset: Literal,
+}
+
+#[derive(Clone, Default)]
+pub struct Circuit {
+    pub variable_count: usize,
+    pub inputs: Vec<Literal>,
+    pub latches: Vec<Latch>,
+    pub bad: Vec<Literal>,
+    pub constraints: Vec<Literal>,
+    /// The gate and its operands, each after the gates that it uses.
+    pub gates: Vec<[Literal; 3]>,
+    /// Of inputs and latches.
+    pub names: Vec<(Literal, String)>,
+}
+
+fn wrong<T>(cause: &str) -> Result<T, Refusal> {
+    Err(Refusal::Wrong(format!("it is no AIGER file: {cause}")))
+}
+
+struct Reader<'a> {
+    rest: &'a [u8],
+    largest: Literal,
+}
+
+impl<'a> Reader<'a> {
+    fn line(&mut self) -> Option<&'a str> {
+        let length = self.rest.iter().position(|&byte| byte == b'\n').map_or(self.rest.len(), |end| end + 1);
+        let (line, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        std::str::from_utf8(line).ok().filter(|_| length > 0).map(str::trim_end)
+    }
+
+    fn numbers(&mut self) -> Result<Vec<usize>, Refusal> {
+        let words = self.line().unwrap_or("missing").split_whitespace();
+        let numbers: Option<Vec<usize>> =
+            words.map(|word| word.parse().ok().filter(|&number| number <= self.largest)).collect();
+        numbers.map_or_else(|| wrong("a number is missing or too large"), Ok)
+    }
+
+    fn one_to_a_line(&mut self, count: usize) -> Result<Vec<Literal>, Refusal> {
+        let literal = |_| match self.numbers()?[..] {
+            [literal] => Ok(literal),
+            _ => wrong("a line should have one literal"),
+        };
+        (0..count).map(literal).collect()
+    }
+
+    /// In a binary file, an operand is given by how far it is below the literal before it.
+    fn operand_below(&mut self, literal: Literal) -> Result<Literal, Refusal> {
+        let Some(last) = self.rest.iter().take(5).position(|&byte| byte < 0x80) else {
+            return wrong("a gate is cut off");
+        };
+        let (bytes, rest) = self.rest.split_at(last + 1);
+        self.rest = rest;
+        let distance = bytes.iter().rev().fold(0, |distance, &byte| distance << 7 | usize::from(byte & 0x7f));
+        literal.checked_sub(distance).map_or_else(|| wrong("an operand is negative"), Ok)
+    }
+}
+
+impl Circuit {
+    pub fn parse(bytes: &[u8]) -> Result<Circuit, Refusal> {
+        let Some((magic @ (b"aig " | b"aag "), rest)) = bytes.split_at_checked(4) else {
+            return wrong("it has no header");
+        };
+        let (is_binary, mut reader) = (magic == b"aig ", Reader { rest, largest: SPARE_VARIABLES + bytes.len() });
+        let mut header = reader.numbers()?;
+        header.resize(9, 0);
+        let [variable_count, inputs, latches, outputs, gates, bad, constraints, justice, fairness] = header[..] else {
+            unreachable!("it was resized")
+        };
+        if justice + fairness > 0 {
+            return Err(Refusal::Unsupported("it has liveness properties".to_owned()));
+        }
+        if inputs + latches + gates > variable_count {
+            return wrong("its header has too few variables");
+        }
+        reader.largest = 2 * variable_count + 1;
+        let inputs =
+            if is_binary { (1..=inputs).map(|input| 2 * input).collect() } else { reader.one_to_a_line(inputs)? };
+        let mut circuit = Circuit { variable_count, inputs, ..Circuit::default() };
+        for _ in 0..latches {
+            let implied = is_binary.then(|| circuit.next_literal());
+            circuit.latches.push(match implied.into_iter().chain(reader.numbers()?).collect::<Vec<_>>()[..] {
+                [literal, next] => Latch { literal, next, reset: 0 },
+                [literal, next, reset] => Latch { literal, next, reset },
+                _ => return wrong("a latch has too few or too many literals"),
+            });
+        }
+        let (outputs, bad) = (reader.one_to_a_line(outputs)?, reader.one_to_a_line(bad)?);
+        circuit.bad = if bad.is_empty() { outputs } else { bad };
+        circuit.constraints = reader.one_to_a_line(constraints)?;
+        for _ in 0..gates {
+            circuit.gates.push(if is_binary {
+                let left = reader.operand_below(circuit.next_literal())?;
+                [circuit.next_literal(), left, reader.operand_below(left)?]
+            } else {
+                reader.numbers()?.try_into().or_else(|_| wrong("a gate should have three literals"))?
+            });
+        }
+        circuit.read_names(reader)?;
+        circuit.sort_gates().map(|()| circuit)
+    }
+
+    /// While a binary file is read, the literal that is defined next.
+    fn next_literal(&self) -> Literal {
+        2 * (1 + self.inputs.len() + self.latches.len() + self.gates.len())
+    }
+
+    pub fn leaves(&self) -> impl Iterator<Item = Literal> {
+        self.inputs.iter().copied().chain(self.latches.iter().map(|latch| latch.literal))
+    }
+
+    fn read_names(&mut self, mut reader: Reader<'_>) -> Result<(), Refusal> {
+        while let Some((place, name)) = reader.line().and_then(|line| line.split_once(' ')) {
+            let index = |kind: char| place.strip_prefix(kind)?.parse::<usize>().ok();
+            let input = index('i').and_then(|index| self.inputs.get(index).copied());
+            let latch = index('l').and_then(|index| Some(self.latches.get(index)?.literal));
+            self.names.extend(input.or(latch).map(|leaf| (leaf, name.to_owned())));
+        }
+        match std::iter::from_fn(|| reader.line()).any(|line| line.starts_with("MAPPING ")) {
+            true => Err(Refusal::Unsupported("it maps gates to the model, in a comment".to_owned())),
+            false => Ok(()),
+        }
+    }
+
+    /// Fails unless each variable in use is defined once, and no gate or reset depends on itself.
+    fn sort_gates(&mut self) -> Result<(), Refusal> {
+        let mut needs: Vec<Option<Vec<Literal>>> = vec![None; self.variable_count + 1];
+        let constant_and_inputs = [0].iter().chain(&self.inputs).map(|&input| (input, Vec::new()));
+        let latches = self
+            .latches
+            .iter()
+            .map(|latch| (latch.literal, if latch.reset == latch.literal { Vec::new() } else { vec![latch.reset] }));
+        let gates = self.gates.iter().map(|&[gate, left, right]| (gate, vec![left, right]));
+        for (literal, operands) in constant_and_inputs.chain(latches).chain(gates) {
+            if literal % 2 == 1 || needs[literal / 2].replace(operands).is_some() {
+                return wrong("a variable is defined twice, or negated");
+            }
+        }
+        let mut users = vec![Vec::new(); needs.len()];
+        for (variable, operands) in needs.iter().enumerate() {
+            for operand in operands.iter().flatten() {
+                users[operand / 2].push(variable);
+            }
+        }
+        let mut missing: Vec<Option<usize>> = needs.iter().map(|operands| operands.as_ref().map(Vec::len)).collect();
+        let mut ready: Vec<usize> = (0..needs.len()).filter(|&variable| missing[variable] == Some(0)).collect();
+        self.gates.clear();
+        while let Some(variable) = ready.pop() {
+            if let Some(&[left, right]) = needs[variable].as_deref() {
+                self.gates.push([2 * variable, left, right]);
+            }
+            for &user in &users[variable] {
+                missing[user] = missing[user].map(|count| count - 1);
+                ready.extend((missing[user] == Some(0)).then_some(user));
+            }
+        }
+        let mut used = self.latches.iter().map(|latch| &latch.next).chain(&self.bad).chain(&self.constraints);
+        if missing.iter().flatten().any(|&count| count > 0) || used.any(|literal| missing[literal / 2].is_none()) {
+            return wrong("a variable is undefined, or depends on itself");
+        }
+        Ok(())
+    }
+
+    /// Makes the states bad in which all these literals hold.
+    pub fn exclude(&mut self, cube: impl IntoIterator<Item = Literal>) {
+        let mut all = 1;
+        for literal in cube {
+            self.variable_count += 1;
+            self.gates.push([2 * self.variable_count, all, literal]);
+            all = 2 * self.variable_count;
+        }
+        self.bad.push(all);
+    }
+}

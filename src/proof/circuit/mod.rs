@@ -1,0 +1,204 @@
+//! Witness circuits, as the hardware competition takes them: a circuit that follows the model step by
+//! step, is bad whenever the model is, and is safe by induction.
+
+mod aiger;
+#[cfg(test)]
+mod tests;
+
+use rustc_hash::FxHashMap;
+
+pub use aiger::{Circuit, Literal};
+
+use super::Refusal;
+
+/// Clauses in DIMACS's numbers, each ended by 0.
+pub struct Formula {
+    pub literals: Vec<i32>,
+    pub variable_count: i32,
+    gates: FxHashMap<[i32; 2], i32>,
+}
+
+const TRUE: i32 = 1;
+
+/// A circuit at one moment: the formula's literal for each of its variables.
+struct Frame(Vec<i32>);
+
+impl Frame {
+    fn of(&self, literal: Literal) -> i32 {
+        let plain = self.0[literal / 2];
+        if literal % 2 == 1 { -plain } else { plain }
+    }
+
+    fn each(&self, literals: &[Literal]) -> Vec<i32> {
+        literals.iter().map(|&literal| self.of(literal)).collect()
+    }
+}
+
+impl Formula {
+    fn new() -> Formula {
+        Formula { literals: vec![TRUE, 0], variable_count: TRUE, gates: FxHashMap::default() }
+    }
+
+    fn fresh(&mut self) -> i32 {
+        self.variable_count += 1;
+        self.variable_count
+    }
+
+    /// Equal gates are shared, so that a copy of the model costs the solver nothing.
+    fn and(&mut self, left: i32, right: i32) -> i32 {
+        let operands = [left.min(right), left.max(right)];
+        if let Some(&known) = self.gates.get(&operands) {
+            return known;
+        }
+        let gate = self.fresh();
+        self.literals.extend([-gate, left, 0, -gate, right, 0, gate, -left, -right, 0]);
+        self.gates.insert(operands, gate);
+        gate
+    }
+
+    fn equal(&mut self, left: i32, right: i32) -> i32 {
+        let (only_left, only_right) = (self.and(left, -right), self.and(-left, right));
+        self.and(-only_left, -only_right)
+    }
+
+    fn assume_all(&mut self, facts: &[i32]) {
+        self.literals.extend(facts.iter().flat_map(|&fact| [fact, 0]));
+    }
+
+    /// Unsatisfiable if the assumptions imply all goals.
+    fn doubting(mut self, goals: &[i32]) -> Formula {
+        self.literals.extend(goals.iter().map(|goal| -goal).chain([-TRUE, 0]));
+        self
+    }
+
+    /// The inputs and latches that are not `given` may have any value. A later entry overrides an earlier one.
+    fn frame(&mut self, circuit: &Circuit, given: &[(Literal, i32)]) -> Frame {
+        let mut frame = Frame(vec![-TRUE; circuit.variable_count + 1]);
+        for leaf in circuit.leaves() {
+            frame.0[leaf / 2] = self.fresh();
+        }
+        for &(leaf, value) in given {
+            frame.0[leaf / 2] = value;
+        }
+        for &[gate, left, right] in &circuit.gates {
+            frame.0[gate / 2] = self.and(frame.of(left), frame.of(right));
+        }
+        frame
+    }
+
+    /// For each of the latches, whether it has its first value.
+    fn in_reset<'a>(&mut self, latches: impl IntoIterator<Item = &'a aiger::Latch>, frame: &Frame) -> Vec<i32> {
+        latches.into_iter().map(|latch| self.equal(frame.of(latch.literal), frame.of(latch.reset))).collect()
+    }
+}
+
+fn next_values(circuit: &Circuit, frame: &Frame) -> Vec<(Literal, i32)> {
+    circuit.latches.iter().map(|latch| (latch.literal, frame.of(latch.next))).collect()
+}
+
+fn not_bad(circuit: &Circuit, frame: &Frame) -> Vec<i32> {
+    circuit.bad.iter().map(|&bad| -frame.of(bad)).collect()
+}
+
+/// The model's literal for each input and latch that the witness shares with it.
+type Mapping = FxHashMap<Literal, Literal>;
+
+fn mapping_of(model: &Circuit, witness: &Circuit) -> Result<Mapping, Refusal> {
+    let mut mapping = Mapping::default();
+    for (leaf, name) in &witness.names {
+        let Some(target) = name.strip_prefix('=') else { continue };
+        let target = target.split_whitespace().next().and_then(|word| word.parse::<Literal>().ok());
+        let Some(target) = target.filter(|target| target / 2 <= model.variable_count) else {
+            return Err(Refusal::Wrong("a symbol names no literal of the model".to_owned()));
+        };
+        mapping.insert(*leaf, target);
+    }
+    if mapping.is_empty() {
+        mapping.extend(witness.inputs.iter().copied().zip(model.inputs.iter().copied()));
+        mapping.extend(witness.latches.iter().zip(&model.latches).map(|(own, other)| (own.literal, other.literal)));
+    }
+    Ok(mapping)
+}
+
+struct Claim<'a> {
+    model: &'a Circuit,
+    witness: &'a Circuit,
+    mapping: Mapping,
+}
+
+/// If all five formulas are unsatisfiable, the model is safe. Each comes with what is wrong if it is not.
+pub fn obligations(model: &Circuit, witness: &Circuit) -> Result<[(&'static str, Formula); 5], Refusal> {
+    let claim = Claim { model, witness, mapping: mapping_of(model, witness)? };
+    Ok([
+        ("it does not start as the program does", claim.reset()),
+        ("it does not step as the program does", claim.transition()),
+        ("it does not exclude the target", claim.safety()),
+        ("its invariant does not hold at the start", claim.base()),
+        ("a step does not keep its invariant", claim.induction()),
+    ])
+}
+
+impl Claim<'_> {
+    fn shared_values(&self, model: &Frame) -> Vec<(Literal, i32)> {
+        self.mapping.iter().map(|(&leaf, &target)| (leaf, model.of(target))).collect()
+    }
+
+    fn shared_latches(&self) -> impl Iterator<Item = &aiger::Latch> {
+        self.witness.latches.iter().filter(|latch| self.mapping.contains_key(&latch.literal))
+    }
+
+    /// The model at any moment, and the witness beside it.
+    fn side_by_side(&self) -> (Formula, Frame, Frame) {
+        let mut formula = Formula::new();
+        let model = formula.frame(self.model, &[]);
+        let witness = formula.frame(self.witness, &self.shared_values(&model));
+        (formula, model, witness)
+    }
+
+    fn reset(&self) -> Formula {
+        let (mut formula, model, witness) = self.side_by_side();
+        let model_starts = formula.in_reset(&self.model.latches, &model);
+        formula.assume_all(&model_starts);
+        let witness_starts = formula.in_reset(self.shared_latches(), &witness);
+        formula.doubting(&[witness_starts, witness.each(&self.witness.constraints)].concat())
+    }
+
+    fn transition(&self) -> Formula {
+        let (mut formula, model, witness) = self.side_by_side();
+        formula.assume_all(&witness.each(&self.witness.constraints));
+        let model_after = formula.frame(self.model, &next_values(self.model, &model));
+        let given = [next_values(self.witness, &witness), self.shared_values(&model_after)].concat();
+        let witness_after = formula.frame(self.witness, &given);
+        let mut goals = witness_after.each(&self.witness.constraints);
+        for latch in self.shared_latches() {
+            goals.push(formula.equal(witness_after.of(latch.literal), witness.of(latch.next)));
+        }
+        formula.doubting(&goals)
+    }
+
+    fn safety(&self) -> Formula {
+        let (mut formula, model, witness) = self.side_by_side();
+        formula.assume_all(&witness.each(&self.witness.constraints));
+        formula.assume_all(&not_bad(self.witness, &witness));
+        formula.doubting(&not_bad(self.model, &model))
+    }
+
+    fn base(&self) -> Formula {
+        let mut formula = Formula::new();
+        let start = formula.frame(self.witness, &[]);
+        let in_reset = formula.in_reset(&self.witness.latches, &start);
+        formula.assume_all(&in_reset);
+        formula.assume_all(&start.each(&self.witness.constraints));
+        formula.doubting(&not_bad(self.witness, &start))
+    }
+
+    fn induction(&self) -> Formula {
+        let mut formula = Formula::new();
+        let before = formula.frame(self.witness, &[]);
+        let after = formula.frame(self.witness, &next_values(self.witness, &before));
+        formula.assume_all(&before.each(&self.witness.constraints));
+        formula.assume_all(&after.each(&self.witness.constraints));
+        formula.assume_all(&not_bad(self.witness, &before));
+        formula.doubting(&not_bad(self.witness, &after))
+    }
+}

@@ -1,0 +1,59 @@
+use cadical_sys::{CaDiCal, Status};
+
+use super::*;
+use crate::base::random::Random;
+
+/// Two latches both copy the input, and the third becomes 1 if they differ.
+const MODEL: &str = "aag 7 1 3 0 3 1\n2\n4 2\n6 2\n8 15\n8\n10 4 7\n12 5 6\n14 11 13\n";
+/// The same with its leaves in another order, and bad as soon as the two differ.
+const WITNESS: &str =
+    "aag 8 1 3 0 4 1\n8\n2 8\n4 8\n6 15\n17\n16 14 7\n10 2 5\n12 3 4\n14 11 13\ni0 = 2\nl0 = 4\nl1 = 6\nl2 = 8\n";
+
+fn is_satisfiable(formula: &Formula) -> bool {
+    let mut solver = CaDiCal::new();
+    solver.set("quiet", 1);
+    formula.literals.iter().for_each(|&literal| solver.add(literal));
+    solver.solve() != Status::UNSATISFIABLE
+}
+
+fn fault_of(model: &str, witness: &str) -> Option<String> {
+    let model = Circuit::parse(model.as_bytes()).unwrap();
+    match Circuit::parse(witness.as_bytes()).and_then(|witness| obligations(&model, &witness)) {
+        Ok(all) => all.iter().find(|(_, formula)| is_satisfiable(formula)).map(|failed| failed.0.to_owned()),
+        Err(refusal) => Some(format!("{refusal:?}")),
+    }
+}
+
+#[test]
+fn each_obligation_catches_its_own_fault() {
+    assert_eq!(fault_of(MODEL, WITNESS), None);
+    assert!(fault_of(MODEL, MODEL).unwrap().contains("does not keep"));
+    for (old, new, fault) in [
+        ("\n2 8\n", "\n2 8 1\n", "does not start"),
+        ("\n4 8\n", "\n4 9\n", "does not step"),
+        ("\n17\n", "\n0\n", "does not exclude"),
+        ("\n17\n", "\n1\n", "at the start"),
+        ("4 1\n8\n2 8\n4 8\n6 15\n17\n", "4 1 1\n8\n2 8\n4 8\n6 15\n17\n0\n", "does not start"),
+        ("\n2 8\n", "\n2 8 3\n", "depends on itself"),
+        ("16 14 7", "16 17 7", "depends on itself"),
+        ("l2 = 8", "l2 = 80", "no literal of the model"),
+        ("aag 8", "aag 99999999999", "too large"),
+    ] {
+        let found = fault_of(MODEL, &WITNESS.replace(old, new));
+        assert!(found.as_ref().is_some_and(|found| found.contains(fault)), "{new:?}: {found:?}");
+    }
+}
+
+#[test]
+fn no_witness_passes_for_a_model_that_is_not_safe() {
+    let (unsafe_model, random) = (MODEL.replace("6 2\n", "6 3\n"), &mut Random::new(1));
+    let words: Vec<&str> = WITNESS.split_inclusive([' ', '\n']).collect();
+    for _ in 0..3000 {
+        let mut damaged: Vec<String> = words.iter().map(|&word| word.to_owned()).collect();
+        for _ in 0..random.below(4) {
+            let word = &mut damaged[7 + random.below(words.len() - 7)];
+            *word = format!("{}{}", random.below(18), &word[word.len() - 1..]);
+        }
+        assert!(fault_of(&unsafe_model, &damaged.concat()).is_some(), "{}", damaged.concat());
+    }
+}
