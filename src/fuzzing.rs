@@ -3,15 +3,19 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use crate::base::resources::budget::Budget;
 use crate::benchmarks::generate::label::Label;
 use crate::checkers::process::Finished;
-use crate::checkers::{Answer, CHECKERS, Depth, Job};
+use crate::checkers::{Answer, CHECKERS, Depth, ExternalTool, Job, Tool};
+use crate::compiler::emit::{self, Format, dimacs};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::witness;
 use crate::model::Model;
 use crate::model::read::{InputFormat, ReadOptions, Source, read_4ti2_with, read_source, solution};
 use crate::model::write::{self, Target};
 use crate::proof::Shown;
+use crate::proof::circuit::{Circuit, obligations};
+use crate::proof::clauses::check_refutation;
 
 /// The model whose witnesses, traces and solutions `scripts/fuzz` starts from.
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
@@ -54,10 +58,36 @@ pub fn run(target: &str, data: &[u8]) {
                 let trace = witness::read(text, &encoded.program).map_err(|fault| fault.locate("", text));
                 trace.iter().for_each(|trace| replay(encoded, trace));
             }
-            ["abc", "ric3"].into_iter().for_each(|checker| read_output(checker, text));
+            ["abc", "ric3"].into_iter().for_each(|checker| read_output(adapted(checker), text));
         }
-        checker => read_output(checker, text),
+        "conventions" => GIVEN.iter().for_each(|given| read_output(Tool::Given(given), text)),
+        "clauses" => {
+            let literals = dimacs::clauses_of(&PROGRAMS[2].program).literals;
+            assert!(check_refutation(&literals, data, &Budget::unlimited()).is_err(), "a feasible model was refuted");
+        }
+        "circuit" => {
+            let model = Circuit::parse(&written(&PROGRAMS[0], Format::Aiger)).expect("we can read what we write");
+            let readers = CHECKERS.iter().filter_map(|checker| checker.invariant);
+            for witness in readers.filter_map(|read| read(&model, data).ok()) {
+                let _ = obligations(&model, &witness);
+            }
+        }
+        checker => read_output(adapted(checker), text),
     }
+}
+
+static GIVEN: LazyLock<[ExternalTool; 3]> = LazyLock::new(|| {
+    [Format::C, Format::Aiger, Format::Chc].map(|format| ExternalTool::new("true", format).expect("it is installed"))
+});
+
+fn adapted(name: &str) -> Tool<'static> {
+    Tool::Adapted(CHECKERS.iter().find(|checker| checker.name == name).expect("no such fuzz target"))
+}
+
+fn written(encoded: &Encoded, format: Format) -> Vec<u8> {
+    let mut file = Vec::new();
+    emit::write(&encoded.program, format, &mut file).expect("writing to memory cannot fail");
+    file
 }
 
 /// Whatever is read must also be written, read again and encoded.
@@ -99,13 +129,21 @@ fn read_project(text: &str) {
     }
 }
 
-fn read_output(name: &str, text: &str) {
-    let checker = CHECKERS.iter().find(|checker| checker.name == name).expect("no such fuzz target");
-    for (encoded, code) in PROGRAMS.iter().flat_map(|encoded| [0, 1, 10].map(|code| (encoded, code))) {
-        let witness = text.split_once('%').map_or(text, |parts| parts.1).to_owned();
-        let run = Finished { code, stdout: text.to_owned(), stderr: String::new(), witness };
-        let job = Job { program: &encoded.program, file: "program", depth: Depth::UpTo(5) };
-        if let Ok(Answer::Reached(trace)) = checker.answer(&run, &job) {
+/// What follows a `%` is the file of its witness.
+fn read_output(tool: Tool<'_>, text: &str) {
+    static SOURCES: LazyLock<[Vec<u8>; 3]> =
+        LazyLock::new(|| PROGRAMS.each_ref().map(|encoded| written(encoded, Format::C)));
+    for ((encoded, source), code) in PROGRAMS.iter().zip(&*SOURCES).flat_map(|both| [0, 1, 10].map(|code| (both, code)))
+    {
+        let certificate = text.split_once('%').map_or(text, |parts| parts.1).into();
+        let run = Finished { code, stdout: text.to_owned(), stderr: String::new(), certificate };
+        let job = Job {
+            program: &encoded.program,
+            file: "program",
+            text: &String::from_utf8_lossy(source),
+            depth: Depth::UpTo(5),
+        };
+        if let Ok(Answer::Reached(trace)) = tool.answer(&run, &job) {
             replay(encoded, &trace);
         }
     }

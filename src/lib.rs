@@ -36,6 +36,7 @@ mod solver;
 mod testing;
 
 pub use base::error::Error;
+pub use checkers::ExternalTool;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use compiler::compile::{EmitOptions, emit};

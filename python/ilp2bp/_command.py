@@ -42,17 +42,41 @@ class Result:
 
 
 def check(
-    file: Path, *, timeout: float | None = None, threads: int | None = None, options: Sequence[str] = ()
+    file: Path,
+    *,
+    timeout: float | None = None,
+    threads: int | None = None,
+    options: Sequence[str] = (),
+    with_: str | None = None,
+    format: str | None = None,
+    trust: bool = False,
 ) -> Result:
-    """Decides whether the model has a solution. `options` are further words for `ilp2bp check`."""
-    return _run("check", file, timeout, threads, options)
+    """Decides whether the model has a solution. `options` are further words for `ilp2bp check`.
+
+    `with_` is the command of any checker, which gets programs in `format`; see `--with` and `--trust`.
+    """
+    return _run("check", file, [*_flags(timeout, threads, with_, format, trust), *options])
 
 
 def optimize(
-    file: Path, *, timeout: float | None = None, threads: int | None = None, options: Sequence[str] = ()
+    file: Path,
+    *,
+    timeout: float | None = None,
+    threads: int | None = None,
+    options: Sequence[str] = (),
+    with_: str | None = None,
+    format: str | None = None,
+    trust: bool = False,
 ) -> Result:
     """Proves the optimum. After a timeout it gives the best solution and bound so far."""
-    return _run("optimize", file, timeout, threads, options)
+    return _run("optimize", file, [*_flags(timeout, threads, with_, format, trust), *options])
+
+
+def _flags(
+    timeout: float | None, threads: int | None, with_: str | None, format: str | None, trust: bool
+) -> list[str]:
+    values = {"timeout": timeout, "threads": threads, "with": with_, "format": format}
+    return [f"--{name}={value}" for name, value in values.items() if value is not None] + ["--trust"] * trust
 
 
 def executable() -> str | None:
@@ -78,18 +102,11 @@ def _exact(field: Any) -> Any:
     return None if field is None else _number(field)
 
 
-def _run(
-    command: str, file: Path, timeout: float | None, threads: int | None, options: Sequence[str]
-) -> Result:
+def _run(command: str, file: Path, options: Sequence[str]) -> Result:
     program = executable()
     if program is None:
         raise Error("the ilp2bp command is missing; install the package again")
-    limits = [
-        f"--{name}={value}"
-        for name, value in [("timeout", timeout), ("threads", threads)]
-        if value is not None
-    ]
-    words = [program, command, "--json", *limits, *options, "--", os.fspath(file)]
+    words = [program, command, "--json", *options, "--", os.fspath(file)]
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8") as process:
         try:
             line, notes = process.communicate()

@@ -1,9 +1,13 @@
 //! ABC: one SAT call for a flat program; else bounded with `bmc3`, or IC3 with `pdr`.
 
+use rustc_hash::FxHashMap;
+
 use super::process::Finished;
 use super::{Answer, Checker, Depth, Job, Methods, WITNESS_FILE};
 use crate::compiler::emit::{self, Format};
 use crate::compiler::program::{Program, witness};
+use crate::proof::Refusal;
+use crate::proof::circuit::{Circuit, Literal};
 
 pub const CHECKER: Checker = Checker {
     name: "abc",
@@ -13,6 +17,7 @@ pub const CHECKER: Checker = Checker {
     versions: "1.01".."2",
     format: Format::Aiger,
     flat_format: Format::Aiger,
+    invariant: Some(invariant),
     write: emit::write,
     methods: Methods::Both,
     arguments,
@@ -32,7 +37,7 @@ fn arguments(job: &Job<'_>) -> Vec<String> {
     let search = match job.depth {
         _ if is_one_frame(job) => "frames -F 1 -i; dsat -p".to_owned(),
         Depth::UpTo(steps) => format!("bmc3 -F {}", job.program.frames_for(steps)),
-        Depth::Any => "pdr".to_owned(),
+        Depth::Any => format!("pdr -d -I {WITNESS_FILE}"),
     };
     vec!["-s".to_owned(), "-c".to_owned(), format!("read_aiger {file}; {search}; write_cex -a {WITNESS_FILE}")]
 }
@@ -40,11 +45,11 @@ fn arguments(job: &Job<'_>) -> Vec<String> {
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let program = job.program;
     if run.stdout.contains("was asserted in frame") {
-        return witness::read_abc(&run.witness, program).map(Answer::Reached).map_err(|fault| fault.message);
+        return witness::read_abc(&run.certificate_text(), program).map(Answer::Reached).map_err(|fault| fault.message);
     }
     if is_one_frame(job) && run.stdout.lines().any(|line| line.starts_with("SATISFIABLE")) {
         // The unrolled circuit has no latch, so its witness lacks their line.
-        return witness::read_abc(&format!("0\n{}", run.witness), program)
+        return witness::read_abc(&format!("0\n{}", run.certificate_text()), program)
             .map(Answer::Reached)
             .map_err(|fault| fault.message);
     }
@@ -58,4 +63,19 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     };
     let is_claimed = run.stdout.lines().any(|line| claims.iter().any(|claim| line.starts_with(claim)));
     if run.code == 0 && is_claimed { Ok(Answer::NotReached) } else { Err("it gave no verdict".to_owned()) }
+}
+
+/// `pdr` writes a table whose columns are latches, and whose lines are cubes of unreachable states.
+fn invariant(program: &Circuit, table: &[u8]) -> Result<Circuit, Refusal> {
+    let table = String::from_utf8_lossy(table);
+    let by_name: FxHashMap<&str, Literal> = program.names.iter().map(|(leaf, name)| (&**name, *leaf)).collect();
+    let names = table.lines().find_map(|line| line.strip_prefix(".ilb")).unwrap_or_default().split_whitespace();
+    let columns: Option<Vec<Literal>> = names.map(|name| by_name.get(name).copied()).collect();
+    let columns = columns.ok_or_else(|| Refusal::Wrong("it names a latch that the program lacks".to_owned()))?;
+    let mut witness = program.clone();
+    for line in table.lines().filter(|line| line.starts_with(['0', '1', '-']) && line.ends_with(" 1")) {
+        let fixed = line[..line.len() - 2].bytes().zip(&columns).filter(|(value, _)| *value != b'-');
+        witness.exclude(fixed.map(|(value, latch)| latch + usize::from(value == b'0')));
+    }
+    Ok(witness)
 }

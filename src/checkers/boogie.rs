@@ -18,6 +18,7 @@ pub const CHECKER: Checker = Checker {
     versions: "2.4.1".."4",
     format: Format::Boogie,
     flat_format: Format::Boogie,
+    invariant: None,
     write: emit::write,
     methods: Methods::Bounded,
     arguments,

@@ -16,6 +16,7 @@ pub const CHECKER: Checker = Checker {
     format: Format::C,
     flat_format: Format::C,
     write: |program, _, out| c::write_for_cbmc(program, out),
+    invariant: None,
     methods: Methods::Bounded,
     arguments,
     complaints: &[r#""messageType": "ERROR""#, "warning: ignoring", "no body for", "Invariant check failed"],

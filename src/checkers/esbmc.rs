@@ -13,6 +13,7 @@ pub const CHECKER: Checker = Checker {
     versions: "8.4".."9",
     format: Format::C,
     flat_format: Format::C,
+    invariant: None,
     write: emit::write,
     methods: Methods::Bounded,
     arguments,

@@ -3,26 +3,34 @@
 mod abc;
 mod boogie;
 mod cbmc;
+mod conventions;
 mod esbmc;
+mod given;
 pub mod process;
 mod ric3;
 mod session;
+mod sv_comp;
+mod tool;
 mod z3;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+pub use given::ExternalTool;
 pub use session::{Reply, Session, Settings};
+pub use tool::Tool;
 
 use crate::base::text::quoted;
 use crate::compiler::emit::Format;
 use crate::compiler::program::{Program, Step};
+use crate::proof::Refusal;
+use crate::proof::circuit::Circuit;
 use process::Finished;
 
 pub static CHECKERS: &[Checker] =
     &[cbmc::CHECKER, esbmc::CHECKER, boogie::CHECKER, abc::CHECKER, ric3::CHECKER, z3::CHECKER];
 
-/// The file, beside the program, that a checker may write its counterexample to.
+/// The file, beside the program, that a checker may write its counterexample or its invariant to.
 const WITNESS_FILE: &str = "witness.txt";
 
 #[derive(Debug)]
@@ -36,8 +44,10 @@ pub struct Checker {
     /// From the oldest version that works to the first whose command line we do not know.
     pub versions: std::ops::Range<&'static str>,
     pub format: Format,
-    /// What it gets in place of `format` for a flat program.
+    /// What it gets in place of `format` for a flat program, and where it must give an invariant.
     pub flat_format: Format,
+    /// For one that certifies its unbounded runs: the witness circuit, given the program and its file.
+    pub invariant: Option<ReadInvariant>,
     pub write: fn(&Program, Format, &mut dyn Write) -> io::Result<()>,
     pub methods: Methods,
     pub arguments: fn(&Job<'_>) -> Vec<String>,
@@ -47,6 +57,8 @@ pub struct Checker {
     /// needs output that names the target, wherever the checker can.
     parse: fn(&Finished, &Job<'_>) -> Result<Answer, String>,
 }
+
+pub type ReadInvariant = fn(&Circuit, &[u8]) -> Result<Circuit, Refusal>;
 
 /// Whether a checker looks at runs up to a number of steps, at all runs, or at either.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,6 +78,8 @@ pub enum Depth {
 pub struct Job<'a> {
     pub program: &'a Program,
     pub file: &'a str,
+    /// The file's text, where the protocol points into it.
+    pub text: &'a str,
     pub depth: Depth,
 }
 
@@ -82,6 +96,8 @@ impl Job<'_> {
 #[derive(Debug, PartialEq)]
 pub enum Answer {
     Reached(Vec<Step>),
+    /// It says that the target is reachable, but gives no whole trace; with what is lacking.
+    Untraced(String),
     /// For a bounded checker, only within the steps that it was given.
     NotReached,
 }
@@ -94,10 +110,6 @@ impl Checker {
             Some(line) if answer == Answer::NotReached => Err(format!("it doubts its own verdict: {}", quoted(line))),
             _ => Ok(answer),
         }
-    }
-
-    pub fn format_for(&self, program: &Program) -> Format {
-        if matches!(program, Program::Flat(_)) { self.flat_format } else { self.format }
     }
 
     pub fn environment_variable(&self) -> String {

@@ -7,12 +7,12 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::WITNESS_FILE;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::cleanup::{Guard, Leftover, signal_group};
 
 pub const MAX_OUTPUT_BYTES: u64 = 256 << 20;
-pub const OUTPUT_FILES: [&str; 3] = ["stdout.txt", "stderr.txt", WITNESS_FILE];
+const MAX_CERTIFICATE_BYTES: u64 = 1 << 30;
+pub const OUTPUT_FILES: [&str; 2] = ["stdout.txt", "stderr.txt"];
 
 /// A process that ended by itself.
 #[derive(Default)]
@@ -20,10 +20,14 @@ pub struct Finished {
     pub code: i32,
     pub stdout: String,
     pub stderr: String,
-    pub witness: String,
+    /// What it wrote to the file for its witness or certificate.
+    pub certificate: Vec<u8>,
 }
 
 impl Finished {
+    pub fn certificate_text(&self) -> std::borrow::Cow<'_, str> {
+        String::from_utf8_lossy(&self.certificate)
+    }
     /// The lines of both outputs, trimmed.
     pub fn lines(&self) -> impl DoubleEndedIterator<Item = &str> {
         self.stdout.lines().chain(self.stderr.lines()).map(str::trim)
@@ -33,7 +37,7 @@ impl Finished {
 pub enum Ending {
     Finished(Finished),
     Crashed { signal: i32 },
-    Flooded,
+    Flooded { bytes: u64 },
     Stopped(Stop),
 }
 
@@ -42,11 +46,14 @@ pub fn run(
     executable: &Path,
     arguments: &[String],
     folder: &Path,
+    certificate: &str,
     memory: Option<u64>,
     budget: &Budget<'_>,
 ) -> io::Result<Ending> {
-    let [stdout, stderr, witness] = OUTPUT_FILES.map(|name| folder.join(name));
-    File::create(&witness)?;
+    let ([stdout, stderr], certificate) = (OUTPUT_FILES.map(|name| folder.join(name)), folder.join(certificate));
+    // An earlier run may have left one.
+    let _ = fs::remove_file(&certificate);
+    let limits = [(&stdout, MAX_OUTPUT_BYTES), (&stderr, MAX_OUTPUT_BYTES), (&certificate, MAX_CERTIFICATE_BYTES)];
     let mut command = Command::new(executable);
     command.args(arguments).current_dir(folder).process_group(0);
     isolate(&mut command, folder);
@@ -62,11 +69,10 @@ pub fn run(
     let (group, started) = (child.id() as i32, Instant::now());
     let status = loop {
         let status = child.try_wait()?;
-        if [&stdout, &stderr, &witness]
-            .iter()
-            .any(|path| fs::metadata(path).is_ok_and(|file| file.len() > MAX_OUTPUT_BYTES))
+        if let Some(&(_, bytes)) =
+            limits.iter().find(|(path, limit)| fs::metadata(path).is_ok_and(|file| file.len() > *limit))
         {
-            return Ok(Ending::Flooded);
+            return Ok(Ending::Flooded { bytes });
         }
         if let Some(status) = status {
             break status;
@@ -81,13 +87,19 @@ pub fn run(
     };
     drop(guard);
     let Some(code) = status.code() else { return Ok(Ending::Crashed { signal: status.signal().unwrap_or(0) }) };
-    let text = |path: &Path| fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let text = |path: &Path| String::from_utf8_lossy(&contents(path)).into_owned();
     Ok(Ending::Finished(Finished {
         code,
-        stdout: text(&stdout)?,
-        stderr: text(&stderr)?,
-        witness: text(&witness).unwrap_or_default(),
+        stdout: text(&stdout),
+        stderr: text(&stderr),
+        certificate: contents(&certificate),
     }))
+}
+
+/// Nothing, unless the process has left a plain file of a size that we take. A pipe would block for ever.
+pub fn contents(path: &Path) -> Vec<u8> {
+    let is_plain = fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() <= MAX_CERTIFICATE_BYTES);
+    is_plain.then(|| fs::read(path).ok()).flatten().unwrap_or_default()
 }
 
 /// What it takes to start a program. Anything else could hold a setting that changes the verdict.

@@ -1,9 +1,10 @@
 //! rIC3: bounded, or IC3.
 
 use super::process::Finished;
-use super::{Answer, Checker, Depth, Job, Methods, words};
+use super::{Answer, Checker, Depth, Job, Methods, WITNESS_FILE, words};
 use crate::compiler::emit::{self, Format};
 use crate::compiler::program::{Program, witness};
+use crate::proof::circuit::Circuit;
 
 pub const CHECKER: Checker = Checker {
     name: "ric3",
@@ -13,6 +14,7 @@ pub const CHECKER: Checker = Checker {
     versions: "1.5.1".."1.5.3",
     format: Format::Btor2,
     flat_format: Format::Aiger,
+    invariant: Some(|_, file| Circuit::parse(file)),
     write: emit::write,
     methods: Methods::Both,
     arguments,
@@ -28,7 +30,7 @@ fn arguments(job: &Job<'_>) -> Vec<String> {
             format!("bmc --end {} --preproc false --bmc-kissat", last_frame(job, steps))
         }
         (Depth::UpTo(steps), _) => format!("bmc --end {} --preproc false", last_frame(job, steps)),
-        (Depth::Any, _) => "ic3".to_owned(),
+        (Depth::Any, _) => return words(&format!("-e ic3 {} {WITNESS_FILE} --witness", job.file)),
     };
     words(&format!("-e {engine} {} --witness", job.file))
 }

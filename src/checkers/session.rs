@@ -4,13 +4,14 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::process::{self, Ending, MAX_OUTPUT_BYTES, OUTPUT_FILES};
-use super::{Answer, Checker, Depth, Job};
+use super::process::{self, Ending, Finished, OUTPUT_FILES};
+use super::{Answer, Depth, Job, Tool, conventions};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, cannot_write};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::cleanup::{Guard, scratch_folder};
 use crate::base::text::quoted;
+use crate::compiler::emit::Format;
 use crate::compiler::program::Program;
 
 #[derive(Clone, Copy, Default)]
@@ -19,21 +20,26 @@ pub struct Settings<'a> {
     pub memory: Option<u64>,
     /// Where to keep the program and the log: a path, to which their extensions are added.
     pub keep: Option<&'a Path>,
+    /// Believe a given tool that calls the target unreachable without a certificate.
+    pub trust: bool,
 }
 
 pub enum Reply {
-    Answer(Answer),
+    /// With the certificate, which is empty if there is none.
+    Answer(Answer, Vec<u8>),
     /// With what went wrong, and what to try.
     Useless(String),
     Stopped(Stop),
 }
 
 pub struct Session<'a> {
-    checker: &'a Checker,
+    pub tool: Tool<'a>,
+    pub format: Format,
     executable: PathBuf,
     program: &'a Program,
     memory: Option<u64>,
     file: String,
+    text: String,
     log: Option<PathBuf>,
     folder: PathBuf,
     _folder_guard: Guard,
@@ -43,24 +49,38 @@ pub struct Session<'a> {
 const MAX_LOGGED_BYTES: u64 = 16 << 20;
 
 impl<'a> Session<'a> {
-    pub fn start(checker: &'a Checker, program: &'a Program, settings: Settings<'_>) -> Result<Session<'a>> {
-        let executable = checker.locate().map_err(|cause| Error::about(checker.name, cause))?;
+    /// Its runs must all be bounded if `depth` is, and else all unbounded.
+    pub fn start(tool: Tool<'a>, program: &'a Program, depth: Depth, settings: Settings<'_>) -> Result<Session<'a>> {
+        let executable = tool.locate().map_err(|cause| Error::about(tool.name(), cause))?;
         let temporary = std::path::absolute(std::env::temp_dir())?;
         let (folder, guard) = scratch_folder(&temporary).map_err(|error| cannot_write(&temporary, &error))?;
         // A fixed name in a private folder: no name of the user's reaches a command line.
-        let format = checker.format_for(program);
+        let format = tool.format_for(program, depth);
         let file = format!("program.{}", format.extension());
-        let write = |out: &mut dyn Write| (checker.write)(program, format, out);
+        let write = |out: &mut dyn Write| tool.write(program, format, out);
         output::create(&folder.join(&file), write).map_err(|error| cannot_write(&temporary, &error))?;
-        let log = settings.keep.map(|stem| keep_program(stem, checker, format.extension(), write)).transpose()?;
-        Ok(Session { checker, executable, program, memory: settings.memory, file, log, folder, _folder_guard: guard })
+        let log = settings.keep.map(|stem| keep_program(stem, tool.name(), format.extension(), write)).transpose()?;
+        let is_pointed_into = matches!(tool, Tool::Given(_)) && format == Format::C;
+        let text = if is_pointed_into { fs::read_to_string(folder.join(&file))? } else { String::new() };
+        Ok(Session {
+            tool,
+            format,
+            executable,
+            program,
+            memory: settings.memory,
+            file,
+            text,
+            log,
+            folder,
+            _folder_guard: guard,
+        })
     }
 
     pub fn run(&self, depth: Depth, budget: &Budget<'_>) -> Result<Reply> {
-        let name = self.checker.name;
-        let job = Job { program: self.program, file: &self.file, depth };
-        let arguments = (self.checker.arguments)(&job);
-        let ending = process::run(&self.executable, &arguments, &self.folder, self.memory, budget)
+        let (name, certificate) = (self.tool.name(), self.tool.certificate_file());
+        let job = Job { program: self.program, file: &self.file, text: &self.text, depth };
+        let arguments = self.tool.arguments(&job);
+        let ending = process::run(&self.executable, &arguments, &self.folder, certificate, self.memory, budget)
             .map_err(|error| Error::about(self.executable.display(), format_args!("cannot run: {error}")))?;
         if let Some(log) = &self.log {
             self.append_to(log, &arguments).map_err(|error| cannot_write(log, &error))?;
@@ -72,34 +92,62 @@ impl<'a> Session<'a> {
         };
         Ok(match ending {
             Ending::Stopped(stop) => Reply::Stopped(stop),
-            Ending::Flooded => {
-                Reply::Useless(format!("{name} was stopped after {} MiB of output", MAX_OUTPUT_BYTES >> 20))
+            Ending::Flooded { bytes } => {
+                Reply::Useless(format!("{name} was stopped after {} MiB of output", bytes >> 20))
             }
             Ending::Crashed { signal } => Reply::Useless(format!("{name} crashed with signal {signal}{advice}")),
-            Ending::Finished(run) => self.checker.answer(&run, &job).map(Reply::Answer).unwrap_or_else(|cause| {
-                let last_line = run.lines().rfind(|line| !line.is_empty());
-                let last_words = last_line.map(|line| format!(", last line {}", quoted(line))).unwrap_or_default();
-                Reply::Useless(format!("{name} failed: {cause} (exit code {}{last_words}){advice}", run.code))
-            }),
+            Ending::Finished(run) => self.reply_to(run, &job, advice),
         })
+    }
+
+    fn reply_to(&self, mut run: Finished, job: &Job<'_>, advice: &str) -> Reply {
+        if run.certificate.is_empty() && !self.text.is_empty() {
+            run.certificate =
+                violation_witness_in(&self.folder).map(|path| process::contents(&path)).unwrap_or_default();
+        }
+        match self.tool.answer(&run, job) {
+            Ok(answer) if conventions::is_bare_verdict(&run.certificate) => Reply::Answer(answer, Vec::new()),
+            Ok(answer) => Reply::Answer(answer, run.certificate),
+            Err(cause) => {
+                let last_line = run.lines().rfind(|line| !line.is_empty());
+                let last_words = last_line.map_or("no output".to_owned(), |line| format!("last line {}", quoted(line)));
+                Reply::Useless(format!(
+                    "{} failed: {cause} (exit code {}, {last_words}){advice}",
+                    self.tool.name(),
+                    run.code
+                ))
+            }
+        }
     }
 
     fn append_to(&self, log: &Path, arguments: &[String]) -> io::Result<()> {
         let mut log = OpenOptions::new().append(true).open(log)?;
-        writeln!(log, "$ {} {}", self.executable.display(), arguments.join(" "))?;
-        for name in OUTPUT_FILES {
-            if let Ok(file) = fs::File::open(self.folder.join(name)) {
-                io::copy(&mut file.take(MAX_LOGGED_BYTES), &mut log)?;
+        writeln!(log, "$ {} {}", self.executable.display(), shell_words::join(arguments))?;
+        for name in OUTPUT_FILES.into_iter().chain([self.tool.certificate_file()]) {
+            let path = self.folder.join(name);
+            if path.is_file() {
+                io::copy(&mut fs::File::open(path)?.take(MAX_LOGGED_BYTES), &mut log)?;
             }
         }
         Ok(())
     }
 }
 
+/// Verifiers of SV-COMP choose the name themselves, and may use a folder such as `output`.
+fn violation_witness_in(folder: &Path) -> Option<PathBuf> {
+    let entries =
+        |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect::<Vec<_>>();
+    let paths = entries(folder).into_iter().flat_map(|path| if path.is_dir() { entries(&path) } else { vec![path] });
+    let is_witness = |path: &PathBuf| {
+        path.extension().is_some_and(|ending| ending == "yml" || ending == "yaml" || ending == "graphml")
+    };
+    paths.filter(is_witness).max()
+}
+
 /// Keeps the program and starts its log, under a name that overwrites nothing.
 fn keep_program(
     stem: &Path,
-    checker: &Checker,
+    tool: &str,
     program_extension: &str,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<PathBuf> {
@@ -109,7 +157,7 @@ fn keep_program(
         let path = |extension: &str| {
             let (mut path, number) =
                 (stem.as_os_str().to_owned(), if attempt == 1 { String::new() } else { format!("-{attempt}") });
-            path.push(format!("{number}.{}.{extension}", checker.name));
+            path.push(format!("{number}.{tool}.{extension}"));
             PathBuf::from(path)
         };
         let (program, log) = (path(program_extension), path("log"));

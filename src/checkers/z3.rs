@@ -19,6 +19,7 @@ pub const CHECKER: Checker = Checker {
     versions: "4.8.12".."6",
     format: Format::Chc,
     flat_format: Format::Chc,
+    invariant: None,
     write: emit::write,
     methods: Methods::Unbounded,
     arguments,
@@ -39,16 +40,19 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let has = |verdict: &str| run.code == 0 && run.stdout.lines().any(|line| line.trim_end() == verdict);
     match (has("sat"), has("unsat")) {
         (true, false) if run.stdout.contains("reach") => Ok(Answer::NotReached),
-        (false, true) => {
-            let forest = Forest::parse(&run.stdout).map_err(|fault| fault.message)?;
-            let facts: Vec<_> = forest.all().filter_map(|expr| fact(expr, program)).collect();
-            Ok(Answer::Reached(match program {
-                Program::Looping(machine) => chain(&facts, machine),
-                Program::Flat(_) => facts.into_iter().take(1).map(|fact| fact.1).collect(),
-            }))
-        }
+        (false, true) => trace_in(&run.stdout, program).map(Answer::Reached),
         _ => Err("it gave no verdict".to_owned()),
     }
+}
+
+/// The steps that the ground facts of a refutation stand for.
+pub fn trace_in(refutation: &str, program: &Program) -> Result<Vec<Step>, String> {
+    let forest = Forest::parse(refutation).map_err(|fault| fault.message)?;
+    let facts: Vec<_> = forest.all().filter_map(|expr| fact(expr, program)).collect();
+    Ok(match program {
+        Program::Looping(machine) => chain(&facts, machine),
+        Program::Flat(_) => facts.into_iter().take(1).map(|fact| fact.1).collect(),
+    })
 }
 
 fn value(expr: Expr<'_>) -> Option<Int> {

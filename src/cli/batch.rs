@@ -6,10 +6,10 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::certificates;
 use super::common::{self, Exit, Reading, misuse, print, solution_json, tell, with_warnings};
+use super::searcher::Searcher;
 use super::status::{StatusLine, Watch};
 use super::supervisor::{self, Ending, Line};
 use crate::base::error::{Error, Result};
@@ -19,7 +19,7 @@ use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
-use crate::solver::check::{CheckOptions, Engine, Evidence, Report, Verdict, timeout_reason};
+use crate::solver::check::{CheckOptions, Evidence, Report, Verdict, timeout_reason};
 use crate::solver::prove::Claim;
 
 /// What a subcommand finds out about one model.
@@ -49,10 +49,8 @@ pub struct Batch {
     /// The models; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Who searches: builtin is embedded engines only, and auto adds any installed checker
-    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true,
-          value_parser = PossibleValuesParser::new(Engine::names()).try_map(|name| name.parse::<Engine>()))]
-    engine: Engine,
+    #[command(flatten)]
+    searcher: Searcher,
     /// Search only the program in this encoding [default: whatever decides fastest]
     #[arg(long)]
     encoding: Option<Encoding>,
@@ -120,13 +118,12 @@ impl Batch {
         spare_inputs(self.proof.as_deref(), &self.files)?;
         spare_inputs(self.solution_out.as_deref(), &self.files)?;
         let options = CheckOptions {
-            engine: self.engine,
             encoding: self.encoding,
             presolve: !self.no_presolve,
             unwind: self.unwind,
             threads: self.threads.map(usize::from),
             memory: self.memory,
-            ..CheckOptions::default()
+            ..self.searcher.options()?
         };
         // The memory is that of the whole process, so under a limit the files take turns.
         let workers = if self.memory.is_some() { 1 } else { options.cores().min(self.files.len()) };

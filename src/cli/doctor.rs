@@ -25,7 +25,7 @@ fn version(checker: &Checker, executable: &Path) -> Option<String> {
     let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir()).ok()?).ok()?;
     let arguments: Vec<String> = checker.version_arguments.iter().map(|&argument| argument.to_owned()).collect();
     let Ok(Ending::Finished(run)) =
-        process::run(executable, &arguments, &folder, None, &Budget::lasting(Some(VERSION_TIMEOUT)))
+        process::run(executable, &arguments, &folder, "unused", None, &Budget::lasting(Some(VERSION_TIMEOUT)))
     else {
         return None;
     };

@@ -11,6 +11,7 @@ mod doctor;
 mod info;
 mod manual;
 mod optimize;
+mod searcher;
 mod status;
 mod supervisor;
 mod theory;

@@ -1,6 +1,7 @@
 //! Tests of the real binary. Those that need a checker or another tool are marked `ignore`, with
 //! what they need; `scripts/test` installs it and runs them too.
 
+mod any_checker;
 mod certificates;
 mod cluster;
 mod commands;

@@ -10,7 +10,13 @@ const README: &str = include_str!("../../README.md");
 #[ignore = "needs CBMC"]
 fn every_console_example_prints_what_it_shows() {
     let sandbox = Sandbox::new();
-    let pages = [README, include_str!("../../docs/certificates.md"), include_str!("../../docs/clusters.md")].concat();
+    let pages = [
+        README,
+        include_str!("../../docs/certificates.md"),
+        include_str!("../../docs/clusters.md"),
+        include_str!("../../docs/any-checker.md"),
+    ]
+    .concat();
     let blocks = pages.split("```console").skip(1).map(|rest| rest.split_once("```").unwrap().0);
     let examples: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(examples.len() >= 4);

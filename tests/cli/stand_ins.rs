@@ -8,9 +8,9 @@ use crate::support::{BINARY, CHECKERS, Run, Sandbox};
 
 const MODEL: &str = "fixtures/cases/coins_31.lp";
 /// Starts a helper of its own, and notes both process ids.
-const HANGS: &str = "trap '' TERM INT; sleep 600 & echo $$ $! > $NOTES.new; mv $NOTES.new $NOTES; wait";
+pub const HANGS: &str = "trap '' TERM INT; sleep 600 & echo $$ $! > $NOTES.new; mv $NOTES.new $NOTES; wait";
 
-fn install(sandbox: &Sandbox, script: &str) {
+pub fn install(sandbox: &Sandbox, script: &str) {
     sandbox.write("source", format!("#!/bin/bash\nNOTES='{}'\n{script}\n", sandbox.path("notes").display()));
     // Copied by another process, so that none of our threads holds it open when it is run.
     sandbox.ok("install source stand-in");
@@ -34,7 +34,7 @@ fn wait_until(what: &str, condition: impl Fn() -> bool) {
     assert!(happens, "{what}");
 }
 
-fn assert_processes_end(sandbox: &Sandbox) {
+pub fn assert_processes_end(sandbox: &Sandbox) {
     for id in sandbox.read("notes").split_whitespace() {
         let is_gone = || std::fs::read_to_string(format!("/proc/{id}/stat")).map_or(true, |stat| stat.contains(") Z "));
         wait_until("a process was left behind", is_gone);
@@ -134,9 +134,9 @@ fn memory_caps_the_checker() {
 #[test]
 fn auto_gives_installed_checkers_a_turn() {
     let sandbox = Sandbox::new();
-    install(&sandbox, "echo Property proved.");
-    // Infeasible, and far too hard for a search of the unary program.
-    let check = "ILP2BP_ABC=./stand-in ilp2bp check fixtures/suite/subset-32-near.lp --no-presolve --encoding unary --threads 1 --json";
+    install(&sandbox, "echo UNSATISFIABLE");
+    // Infeasible, and far too hard for the SAT engine.
+    let check = "ILP2BP_ABC=./stand-in ilp2bp check fixtures/suite/subset-32-near.lp --no-presolve --encoding flat --threads 1 --json";
     assert_eq!(sandbox.sh(check).exits(0).json()["decided_by"], "abc");
     assert_eq!(sandbox.list("tmp"), [""; 0]);
 }
@@ -164,13 +164,35 @@ fn settings_that_switch_assertions_off_do_not_reach_esbmc() {
 }
 
 #[test]
-fn an_invariant_that_fails_abcs_own_check_is_unknown() {
+fn ic3_is_believed_only_with_an_invariant_that_checks() {
     let sandbox = Sandbox::new();
-    let check = "echo 'x = 100' | ILP2BP_ABC=./stand-in ilp2bp check - --engine abc --no-presolve --encoding unary";
-    install(&sandbox, "echo Property proved.");
-    assert!(sandbox.ok(check).starts_with("infeasible"), "the bare claim is trusted");
-    install(&sandbox, "echo Verification of 3 clauses has failed.; echo Property proved.");
-    assert!(sandbox.sh(check).exits(3).stdout.contains("doubts its own verdict"));
+    for (checker, script, reason) in [
+        ("abc", "echo Property proved.", "no certificate"),
+        ("abc", "echo Property proved.; printf '.ilb B[0]\\n1 1\\n' > witness.txt", "at fault"),
+        ("abc", "echo Verification of 3 clauses has failed.; echo Property proved.", "doubts its own verdict"),
+        ("ric3", "echo RESULT: UNSAT; exit 20", "no certificate"),
+        ("ric3", "echo RESULT: UNSAT; cp program.aig witness.txt; exit 20", "at fault"),
+    ] {
+        install(&sandbox, script);
+        let tool = format!("ILP2BP_{}=./stand-in ilp2bp check - --engine {checker}", checker.to_uppercase());
+        let run = sandbox.sh(&format!("echo 'x = 100' | {tool} --no-presolve --encoding unary")).exits(3);
+        assert!(run.stdout.contains(reason), "{}", run.stdout);
+    }
+}
+
+#[test]
+#[ignore = "needs berkeley-abc and rIC3"]
+fn the_invariants_of_abc_and_ric3_are_checked() {
+    for checker in ["abc", "ric3"] {
+        for (model, encoding) in
+            [("4 x - 6 y = 101", "unary"), ("16 x - 40 y = 1180591620717411303428", "binary"), ("0 x = 70", "unary")]
+        {
+            let check =
+                format!("ilp2bp check - --engine {checker} --no-presolve --encoding {encoding} --json --timeout 60");
+            let line = Sandbox::new().sh(&format!("printf '{model}\\nu - v = 20' | {check}")).exits(0).json();
+            assert_eq!([&line["verdict"], &line["evidence"]], ["infeasible", "checked"], "{checker}: {model}");
+        }
+    }
 }
 
 #[test]

@@ -49,6 +49,13 @@ class Files(unittest.TestCase):
         result = ilp2bp.check(self.file("min\nst\n 0.33333333 x = 1\ngen x\nend"))
         self.assertRegex(result.warnings[0], "looks like 1/3")
 
+    def test_any_checker_is_believed_only_on_request(self):
+        file = self.file("min\nst\n 2 x = 1\ngen x\nend")
+        tool = {"with_": "sh -c 'echo unsat'", "format": "btor2", "options": ["--no-presolve"]}
+        doubted, trusted = ilp2bp.check(file, **tool), ilp2bp.optimize(file, **tool, trust=True)
+        self.assertEqual((doubted.verdict, doubted.evidence), ("unknown", None))
+        self.assertEqual((trusted.verdict, trusted.evidence), ("infeasible", "trusted"))
+
     def test_errors_name_their_cause(self):
         with self.assertRaisesRegex(ilp2bp.Error, r"model\.lp:3"):
             ilp2bp.check(self.file("min\nst\n x ** 2 = 1\nend"))

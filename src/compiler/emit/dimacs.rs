@@ -11,21 +11,28 @@ use crate::compiler::circuit::cnf::Cnf;
 use crate::compiler::circuit::unrolling::Unrolling;
 use crate::compiler::program::{Flat, Machine, Program};
 
-pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+pub fn clauses_of(program: &Program) -> Cnf {
     let (mut cnf, widths) = (Cnf::new(), program.input_widths());
     match program {
         Program::Flat(flat) => {
-            describe_variables(flat, out)?;
             let words = cnf.inputs(&widths);
             flat.tests.iter().for_each(|test| cnf.require(flat, test, &words));
         }
+        Program::Looping(machine) => unroll(machine, &widths, &mut cnf),
+    }
+    cnf
+}
+
+pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+    match program {
+        Program::Flat(flat) => describe_variables(flat, out)?,
         Program::Looping(machine) => {
             writeln!(out, "{}\nc", commented(&machine.header, "c"))?;
-            let bits: usize = widths.iter().sum();
+            let bits: usize = program.input_widths().iter().sum();
             writeln!(out, "c The loop is unrolled to that depth. The first variables are the choices, {bits} a step.")?;
-            unroll(machine, &widths, &mut cnf);
         }
     }
+    let cnf = clauses_of(program);
     let clauses = cnf.literals.iter().filter(|&&literal| literal == 0).count();
     writeln!(out, "p cnf {} {clauses}", cnf.variable_count)?;
     let mut digits = itoa::Buffer::new();

@@ -5,7 +5,7 @@ mod boogie;
 mod btor2;
 pub mod c;
 mod chc;
-mod dimacs;
+pub mod dimacs;
 mod formula;
 mod integers;
 

@@ -101,7 +101,7 @@ impl Flat {
             if !test.range.contains(&sum) {
                 let cause =
                     format!("{} is {sum}, and the target needs {}", quoted(&test.label), test.range.around("it"));
-                return Err(Failure { step: 1, cause });
+                return Err(Failure { step: 1, cause, is_unfinished: false });
             }
         }
         Ok(vec![step])

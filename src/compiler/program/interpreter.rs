@@ -11,6 +11,8 @@ pub struct Failure {
     /// Counted from 1.
     pub step: usize,
     pub cause: String,
+    /// Each step was allowed, but the trace ends short of the target.
+    pub is_unfinished: bool,
 }
 
 impl fmt::Display for Failure {
@@ -70,9 +72,13 @@ impl Machine {
                 let wanted = register.target.around(&register.name);
                 let cause =
                     format!("the trace ends with {} = {}, and the target needs {wanted}", register.name, state[index]);
-                return Err(Failure { step: run.len(), cause });
+                return Err(Failure { step: run.len(), cause, is_unfinished: true });
             };
-            let taken = self.advance(&mut state, step).map_err(|cause| Failure { step: run.len() + 1, cause })?;
+            let taken = self.advance(&mut state, step).map_err(|cause| Failure {
+                step: run.len() + 1,
+                cause,
+                is_unfinished: false,
+            })?;
             run.push(taken);
         }
         Ok(run)

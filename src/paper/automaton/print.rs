@@ -121,6 +121,7 @@ fn draw(source: &str) -> Result<String> {
         &executable,
         &["-Tsvg".to_owned(), "automaton.dot".to_owned()],
         &folder,
+        "unused",
         None,
         &Budget::unlimited(),
     )? {

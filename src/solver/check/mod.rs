@@ -11,7 +11,7 @@ pub use report::{Evidence, Report, Verdict};
 
 use crate::base::error::{Error, Result};
 use crate::base::resources::budget::Budget;
-use crate::checkers::{Checker, Session, Settings};
+use crate::checkers::{Session, Settings, Tool};
 use crate::compiler::compile::{Prepared, prepare};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance, Reduction};
@@ -69,7 +69,7 @@ pub fn limits_of<'a>(options: &CheckOptions, budget: &Budget<'_>, progress: &'a 
 
 pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
     let limits = limits_of(options, budget, progress);
-    let outcome = match options.engine.checker() {
+    let outcome = match options.tool() {
         Some(checker) => with_checker(model, checker, options, limits),
         None => with_portfolio(model, options, limits),
     };
@@ -86,8 +86,8 @@ pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, 
         Finding::Proof(reason) => Report::infeasible(model, reason, decided_by, Evidence::Trusted),
         Finding::Certified(reason) => Report::infeasible(model, reason, decided_by, Evidence::Checked),
     };
-    if let Some(checker) = options.engine.checker().filter(|_| deciders == [PRESOLVE]) {
-        report.reason += &format!("; {} did not run, but with --no-presolve it does", checker.name);
+    if let Some(checker) = options.tool().filter(|_| deciders == [PRESOLVE]) {
+        report.reason += &format!("; {} did not run, but with --no-presolve it does", checker.name());
     }
     Ok(report)
 }
@@ -115,12 +115,12 @@ pub fn why_undecided(halts: Vec<Halt>, timeout: Option<String>) -> Result<String
 }
 
 fn settings(options: &CheckOptions) -> Settings<'_> {
-    Settings { memory: options.memory, keep: options.keep.as_deref() }
+    Settings { memory: options.memory, keep: options.keep.as_deref(), trust: options.trust }
 }
 
 /// `describe` may give each program its opening comment.
 fn run_checker(
-    checker: &'static Checker,
+    checker: Tool<'_>,
     instance: &Instance,
     options: &CheckOptions,
     context: Context<'_>,
@@ -130,9 +130,9 @@ fn run_checker(
     external::search(checker, instance, encoding, settings(options), context, describe)
 }
 
-fn with_checker(model: &Model, checker: &'static Checker, options: &CheckOptions, limits: Limits<'_>) -> Outcome {
+fn with_checker(model: &Model, checker: Tool<'_>, options: &CheckOptions, limits: Limits<'_>) -> Outcome {
     let failed = |error: Error| vec![Halt::Failed(error)];
-    checker.locate().map_err(|cause| failed(Error::about(checker.name, cause)))?;
+    checker.locate().map_err(|cause| failed(Error::about(checker.name(), cause)))?;
     let budget = Budget::until(limits.deadline);
     let Prepared { reduction, settled, remark } = prepare(model, options.presolve, &budget).map_err(failed)?;
     let describe = |encoded: &mut Encoded| encoded.document(model, &reduction.lift, remark.as_deref());
@@ -141,14 +141,15 @@ fn with_checker(model: &Model, checker: &'static Checker, options: &CheckOptions
             let mut encoded =
                 Encoded::new(reduction.instance.clone(), options.program_encoding().unwrap_or(Encoding::Flat));
             describe(&mut encoded);
-            Session::start(checker, &encoded.program, settings(options)).map_err(failed)?;
+            let depth = external::last_depth(checker, &encoded.program, options.unwind);
+            Session::start(checker, &encoded.program, depth, settings(options)).map_err(failed)?;
         }
         return Ok(Decision::by(PRESOLVE, finding));
     }
     budget.poll().map_err(|_| Vec::new())?;
     let finding = run_checker(checker, &reduction.instance, options, limits.context(&budget), &describe)
         .map_err(|halt| vec![halt])?;
-    Ok(Decision::by(checker.name, finding))
+    Ok(Decision::by(checker.name(), finding))
 }
 
 fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Outcome {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::base::error::Error;
 use crate::base::text::quoted;
-use crate::checkers::{CHECKERS, Checker};
+use crate::checkers::{CHECKERS, ExternalTool, Tool};
 use crate::compiler::encode::Encoding;
 
 /// Who searches. Besides the constants, any name that `--engine` takes can be parsed.
@@ -47,8 +47,8 @@ impl Engine {
         [Engine::AUTO.0, Engine::BUILTIN.0].into_iter().chain(CHECKERS.iter().map(|checker| checker.name)).chain(parts)
     }
 
-    pub(crate) fn checker(self) -> Option<&'static Checker> {
-        CHECKERS.iter().find(|checker| checker.name == self.0)
+    pub(crate) fn checker(self) -> Option<Tool<'static>> {
+        CHECKERS.iter().find(|checker| checker.name == self.0).map(Tool::Adapted)
     }
 }
 
@@ -73,6 +73,10 @@ impl FromStr for Engine {
 pub struct CheckOptions {
     /// Who searches.
     pub engine: Engine,
+    /// A tool that searches in place of `engine`.
+    pub with: Option<ExternalTool>,
+    /// Believe that tool if it calls the target unreachable without a certificate.
+    pub trust: bool,
     /// Use only engines that work on the program in this encoding.
     pub encoding: Option<Encoding>,
     /// Simplify the model first.
@@ -94,6 +98,8 @@ impl Default for CheckOptions {
     fn default() -> CheckOptions {
         CheckOptions {
             engine: Engine::AUTO,
+            with: None,
+            trust: false,
             encoding: None,
             presolve: true,
             unwind: None,
@@ -109,6 +115,15 @@ impl CheckOptions {
     /// One core, shared by counted work: the same engine wins, with the same solution, every time.
     pub(crate) fn repeatable(timeout: Option<Duration>) -> CheckOptions {
         CheckOptions { engine: Engine::BUILTIN, threads: Some(1), timeout, ..CheckOptions::default() }
+    }
+
+    /// The one external tool that is to search, if there is one.
+    pub(crate) fn tool(&self) -> Option<Tool<'_>> {
+        self.with.as_ref().map(Tool::Given).or(self.engine.checker())
+    }
+
+    pub(crate) fn searcher(&self) -> &'static str {
+        self.tool().map_or(self.engine.0, Tool::name)
     }
 
     /// The encoding that the options ask for. `unwind` counts the steps of a loop, so it implies one.

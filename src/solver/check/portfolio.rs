@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::{CheckOptions, Engine, PRESOLVE, run_checker};
 use crate::base::int::IntExt;
 use crate::base::resources::tuning::race::{self as shares, Share};
-use crate::checkers::CHECKERS;
+use crate::checkers::{CHECKERS, Tool};
 use crate::compiler::encode::{Encoded, Encoding, depth};
 use crate::instance::{Finding, Instance, Reduction};
 use crate::presolve::{self, Presolved};
@@ -218,7 +218,7 @@ impl<'a> Portfolio<'a> {
                 if options.presolve && instance.rows.is_empty() {
                     return Err(Halt::GaveUp(None));
                 }
-                Ok(run_checker(checker, &instance, options, context, &|_| {})?.lifted(&lift))
+                Ok(run_checker(Tool::Adapted(checker), &instance, options, context, &|_| {})?.lifted(&lift))
             };
             self.entrants.push(Entrant {
                 name: checker.name,

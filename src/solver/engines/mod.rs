@@ -63,12 +63,12 @@ fn solution_from(encoded: &Encoded, trace: &[Step], source: &str) -> Result<Vec<
 }
 
 /// Searches flat programs whose variables without a bound have ever more digits.
-/// Only the one with the full number can show that there is no solution.
+/// Only the one with the full number can show that there is no solution; `search` is told which that is.
 fn with_growing_digits(
     instance: &Instance,
     engine: &'static str,
     context: Context<'_>,
-    search: impl Fn(Encoded) -> Search,
+    search: impl Fn(Encoded, bool) -> Search,
 ) -> Search {
     const FIRST_DIGITS: usize = 4;
     let full = Encoded::open_digits(instance).unwrap_or(0);
@@ -81,7 +81,7 @@ fn with_growing_digits(
             .progress
             .report(engine, if full > 0 { format!("at {digits} of {full} digits") } else { "running".to_owned() });
         context.budget.poll()?;
-        match search(Encoded::flat(instance.clone(), digits))? {
+        match search(Encoded::flat(instance.clone(), digits), digits == full)? {
             Finding::Proof(_) if digits < full => digits *= 2,
             finding => return Ok(finding),
         }

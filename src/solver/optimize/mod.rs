@@ -101,8 +101,8 @@ fn halts(halt: impl Into<Halt>) -> Vec<Halt> {
 
 impl Job<'_> {
     fn run(&self) -> Result<Optimization, Vec<Halt>> {
-        if let Some(checker) = self.options.engine.checker() {
-            checker.locate().map_err(|cause| halts(Error::about(checker.name, cause)))?;
+        if let Some(checker) = self.options.tool() {
+            checker.locate().map_err(|cause| halts(Error::about(checker.name(), cause)))?;
         }
         let presolved = match self.options.presolve {
             true => presolve::simplify_for(&self.cost, Instance::of(self.model), self.budget).map_err(halts)?,
@@ -173,14 +173,14 @@ impl Job<'_> {
         let incumbent = Incumbent::new(&instance, &self.cost, earlier, &on_change);
         // The last refutation is of the bound just past the optimum, so it alone is the proof.
         let (mut decider, mut evidence) = (PRESOLVE, None);
-        let reason = bisection::narrow(&incumbent, self.options.engine.0, |most| {
+        let reason = bisection::narrow(&incumbent, self.options.searcher(), |most| {
             let mut bounded = self.model.clone();
             if let Some(most) = most {
                 bounded.bound_objective(&self.model.objective()?.value_of_cost(most))?;
             }
             let report = check_within(&bounded, self.options, self.budget, self.progress)?;
             if report.decided_by() != Some(PRESOLVE) {
-                decider = self.options.engine.0;
+                decider = self.options.searcher();
             }
             match report.verdict {
                 Verdict::Feasible => Ok(Finding::Solution(report.point)),

@@ -24,7 +24,7 @@ pub fn suits(instance: &Instance, options: &CheckOptions) -> bool {
         Engine::SAT | Engine::LEARNING | Engine::SWEEP => instance.is_bounded(),
         _ => false,
     };
-    has_objective && options.program_encoding().is_none()
+    has_objective && options.with.is_none() && options.program_encoding().is_none()
 }
 
 /// Each ends with a proof that nothing beats the incumbent.

@@ -24,7 +24,7 @@ const ENGINE: &str = "builtin-sat";
 
 pub fn search(instance: &Instance, encoding: Encoding, context: Context<'_>) -> Search {
     match encoding {
-        Encoding::Flat => with_growing_digits(instance, "sat", context, |encoded| search_flat(&encoded, context)),
+        Encoding::Flat => with_growing_digits(instance, "sat", context, |encoded, _| search_flat(&encoded, context)),
         _ => unroll(&Encoded::new(instance.clone(), encoding), context),
     }
 }

@@ -75,6 +75,13 @@ impl<'a> Solver<'a> {
         Ok(solver)
     }
 
+    /// Whether these clauses, each ended by 0, are unsatisfiable.
+    pub fn refutes(literals: Vec<i32>, variable_count: i32, context: Context<'a>) -> Result<bool, Halt> {
+        let mut solver = Solver::new(context)?;
+        (solver.cnf.literals, solver.cnf.variable_count) = (literals, variable_count);
+        Ok(matches!(solver.solve(Lit::TRUE)?, Satisfiability::Contradictory))
+    }
+
     /// Hands the clauses so far to CaDiCaL. Call it before building about `gates` more gates.
     pub fn make_room(&mut self, gates: usize) -> Result<(), Halt> {
         for literals in self.cnf.literals.chunks(1 << 12) {

@@ -1,0 +1,77 @@
+//! One face for a checker that has an adapter and for one that the user gives by its command.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::process::Finished;
+use super::{Answer, Checker, Depth, ExternalTool, Job, Methods, WITNESS_FILE, conventions};
+use crate::compiler::emit::{self, Format};
+use crate::compiler::program::Program;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Tool<'a> {
+    Adapted(&'static Checker),
+    Given(&'a ExternalTool),
+}
+
+impl Tool<'_> {
+    pub fn name(self) -> &'static str {
+        match self {
+            Tool::Adapted(checker) => checker.name,
+            Tool::Given(given) => given.name,
+        }
+    }
+
+    /// The executable, or why there is none.
+    pub fn locate(self) -> Result<PathBuf, String> {
+        match self {
+            Tool::Adapted(checker) => checker.locate(),
+            Tool::Given(given) => Ok(given.executable.clone()),
+        }
+    }
+
+    pub fn methods(self) -> Methods {
+        match self {
+            Tool::Adapted(checker) => checker.methods,
+            Tool::Given(given) if given.takes_a_depth() => Methods::Bounded,
+            Tool::Given(_) => Methods::Unbounded,
+        }
+    }
+
+    pub fn format_for(self, program: &Program, depth: Depth) -> Format {
+        match self {
+            Tool::Adapted(checker) if matches!(program, Program::Flat(_)) || depth == Depth::Any => checker.flat_format,
+            Tool::Adapted(checker) => checker.format,
+            Tool::Given(given) => given.format,
+        }
+    }
+
+    pub fn write(self, program: &Program, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Tool::Adapted(checker) => (checker.write)(program, format, out),
+            Tool::Given(_) => emit::write(program, format, out),
+        }
+    }
+
+    /// The file, beside the program, that it may write a witness or a certificate to.
+    pub fn certificate_file(self) -> &'static str {
+        match self {
+            Tool::Adapted(_) => WITNESS_FILE,
+            Tool::Given(given) => conventions::certificate_file(given.format),
+        }
+    }
+
+    pub fn arguments(self, job: &Job<'_>) -> Vec<String> {
+        match self {
+            Tool::Adapted(checker) => (checker.arguments)(job),
+            Tool::Given(given) => given.arguments(job),
+        }
+    }
+
+    pub fn answer(self, run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
+        match self {
+            Tool::Adapted(checker) => checker.answer(run, job),
+            Tool::Given(given) => conventions::answer(given.format, run, job),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Drives an external checker in the way that suits it and the program, and decides what to believe.
+
+mod claims;
+
+pub use claims::{Claim, examine};
+
+use super::{Context, Halt, Search, bounded_verdict, give_up, with_growing_digits};
+use crate::base::error::Error;
+use crate::checkers::{Depth, Methods, Session, Settings, Tool};
+use crate::compiler::emit::{self, Format};
+use crate::compiler::encode::{Encoded, Encoding};
+use crate::compiler::program::Program;
+use crate::instance::{Finding, Instance};
+
+const FIRST_DEPTH: u64 = 4;
+/// Up to this completeness depth, unrolling beats looking for an invariant.
+const SHORT_DEPTH: u64 = 64;
+/// Checkers read the depth into 32 bits, and a wrapped one would look like a complete search.
+const MAX_DEPTH: u64 = 1 << 30;
+
+/// The encoding that the checker decides fastest.
+pub fn best_encoding(tool: Tool<'_>, instance: &Instance) -> Encoding {
+    let is_deep = Encoded::open_digits(instance).is_some_and(|digits| digits as u64 > SHORT_DEPTH);
+    // An invariant of the loop can spare the many digits that a flat program needs to be complete.
+    if is_deep && tool.methods() == Methods::Both { Encoding::Binary } else { Encoding::Flat }
+}
+
+/// How deep the checker's last run goes: as far as it takes, within `unwind` and what checkers can count.
+pub fn last_depth(tool: Tool<'_>, program: &Program, unwind: Option<u64>) -> Depth {
+    let complete = program.complete_depth();
+    match tool.methods() {
+        Methods::Bounded => Depth::UpTo(complete.into_iter().chain(unwind).fold(MAX_DEPTH, u64::min)),
+        Methods::Both => complete.filter(|&depth| depth <= SHORT_DEPTH).map_or(Depth::Any, Depth::UpTo),
+        Methods::Unbounded => Depth::Any,
+    }
+}
+
+/// Whether its `unreachable` needs a certificate. The six are trusted where they have none to give.
+pub fn owes_certificate(tool: Tool<'_>, depth: Depth) -> bool {
+    match tool {
+        Tool::Adapted(checker) => checker.invariant.is_some() && depth == Depth::Any,
+        Tool::Given(_) => true,
+    }
+}
+
+/// `describe` may give each program its opening comment.
+pub fn search(
+    tool: Tool<'_>,
+    instance: &Instance,
+    encoding: Encoding,
+    settings: Settings<'_>,
+    context: Context<'_>,
+    describe: &dyn Fn(&mut Encoded),
+) -> Search {
+    let run = |mut encoded: Encoded, has_all_digits: bool| {
+        describe(&mut encoded);
+        Driver { tool, encoded: &encoded, has_all_digits, settings, context }.search()
+    };
+    // To a solver of Horn clauses, more digits are no more work.
+    let has_integers = tool.format_for(&Encoded::flat(Instance::default(), 0).program, Depth::Any) == Format::Chc;
+    match encoding {
+        Encoding::Flat if !has_integers => with_growing_digits(instance, tool.name(), context, run),
+        _ => run(Encoded::new(instance.clone(), encoding), true),
+    }
+}
+
+struct Driver<'a> {
+    tool: Tool<'a>,
+    encoded: &'a Encoded,
+    /// Else `unreachable` only leads to a larger program, and needs no evidence.
+    has_all_digits: bool,
+    settings: Settings<'a>,
+    context: Context<'a>,
+}
+
+impl Driver<'_> {
+    fn search(&self) -> Search {
+        let (tool, program) = (self.tool, &self.encoded.program);
+        let last = last_depth(tool, program, self.context.unwind);
+        emit::check_size(program, tool.format_for(program, last)).or_else(|error| give_up(error.to_string()))?;
+        let session = Session::start(tool, program, last, self.settings)?;
+        let Depth::UpTo(last) = last else {
+            let found = self.run(&session, Depth::Any)?;
+            return Ok(found.unwrap_or_else(|| Finding::Proof("the target is proved unreachable".to_owned())));
+        };
+        let deepens = matches!(tool, Tool::Adapted(_)) && tool.methods() == Methods::Bounded;
+        let mut depth = if deepens { FIRST_DEPTH } else { last };
+        loop {
+            if 2 * depth > last {
+                depth = last;
+            }
+            if self.encoded.encoding != Encoding::Flat {
+                self.context.progress.report(tool.name(), format!("at depth {depth}"));
+            }
+            if let Some(finding) = self.run(&session, Depth::UpTo(depth))? {
+                return Ok(finding);
+            }
+            match bounded_verdict(depth, program.complete_depth(), self.context) {
+                Some(verdict) => return verdict,
+                None if depth == last => {
+                    return give_up(format!("no run reaches the target within {depth} steps; try --encoding binary"));
+                }
+                None => depth *= 2,
+            }
+        }
+    }
+
+    /// `None` if we take its word that no run within the depth reaches the target.
+    fn run(&self, session: &Session<'_>, depth: Depth) -> Result<Option<Finding>, Halt> {
+        let (name, is_owed) = (self.tool.name(), self.has_all_digits && owes_certificate(self.tool, depth));
+        let is_given = matches!(self.tool, Tool::Given(_));
+        match examine(session, self.encoded, depth, is_owed, self.context)? {
+            Claim::Solution(point) => Ok(Some(Finding::Solution(point))),
+            Claim::Certified(kind) => Ok(Some(Finding::Certified(format!("the target is unreachable, by its {kind}")))),
+            Claim::Uncertified(_) if !is_owed || (is_given && self.settings.trust) => Ok(None),
+            Claim::Uncertified(why) => {
+                let advice = if is_given { "; --trust takes its word" } else { "" };
+                give_up(format!("{name} claims that the target is unreachable, but with no certificate: {why}{advice}"))
+            }
+            Claim::FalseCertificate(cause) => give_up(format!(
+                "{name} claims that the target is unreachable, but its certificate does not check, so the tool is at fault: {cause}"
+            )),
+            Claim::Untraced(lack) => {
+                give_up(format!("{name} claims that the target is reachable, but with no trace: {lack}"))
+            }
+            Claim::FalseTrace(failure) if is_given => give_up(format!(
+                "{name} claims that the target is reachable, but its trace does not replay, so the tool is at fault: it {failure}"
+            )),
+            Claim::FalseTrace(failure) => {
+                Err(Error::new(format!("the trace from {name} does not replay: it {failure}")).into())
+            }
+            Claim::Useless(reason) => give_up(reason),
+        }
+    }
+}
