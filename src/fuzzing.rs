@@ -86,7 +86,7 @@ fn adapted(name: &str) -> Tool<'static> {
 
 fn written(encoded: &Encoded, format: Format) -> Vec<u8> {
     let mut file = Vec::new();
-    emit::write(&encoded.program, format, &mut file).expect("writing to memory cannot fail");
+    emit::write(&encoded.program, format, Default::default(), &mut file).expect("writing to memory cannot fail");
     file
 }
 
@@ -142,6 +142,7 @@ fn read_output(tool: Tool<'_>, text: &str) {
             file: "program",
             text: &String::from_utf8_lossy(source),
             depth: Depth::UpTo(5),
+            loop_bound: 0,
         };
         if let Ok(Answer::Reached(trace)) = tool.answer(&run, &job) {
             replay(encoded, &trace);

@@ -40,7 +40,7 @@ pub use checkers::ExternalTool;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use compiler::compile::{EmitOptions, emit};
-pub use compiler::emit::Format;
+pub use compiler::emit::{Format, Style};
 pub use compiler::encode::Encoding;
 pub use model::Model;
 pub use model::read::{InputFormat, ReadOptions};

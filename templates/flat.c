@@ -3,6 +3,10 @@
  */
 
 {% include "preamble.c" %}
+{%- if let Some(matrix) = matrix %}
+
+{{ matrix.declarations() }}
+{%- endif %}
 {%- for chooser in self.choosers() %}
 
 {{ chooser }}

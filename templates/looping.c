@@ -3,6 +3,10 @@
  */
 
 {% include "preamble.c" %}
+{%- if let Some(matrix) = matrix %}
+
+{{ matrix.declarations() }}
+{%- endif %}
 
 int main(void) {
 {%- for declaration in self.declarations() %}
@@ -19,12 +23,18 @@ int main(void) {
   {%- endfor %}
     default: abort();
     }
+  {%- for statement in self.table_statements() %}
+    {{ statement }}
+  {%- endfor %}
   {%- for check in self.range_checks() %}
     {{ check }}
   {%- endfor %}
 {%- else %}
   {%- for digit in self.digits() %}
     {{ digit }}
+  {%- endfor %}
+  {%- for statement in self.table_statements() %}
+    {{ statement }}
   {%- endfor %}
 
     _Bool ok = 1;

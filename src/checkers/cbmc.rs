@@ -15,7 +15,7 @@ pub const CHECKER: Checker = Checker {
     versions: "6".."7",
     format: Format::C,
     flat_format: Format::C,
-    write: |program, _, out| c::write_for_cbmc(program, out),
+    write: |program, _, style, out| c::write_for_cbmc(program, style, out),
     invariant: None,
     methods: Methods::Bounded,
     arguments,

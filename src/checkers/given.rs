@@ -97,9 +97,9 @@ impl ExternalTool {
                 .replace("{program}", job.file)
                 .replace("{certificate}", conventions::certificate_file(self.format));
             match job.depth {
-                Depth::UpTo(steps) => {
-                    word.replace("{steps}", &steps.to_string()).replace("{unwind}", &job.unwindings().to_string())
-                }
+                Depth::UpTo(_) => word
+                    .replace("{steps}", &(job.unwindings() - 1).to_string())
+                    .replace("{unwind}", &job.unwindings().to_string()),
                 Depth::Any => word,
             }
         };

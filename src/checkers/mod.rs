@@ -21,7 +21,7 @@ pub use session::{Reply, Session, Settings};
 pub use tool::Tool;
 
 use crate::base::text::quoted;
-use crate::compiler::emit::Format;
+use crate::compiler::emit::{Format, Style};
 use crate::compiler::program::{Program, Step};
 use crate::proof::Refusal;
 use crate::proof::circuit::Circuit;
@@ -48,7 +48,7 @@ pub struct Checker {
     pub flat_format: Format,
     /// For one that certifies its unbounded runs: the witness circuit, given the program and its file.
     pub invariant: Option<ReadInvariant>,
-    pub write: fn(&Program, Format, &mut dyn Write) -> io::Result<()>,
+    pub write: fn(&Program, Format, Style, &mut dyn Write) -> io::Result<()>,
     pub methods: Methods,
     pub arguments: fn(&Job<'_>) -> Vec<String>,
     /// Parts of lines by which it says that its own work is faulty or partial.
@@ -81,13 +81,15 @@ pub struct Job<'a> {
     /// The file's text, where the protocol points into it.
     pub text: &'a str,
     pub depth: Depth,
+    /// The rounds of the program's other loops, which a bounded checker must unwind as well.
+    pub loop_bound: u64,
 }
 
 impl Job<'_> {
     /// How often a bounded checker must unwind: N steps test the loop's condition N + 1 times.
     fn unwindings(&self) -> u64 {
         match self.depth {
-            Depth::UpTo(steps) => steps + 1,
+            Depth::UpTo(steps) => steps.max(self.loop_bound) + 1,
             Depth::Any => unreachable!("a bounded checker gets a depth"),
         }
     }

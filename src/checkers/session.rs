@@ -11,7 +11,7 @@ use crate::base::output::{self, cannot_write};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::cleanup::{Guard, scratch_folder};
 use crate::base::text::quoted;
-use crate::compiler::emit::Format;
+use crate::compiler::emit::{Format, Style, c};
 use crate::compiler::program::Program;
 
 #[derive(Clone, Copy, Default)]
@@ -22,6 +22,7 @@ pub struct Settings<'a> {
     pub keep: Option<&'a Path>,
     /// Believe a given tool that calls the target unreachable without a certificate.
     pub trust: bool,
+    pub style: Style,
 }
 
 pub enum Reply {
@@ -40,6 +41,7 @@ pub struct Session<'a> {
     memory: Option<u64>,
     file: String,
     text: String,
+    loop_bound: u64,
     log: Option<PathBuf>,
     folder: PathBuf,
     _folder_guard: Guard,
@@ -57,16 +59,18 @@ impl<'a> Session<'a> {
         // A fixed name in a private folder: no name of the user's reaches a command line.
         let format = tool.format_for(program, depth);
         let file = format!("program.{}", format.extension());
-        let write = |out: &mut dyn Write| tool.write(program, format, out);
+        let write = |out: &mut dyn Write| tool.write(program, format, settings.style, out);
         output::create(&folder.join(&file), write).map_err(|error| cannot_write(&temporary, &error))?;
         let log = settings.keep.map(|stem| keep_program(stem, tool.name(), format.extension(), write)).transpose()?;
         let is_pointed_into = matches!(tool, Tool::Given(_)) && format == Format::C;
         let text = if is_pointed_into { fs::read_to_string(folder.join(&file))? } else { String::new() };
+        let loop_bound = if format == Format::C { c::loop_bound(program, settings.style) } else { 0 };
         Ok(Session {
             tool,
             format,
             executable,
             program,
+            loop_bound,
             memory: settings.memory,
             file,
             text,
@@ -78,7 +82,7 @@ impl<'a> Session<'a> {
 
     pub fn run(&self, depth: Depth, budget: &Budget<'_>) -> Result<Reply> {
         let (name, certificate) = (self.tool.name(), self.tool.certificate_file());
-        let job = Job { program: self.program, file: &self.file, text: &self.text, depth };
+        let job = Job { program: self.program, file: &self.file, text: &self.text, depth, loop_bound: self.loop_bound };
         let arguments = self.tool.arguments(&job);
         let ending = process::run(&self.executable, &arguments, &self.folder, certificate, self.memory, budget)
             .map_err(|error| Error::about(self.executable.display(), format_args!("cannot run: {error}")))?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::process::Finished;
 use super::{Answer, Checker, Depth, ExternalTool, Job, Methods, WITNESS_FILE, conventions};
-use crate::compiler::emit::{self, Format};
+use crate::compiler::emit::{self, Format, Style};
 use crate::compiler::program::Program;
 
 #[derive(Clone, Copy, Debug)]
@@ -46,10 +46,10 @@ impl Tool<'_> {
         }
     }
 
-    pub fn write(self, program: &Program, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(self, program: &Program, format: Format, style: Style, out: &mut dyn Write) -> io::Result<()> {
         match self {
-            Tool::Adapted(checker) => (checker.write)(program, format, out),
-            Tool::Given(_) => emit::write(program, format, out),
+            Tool::Adapted(checker) => (checker.write)(program, format, style, out),
+            Tool::Given(_) => emit::write(program, format, style, out),
         }
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, Methods, words};
-use crate::base::int::Int;
+use crate::base::int::{Int, IntExt};
 use crate::base::sexpr::{Expr, Forest};
 use crate::compiler::emit::{self, Format};
 use crate::compiler::program::{Machine, Program, Step};
@@ -55,11 +55,21 @@ pub fn trace_in(refutation: &str, program: &Program) -> Result<Vec<Step>, String
     })
 }
 
-fn value(expr: Expr<'_>) -> Option<Int> {
+fn twos_complement(digits: &str, bits_per_digit: usize, is_signed: bool) -> Option<Int> {
+    let (value, width) = (Int::from_str_radix(digits, 1 << bits_per_digit).ok()?, bits_per_digit * digits.len());
+    Some(if is_signed && value.bits() == width { value - (Int::ONE << width) } else { value })
+}
+
+/// `is_signed` says how to read a bit-vector.
+fn value(expr: Expr<'_>, is_signed: bool) -> Option<Int> {
     match expr.atom() {
         Some("true") => Some(Int::ONE),
         Some("false") => Some(Int::ZERO),
-        Some(digits) => digits.parse().ok(),
+        Some(word) => match word.split_at_checked(2) {
+            Some(("#b", digits)) => twos_complement(digits, 1, is_signed),
+            Some(("#x", digits)) => twos_complement(digits, 4, is_signed),
+            _ => word.parse().ok(),
+        },
         None => match expr.application()? {
             ("-", operands) if operands.len() == 1 => Some(-operands[0].atom()?.parse::<Int>().ok()?),
             _ => None,
@@ -70,7 +80,8 @@ fn value(expr: Expr<'_>) -> Option<Int> {
 /// A ground `(reach ...)`: a state, and the step that led to it.
 fn fact(expr: Expr<'_>, program: &Program) -> Option<(Vec<Int>, Step)> {
     let (_, arguments) = expr.application().filter(|(head, _)| *head == "reach")?;
-    let values = arguments.into_iter().map(value).collect::<Option<Vec<_>>>()?;
+    let values = (0..).zip(arguments).map(|(place, argument)| value(argument, place < program.registers().len()));
+    let values = values.collect::<Option<Vec<_>>>()?;
     let (state, inputs) = values.split_at_checked(program.registers().len())?;
     Some((state.to_vec(), program.step_of(inputs)))
 }

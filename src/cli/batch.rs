@@ -17,6 +17,7 @@ use crate::base::output::spare_inputs;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
+use crate::compiler::emit::Style;
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Evidence, Report, Verdict, timeout_reason};
@@ -54,6 +55,9 @@ pub struct Batch {
     /// Search only the program in this encoding [default: whatever decides fastest]
     #[arg(long)]
     encoding: Option<Encoding>,
+    /// Give a checker its program in this style, if its format has it
+    #[arg(long, default_value = "plain")]
+    style: Style,
     /// Search the model as it is written
     #[arg(long)]
     no_presolve: bool,
@@ -119,6 +123,7 @@ impl Batch {
         spare_inputs(self.solution_out.as_deref(), &self.files)?;
         let options = CheckOptions {
             encoding: self.encoding,
+            style: self.style,
             presolve: !self.no_presolve,
             unwind: self.unwind,
             threads: self.threads.map(usize::from),

@@ -12,6 +12,7 @@ use crate::base::output::{cannot_write, replace_folder, spare_inputs, write_to};
 use crate::base::text::counted;
 use crate::benchmarks::export::{self, Suite};
 use crate::benchmarks::generate::{Family, Recipe, graded_set};
+use crate::compiler::emit::Style;
 use crate::compiler::encode::Encoding;
 use crate::solver::check::CheckOptions;
 
@@ -110,6 +111,9 @@ pub struct Export {
     /// Which programs to write for each model
     #[arg(long, default_value = "both")]
     encoding: Encodings,
+    /// How the programs are printed
+    #[arg(long, default_value = "plain")]
+    style: Style,
     /// Find each optimum, and write a reachable task at it and an unreachable one just past it
     #[arg(long, conflicts_with = "objective_bound")]
     at_optimum: bool,
@@ -131,6 +135,9 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Result<Exit> {
+        if let Err(error) = self.style.require_any_of(self.suite.formats()) {
+            return misuse(&error.to_string());
+        }
         if !self.force {
             require_vacant(&self.output, "pass --force to replace it")?;
         }
@@ -156,6 +163,7 @@ impl Export {
         let options = export::Options {
             suite: self.suite,
             encodings,
+            style: self.style,
             license: self.license,
             copyright: self.copyright,
             read,

@@ -2,11 +2,11 @@
 
 use clap::Args;
 
-use super::common::{Exit, Files, tell};
+use super::common::{Exit, Files, misuse, tell};
 use crate::base::error::{Error, Result};
 use crate::base::resources::budget::Budget;
 use crate::compiler::compile::{EmitOptions, compile};
-use crate::compiler::emit::{self, Format};
+use crate::compiler::emit::{self, Format, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::write::{self, Target};
 
@@ -19,6 +19,9 @@ pub struct Which {
     /// Use the program of the presolved model
     #[arg(long)]
     presolve: bool,
+    /// How the program is printed; a witness is the same in each style
+    #[arg(long, default_value = "plain")]
+    style: Style,
 }
 
 impl Which {
@@ -27,6 +30,7 @@ impl Which {
         EmitOptions {
             encoding: self.encoding.unwrap_or(if is_dimacs { Encoding::Flat } else { Encoding::Unary }),
             presolve: self.presolve,
+            style: self.style,
         }
     }
 }
@@ -44,6 +48,9 @@ pub struct Emit {
 
 impl Emit {
     pub fn run(self) -> Result<Exit> {
+        if let Err(error) = self.which.style.require_any_of(&[self.format]) {
+            return misuse(&error.to_string());
+        }
         let model = self.files.read()?;
         model.rounded.in_rows.iter().for_each(|warning| tell(warning));
         let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited())?;
@@ -56,7 +63,7 @@ impl Emit {
         let format = if wants_ascii { Format::AigerAscii } else { self.format };
         emit::check_size(&compiled.encoded.program, format)
             .map_err(|cause| Error::about(self.files.file.display(), cause))?;
-        let exit = self.files.write(|out| emit::write(&compiled.encoded.program, format, out));
+        let exit = self.files.write(|out| emit::write(&compiled.encoded.program, format, self.which.style, out));
         // The process is about to end, and freeing millions of terms one by one takes a while.
         std::mem::forget((model, compiled));
         exit

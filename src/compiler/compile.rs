@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::text::Names;
-use crate::compiler::emit::{self, Format};
+use crate::compiler::emit::{self, Format, Style};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
@@ -20,6 +20,8 @@ pub struct EmitOptions {
     pub encoding: Encoding,
     /// Emit the program of the presolved model, with the way back in its comments.
     pub presolve: bool,
+    /// How the program is printed.
+    pub style: Style,
 }
 
 /// Writes a program whose target is reachable exactly when `model` is feasible.
@@ -35,11 +37,12 @@ pub struct EmitOptions {
 /// ```
 ///
 /// # Errors
-/// If writing fails, or if the program has too many gates for AIGER or DIMACS.
+/// If writing fails, if the format lacks the style, or if the program has too many gates for AIGER or DIMACS.
 pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl Write) -> Result<()> {
+    options.style.require_any_of(&[format])?;
     let compiled = compile(&*model.on_grid()?, options, &Budget::unlimited())?;
     emit::check_size(&compiled.encoded.program, format)?;
-    Ok(emit::write(&compiled.encoded.program, format, &mut out)?)
+    Ok(emit::write(&compiled.encoded.program, format, options.style, &mut out)?)
 }
 
 pub struct Compiled {

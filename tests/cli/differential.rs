@@ -120,7 +120,7 @@ fn agrees_on(models: &[Small], engine: &str, encodings: &[&str]) {
         {
             let context = format!("{options}: {result}\n{}", model.to_lp());
             assert_eq!(result["verdict"], if model.is_feasible() { "feasible" } else { "infeasible" }, "{context}");
-            assert!(result["decided_by"].as_str().unwrap().starts_with(engine), "{context}");
+            assert!(result["decided_by"].as_str().unwrap().starts_with(engine.split(' ').next().unwrap()), "{context}");
             if let Some(solution) = result["solution"].as_object() {
                 assert!(
                     model.holds(
@@ -210,6 +210,25 @@ checker_tests! {
     abc: "needs berkeley-abc", 40;
     ric3: "needs rIC3", 40;
     z3: "needs z3", 20;
+}
+
+#[test]
+#[ignore = "needs cbmc, esbmc, rIC3 and z3"]
+fn every_style_means_the_same() {
+    for (engine, count) in [
+        ("cbmc --style tables", 20),
+        ("cbmc --style wrapping", 20),
+        ("esbmc --style tables", 8),
+        ("esbmc --style wrapping", 8),
+        ("ric3 --style tables", 20),
+        ("z3 --style wrapping", 12),
+    ] {
+        let random = &mut Random(7);
+        agrees_on(&(0..count).map(|_| Small::new(random)).collect::<Vec<_>>(), engine, &ENCODINGS);
+        if engine.starts_with("cbmc") {
+            handles_the_edges(engine);
+        }
+    }
 }
 
 #[test]

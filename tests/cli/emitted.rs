@@ -16,6 +16,14 @@ fn programs_match_their_snapshots() {
             insta::assert_snapshot!(format!("{format}_{encoding}"), program);
         }
     }
+    for (format, style, encoding) in
+        [("c", "tables", "binary"), ("c", "wrapping", "unary"), ("chc", "wrapping", "flat")]
+    {
+        let emit =
+            format!("ilp2bp emit fixtures/examples/line.txt --format {format} --style {style} --encoding {encoding}");
+        insta::assert_snapshot!(format!("{format}_{style}"), sandbox.ok(&emit));
+    }
+    sandbox.sh("ilp2bp emit fixtures/examples/line.txt --format chc --style tables").complains(2, "c and btor2");
     insta::assert_snapshot!("c_wide", sandbox.ok("echo '18446744073709551617 x - 3 y = 2' | ilp2bp emit - --format c"));
     insta::assert_snapshot!(
         "c_presolved",
@@ -78,7 +86,14 @@ fn a_circuit_with_too_many_gates_is_refused() {
 fn btor2_loads_in_patronus() {
     let sandbox = Sandbox::new();
     for file in sandbox.list("fixtures/suite").iter().filter(|file| file.ends_with("-no.lp")) {
-        for options in ["--encoding unary", "--encoding binary", "--encoding binary --presolve", "--encoding flat"] {
+        for options in [
+            "--encoding unary",
+            "--encoding binary",
+            "--encoding binary --presolve",
+            "--encoding flat",
+            "--style tables",
+            "--style tables --encoding flat",
+        ] {
             let text = sandbox.ok(&format!("ilp2bp emit fixtures/suite/{file} --format btor2 {options}"));
             let system = patronus::btor2::parse_str(&mut patronus::expr::Context::default(), &text, Some("program"));
             assert_eq!(system.map(|system| system.bad_states.len()), Some(1), "{file} {options}");
@@ -105,7 +120,8 @@ fn c_compiles_without_a_warning() {
     sandbox.write("empty.smt2", "(check-sat)");
     sandbox.ok(
         "n=0; for file in fixtures/cases/*.lp fixtures/suite/{bigcoef-17,pigeon-6,thin-3}-no.lp wide.txt empty.smt2; do
-           for options in '' '--encoding binary' '--encoding binary --presolve' '--encoding flat'; do
+           for options in '' '--encoding binary' '--encoding binary --presolve' '--encoding flat' \\
+             '--style '{tables,wrapping}' --encoding '{unary,binary,flat}; do
              ilp2bp emit $file --format c $options -o $((n += 1)).c || exit; done; done
          for compiler in gcc clang; do $compiler -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only *.c || exit; done",
     );
@@ -120,10 +136,19 @@ fn cbmc_finds_no_overflow_or_lossy_conversion_at_the_edges_of_each_type() {
     {
         let edge = (1u64 << bits) - 1;
         sandbox.ok(&format!(
-            "echo '{edge} x - {edge} y + z <= 1' | ilp2bp emit - --format c --encoding {encoding} -o p.c"
+            "echo '{edge} x - {edge} y + z <= 1' | tee m.txt | ilp2bp emit - --format c --encoding {encoding} -o p.c"
         ));
-        let report = sandbox.sh("cbmc p.c --unwind 4 --no-unwinding-assertions --conversion-check").stdout;
-        let failures: Vec<&str> = report.lines().filter(|line| line.ends_with(": FAILURE")).collect();
-        assert!(failures.len() == 1 && failures[0].starts_with("[reach_error."), "{bits} {encoding}: {report}");
+        assert_only_the_target_fails(&sandbox, "--unwind 4 --conversion-check");
+        for style in ["tables", "wrapping"] {
+            sandbox.ok(&format!("ilp2bp emit m.txt --format c --encoding {encoding} --style {style} -o p.c"));
+            assert_only_the_target_fails(&sandbox, "--unwind 7");
+        }
     }
+}
+
+#[track_caller]
+fn assert_only_the_target_fails(sandbox: &Sandbox, options: &str) {
+    let report = sandbox.sh(&format!("cbmc p.c --no-unwinding-assertions {options}")).stdout;
+    let failures: Vec<&str> = report.lines().filter(|line| line.ends_with(": FAILURE")).collect();
+    assert!(failures.len() == 1 && failures[0].starts_with("[reach_error."), "{}{report}", sandbox.read("p.c"));
 }

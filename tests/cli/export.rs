@@ -127,6 +127,11 @@ fn each_harness_reaches_the_error_with_no_undefined_behaviour() {
     sandbox.ok(&format!(
         "ilp2bp export {MODELS} fixtures/suite/bigcoef-17-yes.lp wide.txt zero.txt --encoding all --suite svcomp -o set"
     ));
+    for style in ["tables", "wrapping"] {
+        let models = "fixtures/formats/plan.mps fixtures/suite/bigcoef-17-yes.lp wide.txt";
+        sandbox.ok(&format!("ilp2bp export {models} --encoding all --style {style} --suite svcomp -o {style}"));
+        sandbox.ok(&format!("cp {style}/ilp2bp/*.c set/ilp2bp; cp {style}/witnesses/* set/witnesses"));
+    }
     sandbox.ok(
         "for compiler in gcc clang; do $compiler -std=c11 -Wall -Wextra -Werror -fsyntax-only set/*/*.c || exit; done",
     );

@@ -5,7 +5,7 @@ use crate::base::text::printable;
 /// Columns by name. Those that an entry lacks stay empty, and those that it repeats are joined.
 pub type Entry = Vec<(&'static str, String)>;
 
-const COLUMNS: [&str; 16] = [
+const COLUMNS: [&str; 17] = [
     "file",
     "expected",
     "source",
@@ -22,6 +22,7 @@ const COLUMNS: [&str; 16] = [
     "counterexample_depth",
     "witness",
     "note",
+    "style",
 ];
 
 pub fn table(entries: &[Entry]) -> String {

@@ -17,7 +17,7 @@ use crate::base::error::Result;
 use crate::base::output::replace_folder;
 use crate::base::rational::Rational;
 use crate::base::resources::parallel::for_each_in_order;
-use crate::compiler::emit::Format;
+use crate::compiler::emit::{Format, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::read::ReadOptions;
 use folder::{Credit, Folder};
@@ -34,7 +34,7 @@ pub enum Suite {
 }
 
 impl Suite {
-    fn formats(self) -> &'static [Format] {
+    pub fn formats(self) -> &'static [Format] {
         match self {
             Suite::Svcomp => &[Format::C],
             Suite::Hwmcc => &[Format::Btor2, Format::Aiger],
@@ -55,6 +55,7 @@ impl Suite {
 pub struct Options {
     pub suite: Suite,
     pub encodings: Vec<Encoding>,
+    pub style: Style,
     pub license: Option<String>,
     pub copyright: Option<String>,
     pub read: ReadOptions,

@@ -14,7 +14,7 @@ use crate::base::error::Result;
 use crate::base::int::{Int, IntExt};
 use crate::base::text::{printable, sha256};
 use crate::compiler::circuit::stored_width;
-use crate::compiler::emit::{self, Format, aiger};
+use crate::compiler::emit::{self, Format, Style, aiger};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::flat::Test;
 use crate::compiler::program::{Program, Step, witness};
@@ -115,8 +115,11 @@ impl<'a> Tasks<'a> {
             ));
         }
         let (stem, count_before) = (self.fresh_stem(source, answered.suffix), self.count);
+        let style =
+            if self.options.style == Style::Plain { String::new() } else { format!("-{}", self.options.style.name()) };
+        entry.push(("style", self.options.style.name().to_owned()));
         for &encoding in &self.options.encodings {
-            self.add_task(&format!("{stem}-{}", encoding.name()), answered, answer, encoding, entry.clone())?;
+            self.add_task(&format!("{stem}-{}{style}", encoding.name()), answered, answer, encoding, entry.clone())?;
         }
         if self.count == count_before {
             return Ok(());
@@ -156,10 +159,10 @@ impl<'a> Tasks<'a> {
         let run =
             answer.solution.as_ref().and_then(|solution| self.counterexample(name, &encoded, solution, &mut entry));
 
-        for &format in suite.formats() {
+        for &format in suite.formats().iter().filter(|&&format| self.options.style.suits(format)) {
             let file = format!("{name}.{}", format.extension());
             let mut text = Vec::new();
-            emit::write(program, format, &mut text)?;
+            emit::write(program, format, self.options.style, &mut text)?;
             self.folder.write(&format!("{TASKS}/{file}"), &text)?;
             if format == Format::Aiger {
                 self.folder.write_credit_for(&format!("{TASKS}/{file}"), credit)?;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::commented;
+use super::{Style, commented};
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::base::text::comment;
@@ -26,12 +26,22 @@ struct Printer<'a> {
     last_id: usize,
     sorts: FxHashMap<usize, usize>,
     constants: FxHashMap<(usize, Int), Node>,
+    has_tables: bool,
+    /// By the widths of index and entry: the sort, and a state that is 0 everywhere for ever.
+    empty_tables: FxHashMap<[usize; 2], [usize; 2]>,
+}
+
+/// A constant array. Its entry 0 is 0.
+struct Table {
+    id: usize,
+    index_width: usize,
+    width: usize,
 }
 
 /// Constants are shared up to this many, which keeps the table in the processor's cache.
 const SHARED_CONSTANTS: usize = 1 << 15;
 
-pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(program: &Program, style: Style, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}", commented(program.header(), ";"))?;
     let mut printer = Printer {
         out,
@@ -40,6 +50,8 @@ pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
         last_id: 0,
         sorts: FxHashMap::default(),
         constants: FxHashMap::default(),
+        has_tables: style == Style::Tables,
+        empty_tables: FxHashMap::default(),
     };
     let target = match program {
         Program::Looping(machine) => print_looping(machine, &mut printer),
@@ -116,12 +128,59 @@ impl Printer<'_> {
         self.last_id
     }
 
-    fn node(&mut self, operator: &str, width: usize, operands: &[usize], tail: &str) -> Node {
-        let sort = self.sorts.get(&width).copied().unwrap_or_else(|| {
+    fn sort(&mut self, width: usize) -> usize {
+        self.sorts.get(&width).copied().unwrap_or_else(|| {
             let sort = self.line("sort bitvec", [width], "");
             self.sorts.insert(width, sort);
             sort
+        })
+    }
+
+    /// The values are its entries from 1 on.
+    fn table(&mut self, values: &[Int], width: usize) -> Table {
+        let index_width = Int::from(values.len()).bits().max(1);
+        let [sort, mut id] = self.empty_tables.get(&[index_width, width]).copied().unwrap_or_else(|| {
+            let (sorts, zero) = ([self.sort(index_width), self.sort(width)], self.constant(&Int::ZERO, width));
+            let sort = self.line("sort array", sorts, "");
+            let empty = self.line("state", [sort], &format!(" zeros_{index_width}_{width}"));
+            self.line("init", [sort, empty, zero.id], "");
+            self.line("next", [sort, empty, empty], "");
+            self.empty_tables.insert([index_width, width], [sort, empty]);
+            [sort, empty]
         });
+        for (index, value) in (1usize..).zip(values) {
+            let (index, value) = (self.constant(&index.into(), index_width), self.constant(value, width));
+            id = self.line("write", [sort, id, index.id, value.id], "");
+        }
+        Table { id, index_width, width }
+    }
+
+    /// The table's value at this place of its list if the bit is set, and else 0.
+    fn entry_if(&mut self, table: &Table, place: usize, bit: Node) -> Node {
+        let [own, none] = [place + 1, 0].map(|index| self.constant(&index.into(), table.index_width));
+        let index = self.node("ite", table.index_width, &[bit.id, own.id, none.id], "");
+        self.node("read", table.width, &[table.id, index.id], "")
+    }
+
+    /// The sum at this width, with its factors read from a table.
+    fn sum_by_table(&mut self, terms: &[(&Node, &Int)], width: usize) -> Node {
+        let table = self.table(&terms.iter().map(|term| term.1.clone()).collect::<Vec<_>>(), width);
+        let mut parts = Vec::new();
+        for (place, &(word, _)) in terms.iter().enumerate() {
+            parts.push(if word.width == 1 {
+                self.entry_if(&table, place, *word)
+            } else {
+                let truth = self.truth();
+                let (factor, word) = (self.entry_if(&table, place, truth), self.extend(word, width, false));
+                self.node("mul", width, &[word.id, factor.id], "")
+            });
+        }
+        let sum = balanced(parts, |left, right| self.node("add", width, &[left.id, right.id], ""));
+        sum.unwrap_or_else(|| self.constant(&Int::ZERO, width))
+    }
+
+    fn node(&mut self, operator: &str, width: usize, operands: &[usize], tail: &str) -> Node {
+        let sort = self.sort(width);
         Node { id: self.line(operator, [sort].into_iter().chain(operands.iter().copied()), tail), width }
     }
 
@@ -184,6 +243,15 @@ impl Printer<'_> {
         sum.map(|sum| sum.0)
     }
 
+    fn signed_sum(&mut self, terms: &[(&Node, &Int)], width: usize) -> Node {
+        let [added, subtracted] = [false, true].map(|is_negative| {
+            let part = self.sum_of_magnitudes(terms.iter().filter(|term| term.1.negative() == is_negative));
+            part.map(|part| self.extend(&part, width, false))
+        });
+        let added = added.unwrap_or_else(|| self.constant(&Int::ZERO, width));
+        subtracted.map_or(added, |subtracted| self.node("sub", width, &[added.id, subtracted.id], ""))
+    }
+
     fn compare(&mut self, operator: &str, word: &Node, value: &Int) -> Node {
         let value = self.constant(value, word.width);
         self.node(operator, 1, &[word.id, value.id], "")
@@ -225,6 +293,11 @@ impl Logic for Printer<'_> {
 
     fn add_chosen(&mut self, base: &Node, amounts: &[(Node, &Int)], exclusive: bool) -> Node {
         let width = base.width;
+        if self.has_tables && !amounts.is_empty() {
+            let chosen =
+                self.sum_by_table(&amounts.iter().map(|(bit, amount)| (bit, *amount)).collect::<Vec<_>>(), width);
+            return self.node("add", width, &[base.id, chosen.id], "");
+        }
         let zero = self.constant(&Int::ZERO, width);
         let (mut sum, mut picked) = (*base, zero);
         for (bit, amount) in amounts {
@@ -240,14 +313,7 @@ impl Logic for Printer<'_> {
     fn sum_within(&mut self, terms: &[(&Node, &Int)], (least, greatest): (Int, Int), range: &Range) -> Vec<Node> {
         // Room for a side plus 1, and a sign.
         let width = least.bits().max(greatest.bits()) + 2;
-        let [added, subtracted] = [false, true].map(|is_negative| {
-            let part = self.sum_of_magnitudes(terms.iter().filter(|term| term.1.negative() == is_negative));
-            part.map(|part| self.extend(&part, width, false))
-        });
-        let mut sum = added.unwrap_or_else(|| self.constant(&Int::ZERO, width));
-        if let Some(subtracted) = subtracted {
-            sum = self.node("sub", width, &[sum.id, subtracted.id], "");
-        }
+        let sum = if self.has_tables { self.sum_by_table(terms, width) } else { self.signed_sum(terms, width) };
         let mut conditions = Vec::new();
         within(self, &sum, range, &mut conditions);
         conditions

@@ -55,6 +55,46 @@ impl Format {
     }
 }
 
+/// A way to print a program. All styles have the same choices, and so the same witnesses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Style {
+    /// Signed numbers, and each move spelled out
+    #[default]
+    Plain,
+    /// The matrix as constant arrays; for C and BTOR2
+    Tables,
+    /// Unsigned registers that wrap around, in C; bit-vectors, in Horn clauses
+    Wrapping,
+}
+
+impl Style {
+    pub(crate) const ALL: [Style; 3] = [Style::Plain, Style::Tables, Style::Wrapping];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Style::Plain => "plain",
+            Style::Tables => "tables",
+            Style::Wrapping => "wrapping",
+        }
+    }
+
+    pub(crate) fn suits(self, format: Format) -> bool {
+        matches!(
+            (self, format),
+            (Style::Plain, _) | (_, Format::C) | (Style::Tables, Format::Btor2) | (Style::Wrapping, Format::Chc)
+        )
+    }
+
+    pub(crate) fn require_any_of(self, formats: &[Format]) -> Result<(), Error> {
+        let other = if self == Style::Tables { "btor2" } else { "chc" };
+        match formats.iter().any(|&format| self.suits(format)) {
+            true => Ok(()),
+            false => Err(Error::new(format!("the style {} exists only in the formats c and {other}", self.name()))),
+        }
+    }
+}
+
 /// Gates take some 30 bytes each while a circuit is built.
 const MAX_GATES: usize = 1 << 28;
 
@@ -78,15 +118,15 @@ pub fn check_size(program: &Program, format: Format) -> Result<(), Error> {
     Ok(())
 }
 
-/// The program must pass `check_size`.
-pub fn write(program: &Program, format: Format, out: &mut dyn Write) -> io::Result<()> {
+/// The program must pass `check_size`. A style that does not suit the format is plain.
+pub fn write(program: &Program, format: Format, style: Style, out: &mut dyn Write) -> io::Result<()> {
     match format {
-        Format::C => c::write(program, out),
+        Format::C => c::write(program, style, out),
         Format::Boogie => boogie::write(program, out),
-        Format::Btor2 => btor2::write(program, out),
+        Format::Btor2 => btor2::write(program, style, out),
         Format::Aiger => aiger::write(program, false, out),
         Format::AigerAscii => aiger::write(program, true, out),
-        Format::Chc => chc::write(program, out),
+        Format::Chc => chc::write(program, style, out),
         Format::Dimacs => dimacs::write(program, out),
     }
 }

@@ -115,7 +115,7 @@ pub fn why_undecided(halts: Vec<Halt>, timeout: Option<String>) -> Result<String
 }
 
 fn settings(options: &CheckOptions) -> Settings<'_> {
-    Settings { memory: options.memory, keep: options.keep.as_deref(), trust: options.trust }
+    Settings { memory: options.memory, keep: options.keep.as_deref(), trust: options.trust, style: options.style }
 }
 
 /// `describe` may give each program its opening comment.

@@ -7,6 +7,7 @@ use std::time::Duration;
 use crate::base::error::Error;
 use crate::base::text::quoted;
 use crate::checkers::{CHECKERS, ExternalTool, Tool};
+use crate::compiler::emit::Style;
 use crate::compiler::encode::Encoding;
 
 /// Who searches. Besides the constants, any name that `--engine` takes can be parsed.
@@ -92,6 +93,8 @@ pub struct CheckOptions {
     pub memory: Option<u64>,
     /// Keep each checker's program and log, at this path with extensions added.
     pub(crate) keep: Option<PathBuf>,
+    /// For a checker's program, where its format has this style.
+    pub(crate) style: Style,
 }
 
 impl Default for CheckOptions {
@@ -107,6 +110,7 @@ impl Default for CheckOptions {
             threads: None,
             memory: None,
             keep: None,
+            style: Style::Plain,
         }
     }
 }

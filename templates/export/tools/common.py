@@ -76,8 +76,10 @@ class BoundedChecker(Checker):
 
     def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
         with open(task.single_input_file, encoding="utf-8") as source:
-            found = re.search(r"^ \* Completeness depth: (\d+) ", source.read(), re.MULTILINE)
-        steps = min(int(found.group(1)), MAX_STEPS) if found else MAX_STEPS
+            bounds = re.findall(
+                r"^ \* (?:Completeness depth|Loop bound): (\d+|more) ", source.read(), re.MULTILINE
+            )
+        steps = min(max(map(int, bounds)), MAX_STEPS) if bounds and "more" not in bounds else MAX_STEPS
         flags = ["--unwind", str(steps + 1), "--no-unwinding-assertions", "--no-standard-checks"]
         return [executable, task.single_input_file, *flags, *self.flags, *options]
 

@@ -5,13 +5,14 @@ use std::io::{self, Write};
 
 use askama::Template;
 
+use super::words::{Matrix, Word};
 use super::{Nondet, Pick, limb, sum, wide_constant};
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::Term;
+use crate::base::linear::{Term, show};
 use crate::base::range::Range;
 use crate::base::text::comment;
 use crate::compiler::emit::formula::{Formula, Syntax, formula, grouped, infix, wrapped};
-use crate::compiler::emit::{commented, comparisons, render};
+use crate::compiler::emit::{Style, commented, comparisons, render};
 use crate::compiler::program::flat::{Flat, Test, Variable};
 use crate::compiler::program::shape::{self, Bit, Digit, Kind, Lowered};
 
@@ -19,10 +20,12 @@ const INT_DIGITS: usize = 31;
 const LONG_DIGITS: usize = 63;
 /// A checker pays for each statement, so one takes many rows.
 const ROWS_PER_STATEMENT: usize = 32;
+/// A row of at most so many terms stands in its comment. If it has a general integer, it is written as its sum.
+const SHORT_ROW: usize = 6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
-    Standard,
+    Standard(Style),
     /// Bits are globals of CBMC's own type, gates reuse their names, and wide sums are bit-vectors.
     Cbmc,
 }
@@ -35,6 +38,8 @@ struct Source<'a> {
     nondets: BTreeSet<Nondet>,
     /// Limbs in the type `wide`; 0 if nothing needs it.
     limbs: usize,
+    /// For the style with tables: the rows whose sums fit a machine word.
+    matrix: Option<Matrix<'a>>,
     body: Body,
 }
 
@@ -51,8 +56,22 @@ pub fn write(flat: &Flat, dialect: Dialect, out: &mut dyn Write) -> io::Result<(
     let widest = digits.clone().chain(flat.tests.iter().map(|test| digits_of_sum(flat, test))).max().unwrap_or(0);
     // A sign, and one more bit because comparing subtracts.
     let limbs = if widest > LONG_DIGITS { (widest + 2).div_ceil(64) } else { 0 };
-    let source = Source { flat, dialect, nondets: digits.map(nondet_for).collect(), limbs, body: Body::default() };
+    let source = Source {
+        flat,
+        dialect,
+        nondets: digits.map(nondet_for).collect(),
+        limbs,
+        matrix: (dialect == Dialect::Standard(Style::Tables)).then(|| matrix_of(flat)).flatten(),
+        body: Body::default(),
+    };
     render(&Source { body: source.tests(), ..source }, out)
+}
+
+fn matrix_of(flat: &Flat) -> Option<Matrix<'_>> {
+    let rows = || flat.tests.iter().enumerate().filter(|(_, test)| digits_of_sum(flat, test) <= LONG_DIGITS);
+    let cells = rows().flat_map(|(row, test)| test.terms.iter().map(move |(column, factor)| (row, *column, factor)));
+    let (cells, widest): (Vec<_>, _) = (cells.collect(), rows().map(|(_, test)| digits_of_sum(flat, test)).max()?);
+    (!cells.is_empty()).then(|| Matrix(cells, Word::holding(widest + 1)))
 }
 
 fn digits_of_sum(flat: &Flat, test: &Test) -> usize {
@@ -137,42 +156,76 @@ impl Source<'_> {
         let (not, name) = (if value { "" } else { "!" }, self.flat.name_of(variable));
         match self.dialect {
             _ if self.flat.is_bit(variable) => format!("{not}{name}"),
-            Dialect::Standard => format!("{not}({name} & {})", 1u64 << position),
+            Dialect::Standard(_) => format!("{not}({name} & {})", 1u64 << position),
             Dialect::Cbmc => format!("{not}{name}_{position}"),
         }
+    }
+
+    fn lowered(&self, test: &Test) -> Lowered {
+        let is_arithmetic = test.terms.len() <= SHORT_ROW && test.terms.iter().any(|term| !self.flat.is_bit(term.0));
+        let nodes_per_term = match self.dialect {
+            Dialect::Standard(Style::Plain) if !is_arithmetic => Some(shape::NODES_PER_TERM),
+            Dialect::Standard(_) => None,
+            Dialect::Cbmc => Some(shape::NODES_PER_TERM),
+        };
+        shape::lower_within(self.flat, test, nodes_per_term)
+    }
+
+    fn described(&self, test: &Test) -> String {
+        let row = show(&test.terms, |variable| comment(&self.flat.variables[variable].label));
+        match test.terms.len() {
+            0..=SHORT_ROW => format!("{}: {}", comment(&test.label), test.range.around(row)),
+            _ => comment(&test.label).to_string(),
+        }
+    }
+
+    /// The statements that compute the array `sum` from the tables. They read the variables that they mark.
+    fn table_statements(&self, matrix: &Matrix<'_>, is_read: &mut [bool]) -> String {
+        matrix.0.iter().for_each(|cell| is_read[cell.1] = true);
+        let value = |variable: usize| if is_read[variable] { self.flat.name_of(variable) } else { "0".to_owned() };
+        let (kind, values) = (matrix.1.signed(), (0..is_read.len()).map(value).collect::<Vec<_>>());
+        let statements = [
+            wrapped(&format!("const {kind} value[{}] = {{{}}};", values.len(), values.join(", ")), "    "),
+            format!("{kind} sum[{}] = {{0}};", self.flat.tests.len()),
+            matrix.for_each("sum[row_of[k]] += entry[k] * value[column_of[k]];"),
+        ];
+        statements.map(|statement| format!("  {statement}\n")).concat()
     }
 
     fn tests(&self) -> Body {
         let syntax = Syntax { constants: ["0", "1"], digit: &|digit| self.digit(digit), join: infix };
         let (mut body, mut named_gates) = (Body::default(), 0);
         let mut is_read = vec![false; self.flat.variables.len()];
+        body.text.extend(self.matrix.as_ref().map(|matrix| self.table_statements(matrix, &mut is_read)));
         for (batch, tests) in self.flat.tests.chunks(ROWS_PER_STATEMENT).enumerate() {
             let mut conjuncts = String::new();
             if self.dialect == Dialect::Cbmc {
                 named_gates = 0;
             }
             for (number, test) in (batch * ROWS_PER_STATEMENT + 1..).zip(tests) {
-                let lowered = shape::lower(self.flat, test);
+                let lowered = self.lowered(test);
                 digits_in(&lowered).for_each(|digit| is_read[digit.variable] = true);
                 if lowered.sum != Range::ALL {
                     test.terms.iter().for_each(|term| is_read[term.0] = true);
                 }
                 let Formula { definitions, mut conditions } = formula(&lowered, &syntax, &mut named_gates);
                 let mut statements = self.define(&lowered, definitions, &mut body.globals);
-                conditions.extend(self.sum_within(test, &lowered.sum, &format!("s{number}"), &mut statements));
-                let label = comment(&test.label);
+                conditions.extend(self.sum_within(test, &lowered.sum, number, &mut statements));
+                let label = self.described(test);
                 if !statements.is_empty() {
                     body.text += &format!("  /* for {label} */\n");
                 }
                 body.text.extend(statements.iter().map(|statement| format!("  {}\n", wrapped(statement, "    "))));
                 let condition = match conditions.len() {
-                    0 => "1".to_owned(),
+                    0 => continue,
                     1 => conditions.remove(0),
                     _ => infix(Kind::All, conditions),
                 };
                 conjuncts += &format!("\n    && {} /* {label} */", wrapped(&condition, "       "));
             }
-            body.text += &format!("  ok = ok{conjuncts};\n");
+            if !conjuncts.is_empty() {
+                body.text += &format!("  ok = ok{conjuncts};\n");
+            }
         }
         // Compilers warn of a variable that is never read.
         let unread = (0..is_read.len()).filter(|&variable| !is_read[variable]);
@@ -182,7 +235,7 @@ impl Source<'_> {
 
     /// The statements that give a test's gates their values and, for CBMC, the digits that are new.
     fn define(&self, lowered: &Lowered, gates: Vec<(String, String)>, globals: &mut BTreeSet<String>) -> Vec<String> {
-        if self.dialect == Dialect::Standard {
+        if self.dialect != Dialect::Cbmc {
             return gates.iter().map(|(name, value)| format!("_Bool {name} = {value};")).collect();
         }
         let mut statements = Vec::new();
@@ -203,9 +256,9 @@ impl Source<'_> {
         statements
     }
 
-    /// The conditions that hold the test's sum in `range`. They may need `statements` that compute it as `name`.
-    fn sum_within(&self, test: &Test, range: &Range, name: &str, statements: &mut Vec<String>) -> Vec<String> {
-        let comparisons = comparisons(range);
+    /// The conditions that hold the test's sum in `range`. They may need `statements` that compute it.
+    fn sum_within(&self, test: &Test, range: &Range, number: usize, statements: &mut Vec<String>) -> Vec<String> {
+        let (name, comparisons) = (&format!("s{number}"), comparisons(range));
         if comparisons.is_empty() {
             return Vec::new();
         }
@@ -229,6 +282,26 @@ impl Source<'_> {
         if digits > LONG_DIGITS {
             self.wide_sum(test, name, statements);
             let compare = |(operator, value)| format!("compare({name}, {}) {operator} 0", wide_constant(&value));
+            return comparisons.into_iter().map(compare).collect();
+        }
+        if self.matrix.is_some() {
+            return comparisons
+                .into_iter()
+                .map(|(operator, side)| format!("sum[{}] {operator} {side}", number - 1))
+                .collect();
+        }
+        if self.dialect == Dialect::Standard(Style::Wrapping) {
+            // Less its least value, the sum is never negative.
+            let (least, greatest) = self.flat.span(&test.terms);
+            let word = Word::holding((greatest - &least).bits());
+            let terms = test.terms.iter().map(|(variable, factor)| (self.flat.name_of(*variable), factor));
+            statements.push(format!(
+                "{} {name} = {};",
+                word.unsigned(),
+                word.wrapping_sum(word.residue(&-&least), terms)
+            ));
+            let compare =
+                |(operator, side): (&str, Int)| format!("{name} {operator} {}", word.residue(&(side - &least)));
             return comparisons.into_iter().map(compare).collect();
         }
         let is_long = digits > INT_DIGITS;

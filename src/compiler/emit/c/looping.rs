@@ -5,11 +5,12 @@ use std::io::{self, Write};
 
 use askama::Template;
 
+use super::words::{Matrix, Word};
 use super::{Nondet, sum, wide_constant};
 use crate::base::int::Int;
 use crate::base::text::{Name, comment, display};
 use crate::compiler::emit::formula::wrapped;
-use crate::compiler::emit::{commented, comparisons, conjunction, names_in, render, write_signed};
+use crate::compiler::emit::{Style, commented, comparisons, conjunction, names_in, render, write_signed};
 use crate::compiler::program::{Choice, Extent, Machine, Selection, Update};
 
 #[derive(Template)]
@@ -21,14 +22,42 @@ struct Source<'a> {
     nondets: [Nondet; 1],
     /// Limbs in the type `wide`; 0 if no register needs it.
     limbs: usize,
+    wraps: bool,
+    /// For the style with tables. The registers that fit a machine word are then the array `r`.
+    matrix: Option<Matrix<'a>>,
 }
 
-pub fn write(program: &Machine, out: &mut dyn Write) -> io::Result<()> {
+fn matrix_of<'a>(program: &'a Machine, extents: &[Extent]) -> Option<Matrix<'a>> {
+    let choices = program.choices.iter().enumerate();
+    let cells =
+        choices.flat_map(|(column, choice)| choice.effects.iter().map(move |(row, amount)| (*row, column, amount)));
+    let cells: Vec<_> = cells.filter(|cell| extents[cell.0].bits <= 64).collect();
+    let widest = extents.iter().map(|extent| extent.bits).filter(|&bits| bits <= 64).max()?;
+    (!cells.is_empty()).then(|| Matrix(cells, Word::holding(widest)))
+}
+
+pub fn write(program: &Machine, style: Style, out: &mut dyn Write) -> io::Result<()> {
     let extents = program.extents();
     // One more bit, because comparing subtracts.
     let limbs = extents.iter().filter(|extent| extent.bits > 64).map(|extent| (extent.bits + 1).div_ceil(64)).max();
     let nondets = [if program.selection == Selection::ExactlyOne { Nondet::Uint } else { Nondet::Bool }];
-    render(&Source { program, limbs: limbs.unwrap_or(0), extents, names: program.register_names(), nondets }, out)
+    let (matrix, mut names) =
+        ((style == Style::Tables).then(|| matrix_of(program, &extents)).flatten(), program.register_names());
+    for index in (0..names.len()).filter(|&index| matrix.is_some() && extents[index].bits <= 64) {
+        names[index] = format!("r[{index}]").into();
+    }
+    render(
+        &Source {
+            program,
+            limbs: limbs.unwrap_or(0),
+            extents,
+            names,
+            nondets,
+            wraps: style == Style::Wrapping,
+            matrix,
+        },
+        out,
+    )
 }
 
 /// The C variable that receives an input.
@@ -45,30 +74,53 @@ impl Source<'_> {
         self.limbs > 0 && self.extents[register].bits > 64
     }
 
+    /// The type of a register that wraps around.
+    fn wrapping_word(&self, register: usize) -> Option<Word> {
+        (self.wraps && !self.is_wide(register)).then(|| Word::holding(self.extents[register].bits))
+    }
+
+    fn is_in_table(&self, register: usize) -> bool {
+        self.matrix.is_some() && !self.is_wide(register)
+    }
+
     fn declarations(&self) -> impl Iterator<Item = String> {
-        self.program.registers.iter().zip(&self.extents).map(|(register, extent)| {
-            let (kind, initial) = match extent.bits {
-                ..=8 => ("signed char", register.initial.to_string()),
-                9..=16 => ("short", register.initial.to_string()),
-                17..=32 => ("int", register.initial.to_string()),
-                33..=64 => ("long long", register.initial.to_string()),
-                _ => ("wide", wide_constant(&register.initial)),
+        let array =
+            self.matrix.as_ref().map(|matrix| format!("{} r[{}] = {{0}};", matrix.1.signed(), self.names.len()));
+        let registers = self.program.registers.iter().enumerate().map(|(index, register)| {
+            let (name, initial) = (&self.names[index], &register.initial);
+            let statement = match self.wrapping_word(index) {
+                Some(word) => format!("{} {name} = {};", word.unsigned(), word.residue(initial)),
+                None if self.is_wide(index) => format!("wide {name} = {};", wide_constant(initial)),
+                None if self.is_in_table(index) => format!("{name} = {initial};"),
+                None => format!("{} {name} = {initial};", Word::holding(self.extents[index].bits).signed()),
             };
-            format!(
-                "{kind} {} = {initial}; /* {}, in {}..{} */",
-                register.name,
-                comment(&register.label),
-                register.min,
-                register.max
-            )
-        })
+            format!("{statement} /* {}, in {}..{} */", comment(&register.label), register.min, register.max)
+        });
+        array.into_iter().chain(registers)
+    }
+
+    /// The statements that add the chosen columns of the tables.
+    fn table_statements(&self) -> Vec<String> {
+        let Some(matrix) = &self.matrix else { return Vec::new() };
+        if self.program.selection == Selection::ExactlyOne {
+            return vec![matrix.for_each("if (column_of[k] == (int)pick) r[row_of[k]] += entry[k];")];
+        }
+        let digits: Vec<String> = (1..=self.program.choices.len()).map(|number| format!("d{number}")).collect();
+        let digits = wrapped(&format!("const _Bool digit[{}] = {{{}}};", digits.len(), digits.join(", ")), "      ");
+        vec![digits, matrix.for_each("r[row_of[k]] += entry[k] * digit[column_of[k]];")]
     }
 
     fn compare(&self, register: usize, operator: &str, value: &Int) -> String {
         let name = &self.names[register];
-        match self.is_wide(register) {
-            true => format!("compare({name}, {}) {operator} 0", wide_constant(value)),
-            false => format!("{name} {operator} {value}"),
+        match self.wrapping_word(register) {
+            Some(word) if matches!(operator, "==" | "!=") => format!("{name} {operator} {}", word.residue(value)),
+            // Adding the sign bit puts the negative numbers first.
+            Some(word) => {
+                let [shift, side] = [word.sign_bit(), value + word.sign_bit()].map(|number| word.residue(&number));
+                format!("({})({name} + {shift}) {operator} {side}", word.unsigned())
+            }
+            None if self.is_wide(register) => format!("compare({name}, {}) {operator} 0", wide_constant(value)),
+            None => format!("{name} {operator} {value}"),
         }
     }
 
@@ -86,6 +138,10 @@ impl Source<'_> {
             for ((register, amount), name) in choice.effects.iter().zip(&names_in(choice, &self.names)) {
                 if self.is_wide(*register) {
                     write!(f, "{name} = add({name}, {})", wide_constant(amount))?;
+                } else if self.is_in_table(*register) {
+                    continue;
+                } else if let Some(word) = self.wrapping_word(*register) {
+                    write!(f, "{name} += {}", word.residue(amount))?;
                 } else {
                     f.write_str(name)?;
                     write_signed(f, [" += ", " -= "], amount)?;
@@ -130,7 +186,9 @@ impl Source<'_> {
             if is_wide {
                 let add = |(digit, amount)| format!("{name} = add({name}, times({}, {digit}));", wide_constant(amount));
                 statements.extend(terms.map(add));
-            } else if !effects.is_empty() {
+            } else if let Some(word) = self.wrapping_word(index).filter(|_| !effects.is_empty()) {
+                statements.push(format!("{name} = {};", word.wrapping_sum(name.to_string(), terms)));
+            } else if !effects.is_empty() && !self.is_in_table(index) {
                 let one = Int::ONE;
                 let terms = [(name.to_string(), &one)].into_iter().chain(terms);
                 statements.push(format!("{name} = {};", sum(terms, self.extents[index].bits > 32)));
@@ -138,10 +196,11 @@ impl Source<'_> {
             if register.update == Update::HalveEven {
                 statements.push(format!("ok = ok && !({name}{} & 1);", if is_wide { ".limb[0]" } else { "" }));
             }
-            statements.push(match is_wide {
-                true => format!("{name} = wide_half({name});"),
+            statements.push(match self.wrapping_word(index) {
+                Some(word) => format!("{name} = ({name} >> 1) | ({name} & {});", word.residue(&word.sign_bit())),
+                None if is_wide => format!("{name} = wide_half({name});"),
                 // Shifting a negative number is not portable.
-                false => format!("{name} = {name} < 0 ? ~(~{name} >> 1) : {name} >> 1;"),
+                None => format!("{name} = {name} < 0 ? ~(~{name} >> 1) : {name} >> 1;"),
             });
             let within = self.against_range(index, [">=", "<="]);
             if !within.is_empty() {

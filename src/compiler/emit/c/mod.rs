@@ -5,12 +5,14 @@
 
 mod flat;
 mod looping;
+mod words;
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
+use super::Style;
 use super::formula::grouped;
 use crate::base::int::{Int, IntExt};
 use crate::compiler::program::{Program, Selection, Step};
@@ -55,18 +57,29 @@ pub struct Pick {
     shift: usize,
 }
 
-pub fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(program: &Program, style: Style, out: &mut dyn Write) -> io::Result<()> {
     match program {
-        Program::Looping(machine) => looping::write(machine, out),
-        Program::Flat(program) => flat::write(program, Dialect::Standard, out),
+        Program::Looping(machine) => looping::write(machine, style, out),
+        Program::Flat(program) => flat::write(program, Dialect::Standard(style), out),
     }
 }
 
 /// For our own runs of CBMC only: it is not standard.
-pub fn write_for_cbmc(program: &Program, out: &mut dyn Write) -> io::Result<()> {
-    match program {
-        Program::Looping(machine) => looping::write(machine, out),
-        Program::Flat(program) => flat::write(program, Dialect::Cbmc, out),
+pub fn write_for_cbmc(program: &Program, style: Style, out: &mut dyn Write) -> io::Result<()> {
+    match (program, style) {
+        (Program::Flat(program), Style::Plain) => flat::write(program, Dialect::Cbmc, out),
+        _ => write(program, style, out),
+    }
+}
+
+/// No loop but that of the steps has more rounds.
+pub fn loop_bound(program: &Program, style: Style) -> u64 {
+    match (program, style) {
+        (Program::Looping(machine), Style::Tables) => {
+            machine.choices.iter().map(|choice| choice.effects.len() as u64).sum()
+        }
+        (Program::Flat(flat), Style::Tables) => flat.tests.iter().map(|test| test.terms.len() as u64).sum(),
+        _ => 0,
     }
 }
 

@@ -6,9 +6,6 @@ use std::collections::BTreeMap;
 
 use super::{Bit, Builder, Kind, Weighted};
 
-/// A larger diagram gives way to an adder, which keeps the program linear in the instance.
-/// This counts terms and not digits, because adders suit general integers better.
-const NODES_PER_TERM: usize = 32;
 /// Long rows get only a few nodes for each digit beyond these.
 const MANY_NODES: usize = 20_000;
 
@@ -36,7 +33,7 @@ pub fn at_least(builder: &mut Builder, digits: &[Weighted], goal: i64) -> Option
     for level in (0..digits.len()).rev() {
         remaining[level] = remaining[level + 1] + digits[level].1;
     }
-    let visits_left = (NODES_PER_TERM * builder.term_count).max(2 * digits.len()).min(MANY_NODES + 4 * digits.len());
+    let visits_left = builder.max_nodes?.max(2 * digits.len()).min(MANY_NODES + 4 * digits.len());
     let mut diagram = Diagram { builder, digits, remaining, known: vec![BTreeMap::new(); digits.len()], visits_left };
     Some(diagram.build(0, goal)?.node)
 }

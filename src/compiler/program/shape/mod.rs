@@ -75,12 +75,21 @@ impl Lowered {
     }
 }
 
+/// A larger decision diagram gives way to an adder, which keeps the program linear in the instance.
+/// This counts terms and not digits, because adders suit general integers better.
+pub const NODES_PER_TERM: usize = 32;
+
 pub fn lower(flat: &Flat, test: &Test) -> Lowered {
+    lower_within(flat, test, Some(NODES_PER_TERM))
+}
+
+/// With `None`, a test that can pass and can fail is left to its sum, whatever its shape.
+pub fn lower_within(flat: &Flat, test: &Test, nodes_per_term: Option<usize>) -> Lowered {
     let (least, greatest) = flat.span(&test.terms);
     if test.range.intersect(&Range::between(least.clone(), greatest.clone())).is_empty() {
         return Lowered { gates: Vec::new(), root: Bit::Constant(false), sum: Range::ALL };
     }
-    let mut builder = Builder { gates: Vec::new(), term_count: test.terms.len() };
+    let mut builder = Builder { gates: Vec::new(), max_nodes: nodes_per_term.map(|nodes| nodes * test.terms.len()) };
     let (mut sides, mut sum) = (Vec::new(), Range::ALL);
     if let Some(lower) = test.range.lower.as_ref().filter(|lower| **lower > least) {
         match builder.side(flat, test, &Int::ONE, lower - &least) {
@@ -104,7 +113,7 @@ pub fn lower(flat: &Flat, test: &Test) -> Lowered {
 
 struct Builder {
     gates: Vec<Gate>,
-    term_count: usize,
+    max_nodes: Option<usize>,
 }
 
 impl Builder {
@@ -124,6 +133,7 @@ impl Builder {
 
     /// Whether `sign` times the sum is at least `goal` above its least value; `None` for an adder.
     fn side(&mut self, flat: &Flat, test: &Test, sign: &Int, goal: Int) -> Option<Bit> {
+        self.max_nodes?;
         let goal =
             goal.small().filter(|_| goal.bits() <= MAX_GOAL_BITS && test.terms.len() <= MAX_TERMS / MAX_DIGITS)?;
         let mut digits = Vec::with_capacity(test.terms.len());

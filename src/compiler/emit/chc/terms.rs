@@ -1,0 +1,77 @@
+//! SMT-LIB's terms over integers or over bit-vectors.
+
+use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
+use crate::base::text::smt_integer;
+use crate::compiler::emit::comparisons;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sort {
+    Bool,
+    Int,
+    /// Compared as signed numbers.
+    Bits(usize),
+}
+
+impl std::fmt::Display for Sort {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Sort::Bool => f.write_str("Bool"),
+            Sort::Int => f.write_str("Int"),
+            Sort::Bits(width) => write!(f, "(_ BitVec {width})"),
+        }
+    }
+}
+
+/// The operator over its operands; a single one stands alone.
+pub fn applied(operator: &str, operands: &[String]) -> String {
+    if let [only] = operands { only.clone() } else { format!("({operator} {})", operands.join(" ")) }
+}
+
+impl Sort {
+    pub fn constant(self, value: &Int) -> String {
+        match self {
+            Sort::Bits(width) => format!("(_ bv{} {width})", value.modulo(&(Int::ONE << width))),
+            Sort::Bool | Sort::Int => smt_integer(value).to_string(),
+        }
+    }
+
+    pub fn sum(self, terms: &[String]) -> String {
+        match self {
+            _ if terms.is_empty() => self.constant(&Int::ZERO),
+            Sort::Bits(_) => applied("bvadd", terms),
+            Sort::Bool | Sort::Int => applied("+", terms),
+        }
+    }
+
+    pub fn product(self, factor: &Int, term: &str) -> String {
+        match self {
+            _ if factor.is_one() => term.to_owned(),
+            Sort::Bits(_) => format!("(bvmul {} {term})", self.constant(factor)),
+            Sort::Bool | Sort::Int => format!("(* {} {term})", self.constant(factor)),
+        }
+    }
+
+    /// `amount` if the condition holds, else 0.
+    pub fn amount_if(self, condition: &str, amount: &Int) -> String {
+        match self {
+            Sort::Bits(_) => format!("(ite {condition} {} {})", self.constant(amount), self.constant(&Int::ZERO)),
+            // As a product, solvers see that it is linear.
+            Sort::Bool | Sort::Int => self.product(amount, &format!("(ite {condition} 1 0)")),
+        }
+    }
+
+    /// The conditions that hold a term in the range.
+    pub fn within(self, term: &str, range: &Range) -> Vec<String> {
+        let condition = |(operator, value): (&str, Int)| {
+            let operator = match (operator, self) {
+                ("==", _) => "=",
+                (">=", Sort::Bits(_)) => "bvsge",
+                ("<=", Sort::Bits(_)) => "bvsle",
+                _ => operator,
+            };
+            format!("({operator} {term} {})", self.constant(&value))
+        };
+        comparisons(range).into_iter().map(condition).collect()
+    }
+}
