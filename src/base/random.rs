@@ -25,9 +25,12 @@ impl Random {
         lowest + (self.word() % (highest.abs_diff(lowest) + 1)) as i64
     }
 
-    #[cfg(test)]
     pub fn one_in(&mut self, odds: usize) -> bool {
         self.below(odds) == 0
+    }
+
+    pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
+        options[self.below(options.len())]
     }
 
     /// A number in `0..1`.

@@ -87,6 +87,15 @@ impl ExternalTool {
         self.words.iter().any(|word| word.contains(placeholder))
     }
 
+    /// An option by which it looks only so far, if that is not as far as each program needs.
+    pub(crate) fn fixed_depth(&self) -> Option<&'static str> {
+        let is_given =
+            |option: &&str| self.words.iter().flat_map(|word| word.split([' ', '=', ':'])).any(|word| word == *option);
+        let found =
+            ["--unwind", "--unwindset", "/loopUnroll"].into_iter().find(is_given).filter(|_| !self.takes_a_depth());
+        found.or(["--depth", "--partial-loops"].into_iter().find(is_given))
+    }
+
     pub(super) fn takes_a_depth(&self) -> bool {
         self.mentions("{steps}") || self.mentions("{unwind}")
     }

@@ -4,6 +4,7 @@ mod abc;
 mod boogie;
 mod cbmc;
 mod conventions;
+mod crash;
 mod esbmc;
 mod given;
 pub mod process;
@@ -17,7 +18,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 pub use given::ExternalTool;
-pub use session::{Reply, Session, Settings};
+pub use session::{Reply, Session, Settings, Transcript};
 pub use tool::Tool;
 
 use crate::base::text::quoted;

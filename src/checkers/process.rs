@@ -36,7 +36,7 @@ impl Finished {
 
 pub enum Ending {
     Finished(Finished),
-    Crashed { signal: i32 },
+    Crashed { signal: i32, last_words: Finished },
     Flooded { bytes: u64 },
     Stopped(Stop),
 }
@@ -86,14 +86,13 @@ pub fn run(
         budget.note_wait(pause);
     };
     drop(guard);
-    let Some(code) = status.code() else { return Ok(Ending::Crashed { signal: status.signal().unwrap_or(0) }) };
     let text = |path: &Path| String::from_utf8_lossy(&contents(path)).into_owned();
-    Ok(Ending::Finished(Finished {
-        code,
-        stdout: text(&stdout),
-        stderr: text(&stderr),
-        certificate: contents(&certificate),
-    }))
+    let code = status.code().unwrap_or(-1);
+    let run = Finished { code, stdout: text(&stdout), stderr: text(&stderr), certificate: contents(&certificate) };
+    Ok(match status.signal() {
+        Some(signal) => Ending::Crashed { signal, last_words: run },
+        None => Ending::Finished(run),
+    })
 }
 
 /// Nothing, unless the process has left a plain file of a size that we take. A pipe would block for ever.

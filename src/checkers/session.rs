@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::process::{self, Ending, Finished, OUTPUT_FILES};
-use super::{Answer, Depth, Job, Tool, conventions};
+use super::{Answer, Depth, Job, Tool, conventions, crash};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, cannot_write};
 use crate::base::resources::budget::{Budget, Stop};
@@ -30,7 +30,27 @@ pub enum Reply {
     Answer(Answer, Vec<u8>),
     /// With what went wrong, and what to try.
     Useless(String),
+    /// The same, with the sign of a fault in the tool itself.
+    Crashed {
+        reason: String,
+        sign: String,
+    },
     Stopped(Stop),
+}
+
+fn failure(reason: String, sign_of_crash: Option<String>) -> Reply {
+    match sign_of_crash {
+        Some(sign) => Reply::Crashed { reason, sign },
+        None => Reply::Useless(reason),
+    }
+}
+
+pub struct Transcript {
+    pub command: String,
+    /// The file's name and its contents.
+    pub program: (String, Vec<u8>),
+    pub log: Vec<u8>,
+    pub certificate: Vec<u8>,
 }
 
 pub struct Session<'a> {
@@ -80,9 +100,27 @@ impl<'a> Session<'a> {
         })
     }
 
+    fn job(&self, depth: Depth) -> Job<'_> {
+        Job { program: self.program, file: &self.file, text: &self.text, depth, loop_bound: self.loop_bound }
+    }
+
+    /// What it takes to repeat the last run, which had this depth, and what came of it.
+    pub fn transcript(&self, depth: Depth) -> Transcript {
+        let executable = self.executable.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let contents = |name: &str| process::contents(&self.folder.join(name));
+        let mut log = OUTPUT_FILES.map(contents).concat();
+        log.truncate(MAX_LOGGED_BYTES as usize);
+        Transcript {
+            command: shell_words::join([executable].into_iter().chain(self.tool.arguments(&self.job(depth)))),
+            program: (self.file.clone(), contents(&self.file)),
+            log,
+            certificate: contents(self.tool.certificate_file()),
+        }
+    }
+
     pub fn run(&self, depth: Depth, budget: &Budget<'_>) -> Result<Reply> {
         let (name, certificate) = (self.tool.name(), self.tool.certificate_file());
-        let job = Job { program: self.program, file: &self.file, text: &self.text, depth, loop_bound: self.loop_bound };
+        let job = self.job(depth);
         let arguments = self.tool.arguments(&job);
         let ending = process::run(&self.executable, &arguments, &self.folder, certificate, self.memory, budget)
             .map_err(|error| Error::about(self.executable.display(), format_args!("cannot run: {error}")))?;
@@ -99,7 +137,10 @@ impl<'a> Session<'a> {
             Ending::Flooded { bytes } => {
                 Reply::Useless(format!("{name} was stopped after {} MiB of output", bytes >> 20))
             }
-            Ending::Crashed { signal } => Reply::Useless(format!("{name} crashed with signal {signal}{advice}")),
+            Ending::Crashed { signal, last_words } => {
+                let reason = format!("{name} crashed with signal {signal}{advice}");
+                failure(reason, crash::sign_of(&last_words, Some(signal)))
+            }
             Ending::Finished(run) => self.reply_to(run, &job, advice),
         })
     }
@@ -115,11 +156,9 @@ impl<'a> Session<'a> {
             Err(cause) => {
                 let last_line = run.lines().rfind(|line| !line.is_empty());
                 let last_words = last_line.map_or("no output".to_owned(), |line| format!("last line {}", quoted(line)));
-                Reply::Useless(format!(
-                    "{} failed: {cause} (exit code {}, {last_words}){advice}",
-                    self.tool.name(),
-                    run.code
-                ))
+                let reason =
+                    format!("{} failed: {cause} (exit code {}, {last_words}){advice}", self.tool.name(), run.code);
+                failure(reason, crash::sign_of(&run, None))
             }
         }
     }

@@ -2,11 +2,17 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
-use super::process::Finished;
+use super::process::{self, Ending, Finished};
 use super::{Answer, Checker, Depth, ExternalTool, Job, Methods, WITNESS_FILE, conventions};
+use crate::base::resources::budget::Budget;
+use crate::base::resources::cleanup::scratch_folder;
+use crate::base::text::printable;
 use crate::compiler::emit::{self, Format, Style};
 use crate::compiler::program::Program;
+
+const VERSION_TIMEOUT: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, Debug)]
 pub enum Tool<'a> {
@@ -28,6 +34,26 @@ impl Tool<'_> {
             Tool::Adapted(checker) => checker.locate(),
             Tool::Given(given) => Ok(given.executable.clone()),
         }
+    }
+
+    /// What it prints when it is asked for its version.
+    pub fn banner(self) -> Option<String> {
+        let arguments = match self {
+            Tool::Adapted(checker) => checker.version_arguments,
+            Tool::Given(_) => &["--version"],
+        };
+        let arguments: Vec<String> = arguments.iter().map(|&argument| argument.to_owned()).collect();
+        let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir()).ok()?).ok()?;
+        let budget = Budget::lasting(Some(VERSION_TIMEOUT));
+        match process::run(&self.locate().ok()?, &arguments, &folder, WITNESS_FILE, None, &budget) {
+            Ok(Ending::Finished(run)) => Some(run.stdout),
+            _ => None,
+        }
+    }
+
+    pub fn version(self) -> Option<String> {
+        let is_version = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
+        self.banner()?.split([' ', ',', '\n']).find(is_version).map(|word| printable(word).to_string())
     }
 
     pub fn methods(self) -> Methods {

@@ -1,37 +1,20 @@
 //! `doctor`.
 
-use std::path::Path;
 use std::time::Duration;
 
 use super::common::{Exit, print};
 use crate::base::error::Result;
-use crate::base::resources::budget::Budget;
-use crate::base::resources::cleanup::scratch_folder;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
-use crate::checkers::process::{self, Ending};
-use crate::checkers::{CHECKERS, Checker};
+use crate::checkers::{CHECKERS, Checker, Tool};
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
 use crate::model::read::ReadOptions;
 use crate::solver::check::{CheckOptions, Engine, Verdict, check};
 
-const VERSION_TIMEOUT: Duration = Duration::from_secs(5);
 const TRIAL_TIMEOUT: Duration = Duration::from_secs(30);
 const TRIALS: [(&str, Encoding, Verdict); 2] =
     [("3 x + 5 y = 11", Encoding::Binary, Verdict::Feasible), ("3 x + 5 y = 7", Encoding::Flat, Verdict::Infeasible)];
-
-fn version(checker: &Checker, executable: &Path) -> Option<String> {
-    let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir()).ok()?).ok()?;
-    let arguments: Vec<String> = checker.version_arguments.iter().map(|&argument| argument.to_owned()).collect();
-    let Ok(Ending::Finished(run)) =
-        process::run(executable, &arguments, &folder, "unused", None, &Budget::lasting(Some(VERSION_TIMEOUT)))
-    else {
-        return None;
-    };
-    let is_version = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
-    run.stdout.split([' ', ',', '\n']).find(is_version).map(|word| printable(word).to_string())
-}
 
 fn numbers(version: &str) -> Vec<u64> {
     let mut numbers: Vec<u64> = version.split(['.', '-']).map_while(|part| part.parse().ok()).collect();
@@ -82,7 +65,7 @@ fn examine(checker: &'static Checker) -> (String, String) {
         Err(cause) => return ("missing".to_owned(), cause),
     };
     let path = printable(&executable.to_string_lossy()).to_string();
-    let Some(version) = version(checker, &executable) else {
+    let Some(version) = Tool::Adapted(checker).version() else {
         return ("broken".to_owned(), format!("{path} does not tell its version; {}", checker.how_to_get));
     };
     let age = age(checker, &version).map(|age| format!("{age}; ")).unwrap_or_default();

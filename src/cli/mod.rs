@@ -13,6 +13,7 @@ mod manual;
 mod optimize;
 mod searcher;
 mod status;
+mod stress;
 mod supervisor;
 mod theory;
 mod translate;
@@ -77,6 +78,11 @@ enum Command {
     /// Write a benchmark set for a verification competition
     #[command(after_help = "Example:\n  ilp2bp export models/*.lp --suite svcomp -o set")]
     Export(benchmarks::Export),
+    /// Look for wrong answers and crashes in a model checker, and shrink what is found
+    #[command(
+        after_help = "Example:\n  ilp2bp stress --with 'kissat {program} {certificate}' --format dimacs --seconds 600 -o found\n\nExit codes: 0 nothing found, 1 error, 2 usage, 4 a fault was found."
+    )]
+    Stress(stress::Stress),
     /// Show a solution as a graph of small path-width
     #[command(after_help = "Example:\n  ilp2bp graph model.lp --format svg -o graph.svg")]
     Graph(theory::ShowGraph),
@@ -137,6 +143,7 @@ fn run(command: Command) -> Result<Exit> {
         Command::Convert(command) => command.run(),
         Command::Gen(command) => command.run(),
         Command::Export(command) => command.run(),
+        Command::Stress(command) => command.run(),
         Command::Graph(command) => command.run(),
         Command::Automaton(command) => command.run(),
         Command::Formula(command) => command.run(),

@@ -16,5 +16,6 @@ mod readme;
 mod replay;
 mod seams;
 mod stand_ins;
+mod stress;
 mod support;
 mod theory;

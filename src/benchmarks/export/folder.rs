@@ -34,7 +34,7 @@ impl Folder<'_> {
 }
 
 /// SPDX lines, safe to stand in any comment.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Credit {
     pub lines: Vec<String>,
     /// The licence expressions in those lines.

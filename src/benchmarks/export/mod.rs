@@ -2,10 +2,10 @@
 
 mod answers;
 mod benchexec;
-mod folder;
+pub mod folder;
 mod licenses;
 mod manifest;
-mod sv_witness;
+pub mod sv_witness;
 mod tasks;
 
 use std::path::{Path, PathBuf};

@@ -80,11 +80,20 @@ pub fn write(
     let witness = Witness { credit, file: format!("{name}.c"), hash, uuid, calls, target };
     let path = format!("witnesses/{name}.witness.yml");
     folder.render(&path, &witness)?;
-    let lines = values
-        .chunks(30)
-        .map(|values| values.iter().map(|value| format!("{value}u,")).collect::<Vec<_>>().join(" "))
-        .collect();
+    write_harness(folder, &format!("witnesses/{name}.harness.c"), name, program, run, credit).map(|()| path)
+}
+
+/// The C that makes the choices of a run, for the program in `name`.c.
+pub fn write_harness(
+    folder: &Folder<'_>,
+    file: &str,
+    name: &str,
+    program: &Program,
+    run: &[Step],
+    credit: &Credit,
+) -> Result<()> {
+    let line = |values: &[u64]| values.iter().map(|value| format!("{value}u,")).collect::<Vec<_>>().join(" ");
+    let lines = c::values_of(program, run).chunks(30).map(line).collect();
     let nondets = c::picks(program).iter().map(|pick| pick.nondet).collect();
-    folder.render(&format!("witnesses/{name}.harness.c"), &Harness { credit, name, nondets, lines })?;
-    Ok(path)
+    folder.render(file, &Harness { credit, name, nondets, lines })
 }

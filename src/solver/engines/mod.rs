@@ -98,7 +98,7 @@ impl Progress {
         states.iter().map(|(engine, state)| format!("{engine} {state}")).collect::<Vec<_>>().join(", ")
     }
 
-    fn report(&self, engine: &'static str, state: String) {
+    pub fn report(&self, engine: &'static str, state: String) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(engine, state);
     }
 }

@@ -20,12 +20,13 @@ mod tree;
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::Duration;
 
 pub use head::Claim;
 
 use super::check::{CheckOptions, limits_of, why_undecided};
 use super::engines::{Halt, Progress};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::linear::evaluate;
 use crate::base::range::Side;
@@ -33,6 +34,7 @@ use crate::base::rational::fraction;
 use crate::base::resources::budget::Budget;
 use crate::model::Model;
 use crate::model::objective::Sense;
+use crate::proof::{self, Shown};
 use ledger::Ledger;
 use portfolio::Refutation;
 use tighten::Tightened;
@@ -59,6 +61,22 @@ pub fn prove<'a>(
     match certificate.derive(folder, options, budget, progress) {
         Ok(()) => Ok(Ok(certificate)),
         Err(halts) => why_undecided(halts, budget.is_out_of_time().then(|| "timeout".to_owned())).map(Err),
+    }
+}
+
+/// The text of an infeasible model's certificate, once the verifier has accepted it; or else why there is none.
+pub fn verified_refutation(model: &Model, timeout: Duration) -> Result<Result<Vec<u8>, String>> {
+    let (options, budget) = (CheckOptions::repeatable(None), Budget::lasting(Some(timeout)));
+    let certificate =
+        match prove(model, Claim::Infeasible, &std::env::temp_dir(), &options, &budget, &Progress::default())? {
+            Ok(certificate) => certificate,
+            Err(why) => return Ok(Err(why)),
+        };
+    let mut text = Vec::new();
+    certificate.write(&mut text)?;
+    match proof::verify(model, &text[..], "the certificate").map_err(Error::internal)? {
+        Shown::Infeasible => Ok(Ok(text)),
+        Shown::Range { .. } => Err(Error::internal("a certificate does not show infeasibility")),
     }
 }
 

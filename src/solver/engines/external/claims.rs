@@ -24,6 +24,10 @@ pub enum Claim {
     Uncertified(String),
     /// With what went wrong, and what to try.
     Useless(String),
+    Crash {
+        reason: String,
+        sign: String,
+    },
 }
 
 /// A certificate is checked only if it `is_wanted`.
@@ -37,6 +41,7 @@ pub fn examine(
     Ok(match session.run(depth, context.budget)? {
         Reply::Stopped(stop) => return Err(stop.into()),
         Reply::Useless(reason) => Claim::Useless(reason),
+        Reply::Crashed { reason, sign } => Claim::Crash { reason, sign },
         Reply::Answer(Answer::Reached(trace), _) => {
             encoded.solution_of(&trace).map_or_else(Claim::FalseTrace, Claim::Solution)
         }
@@ -101,7 +106,7 @@ fn check_invariant(
         Err(refusal) => return Ok(Err(refusal)),
     };
     for (fault, formula) in obligations {
-        if !Solver::refutes(formula.literals, formula.variable_count, context)? {
+        if Solver::satisfy(formula.literals, formula.variable_count, context)?.is_some() {
             return Ok(Err(Refusal::Wrong(fault.to_owned())));
         }
     }

@@ -129,7 +129,7 @@ impl Driver<'_> {
             Claim::FalseTrace(failure) => {
                 Err(Error::new(format!("the trace from {name} does not replay: it {failure}")).into())
             }
-            Claim::Useless(reason) => give_up(reason),
+            Claim::Useless(reason) | Claim::Crash { reason, .. } => give_up(reason),
         }
     }
 }

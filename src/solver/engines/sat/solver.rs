@@ -75,11 +75,14 @@ impl<'a> Solver<'a> {
         Ok(solver)
     }
 
-    /// Whether these clauses, each ended by 0, are unsatisfiable.
-    pub fn refutes(literals: Vec<i32>, variable_count: i32, context: Context<'a>) -> Result<bool, Halt> {
+    /// The true literals of a solution to these clauses, each ended by 0; `None` if they are unsatisfiable.
+    pub fn satisfy(literals: Vec<i32>, variable_count: i32, context: Context<'a>) -> Result<Option<Vec<i32>>, Halt> {
         let mut solver = Solver::new(context)?;
         (solver.cnf.literals, solver.cnf.variable_count) = (literals, variable_count);
-        Ok(matches!(solver.solve(Lit::TRUE)?, Satisfiability::Contradictory))
+        if matches!(solver.solve(Lit::TRUE)?, Satisfiability::Contradictory) {
+            return Ok(None);
+        }
+        Ok(Some((1..=variable_count).map(|variable| variable * solver.cadical.val(variable).signum()).collect()))
     }
 
     /// Hands the clauses so far to CaDiCaL. Call it before building about `gates` more gates.

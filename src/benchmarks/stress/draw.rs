@@ -1,0 +1,109 @@
+//! Random models that have a wanted answer, many of them only just.
+
+use super::case::{Case, Form, model_of, solve};
+use crate::base::error::Result;
+use crate::base::int::{Int, int};
+use crate::base::linear::{evaluate, sparse};
+use crate::base::random::Random;
+use crate::base::range::{Range, Side};
+use crate::base::resources::budget::Budget;
+use crate::compiler::compile::prepare;
+use crate::compiler::encode::{Encoded, Encoding};
+use crate::model::Model;
+
+/// Powers of two at which a type ends, or at which a sum or a range first needs the next one.
+const EDGES: [usize; 13] = [6, 7, 8, 14, 15, 16, 30, 31, 32, 62, 63, 64, 65];
+const ATTEMPTS: usize = 30;
+const MAX_NUDGES: usize = 6;
+
+/// The deepest program at a level, for a checker that unwinds it.
+pub fn max_depth(level: usize) -> u64 {
+    12 + 6 * level as u64
+}
+
+/// Every row is tight at a planted point.
+fn tight_model(random: &mut Random, level: usize, encoding: Encoding) -> Model {
+    // A unary run is as long as the values are large, slacks included.
+    let is_unary = encoding == Encoding::Unary;
+    let edge = random.one_in(2).then(|| Int::ONE << random.pick(&EDGES));
+    let largest = random.pick(&[1, 3, 7, 7 + 10 * level as i64]);
+    let (mut ranges, mut planted) = (Vec::new(), Vec::new());
+    for _ in 0..random.between(1, 2 + level as i64) {
+        let mut width = int(random.pick(&[1, 1, 1, 2, 3, 2 + level as i64]));
+        if let Some(edge) = edge.as_ref().filter(|_| encoding == Encoding::Flat && random.one_in(5)) {
+            width = edge + random.between(-1, 0);
+        }
+        let lower = if random.one_in(4) { int(random.between(-3, 3)) } else { Int::ZERO };
+        let range = Range::between(lower.clone(), &lower + &width);
+        planted.push(range.clamp(&(&lower + if random.one_in(4) { width } else { int(random.between(0, 2)) })));
+        ranges.push(match random.below(if is_unary { 24 } else { 12 }) {
+            0 => Range::ALL,
+            1 | 2 => Range::at_least(lower),
+            _ => range,
+        });
+    }
+    let mut model = Model::numbered(ranges);
+    for _ in 0..random.between(1, 1 + (level as i64 + 1) / 2) {
+        let mut factor = || match &edge {
+            _ if random.one_in(5) => Int::ZERO,
+            Some(edge) if random.one_in(2) => (edge + random.between(-2, 1)) * random.pick(&[-1, 1]),
+            _ => int(random.between(-largest, largest)),
+        };
+        let terms = sparse(planted.iter().map(|_| factor()).collect::<Vec<_>>());
+        let value = evaluate(&terms, &planted);
+        let range = match random.below(if is_unary && edge.is_some() { 3 } else { 6 }) {
+            0 | 1 => Range::exactly(value),
+            2 => Range::between(value.clone(), value + random.between(1, 2)),
+            _ => Range::ending(random.pick(&Side::BOTH), value),
+        };
+        model.push_row(None, terms, range);
+    }
+    model
+}
+
+/// Moves one row's sides by 1, away from the planted point.
+fn nudged(model: &Model, random: &mut Random) -> Model {
+    let mut model = model.clone();
+    let row = random.below(model.constraints.len());
+    let range = &mut model.constraints[row].range;
+    *range = range.minus(&if range.lower.is_some() { Int::NEG_ONE } else { Int::ONE });
+    model
+}
+
+/// The last feasible model and the first infeasible one, as the rows are nudged.
+fn around_the_border(mut model: Model, random: &mut Random) -> Result<[Option<Model>; 2]> {
+    for _ in 0..MAX_NUDGES {
+        let next = nudged(&model, random);
+        if matches!(solve(&next)?, Some(None)) {
+            return Ok([Some(model), Some(next)]);
+        }
+        model = next;
+    }
+    Ok([Some(model), None])
+}
+
+/// What presolve leaves, as a model of its own, so that its answer does not rest on presolve.
+fn presolved(model: Model) -> Result<Model> {
+    let prepared = prepare(&model, true, &Budget::unlimited())?;
+    Ok(if prepared.settled.is_some() { model } else { model_of(&prepared.reduction.instance) })
+}
+
+/// `None` if no such case was found. The higher the level, the larger it may be.
+pub fn draw(random: &mut Random, level: usize, form: Form, is_feasible: bool) -> Result<Option<Case>> {
+    for _ in 0..ATTEMPTS {
+        let mut drawn = Some(tight_model(random, level, form.encoding));
+        if !is_feasible || random.one_in(2) {
+            let [feasible, infeasible] = around_the_border(drawn.expect("it was just drawn"), random)?;
+            drawn = if is_feasible { feasible } else { infeasible };
+        }
+        let Some(model) = drawn else { continue };
+        let model = if random.one_in(4) { presolved(model)? } else { model };
+        let depth = Encoded::of_model(&model, form.encoding).program.complete_depth();
+        if depth.is_some_and(|depth| depth <= max_depth(level))
+            && let Some(case) = Case::of(model, form, is_feasible)?
+        {
+            return Ok(Some(case));
+        }
+    }
+    Ok(None)
+}

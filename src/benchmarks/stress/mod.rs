@@ -1,0 +1,269 @@
+//! Looks for faults in a model checker, with programs whose answer is certain.
+
+mod case;
+mod draw;
+mod groups;
+mod report;
+mod shrink;
+mod trial;
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::base::error::Result;
+use crate::base::output::cannot_write;
+use crate::base::random::Random;
+use crate::base::range::Range;
+use crate::base::resources::cleanup;
+use crate::base::text::{counted, printable};
+use crate::checkers::{Depth, Tool};
+use crate::compiler::emit::Style;
+use crate::compiler::encode::{Encoded, Encoding};
+use crate::instance::Instance;
+use crate::model::Model;
+use crate::solver::engines::Progress;
+use case::{Case, Form};
+use groups::{Group, Groups, Look};
+use report::Culprit;
+use trial::{Bench, Finding, Kind, Outcome};
+
+const FIRST_TIMEOUT: Duration = Duration::from_secs(10);
+/// Models grow while a run takes less than this, beyond twice what the tool takes on the smallest.
+const QUICK: Duration = Duration::from_millis(100);
+/// A run may take so many times as long as a quick one, and at least `LEAST_TIMEOUT`.
+const PATIENCE: u32 = 8;
+const LEAST_TIMEOUT: Duration = Duration::from_secs(2);
+/// After the time is up, for shrinking what has been found.
+const OVERTIME: Duration = Duration::from_secs(3);
+const HIGHEST_LEVEL: f64 = 12.0;
+
+pub struct Options<'a> {
+    pub tool: Tool<'a>,
+    pub duration: Duration,
+    pub seed: u64,
+    pub threads: usize,
+    pub memory: Option<u64>,
+    pub encoding: Option<Encoding>,
+    pub style: Option<Style>,
+}
+
+/// One form of program, and how large its models may be.
+struct Arm {
+    form: Form,
+    level: f64,
+    /// Runs in a row without a verdict.
+    misses: usize,
+}
+
+#[derive(Default)]
+struct Tally {
+    drawn: u64,
+    right: usize,
+    wrong: usize,
+    undecided: usize,
+}
+
+struct State<'a> {
+    arms: Vec<Arm>,
+    tally: Tally,
+    groups: Groups<'a>,
+}
+
+pub enum Ending {
+    /// The tool gives no verdict at all, for this reason.
+    Unusable(String),
+    Done {
+        summary: String,
+        has_findings: bool,
+    },
+}
+
+struct Campaign<'a> {
+    bench: Bench<'a>,
+    quick: Duration,
+    seed: u64,
+    end: Option<Instant>,
+    root: &'a Path,
+    culprit: &'a Culprit,
+    state: Mutex<State<'a>>,
+    has_failed: AtomicBool,
+    progress: &'a Progress,
+    tell: &'a (dyn Fn(&str) + Sync),
+}
+
+fn forms_for(options: &Options<'_>) -> Vec<Form> {
+    let forms = Encoding::ALL.into_iter().flat_map(|encoding| Style::ALL.map(|style| Form { encoding, style }));
+    let exists = |form: &Form| {
+        let program = Encoded::new(Instance::default(), form.encoding).program;
+        form.style.suits(options.tool.format_for(&program, Depth::UpTo(1)))
+    };
+    let is_wanted = |form: &Form| {
+        options.encoding.is_none_or(|own| own == form.encoding) && options.style.is_none_or(|own| own == form.style)
+    };
+    forms.filter(exists).filter(is_wanted).collect()
+}
+
+/// The least time that the tool takes for a verdict on a tiny program, or else why it gives none.
+fn first_verdict(bench: &Bench<'_>, forms: &[Form]) -> Result<Result<Duration, String>> {
+    let (mut least, mut reason) = (None::<Duration>, "it has no program in this style".to_owned());
+    let mut cases = forms.iter().flat_map(|&form| [(form, 2), (form, 1)]);
+    while let Some((form, side)) = cases.next().filter(|_| least.is_none() && !cleanup::is_interrupted()) {
+        let mut model = Model::numbered([Range::BINARY]);
+        model.push_row(None, vec![(0, 2.into())], Range::exactly(side));
+        let (Some(case), started) = (Case::of(model, form, side == 2)?, Instant::now()) else { continue };
+        match bench.run(&case)? {
+            Outcome::Wrong(finding) if matches!(finding.kind, Kind::Crash(_)) => {
+                reason = format!("it crashes: {}", finding.detail)
+            }
+            Outcome::Right | Outcome::Wrong(_) => least = Some(started.elapsed()),
+            Outcome::NoVerdict(why) => reason = why,
+            Outcome::Timeout => reason = "it does not end in time".to_owned(),
+        }
+    }
+    Ok(least.ok_or(reason))
+}
+
+/// Writes a folder into `root` for each group of findings. `tell` hears of each new one.
+pub fn stress(options: &Options<'_>, root: &Path, progress: &Progress, tell: &(dyn Fn(&str) + Sync)) -> Result<Ending> {
+    let (tool, forms, end) = (options.tool, forms_for(options), Instant::now().checked_add(options.duration));
+    let deadline = end.and_then(|end| end.checked_add(OVERTIME));
+    let bench = Bench { tool, timeout: FIRST_TIMEOUT, memory: options.memory, deadline };
+    let quick = match first_verdict(&bench, &forms)? {
+        Ok(least) => QUICK + 2 * least,
+        Err(reason) => return Ok(Ending::Unusable(printable(&reason).to_string())),
+    };
+    std::fs::create_dir_all(root).map_err(|error| cannot_write(root, &error))?;
+    let culprit = Culprit {
+        name: tool.name(),
+        version: tool.version().unwrap_or_default(),
+        banner: tool.banner().unwrap_or_default(),
+    };
+    let arms = forms.into_iter().map(|form| Arm { form, level: 0.0, misses: 0 }).collect();
+    let campaign = Campaign {
+        bench: Bench { timeout: (PATIENCE * quick).max(LEAST_TIMEOUT), ..bench },
+        quick,
+        seed: options.seed,
+        end,
+        root,
+        culprit: &culprit,
+        state: Mutex::new(State { arms, tally: Tally::default(), groups: Groups::new(root, &culprit) }),
+        has_failed: AtomicBool::new(false),
+        progress,
+        tell,
+    };
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..options.threads).map(|_| scope.spawn(|| campaign.work())).collect();
+        workers
+            .into_iter()
+            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })?;
+    let state = campaign.lock();
+    let lines =
+        state.groups.all.iter().map(|group| format!("{}; seen {}\n", described(group), counted(group.count, "time")));
+    let summary = format!("{}\n{}", state.standing(), lines.collect::<String>());
+    Ok(Ending::Done { summary, has_findings: !state.groups.all.is_empty() })
+}
+
+fn described(group: &Group) -> String {
+    let (folder, Form { encoding, style }) = (group.folder.to_string_lossy(), group.form);
+    format!(
+        "{}: {}, {}: {}",
+        printable(&folder),
+        encoding.name(),
+        style.name(),
+        report::system_of(&group.smallest).join(", ")
+    )
+}
+
+impl State<'_> {
+    fn standing(&self) -> String {
+        let Tally { right, wrong, undecided, .. } = self.tally;
+        let findings = counted(self.groups.all.len(), "finding");
+        format!(
+            "{findings} in {}: {right} right, {wrong} wrong, {undecided} without a verdict",
+            counted(right + wrong + undecided, "program")
+        )
+    }
+}
+
+impl<'a> Campaign<'a> {
+    fn lock(&self) -> MutexGuard<'_, State<'a>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn is_past(&self, moment: Option<Instant>) -> bool {
+        moment.is_some_and(|moment| Instant::now() >= moment)
+            || cleanup::is_interrupted()
+            || self.has_failed.load(Ordering::Relaxed)
+    }
+
+    fn work(&self) -> Result<()> {
+        while !self.is_past(self.end) {
+            self.try_one().inspect_err(|_| self.has_failed.store(true, Ordering::Relaxed))?;
+            self.progress.report(self.culprit.name, self.lock().standing());
+        }
+        Ok(())
+    }
+
+    fn try_one(&self) -> Result<()> {
+        let mut state = self.lock();
+        state.tally.drawn += 1;
+        let number = state.tally.drawn;
+        let random = &mut Random::new(Random::new(self.seed).word().wrapping_add(number));
+        let arm = random.below(state.arms.len());
+        let Arm { form, level, misses } = state.arms[arm];
+        drop(state);
+        // A form that the tool does not take is still tried now and then.
+        if misses > 4 && !random.one_in(misses) {
+            return Ok(());
+        }
+        // Small models find most faults, so they keep their share at any level.
+        let own_level = random.below(level as usize + 1);
+        let Some(case) = draw::draw(random, own_level, form, number.is_multiple_of(2))? else { return Ok(()) };
+        let started = Instant::now();
+        let outcome = self.bench.run(&case)?;
+        self.adapt(arm, started.elapsed(), &outcome);
+        let confirmed = match &outcome {
+            Outcome::Wrong(finding) => self.bench.repeats(&case, &finding.kind, 1)?,
+            _ => None,
+        };
+        let mut state = self.lock();
+        match (&outcome, &confirmed) {
+            (Outcome::Right, _) => state.tally.right += 1,
+            (_, Some(_)) => state.tally.wrong += 1,
+            (_, None) => state.tally.undecided += 1,
+        }
+        drop(state);
+        confirmed.map_or(Ok(()), |finding| self.record(finding, number))
+    }
+
+    /// About one run in five is then not quick.
+    fn adapt(&self, arm: usize, time: Duration, outcome: &Outcome) {
+        let arm = &mut self.lock().arms[arm];
+        let change = match outcome {
+            Outcome::Timeout => -1.5,
+            _ if time > self.quick => -0.4,
+            _ => 0.1,
+        };
+        arm.level = (arm.level + change).clamp(0.0, HIGHEST_LEVEL);
+        arm.misses = if matches!(outcome, Outcome::Right | Outcome::Wrong(_)) { 0 } else { arm.misses + 1 };
+    }
+
+    fn record(&self, finding: Finding, number: u64) -> Result<()> {
+        let look = Look::of(&finding);
+        if !self.lock().groups.is_worth_shrinking(&look) {
+            return Ok(());
+        }
+        // Kept while it shrinks, in case we are killed.
+        let draft = self.root.join(format!("unshrunk-{number}"));
+        report::write(&finding, self.culprit, &draft)?;
+        let must_stop = || self.is_past(self.bench.deadline);
+        let finding = shrink::shrink(finding, &self.bench, &must_stop)?;
+        if let Some(group) = self.lock().groups.add(&look, &finding, !must_stop())? {
+            (self.tell)(&format!("found {}", described(group)));
+        }
+        std::fs::remove_dir_all(&draft).map_err(|error| cannot_write(&draft, &error))
+    }
+}

@@ -1,0 +1,139 @@
+//! A finding's folder, which can be attached to a bug report as it is.
+
+use std::path::Path;
+
+use askama::Template;
+
+use super::case::Truth;
+use super::trial::{Finding, Kind};
+use crate::base::error::Result;
+use crate::base::linear::show;
+use crate::base::output::replace_folder;
+use crate::base::text::printable;
+use crate::benchmarks::export::folder::{Credit, Folder};
+use crate::benchmarks::export::sv_witness;
+use crate::compiler::emit::{Format, aiger};
+use crate::compiler::program::{Program, Step, witness};
+use crate::model::Model;
+use crate::model::write::{self, Target};
+use crate::solver::engines::sat;
+
+/// Who is at fault.
+pub struct Culprit {
+    pub name: &'static str,
+    pub version: String,
+    pub banner: String,
+}
+
+#[derive(Template)]
+#[template(path = "finding.md", escape = "none")]
+struct Report<'a> {
+    tool: &'a str,
+    version: &'a str,
+    title: String,
+    account: &'a str,
+    finding: &'a Finding,
+    system: Vec<String>,
+    evidence: String,
+}
+
+/// The rows and then the bounds.
+pub fn system_of(model: &Model) -> Vec<String> {
+    let rows = model
+        .constraints
+        .iter()
+        .map(|row| row.range.around(show(&row.terms, |variable| model.name_of(variable))).to_string());
+    let bounds = model.variables.iter().map(|(name, range)| range.around(name).to_string());
+    Some(rows.chain(bounds).collect::<Vec<_>>()).filter(|lines| !lines.is_empty()).unwrap_or(vec!["0 = 0".to_owned()])
+}
+
+fn account_of(kind: &Kind) -> &'static str {
+    match kind {
+        Kind::MissedTarget => "It says that the program's target is unreachable, but it is reachable.",
+        Kind::FalseAlarm => "It says that the program's target is reachable, but it is not.",
+        Kind::FalseTrace => {
+            "It rightly says that the program's target is reachable, but its trace does not lead there."
+        }
+        Kind::FalseCertificate => {
+            "It rightly says that the program's target is unreachable, but its certificate does not show that."
+        }
+        Kind::Crash(_) => "It crashes on the program.",
+    }
+}
+
+pub fn write(finding: &Finding, culprit: &Culprit, destination: &Path) -> Result<()> {
+    replace_folder(destination, |root| {
+        let (folder, transcript, model) =
+            (Folder { root, shown_as: destination }, &finding.transcript, &finding.case.model);
+        folder.write(&transcript.program.0, &transcript.program.1)?;
+        folder.write("model.lp", write::to_text(model, Target::Lp)?)?;
+        folder.write("command.txt", format!("{}\n", transcript.command))?;
+        folder.write("version.txt", &culprit.banner)?;
+        folder.write("log.txt", &transcript.log)?;
+        if !transcript.certificate.is_empty() {
+            folder.write("tool-certificate", &transcript.certificate)?;
+        }
+        let evidence = match &finding.case.truth {
+            Truth::Feasible { solution, run } => {
+                let values: Vec<String> =
+                    model.values_at(solution).iter().map(|(name, value)| format!("{name} = {value}")).collect();
+                let solution = if values.is_empty() { "nothing to choose".to_owned() } else { values.join(", ") };
+                format!("The target is reachable, with {solution}. {}", write_run(finding, run, &folder)?)
+            }
+            Truth::Infeasible { certificate } => {
+                folder.write("model.vipr", certificate)?;
+                "The target is unreachable. `model.vipr` is a proof that the system has no solution, which `viprchk model.vipr` checks."
+                    .to_owned()
+            }
+        };
+        let (title, account) = (finding.kind.name().replace('-', " "), account_of(&finding.kind));
+        let system = system_of(model);
+        folder.render(
+            "REPORT.md",
+            &Report { tool: culprit.name, version: &culprit.version, title, account, finding, system, evidence },
+        )
+    })
+}
+
+/// Writes the run in the form that suits the format, and says how to check it.
+fn write_run(finding: &Finding, run: &[Step], folder: &Folder<'_>) -> Result<&'static str> {
+    let (program, mut text) = (&finding.case.encoded().program, Vec::new());
+    let (file, advice) = match finding.format {
+        Format::C => {
+            sv_witness::write_harness(folder, "harness.c", "program", program, run, &Credit::default())?;
+            return Ok(
+                "`harness.c` makes the choices that lead there, so this ends in `reach_error`:\n\n    cc program.c harness.c && ./a.out",
+            );
+        }
+        Format::Btor2 => {
+            witness::write_btor2(program, run, &mut text)?;
+            ("run.wit", "`run.wit` is a witness, which `btorsim -c program.btor2 run.wit` checks.")
+        }
+        Format::Aiger | Format::AigerAscii => {
+            witness::write_aiger(program, aiger::latch_count(program), run, &mut text)?;
+            ("run.wit", "`run.wit` is a witness, which `aigsim -c` checks.")
+        }
+        Format::Dimacs => {
+            text = sat::assignment_for(program, run)?.into();
+            ("run.sol", "`run.sol` is an assignment that satisfies every clause.")
+        }
+        Format::Boogie | Format::Chc => {
+            text = steps_of(program, run).into();
+            ("run.txt", "`run.txt` has the choices of each step, and the registers after it.")
+        }
+    };
+    folder.write(file, text).map(|()| advice)
+}
+
+fn steps_of(program: &Program, run: &[Step]) -> String {
+    let mut state: Vec<_> = program.registers().iter().map(|register| register.initial.clone()).collect();
+    let line = |step: &Step| {
+        if let Program::Looping(machine) = program {
+            machine.advance(&mut state, step).expect("the run has been replayed");
+        }
+        let inputs = program.input_names().into_iter().zip(program.inputs_of(step));
+        let registers = program.registers().iter().map(|register| register.name.to_string()).zip(state.clone());
+        inputs.chain(registers).map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ") + "\n"
+    };
+    run.iter().map(line).collect()
+}

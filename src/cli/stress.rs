@@ -1,0 +1,85 @@
+//! `stress`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use super::common::{self, Exit, misuse, print, require_vacant, tell};
+use super::searcher::Searcher;
+use super::status::StatusLine;
+use crate::base::error::{Error, Result};
+use crate::base::resources::cleanup;
+use crate::benchmarks::stress::{Ending, Options, stress};
+use crate::checkers::ExternalTool;
+use crate::compiler::emit::Style;
+use crate::compiler::encode::Encoding;
+use crate::solver::check::CheckOptions;
+
+#[derive(Args)]
+pub struct Stress {
+    #[command(flatten)]
+    searcher: Searcher,
+    /// The folder to create; each finding gets one inside it
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// How long to search; Ctrl-C ends it sooner
+    #[arg(long, value_name = "N", default_value = "60", value_parser = common::seconds)]
+    seconds: Duration,
+    /// Another seed gives other models
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// Only programs in this encoding [default: all]
+    #[arg(long)]
+    encoding: Option<Encoding>,
+    /// Only programs in this style [default: all that the format has]
+    #[arg(long)]
+    style: Option<Style>,
+    /// Runs of the tool at a time [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// A cap on each run's address space
+    #[arg(long, value_name = "MB", value_parser = common::memory)]
+    memory: Option<u64>,
+}
+
+impl Stress {
+    pub fn run(self) -> Result<Exit> {
+        let chosen = match self.searcher.options() {
+            Ok(chosen) => CheckOptions { threads: self.threads.map(usize::from), ..chosen },
+            Err(error) => return misuse(&error.to_string()),
+        };
+        let Some(tool) = chosen.tool() else {
+            return misuse("stress needs a checker: --engine with one of the six, or --with and --format");
+        };
+        if let Some(option) = chosen.with.as_ref().and_then(ExternalTool::fixed_depth) {
+            return misuse(&format!(
+                "with this {option}, even a sound tool gives wrong answers; bound it by {{unwind}} or {{steps}} alone"
+            ));
+        }
+        tool.locate().map_err(|cause| Error::about(tool.name(), cause))?;
+        require_vacant(&self.output, "choose another folder")?;
+        cleanup::defer_first_interrupt();
+        let options = Options {
+            tool,
+            duration: self.seconds,
+            seed: self.seed,
+            threads: chosen.cores(),
+            memory: self.memory,
+            encoding: self.encoding,
+            style: self.style,
+        };
+        let status = StatusLine::start();
+        let watch = status.watch(&self.output);
+        let ending = stress(&options, &self.output, &watch.progress, &|news| status.paused(|| tell(news)));
+        drop(watch);
+        status.paused(|| match ending? {
+            Ending::Unusable(reason) => {
+                misuse(&format!("{} gives no verdict on the smallest programs: {reason}", tool.name()))
+            }
+            Ending::Done { summary, has_findings } => {
+                print(&summary).map(|_| if has_findings { Exit::Unexpected } else { Exit::Done })
+            }
+        })
+    }
+}

@@ -1,0 +1,106 @@
+//! `stress`, on stand-ins with planted faults and on sound tools.
+
+use crate::stand_ins::install;
+use crate::support::{CHECKERS, Run, Sandbox};
+
+fn stress(sandbox: &Sandbox, script: &str, options: &str) -> Run {
+    install(sandbox, script);
+    let with = "--with './stand-in {program} {certificate} {unwind}'";
+    let run = sandbox.sh(&format!("rm -rf found; ilp2bp stress {with} --threads 1 -o found {options}"));
+    assert_eq!(sandbox.list("tmp"), [""; 0]);
+    run
+}
+
+/// Ends the search by Ctrl-C as soon as the first finding is shrunk, so that no test depends on the machine's speed.
+fn first_finding(sandbox: &Sandbox, script: &str, options: &str) -> String {
+    let found = sandbox.path("found").display().to_string();
+    let script = format!(
+        "! compgen -G '{found}/1-*' > /dev/null || [ -e $NOTES ] || {{ touch $NOTES; kill -INT $PPID; }}\n{script}"
+    );
+    sandbox.ok("rm -f notes");
+    stress(sandbox, &script, &format!("--seconds 300 {options}")).exits(4);
+    sandbox.list("found").remove(0)
+}
+
+fn variables_of(sandbox: &Sandbox, folder: &str) -> u64 {
+    sandbox.sh(&format!("ilp2bp info found/{folder}/model.lp --json")).json()["variables"].as_u64().unwrap()
+}
+
+#[test]
+#[ignore = "needs cbmc and gcc"]
+fn a_planted_fault_is_caught_and_shrunk_and_its_harness_reaches_the_target() {
+    let sandbox = Sandbox::new();
+    let narrows = "sed 's/^  short r/  signed char r/' $1 > narrowed.c; cbmc narrowed.c --unwind $3 --no-unwinding-assertions --no-standard-checks";
+    let script = format!(
+        "{narrows} | grep -q SUCCESSFUL && echo TRUE || cbmc $1 --unwind $3 --no-unwinding-assertions --no-standard-checks"
+    );
+    let folder = first_finding(&sandbox, &script, "--format c --encoding binary --style plain");
+    assert!(folder == "1-missed-target" && variables_of(&sandbox, &folder) <= 2, "{folder}");
+    let files = ["REPORT.md", "command.txt", "harness.c", "log.txt", "model.lp", "program.c", "version.txt"];
+    assert_eq!(sandbox.list("found/1-missed-target"), files);
+    sandbox.sh("cd found/1-missed-target; cc program.c harness.c && ./a.out; exit").complains(134, "reach_error");
+}
+
+#[test]
+#[ignore = "needs cadical"]
+fn each_kind_of_fault_is_told_from_the_others_and_has_its_evidence() {
+    let sandbox = Sandbox::new();
+    let is_large = "[ $(grep -c -v '^c' $1) -gt 12 ]";
+    for (fault, kind) in [
+        ("echo s UNSATISFIABLE; exit 20", "missed-target"),
+        ("cadical -q $1 > log; [ $? = 10 ] && cat log || echo s SATISFIABLE; exit 10", "false-alarm"),
+        ("cadical -q $1 | sed '/^v/s/ \\([1-9]\\)/ -\\1/g'; exit 0", "false-trace"),
+        ("cadical -q $1; code=$?; echo 1 2 0 > $2; exit $code", "false-certificate"),
+        ("kill -SEGV $$", "crash"),
+    ] {
+        let script = format!("if {is_large}; then {fault}; fi; exec cadical -q $1 $2");
+        let folder = first_finding(&sandbox, &script, "--format dimacs --encoding flat");
+        assert_eq!(folder, format!("1-{kind}"));
+        let evidence = "if [ -e run.sol ]; then ilp2bp replay model.lp --witness run.sol; else ilp2bp verify model.lp model.vipr; fi";
+        sandbox.ok(&format!("cd found/{folder}; {evidence} && grep -q 'twice in a row' REPORT.md"));
+    }
+}
+
+#[test]
+#[ignore = "needs cadical and cbmc"]
+fn what_is_no_fault_is_no_finding() {
+    let sandbox = Sandbox::new();
+    let every_other = "echo >> $NOTES; [ $(($(wc -l < $NOTES) % 3)) = 0 ]";
+    for (format, script) in [
+        ("dimacs", format!("{every_other} && exit 20; exec cadical -q $1 $2")),
+        ("dimacs", "[ $(wc -l < $1) -gt 20 ] && echo s UNKNOWN || exec cadical -q $1".to_owned()),
+        (
+            "dimacs",
+            "[ $(wc -l < $1) -gt 20 ] && { echo std::bad_alloc >&2; kill -ABRT $$; }; exec cadical -q $1".to_owned(),
+        ),
+        ("c", "exec cbmc $1 --unwind $3 --unwinding-assertions --unsigned-overflow-check".to_owned()),
+    ] {
+        let run = stress(&sandbox, &script, &format!("--format {format} --seconds 4")).exits(0);
+        assert!(run.stdout.starts_with("0 findings") && !run.stdout.contains(" 0 right"), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn a_command_that_cannot_work_is_a_usage_error() {
+    let sandbox = Sandbox::new();
+    for script in ["exit 1", "kill -SEGV $$", "echo chatter"] {
+        stress(&sandbox, script, "--format btor2").complains(2, "gives no verdict");
+        assert!(!sandbox.path("found").exists());
+    }
+    for (options, cause) in [
+        ("--with 'true {program} --unwind 3' --format c", "{unwind}"),
+        ("--with nobody --format c", "no executable"),
+        ("--engine builtin", "needs a checker"),
+    ] {
+        sandbox.sh(&format!("ilp2bp stress {options} -o found")).complains(2, cause);
+    }
+}
+
+#[test]
+#[ignore = "needs all six checkers"]
+fn none_of_the_six_is_accused() {
+    for checker in CHECKERS {
+        let summary = Sandbox::new().ok(&format!("ilp2bp stress --engine {checker} --seconds 8 --threads 1 -o found"));
+        assert!(summary.starts_with("0 findings") && !summary.contains(" 0 right"), "{checker}: {summary}");
+    }
+}
