@@ -1,5 +1,7 @@
 //! CBMC, through its JSON output.
 
+use std::sync::OnceLock;
+
 use serde::Deserialize;
 
 use super::process::Finished;
@@ -23,15 +25,28 @@ pub const CHECKER: Checker = Checker {
     parse,
 };
 
+/// This executable, if it is the command; a program that uses the library is no SAT solver.
+static OWN_SAT_SOLVER: OnceLock<String> = OnceLock::new();
+
+/// From now on CBMC calls this executable on its clauses, which is much faster than its MiniSat.
+pub fn offer_own_sat_solver() {
+    if let Some(path) = std::env::current_exe().ok().and_then(|path| path.into_os_string().into_string().ok()) {
+        OWN_SAT_SOLVER.get_or_init(|| path);
+    }
+}
+
 /// N steps test the loop's condition N + 1 times. The completeness depth stands in for unwinding
 /// assertions, so the target is the only property. Version 5, which has wrongly called programs
 /// safe, stops at `--no-standard-checks`. Slicing is off because it spoils traces.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
-    words(&format!(
+    let mut arguments = words(&format!(
         "{file} --unwind {} --no-unwinding-assertions --no-standard-checks --trace --json-ui --verbosity 4",
         job.unwindings()
-    ))
+    ));
+    arguments
+        .extend(OWN_SAT_SOLVER.get().into_iter().flat_map(|path| ["--external-sat-solver".to_owned(), path.clone()]));
+    arguments
 }
 
 #[derive(Deserialize)]

@@ -17,6 +17,7 @@ mod z3;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+pub use cbmc::offer_own_sat_solver;
 pub use given::ExternalTool;
 pub use session::{Reply, Session, Settings, Transcript};
 pub use tool::Tool;

@@ -11,6 +11,7 @@ mod doctor;
 mod info;
 mod manual;
 mod optimize;
+mod sat_solver;
 mod searcher;
 mod status;
 mod stress;
@@ -24,6 +25,7 @@ use clap::{Parser, Subcommand};
 
 use crate::base::error::Result;
 use crate::base::resources::cleanup;
+use crate::checkers;
 use crate::solver::engines::sat::solver::TRACE_VARIABLES;
 use common::{Exit, tell};
 
@@ -117,7 +119,10 @@ pub fn main() -> ExitCode {
         // SAFETY: no other thread has been started yet.
         unsafe { std::env::remove_var(variable) };
     }
-    let exit = run(Arguments::parse().command).unwrap_or_else(|error| {
+    checkers::offer_own_sat_solver();
+    let result =
+        sat_solver::requested_file().map_or_else(|| run(Arguments::parse().command), |file| sat_solver::run(&file));
+    let exit = result.unwrap_or_else(|error| {
         // Whoever closed the pipe has read enough.
         if error.is_closed_pipe() {
             return Exit::Done;

@@ -34,15 +34,20 @@ pub fn search(instance: &Instance, encoding: Encoding, context: Context<'_>) -> 
 
 /// What a SAT solver could print for the program's DIMACS, with the choices of this run to the target.
 pub fn assignment_for(program: &Program, run: &[Step]) -> Result<String, Error> {
-    let (budget, progress) = (Budget::unlimited(), Progress::default());
-    let context = Context { budget: &budget, progress: &progress, memory: u64::MAX, unwind: None };
     let (mut cnf, widths) = (dimacs::clauses_of(program), program.input_widths());
     let inputs = run.iter().flat_map(|step| program.inputs_of(step).into_iter().zip(&widths));
     let bits = inputs.flat_map(|(value, &width)| (0..width).map(move |position| value.digit(position)));
     cnf.literals.extend((1..).zip(bits).flat_map(|(variable, is_set)| [if is_set { variable } else { -variable }, 0]));
-    let Ok(Some(literals)) = Solver::satisfy(cnf.literals, cnf.variable_count, context) else {
-        return Err(Error::internal("a run to the target does not satisfy the program's clauses"));
-    };
+    printed_answer(cnf.literals, cnf.variable_count)
+}
+
+/// Solves clauses, each ended by 0, and answers as in the SAT Competition.
+pub fn printed_answer(literals: Vec<i32>, variable_count: i32) -> Result<String, Error> {
+    let (budget, progress) = (Budget::unlimited(), Progress::default());
+    let context = Context { budget: &budget, progress: &progress, memory: u64::MAX, unwind: None };
+    let solution =
+        Solver::satisfy(literals, variable_count, context).map_err(|_| Error::new("the clauses are too many"))?;
+    let Some(literals) = solution else { return Ok("s UNSATISFIABLE\n".to_owned()) };
     let line =
         |literals: &[i32]| format!("v{}\n", literals.iter().map(|literal| format!(" {literal}")).collect::<String>());
     Ok(format!("s SATISFIABLE\n{}v 0\n", literals.chunks(20).map(line).collect::<String>()))
