@@ -152,3 +152,22 @@ fn assert_only_the_target_fails(sandbox: &Sandbox, options: &str) {
     let failures: Vec<&str> = report.lines().filter(|line| line.ends_with(": FAILURE")).collect();
     assert!(failures.len() == 1 && failures[0].starts_with("[reach_error."), "{}{report}", sandbox.read("p.c"));
 }
+
+#[test]
+fn no_clause_has_a_variable_twice_and_the_header_is_exact() {
+    let sandbox = Sandbox::new();
+    for (model, encoding) in ["x = 3", "2 x - 3 y = 1", "0 x + y <= 1", "0 = 1"]
+        .into_iter()
+        .flat_map(|model| ENCODINGS.map(|encoding| (model, encoding)))
+    {
+        let text =
+            sandbox.ok(&format!("echo '{model}' | ilp2bp emit - --format dimacs --encoding {encoding} | grep -v ^c"));
+        let variables = |line: &str| line.split(' ').map(|word| word.parse::<i32>().unwrap().abs()).collect::<Vec<_>>();
+        let clauses: Vec<Vec<i32>> = text.lines().skip(1).map(variables).collect();
+        assert!(
+            clauses.iter().all(|clause| clause.iter().collect::<std::collections::BTreeSet<_>>().len() == clause.len())
+        );
+        let largest = clauses.iter().flatten().max().unwrap_or(&0);
+        assert_eq!(text.lines().next().unwrap(), format!("p cnf {largest} {}", clauses.len()));
+    }
+}

@@ -3,6 +3,8 @@
 use std::convert::Infallible;
 use std::io::{self, Write};
 
+use rustc_hash::FxHashSet;
+
 use super::commented;
 use crate::base::text::comment;
 use crate::compiler::circuit::Logic;
@@ -20,6 +22,20 @@ pub fn clauses_of(program: &Program) -> Cnf {
         }
         Program::Looping(machine) => unroll(machine, &widths, &mut cnf),
     }
+    // The SAT Competition allows no clause with a variable twice, and wants the header's counts exact.
+    let (mut literals, mut seen) = (Vec::with_capacity(cnf.literals.len()), FxHashSet::default());
+    for clause in cnf.literals.split_inclusive(|&literal| literal == 0) {
+        seen.clear();
+        let start = literals.len();
+        literals.extend(clause.iter().filter(|&&literal| seen.insert(literal)));
+        if clause.iter().any(|&literal| literal != 0 && seen.contains(&-literal)) {
+            literals.truncate(start);
+        }
+        // Clearing takes as long as the longest clause so far, unless the room is given back.
+        seen.shrink_to(64);
+    }
+    cnf.variable_count = literals.iter().map(|literal: &i32| literal.abs()).max().unwrap_or(0);
+    cnf.literals = literals;
     cnf
 }
 

@@ -37,7 +37,11 @@ pub fn assignment_for(program: &Program, run: &[Step]) -> Result<String, Error> 
     let (mut cnf, widths) = (dimacs::clauses_of(program), program.input_widths());
     let inputs = run.iter().flat_map(|step| program.inputs_of(step).into_iter().zip(&widths));
     let bits = inputs.flat_map(|(value, &width)| (0..width).map(move |position| value.digit(position)));
-    cnf.literals.extend((1..).zip(bits).flat_map(|(variable, is_set)| [if is_set { variable } else { -variable }, 0]));
+    cnf.literals.extend(
+        (1..=cnf.variable_count)
+            .zip(bits)
+            .flat_map(|(variable, is_set)| [if is_set { variable } else { -variable }, 0]),
+    );
     printed_answer(cnf.literals, cnf.variable_count)
 }
 
