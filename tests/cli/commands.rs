@@ -272,3 +272,10 @@ fn an_objective_bound_is_one_more_row_for_every_command() {
     sandbox.ok("ilp2bp replay m.lp --objective-bound -7/3 --encoding flat --witness set/witnesses/m-flat.aig.wit");
     sandbox.sh("echo 'x = 1' | ilp2bp check - --objective-bound 1").complains(1, "no objective");
 }
+
+#[test]
+fn opb_has_the_competitions_whole_header() {
+    let text = Sandbox::new()
+        .ok("printf 'min\\nst\\n 5 x - 2 y = 3\\n x + y >= 1\\nbin x y\\nend' | ilp2bp convert - --to opb");
+    assert!(text.starts_with("* #variable= 2 #constraint= 2 #equal= 1 intsize= 4\n"), "{text}");
+}

@@ -73,7 +73,18 @@ impl<'a> File<'a> {
 
 impl fmt::Display for File<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "* #variable= {} #constraint= {}", self.digits, self.rows.len())?;
+        let equations = self.rows.iter().filter(|row| row.1 == "=").count();
+        let total = |terms: &[Term]| terms.iter().map(|term| term.1.magnitude()).sum::<Int>();
+        let of_objective = self.objective.map(|objective| total(&self.over_digits(&objective.cost()).0));
+        // The binary digits of the largest sum of all the numbers in one line.
+        let totals = self.rows.iter().map(|(terms, _, side)| total(terms) + side.magnitude()).chain(of_objective);
+        let size = totals.map(|total| total.bits()).fold(1, usize::max);
+        writeln!(
+            f,
+            "* #variable= {} #constraint= {} #equal= {equations} intsize= {size}",
+            self.digits,
+            self.rows.len()
+        )?;
         super::explain_grid(self.model, "*", f)?;
         for (name, (terms, constant)) in self.model.variable_names().zip(&self.spelled) {
             let digits = show(terms, |digit| format!("x{}", digit + 1)).to_string();
