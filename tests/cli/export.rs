@@ -238,3 +238,15 @@ fn the_job_fails_where_it_could_not_do_its_share() {
     let gaps = "SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_MAX=7 SLURM_ARRAY_TASK_COUNT=3 SLURM_ARRAY_TASK_ID=7";
     sandbox.sh(&format!("{gaps} sh set/benchexec/job.sh z3")).complains(1, "gaps");
 }
+
+#[test]
+fn past_its_tables_gen_knows_the_answer_by_a_certificate() {
+    let sandbox = Sandbox::new();
+    for recipe in ["coins --size 4 --bits 40", "knapsack --size 4 --bits 30", "subset --size 20 --bits 150"] {
+        for answer in ["feasible", "infeasible"] {
+            let text = sandbox.ok(&format!("ilp2bp gen {recipe} --answer {answer} | tee m.lp"));
+            assert_eq!(text.contains("certificate was found and verified"), answer == "infeasible", "{text}");
+            sandbox.ok(&format!("ilp2bp check m.lp --engine builtin --expect {answer}"));
+        }
+    }
+}

@@ -1,13 +1,14 @@
 //! Equality knapsacks at the Frobenius number: the largest amount that the coins cannot pay.
 
-use super::{Family, Known, Recipe};
+use super::{Family, Known, PLANTED, Recipe, certified};
+use crate::base::error::Result;
 use crate::base::int::{Int, IntExt, gcd_of, int};
-use crate::base::linear::sparse;
+use crate::base::linear::{evaluate, sparse};
 use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::model::Model;
 
-pub fn generate(recipe: &Recipe, random: &mut Random) -> Known {
+pub fn generate(recipe: &Recipe, random: &mut Random) -> Result<Known> {
     let (lowest, highest) = (1 << (recipe.bits - 1), (1 << recipe.bits) - 1);
     let coins = loop {
         let base = random.between(lowest, highest);
@@ -20,14 +21,38 @@ pub fn generate(recipe: &Recipe, random: &mut Random) -> Known {
             break coins;
         }
     };
+    // Past these the table of residues is too large.
+    if recipe.bits > if recipe.family == Family::Knapsack { 20 } else { 24 } {
+        return without_a_table(recipe, coins, random);
+    }
     let table = Residues::of(coins.iter().filter_map(Int::small).map(|coin| coin as u64).collect());
     let frobenius = table.frobenius_number();
     let amount = frobenius + if recipe.feasible { random.between(1, 100) as u64 } else { 0 };
-    let mut model = Model::numbered(vec![Range::NATURAL; recipe.size]);
-    model.push_row(None, sparse(coins), Range::exactly(amount));
+    let model = paying(&coins, amount.into());
     let relation = if recipe.feasible { "exceeds" } else { "is" };
     let reason = format!("the right side {relation} the Frobenius number, {frobenius}, from a table of residues");
-    Known { model, solution: recipe.feasible.then(|| table.pay(amount)), reason }
+    Ok(Known { model, solution: recipe.feasible.then(|| table.pay(amount)), reason })
+}
+
+fn paying(coins: &[Int], amount: Int) -> Model {
+    let mut model = Model::numbered(vec![Range::NATURAL; coins.len()]);
+    model.push_row(None, sparse(coins.to_vec()), Range::exactly(amount));
+    model
+}
+
+/// Near where about half of all amounts can be paid: there the counts together have as many digits as one coin.
+fn without_a_table(recipe: &Recipe, coins: Vec<Int>, random: &mut Random) -> Result<Known> {
+    let planted: Vec<Int> = coins.iter().map(|_| random.with_bits(recipe.bits.div_ceil(recipe.size - 1))).collect();
+    let mut amount = evaluate(&sparse(coins.clone()), &planted);
+    if recipe.feasible {
+        return Ok(Known { model: paying(&coins, amount), solution: Some(planted), reason: PLANTED.to_owned() });
+    }
+    loop {
+        amount = &amount - (&amount >> 3) - Int::ONE;
+        if certified::is_infeasible(&paying(&coins, amount.clone()))? {
+            return Ok(Known { model: paying(&coins, amount), solution: None, reason: certified::REASON.to_owned() });
+        }
+    }
 }
 
 /// For each residue modulo the smallest coin, the least amount that can be paid, by the round

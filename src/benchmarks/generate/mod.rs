@@ -1,5 +1,6 @@
-//! Seeded models whose answer is known without any of our engines.
+//! Seeded models whose answer is known: by construction, or by a verified certificate.
 
+mod certified;
 mod coins;
 mod graded;
 pub mod label;
@@ -83,14 +84,14 @@ impl Family {
         (size.unwrap_or(default_size), bits)
     }
 
-    /// The sizes and bits for which the answer can be established in seconds.
+    /// The sizes and bits for which the answer can be established.
     fn limits(self, feasible: bool) -> (RangeInclusive<usize>, RangeInclusive<usize>) {
         match self {
-            Family::Coins => (2..=50, 3..=24),
-            Family::Knapsack => (2..=50, 5..=20),
-            Family::Split => (2..=if feasible { 100 } else { 5 }, 3..=16),
+            Family::Coins => (2..=50, 3..=60),
+            Family::Knapsack => (2..=50, 5..=56),
+            Family::Split => (2..=if feasible { 100 } else { 8 }, 3..=16),
             Family::Subset if feasible => (2..=1000, 2..=1000),
-            Family::Subset => (2..=44, 3..=120),
+            Family::Subset => (2..=80, 3..=200),
             Family::Dense => (1..=500, 1..=1000),
             Family::Thin => (2..=1000, 3..=60),
             Family::Pigeonhole => (1..=700, 1..=1),
@@ -123,7 +124,7 @@ impl Recipe {
         self.validate()?;
         let random = &mut Random::new(self.seed);
         let Known { model, solution, reason } = match self.family {
-            Family::Coins | Family::Knapsack => coins::generate(self, random),
+            Family::Coins | Family::Knapsack => coins::generate(self, random)?,
             Family::Split => partition::market_split(self, random)?,
             Family::Subset => partition::subset_sum(self, random)?,
             Family::Dense => structured::dense(self, random),

@@ -1,6 +1,6 @@
-//! Market split and subset sum. Infeasible ones are confirmed by meeting in the middle.
+//! Market split and subset sum. Infeasible ones are confirmed by meeting in the middle, or by a certificate.
 
-use super::{Known, PLANTED, Recipe};
+use super::{Known, PLANTED, Recipe, certified};
 use crate::base::error::{Error, Result};
 use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::{evaluate, sparse};
@@ -9,6 +9,9 @@ use crate::base::range::Range;
 use crate::model::Model;
 
 const ATTEMPTS: usize = 100;
+/// Up to these, the sums over half the variables fit the memory, and each fits 128 bits.
+const MAX_MEETING_COLUMNS: usize = 44;
+const MAX_MEETING_BITS: usize = 120;
 
 pub fn market_split(recipe: &Recipe, random: &mut Random) -> Result<Known> {
     let columns = 10 * (recipe.size - 1);
@@ -29,16 +32,19 @@ fn generate(recipe: &Recipe, random: &mut Random, matrix: impl Fn(&mut Random) -
             if recipe.feasible { evaluate(&sparse(row.clone()), &planted) } else { row.iter().sum::<Int>() >> 1 }
         };
         let sides: Vec<Int> = rows.iter().map(side).collect();
-        if recipe.feasible || !has_solution(&rows, &sides) {
-            let mut model = Model::numbered(vec![Range::BINARY; planted.len()]);
-            for (row, side) in rows.into_iter().zip(sides) {
-                model.push_row(None, sparse(row), Range::exactly(side));
-            }
-            let reason = if recipe.feasible {
-                PLANTED
-            } else {
-                "no sums over the two halves of the variables add up to the right side"
-            };
+        let mut model = Model::numbered(vec![Range::BINARY; planted.len()]);
+        for (row, side) in rows.iter().zip(&sides) {
+            model.push_row(None, sparse(row.clone()), Range::exactly(side.clone()));
+        }
+        let reason = if recipe.feasible {
+            Some(PLANTED)
+        } else if planted.len() <= MAX_MEETING_COLUMNS && recipe.bits <= MAX_MEETING_BITS {
+            (!has_solution(&rows, &sides))
+                .then_some("no sums over the two halves of the variables add up to the right side")
+        } else {
+            certified::is_infeasible(&model)?.then_some(certified::REASON)
+        };
+        if let Some(reason) = reason {
             return Ok(Known { model, solution: recipe.feasible.then_some(planted), reason: reason.to_owned() });
         }
     }
