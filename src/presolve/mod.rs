@@ -16,6 +16,7 @@ mod explain;
 mod flows;
 pub mod lattice;
 mod lp_bounds;
+mod obstacles;
 mod parity;
 mod reformulate;
 pub mod simplex;
@@ -26,6 +27,7 @@ mod tighten;
 pub use congruences::{modular_obstruction, refute_equations};
 pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
+pub use obstacles::{refuting_congruence, refuting_sum};
 pub use reformulate::{Lattice, is_mostly_general, lattice_of, pays, reformulate, reformulate_evenly};
 
 use crate::base::int::Int;

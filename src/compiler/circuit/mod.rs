@@ -4,6 +4,7 @@ pub mod aig;
 mod bit_blast;
 pub mod cnf;
 pub mod flat;
+pub mod invariant;
 pub mod unrolling;
 
 use crate::base::int::{Int, IntExt};

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use crate::base::text::comment;
 use crate::compiler::circuit::aig::{Aig, Lit};
 use crate::compiler::circuit::flat::passes;
-use crate::compiler::circuit::{Circuit, Logic, stored_width};
+use crate::compiler::circuit::{Circuit, Logic, invariant, stored_width};
+use crate::compiler::program::invariant::Invariant;
 use crate::compiler::program::{Flat, Machine, Program, Selection};
 
 /// The registers' bits and the `stuck` flag; a flat program has only its flag `done`.
@@ -21,7 +22,12 @@ struct Latch {
 }
 
 /// The latches and the bad state.
-fn build_looping(program: &Machine, aig: &mut Aig, inputs: &[Vec<Lit>]) -> (Vec<Latch>, Lit) {
+fn build_looping(
+    program: &Machine,
+    invariant: Option<&Invariant>,
+    aig: &mut Aig,
+    inputs: &[Vec<Lit>],
+) -> (Vec<Latch>, Lit) {
     let mut state = Vec::new();
     for register in &program.registers {
         let initial = Aig::constant(&register.initial, stored_width(register));
@@ -32,6 +38,9 @@ fn build_looping(program: &Machine, aig: &mut Aig, inputs: &[Vec<Lit>]) -> (Vec<
     }
     let stuck = aig.leaves(1)[0];
     let transition = Circuit::of(program).transition(aig, &state, stuck, inputs);
+    let holds = invariant.map_or(Lit::TRUE, |invariant| invariant::holds(aig, invariant, program, &state));
+    let is_broken = aig.gate(!stuck, !holds);
+    let bad = aig.or(transition.bad, is_broken);
     let mut latches = Vec::new();
     for ((register, word), next) in program.registers.iter().zip(state).zip(transition.next) {
         for (position, (current, next)) in word.into_iter().zip(next).enumerate() {
@@ -40,7 +49,7 @@ fn build_looping(program: &Machine, aig: &mut Aig, inputs: &[Vec<Lit>]) -> (Vec<
         }
     }
     latches.push(Latch { name: "stuck".to_owned(), current: stuck, next: transition.next_stuck });
-    (latches, transition.bad)
+    (latches, bad)
 }
 
 fn build_flat(flat: &Flat, aig: &mut Aig, inputs: &[Vec<Lit>]) -> (Vec<Latch>, Lit) {
@@ -53,11 +62,21 @@ fn build_flat(flat: &Flat, aig: &mut Aig, inputs: &[Vec<Lit>]) -> (Vec<Latch>, L
 }
 
 pub fn write(program: &Program, ascii: bool, out: &mut dyn Write) -> io::Result<()> {
+    write_with(program, None, ascii, out)
+}
+
+/// With an invariant, this is a witness circuit: the same, but also bad wherever that is broken.
+pub fn write_with(
+    program: &Program,
+    invariant: Option<&Invariant>,
+    ascii: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut aig = Aig::new();
     let inputs: Vec<Vec<Lit>> = program.input_widths().into_iter().map(|width| aig.leaves(width)).collect();
     let input_count = aig.node_count() - 1;
     let (latches, bad) = match program {
-        Program::Looping(machine) => build_looping(machine, &mut aig, &inputs),
+        Program::Looping(machine) => build_looping(machine, invariant, &mut aig, &inputs),
         Program::Flat(flat) => build_flat(flat, &mut aig, &inputs),
     };
     let (magic, nodes) = (if ascii { "aag" } else { "aig" }, aig.node_count());

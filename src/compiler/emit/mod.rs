@@ -8,6 +8,7 @@ mod chc;
 pub mod dimacs;
 mod formula;
 mod integers;
+pub mod invariant;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};

@@ -64,7 +64,7 @@ pub fn needs_row(upper: &Int) -> bool {
 }
 
 /// The factor that turns a row into `a x = b` or `a x <= b`.
-fn direction(row: &Row) -> Int {
+pub fn direction(row: &Row) -> Int {
     if row.range.upper.is_some() { Int::ONE } else { Int::NEG_ONE }
 }
 

@@ -4,6 +4,7 @@ pub mod binary;
 pub mod depth;
 mod flat;
 mod header;
+mod invariant;
 #[cfg(test)]
 mod tests;
 pub mod unary;

@@ -1,7 +1,11 @@
 use super::*;
-use crate::base::int::int;
+use crate::base::int::{IntExt, int};
+use crate::base::linear::evaluate;
 use crate::base::random::Random;
 use crate::base::range::Range;
+use crate::base::resources::budget::Budget;
+use crate::compiler::program::Register;
+use crate::compiler::program::invariant::{Invariant, SumTest};
 use crate::testing::{bounded_model, parse, points, solutions};
 
 #[test]
@@ -103,4 +107,46 @@ fn open_variables_get_digits_enough_for_what_the_bounded_ones_force() {
     assert_eq!(widths("x - 100 y <= 0\ny <= 2\nz - x <= 56"), [8, 2, 9], "bounds pass along rows");
     // The least solution has x = 10^6, which has 20 digits.
     assert!(widths("x - 1000 y >= 0\ny = 1000")[0] >= 20);
+}
+
+#[test]
+fn an_invariant_holds_at_the_start_is_kept_by_each_step_and_excludes_the_target() {
+    let mut found = [0; 2];
+    for (seed, encoding) in (0..400).flat_map(|seed| [(seed, Encoding::Unary), (seed, Encoding::Binary)]) {
+        let random = &mut Random::new(seed);
+        let model = bounded_model(random, false);
+        let encoded = Encoded::of_model(&model, encoding);
+        let Some(invariant) = encoded.invariant(&Budget::unlimited()) else { continue };
+        assert!(solutions(&Instance::of(&model)).is_empty(), "seed {seed}");
+        let machine = encoded.machine();
+        let holds = |state: &[Int]| {
+            let sum = evaluate(&invariant.sum, state);
+            let passes = match &invariant.test {
+                SumTest::Negative { holds } => sum.negative() == *holds,
+                SumTest::Multiple { of, holds } => if of.is_zero() { sum } else { sum.modulo(of) }.is_zero() == *holds,
+            };
+            passes
+                && invariant
+                    .guards
+                    .iter()
+                    .all(|&guard| Invariant::values_of(machine, guard).any(|value| value == state[guard]))
+        };
+        assert!(holds(&machine.initial_state()), "seed {seed}");
+        for _ in 0..300 {
+            let near_zero = |register: &Register| {
+                Range::between(register.min.clone(), register.max.clone()).clamp(&int(random.between(-9, 9)))
+            };
+            let mut state: Vec<Int> = machine.registers.iter().map(near_zero).collect();
+            let step = match encoding {
+                Encoding::Unary => vec![random.below(machine.choices.len())],
+                _ => (0..machine.choices.len()).filter(|_| random.one_in(2)).collect(),
+            };
+            if holds(&state) {
+                assert!(!machine.is_target(&state), "seed {seed}");
+                assert!(machine.advance(&mut state, &step).is_err() || holds(&state), "seed {seed}");
+            }
+        }
+        found[usize::from(matches!(invariant.test, SumTest::Negative { .. }))] += 1;
+    }
+    assert!(found.iter().all(|&count| count > 40), "{found:?}");
 }

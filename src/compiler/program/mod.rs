@@ -3,6 +3,7 @@
 pub mod explore;
 pub mod flat;
 mod interpreter;
+pub mod invariant;
 mod machine;
 pub mod shape;
 pub mod witness;

@@ -2,7 +2,7 @@
 //!
 //! The predicate also holds the inputs of the last step, so that a refutation shows the choices.
 
-mod terms;
+pub mod terms;
 
 use std::io::{self, Write};
 
