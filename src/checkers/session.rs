@@ -23,6 +23,8 @@ pub struct Settings<'a> {
     /// Believe a given tool that calls the target unreachable without a certificate.
     pub trust: bool,
     pub style: Style,
+    /// A file's extension and contents, which the tool gets in place of what we would write for it.
+    pub verbatim: Option<(&'a str, &'a [u8])>,
 }
 
 pub enum Reply {
@@ -78,8 +80,11 @@ impl<'a> Session<'a> {
         let (folder, guard) = scratch_folder(&temporary).map_err(|error| cannot_write(&temporary, &error))?;
         // A fixed name in a private folder: no name of the user's reaches a command line.
         let format = tool.format_for(program, depth);
-        let file = format!("program.{}", format.extension());
-        let write = |out: &mut dyn Write| tool.write(program, format, settings.style, out);
+        let file = format!("program.{}", settings.verbatim.map_or(format.extension(), |file| file.0));
+        let write = |out: &mut dyn Write| match settings.verbatim {
+            Some((_, contents)) => out.write_all(contents),
+            None => tool.write(program, format, settings.style, out),
+        };
         output::create(&folder.join(&file), write).map_err(|error| cannot_write(&temporary, &error))?;
         let log = settings.keep.map(|stem| keep_program(stem, tool.name(), format.extension(), write)).transpose()?;
         let is_pointed_into = matches!(tool, Tool::Given(_)) && format == Format::C;

@@ -64,6 +64,13 @@ impl Tool<'_> {
         }
     }
 
+    pub fn reads(self, format: Format) -> bool {
+        match self {
+            Tool::Adapted(checker) => checker.flat_format == format,
+            Tool::Given(given) => given.format == format,
+        }
+    }
+
     pub fn format_for(self, program: &Program, depth: Depth) -> Format {
         match self {
             Tool::Adapted(checker) if matches!(program, Program::Flat(_)) || depth == Depth::Any => checker.flat_format,

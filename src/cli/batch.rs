@@ -9,7 +9,7 @@ use clap::Args;
 
 use super::certificates;
 use super::common::{self, Exit, Reading, misuse, print, solution_json, tell, with_warnings};
-use super::searcher::Searcher;
+use super::searcher::{NO_FORMAT, Searcher};
 use super::status::{StatusLine, Watch};
 use super::supervisor::{self, Ending, Line};
 use crate::base::error::{Error, Result};
@@ -119,6 +119,9 @@ impl Batch {
         }) {
             return misuse("--proof takes the certificate of one model, in a file of its own");
         }
+        if self.searcher.lacks_format() {
+            return misuse(NO_FORMAT);
+        }
         spare_inputs(self.proof.as_deref(), &self.files)?;
         spare_inputs(self.solution_out.as_deref(), &self.files)?;
         let options = CheckOptions {
@@ -128,7 +131,7 @@ impl Batch {
             unwind: self.unwind,
             threads: self.threads.map(usize::from),
             memory: self.memory,
-            ..self.searcher.options()?
+            ..self.searcher.options(None)?
         };
         // The memory is that of the whole process, so under a limit the files take turns.
         let workers = if self.memory.is_some() { 1 } else { options.cores().min(self.files.len()) };

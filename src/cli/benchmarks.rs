@@ -1,20 +1,14 @@
-//! `gen` and `export`.
+//! `gen`.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
 
-use super::common::{self, Answer, Exit, Reading, misuse, require_vacant, tell};
-use crate::base::error::{Error, Result};
-use crate::base::output::{cannot_write, replace_folder, spare_inputs, write_to};
-use crate::base::text::counted;
-use crate::benchmarks::export::{self, Suite};
+use super::common::{Answer, Exit, misuse, require_vacant};
+use crate::base::error::Result;
+use crate::base::output::{cannot_write, replace_folder, write_to};
 use crate::benchmarks::generate::{Family, Recipe, graded_set};
-use crate::compiler::emit::Style;
-use crate::compiler::encode::Encoding;
-use crate::solver::check::CheckOptions;
 
 const GRADED: &str = "graded";
 
@@ -80,100 +74,5 @@ impl Generate {
             }
             write("MANIFEST.tsv", &manifest).map(|()| Exit::Done)
         })
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Encodings {
-    /// The paper's program; deep counterexamples
-    Unary,
-    /// Digit by digit; shallow counterexamples
-    Binary,
-    /// No loop; the easiest for checkers
-    Flat,
-    /// A unary task and a binary one
-    Both,
-    /// A task in each of the three encodings
-    All,
-}
-
-#[derive(Args)]
-pub struct Export {
-    /// The models
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// The competition
-    #[arg(long)]
-    suite: Suite,
-    /// The folder to create
-    #[arg(short, long, value_name = "DIR")]
-    output: PathBuf,
-    /// Which programs to write for each model
-    #[arg(long, default_value = "both")]
-    encoding: Encodings,
-    /// How the programs are printed
-    #[arg(long, default_value = "plain")]
-    style: Style,
-    /// Find each optimum, and write a reachable task at it and an unreachable one just past it
-    #[arg(long, conflicts_with = "objective_bound")]
-    at_optimum: bool,
-    /// SPDX identifier, for models that do not state their own [default: MIT]
-    #[arg(long, value_name = "ID")]
-    license: Option<String>,
-    /// The copyright holder, as in "2026 Example University"
-    #[arg(long, value_name = "TEXT")]
-    copyright: Option<String>,
-    /// Time to decide a model that does not carry its answer
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = common::seconds)]
-    timeout: Duration,
-    /// Replace the folder if it exists
-    #[arg(long)]
-    force: bool,
-    #[command(flatten)]
-    reading: Reading,
-}
-
-impl Export {
-    pub fn run(self) -> Result<Exit> {
-        if let Err(error) = self.style.require_any_of(self.suite.formats()) {
-            return misuse(&error.to_string());
-        }
-        if !self.force {
-            require_vacant(&self.output, "pass --force to replace it")?;
-        }
-        spare_inputs(Some(&self.output), &self.files)?;
-        if self
-            .output
-            .canonicalize()
-            .is_ok_and(|folder| std::env::current_dir().is_ok_and(|here| here.starts_with(folder)))
-        {
-            return Err(Error::about(
-                self.output.display(),
-                "the set would replace the current folder; name a folder inside it",
-            ));
-        }
-        let encodings = match self.encoding {
-            Encodings::Unary => vec![Encoding::Unary],
-            Encodings::Binary => vec![Encoding::Binary],
-            Encodings::Flat => vec![Encoding::Flat],
-            Encodings::All => Encoding::ALL.into(),
-            Encodings::Both => vec![Encoding::Unary, Encoding::Binary],
-        };
-        let (read, threads) = (self.reading.options(), CheckOptions::default().cores());
-        let options = export::Options {
-            suite: self.suite,
-            encodings,
-            style: self.style,
-            license: self.license,
-            copyright: self.copyright,
-            read,
-            objective_bound: self.reading.objective_bound,
-            at_optimum: self.at_optimum,
-            timeout: self.timeout,
-            threads,
-        };
-        let count = export::export(&self.files, &options, &self.output, &tell)?;
-        tell(&Error::about(self.output.display(), counted(count, "task")).to_string());
-        Ok(if count == 0 { Exit::Unknown } else { Exit::Done })
     }
 }

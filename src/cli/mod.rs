@@ -8,6 +8,7 @@ mod cluster;
 mod common;
 mod core;
 mod doctor;
+mod export;
 mod info;
 mod manual;
 mod optimize;
@@ -77,9 +78,11 @@ enum Command {
         after_help = "Examples:\n  ilp2bp gen coins --size 5 --bits 12 --answer infeasible --seed 7 -o coins.lp\n  ilp2bp gen graded --seed 1 -o models"
     )]
     Gen(benchmarks::Generate),
-    /// Write a benchmark set for a verification competition
-    #[command(after_help = "Example:\n  ilp2bp export models/*.lp --suite svcomp -o set")]
-    Export(benchmarks::Export),
+    /// Write a benchmark set for a competition
+    #[command(
+        after_help = "Examples:\n  ilp2bp export models/*.lp --suite svcomp -o set\n  ilp2bp export --family subset --tasks 20 --suite sat --window 60..3600 --with minisat -o set"
+    )]
+    Export(export::Export),
     /// Look for wrong answers and crashes in a model checker, and shrink what is found
     #[command(
         after_help = "Example:\n  ilp2bp stress --with 'kissat {program} {certificate}' --format dimacs --seconds 600 -o found\n\nExit codes: 0 nothing found, 1 error, 2 usage, 4 a fault was found."

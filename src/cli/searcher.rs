@@ -3,10 +3,12 @@
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::checkers::ExternalTool;
 use crate::compiler::emit::Format;
 use crate::solver::check::{CheckOptions, Engine};
+
+pub const NO_FORMAT: &str = "--with needs --format, which says what the tool reads";
 
 #[derive(Args)]
 pub struct Searcher {
@@ -16,7 +18,7 @@ pub struct Searcher {
     engine: Option<Engine>,
     /// Run any other checker. In the command, {program} is the file, {certificate} a file for its witness or
     /// proof, {steps} the completeness depth, and {unwind} one more
-    #[arg(long, value_name = "COMMAND", conflicts_with = "engine", requires = "format")]
+    #[arg(long, value_name = "COMMAND", conflicts_with = "engine")]
     with: Option<String>,
     /// The format that the tool of --with reads
     #[arg(long, requires = "with", conflicts_with = "engine")]
@@ -27,8 +29,21 @@ pub struct Searcher {
 }
 
 impl Searcher {
-    pub fn options(&self) -> Result<CheckOptions> {
-        let with = self.with.as_ref().zip(self.format).map(|(command, format)| ExternalTool::new(command, format));
+    pub fn is_chosen(&self) -> bool {
+        self.engine.is_some() || self.with.is_some()
+    }
+
+    pub fn lacks_format(&self) -> bool {
+        self.with.is_some() && self.format.is_none()
+    }
+
+    /// `implied` stands in for `--format`.
+    pub fn options(&self, implied: Option<Format>) -> Result<CheckOptions> {
+        if self.lacks_format() && implied.is_none() {
+            return Err(Error::new(NO_FORMAT));
+        }
+        let with =
+            self.with.as_ref().zip(self.format.or(implied)).map(|(command, format)| ExternalTool::new(command, format));
         Ok(CheckOptions {
             engine: self.engine.unwrap_or_default(),
             with: with.transpose()?,

@@ -45,7 +45,7 @@ pub struct Stress {
 
 impl Stress {
     pub fn run(self) -> Result<Exit> {
-        let chosen = match self.searcher.options() {
+        let chosen = match self.searcher.options(None) {
             Ok(chosen) => CheckOptions { threads: self.threads.map(usize::from), ..chosen },
             Err(error) => return misuse(&error.to_string()),
         };

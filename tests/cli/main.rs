@@ -5,6 +5,7 @@ mod any_checker;
 mod certificates;
 mod cluster;
 mod commands;
+mod competitions;
 mod differential;
 mod emitted;
 mod export;

@@ -1,6 +1,8 @@
 //! Establishes a model's answer, from its label or by solving it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::Duration;
 
 use super::Options;
 use super::folder::Credit;
@@ -9,11 +11,23 @@ use crate::base::int::Int;
 use crate::base::linear::evaluate;
 use crate::base::rational::show;
 use crate::base::text::printable;
+use crate::benchmarks::generate::Recipe;
 use crate::benchmarks::generate::label::Label;
 use crate::model::Model;
-use crate::model::read::read_file;
+use crate::model::read::{ReadOptions, Source, read_file, read_source};
+use crate::model::write::{self, Target};
 use crate::solver::check::{CheckOptions, Verdict, check};
 use crate::solver::optimize::{Outcome, optimize};
+use crate::solver::prove::verified_refutation;
+
+pub enum Origin {
+    File(PathBuf),
+    /// With the seconds that the window's tool took, if it has run.
+    Recipe(Recipe, Option<f64>),
+}
+
+/// A verified certificate, or why there is none.
+type Certificate = Result<Vec<u8>, String>;
 
 pub struct Answered {
     /// The file's name without its folder, which would differ from machine to machine.
@@ -25,6 +39,23 @@ pub struct Answered {
     pub suffix: &'static str,
     /// Or else why the model is left out.
     pub answer: Result<Answer, String>,
+    pub seconds: Option<f64>,
+    certificate: OnceLock<Certificate>,
+}
+
+impl Answered {
+    pub fn lp_text(&self) -> Result<String> {
+        write::to_text(&self.model, Target::Lp)
+    }
+
+    /// `None` unless the model is infeasible. It is about `lp_text`, which the set holds, and is looked for once.
+    pub fn certificate(&self, timeout: Duration) -> Result<Option<&Certificate>> {
+        if self.certificate.get().is_none() && self.answer.as_ref().is_ok_and(|answer| answer.solution.is_none()) {
+            let found = verified_refutation(&Model::parse(&self.lp_text()?, &ReadOptions::default())?, timeout)?;
+            self.certificate.get_or_init(|| found);
+        }
+        Ok(self.certificate.get())
+    }
 }
 
 pub struct Answer {
@@ -34,8 +65,15 @@ pub struct Answer {
     pub reason: String,
 }
 
-pub fn establish(file: &Path, options: &Options) -> Result<Vec<Answered>> {
-    let (mut model, source) = read_file(file, &options.read)?;
+pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
+    let (file, (mut model, source), seconds) = match origin {
+        Origin::File(file) => (file.clone(), read_file(file, &options.read)?, None),
+        Origin::Recipe(recipe @ Recipe { family, size, bits, seed, .. }, seconds) => {
+            let name = format!("{}-{size}-{bits}-s{seed}.lp", family.name());
+            let source = Source::decode(&name, recipe.generate()?.into())?;
+            (name.clone().into(), (read_source(&source, Path::new(&name), &ReadOptions::default())?, source), *seconds)
+        }
+    };
     if let Some(bound) = &options.objective_bound {
         model.bound_objective(bound).map_err(|cause| Error::about(&source.name, cause))?;
     }
@@ -72,6 +110,8 @@ pub fn establish(file: &Path, options: &Options) -> Result<Vec<Answered>> {
         warnings: std::mem::take(&mut warnings),
         suffix,
         answer,
+        seconds,
+        certificate: OnceLock::new(),
     };
     Ok(models.into_iter().map(answered).collect())
 }

@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::folder::Folder;
-use super::{Suite, TASKS};
+use super::suite::Suite;
 use crate::base::error::Result;
 
 pub const MODEL_PROPERTY: &str = "properties/infeasible.prp";
@@ -33,13 +33,14 @@ pub fn write(folder: &Folder<'_>, suite: Suite) -> Result<()> {
         folder.render(&format!("benchexec/{}.xml", module.0), &Benchmark { tool: module.0, tasks, property })
     };
     let tools: &[_] = match suite {
-        Suite::Svcomp => &[(module!("cbmc"), "*.yml"), (module!("esbmc"), "*.yml")],
-        Suite::Hwmcc => &[(module!("ric3"), "*.btor2.yml"), (module!("abc"), "*.aig.yml")],
-        Suite::Chc => &[(module!("z3"), "*.yml")],
+        Suite::Svcomp => &[(module!("cbmc"), "../ilp2bp/*.yml"), (module!("esbmc"), "../ilp2bp/*.yml")],
+        Suite::Hwmcc => &[(module!("ric3"), "../ilp2bp/*.btor2.yml"), (module!("abc"), "../ilp2bp/*.aig.yml")],
+        Suite::Chc => &[(module!("z3"), "../ilp2bp/*.yml")],
+        Suite::Sat => &[(module!("kissat"), "tasks/*.yml")],
+        Suite::Smtlib => &[(module!("cvc5"), "tasks/*.yml")],
+        Suite::Pb => &[(module!("clasp"), "tasks/*.yml")],
     };
-    tools
-        .iter()
-        .try_for_each(|&(module, pattern)| write_tool(module, &format!("../{TASKS}/{pattern}"), suite.property().0))?;
+    tools.iter().try_for_each(|&(module, tasks)| write_tool(module, tasks, suite.property().0))?;
     write_tool(module!("ilp2bp"), "models/*.yml", MODEL_PROPERTY)?;
     [module!("__init__"), module!("common")].into_iter().try_for_each(write_module)?;
     folder.render("benchexec/job.sh", &Job)?;

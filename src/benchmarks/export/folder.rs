@@ -39,6 +39,7 @@ pub struct Credit {
     pub lines: Vec<String>,
     /// The licence expressions in those lines.
     pub licenses: Vec<String>,
+    pub holders: Vec<String>,
     /// Neither the source nor the user has named a licence.
     pub is_default: bool,
 }
@@ -60,7 +61,8 @@ impl Credit {
         let tagged =
             holders.iter().map(|holder| (&copyright, holder)).chain(licenses.iter().map(|name| (&license, name)));
         let lines = tagged.map(|(tag, value)| format!("{tag} {}", comment(value))).collect();
-        Credit { lines, licenses: licenses.into_iter().map(str::to_owned).collect(), is_default }
+        let [licenses, holders] = [licenses, holders].map(|values| values.into_iter().map(str::to_owned).collect());
+        Credit { lines, licenses, holders, is_default }
     }
 
     /// The lines as comments, each with its newline.

@@ -5,7 +5,7 @@ use crate::base::text::printable;
 /// Columns by name. Those that an entry lacks stay empty, and those that it repeats are joined.
 pub type Entry = Vec<(&'static str, String)>;
 
-const COLUMNS: [&str; 17] = [
+const COLUMNS: [&str; 22] = [
     "file",
     "expected",
     "source",
@@ -23,13 +23,23 @@ const COLUMNS: [&str; 17] = [
     "witness",
     "note",
     "style",
+    "model",
+    "certificate",
+    "invariant",
+    "tool",
+    "seconds",
 ];
+
+/// The text of a column; empty if the entry lacks it.
+pub fn cell(entry: &Entry, column: &str) -> String {
+    let parts = entry.iter().filter(|cell| cell.0 == column).map(|cell| printable(&cell.1).to_string());
+    parts.collect::<Vec<_>>().join("; ")
+}
 
 pub fn table(entries: &[Entry]) -> String {
     let line = |entry: &Entry| {
         let cell = |column| {
-            let parts = entry.iter().filter(|cell| cell.0 == column).map(|cell| printable(&cell.1).to_string());
-            let text = parts.collect::<Vec<_>>().join("; ");
+            let text = cell(entry, column);
             // Spreadsheets would run such a cell as a formula, or read on to the next quote.
             if text.starts_with(['=', '+', '-', '@', '"']) { format!("'{text}") } else { text }
         };

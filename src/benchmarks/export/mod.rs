@@ -1,56 +1,38 @@
-//! Benchmark sets for SV-COMP, HWMCC and CHC-COMP, with verdicts that were established.
+//! Benchmark sets for six competitions, with verdicts that were established.
 
 mod answers;
 mod benchexec;
+mod evidence;
 pub mod folder;
 mod licenses;
 mod manifest;
+mod search;
+mod suite;
 pub mod sv_witness;
+mod task;
 mod tasks;
+mod window;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use askama::Template;
+
+pub use answers::Origin;
+pub use search::{Search, search};
+pub use suite::{Suite, today};
+pub use window::Window;
 
 use crate::base::error::Result;
 use crate::base::output::replace_folder;
 use crate::base::rational::Rational;
 use crate::base::resources::parallel::for_each_in_order;
-use crate::compiler::emit::{Format, Style};
+use crate::compiler::emit::Style;
 use crate::compiler::encode::Encoding;
 use crate::model::read::ReadOptions;
 use folder::{Credit, Folder};
+use manifest::{Entry, cell};
 use tasks::Tasks;
-
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Suite {
-    /// C, for the Competition on Software Verification
-    Svcomp,
-    /// BTOR2 and AIGER, for the Hardware Model Checking Competition
-    Hwmcc,
-    /// Horn clauses, for CHC-COMP
-    Chc,
-}
-
-impl Suite {
-    pub fn formats(self) -> &'static [Format] {
-        match self {
-            Suite::Svcomp => &[Format::C],
-            Suite::Hwmcc => &[Format::Btor2, Format::Aiger],
-            Suite::Chc => &[Format::Chc],
-        }
-    }
-
-    /// The property file and its text.
-    fn property(self) -> (&'static str, &'static str) {
-        match self {
-            Suite::Svcomp => ("properties/unreach-call.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )\n"),
-            Suite::Hwmcc => ("properties/unreach-bad.prp", "The bad state is unreachable.\n"),
-            Suite::Chc => ("properties/check-sat.prp", "The clauses are satisfiable.\n"),
-        }
-    }
-}
 
 pub struct Options {
     pub suite: Suite,
@@ -61,13 +43,14 @@ pub struct Options {
     pub read: ReadOptions,
     pub objective_bound: Option<Rational>,
     pub at_optimum: bool,
-    /// For each model that has no label.
+    /// Each name has our own and a hash in it, so that no other set can have it too.
+    pub has_unique_names: bool,
+    pub window: Option<Window>,
+    /// For deciding a model that has no label, and again for its certificate.
     pub timeout: Duration,
     pub threads: usize,
+    pub date: String,
 }
-
-/// The folder, inside the set, that holds the tasks.
-const TASKS: &str = "ilp2bp";
 
 #[derive(Template)]
 #[template(path = "export/README.md", escape = "none")]
@@ -80,37 +63,91 @@ struct Readme<'a> {
 #[template(path = "export/overview.md", escape = "none")]
 struct Overview {
     suite: Suite,
+    place: String,
+}
+
+#[derive(Template)]
+#[template(path = "export/description.md", escape = "none")]
+struct Description<'a> {
+    suite: Suite,
+    kind: &'a str,
+    credit: &'a Credit,
+    date: &'a str,
+    family: Option<String>,
+    window: Option<&'a Window>,
+    lines: Vec<[String; 5]>,
 }
 
 /// Returns the number of tasks. `tell` hears notes and warnings.
-pub fn export(files: &[PathBuf], options: &Options, destination: &Path, tell: &dyn Fn(&str)) -> Result<usize> {
+pub fn export(origins: &[Origin], options: &Options, destination: &Path, tell: &dyn Fn(&str)) -> Result<usize> {
     replace_folder(destination, |root| {
         let folder = Folder { root, shown_as: destination };
-        let credit = Credit::of(options, "");
+        let (credit, suite) = (Credit::of(options, ""), options.suite);
         let mut tasks = Tasks::new(&folder, options, tell);
-        for_each_in_order(
-            files,
-            options.threads,
-            |file| answers::establish(file, options),
-            |_, answered| answered?.iter().try_for_each(|answered| tasks.add(answered)),
-        )?;
-
-        let (property, text) = options.suite.property();
+        // While a tool is timed, nothing else runs, and a model that is left out needs no certificate.
+        let is_timing = options.window.is_some() && matches!(origins.first(), Some(Origin::File(_)));
+        let establish = |origin: &Origin| {
+            let answered = answers::establish(origin, options)?;
+            answered.iter().filter(|_| !is_timing).try_for_each(|one| one.certificate(options.timeout).map(drop))?;
+            Result::Ok(answered)
+        };
+        let threads = if is_timing { 1 } else { options.threads };
+        for_each_in_order(origins, threads, establish, |_, answered: Result<Vec<answers::Answered>>| {
+            answered?.iter().try_for_each(|one| tasks.add(one))
+        })?;
+        let (property, text) = suite.property();
         folder.write(property, text)?;
         folder.write("MANIFEST.tsv", manifest::table(&tasks.entries))?;
-        folder.render(&format!("{TASKS}/README.md"), &Readme { suite: options.suite, credit: &credit })?;
-        if options.suite == Suite::Svcomp {
+        if suite.is_for_checkers() {
+            folder.render("ilp2bp/README.md", &Readme { suite, credit: &credit })?;
+        } else {
+            folder.render("DESCRIPTION.md", &description(origins, options, &credit, &tasks.entries))?;
+        }
+        if suite == Suite::Svcomp {
             let makefile =
                 format!("{}\nLEVEL := ../\n\nCC.Arch := 64\n\ninclude $(LEVEL)/Makefile.config\n", credit.behind("#"));
-            folder.write(&format!("{TASKS}/Makefile"), makefile)?;
+            folder.write("ilp2bp/Makefile", makefile)?;
             for name in ["ILP.set", "ReachSafety-ILP.set"] {
-                folder.write(name, format!("{}\n{TASKS}/*.yml\n", credit.behind("#")))?;
+                folder.write(name, format!("{}\nilp2bp/*.yml\n", credit.behind("#")))?;
             }
         }
-        folder.render("README.md", &Overview { suite: options.suite })?;
+        folder.render("README.md", &Overview { suite, place: suite.folder(&options.date) })?;
         tasks.licenses.extend(credit.licenses);
         licenses::write(&folder, &tasks.licenses, tell)?;
-        benchexec::write(&folder, options.suite)?;
+        benchexec::write(&folder, suite)?;
         Ok(tasks.count)
     })
+}
+
+fn description<'a>(origins: &[Origin], options: &'a Options, credit: &'a Credit, entries: &[Entry]) -> Description<'a> {
+    let line = |entry: &Entry| {
+        let answer = match (&*cell(entry, "expected"), cell(entry, "certificate").is_empty()) {
+            ("feasible", _) => "satisfiable",
+            (_, false) => "unsatisfiable",
+            (_, true) => "unsatisfiable, with no certificate",
+        };
+        let file = cell(entry, "file").rsplit('/').next().unwrap_or_default().to_owned();
+        [file, cell(entry, "variables"), cell(entry, "rows"), answer.to_owned(), cell(entry, "seconds")]
+    };
+    let family = match origins.first() {
+        Some(Origin::Recipe(recipe, _)) => {
+            Some(format!("{} (in the names, SIZE and BITS follow the family)", recipe.family.summary()))
+        }
+        _ => None,
+    };
+    let kind = match options.suite {
+        Suite::Smtlib => "SMT",
+        Suite::Pb => "pseudo-Boolean",
+        _ => "SAT",
+    };
+    let lines = entries.iter().map(line).filter(|line| !line[0].is_empty()).collect();
+    Description {
+        suite: options.suite,
+        kind,
+        credit,
+        date: &options.date,
+        family,
+        window: options.window.as_ref(),
+        lines,
+    }
 }

@@ -1,4 +1,4 @@
-//! SV-COMP's violation witnesses (format 2.0), and a C harness that takes the same path.
+//! SV-COMP's witnesses (format 2.0) of violations and of invariants, and a C harness that takes a violation's path.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,12 +19,54 @@ struct Location<'a> {
 }
 
 #[derive(Template)]
+#[template(path = "export/metadata.yml", escape = "none")]
+struct Metadata {
+    file: String,
+    hash: String,
+}
+
+impl Metadata {
+    fn of(name: &str, source: &str) -> Metadata {
+        Metadata { file: format!("{name}.c"), hash: sha256(source.as_bytes()) }
+    }
+
+    /// Made from the task's hash, so that every export is the same.
+    fn uuid(&self) -> String {
+        let hash = &self.hash;
+        format!("{}-{}-4{}-8{}-{}", &hash[..8], &hash[8..12], &hash[12..15], &hash[15..18], &hash[18..30])
+    }
+}
+
+#[derive(Template)]
+#[template(path = "export/invariant.yml", escape = "none")]
+struct InvariantSet<'a> {
+    credit: &'a Credit,
+    metadata: Metadata,
+    /// That of the loop's keyword.
+    line: usize,
+    expression: &'a str,
+}
+
+/// Returns the witness's path in the set.
+pub fn write_invariant(
+    folder: &Folder<'_>,
+    name: &str,
+    source: &str,
+    expression: &str,
+    credit: &Credit,
+) -> Result<String> {
+    let line = 1 + source.lines().position(|line| line.starts_with("  while (")).expect("the program has a loop");
+    let path = format!("invariants/{name}.witness.yml");
+    folder
+        .render(&path, &InvariantSet { credit, metadata: Metadata::of(name, source), line, expression })
+        .map(|()| path)
+}
+
+#[derive(Template)]
 #[template(path = "export/witness.yml", escape = "none")]
 struct Witness<'a> {
     credit: &'a Credit,
-    file: String,
-    hash: &'a str,
-    uuid: String,
+    metadata: Metadata,
     /// The closing parenthesis of each call that makes a choice, and the value that it returns.
     calls: Vec<(Location<'a>, u64)>,
     target: Location<'a>,
@@ -73,11 +115,8 @@ pub fn write(
     credit: &Credit,
 ) -> Result<String> {
     let (values, (calls, target)) = (c::values_of(program, run), locations(source));
-    let hash = &sha256(source.as_bytes());
-    // Made from the task's hash, so that every export is the same.
-    let uuid = format!("{}-{}-4{}-8{}-{}", &hash[..8], &hash[8..12], &hash[12..15], &hash[15..18], &hash[18..30]);
     let calls = calls.into_iter().cycle().zip(values.iter().copied()).collect();
-    let witness = Witness { credit, file: format!("{name}.c"), hash, uuid, calls, target };
+    let witness = Witness { credit, metadata: Metadata::of(name, source), calls, target };
     let path = format!("witnesses/{name}.witness.yml");
     folder.render(&path, &witness)?;
     write_harness(folder, &format!("witnesses/{name}.harness.c"), name, program, run, credit).map(|()| path)

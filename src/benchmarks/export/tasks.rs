@@ -1,29 +1,29 @@
-//! The tasks of one model: programs, task definitions and witnesses.
+//! The tasks of a set, one model after another: their names, their files and their lines in the manifest.
 
 use std::collections::BTreeSet;
+use std::io::Write;
 use std::path::Path;
 
 use askama::Template;
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answers::{Answer, Answered};
+use super::evidence::Evidence;
 use super::folder::{Credit, Folder};
 use super::manifest::Entry;
-use super::{Options, Suite, TASKS, benchexec, sv_witness};
+use super::suite::{Language, Suite};
+use super::task::Task;
+use super::window::Timing;
+use super::{Options, benchexec};
 use crate::base::error::Result;
-use crate::base::int::{Int, IntExt};
+use crate::base::resources::budget::Budget;
 use crate::base::text::{printable, sha256};
 use crate::compiler::circuit::stored_width;
-use crate::compiler::emit::{self, Format, Style, aiger};
-use crate::compiler::encode::{Encoded, Encoding};
-use crate::compiler::program::flat::Test;
-use crate::compiler::program::{Program, Step, witness};
+use crate::compiler::emit::{Format, Style};
+use crate::compiler::encode::Encoding;
 use crate::model::read::unpacked_path;
-use crate::model::write::{self, Target};
-
-/// Values of inputs in a stored witness. One in SV-COMP's format takes some 300 bytes.
-const MAX_C_WITNESS_VALUES: usize = 20_000;
-const MAX_CIRCUIT_WITNESS_VALUES: usize = 500_000;
 
 #[derive(Template)]
 #[template(path = "export/task.yml", escape = "none")]
@@ -52,19 +52,11 @@ pub struct Tasks<'a> {
 
 impl<'a> Tasks<'a> {
     pub fn new(folder: &'a Folder<'a>, options: &'a Options, tell: &'a dyn Fn(&str)) -> Tasks<'a> {
-        Tasks {
-            folder,
-            options,
-            tell,
-            stems: FxHashSet::default(),
-            programs: FxHashMap::default(),
-            entries: Vec::new(),
-            count: 0,
-            licenses: BTreeSet::new(),
-        }
+        let (stems, programs) = Default::default();
+        Tasks { folder, options, tell, stems, programs, entries: Vec::new(), count: 0, licenses: BTreeSet::new() }
     }
 
-    fn fresh_stem(&mut self, source: &str, suffix: &str) -> String {
+    fn fresh_stem(&mut self, Answered { source, suffix, model, .. }: &Answered) -> String {
         let path = unpacked_path(Path::new(source));
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let plain: String =
@@ -72,6 +64,8 @@ impl<'a> Tasks<'a> {
         let plain =
             if plain.starts_with(|c: char| c.is_ascii_alphanumeric()) { plain } else { format!("model{plain}") }
                 + suffix;
+        let plain =
+            if self.options.has_unique_names { format!("ilp2bp-{plain}-{}", &model.fingerprint()[..8]) } else { plain };
         let mut candidates = std::iter::once(plain.clone()).chain((2u64..).map(|number| format!("{plain}-{number}")));
         candidates
             .find(|candidate| self.stems.insert(candidate.to_ascii_lowercase()))
@@ -85,7 +79,7 @@ impl<'a> Tasks<'a> {
     }
 
     pub fn add(&mut self, answered: &Answered) -> Result<()> {
-        let Answered { source, model, credit, .. } = answered;
+        let Answered { source, model, .. } = answered;
         answered.warnings.iter().for_each(|warning| (self.tell)(warning));
         let sizes =
             [("variables", model.variables.len()), ("rows", model.constraints.len()), ("nonzeros", model.nonzeros())];
@@ -102,11 +96,11 @@ impl<'a> Tasks<'a> {
                 return Ok(());
             }
         };
-        let expected = if answer.solution.is_some() { "feasible" } else { "infeasible" };
         entry.extend([
-            ("expected", expected.to_owned()),
+            ("expected", if answer.solution.is_some() { "feasible" } else { "infeasible" }.to_owned()),
             ("established_by", answer.established_by.clone()),
             ("reason", answer.reason.clone()),
+            ("style", self.options.style.name().to_owned()),
         ]);
         if model.rounded.in_rows.is_some() {
             entry.push((
@@ -114,154 +108,150 @@ impl<'a> Tasks<'a> {
                 "the label is for the digits as written, and some look like rounded fractions".to_owned(),
             ));
         }
-        let (stem, count_before) = (self.fresh_stem(source, answered.suffix), self.count);
-        let style =
-            if self.options.style == Style::Plain { String::new() } else { format!("-{}", self.options.style.name()) };
-        entry.push(("style", self.options.style.name().to_owned()));
+        let (stem, mut shared) = (self.fresh_stem(answered), None);
         for &encoding in &self.options.encodings {
-            self.add_task(&format!("{stem}-{}{style}", encoding.name()), answered, answer, encoding, entry.clone())?;
+            let (name, mut entry) = (self.name_for(&stem, encoding), entry.clone());
+            entry.extend((!self.options.suite.is_of_models()).then(|| ("encoding", encoding.name().to_owned())));
+            match self.admitted(&name, answered, answer, encoding, &mut entry)? {
+                Err(why) => self.leave_out(entry, source, &why),
+                Ok(task) => {
+                    if shared.is_none() {
+                        shared = Some(self.write_model(&stem, answered, answer)?);
+                    }
+                    entry.extend(shared.iter().flatten().cloned());
+                    self.write_task(
+                        &Evidence { folder: self.folder, options: self.options, name: &name, answered, task: &task },
+                        answer,
+                        entry,
+                    )?;
+                }
+            }
         }
-        if self.count == count_before {
-            return Ok(());
-        }
-        self.licenses.extend(credit.licenses.iter().cloned());
-        let original = format!("{TASKS}/original/{stem}.lp");
-        self.folder.write(&original, credit.behind("\\") + &write::to_text(model, Target::Lp)?)?;
-        let (input, property) = (&format!("../../{original}"), &format!("../../{}", benchexec::MODEL_PROPERTY));
-        let definition = Definition { credit, input, property, is_safe: answer.solution.is_none(), suite: None };
-        self.folder.render(&format!("benchexec/models/{stem}.yml"), &definition)
+        Ok(())
     }
 
-    fn add_task(
+    fn name_for(&self, stem: &str, encoding: Encoding) -> String {
+        match self.options.style {
+            _ if self.options.suite.is_of_models() => stem.to_owned(),
+            Style::Plain => format!("{stem}-{}", encoding.name()),
+            style => format!("{stem}-{}-{}", encoding.name(), style.name()),
+        }
+    }
+
+    /// The task, or else why it is left out.
+    fn admitted(
         &mut self,
         name: &str,
         answered: &Answered,
         answer: &Answer,
         encoding: Encoding,
-        mut entry: Entry,
-    ) -> Result<()> {
-        let (suite, credit) = (self.options.suite, &answered.credit);
-        let mut encoded = Encoded::of_model(&answered.model, encoding);
-        entry.push(("encoding", encoding.name().to_owned()));
-        if let Err(error) = suite.formats().iter().try_for_each(|&format| emit::check_size(&encoded.program, format)) {
-            self.leave_out(entry, &answered.source, &error.to_string());
-            return Ok(());
-        }
-        let first = self.programs.entry(fingerprint(&encoded.program)).or_insert_with(|| name.to_owned()).clone();
+        entry: &mut Entry,
+    ) -> Result<Result<Task, String>> {
+        let is_feasible = answer.solution.is_some();
+        let task = match Task::of(answered, is_feasible, encoding, self.options)? {
+            Ok(task) => task,
+            why => return Ok(why),
+        };
+        let first = self.programs.entry(task.fingerprint.clone()).or_insert_with(|| name.to_owned());
         if first != name {
-            self.leave_out(entry, &answered.source, &format!("the same task as {first}"));
-            return Ok(());
+            return Ok(Err(format!("the same task as {first}")));
         }
-        encoded.program.header_mut().splice(..0, credit.lines.iter().cloned().chain([String::new()]));
-        let program = &encoded.program;
-        entry.push(("state_bits", program.registers().iter().map(stored_width).sum::<usize>().to_string()));
-        entry.extend(program.complete_depth().map(|depth| ("completeness_depth", depth.to_string())));
-        let run =
-            answer.solution.as_ref().and_then(|solution| self.counterexample(name, &encoded, solution, &mut entry));
+        let Some(window) = &self.options.window else { return Ok(Ok(task)) };
+        let timing = match answered.seconds {
+            Some(seconds) => Timing::Decided(seconds),
+            None => window.time(&task, is_feasible, self.options.style)?,
+        };
+        entry.push(("tool", window.tool_and_version.clone()));
+        if let Timing::Decided(seconds) = timing {
+            entry.push(("seconds", format!("{seconds:.2}")));
+        }
+        Ok(window.judge(&timing).map(|()| task))
+    }
 
-        for &format in suite.formats().iter().filter(|&&format| self.options.style.suits(format)) {
-            let file = format!("{name}.{}", format.extension());
-            let mut text = Vec::new();
-            emit::write(program, format, self.options.style, &mut text)?;
-            self.folder.write(&format!("{TASKS}/{file}"), &text)?;
-            if format == Format::Aiger {
-                self.folder.write_credit_for(&format!("{TASKS}/{file}"), credit)?;
+    /// Writes what the tasks of one model share, and gives the cells for that.
+    fn write_model(&mut self, stem: &str, answered: &Answered, answer: &Answer) -> Result<Entry> {
+        let credit = &answered.credit;
+        self.licenses.extend(credit.licenses.iter().cloned());
+        let original = if self.options.suite.is_for_checkers() {
+            format!("ilp2bp/original/{stem}.lp")
+        } else {
+            format!("original/{stem}.lp")
+        };
+        self.folder.write(&original, credit.behind("\\") + &answered.lp_text()?)?;
+        let (input, property) = (&format!("../../{original}"), &format!("../../{}", benchexec::MODEL_PROPERTY));
+        let definition = Definition { credit, input, property, is_safe: answer.solution.is_none(), suite: None };
+        self.folder.render(&format!("benchexec/models/{stem}.yml"), &definition)?;
+        let mut cells = vec![("model", original)];
+        match answered.certificate(self.options.timeout)? {
+            None => {}
+            Some(Ok(certificate)) => {
+                let (path, mut packer) =
+                    (format!("certificates/{stem}.vipr.gz"), GzEncoder::new(Vec::new(), Compression::fast()));
+                packer.write_all(certificate)?;
+                self.folder.write(&path, packer.finish()?)?;
+                self.folder.write_credit_for(&path, credit)?;
+                cells.push(("certificate", path));
             }
-            let property = &format!("../{}", suite.property().0);
-            let definition =
-                Definition { credit, input: &file, property, is_safe: answer.solution.is_none(), suite: Some(suite) };
-            self.folder
-                .render(&format!("{TASKS}/{}.yml", if suite == Suite::Hwmcc { &file } else { name }), &definition)?;
-            let witness = match &run {
-                Some(run) => self.write_witness(name, format, program, &text, run, credit)?,
-                None => String::new(),
+            Some(Err(why)) => {
+                let note = format!("no certificate was found: {why}");
+                (self.tell)(&format!("warning: {}: {note}", printable(&answered.source)));
+                cells.push(("note", note));
+            }
+        }
+        Ok(cells)
+    }
+
+    fn write_task(&mut self, evidence: &Evidence<'_>, answer: &Answer, mut entry: Entry) -> Result<()> {
+        let Evidence { name, task, answered: Answered { credit, .. }, .. } = evidence;
+        let (suite, program) = (self.options.suite, &task.encoded.program);
+        if !suite.is_of_models() {
+            entry.push(("state_bits", program.registers().iter().map(stored_width).sum::<usize>().to_string()));
+            entry.extend(program.complete_depth().map(|depth| ("completeness_depth", depth.to_string())));
+        }
+        let run = answer
+            .solution
+            .as_ref()
+            .filter(|_| suite != Suite::Smtlib)
+            .map(|solution| evidence.counterexample(solution, &mut entry));
+        if let Some(Err(why)) = run.as_ref().filter(|_| suite != Suite::Chc) {
+            (self.tell)(&format!("note: {name}: the witness is skipped: {why}"));
+            entry.push(("note", format!("the witness is skipped: {why}")));
+        }
+        let has_invariant = answer.solution.is_none() && suite.is_for_checkers();
+        let invariant =
+            has_invariant.then(|| task.encoded.invariant(&Budget::lasting(Some(self.options.timeout)))).flatten();
+        let place = suite.folder(&self.options.date);
+        for &(language, ref text) in &task.files {
+            let file = format!("{name}.{}", language.extension());
+            self.folder.write(&format!("{place}/{file}"), text)?;
+            if language == Language::Program(Format::Aiger) {
+                self.folder.write_credit_for(&format!("{place}/{file}"), credit)?;
+            }
+            // Only the competitions of checkers want a definition beside its task.
+            let (path, up, input) = match suite {
+                Suite::Hwmcc => (format!("{place}/{file}.yml"), "..", file.clone()),
+                Suite::Svcomp | Suite::Chc => (format!("{place}/{name}.yml"), "..", file.clone()),
+                _ => (format!("benchexec/tasks/{name}.yml"), "../..", format!("../../{place}/{file}")),
             };
+            let (property, is_safe) = (&format!("{up}/{}", suite.property().0), answer.solution.is_none());
+            self.folder.render(&path, &Definition { credit, input: &input, property, is_safe, suite: Some(suite) })?;
+            let witness = match (&run, &answer.solution) {
+                (Some(Ok(run)), _) => evidence.write_witness(language, text, run)?,
+                (None, Some(solution)) => evidence.write_smt_model(text, solution)?,
+                _ => String::new(),
+            };
+            let invariant =
+                invariant.as_ref().map(|found| evidence.write_invariant(language, text, found)).transpose()?;
             let own = [
-                ("file", format!("{TASKS}/{file}")),
+                ("file", format!("{place}/{file}")),
                 ("bytes", text.len().to_string()),
-                ("sha256", sha256(&text)),
+                ("sha256", sha256(text)),
                 ("witness", witness),
+                ("invariant", invariant.unwrap_or_default()),
             ];
             self.entries.push(entry.iter().cloned().chain(own).collect());
         }
         self.count += 1;
         Ok(())
     }
-
-    /// The run for a solution, if the suite has a witness format and the run is short enough.
-    fn counterexample(&self, name: &str, encoded: &Encoded, solution: &[Int], entry: &mut Entry) -> Option<Vec<Step>> {
-        let point = encoded.system_point(solution);
-        let length = encoded.run_length(&point);
-        let limit = if self.options.suite == Suite::Svcomp { MAX_C_WITNESS_VALUES } else { MAX_CIRCUIT_WITNESS_VALUES };
-        let skip = |why: String, entry: &mut Entry| {
-            entry.push(("counterexample_depth", length.to_string()));
-            if self.options.suite != Suite::Chc {
-                let note = format!("the witness is skipped: {why}");
-                (self.tell)(&format!("note: {name}: {note}"));
-                entry.push(("note", note));
-            }
-            None
-        };
-        let widths = encoded.program.input_widths();
-        if &length * widths.len() > limit.into() {
-            return skip(format!("its {length} steps are too many to store"), entry);
-        }
-        if encoded.encoding == Encoding::Flat && point.iter().zip(&widths).any(|(value, &width)| value.bits() > width) {
-            return skip("the known solution has more digits than the program needs".to_owned(), entry);
-        }
-        // The replay also cuts the run at its first visit to the target, where a C task ends.
-        let run = encoded.program.replay(&encoded.run_of(&point)).expect("the encodings keep a run for every solution");
-        entry.push(("counterexample_depth", run.len().to_string()));
-        Some(run)
-    }
-
-    /// Returns the witness's path in the set.
-    fn write_witness(
-        &self,
-        name: &str,
-        format: Format,
-        program: &Program,
-        text: &[u8],
-        run: &[Step],
-        credit: &Credit,
-    ) -> Result<String> {
-        let mut content = Vec::new();
-        match format {
-            Format::C => {
-                return sv_witness::write(self.folder, name, program, &String::from_utf8_lossy(text), run, credit);
-            }
-            Format::Btor2 => witness::write_btor2(program, run, &mut content)?,
-            Format::Aiger => witness::write_aiger(program, aiger::latch_count(program), run, &mut content)?,
-            _ => return Ok(String::new()),
-        }
-        let path = format!("witnesses/{name}.{}.wit", format.extension());
-        self.folder.write_credit_for(&path, credit)?;
-        self.folder.write(&path, content).map(|()| path)
-    }
-}
-
-/// A hash of what a program does, apart from its labels.
-fn fingerprint(program: &Program) -> String {
-    let program = match program {
-        Program::Looping(machine) => machine,
-        Program::Flat(flat) => {
-            let sum = |test: &Test| crate::base::linear::show(&test.terms, |index| format!("x{index}")).to_string();
-            let tests: String = flat.tests.iter().map(|test| format!("{}\n", test.range.around(sum(test)))).collect();
-            return sha256(format!("{:?}\n{tests}", program.input_widths()).as_bytes());
-        }
-    };
-    let registers = program.registers.iter().map(|register| {
-        format!(
-            "{} {} {} {:?} {}\n",
-            register.initial,
-            register.min,
-            register.max,
-            register.update,
-            register.target.around("r")
-        )
-    });
-    let choices = program.choices.iter().map(|choice| {
-        format!("{:?} {}\n", choice.guard, crate::base::linear::show(&choice.effects, |index| format!("r{index}")))
-    });
-    sha256(registers.chain(choices).collect::<String>().as_bytes())
 }

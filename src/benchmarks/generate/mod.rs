@@ -70,6 +70,10 @@ impl Family {
         self.to_possible_value().expect("no family is hidden").get_name().to_owned()
     }
 
+    pub fn summary(self) -> String {
+        self.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string)).unwrap_or_default()
+    }
+
     /// The default size and bits.
     pub fn defaults(self, size: Option<usize>) -> (usize, usize) {
         let (default_size, bits) = match self {
@@ -82,6 +86,20 @@ impl Family {
             Family::Pigeonhole => (6, 1),
         };
         (size.unwrap_or(default_size), bits)
+    }
+
+    /// A size and bits that make it harder with each level, in small steps.
+    pub fn at_level(self, level: usize) -> (usize, usize) {
+        match self {
+            Family::Coins => (3 + level / 5, 5 + level),
+            Family::Knapsack => (3 + level / 5, 5 + level / 2),
+            Family::Split => (2 + level / 12, 3 + level % 12),
+            Family::Subset => (4 + level, 8 + level),
+            Family::Dense => (1 + level / 5, 2 + level / 2),
+            Family::Thin => (2 + level / 3, 3 + level / 2),
+            Family::Pigeonhole => (2 + level + level.pow(2) / 100, 1),
+            Family::Petri => (2 + level + level.pow(2) / 30, 2 + level / 4),
+        }
     }
 
     /// The sizes and bits for which the answer can be established.

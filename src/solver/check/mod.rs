@@ -115,7 +115,13 @@ pub fn why_undecided(halts: Vec<Halt>, timeout: Option<String>) -> Result<String
 }
 
 fn settings(options: &CheckOptions) -> Settings<'_> {
-    Settings { memory: options.memory, keep: options.keep.as_deref(), trust: options.trust, style: options.style }
+    Settings {
+        memory: options.memory,
+        keep: options.keep.as_deref(),
+        trust: options.trust,
+        style: options.style,
+        verbatim: None,
+    }
 }
 
 /// `describe` may give each program its opening comment.

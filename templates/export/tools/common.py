@@ -85,3 +85,11 @@ class BoundedChecker(Checker):
 
     def is_complete(self, run: Any) -> bool:
         return int(run.cmdline[run.cmdline.index("--unwind") + 1]) <= MAX_STEPS
+
+
+class Solver(Checker):
+    """A solver of the SAT or the Pseudo-Boolean Competition. Unsatisfiable is the verdict true."""
+
+    safe_line = "s UNSATISFIABLE"
+    unsafe_line = "s SATISFIABLE"
+    safe_exit_code = 20

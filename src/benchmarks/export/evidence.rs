@@ -1,0 +1,123 @@
+//! What shows a task's label: a witness if it is feasible, and else perhaps an invariant.
+
+use super::answers::Answered;
+use super::folder::Folder;
+use super::manifest::Entry;
+use super::suite::{Language, Suite};
+use super::task::Task;
+use super::{Options, sv_witness};
+use crate::base::error::Result;
+use crate::base::int::{Int, IntExt};
+use crate::base::text::smt_integer;
+use crate::compiler::emit::{Format, Style, aiger, invariant};
+use crate::compiler::encode::Encoding;
+use crate::compiler::program::invariant::Invariant;
+use crate::compiler::program::{Step, witness};
+use crate::model::Model;
+use crate::model::read::ReadOptions;
+use crate::solver::engines::sat;
+
+/// Values of inputs in a stored witness. One in SV-COMP's format takes some 300 bytes.
+const MAX_C_WITNESS_VALUES: usize = 20_000;
+const MAX_CIRCUIT_WITNESS_VALUES: usize = 500_000;
+
+pub struct Evidence<'a> {
+    pub folder: &'a Folder<'a>,
+    pub options: &'a Options,
+    pub name: &'a str,
+    pub answered: &'a Answered,
+    pub task: &'a Task,
+}
+
+impl Evidence<'_> {
+    /// The run for a solution, or else why it is not stored.
+    pub fn counterexample(&self, solution: &[Int], entry: &mut Entry) -> Result<Vec<Step>, String> {
+        let encoded = &self.task.encoded;
+        let point = encoded.system_point(solution);
+        let (length, widths) = (encoded.run_length(&point), encoded.program.input_widths());
+        let limit = if self.options.suite == Suite::Svcomp { MAX_C_WITNESS_VALUES } else { MAX_CIRCUIT_WITNESS_VALUES };
+        let has_too_many_digits = || point.iter().zip(&widths).any(|(value, &width)| value.bits() > width);
+        let is_past_the_unrolling = || encoded.program.complete_depth().is_some_and(|depth| length > depth.into());
+        let run = if &length * widths.len() > limit.into() {
+            Err(format!("its {length} steps are too many to store"))
+        } else if encoded.encoding == Encoding::Flat && has_too_many_digits() {
+            Err("the known solution has more digits than the program needs".to_owned())
+        } else if self.options.suite == Suite::Sat && is_past_the_unrolling() {
+            Err("the known solution takes more steps than the program needs".to_owned())
+        } else {
+            // The replay also cuts the run at its first visit to the target, where a C task ends.
+            Ok(encoded.program.replay(&encoded.run_of(&point)).expect("the encodings keep a run for every solution"))
+        };
+        entry.push((
+            "counterexample_depth",
+            run.as_ref().map_or_else(|_| length.to_string(), |run| run.len().to_string()),
+        ));
+        run
+    }
+
+    fn stored(&self, path: String, content: impl AsRef<[u8]>) -> Result<String> {
+        self.folder.write_credit_for(&path, &self.answered.credit)?;
+        self.folder.write(&path, content).map(|()| path)
+    }
+
+    /// Returns the witness's path in the set, which is empty if the language has none.
+    pub fn write_witness(&self, language: Language, text: &[u8], run: &[Step]) -> Result<String> {
+        let (program, name, mut content) = (&self.task.encoded.program, self.name, Vec::new());
+        match language {
+            Language::Program(Format::C) => {
+                return sv_witness::write(
+                    self.folder,
+                    name,
+                    program,
+                    &String::from_utf8_lossy(text),
+                    run,
+                    &self.answered.credit,
+                );
+            }
+            Language::Program(Format::Btor2) => witness::write_btor2(program, run, &mut content)?,
+            Language::Program(Format::Aiger) => {
+                witness::write_aiger(program, aiger::latch_count(program), run, &mut content)?
+            }
+            Language::Program(Format::Dimacs) => content = sat::assignment_for(program, run)?.into(),
+            Language::Opb => {
+                let literal = |digit: usize| {
+                    format!(" {}x{}", if run[0].binary_search(&digit).is_ok() { "" } else { "-" }, digit + 1)
+                };
+                let literals: String = (0..program.input_widths().iter().sum()).map(literal).collect();
+                content = format!("s SATISFIABLE\nv{literals}\n").into();
+            }
+            Language::Smt | Language::Program(_) => return Ok(String::new()),
+        }
+        self.stored(format!("witnesses/{name}.{}.wit", language.extension()), content)
+    }
+
+    /// What `(get-model)` could print for a script.
+    pub fn write_smt_model(&self, script: &[u8], solution: &[Int]) -> Result<String> {
+        let script = Model::parse(&String::from_utf8_lossy(script), &ReadOptions::default())?;
+        let definition = |(name, value)| format!("  (define-fun |{name}| () Int {})\n", smt_integer(value));
+        let definitions: String = script.variable_names().zip(solution).map(definition).collect();
+        self.stored(format!("witnesses/{}.smt2.wit", self.name), format!("sat\n(\n{definitions})\n"))
+    }
+
+    /// Returns its path in the set, which is empty if the language or the style has no place for it.
+    pub fn write_invariant(&self, language: Language, text: &[u8], found: &Invariant) -> Result<String> {
+        let (encoded, name, credit) = (&self.task.encoded, self.name, &self.answered.credit);
+        match (language, self.options.style) {
+            (Language::Program(Format::C), Style::Plain) => match invariant::in_c(found, encoded.machine()) {
+                Some(expression) => {
+                    sv_witness::write_invariant(self.folder, name, &String::from_utf8_lossy(text), &expression, credit)
+                }
+                None => Ok(String::new()),
+            },
+            (Language::Program(Format::Chc), Style::Plain) => {
+                self.stored(format!("invariants/{name}.model.smt2"), invariant::as_horn_model(found, encoded.machine()))
+            }
+            (Language::Program(Format::Aiger), _) => {
+                let mut circuit = Vec::new();
+                aiger::write_with(&encoded.program, Some(found), false, &mut circuit)?;
+                self.stored(format!("invariants/{name}.witness.aig"), circuit)
+            }
+            _ => Ok(String::new()),
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Searches a family's sizes and seeds for tasks that fall into a window.
+
+use std::fs::OpenOptions;
+use std::io::Write;
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use super::Options;
+use super::answers::{self, Origin};
+use super::task::Task;
+use super::window::{Timing, Window};
+use crate::base::error::{Error, Result};
+use crate::base::output::cannot_write;
+use crate::base::resources::parallel::for_each_in_order;
+use crate::benchmarks::generate::{Family, Recipe};
+
+/// Trials in a row outside the window, after which one answer is given up.
+const MAX_MISSES: usize = 60;
+/// The same for trials that the tool fails on.
+const MAX_FAILURES: usize = 5;
+
+pub struct Search {
+    pub family: Family,
+    pub count: usize,
+    pub seed: u64,
+}
+
+/// A line of the journal. Its first line says what is searched for.
+#[derive(Clone, Serialize, Deserialize)]
+struct Trial {
+    is_feasible: bool,
+    level: usize,
+    seed: u64,
+    /// `None` if there is no such model.
+    timing: Option<Timing>,
+    fingerprint: String,
+}
+
+struct Searcher<'a> {
+    search: &'a Search,
+    options: &'a Options,
+    window: &'a Window,
+    journal: &'a Path,
+    trials: Mutex<Vec<Trial>>,
+    tell: &'a (dyn Fn(&str) + Sync),
+}
+
+/// The models that were found, as many of each answer as can be. `journal` keeps each trial, so that a later call goes on.
+pub fn search(
+    search: &Search,
+    options: &Options,
+    window: &Window,
+    journal: &Path,
+    tell: &(dyn Fn(&str) + Sync),
+) -> Result<Vec<Origin>> {
+    let Options { suite, encodings, style, .. } = options;
+    let heading = format!(
+        "{:?} {} {suite:?} {encodings:?} {style:?} {:?} {}",
+        search.family, search.seed, window.seconds, window.identity
+    );
+    let earlier = std::fs::read_to_string(journal).unwrap_or_default();
+    if earlier.lines().next().is_some_and(|first| first != heading) {
+        return Err(Error::about(
+            journal.display(),
+            "it is from a search with other options; repeat those, or remove it",
+        ));
+    }
+    let trials: Vec<Trial> = earlier.lines().skip(1).filter_map(|line| serde_json::from_str(line).ok()).collect();
+    let searcher = Searcher { search, options, window, journal, trials: Mutex::new(trials), tell };
+    // A line that was cut off must not swallow the next.
+    searcher.append(if earlier.is_empty() { &heading } else { "" })?;
+    let mut found = Vec::new();
+    let quotas = [(true, search.count / 2), (false, search.count.div_ceil(2))];
+    for_each_in_order(
+        &quotas,
+        options.threads,
+        |&(is_feasible, quota)| searcher.fill(is_feasible, quota),
+        |_, kept| kept.map(|kept| found.extend(kept)),
+    )?;
+    Ok(found)
+}
+
+impl Searcher<'_> {
+    fn lock(&self) -> MutexGuard<'_, Vec<Trial>> {
+        self.trials.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn append(&self, line: &str) -> Result<()> {
+        let file = OpenOptions::new().create(true).append(true).open(self.journal);
+        file.and_then(|mut file| file.write_all(format!("{line}\n").as_bytes()))
+            .map_err(|error| cannot_write(self.journal, &error))
+    }
+
+    fn recipe(&self, trial: &Trial) -> Recipe {
+        let (size, bits) = self.search.family.at_level(trial.level);
+        Recipe { family: self.search.family, size, bits, feasible: trial.is_feasible, seed: trial.seed }
+    }
+
+    fn is_hit(&self, trial: &Trial) -> bool {
+        trial.timing.as_ref().is_some_and(|timing| self.window.judge(timing).is_ok())
+    }
+
+    fn fill(&self, is_feasible: bool, quota: usize) -> Result<Vec<Origin>> {
+        loop {
+            let own: Vec<Trial> =
+                self.lock().iter().filter(|trial| trial.is_feasible == is_feasible).cloned().collect();
+            let mut hits: Vec<&Trial> = Vec::new();
+            for trial in own.iter().filter(|trial| self.is_hit(trial)) {
+                if hits.len() < quota && hits.iter().all(|hit| hit.fingerprint != trial.fingerprint) {
+                    hits.push(trial);
+                }
+            }
+            let since_last_hit =
+                own.iter().rev().take_while(|trial| hits.last().is_none_or(|hit| hit.seed != trial.seed));
+            let (level, seed) = (self.next_level(own.last()), self.search.seed.wrapping_add(own.len() as u64));
+            let mut next = Trial { is_feasible, level, seed, timing: None, fingerprint: String::new() };
+            if hits.len() == quota || since_last_hit.count() >= MAX_MISSES || self.recipe(&next).validate().is_err() {
+                let origin = |trial: &&Trial| match trial.timing {
+                    Some(Timing::Decided(seconds)) => Origin::Recipe(self.recipe(trial), Some(seconds)),
+                    _ => unreachable!("a hit was decided"),
+                };
+                return Ok(hits.iter().map(origin).collect());
+            }
+            self.run(&mut next)?;
+            let latest = std::iter::once(&next).chain(own.iter().rev()).take(MAX_FAILURES);
+            let failures = latest.filter(|trial| matches!(trial.timing, Some(Timing::Failed(_)))).count();
+            if let Some(Timing::Failed(reason)) =
+                next.timing.as_ref().filter(|_| failures == MAX_FAILURES || own.is_empty())
+            {
+                return Err(Error::new(reason));
+            }
+            self.append(&serde_json::to_string(&next).expect("it is plain data"))?;
+            self.report(&next, hits.len() + usize::from(self.is_hit(&next)), quota);
+            self.lock().push(next);
+        }
+    }
+
+    /// Up while the tool is too quick, and in longer strides the quicker it is. Down if it is too slow.
+    fn next_level(&self, last: Option<&Trial>) -> usize {
+        let Some(last) = last else { return 0 };
+        let low = self.window.seconds[0].as_secs_f64();
+        match last.timing {
+            Some(Timing::Decided(seconds)) if seconds < low / 30.0 => last.level + 3,
+            Some(Timing::Decided(seconds)) if seconds < low => last.level + 1,
+            None => last.level + 1,
+            Some(Timing::Decided(_)) => last.level,
+            Some(Timing::Beyond | Timing::Failed(_)) => last.level.saturating_sub(1),
+        }
+    }
+
+    fn run(&self, trial: &mut Trial) -> Result<()> {
+        // With few bits, a family may have no infeasible model.
+        let Ok(answered) = answers::establish(&Origin::Recipe(self.recipe(trial), None), self.options) else {
+            return Ok(());
+        };
+        trial.timing =
+            Some(match Task::of(&answered[0], trial.is_feasible, self.options.encodings[0], self.options)? {
+                Ok(task) => {
+                    trial.fingerprint.clone_from(&task.fingerprint);
+                    self.window.time(&task, trial.is_feasible, self.options.style)?
+                }
+                Err(_) => Timing::Beyond,
+            });
+        Ok(())
+    }
+
+    fn report(&self, trial: &Trial, hits: usize, quota: usize) {
+        let outcome = match &trial.timing {
+            None => "there is no such model".to_owned(),
+            Some(Timing::Decided(seconds)) if self.is_hit(trial) => format!("kept, at {seconds:.2} s"),
+            Some(timing) => self.window.judge(timing).err().unwrap_or_default(),
+        };
+        let recipe @ Recipe { size, bits, seed, .. } = self.recipe(trial);
+        (self.tell)(&format!(
+            "{hits} of {quota} {}; size {size}, bits {bits}, seed {seed}: {outcome}",
+            recipe.answer()
+        ));
+    }
+}

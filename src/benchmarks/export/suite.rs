@@ -1,0 +1,100 @@
+//! The competitions, and what each asks of a set.
+
+use crate::compiler::emit::Format;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Suite {
+    /// C, for the Competition on Software Verification
+    Svcomp,
+    /// BTOR2 and AIGER, for the Hardware Model Checking Competition
+    Hwmcc,
+    /// Horn clauses, for CHC-COMP
+    Chc,
+    /// DIMACS, for the SAT Competition
+    Sat,
+    /// The models in QF_LIA, for SMT-LIB
+    Smtlib,
+    /// The models in OPB, for the Pseudo-Boolean Competition
+    Pb,
+}
+
+/// The language of a task's file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Language {
+    Program(Format),
+    Smt,
+    Opb,
+}
+
+impl Language {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Language::Program(format) => format.extension(),
+            Language::Smt => "smt2",
+            Language::Opb => "opb",
+        }
+    }
+
+    /// The format by whose conventions its tools answer. Those for models say `sat` or `s SATISFIABLE`.
+    pub fn protocol(self) -> Format {
+        match self {
+            Language::Program(format) => format,
+            Language::Smt | Language::Opb => Format::Dimacs,
+        }
+    }
+}
+
+impl Suite {
+    pub fn languages(self) -> &'static [Language] {
+        match self {
+            Suite::Svcomp => &[Language::Program(Format::C)],
+            Suite::Hwmcc => &[Language::Program(Format::Btor2), Language::Program(Format::Aiger)],
+            Suite::Chc => &[Language::Program(Format::Chc)],
+            Suite::Sat => &[Language::Program(Format::Dimacs)],
+            Suite::Smtlib => &[Language::Smt],
+            Suite::Pb => &[Language::Opb],
+        }
+    }
+
+    /// Whether its tasks are the models themselves, and no programs.
+    pub fn is_of_models(self) -> bool {
+        matches!(self, Suite::Smtlib | Suite::Pb)
+    }
+
+    /// Whether its tasks ask for reachability, and not for satisfiability.
+    pub fn is_for_checkers(self) -> bool {
+        matches!(self, Suite::Svcomp | Suite::Hwmcc | Suite::Chc)
+    }
+
+    /// The folder, inside the set, that holds the tasks.
+    pub fn folder(self, date: &str) -> String {
+        match self {
+            Suite::Smtlib => format!("non-incremental/QF_LIA/{}-ilp2bp", date.replace('-', "")),
+            Suite::Pb => "DEC-LIN/ilp2bp".to_owned(),
+            _ => "ilp2bp".to_owned(),
+        }
+    }
+
+    /// The property file and its text.
+    pub fn property(self) -> (&'static str, &'static str) {
+        match self {
+            Suite::Svcomp => ("properties/unreach-call.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )\n"),
+            Suite::Hwmcc => ("properties/unreach-bad.prp", "The bad state is unreachable.\n"),
+            Suite::Chc => ("properties/check-sat.prp", "The clauses are satisfiable.\n"),
+            Suite::Sat | Suite::Smtlib | Suite::Pb => ("properties/unsat.prp", "The formula is unsatisfiable.\n"),
+        }
+    }
+}
+
+/// As `YYYY-MM-DD`. `SOURCE_DATE_EPOCH` sets it, for builds that must be repeatable.
+pub fn today() -> String {
+    let now = || std::time::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs() as libc::time_t);
+    let seconds = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|text| text.parse().ok()).unwrap_or_else(now);
+    // SAFETY: all zeros are a valid `tm`, and both pointers are to live values.
+    let parts = unsafe {
+        let mut parts: libc::tm = std::mem::zeroed();
+        libc::gmtime_r(&raw const seconds, &raw mut parts);
+        parts
+    };
+    format!("{:04}-{:02}-{:02}", parts.tm_year + 1900, parts.tm_mon + 1, parts.tm_mday)
+}

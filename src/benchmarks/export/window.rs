@@ -1,0 +1,94 @@
+//! Times a tool on a task, exactly as the task is exported.
+
+use std::time::{Duration, Instant};
+
+use super::suite::{Language, Suite};
+use super::task::Task;
+use crate::base::error::{Error, Result};
+use crate::base::resources::budget::Budget;
+use crate::checkers::{Answer, Depth, Methods, Reply, Session, Settings, Tool};
+use crate::compiler::emit::{Format, Style};
+use crate::compiler::program::Program;
+use crate::solver::check::CheckOptions;
+use crate::solver::engines::external::last_depth;
+
+pub struct Window {
+    pub seconds: [Duration; 2],
+    /// They name a tool.
+    options: CheckOptions,
+    pub tool_and_version: String,
+    /// The same with the tool's options, on one line.
+    pub identity: String,
+}
+
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub enum Timing {
+    Decided(f64),
+    /// It would take longer than the window allows, or more steps than the tool can count.
+    Beyond,
+    /// With what went wrong.
+    Failed(String),
+}
+
+/// A competition gives no bound, so a tool that can do without one gets none.
+fn depth_for(tool: Tool<'_>, program: &Program) -> Depth {
+    if tool.methods() == Methods::Bounded { last_depth(tool, program, None) } else { Depth::Any }
+}
+
+impl Window {
+    /// Fails if the options name no tool that reads the suite's tasks.
+    pub fn new(seconds: [Duration; 2], options: CheckOptions, suite: Suite, style: Style) -> Result<Window> {
+        let tool = options
+            .tool()
+            .ok_or_else(|| Error::new("--window needs a tool: --engine with one of the six checkers, or --with"))?;
+        let reads = |language: &Language| style.suits(language.protocol()) && tool.reads(language.protocol());
+        if !suite.languages().iter().any(reads) {
+            return Err(Error::new(format!("{} does not read the tasks of this suite", tool.name())));
+        }
+        tool.locate().map_err(|cause| Error::about(tool.name(), cause))?;
+        let tool_and_version =
+            format!("{} {}", tool.name(), tool.version().unwrap_or_else(|| "of unknown version".to_owned()));
+        let identity = format!("{tool_and_version} {:?}", options.with);
+        Ok(Window { seconds, options, tool_and_version, identity })
+    }
+
+    fn tool(&self) -> Tool<'_> {
+        self.options.tool().expect("a window has a tool")
+    }
+
+    pub fn time(&self, task: &Task, is_feasible: bool, style: Style) -> Result<Timing> {
+        let (tool, program) = (self.tool(), &task.encoded.program);
+        let depth = depth_for(tool, program);
+        let readable = task.files.iter().filter(|file| tool.reads(file.0.protocol()));
+        let (language, text) =
+            readable.max_by_key(|file| file.0.protocol() == Format::Aiger).expect("the tool reads one of them");
+        let settings = Settings { style, verbatim: Some((language.extension(), text)), ..Settings::default() };
+        let session = Session::start(tool, program, depth, settings)?;
+        let started = Instant::now();
+        let says_feasible = match session.run(depth, &Budget::lasting(Some(self.seconds[1])))? {
+            Reply::Answer(Answer::NotReached, _)
+                if depth != Depth::Any && Some(depth) != program.complete_depth().map(Depth::UpTo) =>
+            {
+                return Ok(Timing::Beyond);
+            }
+            Reply::Answer(answer, _) => answer != Answer::NotReached,
+            Reply::Stopped(_) => return Ok(Timing::Beyond),
+            Reply::Useless(reason) | Reply::Crashed { reason, .. } => return Ok(Timing::Failed(reason)),
+        };
+        Ok(match says_feasible == is_feasible {
+            true => Timing::Decided(started.elapsed().as_secs_f64()),
+            false => Timing::Failed(format!("{} gives the WRONG answer", tool.name())),
+        })
+    }
+
+    /// Fails with why a task with this timing does not belong.
+    pub fn judge(&self, timing: &Timing) -> Result<(), String> {
+        let (name, [low, high]) = (self.tool().name(), self.seconds.map(|end| end.as_secs_f64()));
+        match timing {
+            Timing::Decided(seconds) if *seconds < low => Err(format!("{name} decides it in {seconds:.2} s")),
+            Timing::Decided(seconds) if *seconds <= high => Ok(()),
+            Timing::Decided(_) | Timing::Beyond => Err(format!("{name} does not decide it in {high} s")),
+            Timing::Failed(reason) => Err(reason.clone()),
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! `export`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+
+use super::common::{self, Exit, Reading, misuse, require_vacant, tell};
+use super::searcher::Searcher;
+use crate::base::error::{Error, Result};
+use crate::base::output::{cannot_write, parent_of, spare_inputs};
+use crate::base::text::counted;
+use crate::benchmarks::export::{self, Options, Origin, Search, Suite, Window};
+use crate::benchmarks::generate::Family;
+use crate::compiler::emit::Style;
+use crate::compiler::encode::Encoding;
+use crate::solver::check::CheckOptions;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Encodings {
+    /// The paper's program; deep counterexamples
+    Unary,
+    /// Digit by digit; shallow counterexamples
+    Binary,
+    /// No loop; the easiest for checkers
+    Flat,
+    /// A unary task and a binary one
+    Both,
+    /// A task in each of the three encodings
+    All,
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// The models
+    #[arg(required_unless_present = "family", value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The competition
+    #[arg(long)]
+    suite: Suite,
+    /// The folder to create
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Which programs to write for each model [default: both; flat for sat; binary with --family]
+    #[arg(long)]
+    encoding: Option<Encodings>,
+    /// How the programs are printed
+    #[arg(long, default_value = "plain")]
+    style: Style,
+    /// Find each optimum, and write a reachable task at it and an unreachable one just past it
+    #[arg(long, conflicts_with = "objective_bound")]
+    at_optimum: bool,
+    /// Put ilp2bp and a hash into each name, as a competition's collection needs [default for sat, smtlib, pb and --family]
+    #[arg(long)]
+    unique_names: bool,
+    /// SPDX identifier, for models that do not state their own [default: MIT]
+    #[arg(long, value_name = "ID")]
+    license: Option<String>,
+    /// The copyright holder, as in "2026 Example University"
+    #[arg(long, value_name = "TEXT")]
+    copyright: Option<String>,
+    /// Time to decide a model that does not carry its answer, and again to find its certificate
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = common::seconds)]
+    timeout: Duration,
+    /// Cores to use [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// Replace the folder if it exists
+    #[arg(long)]
+    force: bool,
+    /// Keep only the tasks that the tool of --engine or --with decides in so many seconds
+    #[arg(long, value_name = "LOW..HIGH", value_parser = window)]
+    window: Option<[Duration; 2]>,
+    /// In place of files, search this family of `gen` for tasks in the window; the same command resumes a search
+    #[arg(long, requires = "window", conflicts_with_all = ["files", "at_optimum", "objective_bound"], hide_possible_values = true)]
+    family: Option<Family>,
+    /// How many tasks to search for, half with each answer
+    #[arg(long, value_name = "N", default_value_t = 20, requires = "family", conflicts_with = "files")]
+    tasks: usize,
+    /// The first seed of the search
+    #[arg(long, value_name = "S", default_value_t = 1, requires = "family", conflicts_with = "files")]
+    seed: u64,
+    #[command(flatten)]
+    searcher: Searcher,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+fn window(text: &str) -> Result<[Duration; 2], String> {
+    let end = |text: &str| Duration::try_from_secs_f64(text.parse().ok()?).ok();
+    let ends = text.split_once("..").and_then(|(low, high)| Some([end(low)?, end(high)?]));
+    ends.filter(|[low, high]| low < high)
+        .ok_or_else(|| "expected two numbers of seconds, the lower first, as in 5..30".to_owned())
+}
+
+impl Export {
+    fn encodings(&self) -> Result<Vec<Encoding>> {
+        let encodings = match self.encoding {
+            Some(_) if self.suite.is_of_models() => {
+                return Err(Error::new("this suite has the models themselves, and no --encoding"));
+            }
+            None if !self.suite.is_for_checkers() => vec![Encoding::Flat],
+            None if self.family.is_some() => vec![Encoding::Binary],
+            None | Some(Encodings::Both) => vec![Encoding::Unary, Encoding::Binary],
+            Some(Encodings::Unary) => vec![Encoding::Unary],
+            Some(Encodings::Binary) => vec![Encoding::Binary],
+            Some(Encodings::Flat) => vec![Encoding::Flat],
+            Some(Encodings::All) => Encoding::ALL.into(),
+        };
+        if self.family.is_some() && encodings.len() > 1 {
+            Err(Error::new("--family searches in one --encoding"))
+        } else {
+            Ok(encodings)
+        }
+    }
+
+    /// Fails if the options do not go together.
+    fn options(&self) -> Result<Options> {
+        let formats: Vec<_> = self.suite.languages().iter().map(|language| language.protocol()).collect();
+        self.style.require_any_of(&formats)?;
+        if self.searcher.is_chosen() && self.window.is_none() {
+            return Err(Error::new("--engine and --with choose the tool of --window"));
+        }
+        let implied = formats.iter().copied().rfind(|&format| self.style.suits(format));
+        let window =
+            self.window.map(|seconds| Window::new(seconds, self.searcher.options(implied)?, self.suite, self.style));
+        Ok(Options {
+            suite: self.suite,
+            encodings: self.encodings()?,
+            style: self.style,
+            license: self.license.clone(),
+            copyright: self.copyright.clone(),
+            read: self.reading.options(),
+            objective_bound: self.reading.objective_bound.clone(),
+            at_optimum: self.at_optimum,
+            has_unique_names: self.unique_names || self.family.is_some() || !self.suite.is_for_checkers(),
+            window: window.transpose()?,
+            timeout: self.timeout,
+            threads: CheckOptions { threads: self.threads.map(usize::from), ..CheckOptions::default() }.cores(),
+            date: export::today(),
+        })
+    }
+
+    fn guard_the_folder(&self) -> Result<()> {
+        if !self.force {
+            require_vacant(&self.output, "pass --force to replace it")?;
+        }
+        if self
+            .output
+            .canonicalize()
+            .is_ok_and(|folder| std::env::current_dir().is_ok_and(|here| here.starts_with(folder)))
+        {
+            return Err(Error::about(
+                self.output.display(),
+                "the set would replace the current folder; name a folder inside it",
+            ));
+        }
+        spare_inputs(Some(&self.output), &self.files)
+    }
+
+    pub fn run(self) -> Result<Exit> {
+        let options = match self.options() {
+            Ok(options) => options,
+            Err(error) => return misuse(&error.to_string()),
+        };
+        self.guard_the_folder()?;
+        let say = |news: &str| tell(&Error::about(self.output.display(), news).to_string());
+        let (Some(family), Some(window)) = (self.family, &options.window) else {
+            let origins: Vec<Origin> = self.files.iter().cloned().map(Origin::File).collect();
+            let count = export::export(&origins, &options, &self.output, &tell)?;
+            say(&counted(count, "task"));
+            return Ok(if count == 0 { Exit::Unknown } else { Exit::Done });
+        };
+        let journal = journal_for(&self.output)?;
+        say(&format!("{} keeps the search, so the same command resumes it", journal.display()));
+        let origins =
+            export::search(&Search { family, count: self.tasks, seed: self.seed }, &options, window, &journal, &tell)?;
+        let count = export::export(&origins, &options, &self.output, &tell)?;
+        if count < self.tasks {
+            say(&format!("only {count} of {}; try another --family, or a wider --window", counted(self.tasks, "task")));
+            return Ok(Exit::Unknown);
+        }
+        say(&counted(count, "task"));
+        std::fs::remove_file(&journal).map(|()| Exit::Done).map_err(|error| cannot_write(&journal, &error))
+    }
+}
+
+fn journal_for(folder: &Path) -> Result<PathBuf> {
+    std::fs::create_dir_all(parent_of(folder)).map_err(|error| cannot_write(folder, &error))?;
+    let mut name = folder.file_name().unwrap_or_default().to_owned();
+    name.push(".trials");
+    Ok(folder.with_file_name(name))
+}

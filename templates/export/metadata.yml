@@ -1,0 +1,15 @@
+  metadata:
+    format_version: "2.0"
+    uuid: "{{ self.uuid() }}"
+    creation_time: "1970-01-01T00:00:00Z"
+    producer:
+      name: ilp2bp
+      version: "{{ env!("CARGO_PKG_VERSION") }}"
+    task:
+      input_files:
+        - "{{ file }}"
+      input_file_hashes:
+        "{{ file }}": "{{ hash }}"
+      specification: "G ! call(reach_error())"
+      data_model: LP64
+      language: C

@@ -1,0 +1,7 @@
+"""clasp, which reads OPB."""
+
+from .common import Solver
+
+
+class Tool(Solver):
+    commands = ("clasp",)

@@ -1,0 +1,7 @@
+"""Kissat."""
+
+from .common import Solver
+
+
+class Tool(Solver):
+    commands = ("kissat",)
