@@ -28,6 +28,7 @@ mod compiler;
 pub mod fuzzing;
 mod instance;
 mod model;
+mod numerics;
 mod paper;
 mod presolve;
 mod proof;

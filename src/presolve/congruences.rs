@@ -8,12 +8,12 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::lattice::equations::Obstruction;
 use super::{Pass, explain, infeasible, open};
 use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::sparse;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
+use crate::numerics::lattice::equations::Obstruction;
 
 /// Each is below 2^31, so products fit a word.
 const PRIMES: [i64; 7] = [2_147_483_647, 2, 3, 5, 7, 11, 13];

@@ -8,8 +8,8 @@ use crate::base::resources::tuning::presolve::EXPLANATION;
 use crate::base::text::{printable, quoted};
 use crate::instance::Instance;
 use crate::model::Model;
-use crate::presolve::lattice::equations::{self, Obstruction, Solutions};
-use crate::presolve::simplex::{Identity, Simplex, Status};
+use crate::numerics::lattice::equations::{self, Obstruction, Solutions};
+use crate::numerics::simplex::{Identity, Simplex, Status};
 
 const MAX_SHOWN_LENGTH: usize = 160;
 const MAX_CELLS: usize = 100_000;

@@ -6,8 +6,8 @@ use crate::base::range::{Range, Side};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::text::quoted;
 use crate::instance::Instance;
-use crate::presolve::lattice::doubled_middle;
-use crate::presolve::simplex::{Simplex, Status};
+use crate::numerics::lattice::doubled_middle;
+use crate::numerics::simplex::{Simplex, Status};
 
 /// Refutes the relaxation, or finds a solution by rounding a point deep inside it.
 pub fn try_relaxation(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {

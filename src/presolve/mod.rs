@@ -14,12 +14,10 @@ mod congruences;
 mod differences;
 mod explain;
 mod flows;
-pub mod lattice;
 mod lp_bounds;
 mod obstacles;
 mod parity;
 mod reformulate;
-pub mod simplex;
 #[cfg(test)]
 mod tests;
 mod tighten;

@@ -1,12 +1,12 @@
 //! Short refutations of an instance as it stands, with no pass before them.
 
-use super::lattice::equations::{self, Obstruction, Solutions};
-use super::simplex::{Simplex, Status};
 use super::{BY_PATHS, Paths, modular_obstruction};
 use crate::base::linear::Term;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::presolve::LATTICE;
 use crate::instance::Instance;
+use crate::numerics::lattice::equations::{self, Obstruction, Solutions};
+use crate::numerics::simplex::{Simplex, Status};
 
 /// Past this, the dense basis of the equations' solutions is too large to try.
 const MAX_DENSE_COLUMNS: usize = 1000;

@@ -5,8 +5,8 @@ use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Column, Instance, Lift, Reduction, Row};
-use crate::presolve::lattice::equations::{self, Obstruction, Solutions};
-use crate::presolve::lattice::{Basis, Vector, doubled_middle, lift_of, weight_of, with_rows};
+use crate::numerics::lattice::equations::{self, Obstruction, Solutions};
+use crate::numerics::lattice::{Basis, Vector, doubled_middle, lift_of, weight_of, with_rows};
 
 const MAX_PAYING_COLUMNS: usize = 160;
 /// Entries of the dense basis, beyond which we do not even try.

@@ -4,6 +4,7 @@ use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::instance::Finding;
 use crate::model::Model;
+use crate::numerics::lattice;
 use crate::solver::engines::branch::{self, Order};
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Progress};
 use crate::testing::{bounded_model, models_with_answers, parse, solutions};

@@ -11,7 +11,7 @@ use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::base::text::counted;
 use crate::instance::{Finding, Instance};
-use crate::presolve::simplex::{Simplex, Status, Value};
+use crate::numerics::simplex::{Simplex, Status, Value};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {

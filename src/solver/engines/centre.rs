@@ -8,7 +8,7 @@ use crate::base::floats::{add_multiple, dot};
 use crate::base::int::{Int, IntExt, from_float};
 use crate::base::resources::budget::Budget;
 use crate::instance::Instance;
-use crate::presolve::lattice::{Basis, Vector, with_rows};
+use crate::numerics::lattice::{Basis, Vector, with_rows};
 
 const MAX_NEWTON_STEPS: usize = 80;
 const MAX_ROUNDS: usize = 300;

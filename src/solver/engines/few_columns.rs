@@ -8,8 +8,8 @@ use crate::base::range::Range;
 use crate::base::resources::budget::Stop;
 use crate::base::resources::tuning::race::CORE_WORK;
 use crate::instance::Instance;
-use crate::presolve::simplex::ends;
-use crate::presolve::simplex::sparse::{Ending, Lp};
+use crate::numerics::simplex::ends;
+use crate::numerics::simplex::sparse::{Ending, Lp};
 use crate::presolve::{self, Presolved};
 
 const MAX_ROWS: usize = 100;

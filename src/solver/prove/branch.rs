@@ -6,7 +6,7 @@ use super::tree::{self, Guide, Node};
 use crate::base::int::Int;
 use crate::base::linear::Term;
 use crate::base::range::Range;
-use crate::presolve::simplex::{Simplex, Status, Value};
+use crate::numerics::simplex::{Simplex, Status, Value};
 use crate::solver::engines::{Context, Halt};
 
 struct Brancher<'a> {

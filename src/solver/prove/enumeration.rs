@@ -9,7 +9,7 @@ use crate::base::floats::{add_multiple, dot};
 use crate::base::int::{Int, IntExt, from_float};
 use crate::base::linear::Term;
 use crate::base::range::Range;
-use crate::presolve::lattice::doubled_middle;
+use crate::numerics::lattice::doubled_middle;
 use crate::solver::engines::{Context, Halt};
 
 /// Of the largest multiple. What rounding leaves on the open columns, their bounds absorb.

@@ -10,8 +10,8 @@ use crate::base::linear::{Term, combine, negated};
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Column, Instance};
-use crate::presolve::lattice::coordinates_of;
-use crate::presolve::lattice::equations::Obstruction;
+use crate::numerics::lattice::coordinates_of;
+use crate::numerics::lattice::equations::Obstruction;
 use crate::presolve::{self, Lattice};
 use crate::solver::engines::Halt;
 

@@ -6,7 +6,7 @@ use super::Part;
 use crate::base::int::Int;
 use crate::base::resources::budget::Budget;
 use crate::instance::{Affine, Instance, Reduction};
-use crate::presolve::lattice::coordinates_of;
+use crate::numerics::lattice::coordinates_of;
 use crate::presolve::{self, Presolved};
 use crate::solver::engines::enumeration::{Sampled, sample};
 

@@ -8,7 +8,7 @@ use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::base::resources::budget::Budget;
 use crate::instance::Instance;
-use crate::presolve::lattice::{Basis, Vector, doubled_middle};
+use crate::numerics::lattice::{Basis, Vector, doubled_middle};
 use crate::solver::engines::Halt;
 
 /// Coordinates come in groups of this many, padded with zeros, so that loops vectorise.

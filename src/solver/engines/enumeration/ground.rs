@@ -5,7 +5,7 @@ use crate::base::floats::{add_multiple, dot};
 use crate::base::int::{Int, IntExt};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
-use crate::presolve::lattice::{Basis, Vector, doubled_middle};
+use crate::numerics::lattice::{Basis, Vector, doubled_middle};
 
 /// A lattice point near the middle of the box, in the norm in which each range is 1 wide.
 pub struct Ground {

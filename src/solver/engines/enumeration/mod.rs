@@ -18,7 +18,7 @@ use super::{Context, Halt, Search, give_up};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::presolve::LATTICE;
 use crate::instance::{Finding, Instance};
-use crate::presolve::lattice::{Basis, Vector, weight_of, with_rows};
+use crate::numerics::lattice::{Basis, Vector, weight_of, with_rows};
 use frame::Frame;
 pub use hunt::hunt;
 pub use samples::{Sampled, sample};

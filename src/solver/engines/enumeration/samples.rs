@@ -5,7 +5,7 @@ use super::{improve, reduced_basis};
 use crate::base::random::Random;
 use crate::base::resources::budget::Budget;
 use crate::instance::{Instance, Lift};
-use crate::presolve::lattice::lift_of;
+use crate::numerics::lattice::lift_of;
 use crate::solver::engines::Halt;
 
 const LEVELS: usize = 20;

@@ -6,7 +6,7 @@ use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
-use crate::presolve::lattice::{Basis, Vector};
+use crate::numerics::lattice::{Basis, Vector};
 
 const MAX_ROWS: usize = 12;
 /// A row counts if its values over the box spread about this far at most.

@@ -3,7 +3,7 @@ use crate::base::linear::evaluate;
 use crate::base::range::{Range, Side};
 use crate::benchmarks::generate::{Family, Recipe};
 use crate::instance::Row;
-use crate::presolve::lattice::coordinates_of;
+use crate::numerics::lattice::coordinates_of;
 use crate::presolve::{Presolved, reformulate};
 use crate::solver::engines::Progress;
 use crate::testing::parse;

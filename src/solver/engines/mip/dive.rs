@@ -2,7 +2,7 @@
 
 use super::Solver;
 use super::branching::Split;
-use crate::presolve::simplex::sparse::{Ending, Snapshot};
+use crate::numerics::simplex::sparse::{Ending, Snapshot};
 use crate::solver::engines::Halt;
 use crate::solver::engines::words::{LOWER, UPPER};
 

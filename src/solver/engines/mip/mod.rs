@@ -21,7 +21,7 @@ use crate::base::linear::Term;
 use crate::base::random::Random;
 use crate::base::text::counted;
 use crate::instance::Instance;
-use crate::presolve::simplex::sparse::Snapshot;
+use crate::numerics::simplex::sparse::Snapshot;
 use branching::History;
 use domain::Domain;
 use neighbourhood::Schedule;

@@ -4,7 +4,7 @@ use super::domain::Change;
 use super::relaxation::Estimate;
 use super::{NAME, Solver};
 use crate::base::int::{Int, IntExt};
-use crate::presolve::simplex::sparse::Ending;
+use crate::numerics::simplex::sparse::Ending;
 use crate::solver::engines::Halt;
 use crate::solver::engines::words::{LARGEST, LOWER, UPPER};
 

@@ -3,7 +3,7 @@
 
 use super::domain::{Change, Domain};
 use crate::base::resources::budget::{Budget, Stop};
-use crate::presolve::simplex::sparse::{Ending, Lp, Multipliers};
+use crate::numerics::simplex::sparse::{Ending, Lp, Multipliers};
 use crate::solver::engines::words::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, is_finite, is_small};
 
 /// A multiplier times a coefficient stays below this, so that sums of them fit.

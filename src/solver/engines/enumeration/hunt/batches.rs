@@ -238,7 +238,7 @@ mod tests {
     use crate::base::random::Random;
     use crate::base::range::Range;
     use crate::instance::Instance;
-    use crate::presolve::lattice::{Basis, Vector};
+    use crate::numerics::lattice::{Basis, Vector};
     use crate::testing::points;
 
     #[test]

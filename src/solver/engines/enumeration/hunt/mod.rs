@@ -9,7 +9,7 @@ use crate::base::int::Int;
 use crate::base::random::Random;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
-use crate::presolve::lattice::Basis;
+use crate::numerics::lattice::Basis;
 use crate::solver::engines::{Context, Halt};
 use batches::{Batches, nodes_in};
 

@@ -47,7 +47,7 @@ mod tests {
     use super::*;
     use crate::base::random::Random;
     use crate::base::resources::budget::Budget;
-    use crate::presolve::simplex::{Simplex, Status};
+    use crate::numerics::simplex::{Simplex, Status};
     use crate::testing::{bounded_model, parse, solutions};
 
     fn refutes(instance: &Instance, proposal: Vec<Term>) -> bool {

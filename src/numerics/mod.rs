@@ -1,0 +1,4 @@
+//! Linear programming and lattices, for presolve, the engines and the provers alike.
+
+pub mod lattice;
+pub mod simplex;
