@@ -1,5 +1,6 @@
 //! CBMC, through its JSON output.
 
+use std::collections::HashSet;
 use std::sync::OnceLock;
 
 use serde::Deserialize;
@@ -90,11 +91,13 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     match (target.status.as_str(), closing, run.code) {
         ("SUCCESS", "success", 0) => Ok(Answer::NotReached),
         ("FAILURE", "failure", 10) => {
-            // A declaration's own value is hidden, and so is all that happens to globals at the start.
-            let shown = target
-                .trace
-                .iter()
-                .filter(|step| !step.hidden || step.lhs.as_ref().is_some_and(|name| name.starts_with('b')));
+            // A declaration's own value is hidden. So is a global's first value, which is its choice if it gets no other.
+            let assigned: HashSet<&Option<String>> =
+                target.trace.iter().filter(|step| !step.hidden).map(|step| &step.lhs).collect();
+            let is_global_choice = |step: &TraceStep| {
+                step.lhs.as_ref().is_some_and(|name| name.starts_with('b')) && !assigned.contains(&step.lhs)
+            };
+            let shown = target.trace.iter().filter(|step| !step.hidden || is_global_choice(step));
             let assignments = shown.filter_map(|step| Some((step.lhs.as_deref()?, step.value.as_ref())));
             let steps = c::steps_of(program, assignments, |value| u64::from_str_radix(value?.binary.as_ref()?, 2).ok());
             Ok(Answer::Reached(steps.ok_or("a choice in its trace has no value")?))

@@ -233,6 +233,18 @@ fn every_style_means_the_same() {
 
 #[test]
 #[ignore = "needs cbmc"]
+fn a_bit_that_must_be_set_is_read_from_cbmcs_trace_in_every_style() {
+    for style in ["plain", "tables", "wrapping"] {
+        let check = format!("ilp2bp check - --engine cbmc --no-presolve --encoding flat --style {style} --json");
+        assert_eq!(
+            Sandbox::new().sh(&format!("printf 'min\\nst\\nx >= 1\\nbin x\\nend' | {check}")).json()["solution"]["x"],
+            "1"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs cbmc"]
 fn cbmc_decides_every_case_with_and_without_presolve() {
     for options in ["", "--no-presolve"] {
         assert_eq!(Sandbox::new().decide_folder("fixtures/cases", &format!("--engine cbmc {options}")), (18, 18));
