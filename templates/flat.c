@@ -18,6 +18,9 @@
 {%- for name in body.globals %}
 __CPROVER_bool {{ name }};
 {%- endfor %}
+{%- for number in 1..=body.words %}
+int w{{ number }};
+{%- endfor %}
 {%- endif %}
 
 int main(void) {

@@ -243,6 +243,21 @@ fn a_bit_that_must_be_set_is_read_from_cbmcs_trace_in_every_style() {
     }
 }
 
+/// The two forced bits lie in one word, in two, or are one bit.
+#[test]
+#[ignore = "needs cbmc"]
+fn cbmc_counts_a_long_choice_rightly() {
+    let names: Vec<String> = (0..70).map(|index| format!("x{index}")).collect();
+    for (relation, value) in [("= 1", 1), ("<= 1", 1), ("= 69", 0), (">= 69", 0)] {
+        for (second, expected) in [(3, "feasible"), (4, "infeasible"), (65, "infeasible")] {
+            let rows = format!("{} {relation}\\nx3 = {value}\\nx{second} = {value}", names.join(" + "));
+            let model = format!("printf 'min\\nst\\n{rows}\\nbin {}\\nend'", names.join(" "));
+            let run = Sandbox::new().sh(&format!("{model} | ilp2bp check - --engine cbmc --no-presolve --json"));
+            assert_eq!(run.json()["verdict"], expected, "{relation} {second}");
+        }
+    }
+}
+
 #[test]
 #[ignore = "needs cbmc"]
 fn cbmc_decides_every_case_with_and_without_presolve() {

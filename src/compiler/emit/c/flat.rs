@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use askama::Template;
 
+use super::counting::Choice;
 use super::words::{Matrix, Word};
 use super::{Nondet, Pick, limb, sum, wide_constant};
 use crate::base::int::{Int, IntExt};
@@ -22,6 +23,8 @@ const LONG_DIGITS: usize = 63;
 const ROWS_PER_STATEMENT: usize = 32;
 /// A row of at most so many terms stands in its comment. If it has a general integer, it is written as its sum.
 const SHORT_ROW: usize = 6;
+/// CBMC takes some seconds to read so many operands. Beyond that, it gets smaller decision diagrams and more sums.
+const OPERANDS_FOR_CBMC: usize = 60_000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -40,6 +43,7 @@ struct Source<'a> {
     limbs: usize,
     /// For the style with tables: the rows whose sums fit a machine word.
     matrix: Option<Matrix<'a>>,
+    nodes_per_term: usize,
     body: Body,
 }
 
@@ -49,6 +53,8 @@ struct Body {
     text: String,
     /// For CBMC, the gates and digits that need a declaration.
     globals: BTreeSet<String>,
+    /// For CBMC, how many words the choices of one statement need.
+    words: usize,
 }
 
 pub fn write(flat: &Flat, dialect: Dialect, out: &mut dyn Write) -> io::Result<()> {
@@ -62,9 +68,20 @@ pub fn write(flat: &Flat, dialect: Dialect, out: &mut dyn Write) -> io::Result<(
         nondets: digits.map(nondet_for).collect(),
         limbs,
         matrix: (dialect == Dialect::Standard(Style::Tables)).then(|| matrix_of(flat)).flatten(),
+        nodes_per_term: if dialect == Dialect::Cbmc { nodes_per_term_for_cbmc(flat) } else { shape::NODES_PER_TERM },
         body: Body::default(),
     };
     render(&Source { body: source.tests(), ..source }, out)
+}
+
+fn nodes_per_term_for_cbmc(flat: &Flat) -> usize {
+    let tests: Vec<&Test> = flat.tests.iter().filter(|test| Choice::of(flat, test).is_none()).collect();
+    let is_affordable = |nodes: &usize| {
+        let mut left = OPERANDS_FOR_CBMC + tests.iter().map(|test| test.terms.len()).sum::<usize>();
+        let mut gates = tests.iter().flat_map(|test| shape::lower_within(flat, test, Some(*nodes)).gates);
+        gates.all(|gate| left.checked_sub(gate.operands.len()).map(|rest| left = rest).is_some())
+    };
+    [shape::NODES_PER_TERM, 8, 3].into_iter().find(is_affordable).unwrap_or(1)
 }
 
 fn matrix_of(flat: &Flat) -> Option<Matrix<'_>> {
@@ -164,9 +181,9 @@ impl Source<'_> {
     fn lowered(&self, test: &Test) -> Lowered {
         let is_arithmetic = test.terms.len() <= SHORT_ROW && test.terms.iter().any(|term| !self.flat.is_bit(term.0));
         let nodes_per_term = match self.dialect {
-            Dialect::Standard(Style::Plain) if !is_arithmetic => Some(shape::NODES_PER_TERM),
+            Dialect::Standard(Style::Plain) if !is_arithmetic => Some(self.nodes_per_term),
             Dialect::Standard(_) => None,
-            Dialect::Cbmc => Some(shape::NODES_PER_TERM),
+            Dialect::Cbmc => Some(self.nodes_per_term),
         };
         shape::lower_within(self.flat, test, nodes_per_term)
     }
@@ -198,19 +215,30 @@ impl Source<'_> {
         let mut is_read = vec![false; self.flat.variables.len()];
         body.text.extend(self.matrix.as_ref().map(|matrix| self.table_statements(matrix, &mut is_read)));
         for (batch, tests) in self.flat.tests.chunks(ROWS_PER_STATEMENT).enumerate() {
-            let mut conjuncts = String::new();
+            let (mut conjuncts, mut words) = (String::new(), 0);
             if self.dialect == Dialect::Cbmc {
                 named_gates = 0;
             }
             for (number, test) in (batch * ROWS_PER_STATEMENT + 1..).zip(tests) {
-                let lowered = self.lowered(test);
-                digits_in(&lowered).for_each(|digit| is_read[digit.variable] = true);
-                if lowered.sum != Range::ALL {
+                let (mut statements, mut conditions);
+                if let Some(choice) = (self.dialect == Dialect::Cbmc).then(|| Choice::of(self.flat, test)).flatten() {
                     test.terms.iter().for_each(|term| is_read[term.0] = true);
+                    statements = Vec::new();
+                    conditions = choice.conditions(|value| {
+                        words += 1;
+                        statements.push(format!("w{words} = {value};"));
+                        format!("w{words}")
+                    });
+                } else {
+                    let lowered = self.lowered(test);
+                    digits_in(&lowered).for_each(|digit| is_read[digit.variable] = true);
+                    if lowered.sum != Range::ALL {
+                        test.terms.iter().for_each(|term| is_read[term.0] = true);
+                    }
+                    let Formula { definitions, conditions: of_gates } = formula(&lowered, &syntax, &mut named_gates);
+                    (statements, conditions) = (self.define(&lowered, definitions, &mut body.globals), of_gates);
+                    conditions.extend(self.sum_within(test, &lowered.sum, number, &mut statements));
                 }
-                let Formula { definitions, mut conditions } = formula(&lowered, &syntax, &mut named_gates);
-                let mut statements = self.define(&lowered, definitions, &mut body.globals);
-                conditions.extend(self.sum_within(test, &lowered.sum, number, &mut statements));
                 let label = self.described(test);
                 if !statements.is_empty() {
                     body.text += &format!("  /* for {label} */\n");
@@ -223,6 +251,7 @@ impl Source<'_> {
                 };
                 conjuncts += &format!("\n    && {} /* {label} */", wrapped(&condition, "       "));
             }
+            body.words = body.words.max(words);
             if !conjuncts.is_empty() {
                 body.text += &format!("  ok = ok{conjuncts};\n");
             }

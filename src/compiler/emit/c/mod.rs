@@ -3,6 +3,7 @@
 //! Each choice initialises a variable of its own: a witness validator sees it there, and adapters
 //! read it from traces.
 
+mod counting;
 mod flat;
 mod looping;
 mod words;
