@@ -9,7 +9,7 @@ use crate::base::rational::show;
 use crate::base::text::printable;
 use crate::model::Model;
 use crate::solver::engines::Progress;
-use crate::solver::optimize::Record;
+use crate::solver::search::Record;
 
 const QUIET_START: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(250);
@@ -34,7 +34,7 @@ impl Watch {
         let [best, bound] = self
             .record
             .costs()
-            .map(|cost| cost.map_or("none".to_owned(), |cost| show(&objective.value_of_cost(&cost))));
+            .map(|cost| cost.map_or("none".to_owned(), |cost| show(&objective.value_of_exact_cost(cost))));
         format!("best {best}, bound {bound}")
     }
 }

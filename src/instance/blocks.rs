@@ -10,6 +10,12 @@ pub struct Block {
     pub columns: Vec<usize>,
 }
 
+impl Block {
+    pub fn whole(instance: Instance) -> Block {
+        Block { columns: (0..instance.columns.len()).collect(), instance }
+    }
+}
+
 /// The blocks, smallest first.
 pub fn split(instance: Instance) -> Vec<Block> {
     let count = instance.columns.len();
@@ -22,7 +28,7 @@ pub fn split(instance: Instance) -> Vec<Block> {
     roots.iter().for_each(|&root| sizes[root] += 1);
     let mut ranked: Vec<usize> = (0..count).filter(|&root| sizes[root] > 0).collect();
     if ranked.len() <= 1 {
-        return vec![Block { instance, columns: (0..count).collect() }];
+        return vec![Block::whole(instance)];
     }
     ranked.sort_by_key(|&root| sizes[root]);
     let mut block_of_root = vec![0; count];

@@ -1,9 +1,13 @@
-//! The solver beside the compiler: embedded engines, and the race that makes a verdict of them.
+//! From a model to a verdict, an optimum, a certificate, a core or parts.
 
 pub mod check;
 pub mod engines;
 pub mod irreducible;
 pub mod optimize;
+mod options;
+mod portfolio;
 pub mod prove;
 mod race;
+mod rounds;
+pub mod search;
 pub mod split;

@@ -6,20 +6,22 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::Error;
 use crate::base::resources::budget::{Budget, Racer, Stop};
-use crate::base::resources::tuning::race::{LAST_HOPE, Share};
-use crate::base::resources::turns::{Clock, Turns};
-use crate::instance::Finding;
-use crate::solver::engines::{Context, Halt, Progress, Search};
+use crate::base::resources::tuning::race::LAST_HOPE;
+use crate::base::resources::turns::{Clock, Share, Turns};
+use crate::solver::engines::{Context, DEFAULT_MEMORY, Halt, Progress};
+use crate::solver::options::CheckOptions;
 
 /// The memory is divided as if at most so many engines needed much of it.
 const GREEDY_ENGINES: u64 = 3;
 
-pub struct Entrant<'a> {
+pub type Attempt<'a, T> = Box<dyn FnOnce(Context<'_>) -> Result<T, Halt> + Send + 'a>;
+
+pub struct Entrant<'a, T> {
     pub name: &'static str,
     pub share: Share,
     /// It can show that there is no solution.
     pub can_refute: bool,
-    pub search: Box<dyn FnOnce(Context<'_>) -> Search + Send + 'a>,
+    pub search: Attempt<'a, T>,
 }
 
 /// What a context holds besides the budget, which each thread has for itself.
@@ -33,6 +35,18 @@ pub struct Limits<'a> {
 }
 
 impl<'a> Limits<'a> {
+    pub fn of(options: &CheckOptions, budget: &Budget<'_>, progress: &'a Progress) -> Limits<'a> {
+        Limits {
+            deadline: budget.deadline(),
+            progress,
+            memory: options.memory.unwrap_or(DEFAULT_MEMORY),
+            unwind: options.unwind,
+        }
+    }
+
+    pub fn are_reached(&self) -> bool {
+        Budget::until(self.deadline).is_out_of_time()
+    }
     pub fn context(self, budget: &'a Budget<'a>) -> Context<'a> {
         Context { budget, progress: self.progress, memory: self.memory, unwind: self.unwind }
     }
@@ -46,13 +60,13 @@ pub fn guarded<T>(search: impl FnOnce() -> Option<T>) -> Option<T> {
     }
 }
 
-/// The winner with its finding, or else why each entrant stopped. `work` is for all together.
-pub fn run(
-    entrants: Vec<Entrant<'_>>,
+/// The winners with what they found, or else why each entrant stopped. `work` is for all together.
+pub fn run<T: Send>(
+    entrants: Vec<Entrant<'_, T>>,
     cores: usize,
     work: u64,
     limits: Limits<'_>,
-) -> Result<(&'static str, Finding), Vec<Halt>> {
+) -> Result<Vec<(&'static str, T)>, Vec<Halt>> {
     let clock = if cores == 1 { Clock::Work } else { Clock::Wall };
     let turns = Turns::new(cores, clock, work, entrants.iter().map(|entrant| entrant.share));
     let limits = Limits { memory: limits.memory / (entrants.len() as u64).clamp(1, GREEDY_ENGINES), ..limits };
@@ -62,7 +76,7 @@ pub fn run(
         turns.limit_work(LAST_HOPE);
     }
     let (results, panics) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
-    let finish = |seat: usize, name: &'static str, can_refute: bool, result: Search| {
+    let finish = |seat: usize, name: &'static str, can_refute: bool, result: Result<T, Halt>| {
         let ends_race = matches!(result, Ok(_) | Err(Halt::Stopped(Stop::Timeout | Stop::RaceOver)));
         results.lock().unwrap_or_else(PoisonError::into_inner).push((name, result));
         if ends_race {
@@ -112,15 +126,16 @@ pub fn run(
             Err(halt) => halts.push(halt),
         }
     }
-    // A solution will be verified, so it outranks any claim that there is none.
-    findings.into_iter().min_by_key(|(_, finding)| !matches!(finding, Finding::Solution(_))).ok_or(halts)
+    if findings.is_empty() { Err(halts) } else { Ok(findings) }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::instance::Finding;
+    use crate::solver::engines::Search;
 
-    fn entrant<'a>(name: &'static str, search: impl FnOnce(Context<'_>) -> Search + Send + 'a) -> Entrant<'a> {
+    fn entrant<'a>(name: &'static str, search: impl FnOnce(Context<'_>) -> Search + Send + 'a) -> Entrant<'a, Finding> {
         Entrant { name, share: Share { weight: 1.0, delay: 0.0 }, can_refute: true, search: Box::new(search) }
     }
 
@@ -130,7 +145,7 @@ mod tests {
         }
     }
 
-    fn race(entrants: Vec<Entrant<'_>>, cores: usize) -> Result<(&'static str, Finding), Vec<Halt>> {
+    fn race(entrants: Vec<Entrant<'_, Finding>>, cores: usize) -> Result<Vec<(&'static str, Finding)>, Vec<Halt>> {
         run(
             entrants,
             cores,
@@ -159,7 +174,7 @@ mod tests {
                 Ok(Finding::Solution(vec![]))
             };
             entrants.insert(winner, entrant("winner", slowly));
-            assert_eq!(race(entrants, cores).unwrap().0, "winner");
+            assert_eq!(race(entrants, cores).unwrap()[0].0, "winner");
         }
     }
 

@@ -6,7 +6,12 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::tuning::NANOS_PER_WORK;
-use super::tuning::race::Share;
+/// An engine's part of the cores, and the seconds that the others may run before it starts.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub weight: f64,
+    pub delay: f64,
+}
 
 pub struct Turns {
     state: Mutex<State>,

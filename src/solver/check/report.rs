@@ -2,8 +2,12 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
+use crate::base::rational::Rational;
+use crate::base::resources::budget::Budget;
 use crate::base::text::Name;
 use crate::model::Model;
+use crate::solver::engines::board::Best;
+use crate::solver::search::Conclusion;
 
 /// The answer to "does the model have an integer solution?".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +76,21 @@ impl Report {
             warnings: Vec::from_iter(model.rounded.in_rows.clone()),
             ..Report::unknown(reason)
         }
+    }
+
+    /// For a search that has ended.
+    pub(crate) fn concluded(
+        model: &Model,
+        best: Option<Best>,
+        conclusion: Conclusion,
+        budget: &Budget<'_>,
+    ) -> Result<Report> {
+        let decided_by = conclusion.deciders.join("+");
+        let Some(best) = best else {
+            let Conclusion { reason, evidence, .. } = conclusion.explained(model, budget);
+            return Ok(Report::infeasible(model, reason, decided_by, evidence));
+        };
+        Report::verified(model, best.point.iter().map(Rational::floor).collect(), decided_by)
     }
 
     /// The only way to a `Feasible`.

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Context, Search, bounded_verdict, give_up, out_of_memory, replayed};
 use crate::base::int::Int;
-use crate::compiler::encode::{Encoded, Encoding};
+use crate::compiler::encode::{Encoded, Encoding, depth};
 use crate::compiler::program::explore::{MAX_TABLE_BYTES, StateSpace};
 use crate::instance::{Finding, Instance};
 
@@ -59,4 +59,12 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
         }
     }
     Ok(Finding::Proof(format!("none of the automaton's {} reachable states accepts", states.len())))
+}
+
+/// Whether it is worth searching unasked.
+pub fn is_small(instance: &Instance) -> bool {
+    const MAX_STATE_BITS: usize = 26;
+    let states =
+        || depth::state_count(&Encoded::new(instance.clone(), Encoding::Unary).machine().registers, MAX_STATE_BITS);
+    instance.rows.len() <= MAX_STATE_BITS && states().is_some()
 }

@@ -4,8 +4,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::minimiser::decide_with;
-use super::{Context, Halt, Search, give_up, mip, out_of_memory};
+use super::{Context, Halt, Search, give_up, out_of_memory};
 use crate::base::int::{Int, IntExt};
 use crate::base::random::Random;
 use crate::base::range::Range;
@@ -190,13 +189,5 @@ impl Tree<'_> {
             self.conflicts.iter_mut().for_each(|score| *score /= self.conflict_weight);
             self.conflict_weight = 1.0;
         }
-    }
-}
-
-/// Branch and cut for as long as the numbers fit it, and else this search.
-pub fn search_as_it_is(instance: &Instance, context: Context<'_>) -> Search {
-    match decide_with(mip::minimise, instance, context) {
-        Err(Halt::GaveUp(_)) => search(instance, Order::ByConflicts, context),
-        result => result,
     }
 }

@@ -1,5 +1,6 @@
 //! Engines that work with an objective, and how they decide feasibility.
 
+use super::board::Board;
 use super::incumbent::Incumbent;
 use super::{Context, Halt, Search};
 use crate::base::int::Int;
@@ -19,10 +20,10 @@ pub fn decide_with(minimise: Minimiser, instance: &Instance, context: Context<'_
             (None, upper) => (row.terms, upper.expect("the row has one side")),
         },
     };
-    let incumbent = Incumbent::wanting(&rest, &cost, wanted);
-    let reason = minimise(&rest, &incumbent, context)?;
-    Ok(match incumbent.standing().best.filter(|_| incumbent.is_settled()) {
-        Some(best) => Finding::Solution(best.point.to_vec()),
+    let board = Board::wanting(wanted.into());
+    let reason = minimise(&rest, &Incumbent { instance: &rest, cost: &cost, board: &board }, context)?;
+    Ok(match board.standing().best.filter(|_| board.is_settled()) {
+        Some(best) => Finding::Solution(best.point.iter().map(|value| value.floor()).collect()),
         None => Finding::Proof(reason),
     })
 }

@@ -1,6 +1,8 @@
 //! Engines: each takes an instance and finds a solution, proves that there is none, or gives up.
 
 pub mod automaton;
+pub mod bisection;
+pub mod board;
 pub mod branch;
 pub mod centre;
 pub mod enumeration;

@@ -186,7 +186,8 @@ fn an_infeasible_relaxation_closes_the_root() {
     let rows: String = (0..7).map(|index| format!("x{index} + x{} >= 101\n", (index + 1) % 7)).collect();
     let model = parse(&format!("{rows}x0 + x1 + x2 + x3 <= 202\nx4 + x5 + x6 <= 151"));
     let result = run(&model, 500_000, |instance, context| {
-        Ok(Finding::Proof(mip::minimise(instance, &incumbent::Incumbent::wanting(instance, &[], Int::ZERO), context)?))
+        let incumbent = incumbent::Incumbent { instance, cost: &[], board: &board::Board::wanting(0.into()) };
+        Ok(Finding::Proof(mip::minimise(instance, &incumbent, context)?))
     });
     assert!(matches!(&result, Ok(Finding::Proof(reason)) if reason.ends_with("in 1 node")), "{result:?}");
 }

@@ -1,41 +1,25 @@
 //! From a model with an objective to its optimum.
 
-mod bisection;
-mod blocks;
-mod portfolio;
-mod record;
 mod report;
 #[cfg(test)]
 mod tests;
 
-pub use record::Record;
+use std::sync::Arc;
+
 pub use report::{Optimization, Outcome};
 
-use super::check::{
-    CheckOptions, Engine, Evidence, PRESOLVE, Verdict, check_within, limits_of, timeout_reason, why_undecided,
-};
-use super::engines::incumbent::{Incumbent, Standing};
-use super::engines::{Halt, Progress};
+use super::check::{CheckOptions, Engine, Evidence, Report, Verdict, check_within, timeout_reason, why_undecided};
+use super::engines::{Halt, Progress, bisection};
+use super::portfolio::PRESOLVE;
+use super::race::Limits;
+use super::search::{Assembly, Block, Conclusion, Plan, Record, search};
 use crate::base::error::{Error, Result};
-use crate::base::int::Int;
 use crate::base::linear::Term;
+use crate::base::rational::Rational;
 use crate::base::resources::budget::Budget;
-use crate::instance::{Finding, Instance, Reduction};
+use crate::instance::{Finding, Instance};
 use crate::model::Model;
-use crate::presolve::{self, Presolved};
-
-/// Who has shown that nothing beats the record's best solution, or that there is none, and how.
-struct Proof {
-    deciders: Vec<&'static str>,
-    reason: String,
-    evidence: Evidence,
-}
-
-impl Proof {
-    fn trusted(deciders: Vec<&'static str>, reason: String) -> Proof {
-        Proof { deciders, reason, evidence: Evidence::Trusted }
-    }
-}
+use crate::presolve::Presolved;
 
 /// Finds a best solution of `model` and proves that none is better.
 ///
@@ -104,36 +88,32 @@ impl Job<'_> {
         if let Some(checker) = self.options.tool() {
             checker.locate().map_err(|cause| halts(Error::about(checker.name(), cause)))?;
         }
-        let presolved = match self.options.presolve {
-            true => presolve::simplify_for(&self.cost, Instance::of(self.model), self.budget).map_err(halts)?,
-            false => Presolved::Open(Reduction::unchanged(Instance::of(self.model))),
+        let plan = match Plan::of(self.model, &self.cost, self.options, self.budget).map_err(halts)? {
+            Presolved::Open(plan) => plan,
+            Presolved::Infeasible(reason) => return self.conclude(Conclusion::by(PRESOLVE, reason)),
         };
-        let Reduction { instance, lift } = match presolved {
-            Presolved::Open(reduction) => reduction,
-            Presolved::Infeasible(reason) => {
-                let reason = presolve::in_model_terms(self.model, self.budget).unwrap_or(reason);
-                return self.conclude(Proof::trusted(vec![PRESOLVE], reason));
-            }
-        };
-        let cost = lift.substitute(&self.cost);
-        let floor = instance.activity(&cost.terms).lower.map(|least| least + &cost.constant);
-        if floor.is_none()
+        if plan.floor().is_none()
             && let Some(result) = self.by_ray()?
         {
             return Ok(result);
         }
-        self.conclude(match portfolio::suits(&instance, self.options) {
-            true => {
-                let limits = limits_of(self.options, self.budget, self.progress);
-                blocks::minimise(Reduction { instance, lift }, cost, self.options, limits, self.record)?
-            }
-            false => self.search_over_bound(floor)?,
+        self.conclude(match self.engine_takes_costs(&plan) {
+            true => search(plan, self.options, Limits::of(self.options, self.budget, self.progress), self.record)?,
+            false => self.search_over_bound(plan.floor()).map_err(halts)?,
         })
     }
 
-    fn conclude(&self, proof: Proof) -> Result<Optimization, Vec<Halt>> {
-        Optimization::proved(self.model, self.record.standing(), proof.deciders.join("+"), proof.reason, proof.evidence)
-            .map_err(halts)
+    fn engine_takes_costs(&self, plan: &Plan) -> bool {
+        let takes_costs = match self.options.engine {
+            Engine::AUTO | Engine::BUILTIN | Engine::BRANCH | Engine::LOCAL => true,
+            Engine::SAT | Engine::LEARNING | Engine::SWEEP => plan.is_bounded(),
+            _ => false,
+        };
+        takes_costs && self.options.with.is_none() && self.options.program_encoding().is_none()
+    }
+
+    fn conclude(&self, conclusion: Conclusion) -> Result<Optimization, Vec<Halt>> {
+        Optimization::proved(self.model, self.record.standing(), conclusion, self.budget).map_err(halts)
     }
 
     /// `None` if no ray improves the objective for ever. Else one solution is all that is left to find.
@@ -148,7 +128,7 @@ impl Job<'_> {
         let ray = check_within(&rays, &embedded, self.budget, self.progress).map_err(halts)?;
         match ray.verdict {
             Verdict::Infeasible => Ok(None),
-            Verdict::Unknown => Err(self.undecided(ray.reason)),
+            Verdict::Unknown => Err(halts(self.undecided(ray))),
             Verdict::Feasible => {
                 let start = check_within(self.model, self.options, self.budget, self.progress).map_err(halts)?;
                 Optimization::with_ray(self.model, start, &ray).map(Some).map_err(halts)
@@ -157,23 +137,27 @@ impl Job<'_> {
     }
 
     /// A timeout's reason is given once, at the end.
-    fn undecided(&self, reason: String) -> Vec<Halt> {
-        halts(Halt::GaveUp(Some(reason).filter(|_| !self.budget.is_out_of_time())))
+    fn undecided(&self, report: Report) -> Halt {
+        Halt::GaveUp(Some(report.reason).filter(|_| !self.budget.is_out_of_time()))
     }
 
     /// For an engine that only decides feasibility: one check for each bound that is tried.
-    fn search_over_bound(&self, floor: Option<Int>) -> Result<Proof, Vec<Halt>> {
-        let (instance, earlier) = (Instance::of(self.model), Standing { best: None, bound: floor });
-        self.record.begin(
-            Reduction::unchanged(instance.clone()).lift,
-            Int::ZERO,
-            vec![((0..instance.columns.len()).collect(), earlier.clone())],
-        );
-        let on_change = |standing: &Standing| self.record.update(0, standing);
-        let incumbent = Incumbent::new(&instance, &self.cost, earlier, &on_change);
+    fn search_over_bound(&self, floor: Option<Rational>) -> Result<Conclusion, Halt> {
+        // The engine is to find each solution itself, so the board starts without one.
+        let block = Block::blank(Instance::of(self.model), self.cost.clone());
+        if let Some(floor) = floor {
+            block.board.raise_bound(floor);
+        }
+        let parts = vec![((0..block.instance.columns.len()).collect(), Arc::clone(&block.board))];
+        self.record.begin(Assembly {
+            parts,
+            lift: Box::new(|point| point),
+            unit: Rational::ONE,
+            constant: Rational::ZERO,
+        });
         // The last refutation is of the bound just past the optimum, so it alone is the proof.
         let (mut decider, mut evidence) = (PRESOLVE, None);
-        let reason = bisection::narrow(&incumbent, self.options.searcher(), |most| {
+        let reason = bisection::narrow(&block.incumbent(), self.options.searcher(), |most| {
             let mut bounded = self.model.clone();
             if let Some(most) = most {
                 bounded.bound_objective(&self.model.objective()?.value_of_cost(most))?;
@@ -188,13 +172,9 @@ impl Job<'_> {
                     evidence = report.evidence;
                     Ok(Finding::Proof(report.reason))
                 }
-                Verdict::Unknown => Err(self.undecided(report.reason).remove(0)),
+                Verdict::Unknown => Err(self.undecided(report)),
             }
-        });
-        Ok(Proof {
-            reason: reason.map_err(halts)?,
-            deciders: vec![decider],
-            evidence: evidence.unwrap_or(Evidence::Trusted),
-        })
+        })?;
+        Ok(Conclusion { deciders: vec![decider], reason, evidence: evidence.unwrap_or(Evidence::Trusted) })
     }
 }

@@ -1,10 +1,12 @@
 //! The result of an optimisation.
 
 use crate::base::error::{Error, Result};
-use crate::base::rational::show;
+use crate::base::rational::{Rational, show};
+use crate::base::resources::budget::Budget;
 use crate::model::Model;
 use crate::solver::check::{Evidence, Report, Verdict};
-use crate::solver::engines::incumbent::{SETTLED, Standing};
+use crate::solver::engines::board::{SETTLED, Standing};
+use crate::solver::search::Conclusion;
 
 /// What is known of a model's best solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,15 +79,16 @@ impl Optimization {
             .bound
             .as_ref()
             .zip(model.objective().ok())
-            .map(|(bound, objective)| show(&objective.value_of_cost(bound)));
+            .map(|(bound, objective)| show(&objective.value_of_exact_cost(bound.clone())));
         let Some(best) = &standing.best else {
             return Ok(Optimization { bound, ..Optimization::of(model, Report::unknown(reason))? });
         };
-        let found_by = best.found_by.to_owned();
         if standing.bound.as_ref() == Some(&best.cost) {
-            return Optimization::proved(model, standing, found_by, SETTLED.to_owned(), Evidence::Trusted);
+            let conclusion = Conclusion::by(best.found_by, SETTLED.to_owned());
+            return Optimization::proved(model, standing, conclusion, &Budget::unlimited());
         }
-        let mut report = Report::verified(model, best.point.to_vec(), found_by)?;
+        let mut report =
+            Report::verified(model, best.point.iter().map(Rational::floor).collect(), best.found_by.to_owned())?;
         (report.reason, report.decided_by) = (reason, None);
         Ok(Optimization { bound, ..Optimization::of(model, report)? })
     }
@@ -94,17 +97,13 @@ impl Optimization {
     pub(crate) fn proved(
         model: &Model,
         standing: Standing,
-        decided_by: String,
-        reason: String,
-        evidence: Evidence,
+        conclusion: Conclusion,
+        budget: &Budget<'_>,
     ) -> Result<Optimization> {
-        let Some(best) = standing.best else {
-            return Optimization::of(model, Report::infeasible(model, reason, decided_by, evidence));
-        };
-        let mut report = Report::verified(model, best.point.to_vec(), decided_by)?;
-        let objective = model.objective()?;
-        if objective.value_at(&report.point) != objective.value_of_cost(&best.cost)
-            || standing.bound.is_some_and(|bound| bound > best.cost)
+        let (reason, evidence) = (conclusion.reason.clone(), conclusion.evidence);
+        let mut report = Report::concluded(model, standing.best.clone(), conclusion, budget)?;
+        let Some(best) = standing.best else { return Optimization::of(model, report) };
+        if model.objective()?.cost_of(&best.point) != best.cost || standing.bound.is_some_and(|bound| bound > best.cost)
         {
             return Err(Error::internal("the best solution does not have the cost that was proved optimal"));
         }

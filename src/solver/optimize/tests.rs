@@ -1,5 +1,5 @@
 use super::*;
-use crate::base::int::int;
+use crate::base::int::{Int, int};
 use crate::base::linear::evaluate;
 use crate::base::random::Random;
 use crate::base::range::Range;
@@ -105,8 +105,9 @@ fn a_search_that_is_stopped_gives_a_true_bound() {
             let (instance, cost) = (Instance::of(&model), model.objective().unwrap().cost());
             let least = solutions(&instance).iter().map(|point| evaluate(&cost, point)).min().unwrap();
             for work in (6..20).map(|bits| 1 << bits) {
-                let (incumbent, progress) =
-                    (Incumbent::new(&instance, &cost, Standing::default(), &|_| {}), Progress::default());
+                let (block, progress) = (Block::blank(instance.clone(), cost.clone()), Progress::default());
+                let incumbent = block.incumbent();
+                incumbent.raise_bound(instance.activity(&cost).lower.unwrap());
                 let search = |budget: &Budget<'_>| {
                     minimise(
                         &instance,
@@ -120,7 +121,7 @@ fn a_search_that_is_stopped_gives_a_true_bound() {
                 let bound = incumbent.bound().unwrap();
                 assert!(bound <= least, "seed {seed}: {bound} after {work}, but the optimum is {least}");
                 telling_bounds += usize::from(Some(&bound) > instance.activity(&cost).lower.as_ref());
-                let result = Optimization::so_far(&model, incumbent.standing(), String::new()).unwrap();
+                let result = Optimization::so_far(&model, block.board.standing(), String::new()).unwrap();
                 assert_eq!(result.bound(), Some(&*show(&model.objective().unwrap().value_of_cost(&bound))));
             }
         }

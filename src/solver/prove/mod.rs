@@ -8,7 +8,7 @@ mod enumeration;
 mod head;
 mod lattice;
 mod ledger;
-mod portfolio;
+mod methods;
 mod relaxation;
 mod resolution;
 mod span;
@@ -24,8 +24,9 @@ use std::time::Duration;
 
 pub use head::Claim;
 
-use super::check::{CheckOptions, limits_of, why_undecided};
+use super::check::{CheckOptions, why_undecided};
 use super::engines::{Halt, Progress};
+use super::race::Limits;
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::linear::evaluate;
@@ -36,7 +37,7 @@ use crate::model::Model;
 use crate::model::objective::Sense;
 use crate::proof::{self, Shown};
 use ledger::Ledger;
-use portfolio::Refutation;
+use methods::Refutation;
 use tighten::Tightened;
 
 /// A whole argument that waits to be written.
@@ -103,14 +104,13 @@ impl Certificate<'_> {
             ending = Some((system.statement(&cost, Side::Lower, &least), better, not_better));
             system.push_inequality(cost, Side::Upper, least - Int::ONE, better);
         }
-        let Refutation { mut ledger, line } = match tighten::tighten(system, &mut common, budget)
-            .map_err(|halt| vec![halt])?
-        {
-            Tightened::Refuted(line) => Refutation { ledger: common.continuation(), line },
-            Tightened::Open(system) => {
-                portfolio::refute(&system, ending.is_some(), &common, options, limits_of(options, budget, progress))?
-            }
-        };
+        let Refutation { mut ledger, line } =
+            match tighten::tighten(system, &mut common, budget).map_err(|halt| vec![halt])? {
+                Tightened::Refuted(line) => Refutation { ledger: common.continuation(), line },
+                Tightened::Open(system) => {
+                    methods::refute(&system, ending.is_some(), &common, options, Limits::of(options, budget, progress))?
+                }
+            };
         if let Some((statement, better, not_better)) = ending {
             ledger.join(&statement, [(line, better), (not_better, not_better)], false).map_err(|halt| vec![halt])?;
         }

@@ -87,8 +87,8 @@ fn estimate(instance: &Instance, basis: &Basis) -> f64 {
 }
 
 /// Whether only a gamble can end in time.
-pub fn is_too_large_to_exhaust(instance: &Instance) -> bool {
-    let basis = || Budget::unlimited().limited(LATTICE, |budget| reduced_basis(instance, budget));
+pub fn is_too_large_to_exhaust(instance: &Instance, budget: &Budget<'_>) -> bool {
+    let basis = || budget.limited(LATTICE, |budget| reduced_basis(instance, budget));
     instance.columns.len() >= HOPELESS_RANK && basis().is_ok_and(|basis| estimate(instance, &basis) > HOPELESS_FROM)
 }
 

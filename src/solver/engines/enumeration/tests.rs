@@ -20,7 +20,10 @@ fn market_split(size: usize, bits: usize, seed: u64) -> Instance {
 fn the_hunt_solves_a_market_split_that_is_too_large_to_exhaust() {
     let context = Context { budget: &Budget::unlimited(), progress: &Progress::default(), memory: 0, unwind: None };
     let instance = market_split(9, 5, 1);
-    assert!(is_too_large_to_exhaust(&instance) && !is_too_large_to_exhaust(&market_split(6, 5, 1)));
+    assert!(
+        is_too_large_to_exhaust(&instance, &Budget::unlimited())
+            && !is_too_large_to_exhaust(&market_split(6, 5, 1), &Budget::unlimited())
+    );
     assert!(instance.is_solved_by(&hunt(&instance, 1, context).unwrap()));
 }
 

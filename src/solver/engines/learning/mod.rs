@@ -8,7 +8,8 @@ mod trail;
 
 use std::collections::BinaryHeap;
 
-use super::incumbent::{Incumbent, SETTLED};
+use super::board::SETTLED;
+use super::incumbent::Incumbent;
 use super::words::Problem;
 use super::{Context, Halt, out_of_memory};
 use crate::base::int::{Int, IntExt};

@@ -17,7 +17,6 @@ use std::cell::Cell;
 use super::incumbent::Incumbent;
 use super::words::Problem;
 use super::{Context, Halt, out_of_memory};
-use crate::base::linear::Term;
 use crate::base::random::Random;
 use crate::base::text::counted;
 use crate::instance::Instance;
@@ -69,10 +68,6 @@ enum End {
     Exhausted,
     /// It has shrunk so far that starting again pays.
     Restart(Problem),
-}
-
-pub fn fits(instance: &Instance, cost: &[Term]) -> bool {
-    Problem::of(instance, cost).is_some()
 }
 
 /// Returns once no solution within the incumbent's limit is left, with the reason.

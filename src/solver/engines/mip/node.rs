@@ -40,9 +40,10 @@ impl Solver<'_> {
         if std::mem::replace(&mut self.solutions_seen, count) == count {
             return false;
         }
-        let best = self.shared.incumbent.standing().best;
-        self.best = best
-            .and_then(|best| self.problem.origins.iter().map(|&origin| best.point[origin as usize].small()).collect());
+        let best = self.shared.incumbent.board.standing().best;
+        self.best = best.and_then(|best| {
+            self.problem.origins.iter().map(|&origin| best.point[origin as usize].floor().small()).collect()
+        });
         self.update_limit();
         true
     }

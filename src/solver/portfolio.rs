@@ -1,0 +1,215 @@
+//! The one table that says which method runs on which block, with which share of the cores.
+
+use super::engines::{enumeration, few_columns, learning};
+use super::options::{CheckOptions, Engine};
+use crate::base::int::IntExt;
+use crate::base::resources::budget::Budget;
+use crate::base::resources::tuning::is_left_out;
+use crate::base::resources::turns::Share;
+use crate::instance::Instance;
+use crate::presolve;
+
+use Method::*;
+
+pub const PRESOLVE: &str = "presolve";
+const MAX_CHECKER_NONZEROS: usize = 100_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Task {
+    Check,
+    Optimum,
+    Proof,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Sat,
+    Cores,
+    BranchAndCut,
+    PlainBranching,
+    LatticeBranching,
+    /// On a lattice form in the norm of the ranges that linear programming finds.
+    ClosedLattice,
+    Enumeration,
+    Hunt,
+    Centre,
+    FewColumns,
+    Congruences,
+    Learning,
+    Sweep,
+    Local,
+    Automaton,
+    Checkers,
+}
+
+/// How well a lattice form suits a block. The last three have one at hand.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Fit {
+    Poor,
+    Promising,
+    /// Wide ranges, which a ball fits badly.
+    Simplex,
+    /// Small ranges, which a ball fits well.
+    Box,
+    /// The same, with too many points to list.
+    LargeBox,
+}
+
+/// What the table asks about a block.
+pub struct Shape<'a> {
+    instance: &'a Instance,
+    options: &'a CheckOptions,
+    fit: Fit,
+}
+
+/// A method, where it runs, and its shares for a check, an optimum and a proof.
+struct Line(Method, fn(&Shape<'_>) -> bool, [Option<Share>; 3]);
+
+const NO: Option<Share> = None;
+
+const fn now(weight: f64) -> Option<Share> {
+    Some(Share { weight, delay: 0.0 })
+}
+
+/// After the methods that usually win have had a first turn.
+const fn soon(weight: f64) -> Option<Share> {
+    Some(Share { weight, delay: 0.01 })
+}
+
+/// Of a method's lines, the first that fits the block counts.
+const TABLE: &[Line] = &[
+    // A lattice form that is at hand nearly always wins.
+    Line(LatticeBranching, |block| block.fit >= Fit::Box, [now(2.0), NO, NO]),
+    Line(LatticeBranching, |block| block.fit == Fit::Simplex, [now(8.0), NO, NO]),
+    Line(LatticeBranching, |block| block.fit == Fit::Promising, [soon(8.0), soon(4.0), now(4.0)]),
+    Line(LatticeBranching, |block| block.is_arithmetic(), [soon(0.5), NO, soon(0.5)]),
+    Line(ClosedLattice, |block| block.is_open() && block.fit > Fit::Poor, [soon(4.0), NO, now(4.0)]),
+    Line(ClosedLattice, |block| block.is_open() && block.options.presolve, [soon(0.5), soon(0.5), soon(0.5)]),
+    Line(Enumeration, |block| block.is_open() && !block.asks_for(Enumeration), [NO; 3]),
+    Line(Enumeration, |block| block.fit == Fit::LargeBox, [now(4.0), NO, NO]),
+    Line(Enumeration, |block| block.fit == Fit::Box, [now(16.0), NO, NO]),
+    Line(Enumeration, |block| block.fit == Fit::Simplex, [now(2.0), NO, NO]),
+    Line(Enumeration, |block| block.fit == Fit::Promising, [soon(8.0), soon(4.0), now(4.0)]),
+    Line(Enumeration, |block| block.is_arithmetic() || block.asks_for(Enumeration), [soon(0.5), NO, soon(0.5)]),
+    Line(Hunt, |block| block.is_open(), [NO; 3]),
+    Line(Hunt, |block| block.fit == Fit::LargeBox, [now(64.0), NO, NO]),
+    Line(Hunt, |block| block.fit == Fit::Simplex, [soon(2.0), NO, NO]),
+    Line(Hunt, |block| block.fit > Fit::Poor, [soon(12.0), NO, NO]),
+    Line(FewColumns, |block| block.has_wide_equations() && few_columns::suits(block.instance), [soon(6.0), NO, NO]),
+    Line(Centre, |block| block.has_wide_equations() && !few_columns::suits(block.instance), [soon(6.0), NO, NO]),
+    // It ends soon, or gives up at once.
+    Line(Congruences, |block| block.has_equations(), [soon(1.0), NO, now(2.0)]),
+    Line(Congruences, |_| true, [NO, NO, now(2.0)]),
+    Line(BranchAndCut, |block| block.has_lattice(), [now(1.0), NO, NO]),
+    Line(BranchAndCut, |block| block.fit == Fit::Promising, [now(4.0), now(8.0), soon(0.5)]),
+    Line(BranchAndCut, |_| true, [now(4.0), now(8.0), now(4.0)]),
+    Line(PlainBranching, |_| true, [NO, NO, soon(0.5)]),
+    // SAT wins where the relaxation is weak: from above if solutions are scarce, and by cores if costs are few.
+    Line(Sat, |block| block.has_lattice(), [now(1.0), NO, NO]),
+    Line(Sat, |block| block.fit == Fit::Promising, [now(4.0), soon(3.0), soon(0.5)]),
+    Line(Sat, |_| true, [now(4.0), soon(3.0), now(4.0)]),
+    Line(Cores, |block| !block.is_open(), [NO, soon(3.0), NO]),
+    // Local search wins early or never, and an early solution lets the others prune.
+    Line(Local, |block| block.has_lattice(), [now(0.5), NO, NO]),
+    Line(Local, |_| true, [now(2.0), now(1.0), NO]),
+    Line(Learning, |block| block.asks_for(Learning), [now(1.0), now(1.0), NO]),
+    Line(Learning, |block| !block.has_lattice() && learning::suits(block.instance), [soon(3.0), soon(3.0), NO]),
+    Line(Sweep, |block| block.asks_for(Sweep), [now(1.0), now(1.0), NO]),
+    Line(Sweep, |block| !block.has_lattice() && !block.is_open(), [soon(1.0), soon(1.0), NO]),
+    Line(Automaton, |block| block.options.encoding.is_some(), [now(8.0), NO, NO]),
+    Line(Automaton, |_| true, [now(1.0), NO, NO]),
+    // Installed checkers rarely beat the embedded engines.
+    Line(Checkers, |block| block.suits_checkers(), [Some(Share { weight: 0.25, delay: 1.0 }), NO, NO]),
+];
+
+impl Method {
+    /// The name by which `--engine` chooses it.
+    pub fn engine(self) -> Engine {
+        match self {
+            Sat | Cores => Engine::SAT,
+            BranchAndCut | PlainBranching | LatticeBranching | ClosedLattice => Engine::BRANCH,
+            Enumeration | Hunt | Centre | FewColumns => Engine::ENUMERATION,
+            Learning => Engine::LEARNING,
+            Sweep => Engine::SWEEP,
+            Local => Engine::LOCAL,
+            Automaton => Engine::AUTOMATON,
+            Congruences => Engine::BUILTIN,
+            Checkers => Engine::AUTO,
+        }
+    }
+
+    /// As `decided_by` gives it.
+    pub fn name(self) -> &'static str {
+        if self == Congruences { PRESOLVE } else { self.engine().0 }
+    }
+
+    pub fn only_finds_solutions(self) -> bool {
+        matches!(self, Hunt | Centre | FewColumns | Local)
+    }
+}
+
+impl<'a> Shape<'a> {
+    /// `lattice` is the block's lattice form, if it has been computed.
+    pub fn of(
+        instance: &'a Instance,
+        lattice: Option<&Instance>,
+        options: &'a CheckOptions,
+        budget: &Budget<'_>,
+    ) -> Shape<'a> {
+        let is_narrow =
+            || instance.columns.iter().all(|column| column.range.width().is_some_and(|width| width.bits() <= 2));
+        let fit = match lattice {
+            Some(_) if !is_narrow() => Fit::Simplex,
+            Some(lattice) if enumeration::is_too_large_to_exhaust(lattice, budget) => Fit::LargeBox,
+            Some(_) => Fit::Box,
+            None if options.presolve && presolve::pays(instance) => Fit::Promising,
+            None => Fit::Poor,
+        };
+        Shape { instance, options, fit }
+    }
+
+    pub fn methods(&self, task: Task) -> Vec<(Method, Share)> {
+        let lines_by_method = TABLE.chunk_by(|first, second| first.0 == second.0);
+        let fitting = lines_by_method.filter_map(|lines| lines.iter().find(|line| line.1(self)));
+        let methods = fitting.filter_map(|line| Some((line.0, line.2[task as usize]?)));
+        methods.filter(|(method, _)| self.admits(*method, task) && !is_left_out(&format!("{method:?}"))).collect()
+    }
+
+    fn admits(&self, method: Method, task: Task) -> bool {
+        let names_a_prover = [Engine::SAT, Engine::BRANCH, Engine::ENUMERATION].contains(&self.options.engine);
+        match task {
+            Task::Proof => !names_a_prover || self.asks_for(method),
+            Task::Check | Task::Optimum => self.options.admits(method.engine()),
+        }
+    }
+
+    fn asks_for(&self, method: Method) -> bool {
+        self.options.engine == method.engine()
+    }
+
+    fn has_lattice(&self) -> bool {
+        self.fit > Fit::Promising
+    }
+
+    fn is_open(&self) -> bool {
+        !self.instance.is_bounded()
+    }
+
+    fn is_arithmetic(&self) -> bool {
+        self.options.presolve && self.instance.rows.iter().any(|row| row.range.is_bounded())
+    }
+
+    fn has_equations(&self) -> bool {
+        self.options.presolve
+            && !self.has_lattice()
+            && self.instance.rows.iter().filter(|row| row.is_equation()).count() > 1
+    }
+
+    fn has_wide_equations(&self) -> bool {
+        self.has_equations() && presolve::is_mostly_general(self.instance)
+    }
+
+    fn suits_checkers(&self) -> bool {
+        self.asks_for(Checkers) && self.instance.nonzeros() <= MAX_CHECKER_NONZEROS
+    }
+}

@@ -1,0 +1,98 @@
+//! External checkers, alone on a whole model or as entrants of a race.
+
+use std::time::{Duration, Instant};
+
+use crate::base::error::Error;
+use crate::base::resources::budget::Budget;
+use crate::base::resources::turns::Share;
+use crate::checkers::{CHECKERS, Session, Settings, Tool};
+use crate::compiler::compile::{Prepared, prepare};
+use crate::compiler::encode::{Encoded, Encoding};
+use crate::instance::{Finding, Instance, Reduction};
+use crate::model::Model;
+use crate::presolve::{self, Presolved};
+use crate::solver::engines::{Context, Halt, Search, external};
+use crate::solver::options::CheckOptions;
+use crate::solver::portfolio::PRESOLVE;
+use crate::solver::race::{Entrant, Limits};
+
+/// Idle cores would start a checker at once, only to kill it when the block proves easy.
+const HESITATION: Duration = Duration::from_millis(50);
+const PAUSE: Duration = Duration::from_millis(1);
+
+fn settings(options: &CheckOptions) -> Settings<'_> {
+    Settings {
+        memory: options.memory,
+        keep: options.keep.as_deref(),
+        trust: options.trust,
+        style: options.style,
+        verbatim: None,
+    }
+}
+
+/// `describe` may give each program its opening comment.
+fn run(
+    checker: Tool<'_>,
+    instance: &Instance,
+    options: &CheckOptions,
+    context: Context<'_>,
+    describe: &dyn Fn(&mut Encoded),
+) -> Search {
+    let encoding = options.program_encoding().unwrap_or_else(|| external::best_encoding(checker, instance));
+    external::search(checker, instance, encoding, settings(options), context, describe)
+}
+
+/// Who has decided, and what. A solution is one of the model, whose variables must be integers.
+pub fn decide(
+    model: &Model,
+    checker: Tool<'_>,
+    options: &CheckOptions,
+    limits: Limits<'_>,
+) -> Result<(&'static str, Finding), Halt> {
+    checker.locate().map_err(|cause| Error::about(checker.name(), cause))?;
+    let budget = Budget::until(limits.deadline);
+    let Prepared { reduction, settled, remark } = prepare(model, options.presolve, &budget)?;
+    let describe = |encoded: &mut Encoded| encoded.document(model, &reduction.lift, remark.as_deref());
+    if let Some(finding) = settled {
+        if options.keep.is_some() {
+            let mut encoded =
+                Encoded::new(reduction.instance.clone(), options.program_encoding().unwrap_or(Encoding::Flat));
+            describe(&mut encoded);
+            let depth = external::last_depth(checker, &encoded.program, options.unwind);
+            Session::start(checker, &encoded.program, depth, settings(options))?;
+        }
+        return Ok((PRESOLVE, finding));
+    }
+    budget.poll()?;
+    Ok((checker.name(), run(checker, &reduction.instance, options, limits.context(&budget), &describe)?))
+}
+
+pub fn entrants<'a>(
+    block: &'a Instance,
+    options: &'a CheckOptions,
+    share: Share,
+) -> impl Iterator<Item = Entrant<'a, Finding>> {
+    let planned = Instant::now();
+    CHECKERS.iter().map(move |checker| {
+        let search = move |context: Context<'_>| {
+            checker.locate().map_err(|_| Halt::GaveUp(None))?;
+            while planned.elapsed() < HESITATION {
+                context.budget.poll()?;
+                std::thread::sleep(PAUSE);
+                context.budget.note_wait(PAUSE);
+            }
+            let presolved = match options.presolve {
+                true => presolve::for_program(block.clone(), context.budget)?,
+                false => Presolved::Open(Reduction::unchanged(block.clone())),
+            };
+            match presolved {
+                Presolved::Open(Reduction { instance, lift }) if !options.presolve || !instance.rows.is_empty() => {
+                    Ok(run(Tool::Adapted(checker), &instance, options, context, &|_| {})?.lifted(&lift))
+                }
+                // What presolve settles here is not the checker's doing; the embedded engines report it.
+                _ => Err(Halt::GaveUp(None)),
+            }
+        };
+        Entrant { name: checker.name, share, can_refute: true, search: Box::new(search) }
+    })
+}

@@ -1,0 +1,119 @@
+//! What each method of the portfolio does with a block.
+
+use super::Block;
+use crate::base::int::Int;
+use crate::base::range::Range;
+use crate::compiler::encode::Encoding;
+use crate::instance::{Finding, Instance, Row};
+use crate::presolve::{self, Presolved};
+use crate::solver::engines::branch::{self, Order};
+use crate::solver::engines::enumeration::{self, Team};
+use crate::solver::engines::minimiser::{Minimiser, decide_with};
+use crate::solver::engines::{
+    Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat, sweep,
+};
+use crate::solver::options::{CheckOptions, Engine};
+use crate::solver::portfolio::Method;
+
+/// Runs a search on what a pass leaves.
+fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Search {
+    match pass? {
+        Presolved::Open(reduction) => Ok(search(&reduction.instance)?.lifted(&reduction.lift)),
+        Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
+    }
+}
+
+impl Block {
+    /// A proof says that nothing beats the board's best solution, or that there is none. `copy` tells twins apart.
+    pub(super) fn run(
+        &self,
+        method: Method,
+        team: &Team,
+        copy: u64,
+        options: &CheckOptions,
+        context: Context<'_>,
+    ) -> Search {
+        let (instance, budget, is_check) = (&self.instance, context.budget, self.cost.is_empty());
+        let branch = |lattice: &Instance| branch::search(lattice, Order::LastColumnFirst, context);
+        match method {
+            Method::Sat if is_check => {
+                sat::search(instance, options.program_encoding().unwrap_or(Encoding::Flat), context)
+            }
+            Method::Sat => self.minimise(sat::descend, context),
+            Method::Cores => self.minimise(sat::relax_cores, context),
+            Method::Local if is_check => local::search(instance, context),
+            Method::Local => self.minimise(local::minimise, context),
+            Method::Learning => self.minimise(learning::minimise, context),
+            Method::Sweep => self.minimise(sweep::minimise, context),
+            Method::BranchAndCut => match self.minimise(mip::minimise, context) {
+                Err(Halt::GaveUp(_)) => self.run(Method::PlainBranching, team, copy, options, context),
+                result => result,
+            },
+            Method::PlainBranching => {
+                self.by_bounds(method, context, |instance| branch::search(instance, Order::ByConflicts, context))
+            }
+            Method::LatticeBranching => self.on_lattice(method, context, branch),
+            Method::ClosedLattice => {
+                self.by_bounds(method, context, |instance| match presolve::close_open_sides(instance, budget)? {
+                    Presolved::Open(closed) => after(presolve::reformulate(&closed, budget), branch),
+                    Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
+                })
+            }
+            Method::Enumeration if is_check => {
+                self.on_lattice(method, context, |lattice| enumeration::search(lattice, team, context))
+            }
+            Method::Enumeration => {
+                self.on_lattice(method, context, |lattice| enumeration::search(lattice, &Team::of(1), context))
+            }
+            Method::Hunt => self.on_lattice(method, context, |lattice| {
+                enumeration::hunt(lattice, copy, context).map(Finding::Solution)
+            }),
+            Method::Centre => after(presolve::reformulate_evenly(instance, budget), |lattice| {
+                centre::round(lattice, context).map(Finding::Solution)
+            }),
+            Method::FewColumns => few_columns::search(instance, context).map(Finding::Solution),
+            Method::Congruences => match presolve::refute_equations(instance, budget)? {
+                Presolved::Open(()) => Err(Halt::GaveUp(None)),
+                Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
+            },
+            Method::Automaton
+                if options.engine == Engine::AUTOMATON
+                    || options.encoding.is_some()
+                    || automaton::is_small(instance) =>
+            {
+                automaton::search(instance, context)
+            }
+            Method::Automaton | Method::Checkers => Err(Halt::GaveUp(None)),
+        }
+    }
+
+    fn minimise(&self, minimise: Minimiser, context: Context<'_>) -> Search {
+        if self.cost.is_empty() {
+            return decide_with(minimise, &self.instance, context);
+        }
+        minimise(&self.instance, &self.incumbent(), context).map(Finding::Proof)
+    }
+
+    /// For a search that only decides feasibility: with costs, it gets the block with one bound after another.
+    fn by_bounds(&self, method: Method, context: Context<'_>, decide: impl Fn(&Instance) -> Search) -> Search {
+        if self.cost.is_empty() {
+            return decide(&self.instance);
+        }
+        let probe = |most: Option<&Int>| {
+            let mut bounded = self.instance.clone();
+            let range = Range { lower: None, upper: most.cloned() };
+            bounded.rows.push(Row { name: "objective".into(), terms: self.cost.clone(), range });
+            after(presolve::simplify(bounded, context.budget), &decide)
+        };
+        bisection::narrow(&self.incumbent(), method.name(), probe).map(Finding::Proof)
+    }
+
+    /// Each bound on the cost gives another polytope, and so another lattice form.
+    fn on_lattice(&self, method: Method, context: Context<'_>, search: impl Fn(&Instance) -> Search) -> Search {
+        match &self.lattice {
+            Some(lattice) => Ok(search(&lattice.instance)?.lifted(&lattice.lift)),
+            None => self
+                .by_bounds(method, context, |instance| after(presolve::reformulate(instance, context.budget), &search)),
+        }
+    }
+}

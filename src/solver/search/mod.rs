@@ -1,0 +1,175 @@
+//! Finds a model's best solution, block by block. A check is such a search with no cost.
+
+pub mod checkers;
+mod methods;
+mod plan;
+mod record;
+
+use std::ops::ControlFlow;
+
+pub use plan::{Block, Plan};
+pub use record::{Assembly, Record};
+
+use super::check::Evidence;
+use super::engines::board::SETTLED;
+use super::engines::enumeration::Team;
+use super::engines::{Context, Halt};
+use super::options::{CheckOptions, Engine};
+use super::portfolio::{Method, PRESOLVE, Shape, Task};
+use super::race::{self, Entrant, Limits};
+use super::rounds::in_rounds;
+use crate::base::resources::budget::{Budget, Stop};
+use crate::base::resources::tuning::blocks::{CHECKERS_FROM, FIRST_TRY};
+use crate::instance::{Finding, Reduction};
+use crate::model::Model;
+use crate::presolve::{self, Presolved};
+
+/// Who has shown that nothing beats the record's best solution, or that there is none, and how.
+pub struct Conclusion {
+    /// Several if they settled independent blocks.
+    pub deciders: Vec<&'static str>,
+    pub reason: String,
+    pub evidence: Evidence,
+}
+
+impl Conclusion {
+    pub fn by(decider: &'static str, reason: String) -> Conclusion {
+        Conclusion { deciders: vec![decider], reason, evidence: Evidence::Trusted }
+    }
+
+    /// For an infeasible model, presolve's reason in the model's own terms if there is one.
+    pub fn explained(mut self, model: &Model, budget: &Budget<'_>) -> Conclusion {
+        if let Some(plainer) = (self.deciders == [PRESOLVE]).then(|| presolve::in_model_terms(model, budget)).flatten()
+        {
+            self.reason = plainer;
+        }
+        self
+    }
+}
+
+struct Search<'a> {
+    options: &'a CheckOptions,
+    limits: Limits<'a>,
+    /// For the blocks that are settled so far.
+    conclusion: Conclusion,
+}
+
+/// The cost must be bounded below on the solutions.
+pub fn search(
+    plan: Plan,
+    options: &CheckOptions,
+    limits: Limits<'_>,
+    record: &Record,
+) -> Result<Conclusion, Vec<Halt>> {
+    record.begin(plan.assembly);
+    let conclusion = Conclusion { deciders: Vec::new(), reason: SETTLED.to_owned(), evidence: Evidence::Trusted };
+    let (mut search, is_alone, mut open) = (Search { options, limits, conclusion }, plan.blocks.len() == 1, Vec::new());
+    for mut block in plan.blocks.into_iter().filter(|block| !block.board.is_settled()) {
+        let found = search.by_presolve(&mut block).map_err(|stop| vec![stop.into()])?;
+        let found = found.or_else(|| if is_alone { None } else { race::guarded(|| search.first_try(&block)) });
+        match found.map(|found| search.take(&block, found)).transpose()? {
+            Some(ControlFlow::Break(refutation)) => return Ok(refutation),
+            Some(ControlFlow::Continue(())) => {}
+            None => open.push(block),
+        }
+    }
+    let refutation = in_rounds(open, limits, |block, work| search.take(block, search.race(block, work)?))?;
+    let mut conclusion = refutation.unwrap_or(search.conclusion);
+    conclusion.deciders.sort_unstable();
+    if conclusion.deciders.is_empty() {
+        conclusion.deciders.push(PRESOLVE);
+    }
+    Ok(conclusion)
+}
+
+type Found = (&'static str, Finding);
+
+impl Search<'_> {
+    /// Gives a block without costs its lattice form, which may settle it.
+    fn by_presolve(&self, block: &mut Block) -> Result<Option<Found>, Stop> {
+        if !self.options.presolve || !block.cost.is_empty() {
+            return Ok(None);
+        }
+        let finding = match presolve::lattice_form(&block.instance, &Budget::until(self.limits.deadline))? {
+            Presolved::Infeasible(reason) => Finding::Proof(reason),
+            Presolved::Open(Some(Reduction { instance, lift })) if instance.rows.is_empty() => {
+                Finding::Solution(lift.apply(&instance.origin()))
+            }
+            Presolved::Open(lattice) => {
+                block.lattice = lattice;
+                return Ok(None);
+            }
+        };
+        Ok(Some((PRESOLVE, finding)))
+    }
+
+    /// A little branching, which settles a tiny block sooner than threads could start.
+    fn first_try(&self, block: &Block) -> Option<Found> {
+        let method = if block.lattice.is_some() { Method::LatticeBranching } else { Method::BranchAndCut };
+        let run =
+            |budget: &Budget<'_>| block.run(method, &Team::of(1), 0, self.options, self.limits.context(budget)).ok();
+        let finding = self
+            .options
+            .admits(Engine::BRANCH)
+            .then(|| Budget::until(self.limits.deadline).limited(FIRST_TRY, run))??;
+        Some((method.name(), finding))
+    }
+
+    fn race(&self, block: &Block, work: u64) -> Result<Found, Vec<Halt>> {
+        let (options, lattice) = (self.options, block.lattice.as_ref().map(|lattice| &lattice.instance));
+        let shape = Shape::of(&block.instance, lattice, options, &Budget::until(self.limits.deadline));
+        // All cores can share the work on a lattice form that is at hand.
+        let members = if lattice.is_some() { options.cores() } else { 1 };
+        let (team, mut entrants) = (&Team::of(members), Vec::new());
+        for (method, share) in shape.methods(if block.cost.is_empty() { Task::Check } else { Task::Optimum }) {
+            let copies = match method {
+                Method::Checkers => {
+                    entrants
+                        .extend(checkers::entrants(&block.instance, options, share).filter(|_| work >= CHECKERS_FROM));
+                    0
+                }
+                Method::Enumeration | Method::Hunt => members,
+                _ => 1,
+            };
+            for copy in 0..copies {
+                let search =
+                    Box::new(move |context: Context<'_>| block.run(method, team, copy as u64, options, context));
+                entrants.push(Entrant {
+                    name: method.name(),
+                    share,
+                    can_refute: !method.only_finds_solutions(),
+                    search,
+                });
+            }
+        }
+        let findings = race::run(entrants, options.cores(), work, self.limits)?;
+        // A solution will be verified, so it outranks any claim that there is none.
+        Ok(findings.into_iter().min_by_key(|found| !matches!(found.1, Finding::Solution(_))).expect("someone has won"))
+    }
+
+    /// Notes what has settled a block. Breaks if it has no solution.
+    fn take(&mut self, block: &Block, (decider, finding): Found) -> Result<ControlFlow<Conclusion>, Vec<Halt>> {
+        let (reason, evidence) = match finding {
+            Finding::Proof(reason) => (reason, Evidence::Trusted),
+            Finding::Certified(reason) => (reason, Evidence::Checked),
+            Finding::Solution(point) => {
+                block.incumbent().offer(point, decider);
+                if !block.board.is_settled() {
+                    return Err(vec![Stop::Internal("a block's solution is none").into()]);
+                }
+                (SETTLED.to_owned(), Evidence::Trusted)
+            }
+        };
+        let Some(best) = block.board.standing().best else {
+            return Ok(ControlFlow::Break(Conclusion { deciders: vec![decider], reason, evidence }));
+        };
+        block.board.raise_bound(best.cost);
+        if decider != PRESOLVE && !self.conclusion.deciders.contains(&decider) {
+            self.conclusion.deciders.push(decider);
+        }
+        if !block.cost.is_empty() {
+            self.conclusion.reason = reason;
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+}

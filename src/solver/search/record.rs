@@ -1,0 +1,69 @@
+//! How far a search has come, in a form that another thread can read at any moment.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::base::rational::Rational;
+use crate::solver::engines::board::{Best, Board, Standing};
+use crate::solver::portfolio::PRESOLVE;
+
+#[derive(Default)]
+pub struct Record(OnceLock<Assembly>);
+
+/// How the blocks make up the model.
+pub struct Assembly {
+    /// Each block's columns, and its board.
+    pub parts: Vec<(Vec<usize>, Arc<Board>)>,
+    /// From the blocks' columns to the model's variables.
+    pub lift: Box<dyn Fn(Vec<Rational>) -> Vec<Rational> + Send + Sync>,
+    /// The model's cost is `unit` times the sum of the blocks' costs, plus `constant`.
+    pub unit: Rational,
+    pub constant: Rational,
+}
+
+impl Assembly {
+    /// `None` unless every block has its part.
+    fn total<'a>(&self, mut parts: impl Iterator<Item = Option<&'a Rational>>) -> Option<Rational> {
+        Some(parts.try_fold(Rational::ZERO, |sum, part| Some(sum + part?))? * &self.unit + &self.constant)
+    }
+
+    fn costs(&self, standings: &[Standing]) -> [Option<Rational>; 2] {
+        let best = self.total(standings.iter().map(|standing| standing.best.as_ref().map(|best| &best.cost)));
+        [best, self.total(standings.iter().map(|standing| standing.bound.as_ref()))]
+    }
+
+    fn standings(&self) -> Vec<Standing> {
+        self.parts.iter().map(|part| part.1.standing()).collect()
+    }
+
+    fn best(&self, standings: &[Standing], cost: Rational) -> Option<Best> {
+        let mut point = vec![Rational::ZERO; self.parts.iter().map(|part| part.0.len()).sum()];
+        let mut found_by = PRESOLVE;
+        for ((columns, _), standing) in self.parts.iter().zip(standings) {
+            let best = standing.best.as_ref()?;
+            for (&column, value) in columns.iter().zip(best.point.iter()) {
+                point[column] = value.clone();
+            }
+            found_by = best.found_by;
+        }
+        Some(Best { point: Arc::new((self.lift)(point)), cost, found_by })
+    }
+}
+
+impl Record {
+    pub fn begin(&self, assembly: Assembly) {
+        assert!(self.0.set(assembly).is_ok(), "a record is of one search");
+    }
+
+    /// The best cost and the bound, for the whole model.
+    pub fn costs(&self) -> [Option<Rational>; 2] {
+        self.0.get().map(|assembly| assembly.costs(&assembly.standings())).unwrap_or_default()
+    }
+
+    /// For the whole model.
+    pub fn standing(&self) -> Standing {
+        let Some(assembly) = self.0.get() else { return Standing::default() };
+        let standings = assembly.standings();
+        let [cost, bound] = assembly.costs(&standings);
+        Standing { best: cost.and_then(|cost| assembly.best(&standings, cost)), bound }
+    }
+}
