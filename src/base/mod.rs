@@ -3,6 +3,7 @@
 pub mod error;
 pub mod floats;
 pub mod int;
+pub mod interval;
 pub mod linear;
 pub mod output;
 pub mod random;

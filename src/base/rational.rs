@@ -30,6 +30,35 @@ pub fn common_step(left: &Rational, right: &Rational) -> Rational {
     fraction(left.numerator().gcd_with(right.numerator()), lcm(&denominator_of(left), &denominator_of(right)))
 }
 
+/// The values as integers, and the number that they are over.
+pub fn over_common_denominator(values: &[Rational]) -> (Vec<Int>, Int) {
+    let common = common_denominator(values);
+    let numerator =
+        |value: &Rational| if common.is_one() { value.numerator().clone() } else { (value * &common).floor() };
+    (values.iter().map(numerator).collect(), common)
+}
+
+/// `None` for an infinity or NaN.
+pub fn exactly(value: f64) -> Option<Rational> {
+    if value.abs() < 1e15 && value == value as i64 as f64 {
+        Some((value as i64).into())
+    } else {
+        Rational::try_from(value).ok()
+    }
+}
+
+/// A float that is not less than the value, and at most a step or two more.
+pub fn float_above(value: &Rational) -> f64 {
+    if let Some(word) = value.numerator().small().filter(|word| value.is_int() && word.abs() < 1 << 53) {
+        return word as f64;
+    }
+    let mut float = value.to_f64().value().max(f64::MIN);
+    while exactly(float).is_some_and(|exact| exact < *value) {
+        float = float.next_up();
+    }
+    float
+}
+
 /// An integer, an exact decimal, or else `p/q`.
 pub fn show(value: &Rational) -> String {
     let (numerator, denominator) = (value.numerator(), denominator_of(value));
@@ -50,6 +79,20 @@ pub fn show(value: &Rational) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_float_above_is_above_and_near() {
+        for value in [
+            fraction(int(1), int(3)),
+            fraction(int(-1), int(10)),
+            ((int(1) << 53) + 1u8).into(),
+            fraction(int(1), int(1) << 2000),
+        ] {
+            let float = float_above(&value);
+            assert!(exactly(float.next_down().next_down()).unwrap() < value && value <= exactly(float).unwrap());
+        }
+        assert_eq!([1, -1].map(|sign| float_above(&(int(sign) << 2000).into())), [f64::INFINITY, f64::MIN]);
+    }
 
     #[test]
     fn a_value_is_a_decimal_where_that_is_exact() {

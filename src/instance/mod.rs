@@ -2,6 +2,7 @@
 
 pub mod blocks;
 mod lift;
+pub mod mixed;
 mod non_negative;
 mod slack;
 

@@ -15,6 +15,7 @@ mod differences;
 mod explain;
 mod flows;
 mod lp_bounds;
+pub mod mixed;
 mod obstacles;
 mod parity;
 mod reformulate;

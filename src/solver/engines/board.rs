@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::base::int::Int;
+use crate::base::interval::Limit;
 use crate::base::rational::Rational;
 
 pub const SETTLED: &str = "it meets a proved bound";
@@ -20,23 +20,6 @@ pub struct Standing {
     pub best: Option<Best>,
     /// No solution costs less.
     pub bound: Option<Rational>,
-}
-
-/// The costs that are of interest: those below the value, and unless it is strict the value too.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Limit {
-    pub value: Rational,
-    pub is_strict: bool,
-}
-
-impl Limit {
-    pub fn admits(&self, cost: &Rational) -> bool {
-        if self.is_strict { *cost < self.value } else { *cost <= self.value }
-    }
-
-    pub fn greatest_integer(&self) -> Int {
-        if self.is_strict { self.value.ceil() - Int::ONE } else { self.value.floor() }
-    }
 }
 
 #[derive(Default)]
@@ -83,13 +66,14 @@ impl Board {
     pub fn improvement(&self) -> Option<Limit> {
         let best = self.lock().best.as_ref()?.cost.clone();
         Some(match &self.step {
-            Some(step) => Limit { value: self.rounded_up(best) - step, is_strict: false },
+            Some(step) => Limit::at_most(self.rounded_up(best) - step),
             None => Limit { value: best, is_strict: true },
         })
     }
 
+    /// The costs that are still of interest.
     pub fn limit(&self) -> Option<Limit> {
-        self.wanted.clone().map(|value| Limit { value, is_strict: false }).or_else(|| self.improvement())
+        self.wanted.clone().map(Limit::at_most).or_else(|| self.improvement())
     }
 
     /// Whether the best solution is known to be optimal, or is good enough.

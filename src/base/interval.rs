@@ -1,0 +1,145 @@
+//! Intervals of real numbers with rational ends. Unlike a `Range`, nothing here rounds unasked.
+
+use super::int::{Int, IntExt};
+use super::linear::Term;
+use super::range::{Range, Side};
+use super::rational::{Rational, float_above};
+
+/// Both ends are included; `None` is infinite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Interval {
+    pub lower: Option<Rational>,
+    pub upper: Option<Rational>,
+}
+
+/// The numbers below the value, and unless it is strict the value too.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Limit {
+    pub value: Rational,
+    pub is_strict: bool,
+}
+
+impl Limit {
+    pub fn at_most(value: impl Into<Rational>) -> Limit {
+        Limit { value: value.into(), is_strict: false }
+    }
+
+    pub fn admits(&self, number: &Rational) -> bool {
+        if self.is_strict { *number < self.value } else { *number <= self.value }
+    }
+
+    pub fn greatest_integer(&self) -> Int {
+        if self.is_strict { self.value.ceil() - Int::ONE } else { self.value.floor() }
+    }
+
+    /// The limit on `x`, if this is the one on `unit * x + constant`. The unit is positive.
+    pub fn solved(&self, unit: &Rational, constant: &Rational) -> Limit {
+        Limit { value: (&self.value - constant) / unit, is_strict: self.is_strict }
+    }
+}
+
+impl From<&Range> for Interval {
+    fn from(range: &Range) -> Interval {
+        Interval { lower: range.lower.clone().map(Rational::from), upper: range.upper.clone().map(Rational::from) }
+    }
+}
+
+impl Interval {
+    pub const ALL: Interval = Interval { lower: None, upper: None };
+
+    pub fn exactly(value: Rational) -> Interval {
+        Interval { lower: Some(value.clone()), upper: Some(value) }
+    }
+
+    pub fn at_most(upper: Rational) -> Interval {
+        Interval { lower: None, upper: Some(upper) }
+    }
+
+    pub fn end(&self, side: Side) -> Option<&Rational> {
+        if side == Side::Lower { self.lower.as_ref() } else { self.upper.as_ref() }
+    }
+
+    pub fn end_mut(&mut self, side: Side) -> &mut Option<Rational> {
+        if side == Side::Lower { &mut self.lower } else { &mut self.upper }
+    }
+
+    /// The only value, if there is exactly one.
+    pub fn point(&self) -> Option<&Rational> {
+        self.lower.as_ref().filter(|_| self.lower == self.upper)
+    }
+
+    pub fn width(&self) -> Option<Rational> {
+        Some(self.upper.as_ref()? - self.lower.as_ref()?)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lower.as_ref().zip(self.upper.as_ref()).is_some_and(|(lower, upper)| lower > upper)
+    }
+
+    pub fn contains(&self, value: &Rational) -> bool {
+        self.lower.as_ref().is_none_or(|lower| lower <= value) && self.upper.as_ref().is_none_or(|upper| value <= upper)
+    }
+
+    pub fn intersect(&self, other: &Interval) -> Interval {
+        Interval {
+            lower: self.lower.iter().chain(&other.lower).max().cloned(),
+            upper: self.upper.iter().chain(&other.upper).min().cloned(),
+        }
+    }
+
+    pub fn minus(&self, offset: &Rational) -> Interval {
+        Interval {
+            lower: self.lower.as_ref().map(|end| end - offset),
+            upper: self.upper.as_ref().map(|end| end - offset),
+        }
+    }
+
+    /// The factor is not zero.
+    pub fn times(&self, factor: &Rational) -> Interval {
+        let end = |side: Side| Some(self.end(side.through(factor.numerator()))? * factor);
+        Interval { lower: end(Side::Lower), upper: end(Side::Upper) }
+    }
+
+    /// The integers in it.
+    pub fn inward(&self) -> Range {
+        Range { lower: self.lower.as_ref().map(Rational::ceil), upper: self.upper.as_ref().map(Rational::floor) }
+    }
+
+    /// The nearest whole ends around it.
+    pub fn outward(&self) -> Range {
+        Range { lower: self.lower.as_ref().map(Rational::floor), upper: self.upper.as_ref().map(Rational::ceil) }
+    }
+
+    /// The nearest floats around it.
+    pub fn floats(&self) -> [f64; 2] {
+        let lower = self.lower.as_ref().map_or(f64::NEG_INFINITY, |lower| 0.0 - float_above(&-lower));
+        [lower, self.upper.as_ref().map_or(f64::INFINITY, float_above)]
+    }
+}
+
+/// The least or the greatest value of a form, where each index stays within its interval.
+pub fn extreme<'a>(
+    terms: impl IntoIterator<Item = &'a Term>,
+    side: Side,
+    interval_of: impl Fn(usize) -> &'a Interval,
+) -> Option<Rational> {
+    // Most ends are whole, and integers add up much faster.
+    let (mut whole, mut rest) = (Int::ZERO, Rational::ZERO);
+    for (index, factor) in terms {
+        match interval_of(*index).end(side.through(factor))? {
+            end if end.is_zero() => {}
+            end if end.is_int() => whole += factor * end.numerator(),
+            end => rest += end * factor,
+        }
+    }
+    Some(rest + whole)
+}
+
+/// How far `value` lies past `end` on this side; negative if it is inside.
+pub fn past(value: &Rational, end: &Rational, side: Side) -> Rational {
+    if side == Side::Upper { value - end } else { end - value }
+}
+
+pub fn is_positive(value: &Rational) -> bool {
+    value.numerator().positive()
+}

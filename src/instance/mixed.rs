@@ -1,0 +1,85 @@
+//! A system whose variables may be continuous. It is no `Instance`, so no pass that rounds can take it.
+
+use super::Instance;
+use crate::base::int::Int;
+use crate::base::interval::{Interval, extreme};
+use crate::base::linear::{Term, evaluate};
+use crate::base::range::Side;
+use crate::base::rational::{Rational, fraction, over_common_denominator};
+use crate::base::text::Name;
+
+#[derive(Clone, Debug, Default)]
+pub struct Mixed {
+    pub variables: Vec<Variable>,
+    pub constraints: Vec<Constraint>,
+    /// To be minimised.
+    pub cost: Vec<Term>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: Name,
+    /// Those of an integer are whole.
+    pub bounds: Interval,
+    pub is_integer: bool,
+}
+
+/// The terms are sorted by variable, and none is zero.
+#[derive(Clone, Debug, Default)]
+pub struct Constraint {
+    pub name: Name,
+    pub terms: Vec<Term>,
+    pub sides: Interval,
+}
+
+impl Constraint {
+    pub fn unnamed(terms: Vec<Term>, sides: Interval) -> Constraint {
+        Constraint { name: Name::default(), terms, sides }
+    }
+
+    pub fn factor_of(&self, variable: usize) -> Option<&Int> {
+        self.terms.binary_search_by_key(&variable, |term| term.0).ok().map(|place| &self.terms[place].1)
+    }
+}
+
+/// Whether a form is an integer in every solution.
+pub fn is_whole(terms: &[Term], variables: &[Variable]) -> bool {
+    terms.iter().all(|term| variables[term.0].is_integer)
+}
+
+impl Mixed {
+    pub fn of_instance(instance: &Instance, cost: &[Term]) -> Mixed {
+        let variables = instance.columns.iter().map(|column| Variable {
+            name: column.name.clone(),
+            bounds: (&column.range).into(),
+            is_integer: true,
+        });
+        let constraints = instance.rows.iter().map(|row| Constraint {
+            name: row.name.clone(),
+            terms: row.terms.clone(),
+            sides: (&row.range).into(),
+        });
+        Mixed { variables: variables.collect(), constraints: constraints.collect(), cost: cost.to_vec() }
+    }
+
+    pub fn nonzeros(&self) -> usize {
+        self.constraints.iter().map(|row| row.terms.len()).sum()
+    }
+
+    /// The least or the greatest value that the bounds leave to a form.
+    pub fn extreme(&self, terms: &[Term], side: Side) -> Option<Rational> {
+        extreme(terms, side, |variable| &self.variables[variable].bounds)
+    }
+
+    /// What a point costs; `None` if it is no solution.
+    pub fn cost_of_solution(&self, point: &[Rational]) -> Option<Rational> {
+        let is_allowed = |(variable, value): (&Variable, &Rational)| {
+            variable.bounds.contains(value) && (value.is_int() || !variable.is_integer)
+        };
+        let (numerators, denominator) = over_common_denominator(point);
+        let value_of = |terms: &[Term]| fraction(evaluate(terms, &numerators), denominator.clone());
+        let is_solution = self.variables.iter().zip(point).all(is_allowed)
+            && self.constraints.iter().all(|row| row.sides.contains(&value_of(&row.terms)));
+        is_solution.then(|| value_of(&self.cost))
+    }
+}

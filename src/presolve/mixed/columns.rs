@@ -1,0 +1,147 @@
+//! What can be done with one variable: fix it where nothing opposes that, or let an equation define it.
+
+use super::{Definition, Reducer};
+use crate::base::int::{Int, IntExt};
+use crate::base::interval::{Interval, is_positive, past};
+use crate::base::linear::{Term, combine};
+use crate::base::range::Side;
+use crate::base::rational::{Rational, fraction};
+use crate::base::resources::budget::Budget;
+use crate::instance::mixed::Constraint;
+use crate::presolve::{Pass, open};
+
+/// A variable whose coefficient is so many times smaller than another would spoil the rows that it is put into.
+const MAX_RATIO: i32 = 1000;
+const MAX_FACTOR_BITS: usize = 200;
+/// Longer rows are not searched for the bounds that they imply.
+const MAX_IMPLYING_LENGTH: usize = 200;
+
+impl Reducer {
+    /// Its rows, each with its coefficient there.
+    fn entries(&mut self, variable: usize) -> Vec<Term> {
+        let (list, rows) = (&mut self.rows_of[variable], &self.rows);
+        list.sort_unstable();
+        list.dedup();
+        let entries: Vec<Term> =
+            list.iter().filter_map(|&row| Some((row, rows[row].factor_of(variable)?.clone()))).collect();
+        *list = entries.iter().map(|entry| entry.0).collect();
+        entries
+    }
+
+    pub(super) fn visit_variable(&mut self, variable: usize, budget: &Budget<'_>) -> Pass<()> {
+        let entries = self.entries(variable);
+        if let Some(value) = self.push_to_an_end(variable, &entries) {
+            return self.set_bounds(variable, Interval::exactly(value));
+        }
+        let mut equations: Vec<&Term> =
+            entries.iter().filter(|entry| self.rows[entry.0].sides.point().is_some()).collect();
+        equations.sort_by_key(|entry| self.rows[entry.0].terms.len());
+        for (row, factor) in equations {
+            let (length, is_integer) = (self.rows[*row].terms.len(), self.variables[variable].is_integer);
+            let is_slack = entries.len() == 1 && !is_integer;
+            let is_sparse = (entries.len() - 1) * (length - 1) <= entries.len() + length;
+            if is_integer && !is_sparse {
+                break;
+            }
+            budget.spend(length.min(MAX_IMPLYING_LENGTH))?;
+            let makes_whole = self.makes_whole(*row, variable, factor);
+            if !self.is_closing
+                && (makes_whole || !is_integer)
+                && (is_slack || (is_sparse && self.is_stable(*row, factor)))
+            {
+                let is_free = self.has_implied_bounds(variable, &entries);
+                if is_free || is_slack || length == 2 {
+                    budget.spend(entries.iter().map(|entry| 4 * (self.rows[entry.0].terms.len() + length)).sum())?;
+                    self.substitute(variable, *row, &entries, is_free);
+                    break;
+                }
+            }
+            if makes_whole && !is_integer {
+                self.variables[variable].is_integer = true;
+                return self.set_bounds(variable, self.variables[variable].bounds.clone());
+            }
+        }
+        open(())
+    }
+
+    /// A variable may as well move in a direction that costs nothing, until something stops it. If only a
+    /// bound can, that is its value. If only one row can, that row becomes an equation.
+    fn push_to_an_end(&mut self, variable: usize, entries: &[Term]) -> Option<Rational> {
+        let own = &self.variables[variable];
+        if entries.is_empty() && self.costs[variable].is_zero() && own.bounds.contains(&Rational::ZERO) {
+            return Some(Rational::ZERO);
+        }
+        for side in Side::BOTH.into_iter().filter(|side| !is_positive(&(&self.costs[variable] * side.sign()))) {
+            let is_lock = |entry: &&Term| self.rows[entry.0].sides.end(side.through(&entry.1)).is_some();
+            match (&entries.iter().filter(is_lock).take(2).collect::<Vec<_>>()[..], own.bounds.end(side)) {
+                ([], Some(bound)) => return Some(bound.clone()),
+                ([(row, factor)], None) if !own.is_integer && !self.is_closing => {
+                    let sides = &mut self.rows[*row].sides;
+                    *sides = Interval::exactly(sides.end(side.through(factor)).expect("it is a lock").clone());
+                    return None;
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// Whether the equation makes the variable an integer.
+    fn makes_whole(&self, row: usize, variable: usize, factor: &Int) -> bool {
+        let row = &self.rows[row];
+        let is_multiple =
+            |(other, own): &Term| *other == variable || (self.variables[*other].is_integer && (own % factor).is_zero());
+        row.terms.iter().all(is_multiple) && row.sides.point().is_some_and(|side| (side / factor).is_int())
+    }
+
+    fn is_stable(&self, row: usize, factor: &Int) -> bool {
+        let largest = factor.magnitude() * MAX_RATIO;
+        self.rows[row].terms.iter().all(|term| term.1.magnitude() <= largest && term.1.bits() <= MAX_FACTOR_BITS)
+    }
+
+    /// Whether its rows and the other variables' bounds keep it within its own.
+    fn has_implied_bounds(&self, variable: usize, entries: &[Term]) -> bool {
+        let implies = |(row, factor): &Term, side: Side, bound: &Rational| {
+            let (row, row_side) = (&self.rows[*row], side.through(factor));
+            let end = row.sides.end(row_side).filter(|_| row.terms.len() <= MAX_IMPLYING_LENGTH)?;
+            let others = self.extreme(row.terms.iter().filter(|term| term.0 != variable), row_side.opposite())?;
+            Some(!is_positive(&past(&((end - others) / factor), bound, side)))
+        };
+        Side::BOTH.into_iter().all(|side| {
+            let bound = self.variables[variable].bounds.end(side);
+            bound.is_none_or(|bound| entries.iter().any(|entry| implies(entry, side, bound) == Some(true)))
+        })
+    }
+
+    /// Takes the variable out of the other rows and the cost. Unless it is free, the equation is left to state its bounds.
+    fn substitute(&mut self, variable: usize, equation: usize, entries: &[Term], is_free: bool) {
+        let Constraint { name, terms, sides } = std::mem::take(&mut self.rows[equation]);
+        let side = sides.point().expect("it is an equation").clone();
+        let (own, others): (Vec<Term>, Vec<Term>) = terms.iter().cloned().partition(|term| term.0 == variable);
+        let factor = own[0].1.clone();
+        for (index, in_row) in entries.iter().filter(|entry| entry.0 != equation) {
+            let ratio = fraction(in_row.clone(), factor.clone());
+            let (of_row, of_equation) = (Int::from(ratio.denominator().clone()), ratio.numerator());
+            let row = &mut self.rows[*index];
+            let scaled = row.terms.iter().map(|term| (term.0, &term.1 * &of_row));
+            row.terms = combine(scaled.chain(terms.iter().map(|term| (term.0, -(&term.1 * of_equation)))).collect());
+            row.sides = row.sides.times(&of_row.into()).minus(&(&side * of_equation));
+            self.is_pending[*index] = true;
+            for other in &others {
+                self.rows_of[other.0].push(*index);
+            }
+        }
+        let price = std::mem::take(&mut self.costs[variable]) / &factor;
+        for (other, own) in &others {
+            self.costs[*other] -= &price * own;
+        }
+        self.constant += price * &side;
+        if !is_free {
+            let sides = self.variables[variable].bounds.times(&(-&factor).into()).minus(&-&side);
+            self.rows[equation] = Constraint { name, terms: others.clone(), sides };
+        }
+        self.is_pending[equation] = true;
+        self.is_defined[variable] = true;
+        self.definitions.push(Definition { variable, factor, others, side });
+    }
+}

@@ -1,0 +1,187 @@
+//! Presolve in rationals, for systems that may have continuous variables. It keeps a solution of the least cost.
+
+mod columns;
+mod rows;
+
+use super::{Pass, Presolved, infeasible, open};
+use crate::base::int::{Int, gcd_of};
+use crate::base::interval::Interval;
+use crate::base::linear::{Term, sparse};
+use crate::base::rational::{Rational, fraction, over_common_denominator};
+use crate::base::resources::budget::Budget;
+use crate::base::text::quoted;
+use crate::instance::mixed::{Constraint, Mixed, Variable};
+
+const MAX_ROUNDS: usize = 12;
+
+pub struct Reduced {
+    pub mixed: Mixed,
+    pub way_back: WayBack,
+    /// The earlier cost is `unit` times the new one, plus `constant`. The unit is positive.
+    pub unit: Rational,
+    pub constant: Rational,
+}
+
+/// Takes a solution back to the earlier system.
+pub struct WayBack {
+    /// The earlier number of each variable that is left.
+    pub kept: Vec<usize>,
+    /// In the order in which their variables went.
+    definitions: Vec<Definition>,
+}
+
+/// `factor * variable + others = side`.
+struct Definition {
+    variable: usize,
+    factor: Int,
+    others: Vec<Term>,
+    side: Rational,
+}
+
+impl WayBack {
+    pub fn apply(&self, point: Vec<Rational>) -> Vec<Rational> {
+        let mut earlier = vec![Rational::ZERO; self.kept.len() + self.definitions.len()];
+        for (&variable, value) in self.kept.iter().zip(point) {
+            earlier[variable] = value;
+        }
+        for Definition { variable, factor, others, side } in self.definitions.iter().rev() {
+            let rest = others.iter().fold(side.clone(), |rest, (other, factor)| rest - &earlier[*other] * factor);
+            earlier[*variable] = rest / factor;
+        }
+        earlier
+    }
+}
+
+struct Reducer {
+    variables: Vec<Variable>,
+    /// One that is gone has no terms and no sides.
+    rows: Vec<Constraint>,
+    costs: Vec<Rational>,
+    constant: Rational,
+    definitions: Vec<Definition>,
+    is_defined: Vec<bool>,
+    /// Each variable's rows, and perhaps some that it has left.
+    rows_of: Vec<Vec<usize>>,
+    is_pending: Vec<bool>,
+    /// How often each variable's bounds have moved.
+    moves: Vec<u8>,
+    /// Implied bounds on continuous variables come last, because they hide that a variable is free to go.
+    is_closing: bool,
+}
+
+pub fn reduce(mixed: Mixed, budget: &Budget<'_>) -> Pass<Reduced> {
+    if let Some(variable) = mixed.variables.iter().find(|variable| variable.bounds.is_empty()) {
+        return infeasible(format!("the bounds of {} leave no value", quoted(&variable.name)));
+    }
+    let mut reducer = Reducer::of(mixed);
+    for is_closing in [false, true] {
+        reducer.is_closing = is_closing;
+        for (row, is_pending) in reducer.rows.iter().zip(&mut reducer.is_pending) {
+            *is_pending |= !crate::instance::mixed::is_whole(&row.terms, &reducer.variables);
+        }
+        for round in 0..MAX_ROUNDS {
+            if !reducer.is_pending.contains(&true) && (round > 0 || is_closing) {
+                break;
+            }
+            unless_infeasible!(reducer.round(budget));
+        }
+    }
+    for row in 0..reducer.rows.len() {
+        unless_infeasible!(reducer.normalize(row));
+    }
+    open(reducer.finish())
+}
+
+impl Reducer {
+    fn of(Mixed { variables, constraints, cost }: Mixed) -> Reducer {
+        let (count, mut costs) = (variables.len(), vec![Rational::ZERO; variables.len()]);
+        for (variable, factor) in cost {
+            costs[variable] = factor.into();
+        }
+        let mut rows_of = vec![Vec::new(); count];
+        for (index, row) in constraints.iter().enumerate() {
+            for term in row.terms.iter().filter(|term| variables[term.0].bounds.point().is_none()) {
+                rows_of[term.0].push(index);
+            }
+        }
+        Reducer {
+            is_pending: vec![true; constraints.len()],
+            variables,
+            rows: constraints,
+            costs,
+            constant: Rational::ZERO,
+            definitions: Vec::new(),
+            is_defined: vec![false; count],
+            rows_of,
+            moves: vec![0; count],
+            is_closing: false,
+        }
+    }
+
+    fn round(&mut self, budget: &Budget<'_>) -> Pass<()> {
+        for row in 0..self.rows.len() {
+            if std::mem::take(&mut self.is_pending[row]) {
+                budget.spend(8 * self.rows[row].terms.len() + 8)?;
+                unless_infeasible!(self.visit_row(row));
+            }
+        }
+        unless_infeasible!(self.merge_parallel_rows());
+        for variable in 0..self.variables.len() {
+            if !self.is_defined[variable] && self.variables[variable].bounds.point().is_none() {
+                budget.spend(2 * self.rows_of[variable].len() + 4)?;
+                unless_infeasible!(self.visit_variable(variable, budget));
+            }
+        }
+        open(())
+    }
+
+    fn set_bounds(&mut self, variable: usize, mut bounds: Interval) -> Pass<()> {
+        let own = &mut self.variables[variable];
+        if own.is_integer {
+            bounds = (&bounds.inward()).into();
+        }
+        if bounds.is_empty() {
+            return infeasible(format!("the rows and bounds leave no value for {}", quoted(&own.name)));
+        }
+        own.bounds = bounds;
+        for &row in &self.rows_of[variable] {
+            self.is_pending[row] = true;
+        }
+        open(())
+    }
+
+    fn finish(mut self) -> Reduced {
+        let (mut mixed, mut kept, mut costs, mut numbers) = (Mixed::default(), Vec::new(), Vec::new(), Vec::new());
+        for (index, (variable, cost)) in self.variables.into_iter().zip(self.costs).enumerate() {
+            numbers.push(kept.len());
+            match variable.bounds.point() {
+                _ if self.is_defined[index] => {}
+                Some(value) => {
+                    self.constant += cost * value;
+                    self.definitions.push(Definition {
+                        variable: index,
+                        factor: Int::ONE,
+                        others: Vec::new(),
+                        side: value.clone(),
+                    });
+                }
+                None => {
+                    kept.push(index);
+                    costs.push(cost);
+                    mixed.variables.push(variable);
+                }
+            }
+        }
+        for mut row in self.rows.into_iter().filter(|row| !row.terms.is_empty()) {
+            for term in &mut row.terms {
+                term.0 = numbers[term.0];
+            }
+            mixed.constraints.push(row);
+        }
+        let (costs, denominator) = over_common_denominator(&costs);
+        let common = gcd_of(&costs).max(Int::ONE);
+        mixed.cost = sparse(costs.into_iter().map(|cost| cost / &common));
+        let way_back = WayBack { kept, definitions: self.definitions };
+        Reduced { mixed, way_back, unit: fraction(common, denominator), constant: self.constant }
+    }
+}

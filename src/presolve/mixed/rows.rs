@@ -1,0 +1,190 @@
+//! What one row says: bounds, sides that are implied, and coefficients that can be smaller.
+
+use rustc_hash::FxHashMap;
+
+use super::Reducer;
+use crate::base::int::{Int, IntExt, gcd_of};
+use crate::base::interval::{Interval, extreme, is_positive, past};
+use crate::base::linear::Term;
+use crate::base::range::Side;
+use crate::base::rational::{Rational, denominator_of, fraction};
+use crate::base::text::quoted;
+use crate::instance::mixed::{Constraint, is_whole};
+use crate::presolve::{Pass, Presolved, infeasible, open};
+
+/// A bound that moves more often is creeping.
+const MAX_MOVES: u8 = 12;
+/// An implied bound with more digits does more harm than good.
+const MAX_BOUND_BITS: usize = 50;
+/// A continuous variable's implied bound is rounded outward if its denominator has more.
+const MAX_DENOMINATOR_BITS: usize = 14;
+
+impl Reducer {
+    fn cannot_hold<T>(&self, row: usize) -> Pass<T> {
+        infeasible(format!(
+            "the row {} cannot hold within the bounds that the other rows imply",
+            quoted(&self.rows[row].name)
+        ))
+    }
+
+    pub(super) fn extreme<'a>(&'a self, terms: impl IntoIterator<Item = &'a Term>, side: Side) -> Option<Rational> {
+        extreme(terms, side, |variable| &self.variables[variable].bounds)
+    }
+
+    pub(super) fn visit_row(&mut self, row: usize) -> Pass<()> {
+        unless_infeasible!(self.normalize(row));
+        if let [(variable, _)] = self.rows[row].terms[..] {
+            let sides = std::mem::take(&mut self.rows[row]).sides;
+            return self.set_bounds(variable, self.variables[variable].bounds.intersect(&sides));
+        }
+        for side in Side::BOTH {
+            let Some(implied) = self.implied_bounds(&self.rows[row], side) else { return self.cannot_hold(row) };
+            for (variable, side, value) in implied {
+                unless_infeasible!(self.move_bound(variable, side, value));
+            }
+        }
+        self.drop_implied_sides(row);
+        self.shrink_coefficients(row);
+        open(())
+    }
+
+    /// Drops fixed variables, makes the first coefficient positive, and divides by the gcd.
+    pub(super) fn normalize(&mut self, index: usize) -> Pass<()> {
+        let (row, variables) = (&mut self.rows[index], &self.variables);
+        let is_fixed = |term: &Term| variables[term.0].bounds.point().is_some();
+        if row.terms.iter().any(is_fixed) {
+            let fixed = extreme(row.terms.iter().filter(|term| is_fixed(term)), Side::Lower, |variable| {
+                &variables[variable].bounds
+            });
+            row.sides = row.sides.minus(&fixed.expect("fixed variables have bounds"));
+            row.terms.retain(|term| !is_fixed(term));
+        }
+        let divisor =
+            row.terms.first().map_or(Int::ONE, |first| gcd_of(row.terms.iter().map(|term| &term.1)) * first.1.signum());
+        if !divisor.is_one() {
+            for term in &mut row.terms {
+                term.1 /= &divisor;
+            }
+            row.sides = row.sides.times(&fraction(Int::ONE, divisor));
+        }
+        if is_whole(&row.terms, variables) {
+            row.sides = (&row.sides.inward()).into();
+        }
+        if row.sides.is_empty() || (row.terms.is_empty() && !row.sides.contains(&Rational::ZERO)) {
+            return self.cannot_hold(index);
+        }
+        if row.terms.is_empty() || row.sides == Interval::ALL {
+            *row = Constraint::default();
+        }
+        open(())
+    }
+
+    /// The better bounds that one side of the row implies; `None` if that side cannot hold.
+    fn implied_bounds(&self, row: &Constraint, side: Side) -> Option<Vec<(usize, Side, Rational)>> {
+        let Some(end) = row.sides.end(side) else { return Some(Vec::new()) };
+        // Each term is at its best where it is furthest from this side.
+        let best_value = |term: &Term| self.variables[term.0].bounds.end(side.opposite().through(&term.1));
+        let unbounded: Vec<&Term> = row.terms.iter().filter(|term| best_value(term).is_none()).take(2).collect();
+        if unbounded.len() > 1 {
+            return Some(Vec::new());
+        }
+        let best_sum = self.extreme(row.terms.iter().filter(|term| best_value(term).is_some()), side.opposite());
+        let left_over = end - best_sum.expect("these terms have a best value");
+        if let [(variable, factor)] = unbounded[..] {
+            return Some(vec![(*variable, side.through(factor), left_over / factor)]);
+        }
+        let room = &left_over * side.sign();
+        if room < Rational::ZERO {
+            return None;
+        }
+        let is_too_wide =
+            |term: &&Term| self.variables[term.0].bounds.width().is_none_or(|width| width * term.1.magnitude() > room);
+        let bound =
+            |term: &Term| (term.0, side.through(&term.1), &left_over / &term.1 + best_value(term).expect("it has one"));
+        Some(row.terms.iter().filter(is_too_wide).map(bound).collect())
+    }
+
+    /// Takes an implied bound if it is worth it.
+    fn move_bound(&mut self, variable: usize, side: Side, mut value: Rational) -> Pass<()> {
+        let own = &self.variables[variable];
+        if own.bounds.end(side.opposite()) != Some(&value) {
+            let is_wanted = (own.is_integer || self.is_closing) && self.moves[variable] < MAX_MOVES;
+            if !is_wanted || value.floor().bits() > MAX_BOUND_BITS {
+                return open(());
+            }
+            if !own.is_integer && denominator_of(&value).bits() > MAX_DENOMINATOR_BITS {
+                value = if side == Side::Upper { value.ceil() } else { value.floor() }.into();
+            }
+        }
+        let least_gain =
+            own.bounds.width().filter(|_| !own.is_integer).map_or(Rational::ZERO, |width| width / Int::from(20));
+        if own.bounds.end(side).is_some_and(|old| past(old, &value, side) <= least_gain) {
+            return open(());
+        }
+        let mut bounds = own.bounds.clone();
+        *bounds.end_mut(side) = Some(value);
+        self.moves[variable] = self.moves[variable].saturating_add(1);
+        self.set_bounds(variable, bounds)
+    }
+
+    /// By how much the sum can pass this side of the row; `None` if there is no limit or no side.
+    fn excess(&self, row: &Constraint, side: Side) -> Option<Rational> {
+        let end = row.sides.end(side)?;
+        Some(past(&self.extreme(&row.terms, side)?, end, side))
+    }
+
+    fn drop_implied_sides(&mut self, row: usize) {
+        for side in Side::BOTH {
+            if self.excess(&self.rows[row], side).is_some_and(|excess| !is_positive(&excess)) {
+                *self.rows[row].sides.end_mut(side) = None;
+            }
+        }
+        if self.rows[row].sides == Interval::ALL {
+            self.rows[row] = Constraint::default();
+        }
+    }
+
+    /// A row with one side is broken by at most its excess. So one step of an integer away from its worst
+    /// value mends it with a coefficient of that size as well as with a larger one.
+    fn shrink_coefficients(&mut self, index: usize) {
+        let row = &self.rows[index];
+        let Some(side) = Side::BOTH.into_iter().find(|side| row.sides.end(side.opposite()).is_none()) else { return };
+        let Some(excess) = self.excess(row, side) else { return };
+        let scale =
+            Some(denominator_of(&excess)).filter(|scale| scale.bits() <= MAX_DENOMINATOR_BITS).unwrap_or(Int::ONE);
+        let size = (excess * &scale).ceil();
+        let variables = &self.variables;
+        let is_too_large = |term: &Term| variables[term.0].is_integer && term.1.magnitude() * &scale > size;
+        if !row.terms.iter().any(is_too_large) {
+            return;
+        }
+        let row = &mut self.rows[index];
+        row.sides = row.sides.times(&scale.clone().into());
+        for term in &mut row.terms {
+            let shrinks = is_too_large(term);
+            term.1 *= &scale;
+            if shrinks {
+                let (smaller, worst) = (&size * term.1.signum(), variables[term.0].bounds.end(side.through(&term.1)));
+                row.sides = row.sides.minus(&(worst.expect("the excess is finite") * (&term.1 - &smaller)));
+                term.1 = smaller;
+            }
+        }
+        self.is_pending[index] = true;
+    }
+
+    pub(super) fn merge_parallel_rows(&mut self) -> Pass<()> {
+        let mut first_with: FxHashMap<&[Term], usize> = FxHashMap::default();
+        let rows = self.rows.iter().enumerate().filter(|(_, row)| !row.terms.is_empty());
+        let pairs: Vec<[usize; 2]> =
+            rows.map(|(index, row)| [*first_with.entry(&row.terms).or_insert(index), index]).collect();
+        for [kept, merged] in pairs.into_iter().filter(|[first, own]| first != own) {
+            let sides = std::mem::take(&mut self.rows[merged]).sides;
+            self.rows[kept].sides = self.rows[kept].sides.intersect(&sides);
+            self.is_pending[kept] = true;
+            if self.rows[kept].sides.is_empty() {
+                return self.cannot_hold(kept);
+            }
+        }
+        open(())
+    }
+}
