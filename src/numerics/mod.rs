@@ -1,4 +1,5 @@
 //! Linear programming and lattices, for presolve, the engines and the provers alike.
 
 pub mod lattice;
+mod modular;
 pub mod simplex;

@@ -5,6 +5,8 @@
 
 mod exact;
 mod farkas;
+pub mod linear;
+pub mod rational;
 pub mod sparse;
 mod tableau;
 

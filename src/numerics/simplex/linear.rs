@@ -1,0 +1,106 @@
+//! A linear program in rationals, and what multiples of its rows prove, whoever has proposed them.
+
+use crate::base::int::{Int, IntExt};
+use crate::base::interval::{Interval, Limit, extreme, is_positive};
+use crate::base::linear::Term;
+use crate::base::range::Side;
+
+pub struct Linear<'a> {
+    pub rows: Vec<&'a [Term]>,
+    /// Of the variables, which are the columns and then the rows' sums. None is empty.
+    pub ranges: Vec<Interval>,
+    pub cost: &'a [Term],
+}
+
+/// Multiples of rows, to be taken from `unit` times a form.
+#[derive(Clone, Debug)]
+pub struct Multiples {
+    pub rows: Vec<Term>,
+    /// Never negative; 0 if the form takes no part.
+    pub unit: Int,
+}
+
+impl Linear<'_> {
+    pub fn column_count(&self) -> usize {
+        self.ranges.len() - self.rows.len()
+    }
+
+    /// `unit * form` as a form over all variables, with these multiples on the rows' sums.
+    pub fn rewritten(&self, form: &[Term], multiples: &Multiples) -> Vec<Int> {
+        let mut factors = vec![Int::ZERO; self.ranges.len()];
+        for (column, factor) in form {
+            factors[*column] = factor * &multiples.unit;
+        }
+        for (row, multiple) in &multiples.rows {
+            for (column, factor) in self.rows[*row] {
+                factors[*column] -= factor * multiple;
+            }
+            factors[self.column_count() + row] += multiple;
+        }
+        factors
+    }
+
+    /// Whether the multiples show that no point has a cost within the limit.
+    pub fn is_closed_by(&self, multiples: &Multiples, limit: Option<&Limit>) -> bool {
+        let terms = crate::base::linear::sparse(self.rewritten(self.cost, multiples));
+        match extreme(&terms, Side::Lower, |variable| &self.ranges[variable]) {
+            Some(least) if multiples.unit.is_zero() => is_positive(&least),
+            Some(least) => {
+                multiples.unit.positive() && limit.is_some_and(|limit| !limit.admits(&(least / &multiples.unit)))
+            }
+            None => false,
+        }
+    }
+}
+
+/// A simple fraction is taken for a float if it is nearer than this part of it.
+const NEAR: f64 = 2e-11;
+const MAX_SIMPLE_DENOMINATOR: f64 = 65_536.0;
+const COARSE_BITS: i32 = 36;
+const FINE_BITS: i32 = 52;
+
+impl Multiples {
+    /// Integers in about the proportions of the floats: exactly so if these are near simple fractions.
+    pub fn coarse(rows: &[(usize, f64)], unit: f64) -> Option<Multiples> {
+        Multiples::of(rows, unit, |values| {
+            as_simple_fractions(values).unwrap_or_else(|| as_binary_fractions(values, COARSE_BITS))
+        })
+    }
+
+    /// With all the floats' digits.
+    pub fn fine(rows: &[(usize, f64)], unit: f64) -> Option<Multiples> {
+        Multiples::of(rows, unit, |values| as_binary_fractions(values, FINE_BITS))
+    }
+
+    fn of(rows: &[(usize, f64)], unit: f64, round: impl Fn(&[f64]) -> Vec<Int>) -> Option<Multiples> {
+        let values: Vec<f64> = rows.iter().map(|row| row.1).chain((unit != 0.0).then_some(unit)).collect();
+        let mut whole = values.iter().all(|value| value.is_normal()).then(|| round(&values))?;
+        let unit = if unit == 0.0 { Int::ZERO } else { whole.pop()? };
+        Some(Multiples { rows: rows.iter().map(|row| row.0).zip(whole).collect(), unit })
+    }
+}
+
+fn as_simple_fractions(values: &[f64]) -> Option<Vec<Int>> {
+    let (smallest, mut common) = (values.iter().fold(f64::INFINITY, |smallest, value| value.abs().min(smallest)), 1.0);
+    for value in values {
+        // The denominators of the continued fraction.
+        let ratio = value.abs() / smallest * common;
+        let (mut rest, mut denominators) = (ratio, [0.0, 1.0]);
+        while (ratio * denominators[1] - (ratio * denominators[1]).round()).abs() > NEAR * ratio * denominators[1] {
+            rest = rest.fract().recip();
+            denominators = [denominators[1], rest.floor() * denominators[1] + denominators[0]];
+            if common * denominators[1] > MAX_SIMPLE_DENOMINATOR {
+                return None;
+            }
+        }
+        common *= denominators[1];
+    }
+    values.iter().map(|value| crate::base::int::from_float(value / smallest * common)).collect()
+}
+
+fn as_binary_fractions(values: &[f64], bits: i32) -> Vec<Int> {
+    let exponent = |value: &f64| value.abs().log2().floor() as i32;
+    let least = values.iter().map(exponent).min().unwrap_or(0);
+    let mantissa = |value: &f64| (value * f64::from(-exponent(value)).exp2() * f64::from(bits).exp2()).round() as i64;
+    values.iter().map(|value| Int::from(mantissa(value)) << (exponent(value) - least) as usize).collect()
+}

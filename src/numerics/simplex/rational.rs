@@ -1,0 +1,292 @@
+//! The simplex method in exact arithmetic, from a basis that floating point has found.
+//!
+//! Each pivot solves its systems afresh, so it is for the last few. Bland's rule makes it end.
+
+use super::linear::{Linear, Multiples};
+use crate::base::int::{Int, IntExt};
+use crate::base::interval::{Limit, is_positive, past};
+use crate::base::linear::{Term, evaluate, sparse};
+use crate::base::range::Side;
+use crate::base::rational::{Rational, fraction, over_common_denominator};
+use crate::base::resources::budget::{Budget, Stop};
+use crate::numerics::modular::{self, Solution};
+
+/// So many dual steps heed the costs although the basis is not optimal for them, which might cycle.
+const HOPEFUL_PIVOTS: usize = 100;
+
+/// Where a variable outside the basis stands; `None` for a basic one.
+pub type Place = Option<Side>;
+
+pub enum Solved {
+    /// The multiples have been checked: no point has a cost within the limit.
+    Closed(Multiples),
+    /// A best point, and the multiples that show it to be one.
+    Optimal(Vec<Rational>, Multiples),
+    /// Out of pivots, or the cost has no least value.
+    Open,
+}
+
+/// The values of all variables, over one denominator.
+struct Values(Vec<Int>, Int);
+
+impl Values {
+    fn of(&self, variable: usize) -> Rational {
+        fraction(self.0[variable].clone(), self.1.clone())
+    }
+
+    fn is_past(&self, variable: usize, end: &Rational, side: Side) -> bool {
+        ((&self.0[variable] * end.denominator() - end.numerator() * &self.1) * side.sign()).positive()
+    }
+}
+
+/// The basic columns and the rows at a side, which make a square system.
+struct Basis<'a> {
+    linear: &'a Linear<'a>,
+    places: Vec<Place>,
+    columns: Vec<usize>,
+    rows: Vec<usize>,
+    by_row: Vec<Vec<Term>>,
+    by_column: Vec<Vec<Term>>,
+    budget: &'a Budget<'a>,
+}
+
+pub fn solve(
+    linear: &Linear<'_>,
+    mut places: Vec<Place>,
+    limit: Option<&Limit>,
+    max_pivots: usize,
+    budget: &Budget<'_>,
+) -> Result<Solved, Stop> {
+    for pivots in 0..=max_pivots {
+        budget.spend(6 * linear.ranges.len() + linear.rows.iter().map(|row| row.len()).sum::<usize>())?;
+        let mut basis = Basis::of(linear, places, budget);
+        let Some(duals) = basis.cancel(linear.cost)? else {
+            places = basis.places;
+            continue;
+        };
+        if linear.is_closed_by(&duals, limit) {
+            return Ok(Solved::Closed(duals));
+        }
+        let mut reduced = linear.rewritten(linear.cost, &duals);
+        if pivots == 0 {
+            basis.flip_to_suit(&reduced);
+        }
+        let Some(values) =
+            basis.complete((0..reduced.len()).map(|variable| basis.resting_value(variable)).collect())?
+        else {
+            break;
+        };
+        let improving =
+            (0..reduced.len()).find_map(|variable| Some((variable, basis.way_down(variable, &reduced[variable])?)));
+        let pivot = match (basis.first_broken(&values), improving) {
+            (None, None) => {
+                return Ok(Solved::Optimal(
+                    (0..linear.column_count()).map(|column| values.of(column)).collect(),
+                    duals,
+                ));
+            }
+            (None, Some((entering, side))) => {
+                basis.blocker(entering, side, &values)?.map(|(leaving, side)| (entering, leaving, side))
+            }
+            (Some((leaving, side)), _) => {
+                if improving.is_some() && pivots >= HOPEFUL_PIVOTS {
+                    reduced.fill(Int::ZERO);
+                }
+                let Some(relation) = basis.relation(leaving, side)? else { break };
+                match basis.mender(&relation, &reduced) {
+                    Some(entering) => Some((entering, leaving, side)),
+                    None if linear.is_closed_by(&relation, None) => return Ok(Solved::Closed(relation)),
+                    None => return Err(Stop::Internal("an exact Farkas certificate fails its own check")),
+                }
+            }
+        };
+        let Some((entering, leaving, side)) = pivot else { break };
+        places = basis.places;
+        places[entering] = None;
+        places[leaving] = Some(side);
+    }
+    Ok(Solved::Open)
+}
+
+impl<'a> Basis<'a> {
+    fn of(linear: &'a Linear<'a>, places: Vec<Place>, budget: &'a Budget<'a>) -> Basis<'a> {
+        let count = linear.column_count();
+        let columns: Vec<usize> = (0..count).filter(|&column| places[column].is_none()).collect();
+        let rows: Vec<usize> = (0..linear.rows.len()).filter(|&row| places[count + row].is_some()).collect();
+        let (mut by_row, mut by_column) = (vec![Vec::new(); rows.len()], vec![Vec::new(); columns.len()]);
+        for (index, &row) in rows.iter().enumerate() {
+            for (column, factor) in linear.rows[row].iter().filter(|term| places[term.0].is_none()) {
+                let position = columns.partition_point(|other| other < column);
+                by_row[index].push((position, factor.clone()));
+                by_column[position].push((index, factor.clone()));
+            }
+        }
+        Basis { linear, places, columns, rows, by_row, by_column, budget }
+    }
+
+    /// The multiples that leave nothing of the form on the basic columns. If the system is singular, it mends the places instead.
+    fn cancel(&mut self, form: &[Term]) -> Result<Option<Multiples>, Stop> {
+        let factor_of = |column: &usize| {
+            form.binary_search_by_key(column, |term| term.0).map_or(Int::ZERO, |place| form[place].1.clone())
+        };
+        let sides: Vec<Int> = self.columns.iter().map(factor_of).collect();
+        match modular::solve(&self.by_column, self.rows.len(), &sides, self.budget)? {
+            Solution::Unique(multiples, unit) => Ok(Some(Multiples {
+                rows: sparse(multiples).into_iter().map(|(index, multiple)| (self.rows[index], multiple)).collect(),
+                unit,
+            })),
+            Solution::Singular { rows: columns, columns: rows } => {
+                for index in columns {
+                    self.places[self.columns[index]] = Some(Side::Lower);
+                }
+                for index in rows {
+                    self.places[self.linear.column_count() + self.rows[index]] = None;
+                }
+                Ok(None)
+            }
+        }
+    }
+
+    /// Of a variable outside the basis; 0 for a basic one.
+    fn resting_value(&self, variable: usize) -> Rational {
+        let range = &self.linear.ranges[variable];
+        self.places[variable]
+            .and_then(|side| range.end(side).or(range.end(side.opposite())))
+            .cloned()
+            .unwrap_or_default()
+    }
+
+    /// The side toward which a variable outside the basis makes `factor * variable` less, if it can move that way.
+    fn way_down(&self, variable: usize, factor: &Int) -> Option<Side> {
+        let side = (self.places[variable].is_some() && !factor.is_zero()).then(|| Side::Lower.through(factor))?;
+        self.linear.ranges[variable].end(side).is_none_or(|end| *end != self.resting_value(variable)).then_some(side)
+    }
+
+    fn flip_to_suit(&mut self, reduced: &[Int]) {
+        for (variable, factor) in reduced.iter().enumerate() {
+            if let Some(side) = self.way_down(variable, factor) {
+                self.places[variable] = Some(side);
+            }
+        }
+    }
+
+    /// From the values of the variables outside the basis.
+    fn complete(&self, outside: Vec<Rational>) -> Result<Option<Values>, Stop> {
+        let ((mut values, scale), count) = (over_common_denominator(&outside), self.linear.column_count());
+        let sides: Vec<Int> =
+            self.rows.iter().map(|&row| &values[count + row] - evaluate(self.linear.rows[row], &values)).collect();
+        let Solution::Unique(basic, denominator) =
+            modular::solve(&self.by_row, self.columns.len(), &sides, self.budget)?
+        else {
+            return Ok(None);
+        };
+        values.truncate(count);
+        for value in &mut values {
+            *value *= &denominator;
+        }
+        for (&column, value) in self.columns.iter().zip(basic) {
+            values[column] = value;
+        }
+        let sums: Vec<Int> = self.linear.rows.iter().map(|row| evaluate(row, &values)).collect();
+        values.extend(sums);
+        Ok(Some(Values(values, denominator * scale)))
+    }
+
+    fn basic(&self) -> impl Iterator<Item = usize> {
+        (0..self.places.len()).filter(|&variable| self.places[variable].is_none())
+    }
+
+    /// A basic variable, and the end of its range that it is past.
+    fn first_broken(&self, values: &Values) -> Option<(usize, Side)> {
+        let is_past = |&(variable, side): &(usize, Side)| {
+            self.linear.ranges[variable].end(side).is_some_and(|end| values.is_past(variable, end, side))
+        };
+        self.basic().flat_map(|variable| Side::BOTH.map(|side| (variable, side))).find(is_past)
+    }
+
+    /// A sum that is 0 at every point, of a basic variable and those outside the basis. It is positive if
+    /// the basic one is taken back to this side, and the others stay.
+    fn relation(&mut self, variable: usize, side: Side) -> Result<Option<Multiples>, Stop> {
+        let (unit, row) = ([(variable, Int::ONE)], variable.checked_sub(self.linear.column_count()));
+        let Some(Multiples { mut rows, unit }) = self.cancel(row.map_or(&unit[..], |row| self.linear.rows[row]))?
+        else {
+            return Ok(None);
+        };
+        rows.extend(row.map(|row| (row, -unit)));
+        Ok(Some(Multiples {
+            rows: rows.into_iter().map(|(row, multiple)| (row, multiple * side.sign())).collect(),
+            unit: Int::ZERO,
+        }))
+    }
+
+    /// The variable that can bring the relation down at the least cost.
+    fn mender(&self, relation: &Multiples, reduced: &[Int]) -> Option<usize> {
+        let factors = self.linear.rewritten(&[], relation);
+        let priced = factors.iter().enumerate().filter_map(|(variable, factor)| {
+            let price = (&reduced[variable] * self.way_down(variable, factor)?.sign()).max(Int::ZERO);
+            Some((variable, price, factor.magnitude()))
+        });
+        priced.min_by(|first, second| (&first.1 * &second.2).cmp(&(&second.1 * &first.2))).map(|least| least.0)
+    }
+
+    /// The variable that first reaches an end as `entering` moves toward this side, and that end.
+    fn blocker(&self, entering: usize, side: Side, values: &Values) -> Result<Option<(usize, Side)>, Stop> {
+        let mut step = vec![Rational::ZERO; self.places.len()];
+        step[entering] = side.sign().into();
+        let Some(rates) = self.complete(step)? else { return Ok(None) };
+        let moving = self.basic().chain([entering]).filter(|&variable| !rates.0[variable].is_zero());
+        let stops = moving.filter_map(|variable| {
+            let side = Side::Upper.through(&rates.0[variable]);
+            let room = past(self.linear.ranges[variable].end(side)?, &values.of(variable), side);
+            Some((if is_positive(&room) { room / rates.0[variable].magnitude() } else { room }, variable, side))
+        });
+        Ok(stops.min().map(|(_, variable, side)| (variable, side)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::interval::Interval;
+    use crate::base::random::Random;
+
+    /// From any basis, singular or not. The point and the multiples prove each other right.
+    #[test]
+    fn each_bounded_program_is_solved_with_a_proof() {
+        let mut counts = [0, 0];
+        for seed in 0..600 {
+            let random = &mut Random::new(seed);
+            let (count, scale) = (1 + random.below(6), Int::ONE << random.pick(&[0, 0, 62, 130]));
+            let mut form = || {
+                sparse((0..count).map(|_| &scale * random.between(-1, 1) + random.between(-2, 2)).collect::<Vec<_>>())
+            };
+            let (cost, rows): (_, Vec<Vec<Term>>) = (form(), (0..seed % 6).map(|_| form()).collect());
+            let mut range = |variable: usize| {
+                let lower = fraction(random.between(-6, 1).into(), random.between(1, 3).into());
+                let upper =
+                    Some(&lower + Int::from(random.between(0, 6))).filter(|_| variable < count || random.one_in(2));
+                Interval { lower: Some(lower), upper }
+            };
+            let ranges: Vec<Interval> = (0..count + rows.len()).map(&mut range).collect();
+            let places = ranges.iter().map(|_| random.pick(&[None, Some(Side::Lower), Some(Side::Upper)])).collect();
+            let linear = Linear { rows: rows.iter().map(Vec::as_slice).collect(), ranges, cost: &cost };
+            match solve(&linear, places, None, 1000, &Budget::unlimited()).unwrap() {
+                Solved::Closed(_) => counts[0] += 1,
+                Solved::Optimal(point, duals) => {
+                    let value_of =
+                        |form: &Vec<Term>| form.iter().fold(Rational::ZERO, |sum, term| sum + &point[term.0] * &term.1);
+                    let values = point.iter().cloned().chain(rows.iter().map(value_of));
+                    assert!(values.zip(&linear.ranges).all(|(value, range)| range.contains(&value)), "seed {seed}");
+                    assert!(
+                        linear.is_closed_by(&duals, Some(&Limit { value: value_of(&cost), is_strict: true })),
+                        "seed {seed}"
+                    );
+                    assert!(!linear.is_closed_by(&duals, Some(&Limit::at_most(value_of(&cost)))), "seed {seed}");
+                    counts[1] += 1;
+                }
+                Solved::Open => panic!("seed {seed} stays open"),
+            }
+        }
+        assert!(counts[0] > 100 && counts[1] > 100, "{counts:?}");
+    }
+}
