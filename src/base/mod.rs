@@ -1,5 +1,6 @@
 //! What every stage needs: numbers, errors, time budgets, text and temporary files.
 
+pub mod activities;
 pub mod error;
 pub mod floats;
 pub mod int;

@@ -5,7 +5,7 @@ use crate::base::range::Range;
 use crate::instance::Finding;
 use crate::model::Model;
 use crate::numerics::lattice;
-use crate::solver::engines::branch::{self, Order};
+use crate::solver::engines::branch;
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Progress};
 use crate::testing::{bounded_model, models_with_answers, parse, solutions};
 
@@ -30,7 +30,7 @@ fn solve(instance: &Instance) -> Option<Vec<Int>> {
     let closed = if instance.has_empty_range() { open(instance.clone()) } else { close_open_sides(instance, &budget) };
     let reduction = left_by(reformulate(&left_by(closed)?, &budget))?;
     let context = Context { budget: &budget, progress: &Progress::default(), memory: DEFAULT_MEMORY, unwind: None };
-    match branch::search(&reduction.instance, Order::LastColumnFirst, context).unwrap().lifted(&reduction.lift) {
+    match branch::search(&reduction.instance, context).unwrap().lifted(&reduction.lift) {
         Finding::Solution(point) => Some(point),
         Finding::Proof(_) | Finding::Certified(_) => None,
     }

@@ -53,6 +53,17 @@ pub mod mip {
     /// The part of all work that heuristics get while they succeed, and once they have long failed.
     pub const HEURISTICS_SHARE: f64 = 0.6;
     pub const LEAST_HEURISTICS_SHARE: f64 = 0.1;
+    /// What each failure leaves of the share.
+    pub const HEURISTICS_DECAY: f64 = 0.93;
+
+    /// A row starts a sum to round if its slack is below this, in steps of its largest coefficient.
+    pub const FIRST_ROW_SLACK: f64 = 0.5;
+    /// It joins one if its slack is below this.
+    pub const LATER_ROW_SLACK: f64 = 0.1;
+    /// A value that is further from its bounds or from an integer is inside them, or fractional.
+    pub const INSIDE: f64 = 1e-4;
+    /// How far a cut must put the relaxation's point outside.
+    pub const MIN_EFFICACY: f64 = 1e-4;
 }
 
 /// How blocks share the time.

@@ -17,6 +17,7 @@ use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
 use exact::ExactSimplex;
+use linear::Multiples;
 use sparse::{Ending, Lp};
 
 /// A variable's value: `floor + fraction`, with the fraction 0 if it is whole.
@@ -116,11 +117,8 @@ impl<'a> Simplex<'a> {
             Method::Sparse(lp) => match lp.solve(f64::INFINITY, 1000 + 20 * self.ranges.len(), budget)? {
                 Ending::Optimal => None,
                 Ending::Infeasible => {
-                    let rows = lp.ray(40).rows.into_iter();
-                    Some(
-                        rows.map(|(row, multiple, shift)| (columns + row, Int::from(multiple) << shift as usize))
-                            .collect(),
-                    )
+                    let rows = Multiples::coarse(&lp.ray(), 0.0).into_iter().flat_map(|multiples| multiples.rows);
+                    Some(rows.map(|(row, multiple)| (columns + row, multiple)).collect())
                 }
                 Ending::Cutoff | Ending::Unfinished => return Ok(Status::Unsure),
             },

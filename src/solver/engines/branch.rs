@@ -1,24 +1,16 @@
-//! Branch and bound for lattice forms and for numbers of any size.
+//! Branch and bound on the last fractional column, which in a lattice form is the thinnest direction. It takes numbers of any size.
 //! A node is dropped only on a Farkas certificate that was checked exactly.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::{Context, Halt, Search, give_up, out_of_memory};
-use crate::base::int::{Int, IntExt};
+use crate::base::int::Int;
 use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::base::text::counted;
 use crate::instance::{Finding, Instance};
-use crate::numerics::simplex::{Simplex, Status, Value};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Order {
-    /// For a reformulated instance, whose last columns are its thinnest directions.
-    LastColumnFirst,
-    /// By the conflicts that a column took part in, and by its fraction.
-    ByConflicts,
-}
+use crate::numerics::simplex::{Simplex, Status};
 
 /// One more restriction on top of the parent's.
 struct Node {
@@ -43,18 +35,13 @@ const CUBE_TEST_INTERVAL: usize = 16;
 struct Tree<'a> {
     instance: &'a Instance,
     simplex: Simplex<'a>,
-    order: Order,
     /// The node whose ranges the simplex has; `None` is the root.
     current: Option<Rc<Node>>,
     open: VecDeque<Rc<Node>>,
-    conflicts: Vec<f64>,
-    conflict_weight: f64,
     random: Random,
-    /// Dives alternate between rounding to the nearest value and rounding up.
-    rounds_up: bool,
 }
 
-pub fn search(instance: &Instance, order: Order, context: Context<'_>) -> Search {
+pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     if instance.has_empty_range() {
         return Ok(Finding::Proof("a range is empty".to_owned()));
     }
@@ -62,17 +49,7 @@ pub fn search(instance: &Instance, order: Order, context: Context<'_>) -> Search
     let Some(simplex) = Simplex::new(instance) else {
         return give_up("the model and its numbers are too large for branch and bound");
     };
-    let mut tree = Tree {
-        instance,
-        simplex,
-        order,
-        current: None,
-        open: VecDeque::new(),
-        conflicts: vec![0.0; columns],
-        conflict_weight: 1.0,
-        random: Random::new(1),
-        rounds_up: true,
-    };
+    let mut tree = Tree { instance, simplex, current: None, open: VecDeque::new(), random: Random::new(1) };
     let dive_length = 100 + 2 * columns.min(instance.rows.len());
     for nodes in 0.. {
         if let Some(point) = tree.visit(nodes % CUBE_TEST_INTERVAL == 0, context)? {
@@ -82,7 +59,6 @@ pub fn search(instance: &Instance, order: Order, context: Context<'_>) -> Search
         let room = tree.open.len() as u64 * BYTES_PER_OPEN_NODE;
         let jumps = (nodes + 1) % dive_length == 0 && room < context.memory / 2;
         if jumps {
-            tree.rounds_up = !tree.rounds_up;
             context.progress.report("branch", format!("at {nodes} nodes"));
         }
         match if jumps { tree.open.pop_front() } else { tree.open.pop_back() } {
@@ -125,8 +101,7 @@ impl Tree<'_> {
 
     /// Finds a solution in the current node, refutes it, or opens its two halves.
     fn visit(&mut self, cube_test: bool, context: Context<'_>) -> Result<Option<Vec<Int>>, Halt> {
-        if let Status::Infeasible(identity) = self.simplex.solve(context.budget)? {
-            self.note_conflict(identity.terms.iter().map(|term| term.0));
+        if let Status::Infeasible(_) = self.simplex.solve(context.budget)? {
             return Ok(None);
         }
         let values = self.simplex.point();
@@ -135,59 +110,24 @@ impl Tree<'_> {
         if self.instance.is_solved_by(&rounded) {
             return Ok(Some(rounded));
         }
+        let unfixed: Vec<usize> = (0..values.len()).filter(|&column| ranges[column].point().is_none()).collect();
         // With no fraction to go by, floating point has erred; any split keeps the search complete.
-        let chosen = self.choose(&values).or_else(|| {
-            let unfixed: Vec<usize> =
-                (0..values.len()).filter(|&column| self.simplex.ranges()[column].point().is_none()).collect();
-            (!unfixed.is_empty()).then(|| unfixed[self.random.below(unfixed.len())])
-        });
+        let chosen = unfixed
+            .iter()
+            .copied()
+            .rfind(|&column| values[column].fraction > 0.0)
+            .or_else(|| (!unfixed.is_empty()).then(|| unfixed[self.random.below(unfixed.len())]));
         let Some(column) = chosen else { return Ok(None) };
-        if cube_test {
-            let fixed = if self.order == Order::LastColumnFirst { &rounded[column + 1..] } else { &[] };
-            if let Some(point) = self.simplex.round_inner_point(fixed, context.budget)? {
-                return Ok(Some(point));
-            }
+        if cube_test && let Some(point) = self.simplex.round_inner_point(&rounded[column + 1..], context.budget)? {
+            return Ok(Some(point));
         }
         let range = &self.simplex.ranges()[column];
         let split = range.intersect(&range.minus(&Int::ONE)).clamp(&values[column].floor);
         let mut halves = [Range::at_least(&split + Int::ONE), Range::at_most(split)].map(|half| half.intersect(range));
-        let is_binary = range.width().is_some_and(|width| width.bits() == 1);
-        if values[column].fraction > 0.5 || (self.order == Order::ByConflicts && self.rounds_up && is_binary) {
+        if values[column].fraction > 0.5 {
             halves.reverse();
         }
         self.open.extend(halves.map(|range| Rc::new(Node { parent: self.current.clone(), column, range })));
         Ok(None)
-    }
-
-    fn choose(&mut self, values: &[Value]) -> Option<usize> {
-        let ranges = self.simplex.ranges();
-        let mut fractional =
-            (0..values.len()).filter(|&column| values[column].fraction > 0.0 && ranges[column].point().is_none());
-        if self.order == Order::LastColumnFirst {
-            return fractional.next_back();
-        }
-        let scored = fractional.map(|column| {
-            let fraction = values[column].fraction;
-            let appeal = if self.rounds_up { fraction } else { fraction.min(1.0 - fraction) };
-            (
-                appeal * (1.0 + 0.1 * self.random.fraction()) * (1.0 + self.conflicts[column] / self.conflict_weight),
-                column,
-            )
-        });
-        scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
-    }
-
-    /// Credits the branched columns of a refutation; recent conflicts count for more.
-    fn note_conflict(&mut self, variables: impl Iterator<Item = usize>) {
-        for column in variables.take_while(|&variable| variable < self.instance.columns.len()) {
-            if self.simplex.ranges()[column] != self.instance.columns[column].range {
-                self.conflicts[column] += self.conflict_weight;
-            }
-        }
-        self.conflict_weight *= 1.02;
-        if self.conflict_weight > 1e100 {
-            self.conflicts.iter_mut().for_each(|score| *score /= self.conflict_weight);
-            self.conflict_weight = 1.0;
-        }
     }
 }

@@ -119,7 +119,7 @@ fn after(mut state: State, entries: &[Entry], value: i64) -> State {
 pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
     context.budget.spend(4 * instance.nonzeros())?;
     let whole = Problem::of(instance, incumbent.cost).filter(Problem::has_word_sums).ok_or(Halt::GaveUp(None))?;
-    let Some(problem) = whole.restricted(&whole.bounds, &[]) else {
+    let Some(problem) = whole.simplified() else {
         return Ok("a row cannot hold within the bounds".to_owned());
     };
     let mut rows_of = vec![Vec::new(); problem.bounds.len()];

@@ -1,4 +1,3 @@
-use super::branch::Order;
 use super::enumeration::Team;
 use super::*;
 use crate::base::int::{Int, int};
@@ -90,12 +89,8 @@ fn sat_on_the_unary_program_agrees_with_brute_force() {
 
 #[test]
 fn branching_agrees_with_brute_force() {
-    for order in [Order::ByConflicts, Order::LastColumnFirst] {
-        agrees(bounded(1000), 100, |instance, context| branch::search(instance, order, context));
-        agrees(models_with_answers(200).chain(knapsacks(60)), 75, |instance, context| {
-            branch::search(instance, order, context)
-        });
-    }
+    agrees(bounded(1000), 100, branch::search);
+    agrees(models_with_answers(200).chain(knapsacks(60)), 75, branch::search);
 }
 
 #[test]
@@ -186,8 +181,8 @@ fn an_infeasible_relaxation_closes_the_root() {
     let rows: String = (0..7).map(|index| format!("x{index} + x{} >= 101\n", (index + 1) % 7)).collect();
     let model = parse(&format!("{rows}x0 + x1 + x2 + x3 <= 202\nx4 + x5 + x6 <= 151"));
     let result = run(&model, 500_000, |instance, context| {
-        let incumbent = incumbent::Incumbent { instance, cost: &[], board: &board::Board::wanting(0.into()) };
-        Ok(Finding::Proof(mip::minimise(instance, &incumbent, context)?))
+        let mixed = crate::instance::mixed::Mixed::of_instance(instance, &[]);
+        Ok(Finding::Proof(mip::minimise(&mixed, &board::Board::wanting(0.into()), context)?))
     });
     assert!(matches!(&result, Ok(Finding::Proof(reason)) if reason.ends_with("in 1 node")), "{result:?}");
 }

@@ -170,10 +170,6 @@ impl Problem {
         self.rows.iter().map(|row| row.terms.len()).sum()
     }
 
-    pub fn has_costs(&self) -> bool {
-        self.costs.iter().any(|&cost| cost != 0)
-    }
-
     /// The instance's point for these values of the columns.
     pub fn lifted(&self, values: &[i64]) -> Vec<i64> {
         let mut point = self.fixed_values.clone();
@@ -181,31 +177,9 @@ impl Problem {
         point
     }
 
-    /// For each column, how many rows keep it from falling and from rising.
-    pub fn locks(&self) -> Vec<[u32; 2]> {
-        let mut locks = vec![[0; 2]; self.bounds.len()];
-        for row in &self.rows {
-            for side in [LOWER, UPPER].into_iter().filter(|&side| row.sides[side].is_some()) {
-                row.terms.iter().for_each(|&(column, factor)| {
-                    locks[column as usize][if factor > 0 { side } else { 1 - side }] += 1
-                });
-            }
-        }
-        locks
-    }
-
-    /// Bounds that fix each column which neither a row nor its cost keeps from going to an end.
-    pub fn with_unopposed_fixed(&self) -> Vec<Bounds> {
-        let fix = |((&[lower, upper], &cost), [down, up]): ((&Bounds, &i64), [u32; 2])| match (down, up) {
-            (0, _) if cost >= 0 && is_finite(lower) => [lower; 2],
-            (_, 0) if cost <= 0 && is_finite(upper) => [upper; 2],
-            _ => [lower, upper],
-        };
-        self.bounds.iter().zip(&self.costs).zip(self.locks()).map(fix).collect()
-    }
-
-    /// The problem within narrower bounds, with further valid rows. `None` if it plainly has no solution.
-    pub fn restricted(&self, bounds: &[Bounds], cuts: &[Row]) -> Option<Problem> {
+    /// The problem without its fixed columns and its implied sides. `None` if it plainly has no solution.
+    pub fn simplified(&self) -> Option<Problem> {
+        let bounds = &self.bounds;
         let mut problem = Problem {
             bounds: Vec::new(),
             rows: Vec::new(),
@@ -228,7 +202,7 @@ impl Problem {
                 problem.origins.push(self.origins[column]);
             }
         }
-        for old in self.rows.iter().chain(cuts) {
+        for old in &self.rows {
             let (mut terms, mut fixed) = (Vec::new(), 0);
             for &(column, factor) in &old.terms {
                 match numbers[column as usize] {

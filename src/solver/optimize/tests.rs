@@ -96,7 +96,10 @@ fn a_ray_is_whole_and_needs_a_solution_to_start_from() {
 /// Each engine is stopped after ever more work. Its bounds must be true, and must get past what the ranges give.
 #[test]
 fn a_search_that_is_stopped_gives_a_true_bound() {
-    let minimisers: [Minimiser; 2] = [mip::minimise, sat::relax_cores];
+    let by_branch_and_cut: Minimiser = |instance, incumbent, context| {
+        mip::minimise(&crate::instance::mixed::Mixed::of_instance(instance, incumbent.cost), incumbent.board, context)
+    };
+    let minimisers = [by_branch_and_cut, sat::relax_cores];
     for minimise in minimisers {
         let mut telling_bounds = 0;
         for seed in 0..60 {

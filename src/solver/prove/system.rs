@@ -63,6 +63,14 @@ impl System {
         self.lines.truncate(self.row_variable(count));
     }
 
+    pub fn retain_rows(&mut self, is_kept: &[bool]) {
+        let rows =
+            std::mem::take(&mut self.instance.rows).into_iter().zip(self.lines.split_off(self.instance.columns.len()));
+        for ((row, lines), _) in rows.zip(is_kept).filter(|entry| *entry.1) {
+            self.push_row(row.terms, row.range, lines);
+        }
+    }
+
     /// Puts in one end of a variable with its line, and returns what was there.
     pub fn replace_end(&mut self, variable: usize, side: Side, new: Option<(Int, Line)>) -> Option<(Int, Line)> {
         let (end, line) = new.unzip();

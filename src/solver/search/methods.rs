@@ -3,12 +3,15 @@
 use super::Block;
 use crate::base::int::Int;
 use crate::base::range::Range;
+use crate::base::rational::Rational;
 use crate::compiler::encode::Encoding;
+use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve::{self, Presolved};
-use crate::solver::engines::branch::{self, Order};
+use crate::solver::engines::board::Best;
+use crate::solver::engines::branch;
 use crate::solver::engines::enumeration::{self, Team};
-use crate::solver::engines::minimiser::{Minimiser, decide_with};
+use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
 use crate::solver::engines::{
     Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat, sweep,
 };
@@ -34,7 +37,7 @@ impl Block {
         context: Context<'_>,
     ) -> Search {
         let (instance, budget, is_check) = (&self.instance, context.budget, self.cost.is_empty());
-        let branch = |lattice: &Instance| branch::search(lattice, Order::LastColumnFirst, context);
+        let branch = |lattice: &Instance| branch::search(lattice, context);
         match method {
             Method::Sat if is_check => {
                 sat::search(instance, options.program_encoding().unwrap_or(Encoding::Flat), context)
@@ -45,13 +48,11 @@ impl Block {
             Method::Local => self.minimise(local::minimise, context),
             Method::Learning => self.minimise(learning::minimise, context),
             Method::Sweep => self.minimise(sweep::minimise, context),
-            Method::BranchAndCut => match self.minimise(mip::minimise, context) {
+            Method::BranchAndCut => match self.by_branch_and_cut(context) {
                 Err(Halt::GaveUp(_)) => self.run(Method::PlainBranching, team, copy, options, context),
                 result => result,
             },
-            Method::PlainBranching => {
-                self.by_bounds(method, context, |instance| branch::search(instance, Order::ByConflicts, context))
-            }
+            Method::PlainBranching => self.by_bounds(method, context, branch),
             Method::LatticeBranching => self.on_lattice(method, context, branch),
             Method::ClosedLattice => {
                 self.by_bounds(method, context, |instance| match presolve::close_open_sides(instance, budget)? {
@@ -85,6 +86,19 @@ impl Block {
             }
             Method::Automaton | Method::Checkers => Err(Halt::GaveUp(None)),
         }
+    }
+
+    fn by_branch_and_cut(&self, context: Context<'_>) -> Search {
+        let mut mixed = Mixed::of_instance(&self.instance, &self.cost);
+        if !self.cost.is_empty() {
+            return mip::minimise(&mixed, &self.board, context).map(Finding::Proof);
+        }
+        let (_, board) = take_objective(&mut mixed);
+        let reason = mip::minimise(&mixed, &board, context)?;
+        if let Some(best) = board.standing().best.filter(|_| board.is_settled()) {
+            self.board.offer(Best { cost: Rational::ZERO, ..best });
+        }
+        Ok(Finding::Proof(reason))
     }
 
     fn minimise(&self, minimise: Minimiser, context: Context<'_>) -> Search {

@@ -3,14 +3,14 @@
 use super::Part;
 use crate::base::int::Int;
 use crate::base::linear::Term;
-use crate::instance::Instance;
+use crate::instance::mixed::Mixed;
 use crate::solver::engines::mip::domain::{Change, Domain};
-use crate::solver::engines::words::{Bounds, LOWER, Problem, UPPER, is_finite, is_small};
+use crate::solver::engines::mip::problem::{Bounds, LARGEST, LOWER, Problem, UPPER};
 
 /// Of each kind, for one cut.
 const CANDIDATES: usize = 100;
 /// A column without a bound counts as having so many values.
-const OPEN_WIDTH: i64 = 1 << 20;
+const OPEN_WIDTH: f64 = 1e6;
 
 struct Candidate {
     form: Vec<Term>,
@@ -34,13 +34,12 @@ struct Splitter {
 }
 
 fn bits([lower, upper]: Bounds) -> f64 {
-    let width = if is_finite(lower) && is_finite(upper) { upper - lower } else { OPEN_WIDTH };
-    (width as f64 + 1.0).log2()
+    (Some(upper - lower).filter(|width| width.is_finite()).unwrap_or(OPEN_WIDTH) + 1.0).log2()
 }
 
-pub fn split(instance: &Instance, count: usize) -> Vec<Part> {
+pub fn split(mixed: &Mixed, count: usize) -> Vec<Part> {
     let mut leaves = vec![Leaf { part: Part::default(), changes: Vec::new(), size: Some(0.0) }];
-    let mut splitter = Splitter::of(instance);
+    let mut splitter = Splitter::of(mixed);
     while let Some(splitter) = splitter.as_mut().filter(|_| leaves.len() < count) {
         let sizes = leaves.iter().enumerate().filter_map(|(index, leaf)| Some((index, leaf.size?)));
         let Some((index, _)) = sizes.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
@@ -53,23 +52,23 @@ pub fn split(instance: &Instance, count: usize) -> Vec<Part> {
 }
 
 impl Splitter {
-    fn of(instance: &Instance) -> Option<Splitter> {
-        let problem = Problem::of(instance, &[]).filter(|_| !instance.has_empty_range())?;
+    fn of(mixed: &Mixed) -> Option<Splitter> {
+        let problem = Problem::of(mixed.clone())
+            .filter(|_| mixed.variables.iter().all(|variable| !variable.bounds.is_empty()))?;
         let (mut domain, mut weights) = (Domain::of(&problem), vec![0.0f64; problem.bounds.len()]);
         for row in &problem.rows {
-            let largest = row.terms.iter().map(|term| term.1.abs()).max().unwrap_or(1) as f64;
-            row.terms.iter().for_each(|&(column, factor)| {
-                weights[column as usize] += factor.abs() as f64 / largest / (row.terms.len() as f64).sqrt()
-            });
+            for &(column, factor) in &row.terms {
+                weights[column as usize] += factor.abs() / row.largest / (row.terms.len() as f64).sqrt();
+            }
         }
-        let mut order: Vec<usize> = (0..weights.len()).collect();
+        let mut order = problem.integers.clone();
         order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
         domain.propagate().then_some(Splitter { problem, domain, order })
     }
 
     fn apply(&mut self, changes: &[Change]) -> bool {
         self.domain.touched.clear();
-        changes.iter().all(|&change| self.domain.tighten(change)) && self.domain.propagate()
+        self.domain.assume(changes)
     }
 
     /// The bits that the changes take from the bounds `before`; `None` if they leave no solution.
@@ -118,26 +117,28 @@ impl Splitter {
 
     fn on_column(&self, column: usize) -> Option<Candidate> {
         let [lower, upper] = Some(self.domain.bounds[column]).filter(|bounds| bounds[LOWER] < bounds[UPPER])?;
-        let below =
-            if is_finite(lower) && is_finite(upper) { lower + (upper - lower) / 2 } else { 0.clamp(lower, upper - 1) };
-        if !is_small(below) || !is_small(below + 1) {
-            return None;
-        }
-        let changes = [(UPPER, below), (LOWER, below + 1)]
+        let below = if (upper - lower).is_finite() {
+            ((lower + upper) / 2.0).floor()
+        } else {
+            0f64.min(upper - 1.0).max(lower)
+        };
+        let changes = [(UPPER, below), (LOWER, below + 1.0)]
             .map(|(side, value)| vec![Change { column: column as u32, side, value }]);
-        Some(Candidate { form: vec![(column, Int::ONE)], below, changes })
+        (below.abs() < LARGEST).then(|| Candidate { form: vec![(column, Int::ONE)], below: below as i64, changes })
     }
 
     /// Where exactly one of a row's 0/1 columns is chosen: whether it is in the first half of them.
     fn on_choice(&self, row: usize) -> Option<Candidate> {
         let (row, bounds) = (&self.problem.rows[row], &self.domain.bounds);
-        let is_choice = row.sides == [Some(1); 2]
-            && row.terms.iter().all(|&(column, factor)| factor == 1 && bounds[column as usize][LOWER] == 0);
+        let is_choice = row.is_whole
+            && row.sides == [1.0; 2]
+            && row.terms.iter().all(|&(column, factor)| factor == 1.0 && bounds[column as usize][LOWER] == 0.0);
         let open =
             row.terms.iter().map(|term| term.0).filter(|&column| is_choice && !self.domain.is_fixed(column as usize));
         let open = Some(open.collect::<Vec<u32>>()).filter(|open| open.len() >= 4)?;
         let halves = <[&[u32]; 2]>::from(open.split_at(open.len() / 2));
-        let changes = halves.map(|half| half.iter().map(|&column| Change { column, side: UPPER, value: 0 }).collect());
+        let changes =
+            halves.map(|half| half.iter().map(|&column| Change { column, side: UPPER, value: 0.0 }).collect());
         Some(Candidate {
             form: halves[0].iter().map(|&column| (column as usize, Int::ONE)).collect(),
             below: 0,

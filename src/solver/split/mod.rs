@@ -12,6 +12,7 @@ use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
 use crate::base::range::{Range, Side};
 use crate::instance::Instance;
+use crate::instance::mixed::Mixed;
 use crate::model::Model;
 
 /// The rows that a part adds to the model.
@@ -59,7 +60,8 @@ impl Part {
 /// There are fewer than `count` only if the variables' bounds allow fewer points.
 pub fn split(model: &Model, count: usize) -> Vec<Part> {
     let instance = Instance::of(model);
-    let mut parts = lattice::split(&instance, count).unwrap_or_else(|| lookahead::split(&instance, count));
+    let mut parts = lattice::split(&instance, count)
+        .unwrap_or_else(|| lookahead::split(&Mixed::of_instance(&instance, &[]), count));
     // An easy model may leave no better cut.
     let mut atoms = Vec::new();
     while !parts.is_empty() && parts.len() + atoms.len() < count {

@@ -37,8 +37,7 @@ impl Lp {
         }
         let mut trouble = 0;
         for _ in 0..max_iterations {
-            let operations = std::mem::take(&mut self.operations) + std::mem::take(&mut self.factor.operations);
-            budget.spend(operations / OPERATIONS_PER_WORK + 8)?;
+            self.charge(budget)?;
             if self.state.objective > cutoff {
                 return Ok(Ending::Cutoff);
             }
@@ -47,6 +46,8 @@ impl Lp {
             self.ray_sign = excess.signum();
             self.load_pivot_row();
             let Some((entering, flips)) = self.entering(excess) else { return Ok(Ending::Infeasible) };
+            self.shift_cost_if_wrong(entering, excess);
+            self.load_entering_column(entering);
             let has_pivoted = self.pivot(place, excess, entering, &flips);
             trouble = if has_pivoted { 0 } else { trouble + 1 };
             if trouble == MAX_TROUBLE {
@@ -60,6 +61,11 @@ impl Lp {
             }
         }
         Ok(Ending::Unfinished)
+    }
+
+    pub(super) fn charge(&mut self, budget: &Budget<'_>) -> Result<(), Stop> {
+        let operations = std::mem::take(&mut self.operations) + std::mem::take(&mut self.factor.operations);
+        budget.spend(operations / OPERATIONS_PER_WORK + 8)
     }
 
     pub(super) fn refactor(&mut self) {
@@ -95,7 +101,7 @@ impl Lp {
         self.factor.factoring_cost += self.operations - before;
     }
 
-    fn compute_duals(&mut self) {
+    pub(super) fn compute_duals(&mut self) {
         let (state, duals) = (&mut self.state, &mut self.spare);
         duals.reset(state.basic.len());
         for (place, &variable) in state.basic.iter().enumerate() {
@@ -153,7 +159,7 @@ impl Lp {
     }
 
     /// Moves a variable outside the basis. `follow_moves` then brings the basic ones along.
-    fn move_to(&mut self, variable: usize, value: f64) {
+    pub(super) fn move_to(&mut self, variable: usize, value: f64) {
         let change = value - std::mem::replace(&mut self.state.values[variable], value);
         if change != 0.0 {
             self.state.objective += change * self.state.reduced_costs[variable];
@@ -162,7 +168,7 @@ impl Lp {
         }
     }
 
-    fn follow_moves(&mut self) {
+    pub(super) fn follow_moves(&mut self) {
         self.is_suspect.resize(self.state.basic.len(), false);
         if self.spare.places.is_empty() {
             return;
@@ -237,7 +243,7 @@ impl Lp {
     }
 
     /// Afterward it lists only variables outside the basis.
-    fn load_pivot_row(&mut self) {
+    pub(super) fn load_pivot_row(&mut self) {
         let (row, places) = (&mut self.pivot_row, &self.state.places);
         row.reset(places.len());
         let entries: usize = self.inverse_row.places.iter().map(|&index| self.rows.get(index as usize).len()).sum();
@@ -318,12 +324,25 @@ impl Lp {
         Some((chosen.variable, passed.into_iter().map(|point| point.variable).collect()))
     }
 
-    /// False if the two ways to compute the pivot disagree; nothing has then changed.
-    fn pivot(&mut self, place: usize, excess: f64, entering: usize, flips: &[usize]) -> bool {
-        let size = self.state.basic.len();
-        self.entering_column.reset(size);
+    /// A reduced cost that has the wrong sign within the tolerance would take the objective backward.
+    fn shift_cost_if_wrong(&mut self, entering: usize, excess: f64) {
+        let state = &mut self.state;
+        if state.reduced_costs[entering] * self.pivot_row.values[entering] * excess < 0.0 {
+            let wrong = std::mem::take(&mut state.reduced_costs[entering]);
+            state.costs[entering] -= wrong;
+            state.objective -= wrong * state.values[entering];
+        }
+    }
+
+    pub(super) fn load_entering_column(&mut self, entering: usize) {
+        self.entering_column.reset(self.state.basic.len());
         self.columns.get(entering).iter().for_each(|&(row, factor)| self.entering_column.add(row, factor));
         self.factor.solve(&mut self.entering_column);
+    }
+
+    /// The pivot's row and column must be loaded. False if they disagree on it; nothing has then changed.
+    pub(super) fn pivot(&mut self, place: usize, excess: f64, entering: usize, flips: &[usize]) -> bool {
+        let size = self.state.basic.len();
         let (pivot, by_row) = (self.entering_column.values[place], self.pivot_row.values[entering]);
         let tolerance = if self.factor.update_count() == 0 { 1e-2 } else { 1e-6 };
         if pivot.is_nan() || (pivot - by_row).abs() > tolerance * pivot.abs() {
@@ -339,11 +358,6 @@ impl Lp {
         self.follow_moves();
 
         let state = &mut self.state;
-        if state.reduced_costs[entering] * by_row * excess < 0.0 {
-            let wrong = std::mem::take(&mut state.reduced_costs[entering]);
-            state.costs[entering] -= wrong;
-            state.objective -= wrong * state.values[entering];
-        }
         let primal_step = (state.values[leaving] - bound) / pivot;
         let dual_step = state.reduced_costs[entering] / by_row;
         state.objective += primal_step * state.reduced_costs[entering];

@@ -5,10 +5,13 @@
 mod factor;
 mod iterate;
 mod markowitz;
+mod primal;
 mod vector;
 
+use super::rational::Place;
 use crate::base::floats::dot;
 use crate::base::random::Random;
+use crate::base::range::Side;
 use factor::Factor;
 use vector::{Lists, Scattered};
 
@@ -19,8 +22,8 @@ const PERTURBATION: f64 = 1e-6;
 /// Where a column is put whose cost drives it toward a bound that it lacks.
 const FAR: f64 = 1e8;
 const NOT_BASIC: u32 = u32::MAX;
-/// Divisible by every number up to 16, so that simple fractions round to exact multipliers.
-const SIMPLE_DENOMINATOR: f64 = 720_720.0;
+/// A multiple is left out if another is so many times as large.
+const NOISE: f64 = 1e12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ending {
@@ -57,20 +60,14 @@ pub struct Snapshot {
     updates: usize,
 }
 
-/// Integers `multiple << shift` for the rows, and for the form that they are relative to, in the model's units.
-pub struct Multipliers {
-    pub rows: Vec<(usize, i64, u32)>,
-    pub unit: (i64, u32),
-}
-
 #[derive(Default)]
 pub struct Lp {
     column_count: usize,
     rows: Lists,
     /// Those of the rows' sums too. Stale while `is_factored` is false.
     columns: Lists,
-    /// Each row, and the objective, was divided by 2 to this power.
-    row_shifts: Vec<i32>,
+    /// What each row was multiplied by, and the power of 2 that the objective was divided by.
+    row_scales: Vec<f64>,
     cost_shift: i32,
     true_costs: Vec<f64>,
     state: State,
@@ -131,7 +128,7 @@ impl Lp {
         let shift = shift_for(terms.clone().fold(0.0, |largest, term| term.1.abs().max(largest)));
         let (scale, state) = (f64::from(-shift).exp2(), &mut self.state);
         self.rows.push(terms.map(|(column, factor)| (column as u32, factor * scale)));
-        self.row_shifts.push(shift);
+        self.row_scales.push(scale);
         state.places.push(state.basic.len() as u32);
         state.basic.push(state.values.len() as u32);
         state.weights.push(1.0);
@@ -171,10 +168,10 @@ impl Lp {
             state.basic.push(variable as u32);
             state.weights.push(old_weights[old_place as usize]);
         }
-        let (old_rows, old_shifts) = (std::mem::take(&mut self.rows), std::mem::take(&mut self.row_shifts));
+        let (old_rows, old_scales) = (std::mem::take(&mut self.rows), std::mem::take(&mut self.row_scales));
         for row in (0..is_kept.len()).filter(|&row| is_kept[row]) {
             self.rows.push(old_rows.get(row).iter().copied());
-            self.row_shifts.push(old_shifts[row]);
+            self.row_scales.push(old_scales[row]);
         }
         assert_eq!(self.state.basic.len(), self.rows.count(), "only basic rows are dropped");
         self.forget_matrix();
@@ -186,7 +183,7 @@ impl Lp {
     }
 
     fn scale_of(&self, variable: usize) -> f64 {
-        variable.checked_sub(self.column_count).map_or(1.0, |row| f64::from(-self.row_shifts[row]).exp2())
+        variable.checked_sub(self.column_count).map_or(1.0, |row| self.row_scales[row])
     }
 
     pub fn set_bounds(&mut self, variable: usize, (lower, upper): (f64, f64)) {
@@ -233,9 +230,14 @@ impl Lp {
         }
     }
 
-    pub fn drop_perturbation(&mut self) {
-        self.is_factored = false;
-        self.state.costs.clone_from(&self.true_costs);
+    /// Of each variable.
+    pub fn places(&self) -> Vec<Place> {
+        let state = &self.state;
+        let is_upper = |variable: usize| {
+            state.upper[variable] - state.values[variable] < state.values[variable] - state.lower[variable]
+        };
+        let side = |variable: usize| if is_upper(variable) { Side::Upper } else { Side::Lower };
+        (0..state.places.len()).map(|variable| (!self.is_basic(variable)).then(|| side(variable))).collect()
     }
 
     pub fn true_objective(&self) -> f64 {
@@ -248,59 +250,40 @@ impl Lp {
     }
 
     /// After `Infeasible`: multiples of the rows whose sides demand more than the columns' bounds allow.
-    pub fn ray(&self, bits: u32) -> Multipliers {
-        self.rounded(self.inverse_row.entries().map(|(row, value)| (row, value * self.ray_sign)).collect(), None, bits)
+    pub fn ray(&self) -> Vec<(usize, f64)> {
+        self.unscaled(&self.inverse_row, self.ray_sign)
     }
 
-    /// The true costs less these multiples of the rows leave nothing on basic columns, or, with a
-    /// `margin`, a trifle with the safe sign on those that lack a bound.
-    pub fn duals(&mut self, bits: u32, margin: f64) -> Multipliers {
+    /// The true costs less these multiples of the rows leave nothing on basic columns.
+    pub fn duals(&mut self) -> Vec<(usize, f64)> {
         if !self.is_factored {
             self.refactor();
         }
         self.spare.reset(self.state.basic.len());
-        for (place, variable) in self.state.basic.iter().map(|&variable| variable as usize).enumerate() {
-            let open_ends = f64::from(self.state.upper[variable].is_infinite())
-                - f64::from(self.state.lower[variable].is_infinite());
-            let cost = self.true_costs[variable] - if variable < self.column_count { margin * open_ends } else { 0.0 };
-            if cost != 0.0 {
-                self.spare.add(place as u32, cost);
+        for (place, &variable) in self.state.basic.iter().enumerate() {
+            if self.true_costs[variable as usize] != 0.0 {
+                self.spare.add(place as u32, self.true_costs[variable as usize]);
             }
         }
         self.factor.solve_transposed(&mut self.spare);
-        self.operations += 12 * self.state.basic.len();
-        self.rounded(self.spare.entries().collect(), Some(self.cost_shift), bits)
+        self.operations += 6 * self.state.basic.len();
+        self.unscaled(&self.spare, f64::from(self.cost_shift).exp2())
     }
 
-    /// Multiples of the rows in which this basic column has the coefficient `unit`, and no other basic one occurs.
-    pub fn tableau_row(&mut self, column: usize, bits: u32) -> Multipliers {
+    /// Multiples of the rows in which this basic column has the coefficient 1, and no other basic one occurs.
+    pub fn tableau_row(&mut self, column: usize) -> Vec<(usize, f64)> {
         if !self.is_factored {
             self.refactor();
         }
         self.load_inverse_row(self.state.places[column].min(self.state.basic.len() as u32 - 1) as usize);
-        self.rounded(self.inverse_row.entries().collect(), Some(0), bits)
+        self.unscaled(&self.inverse_row, 1.0)
     }
 
-    /// The largest multiple gets about `bits` binary digits. With a `unit_shift`, the entries are
-    /// relative to a form that was divided by 2 to that power.
-    fn rounded(&self, entries: Vec<(usize, f64)>, unit_shift: Option<i32>, bits: u32) -> Multipliers {
-        let largest = entries.iter().fold(unit_shift.map_or(0.0, |_| 1.0), |largest, entry| entry.1.abs().max(largest));
-        let exponent = (f64::from(bits) - (SIMPLE_DENOMINATOR * largest).log2()).floor().clamp(-900.0, 900.0) as i32;
-        let scale = SIMPLE_DENOMINATOR * f64::from(exponent).exp2();
-        let whole = entries
-            .into_iter()
-            .filter(|entry| entry.1.abs() > 1e-13 * largest)
-            .map(|(row, value)| (row, (value * scale).round() as i64));
-        let whole: Vec<(usize, i64)> = whole.filter(|entry| entry.1 != 0).collect();
-        let of_unit = unit_shift.map(|shift| shift - exponent);
-        let coarsest = whole.iter().map(|entry| self.row_shifts[entry.0]).chain(of_unit).max().unwrap_or(0);
-        Multipliers {
-            rows: whole
-                .into_iter()
-                .map(|(row, multiple)| (row, multiple, (coarsest - self.row_shifts[row]) as u32))
-                .collect(),
-            unit: of_unit.map_or((0, 0), |shift| (SIMPLE_DENOMINATOR as i64, (coarsest - shift) as u32)),
-        }
+    /// Multiples of the rows as they were given.
+    fn unscaled(&self, multiples: &Scattered, factor: f64) -> Vec<(usize, f64)> {
+        let least = multiples.entries().fold(0.0, |largest, entry| entry.1.abs().max(largest)) / NOISE;
+        let notable = multiples.entries().filter(|entry| entry.1.abs() > least);
+        notable.map(|(row, multiple)| (row, multiple * factor * self.scale_of(self.column_count + row))).collect()
     }
 }
 

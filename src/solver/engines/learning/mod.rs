@@ -12,6 +12,7 @@ use super::board::SETTLED;
 use super::incumbent::Incumbent;
 use super::words::Problem;
 use super::{Context, Halt, out_of_memory};
+use crate::base::activities::Activities;
 use crate::base::int::{Int, IntExt};
 use crate::base::text::counted;
 use crate::instance::Instance;
@@ -27,11 +28,10 @@ const OPERATIONS_PER_WORK: usize = 10;
 /// The columns to decide on: those with two values first, and then the most active.
 struct Agenda {
     is_binary: Vec<bool>,
-    activities: Vec<f64>,
-    increment: f64,
+    activities: Activities,
     /// The value that each column should have.
     wishes: Vec<i64>,
-    /// Positive floats are ordered as their bits are. An entry may be stale.
+    /// An entry may be stale.
     heap: BinaryHeap<(bool, u64, usize)>,
     queued_at: Vec<Option<u64>>,
 }
@@ -44,8 +44,7 @@ impl Agenda {
         let is_binary = problem.bounds.iter().map(|[lower, upper]| upper - lower == 1).collect();
         let mut agenda = Agenda {
             is_binary,
-            activities: vec![0.0; count],
-            increment: 1.0,
+            activities: Activities::new(count, DECAY),
             wishes,
             heap: BinaryHeap::new(),
             queued_at: Vec::new(),
@@ -60,7 +59,7 @@ impl Agenda {
     }
 
     fn queue(&mut self, column: usize) {
-        let key = self.activities[column].to_bits();
+        let key = self.activities.key(column);
         if self.queued_at[column].replace(key) != Some(key) {
             self.heap.push((self.is_binary[column], key, column));
         }
@@ -75,10 +74,7 @@ impl Agenda {
     }
 
     fn decay(&mut self) {
-        self.increment /= DECAY;
-        if self.increment > 1e100 || self.heap.len() > 8 * self.wishes.len() {
-            self.activities.iter_mut().for_each(|activity| *activity /= self.increment);
-            self.increment = 1.0;
+        if self.activities.decay() || self.heap.len() > 8 * self.wishes.len() {
             self.requeue_all();
         }
     }
@@ -128,7 +124,7 @@ pub fn suits(instance: &Instance) -> bool {
 pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
     context.budget.spend(4 * instance.nonzeros())?;
     let whole = Problem::of(instance, incumbent.cost).filter(Problem::has_word_sums).ok_or(Halt::GaveUp(None))?;
-    let Some(problem) = whole.restricted(&whole.bounds, &[]) else {
+    let Some(problem) = whole.simplified() else {
         return Ok("a row cannot hold within the bounds".to_owned());
     };
     let mut learner = Learner {
@@ -186,8 +182,7 @@ impl Learner<'_> {
         loop {
             if let Some(conflict) = self.conflict()? {
                 let agenda = &mut self.agenda;
-                let Some((clause, level)) =
-                    self.trail.learn(conflict, |form| agenda.activities[form / 2] += agenda.increment)
+                let Some((clause, level)) = self.trail.learn(conflict, |form| agenda.activities.bump(form / 2, 1.0))
                 else {
                     return Ok(false);
                 };

@@ -2,34 +2,43 @@
 
 use super::Solver;
 use super::domain::Change;
+use super::goal::Aim;
 use super::node::Reading;
-use crate::solver::engines::words::{LARGEST, LOWER, UPPER};
+use super::problem::{LARGEST, LOWER, UPPER};
+use crate::base::activities::Activities;
+use crate::base::int::IntExt;
+use crate::base::resources::budget::Stop;
+use crate::numerics::simplex::rational::Solved;
 use crate::solver::engines::{Halt, give_up};
 
 /// Observations in each direction, after which a pseudo-cost is believed.
 const RELIABLE: f64 = 2.0;
-const PROBE_ITERATIONS: usize = 60;
+pub const PROBE_ITERATIONS: usize = 60;
 /// Probes in a row that find no better column.
-const LOOKAHEAD: usize = 6;
-const CONFLICT_DECAY: f64 = 1.02;
+pub const LOOKAHEAD: usize = 6;
+const CONFLICT_DECAY: f64 = 0.98;
+/// Where no value is clearly fractional, one that is this far from an integer will do.
+const FAINT_FRACTION: f64 = 1e-9;
+/// Exact pivots for a node that floating point finds nothing to split in.
+const EXACT_PIVOTS: usize = 30;
 
 /// A column is at most `below`, or more than that.
 #[derive(Clone, Copy)]
 pub struct Split {
     pub column: usize,
-    pub below: i64,
+    pub below: f64,
     /// How far the relaxation's value is above `below`.
     pub fraction: f64,
 }
 
 impl Split {
-    pub fn at(column: usize, value: f64) -> Split {
-        Split { column, below: value.floor() as i64, fraction: value - value.floor() }
+    pub fn at((column, value): (usize, f64)) -> Split {
+        Split { column, below: value.floor(), fraction: value - value.floor() }
     }
 
     /// The half that gets a new bound on this side.
     pub fn half(&self, side: usize) -> Change {
-        Change { column: self.column as u32, side, value: self.below + i64::from(side == LOWER) }
+        Change { column: self.column as u32, side, value: self.below + f64::from(side == LOWER) }
     }
 
     pub fn distance(&self, side: usize) -> f64 {
@@ -41,8 +50,8 @@ pub enum Choice {
     Split(Split),
     /// The other half was refuted.
     Forced(Change),
-    /// Every column is fixed.
-    Leaf,
+    /// The node holds nothing of interest any more.
+    Closed,
 }
 
 /// Gains of the objective for each unit of distance, and their number.
@@ -55,9 +64,7 @@ struct Average {
 pub struct History {
     gains: Vec<[Average; 2]>,
     overall: Average,
-    conflicts: Vec<f64>,
-    conflict_weight: f64,
-    pub probing_work: u64,
+    conflicts: Activities,
 }
 
 impl History {
@@ -65,9 +72,7 @@ impl History {
         History {
             gains: vec![Default::default(); columns],
             overall: Average::default(),
-            conflicts: vec![0.0; columns],
-            conflict_weight: 1.0,
-            probing_work: 0,
+            conflicts: Activities::new(columns, CONFLICT_DECAY),
         }
     }
 
@@ -78,13 +83,13 @@ impl History {
         }
     }
 
-    pub fn blame(&mut self, column: usize) {
-        self.conflicts[column] += self.conflict_weight;
-        self.conflict_weight *= CONFLICT_DECAY;
-        if self.conflict_weight > 1e100 {
-            self.conflicts.iter_mut().for_each(|score| *score /= self.conflict_weight);
-            self.conflict_weight = 1.0;
+    /// Notes one conflict, in which these columns have an equal part.
+    pub fn blame(&mut self, columns: impl ExactSizeIterator<Item = usize>) {
+        let part = 1.0 / columns.len() as f64;
+        for column in columns {
+            self.conflicts.bump(column, part);
         }
+        self.conflicts.decay();
     }
 
     fn typical_gain(&self) -> f64 {
@@ -104,7 +109,7 @@ impl History {
         let least = (1e-3 * self.typical_gain()).max(1e-4);
         gains[0].max(least * split.distance(0))
             * gains[1].max(least * split.distance(1))
-            * (1.0 + self.conflicts[split.column] / self.conflict_weight)
+            * (1.0 + self.conflicts.of(split.column))
     }
 }
 
@@ -112,11 +117,11 @@ impl Solver<'_> {
     pub(super) fn choose(&mut self, is_solved: bool) -> Result<Choice, Halt> {
         let fractional = if is_solved { self.fractional_columns() } else { Vec::new() };
         if fractional.is_empty() {
-            return self.split_blindly();
+            return self.choose_without_a_fraction(is_solved);
         }
         let has_costs = self.problem.has_costs();
         let mut scored = Vec::with_capacity(fractional.len());
-        for split in fractional.into_iter().map(|(column, value)| Split::at(column, value)) {
+        for split in fractional.into_iter().map(Split::at) {
             let gains = [LOWER, UPPER]
                 .map(|side| if has_costs { self.history.expected_gain(&split, side) } else { split.distance(side) });
             scored.push((self.history.score(&split, gains) * (1.0 + 0.01 * self.random.fraction()), split));
@@ -125,8 +130,9 @@ impl Solver<'_> {
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (mut best, mut fruitless, mut is_saved) = ((f64::NEG_INFINITY, scored[0].1), 0, false);
         for (mut score, split) in scored {
-            let is_known = self.history.is_reliable(split.column);
-            if has_costs && !is_known && self.schedule.may_probe(self.history.probing_work, self.context.budget.spent())
+            if has_costs
+                && !self.history.is_reliable(split.column)
+                && self.schedule.may_probe(self.context.budget.spent())
             {
                 if !std::mem::replace(&mut is_saved, true) {
                     self.relaxation.lp.save(&mut self.snapshot);
@@ -152,33 +158,81 @@ impl Solver<'_> {
     fn probe_half(&mut self, split: &Split, side: usize) -> Result<Option<f64>, Halt> {
         let (mark, before, started) = (self.domain.mark(), self.relaxation.lp.objective(), self.context.budget.spent());
         let is_open =
-            self.assume(split.half(side)) && !matches!(self.read_relaxation(PROBE_ITERATIONS)?, Reading::Refuted);
+            self.domain.assume(&[split.half(side)]) && self.read_relaxation(PROBE_ITERATIONS)? != Reading::Refuted;
         let gain = self.relaxation.lp.objective() - before;
         if is_open {
             self.history.observe(split, side, gain);
         } else {
-            self.history.blame(split.column);
+            self.history.blame([split.column].into_iter());
         }
         self.domain.undo(mark);
         self.relaxation.lp.restore(&self.snapshot);
-        self.history.probing_work += self.context.budget.spent() - started;
+        self.schedule.probing_work += self.context.budget.spent() - started;
         Ok(is_open.then_some(gain))
     }
 
-    /// With no fraction to go by, floating point has erred. Any split keeps the search complete.
-    fn split_blindly(&mut self) -> Result<Choice, Halt> {
-        let open: Vec<usize> = (0..self.problem.bounds.len()).filter(|&column| !self.domain.is_fixed(column)).collect();
+    /// The relaxation's point is integral within the tolerance, or there is none to go by.
+    fn choose_without_a_fraction(&mut self, is_solved: bool) -> Result<Choice, Halt> {
+        if self.goal.aim() == Aim::Improvement {
+            return Ok(Choice::Closed);
+        }
+        let faint = if is_solved {
+            self.relaxation.fractional(self.problem, &self.domain.bounds, FAINT_FRACTION)
+        } else {
+            Vec::new()
+        };
+        if let Some(&first) = faint.first() {
+            return Ok(Choice::Split(Split::at(first)));
+        }
+        let open: Vec<usize> =
+            self.problem.integers.iter().copied().filter(|&column| !self.domain.is_fixed(column)).collect();
+        if open.is_empty() || self.schedule.may_solve_exactly(self.context.budget.spent()) {
+            self.relaxation.lp.save(&mut self.snapshot);
+            if is_solved && self.problem.has_costs() {
+                self.relaxation.lp.polish(self.context.budget)?;
+            }
+            let solved = self.solve_exactly(if open.is_empty() { usize::MAX } else { EXACT_PIVOTS })?;
+            self.relaxation.lp.restore(&self.snapshot);
+            if let Some(choice) = self.choose_exactly(solved)? {
+                return Ok(choice);
+            }
+        }
+        self.split_blindly(open).map(Choice::Split)
+    }
+
+    fn choose_exactly(&mut self, solved: Solved) -> Result<Option<Choice>, Halt> {
+        let (point, duals) = match solved {
+            Solved::Closed(_) => return Ok(Some(Choice::Closed)),
+            Solved::Open => return Ok(None),
+            Solved::Optimal(point, duals) => (point, duals),
+        };
+        if let Some(&column) = self.problem.integers.iter().find(|&&column| !point[column].is_int()) {
+            return within_reach(Split { column, below: point[column].floor().approx(), fraction: 0.5 })
+                .map(|split| Some(Choice::Split(split)));
+        }
+        self.goal.offer(point);
+        self.catch_up();
+        let linear = self.relaxation.exactly(self.problem, &self.domain.bounds);
+        match self.goal.is_settled() || linear.is_closed_by(&duals, self.goal.limit.as_ref()) {
+            true => Ok(Some(Choice::Closed)),
+            false => Err(Stop::Internal("an exact optimum of a node does not close it").into()),
+        }
+    }
+
+    /// Any split keeps the search complete.
+    fn split_blindly(&mut self, open: Vec<usize>) -> Result<Split, Halt> {
         let basic: Vec<usize> = open.iter().copied().filter(|&column| self.relaxation.lp.is_basic(column)).collect();
         let candidates = if basic.is_empty() || self.random.below(4) == 0 { open } else { basic };
         if candidates.is_empty() {
-            return Ok(Choice::Leaf);
+            return give_up("the exact simplex method has not ended");
         }
-        let column = candidates[self.random.below(candidates.len())];
+        let column = self.random.pick(&candidates);
         let ([lower, upper], value) = (self.domain.bounds[column], self.relaxation.lp.value(column));
-        let below = (value.round() as i64).clamp(lower, upper - 1);
-        if below.abs() >= LARGEST {
-            return give_up("branch and cut has met values beyond machine words");
-        }
-        Ok(Choice::Split(Split { column, below, fraction: (value - below as f64).clamp(0.0, 1.0) }))
+        let below = value.round().min(upper - 1.0).max(lower);
+        within_reach(Split { column, below, fraction: (value - below).clamp(0.0, 1.0) })
     }
+}
+
+fn within_reach(split: Split) -> Result<Split, Halt> {
+    if split.below.abs() < LARGEST { Ok(split) } else { give_up("branch and cut has met values beyond machine words") }
 }

@@ -2,9 +2,11 @@
 
 use super::Solver;
 use super::branching::Split;
+use super::goal::Aim;
+use super::problem::{LOWER, UPPER};
+use crate::base::resources::tuning::mip::DIVE;
 use crate::numerics::simplex::sparse::{Ending, Snapshot};
 use crate::solver::engines::Halt;
-use crate::solver::engines::words::{LOWER, UPPER};
 
 #[derive(Clone, Copy)]
 enum Rule {
@@ -26,12 +28,13 @@ impl Solver<'_> {
     pub(super) fn dive(&mut self, number: usize) -> Result<(), Halt> {
         let (mark, mut snapshot) = (self.domain.mark(), Snapshot::default());
         self.relaxation.lp.save(&mut snapshot);
-        self.is_diving = true;
-        self.update_limit();
+        let aim = self.goal.aim();
+        self.goal.aim_at(Aim::Improvement);
+        self.catch_up();
         self.descend(RULES[number % RULES.len()])?;
-        self.is_diving = false;
+        self.goal.aim_at(aim);
         self.domain.undo(mark);
-        self.update_limit();
+        self.catch_up();
         self.relaxation.lp.restore(&snapshot);
         Ok(())
     }
@@ -39,17 +42,17 @@ impl Solver<'_> {
     /// How unwelcome the rounding is, and the side of the new bound.
     fn judge(&mut self, rule: Rule, split: &Split) -> (f64, usize) {
         let toward = |rises: bool| if rises { LOWER } else { UPPER };
-        let ([down, up], cost) = (self.locks[split.column], self.problem.costs[split.column]);
-        let side = match (rule, &self.best) {
+        let ([down, up], cost) = (self.problem.locks[split.column], self.problem.costs[split.column]);
+        let side = match (rule, &self.goal.best) {
             (Rule::Up, _) => LOWER,
-            (Rule::Guided, Some(best)) => toward(best[split.column] > split.below),
+            (Rule::Guided, Some(best)) => toward(best[split.column] > split.below + 0.5),
             (Rule::Locks, _) if down != up => toward(up < down),
-            (Rule::CostPerRow, _) => toward(cost >= 0),
+            (Rule::CostPerRow, _) => toward(cost >= 0.0),
             _ => toward(split.fraction > 0.5),
         };
         let distance = split.distance(side) * (1.0 + 0.1 * self.random.fraction());
         let score = match rule {
-            Rule::CostPerRow => distance * (cost.abs() as f64 + 1e-3) / f64::from(1 + down.max(up)),
+            Rule::CostPerRow => distance * (cost.abs() + 1e-3) / f64::from(1 + down.max(up)),
             Rule::Locks => f64::from(down.min(up)) + distance,
             _ => distance,
         };
@@ -57,26 +60,22 @@ impl Solver<'_> {
         // A column that can be rounded for nothing may wait, and so may one that decides little.
         (
             score * if down.min(up) == 0 && !matches!(rule, Rule::CostPerRow) { 1e3 } else { 1.0 }
-                + if upper > lower + 1 { 1e6 } else { 0.0 },
+                + if upper > lower + 1.0 { 1e6 } else { 0.0 },
             side,
         )
     }
 
     fn descend(&mut self, rule: Rule) -> Result<(), Halt> {
-        let deadline = self.context.budget.spent() + self.schedule.diving_work();
+        let deadline = self.context.budget.spent() + self.schedule.allowance(DIVE);
         while self.context.budget.spent() < deadline {
             let fractional = self.fractional_columns();
-            let is_roundable = fractional.iter().all(|&(column, _)| self.locks[column].contains(&0));
-            if is_roundable
-                && (self.try_rounding() || fractional.is_empty())
-                && (fractional.is_empty() || self.shared.incumbent.is_settled())
-            {
+            if fractional.iter().all(|&(column, _)| self.problem.locks[column].contains(&0)) {
+                self.try_rounding()?;
+            }
+            if self.goal.is_settled() {
                 break;
             }
-            let judged = fractional
-                .into_iter()
-                .map(|(column, value)| Split::at(column, value))
-                .map(|split| (self.judge(rule, &split), split));
+            let judged = fractional.into_iter().map(Split::at).map(|split| (self.judge(rule, &split), split));
             let Some(((_, side), split)) = judged.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { break };
             let mark = self.domain.mark();
             if !self.step(&split, side)? {
@@ -91,8 +90,9 @@ impl Solver<'_> {
 
     /// Nothing rests on a dive's failure, so it needs no exact check.
     fn step(&mut self, split: &Split, side: usize) -> Result<bool, Halt> {
-        let (cutoff, iterations) = (self.cutoff(), 1000 + self.relaxation.rows.len());
-        Ok(self.assume(split.half(side))
+        let cutoff = if self.problem.has_costs() { self.goal.cutoff() } else { f64::INFINITY };
+        let iterations = 1000 + self.relaxation.rows.len();
+        Ok(self.domain.assume(&[split.half(side)])
             && self.relaxation.solve(&mut self.domain, cutoff, iterations, self.context.budget)? == Ending::Optimal)
     }
 }

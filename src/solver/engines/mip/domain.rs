@@ -1,32 +1,44 @@
-//! The columns' bounds at a node, with exact propagation from a work list and a trail to undo it.
+//! The columns' bounds at a node, with propagation from a work list and a trail to undo it.
+//!
+//! The running sums only tell which inequality to look at. What follows from one is computed afresh, with a margin.
 
 use std::collections::VecDeque;
 
-use crate::solver::engines::words::{Bounds, LOWER, Problem, UPPER, is_finite, is_small};
+use super::problem::{Bounds, LARGEST, LOWER, Problem, UPPER, margin, side_read_by};
 
-/// The constraint that limits the cost.
+/// The inequality that limits the cost.
 const COST: usize = 0;
-const NO_LIMIT: i128 = 1 << 125;
-/// A wide range must shrink by this part of it, or propagation could creep for long.
-const NOTABLE_PART: i64 = 32;
+/// A wide integer's range must shrink by this part of it, or propagation could creep for long.
+const NOTABLE_PART: f64 = 1.0 / 32.0;
+const WIDE: f64 = 1e5;
+/// The same for a continuous column.
+const NOTABLE_CONTINUOUS_PART: f64 = 0.1;
 /// For each call, in visits to each nonzero.
 const MAX_PASSES: usize = 30;
+const MAX_LESSONS: usize = 2000;
 
 /// A new bound for a column.
 #[derive(Clone, Copy, Debug)]
 pub struct Change {
     pub column: u32,
     pub side: usize,
-    pub value: i64,
+    pub value: f64,
 }
 
-/// The state of `terms <= side`.
+/// `terms <= side`.
+struct Inequality {
+    terms: Vec<(u32, f64)>,
+    side: f64,
+    /// When it last had a consequence, in the number of lessons so far.
+    last_use: usize,
+}
+
 #[derive(Clone, Copy)]
-struct Constraint {
-    /// The side less the least value of the terms that have one.
-    slack: i128,
+struct Watch {
+    /// About the side less the least value of the terms that have one.
+    slack: f64,
     /// With this much slack, no bound can move.
-    harmless: i128,
+    harmless: f64,
     /// Terms that have no least value.
     unbounded: u32,
     is_queued: bool,
@@ -34,103 +46,145 @@ struct Constraint {
 
 pub struct Domain {
     pub bounds: Vec<Bounds>,
-    constraints: Vec<Constraint>,
-    terms: Vec<Vec<(u32, i64)>>,
-    /// For each bound of each column, the constraints whose least value it enters, with the coefficient.
-    readers: Vec<[Vec<(u32, i64)>; 2]>,
+    /// The bounds that hold for every solution of interest.
+    pub root: Vec<Bounds>,
+    is_integer: Vec<bool>,
+    /// The cost, the rows, and from `first_lesson` on what has been learnt.
+    inequalities: Vec<Inequality>,
+    watches: Vec<Watch>,
+    first_lesson: usize,
+    lesson_count: usize,
+    /// For each bound of each column, the inequalities whose least value it enters, with the coefficient.
+    readers: Vec<[Vec<(u32, f64)>; 2]>,
     queue: VecDeque<u32>,
     /// Each change with the value before it.
     trail: Vec<Change>,
-    /// Columns whose bounds may have changed since someone last emptied this.
+    /// Integers whose bounds may have changed since someone last emptied this.
     pub touched: Vec<u32>,
-    cost_limit: i128,
     nonzeros: usize,
     pub operations: usize,
-}
-
-fn side_read_by(factor: i64) -> usize {
-    if factor > 0 { LOWER } else { UPPER }
 }
 
 impl Domain {
     pub fn of(problem: &Problem) -> Domain {
         let mut domain = Domain {
             bounds: problem.bounds.clone(),
-            constraints: Vec::new(),
-            terms: Vec::new(),
+            root: problem.bounds.clone(),
+            is_integer: problem.variables.iter().map(|variable| variable.is_integer).collect(),
+            inequalities: Vec::new(),
+            watches: Vec::new(),
+            first_lesson: 0,
+            lesson_count: 0,
             readers: vec![Default::default(); problem.bounds.len()],
             queue: VecDeque::new(),
             trail: Vec::new(),
             touched: Vec::new(),
-            cost_limit: NO_LIMIT,
-            nonzeros: 0,
+            nonzeros: problem.nonzeros() + problem.rows.len() + problem.cost.len() + 1,
             operations: 0,
         };
-        domain.add((0..).zip(problem.costs.iter().copied()).filter(|term| term.1 != 0).collect(), NO_LIMIT);
+        domain.add((0..).zip(problem.costs.iter().copied()).filter(|term| term.1 != 0.0).collect(), f64::INFINITY, 0);
         for row in &problem.rows {
-            if let Some(upper) = row.sides[UPPER] {
-                domain.add(row.terms.clone(), upper);
-            }
-            if let Some(lower) = row.sides[LOWER] {
-                domain.add(row.terms.iter().map(|&(column, factor)| (column, -factor)).collect(), -lower);
+            for (side, sign) in [(UPPER, 1.0), (LOWER, -1.0)].into_iter().filter(|entry| row.sides[entry.0].is_finite())
+            {
+                domain.add(
+                    row.terms.iter().map(|&(column, factor)| (column, sign * factor)).collect(),
+                    sign * row.sides[side],
+                    0,
+                );
             }
         }
+        domain.first_lesson = domain.inequalities.len();
         domain
     }
 
-    fn add(&mut self, terms: Vec<(u32, i64)>, side: i128) {
-        let index = self.constraints.len() as u32;
-        let mut constraint = Constraint { slack: side, harmless: 0, unbounded: 0, is_queued: true };
+    fn add(&mut self, terms: Vec<(u32, f64)>, side: f64, last_use: usize) {
+        let (index, mut harmless) = (self.inequalities.len(), f64::MIN_POSITIVE);
         for &(column, factor) in &terms {
-            let bounds = self.bounds[column as usize];
-            self.readers[column as usize][side_read_by(factor)].push((index, factor));
-            match bounds[side_read_by(factor)] {
-                best if is_finite(best) => constraint.slack -= i128::from(factor) * i128::from(best),
-                _ => constraint.unbounded += 1,
-            }
-            let width = i128::from(bounds[UPPER]) - i128::from(bounds[LOWER]);
-            constraint.harmless = constraint.harmless.max(i128::from(factor.abs()) * width);
+            self.readers[column as usize][side_read_by(factor)].push((index as u32, factor));
+            let [lower, upper] = self.root[column as usize];
+            harmless = harmless.max(factor.abs() * (upper - lower));
         }
-        self.nonzeros += terms.len() + 1;
         self.operations += 10 * terms.len();
-        self.constraints.push(constraint);
-        self.terms.push(terms);
-        self.queue.push_back(index);
+        self.inequalities.push(Inequality { terms, side, last_use });
+        self.watches.push(Watch { slack: 0.0, harmless, unbounded: 0, is_queued: false });
+        self.refresh(index);
+        self.enqueue(index as u32);
+    }
+
+    /// Adds an inequality that all solutions of interest meet. Those that have long been useless go.
+    pub fn learn(&mut self, terms: Vec<(u32, f64)>, side: f64) {
+        self.lesson_count += 1;
+        if self.inequalities.len() >= self.first_lesson + MAX_LESSONS {
+            let (first, mut lessons) = (self.first_lesson, self.inequalities.split_off(self.first_lesson));
+            self.watches.truncate(first);
+            self.queue.retain(|&index| (index as usize) < first);
+            for readers in self.readers.iter_mut().flatten() {
+                readers.truncate(readers.partition_point(|reader| (reader.0 as usize) < first));
+            }
+            lessons.sort_by_key(|lesson| lesson.last_use);
+            for lesson in lessons.split_off(MAX_LESSONS / 2) {
+                self.add(lesson.terms, lesson.side, lesson.last_use);
+            }
+        }
+        self.add(terms, side, self.lesson_count);
+    }
+
+    /// Computes the running sum afresh, and gives a slack that is not less than the true one.
+    fn refresh(&mut self, index: usize) -> f64 {
+        let Inequality { terms, side, .. } = &self.inequalities[index];
+        let (mut slack, mut size, mut unbounded) = (*side, side.abs(), 0);
+        for &(column, factor) in terms {
+            let best = self.bounds[column as usize][side_read_by(factor)];
+            if best.is_finite() {
+                slack -= factor * best;
+                size += (factor * best).abs();
+            } else {
+                unbounded += 1;
+            }
+        }
+        self.operations += 2 * terms.len();
+        self.watches[index] = Watch { slack, unbounded, ..self.watches[index] };
+        if size.is_finite() { slack + margin(terms.len(), size) } else { f64::INFINITY }
     }
 
     pub fn is_fixed(&self, column: usize) -> bool {
         self.bounds[column][LOWER] == self.bounds[column][UPPER]
     }
 
-    /// The limit is on the columns of the problem, without its offset.
-    pub fn limit_cost(&mut self, limit: Option<i128>) {
-        let limit = limit.unwrap_or(NO_LIMIT);
-        self.constraints[COST].slack += limit - std::mem::replace(&mut self.cost_limit, limit);
+    pub fn limit_cost(&mut self, ceiling: f64) {
+        if std::mem::replace(&mut self.inequalities[COST].side, ceiling) != ceiling {
+            self.refresh(COST);
+        }
         self.enqueue(COST as u32);
     }
 
+    /// Call it only at the root.
+    pub fn hold_everywhere(&mut self) {
+        self.root.clone_from(&self.bounds);
+    }
+
     fn enqueue(&mut self, index: u32) {
-        let constraint = &mut self.constraints[index as usize];
-        if constraint.slack < constraint.harmless.max(1) && constraint.unbounded <= 1 && !constraint.is_queued {
-            constraint.is_queued = true;
+        let watch = &mut self.watches[index as usize];
+        if watch.slack < watch.harmless && watch.unbounded <= 1 && !watch.is_queued {
+            watch.is_queued = true;
             self.queue.push_back(index);
         }
     }
 
-    /// Sets a bound, keeps the slacks right, and gives the old value.
-    fn set(&mut self, Change { column, side, value }: Change) -> i64 {
+    /// Sets a bound, keeps the running sums up, and gives the old value.
+    fn set(&mut self, Change { column, side, value }: Change) -> f64 {
         let old = std::mem::replace(&mut self.bounds[column as usize][side], value);
-        let finite_part = |bound: i64| if is_finite(bound) { bound } else { 0 };
-        let step = i128::from(finite_part(value) - finite_part(old));
-        let opened = i32::from(is_finite(old)) - i32::from(is_finite(value));
+        let finite_part = |bound: f64| if bound.is_finite() { bound } else { 0.0 };
+        let step = finite_part(value) - finite_part(old);
+        let opened = i32::from(old.is_finite()) - i32::from(value.is_finite());
         let readers = &self.readers[column as usize][side];
         for &(index, factor) in readers {
-            let constraint = &mut self.constraints[index as usize];
-            constraint.slack -= i128::from(factor) * step;
-            constraint.unbounded = constraint.unbounded.wrapping_add_signed(opened);
+            let watch = &mut self.watches[index as usize];
+            watch.slack -= factor * step;
+            watch.unbounded = watch.unbounded.wrapping_add_signed(opened);
         }
         self.operations += 4 + 2 * readers.len();
-        self.touched.push(column);
+        self.touched.extend(self.is_integer[column as usize].then_some(column));
         old
     }
 
@@ -143,7 +197,6 @@ impl Domain {
             _ => (change.value < upper, change.value >= lower),
         };
         if is_news && is_possible {
-            assert!(is_small(change.value), "a bound stays within the size that keeps sums exact");
             let old = self.set(change);
             self.trail.push(Change { value: old, ..change });
             for position in 0..self.readers[change.column as usize][change.side].len() {
@@ -151,6 +204,21 @@ impl Domain {
             }
         }
         is_possible
+    }
+
+    /// False if the changes leave no solution.
+    #[must_use]
+    pub fn assume(&mut self, changes: &[Change]) -> bool {
+        changes.iter().all(|&change| self.tighten(change)) && self.propagate()
+    }
+
+    /// The bounds that follow from a change, which is then undone; `None` if it leaves no solution.
+    pub fn consequences(&mut self, change: Change) -> Option<Vec<Change>> {
+        let (mark, touched) = (self.mark(), self.touched.len());
+        let changes = self.assume(&[change]).then(|| self.changes_since(mark).collect());
+        self.undo(mark);
+        self.touched.truncate(touched);
+        changes
     }
 
     pub fn mark(&self) -> usize {
@@ -164,7 +232,7 @@ impl Domain {
 
     pub fn undo(&mut self, mark: usize) {
         for index in self.queue.drain(..) {
-            self.constraints[index as usize].is_queued = false;
+            self.watches[index as usize].is_queued = false;
         }
         while self.trail.len() > mark {
             let old = self.trail.pop().expect("the trail is longer than the mark");
@@ -176,36 +244,50 @@ impl Domain {
     #[must_use]
     pub fn propagate(&mut self) -> bool {
         let most = self.operations + MAX_PASSES * 8 * self.nonzeros;
-        while let Some(index) = self.queue.pop_front() {
-            self.constraints[index as usize].is_queued = false;
-            let Constraint { slack, unbounded, harmless, .. } = self.constraints[index as usize];
-            if unbounded == 0 && slack < 0 {
-                return false;
+        while let Some(index) = self.queue.pop_front().map(|index| index as usize) {
+            self.watches[index].is_queued = false;
+            if self.operations > most && self.watches[index].slack >= 0.0 {
+                continue;
             }
-            if unbounded <= 1 && slack < harmless && self.operations < most {
-                self.push_bounds(index as usize, slack, unbounded == 1);
+            let (slack, mark) = (self.refresh(index), self.mark());
+            let is_broken = self.watches[index].unbounded == 0 && slack < 0.0;
+            if !is_broken && self.operations <= most {
+                self.push_bounds(index, slack);
+            }
+            if is_broken || self.mark() > mark {
+                self.inequalities[index].last_use = self.lesson_count;
+            }
+            if is_broken {
+                return false;
             }
         }
         true
     }
 
     /// With one unbounded term, only that term's column gets a bound.
-    fn push_bounds(&mut self, index: usize, slack: i128, has_unbounded: bool) {
-        self.operations += 2 * self.terms[index].len();
-        for position in 0..self.terms[index].len() {
-            let (column, factor) = self.terms[index][position];
+    fn push_bounds(&mut self, index: usize, slack: f64) {
+        let unbounded = self.watches[index].unbounded;
+        for position in 0..if unbounded > 1 { 0 } else { self.inequalities[index].terms.len() } {
+            let (column, factor) = self.inequalities[index].terms[position];
             let (bounds, read) = (self.bounds[column as usize], side_read_by(factor));
-            let (width, size) = (i128::from(bounds[UPPER]) - i128::from(bounds[LOWER]), i128::from(factor.abs()));
-            if (has_unbounded && is_finite(bounds[read])) || (!has_unbounded && size * width <= slack) {
+            let width = bounds[UPPER] - bounds[LOWER];
+            if if unbounded == 1 { bounds[read].is_finite() } else { factor.abs() * width <= slack } {
                 continue;
             }
-            let start = if has_unbounded { 0 } else { bounds[read] };
-            let value = i128::from(start) + i128::from(factor.signum()) * slack.div_euclid(size);
-            let Some(value) = i64::try_from(value).ok().filter(|&value| is_small(value)) else { continue };
-            let old = bounds[1 - read];
-            let scale = if is_finite(bounds[read]) { width as i64 } else { old.abs() };
-            if !is_finite(old) || (old - value).abs() >= (scale / NOTABLE_PART).min(1 << 20) || width < 100_000 {
-                let is_possible = self.tighten(Change { column, side: 1 - read, value });
+            // Mirrored so that the coefficient is positive, and the new bound an upper one.
+            let (sign, is_integer) = (factor.signum(), self.is_integer[column as usize]);
+            let (start, reach) = (if unbounded == 1 { 0.0 } else { sign * bounds[read] }, slack / factor.abs());
+            let most =
+                if slack == 0.0 { start } else { (start + reach + margin(0, start.abs() + reach.abs())).next_up() };
+            let most = if is_integer { most.floor() } else { most };
+            let (old, scale) = (sign * bounds[1 - read], if width.is_finite() { width } else { most.abs() });
+            let notable = match is_integer {
+                true if width < WIDE => 0.0,
+                true => NOTABLE_PART * scale,
+                false => NOTABLE_CONTINUOUS_PART * scale + 1e-6,
+            };
+            if most.abs() <= LARGEST && old - most > notable {
+                let is_possible = self.tighten(Change { column, side: 1 - read, value: sign * most });
                 assert!(is_possible, "an implied bound never crosses the other");
             }
         }

@@ -1,119 +1,115 @@
-//! Branch and cut on the sparse simplex method, for instances whose numbers fit machine words.
+//! Branch and cut on the sparse simplex method. Variables may be continuous.
 //!
-//! Floating point chooses what to try. Each bound, cut, fixing and pruned node rests on integers.
+//! Floating point chooses what to try. A cut or a solution is computed exactly. A bound is computed in
+//! floats with a margin for every rounding error, or exactly where that margin is too much.
 
 pub mod branching;
+mod completion;
 pub mod cuts;
 mod dive;
 pub mod domain;
+mod estimate;
+mod goal;
 mod neighbourhood;
 mod node;
+mod probing;
+pub mod problem;
 pub mod relaxation;
 mod root;
+mod schedule;
 mod tree;
 
 use std::cell::Cell;
 
-use super::incumbent::Incumbent;
-use super::words::Problem;
+use super::board::Board;
 use super::{Context, Halt, out_of_memory};
 use crate::base::random::Random;
 use crate::base::text::counted;
-use crate::instance::Instance;
+use crate::instance::mixed::Mixed;
 use crate::numerics::simplex::sparse::Snapshot;
+use crate::presolve::{self, Presolved};
 use branching::History;
+use completion::Completion;
 use domain::Domain;
-use neighbourhood::Schedule;
-use relaxation::{Estimate, Relaxation};
+use goal::Goal;
+use problem::Problem;
+use relaxation::Relaxation;
+use schedule::Schedule;
 
 pub const NAME: &str = "builtin-branch";
 /// For each nonzero, column and row: the problem, its domain, its relaxation and one neighbourhood.
-const BYTES_PER_ENTRY: u64 = 200;
+const BYTES_PER_ENTRY: u64 = 300;
+const MAX_RESTARTS: usize = 12;
 
-/// What all searches of one engine have in common.
-struct Shared<'a> {
-    incumbent: &'a Incumbent<'a>,
+/// Counts over all searches of one engine.
+#[derive(Default)]
+struct Tally {
     nodes: Cell<usize>,
-    seed: Cell<u64>,
+    searches: Cell<u64>,
 }
 
-/// Branch and cut on one problem. Its methods are spread over this folder by their job.
+/// Branch and cut on one problem. Each part owns its state, and the methods that join them are in this folder by their job.
 struct Solver<'a> {
     problem: &'a Problem,
-    shared: &'a Shared<'a>,
+    tally: &'a Tally,
     context: Context<'a>,
-    /// 0 for the instance itself. A neighbourhood of it has 1, and only looks for solutions.
-    depth: usize,
+    goal: Goal<'a>,
     domain: Domain,
     relaxation: Relaxation,
+    completion: Completion,
     history: History,
     schedule: Schedule,
-    locks: Vec<[u32; 2]>,
-    /// The greatest cost of the problem's columns that is of interest.
-    limit: Option<i128>,
-    /// The best solution, in the problem's columns, and the count at which it was fetched.
-    best: Option<Vec<i64>>,
-    solutions_seen: Option<u64>,
-    /// A dive looks for anything better than the best, even if that is not good enough.
-    is_diving: bool,
-    /// With each better solution, this fixes more columns at the root.
-    root_estimate: Option<Estimate>,
     snapshot: Snapshot,
     random: Random,
 }
 
 /// Why a search of a problem has ended.
 enum End {
-    /// It has no solution of interest left, or the incumbent is settled.
+    /// It has no solution of interest left, or the board is settled.
     Exhausted,
     /// It has shrunk so far that starting again pays.
-    Restart(Problem),
+    Restart(Mixed),
 }
 
-/// Returns once no solution within the incumbent's limit is left, with the reason.
-pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
-    if BYTES_PER_ENTRY * (instance.nonzeros() + instance.columns.len() + instance.rows.len()) as u64 > context.memory {
+/// Returns once no solution within the board's limit is left, with the reason. The cost must be bounded below.
+pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<String, Halt> {
+    if BYTES_PER_ENTRY * (mixed.nonzeros() + mixed.variables.len() + mixed.constraints.len()) as u64 > context.memory {
         return out_of_memory("branch and cut", context);
     }
-    let problem = Problem::of(instance, incumbent.cost).ok_or(Halt::GaveUp(None))?;
-    let shared = Shared { incumbent, nodes: Cell::new(0), seed: Cell::new(1) };
-    exhaust(problem.restricted(&problem.bounds, &[]), &shared, 0, context)?;
-    Ok(format!("branch and cut refuted every case exactly, in {}", counted(shared.nodes.get().max(1), "node")))
+    let tally = Tally::default();
+    exhaust(mixed.clone(), Goal::new(mixed, board), &tally, context)?;
+    Ok(format!("branch and cut refuted every case exactly, in {}", counted(tally.nodes.get().max(1), "node")))
 }
 
-fn exhaust(mut next: Option<Problem>, shared: &Shared<'_>, depth: usize, context: Context<'_>) -> Result<(), Halt> {
-    while let Some(problem) = next.take() {
-        context.budget.spend(2 * problem.nonzeros() + 4 * problem.bounds.len())?;
-        if let End::Restart(smaller) = Solver::new(&problem, shared, depth, context).run()? {
-            next = Some(smaller);
+fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Context<'a>) -> Result<(), Halt> {
+    for restarts in 0.. {
+        let Presolved::Open(reduced) = presolve::mixed::reduce(mixed, context.budget)? else { break };
+        context.budget.spend(4 * reduced.mixed.nonzeros() + 8 * reduced.mixed.variables.len())?;
+        let problem = Problem::of(reduced.mixed).ok_or(Halt::GaveUp(None))?;
+        goal = goal.within(reduced.way_back, &reduced.unit, &reduced.constant, &problem);
+        tally.searches.set(tally.searches.get() + 1);
+        let solver = Solver {
+            problem: &problem,
+            tally,
+            context,
+            goal: goal.clone(),
+            domain: Domain::of(&problem),
+            relaxation: Relaxation::of(&problem),
+            completion: Completion::default(),
+            history: History::new(problem.bounds.len()),
+            schedule: Schedule::new(context.budget.spent(), restarts < MAX_RESTARTS),
+            snapshot: Snapshot::default(),
+            random: Random::new(tally.searches.get()),
+        };
+        match solver.run()? {
+            End::Restart(smaller) => mixed = smaller,
+            End::Exhausted => break,
         }
     }
     Ok(())
 }
 
-impl<'a> Solver<'a> {
-    fn new(problem: &'a Problem, shared: &'a Shared<'a>, depth: usize, context: Context<'a>) -> Solver<'a> {
-        shared.seed.set(shared.seed.get() + 1);
-        Solver {
-            problem,
-            shared,
-            context,
-            depth,
-            domain: Domain::of(problem),
-            relaxation: Relaxation::of(problem),
-            history: History::new(problem.bounds.len()),
-            schedule: Schedule::new(context.budget.spent()),
-            locks: problem.locks(),
-            limit: None,
-            best: None,
-            solutions_seen: None,
-            is_diving: false,
-            root_estimate: None,
-            snapshot: Snapshot::default(),
-            random: Random::new(shared.seed.get()),
-        }
-    }
-
+impl Solver<'_> {
     fn run(mut self) -> Result<End, Halt> {
         match self.solve_root()? {
             Some(end) => Ok(end),

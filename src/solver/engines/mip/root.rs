@@ -1,159 +1,122 @@
 //! The root: probing, rounds of cuts, and the choice to start again on a smaller problem.
 
-use super::domain::Change;
-use super::{End, Solver, cuts};
+use super::cuts::{self, Implications};
+use super::estimate::Estimate;
+use super::goal::Aim;
+use super::problem::{LOWER, UPPER};
+use super::{End, Solver};
+use crate::base::resources::tuning::mip::CUTTING;
+use crate::instance::mixed::Constraint;
 use crate::solver::engines::Halt;
-use crate::solver::engines::words::{LOWER, UPPER};
 
-const MAX_CUT_ROUNDS: usize = 60;
+const MAX_CUT_ROUNDS: usize = 100;
+/// For a neighbourhood, and for a problem without costs.
+const FEW_CUT_ROUNDS: usize = 5;
 /// Rounds in a row that hardly move the bound.
 const MAX_STALLED_ROUNDS: usize = 3;
-/// Operations of probing for each nonzero.
-const PROBING_EFFORT: usize = 1500;
+/// The parts of the integers that must go for a restart to pay: after probing, and after cuts.
+const PROBED_PART: f64 = 0.03;
+const FIXED_PART: f64 = 0.15;
+const ROOT_HEURISTICS: usize = 4;
 
 impl Solver<'_> {
     /// `None` if the tree has to be searched.
     pub(super) fn solve_root(&mut self) -> Result<Option<End>, Halt> {
-        self.fetch_incumbent();
-        if !self.tighten_root() || (self.depth == 0 && !self.probe()?) {
+        let is_whole_search = self.goal.aim() == Aim::Proof;
+        if !self.tighten_root(None) {
             return Ok(Some(End::Exhausted));
         }
-        if let Some(end) = self.restart_if_fixed(0.05) {
+        let Some(equations) = (if is_whole_search { self.probe()? } else { Some(Vec::new()) }) else {
+            return Ok(Some(End::Exhausted));
+        };
+        if let Some(end) = self.restart_if_fixed(PROBED_PART, equations) {
             return Ok(Some(end));
         }
         if !self.evaluate_root()? {
             return Ok(Some(End::Exhausted));
         }
-        self.schedule.root_work = self.context.budget.spent() - self.schedule.started;
-        if self.best.is_none() {
+        self.schedule.note_first_relaxation(self.context.budget.spent());
+        if self.problem.integers.is_empty() {
+            return Ok(None);
+        }
+        if self.goal.best.is_none() {
             self.dive(0)?;
         }
         if !self.cut_rounds()? {
             return Ok(Some(End::Exhausted));
         }
-        for heuristic in 0..if self.depth == 0 { 4 } else { 1 } {
-            if let Some(end) = self.restart_if_fixed(0.2) {
+        for _ in 0..if is_whole_search { ROOT_HEURISTICS } else { 1 } {
+            if let Some(end) = self.restart_if_fixed(FIXED_PART, Vec::new()) {
                 return Ok(Some(end));
             }
-            self.run_heuristic(heuristic)?;
+            self.run_heuristic()?;
             if !self.evaluate_root()? {
                 return Ok(Some(End::Exhausted));
             }
         }
-        Ok(self.restart_if_fixed(0.2))
+        Ok(self.restart_if_fixed(FIXED_PART, Vec::new()))
     }
 
     /// Applies what holds for the whole problem. False if nothing of interest is left.
-    pub(super) fn tighten_root(&mut self) -> bool {
-        self.update_limit();
-        let fixings = self
-            .root_estimate
-            .as_ref()
-            .zip(self.limit)
-            .map(|(estimate, limit)| estimate.fixings(&self.domain.bounds, limit));
-        fixings.into_iter().flatten().all(|change| self.domain.tighten(change)) && self.domain.propagate()
+    pub(super) fn tighten_root(&mut self, estimate: Option<&Estimate>) -> bool {
+        self.catch_up();
+        let fixings = estimate.map(|estimate| estimate.fixings(self.problem, &self.domain.bounds, self.goal.ceiling));
+        let is_open = self.domain.assume(&fixings.unwrap_or_default());
+        self.domain.hold_everywhere();
+        is_open
     }
 
+    /// False if nothing of interest is left.
     fn evaluate_root(&mut self) -> Result<bool, Halt> {
-        self.fetch_incumbent();
-        self.update_limit();
-        let Some(open) = self.evaluate(&mut Vec::new())? else { return Ok(false) };
-        self.report_bound(open.bound);
-        self.root_estimate = open.estimate.or(self.root_estimate.take());
-        Ok(true)
-    }
-
-    /// Call it only at the root. The cuts in use become rows.
-    pub(super) fn restart_if_fixed(&mut self, part: f64) -> Option<End> {
-        let count = self.problem.bounds.len();
-        let unopposed = self.problem.with_unopposed_fixed();
-        let is_untouched = self.domain.mark() == 0 && self.relaxation.rows.len() == self.relaxation.first_cut;
-        // Fixing an unopposed column drops solutions, so it must not mix with what was derived from all of them.
-        let bounds = if is_untouched { &unopposed } else { &self.domain.bounds };
-        let fixed = bounds.iter().filter(|bounds| bounds[LOWER] == bounds[UPPER]).count();
-        (fixed > 0 && fixed as f64 >= part * count as f64).then(|| {
-            let cuts = &self.relaxation.rows[self.relaxation.first_cut..];
-            self.problem.restricted(bounds, cuts).map_or(End::Exhausted, End::Restart)
-        })
-    }
-
-    /// Tries both values of each 0/1 column, and keeps what follows either way.
-    fn probe(&mut self) -> Result<bool, Halt> {
-        let mut effort = PROBING_EFFORT * self.problem.nonzeros().min(20_000);
-        let mut columns: Vec<usize> = (0..self.problem.bounds.len()).collect();
-        columns.sort_by_key(|&column| std::cmp::Reverse(self.locks[column][0] + self.locks[column][1]));
-        let (mut implied, mut fruitless) = (vec![[None; 2]; columns.len()], 0);
-        for column in columns {
-            let [lower, upper] = self.domain.bounds[column];
-            if upper != lower + 1 {
-                continue;
-            }
-            let (mark, touched) = (self.domain.mark(), self.domain.touched.len());
-            let cases = [
-                Change { column: column as u32, side: LOWER, value: upper },
-                Change { column: column as u32, side: UPPER, value: lower },
-            ];
-            let outcomes = cases.map(|case| {
-                let changes = self.assume(case).then(|| self.domain.changes_since(mark).collect::<Vec<_>>());
-                self.domain.undo(mark);
-                changes
-            });
-            self.domain.touched.truncate(touched);
-            let lessons: Vec<Change> = match outcomes {
-                [None, None] => return Ok(false),
-                [None, Some(only)] | [Some(only), None] => only,
-                [Some(first), Some(second)] => {
-                    first.iter().for_each(|change| implied[change.column as usize][change.side] = Some(change.value));
-                    let weaker = |change: &Change| {
-                        let other = implied[change.column as usize][change.side]?;
-                        Some(Change {
-                            value: if change.side == LOWER { other.min(change.value) } else { other.max(change.value) },
-                            ..*change
-                        })
-                    };
-                    let common = second.iter().filter_map(weaker).collect();
-                    first.iter().for_each(|change| implied[change.column as usize][change.side] = None);
-                    common
-                }
-            };
-            fruitless = if lessons.is_empty() { fruitless + 1 } else { 0 };
-            if !lessons.into_iter().all(|change| self.domain.tighten(change)) || !self.domain.propagate() {
-                return Ok(false);
-            }
-            let operations = std::mem::take(&mut self.domain.operations);
-            self.context.budget.spend(operations / 10 + 10)?;
-            effort = effort.saturating_sub(if fruitless == 0 { operations / 8 } else { operations });
-            if effort == 0 || fruitless > 2000 {
-                break;
-            }
+        if !self.tighten_root(None) {
+            return Ok(false);
         }
-        Ok(true)
+        let open = self.evaluate(&mut Vec::new())?;
+        self.domain.hold_everywhere();
+        Ok(open.inspect(|open| self.goal.report_bound(open.bound)).is_some())
+    }
+
+    /// Call it only at the root. The cuts in use become rows, and each equation takes a column away.
+    pub(super) fn restart_if_fixed(&mut self, part: f64, equations: Vec<Constraint>) -> Option<End> {
+        let (integers, bounds) = (&self.problem.integers, &self.domain.bounds);
+        let is_newly_fixed = |&&column: &&usize| {
+            bounds[column][LOWER] == bounds[column][UPPER] && bounds[column] != self.problem.bounds[column]
+        };
+        let gone = integers.iter().filter(is_newly_fixed).count() + equations.len();
+        (self.schedule.may_restart && gone > 0 && gone as f64 >= part * integers.len() as f64).then(|| {
+            let cuts = self.relaxation.rows[self.relaxation.first_cut..].iter().map(|cut| cut.exact.clone());
+            End::Restart(self.problem.within(bounds, cuts.chain(equations)))
+        })
     }
 
     /// False if nothing of interest is left.
     fn cut_rounds(&mut self) -> Result<bool, Halt> {
-        let (first, mut stalled) = (self.relaxation.lp.objective(), 0);
-        let deadline = self.context.budget.spent() + self.schedule.cutting_work(self.depth);
-        let most = 50 + self.relaxation.first_cut.min(4000) / 4;
-        let rounds = if self.problem.has_costs() && self.depth == 0 { MAX_CUT_ROUNDS } else { 5 };
+        let (is_whole_search, budget) = (self.goal.aim() == Aim::Proof, self.context.budget);
+        let deadline = budget.spent() + self.schedule.allowance(if is_whole_search { CUTTING } else { 0 });
+        let rounds = if self.problem.has_costs() && is_whole_search { MAX_CUT_ROUNDS } else { FEW_CUT_ROUNDS };
         if !self.evaluate_root()? {
             return Ok(false);
         }
+        let (first, mut stalled, mut implications) = (self.relaxation.lp.objective(), 0, Implications::default());
         for _ in 0..rounds {
             let before = self.relaxation.lp.objective();
-            let cuts = cuts::separate(&mut self.relaxation, &self.domain.bounds, most);
+            let implied = implications.cuts(self.problem, &mut self.domain, self.relaxation.lp.column_values());
+            let cuts =
+                cuts::separate(self.problem, &mut self.relaxation, &self.domain.bounds, implied, &mut self.random);
             if cuts.is_empty() {
                 break;
             }
             self.relaxation.age_cuts(1);
-            cuts.into_iter().for_each(|cut| self.relaxation.add_row(cut));
+            for cut in cuts {
+                self.relaxation.add_row(cut.row);
+            }
             if !self.evaluate_root()? {
                 return Ok(false);
             }
             let objective = self.relaxation.lp.objective();
-            let is_progress = objective - before > (0.01 * (objective - first)).max(2e-6 * objective.abs()).max(1e-4);
+            let is_progress = objective - before > (0.005 * (objective - first)).max(2e-6 * objective.abs()).max(1e-4);
             stalled = if is_progress { 0 } else { stalled + 1 };
-            if stalled == MAX_STALLED_ROUNDS || self.context.budget.spent() > deadline {
+            if stalled == MAX_STALLED_ROUNDS || budget.spent() > deadline {
                 break;
             }
         }

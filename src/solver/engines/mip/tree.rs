@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use super::branching::{Choice, Split};
 use super::domain::Change;
+use super::goal::Aim;
+use super::problem::{LOWER, UPPER};
 use super::{End, Solver};
-use crate::solver::engines::words::{LOWER, UPPER};
 use crate::solver::engines::{Halt, out_of_memory};
 
 /// A neighbourhood that takes more is left for another.
@@ -37,12 +38,18 @@ struct Node {
     parent: Option<Rc<Step>>,
     /// The split that made it, and its side; `None` for the root.
     origin: Option<(Split, usize)>,
-    bound: Option<i128>,
+    bound: f64,
     parent_objective: f64,
 }
 
-/// The bound, the expected objective in an order-keeping form, and the node's number.
-type Key = (Option<i128>, i64, usize);
+/// The ranks of the bound and of the expected objective, and the node's number.
+type Key = (i64, i64, usize);
+
+/// Ordered as the floats are.
+fn rank(value: f64) -> i64 {
+    let magnitude = value.abs().to_bits() as i64;
+    if value < 0.0 { -magnitude } else { magnitude }
+}
 
 #[derive(Default)]
 struct Tree {
@@ -59,24 +66,27 @@ struct Tree {
 impl Solver<'_> {
     pub(super) fn search_tree(&mut self) -> Result<End, Halt> {
         let mut tree = Tree::default();
-        let mut next =
-            Some(Node { parent: None, origin: None, bound: None, parent_objective: self.relaxation.lp.objective() });
-        let mut root_limit = self.limit;
+        let parent_objective = self.relaxation.lp.objective();
+        let mut next = Some(Node { parent: None, origin: None, bound: f64::NEG_INFINITY, parent_objective });
+        // With each better solution, this fixes more columns at the root.
+        let (root_estimate, mut root_ceiling) =
+            (self.relaxation.estimate(self.problem, &self.domain.root), self.goal.ceiling);
         while let Some(node) = next.take().or_else(|| self.take_open_node(&mut tree)) {
-            self.fetch_incumbent();
-            if self.shared.incumbent.is_settled() || (self.depth > 0 && tree.visited > MAX_NEIGHBOURHOOD_NODES) {
+            self.catch_up();
+            if self.goal.is_settled() || (self.goal.aim() == Aim::Improvement && tree.visited > MAX_NEIGHBOURHOOD_NODES)
+            {
                 break;
             }
-            if self.limit != std::mem::replace(&mut root_limit, self.limit) {
+            if self.goal.ceiling != std::mem::replace(&mut root_ceiling, self.goal.ceiling) {
                 self.go_back(&mut tree, 0);
-                if !self.tighten_root() {
+                if !self.tighten_root(root_estimate.as_ref()) {
                     break;
                 }
-                if let Some(end) = self.restart_if_fixed(if tree.visited < 2000 { 0.25 } else { 0.6 }) {
+                if let Some(end) = self.restart_if_fixed(if tree.visited < 2000 { 0.25 } else { 0.6 }, Vec::new()) {
                     return Ok(end);
                 }
             }
-            if !self.is_over_limit(node.bound) {
+            if !self.goal.excludes(node.bound) {
                 next = self.visit(&node, &mut tree)?;
             }
             if (BYTES_PER_NODE * tree.open.len() + size_of::<Change>() * tree.stored_changes) as u64
@@ -89,16 +99,14 @@ impl Solver<'_> {
     }
 
     fn take_open_node(&mut self, tree: &mut Tree) -> Option<Node> {
-        let least = tree.open.first_key_value()?.0.0;
-        self.report_bound(least);
-        if self.depth == 0 && tree.visited % 64 < 8 {
-            self.context.progress.report("branch", format!("at {} nodes", self.shared.nodes.get()));
+        let least = tree.open.first_key_value()?.1.bound;
+        if self.goal.aim() == Aim::Proof && (tree.backtracks == 0 || tree.visited % 64 < 8) {
+            self.goal.report_bound(least);
+            self.context.progress.report("branch", format!("at {} nodes", self.tally.nodes.get()));
         }
         // A sibling is cheap to reach, and worth it while its bound is near the least.
-        let is_near = |key: &Key| match (key.0.zip(least), self.limit) {
-            (Some((own, least)), Some(limit)) => own <= least + (limit - least) / 2,
-            _ => true,
-        };
+        let halfway = Some((least + self.goal.ceiling) / 2.0).filter(|halfway| halfway.is_finite());
+        let is_near = |key: &Key| halfway.is_none_or(|halfway| key.0 <= rank(halfway));
         let patience = if self.problem.has_costs() { MAX_BACKTRACKS } else { 20 * MAX_BACKTRACKS };
         tree.backtracks += 1;
         match tree.passed.pop().filter(|key| tree.backtracks <= patience && is_near(key)) {
@@ -126,7 +134,7 @@ impl Solver<'_> {
         self.go_back(tree, target.as_ref().map_or(0, |step| step.depth + 1) - missing.len());
         for step in missing.into_iter().rev() {
             let mark = self.domain.mark();
-            if !step.changes.iter().all(|&change| self.domain.tighten(change)) || !self.domain.propagate() {
+            if !self.domain.assume(&step.changes) {
                 self.domain.undo(mark);
                 return false;
             }
@@ -138,14 +146,14 @@ impl Solver<'_> {
     /// Refutes the node, or splits it and gives the half to go on with.
     fn visit(&mut self, node: &Node, tree: &mut Tree) -> Result<Option<Node>, Halt> {
         tree.visited += 1;
-        self.shared.nodes.set(self.shared.nodes.get() + usize::from(self.depth == 0));
+        self.tally.nodes.set(self.tally.nodes.get() + usize::from(self.goal.aim() == Aim::Proof));
         self.context.budget.spend(60)?;
         if !self.walk_to(&node.parent, tree) {
             return Ok(None);
         }
         let (mark, mut changes) = (self.domain.mark(), Vec::new());
         let Some((split, bound)) = self.work_on(node, &mut changes)? else {
-            node.origin.inspect(|(split, _)| self.history.blame(split.column));
+            self.history.blame(node.origin.iter().map(|(split, _)| split.column));
             self.domain.undo(mark);
             return Ok(None);
         };
@@ -163,42 +171,36 @@ impl Solver<'_> {
         let first = self.preferred_side(&split);
         let expected =
             if self.problem.has_costs() { objective + self.history.expected_gain(&split, 1 - first) } else { 0.0 };
-        let key = (bound, (expected * 1024.0) as i64, tree.visited);
+        let key = (rank(bound), rank(expected), tree.visited);
         tree.open.insert(key, child(1 - first));
         tree.passed.push(key);
         Ok(Some(child(first)))
     }
 
     /// The split and the node's bound, or `None` if it is closed. `changes` gets what holds below it.
-    fn work_on(&mut self, node: &Node, changes: &mut Vec<Change>) -> Result<Option<(Split, Option<i128>)>, Halt> {
+    fn work_on(&mut self, node: &Node, changes: &mut Vec<Change>) -> Result<Option<(Split, f64)>, Halt> {
         let (mut bound, mut origin) = (node.bound, node.origin);
         let mut assumed = origin.map(|(split, side)| split.half(side));
         loop {
             changes.extend(assumed);
-            self.domain.limit_cost(self.limit);
+            self.catch_up();
             if !assumed.take().is_none_or(|change| self.domain.tighten(change)) {
                 return Ok(None);
             }
             let open = self.evaluate(changes)?;
-            if let Some((split, side)) = origin.take().filter(|_| open.is_some() || self.limit.is_some()) {
-                let objective = self.relaxation.lp.objective();
-                if open.is_some() || objective > self.cutoff() {
-                    self.history.observe(&split, side, objective - node.parent_objective);
-                }
+            let objective = self.relaxation.lp.objective();
+            if let Some((split, side)) = origin.take().filter(|_| open.is_some() || objective > self.goal.doubt) {
+                self.history.observe(&split, side, objective - node.parent_objective);
             }
             let Some(open) = open else { return Ok(None) };
             bound = bound.max(open.bound);
-            if open.is_solved && self.run_due_heuristic()? {
+            if open.is_solved && !self.problem.integers.is_empty() && self.run_due_heuristic()? {
                 continue;
             }
             match self.choose(open.is_solved)? {
                 Choice::Split(split) => return Ok(Some((split, bound))),
                 Choice::Forced(change) => assumed = Some(change),
-                Choice::Leaf => {
-                    let values: Vec<i64> = self.domain.bounds.iter().map(|bounds| bounds[LOWER]).collect();
-                    self.try_point(&values);
-                    return Ok(None);
-                }
+                Choice::Closed => return Ok(None),
             }
         }
     }
@@ -206,9 +208,9 @@ impl Solver<'_> {
     /// Toward the best solution. Without one, a 0/1 column goes up, which decides more than going down.
     fn preferred_side(&mut self, split: &Split) -> usize {
         let [lower, upper] = self.problem.bounds[split.column];
-        let rises = match &self.best {
-            Some(best) if self.random.below(2) == 0 => best[split.column] > split.below,
-            _ if upper == lower + 1 => split.fraction > 0.2,
+        let rises = match &self.goal.best {
+            Some(best) if self.random.below(2) == 0 => best[split.column] > split.below + 0.5,
+            _ if upper == lower + 1.0 => split.fraction > 0.2,
             _ => split.fraction > 0.5,
         };
         if rises { LOWER } else { UPPER }

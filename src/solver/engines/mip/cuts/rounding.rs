@@ -1,227 +1,222 @@
-//! Mixed-integer rounding of an exact combination of rows. Every cut comes from here.
+//! Mixed-integer rounding of a sum of rows, in exact arithmetic. Whatever the recipe, the cut is true.
 //!
-//! Variables are the columns and then the rows' sums, which are integers too. Each is measured from
-//! one of its bounds, so it is not negative. For `a y <= b`, a divisor `d` and `r = b mod d`,
+//! Each variable is measured from one of its bounds, so it is not negative. For integers `y` and
+//! continuous `z` with `a y + c z <= b`, a divisor `d` and `r = b mod d`,
 //!
 //! ```text
-//! sum of ((d - r) floor(a / d) + max(0, a mod d - r)) y  <=  (d - r) floor(b / d)
+//! sum of ((d - r) floor(a / d) + max(0, a mod d - r)) y  +  sum of min(0, c) z  <=  (d - r) floor(b / d)
 //! ```
 //!
-//! holds for all such integers. Scaling that and rounding each coefficient down keeps it true.
+//! holds. Scaling that and rounding a coefficient down keeps it true.
 
-use crate::solver::engines::words::{Bounds, LOWER, Row, UPPER, gcd, is_finite};
+use super::point::Point;
+use super::proposal::{Recipe, Step};
+use crate::base::int::{Int, IntExt, gcd_of};
+use crate::base::interval::Interval;
+use crate::base::linear::{Term, combine, sparse};
+use crate::base::range::Side;
+use crate::base::rational::{Rational, denominator_of, fraction, lcm};
+use crate::instance::mixed::{Constraint, is_whole};
+use crate::numerics::simplex::linear::Multiples;
 
-/// The steps into which a rounded coefficient is divided.
-const RESOLUTION: i128 = 512;
-/// Larger coefficients are scaled down, to keep the relaxation well conditioned.
-const MAX_COEFFICIENT: i128 = 1 << 22;
-/// Inputs stay below this, so that the products below fit.
-const MAX_INPUT: i128 = 1 << 100;
-const MIN_FRACTION: f64 = 0.01;
+/// The steps into which a rounded coefficient is divided, where all variables are integers.
+const RESOLUTION: i32 = 512;
+/// Longer coefficients are scaled down to so many digits.
+const MAX_BITS: usize = 30;
+const MAX_WHOLE_BITS: usize = 22;
+/// A coefficient with so many digits fewer than the largest is dropped, if a bound allows that.
+const NEGLIGIBLE_BITS: usize = 20;
+/// A coefficient is raised to a multiple of the divisor if that adds less to the side than this many digits below it.
+const NOISE_BITS: usize = 16;
+/// What an exact operation takes, against one on floats.
+const OPERATIONS_PER_TERM: usize = 30;
+
+/// Why a cut holds, over the variables: it does so whether `split` is at most `below` or more.
+pub struct Argument {
+    /// It is 0 at every point.
+    pub identity: Vec<Term>,
+    pub split: Vec<Term>,
+    pub below: Int,
+    /// The rounded form. Over the columns it is about `scale` times the cut.
+    pub rounded: Vec<Term>,
+    pub scale: Int,
+    /// `r` and `d - r`, and what the rounded form has in place of the latter.
+    pub remainder: Int,
+    pub gap: Int,
+    pub steps: Int,
+}
 
 /// `factor * y`, where `y` is the distance of a variable from its bound on `side`.
-#[derive(Clone, Copy)]
-pub struct Distance {
-    pub variable: usize,
-    pub factor: i128,
-    side: usize,
-    bound: i128,
-    /// The greatest value of `y`, if it has one.
-    pub width: Option<i128>,
-    /// The value of `y` in the relaxation.
-    pub value: f64,
+struct Distance {
+    variable: usize,
+    factor: Int,
+    side: Side,
+    bound: Rational,
 }
 
-/// `terms <= side`.
-#[derive(Clone)]
-pub struct Inequality {
-    pub terms: Vec<Distance>,
-    pub side: i128,
-}
-
-/// A rounding over the variables themselves. The cut holds whether `split` is at most `below` or more.
-pub struct Recipe {
-    /// It is 0 at every point.
-    pub identity: Vec<(usize, i128)>,
-    pub split: Vec<(usize, i128)>,
-    pub below: i128,
-    pub cut: Vec<(usize, i128)>,
-    /// `r` and `d - r`, and what the cut has in place of the latter.
-    pub remainder: i128,
-    pub gap: i128,
-    pub steps: i128,
-}
-
-/// The relaxation at the root.
-pub struct Point<'a> {
-    pub rows: &'a [Row],
-    pub bounds: &'a [Bounds],
-    /// Of the columns and then of the rows' sums.
-    pub values: Vec<f64>,
-}
-
-impl Point<'_> {
-    fn ends(&self, variable: usize) -> [Option<i128>; 2] {
-        match variable.checked_sub(self.bounds.len()) {
-            None => self.bounds[variable].map(|bound| is_finite(bound).then_some(bound.into())),
-            Some(row) => self.rows[row].sides,
-        }
+pub fn round(recipe: &Recipe, point: &Point<'_>, operations: &mut usize) -> Option<(Constraint, Argument)> {
+    let mut identity = with_rows(Vec::new(), &Multiples::coarse(&recipe.start, 0.0)?.rows, point, operations);
+    for steps in &recipe.stages {
+        identity = cancelled(identity, steps, point, operations);
     }
-
-    /// `terms <= side`, with each variable measured from its nearer bound. `None` if one has none.
-    pub fn measured(&self, terms: impl Iterator<Item = (usize, i128)>, side: i128) -> Option<Inequality> {
-        let mut inequality = Inequality { terms: Vec::new(), side };
-        for (variable, factor) in terms.filter(|term| term.1 != 0) {
-            let (ends, value) = (self.ends(variable), self.values[variable]);
-            let (side, bound) = match ends {
-                [Some(lower), Some(upper)] if upper as f64 - value < value - lower as f64 => (UPPER, upper),
-                [Some(lower), _] => (LOWER, lower),
-                [None, upper] => (UPPER, upper?),
-            };
-            inequality.side =
-                inequality.side.checked_sub(factor.checked_mul(bound)?).filter(|_| factor.abs() < MAX_INPUT)?;
-            let width = ends[UPPER].zip(ends[LOWER]).map(|(upper, lower)| upper - lower);
-            if width != Some(0) {
-                let factor = if side == UPPER { -factor } else { factor };
-                inequality.terms.push(Distance {
-                    variable,
-                    factor,
-                    side,
-                    bound,
-                    width,
-                    value: (value - bound as f64).abs(),
-                });
-            }
-        }
-        Some(inequality)
+    *operations += 10 * OPERATIONS_PER_TERM * identity.len();
+    let mut divisor = factor_in(&identity, recipe.rounding.variable)?.magnitude();
+    let (mut terms, side) = measured(&identity, &recipe.rounding.complemented, point)?;
+    divisor *= denominator_of(&side);
+    let scale = denominator_of(&side) * recipe.rounding.parts;
+    for factor in identity.iter_mut().map(|term| &mut term.1).chain(terms.iter_mut().map(|term| &mut term.factor)) {
+        *factor *= &scale;
     }
+    let side = (side * scale).floor() + absorb_noise(&mut terms, &divisor, point);
 
-    /// The inequality over the columns alone, with small coefficients.
-    pub fn row_of(&self, inequality: &Inequality) -> Option<Row> {
-        let (mut terms, mut side) = inequality.over_variables()?;
-        for (variable, factor) in std::mem::take(&mut terms) {
-            match variable.checked_sub(self.bounds.len()) {
-                None => terms.push((variable, factor)),
-                Some(row) => {
-                    for &(column, entry) in &self.rows[row].terms {
-                        terms.push((
-                            column as usize,
-                            factor.checked_mul(entry.into()).filter(|product| product.abs() < MAX_INPUT)?,
-                        ));
-                    }
-                }
-            }
-        }
-        terms = summed(terms);
-        let largest = terms.iter().map(|term| term.1.abs()).max()?;
-        let common = terms
-            .iter()
-            .try_fold(0, |common, term| Some(gcd(common, term.1)).filter(|&common| common > 1))
-            .unwrap_or(1);
-        if largest / common > MAX_COEFFICIENT {
-            let mut measured = self.measured(terms.into_iter(), side)?;
-            let divisor = largest / MAX_COEFFICIENT + 1;
-            measured.terms.iter_mut().for_each(|term| term.factor = term.factor.div_euclid(divisor));
-            measured.side = measured.side.div_euclid(divisor);
-            (terms, side) = measured.over_variables()?;
+    let (below, remainder) = (side.floor_div(&divisor), side.modulo(&divisor));
+    let gap = &divisor - &remainder;
+    let keeps_continuous = terms.iter().any(|term| !point.is_integer[term.variable] && term.factor.negative());
+    let steps = if keeps_continuous { gap.clone() } else { gap.clone().min(RESOLUTION.into()) };
+    let (mut split, mut rounded) = (Vec::new(), Vec::new());
+    for term in &terms {
+        if point.is_integer[term.variable] {
+            let (quotient, excess) =
+                (term.factor.floor_div(&divisor), (term.factor.modulo(&divisor) - &remainder).max(Int::ZERO));
+            split.push(&quotient + excess.signum());
+            rounded.push(quotient * &steps + excess * &steps / &gap);
         } else {
-            terms.iter_mut().for_each(|term| term.1 /= common);
-            side = side.div_euclid(common);
+            split.push(Int::ZERO);
+            rounded.push(term.factor.clone().min(Int::ZERO));
         }
-        let terms = terms.into_iter().map(|(column, factor)| (column as u32, factor as i64)).collect();
-        (side.abs() < MAX_INPUT).then_some(Row { terms, sides: [None, Some(side)] })
     }
+    let (rounded, cut_side) = over_variables(&terms, rounded, &below * &steps);
+    let (split, below) = over_variables(&terms, split, below);
+    let (cut, scale) = shortened(over_columns(&rounded, point, operations), cut_side, point)?;
+    Some((cut, Argument { identity, split, below: below.floor(), rounded, scale, remainder, gap, steps }))
 }
 
-/// Sorted, with equal variables added up and zeros dropped.
-pub fn summed(mut terms: Vec<(usize, i128)>) -> Vec<(usize, i128)> {
-    terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|later, earlier| {
-        earlier.1 += if later.0 == earlier.0 { later.1 } else { 0 };
-        later.0 == earlier.0
+fn factor_in(form: &[Term], variable: usize) -> Option<&Int> {
+    form.binary_search_by_key(&variable, |term| term.0).ok().map(|place| &form[place].1)
+}
+
+/// Adds multiples of rows, each less its own sum.
+fn with_rows(mut terms: Vec<Term>, multiples: &[Term], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
+    let length: usize = multiples.iter().map(|entry| point.rows[entry.0].terms.len() + 1).sum();
+    *operations += OPERATIONS_PER_TERM * (length + terms.len());
+    let added = multiples.iter().flat_map(|(row, multiple)| {
+        let of_columns = point.rows[*row].exact.terms.iter().map(move |(column, factor)| (*column, factor * multiple));
+        of_columns.chain([(point.columns() + row, -multiple)])
     });
-    terms.retain(|term| term.1 != 0);
-    terms
+    if 4 * length < point.values.len() {
+        terms.extend(added);
+        return combine(terms);
+    }
+    let mut dense = vec![Int::ZERO; point.values.len()];
+    for (variable, part) in terms.into_iter().chain(added) {
+        dense[variable] += part;
+    }
+    sparse(dense)
 }
 
-impl Inequality {
-    /// The terms over the variables themselves, and the side.
-    fn over_variables(&self) -> Option<(Vec<(usize, i128)>, i128)> {
-        let (mut terms, mut side) = (Vec::with_capacity(self.terms.len()), self.side);
-        for term in self.terms.iter().filter(|term| term.factor != 0) {
-            let factor = if term.side == UPPER { -term.factor } else { term.factor };
-            side = side.checked_add(factor.checked_mul(term.bound)?)?;
-            terms.push((term.variable, factor));
-        }
-        Some((terms, side))
+/// A positive multiple of the identity, with rows added that cancel the steps' columns.
+fn cancelled(identity: Vec<Term>, steps: &[Step], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
+    let multiple = |step: &Step| {
+        let (own, theirs) = (factor_in(&identity, step.column)?, point.rows[step.row].exact.factor_of(step.column)?);
+        Some((step.row, fraction(-own, theirs.clone())))
+    };
+    let multiples: Vec<(usize, Rational)> = steps.iter().filter_map(multiple).collect();
+    if multiples.is_empty() {
+        return identity;
     }
+    let scale = multiples.iter().fold(Int::ONE, |scale, entry| lcm(&scale, &denominator_of(&entry.1)));
+    let multiples: Vec<Term> =
+        multiples.into_iter().map(|(row, multiple)| (row, (multiple * &scale).floor())).collect();
+    with_rows(
+        identity.into_iter().map(|(variable, factor)| (variable, factor * &scale)).collect(),
+        &multiples,
+        point,
+        operations,
+    )
+}
 
-    /// Measures a term from its other bound, if it has one.
-    pub fn complement(&mut self, index: usize) {
-        let term = &mut self.terms[index];
-        let moved = term.width.and_then(|width| Some((width, self.side.checked_sub(term.factor.checked_mul(width)?)?)));
-        if let Some((width, side)) = moved {
-            let bound = if term.side == LOWER { term.bound + width } else { term.bound - width };
-            *term = Distance {
-                factor: -term.factor,
-                side: 1 - term.side,
-                bound,
-                value: width as f64 - term.value,
-                ..*term
-            };
-            self.side = side;
+/// `identity <= 0` over distances, and its side. `None` if a variable lacks its bound.
+fn measured(identity: &[Term], complemented: &[usize], point: &Point<'_>) -> Option<(Vec<Distance>, Rational)> {
+    let (mut terms, mut total) = (Vec::with_capacity(identity.len()), Rational::ZERO);
+    for (variable, factor) in identity {
+        let side = Side::BOTH[point.nearer_side(*variable) ^ usize::from(complemented.binary_search(variable).is_ok())];
+        let (bound, [lower, upper]) = (point.exact_end(*variable, side)?, point.bounds[*variable]);
+        if !bound.is_zero() {
+            total -= &bound * factor;
+        }
+        let is_fixed = upper - lower < 1.0 && point.exact_end(*variable, side.opposite()).as_ref() == Some(&bound);
+        if !is_fixed {
+            terms.push(Distance { variable: *variable, factor: factor * -side.sign(), side, bound });
         }
     }
+    Some((terms, total))
+}
 
-    /// Raises each coefficient that is a trifle below a multiple of `divisor`, and the side by all that this can add.
-    pub fn absorb_noise(&mut self, divisor: i128) {
-        for term in &mut self.terms {
-            let missing = (-term.factor).rem_euclid(divisor);
-            let added = term.width.and_then(|width| missing.checked_mul(width)).filter(|&added| added < divisor >> 16);
-            if let Some(side) = added.and_then(|added| self.side.checked_add(added)) {
-                (term.factor, self.side) = (term.factor + missing, side);
-            }
+/// Raises each integer's coefficient that is a trifle below a multiple of `divisor`. Returns all that this can add to the sum.
+fn absorb_noise(terms: &mut [Distance], divisor: &Int, point: &Point<'_>) -> Int {
+    let (trifle, mut total) = (divisor >> NOISE_BITS, Int::ZERO);
+    for term in terms.iter_mut().filter(|term| point.is_integer[term.variable] && !trifle.is_zero()) {
+        let missing = (-&term.factor).modulo(divisor);
+        let other = (missing.positive() && missing < trifle)
+            .then(|| point.exact_end(term.variable, term.side.opposite()))
+            .flatten();
+        if let Some(added) =
+            other.map(|other| &missing * (other - &term.bound).floor().magnitude()).filter(|added| *added < trifle)
+        {
+            term.factor += missing;
+            total += added;
         }
     }
+    total
+}
 
-    /// Roughly how far rounding with this divisor would cut off the relaxation's point.
-    pub fn promise(&self, divisor: i128) -> f64 {
-        let (divisor, side) = (divisor as f64, self.side as f64);
-        let (whole, fraction) = ((side / divisor).floor(), side / divisor - (side / divisor).floor());
-        if !(MIN_FRACTION..=1.0 - 1e-4).contains(&fraction) && divisor * (1.0 - fraction) > 1.5 {
-            return 0.0;
+/// `factors * distances <= side`, over the variables themselves.
+fn over_variables(distances: &[Distance], factors: Vec<Int>, side: Int) -> (Vec<Term>, Rational) {
+    let (mut terms, mut side) = (Vec::new(), Rational::from(side));
+    for (distance, factor) in distances.iter().zip(factors).filter(|entry| !entry.1.is_zero()) {
+        let factor = factor * -distance.side.sign();
+        if !distance.bound.is_zero() {
+            side += &distance.bound * &factor;
         }
-        let (mut excess, mut norm) = (-whole, 1e-9);
-        for term in &self.terms {
-            let quotient = term.factor as f64 / divisor;
-            let rounded = quotient.floor() + ((quotient - quotient.floor() - fraction) / (1.0 - fraction)).max(0.0);
-            excess += rounded * term.value;
-            norm += rounded * rounded;
-        }
-        excess / norm.sqrt()
+        terms.push((distance.variable, factor));
     }
+    (terms, side)
+}
 
-    /// `identity` is what the inequality was measured from.
-    pub fn recipe(&self, divisor: i128, identity: &[(usize, i128)]) -> Option<Recipe> {
-        let (remainder, mut split) = (self.side.rem_euclid(divisor), self.clone());
-        for term in &mut split.terms {
-            term.factor = term.factor.div_euclid(divisor) + i128::from(term.factor.rem_euclid(divisor) > remainder);
-        }
-        split.side = split.side.div_euclid(divisor);
-        let ((split, below), (cut, _)) = (split.over_variables()?, self.clone().rounded(divisor)?.over_variables()?);
-        let gap = divisor - remainder;
-        Some(Recipe { identity: identity.to_vec(), split, below, cut, remainder, gap, steps: gap.min(RESOLUTION) })
-    }
+/// The same form, with each row's sum written out.
+fn over_columns(form: &[Term], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
+    let rows =
+        form.iter().filter_map(|(variable, factor)| Some((variable.checked_sub(point.columns())?, factor.clone())));
+    with_rows(form.to_vec(), &rows.collect::<Vec<Term>>(), point, operations)
+}
 
-    pub fn rounded(mut self, divisor: i128) -> Option<Inequality> {
-        let remainder = self.side.rem_euclid(divisor);
-        let gap = divisor - remainder;
-        let steps = gap.min(RESOLUTION);
-        for term in &mut self.terms {
-            let part = (term.factor.rem_euclid(divisor) - remainder).max(0).checked_mul(steps)? / gap;
-            term.factor = term.factor.div_euclid(divisor).checked_mul(steps)?.checked_add(part)?;
-        }
-        self.side = self.side.div_euclid(divisor).checked_mul(steps)?;
-        Some(self)
+/// An inequality with short coefficients that follows from `terms <= side` and the bounds, and what it was divided by.
+fn shortened(terms: Vec<Term>, mut side: Rational, point: &Point<'_>) -> Option<(Constraint, Int)> {
+    let is_whole = is_whole(&terms, &point.problem.variables);
+    let common = gcd_of(terms.iter().map(|term| &term.1));
+    let (largest, most_bits) =
+        (terms.iter().map(|term| term.1.bits()).max()?, if is_whole { MAX_WHOLE_BITS } else { MAX_BITS });
+    if largest < common.bits() + most_bits {
+        let terms = terms.into_iter().map(|(column, factor)| (column, factor / &common)).collect();
+        return Some((Constraint::unnamed(terms, Interval::at_most(side / &common)), common));
     }
+    let (scale, mut short) = (Int::ONE << (largest - most_bits), Vec::new());
+    for (column, factor) in terms {
+        let can_go = factor.bits() + NEGLIGIBLE_BITS < largest
+            && point.exact_end(column, Side::Lower.through(&factor)).is_some();
+        let new = match Side::BOTH[point.nearer_side(column)] {
+            _ if can_go => Int::ZERO,
+            Side::Lower => factor.floor_div(&scale),
+            Side::Upper => factor.ceil_div(&scale),
+        };
+        // What is taken away from the left is at least this.
+        let rest = factor - &new * &scale;
+        if !rest.is_zero() {
+            side -= point.exact_end(column, Side::Lower.through(&rest))? * rest;
+        }
+        short.extend((!new.is_zero()).then_some((column, new)));
+    }
+    let side = side / &scale;
+    let side = if is_whole { side.floor() } else { side.ceil() };
+    Some((Constraint::unnamed(short, Interval::at_most(side.into())), scale))
 }

@@ -1,0 +1,160 @@
+//! Cuts from what propagation finds when a 0/1 column is set: cliques, and bounds that it implies.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::int::Int;
+use crate::base::interval::Interval;
+use crate::base::linear::combine;
+use crate::base::resources::tuning::is_left_out;
+use crate::base::resources::tuning::mip::INSIDE;
+use crate::instance::mixed::Constraint;
+use crate::solver::engines::mip::domain::{Change, Domain};
+use crate::solver::engines::mip::problem::{LOWER, Problem, UPPER};
+
+/// Operations of propagation in one round, for each nonzero.
+const EFFORT_PER_NONZERO: usize = 100;
+const LEAST_VIOLATION: f64 = 0.02;
+/// Literals at 0 that a clique may take in.
+const MAX_EXTENSION: usize = 60;
+/// Bounds below this convert to integers exactly, and so do their products.
+const SMALL: f64 = 1e9;
+
+/// That a 0/1 column has got a new bound: twice the column, plus that side. So it is 1 for an even literal.
+type Literal = u32;
+
+#[derive(Default)]
+struct Consequences {
+    /// The literals that cannot hold with it, sorted. If it cannot hold at all, it is among them.
+    conflicts: Vec<Literal>,
+    /// Whole bounds on wider columns.
+    bounds: Vec<Change>,
+}
+
+/// It must be used at the root only, where bounds never widen.
+#[derive(Default)]
+pub struct Implications(FxHashMap<Literal, Consequences>);
+
+fn value_of(literal: Literal, values: &[f64]) -> f64 {
+    let value = values[literal as usize / 2];
+    if literal as usize % 2 == LOWER { value } else { 1.0 - value }
+}
+
+/// `multiples of literals + terms <= side`.
+fn constraint(
+    literals: impl Iterator<Item = (Literal, i64)>,
+    mut terms: Vec<(usize, Int)>,
+    mut side: i64,
+) -> Constraint {
+    for (literal, multiple) in literals {
+        let is_negated = literal as usize % 2 == UPPER;
+        terms.push((literal as usize / 2, if is_negated { -multiple } else { multiple }.into()));
+        side -= if is_negated { multiple } else { 0 };
+    }
+    Constraint::unnamed(combine(terms), Interval::at_most(side.into()))
+}
+
+impl Implications {
+    fn of(&mut self, literal: Literal, problem: &Problem, domain: &mut Domain) -> &Consequences {
+        self.0.entry(literal).or_insert_with(|| {
+            let side = literal as usize % 2;
+            let Some(changes) =
+                domain.consequences(Change { column: literal / 2, side, value: f64::from(side == LOWER) })
+            else {
+                return Consequences { conflicts: vec![literal], bounds: Vec::new() };
+            };
+            let is_bit = |change: &Change| {
+                problem.is_integer(change.column as usize) && domain.bounds[change.column as usize] == [0.0, 1.0]
+            };
+            let (bits, mut bounds): (Vec<Change>, Vec<Change>) =
+                changes.into_iter().filter(|change| change.column != literal / 2).partition(is_bit);
+            let mut conflicts: Vec<Literal> =
+                bits.iter().map(|change| 2 * change.column + 1 - change.side as u32).collect();
+            conflicts.sort_unstable();
+            bounds.retain(|change| change.value.fract() == 0.0 && change.value.abs() < SMALL);
+            Consequences { conflicts, bounds }
+        })
+    }
+
+    fn are_known_to_conflict(&self, first: Literal, second: Literal) -> bool {
+        let lists = |own: Literal, other: Literal| {
+            self.0.get(&own).is_some_and(|found| found.conflicts.binary_search(&other).is_ok())
+        };
+        lists(first, second) || lists(second, first)
+    }
+
+    /// Each has only an upper side. `values` is the relaxation's point.
+    pub fn cuts(&mut self, problem: &Problem, domain: &mut Domain, values: &[f64]) -> Vec<Constraint> {
+        if is_left_out("implications") {
+            return Vec::new();
+        }
+        let is_fractional =
+            |&&column: &&usize| domain.bounds[column] == [0.0, 1.0] && (INSIDE..1.0 - INSIDE).contains(&values[column]);
+        let mut literals: Vec<Literal> = problem
+            .integers
+            .iter()
+            .filter(is_fractional)
+            .flat_map(|&column| [0, 1].map(|side| 2 * column as u32 + side))
+            .collect();
+        literals.sort_by(|&a, &b| value_of(b, values).total_cmp(&value_of(a, values)));
+        let (deadline, mut cuts) = (domain.operations + EFFORT_PER_NONZERO * problem.nonzeros() + 500_000, Vec::new());
+        for &literal in &literals {
+            if domain.operations < deadline {
+                let bounds = &self.of(literal, problem, domain).bounds;
+                cuts.extend(bounds.iter().filter_map(|change| implied_bound(literal, change, &domain.bounds, values)));
+            }
+        }
+        let (deadline, mut uses) = (2 * deadline, FxHashMap::<Literal, u32>::default());
+        for &first in &literals {
+            if domain.operations > deadline || uses.get(&first).is_some_and(|&uses| uses > 1) {
+                continue;
+            }
+            if self.are_known_to_conflict(first, first) {
+                cuts.push(constraint([(first, 1)].into_iter(), Vec::new(), 0));
+                continue;
+            }
+            let mut clique = vec![first];
+            for &other in &literals {
+                if other / 2 != first / 2
+                    && clique.iter().all(|&member| member != other && self.are_known_to_conflict(member, other))
+                {
+                    clique.push(other);
+                }
+            }
+            domain.operations += 20 * literals.len();
+            if clique.iter().map(|&member| value_of(member, values)).sum::<f64>() > 1.0 + LEAST_VIOLATION {
+                for &member in &clique {
+                    *uses.entry(member).or_default() += 1;
+                }
+                self.extend(&mut clique, problem, domain);
+                cuts.push(constraint(clique.into_iter().map(|member| (member, 1)), Vec::new(), 1));
+            }
+        }
+        cuts
+    }
+
+    /// Takes in literals that conflict with all its members, which makes the cut stronger at no cost.
+    fn extend(&mut self, clique: &mut Vec<Literal>, problem: &Problem, domain: &mut Domain) {
+        let mut candidates = self.of(clique[0], problem, domain).conflicts.clone();
+        candidates.retain(|&other| domain.bounds[other as usize / 2] == [0.0, 1.0] && !clique.contains(&other));
+        let (mut seen, most) = (1, clique.len() + MAX_EXTENSION);
+        while !candidates.is_empty() && clique.len() < most {
+            if seen == clique.len() {
+                clique.extend(candidates.pop());
+            }
+            let conflicts = &self.of(clique[seen], problem, domain).conflicts;
+            domain.operations += 10 * candidates.len();
+            candidates.retain(|other| conflicts.binary_search(other).is_ok());
+            seen += 1;
+        }
+    }
+}
+
+/// The column's bound is `change` where the literal holds, and else its own. `None` unless the point breaks that.
+fn implied_bound(literal: Literal, change: &Change, bounds: &[[f64; 2]], values: &[f64]) -> Option<Constraint> {
+    let (column, sign) = (change.column as usize, if change.side == UPPER { 1.0 } else { -1.0 });
+    let own = (sign * bounds[column][change.side]).ceil();
+    let gain = own - sign * change.value;
+    let is_broken = sign * values[column] + gain * value_of(literal, values) > own + LEAST_VIOLATION;
+    (own.abs() < SMALL && gain > 0.0 && is_broken)
+        .then(|| constraint([(literal, gain as i64)].into_iter(), vec![(column, (sign as i64).into())], own as i64))
+}

@@ -1,0 +1,181 @@
+//! The sums of rows that are worth rounding: short paths through the matrix, and rows of the tableau.
+
+use super::point::Point;
+use super::proposal::{Inequality, Recipe, Step};
+use crate::base::random::Random;
+use crate::base::resources::tuning::mip::{FIRST_ROW_SLACK, INSIDE, LATER_ROW_SLACK};
+use crate::numerics::simplex::sparse::Lp;
+
+/// Rows that are added to a first one, each to cancel a wide column.
+const MAX_PATH: usize = 6;
+const MAX_TABLEAU_ROWS: usize = 200;
+const LEAST_TABLEAU_FRACTION: f64 = 0.01;
+/// What is left of a coefficient after cancellation is noise if it is less than this part.
+const NOISE: f64 = 1e-9;
+
+/// A form over the variables that is 0 at every point, sorted.
+type Sum = Vec<(usize, f64)>;
+
+/// A row with a wide column's coefficient in it.
+#[derive(Clone, Copy)]
+struct Entry {
+    row: usize,
+    factor: f64,
+}
+
+pub struct Summer<'a> {
+    point: &'a Point<'a>,
+    model_rows: usize,
+    /// For a wide column, a row that bounds it by a 0/1 column at least as tightly as its own bounds do.
+    variable_bounds: Vec<Option<Entry>>,
+    /// How far each wide column is from the nearest of all those bounds; 0 for the others.
+    rooms: Vec<f64>,
+    /// For each wide column with room, the nearly tight rows that can cancel it.
+    partners: Vec<Vec<Entry>>,
+    pub recipes: Vec<Recipe>,
+    pub operations: usize,
+}
+
+/// The wide column of a row that has only that and a 0/1 column.
+fn bounded_by(row: usize, point: &Point<'_>) -> Option<(usize, f64)> {
+    let [first, second] =
+        <[(u32, f64); 2]>::try_from(&point.rows[row].terms[..]).ok()?.map(|(column, factor)| (column as usize, factor));
+    match [first, second].map(|term| point.is_wide(term.0)) {
+        [true, false] => Some(first),
+        [false, true] => Some(second),
+        _ => None,
+    }
+}
+
+impl<'a> Summer<'a> {
+    pub fn new(point: &'a Point<'a>, model_rows: usize) -> Summer<'a> {
+        let count = point.columns();
+        let mut rooms: Vec<f64> =
+            (0..count).map(|column| if point.is_wide(column) { point.room(column) } else { 0.0 }).collect();
+        let (mut variable_bounds, mut partners) = (vec![None; count], vec![Vec::new(); count]);
+        for row in 0..point.rows.len() {
+            let Some((column, factor)) = bounded_by(row, point) else { continue };
+            let room = point.room(count + row) / factor.abs();
+            if room <= rooms[column] + 1e-7 {
+                (rooms[column], variable_bounds[column]) = (room, Some(Entry { row, factor }));
+            }
+        }
+        for row in (0..model_rows).filter(|&row| point.slack(row) < LATER_ROW_SLACK && bounded_by(row, point).is_none())
+        {
+            for &(column, factor) in point.rows[row].terms.iter().filter(|term| rooms[term.0 as usize] > INSIDE) {
+                partners[column as usize].push(Entry { row, factor });
+            }
+        }
+        let operations = 4 * point.problem.nonzeros() + 10 * point.values.len();
+        Summer { point, model_rows, variable_bounds, rooms, partners, recipes: Vec::new(), operations }
+    }
+
+    /// Adds multiples of rows, each less its own sum.
+    fn plus(&mut self, sum: &[(usize, f64)], multiples: &[(usize, f64)]) -> Sum {
+        let point = self.point;
+        let of_row = |&(row, multiple): &(usize, f64)| {
+            let terms = point.rows[row].terms.iter().map(move |&(column, factor)| (column as usize, multiple * factor));
+            terms.chain([(point.columns() + row, -multiple)])
+        };
+        let mut terms: Sum = sum.iter().copied().chain(multiples.iter().flat_map(of_row)).collect();
+        self.operations += 12 * terms.len();
+        terms.sort_by_key(|term| term.0);
+        let added = terms.chunk_by(|a, b| a.0 == b.0).filter_map(|parts| {
+            let (total, size) =
+                parts.iter().fold((0.0, 0.0), |(total, size), part| (total + part.1, size + part.1.abs()));
+            (total.abs() > NOISE * size).then_some((parts[0].0, total))
+        });
+        added.collect()
+    }
+
+    /// Looks for a rounding of the sum that `start` and `path` make. `divisor` names the column to divide by, if that is known.
+    fn try_rounding(&mut self, sum: &Sum, start: &[(usize, f64)], path: &[Step], divisor: Option<usize>) -> bool {
+        let bounded =
+            sum.iter().filter_map(|&(column, own)| Some((column, own, (*self.variable_bounds.get(column)?)?)));
+        let (substitutions, multiples): (Vec<Step>, Vec<_>) = bounded
+            .filter(|entry| Some(entry.0) != divisor)
+            .map(|(column, own, entry)| (Step { column, row: entry.row }, (entry.row, -own / entry.factor)))
+            .unzip();
+        let substituted = if multiples.is_empty() { None } else { Some(self.plus(sum, &multiples)) };
+        let roundings = [1.0, -1.0].map(|sign| {
+            let inequality = Inequality::measured(substituted.as_ref().unwrap_or(sum), sign, self.point)?;
+            inequality.best_rounding(divisor, &mut self.operations).map(|rounding| (sign, rounding))
+        });
+        let Some((sign, rounding)) = roundings.into_iter().flatten().max_by(|a, b| a.1.promise.total_cmp(&b.1.promise))
+        else {
+            return false;
+        };
+        let start = start.iter().map(|&(row, multiple)| (row, sign * multiple)).collect();
+        let stages = path.iter().map(|&step| vec![step]).chain([substitutions]).collect();
+        self.recipes.push(Recipe { promise: rounding.promise, start, stages, rounding });
+        true
+    }
+
+    /// Rounds each nearly tight row, alone and with others that cancel its wide columns.
+    pub fn along_paths(&mut self, effort: usize, random: &mut Random) {
+        let (point, deadline) = (self.point, self.operations + effort);
+        let first_row = random.below(self.model_rows.max(1));
+        for first in (first_row..self.model_rows).chain(0..first_row).filter(|&row| point.slack(row) < FIRST_ROW_SLACK)
+        {
+            let is_plain =
+                point.rows[first].terms.iter().all(|term| term.1.abs() == 1.0 && !point.is_wide(term.0 as usize));
+            if is_plain || self.operations > deadline {
+                continue;
+            }
+            let start = [(first, 1.0)];
+            let sum = self.plus(&[], &start);
+            if !self.try_rounding(&sum, &start, &[], None) && bounded_by(first, point).is_none() {
+                for sign in [1.0, -1.0] {
+                    self.follow(sum.clone(), first, sign, random);
+                }
+            }
+        }
+    }
+
+    /// Cancels one column after another, where it can those whose coefficient has this sign.
+    fn follow(&mut self, mut sum: Sum, first: usize, sign: f64, random: &mut Random) {
+        let mut path: Vec<Step> = Vec::new();
+        while path.len() < MAX_PATH {
+            let is_unused = |entry: &&Entry| entry.row != first && path.iter().all(|step| step.row != entry.row);
+            let has_partner = |term: &&(usize, f64)| {
+                self.partners.get(term.0).is_some_and(|rows| rows.iter().any(|entry| is_unused(&entry)))
+            };
+            let urgency =
+                |&(column, own): &(usize, f64)| (own * sign > 0.0, (self.rooms[column] * own.abs()).to_bits());
+            let Some(&(column, own)) = sum.iter().filter(has_partner).max_by_key(|term| urgency(term)) else { return };
+            if path.is_empty() && own * sign < 0.0 {
+                return;
+            }
+            let burden = |entry: &&Entry| {
+                (self.point.slack(entry.row) > 1e-6, self.point.rows[entry.row].terms.len() * (4 + random.below(4)))
+            };
+            let Some(&Entry { row, factor }) = self.partners[column].iter().filter(is_unused).min_by_key(burden) else {
+                return;
+            };
+            sum = self.plus(&sum, &[(row, -own / factor)]);
+            path.push(Step { column, row });
+            if self.try_rounding(&sum, &[(first, 1.0)], &path, None) {
+                return;
+            }
+        }
+    }
+
+    /// Gomory's mixed-integer cuts.
+    pub fn along_tableau(&mut self, lp: &mut Lp, effort: usize) {
+        let (point, deadline) = (self.point, self.operations + effort);
+        let distance = |column: usize| (point.values[column] - point.values[column].round()).abs();
+        let is_candidate = |&column: &usize| lp.is_basic(column) && distance(column) > LEAST_TABLEAU_FRACTION;
+        let mut fractional: Vec<usize> = point.problem.integers.iter().copied().filter(is_candidate).collect();
+        fractional.sort_by(|&a, &b| distance(b).total_cmp(&distance(a)));
+        for column in fractional.into_iter().take(MAX_TABLEAU_ROWS) {
+            let multiples = lp.tableau_row(column);
+            let sum = self.plus(&[], &multiples);
+            if sum.len() <= 3 * point.max_cut_length() {
+                self.try_rounding(&sum, &multiples, &[], Some(column));
+            }
+            if self.operations > deadline {
+                break;
+            }
+        }
+    }
+}

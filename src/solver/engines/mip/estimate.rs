@@ -1,0 +1,95 @@
+//! What multiples of the rows say of the cost. Any multiples give a true inequality, since each
+//! rounding error is allowed for.
+
+use std::rc::Rc;
+
+use super::domain::Change;
+use super::problem::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, margin, side_read_by};
+
+/// A lesson may use up this part of what its estimate has to spare, to become shorter.
+const SPENDABLE: f64 = 0.95;
+
+/// `cost >= constant + terms` for every solution within the root's bounds. For a ray, the cost is 0.
+#[derive(Clone)]
+pub struct Estimate {
+    terms: Vec<(u32, f64)>,
+    constant: f64,
+}
+
+impl Estimate {
+    /// `costs` is empty for a ray. `None` if a column that takes part has no bound at the root.
+    pub fn of(costs: &[f64], multiples: &[(usize, f64)], rows: &[Rc<Row>], root: &[Bounds]) -> Option<Estimate> {
+        // What is left of each column's cost, and the magnitudes that went into it.
+        let mut left: Vec<[f64; 2]> = costs.iter().map(|&cost| [cost, cost.abs()]).collect();
+        left.resize(root.len(), [0.0; 2]);
+        let (mut constant, mut size) = (0.0, 0.0);
+        for &(row, multiple) in multiples {
+            let part = multiple * rows[row].sides[side_read_by(multiple)];
+            if !part.is_finite() || !multiple.is_normal() {
+                continue;
+            }
+            constant += part;
+            size += part.abs();
+            for &(column, factor) in &rows[row].terms {
+                let [own, own_size] = &mut left[column as usize];
+                *own -= multiple * factor;
+                *own_size += (multiple * factor).abs();
+            }
+        }
+        // Each coefficient errs to the side that is safe for the distance from one of its column's bounds.
+        let (mut terms, mut allowance) = (Vec::with_capacity(root.len()), 0.0);
+        for (column, [factor, own_size]) in left.into_iter().enumerate().filter(|entry| entry.1[1] != 0.0) {
+            let (error, [lower, upper]) = (margin(multiples.len(), own_size), root[column]);
+            let (anchor, factor) =
+                if lower.abs() <= upper.abs() { (lower, factor - error) } else { (upper, factor + error) };
+            allowance += 3.0 * error * anchor.abs();
+            terms.push((column as u32, factor));
+        }
+        let constant = (constant - margin(multiples.len(), size) - allowance - f64::MIN_POSITIVE).next_down();
+        terms.retain(|term| term.1 != 0.0);
+        (constant.is_finite() && terms.iter().all(|term| term.1.is_finite())).then_some(Estimate { terms, constant })
+    }
+
+    /// No solution within the bounds costs less.
+    pub fn least(&self, bounds: &[Bounds]) -> f64 {
+        let (mut sum, mut size) = (self.constant, self.constant.abs());
+        for &(column, factor) in &self.terms {
+            let part = factor * bounds[column as usize][side_read_by(factor)];
+            sum += part;
+            size += part.abs();
+        }
+        if size.is_finite() { sum - margin(self.terms.len(), size) - f64::MIN_POSITIVE } else { f64::NEG_INFINITY }
+    }
+
+    /// The better bounds that hold for the integers of solutions that cost at most `ceiling`.
+    pub fn fixings(&self, problem: &Problem, bounds: &[Bounds], ceiling: f64) -> Vec<Change> {
+        let room = (ceiling - self.least(bounds)).next_up();
+        let fixing = |&(column, factor): &(u32, f64)| {
+            let (own, read) = (bounds[column as usize], side_read_by(factor));
+            if factor.abs() * (own[UPPER] - own[LOWER]) <= room || !problem.is_integer(column as usize) {
+                return None;
+            }
+            let steps = (room / factor.abs()).next_up().floor();
+            let is_news = steps < own[UPPER] - own[LOWER] && steps.max(own[read].abs()) <= LARGEST;
+            is_news.then(|| Change { column, side: 1 - read, value: own[read] + steps.copysign(factor) })
+        };
+        if room.is_finite() && room > 0.0 { self.terms.iter().filter_map(fixing).collect() } else { Vec::new() }
+    }
+
+    /// For bounds that it refutes: a short inequality `terms <= side` that they break too, and that holds
+    /// for all solutions that cost at most `ceiling`.
+    pub fn lesson(&self, bounds: &[Bounds], root: &[Bounds], ceiling: f64) -> (Vec<(u32, f64)>, f64) {
+        let gain = |&(column, factor): &(u32, f64)| {
+            factor * (bounds[column as usize][side_read_by(factor)] - root[column as usize][side_read_by(factor)])
+        };
+        let (mut kept, mut dropped): (Vec<_>, Vec<_>) = self.terms.iter().partition(|term| gain(term) > 0.0);
+        kept.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
+        let mut spare = SPENDABLE * (self.least(bounds) - ceiling);
+        while let Some(term) = kept.pop_if(|term| gain(term) < spare) {
+            spare -= gain(&term);
+            dropped.push(term);
+        }
+        let rest = Estimate { terms: dropped, constant: self.constant }.least(root);
+        (kept, (ceiling - rest).next_up() + f64::MIN_POSITIVE)
+    }
+}

@@ -1,0 +1,146 @@
+//! The board as a presolved problem sees it: which costs are of interest, and the way back for its solutions.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::NAME;
+use super::problem::Problem;
+use crate::base::interval::Limit;
+use crate::base::rational::{Rational, exactly, float_above};
+use crate::instance::mixed::{Mixed, is_whole};
+use crate::presolve::mixed::WayBack;
+use crate::solver::engines::board::{Best, Board};
+
+/// Floating point cannot tell costs apart that are nearer than this part of them.
+const TIE: f64 = 2e-9;
+
+/// What a search is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    Proof,
+    /// Anything better than the best, even if that is not good enough. Nothing rests on a failure.
+    Improvement,
+}
+
+#[derive(Clone)]
+pub struct Goal<'a> {
+    board: &'a Board,
+    /// The system that the board is for, and each presolve since.
+    first: &'a Mixed,
+    ways_back: Vec<Rc<WayBack>>,
+    /// Each column's number in the first system.
+    origins: Vec<usize>,
+    /// The board's cost is `unit` times the problem's, plus `constant`.
+    unit: Rational,
+    constant: Rational,
+    has_whole_cost: bool,
+    aim: Aim,
+    solutions_seen: Option<u64>,
+    /// The problem's costs that are of interest.
+    pub limit: Option<Limit>,
+    /// No cost of interest is above this.
+    pub ceiling: f64,
+    /// A relaxation that costs more in floating point most likely holds nothing of interest.
+    pub doubt: f64,
+    /// The best solution, in the problem's columns.
+    pub best: Option<Vec<f64>>,
+}
+
+impl<'a> Goal<'a> {
+    pub fn new(first: &'a Mixed, board: &'a Board) -> Goal<'a> {
+        Goal {
+            board,
+            first,
+            ways_back: Vec::new(),
+            origins: (0..first.variables.len()).collect(),
+            unit: Rational::ONE,
+            constant: Rational::ZERO,
+            has_whole_cost: false,
+            aim: Aim::Proof,
+            solutions_seen: None,
+            limit: None,
+            ceiling: f64::INFINITY,
+            doubt: f64::INFINITY,
+            best: None,
+        }
+    }
+
+    /// For the problem that one more presolve has left.
+    pub fn within(mut self, way_back: WayBack, unit: &Rational, constant: &Rational, problem: &Problem) -> Goal<'a> {
+        self.origins = way_back.kept.iter().map(|&column| self.origins[column]).collect();
+        self.ways_back.push(Rc::new(way_back));
+        self.constant += &self.unit * constant;
+        self.unit *= unit;
+        self.has_whole_cost = is_whole(&problem.cost, &problem.variables);
+        self.aim_at(self.aim);
+        self
+    }
+
+    pub fn aim(&self) -> Aim {
+        self.aim
+    }
+
+    pub fn aim_at(&mut self, aim: Aim) {
+        (self.aim, self.solutions_seen) = (aim, None);
+        self.catch_up();
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.board.is_settled()
+    }
+
+    pub fn solution_count(&self) -> u64 {
+        self.board.solution_count()
+    }
+
+    pub fn catch_up(&mut self) {
+        let count = Some(self.board.solution_count());
+        if std::mem::replace(&mut self.solutions_seen, count) == count {
+            return;
+        }
+        let best = self.board.standing().best;
+        let limit = if self.aim == Aim::Proof { self.board.limit() } else { self.board.improvement() };
+        let limit = limit.map(|limit| limit.solved(&self.unit, &self.constant));
+        self.limit =
+            limit.map(|limit| if self.has_whole_cost { Limit::at_most(limit.greatest_integer()) } else { limit });
+        self.ceiling = self.limit.as_ref().map_or(f64::INFINITY, |limit| float_above(&limit.value));
+        let best_cost = best.as_ref().map(|best| float_above(&((&best.cost - &self.constant) / &self.unit)));
+        let below_best = best_cost.map_or(f64::INFINITY, |cost| cost - TIE * (1.0 + cost.abs()));
+        self.doubt = self.cutoff().min(below_best);
+        self.best = best.map(|best| self.origins.iter().map(|&origin| float_above(&best.point[origin])).collect());
+    }
+
+    /// Where the simplex method may stop, because the limit is passed.
+    pub fn cutoff(&self) -> f64 {
+        self.ceiling + TIE * (1.0 + self.ceiling.abs()) + if self.has_whole_cost { 0.01 } else { 0.0 }
+    }
+
+    /// The best bound that follows from this one.
+    pub fn rounded(&self, bound: f64) -> f64 {
+        if self.has_whole_cost { bound.ceil() } else { bound }
+    }
+
+    pub fn excludes(&self, bound: f64) -> bool {
+        bound > self.ceiling
+    }
+
+    /// The caller has shown that no solution of interest costs less.
+    pub fn report_bound(&self, bound: f64) {
+        // What was pruned is only known to be past the limit.
+        let bound = bound.min(if self.has_whole_cost { self.ceiling + 1.0 } else { self.ceiling });
+        let is_within_reach = self.has_whole_cost || bound < self.doubt;
+        if let Some(bound) = exactly(bound).filter(|_| self.aim == Aim::Proof && is_within_reach) {
+            self.board.raise_bound(bound * &self.unit + &self.constant);
+        }
+    }
+
+    /// Takes a point of the problem if it gives a solution of the first system, by an exact check.
+    pub fn offer(&mut self, point: Vec<Rational>) -> bool {
+        let point = self.ways_back.iter().rev().fold(point, |point, way_back| way_back.apply(point));
+        let solution =
+            self.first.cost_of_solution(&point).map(|cost| Best { point: Arc::new(point), cost, found_by: NAME });
+        let is_taken = solution.is_some_and(|solution| self.board.offer(solution));
+        self.catch_up();
+        is_taken
+    }
+}

@@ -1,0 +1,69 @@
+//! How one search divides its work among nodes, probes, heuristics and exact solves.
+
+use crate::base::resources::tuning::mip as tuning;
+
+pub struct Schedule {
+    started: u64,
+    pub may_restart: bool,
+    /// What the first relaxation took.
+    root_work: u64,
+    pub probing_work: u64,
+    pub wasted_exact_work: u64,
+    heuristic_work: u64,
+    pub heuristic_calls: usize,
+    pub dives: usize,
+    failures_in_a_row: u32,
+    /// The part of the integers that a neighbourhood leaves free.
+    pub free_part: f64,
+}
+
+impl Schedule {
+    pub fn new(started: u64, may_restart: bool) -> Schedule {
+        Schedule {
+            started,
+            may_restart,
+            root_work: 0,
+            probing_work: 0,
+            wasted_exact_work: 0,
+            heuristic_work: 0,
+            heuristic_calls: 0,
+            dives: 1,
+            failures_in_a_row: 0,
+            free_part: 0.25,
+        }
+    }
+
+    pub fn note_first_relaxation(&mut self, now: u64) {
+        self.root_work = now - self.started;
+    }
+
+    /// At least `least`, and more where the first relaxation was slow.
+    pub fn allowance(&self, least: u64) -> u64 {
+        (2 * self.root_work).max(least)
+    }
+
+    pub fn may_probe(&self, now: u64) -> bool {
+        2 * self.probing_work < (now - self.started).saturating_sub(self.heuristic_work) + 2 * self.root_work
+    }
+
+    pub fn may_solve_exactly(&self, now: u64) -> bool {
+        2 * self.wasted_exact_work <= now - self.started
+    }
+
+    /// `weight` is 1 for the whole problem, and less for a neighbourhood.
+    pub fn is_heuristic_due(&self, now: u64, weight: f64) -> bool {
+        let share = tuning::HEURISTICS_SHARE * tuning::HEURISTICS_DECAY.powi(self.failures_in_a_row as i32);
+        (self.heuristic_work as f64) < weight * share.max(tuning::LEAST_HEURISTICS_SHARE) * (now - self.started) as f64
+    }
+
+    pub fn note_heuristic(&mut self, work: u64, has_succeeded: bool) {
+        self.heuristic_calls += 1;
+        self.heuristic_work += work;
+        self.failures_in_a_row = if has_succeeded { 0 } else { self.failures_in_a_row + 1 };
+    }
+
+    /// Aims at neighbourhoods that take a good part of their allowance, but not all.
+    pub fn note_fruitless_neighbourhood(&mut self, was_quick: bool) {
+        self.free_part = (self.free_part * if was_quick { 1.3 } else { 0.75 }).clamp(0.002, 0.8);
+    }
+}
