@@ -109,3 +109,19 @@ impl Fault {
 pub fn cannot_read(name: impl std::fmt::Display, error: &std::io::Error) -> Error {
     Error::about(name, format_args!("cannot read: {error}"))
 }
+
+/// What comes of work that may miss its aim without anything being wrong.
+pub enum Attempt<T> {
+    Done(T),
+    /// With the reason.
+    Missed(String),
+}
+
+impl<T> Attempt<T> {
+    pub fn done(self) -> Option<T> {
+        match self {
+            Attempt::Done(value) => Some(value),
+            Attempt::Missed(_) => None,
+        }
+    }
+}

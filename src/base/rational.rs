@@ -30,6 +30,15 @@ pub fn common_step(left: &Rational, right: &Rational) -> Rational {
     fraction(left.numerator().gcd_with(right.numerator()), lcm(&denominator_of(left), &denominator_of(right)))
 }
 
+pub fn from_integers(values: &[Int]) -> Vec<Rational> {
+    values.iter().cloned().map(Rational::from).collect()
+}
+
+/// For values that are known to be whole.
+pub fn to_integers(values: &[Rational]) -> Vec<Int> {
+    values.iter().map(Rational::floor).collect()
+}
+
 /// The values as integers, and the number that they are over.
 pub fn over_common_denominator(values: &[Rational]) -> (Vec<Int>, Int) {
     let common = common_denominator(values);

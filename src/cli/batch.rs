@@ -12,7 +12,7 @@ use super::common::{self, Exit, Reading, misuse, print, solution_json, tell, wit
 use super::searcher::{NO_FORMAT, Searcher};
 use super::status::{StatusLine, Watch};
 use super::supervisor::{self, Ending, Line};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Attempt, Error, Result};
 use crate::base::output::spare_inputs;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::parallel::for_each_in_order;
@@ -29,7 +29,7 @@ pub trait Reply: Sized + Send + 'static {
     fn prepare(model: &mut Model) -> Result<()>;
     fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Self>;
     /// What a certificate could show.
-    fn claim<'a>(&'a self, model: &'a Model) -> Option<Claim<'a>>;
+    fn claim(&self) -> Option<Claim>;
     /// What is left of it if no certificate was found.
     fn uncertified(self, reason: String) -> Self;
     fn unknown(reason: String) -> Self;
@@ -177,7 +177,14 @@ impl Batch {
             let (watch, read, proof) = (Arc::clone(&watch), Arc::clone(&read), self.proof.clone());
             move |line: Line<Result<R>>| {
                 let about = |cause| Error::about(file.display(), cause);
-                match reading.load(&file).and_then(|mut model| R::prepare(&mut model).map_err(about).map(|()| model)) {
+                let fitted = |model: Model| {
+                    if options.wants_grid_of(&model) { model.into_grid(file.display()) } else { Ok(model) }
+                };
+                match reading
+                    .load_as_written(&file)
+                    .and_then(fitted)
+                    .and_then(|mut model| R::prepare(&mut model).map_err(about).map(|()| model))
+                {
                     Err(error) => line.finish(Err(error)),
                     Ok(mut model) => {
                         let notes = std::mem::take(&mut model.notes);
@@ -242,7 +249,7 @@ fn certified<R: Reply>(
     budget: &Budget<'_>,
     watch: &Watch,
 ) -> Result<R> {
-    let Some(claim) = reply.claim(model) else {
+    let Some(claim) = reply.claim() else {
         tell(&format!(
             "note: {}: not written, since there is nothing that it could show",
             printable(&path.to_string_lossy())
@@ -250,11 +257,11 @@ fn certified<R: Reply>(
         return Ok(reply);
     };
     Ok(match certificates::write(model, claim, path, options, budget, &watch.progress)? {
-        Ok(()) => {
+        Attempt::Done(()) => {
             reply.report_mut().evidence = Some(Evidence::Checked);
             reply
         }
-        Err(why) => {
+        Attempt::Missed(why) => {
             let verdict = reply.lines().swap_remove(0);
             reply.uncertified(format!("the verdict without --proof is {verdict}, but no certificate was found: {why}"))
         }

@@ -10,7 +10,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::common::{Exit, Reading, print, tell, with_warnings};
-use crate::base::error::{Error, Result, cannot_read};
+use crate::base::error::{Attempt, Error, Result, cannot_read};
 use crate::base::int::int;
 use crate::base::output::{self, cannot_write, parent_of, write_to};
 use crate::base::rational::{Rational, show};
@@ -26,20 +26,20 @@ use crate::solver::prove::{Claim, prove};
 /// A solution's stated objective may be off by one part in so many.
 const OBJECTIVE_PARTS: u32 = 1_000_000_000;
 
-/// Writes the certificate once it has been verified, or else says why there is none.
+/// Writes the certificate once it has been verified.
 pub fn write(
     model: &Model,
-    claim: Claim<'_>,
+    claim: Claim,
     path: &Path,
     options: &CheckOptions,
     budget: &Budget<'_>,
     progress: &Progress,
-) -> Result<Result<(), String>> {
+) -> Result<Attempt<()>> {
     let is_device = path.exists() && !path.is_file();
     let folder = if is_device { std::env::temp_dir() } else { parent_of(path).to_owned() };
     let certificate = match prove(model, claim, &folder, options, budget, progress)? {
-        Ok(certificate) => certificate,
-        Err(reason) => return Ok(Err(reason)),
+        Attempt::Done(certificate) => certificate,
+        Attempt::Missed(reason) => return Ok(Attempt::Missed(reason)),
     };
     let (scratch, _guard) = scratch_folder(&folder).map_err(|error| cannot_write(path, &error))?;
     let draft = scratch.join("certificate");
@@ -53,7 +53,7 @@ pub fn write(
     });
     written.map_err(|error| cannot_write(path, &error))?;
     proof::verify_file(model.written(), &draft).map_err(Error::internal)?;
-    write_to(Some(path), |out| io::copy(&mut File::open(&draft)?, out).map(drop)).map(Ok)
+    write_to(Some(path), |out| io::copy(&mut File::open(&draft)?, out).map(drop)).map(Attempt::Done)
 }
 
 #[derive(Args)]

@@ -54,9 +54,9 @@ impl Reply for Report {
         check_within(model, options, budget, &watch.progress)
     }
 
-    fn claim<'a>(&'a self, _: &'a Model) -> Option<Claim<'a>> {
+    fn claim(&self) -> Option<Claim> {
         match self.verdict {
-            Verdict::Feasible => Some(Claim::Feasible(&self.point)),
+            Verdict::Feasible => Some(Claim::Feasible(self.point.clone())),
             Verdict::Infeasible => Some(Claim::Infeasible),
             Verdict::Unknown => None,
         }

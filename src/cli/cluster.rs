@@ -6,7 +6,7 @@ use std::time::Instant;
 use clap::Args;
 
 use super::batch::{Reply, json_line, text};
-use super::common::{Exit, Reading, print, require_vacant, tell};
+use super::common::{Exit, Reading, print, require_vacant, tell, tell_notes};
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
 use crate::cluster;
@@ -31,7 +31,7 @@ impl Split {
     pub fn run(self) -> Result<Exit> {
         // Results in an old folder may have cost days, so there is no --force.
         require_vacant(&self.output, "choose another folder")?;
-        let model = self.reading.read(&self.file)?;
+        let model = self.reading.load_either_way(&self.file).inspect(tell_notes)?;
         model.rounded.in_rows.iter().for_each(|warning| tell(warning));
         let parts = split(&model, self.parts.into());
         cluster::write(&model, &parts, &self.output)?;

@@ -56,6 +56,12 @@ pub fn with_warnings(mut text: String, warnings: &[String], indent: &str) -> Str
     text
 }
 
+pub fn tell_notes(model: &Model) {
+    for note in model.notes() {
+        tell(note);
+    }
+}
+
 pub fn misuse(message: &str) -> Result<Exit> {
     tell(&format!("error: {message}"));
     Ok(Exit::Usage)
@@ -72,7 +78,7 @@ pub fn require_vacant(folder: &Path, advice: &str) -> Result<()> {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Answer {
-    /// There is an integer solution
+    /// There is a solution
     Feasible,
     /// There is none
     Infeasible,
@@ -109,7 +115,7 @@ impl Reading {
     }
 
     pub fn load(&self, file: &Path) -> Result<Model> {
-        self.load_as_written(file)?.into_grid().map_err(|cause| Error::about(file.display(), cause))
+        self.load_as_written(file)?.into_grid(file.display())
     }
 
     pub fn load_as_written(&self, file: &Path) -> Result<Model> {
@@ -120,9 +126,15 @@ impl Reading {
         Ok(model)
     }
 
-    /// Loads a model and passes on the reader's notes.
+    /// On its grid if it has one, and else as written.
+    pub fn load_either_way(&self, file: &Path) -> Result<Model> {
+        let model = self.load_as_written(file)?;
+        if model.has_grid() { model.into_grid(file.display()) } else { Ok(model) }
+    }
+
+    /// Loads a model on its grid, and passes on the reader's notes.
     pub fn read(&self, file: &Path) -> Result<Model> {
-        self.load(file).inspect(|model| model.notes().iter().for_each(|note| tell(note)))
+        self.load(file).inspect(tell_notes)
     }
 }
 
@@ -144,12 +156,14 @@ impl Files {
         self.reading.read(&self.file)
     }
 
-    /// For a command that does not ignore the objective.
-    pub fn read_with_objective(&self) -> Result<Model> {
+    /// For `convert`, which takes a model without a grid too.
+    pub fn read_either_way(&self, keeps_objective: bool) -> Result<Model> {
         spare_inputs(self.output.as_deref(), &[&self.file])?;
-        let mut model = self.reading.load(&self.file)?;
-        model.use_objective().map_err(|cause| Error::about(self.file.display(), cause))?;
-        model.notes().iter().for_each(|note| tell(note));
+        let mut model = self.reading.load_either_way(&self.file)?;
+        if keeps_objective {
+            model.use_objective().map_err(|cause| Error::about(self.file.display(), cause))?;
+        }
+        tell_notes(&model);
         Ok(model)
     }
 

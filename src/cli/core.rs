@@ -26,7 +26,7 @@ use crate::solver::irreducible::{Core, Part, find_core, submodel};
 pub struct FindCore {
     /// The infeasible model, or - for standard input
     file: PathBuf,
-    /// Also write the subset as an LP file
+    /// Also write the subset as an LP file, or as SMT-LIB if the name ends in .smt2
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Stop after this time, with the smallest subset so far
@@ -43,7 +43,7 @@ impl FindCore {
     pub fn run(self) -> Result<Exit> {
         spare_inputs(self.output.as_deref(), &[&self.file])?;
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let model = Arc::new(self.reading.read(&self.file)?);
+        let model = Arc::new(self.reading.load_as_written(&self.file).inspect(common::tell_notes)?);
         let options =
             CheckOptions { engine: Engine::BUILTIN, threads: self.threads.map(usize::from), ..CheckOptions::default() };
         let smallest = Arc::new(Mutex::new(None));
@@ -64,7 +64,10 @@ impl FindCore {
         };
         let described = with_warnings(described(&model, &core), model.rounded.in_rows.as_slice(), "");
         if let Some(path) = &self.output {
-            let text = write::to_text(&submodel(&model, &core.parts), Target::Lp)?;
+            let target =
+                if path.extension().is_some_and(|extension| extension == "smt2") { Target::Smt2 } else { Target::Lp };
+            let text =
+                write::to_text(&submodel(&model, &core.parts), target).inspect_err(|_| drop(print(&described)))?;
             write_to(Some(path), |out| out.write_all(text.as_bytes()))?;
         }
         if self.output.is_none_or(|path| path.as_os_str() != "-") {
@@ -91,17 +94,13 @@ fn described(model: &Model, core: &Core) -> String {
     let line = |part: &Part| match *part {
         Part::Row(row) => as_written(model, &model.constraints[row]),
         Part::Bound(variable, side) => {
-            let end = model.variables[variable].end(side).expect("the bound exists");
-            format!(
-                "{} {} {}\n",
-                printable(model.written().name_of(variable)),
-                [">=", "<="][side.index()],
-                show(&fraction(end.clone(), model.denominator(variable)))
-            )
+            let end = model.bounds(variable)[side.index()].take().expect("the bound exists");
+            format!("{} {} {}\n", printable(model.name_of(variable)), [">=", "<="][side.index()], show(&end))
         }
     };
+    let numbers = if model.continuous.is_empty() { " for integers" } else { "" };
     format!(
-        "infeasible\n{size} cannot hold together for integers; {kind}\n{}",
+        "infeasible\n{size} cannot hold together{numbers}; {kind}\n{}",
         core.parts.iter().map(line).collect::<String>()
     )
 }
@@ -113,15 +112,14 @@ fn as_written(model: &Model, row: &Constraint) -> String {
     let signs: Vec<Term> = row.terms.iter().map(|term| term.1.signum()).enumerate().collect();
     let sum = linear::show(&signs, |place| {
         let (variable, factor) = &row.terms[place];
-        let (size, name) = (
-            unscaled(&(factor.magnitude() * model.denominator(*variable))),
-            printable(model.written().name_of(*variable)),
-        );
+        let (size, name) = (unscaled(&factor.magnitude()), printable(model.name_of(*variable)));
         if size == "1" { name.to_string() } else { format!("{size} {name}") }
     });
     let relation = match (row.range.lower.as_ref().map(unscaled), row.range.upper.as_ref().map(unscaled)) {
         (Some(lower), Some(upper)) if lower == upper => format!("{sum} = {lower}"),
         (Some(lower), Some(upper)) => format!("{lower} <= {sum} <= {upper}"),
+        (Some(lower), None) if row.strict_side.is_some() => format!("{sum} > {lower}"),
+        (None, Some(upper)) if row.strict_side.is_some() => format!("{sum} < {upper}"),
         (Some(lower), None) => format!("{sum} >= {lower}"),
         (None, upper) => format!("{sum} <= {}", upper.as_deref().unwrap_or("inf")),
     };

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::common::{Exit, Reading, print};
+use super::common::{Exit, Reading, print, tell_notes};
 use crate::base::error::Result;
 use crate::base::int::IntExt;
 use crate::base::range::Range;
@@ -57,14 +57,18 @@ impl FlatSizes {
 
 impl Info {
     pub fn run(self) -> Result<Exit> {
-        let model = self.reading.read(&self.file)?;
+        let model = self.reading.load_either_way(&self.file).inspect(tell_notes)?;
         let (variables, rows, nonzeros) = (model.variables.len(), model.constraints.len(), model.nonzeros());
+        let mut info = serde_json::json!({"variables": variables, "rows": rows, "nonzeros": nonzeros});
+        let mut lines = vec![format!("variables: {variables}\nrows: {rows}\nnonzeros: {nonzeros}")];
+        if let Err(lack) = model.on_grid() {
+            return print(&if self.json { format!("{info}\n") } else { format!("{}\n\n{lack}\n", lines[0]) });
+        }
         let programs = [Encoding::Unary, Encoding::Binary]
             .map(|encoding| (encoding.name(), Encoded::new(Instance::of(&model), encoding)));
         let programs = programs.each_ref().map(|(name, encoded)| (*name, encoded.machine()));
         let flat = FlatSizes::of(&Encoded::new(Instance::of(&model), Encoding::Flat).program);
         if self.json {
-            let mut info = serde_json::json!({"variables": variables, "rows": rows, "nonzeros": nonzeros});
             for (encoding, program) in &programs {
                 let registers = program.registers.iter().map(|register| {
                     serde_json::json!({"name": &*register.name, "label": &*register.label, "min": register.min.to_string(), "max": register.max.to_string()})
@@ -75,7 +79,6 @@ impl Info {
             info["flat"] = serde_json::json!({"digits": flat.digits, "tests_by_gates": flat.by_gates, "tests_by_adder": flat.by_adder, "completeness_depth": 1});
             return print(&format!("{info}\n"));
         }
-        let mut lines = vec![format!("variables: {variables}\nrows: {rows}\nnonzeros: {nonzeros}")];
         for (encoding, program) in &programs {
             let bits = program.registers.iter().map(stored_width).sum();
             lines.push(format!(

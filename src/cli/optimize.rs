@@ -44,9 +44,9 @@ impl Reply for Optimization {
         optimize_within(model, options, budget, &watch.progress, &watch.record)
     }
 
-    fn claim<'a>(&'a self, model: &'a Model) -> Option<Claim<'a>> {
+    fn claim(&self) -> Option<Claim> {
         match self.outcome() {
-            Outcome::Optimal => Some(Claim::Optimal(model.objective().ok()?, &self.report.point)),
+            Outcome::Optimal => Some(Claim::Optimal(self.report.point.clone())),
             Outcome::Infeasible => Some(Claim::Infeasible),
             Outcome::Feasible | Outcome::Unbounded | Outcome::Unknown => None,
         }

@@ -34,7 +34,7 @@ impl Watch {
         let [best, bound] = self
             .record
             .costs()
-            .map(|cost| cost.map_or("none".to_owned(), |cost| show(&objective.value_of_exact_cost(cost))));
+            .map(|cost| cost.map_or("none".to_owned(), |cost| show(&objective.readable_bound(&cost))));
         format!("best {best}, bound {bound}")
     }
 }

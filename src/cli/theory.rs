@@ -9,6 +9,7 @@ use super::common::{self, Exit, Files, solution_json, tell};
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::output::spare_inputs;
+use crate::base::rational::from_integers;
 use crate::base::text::printable;
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::model::Model;
@@ -70,7 +71,7 @@ impl ShowGraph {
         let about_file =
             |what: &str| Error::about(self.files.file.display(), format_args!("{what}: {}", report.reason));
         match report.verdict {
-            Verdict::Feasible => Ok(Some(report.point)),
+            Verdict::Feasible => Ok(Some(report.whole_point())),
             Verdict::Infeasible => Err(about_file("the model is infeasible, so it has no solution graph")),
             Verdict::Unknown => {
                 tell(&about_file("unknown").to_string());
@@ -111,7 +112,7 @@ impl ShowAutomaton {
         let solutions = self.solutions.map(|wanted| automaton.solutions(wanted)).transpose()?;
         let line = |point: &Vec<Int>| {
             model
-                .values_at(point)
+                .values_at(&from_integers(point))
                 .iter()
                 .map(|(name, value)| format!("{} = {value}", printable(name)))
                 .collect::<Vec<_>>()
@@ -126,8 +127,8 @@ impl ShowAutomaton {
         if format != AutomatonFormat::Json {
             solutions.iter().flatten().for_each(|point| tell(&line(point)));
         }
-        let solutions: Option<Vec<_>> =
-            solutions.map(|points| points.iter().map(|point| solution_json(model.values_at(point))).collect());
+        let solutions: Option<Vec<_>> = solutions
+            .map(|points| points.iter().map(|point| solution_json(model.values_at(&from_integers(point)))).collect());
         self.files.write_text(&automaton::render(
             &automaton,
             format,

@@ -84,7 +84,7 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Result<Exit> {
-        let model = if self.keep_objective { self.files.read_with_objective()? } else { self.files.read()? };
+        let model = self.files.read_either_way(self.keep_objective)?;
         let rounded = if self.keep_objective { &model.rounded.anywhere } else { &model.rounded.in_rows };
         rounded.iter().for_each(|warning| tell(warning));
         let text = write::to_text_with(&model, model.objective().ok().filter(|_| self.keep_objective), self.to);

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::{File, MANIFEST, Manifest, VERSION};
 use crate::base::error::{Error, Result, cannot_read};
 use crate::base::int::{Int, IntExt};
-use crate::base::rational::{fraction, show};
+use crate::base::rational::{Rational, show};
 use crate::base::text::{counted, quoted, sha256};
 use crate::model::Model;
 use crate::model::read::{ReadOptions, Source, solution};
@@ -139,12 +139,11 @@ fn verdict(folder: &Path, manifest: &Manifest, needs_certificates: bool) -> Resu
 
 fn solved(model: &Model, manifest: &Manifest, result: &Source, part: &str) -> Result<Report> {
     let values = result.locate(solution::read(&result.text, model))?;
-    let point = model.steps_of(&values).expect("the variables are integers");
     let mut report =
-        Report::verified(model, point, part.to_owned()).map_err(|cause| Error::about(&result.name, cause))?;
-    let as_written = |(variable, steps): (&super::Variable, &Int)| {
-        let denominator = variable.denominator.parse().ok().filter(Int::positive)?;
-        Some((variable.name.as_str().into(), show(&fraction(steps.clone(), denominator))))
+        Report::with_point(model, values, part.to_owned()).map_err(|cause| Error::about(&result.name, cause))?;
+    let as_written = |(variable, steps): (&super::Variable, &Rational)| {
+        let denominator: Int = variable.denominator.parse().ok().filter(Int::positive)?;
+        Some((variable.name.as_str().into(), show(&(steps / denominator))))
     };
     let values: Option<Vec<_>> = manifest.variables.iter().zip(&report.point).map(as_written).collect();
     report.values = values

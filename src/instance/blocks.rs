@@ -1,6 +1,6 @@
 //! Parts of an instance that share no column, and so can be solved apart.
 
-use super::{Affine, Instance, Lift, Reduction};
+use super::{Affine, Instance, Lift, Reduction, Row};
 use crate::base::linear::Term;
 use crate::base::sets::DisjointSets;
 
@@ -16,40 +16,52 @@ impl Block {
     }
 }
 
-/// The blocks, smallest first.
-pub fn split(instance: Instance) -> Vec<Block> {
-    let count = instance.columns.len();
+/// The columns and rows of one block.
+#[derive(Clone, Default)]
+pub struct Group {
+    pub columns: Vec<usize>,
+    pub rows: Vec<usize>,
+}
+
+/// At least one group, smallest first; and each column's place in its own.
+pub fn groups<'a>(count: usize, rows: impl Iterator<Item = &'a [Term]> + Clone) -> (Vec<Group>, Vec<usize>) {
     let mut connected = DisjointSets::new(count);
-    for pair in instance.rows.iter().flat_map(|row| row.terms.windows(2)) {
+    for pair in rows.clone().flat_map(|terms| terms.windows(2)) {
         connected.join(pair[0].0, pair[1].0);
     }
-    let roots: Vec<usize> = (0..count).map(|column| connected.root(column)).collect();
-    let mut sizes = vec![0usize; count];
-    roots.iter().for_each(|&root| sizes[root] += 1);
-    let mut ranked: Vec<usize> = (0..count).filter(|&root| sizes[root] > 0).collect();
-    if ranked.len() <= 1 {
+    let (mut groups, mut group_of_root, mut places) =
+        (Vec::<Group>::new(), vec![None; count], Vec::with_capacity(count));
+    for column in 0..count {
+        let group = *group_of_root[connected.root(column)].get_or_insert(groups.len());
+        groups.resize(groups.len().max(group + 1), Group::default());
+        places.push(groups[group].columns.len());
+        groups[group].columns.push(column);
+    }
+    groups.resize(groups.len().max(1), Group::default());
+    for (row, terms) in rows.enumerate() {
+        groups[terms.first().and_then(|term| group_of_root[connected.root(term.0)]).unwrap_or(0)].rows.push(row);
+    }
+    groups.sort_by_key(|group| group.columns.len());
+    (groups, places)
+}
+
+pub fn renumbered(terms: Vec<Term>, places: &[usize]) -> Vec<Term> {
+    terms.into_iter().map(|(column, factor)| (places[column], factor)).collect()
+}
+
+/// The blocks, smallest first.
+pub fn split(mut instance: Instance) -> Vec<Block> {
+    let (groups, places) = groups(instance.columns.len(), instance.rows.iter().map(|row| &row.terms[..]));
+    if groups.len() == 1 {
         return vec![Block::whole(instance)];
     }
-    ranked.sort_by_key(|&root| sizes[root]);
-    let mut block_of_root = vec![0; count];
-    for (rank, &root) in ranked.iter().enumerate() {
-        block_of_root[root] = rank;
-    }
-    let mut blocks: Vec<Block> =
-        (0..ranked.len()).map(|_| Block { instance: Instance::default(), columns: Vec::new() }).collect();
-    let mut position = Vec::with_capacity(count);
-    for (index, column) in instance.columns.into_iter().enumerate() {
-        let block = &mut blocks[block_of_root[roots[index]]];
-        position.push(block.columns.len());
-        block.columns.push(index);
-        block.instance.columns.push(column);
-    }
-    for mut row in instance.rows {
-        let block = row.terms.first().map_or(0, |term| block_of_root[roots[term.0]]);
-        row.terms.iter_mut().for_each(|term| term.0 = position[term.0]);
-        blocks[block].instance.rows.push(row);
-    }
-    blocks
+    let block = |group: Group| {
+        let rows = group.rows.iter().map(|&row| std::mem::take(&mut instance.rows[row]));
+        let rows = rows.map(|row| Row { terms: renumbered(row.terms, &places), ..row }).collect();
+        let columns = group.columns.iter().map(|&column| std::mem::take(&mut instance.columns[column])).collect();
+        Block { instance: Instance { columns, rows }, columns: group.columns }
+    };
+    groups.into_iter().map(block).collect()
 }
 
 /// Puts reduced blocks, each with its place in the whole, side by side again.

@@ -1,12 +1,14 @@
 //! A system whose variables may be continuous. It is no `Instance`, so no pass that rounds can take it.
 
 use super::Instance;
+use super::blocks::{Group, groups, renumbered};
 use crate::base::int::Int;
 use crate::base::interval::{Interval, extreme};
-use crate::base::linear::{Term, evaluate};
+use crate::base::linear::{Term, evaluate, sparse};
 use crate::base::range::Side;
-use crate::base::rational::{Rational, fraction, over_common_denominator};
+use crate::base::rational::{Rational, common_denominator, fraction, over_common_denominator};
 use crate::base::text::Name;
+use crate::model::Model;
 
 #[derive(Clone, Debug, Default)]
 pub struct Mixed {
@@ -60,6 +62,62 @@ impl Mixed {
             sides: (&row.range).into(),
         });
         Mixed { variables: variables.collect(), constraints: constraints.collect(), cost: cost.to_vec() }
+    }
+
+    /// A strict side is taken as one that may be reached.
+    pub fn of_model(model: &Model, cost: &[Term]) -> Mixed {
+        let variable = |(index, name): (usize, &Name)| {
+            let [lower, upper] = model.bounds(index);
+            Variable { name: name.clone(), bounds: Interval { lower, upper }, is_integer: !model.is_continuous(index) }
+        };
+        let constraints = model.constraints.iter().map(|row| Constraint {
+            name: row.name.clone(),
+            terms: row.terms.clone(),
+            sides: (&row.range).into(),
+        });
+        Mixed {
+            variables: model.variables.keys().enumerate().map(variable).collect(),
+            constraints: constraints.collect(),
+            cost: cost.to_vec(),
+        }
+    }
+
+    /// Without the cost. The variables' names must differ.
+    pub fn to_model(&self) -> Model {
+        let mut model = Model::new();
+        for variable in &self.variables {
+            let index = model.intern(&variable.name, variable.bounds.inward());
+            if !variable.is_integer {
+                model.make_continuous(index, [variable.bounds.lower.clone(), variable.bounds.upper.clone()]);
+            }
+        }
+        for row in &self.constraints {
+            let scale = common_denominator(row.sides.lower.iter().chain(&row.sides.upper));
+            let terms = row.terms.iter().map(|(variable, factor)| (*variable, factor * &scale)).collect();
+            model.push_row(Some(&row.name), terms, row.sides.times(&scale.into()).inward());
+        }
+        model
+    }
+
+    /// The parts that share no variable, smallest first, each with its variables' numbers here.
+    pub fn blocks(mut self) -> Vec<(Vec<usize>, Mixed)> {
+        let (groups, places) = groups(self.variables.len(), self.constraints.iter().map(|row| &row.terms[..]));
+        let mut costs = vec![Int::ZERO; self.variables.len()];
+        for (variable, factor) in std::mem::take(&mut self.cost) {
+            costs[variable] = factor;
+        }
+        let block = |Group { columns, rows }| {
+            let rows = rows.iter().map(|&row: &usize| std::mem::take(&mut self.constraints[row]));
+            let constraints = rows.map(|row| Constraint { terms: renumbered(row.terms, &places), ..row }).collect();
+            let variables = columns.iter().map(|&variable: &usize| self.variables[variable].clone()).collect();
+            let cost = sparse(columns.iter().map(|&variable| costs[variable].clone()));
+            (columns, Mixed { variables, constraints, cost })
+        };
+        groups.into_iter().map(block).collect()
+    }
+
+    pub fn has_continuous(&self) -> bool {
+        self.variables.iter().any(|variable| !variable.is_integer)
     }
 
     pub fn nonzeros(&self) -> usize {

@@ -21,14 +21,14 @@ pub struct Instance {
     pub rows: Vec<Row>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Column {
     pub name: Name,
     pub range: Range,
 }
 
 /// The terms are sorted by column, and none is zero.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Row {
     pub name: Name,
     pub terms: Vec<Term>,

@@ -17,13 +17,13 @@ use crate::base::error::{Error, Result};
 use crate::base::int::{Int, int};
 use crate::base::linear::{self, Term};
 use crate::base::range::{Range, Side};
-use crate::base::rational::{self, Rational, common_denominator};
+use crate::base::rational::{self, Rational};
 use crate::base::text::{Name, Names, quoted};
 
-/// Linear constraints over named integer variables.
+/// Linear constraints over named variables.
 ///
 /// Build one as below, or get one from [`Model::read`] or [`Model::parse`], which take numbers
-/// of any size, and put continuous variables on an exact grid where they can.
+/// of any size, and continuous variables.
 ///
 /// ```
 /// let mut model = ilp2bp::Model::new();
@@ -93,7 +93,7 @@ impl Model {
     /// Requires the sum of `terms`, each a coefficient and a variable's name, to lie in `range`.
     ///
     /// # Errors
-    /// If a term names a variable that was not added, or a continuous one of a model that was read.
+    /// If a term names a variable that was not added.
     pub fn add_constraint(&mut self, name: &str, terms: &[(i128, &str)], range: impl RangeBounds<i128>) -> Result<()> {
         self.push_row(Some(name), self.resolve(terms)?, range_of(&range));
         Ok(())
@@ -101,10 +101,6 @@ impl Model {
 
     fn resolve(&self, terms: &[(i128, &str)]) -> Result<Vec<Term>> {
         let resolve = |&(factor, variable): &(i128, &str)| match self.variables.get_index_of(variable) {
-            Some(index) if self.is_continuous(index) => Err(Error::new(format!(
-                "{} is continuous, and its grid fits only the rows that were read",
-                quoted(variable)
-            ))),
             Some(index) => Ok((index, int(factor))),
             None => Err(Error::new(format!("there is no variable {}", quoted(variable)))),
         };
@@ -178,22 +174,35 @@ impl Model {
         self.continuous.contains_key(&variable)
     }
 
+    pub(crate) fn make_continuous(&mut self, variable: usize, bounds: Bounds) {
+        self.variables[variable] = Range::ALL;
+        self.continuous.insert(variable, bounds);
+    }
+
+    pub(crate) fn has_strict_rows(&self) -> bool {
+        self.constraints.iter().any(|row| row.strict_side.is_some())
+    }
+
     pub(crate) fn bounds(&self, variable: usize) -> Bounds {
         let whole = || Side::BOTH.map(|side| self.variables[variable].end(side).cloned().map(Rational::from));
         self.continuous.get(&variable).cloned().unwrap_or_else(whole)
     }
 
     /// Each variable's name and value, as the user wrote the model.
-    pub(crate) fn values_at(&self, point: &[Int]) -> Vec<(Name, String)> {
+    pub(crate) fn values_at(&self, point: &[Rational]) -> Vec<(Name, String)> {
         self.written().variables.keys().cloned().zip(self.as_written(point).iter().map(rational::show)).collect()
     }
 
     /// Checks a point against this model, and against the written one if it stands for that.
-    pub(crate) fn verify(&self, point: &[Int]) -> Result<(), String> {
+    pub(crate) fn verify_point(&self, point: &[Rational]) -> Result<(), String> {
         if self.grid.is_some() {
             self.written().verify_values(&self.as_written(point))?;
         }
-        self.verify_values(&point.iter().cloned().map(Rational::from).collect::<Vec<_>>())
+        self.verify_values(point)
+    }
+
+    pub(crate) fn verify(&self, point: &[Int]) -> Result<(), String> {
+        self.verify_point(&rational::from_integers(point))
     }
 
     /// Checks values in exact arithmetic. Every `feasible` passes through here.
@@ -212,8 +221,7 @@ impl Model {
                 return Err(format!("the value {value} breaks the bound {} {relation} {end}", quoted(name)));
             }
         }
-        let scale = common_denominator(values);
-        let scaled: Vec<Int> = values.iter().map(|value| (value * &scale).floor()).collect();
+        let (scaled, scale) = rational::over_common_denominator(values);
         for row in &self.constraints {
             let mut range = Range::exactly(0).plus_multiple(&scale, &row.range);
             if let Some(side) = row.strict_side {

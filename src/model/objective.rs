@@ -4,10 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::Model;
 use crate::base::error::{Error, Result};
-use crate::base::int::Int;
-use crate::base::linear::{Term, combine, evaluate, negated};
+use crate::base::int::{Int, IntExt, power_of_ten};
+use crate::base::linear::{Term, combine, negated};
 use crate::base::range::{Range, Side};
-use crate::base::rational::{Rational, common_denominator, denominator_of};
+use crate::base::rational::{Rational, common_denominator, denominator_of, fraction};
+use crate::base::text::Names;
 
 /// The end of a note that holds only where feasibility is all that is asked.
 pub const OBJECTIVE_IS_IGNORED: &str = "the objective is ignored; `ilp2bp optimize` uses it";
@@ -73,8 +74,16 @@ impl Objective {
         sum / &self.denominator + &self.constant
     }
 
-    pub fn value_at(&self, point: &[Int]) -> Rational {
-        self.value_of_cost(&evaluate(&self.cost(), point))
+    /// The same for a bound on the cost. One that is not whole is weakened to a short decimal.
+    pub fn readable_bound(&self, cost: &Rational) -> Rational {
+        const DIGITS: usize = 10;
+        let value = self.value_of_exact_cost(cost.clone());
+        let scale = power_of_ten(DIGITS.saturating_sub(value.floor().magnitude().to_string().len()));
+        let scaled = &value * &scale;
+        if cost.is_int() && self.denominator.bits() < 2 * DIGITS {
+            return value;
+        }
+        fraction(if self.sense == Sense::Minimize { scaled.floor() } else { scaled.ceil() }, scale)
     }
 
     pub fn cost_of(&self, values: &[Rational]) -> Rational {
@@ -129,7 +138,7 @@ impl Model {
     }
 
     /// The model whose solutions are the steps that keep every row and bound, and improve the objective.
-    /// Any multiple of such a step is one too, so its variables are all integers.
+    /// Any multiple of such a step is one too, so its variables need not be integers.
     pub(crate) fn improving_rays(&self) -> Result<Model> {
         let written = self.written();
         let at_zero = |has_end: [bool; 2]| Range {
@@ -138,7 +147,8 @@ impl Model {
         };
         let mut rays = Model::new();
         for (variable, name) in written.variables.keys().enumerate() {
-            rays.intern(name, at_zero(written.bounds(variable).map(|end| end.is_some())));
+            rays.intern(name, Range::ALL);
+            rays.make_continuous(variable, written.bounds(variable).map(|end| end.map(|_| Rational::ZERO)));
         }
         for row in &written.constraints {
             let range = at_zero(Side::BOTH.map(|side| row.range.end(side).is_some()));
@@ -167,7 +177,6 @@ impl Model {
         let mut objective = self.use_objective()?.clone();
         self.rounded.in_rows.clone_from(&self.rounded.anywhere);
         if !self.continuous.is_empty() {
-            assert!(self.objective_bound.is_none(), "the grid knows of one such row");
             self.objective_bound = Some(bound.clone());
             // In these units the row's side is whole, so nothing is rounded.
             objective = objective.refined(&denominator_of(&((bound - &objective.constant) * &objective.denominator)));
@@ -175,6 +184,34 @@ impl Model {
         let (name, range) = (self.row_names().fresh("objective"), objective.as_good_as(bound));
         self.push_row(Some(&name), objective.terms, range).scale = objective.denominator;
         Ok(())
+    }
+
+    /// The model in which each strict side is kept off by a margin, which is one more variable; and the
+    /// cost that widens that margin. So this model has a solution exactly if that one has one of negative cost.
+    pub(crate) fn with_margin(&self) -> (Model, Vec<Term>) {
+        let (mut model, name) =
+            (Model { objective_bound: None, ..self.clone() }, Names::taken(self.variables.keys()).fresh("margin"));
+        let margin = model.intern(&name, Range::ALL);
+        model.make_continuous(margin, [Some(Rational::ZERO), Some(Rational::ONE)]);
+        for row in &self.constraints {
+            let Some((side, end)) = row.strict_side.and_then(|side| Some((side, row.range.end(side)?.clone()))) else {
+                continue;
+            };
+            model.push_row(
+                Some(&row.name),
+                [&row.terms[..], &[(margin, side.sign())]].concat(),
+                Range::ending(side, end),
+            );
+        }
+        (model.closed(), vec![(margin, Int::NEG_ONE)])
+    }
+
+    /// With every side one that may be reached.
+    pub(crate) fn closed(mut self) -> Model {
+        for row in &mut self.constraints {
+            row.strict_side = None;
+        }
+        self
     }
 
     /// Whether the objective can take more than one value, as far as single bounds and rows tell.

@@ -103,6 +103,15 @@ fn within<T>(work: u64, budget: &Budget<'_>, pass: impl FnOnce(&Budget<'_>) -> P
     }
 }
 
+/// `simplify` or, with a cost, `simplify_for`; or nothing at all.
+pub fn if_wanted(is_wanted: bool, cost: &[Term], instance: Instance, budget: &Budget<'_>) -> Pass {
+    match is_wanted {
+        true if cost.is_empty() => simplify(instance, budget),
+        true => simplify_for(cost, instance, budget),
+        false => open(Reduction::unchanged(instance)),
+    }
+}
+
 /// The passes that never make an instance larger or denser.
 pub fn simplify(instance: Instance, budget: &Budget<'_>) -> Pass {
     then(unless_infeasible!(simplify_for(&[], instance, budget)), |instance| settle(instance, budget))

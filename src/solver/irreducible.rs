@@ -20,9 +20,6 @@ pub enum Part {
     Bound(usize, Side),
 }
 
-/// Parts that stay or go together.
-type Item = Vec<Part>;
-
 #[derive(Clone, Debug)]
 pub struct Core {
     /// Sorted. They have no solution together.
@@ -40,7 +37,12 @@ pub fn submodel(model: &Model, parts: &[Part]) -> Model {
             Part::Bound(variable, _) => numbers.extend([(variable, 0)]),
         }
     }
-    numbers.iter_mut().for_each(|(&variable, number)| *number = smaller.intern(model.name_of(variable), Range::ALL));
+    for (&variable, number) in &mut numbers {
+        *number = smaller.intern(model.name_of(variable), Range::ALL);
+        if model.is_continuous(variable) {
+            smaller.make_continuous(*number, [None, None]);
+        }
+    }
     for part in parts {
         match *part {
             Part::Row(row) => {
@@ -48,26 +50,25 @@ pub fn submodel(model: &Model, parts: &[Part]) -> Model {
                 row.terms.iter_mut().for_each(|term| term.0 = numbers[&term.0]);
                 smaller.constraints.push(row);
             }
-            Part::Bound(variable, side) => {
-                *smaller.variables[numbers[&variable]].end_mut(side) = model.variables[variable].end(side).cloned();
-            }
+            Part::Bound(variable, side) => match smaller.continuous.get_mut(&numbers[&variable]) {
+                Some(bounds) => bounds[side.index()] = model.bounds(variable)[side.index()].take(),
+                None => {
+                    *smaller.variables[numbers[&variable]].end_mut(side) = model.variables[variable].end(side).cloned()
+                }
+            },
         }
     }
     smaller
 }
 
-/// Rows come first. All that speaks of continuous variables is one item, since their grid rests on all of it.
-fn items_of(model: &Model) -> Vec<Item> {
-    let bounds = (0..model.variables.len()).flat_map(|variable| Side::BOTH.map(|side| Part::Bound(variable, side)));
-    let exists =
-        |part: &Part| !matches!(*part, Part::Bound(variable, side) if model.variables[variable].end(side).is_none());
-    let is_continuous = |part: &Part| match *part {
-        Part::Row(row) => model.constraints[row].terms.iter().any(|term| model.written().is_continuous(term.0)),
-        Part::Bound(variable, _) => model.written().is_continuous(variable),
-    };
-    let (together, alone): (Item, Item) =
-        (0..model.constraints.len()).map(Part::Row).chain(bounds).filter(exists).partition(is_continuous);
-    std::iter::once(together).filter(|item| !item.is_empty()).chain(alone.into_iter().map(|part| vec![part])).collect()
+/// Sorted.
+fn parts_of(model: &Model) -> Vec<Part> {
+    let bounds = (0..model.variables.len()).flat_map(|variable| Side::BOTH.map(|side| (variable, side)));
+    let bounds = bounds.filter(|&(variable, side)| model.bounds(variable)[side.index()].is_some());
+    (0..model.constraints.len())
+        .map(Part::Row)
+        .chain(bounds.map(|(variable, side)| Part::Bound(variable, side)))
+        .collect()
 }
 
 /// `model` must be infeasible, which took `first_check` to show. `on_change` sees each smaller core.
@@ -78,22 +79,19 @@ pub fn find_core(
     budget: &Budget<'_>,
     on_change: &dyn Fn(&Core),
 ) -> Result<Core> {
-    let items = items_of(model);
-    let core_of = |is_kept: &[bool]| {
-        let mut parts: Vec<Part> =
-            items.iter().zip(is_kept).filter(|entry| *entry.1).flat_map(|entry| entry.0.iter().copied()).collect();
-        parts.sort_unstable();
-        Core { parts, is_irreducible: false }
+    let items = parts_of(model);
+    let core_of = |is_kept: &[bool]| Core {
+        parts: items.iter().zip(is_kept).filter(|entry| *entry.1).map(|entry| *entry.0).collect(),
+        is_irreducible: false,
     };
     let (mut is_kept, mut slice) = (vec![true; items.len()], FIRST_SLICE + SLICE_GROWTH * first_check);
     on_change(&core_of(&is_kept));
-    let (rows, bounds) = (0..items.len()).partition(|&item| matches!(items[item][0], Part::Row(_)));
+    let (rows, bounds) = (0..items.len()).partition(|&item| matches!(items[item], Part::Row(_)));
     let (mut groups, mut undecided): (Vec<Vec<usize>>, _) = (vec![bounds, rows], Vec::new());
     while !budget.is_out_of_time() {
         let Some(mut group) = groups.pop() else {
             if undecided.is_empty() {
-                let is_irreducible = items.iter().zip(&is_kept).all(|(item, &is_kept)| item.len() == 1 || !is_kept);
-                return Ok(Core { is_irreducible, ..core_of(&is_kept) });
+                return Ok(Core { is_irreducible: true, ..core_of(&is_kept) });
             }
             (groups, slice) = (std::mem::take(&mut undecided), slice.saturating_mul(SLICE_GROWTH));
             continue;
@@ -139,7 +137,7 @@ mod tests {
                     "{model:?}"
                 );
             }
-            dropped += items_of(&model).len() - core.parts.len();
+            dropped += parts_of(&model).len() - core.parts.len();
         }
         assert!(dropped > 100, "{dropped}");
     }

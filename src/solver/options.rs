@@ -1,5 +1,6 @@
 //! What a caller may choose about a check.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
@@ -9,6 +10,7 @@ use crate::base::text::quoted;
 use crate::checkers::{CHECKERS, ExternalTool, Tool};
 use crate::compiler::emit::Style;
 use crate::compiler::encode::Encoding;
+use crate::model::Model;
 
 /// Who searches. Besides the constants, any name that `--engine` takes can be parsed.
 ///
@@ -133,6 +135,20 @@ impl CheckOptions {
     /// The encoding that the options ask for. `unwind` counts the steps of a loop, so it implies one.
     pub(crate) fn program_encoding(&self) -> Option<Encoding> {
         self.encoding.or(self.unwind.map(|_| Encoding::Binary))
+    }
+
+    /// Whether the model must be put on its grid. Strict rows are too if they can, which spares them a margin.
+    pub(crate) fn wants_grid_of(&self, model: &Model) -> bool {
+        let takes_continuous = [Engine::AUTO, Engine::BUILTIN, Engine::BRANCH].contains(&self.engine);
+        !takes_continuous
+            || self.with.is_some()
+            || self.program_encoding().is_some()
+            || (model.has_strict_rows() && model.has_grid())
+    }
+
+    /// The model as the engines need it.
+    pub(crate) fn fitted<'a>(&self, model: &'a Model) -> Result<Cow<'a, Model>, Error> {
+        if self.wants_grid_of(model) { model.on_grid() } else { Ok(Cow::Borrowed(model)) }
     }
 
     /// Whether this embedded engine may search.

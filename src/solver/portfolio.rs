@@ -55,9 +55,20 @@ enum Fit {
     LargeBox,
 }
 
+/// What a block's variables are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Integer,
+    /// Some are continuous, and the instance has them on a grid.
+    OnGrid,
+    /// Some are continuous, and only the methods that know of that may run.
+    Continuous,
+}
+
 /// What the table asks about a block.
 pub struct Shape<'a> {
     instance: &'a Instance,
+    kind: Kind,
     options: &'a CheckOptions,
     fit: Fit,
 }
@@ -100,6 +111,8 @@ const TABLE: &[Line] = &[
     // It ends soon, or gives up at once.
     Line(Congruences, |block| block.has_equations(), [soon(1.0), NO, now(2.0)]),
     Line(Congruences, |_| true, [NO, NO, now(2.0)]),
+    // A grid makes wide integers of what needs no branching, so the other methods rarely win there.
+    Line(BranchAndCut, |block| block.kind != Kind::Integer, [now(12.0), now(48.0), now(4.0)]),
     Line(BranchAndCut, |block| block.has_lattice(), [now(1.0), NO, NO]),
     Line(BranchAndCut, |block| block.fit == Fit::Promising, [now(4.0), now(8.0), soon(0.5)]),
     Line(BranchAndCut, |_| true, [now(4.0), now(8.0), now(4.0)]),
@@ -152,6 +165,7 @@ impl<'a> Shape<'a> {
     /// `lattice` is the block's lattice form, if it has been computed.
     pub fn of(
         instance: &'a Instance,
+        kind: Kind,
         lattice: Option<&Instance>,
         options: &'a CheckOptions,
         budget: &Budget<'_>,
@@ -165,7 +179,7 @@ impl<'a> Shape<'a> {
             None if options.presolve && presolve::pays(instance) => Fit::Promising,
             None => Fit::Poor,
         };
-        Shape { instance, options, fit }
+        Shape { instance, kind, options, fit }
     }
 
     pub fn methods(&self, task: Task) -> Vec<(Method, Share)> {
@@ -178,6 +192,7 @@ impl<'a> Shape<'a> {
     fn admits(&self, method: Method, task: Task) -> bool {
         let names_a_prover = [Engine::SAT, Engine::BRANCH, Engine::ENUMERATION].contains(&self.options.engine);
         match task {
+            _ if self.kind == Kind::Continuous && method != BranchAndCut => false,
             Task::Proof => !names_a_prover || self.asks_for(method),
             Task::Check | Task::Optimum => self.options.admits(method.engine()),
         }

@@ -32,6 +32,8 @@ pub struct Limits<'a> {
     /// Bytes for all embedded engines together.
     pub memory: u64,
     pub unwind: Option<u64>,
+    /// Whether the search may stop short of a proof.
+    pub is_enough: &'a (dyn Fn() -> bool + Sync),
 }
 
 impl<'a> Limits<'a> {
@@ -41,11 +43,12 @@ impl<'a> Limits<'a> {
             progress,
             memory: options.memory.unwrap_or(DEFAULT_MEMORY),
             unwind: options.unwind,
+            is_enough: &|| false,
         }
     }
 
     pub fn are_reached(&self) -> bool {
-        Budget::until(self.deadline).is_out_of_time()
+        Budget::until(self.deadline).is_out_of_time() || (self.is_enough)()
     }
     pub fn context(self, budget: &'a Budget<'a>) -> Context<'a> {
         Context { budget, progress: self.progress, memory: self.memory, unwind: self.unwind }
@@ -91,7 +94,8 @@ pub fn run<T: Send>(
     };
     std::thread::scope(|scope| {
         for (seat, Entrant { name, can_refute, search, .. }) in entrants.into_iter().enumerate() {
-            let (finish, panics, racer) = (&finish, &panics, Racer { turns: &turns, seat });
+            let (finish, panics, racer) =
+                (&finish, &panics, Racer { turns: &turns, seat, is_enough: limits.is_enough });
             let compete = move || {
                 let budget = Budget::racing(limits.deadline, racer);
                 let result = catch_unwind(AssertUnwindSafe(|| {
@@ -150,7 +154,7 @@ mod tests {
             entrants,
             cores,
             u64::MAX,
-            Limits { deadline: None, progress: &Progress::default(), memory: 1, unwind: None },
+            Limits { deadline: None, progress: &Progress::default(), memory: 1, unwind: None, is_enough: &|| false },
         )
     }
 

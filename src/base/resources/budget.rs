@@ -25,6 +25,8 @@ pub enum Stop {
 pub struct Racer<'a> {
     pub turns: &'a Turns,
     pub seat: usize,
+    /// Whether what has been found is enough. That ends the race as a timeout does.
+    pub is_enough: &'a (dyn Fn() -> bool + Sync),
 }
 
 #[derive(Clone)]
@@ -108,7 +110,7 @@ impl<'a> Budget<'a> {
         if self.racer.is_some_and(|racer| !racer.turns.take(racer.seat, work, paused)) {
             return Err(Stop::RaceOver);
         }
-        if self.is_out_of_time() {
+        if self.is_out_of_time() || self.racer.is_some_and(|racer| (racer.is_enough)()) {
             return Err(Stop::Timeout);
         }
         if self.allowance.get() == 0 { Err(Stop::WorkSpent) } else { Ok(()) }

@@ -6,9 +6,8 @@ use std::time::Duration;
 
 use super::Options;
 use super::folder::Credit;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Attempt, Error, Result};
 use crate::base::int::Int;
-use crate::base::linear::evaluate;
 use crate::base::rational::show;
 use crate::base::text::printable;
 use crate::benchmarks::generate::Recipe;
@@ -27,7 +26,7 @@ pub enum Origin {
 }
 
 /// A verified certificate, or why there is none.
-type Certificate = Result<Vec<u8>, String>;
+type Certificate = Attempt<Vec<u8>>;
 
 pub struct Answered {
     /// The file's name without its folder, which would differ from machine to machine.
@@ -38,7 +37,7 @@ pub struct Answered {
     /// For the tasks' names, if one file gives several models.
     pub suffix: &'static str,
     /// Or else why the model is left out.
-    pub answer: Result<Answer, String>,
+    pub answer: Attempt<Answer>,
     pub seconds: Option<f64>,
     certificate: OnceLock<Certificate>,
 }
@@ -50,7 +49,7 @@ impl Answered {
 
     /// `None` unless the model is infeasible. It is about `lp_text`, which the set holds, and is looked for once.
     pub fn certificate(&self, timeout: Duration) -> Result<Option<&Certificate>> {
-        if self.certificate.get().is_none() && self.answer.as_ref().is_ok_and(|answer| answer.solution.is_none()) {
+        if self.certificate.get().is_none() && matches!(self.answer, Attempt::Done(Answer { solution: None, .. })) {
             let found = verified_refutation(&Model::parse(&self.lp_text()?, &ReadOptions::default())?, timeout)?;
             self.certificate.get_or_init(|| found);
         }
@@ -80,7 +79,7 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
     if options.at_optimum {
         model.use_objective().map_err(|cause| Error::about(&source.name, cause))?;
     }
-    let model = model.into_grid().map_err(|cause| Error::about(&source.name, cause))?;
+    let model = model.into_grid(&source.name)?;
     let (credit, shown) = (Credit::of(options, &source.text), printable(&source.name));
     let mut warnings: Vec<String> = model.notes().iter().filter(|note| note.starts_with("warning")).cloned().collect();
     warnings.extend(if options.at_optimum { &model.rounded.anywhere } else { &model.rounded.in_rows }.clone());
@@ -97,7 +96,7 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
     }
     let models = match label {
         Some(Label { solution, reason }) => {
-            vec![("", Ok(Answer { solution, established_by: "construction".to_owned(), reason }), model)]
+            vec![("", Attempt::Done(Answer { solution, established_by: "construction".to_owned(), reason }), model)]
         }
         None if options.at_optimum => around_optimum(model, options)?,
         None => vec![("", solve(&model, options)?, model)],
@@ -118,18 +117,18 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
 
 const VERIFIED: &str = "verified solution";
 
-fn solve(model: &Model, options: &Options) -> Result<Result<Answer, String>> {
+fn solve(model: &Model, options: &Options) -> Result<Attempt<Answer>> {
     let report = check(model, &CheckOptions::repeatable(Some(options.timeout)))?;
     let (solution, established_by) = match report.verdict {
-        Verdict::Unknown => return Ok(Err("not decided within the time limit (--timeout)".to_owned())),
-        Verdict::Feasible => (Some(report.point), VERIFIED.to_owned()),
+        Verdict::Unknown => return Ok(Attempt::Missed("not decided within the time limit (--timeout)".to_owned())),
+        Verdict::Feasible => (Some(report.whole_point()), VERIFIED.to_owned()),
         Verdict::Infeasible => (None, report.decided_by.unwrap_or_default()),
     };
-    Ok(Ok(Answer { solution, established_by, reason: report.reason }))
+    Ok(Attempt::Done(Answer { solution, established_by, reason: report.reason }))
 }
 
 /// A suffix, an answer and the model that they belong to.
-type Variant = (&'static str, Result<Answer, String>, Model);
+type Variant = (&'static str, Attempt<Answer>, Model);
 
 /// The model with its objective as good as the optimum, and one step better than that.
 fn around_optimum(model: Model, options: &Options) -> Result<Vec<Variant>> {
@@ -137,12 +136,16 @@ fn around_optimum(model: Model, options: &Options) -> Result<Vec<Variant>> {
     match result.outcome() {
         Outcome::Optimal => {}
         Outcome::Feasible | Outcome::Unknown => {
-            return Ok(vec![("", Err("no optimum was proved within the time limit (--timeout)".to_owned()), model)]);
+            return Ok(vec![(
+                "",
+                Attempt::Missed("no optimum was proved within the time limit (--timeout)".to_owned()),
+                model,
+            )]);
         }
-        outcome => return Ok(vec![("", Err(format!("it has no optimum, as it is {outcome}")), model)]),
+        outcome => return Ok(vec![("", Attempt::Missed(format!("it has no optimum, as it is {outcome}")), model)]),
     }
     let (objective, report) = (model.objective()?, result.report);
-    let least = evaluate(&objective.cost(), &report.point);
+    let (least, solution) = (objective.cost_of(&report.point).floor(), Some(report.whole_point()));
     let (optimum, mut at, mut past) = (objective.value_of_cost(&least), model.clone(), model.clone());
     at.bound_objective(&optimum)?;
     past.bound_objective(&objective.value_of_cost(&(least - Int::ONE)))?;
@@ -152,6 +155,6 @@ fn around_optimum(model: Model, options: &Options) -> Result<Vec<Variant>> {
         established_by: report.decided_by.unwrap_or_default(),
         reason: format!("{reason}; {}", report.reason),
     };
-    let reachable = Answer { solution: Some(report.point), established_by: VERIFIED.to_owned(), reason };
-    Ok(vec![("-at-optimum", Ok(reachable), at), ("-past-optimum", Ok(unreachable), past)])
+    let reachable = Answer { solution, established_by: VERIFIED.to_owned(), reason };
+    Ok(vec![("-at-optimum", Attempt::Done(reachable), at), ("-past-optimum", Attempt::Done(unreachable), past)])
 }

@@ -11,7 +11,7 @@ use super::Options;
 use super::answers::{self, Origin};
 use super::task::Task;
 use super::window::{Timing, Window};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Attempt, Error, Result};
 use crate::base::output::cannot_write;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::benchmarks::generate::{Family, Recipe};
@@ -157,11 +157,11 @@ impl Searcher<'_> {
         };
         trial.timing =
             Some(match Task::of(&answered[0], trial.is_feasible, self.options.encodings[0], self.options)? {
-                Ok(task) => {
+                Attempt::Done(task) => {
                     trial.fingerprint.clone_from(&task.fingerprint);
                     self.window.time(&task, trial.is_feasible, self.options.style)?
                 }
-                Err(_) => Timing::Beyond,
+                Attempt::Missed(_) => Timing::Beyond,
             });
         Ok(())
     }

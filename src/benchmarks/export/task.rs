@@ -6,7 +6,7 @@ use super::Options;
 use super::answers::Answered;
 use super::folder::Credit;
 use super::suite::Language;
-use crate::base::error::Result;
+use crate::base::error::{Attempt, Result};
 use crate::base::range::Range;
 use crate::base::text::sha256;
 use crate::compiler::emit;
@@ -24,13 +24,7 @@ pub struct Task {
 }
 
 impl Task {
-    /// Or else why there is none.
-    pub fn of(
-        answered: &Answered,
-        is_feasible: bool,
-        encoding: Encoding,
-        options: &Options,
-    ) -> Result<Result<Task, String>> {
+    pub fn of(answered: &Answered, is_feasible: bool, encoding: Encoding, options: &Options) -> Result<Attempt<Task>> {
         let Answered { model, credit, .. } = answered;
         let mut encoded = Encoded::of_model(model, encoding);
         encoded.program.header_mut().splice(..0, credit.lines.iter().cloned().chain([String::new()]));
@@ -40,7 +34,7 @@ impl Task {
             match (language, &encoded.program) {
                 (Language::Program(format), program) => match emit::check_size(program, format) {
                     Ok(()) => emit::write(program, format, options.style, &mut text)?,
-                    Err(error) => return Ok(Err(error.to_string())),
+                    Err(error) => return Ok(Attempt::Missed(error.to_string())),
                 },
                 (Language::Smt, _) => text = smt_script(model, credit, is_feasible, &options.date)?.into(),
                 (Language::Opb, Program::Flat(flat)) => write_opb(flat, &mut text)?,
@@ -48,7 +42,7 @@ impl Task {
             }
             files.push((language, text));
         }
-        Ok(Ok(Task { fingerprint: fingerprint(&encoded.program), encoded, files }))
+        Ok(Attempt::Done(Task { fingerprint: fingerprint(&encoded.program), encoded, files }))
     }
 }
 

@@ -17,7 +17,7 @@ use super::suite::{Language, Suite};
 use super::task::Task;
 use super::window::Timing;
 use super::{Options, benchexec};
-use crate::base::error::Result;
+use crate::base::error::{Attempt, Result};
 use crate::base::resources::budget::Budget;
 use crate::base::text::{printable, sha256};
 use crate::compiler::circuit::stored_width;
@@ -89,8 +89,8 @@ impl<'a> Tasks<'a> {
             .chain([("source", source.clone())])
             .collect();
         let answer = match &answered.answer {
-            Ok(answer) => answer,
-            Err(why) => {
+            Attempt::Done(answer) => answer,
+            Attempt::Missed(why) => {
                 entry.push(("expected", "unknown".to_owned()));
                 self.leave_out(entry, source, why);
                 return Ok(());
@@ -113,8 +113,8 @@ impl<'a> Tasks<'a> {
             let (name, mut entry) = (self.name_for(&stem, encoding), entry.clone());
             entry.extend((!self.options.suite.is_of_models()).then(|| ("encoding", encoding.name().to_owned())));
             match self.admitted(&name, answered, answer, encoding, &mut entry)? {
-                Err(why) => self.leave_out(entry, source, &why),
-                Ok(task) => {
+                Attempt::Missed(why) => self.leave_out(entry, source, &why),
+                Attempt::Done(task) => {
                     if shared.is_none() {
                         shared = Some(self.write_model(&stem, answered, answer)?);
                     }
@@ -138,7 +138,7 @@ impl<'a> Tasks<'a> {
         }
     }
 
-    /// The task, or else why it is left out.
+    /// The task.
     fn admitted(
         &mut self,
         name: &str,
@@ -146,17 +146,17 @@ impl<'a> Tasks<'a> {
         answer: &Answer,
         encoding: Encoding,
         entry: &mut Entry,
-    ) -> Result<Result<Task, String>> {
+    ) -> Result<Attempt<Task>> {
         let is_feasible = answer.solution.is_some();
         let task = match Task::of(answered, is_feasible, encoding, self.options)? {
-            Ok(task) => task,
+            Attempt::Done(task) => task,
             why => return Ok(why),
         };
         let first = self.programs.entry(task.fingerprint.clone()).or_insert_with(|| name.to_owned());
         if first != name {
-            return Ok(Err(format!("the same task as {first}")));
+            return Ok(Attempt::Missed(format!("the same task as {first}")));
         }
-        let Some(window) = &self.options.window else { return Ok(Ok(task)) };
+        let Some(window) = &self.options.window else { return Ok(Attempt::Done(task)) };
         let timing = match answered.seconds {
             Some(seconds) => Timing::Decided(seconds),
             None => window.time(&task, is_feasible, self.options.style)?,
@@ -165,7 +165,7 @@ impl<'a> Tasks<'a> {
         if let Timing::Decided(seconds) = timing {
             entry.push(("seconds", format!("{seconds:.2}")));
         }
-        Ok(window.judge(&timing).map(|()| task))
+        Ok(window.judge(&timing).map_or_else(Attempt::Missed, |()| Attempt::Done(task)))
     }
 
     /// Writes what the tasks of one model share, and gives the cells for that.
@@ -184,7 +184,7 @@ impl<'a> Tasks<'a> {
         let mut cells = vec![("model", original)];
         match answered.certificate(self.options.timeout)? {
             None => {}
-            Some(Ok(certificate)) => {
+            Some(Attempt::Done(certificate)) => {
                 let (path, mut packer) =
                     (format!("certificates/{stem}.vipr.gz"), GzEncoder::new(Vec::new(), Compression::fast()));
                 packer.write_all(certificate)?;
@@ -192,7 +192,7 @@ impl<'a> Tasks<'a> {
                 self.folder.write_credit_for(&path, credit)?;
                 cells.push(("certificate", path));
             }
-            Some(Err(why)) => {
+            Some(Attempt::Missed(why)) => {
                 let note = format!("no certificate was found: {why}");
                 (self.tell)(&format!("warning: {}: {note}", printable(&answered.source)));
                 cells.push(("note", note));

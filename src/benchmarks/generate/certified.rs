@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Attempt, Error, Result};
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Verdict, check};
 use crate::solver::prove::verified_refutation;
@@ -17,7 +17,10 @@ pub fn is_infeasible(model: &Model) -> Result<bool> {
     let report = check(model, &CheckOptions::repeatable(Some(TIMEOUT)))?;
     match report.verdict {
         Verdict::Feasible => Ok(false),
-        Verdict::Infeasible => verified_refutation(model, TIMEOUT)?.map(|_| true).map_err(|why| too_hard(&why)),
+        Verdict::Infeasible => match verified_refutation(model, TIMEOUT)? {
+            Attempt::Done(_) => Ok(true),
+            Attempt::Missed(why) => Err(too_hard(&why)),
+        },
         Verdict::Unknown => Err(too_hard("timeout")),
     }
 }

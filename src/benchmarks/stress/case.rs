@@ -49,7 +49,8 @@ pub fn model_of(instance: &Instance) -> Model {
 /// A solution, or `None` within if there is none; `None` if that is not known in time.
 pub fn solve(model: &Model) -> Result<Option<Option<Vec<Int>>>> {
     let report = check(model, &CheckOptions::repeatable(Some(ANSWER_TIME)))?;
-    Ok((report.verdict != Verdict::Unknown).then(|| (report.verdict == Verdict::Feasible).then_some(report.point)))
+    Ok((report.verdict != Verdict::Unknown)
+        .then(|| (report.verdict == Verdict::Feasible).then(|| report.whole_point())))
 }
 
 /// A run to the target within the completeness depth, so that no bounded checker is excused.
@@ -66,7 +67,7 @@ impl Case {
             Some(Some(solution)) if is_feasible => run_for(&Encoded::of_model(&model, form.encoding), &solution)
                 .map(|run| Truth::Feasible { solution, run }),
             Some(None) if !is_feasible => {
-                verified_refutation(&model, ANSWER_TIME)?.ok().map(|certificate| Truth::Infeasible { certificate })
+                verified_refutation(&model, ANSWER_TIME)?.done().map(|certificate| Truth::Infeasible { certificate })
             }
             _ => None,
         };

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::base::error::Result;
+use crate::base::error::{Attempt, Result};
 use crate::base::output::cannot_write;
 use crate::base::random::Random;
 use crate::base::range::Range;
@@ -106,7 +106,7 @@ fn forms_for(options: &Options<'_>) -> Vec<Form> {
 }
 
 /// The least time that the tool takes for a verdict on a tiny program, or else why it gives none.
-fn first_verdict(bench: &Bench<'_>, forms: &[Form]) -> Result<Result<Duration, String>> {
+fn first_verdict(bench: &Bench<'_>, forms: &[Form]) -> Result<Attempt<Duration>> {
     let (mut least, mut reason) = (None::<Duration>, "it has no program in this style".to_owned());
     let mut cases = forms.iter().flat_map(|&form| [(form, 2), (form, 1)]);
     while let Some((form, side)) = cases.next().filter(|_| least.is_none() && !cleanup::is_interrupted()) {
@@ -122,7 +122,7 @@ fn first_verdict(bench: &Bench<'_>, forms: &[Form]) -> Result<Result<Duration, S
             Outcome::Timeout => reason = "it does not end in time".to_owned(),
         }
     }
-    Ok(least.ok_or(reason))
+    Ok(least.map_or(Attempt::Missed(reason), Attempt::Done))
 }
 
 /// Writes a folder into `root` for each group of findings. `tell` hears of each new one.
@@ -131,8 +131,8 @@ pub fn stress(options: &Options<'_>, root: &Path, progress: &Progress, tell: &(d
     let deadline = end.and_then(|end| end.checked_add(OVERTIME));
     let bench = Bench { tool, timeout: FIRST_TIMEOUT, memory: options.memory, deadline };
     let quick = match first_verdict(&bench, &forms)? {
-        Ok(least) => QUICK + 2 * least,
-        Err(reason) => return Ok(Ending::Unusable(printable(&reason).to_string())),
+        Attempt::Done(least) => QUICK + 2 * least,
+        Attempt::Missed(reason) => return Ok(Ending::Unusable(printable(&reason).to_string())),
     };
     std::fs::create_dir_all(root).map_err(|error| cannot_write(root, &error))?;
     let culprit = Culprit {

@@ -9,6 +9,7 @@ use super::trial::{Finding, Kind};
 use crate::base::error::Result;
 use crate::base::linear::show;
 use crate::base::output::replace_folder;
+use crate::base::rational::from_integers;
 use crate::base::text::printable;
 use crate::benchmarks::export::folder::{Credit, Folder};
 use crate::benchmarks::export::sv_witness;
@@ -75,8 +76,11 @@ pub fn write(finding: &Finding, culprit: &Culprit, destination: &Path) -> Result
         }
         let evidence = match &finding.case.truth {
             Truth::Feasible { solution, run } => {
-                let values: Vec<String> =
-                    model.values_at(solution).iter().map(|(name, value)| format!("{name} = {value}")).collect();
+                let values: Vec<String> = model
+                    .values_at(&from_integers(solution))
+                    .iter()
+                    .map(|(name, value)| format!("{name} = {value}"))
+                    .collect();
                 let solution = if values.is_empty() { "nothing to choose".to_owned() } else { values.join(", ") };
                 format!("The target is reachable, with {solution}. {}", write_run(finding, run, &folder)?)
             }

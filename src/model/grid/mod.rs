@@ -17,7 +17,7 @@ use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::range::Range;
 use crate::base::rational::{Rational, common_denominator, fraction};
-use crate::base::text::{Name, Names, some_of};
+use crate::base::text::{Name, Names, counted, some_of};
 
 /// Ties a model whose variables are all integers to the mixed model that it stands for.
 #[derive(Debug)]
@@ -56,8 +56,22 @@ impl Model {
         Ok(Cow::Owned(ilp))
     }
 
-    pub(crate) fn into_grid(self) -> Result<Model> {
-        if self.continuous.is_empty() { Ok(self) } else { Ok(self.on_grid()?.into_owned()) }
+    /// The same, with a note that says so. `file` is where the model is from.
+    pub(crate) fn into_grid(self, file: impl std::fmt::Display) -> Result<Model> {
+        if self.continuous.is_empty() {
+            return Ok(self);
+        }
+        let mut ilp = self.on_grid().map_err(|cause| Error::about(&file, cause))?.into_owned();
+        let remark = format!(
+            "{} put on an exact grid, which loses no verdict and no optimum",
+            counted(self.continuous.len(), "continuous variable")
+        );
+        ilp.notes.insert(0, format!("note: {}", Error::about(file, remark)));
+        Ok(ilp)
+    }
+
+    pub(crate) fn has_grid(&self) -> bool {
+        self.denominators().is_ok()
     }
 
     fn rows_without_bound(&self) -> &[Constraint] {
@@ -65,18 +79,19 @@ impl Model {
     }
 
     /// Fails with the variables that no rule covers.
-    pub(super) fn denominators(&self) -> Result<BTreeMap<usize, Int>, Vec<usize>> {
+    fn denominators(&self) -> Result<BTreeMap<usize, Int>, Vec<usize>> {
         let is_mixed = |row: &&Constraint| row.terms.iter().any(|term| self.is_continuous(term.0));
         let mixed: Vec<&Constraint> = self.rows_without_bound().iter().filter(is_mixed).collect();
         rules::denominators(self.variables.len(), &self.continuous, &mixed)
     }
 
-    pub(super) fn lack_of_grid(&self, uncovered: &[usize]) -> String {
+    fn lack_of_grid(&self, uncovered: &[usize]) -> String {
         let names = some_of(uncovered.iter().map(|&variable| &**self.name_of(variable)));
         let subject =
             if uncovered.len() == 1 { format!("variable {names} is") } else { format!("variables {names} are") };
         format!(
-            "the {subject} continuous, and no exact grid is known for these rows. \
+            "the {subject} continuous, and no exact grid is known for these rows, so there is no program over integers for them. \
+             `check`, `optimize` and `core` take this model with their default engine. \
              --all-integer changes the model: it reads every variable as an integer, so its `infeasible` says nothing about yours"
         )
     }
@@ -121,8 +136,8 @@ impl Model {
     }
 
     /// The values of the written model's variables at a point of this one.
-    pub(crate) fn as_written(&self, point: &[Int]) -> Vec<Rational> {
-        (0..).zip(point).map(|(variable, steps)| fraction(steps.clone(), self.denominator(variable))).collect()
+    pub(crate) fn as_written(&self, point: &[Rational]) -> Vec<Rational> {
+        (0..).zip(point).map(|(variable, steps)| steps / self.denominator(variable)).collect()
     }
 
     /// The point for values of the written model's variables; `None` if they lie off the grid.

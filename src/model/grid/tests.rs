@@ -97,7 +97,7 @@ fn each_rule_gives_its_denominator() {
 #[test]
 fn what_no_rule_covers_is_refused_by_name() {
     for rows in ["y + z >= 1\n z + w >= 1\n w + y + p <= 1", "y + 2 z >= 1\n y + z + w <= p"] {
-        let error = read(rows, "").unwrap_err();
+        let error = read(rows, "").unwrap().on_grid().unwrap_err().to_string();
         assert!(
             error.contains("`y`, `z`, `w` are continuous") && error.contains("--all-integer changes the model"),
             "{error}"
@@ -106,14 +106,14 @@ fn what_no_rule_covers_is_refused_by_name() {
 }
 
 #[test]
-fn the_library_takes_no_further_row_on_a_continuous_variable() {
-    let mut model = read("2 y = p", "").unwrap();
-    assert!(model.add_constraint("r", &[(3, "y")], 1..=1).is_err());
-    assert!(model.add_constraint("r", &[(3, "p")], 3..=3).is_ok());
+fn a_further_row_on_a_continuous_variable_refines_its_grid() {
+    let mut model = read("p <= 1", "").unwrap();
+    model.add_constraint("r", &[(3, "y")], 1..=1).unwrap();
+    assert_eq!(model.on_grid().unwrap().denominator(0), int(3));
 }
 
 #[test]
 fn a_variable_on_the_grid_takes_no_name_of_the_users() {
-    let model = read("2 y - p = 0\n y.times2 + y.times2_ <= 0", "").unwrap().into_grid().unwrap();
+    let model = read("2 y - p = 0\n y.times2 + y.times2_ <= 0", "").unwrap().into_grid("").unwrap();
     assert_eq!(model.variable_names().collect::<Vec<_>>(), ["y.times2_1", "p", "y.times2", "y.times2_"]);
 }

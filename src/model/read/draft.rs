@@ -1,7 +1,5 @@
 //! A model while it is being read, with the rules that several formats share.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
 
 use super::ReadOptions;
@@ -108,8 +106,8 @@ impl Draft {
         Ok(self.rounding.read(short, text, offset))
     }
 
-    /// Gives the continuous variables their exact bounds, and counts them. They must have a grid.
-    pub fn settle_continuous(&mut self) -> Parsed<usize> {
+    /// Gives the continuous variables their exact bounds.
+    pub fn settle_continuous(&mut self) {
         let exact_bounds = |variable: usize| {
             Side::BOTH.map(|side| match self.fractional_bounds.get(&(variable, side)) {
                 Some(number) => Some(number.exact()),
@@ -117,17 +115,13 @@ impl Draft {
             })
         };
         let variables = (0..self.continuous.len()).filter(|&variable| self.is_continuous(variable));
-        let bounds: BTreeMap<_, _> = variables.map(|variable| (variable, exact_bounds(variable))).collect();
-        let count = bounds.len();
-        if count == 0 || self.options.all_integer {
-            return Ok(0);
+        let bounds: Vec<_> = variables
+            .filter(|_| !self.options.all_integer)
+            .map(|variable| (variable, exact_bounds(variable)))
+            .collect();
+        for (variable, bounds) in bounds {
+            self.model.make_continuous(variable, bounds);
         }
-        for &variable in bounds.keys() {
-            self.model.variables[variable] = Range::ALL;
-        }
-        self.model.continuous = bounds;
-        let Err(uncovered) = self.model.denominators() else { return Ok(count) };
-        fault(self.continuous[uncovered[0]].unwrap_or(0), self.model.lack_of_grid(&uncovered))
     }
 
     /// Sets one end of a variable's range, rounded inward. From 1e20 on, outward, it is infinite.

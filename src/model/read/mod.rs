@@ -119,7 +119,7 @@ fn by_kind(warnings: &[Fault]) -> impl Iterator<Item = (&Fault, usize)> {
 
 fn finish(mut draft: Draft, source: &Source) -> Result<Model, Error> {
     const SHOWN_KINDS: usize = 20;
-    let on_grid = source.locate(draft.settle_continuous().map_err(|error| draft.explained(error, &source.text)))?;
+    draft.settle_continuous();
     draft.model.yield_numbered_names();
     let file = printable(&source.name);
     let placed =
@@ -137,12 +137,6 @@ fn finish(mut draft: Draft, source: &Source) -> Result<Model, Error> {
     notes.extend(draft.shortened.as_ref().map(|remark| placed("note", remark)));
     if draft.options.fractions {
         notes.push(format!("note: {file}: --fractions has changed {}", counted(draft.rounding.changed, "number")));
-    }
-    if on_grid > 0 {
-        notes.push(format!(
-            "note: {file}: {} put on an exact grid, which loses no verdict and no optimum",
-            counted(on_grid, "continuous variable")
-        ));
     }
     if source.guessed_code_page {
         notes.push(format!(

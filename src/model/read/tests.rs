@@ -9,7 +9,7 @@ fn outline(text: &str) -> String {
 }
 
 fn outline_of(read: Result<Model>) -> String {
-    let model = match read.and_then(Model::into_grid) {
+    let model = match read.and_then(|model| model.into_grid("<text>")) {
         Ok(model) => model,
         Err(error) => return error.to_string().lines().next().unwrap().replace("<text>:", ""),
     };
@@ -366,9 +366,10 @@ fn objectives_are_kept_exactly() {
     let summary = |text: &str| {
         let model = Model::parse(text, &ReadOptions::default()).unwrap();
         let point = vec![int(1); model.variables.len()];
-        model
-            .objective()
-            .map_or_else(|error| error.to_string(), |it| format!("{:?} {}", it.sense, show(&it.value_at(&point))))
+        model.objective().map_or_else(
+            |error| error.to_string(),
+            |it| format!("{:?} {}", it.sense, show(&it.value_of(&crate::base::rational::from_integers(&point)))),
+        )
     };
     let with_cost = |head: &str, rest: &str| mps("E", rest).replace("NAME", head).replace(" x r 2", " x r 2 o 0.25");
     for (text, expected) in [

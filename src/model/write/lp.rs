@@ -6,16 +6,29 @@ use super::names::Names;
 use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::Term;
 use crate::base::range::{Range, Side};
-use crate::base::rational::{Rational, fraction, show};
+use crate::base::rational::{Rational, denominator_of, fraction, show};
+use crate::model::Model;
 use crate::model::objective::{Objective, Sense};
 use crate::model::read::is_plain_lp_name;
-use crate::model::{Constraint, Model};
 
 pub struct File<'a>(pub &'a Model, pub Option<&'a Objective>);
 
-/// From here on a bound would be read as infinite, so it is written as a row.
-fn is_huge(end: &Int) -> bool {
-    end.magnitude() >= int(10i128.pow(20))
+/// A bound that would be read as infinite, or that is no short decimal, is written as a row.
+fn needs_a_row(end: &Rational) -> bool {
+    const SAFE_LENGTH: usize = 8;
+    let text = show(end);
+    end.floor().magnitude() >= int(10i128.pow(20))
+        || (!end.is_int() && (text.contains('/') || text.len() > SAFE_LENGTH))
+}
+
+fn bounds_as_rows(model: &Model) -> Vec<(Vec<Term>, Range)> {
+    let ends = (0..model.variables.len())
+        .flat_map(|variable| Side::BOTH.into_iter().zip(model.bounds(variable)).map(move |end| (variable, end)));
+    let as_row = |(variable, (side, end)): (usize, (Side, Option<Rational>))| {
+        let end = end.filter(needs_a_row)?;
+        Some((vec![(variable, denominator_of(&end))], Range::ending(side, end.numerator().clone())))
+    };
+    ends.filter_map(as_row).collect()
 }
 
 /// The sides of a row, each with its relation. Not every solver reads a range.
@@ -32,19 +45,9 @@ impl fmt::Display for File<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let model = self.0;
         let variables = Names::new(model.variable_names(), "v", is_plain_lp_name);
-        let huge_bounds = model.variables.values().enumerate().map(|(index, range)| {
-            let huge = Range { lower: range.lower.clone().filter(is_huge), upper: range.upper.clone().filter(is_huge) };
-            Constraint {
-                name: "bound_".into(),
-                terms: vec![(index, Int::ONE)],
-                range: huge,
-                scale: Int::ONE,
-                strict_side: None,
-            }
-        });
-        let huge_bounds: Vec<Constraint> = huge_bounds.filter(|row| row.range != Range::ALL).collect();
+        let bound_rows = bounds_as_rows(model);
         let rows = model.constraints.iter().map(|row| (&*row.name, &row.terms, &row.range));
-        let rows = rows.chain(huge_bounds.iter().map(|row| (&*row.name, &row.terms, &row.range)));
+        let rows = rows.chain(bound_rows.iter().map(|(terms, range)| ("bound_", terms, range)));
         let rows: Vec<_> = rows
             .flat_map(|(name, terms, range)| sides(range).into_iter().map(move |side| (name, terms, side)))
             .collect();
@@ -95,16 +98,22 @@ impl fmt::Display for File<'_> {
             writeln!(f, " {relation} {side}")?;
         }
         f.write_str("Bounds\n")?;
-        for (name, range) in
-            variables.written.iter().zip(model.variables.values()).filter(|entry| *entry.1 != Range::NATURAL)
-        {
-            let end = |side, infinite: &str| {
-                range.end(side).filter(|end| !is_huge(end)).map_or(infinite.to_owned(), Int::to_string)
-            };
-            writeln!(f, " {} <= {name} <= {}", end(Side::Lower, "-inf"), end(Side::Upper, "+inf"))?;
+        for (variable, name) in variables.written.iter().enumerate() {
+            let [lower, upper] =
+                model.bounds(variable).map(|end| end.filter(|end| !needs_a_row(end)).map(|end| show(&end)));
+            if lower.as_deref() != Some("0") || upper.is_some() {
+                writeln!(
+                    f,
+                    " {} <= {name} <= {}",
+                    lower.as_deref().unwrap_or("-inf"),
+                    upper.as_deref().unwrap_or("+inf")
+                )?;
+            }
         }
         f.write_str("General\n")?;
-        variables.written.chunks(10).try_for_each(|names| writeln!(f, " {}", names.join(" ")))?;
+        let integers = variables.written.iter().enumerate().filter(|entry| !model.is_continuous(entry.0));
+        let integers: Vec<&str> = integers.map(|entry| &entry.1[..]).collect();
+        integers.chunks(10).try_for_each(|names| writeln!(f, " {}", names.join(" ")))?;
         f.write_str("End\n")
     }
 }

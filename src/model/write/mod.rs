@@ -7,10 +7,11 @@ mod smtlib;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::rational::{self, Rational};
 use crate::base::text::{comment, printable};
 use crate::model::Model;
@@ -20,7 +21,7 @@ use crate::model::objective::Objective;
 pub enum Target {
     /// CPLEX LP
     Lp,
-    /// SMT-LIB 2, QF_LIA
+    /// SMT-LIB 2
     Smt2,
     /// Pseudo-Boolean; a general integer needs both bounds, and becomes its binary digits
     Opb,
@@ -31,8 +32,15 @@ pub fn to_text(model: &Model, target: Target) -> Result<String> {
     to_text_with(model, None, target)
 }
 
+/// Continuous variables are put on their grid only if the format cannot hold them as they are.
 pub fn to_text_with(model: &Model, objective: Option<&Objective>, target: Target) -> Result<String> {
-    let ilp = model.on_grid()?;
+    let ilp = match target {
+        Target::Lp if model.has_strict_rows() => model
+            .on_grid()
+            .map_err(|_| Error::new("an LP file cannot hold strict rows over continuous variables; SMT-LIB can"))?,
+        Target::Opb => model.on_grid()?,
+        Target::Lp | Target::Smt2 => Cow::Borrowed(model),
+    };
     let (model, objective) = (&*ilp, objective.and(ilp.objective().ok()));
     Ok(match target {
         Target::Lp => lp::File(model, objective).to_string(),

@@ -1,15 +1,15 @@
-//! SMT-LIB 2 in the logic QF_LIA.
+//! SMT-LIB 2 in the logic QF_LIA or, with continuous variables, QF_LIRA.
 
 use std::fmt;
 
 use super::names::Names;
-use crate::base::int::Int;
+use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
-use crate::base::range::Range;
+use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction};
 use crate::base::text::{comment, printable, smt_integer};
-use crate::model::Model;
 use crate::model::objective::{Objective, Sense};
+use crate::model::{Bounds, Model};
 
 pub struct Script<'a>(pub &'a Model, pub Option<&'a Objective>);
 
@@ -25,12 +25,33 @@ fn is_legal(name: &str) -> bool {
         && !PREDEFINED.split(' ').any(|word| word == name)
 }
 
-fn assert_within(f: &mut fmt::Formatter<'_>, term: &str, range: &Range) -> fmt::Result {
-    if let Some(value) = range.point() {
-        return writeln!(f, "(assert (= {term} {}))", smt_integer(value));
-    }
-    range.lower.iter().try_for_each(|lower| writeln!(f, "(assert (>= {term} {}))", smt_integer(lower)))?;
-    range.upper.iter().try_for_each(|upper| writeln!(f, "(assert (<= {term} {}))", smt_integer(upper)))
+/// A number of the sort Int or Real.
+fn number(value: &Rational, is_real: bool) -> String {
+    let size = match value.numerator().magnitude() {
+        _ if !is_real => return smt_integer(value.numerator()).to_string(),
+        whole if value.is_int() => format!("{whole}.0"),
+        above => format!("(/ {above}.0 {}.0)", value.denominator()),
+    };
+    if value.numerator().negative() { format!("(- {size})") } else { size }
+}
+
+fn assert_within(
+    f: &mut fmt::Formatter<'_>,
+    term: &str,
+    ends: &Bounds,
+    strict_side: Option<Side>,
+    is_real: bool,
+) -> fmt::Result {
+    let relations = match ends {
+        [Some(lower), Some(upper)] if lower == upper && strict_side.is_none() => vec![("=", lower)],
+        _ => {
+            let relation = |side: Side| if strict_side == Some(side) { [">", "<"] } else { [">=", "<="] }[side.index()];
+            Side::BOTH.into_iter().zip(ends).filter_map(|(side, end)| Some((relation(side), end.as_ref()?))).collect()
+        }
+    };
+    relations
+        .into_iter()
+        .try_for_each(|(relation, end)| writeln!(f, "(assert ({relation} {term} {}))", number(end, is_real)))
 }
 
 impl fmt::Display for Script<'_> {
@@ -38,23 +59,35 @@ impl fmt::Display for Script<'_> {
         let names = Names::new(self.0.variable_names(), "v", is_legal);
         super::explain_grid(self.0, ";", f)?;
         names.explain(";", f)?;
-        writeln!(f, "(set-logic QF_LIA)")?;
-        for (name, range) in names.written.iter().zip(self.0.variables.values()) {
-            writeln!(f, "(declare-fun |{name}| () Int)")?;
-            assert_within(f, &format!("|{name}|"), range)?;
+        let model = self.0;
+        writeln!(f, "(set-logic {})", if model.continuous.is_empty() { "QF_LIA" } else { "QF_LIRA" })?;
+        for (variable, name) in names.written.iter().enumerate() {
+            let is_real = model.is_continuous(variable);
+            writeln!(f, "(declare-fun |{name}| () {})", if is_real { "Real" } else { "Int" })?;
+            assert_within(f, &format!("|{name}|"), &model.bounds(variable), None, is_real)?;
         }
+        let is_real = |terms: &[Term]| terms.iter().any(|term| model.is_continuous(term.0));
         let sum = |terms: &[Term]| {
-            let product =
-                |(variable, factor): &Term| format!("(* {} |{}|)", smt_integer(factor), names.written[*variable]);
+            let is_real = is_real(terms);
+            let product = |(variable, factor): &Term| match (
+                number(&factor.clone().into(), is_real),
+                &names.written[*variable],
+            ) {
+                (factor, name) if is_real && !model.is_continuous(*variable) => {
+                    format!("(* {factor} (to_real |{name}|))")
+                }
+                (factor, name) => format!("(* {factor} |{name}|)"),
+            };
             match terms {
                 [] => "0".to_owned(),
                 [only] => product(only),
                 _ => format!("(+ {})", terms.iter().map(product).collect::<Vec<_>>().join(" ")),
             }
         };
-        for row in &self.0.constraints {
+        for row in &model.constraints {
             writeln!(f, "; {}", comment(&row.name))?;
-            assert_within(f, &sum(&row.terms), &row.range)?;
+            let ends = Side::BOTH.map(|side| row.range.end(side).cloned().map(Rational::from));
+            assert_within(f, &sum(&row.terms), &ends, row.strict_side, is_real(&row.terms))?;
         }
         if let Some(objective) = self.1 {
             let is_whole = objective.denominator.is_one() && objective.constant.is_int();
@@ -65,7 +98,12 @@ impl fmt::Display for Script<'_> {
             };
             super::explain_objective(&fraction(Int::ONE, objective.denominator.clone()), &outside, ";", f)?;
             let command = if objective.sense == Sense::Minimize { "minimize" } else { "maximize" };
-            writeln!(f, "({command} (+ {} {}))", sum(&objective.terms), smt_integer(&inside))?;
+            writeln!(
+                f,
+                "({command} (+ {} {}))",
+                sum(&objective.terms),
+                number(&inside.into(), is_real(&objective.terms))
+            )?;
         }
         writeln!(f, "(check-sat)")
     }

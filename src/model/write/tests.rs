@@ -69,8 +69,8 @@ fn an_objective_is_kept_on_request_or_its_units_are_told() {
     let model = parse("Maximize\n 0.5 x - 2 y - 1.25\nst\nx + y <= 3\nbounds\n1 <= x <= 2\ny <= 1\ngen x y\nend");
     let written = |target| to_text_with(&model, model.objective().ok(), target).unwrap();
     assert_eq!(
-        parse(&written(Target::Lp)).objective().unwrap().value_at(&[int(2), int(1)]),
-        model.objective().unwrap().value_at(&[int(2), int(1)])
+        parse(&written(Target::Lp)).objective().unwrap().value_of(&[2.into(), 1.into()]),
+        model.objective().unwrap().value_of(&[2.into(), 1.into()])
     );
     assert!(written(Target::Lp).starts_with("Maximize\n obj: + 0.5 x - 2 y - 1.25\n"));
     assert!(

@@ -9,14 +9,16 @@ use super::engines::{Halt, Progress};
 use super::portfolio::PRESOLVE;
 use super::race::Limits;
 use super::search::{Conclusion, Plan, Record, checkers, search};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::base::linear::Term;
+use crate::base::rational::Rational;
 use crate::base::resources::budget::Budget;
 use crate::checkers::Tool;
 use crate::instance::Finding;
 use crate::model::Model;
 use crate::presolve::Presolved;
 
-/// Decides whether `model` has an integer solution.
+/// Decides whether `model` has a solution.
 ///
 /// ```
 /// use ilp2bp::{CheckOptions, Engine, Model, ReadOptions, Verdict};
@@ -34,9 +36,10 @@ use crate::presolve::Presolved;
 /// If the chosen checker is missing, or gives a trace that does not replay. A timeout or a
 /// checker's crash is no error, but [`Verdict::Unknown`].
 pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
-    check_within(&*model.on_grid()?, options, &Budget::lasting(options.timeout), &Progress::default())
+    check_within(&*options.fitted(model)?, options, &Budget::lasting(options.timeout), &Progress::default())
 }
 
+/// The model must be as `CheckOptions::fitted` gives it, unless the engine takes continuous variables.
 pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
     let limits = Limits::of(options, budget, progress);
     let decided = match options.tool() {
@@ -84,9 +87,38 @@ fn with_checker(model: &Model, checker: Tool<'_>, options: &CheckOptions, limits
 
 fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, Vec<Halt>> {
     let (budget, record) = (Budget::until(limits.deadline), Record::default());
-    let conclusion = match Plan::of(model, &[], options, &budget).map_err(|stop| vec![stop.into()])? {
-        Presolved::Open(plan) => search(plan, options, limits, &record)?,
-        Presolved::Infeasible(reason) => Conclusion::by(PRESOLVE, reason),
-    };
-    Report::concluded(model, record.standing().best, conclusion, &budget).map_err(|error| vec![error.into()])
+    let failed = |error: Error| vec![error.into()];
+    if !model.has_strict_rows() {
+        let conclusion = solve(model, &[], options, limits, &record)?;
+        return Report::concluded(model, record.standing().best, conclusion, &budget).map_err(failed);
+    }
+    let (widened, cost) = model.with_margin();
+    let is_enough = || record.costs()[0].as_ref().is_some_and(|cost| *cost < Rational::ZERO);
+    let conclusion = solve(&widened, &cost, options, Limits { is_enough: &is_enough, ..limits }, &record);
+    match record.standing().best {
+        Some(best) if best.cost < Rational::ZERO => {
+            Report::with_point(model, best.point[..model.variables.len()].to_vec(), best.found_by.to_owned())
+                .map_err(failed)
+        }
+        Some(_) => {
+            let conclusion = conclusion?;
+            let reason =
+                format!("each point that keeps the other rows reaches the side of a strict one: {}", conclusion.reason);
+            Report::concluded(model, None, Conclusion { reason, ..conclusion }, &budget).map_err(failed)
+        }
+        None => Report::concluded(model, None, conclusion?, &budget).map_err(failed),
+    }
+}
+
+fn solve(
+    model: &Model,
+    cost: &[Term],
+    options: &CheckOptions,
+    limits: Limits<'_>,
+    record: &Record,
+) -> Result<Conclusion, Vec<Halt>> {
+    match Plan::of(model, cost, options, &Budget::until(limits.deadline)).map_err(|stop| vec![stop.into()])? {
+        Presolved::Open(plan) => search(plan, options, limits, record),
+        Presolved::Infeasible(reason) => Ok(Conclusion::by(PRESOLVE, reason)),
+    }
 }

@@ -2,14 +2,14 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
-use crate::base::rational::Rational;
+use crate::base::rational::{Rational, from_integers, to_integers};
 use crate::base::resources::budget::Budget;
 use crate::base::text::Name;
 use crate::model::Model;
 use crate::solver::engines::board::Best;
 use crate::solver::search::Conclusion;
 
-/// The answer to "does the model have an integer solution?".
+/// The answer to "does the model have a solution?".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// Yes, and a solution was verified against the model in exact arithmetic.
@@ -47,8 +47,8 @@ pub struct Report {
     pub(crate) verdict: Verdict,
     /// Each variable's name and value, in the user's units.
     pub(crate) values: Vec<(Name, String)>,
-    /// Empty unless the verdict is `Feasible`.
-    pub(crate) point: Vec<Int>,
+    /// In the variables of the model that was checked. Empty unless the verdict is `Feasible`.
+    pub(crate) point: Vec<Rational>,
     pub(crate) decided_by: Option<String>,
     pub(crate) reason: String,
     pub(crate) warnings: Vec<String>,
@@ -90,13 +90,22 @@ impl Report {
             let Conclusion { reason, evidence, .. } = conclusion.explained(model, budget);
             return Ok(Report::infeasible(model, reason, decided_by, evidence));
         };
-        Report::verified(model, best.point.iter().map(Rational::floor).collect(), decided_by)
+        Report::with_point(model, best.point.to_vec(), decided_by)
+    }
+
+    pub(crate) fn verified(model: &Model, point: Vec<Int>, decided_by: String) -> Result<Report> {
+        Report::with_point(model, from_integers(&point), decided_by)
+    }
+
+    /// For a model whose variables are all integers.
+    pub(crate) fn whole_point(&self) -> Vec<Int> {
+        to_integers(&self.point)
     }
 
     /// The only way to a `Feasible`.
-    pub(crate) fn verified(model: &Model, point: Vec<Int>, decided_by: String) -> Result<Report> {
+    pub(crate) fn with_point(model: &Model, point: Vec<Rational>, decided_by: String) -> Result<Report> {
         model
-            .verify(&point)
+            .verify_point(&point)
             .map_err(|cause| Error::new(format!("the point from {decided_by} is no solution: {cause}")))?;
         let (values, reason) = (model.values_at(&point), "the solution was verified in exact arithmetic".to_owned());
         Ok(Report {

@@ -31,7 +31,8 @@ pub fn decide_with(minimise: Minimiser, instance: &Instance, context: Context<'_
     if let Some(row) = row {
         rest.rows.remove(row);
     }
-    let reason = minimise(&rest, &Incumbent { instance: &rest, cost: &mixed.cost, board: &board }, context)?;
+    let reason =
+        minimise(&rest, &Incumbent { instance: &rest, cost: &mixed.cost, board: &board, frame: None }, context)?;
     Ok(match board.standing().best.filter(|_| board.is_settled()) {
         Some(best) => Finding::Solution(best.point.iter().map(Rational::floor).collect()),
         None => Finding::Proof(reason),

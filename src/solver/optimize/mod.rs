@@ -14,8 +14,9 @@ use super::portfolio::PRESOLVE;
 use super::race::Limits;
 use super::search::{Assembly, Block, Conclusion, Plan, Record, search};
 use crate::base::error::{Error, Result};
+use crate::base::int::gcd_of;
 use crate::base::linear::Term;
-use crate::base::rational::Rational;
+use crate::base::rational::{Rational, over_common_denominator};
 use crate::base::resources::budget::Budget;
 use crate::instance::{Finding, Instance};
 use crate::model::Model;
@@ -43,7 +44,7 @@ use crate::presolve::Presolved;
 /// error: the result then holds the best solution and the best bound so far.
 pub fn optimize(model: &Model, options: &CheckOptions) -> Result<Optimization> {
     optimize_within(
-        &*model.on_grid()?,
+        &*options.fitted(model)?,
         options,
         &Budget::lasting(options.timeout),
         &Progress::default(),
@@ -60,6 +61,9 @@ pub fn optimize_within(
     record: &Record,
 ) -> Result<Optimization> {
     let objective = model.objective()?;
+    if model.has_strict_rows() {
+        return with_strict_rows(model, options, budget, progress);
+    }
     let job = Job { model, cost: objective.cost(), options, budget, progress, record };
     match job.run() {
         Ok(result) => Ok(result),
@@ -68,6 +72,27 @@ pub fn optimize_within(
             Optimization::so_far(model, record.standing(), reason)
         }
     }
+}
+
+/// The optimum with the strict sides allowed is a bound, which a solution may or may not reach.
+fn with_strict_rows(
+    model: &Model,
+    options: &CheckOptions,
+    budget: &Budget<'_>,
+    progress: &Progress,
+) -> Result<Optimization> {
+    let start = check_within(model, options, budget, progress)?;
+    if start.verdict != Verdict::Feasible {
+        return Optimization::of(model, start);
+    }
+    let closed = optimize_within(&model.clone().closed(), options, budget, progress, &Record::default())?;
+    let mut reached = Report::unknown(closed.reason().to_owned());
+    if closed.outcome() == Outcome::Optimal {
+        let mut bounded = model.clone();
+        bounded.bound_objective(&model.objective()?.value_of(&closed.report.point))?;
+        reached = check_within(&bounded, options, budget, progress)?;
+    }
+    closed.for_strict_rows(model, start, reached)
 }
 
 struct Job<'a> {
@@ -131,7 +156,11 @@ impl Job<'_> {
             Verdict::Unknown => Err(halts(self.undecided(ray))),
             Verdict::Feasible => {
                 let start = check_within(self.model, self.options, self.budget, self.progress).map_err(halts)?;
-                Optimization::with_ray(self.model, start, &ray).map(Some).map_err(halts)
+                let (steps, _) = over_common_denominator(&ray.point);
+                let common = gcd_of(&steps);
+                let ray =
+                    Report::verified(&rays, steps.into_iter().map(|step| step / &common).collect(), String::new());
+                ray.and_then(|ray| Optimization::with_ray(self.model, start, ray)).map(Some).map_err(halts)
             }
         }
     }
@@ -149,12 +178,7 @@ impl Job<'_> {
             block.board.raise_bound(floor);
         }
         let parts = vec![((0..block.instance.columns.len()).collect(), Arc::clone(&block.board))];
-        self.record.begin(Assembly {
-            parts,
-            lift: Box::new(|point| point),
-            unit: Rational::ONE,
-            constant: Rational::ZERO,
-        });
+        self.record.begin(Assembly { parts, ..Assembly::plain() });
         // The last refutation is of the bound just past the optimum, so it alone is the proof.
         let (mut decider, mut evidence) = (PRESOLVE, None);
         let reason = bisection::narrow(&block.incumbent(), self.options.searcher(), |most| {
@@ -167,7 +191,7 @@ impl Job<'_> {
                 decider = self.options.searcher();
             }
             match report.verdict {
-                Verdict::Feasible => Ok(Finding::Solution(report.point)),
+                Verdict::Feasible => Ok(Finding::Solution(report.whole_point())),
                 Verdict::Infeasible => {
                     evidence = report.evidence;
                     Ok(Finding::Proof(report.reason))

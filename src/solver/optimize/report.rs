@@ -1,7 +1,7 @@
 //! The result of an optimisation.
 
 use crate::base::error::{Error, Result};
-use crate::base::rational::{Rational, show};
+use crate::base::rational::show;
 use crate::base::resources::budget::Budget;
 use crate::model::Model;
 use crate::solver::check::{Evidence, Report, Verdict};
@@ -49,12 +49,12 @@ pub struct Optimization {
 
 impl Optimization {
     /// With the outcome that feasibility alone gives.
-    fn of(model: &Model, mut report: Report) -> Result<Optimization> {
+    pub(super) fn of(model: &Model, mut report: Report) -> Result<Optimization> {
         let objective = model.objective()?;
         if report.verdict != Verdict::Infeasible {
             report.warnings.extend(model.rounded.anywhere.clone());
         }
-        let value = (report.verdict == Verdict::Feasible).then(|| show(&objective.value_at(&report.point)));
+        let value = (report.verdict == Verdict::Feasible).then(|| show(&objective.value_of(&report.point)));
         let outcome = match report.verdict {
             Verdict::Feasible => Outcome::Feasible,
             Verdict::Infeasible => Outcome::Infeasible,
@@ -79,7 +79,7 @@ impl Optimization {
             .bound
             .as_ref()
             .zip(model.objective().ok())
-            .map(|(bound, objective)| show(&objective.value_of_exact_cost(bound.clone())));
+            .map(|(bound, objective)| show(&objective.readable_bound(bound)));
         let Some(best) = &standing.best else {
             return Ok(Optimization { bound, ..Optimization::of(model, Report::unknown(reason))? });
         };
@@ -87,8 +87,7 @@ impl Optimization {
             let conclusion = Conclusion::by(best.found_by, SETTLED.to_owned());
             return Optimization::proved(model, standing, conclusion, &Budget::unlimited());
         }
-        let mut report =
-            Report::verified(model, best.point.iter().map(Rational::floor).collect(), best.found_by.to_owned())?;
+        let mut report = Report::with_point(model, best.point.to_vec(), best.found_by.to_owned())?;
         (report.reason, report.decided_by) = (reason, None);
         Ok(Optimization { bound, ..Optimization::of(model, report)? })
     }
@@ -114,14 +113,34 @@ impl Optimization {
     }
 
     /// `ray` is a verified solution of `Model::improving_rays`, and `start` a check of the model.
-    pub(super) fn with_ray(model: &Model, start: Report, ray: &Report) -> Result<Optimization> {
+    pub(super) fn with_ray(model: &Model, start: Report, ray: Report) -> Result<Optimization> {
         let mut found = Optimization::of(model, start)?;
         if found.outcome == Outcome::Feasible {
             found.report.reason =
                 "each step along the ray gives a better solution, as was verified in exact arithmetic".to_owned();
-            (found.outcome, found.ray) = (Outcome::Unbounded, Some(ray.clone()));
+            (found.outcome, found.ray) = (Outcome::Unbounded, Some(ray));
         }
         Ok(found)
+    }
+
+    /// This is the result with the model's strict sides allowed. `start` is a solution of the model, and `reached` the check for one as good as this.
+    pub(super) fn for_strict_rows(self, model: &Model, start: Report, reached: Report) -> Result<Optimization> {
+        if let Some(ray) = self.ray {
+            return Optimization::with_ray(model, start, ray);
+        }
+        let reason = match reached.verdict {
+            Verdict::Feasible => {
+                return Ok(Optimization {
+                    report: Report { values: reached.values, point: reached.point, ..self.report },
+                    ..self
+                });
+            }
+            Verdict::Infeasible => {
+                "strict rows keep every solution from the bound, so there may be no best one".to_owned()
+            }
+            Verdict::Unknown => reached.reason,
+        };
+        Ok(Optimization { bound: self.bound, ..Optimization::of(model, Report { reason, decided_by: None, ..start })? })
     }
 
     /// Takes back an `Optimal` or an `Infeasible`, and keeps the solution.

@@ -111,9 +111,15 @@ impl Ledger {
         self.end(None)
     }
 
-    /// The statement is the sum of these multiples of lines, divided and rounded.
-    pub fn round(&mut self, statement: &Statement, multiples: &[(Line, Int)], divisor: &Int) -> Result<Line, Halt> {
-        self.begin(statement, if statement.terms.is_empty() { "lin" } else { "rnd" });
+    /// The statement is the sum of these multiples of lines, divided and perhaps rounded.
+    pub fn add_up(
+        &mut self,
+        statement: &Statement,
+        multiples: &[(Line, Int)],
+        divisor: &Int,
+        rounds: bool,
+    ) -> Result<Line, Halt> {
+        self.begin(statement, if rounds && !statement.terms.is_empty() { "rnd" } else { "lin" });
         self.index(multiples.len());
         for (line, multiple) in multiples {
             // The reference checker takes only fractions in lowest terms.

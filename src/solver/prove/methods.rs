@@ -1,7 +1,5 @@
 //! What each method of the portfolio does where it must write its argument down.
 
-use std::ops::ControlFlow;
-
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tighten::Tightened;
@@ -11,9 +9,8 @@ use crate::instance::{Instance, blocks};
 use crate::presolve::{self, Paths};
 use crate::solver::engines::{Context, Halt};
 use crate::solver::options::CheckOptions;
-use crate::solver::portfolio::{Method, Shape, Task};
+use crate::solver::portfolio::{Kind, Method, Shape, Task};
 use crate::solver::race::{self, Entrant, Limits};
-use crate::solver::rounds::in_rounds;
 
 /// The winner's lines, which go on from the common ones.
 pub struct Refutation {
@@ -69,41 +66,35 @@ fn run(
     }
 }
 
-fn blocks_of(system: &System) -> Vec<System> {
-    let columns: Vec<Vec<usize>> =
-        blocks::split(system.instance.clone()).into_iter().map(|block| block.columns).collect();
-    let (mut block_of, mut place_of) = (vec![0; system.instance.columns.len()], vec![0; system.instance.columns.len()]);
-    for (block, columns) in columns.iter().enumerate() {
-        columns.iter().enumerate().for_each(|(place, &column)| (block_of[column], place_of[column]) = (block, place));
+/// Those that the origin does not solve. A system with continuous columns is not taken apart.
+pub fn blocks_of(system: System) -> Vec<System> {
+    if !system.continuous.is_empty() {
+        return vec![system];
     }
-    let mut rows = vec![Vec::new(); columns.len()];
-    for (index, row) in system.instance.rows.iter().enumerate() {
-        rows[row.terms.first().map_or(0, |term| block_of[term.0])].push(index);
-    }
-    columns.iter().zip(&rows).map(|(columns, rows)| system.part(columns, rows, &place_of)).collect()
+    let (groups, places) =
+        blocks::groups(system.instance.columns.len(), system.instance.rows.iter().map(|row| &row.terms[..]));
+    let blocks = groups.iter().map(|group| system.part(&group.columns, &group.rows, &places));
+    blocks.filter(|block| !block.instance.is_solved_by(&block.instance.origin())).collect()
 }
 
-/// Refutes one of the system's blocks.
-pub fn refute(
-    system: &System,
+/// `has_objective` says that the block's last row may bound one.
+pub fn race_on(
+    block: &System,
     has_objective: bool,
     common: &Ledger,
     options: &CheckOptions,
+    work: u64,
     limits: Limits<'_>,
 ) -> Result<Refutation, Vec<Halt>> {
-    let (mut open, options) = (blocks_of(system), &CheckOptions { presolve: true, ..options.clone() });
-    open.retain(|block| !block.instance.is_solved_by(&block.instance.origin()));
-    let attempt = |block: &System, work: u64| {
-        let entrant = |(method, share): (Method, _)| {
-            let mut ledger = common.continuation();
-            let search = Box::new(move |context: Context<'_>| {
-                run(method, block, has_objective, &mut ledger, context).map(|line| Refutation { ledger, line })
-            });
-            Entrant { name: method.name(), share, can_refute: true, search }
-        };
-        let methods = Shape::of(&block.instance, None, options, &Budget::until(limits.deadline)).methods(Task::Proof);
-        let mut winners = race::run(methods.into_iter().map(entrant).collect(), options.cores(), work, limits)?;
-        Ok(ControlFlow::Break(winners.swap_remove(0).1))
+    let entrant = |(method, share): (Method, _)| {
+        let mut ledger = common.continuation();
+        let search = Box::new(move |context: Context<'_>| {
+            run(method, block, has_objective, &mut ledger, context).map(|line| Refutation { ledger, line })
+        });
+        Entrant { name: method.name(), share, can_refute: true, search }
     };
-    in_rounds(open, limits, attempt)?.ok_or_else(Vec::new)
+    let kind = if block.continuous.is_empty() { Kind::Integer } else { Kind::Continuous };
+    let options = &CheckOptions { presolve: true, ..options.clone() };
+    let methods = Shape::of(&block.instance, kind, None, options, &Budget::until(limits.deadline)).methods(Task::Proof);
+    Ok(race::run(methods.into_iter().map(entrant).collect(), options.cores(), work, limits)?.swap_remove(0).1)
 }

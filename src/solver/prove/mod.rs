@@ -18,7 +18,9 @@ mod tests;
 mod tighten;
 mod tree;
 
+use std::borrow::Cow;
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Duration;
 
@@ -27,106 +29,170 @@ pub use head::Claim;
 use super::check::{CheckOptions, why_undecided};
 use super::engines::{Halt, Progress};
 use super::race::Limits;
-use crate::base::error::{Error, Result};
+use super::rounds::in_rounds;
+use super::search::MAX_GRID_BITS;
+use crate::base::error::{Attempt, Error, Result};
 use crate::base::int::Int;
-use crate::base::linear::evaluate;
 use crate::base::range::Side;
 use crate::base::rational::fraction;
 use crate::base::resources::budget::Budget;
+use crate::instance::Instance;
+use crate::instance::mixed::Mixed;
 use crate::model::Model;
 use crate::model::objective::Sense;
 use crate::proof::{self, Shown};
-use ledger::Ledger;
+use ledger::{Ledger, Line, Statement};
 use methods::Refutation;
+use system::System;
 use tighten::Tightened;
 
 /// A whole argument that waits to be written.
 pub struct Certificate<'a> {
-    model: &'a Model,
-    claim: Claim<'a>,
-    /// The model's own lines, and then those of the ledgers.
-    given: usize,
-    ledgers: Vec<Ledger>,
+    opening: Opening<'a>,
+    /// The lines after the common ones. The last bounds a multiple of the cost, if an optimum is claimed.
+    rest: Option<Refutation>,
 }
 
-/// The certificate of a claim that holds, or else why none was found. Long ones wait in `folder`.
+/// What all attempts on one form of the model have in common.
+struct Opening<'a> {
+    model: Cow<'a, Model>,
+    claim: Claim,
+    /// The number of the model's own lines.
+    given: usize,
+    common: Ledger,
+    /// For a cost that is whole: that it is not less than the optimum, and the assumptions that it is and that it is not.
+    cases: Option<(Statement, Line, Line)>,
+    /// The multiple of the cost that the last line speaks of.
+    scale: Int,
+}
+
+/// The certificate of a claim that holds. Long ones wait in `folder`.
 pub fn prove<'a>(
     model: &'a Model,
-    claim: Claim<'a>,
+    claim: Claim,
     folder: &Path,
     options: &CheckOptions,
     budget: &Budget<'_>,
     progress: &Progress,
-) -> Result<Result<Certificate<'a>, String>> {
-    let mut certificate = Certificate { model, claim, given: 0, ledgers: Vec::new() };
-    match certificate.derive(folder, options, budget, progress) {
-        Ok(()) => Ok(Ok(certificate)),
-        Err(halts) => why_undecided(halts, budget.is_out_of_time().then(|| "timeout".to_owned())).map(Err),
+) -> Result<Attempt<Certificate<'a>>> {
+    match derive(model, claim, folder, options, Limits::of(options, budget, progress)) {
+        Ok(certificate) => Ok(Attempt::Done(certificate)),
+        Err(halts) if model.has_strict_rows() && halts.iter().all(|halt| matches!(halt, Halt::GaveUp(None))) => {
+            Ok(Attempt::Missed("VIPR has no strict rows".to_owned()))
+        }
+        Err(halts) => why_undecided(halts, budget.is_out_of_time().then(|| "timeout".to_owned())).map(Attempt::Missed),
     }
 }
 
-/// The text of an infeasible model's certificate, once the verifier has accepted it; or else why there is none.
-pub fn verified_refutation(model: &Model, timeout: Duration) -> Result<Result<Vec<u8>, String>> {
+/// The text of an infeasible model's certificate, once the verifier has accepted it.
+pub fn verified_refutation(model: &Model, timeout: Duration) -> Result<Attempt<Vec<u8>>> {
     let (options, budget) = (CheckOptions::repeatable(None), Budget::lasting(Some(timeout)));
     let certificate =
         match prove(model, Claim::Infeasible, &std::env::temp_dir(), &options, &budget, &Progress::default())? {
-            Ok(certificate) => certificate,
-            Err(why) => return Ok(Err(why)),
+            Attempt::Done(certificate) => certificate,
+            Attempt::Missed(why) => return Ok(Attempt::Missed(why)),
         };
     let mut text = Vec::new();
     certificate.write(&mut text)?;
     match proof::verify(model, &text[..], "the certificate").map_err(Error::internal)? {
-        Shown::Infeasible => Ok(Ok(text)),
+        Shown::Infeasible => Ok(Attempt::Done(text)),
         Shown::Range { .. } => Err(Error::internal("a certificate does not show infeasibility")),
     }
 }
 
-impl Certificate<'_> {
-    fn derive(
-        &mut self,
-        folder: &Path,
-        options: &CheckOptions,
-        budget: &Budget<'_>,
-        progress: &Progress,
-    ) -> Result<(), Vec<Halt>> {
-        let optimum = match self.claim {
-            Claim::Infeasible => None,
-            Claim::Optimal(objective, point) if !objective.terms.is_empty() => {
-                Some((objective.cost(), evaluate(&objective.cost(), point)))
-            }
-            Claim::Feasible(_) | Claim::Optimal(..) => return Ok(()),
+/// A model with continuous variables takes turns with its grid, on which more methods work.
+fn derive<'a>(
+    model: &'a Model,
+    claim: Claim,
+    folder: &Path,
+    options: &CheckOptions,
+    limits: Limits<'_>,
+) -> Result<Certificate<'a>, Vec<Halt>> {
+    if !matches!(claim, Claim::Infeasible) && claim.optimum(model).is_none() {
+        let opening = Opening {
+            model: Cow::Borrowed(model),
+            claim,
+            given: 0,
+            common: Ledger::new(folder, 0),
+            cases: None,
+            scale: Int::ONE,
         };
-        let (mut system, given) = head::system_of(self.model);
-        let (mut common, mut ending) = (Ledger::new(folder, given), None);
-        if let Some((cost, least)) = optimum {
-            let [not_better, better] =
-                system.split(&mut common, &cost, &(&least - Int::ONE)).map_err(|halt| vec![halt])?;
-            ending = Some((system.statement(&cost, Side::Lower, &least), better, not_better));
-            system.push_inequality(cost, Side::Upper, least - Int::ONE, better);
-        }
-        let Refutation { mut ledger, line } =
-            match tighten::tighten(system, &mut common, budget).map_err(|halt| vec![halt])? {
-                Tightened::Refuted(line) => Refutation { ledger: common.continuation(), line },
-                Tightened::Open(system) => {
-                    methods::refute(&system, ending.is_some(), &common, options, Limits::of(options, budget, progress))?
-                }
-            };
-        if let Some((statement, better, not_better)) = ending {
-            ledger.join(&statement, [(line, better), (not_better, not_better)], false).map_err(|halt| vec![halt])?;
-        }
-        (self.given, self.ledgers) = (given, vec![common, ledger]);
-        Ok(())
+        return Ok(Certificate { opening, rest: None });
     }
+    let grid = model
+        .on_grid()
+        .ok()
+        .filter(|grid| !model.continuous.is_empty() && Instance::of(grid).largest_bits() <= MAX_GRID_BITS);
+    let on_grid = grid.and_then(|grid| claim.on(&grid).map(|claim| (grid, claim)));
+    let (mut openings, mut blocks) = (Vec::new(), Vec::new());
+    for (model, claim) in [(Cow::Borrowed(model), claim)].into_iter().chain(on_grid) {
+        let (opening, tightened) =
+            Opening::of(model, claim, folder, &Budget::until(limits.deadline)).map_err(|halt| vec![halt])?;
+        let own = match tightened {
+            Tightened::Open(system) => methods::blocks_of(system).into_iter().map(Tightened::Open).collect(),
+            refuted => vec![refuted],
+        };
+        blocks.extend(own.into_iter().map(|block| (openings.len(), block)));
+        openings.push(opening);
+    }
+    let attempt = |(number, block): &(usize, Tightened), work: u64| {
+        let Opening { common, claim, .. } = &openings[*number];
+        let refutation = match block {
+            Tightened::Refuted(line) => Refutation { ledger: common.continuation(), line: *line },
+            Tightened::Open(block) => {
+                methods::race_on(block, matches!(claim, Claim::Optimal(_)), common, options, work, limits)?
+            }
+        };
+        Ok(ControlFlow::Break((*number, refutation)))
+    };
+    let (number, mut rest) = in_rounds(blocks, limits, attempt)?.ok_or_else(Vec::new)?;
+    let opening = openings.swap_remove(number);
+    if let Some((statement, better, not_better)) = &opening.cases {
+        rest.line = rest
+            .ledger
+            .join(statement, [(rest.line, *better), (*not_better, *not_better)], false)
+            .map_err(|halt| vec![halt])?;
+    }
+    Ok(Certificate { opening, rest: Some(rest) })
+}
 
+impl<'a> Opening<'a> {
+    /// With the system that is left to refute: for an optimum, that of the better solutions.
+    fn of(
+        model: Cow<'a, Model>,
+        claim: Claim,
+        folder: &Path,
+        budget: &Budget<'_>,
+    ) -> Result<(Opening<'a>, Tightened), Halt> {
+        let (mut system, given) = System::of(&Mixed::of_model(&model, &[]));
+        let (mut common, mut cases, mut scale) = (Ledger::new(folder, given), None, Int::ONE);
+        let mut optimum = claim.optimum(&model).map(|(objective, point)| (objective.cost(), objective.cost_of(point)));
+        if let Some((cost, least)) = optimum.take_if(|(cost, _)| system.is_whole(cost)) {
+            let [not_better, better] = system.split(&mut common, &cost, &(least.floor() - Int::ONE))?;
+            cases = Some((system.statement(&cost, Side::Lower, &least.floor()), better, not_better));
+            system.push_inequality(cost, Side::Upper, least.floor() - Int::ONE, better);
+        }
+        let mut tightened = tighten::tighten(system, &mut common, budget)?;
+        if let (Some((cost, least)), Tightened::Open(system)) = (optimum, &mut tightened) {
+            scale = system.set_goal(&cost, &least);
+        }
+        Ok((Opening { model, claim, given, common, cases, scale }, tightened))
+    }
+}
+
+impl Certificate<'_> {
     pub fn write(self, out: &mut dyn Write) -> io::Result<()> {
-        head::write(self.model, &self.claim, out)?;
-        let Some(next) = self.ledgers.last().map(|ledger| ledger.next) else { return writeln!(out, "DER 0") };
-        writeln!(out, "DER {}", next - self.given + usize::from(matches!(self.claim, Claim::Optimal(..))))?;
-        self.ledgers.into_iter().try_for_each(|ledger| ledger.copy_to(out))?;
-        let Claim::Optimal(objective, point) = self.claim else { return Ok(()) };
+        let Opening { model, claim, given, common, scale, .. } = self.opening;
+        head::write(&model, &claim, out)?;
+        let Some(Refutation { ledger, line }) = self.rest else { return writeln!(out, "DER 0") };
+        let optimum = claim.optimum(&model);
+        writeln!(out, "DER {}", ledger.next - given + usize::from(optimum.is_some()))?;
+        common.copy_to(out)?;
+        ledger.copy_to(out)?;
+        let Some((objective, point)) = optimum else { return Ok(()) };
         let (sense, sign) = if objective.sense == Sense::Minimize { ("G", Int::ONE) } else { ("L", Int::NEG_ONE) };
         let (optimum, multiple) =
-            (head::written_optimum(objective, point), fraction(sign, objective.denominator.clone()));
-        writeln!(out, "optimum {sense} {optimum} OBJ {{ lin 1 {} {multiple} }} -1", next - 1)
+            (head::written_optimum(objective, point), fraction(sign, &objective.denominator * scale));
+        writeln!(out, "optimum {sense} {optimum} OBJ {{ lin 1 {line} {multiple} }} -1")
     }
 }

@@ -3,11 +3,12 @@
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tree::{self, Guide, Node};
-use crate::base::int::{Int, IntExt, from_float};
+use crate::base::int::{Int, IntExt, from_float, gcd_of};
 use crate::base::interval::{Interval, Limit};
-use crate::base::linear::{Term, negated};
+use crate::base::linear::Term;
 use crate::base::random::Random;
 use crate::base::range::{Range, Side};
+use crate::base::rational::{common_denominator, float_above};
 use crate::base::resources::tuning::mip::CUTTING;
 use crate::instance::mixed::{Constraint, Mixed};
 use crate::numerics::simplex::linear::Multiples;
@@ -22,14 +23,16 @@ use crate::solver::engines::{Context, Halt};
 
 const MAX_CUT_ROUNDS: usize = 40;
 const INTEGRALITY: f64 = 1e-6;
+/// Floating point cannot tell costs apart that are nearer than this part of them.
+const TIE: f64 = 2e-9;
 /// Exact pivots for a node whose relaxation seems closed, and for one that has nothing to split.
 const FEW_PIVOTS: usize = 4;
 const MANY_PIVOTS: usize = 500;
 
-/// The row that serves as the objective, the multiple of it that is to be least, and what that must keep to.
+/// The row that serves as the objective, which is `multiple` times the cost; and what the cost must keep to.
 struct Objective {
     row: usize,
-    sign: Int,
+    multiple: Int,
     limit: Limit,
 }
 
@@ -49,6 +52,9 @@ struct Solver<'a> {
 /// `has_objective` says that the last row bounds one.
 pub fn refute(system: &System, has_objective: bool, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
     let (mut system, mut mixed) = (system.clone(), Mixed::of_instance(&system.instance, &[]));
+    for &column in &system.continuous {
+        mixed.variables[column].is_integer = false;
+    }
     let last = system
         .instance
         .rows
@@ -60,10 +66,15 @@ pub fn refute(system: &System, has_objective: bool, ledger: &mut Ledger, context
         // The row keeps its place, and says nothing in the relaxation.
         let Constraint { terms, sides, .. } = std::mem::take(&mut mixed.constraints[row]);
         let side = if sides.upper.is_some() { Side::Upper } else { Side::Lower };
-        let limit = Limit::at_most(sides.end(side).expect("the row has one side") * side.sign());
-        let most = limit.value.floor().approx();
-        mixed.cost = if side == Side::Upper { terms } else { negated(&terms) };
-        (objective, cutoff) = (Some(Objective { row, sign: side.sign(), limit }), most + 0.01 + 1e-9 * most.abs());
+        let multiple = gcd_of(terms.iter().map(|term| &term.1)).max(Int::ONE) * side.sign();
+        let limit = Limit {
+            value: sides.end(side).expect("the row has one side") / &multiple,
+            is_strict: system.goal.is_some(),
+        };
+        let most = float_above(&limit.value);
+        cutoff = if limit.is_strict { most - TIE * (1.0 + most.abs()) } else { most + 0.01 + TIE * most.abs() };
+        mixed.cost = terms.into_iter().map(|(column, factor)| (column, factor / &multiple)).collect();
+        objective = Some(Objective { row, multiple, limit });
     }
     let problem = &Problem::of(mixed).ok_or(Halt::GaveUp(None))?;
     let (relaxation, bounds, history) =
@@ -103,7 +114,11 @@ impl Solver<'_> {
             }
             objectives.push(objective);
             for cut in cuts::separate(self.problem, &mut self.relaxation, &self.bounds, Vec::new(), random) {
-                let (form, argument) = (&cut.row.exact.terms, cut.argument.expect("only roundings were asked for"));
+                // In these units the cut's side is whole.
+                let (cut, mut argument) = (&cut.row.exact, cut.argument.expect("only roundings were asked for"));
+                let units = common_denominator(&cut.sides.upper);
+                let form: &Vec<Term> = &cut.terms.iter().map(|(column, factor)| (*column, factor * &units)).collect();
+                argument.scale /= units;
                 self.relaxation.charge(self.context.budget)?;
                 self.context.budget.spend(40 * argument.identity.len())?;
                 if super::cuts::add(form, &argument, system, ledger)? {
@@ -126,7 +141,12 @@ impl Solver<'_> {
         rows.retain(|(row, multiple): &Term| {
             self.relaxation.rows[*row].sides[usize::from(multiple.negative())].is_finite()
         });
-        rows.extend(self.objective.iter().map(|objective| (objective.row, -(&objective.sign * &unit))));
+        if let Some(Objective { row, multiple, .. }) = &self.objective {
+            for own in &mut rows {
+                own.1 *= multiple.magnitude();
+            }
+            rows.push((*row, -unit * multiple.signum()));
+        }
         let entries: usize = rows.iter().map(|row| system.instance.rows[row.0].terms.len()).sum();
         self.context.budget.spend(entries + 2 * system.instance.columns.len())?;
         system.refute(ledger, &rows)

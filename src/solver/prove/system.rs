@@ -1,15 +1,21 @@
 //! An instance in which each end of each range is a line of the certificate.
 //!
 //! Every column stands for a whole form over the model's variables, so any sum of rows and bounds,
-//! any rounding and any split here is one there.
+//! any rounding and any split here is one there. The ends are whole even for a form with a continuous
+//! column; those are only ever rounded outward.
 
 use rustc_hash::FxHashMap;
 
+use super::head::lines_of;
 use super::ledger::{Ledger, Line, Statement};
 use crate::base::int::{Int, IntExt};
+use crate::base::interval::Interval;
 use crate::base::linear::{Term, activity, combine, sparse};
 use crate::base::range::{Range, Side};
-use crate::instance::{Affine, Instance, Lift, Row};
+use crate::base::rational::{Rational, common_denominator, denominator_of, fraction};
+use crate::base::text::Name;
+use crate::instance::mixed::{Mixed, Variable};
+use crate::instance::{Affine, Column, Instance, Lift, Row};
 use crate::solver::engines::Halt;
 
 /// For the lower and the upper end.
@@ -22,6 +28,11 @@ pub struct System {
     pub lines: Vec<Lines>,
     /// Each column in terms of the model's variables.
     pub forms: Lift,
+    /// The columns that need not be integers, sorted.
+    pub continuous: Vec<usize>,
+    /// A row whose upper side must not be reached. VIPR cannot say that, so the row has no line, and
+    /// a case is closed by showing that its sum is at least that side.
+    pub goal: Option<usize>,
 }
 
 /// Multiples of variables that add up to `divisor` times a form, and the end that they give it.
@@ -36,6 +47,58 @@ pub struct Plan {
 pub type Splits = FxHashMap<(usize, Int), [Line; 2]>;
 
 impl System {
+    /// With the number of its lines. A bound that is not whole becomes a row.
+    pub fn of(mixed: &Mixed) -> (System, usize) {
+        let (mut instance, mut count, mut lines) = (Instance::default(), 0, Vec::new());
+        let mut push_row = |name: &Name, terms: &[Term], sides: &Interval| {
+            let scale = common_denominator(sides.lower.iter().chain(&sides.upper));
+            let terms = terms.iter().map(|(column, factor)| (*column, factor * &scale)).collect();
+            instance.rows.push(Row { name: name.clone(), terms, range: sides.times(&scale.into()).inward() });
+        };
+        for row in &mixed.constraints {
+            push_row(&row.name, &row.terms, &row.sides);
+        }
+        for (column, Variable { name, bounds, .. }) in mixed.variables.iter().enumerate() {
+            if bounds.inward() != bounds.outward() {
+                push_row(name, &[(column, Int::ONE)], bounds);
+            }
+        }
+        instance.columns = mixed
+            .variables
+            .iter()
+            .map(|variable| Column { name: variable.name.clone(), range: variable.bounds.outward() })
+            .collect();
+        for range in instance.ranges() {
+            let first = count;
+            count += lines_of(range).len();
+            lines.push([range.lower.as_ref().map(|_| first), range.upper.as_ref().map(|_| count - 1)]);
+        }
+        let continuous = (0..mixed.variables.len()).filter(|&column| !mixed.variables[column].is_integer).collect();
+        (System { forms: Lift::identity(instance.columns.len()), instance, lines, continuous, goal: None }, count)
+    }
+
+    pub fn is_integer(&self, column: usize) -> bool {
+        self.continuous.binary_search(&column).is_err()
+    }
+
+    pub fn is_whole(&self, form: &[Term]) -> bool {
+        form.iter().all(|term| self.is_integer(term.0))
+    }
+
+    /// Asks for a cost below `value`, which must not be whole in every solution. Returns the multiple of the cost that the row has.
+    pub fn set_goal(&mut self, cost: &[Term], value: &Rational) -> Int {
+        let scale = denominator_of(value);
+        let terms = cost.iter().map(|(column, factor)| (*column, factor * &scale)).collect();
+        self.goal = Some(self.push_row(terms, Range::at_most(value.numerator().clone()), [None; 2]));
+        scale
+    }
+
+    /// What each case must show.
+    pub fn conclusion(&self) -> Statement {
+        let Some(goal) = self.goal.map(|row| &self.instance.rows[row]) else { return Statement::absurd() };
+        self.statement(&goal.terms, Side::Lower, goal.range.upper.as_ref().expect("a goal has an upper side"))
+    }
+
     pub fn range(&self, variable: usize) -> &Range {
         match variable.checked_sub(self.instance.columns.len()) {
             None => &self.instance.columns[variable].range,
@@ -126,7 +189,12 @@ impl System {
     /// How these multiples of rows bound `divisor * form`, if the columns' bounds make up the difference.
     pub fn plan(&self, rows: &[Term], divisor: &Int, form: &[Term], side: Side) -> Option<Plan> {
         let premises = self.premises(rows, divisor, form);
-        let end = activity(&premises, |variable| self.range(variable)).divided_by(divisor).end(side)?.clone();
+        let multiple = activity(&premises, |variable| self.range(variable));
+        let range = match self.is_whole(form) {
+            true => multiple.divided_by(divisor),
+            false => Interval::from(&multiple).times(&fraction(Int::ONE, divisor.clone())).outward(),
+        };
+        let end = range.end(side)?.clone();
         Some(Plan { premises, divisor: divisor.clone(), side, end })
     }
 
@@ -139,14 +207,15 @@ impl System {
         let mut multiples = combine(plan.premises.iter().cloned().map(line_of).collect());
         // The reference checker rounds no equation, so a sum of equations first becomes an inequality.
         let is_equation = |(variable, _): &Term| self.lines[*variable][0] == self.lines[*variable][1];
-        if !form.is_empty() && plan.premises.iter().all(is_equation) {
+        let rounds = !form.is_empty() && self.is_whole(form);
+        if rounds && plan.premises.iter().all(is_equation) {
             let value =
                 |(variable, multiple): &Term| self.range(*variable).point().expect("it is an equation") * multiple;
             let sum: Vec<Term> = form.iter().map(|(column, factor)| (*column, factor * &plan.divisor)).collect();
             let statement = self.statement(&sum, sum_side, &plan.premises.iter().map(value).sum());
-            multiples = vec![(ledger.round(&statement, &multiples, &Int::ONE)?, Int::ONE)];
+            multiples = vec![(ledger.add_up(&statement, &multiples, &Int::ONE, true)?, Int::ONE)];
         }
-        let line = ledger.round(&self.statement(form, plan.side, &plan.end), &multiples, &plan.divisor)?;
+        let line = ledger.add_up(&self.statement(form, plan.side, &plan.end), &multiples, &plan.divisor, rounds)?;
         Ok((plan.end, line))
     }
 
@@ -168,8 +237,17 @@ impl System {
         Ok((range, lines))
     }
 
-    /// An absurd line, if this sum of rows cannot hold within the bounds.
+    /// A line that implies the conclusion, if this sum of rows cannot hold within the bounds.
     pub fn refute(&self, ledger: &mut Ledger, rows: &[Term]) -> Result<Option<Line>, Halt> {
+        let is_goal = |row: &&Term| Some(row.0) == self.goal;
+        if let Some((goal, multiple)) = rows.iter().find(|row| is_goal(row) && !row.1.is_zero()) {
+            let (goal, others): (_, Vec<Term>) =
+                (&self.instance.rows[*goal], rows.iter().filter(|row| !is_goal(row)).cloned().collect());
+            let plan = self
+                .plan(&others, &-multiple, &goal.terms, Side::Lower)
+                .filter(|plan| Some(&plan.end) >= goal.range.upper.as_ref());
+            return plan.map(|plan| Ok(self.write(ledger, plan, &goal.terms)?.1)).transpose();
+        }
         let premises = self.premises(rows, &Int::ONE, &[]);
         let zero = activity(&premises, |variable| self.range(variable));
         let absurd_end =
@@ -204,5 +282,5 @@ impl System {
 /// An absurd line, if the range with these lines is empty.
 pub fn refute_if_empty(ledger: &mut Ledger, range: &Range, lines: Lines) -> Result<Option<Line>, Halt> {
     let [Some(lower), Some(upper)] = lines.map(|line| line.filter(|_| range.is_empty())) else { return Ok(None) };
-    ledger.round(&Statement::absurd(), &[(lower, Int::ONE), (upper, Int::NEG_ONE)], &Int::ONE).map(Some)
+    ledger.add_up(&Statement::absurd(), &[(lower, Int::ONE), (upper, Int::NEG_ONE)], &Int::ONE, false).map(Some)
 }

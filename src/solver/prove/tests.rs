@@ -1,16 +1,17 @@
 use super::*;
 use crate::base::int::int;
+use crate::base::linear::evaluate;
 use crate::base::random::Random;
+use crate::base::rational::from_integers;
 use crate::benchmarks::generate::{Family, Recipe};
-use crate::instance::Instance;
 use crate::proof::{Shown, verify};
 use crate::solver::check::Engine;
 use crate::testing::{bounded_model, gapped_model, models_with_answers, parse, solutions, with_objective};
 
-fn certificate(model: &Model, claim: Claim<'_>, engine: Engine) -> Option<String> {
+fn certificate(model: &Model, claim: Claim, engine: Engine) -> Option<String> {
     let (options, mut text) = (CheckOptions { engine, ..CheckOptions::repeatable(None) }, Vec::new());
     let found = prove(model, claim, &std::env::temp_dir(), &options, &Budget::unlimited(), &Progress::default());
-    found.unwrap().ok()?.write(&mut text).unwrap();
+    found.unwrap().done()?.write(&mut text).unwrap();
     Some(String::from_utf8(text).unwrap())
 }
 
@@ -42,12 +43,12 @@ fn each_engine_certifies_optima() {
     for seed in 0..120 {
         let random = &mut Random::new(seed);
         let model = with_objective(gapped_model(random), random, &int([0, 100][seed as usize % 2]));
-        let (objective, point) = (model.objective().unwrap(), best_solution(&model).unwrap());
+        let (objective, point) = (model.objective().unwrap(), from_integers(&best_solution(&model).unwrap()));
         for engine in [Engine::BRANCH, Engine::SAT, Engine::ENUMERATION] {
-            let text = certificate(&model, Claim::Optimal(objective, &point), engine)
+            let text = certificate(&model, Claim::Optimal(point.clone()), engine)
                 .unwrap_or_else(|| panic!("{engine:?} {seed}"));
             let shown =
-                Shown::Range { bound: Some(objective.value_at(&point)), solution: Some(model.as_written(&point)) };
+                Shown::Range { bound: Some(objective.value_of(&point)), solution: Some(model.as_written(&point)) };
             assert_eq!(
                 verify(&model, text.as_bytes(), "").map_err(|error| error.to_string()),
                 Ok(shown),
@@ -86,7 +87,7 @@ fn no_damaged_or_borrowed_certificate_shows_what_is_false() {
         let random = &mut Random::new(seed);
         let model = with_objective(bounded_model(random, false), random, &Int::ZERO);
         let point = best_solution(&model);
-        let claim = point.as_ref().map_or(Claim::Infeasible, |point| Claim::Optimal(model.objective().unwrap(), point));
+        let claim = point.as_ref().map_or(Claim::Infeasible, |point| Claim::Optimal(from_integers(point)));
         let text = certificate(&model, claim, Engine::BUILTIN).unwrap();
         let mut looser = model.clone();
         let row = random.below(looser.constraints.len());

@@ -47,6 +47,10 @@ pub fn tighten(system: System, ledger: &mut Ledger, budget: &Budget<'_>) -> Resu
     let (moves, max_bits) =
         (vec![[0; 2]; system.instance.columns.len()], system.instance.largest_bits() + MAX_BOUND_GROWTH_BITS);
     let mut state = Tightener { system, ledger, budget, moves, entries_left, max_bits };
+    if !state.system.continuous.is_empty() {
+        // The other passes round whole rows.
+        return Ok(state.propagate()?.map_or(Tightened::Open(state.system), Tightened::Refuted));
+    }
     for round in 1.. {
         let before = state.ledger.next;
         for pass in [Tightener::normalize, Tightener::merge_parallel, Tightener::propagate] {

@@ -1,6 +1,6 @@
 //! A depth-first search that closes each split with a line. Its guide chooses the splits and refutes the leaves.
 
-use super::ledger::{Ledger, Line, Statement};
+use super::ledger::{Ledger, Line};
 use super::system::{Splits, System};
 use crate::base::int::Int;
 use crate::base::range::{Range, Side};
@@ -38,6 +38,7 @@ pub fn refute(
     context: Context<'_>,
 ) -> Result<Line, Halt> {
     let (mut path, mut splits) = (Vec::<Frame>::new(), Splits::default());
+    let conclusion = system.conclusion();
     while path.len() < MAX_EXTRA_DEPTH + system.instance.columns.len() {
         context.budget.spend(20)?;
         let mut line = match guide.visit(&system, ledger)? {
@@ -62,7 +63,7 @@ pub fn refute(
             };
             system.replace_end(column, Side::Upper, frame.replaced.take());
             guide.follow(column, system.range(column));
-            line = ledger.join(&Statement::absurd(), [(first, above), (line, below)], false)?;
+            line = ledger.join(&conclusion, [(first, above), (line, below)], false)?;
             path.pop();
         }
     }
@@ -79,7 +80,9 @@ pub fn without_lead(system: &System, ledger: &mut Ledger, point: &[Int], turn: u
     if let Some(line) = system.refute_by_one_row(ledger)? {
         return Ok(Node::Refuted(line));
     }
-    let open: Vec<usize> = (0..point.len()).filter(|&column| system.range(column).point().is_none()).collect();
+    let open: Vec<usize> = (0..point.len())
+        .filter(|&column| system.is_integer(column) && system.range(column).point().is_none())
+        .collect();
     if open.is_empty() || system.instance.is_solved_by(point) {
         return Err(Halt::GaveUp(None));
     }

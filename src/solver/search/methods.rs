@@ -5,7 +5,6 @@ use crate::base::int::Int;
 use crate::base::range::Range;
 use crate::base::rational::Rational;
 use crate::compiler::encode::Encoding;
-use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve::{self, Presolved};
 use crate::solver::engines::board::Best;
@@ -16,7 +15,7 @@ use crate::solver::engines::{
     Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat, sweep,
 };
 use crate::solver::options::{CheckOptions, Engine};
-use crate::solver::portfolio::Method;
+use crate::solver::portfolio::{Kind, Method};
 
 /// Runs a search on what a pass leaves.
 fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Search {
@@ -49,7 +48,9 @@ impl Block {
             Method::Learning => self.minimise(learning::minimise, context),
             Method::Sweep => self.minimise(sweep::minimise, context),
             Method::BranchAndCut => match self.by_branch_and_cut(context) {
-                Err(Halt::GaveUp(_)) => self.run(Method::PlainBranching, team, copy, options, context),
+                Err(Halt::GaveUp(_)) if self.kind != Kind::Continuous => {
+                    self.run(Method::PlainBranching, team, copy, options, context)
+                }
                 result => result,
             },
             Method::PlainBranching => self.by_bounds(method, context, branch),
@@ -89,8 +90,8 @@ impl Block {
     }
 
     fn by_branch_and_cut(&self, context: Context<'_>) -> Search {
-        let mut mixed = Mixed::of_instance(&self.instance, &self.cost);
-        if !self.cost.is_empty() {
+        let mut mixed = self.as_mixed();
+        if !mixed.cost.is_empty() {
             return mip::minimise(&mixed, &self.board, context).map(Finding::Proof);
         }
         let (_, board) = take_objective(&mut mixed);

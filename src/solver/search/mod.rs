@@ -1,5 +1,6 @@
 //! Finds a model's best solution, block by block. A check is such a search with no cost.
 
+mod block;
 pub mod checkers;
 mod methods;
 mod plan;
@@ -7,7 +8,8 @@ mod record;
 
 use std::ops::ControlFlow;
 
-pub use plan::{Block, Plan};
+pub use block::{Block, MAX_GRID_BITS};
+pub use plan::Plan;
 pub use record::{Assembly, Record};
 
 use super::check::Evidence;
@@ -15,7 +17,7 @@ use super::engines::board::SETTLED;
 use super::engines::enumeration::Team;
 use super::engines::{Context, Halt};
 use super::options::{CheckOptions, Engine};
-use super::portfolio::{Method, PRESOLVE, Shape, Task};
+use super::portfolio::{Kind, Method, PRESOLVE, Shape, Task};
 use super::race::{self, Entrant, Limits};
 use super::rounds::in_rounds;
 use crate::base::resources::budget::{Budget, Stop};
@@ -39,7 +41,9 @@ impl Conclusion {
 
     /// For an infeasible model, presolve's reason in the model's own terms if there is one.
     pub fn explained(mut self, model: &Model, budget: &Budget<'_>) -> Conclusion {
-        if let Some(plainer) = (self.deciders == [PRESOLVE]).then(|| presolve::in_model_terms(model, budget)).flatten()
+        if let Some(plainer) = (self.deciders == [PRESOLVE] && model.continuous.is_empty())
+            .then(|| presolve::in_model_terms(model, budget))
+            .flatten()
         {
             self.reason = plainer;
         }
@@ -87,7 +91,7 @@ type Found = (&'static str, Finding);
 impl Search<'_> {
     /// Gives a block without costs its lattice form, which may settle it.
     fn by_presolve(&self, block: &mut Block) -> Result<Option<Found>, Stop> {
-        if !self.options.presolve || !block.cost.is_empty() {
+        if !self.options.presolve || block.has_costs() || block.kind != Kind::Integer {
             return Ok(None);
         }
         let finding = match presolve::lattice_form(&block.instance, &Budget::until(self.limits.deadline))? {
@@ -117,11 +121,11 @@ impl Search<'_> {
 
     fn race(&self, block: &Block, work: u64) -> Result<Found, Vec<Halt>> {
         let (options, lattice) = (self.options, block.lattice.as_ref().map(|lattice| &lattice.instance));
-        let shape = Shape::of(&block.instance, lattice, options, &Budget::until(self.limits.deadline));
+        let shape = Shape::of(&block.instance, block.kind, lattice, options, &Budget::until(self.limits.deadline));
         // All cores can share the work on a lattice form that is at hand.
         let members = if lattice.is_some() { options.cores() } else { 1 };
         let (team, mut entrants) = (&Team::of(members), Vec::new());
-        for (method, share) in shape.methods(if block.cost.is_empty() { Task::Check } else { Task::Optimum }) {
+        for (method, share) in shape.methods(if block.has_costs() { Task::Optimum } else { Task::Check }) {
             let copies = match method {
                 Method::Checkers => {
                     entrants
@@ -167,7 +171,7 @@ impl Search<'_> {
         if decider != PRESOLVE && !self.conclusion.deciders.contains(&decider) {
             self.conclusion.deciders.push(decider);
         }
-        if !block.cost.is_empty() {
+        if block.has_costs() {
             self.conclusion.reason = reason;
         }
         Ok(ControlFlow::Continue(()))

@@ -21,6 +21,10 @@ pub struct Assembly {
 }
 
 impl Assembly {
+    /// With no blocks yet, and with the model's own variables and cost.
+    pub fn plain() -> Assembly {
+        Assembly { parts: Vec::new(), lift: Box::new(|point| point), unit: Rational::ONE, constant: Rational::ZERO }
+    }
     /// `None` unless every block has its part.
     fn total<'a>(&self, mut parts: impl Iterator<Item = Option<&'a Rational>>) -> Option<Rational> {
         Some(parts.try_fold(Rational::ZERO, |sum, part| Some(sum + part?))? * &self.unit + &self.constant)

@@ -41,13 +41,15 @@ impl Part {
     }
 
     /// Cuts the widest column in the middle, if any has two values.
-    fn halved_blindly(&self, instance: &Instance) -> Option<[Part; 2]> {
+    fn halved_blindly(&self, model: &Model) -> Option<[Part; 2]> {
         let range_of = |column: usize| {
             let own = self.0.iter().filter(|row| row.0 == [(column, Int::ONE)]);
-            (column, own.fold(instance.columns[column].range.clone(), |range, row| range.intersect(&row.1)))
+            (column, own.fold(model.variables[column].clone(), |range, row| range.intersect(&row.1)))
         };
-        let open =
-            (0..instance.columns.len()).map(range_of).filter(|(_, range)| !range.is_empty() && range.point().is_none());
+        let open = (0..model.variables.len())
+            .filter(|&column| !model.is_continuous(column))
+            .map(range_of)
+            .filter(|(_, range)| !range.is_empty() && range.point().is_none());
         let (column, range) = open.max_by_key(|(_, range)| (!range.is_bounded(), range.width()))?;
         let below = match range.ends() {
             Some((lower, upper)) => (lower + upper).floor_div(&2.into()),
@@ -57,16 +59,15 @@ impl Part {
     }
 }
 
-/// There are fewer than `count` only if the variables' bounds allow fewer points.
+/// There are fewer than `count` only if the integers' bounds allow fewer points.
 pub fn split(model: &Model, count: usize) -> Vec<Part> {
-    let instance = Instance::of(model);
-    let mut parts = lattice::split(&instance, count)
-        .unwrap_or_else(|| lookahead::split(&Mixed::of_instance(&instance, &[]), count));
+    let by_lattice = model.continuous.is_empty().then(|| lattice::split(&Instance::of(model), count)).flatten();
+    let mut parts = by_lattice.unwrap_or_else(|| lookahead::split(&Mixed::of_model(model, &[]), count));
     // An easy model may leave no better cut.
     let mut atoms = Vec::new();
     while !parts.is_empty() && parts.len() + atoms.len() < count {
         let part = parts.remove(0);
-        match part.halved_blindly(&instance) {
+        match part.halved_blindly(model) {
             Some(halves) => parts.extend(halves),
             None => atoms.push(part),
         }

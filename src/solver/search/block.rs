@@ -1,0 +1,100 @@
+//! One independent part of a model, in the forms that its engines need.
+
+use std::sync::Arc;
+
+use crate::base::int::{Int, gcd_of};
+use crate::base::linear::Term;
+use crate::base::range::Side;
+use crate::base::rational::{Rational, fraction, over_common_denominator};
+use crate::base::resources::budget::Budget;
+use crate::instance::mixed::Mixed;
+use crate::instance::{Instance, Reduction};
+use crate::presolve::{self, Pass, Presolved};
+use crate::solver::engines::board::Board;
+use crate::solver::engines::incumbent::{Frame, Incumbent};
+use crate::solver::portfolio::{Kind, PRESOLVE};
+
+/// The engines that need integers gain nothing on a finer grid.
+pub const MAX_GRID_BITS: usize = 40;
+
+pub struct Block {
+    pub kind: Kind,
+    /// For a block of a model with continuous variables.
+    pub mixed: Option<Mixed>,
+    /// The block over integers, with its cost. Both are empty for `Kind::Continuous`.
+    pub instance: Instance,
+    pub cost: Vec<Term>,
+    frame: Option<Frame>,
+    pub lattice: Option<Reduction>,
+    pub board: Arc<Board>,
+}
+
+impl Block {
+    /// With nothing on its board.
+    pub fn blank(instance: Instance, cost: Vec<Term>) -> Block {
+        let board = Arc::new(Board::new(Some(Rational::ONE)));
+        Block { kind: Kind::Integer, mixed: None, instance, cost, frame: None, lattice: None, board }
+    }
+
+    /// Its board gets what the bounds and the origin give.
+    pub fn started(self) -> Block {
+        if let Some(least) = self.mixed.as_ref().and_then(|mixed| mixed.extreme(&mixed.cost, Side::Lower)) {
+            self.board.raise_bound(least);
+        }
+        if self.kind != Kind::Continuous {
+            self.incumbent().offer(self.instance.origin(), PRESOLVE);
+            if let Some(least) = self.instance.activity(&self.cost).lower {
+                self.incumbent().raise_bound(least);
+            }
+        }
+        self
+    }
+
+    pub fn of_mixed(mixed: Mixed, presolves: bool, budget: &Budget<'_>) -> Pass<Block> {
+        let mut block =
+            Block { kind: Kind::Continuous, board: Arc::default(), ..Block::blank(Instance::default(), Vec::new()) };
+        if let Ok(grid) = mixed.to_model().on_grid() {
+            let denominators: Vec<Int> =
+                (0..mixed.variables.len()).map(|variable| grid.denominator(variable)).collect();
+            let prices: Vec<Rational> = mixed
+                .cost
+                .iter()
+                .map(|(variable, factor)| fraction(factor.clone(), denominators[*variable].clone()))
+                .collect();
+            let (prices, denominator) = over_common_denominator(&prices);
+            let common = gcd_of(&prices).max(Int::ONE);
+            let cost: Vec<Term> =
+                mixed.cost.iter().zip(prices).map(|(term, price)| (term.0, price / &common)).collect();
+            let (unit, instance) = (fraction(common, denominator), Instance::of(&grid));
+            block.board = Arc::new(Board::new(Some(unit.clone())));
+            if instance.largest_bits() <= MAX_GRID_BITS || !mixed.has_continuous() {
+                let Reduction { instance, lift } = match presolve::if_wanted(presolves, &cost, instance, budget)? {
+                    Presolved::Open(reduction) => reduction,
+                    Presolved::Infeasible(reason) => return Ok(Presolved::Infeasible(reason)),
+                };
+                let cost = lift.substitute(&cost);
+                block.frame = Some(Frame { lift, denominators, constant: &unit * cost.constant, unit });
+                (block.instance, block.cost) = (instance, cost.terms);
+                block.kind = if mixed.has_continuous() { Kind::OnGrid } else { Kind::Integer };
+            }
+        }
+        Ok(Presolved::Open(Block { mixed: Some(mixed), ..block }.started()))
+    }
+
+    pub fn incumbent(&self) -> Incumbent<'_> {
+        Incumbent { instance: &self.instance, cost: &self.cost, board: &self.board, frame: self.frame.as_ref() }
+    }
+
+    /// Whether some solutions are better than others.
+    pub fn has_costs(&self) -> bool {
+        match (&self.mixed, self.kind) {
+            (Some(mixed), Kind::Continuous) => !mixed.cost.is_empty(),
+            _ => !self.cost.is_empty(),
+        }
+    }
+
+    /// With the variables and the cost that its board speaks of.
+    pub fn as_mixed(&self) -> Mixed {
+        self.mixed.clone().unwrap_or_else(|| Mixed::of_instance(&self.instance, &self.cost))
+    }
+}
