@@ -2,6 +2,7 @@
 
 use super::int::{Int, int};
 
+#[derive(Clone)]
 pub struct Random(u64);
 
 impl Random {

@@ -3,3 +3,4 @@
 pub mod lattice;
 mod modular;
 pub mod simplex;
+pub mod widths;

@@ -12,6 +12,7 @@ use crate::presolve;
 use Method::*;
 
 pub const PRESOLVE: &str = "presolve";
+const FEW_COLUMNS: usize = 10;
 const MAX_CHECKER_NONZEROS: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +27,7 @@ pub enum Method {
     Sat,
     Cores,
     BranchAndCut,
+    Slicing,
     PlainBranching,
     LatticeBranching,
     /// On a lattice form in the norm of the ranges that linear programming finds.
@@ -116,6 +118,9 @@ const TABLE: &[Line] = &[
     Line(BranchAndCut, |block| block.has_lattice(), [now(1.0), NO, NO]),
     Line(BranchAndCut, |block| block.fit == Fit::Promising, [now(4.0), now(8.0), soon(0.5)]),
     Line(BranchAndCut, |_| true, [now(4.0), now(8.0), now(4.0)]),
+    // Its time is bounded by the number of variables alone, but grows steeply with that.
+    Line(Slicing, |block| block.instance.columns.len() <= FEW_COLUMNS, [soon(24.0), soon(32.0), now(8.0)]),
+    Line(Slicing, |block| block.is_open(), [soon(0.5), soon(0.5), soon(0.5)]),
     Line(PlainBranching, |_| true, [NO, NO, soon(0.5)]),
     // SAT wins where the relaxation is weak: from above if solutions are scarce, and by cores if costs are few.
     Line(Sat, |block| block.has_lattice(), [now(1.0), NO, NO]),
@@ -140,7 +145,7 @@ impl Method {
     pub fn engine(self) -> Engine {
         match self {
             Sat | Cores => Engine::SAT,
-            BranchAndCut | PlainBranching | LatticeBranching | ClosedLattice => Engine::BRANCH,
+            BranchAndCut | Slicing | PlainBranching | LatticeBranching | ClosedLattice => Engine::BRANCH,
             Enumeration | Hunt | Centre | FewColumns => Engine::ENUMERATION,
             Learning => Engine::LEARNING,
             Sweep => Engine::SWEEP,
@@ -192,7 +197,7 @@ impl<'a> Shape<'a> {
     fn admits(&self, method: Method, task: Task) -> bool {
         let names_a_prover = [Engine::SAT, Engine::BRANCH, Engine::ENUMERATION].contains(&self.options.engine);
         match task {
-            _ if self.kind == Kind::Continuous && method != BranchAndCut => false,
+            _ if self.kind == Kind::Continuous && ![BranchAndCut, Slicing].contains(&method) => false,
             Task::Proof => !names_a_prover || self.asks_for(method),
             Task::Check | Task::Optimum => self.options.admits(method.engine()),
         }

@@ -1,8 +1,8 @@
-//! The dual simplex method in integers, for small instances that floating point cannot be trusted to finish.
+//! The simplex method on a dense tableau of integers, for small instances that floating point cannot be trusted to finish.
 
 use super::Value;
 use super::tableau::IntegerTableau;
-use crate::base::int::Int;
+use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
 use crate::base::random::Random;
 use crate::base::range::{Range, Side};
@@ -15,6 +15,15 @@ enum Place {
     Slot(usize),
 }
 
+/// How far a form goes toward one side.
+pub enum Reach {
+    /// To an end. These multiples of variables add up to `unit` times the form, and each is stopped by its range.
+    End { multiples: Vec<Term>, unit: Int },
+    /// For ever, along this direction of the columns.
+    Ray(Vec<Int>),
+}
+
+#[derive(Clone)]
 pub struct ExactSimplex {
     tableau: IntegerTableau,
     places: Vec<Place>,
@@ -55,6 +64,99 @@ impl ExactSimplex {
         }
     }
 
+    /// The columns' values, and the number that they are over.
+    pub fn point(&self) -> (Vec<Int>, Int) {
+        let numerator = |place: &Place| match *place {
+            Place::Line(line) => self.tableau.numerator(line).clone(),
+            Place::Slot(slot) => &self.values[slot] * self.tableau.denominator(),
+        };
+        (self.places[..self.values.len()].iter().map(numerator).collect(), self.tableau.denominator().clone())
+    }
+
+    fn push_line(&mut self, form: &[Term]) {
+        let (mut of_lines, mut of_slots) = (Vec::new(), Vec::new());
+        for (column, factor) in form {
+            match self.places[*column] {
+                Place::Line(line) => of_lines.push((line, factor.clone())),
+                Place::Slot(slot) => of_slots.push((slot, factor.clone())),
+            }
+        }
+        self.tableau.push_line(&of_lines, &of_slots, &self.values);
+    }
+
+    /// Its sum becomes the last variable.
+    pub fn add_row(&mut self, form: &[Term]) {
+        self.push_line(form);
+        self.places.push(Place::Line(self.basic.len()));
+        self.basic.push(self.places.len() - 1);
+    }
+
+    /// The primal simplex method, from a point that is within the ranges.
+    pub fn push(&mut self, form: &[Term], side: Side, ranges: &[Range], budget: &Budget<'_>) -> Result<Reach, Stop> {
+        let (goal, mut entries) = (self.basic.len(), Vec::new());
+        self.push_line(form);
+        let mut patience = 10 * ranges.len();
+        let reach = loop {
+            self.tableau.line(goal, &mut entries);
+            let rises = |slot: usize| (entries[slot] > 0.0) == (side == Side::Upper);
+            let useful =
+                (0..entries.len()).filter(|&slot| entries[slot] != 0.0 && self.can_move(ranges, slot, rises(slot)));
+            patience = patience.saturating_sub(1);
+            let chosen = match patience {
+                0 => useful.min_by_key(|&slot| self.non_basic[slot]),
+                _ => useful.max_by(|&a, &b| entries[a].abs().total_cmp(&entries[b].abs())),
+            };
+            let Some(slot) = chosen else {
+                let multiples =
+                    (0..entries.len()).map(|slot| (self.non_basic[slot], self.tableau.entry(goal, slot).clone()));
+                break Reach::End { multiples: multiples.collect(), unit: self.tableau.denominator().clone() };
+            };
+            let toward = if rises(slot) { Side::Upper } else { Side::Lower };
+            let Some((variable, end)) = self.first_stop(slot, toward, ranges) else {
+                break Reach::Ray(self.rates(slot, toward));
+            };
+            match self.places[variable] {
+                Place::Line(line) => budget.spend(self.swap(line, slot, end))?,
+                Place::Slot(_) => self.move_into(variable, &Range::exactly(end)),
+            }
+        };
+        self.tableau.pop_line();
+        budget.spend(4 * ranges.len() * (1 + self.tableau.denominator().bits() / 64))?;
+        Ok(reach)
+    }
+
+    /// The variable that first reaches an end as the one in `slot` moves, and that end.
+    fn first_stop(&self, slot: usize, toward: Side, ranges: &[Range]) -> Option<(usize, Int)> {
+        let (denominator, moving) = (self.tableau.denominator(), self.non_basic[slot]);
+        let own = ranges[moving].end(toward).map(|end| ((end - &self.values[slot]).magnitude(), Int::ONE, moving, end));
+        let others = self.basic.iter().enumerate().filter_map(|(line, &variable)| {
+            let rate = Some(self.tableau.entry(line, slot)).filter(|rate| !rate.is_zero())?;
+            let end = ranges[variable].end(toward.through(rate))?;
+            Some(((end * denominator - self.tableau.numerator(line)).magnitude(), rate.magnitude(), variable, end))
+        });
+        let first = others.chain(own).min_by(|a, b| (&a.0 * &b.1).cmp(&(&b.0 * &a.1)).then(a.2.cmp(&b.2)))?;
+        Some((first.2, first.3.clone()))
+    }
+
+    /// How the columns change as the variable in `slot` moves.
+    fn rates(&self, slot: usize, toward: Side) -> Vec<Int> {
+        let rate = |place: &Place| match *place {
+            Place::Line(line) => self.tableau.entry(line, slot) * toward.sign(),
+            Place::Slot(own) if own == slot => self.tableau.denominator() * toward.sign(),
+            Place::Slot(_) => Int::ZERO,
+        };
+        self.places[..self.values.len()].iter().map(rate).collect()
+    }
+
+    /// The line's variable leaves the basis at this value. Returns the work done.
+    fn swap(&mut self, line: usize, slot: usize, value: Int) -> usize {
+        let (leaving, entering) = (self.basic[line], self.non_basic[slot]);
+        let work = self.tableau.pivot(line, slot, &value, &self.values[slot]);
+        (self.basic[line], self.non_basic[slot], self.values[slot]) = (entering, leaving, value);
+        (self.places[entering], self.places[leaving]) = (Place::Line(line), Place::Slot(slot));
+        work
+    }
+
     /// Whether the variable in `slot` can rise, or else fall.
     fn can_move(&self, ranges: &[Range], slot: usize, up: bool) -> bool {
         ranges[self.non_basic[slot]].end(if up { Side::Upper } else { Side::Lower }) != Some(&self.values[slot])
@@ -83,15 +185,11 @@ impl ExactSimplex {
             let ratio = costs[slot] / entries[slot];
             costs.iter_mut().zip(&entries).for_each(|(cost, entry)| *cost -= ratio * entry);
             costs[slot] = ratio;
-            let (leaving, entering) = (self.basic[line], self.non_basic[slot]);
-            let bound = ranges[leaving]
+            let bound = ranges[self.basic[line]]
                 .end(if is_above { Side::Upper } else { Side::Lower })
                 .expect("an end that was crossed is finite")
                 .clone();
-            let work = self.tableau.pivot(line, slot, &bound, &self.values[slot]);
-            (self.basic[line], self.non_basic[slot], self.values[slot]) = (entering, leaving, bound);
-            (self.places[entering], self.places[leaving]) = (Place::Line(line), Place::Slot(slot));
-            budget.spend(work)?;
+            budget.spend(self.swap(line, slot, bound))?;
         }
         unreachable!("the rounds have no end")
     }

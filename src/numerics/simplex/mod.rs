@@ -3,7 +3,7 @@
 //! Variables are the columns and then the rows, as in `Instance::ranges`. Pivots are chosen in
 //! floating point, but `Infeasible` is only returned with an identity that was checked exactly.
 
-mod exact;
+pub mod exact;
 mod farkas;
 pub mod linear;
 pub mod rational;

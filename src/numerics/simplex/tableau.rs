@@ -7,6 +7,7 @@ use crate::base::range::{Range, Side};
 use crate::instance::Instance;
 
 /// Each basic variable, one to a line, as a form over the non-basic ones, one to a slot.
+#[derive(Clone)]
 pub struct IntegerTableau {
     /// Each line ends with its variable's value. All entries are numerators.
     lines: Vec<Vec<Int>>,
@@ -24,7 +25,34 @@ impl IntegerTableau {
         IntegerTableau { lines: instance.rows.iter().map(line).collect(), denominator: Int::ONE }
     }
 
-    fn numerator(&self, line: usize) -> &Int {
+    pub fn denominator(&self) -> &Int {
+        &self.denominator
+    }
+
+    pub fn entry(&self, line: usize, slot: usize) -> &Int {
+        &self.lines[line][slot]
+    }
+
+    /// Adds a line for a sum of multiples of lines and of the variables in slots, which have these values.
+    pub fn push_line(&mut self, of_lines: &[Term], of_slots: &[Term], values: &[Int]) {
+        let mut sum = vec![Int::ZERO; values.len() + 1];
+        for (line, factor) in of_lines {
+            for (entry, addend) in sum.iter_mut().zip(&self.lines[*line]) {
+                *entry += addend * factor;
+            }
+        }
+        for (slot, factor) in of_slots {
+            sum[*slot] += factor * &self.denominator;
+            sum[values.len()] += factor * &self.denominator * &values[*slot];
+        }
+        self.lines.push(sum);
+    }
+
+    pub fn pop_line(&mut self) {
+        self.lines.pop();
+    }
+
+    pub fn numerator(&self, line: usize) -> &Int {
         self.lines[line].last().expect("each line ends with its value")
     }
 

@@ -34,7 +34,8 @@ impl Statement {
 
 pub struct Ledger {
     folder: PathBuf,
-    store: BufWriter<SpooledTempFile>,
+    /// `None` if the lines are only counted.
+    store: Option<BufWriter<SpooledTempFile>>,
     /// The line that is being put together.
     text: Vec<u8>,
     pub next: Line,
@@ -43,8 +44,13 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn new(folder: &Path, next: Line) -> Ledger {
-        let store = BufWriter::new(tempfile::spooled_tempfile_in(BYTES_IN_MEMORY, folder));
+        let store = Some(BufWriter::new(tempfile::spooled_tempfile_in(BYTES_IN_MEMORY, folder)));
         Ledger { folder: folder.to_owned(), store, text: Vec::new(), next, bytes: 0 }
+    }
+
+    /// For a search whose argument nobody wants to read.
+    pub fn silent() -> Ledger {
+        Ledger { folder: PathBuf::new(), store: None, text: Vec::new(), next: 0, bytes: 0 }
     }
 
     /// For one attempt to go on from here.
@@ -53,7 +59,8 @@ impl Ledger {
     }
 
     pub fn copy_to(self, out: &mut dyn Write) -> io::Result<()> {
-        let mut store = self.store.into_inner().map_err(io::IntoInnerError::into_error)?;
+        let Some(store) = self.store else { return Ok(()) };
+        let mut store = store.into_inner().map_err(io::IntoInnerError::into_error)?;
         store.rewind()?;
         io::copy(&mut store, out).map(drop)
     }
@@ -69,6 +76,7 @@ impl Ledger {
 
     fn number(&mut self, number: &Int) {
         match number.small() {
+            _ if self.store.is_none() => {}
             Some(small) => self.word(itoa::Buffer::new().format(small)),
             None => self.word(&number.to_string()),
         }
@@ -94,11 +102,11 @@ impl Ledger {
             None => self.word("-1"),
         }
         self.text.push(b'\n');
-        self.bytes += self.text.len();
+        self.bytes += if self.store.is_some() { self.text.len() } else { 0 };
         if self.bytes > MAX_BYTES {
             return Err(Halt::GaveUp(Some(format!("a certificate would pass the limit of {} GiB", MAX_BYTES >> 30))));
         }
-        self.store.write_all(&self.text).map_err(|error| {
+        self.store.iter_mut().try_for_each(|store| store.write_all(&self.text)).map_err(|error| {
             Error::about(self.folder.display(), format_args!("cannot write the certificate: {error}"))
         })?;
         self.text.clear();
@@ -121,7 +129,7 @@ impl Ledger {
     ) -> Result<Line, Halt> {
         self.begin(statement, if rounds && !statement.terms.is_empty() { "rnd" } else { "lin" });
         self.index(multiples.len());
-        for (line, multiple) in multiples {
+        for (line, multiple) in if self.store.is_some() { multiples } else { &[] } {
             // The reference checker takes only fractions in lowest terms.
             let common = if divisor.is_one() { Int::ONE } else { multiple.gcd_with(divisor) * divisor.signum() };
             self.index(*line);

@@ -3,7 +3,7 @@
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tighten::Tightened;
-use super::{branch, enumeration, lattice, relaxation, resolution};
+use super::{branch, enumeration, lattice, relaxation, resolution, slices};
 use crate::base::resources::budget::Budget;
 use crate::instance::{Instance, blocks};
 use crate::presolve::{self, Paths};
@@ -56,6 +56,7 @@ fn run(
         Method::Congruences => by_presolve(system, ledger, context),
         Method::Sat => resolution::refute(system, ledger, context),
         Method::BranchAndCut => relaxation::refute(system, has_objective, ledger, context),
+        Method::Slicing => slices::refute(system, ledger, context),
         Method::PlainBranching => branch::refute(system, ledger, context),
         Method::LatticeBranching => on_lattice(system, instance, branch::refute, ledger, context),
         Method::Enumeration => on_lattice(system, instance, enumeration::refute, ledger, context),

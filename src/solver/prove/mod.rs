@@ -11,6 +11,7 @@ mod ledger;
 mod methods;
 mod relaxation;
 mod resolution;
+pub mod slices;
 mod span;
 mod system;
 #[cfg(test)]

@@ -5,9 +5,10 @@ use crate::base::int::Int;
 use crate::base::range::Range;
 use crate::base::rational::Rational;
 use crate::compiler::encode::Encoding;
+use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve::{self, Presolved};
-use crate::solver::engines::board::Best;
+use crate::solver::engines::board::{Best, Board};
 use crate::solver::engines::branch;
 use crate::solver::engines::enumeration::{self, Team};
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
@@ -16,6 +17,7 @@ use crate::solver::engines::{
 };
 use crate::solver::options::{CheckOptions, Engine};
 use crate::solver::portfolio::{Kind, Method};
+use crate::solver::prove::slices;
 
 /// Runs a search on what a pass leaves.
 fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Search {
@@ -47,12 +49,13 @@ impl Block {
             Method::Local => self.minimise(local::minimise, context),
             Method::Learning => self.minimise(learning::minimise, context),
             Method::Sweep => self.minimise(sweep::minimise, context),
-            Method::BranchAndCut => match self.by_branch_and_cut(context) {
+            Method::BranchAndCut => match self.as_it_is(mip::minimise, context) {
                 Err(Halt::GaveUp(_)) if self.kind != Kind::Continuous => {
                     self.run(Method::PlainBranching, team, copy, options, context)
                 }
                 result => result,
             },
+            Method::Slicing => self.as_it_is(slices::minimise, context),
             Method::PlainBranching => self.by_bounds(method, context, branch),
             Method::LatticeBranching => self.on_lattice(method, context, branch),
             Method::ClosedLattice => {
@@ -89,13 +92,18 @@ impl Block {
         }
     }
 
-    fn by_branch_and_cut(&self, context: Context<'_>) -> Search {
+    /// For a method that takes continuous variables.
+    fn as_it_is(
+        &self,
+        minimise: fn(&Mixed, &Board, Context<'_>) -> Result<String, Halt>,
+        context: Context<'_>,
+    ) -> Search {
         let mut mixed = self.as_mixed();
         if !mixed.cost.is_empty() {
-            return mip::minimise(&mixed, &self.board, context).map(Finding::Proof);
+            return minimise(&mixed, &self.board, context).map(Finding::Proof);
         }
         let (_, board) = take_objective(&mut mixed);
-        let reason = mip::minimise(&mixed, &board, context)?;
+        let reason = minimise(&mixed, &board, context)?;
         if let Some(best) = board.standing().best.filter(|_| board.is_settled()) {
             self.board.offer(Best { cost: Rational::ZERO, ..best });
         }

@@ -1,0 +1,101 @@
+//! The integer directions in which a polyhedron is thin.
+//!
+//! Some chords and rays span the polyhedron roughly. A direction is thin if they all change it little,
+//! so a basis that is reduced in that norm has the thinnest first. Errors can only cost quality.
+
+use super::lattice::{Basis, Vector};
+use super::simplex::exact::{ExactSimplex, Reach};
+use crate::base::int::{Int, IntExt, gcd_of};
+use crate::base::linear::{Term, combine, evaluate};
+use crate::base::range::{Range, Side};
+use crate::base::resources::budget::{Budget, Stop};
+
+/// A direction that a ray changes counts as being at least 2 to this power wide.
+const RAY_BITS: usize = 30;
+/// Keeps the squares of long entries within the floats' range.
+const LEAST_WEIGHT: f64 = 1e-120;
+
+pub struct Polyhedron<'a> {
+    /// At a point within the ranges.
+    pub simplex: &'a mut ExactSimplex,
+    pub ranges: &'a [Range],
+    pub budget: &'a Budget<'a>,
+}
+
+fn dot(left: &[Int], right: &[Int]) -> Int {
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
+}
+
+fn sum_of(multiples: &[Int], directions: &[Vec<Term>]) -> Vec<Term> {
+    let parts = multiples
+        .iter()
+        .zip(directions)
+        .flat_map(|(multiple, form)| form.iter().map(move |(column, factor)| (*column, factor * multiple)));
+    combine(parts.collect())
+}
+
+impl Polyhedron<'_> {
+    /// The integers that a form takes on it.
+    pub fn range_of(&mut self, form: &[Term]) -> Result<Range, Stop> {
+        let mut range = Range::ALL;
+        for side in Side::BOTH {
+            if let Reach::End { .. } = self.simplex.push(form, side, self.ranges, self.budget)? {
+                let (point, denominator) = self.simplex.point();
+                *range.end_mut(side) =
+                    Range::exactly(evaluate(form, &point)).divided_by(&denominator).end(side).cloned();
+            }
+        }
+        Ok(range)
+    }
+
+    /// What a ray along the form does to each direction, or else a chord across it, in `precision` binary places.
+    fn span(&mut self, form: &[Term], directions: &[Vec<Term>], precision: usize) -> Result<(Vec<Int>, f64), Stop> {
+        let mut chord = vec![Int::ZERO; directions.len()];
+        for side in Side::BOTH {
+            if let Reach::Ray(ray) = self.simplex.push(form, side, self.ranges, self.budget)? {
+                let changes: Vec<Int> = directions.iter().map(|direction| evaluate(direction, &ray)).collect();
+                let common = gcd_of(&changes);
+                return Ok((
+                    changes.into_iter().map(|change| change / &common).collect(),
+                    ((precision + RAY_BITS) as f64).exp2(),
+                ));
+            }
+            let (point, denominator) = self.simplex.point();
+            for (change, direction) in chord.iter_mut().zip(directions) {
+                *change += (evaluate(direction, &point) << precision).floor_div(&denominator) * side.sign();
+            }
+        }
+        Ok((chord, 1.0))
+    }
+
+    /// Another basis of the forms that `directions` generate, thinnest first.
+    pub fn thin_basis(&mut self, directions: &[Vec<Term>], precision: usize) -> Result<Vec<Vec<Term>>, Stop> {
+        let count = directions.len();
+        let mut vectors: Vec<Vec<Int>> = (0..count).map(|index| Vector::unit(count, index).to_ints()).collect();
+        // The combinations of directions that no span so far changes. Each division is exact, as in Bareiss's method.
+        let (mut unseen, mut last_pivot, mut weights) = (vectors.clone(), Int::ONE, vec![LEAST_WEIGHT; count]);
+        while let Some(normal) = unseen.pop() {
+            let (span, weight) = self.span(&sum_of(&normal, directions), directions, precision)?;
+            let pivot = dot(&normal, &span);
+            if !pivot.is_zero() {
+                for other in &mut unseen {
+                    let part = dot(other, &span);
+                    *other = other
+                        .iter()
+                        .zip(&normal)
+                        .map(|(own, theirs)| (own * &pivot - theirs * &part) / &last_pivot)
+                        .collect();
+                }
+                self.budget.spend(count * count * (4 + pivot.bits() / 64))?;
+                last_pivot = pivot;
+            }
+            for (vector, change) in vectors.iter_mut().zip(span) {
+                vector.push(change);
+            }
+            weights.push(LEAST_WEIGHT * weight);
+        }
+        let mut basis = Basis::new(vectors.into_iter().map(Vector::new).collect(), weights);
+        basis.reduce(self.budget)?;
+        Ok(basis.vectors.iter().map(|vector| sum_of(&vector.to_ints()[..count], directions)).collect())
+    }
+}

@@ -1,0 +1,227 @@
+//! Lenstra's method, for few variables: it slices the polyhedron across its thinnest direction, and does
+//! the same to each slice. A polyhedron without an integer point is thin somewhere, even if it is unbounded.
+//!
+//! One search is both an engine and a prover; as an engine, it has a ledger that keeps nothing.
+
+use std::sync::Arc;
+
+use super::ledger::{Ledger, Line};
+use super::system::{Lines, System};
+use crate::base::int::{Int, IntExt};
+use crate::base::interval::Limit;
+use crate::base::linear::{Term, evaluate};
+use crate::base::range::{Range, Side};
+use crate::base::rational::{Rational, fraction};
+use crate::base::resources::budget::Stop;
+use crate::instance::mixed::Mixed;
+use crate::numerics::simplex::exact::{ExactSimplex, Reach};
+use crate::numerics::widths::Polyhedron;
+use crate::solver::engines::board::{Best, Board, SETTLED};
+use crate::solver::engines::{Context, Halt, mip};
+
+/// The tableau is dense.
+const MAX_CELLS: usize = 4000;
+const MAX_DEPTH: usize = 300;
+/// A direction with at most so many values is thin enough.
+const FEW_VALUES: i32 = 2;
+const MAX_PRECISION: usize = 160;
+
+type Directions = Vec<Vec<Term>>;
+
+/// Why a search has no line to return.
+enum Break {
+    Solution(Vec<Rational>),
+    Halt(Halt),
+}
+
+impl<T: Into<Halt>> From<T> for Break {
+    fn from(halt: T) -> Break {
+        Break::Halt(halt.into())
+    }
+}
+
+struct Slicer<'a> {
+    system: System,
+    ledger: &'a mut Ledger,
+    /// What a solution's continuous columns should make least.
+    cost: &'a [Term],
+    precision: usize,
+    depth: usize,
+    /// The first reduced basis, from which a search with another limit can start.
+    first_basis: Option<Directions>,
+    context: Context<'a>,
+}
+
+fn unit_directions(system: &System) -> Directions {
+    (0..system.instance.columns.len())
+        .filter(|&column| system.is_integer(column))
+        .map(|column| vec![(column, Int::ONE)])
+        .collect()
+}
+
+/// Updates `directions` to suit the system.
+fn search(
+    system: System,
+    cost: &[Term],
+    directions: &mut Directions,
+    ledger: &mut Ledger,
+    context: Context<'_>,
+) -> Result<Line, Break> {
+    let instance = &system.instance;
+    if instance.has_empty_range() || instance.columns.len() * (instance.rows.len() + instance.columns.len()) > MAX_CELLS
+    {
+        return Err(Halt::GaveUp(None).into());
+    }
+    let (simplex, precision) = (ExactSimplex::new(instance), (30 + 2 * instance.largest_bits()).min(MAX_PRECISION));
+    let mut slicer = Slicer { system, ledger, cost, precision, depth: 0, first_basis: None, context };
+    let result = slicer.refute(simplex, directions.clone(), &Int::ONE);
+    if let Some(basis) = slicer.first_basis {
+        *directions = basis;
+    }
+    result
+}
+
+pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
+    search(system.clone(), &[], &mut unit_directions(system), ledger, context).map_err(|end| match end {
+        Break::Solution(_) => Halt::GaveUp(None),
+        Break::Halt(halt) => halt,
+    })
+}
+
+/// Returns once no solution within the board's limit is left, with the reason. The cost must be bounded below.
+pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<String, Halt> {
+    let (whole, _) = System::of(mixed);
+    let (mut directions, mut bisects) = (unit_directions(&whole), false);
+    while !board.is_settled() {
+        // A solution from the middle may gain little, so every other search is for one that halves the gap.
+        let (standing, limit) = (board.standing(), board.limit());
+        let halfway = standing.best.zip(standing.bound).map(|(best, bound)| (best.cost + bound) / Int::from(2));
+        let halfway = halfway.filter(|halfway| bisects && limit.as_ref().is_some_and(|limit| limit.admits(halfway)));
+        let system = within(&whole, &mixed.cost, halfway.clone().map(Limit::at_most).or(limit));
+        match (search(system, &mixed.cost, &mut directions, &mut Ledger::silent(), context), halfway) {
+            (Err(Break::Halt(halt)), _) => return Err(halt),
+            (Err(Break::Solution(point)), _) => {
+                let cost = mixed
+                    .cost_of_solution(&point)
+                    .ok_or(Stop::Internal("the point of the last slice is no solution"))?;
+                board.offer(Best { point: Arc::new(point), cost, found_by: mip::NAME });
+            }
+            (Ok(_), Some(halfway)) => board.raise_bound(halfway),
+            (Ok(_), None) => return Ok("each slice across the thinnest directions was refuted exactly".to_owned()),
+        }
+        bisects = !bisects;
+    }
+    Ok(SETTLED.to_owned())
+}
+
+/// For a search that keeps no lines.
+fn within(system: &System, cost: &[Term], limit: Option<Limit>) -> System {
+    let mut system = system.clone();
+    match limit {
+        None => {}
+        Some(limit) if system.is_whole(cost) => {
+            system.push_inequality(cost.to_vec(), Side::Upper, limit.greatest_integer(), 0);
+        }
+        Some(Limit { value, is_strict }) => {
+            system.set_goal(cost, &value);
+            if let Some(row) = system.goal.take_if(|_| !is_strict) {
+                system.replace_end(system.row_variable(row), Side::Upper, Some((value.numerator().clone(), 0)));
+            }
+        }
+    }
+    system
+}
+
+impl Slicer<'_> {
+    /// Of multiples of variables, those of the rows.
+    fn rows_in(&self, multiples: Vec<Term>) -> Vec<Term> {
+        let columns = self.system.instance.columns.len();
+        multiples
+            .into_iter()
+            .filter_map(|(variable, multiple)| Some((variable.checked_sub(columns)?, multiple)))
+            .collect()
+    }
+
+    /// A line that closes the case if the relaxation does. Else the simplex method stands at one of its points.
+    fn close(&mut self, simplex: &mut ExactSimplex, ranges: &[Range]) -> Result<Option<Line>, Halt> {
+        let budget = self.context.budget;
+        if let Some(relation) = simplex.solve(ranges, budget)? {
+            budget.spend(8 * self.system.instance.nonzeros())?;
+            let line = self.system.refute(self.ledger, &self.rows_in(relation))?;
+            return line.map(Some).ok_or(Stop::Internal("an exact Farkas certificate fails its own check").into());
+        }
+        let Some(goal) = self.system.goal else { return Ok(None) };
+        let Reach::End { multiples, unit } =
+            simplex.push(&self.system.instance.rows[goal].terms, Side::Lower, ranges, budget)?
+        else {
+            return Ok(None);
+        };
+        let rows = crate::base::linear::combine([self.rows_in(multiples), vec![(goal, -unit)]].concat());
+        if rows.iter().any(|row| row.0 == goal) { self.system.refute(self.ledger, &rows) } else { Ok(None) }
+    }
+
+    /// `directions` generate the whole forms that are not fixed yet. An open direction is sliced `stride` away from its end.
+    fn refute(&mut self, mut simplex: ExactSimplex, mut directions: Directions, stride: &Int) -> Result<Line, Break> {
+        let (ranges, budget): (Vec<Range>, _) = (self.system.instance.ranges().cloned().collect(), self.context.budget);
+        budget.spend(4 * ranges.len() * self.system.instance.columns.len())?;
+        if let Some(line) = self.close(&mut simplex, &ranges)? {
+            return Ok(line);
+        }
+        if directions.is_empty() {
+            simplex.push(self.cost, Side::Lower, &ranges, budget)?;
+            let (point, denominator) = simplex.point();
+            return Err(Break::Solution(point.into_iter().map(|value| fraction(value, denominator.clone())).collect()));
+        }
+        let mut polyhedron = Polyhedron { simplex: &mut simplex, ranges: &ranges, budget };
+        let mut values = polyhedron.range_of(&directions[0])?;
+        if directions.len() > 1 && values.width().is_none_or(|width| width >= FEW_VALUES.into()) {
+            directions = polyhedron.thin_basis(&directions, self.precision)?;
+            values = polyhedron.range_of(&directions[0])?;
+        }
+        if self.depth == 0 {
+            self.first_basis = Some(directions.clone());
+        }
+        let value = match (&values.lower, &values.upper) {
+            (Some(lower), Some(upper)) => (lower + upper) >> 1,
+            (Some(lower), None) => lower + stride - Int::ONE,
+            (None, Some(upper)) => upper - stride + Int::ONE,
+            (None, None) => {
+                let (point, denominator) = simplex.point();
+                evaluate(&directions[0], &point).round_div(&denominator)
+            }
+        };
+        let stride = if values.is_bounded() { stride.clone() } else { stride << 1 };
+        simplex.add_row(&directions[0]);
+        self.slice(&simplex, directions, value, &stride)
+    }
+
+    /// The three cases in which the first direction is `value`, more, and less.
+    fn slice(
+        &mut self,
+        simplex: &ExactSimplex,
+        directions: Directions,
+        value: Int,
+        stride: &Int,
+    ) -> Result<Line, Break> {
+        if self.depth == MAX_DEPTH {
+            return Err(Halt::GaveUp(None).into());
+        }
+        let form = &directions[0];
+        let [not_less, less] = self.system.split(self.ledger, form, &(&value - Int::ONE))?;
+        let [more, not_more] = self.system.split(self.ledger, form, &value)?;
+        let mut case = |range: Range, lines: Lines, directions: &[Vec<Term>]| {
+            let count = self.system.push_row(form.clone(), range, lines);
+            self.depth += 1;
+            let line = self.refute(simplex.clone(), directions.to_vec(), stride);
+            self.depth -= 1;
+            self.system.truncate_rows(count);
+            line
+        };
+        let if_equal = case(Range::exactly(value.clone()), [Some(not_less), Some(not_more)], &directions[1..])?;
+        let if_more = case(Range::at_least(&value + Int::ONE), [Some(more), None], &directions)?;
+        let if_less = case(Range::at_most(value - Int::ONE), [None, Some(less)], &directions)?;
+        let conclusion = self.system.conclusion();
+        let if_not_less = self.ledger.join(&conclusion, [(if_more, more), (if_equal, not_more)], false)?;
+        Ok(self.ledger.join(&conclusion, [(if_not_less, not_less), (if_less, less)], false)?)
+    }
+}
