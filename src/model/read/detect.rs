@@ -85,3 +85,23 @@ pub fn lp_solve_mark(text: &str) -> Option<usize> {
     };
     mark.map(|line| crate::base::error::offset_in(text, line))
 }
+
+/// What to say of a text that no reader takes, if it is in a format that other tools can convert.
+pub fn foreign_format(path: &Path, text: &str) -> Option<&'static str> {
+    let extension = unpacked_path(path).extension().map(|name| name.to_string_lossy().to_ascii_lowercase());
+    let is_nl = text.split_once('\n').is_some_and(|(first, rest)| {
+        first.starts_with(['g', 'b'])
+            && first[1..].starts_with(|c: char| c.is_ascii_digit())
+            && rest.trim_start().starts_with(|c: char| c.is_ascii_digit())
+    });
+    let has_line = |start: &str| text.lines().any(|line| line.trim_start().starts_with(start));
+    match extension.as_deref() {
+        _ if is_nl || extension.as_deref() == Some("nl") => Some(
+            "this is AMPL's .nl format, which is not read; in AMPL `write mMODEL;` gives MODEL.mps, and in Pyomo `model.write(\"MODEL.lp\")` an LP file",
+        ),
+        Some("fzn" | "mzn") => Some(FLATZINC),
+        _ => (has_line("solve ") && (has_line("constraint ") || has_line("var "))).then_some(FLATZINC),
+    }
+}
+
+const FLATZINC: &str = "this is FlatZinc or MiniZinc, which is not read; `minizinc --solver highs --writeModel MODEL.lp MODEL.mzn` writes the model as an LP file";

@@ -98,6 +98,9 @@ pub fn read_source(source: &Source, path: &Path, options: &ReadOptions) -> Resul
         InputFormat::MarketSplit => source.locate(market_split::read(text)),
         InputFormat::FourTiTwo => zsolve::read(source, path),
     };
+    if let Some(advice) = draft.is_err().then(|| detect::foreign_format(path, text)).flatten() {
+        return source.locate(fault(0, advice));
+    }
     if draft.is_err()
         && let Some(offset) = detect::lp_solve_mark(text)
     {

@@ -391,3 +391,13 @@ fn objectives_are_kept_exactly() {
         assert!(summary(&text).contains(expected), "{text}: {}", summary(&text));
     }
 }
+
+#[test]
+fn formats_of_modelling_languages_are_named_with_the_way_to_one_that_is_read() {
+    let nl = "g3 1 1 0\t# problem p\n 2 1 1 0 0\t# vars, constraints\n";
+    let flatzinc = "var 0..9: x :: output_var;\nconstraint int_lin_le([2],[x],7);\nsolve maximize x;\n";
+    for (text, name, way) in [(nl, ".nl", "write m"), (flatzinc, "FlatZinc", "--writeModel")] {
+        let error = Model::parse(text, &ReadOptions::default()).unwrap_err().to_string();
+        assert!(error.contains(name) && error.contains(way), "{error}");
+    }
+}
