@@ -109,8 +109,12 @@ struct Checked<R> {
 }
 
 impl Batch {
-    /// `judge` gives the exit code for a reply.
-    pub fn run<R: Reply>(self, judge: impl Fn(&Path, &R) -> Exit) -> Result<Exit> {
+    /// `own` adds the subcommand's own options, and `judge` gives the exit code for a reply.
+    pub fn run<R: Reply>(
+        self,
+        own: impl FnOnce(CheckOptions) -> CheckOptions,
+        judge: impl Fn(&Path, &R) -> Exit,
+    ) -> Result<Exit> {
         if self.solution_out.is_some() && self.files.len() > 1 {
             return misuse("--solution-out takes the solution of one model, but there are several");
         }
@@ -131,7 +135,7 @@ impl Batch {
             unwind: self.unwind,
             threads: self.threads.map(usize::from),
             memory: self.memory,
-            ..self.searcher.options(None)?
+            ..own(self.searcher.options(None)?)
         };
         // The memory is that of the whole process, so under a limit the files take turns.
         let workers = if self.memory.is_some() { 1 } else { options.cores().min(self.files.len()) };

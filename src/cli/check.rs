@@ -33,15 +33,19 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<Exit> {
-        self.batch.run(|file, report: &Report| match (report.verdict, self.expect) {
-            (Verdict::Unknown, _) => Exit::Unknown,
-            (verdict, Some(expected)) if (verdict == Verdict::Feasible) != (expected == Answer::Feasible) => {
-                let error = Error::about(file.display(), format_args!("--expect is not met: the model is {verdict}"));
-                tell(&format!("error: {error}"));
-                Exit::Unexpected
-            }
-            _ => Exit::Done,
-        })
+        self.batch.run(
+            |options| options,
+            |file, report: &Report| match (report.verdict, self.expect) {
+                (Verdict::Unknown, _) => Exit::Unknown,
+                (verdict, Some(expected)) if (verdict == Verdict::Feasible) != (expected == Answer::Feasible) => {
+                    let error =
+                        Error::about(file.display(), format_args!("--expect is not met: the model is {verdict}"));
+                    tell(&format!("error: {error}"));
+                    Exit::Unexpected
+                }
+                _ => Exit::Done,
+            },
+        )
     }
 }
 

@@ -1,6 +1,6 @@
 //! `optimize`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
@@ -10,9 +10,11 @@ use super::common::{Exit, solution_json};
 use super::status::Watch;
 use crate::base::error::Result;
 use crate::base::output::write_to;
+use crate::base::rational::Rational;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup;
 use crate::model::Model;
+use crate::model::read::parse_fraction;
 use crate::model::write::write_solution;
 use crate::solver::check::{CheckOptions, Report};
 use crate::solver::optimize::{Optimization, Outcome, optimize_within};
@@ -20,14 +22,36 @@ use crate::solver::prove::Claim;
 
 #[derive(Args)]
 pub struct Optimize {
+    /// Stop once the bound is within this part of the objective, such as 0.01; the verdict is then `feasible`
+    #[arg(long, value_name = "PART", value_parser = gap)]
+    gap: Option<Rational>,
+    /// Stop once the bound is within this distance of the objective
+    #[arg(long, value_name = "SIZE", value_parser = gap)]
+    absolute_gap: Option<Rational>,
+    /// A solution to start from, as --solution-out or --json writes it
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
     #[command(flatten)]
     batch: Batch,
+}
+
+fn gap(text: &str) -> Result<Rational, String> {
+    parse_fraction(text, 0)
+        .ok()
+        .filter(|gap| *gap >= Rational::ZERO)
+        .ok_or_else(|| "expected a number that is not negative, as in 0.01".to_owned())
 }
 
 impl Optimize {
     pub fn run(self) -> Result<Exit> {
         cleanup::defer_first_interrupt();
-        self.batch.run(|_, result: &Optimization| match result.outcome() {
+        let own = |options| CheckOptions {
+            start: self.start,
+            relative_gap: self.gap,
+            absolute_gap: self.absolute_gap,
+            ..options
+        };
+        self.batch.run(own, |_, result: &Optimization| match result.outcome() {
             Outcome::Optimal | Outcome::Infeasible | Outcome::Unbounded => Exit::Done,
             Outcome::Feasible | Outcome::Unknown => Exit::Unknown,
         })

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use crate::base::error::Error;
+use crate::base::rational::Rational;
 use crate::base::text::quoted;
 use crate::checkers::{CHECKERS, ExternalTool, Tool};
 use crate::compiler::emit::Style;
@@ -97,6 +98,10 @@ pub struct CheckOptions {
     pub(crate) keep: Option<PathBuf>,
     /// For a checker's program, where its format has this style.
     pub(crate) style: Style,
+    /// For `optimize`: a file with a solution to start from, and the gaps at which to stop.
+    pub(crate) start: Option<PathBuf>,
+    pub(crate) relative_gap: Option<Rational>,
+    pub(crate) absolute_gap: Option<Rational>,
 }
 
 impl Default for CheckOptions {
@@ -113,6 +118,9 @@ impl Default for CheckOptions {
             memory: None,
             keep: None,
             style: Style::Plain,
+            start: None,
+            relative_gap: None,
+            absolute_gap: None,
         }
     }
 }

@@ -129,3 +129,51 @@ fn an_optimum_gives_a_reachable_and_an_unreachable_task() {
     );
     sandbox.sh("echo 'x = 1' | ilp2bp export - --at-optimum --suite chc -o other").complains(1, "no objective");
 }
+
+/// Thirteen rows of market split with slack: solutions are easy to find, and the optimum is far beyond a test.
+fn hard_model(sandbox: &Sandbox) {
+    let row = |row: usize| {
+        let factors: Vec<usize> = (0..120).map(|column| (row * 120 + column).pow(3) % 997).collect();
+        let terms: String =
+            factors.iter().enumerate().map(|(column, factor)| format!("{factor} x{column} + ")).collect();
+        format!("{terms}s{row} = {}\n", factors.iter().sum::<usize>() / 2)
+    };
+    let names = |letter: char, count: usize| (0..count).map(|index| format!("{letter}{index}")).collect::<Vec<_>>();
+    let (slacks, rows) = (names('s', 13), (0..13).map(row).collect::<String>());
+    sandbox.write(
+        "hard.lp",
+        format!("min\n{} + 1000\nst\n{rows}bin\n{}\nend", slacks.join(" + "), names('x', 120).join(" ")),
+    );
+}
+
+#[test]
+fn stopping_at_a_gap_is_not_optimal() {
+    let sandbox = Sandbox::new();
+    hard_model(&sandbox);
+    for (option, most) in [("--gap 0.99", 100_000), ("--absolute-gap 50000", 51_000)] {
+        let line = sandbox.sh(&format!("ilp2bp optimize hard.lp {option} --json")).exits(3).json();
+        assert_eq!([&line["verdict"], &line["reason"]], ["feasible", "the gap is as small as was asked for"]);
+        assert!(line["objective"].as_str().unwrap().parse::<u32>().unwrap() <= most, "{line}");
+    }
+    assert_eq!(sandbox.sh("ilp2bp optimize fixtures/seams/gather.lp --gap 0 --json").exits(0).json()["objective"], "6");
+    sandbox.sh("ilp2bp optimize hard.lp --gap=-1").exits(2);
+}
+
+#[test]
+fn a_start_is_never_lost_and_never_believed() {
+    let sandbox = Sandbox::new();
+    hard_model(&sandbox);
+    let first = sandbox.sh("ilp2bp optimize hard.lp --gap 0.95 --json --solution-out start.sol").json();
+    let again = sandbox.sh("ilp2bp optimize hard.lp --start start.sol --gap 1 --json --engine builtin-local").json();
+    let value = |line: &serde_json::Value| line["objective"].as_str().unwrap().parse::<u32>().unwrap();
+    assert!(value(&again) <= value(&first), "{first} {again}");
+    sandbox.write("m.lp", "max\n y + x\nst\n 3 y - x <= 0\n 2 x <= 5\ngen x\nend");
+    for (start, warnings) in [("x 1\ny 0.33334", 0), ("x 3\ny 1", 1), ("x 2\ny 0", 0)] {
+        sandbox.write("start.sol", start);
+        for engine in ["builtin", "builtin-automaton"] {
+            let line =
+                sandbox.sh(&format!("ilp2bp optimize m.lp --start start.sol --json --engine {engine}")).exits(0).json();
+            assert!(line["objective"] == "8/3" && line["warnings"].as_array().unwrap().len() == warnings, "{line}");
+        }
+    }
+}

@@ -1,10 +1,13 @@
 //! From a model with an objective to its optimum.
 
 mod report;
+mod start;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
+
+use dashu_base::Abs;
 
 pub use report::{Optimization, Outcome};
 
@@ -13,7 +16,7 @@ use super::engines::{Halt, Progress, bisection};
 use super::portfolio::PRESOLVE;
 use super::race::Limits;
 use super::search::{Assembly, Block, Conclusion, Plan, Record, search};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Attempt, Error, Result};
 use crate::base::int::gcd_of;
 use crate::base::linear::Term;
 use crate::base::rational::{Rational, over_common_denominator};
@@ -21,6 +24,8 @@ use crate::base::resources::budget::Budget;
 use crate::instance::{Finding, Instance};
 use crate::model::Model;
 use crate::presolve::Presolved;
+
+const WITHIN_GAP: &str = "the gap is as small as was asked for";
 
 /// Finds a best solution of `model` and proves that none is better.
 ///
@@ -64,14 +69,27 @@ pub fn optimize_within(
     if model.has_strict_rows() {
         return with_strict_rows(model, options, budget, progress);
     }
-    let job = Job { model, cost: objective.cost(), options, budget, progress, record };
-    match job.run() {
-        Ok(result) => Ok(result),
-        Err(halts) => {
-            let reason = why_undecided(halts, budget.is_out_of_time().then(|| timeout_reason(options, progress)))?;
-            Optimization::so_far(model, record.standing(), reason)
+    let mut warning = None;
+    if let Some(path) = &options.start {
+        match start::read(path, model, budget)? {
+            Attempt::Done(start) => record.start_with(start),
+            Attempt::Missed(cause) => {
+                warning = Some(format!(
+                    "warning: {}",
+                    Error::about(path.display(), format_args!("the start is no solution: {cause}"))
+                ))
+            }
         }
     }
+    let job = Job { model, cost: objective.cost(), options, budget, progress, record };
+    let mut result = job.run().or_else(|halts| {
+        let timeout = budget.is_out_of_time().then(|| timeout_reason(options, progress));
+        let reason =
+            why_undecided(halts, is_within_gap(model, options, record).then(|| WITHIN_GAP.to_owned()).or(timeout))?;
+        Optimization::so_far(model, record.standing(), reason)
+    })?;
+    result.report.warnings.extend(warning);
+    Ok(result)
 }
 
 /// The optimum with the strict sides allowed is a bound, which a solution may or may not reach.
@@ -93,6 +111,19 @@ fn with_strict_rows(
         reached = check_within(&bounded, options, budget, progress)?;
     }
     closed.for_strict_rows(model, start, reached)
+}
+
+/// A gap that has closed is left to end as a proof.
+fn is_within_gap(model: &Model, options: &CheckOptions, record: &Record) -> bool {
+    let (relative, absolute) = (options.relative_gap.as_ref(), options.absolute_gap.as_ref());
+    if relative.is_none() && absolute.is_none() {
+        return false;
+    }
+    let ([Some(best), Some(bound)], Ok(objective)) = (record.costs(), model.objective()) else { return false };
+    let [best, bound] = [best, bound].map(|cost| objective.value_of_exact_cost(cost));
+    let gap = (&best - bound).abs();
+    !gap.is_zero()
+        && (relative.is_some_and(|part| gap <= part * best.abs()) || absolute.is_some_and(|most| gap <= *most))
 }
 
 struct Job<'a> {
@@ -122,8 +153,16 @@ impl Job<'_> {
         {
             return Ok(result);
         }
+        if let Some(start) = self.record.start() {
+            plan.suggest(|name| self.model.variables.get_index_of(name).map(|variable| &start.point[variable]));
+        }
+        let Self { model, options, record, .. } = *self;
+        let limits = Limits {
+            is_enough: &|| is_within_gap(model, options, record),
+            ..Limits::of(options, self.budget, self.progress)
+        };
         self.conclude(match self.engine_takes_costs(&plan) {
-            true => search(plan, self.options, Limits::of(self.options, self.budget, self.progress), self.record)?,
+            true => search(plan, self.options, limits, self.record)?,
             false => self.search_over_bound(plan.floor()).map_err(halts)?,
         })
     }
@@ -177,11 +216,17 @@ impl Job<'_> {
         if let Some(floor) = floor {
             block.board.raise_bound(floor);
         }
+        if let Some(start) = self.record.start() {
+            block.board.offer(start.clone());
+        }
         let parts = vec![((0..block.instance.columns.len()).collect(), Arc::clone(&block.board))];
         self.record.begin(Assembly { parts, ..Assembly::plain() });
         // The last refutation is of the bound just past the optimum, so it alone is the proof.
         let (mut decider, mut evidence) = (PRESOLVE, None);
         let reason = bisection::narrow(&block.incumbent(), self.options.searcher(), |most| {
+            if is_within_gap(self.model, self.options, self.record) {
+                return Err(Halt::GaveUp(None));
+            }
             let mut bounded = self.model.clone();
             if let Some(most) = most {
                 bounded.bound_objective(&self.model.objective()?.value_of_cost(most))?;

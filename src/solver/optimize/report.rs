@@ -102,8 +102,7 @@ impl Optimization {
         let (reason, evidence) = (conclusion.reason.clone(), conclusion.evidence);
         let mut report = Report::concluded(model, standing.best.clone(), conclusion, budget)?;
         let Some(best) = standing.best else { return Optimization::of(model, report) };
-        if model.objective()?.cost_of(&best.point) != best.cost || standing.bound.is_some_and(|bound| bound > best.cost)
-        {
+        if model.objective()?.cost_of(&best.point) != best.cost || standing.bound != Some(best.cost) {
             return Err(Error::internal("the best solution does not have the cost that was proved optimal"));
         }
         report.evidence = Some(evidence);

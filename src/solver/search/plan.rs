@@ -12,6 +12,7 @@ use crate::instance::mixed::Mixed;
 use crate::instance::{Instance, Reduction, blocks};
 use crate::model::Model;
 use crate::presolve::{self, Pass, Presolved};
+use crate::solver::engines::board::Best;
 use crate::solver::options::CheckOptions;
 
 pub struct Plan {
@@ -72,6 +73,18 @@ impl Plan {
     fn add(&mut self, columns: Vec<usize>, block: Block) {
         self.assembly.parts.push((columns, Arc::clone(&block.board)));
         self.blocks.push(block);
+    }
+
+    /// Offers each block the values that its columns' names have, if they solve it.
+    pub fn suggest<'a>(&self, value_of: impl Fn(&str) -> Option<&'a Rational>) {
+        for block in &self.blocks {
+            let mixed = block.as_mixed();
+            let point: Option<Vec<Rational>> =
+                mixed.variables.iter().map(|variable| value_of(&variable.name).cloned()).collect();
+            if let Some((cost, point)) = point.and_then(|point| Some((mixed.cost_of_solution(&point)?, point))) {
+                block.board.offer(Best { point: Arc::new(point), cost, found_by: "start" });
+            }
+        }
     }
 
     /// What the bounds alone leave as the least cost.

@@ -7,7 +7,11 @@ use crate::solver::engines::board::{Best, Board, Standing};
 use crate::solver::portfolio::PRESOLVE;
 
 #[derive(Default)]
-pub struct Record(OnceLock<Assembly>);
+pub struct Record {
+    assembly: OnceLock<Assembly>,
+    /// A verified solution that was given. Presolve may have left it out of the blocks.
+    start: OnceLock<Best>,
+}
 
 /// How the blocks make up the model.
 pub struct Assembly {
@@ -55,19 +59,30 @@ impl Assembly {
 
 impl Record {
     pub fn begin(&self, assembly: Assembly) {
-        assert!(self.0.set(assembly).is_ok(), "a record is of one search");
+        assert!(self.assembly.set(assembly).is_ok(), "a record is of one search");
+    }
+
+    pub fn start_with(&self, start: Best) {
+        self.start.get_or_init(|| start);
+    }
+
+    pub fn start(&self) -> Option<&Best> {
+        self.start.get()
     }
 
     /// The best cost and the bound, for the whole model.
     pub fn costs(&self) -> [Option<Rational>; 2] {
-        self.0.get().map(|assembly| assembly.costs(&assembly.standings())).unwrap_or_default()
+        let [best, bound] =
+            self.assembly.get().map(|assembly| assembly.costs(&assembly.standings())).unwrap_or_default();
+        [best.into_iter().chain(self.start().map(|start| start.cost.clone())).min(), bound]
     }
 
     /// For the whole model.
     pub fn standing(&self) -> Standing {
-        let Some(assembly) = self.0.get() else { return Standing::default() };
+        let Some(assembly) = self.assembly.get() else { return Standing { best: self.start().cloned(), bound: None } };
         let standings = assembly.standings();
         let [cost, bound] = assembly.costs(&standings);
-        Standing { best: cost.and_then(|cost| assembly.best(&standings, cost)), bound }
+        let found = cost.and_then(|cost| assembly.best(&standings, cost));
+        Standing { best: found.into_iter().chain(self.start().cloned()).min_by(|a, b| a.cost.cmp(&b.cost)), bound }
     }
 }
