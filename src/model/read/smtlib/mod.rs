@@ -46,7 +46,7 @@ pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
             ("assert", [_]) if checked => {
                 return not_an_ilp(offset, "an incremental script (`assert` after `check-sat`)");
             }
-            ("assert", &[term]) => assertions.push(scope.formula(term)?),
+            ("assert", &[term]) => assertions.push((scope.formula(term)?, name_of(term))),
             ("push" | "pop" | "reset" | "reset-assertions" | "check-sat-assuming", _) => {
                 return not_an_ilp(offset, &format!("an incremental script ({})", quoted(name)));
             }
@@ -63,8 +63,21 @@ pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
         draft.warn(text.len(), "there is no `(check-sat)`; if the file is truncated, assertions may be missing");
     }
     draft.rounding = scope.rounding;
-    Conjunction::new(&scope.formulas).add_to(&mut draft, &assertions)?;
+    let mut conjunction = Conjunction::new(&scope.formulas);
+    for (assertion, name) in assertions {
+        let first = draft.model.constraints.len();
+        conjunction.add_to(&mut draft, &[assertion])?;
+        if let (Some(name), [row]) = (name, &mut draft.model.constraints[first..]) {
+            row.name = name.into();
+        }
+    }
     Ok(draft)
+}
+
+/// The name in `(! term :named name)`.
+fn name_of(term: Expr<'_>) -> Option<&str> {
+    let (_, arguments) = term.application().filter(|application| application.0 == "!")?;
+    arguments.windows(2).find(|pair| pair[0].atom() == Some(":named"))?[1].symbol()
 }
 
 /// An objective that we cannot read does not keep us from deciding feasibility.

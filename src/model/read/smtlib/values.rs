@@ -96,7 +96,7 @@ impl<'a> Conjunction<'a> {
         Conjunction { formulas, seen: vec![[false; 2]; formulas.len()] }
     }
 
-    pub fn add_to(mut self, draft: &mut Draft, assertions: &[Literal]) -> Parsed<()> {
+    pub fn add_to(&mut self, draft: &mut Draft, assertions: &[Literal]) -> Parsed<()> {
         let mut pending: Vec<Literal> = assertions.iter().rev().copied().collect();
         while let Some(Literal { formula, holds }) = pending.pop() {
             if std::mem::replace(&mut self.seen[formula][usize::from(holds)], true) {
