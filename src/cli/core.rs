@@ -32,6 +32,9 @@ pub struct FindCore {
     /// Stop after this time, with the smallest subset so far
     #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
     timeout: Option<Duration>,
+    /// Print the result as a line of JSON
+    #[arg(long)]
+    json: bool,
     /// Cores to use [default: all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
@@ -59,10 +62,13 @@ impl FindCore {
             return Err(Error::about(self.file.display(), cause));
         }
         let Some(core) = smallest.lock().unwrap_or_else(PoisonError::into_inner).take() else {
-            return print("unknown\nthe model was not shown to be infeasible; try a longer --timeout\n")
-                .map(|_| Exit::Unknown);
+            let text = "unknown\nthe model was not shown to be infeasible; try a longer --timeout\n".to_owned();
+            return print(&if self.json { as_json(&model, None) } else { text }).map(|_| Exit::Unknown);
         };
-        let described = with_warnings(described(&model, &core), model.rounded.in_rows.as_slice(), "");
+        let described = match self.json {
+            true => as_json(&model, Some(&core)),
+            false => with_warnings(described(&model, &core), model.rounded.in_rows.as_slice(), ""),
+        };
         if let Some(path) = &self.output {
             let target =
                 if path.extension().is_some_and(|extension| extension == "smt2") { Target::Smt2 } else { Target::Lp };
@@ -84,6 +90,24 @@ fn search(model: &Model, options: &CheckOptions, budget: &Budget<'_>, keep: &dyn
         Verdict::Unknown => Ok(()),
         Verdict::Infeasible => find_core(model, started.elapsed(), options, budget, keep).map(|core| keep(&core)),
     }
+}
+
+fn as_json(model: &Model, core: Option<&Core>) -> String {
+    let (mut rows, mut bounds) = (Vec::new(), Vec::new());
+    for part in core.iter().flat_map(|core| &core.parts) {
+        match *part {
+            Part::Row(row) => rows.push(&*model.constraints[row].name),
+            Part::Bound(variable, side) => bounds.push([&**model.name_of(variable), ["lower", "upper"][side.index()]]),
+        }
+    }
+    let line = serde_json::json!({
+        "verdict": if core.is_some() { "infeasible" } else { "unknown" },
+        "irreducible": core.is_some_and(|core| core.is_irreducible),
+        "rows": rows,
+        "bounds": bounds,
+        "warnings": model.rounded.in_rows.as_slice(),
+    });
+    format!("{line}\n")
 }
 
 fn described(model: &Model, core: &Core) -> String {
