@@ -1,4 +1,4 @@
-//! `completions` and `man`, both made from the definition of the command line.
+//! The list of commands, `completions` and `man`, all made from the definition of the command line.
 
 use clap::CommandFactory;
 use clap_mangen::Man;
@@ -6,6 +6,26 @@ use clap_mangen::Man;
 use super::Arguments;
 use super::common::{Exit, print};
 use crate::base::error::Result;
+
+const READERS: [(&str, &[&str]); 3] = [
+    ("To test or benchmark a model checker", &["emit", "check", "replay", "stress", "gen", "export", "info", "doctor"]),
+    ("To get an exact answer to a model", &["check", "optimize", "verify", "core", "split", "gather", "convert"]),
+    ("To see the paper's constructions", &["graph", "automaton", "formula"]),
+];
+
+/// For `--help`. A command that no reader's list has comes last.
+pub fn commands_by_reader(command: &clap::Command) -> String {
+    let is_listed = |name: &&str| READERS.iter().any(|reader| reader.1.contains(name));
+    let others: Vec<&str> =
+        command.get_subcommands().map(clap::Command::get_name).filter(|name| !is_listed(name)).collect();
+    let line = |name: &&str| {
+        let about =
+            command.find_subcommand(name).and_then(clap::Command::get_about).expect("each command says what it does");
+        format!("  {name:<12} {about}\n")
+    };
+    let groups = READERS.into_iter().chain([("Other commands", &others[..])]);
+    groups.map(|(heading, names)| format!("\n{heading}:\n{}", names.iter().map(line).collect::<String>())).collect()
+}
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
     // Into memory first, because the generator panics on a closed pipe.

@@ -22,7 +22,7 @@ mod translate;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::base::error::Result;
 use crate::base::resources::cleanup;
@@ -34,7 +34,7 @@ const EXIT_CODES: &str = "Exit codes: 0 decided or done, 1 error, 2 usage, 3 unk
 const OPTIMIZE_EXIT_CODES: &str =
     "Exit codes: 0 optimal, infeasible or unbounded, 1 error, 2 usage, 3 stopped before a proof.";
 
-/// Decide integer linear programs exactly, or compile them for model checkers
+/// Compile integer linear programs for model checkers, or solve them exactly
 #[derive(Parser)]
 #[command(name = "ilp2bp", version, after_help = format!("Example:\n  echo '6 x + 10 y + 15 z = 31' | ilp2bp check -\n\n{EXIT_CODES}"))]
 struct Arguments {
@@ -44,7 +44,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Decide whether models have an integer solution
+    /// Decide whether models have a solution, with the embedded engines or with a model checker
     #[command(after_help = format!("Example:\n  ilp2bp check model.lp --timeout 60 --json\n\n{EXIT_CODES}"))]
     Check(check::Check),
     /// Find the best solutions of models, and prove that none is better
@@ -124,7 +124,7 @@ pub fn main() -> ExitCode {
     }
     checkers::offer_own_sat_solver();
     let result =
-        sat_solver::requested_file().map_or_else(|| run(Arguments::parse().command), |file| sat_solver::run(&file));
+        sat_solver::requested_file().map_or_else(|| run(parse_arguments().command), |file| sat_solver::run(&file));
     let exit = result.unwrap_or_else(|error| {
         // Whoever closed the pipe has read enough.
         if error.is_closed_pipe() {
@@ -135,6 +135,15 @@ pub fn main() -> ExitCode {
     });
     // Work that was left behind may still have a checker running.
     cleanup::before_the_end(|| std::process::exit(exit.code().into()))
+}
+
+fn parse_arguments() -> Arguments {
+    let command = Arguments::command();
+    let template = format!(
+        "{{about}}\n\n{{usage-heading}} {{usage}}\n{}\nOptions:\n{{options}}{{after-help}}",
+        manual::commands_by_reader(&command)
+    );
+    Arguments::from_arg_matches(&command.help_template(template).get_matches()).unwrap_or_else(|error| error.exit())
 }
 
 fn run(command: Command) -> Result<Exit> {

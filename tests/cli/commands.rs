@@ -131,9 +131,8 @@ fn every_format_gives_its_solution_by_name_and_on_standard_input() {
 fn continuous_variables_come_back_in_the_users_units() {
     let sandbox = Sandbox::new();
     sandbox.write("half.lp", "Minimize\nSubject To\n 2 x = 1\n 3 y - x = 0\nEnd\n");
-    let run = sandbox
-        .sh("ilp2bp check half.lp --json --solution-out s")
-        .complains(0, "2 continuous variables put on an exact grid");
+    sandbox.sh("ilp2bp emit half.lp --format btor2").complains(0, "2 continuous variables put on an exact grid");
+    let run = sandbox.sh("ilp2bp check half.lp --json --solution-out s").exits(0);
     assert_eq!(run.json()["solution"], json!({"x": "0.5", "y": "1/6"}));
     sandbox.ok("ilp2bp check half.lp --all-integer --expect infeasible && ilp2bp graph half.lp --solution s");
     assert!(sandbox.ok("ilp2bp emit half.lp --format c").contains("6 y = y.times6"));
@@ -174,10 +173,9 @@ fn every_subcommand_has_an_example_and_is_in_the_manual_and_the_completions() {
     let sandbox = Sandbox::new();
     let (manual, completions) = (sandbox.ok("ilp2bp man"), sandbox.ok("ilp2bp completions bash"));
     let help = sandbox.ok("ilp2bp --help");
-    let listed =
-        help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|line| line.split_whitespace().next());
-    let names: Vec<&str> = listed.filter(|name| *name != "help").collect();
-    assert!(names.len() >= 13);
+    let listed = help.lines().take_while(|line| *line != "Options:").filter_map(|line| line.strip_prefix("  "));
+    let names: Vec<&str> = listed.filter_map(|line| line.split_whitespace().next()).collect();
+    assert!(names.len() >= 19);
     for name in names {
         assert!(
             sandbox
