@@ -1,6 +1,6 @@
 //! DRAT, checked from the first step to the last by the crate `dratify`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::words::Words;
 use crate::base::resources::budget::Budget;
@@ -14,9 +14,10 @@ const WORK_PER_STEP: usize = 1000;
 struct Numbering(FxHashMap<u32, u32>);
 
 impl Numbering {
+    /// Drops repeated literals, which the checker's propagation would count twice.
     fn translate(&mut self, clause: &[i32]) -> Vec<dratify::Lit> {
-        let mut translated = Vec::with_capacity(clause.len());
-        for &literal in clause {
+        let (mut translated, mut seen) = (Vec::with_capacity(clause.len()), FxHashSet::default());
+        for &literal in clause.iter().filter(|literal| seen.insert(**literal)) {
             let next = self.0.len() as u32;
             let variable = *self.0.entry(literal.unsigned_abs()).or_insert(next);
             translated.push(2 * variable + u32::from(literal < 0));

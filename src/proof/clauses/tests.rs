@@ -3,11 +3,12 @@ use cadical_sys::{CaDiCal, Status};
 use super::*;
 use crate::base::random::Random;
 
-const VARIABLES: i64 = 14;
+const VARIABLES: i64 = 10;
+const CLAUSES: usize = 70;
 
 fn random_formula(random: &mut Random) -> Vec<i32> {
     let mut literal = || (random.between(1, VARIABLES) * [1, -1][random.below(2)]) as i32;
-    (0..85).flat_map(|_| [literal(), literal(), literal(), 0]).collect()
+    (0..CLAUSES).flat_map(|_| [literal(), literal(), literal(), 0]).collect()
 }
 
 fn is_satisfiable(literals: &[i32]) -> bool {
@@ -21,7 +22,11 @@ fn proof_from_cadical(literals: &[i32], is_lrat: bool, is_binary: bool) -> Optio
     solver.set("binary", is_binary.into());
     solver.set("quiet", 1);
     solver.trace_proof2(file.path().to_str().unwrap());
-    literals.iter().for_each(|&literal| solver.add(literal));
+    // Only for a file does it number the clauses as LRAT expects.
+    let words: Vec<String> = literals.iter().map(i32::to_string).collect();
+    let formula = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&formula, format!("p cnf {VARIABLES} {}\n{}\n", literals.len() / 4, words.join(" "))).unwrap();
+    solver.read_dimacs2(formula.path().to_str().unwrap(), &mut 0, 1).unwrap();
     let status = solver.solve();
     solver.close_proof_trace(false);
     (status == Status::UNSATISFIABLE).then(|| std::fs::read(file.path()).unwrap())
@@ -38,10 +43,11 @@ fn a_solvers_proofs_pass_and_none_passes_for_a_satisfiable_neighbour() {
         let random = &mut Random::new(seed);
         let mut formula = random_formula(random);
         let Some(proof) = proof_from_cadical(&formula, seed % 2 == 0, seed % 4 < 2) else { continue };
-        assert!(passes(&formula, &proof), "seed {seed}");
+        check_refutation(&formula, &proof, &Budget::unlimited())
+            .unwrap_or_else(|refusal| panic!("seed {seed}: {refusal:?}"));
         assert!(!passes(&formula, &proof[..proof.len() / 3]), "seed {seed}");
         while !is_satisfiable(&formula) {
-            formula[4 * random.below(85)] *= -1;
+            formula[4 * random.below(CLAUSES)] *= -1;
         }
         for changes in (0..60).map(|attempt| attempt % 3) {
             let mut damaged = proof.clone();
