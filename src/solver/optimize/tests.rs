@@ -102,7 +102,7 @@ fn a_search_that_is_stopped_gives_a_true_bound() {
     let minimisers = [by_branch_and_cut, sat::relax_cores];
     for minimise in minimisers {
         let mut telling_bounds = 0;
-        for seed in 0..60 {
+        for seed in 0..120 {
             let random = &mut Random::new(seed);
             let model = with_objective(gapped_model(random), random, &int(10));
             let (instance, cost) = (Instance::of(&model), model.objective().unwrap().cost());

@@ -36,13 +36,15 @@ impl Block {
         Block { kind: Kind::Integer, mixed: None, instance, cost, frame: None, lattice: None, board }
     }
 
-    /// Its board gets what the bounds and the origin give.
-    pub fn started(self) -> Block {
+    /// Its board gets what the bounds give and, as a part of presolve, the origin if that is a solution.
+    pub fn started(self, presolves: bool) -> Block {
         if let Some(least) = self.mixed.as_ref().and_then(|mixed| mixed.extreme(&mixed.cost, Side::Lower)) {
             self.board.raise_bound(least);
         }
         if self.kind != Kind::Continuous {
-            self.incumbent().offer(self.instance.origin(), PRESOLVE);
+            if presolves {
+                self.incumbent().offer(self.instance.origin(), PRESOLVE);
+            }
             if let Some(least) = self.instance.activity(&self.cost).lower {
                 self.incumbent().raise_bound(least);
             }
@@ -78,7 +80,7 @@ impl Block {
                 block.kind = if mixed.has_continuous() { Kind::OnGrid } else { Kind::Integer };
             }
         }
-        Ok(Presolved::Open(Block { mixed: Some(mixed), ..block }.started()))
+        Ok(Presolved::Open(Block { mixed: Some(mixed), ..block }.started(presolves)))
     }
 
     pub fn incumbent(&self) -> Incumbent<'_> {

@@ -30,7 +30,7 @@ impl Plan {
         Ok(presolved.map(|reduction| Plan::of_integers(reduction, cost, options.presolve)))
     }
 
-    fn of_integers(Reduction { instance, lift }: Reduction, cost: &[Term], splits: bool) -> Plan {
+    fn of_integers(Reduction { instance, lift }: Reduction, cost: &[Term], presolves: bool) -> Plan {
         let (cost, mut factors) = (lift.substitute(cost), vec![Int::ZERO; instance.columns.len()]);
         for (column, factor) in cost.terms {
             factors[column] = factor;
@@ -41,10 +41,10 @@ impl Plan {
             assembly: Assembly { lift, constant: cost.constant.into(), ..Assembly::plain() },
         };
         for blocks::Block { instance, columns } in
-            if splits { blocks::split(instance) } else { vec![blocks::Block::whole(instance)] }
+            if presolves { blocks::split(instance) } else { vec![blocks::Block::whole(instance)] }
         {
             let cost = sparse(columns.iter().map(|&column| std::mem::take(&mut factors[column])));
-            plan.add(columns, Block::blank(instance, cost).started());
+            plan.add(columns, Block::blank(instance, cost).started(presolves));
         }
         plan
     }
