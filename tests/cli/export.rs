@@ -200,7 +200,7 @@ fn horn_tasks_have_the_strict_form_and_name_their_language() {
         let bodies: Vec<&str> = code.split("(=> (and ").skip(1).collect();
         assert!(bodies.len() >= 2);
         for body in bodies {
-            let body = if body.starts_with("(reach ") { body.split_once(')').unwrap().1.trim_start() } else { body };
+            let body = if body.starts_with("(reach ") { body.split_once(')').unwrap().1 } else { body }.trim_start();
             let mut depth = 0;
             let end = body.find(|c| {
                 depth += i32::from(c == '(') - i32::from(c == ')');

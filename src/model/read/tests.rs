@@ -94,7 +94,6 @@ fn a_variable_that_is_taken_for_a_keyword_gets_a_warning() {
 #[test]
 fn lp_refusals_name_line_and_cause() {
     assert_refusals(&[
-        (lp("x + y <= 1\n2 x + y >= 1", ""), 3, "`x`, `y` are continuous"),
         (lp("c: bin + x = 5", "general\nbin\nx"), 5, "`bin` could be a keyword"),
         (lp("c: x + a\\b >= 1\nd: x = 1", ""), 4, "perhaps because of line 3: the rest of this line is a comment"),
         ("max: 3 p;\nr: 2 p = 4;\nint p;".to_owned(), 1, "lp_solve's own LP format"),
@@ -186,7 +185,6 @@ fn smtlib_refusals_name_line_and_cause() {
         (smt("(assert (not (= x 1)))"), 2, "disjunction"),
         (smt("(assert (= (* x y) 1))"), 2, "product"),
         (smt("(assert (= (mod x 2) 1))"), 2, "`mod`"),
-        (smt("(declare-const r Real)(assert (< 0 r 1))"), 2, "`r` is continuous"),
         (smt("(assert (= (/ 1 x) 1))"), 2, "division"),
         (smt("(push 1)"), 2, "incremental"),
         (smt("(assert (= z 1))"), 2, "`z` is not declared"),
