@@ -1,13 +1,15 @@
-"""Exact answers for integer linear programs, from the `ilp2bp` command that comes with this package."""
+"""Exact answers for linear models, and programs for model checkers, from the `ilp2bp` command."""
 
 from typing import TYPE_CHECKING, Any
 
-from ._command import Error, Number, Result, check, optimize
+from ._calls import Core, check, core, emit, optimize
+from ._command import Error, Number, Result
+from ._scipy import Milp, milp
 
 if TYPE_CHECKING:
     from .pulp import ILP2BP as ILP2BP
 
-__all__ = ["Error", "Number", "Result", "check", "optimize"]
+__all__ = ["Core", "Error", "Milp", "Number", "Result", "check", "core", "emit", "milp", "optimize"]
 
 
 def __getattr__(name: str) -> Any:

@@ -41,42 +41,19 @@ class Result:
     evidence: Literal["checked", "trusted"] | None = None
 
 
-def check(
-    file: Path,
-    *,
-    timeout: float | None = None,
-    threads: int | None = None,
-    options: Sequence[str] = (),
-    with_: str | None = None,
-    format: str | None = None,
-    trust: bool = False,
-) -> Result:
-    """Decides whether the model has a solution. `options` are further words for `ilp2bp check`.
-
-    `with_` is the command of any checker, which gets programs in `format`; see `--with` and `--trust`.
-    """
-    return _run("check", file, [*_flags(timeout, threads, with_, format, trust), *options])
+def stopped_at_gap(result: Result) -> bool:
+    return result.verdict == "feasible" and result.reason.startswith("the gap")
 
 
-def optimize(
-    file: Path,
-    *,
-    timeout: float | None = None,
-    threads: int | None = None,
-    options: Sequence[str] = (),
-    with_: str | None = None,
-    format: str | None = None,
-    trust: bool = False,
-) -> Result:
-    """Proves the optimum. After a timeout it gives the best solution and bound so far."""
-    return _run("optimize", file, [*_flags(timeout, threads, with_, format, trust), *options])
+def log_of(result: Result) -> str:
+    return "".join(f"{line}\n" for line in [*result.notes, f"{result.verdict}: {result.reason}"])
 
 
-def _flags(
-    timeout: float | None, threads: int | None, with_: str | None, format: str | None, trust: bool
-) -> list[str]:
-    values = {"timeout": timeout, "threads": threads, "with": with_, "format": format}
-    return [f"--{name}={value}" for name, value in values.items() if value is not None] + ["--trust"] * trust
+def flags(**values: Any) -> list[str]:
+    """An option for each value but None and False. `with_` is `--with`."""
+    named = {"--" + name.strip("_").replace("_", "-"): value for name, value in values.items()}
+    given = {name: value for name, value in named.items() if value is not None and value is not False}
+    return [name if value is True else f"{name}={value}" for name, value in given.items()]
 
 
 def executable() -> str | None:
@@ -102,21 +79,27 @@ def _exact(field: Any) -> Any:
     return None if field is None else _number(field)
 
 
-def _run(command: str, file: Path, options: Sequence[str]) -> Result:
-    program = executable()
+def run(command: str, file: Path, options: Sequence[str], program: Path | None = None) -> tuple[bytes, str]:
+    """What it writes to standard output and to standard error."""
+    program = program or executable()
     if program is None:
         raise Error("the ilp2bp command is missing; install the package again")
-    words = [program, command, "--json", *options, "--", os.fspath(file)]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8") as process:
+    words = [os.fspath(program), command, *options, "--", os.fspath(file)]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
-            line, notes = process.communicate()
+            output, errors = process.communicate()
         finally:
             # Unlike a kill, this lets it stop its checkers and remove its files.
             process.terminate()
-    answer = json.loads(line) if line.startswith("{") else None
-    if answer is None or answer.get("error") or process.returncode not in (0, 3, 4):
-        cause = answer["reason"] if answer and answer.get("error") else notes.strip().removeprefix("error: ")
+    notes = errors.decode("utf-8", "replace")
+    if process.returncode not in (0, 3, 4):
+        cause = ("\n" + notes).partition("\nerror: ")[2].strip() or notes.strip()
         raise Error(cause or f"ilp2bp ended with the status {process.returncode}")
+    return output, notes
+
+
+def result_of(output: bytes, notes: str) -> Result:
+    answer = json.loads(output)
     return Result(
         **{key: _exact(answer.get(key)) for key in ("solution", "objective", "bound", "ray")},
         **{key: answer[key] for key in ("verdict", "decided_by", "reason", "seconds", "evidence")},

@@ -1,7 +1,8 @@
-"""From Python's numbers to exact ones."""
+"""From Python's numbers to exact ones, and back."""
 
 import math
 import numbers
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -29,3 +30,64 @@ def exact(number: Any, *, fractions: bool = True) -> Fraction:
     simple = printed.limit_denominator(max(largest, 1))
     candidates = [short] if short == printed else [simple, short]
     return next((meant for meant in candidates if meant and abs(meant - printed) <= tolerance), printed)
+
+
+def nearest_float(value: int | Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+class Value(float):
+    """A fraction that is also the nearest float, for code that expects either.
+
+    With integers and fractions it computes and compares exactly, and with floats as a float.
+    """
+
+    _fraction: Fraction
+
+    def __new__(cls, fraction: Fraction) -> "Value":
+        value = super().__new__(cls, nearest_float(fraction))
+        value._fraction = fraction
+        return value
+
+    def __getattr__(self, name: str) -> Any:
+        # `numerator`, `denominator`, `limit_denominator`, and what `Fraction` reads of its own kind.
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(object.__getattribute__(self, "_fraction"), name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Value, (self._fraction,)
+
+    def __format__(self, spec: str) -> str:
+        return super().__format__(spec) if spec else str(self)
+
+
+def _exactly(name: str) -> Callable[..., Any]:
+    def method(value: Value, *others: Any) -> Any:
+        if any(isinstance(other, float) and not isinstance(other, Value) for other in others):
+            return getattr(float, name)(value, *others)
+        operands = [other._fraction if isinstance(other, Value) else other for other in others]
+        result = getattr(value._fraction, name)(*operands)
+        return Value(result) if type(result) is Fraction else result
+
+    return method
+
+
+_ARITHMETIC = "add sub mul truediv floordiv mod divmod pow".split()
+_OTHERS = "eq lt le gt ge hash neg pos abs bool trunc floor ceil round str repr".split()
+for _name in [*_ARITHMETIC, *(f"r{name}" for name in _ARITHMETIC), *_OTHERS]:
+    setattr(Value, f"__{_name}__", _exactly(f"__{_name}__"))
+for _name, _method in [
+    ("__ne__", lambda value, other: equal if (equal := value.__eq__(other)) is NotImplemented else not equal),
+    ("__int__", math.trunc),
+    ("as_integer_ratio", _exactly("as_integer_ratio")),
+]:
+    setattr(Value, _name, _method)
+Fraction.register(Value)
+
+
+def for_either(number: int | Fraction) -> int | Value:
+    return int(number) if number.denominator == 1 else Value(Fraction(number))

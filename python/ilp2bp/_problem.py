@@ -1,12 +1,19 @@
-"""A linear problem from a modelling tool, and its exact text."""
+"""A linear problem from any modelling tool: its exact text, and the answer in the tool's own names."""
 
+import dataclasses
+import json
 import math
 import re
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
+from . import _command
+from ._command import Error, Number, Result
 from ._numbers import exact
 
 #: Each variable's index, with its coefficient.
@@ -14,57 +21,156 @@ Terms = Iterable[tuple[int, Any]]
 # Bars do not free these from their meaning in SMT-LIB.
 _RESERVED = re.compile(
     r"true|false|not|and|or|xor|distinct|ite|div|mod|rem|abs|as|let|par|exists|forall|match|lambda"
-    r"|to_real|to_int|is_int|divisible|implies|iff|if|[-+*/<=>^!_]*"
+    r"|to_real|to_int|is_int|divisible|implies|iff|if|[-+*/<=>^!_]*",
+    re.IGNORECASE,
 )
+
+
+def _digits(whole: int) -> str:
+    # `str` refuses integers of more than 4300 digits, and `Decimal` does not.
+    return f"{Decimal(whole):f}"
+
+
+def _number(value: Fraction) -> str:
+    size = _digits(abs(value.numerator))
+    if value.denominator != 1:
+        size = f"(/ {size} {_digits(value.denominator)})"
+    return f"(- {size})" if value < 0 else size
 
 
 @dataclass
 class Problem:
     """Written as SMT-LIB, which unlike LP and MPS has fractions. A bound of None is none."""
 
+    #: What errors call it.
+    title: str
     fractions: bool = True
-    #: The name under which each variable comes back.
-    names: list[str] = field(default_factory=list)
-    _taken: set[str] = field(default_factory=set)
+    #: Each variable's name in the text.
+    _symbols: list[str] = field(default_factory=list)
+    _is_integer: list[bool] = field(default_factory=list)
+    #: The user's name for each symbol, with the side if the symbol is that of a bound.
+    _meanings: dict[str, tuple[str, str | None]] = field(default_factory=dict)
     _lines: list[str] = field(default_factory=list)
     _objective: str = "(minimize 0)"
 
     def add_variable(self, name: str, lower: Any, upper: Any, *, is_integer: bool) -> int:
         """Returns its index."""
-        name = re.sub(r"[|\\\s\x00-\x1f]", "_", name)
-        while name in self._taken or _RESERVED.fullmatch(name):
-            name += f"_{len(self.names)}"
-        self._taken.add(name)
-        self.names.append(name)
-        self._lines.append(f"(declare-const |{name}| {'Int' if is_integer else 'Real'})")
-        self._assert_within(f"|{name}|", lower, upper)
-        return len(self.names) - 1
+        symbol = self._symbol(name, (name, None))
+        self._symbols.append(symbol)
+        self._is_integer.append(is_integer)
+        self._lines.append(f"(declare-const |{symbol}| {'Int' if is_integer else 'Real'})")
+        for side, relation, end in self._sides(name, lower, upper):
+            if is_integer:
+                end = Fraction(math.ceil(end) if side == "lower" else math.floor(end))
+            bound = f"({relation} |{symbol}| {_number(end)})"
+            if end.denominator != 1:
+                bound = f"(! {bound} :named |{self._symbol(f'{name}.{side}', (name, side))}|)"
+            self._lines.append(f"(assert {bound})")
+        return len(self._symbols) - 1
 
-    def add_row(self, terms: Terms, lower: Any, upper: Any) -> None:
-        self._assert_within(self._sum(terms, 0), lower, upper)
+    def add_row(self, name: str, terms: Terms, lower: Any, upper: Any, constant: Any = 0) -> None:
+        factors, offset = self._factors(name, terms), self._exact(name, constant)
+        sides = [(relation, end - offset) for _, relation, end in self._sides(name, lower, upper)]
+        if len(sides) == 2 and sides[0][1] == sides[1][1]:
+            sides = [("=", sides[0][1])]
+        # A variable alone would be read as a bound, and lose the row's name.
+        scale = 2 * factors[0][1].denominator if len(factors) == 1 else 1
+        total = self._sum([(index, scale * factor) for index, factor in factors], Fraction(0))
+        for relation, end in sides:
+            symbol = self._symbol(name, (name, None))
+            self._lines.append(f"(assert (! ({relation} {total} {_number(scale * end)}) :named |{symbol}|))")
 
     def set_objective(self, terms: Terms, constant: Any, *, is_maximal: bool) -> None:
-        self._objective = f"({'maximize' if is_maximal else 'minimize'} {self._sum(terms, constant)})"
+        total = self._sum(self._factors("the objective", terms), self._exact("the objective", constant))
+        self._objective = f"({'maximize' if is_maximal else 'minimize'} {total})"
 
     def text(self) -> str:
         return "\n".join([*self._lines, self._objective, "(check-sat)", ""])
 
-    def _number(self, number: Any) -> str:
-        value = exact(number, fractions=self.fractions)
-        # `str` refuses integers of more than 4300 digits, and `Decimal` does not.
-        size = f"{Decimal(abs(value.numerator)):f}"
-        if value.denominator != 1:
-            size = f"(/ {size} {Decimal(value.denominator):f})"
-        return f"(- {size})" if value < 0 else size
+    def run(
+        self,
+        command: str,
+        options: Sequence[str],
+        *,
+        start: Mapping[int, Any] | None = None,
+        program: _command.Path | None = None,
+    ) -> tuple[bytes, str]:
+        """As `_command.run`. No message names the files, which are gone by the time it is read."""
+        with tempfile.TemporaryDirectory() as folder:
+            file, start_file = Path(folder) / "problem.smt2", Path(folder) / "start.json"
+            file.write_text(self.text(), encoding="utf-8")
+            if start:
+                start_file.write_text(json.dumps(self._start(start)), encoding="utf-8")
+                options = [*options, f"--start={start_file}"]
+            place = re.compile(re.escape(folder) + r"/\w+\.\w+(:\d+)*")
+            try:
+                output, notes = _command.run(command, file, options, program)
+            except Error as error:
+                raise Error(place.sub(lambda _: self.title, str(error))) from None
+        if command != "emit":
+            output = place.sub(lambda _: json.dumps(self.title)[1:-1], output.decode()).encode()
+        return output, place.sub(lambda _: self.title, notes)
 
-    def _sum(self, terms: Terms, constant: Any) -> str:
-        products = "".join(f" (* {self._number(factor)} |{self.names[index]}|)" for index, factor in terms)
-        return f"(+ {self._number(constant)}{products or ' 0'})"
+    def solve(self, command: str, options: Sequence[str], **how: Any) -> tuple[Result, list[Number] | None]:
+        """The result in the user's names, and its solution by index."""
+        result = _command.result_of(*self.run(command, ["--json", *options], **how))
+        values = None if result.solution is None else [result.solution[symbol] for symbol in self._symbols]
+        return dataclasses.replace(
+            result, solution=self._named(result.solution), ray=self._named(result.ray)
+        ), values
 
-    def _assert_within(self, term: str, lower: Any, upper: Any) -> None:
-        if lower is not None and lower == upper:
-            sides = [("=", lower)]
-        else:
-            ends = [(">=", lower, -math.inf), ("<=", upper, math.inf)]
-            sides = [(relation, end) for relation, end, none in ends if end is not None and end != none]
-        self._lines += [f"(assert ({relation} {term} {self._number(end)}))" for relation, end in sides]
+    def decide(self, command: str, options: Sequence[str]) -> Result:
+        return self.solve(command, options)[0]
+
+    def parts_named(
+        self, rows: Sequence[str], bounds: Sequence[tuple[str, str]]
+    ) -> tuple[list[str], list[tuple[str, str]]]:
+        """A core's rows and bounds, as the user knows them."""
+        meanings = [self._meanings[row] for row in rows]
+        own_bounds = [(self._meanings[symbol][0], side) for symbol, side in bounds]
+        return (
+            list(dict.fromkeys(name for name, side in meanings if side is None)),
+            own_bounds + [(name, side) for name, side in meanings if side is not None],
+        )
+
+    def _named(self, values: dict[str, Number] | None) -> dict[str, Number] | None:
+        return (
+            None
+            if values is None
+            else {self._meanings[symbol][0]: values[symbol] for symbol in self._symbols}
+        )
+
+    def _start(self, start: Mapping[int, Any]) -> dict[str, str]:
+        values = {index: self._exact("the start", value) for index, value in start.items()}
+        return {
+            self._symbols[index]: str(round(value) if self._is_integer[index] else value)
+            for index, value in values.items()
+        }
+
+    def _symbol(self, name: str, meaning: tuple[str, str | None]) -> str:
+        symbol = re.sub(r"[|\\\s\x00-\x1f]", "_", name)
+        while symbol in self._meanings or _RESERVED.fullmatch(symbol):
+            symbol += f"_{len(self._meanings)}"
+        self._meanings[symbol] = meaning
+        return symbol
+
+    def _exact(self, owner: str, number: Any) -> Fraction:
+        try:
+            return exact(number, fractions=self.fractions)
+        except ValueError as error:
+            raise ValueError(f"{self.title}: in {owner}, {error}") from None
+
+    def _factors(self, owner: str, terms: Terms) -> list[tuple[int, Fraction]]:
+        return [(index, self._exact(owner, factor)) for index, factor in terms if factor != 0]
+
+    def _sides(self, owner: str, lower: Any, upper: Any) -> list[tuple[str, str, Fraction]]:
+        ends = [("lower", ">=", lower, -math.inf), ("upper", "<=", upper, math.inf)]
+        return [
+            (side, relation, self._exact(owner, end))
+            for side, relation, end, none in ends
+            if end is not None and end != none
+        ]
+
+    def _sum(self, factors: Sequence[tuple[int, Fraction]], constant: Fraction) -> str:
+        products = "".join(f" (* {_number(factor)} |{self._symbols[index]}|)" for index, factor in factors)
+        return f"(+ {_number(constant)}{products or ' 0'})"

@@ -1,29 +1,32 @@
-"""A solver for PuLP: `problem.solve(ILP2BP())`."""
+"""A solver for PuLP 3 and 4: `problem.solve(ILP2BP())`."""
 
-import re
+import shutil
 import sys
-import tempfile
+import time
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import pulp
 
-from ._command import Error, Result, executable, optimize
+from ._command import Error, Number, Result, executable, flags, log_of, stopped_at_gap
+from ._numbers import exact, for_either, nearest_float
 from ._problem import Problem
 
-_STATUSES = {
-    "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
-    # PuLP's own solvers call this one optimal too, although nothing shows that.
-    "feasible": (pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible),
-    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
-    "unknown": (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound),
+_IS_PULP_4 = hasattr(pulp, "LpSolveStatus")
+# PuLP 3's own solvers call a solution optimal when they stop early, although nothing shows that.
+_STATUSES_IN_3 = {
+    "optimal": ("Optimal", "Optimal"),
+    "feasible": ("NotSolved", "IntegerFeasible"),
+    "infeasible": ("Infeasible", "Infeasible"),
+    "unbounded": ("Unbounded", "Unbounded"),
+    "unknown": ("NotSolved", "NoSolutionFound"),
 }
 
 
 class ILP2BP(pulp.LpSolver):  # type: ignore[misc]
-    """Solves exactly. Values are integers or fractions, and `result` keeps the last answer in full."""
+    """Solves exactly. `result` keeps the last answer in full, with exact values."""
 
     name = "ILP2BP"
 
@@ -33,70 +36,138 @@ class ILP2BP(pulp.LpSolver):  # type: ignore[misc]
         msg: bool = True,
         timeLimit: float | None = None,
         threads: int | None = None,
-        options: Sequence[str] = (),
+        options: Sequence[str] | None = (),
         fractions: bool = True,
+        *,
+        gapRel: float | None = None,
+        gapAbs: float | None = None,
+        warmStart: bool = False,
+        logPath: str | None = None,
+        keepFiles: bool = False,
+        path: str | None = None,
     ) -> None:
         """Without `fractions`, a float counts as it prints, so `1 / 3` is not a third."""
         super().__init__(
-            mip=mip, msg=msg, timeLimit=timeLimit, options=list(options), threads=threads, fractions=fractions
+            mip=mip,
+            msg=msg,
+            timeLimit=timeLimit,
+            options=list(options or ()),
+            threads=threads,
+            fractions=fractions,
+            gapRel=gapRel,
+            gapAbs=gapAbs,
+            warmStart=warmStart,
+            logPath=logPath,
         )
+        self.keepFiles, self.path = keepFiles, path
         self.result: Result | None = None
 
     def available(self) -> bool:
-        return executable() is not None
+        return (shutil.which(self.path) if self.path else executable()) is not None
 
     def copy(self) -> "ILP2BP":
-        return ILP2BP(self.mip, self.msg, self.timeLimit, options=self.options, **self.optionsDict)
+        own: dict[str, Any] = {"options": self.options, "keepFiles": self.keepFiles, "path": self.path}
+        return ILP2BP(self.mip, self.msg, self.timeLimit, **own, **self.optionsDict)
 
-    def actualSolve(self, lp: Any, **_: Any) -> int:
-        if not self.mip:
-            raise pulp.PulpSolverError("ilp2bp does not solve relaxations")
-        variables = lp.variables()
+    def actualSolve(self, lp: Any, **_: Any) -> Any:
+        started, setting = (time.time(), time.process_time()), self.optionsDict.get
+        if _IS_PULP_4:
+            started = pulp.apis.core.clocks()
+        given = flags(
+            timeout=self.timeLimit,
+            threads=setting("threads"),
+            gap=setting("gapRel"),
+            absolute_gap=setting("gapAbs"),
+        )
         try:
-            problem = _problem_of(lp, variables, self.optionsDict["fractions"])
-            with tempfile.TemporaryDirectory() as folder:
-                file = Path(folder) / "problem.smt2"
-                file.write_text(problem.text(), encoding="utf-8")
-                threads = self.optionsDict.get("threads")
-                self.result = optimize(file, timeout=self.timeLimit, threads=threads, options=self.options)
-        except (Error, ValueError) as error:
-            raise pulp.PulpSolverError(str(error)) from error
-        if self.msg:
-            print(
-                *self.result.notes, f"{self.result.verdict}: {self.result.reason}", sep="\n", file=sys.stderr
+            problem, variables = problem_of(lp, fractions=setting("fractions", True), mip=self.mip)
+            if self.keepFiles:
+                Path(f"{lp.name}-pulp.smt2").write_text(problem.text(), encoding="utf-8")
+            known = {index: own.varValue for index, own in enumerate(variables) if own.varValue is not None}
+            start = known if setting("warmStart") else None
+            result, values = problem.solve(
+                "optimize", [*given, *self.options], start=start, program=self.path
             )
-        for variable, name in zip(variables, problem.names, strict=True):
-            variable.varValue = (self.result.solution or {}).get(name)
-        status, solution_status = _STATUSES[self.result.verdict]
-        lp.assignStatus(status, solution_status)
-        return int(status)
+        except (Error, ValueError, OSError) as error:
+            raise pulp.PulpSolverError(str(error)) from error
+        self.result = result
+        if setting("logPath"):
+            Path(setting("logPath")).write_text(log_of(result), encoding="utf-8")
+        if self.msg:
+            sys.stderr.write(log_of(result))
+        _assign(lp, variables, values, fractions=setting("fractions", True))
+        if _IS_PULP_4:
+            bound = None if result.bound is None else nearest_float(result.bound)
+            return self.buildStats(
+                lp, _status_in_4(result), values is not None, start=started, best_bound=bound
+            )
+        status, of_solution = _STATUSES_IN_3[result.verdict]
+        lp.assignStatus(getattr(pulp, f"LpStatus{status}"), getattr(pulp, f"LpSolution{of_solution}"))
+        return lp.status
 
 
-def _problem_of(lp: Any, variables: Sequence[Any], fractions: bool) -> Problem:
-    """PuLP's own writers keep only twelve digits."""
-    if lp.sos1 or lp.sos2:
+def _status_in_4(result: Result) -> Any:
+    if result.verdict in ("optimal", "infeasible", "unbounded"):
+        return pulp.LpSolveStatus[result.verdict.capitalize()]
+    if stopped_at_gap(result):
+        return pulp.LpSolveStatus.GapLimit
+    return pulp.LpSolveStatus.TimeLimit if result.reason.startswith("timeout") else pulp.LpSolveStatus.Stopped
+
+
+def _key(variable: Any) -> int:
+    # PuLP 4 makes a new wrapper each time, and in PuLP 3 two variables may have one name.
+    return int(variable.id) if _IS_PULP_4 else id(variable)
+
+
+def _rows(lp: Any) -> list[tuple[str, Any]]:
+    # From PuLP 3.3 on, `constraints` is to be called.
+    rows = lp.constraints() if callable(lp.constraints) else lp.constraints.values()
+    return [(row.name or f"_C{number}", row) for number, row in enumerate(rows, 1)]
+
+
+def _assign(lp: Any, variables: Sequence[Any], values: Sequence[Number] | None, *, fractions: bool) -> None:
+    # PuLP 4 holds only floats.
+    stored = nearest_float if _IS_PULP_4 else for_either
+    by_key = dict(zip(map(_key, variables), values or (), strict=False))
+    for variable in variables:
+        variable.varValue = None if values is None else stored(by_key[_key(variable)])
+    for _, row in _rows(lp):
+        parts = (exact(factor, fractions=fractions) * by_key.get(_key(own), 0) for own, factor in row.items())
+        slack: Fraction = -sum(parts, exact(row.constant, fractions=fractions))
+        row.slack = None if values is None else stored(slack)
+
+
+def problem_of(lp: Any, *, fractions: bool = True, mip: bool = True) -> tuple[Problem, list[Any]]:
+    """With its variables in order. PuLP's own writers keep only twelve digits."""
+    if lp.has_sos() if _IS_PULP_4 else lp.sos1 or lp.sos2:
         raise ValueError("ilp2bp does not take SOS constraints; state them with binary variables")
-    problem = Problem(fractions)
+    problem, variables = Problem(lp.name, fractions), list(lp.variables())
     indices: dict[int, int] = {}
     for variable in variables:
         if variable.cat not in (pulp.LpContinuous, pulp.LpInteger):
             raise ValueError(f"ilp2bp does not know the category {variable.cat!r} of {variable.name}")
-        indices[id(variable)] = problem.add_variable(
-            f"v{len(indices)}_{re.sub(r'[^0-9A-Za-z_]', '_', variable.name)[:200]}",
-            variable.lowBound,
-            variable.upBound,
-            is_integer=variable.cat == pulp.LpInteger,
+        is_integer = bool(mip) and variable.cat == pulp.LpInteger
+        indices[_key(variable)] = problem.add_variable(
+            variable.name, variable.lowBound, variable.upBound, is_integer=is_integer
         )
 
     def terms_of(expression: Any) -> list[tuple[int, Any]]:
-        return [(indices[id(variable)], factor) for variable, factor in expression.items()]
+        return [(indices[_key(variable)], factor) for variable, factor in expression.items()]
 
-    # From PuLP 3.3 on, `constraints` is to be called.
-    for row in lp.constraints() if callable(lp.constraints) else lp.constraints.values():
+    for name, row in _rows(lp):
         lower = None if row.sense == pulp.LpConstraintLE else -row.constant
         upper = None if row.sense == pulp.LpConstraintGE else -row.constant
-        problem.add_row(terms_of(row), lower, upper)
-    problem.set_objective(
-        terms_of(lp.objective), lp.objective.constant, is_maximal=lp.sense == pulp.LpMaximize
-    )
-    return problem
+        problem.add_row(name, terms_of(row), lower, upper)
+    if lp.objective is not None:
+        problem.set_objective(
+            terms_of(lp.objective), lp.objective.constant, is_maximal=lp.sense == pulp.LpMaximize
+        )
+    return problem, variables
+
+
+# So that `getSolver("ILP2BP")` and a solver's `toDict` and `toJson` work.
+_known_solvers = getattr(pulp.apis, "_all_solvers", [])
+if isinstance(_known_solvers, dict):
+    _known_solvers[ILP2BP.name] = ILP2BP
+else:
+    _known_solvers.append(ILP2BP)

@@ -1,0 +1,163 @@
+"""`scipy.optimize.milp`, solved exactly. SciPy is loaded only when this is used."""
+
+import math
+import sys
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ._command import flags, log_of
+from ._numbers import nearest_float
+from ._problem import Problem
+
+_STATUSES = {"optimal": 0, "feasible": 1, "unknown": 1, "infeasible": 2, "unbounded": 3}
+_OPTIONS = {"disp", "presolve", "time_limit", "mip_rel_gap", "threads"}
+_INTEGER, _SEMI_CONTINUOUS, _SEMI_INTEGER = 1, 2, 3
+
+
+@dataclass
+class Milp:
+    """The arguments of `milp`, as a model for `check`, `optimize`, `emit` and `core`.
+
+    Its variables are called `x0`, `x1`, … and its rows `row0`, `row1`, …
+    """
+
+    c: Any
+    integrality: Any = None
+    bounds: Any = None
+    constraints: Any = None
+
+    def problem(self) -> Problem:
+        import numpy
+        from scipy import sparse
+
+        costs = numpy.atleast_1d(self.c)
+        if sparse.issparse(self.c) or costs.ndim != 1 or costs.size == 0:
+            raise ValueError("`c` must be a dense, one-dimensional array with at least one element")
+        problem, count = Problem("milp"), costs.size
+        kinds = _each(0 if self.integrality is None else self.integrality, count, "integrality")
+        if not set(kinds) <= {0, _INTEGER, _SEMI_CONTINUOUS, _SEMI_INTEGER}:
+            raise ValueError("`integrality` must hold the integers 0 to 3")
+        lowers, uppers = (_each(end, count, "bounds") for end in _ends(self.bounds))
+        for index, (kind, lower, upper) in enumerate(zip(kinds, lowers, uppers, strict=True)):
+            ends = (min(lower, 0), max(upper, 0)) if kind >= _SEMI_CONTINUOUS else (lower, upper)
+            problem.add_variable(f"x{index}", *ends, is_integer=kind in (_INTEGER, _SEMI_INTEGER))
+        for index in (index for index, kind in enumerate(kinds) if kind >= _SEMI_CONTINUOUS):
+            _add_switch(problem, index, lowers[index], uppers[index])
+        rows = (row for constraint in _listed(self.constraints) for row in _rows(constraint, count))
+        for number, (terms, lower, upper) in enumerate(rows):
+            problem.add_row(f"row{number}", terms, lower, upper)
+        problem.set_objective(enumerate(costs.tolist()), 0, is_maximal=False)
+        return problem
+
+
+def _each(values: Any, count: int, argument: str) -> list[Any]:
+    import numpy
+
+    try:
+        return list(numpy.broadcast_to(values, (count,)).tolist())
+    except ValueError:
+        raise ValueError(f"`{argument}` must have one value, or {count}") from None
+
+
+def _ends(bounds: Any) -> tuple[Any, Any]:
+    if bounds is None:
+        return 0, math.inf
+    lower, upper = (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
+    return lower, upper
+
+
+def _add_switch(problem: Problem, index: int, lower: Any, upper: Any) -> None:
+    """The variable is 0, or within its bounds."""
+    if not (math.isfinite(lower) and math.isfinite(upper)):
+        raise ValueError(f"x{index} is semi-continuous or semi-integer, so it needs finite bounds")
+    switch = problem.add_variable(f"x{index}.used", 0, 1, is_integer=True)
+    problem.add_row(f"x{index}.lower", [(index, 1), (switch, -lower)], 0, None)
+    problem.add_row(f"x{index}.upper", [(index, 1), (switch, -upper)], None, 0)
+
+
+def _listed(constraints: Any) -> list[Any]:
+    """As SciPy takes them: one constraint, one tuple `(A, lb, ub)`, or a sequence of either."""
+    from scipy.optimize import LinearConstraint
+
+    if constraints is None or isinstance(constraints, LinearConstraint):
+        return [] if constraints is None else [constraints]
+    parts = list(constraints)
+    if len(parts) == 3 and not any(isinstance(part, LinearConstraint) for part in parts):
+        try:
+            LinearConstraint(*parts)
+        except (TypeError, ValueError):
+            return parts
+        return [parts]
+    return parts
+
+
+def _rows(constraint: Any, count: int) -> list[tuple[list[tuple[int, Any]], Any, Any]]:
+    import numpy
+    from scipy import sparse
+
+    if hasattr(constraint, "A"):
+        constraint = (constraint.A, constraint.lb, constraint.ub)
+    parts: list[Any] = list(constraint)
+    matrix, lower, upper = parts + [-math.inf, math.inf][len(parts) - 1 :]
+    matrix = sparse.lil_array(matrix) if sparse.issparse(matrix) else numpy.atleast_2d(matrix)
+    if matrix.ndim != 2 or matrix.shape[1] != count:
+        raise ValueError(f"each constraint's matrix must have {count} columns, as `c` has")
+    if sparse.issparse(matrix):
+        terms = [list(zip(*row, strict=True)) for row in zip(matrix.rows, matrix.data, strict=True)]
+    else:
+        terms = [list(enumerate(row)) for row in matrix.tolist()]
+    return list(zip(terms, _each(lower, len(terms), "lb"), _each(upper, len(terms), "ub"), strict=True))
+
+
+def milp(
+    c: Any,
+    *,
+    integrality: Any = None,
+    bounds: Any = None,
+    constraints: Any = None,
+    options: Mapping[str, Any] | None = None,
+) -> Any:
+    """Has the arguments and the result of `scipy.optimize.milp`. The result's `exact` is ilp2bp's own."""
+    import numpy
+    from scipy.optimize import OptimizeResult
+
+    options = options or {}
+    if ignored := set(options) - _OPTIONS:
+        warnings.warn(f"ilp2bp ignores the options {sorted(ignored)}", RuntimeWarning, stacklevel=2)
+    words = flags(
+        timeout=options.get("time_limit"),
+        gap=options.get("mip_rel_gap"),
+        threads=options.get("threads"),
+        no_presolve=not options.get("presolve", True),
+    )
+    result, values = Milp(c, integrality, bounds, constraints).problem().solve("optimize", words)
+    if options.get("disp"):
+        sys.stdout.write(log_of(result))
+    if result.verdict == "unbounded":
+        values = None
+    fun = None if values is None or result.objective is None else nearest_float(result.objective)
+    bound = None if result.bound is None else nearest_float(result.bound)
+    gap = (
+        None
+        if fun is None or bound is None
+        else (fun - bound) / abs(fun)
+        if fun
+        else math.inf
+        if bound
+        else 0.0
+    )
+    return OptimizeResult(
+        status=_STATUSES[result.verdict],
+        success=result.verdict == "optimal",
+        message=f"{result.verdict}: {result.reason}",
+        x=None
+        if values is None
+        else numpy.array([nearest_float(value) for value in values[: numpy.size(c)]]),
+        fun=fun,
+        mip_node_count=None,
+        mip_dual_bound=bound,
+        mip_gap=gap,
+        exact=result,
+    )
