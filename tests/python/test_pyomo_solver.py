@@ -1,0 +1,68 @@
+"""The solver for Pyomo."""
+
+import unittest
+from fractions import Fraction
+
+import ilp2bp
+import ilp2bp.pyomo
+import pyomo.environ as pyo
+
+
+def plan():
+    """Its optimum is 19/3, at make = (2, 1) and spare = 1/3."""
+    model = pyo.ConcreteModel("plan")
+    model.make = pyo.Var(["a b", "c|d"], domain=pyo.NonNegativeIntegers)
+    model.spare, model.given = pyo.Var(bounds=(None, 5)), pyo.Var()
+    model.given.fix(1)
+    model.room = pyo.Param(initialize=4, mutable=True)
+    first, second = model.make.values()
+    model.hours = pyo.Constraint(expr=first + 2 * second <= model.room)
+    model.part = pyo.Block()
+    model.part.balance = pyo.Constraint(expr=(0, first - second, model.given))
+    model.rest = pyo.Constraint(expr=3 * model.spare == model.given)
+    model.gain = pyo.Objective(expr=2 * first + second + model.spare + 1, sense=pyo.maximize)
+    return model
+
+
+def solve(model, **how):
+    return pyo.SolverFactory("ilp2bp").solve(model, **how)
+
+
+class Pyomo(unittest.TestCase):
+    def test_the_solution_is_loaded(self):
+        model, solver = plan(), pyo.SolverFactory("ilp2bp", options={"threads": 1})
+        results = solver.solve(model, timelimit=60)
+        pyo.assert_optimal_termination(results)
+        self.assertEqual((model.make.extract_values(), model.spare.value), ({"a b": 2, "c|d": 1}, 1 / 3))
+        self.assertEqual((solver.result.objective, results.problem.upper_bound), (Fraction(19, 3), 19 / 3))
+        model.room = 1
+        solver.solve(model, warmstart=True)
+        self.assertAlmostEqual(pyo.value(model.gain), 10 / 3)
+
+    def test_the_solution_can_be_loaded_later(self):
+        model = plan()
+        results = solve(model, load_solutions=False)
+        self.assertIsNone(model.spare.value)
+        model.solutions.load_from(results)
+        self.assertAlmostEqual(pyo.value(model.gain), 19 / 3)
+
+    def test_infeasible_and_unbounded(self):
+        model = plan()
+        model.room = -1
+        self.assertEqual(solve(model).solver.termination_condition, pyo.TerminationCondition.infeasible)
+        self.assertIn("hours", ilp2bp.core(model).rows)
+        model.hours.deactivate()
+        self.assertEqual(solve(model).solver.termination_condition, pyo.TerminationCondition.unbounded)
+
+    def test_what_is_not_linear_is_refused_by_name(self):
+        model = plan()
+        model.square = pyo.Constraint(expr=model.spare**2 <= 1)
+        with self.assertRaisesRegex(ilp2bp.Error, "square is not linear"):
+            solve(model)
+        model.square.deactivate()
+        model.one = pyo.SOSConstraint(var=model.make, sos=1)
+        with self.assertRaisesRegex(ilp2bp.Error, "SOS"):
+            solve(model)
+
+    def test_a_model_becomes_a_program(self):
+        self.assertIn("hours", ilp2bp.emit(plan(), "boogie"))
