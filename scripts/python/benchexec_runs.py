@@ -9,7 +9,14 @@ from xml.etree import ElementTree
 
 from common import ILP2BP, ROOT, ilp2bp
 
-TOOLS = {"svcomp": ["cbmc", "esbmc", "ilp2bp"], "hwmcc": ["ric3", "abc", "ilp2bp"], "chc": ["z3", "ilp2bp"], "sat": ["kissat", "ilp2bp"], "smtlib": ["cvc5"], "pb": ["clasp"]}
+TOOLS = {
+    "svcomp": ["cbmc", "esbmc", "ilp2bp"],
+    "hwmcc": ["ric3", "abc", "ilp2bp"],
+    "chc": ["z3", "ilp2bp"],
+    "sat": ["kissat", "ilp2bp"],
+    "smtlib": ["cvc5"],
+    "pb": ["clasp"],
+}
 # No tool module may pass these on.
 BAD_SETTINGS = {"ESBMC_OPTS": "--no-assertions"}
 
