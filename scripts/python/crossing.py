@@ -28,6 +28,18 @@ def point_of(values: dict[str, str]) -> Point:
     return {name: Fraction(value) for name, value in values.items()}
 
 
+def judge_optimum(model: Mixed, answer: Any) -> None:
+    verdict = answer["verdict"]
+    if answer["bound"] is not None:
+        assert not model.has_solution(better_than=Fraction(answer["bound"])), answer
+    if answer["solution"] is not None:
+        point = point_of(answer["solution"])
+        assert model.is_solved_by(point) and total(model.objective, point) == Fraction(answer["objective"])
+    assert verdict != "infeasible" or not model.has_solution(), answer
+    assert verdict != "optimal" or answer["bound"] == answer["objective"], answer
+    assert verdict != "unbounded" or model.is_improved_along(point_of(answer["ray"])), answer
+
+
 class Trial:
     """One model in a folder of its own. Each method asserts what one command must do."""
 
@@ -65,16 +77,9 @@ class Trial:
         assert not self.is_feasible or self.model.is_solved_by(point_of(answer["solution"])), answer
 
     def judge_optimum(self, answer: Any) -> None:
-        if answer["bound"] is not None:
-            assert not self.model.has_solution(better_than=Fraction(answer["bound"])), answer
+        judge_optimum(self.model, answer)
         if answer["verdict"] != "unknown":
             self.judge(answer)
-        if answer["solution"] is not None:
-            assert total(self.model.objective, point_of(answer["solution"])) == Fraction(answer["objective"])
-        assert answer["verdict"] != "optimal" or answer["bound"] == answer["objective"], answer
-        assert answer["verdict"] != "unbounded" or self.model.is_improved_along(point_of(answer["ray"])), (
-            answer
-        )
         if answer["verdict"] in ("feasible", "unknown"):
             raise Undecided
 

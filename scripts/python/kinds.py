@@ -1,7 +1,7 @@
 """Random models of every kind that has caused a fault, and Z3 as their oracle."""
 
 import random
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import z3
@@ -87,32 +87,46 @@ class Mixed:
 
     def is_improved_along(self, ray: Point) -> bool:
         is_whole = all(ray[name].denominator == 1 for name, own in self.variables.items() if own.is_integer)
-        stays = all(holds(replace(row, side=Fraction(0)), ray) for row in self.conditions())
+        closed = {"<": "<=", ">": ">="}
+        cone = (
+            Row(None, row.terms, closed.get(row.relation, row.relation), Fraction(0))
+            for row in self.conditions()
+        )
+        stays = all(holds(row, ray) for row in cone)
         return is_whole and stays and total(self.cost(), ray) < 0
+
+    def smt_script(self, rows: list[Row]) -> str:
+        script = [
+            f"(declare-const |{name}| {'Int' if variable.is_integer else 'Real'})"
+            for name, variable in self.variables.items()
+        ]
+        for row in rows:
+            terms = {name: factor * row.side.denominator for name, factor in row.terms.items()}
+            script.append(f"(assert ({row.relation} {smt_sum(terms)} {row.side.numerator}))")
+        return "\n".join(script)
+
+    def smt_text(self) -> str:
+        goal = f"({'minimize' if self.sign == 1 else 'maximize'} {smt_sum(self.objective)})"
+        return f"{self.smt_script(self.conditions())}\n{goal}\n(check-sat)\n"
 
     def has_solution(self, *, better_than: Fraction | None = None) -> bool | None:
         """None if Z3 does not know."""
         rows = self.conditions()
         if better_than is not None:
             rows.append(Row(None, self.cost(), "<", self.sign * better_than))
-        script = [
-            f"(declare-const |{name}| {'Int' if variable.is_integer else 'Real'})"
-            for name, variable in self.variables.items()
-        ]
-        for row in rows:
-            products = " ".join(
-                f"(* {factor * row.side.denominator} |{name}|)" for name, factor in row.terms.items()
-            )
-            script.append(f"(assert ({row.relation} (+ 0 {products}) {row.side.numerator}))")
         solver = z3.SimpleSolver()
         solver.set("timeout", 1000)
-        solver.from_string("".join(script))
+        solver.from_string(self.smt_script(rows))
         return {"sat": True, "unsat": False}.get(str(solver.check()))
 
 
 def holds(row: Row, point: Point) -> bool:
     value = total(row.terms, point)
-    return {"<=": value <= row.side, ">=": value >= row.side, "=": value == row.side}[row.relation]
+    return ("<" if value < row.side else ">" if value > row.side else "=") in row.relation
+
+
+def smt_sum(terms: dict[str, int]) -> str:
+    return "(+ 0 " + " ".join(f"(* {factor} |{name}|)" for name, factor in terms.items()) + ")"
 
 
 def random_variable(kinds: set[str], edge: int, chance: random.Random) -> Variable:

@@ -1,4 +1,4 @@
-"""Holds the rules for continuous variables against Z3's mixed arithmetic.
+"""Holds the rules that put continuous variables on a grid against Z3's mixed arithmetic.
 
 Half the models are built to fit a rule, and must be read. The others are one change outside it: they
 may be refused, but never decided wrongly.
@@ -121,8 +121,9 @@ def main() -> int:
         files = [Path(folder) / f"{number}.lp" for number in range(len(models))]
         for file, model in zip(files, models, strict=True):
             file.write_text(model.lp_text())
-        results = check(files, ["--engine", "builtin", "--timeout", "2"])
-        optima = check(files, ["--engine", "builtin", "--timeout", "2"], "optimize")
+        # Only a program needs the grid.
+        options = ["--engine", "builtin-sat", "--encoding", "flat", "--timeout", "5"]
+        results, optima = check(files, options), check(files, options, "optimize")
     tally: Counter[str] = Counter()
     for number, (model, result) in enumerate(zip(models, results, strict=True)):
         verdict = "refused" if "continuous" in result["reason"] else result["verdict"]
@@ -144,7 +145,7 @@ def main() -> int:
         tally[verdict if is_right else "wrong"] += 1
         if not is_right:
             print(result, model.lp_text(), sep="\n")
-    print("mixed models:", *(f"{count} {what}" for what, count in sorted(tally.items())))
+    print("grids:", *(f"{count} {what}" for what, count in sorted(tally.items())))
     is_varied = len([count for count in tally.values() if count > len(models) / 10]) >= 3
     return 0 if is_varied and not tally["wrong"] and tally["unknown"] < len(models) / 50 else 1
 
