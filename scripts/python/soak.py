@@ -13,6 +13,7 @@ from typing import Any
 import z3
 from common import Ends, Model, check, ilp2bp
 from crossing import run_crossing
+from soak_mixed import run_mixed
 from soak_optimum import claims_of
 
 BATCH = 300
@@ -21,6 +22,8 @@ PROOF_SECONDS = "30"
 OPTIMISED = 4
 # For so many models, one of another kind goes through every command.
 CROSSED = 30
+# And one with continuous variables is optimised.
+MIXED = 4
 MAX_BRUTE_FORCE_POINTS = 1500
 EDGES = (31, 53, 63, 127)
 # In a race the quickest engine would hide the others' faults, so batches take these in turn.
@@ -130,6 +133,18 @@ def certify(file: Path, options: list[str], tally: Counter[str]) -> None:
         print(f"--proof gave {result}\n{file.read_text()}")
 
 
+def settle(file: Path, command: str, tally: Counter[str]) -> None:
+    """With so few variables, no model may stay open."""
+    [result] = check([file], ["--engine", "builtin", "--threads", "1", "--timeout", PROOF_SECONDS], command)
+    if is_open(result, command):
+        tally["disagreements"] += 1
+        print(f"{command} left this open: {result}\n{file.read_text()}")
+
+
+def is_open(result: dict[str, Any], command: str) -> bool:
+    return result["verdict"] == "unknown" or (command, result["verdict"]) == ("optimize", "feasible")
+
+
 def run_batch(models: list[Model], options: list[str], tally: Counter[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder) / f"{number}.lp" for number in range(len(models))]
@@ -139,11 +154,15 @@ def run_batch(models: list[Model], options: list[str], tally: Counter[str]) -> N
         for file, result in zip(files, runs[0], strict=True):
             if result["verdict"] == "infeasible":
                 certify(file, ["--engine", "builtin", "--threads", "1"], tally)
+            if is_open(result, "check"):
+                settle(file, "check", tally)
         for first, flags in enumerate([[], ["--no-presolve"]]):
             part = slice(first, None, 2 * OPTIMISED)
             optimised = check(files[part], [*options, *flags], "optimize") if files[part] else []
-            for model, result in zip(models[part], optimised, strict=True):
+            for file, model, result in zip(files[part], models[part], optimised, strict=True):
                 judge_optimum(model, result, tally)
+                if is_open(result, "optimize"):
+                    settle(file, "optimize", tally)
     for model, *results in zip(models, *runs, strict=True):
         solutions = [[int(value) for value in it["solution"].values()] for it in results if it["solution"]]
         # A point that this script has verified is its own proof.
@@ -173,7 +192,8 @@ def main() -> int:
         f"soak: {arguments.models} models", *(f"{n} {what}" for what, n in sorted(tally.items())), sep="\n  "
     )
     do_commands_agree = run_crossing(arguments.models // CROSSED, arguments.seed + 1)
-    return 0 if do_commands_agree and not tally["disagreements"] else 1
+    are_mixed_right = run_mixed(arguments.models // MIXED, arguments.seed)
+    return 0 if do_commands_agree and are_mixed_right and not tally["disagreements"] else 1
 
 
 if __name__ == "__main__":
