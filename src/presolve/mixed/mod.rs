@@ -1,5 +1,6 @@
 //! Presolve in rationals, for systems that may have continuous variables. It keeps a solution of the least cost.
 
+mod cliques;
 mod columns;
 mod rows;
 
@@ -9,6 +10,7 @@ use crate::base::interval::Interval;
 use crate::base::linear::{Term, sparse};
 use crate::base::rational::{Rational, fraction, over_common_denominator};
 use crate::base::resources::budget::Budget;
+use crate::base::resources::tuning::is_left_out;
 use crate::base::text::quoted;
 use crate::instance::mixed::{Constraint, Mixed, Variable};
 
@@ -76,6 +78,9 @@ pub fn reduce(mixed: Mixed, budget: &Budget<'_>) -> Pass<Reduced> {
     let mut reducer = Reducer::of(mixed);
     for is_closing in [false, true] {
         reducer.is_closing = is_closing;
+        if is_closing && !is_left_out("cliques") {
+            reducer.merge_cliques(budget)?;
+        }
         for (row, is_pending) in reducer.rows.iter().zip(&mut reducer.is_pending) {
             *is_pending |= !crate::instance::mixed::is_whole(&row.terms, &reducer.variables);
         }

@@ -1,0 +1,135 @@
+//! Merges rows that allow at most one of some 0/1 literals into fewer and longer ones, which are stronger.
+
+use super::Reducer;
+use crate::base::int::{Int, IntExt};
+use crate::base::interval::Interval;
+use crate::base::linear::combine;
+use crate::base::range::Side;
+use crate::base::rational::Rational;
+use crate::base::resources::budget::{Budget, Stop};
+use crate::instance::mixed::Constraint;
+
+/// Literals that it may look at: so many for each literal of a row, and a fixed number more.
+const EFFORT_PER_LITERAL: usize = 400;
+const LEAST_EFFORT: usize = 100_000;
+
+/// Twice a variable, plus 1 if it is negated.
+type Literal = usize;
+
+struct Clique {
+    row: usize,
+    literals: Vec<Literal>,
+    /// Its row says nothing else, and is still there.
+    is_replaceable: bool,
+}
+
+struct Conflicts {
+    cliques: Vec<Clique>,
+    cliques_of: Vec<Vec<usize>>,
+    /// For each literal, the last search that has met it.
+    met: Vec<usize>,
+    searches: usize,
+    operations: usize,
+}
+
+impl Conflicts {
+    /// The literals that share a clique with this one, each once. They are `met` by the latest search.
+    fn neighbours(&mut self, literal: Literal) -> Vec<Literal> {
+        self.searches += 1;
+        let mut found = Vec::new();
+        for &other in self.cliques_of[literal].iter().flat_map(|&clique| &self.cliques[clique].literals) {
+            self.operations += 1;
+            if other / 2 != literal / 2 && std::mem::replace(&mut self.met[other], self.searches) != self.searches {
+                found.push(other);
+            }
+        }
+        found
+    }
+
+    /// Adds literals for as long as one conflicts with all that it has.
+    fn extended(&mut self, mut literals: Vec<Literal>) -> Vec<Literal> {
+        literals.sort_by_key(|&literal| self.cliques_of[literal].len());
+        let (mut candidates, mut seen) = (self.neighbours(literals[0]), 1);
+        while let Some(&candidate) = candidates.first() {
+            if seen == literals.len() {
+                literals.push(candidate);
+            }
+            self.neighbours(literals[seen]);
+            candidates.retain(|&other| self.met[other] == self.searches);
+            seen += 1;
+        }
+        literals
+    }
+
+    /// The replaceable cliques that have only these literals.
+    fn within(&mut self, literals: &[Literal]) -> Vec<usize> {
+        let mut hits: Vec<usize> = literals.iter().flat_map(|&literal| self.cliques_of[literal].clone()).collect();
+        self.operations += 4 * hits.len();
+        hits.sort_unstable();
+        let whole = hits.chunk_by(|a, b| a == b).filter(|same| same.len() == self.cliques[same[0]].literals.len());
+        whole.map(|same| same[0]).filter(|&clique| self.cliques[clique].is_replaceable).collect()
+    }
+}
+
+fn at_most_one(literals: &[Literal]) -> (Vec<(usize, Int)>, Interval) {
+    let negated = literals.iter().filter(|&literal| literal % 2 == 1).count() as i64;
+    let terms = literals.iter().map(|literal| (literal / 2, Int::from([1, -1][literal % 2])));
+    (combine(terms.collect()), Interval::at_most((1 - negated).into()))
+}
+
+impl Reducer {
+    /// The literals, if this side of the row says just that at most one of them holds.
+    fn clique_in(&self, row: &Constraint, side: Side) -> Option<Vec<Literal>> {
+        let literal = |(variable, factor): &(usize, Int)| {
+            let own = &self.variables[*variable];
+            let is_bit = own.is_integer
+                && Side::BOTH.map(|side| own.bounds.end(side)) == [Some(&Rational::ZERO), Some(&Rational::ONE)];
+            (is_bit && factor.bits() == 1).then(|| 2 * variable + usize::from(side.through(factor) == Side::Lower))
+        };
+        let literals: Vec<Literal> = row.terms.iter().map(literal).collect::<Option<_>>()?;
+        let negated = literals.iter().filter(|&literal| literal % 2 == 1).count() as i64;
+        (literals.len() > 1 && row.sides.end(side)? * side.sign() == Rational::from(1 - negated)).then_some(literals)
+    }
+
+    pub(super) fn merge_cliques(&mut self, budget: &Budget<'_>) -> Result<(), Stop> {
+        let mut cliques = Vec::new();
+        for (index, row) in self.rows.iter().enumerate() {
+            for side in Side::BOTH {
+                let is_replaceable = row.sides.end(side.opposite()).is_none();
+                cliques.extend(self.clique_in(row, side).map(|literals| Clique {
+                    row: index,
+                    literals,
+                    is_replaceable,
+                }));
+            }
+        }
+        cliques.sort_by_key(|clique| std::cmp::Reverse(clique.literals.len()));
+        let mut cliques_of = vec![Vec::new(); 2 * self.variables.len()];
+        for (index, clique) in cliques.iter().enumerate() {
+            clique.literals.iter().for_each(|&literal| cliques_of[literal].push(index));
+        }
+        let mut effort = LEAST_EFFORT + EFFORT_PER_LITERAL * cliques_of.iter().map(Vec::len).sum::<usize>();
+        let mut conflicts =
+            Conflicts { cliques, met: vec![0; cliques_of.len()], cliques_of, searches: 0, operations: 0 };
+        for index in 0..conflicts.cliques.len() {
+            if !conflicts.cliques[index].is_replaceable || effort == 0 {
+                continue;
+            }
+            let literals = conflicts.extended(conflicts.cliques[index].literals.clone());
+            let replaced = conflicts.within(&literals);
+            if replaced.len() > 1 {
+                let row = conflicts.cliques[index].row;
+                let (name, (terms, sides)) = (self.rows[row].name.clone(), at_most_one(&literals));
+                for clique in replaced {
+                    conflicts.cliques[clique].is_replaceable = false;
+                    self.rows[conflicts.cliques[clique].row] = Constraint::default();
+                }
+                terms.iter().for_each(|term| self.rows_of[term.0].push(row));
+                (self.rows[row], self.is_pending[row]) = (Constraint { name, terms, sides }, true);
+            }
+            budget.spend(conflicts.operations / 12 + 1)?;
+            effort = effort.saturating_sub(std::mem::take(&mut conflicts.operations));
+        }
+        Ok(())
+    }
+}
