@@ -33,6 +33,10 @@ impl Reducer {
         if let Some(value) = self.push_to_an_end(variable, &entries) {
             return self.set_bounds(variable, Interval::exactly(value));
         }
+        if !self.variables[variable].is_integer && self.has_whole_ends(variable, &entries) {
+            self.variables[variable].is_integer = true;
+            return self.set_bounds(variable, self.variables[variable].bounds.clone());
+        }
         let mut equations: Vec<&Term> =
             entries.iter().filter(|entry| self.rows[entry.0].sides.point().is_some()).collect();
         equations.sort_by_key(|entry| self.rows[entry.0].terms.len());
@@ -86,12 +90,20 @@ impl Reducer {
         None
     }
 
-    /// Whether the equation makes the variable an integer.
+    /// Whether the values that the others leave to it always end in integers. One of those is as good as any.
+    fn has_whole_ends(&self, variable: usize, entries: &[Term]) -> bool {
+        let bounds = &self.variables[variable].bounds;
+        Side::BOTH.into_iter().filter_map(|side| bounds.end(side)).all(Rational::is_int)
+            && entries.iter().all(|(row, factor)| self.makes_whole(*row, variable, factor))
+    }
+
+    /// Whether the variable is an integer wherever the row is at one of its sides.
     fn makes_whole(&self, row: usize, variable: usize, factor: &Int) -> bool {
         let row = &self.rows[row];
         let is_multiple =
             |(other, own): &Term| *other == variable || (self.variables[*other].is_integer && (own % factor).is_zero());
-        row.terms.iter().all(is_multiple) && row.sides.point().is_some_and(|side| (side / factor).is_int())
+        let mut sides = Side::BOTH.into_iter().filter_map(|side| row.sides.end(side));
+        row.terms.iter().all(is_multiple) && sides.all(|side| (side / factor).is_int())
     }
 
     fn is_stable(&self, row: usize, factor: &Int) -> bool {
