@@ -1,6 +1,7 @@
 //! Cuts: floating point proposes how to round a sum of rows, the rounding is exact, and the best are kept.
 
 mod implications;
+mod parity;
 mod point;
 mod proposal;
 mod rounding;
@@ -60,6 +61,7 @@ pub fn separate(
     let most = 50 + problem.rows.len().min(4000) / 4;
     let mut summer = Summer::new(&point, relaxation.first_cut);
     summer.along_paths(effort, random);
+    summer.by_parity(effort);
     summer.along_tableau(&mut relaxation.lp, effort);
     let (mut recipes, mut operations) = (summer.recipes, summer.operations);
     recipes.sort_by(|a, b| b.promise.total_cmp(&a.promise));

@@ -18,8 +18,9 @@ pub struct Step {
 pub struct Rounding {
     /// Roughly how far it would cut off the relaxation's point.
     pub promise: f64,
-    /// The divisor is this variable's coefficient, divided by `parts`.
+    /// The divisor is this variable's coefficient, multiplied by `times` and divided by `parts`.
     pub variable: usize,
+    pub times: u32,
     pub parts: u32,
     /// The variables that are measured from their further bound, sorted.
     pub complemented: Vec<usize>,
@@ -102,6 +103,12 @@ impl Inequality {
         excess / norm.sqrt()
     }
 
+    /// By 2, which is twice the coefficient of `variable`.
+    pub fn halved(&self, variable: usize) -> Option<Rounding> {
+        let rounding = Rounding { promise: self.promise(2.0), variable, times: 2, parts: 1, complemented: Vec::new() };
+        (rounding.promise > MIN_EFFICACY).then_some(rounding)
+    }
+
     /// By the coefficient of `variable`, or else by the best that it finds.
     pub fn best_rounding(self, variable: Option<usize>, operations: &mut usize) -> Option<Rounding> {
         *operations += 10 * self.terms.len();
@@ -158,7 +165,7 @@ impl Inequality {
             *operations += 12 * form.terms.len();
         }
         let complemented = form.terms.iter().filter(|term| term.is_complemented).map(|term| term.variable).collect();
-        Some(Rounding { promise, variable: self.terms[index].variable, parts, complemented })
+        Some(Rounding { promise, variable: self.terms[index].variable, times: 1, parts, complemented })
     }
 
     /// A knapsack with the items of a cover measured from "taken". Rounding by the heaviest of them

@@ -60,7 +60,7 @@ pub fn round(recipe: &Recipe, point: &Point<'_>, operations: &mut usize) -> Opti
         identity = cancelled(identity, steps, point, operations);
     }
     *operations += 10 * OPERATIONS_PER_TERM * identity.len();
-    let mut divisor = factor_in(&identity, recipe.rounding.variable)?.magnitude();
+    let mut divisor = factor_in(&identity, recipe.rounding.variable)?.magnitude() * recipe.rounding.times;
     let (mut terms, side) = measured(&identity, &recipe.rounding.complemented, point)?;
     divisor *= denominator_of(&side);
     let scale = denominator_of(&side) * recipe.rounding.parts;

@@ -1,10 +1,13 @@
 //! The sums of rows that are worth rounding: short paths through the matrix, and rows of the tableau.
 
+use super::parity::odd_sums;
 use super::point::Point;
 use super::proposal::{Inequality, Recipe, Step};
 use crate::base::random::Random;
+use crate::base::resources::tuning::is_left_out;
 use crate::base::resources::tuning::mip::{FIRST_ROW_SLACK, INSIDE, LATER_ROW_SLACK};
 use crate::numerics::simplex::sparse::Lp;
+use crate::solver::engines::mip::problem::{LOWER, UPPER};
 
 /// Rows that are added to a first one, each to cancel a wide column.
 const MAX_PATH: usize = 6;
@@ -90,19 +93,22 @@ impl<'a> Summer<'a> {
 
     /// Looks for a rounding of the sum that `start` and `path` make. `divisor` names the column to divide by, if that is known.
     fn try_rounding(&mut self, sum: &Sum, start: &[(usize, f64)], path: &[Step], divisor: Option<usize>) -> bool {
-        let bounded =
-            sum.iter().filter_map(|&(column, own)| Some((column, own, (*self.variable_bounds.get(column)?)?)));
-        let (substitutions, multiples): (Vec<Step>, Vec<_>) = bounded
-            .filter(|entry| Some(entry.0) != divisor)
-            .map(|(column, own, entry)| (Step { column, row: entry.row }, (entry.row, -own / entry.factor)))
-            .unzip();
-        let substituted = if multiples.is_empty() { None } else { Some(self.plus(sum, &multiples)) };
-        let roundings = [1.0, -1.0].map(|sign| {
+        let best = [1.0, -1.0].into_iter().filter_map(|sign| {
+            // A column at its own bound is better dropped, if its sign allows that.
+            let drops = |column: usize, own: f64| {
+                self.point.distance(column, if sign * own > 0.0 { LOWER } else { UPPER }) < 1e-7
+            };
+            let bounded =
+                sum.iter().filter_map(|&(column, own)| Some((column, own, (*self.variable_bounds.get(column)?)?)));
+            let (substitutions, multiples): (Vec<Step>, Vec<_>) = bounded
+                .filter(|entry| Some(entry.0) != divisor && !drops(entry.0, entry.1))
+                .map(|(column, own, entry)| (Step { column, row: entry.row }, (entry.row, -own / entry.factor)))
+                .unzip();
+            let substituted = if multiples.is_empty() { None } else { Some(self.plus(sum, &multiples)) };
             let inequality = Inequality::measured(substituted.as_ref().unwrap_or(sum), sign, self.point)?;
-            inequality.best_rounding(divisor, &mut self.operations).map(|rounding| (sign, rounding))
+            Some((inequality.best_rounding(divisor, &mut self.operations)?, sign, substitutions))
         });
-        let Some((sign, rounding)) = roundings.into_iter().flatten().max_by(|a, b| a.1.promise.total_cmp(&b.1.promise))
-        else {
+        let Some((rounding, sign, substitutions)) = best.max_by(|a, b| a.0.promise.total_cmp(&b.0.promise)) else {
             return false;
         };
         let start = start.iter().map(|&(row, multiple)| (row, sign * multiple)).collect();
@@ -156,6 +162,26 @@ impl<'a> Summer<'a> {
             path.push(Step { column, row });
             if self.try_rounding(&sum, &[(first, 1.0)], &path, None) {
                 return;
+            }
+        }
+    }
+
+    /// Zero-half cuts.
+    pub fn by_parity(&mut self, effort: usize) {
+        if is_left_out("zero-half") {
+            return;
+        }
+        let (point, deadline) = (self.point, self.operations + effort);
+        for rows in odd_sums(point, deadline, &mut self.operations) {
+            // Each row faces the side that it is near, so that its slack leaves the cut.
+            let facing = |row: usize| if point.nearer_side(point.columns() + row) == UPPER { 1.0 } else { -1.0 };
+            let start: Vec<(usize, f64)> = rows.iter().map(|&row| (row as usize, facing(row as usize))).collect();
+            let inequality = Inequality::measured(&self.plus(&[], &start), 1.0, point);
+            if let Some(rounding) = inequality.and_then(|inequality| inequality.halved(point.columns() + start[0].0)) {
+                self.recipes.push(Recipe { promise: rounding.promise, start, stages: Vec::new(), rounding });
+            }
+            if self.operations > deadline + effort {
+                break;
             }
         }
     }
