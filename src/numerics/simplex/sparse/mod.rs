@@ -19,6 +19,7 @@ const PRIMAL_TOLERANCE: f64 = 1e-7;
 const DUAL_TOLERANCE: f64 = 1e-8;
 /// Of each cost, so that ties do not stall the method.
 const PERTURBATION: f64 = 1e-6;
+const WIDE: f64 = 300.0;
 /// Where a column is put whose cost drives it toward a bound that it lacks.
 const FAR: f64 = 1e8;
 const NOT_BASIC: u32 = u32::MAX;
@@ -108,9 +109,9 @@ impl Lp {
                 (true, _) => 1.0,
                 (false, true) => -1.0,
             };
-            cost + direction
-                * (1.0 + random.fraction())
-                * if nonzero == 0 { 1.0 } else { PERTURBATION * (1.0 + cost.abs()) }
+            // Over a wide range, even a small change of cost would spoil the bound.
+            let size = PERTURBATION * (cost.abs() + 1.0 / (upper - lower).clamp(1.0, WIDE));
+            cost + direction * (1.0 + random.fraction()) * if nonzero == 0 { 1.0 } else { size }
         };
         let state = State {
             places: vec![NOT_BASIC; count],
