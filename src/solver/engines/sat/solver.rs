@@ -60,6 +60,8 @@ impl<'a> Solver<'a> {
         let mut cadical = Box::new(CaDiCal::new());
         // This undoes the options that it has read from the environment.
         cadical.configure("default");
+        // Its guesses before each of many short calls would take most of the time, and count as no work.
+        cadical.set("luckyassumptions", 0);
         let poller =
             Poller { budget: std::ptr::from_ref(context.budget).cast(), cadical: &raw const *cadical, ticks: 0 };
         cadical.connect_terminator(poller);
