@@ -117,7 +117,7 @@ const TABLE: &[Line] = &[
     Line(BranchAndCut, |block| block.kind != Kind::Integer, [now(12.0), now(48.0), now(4.0)]),
     Line(BranchAndCut, |block| block.has_lattice(), [now(1.0), NO, NO]),
     Line(BranchAndCut, |block| block.fit == Fit::Promising, [now(4.0), now(8.0), soon(0.5)]),
-    Line(BranchAndCut, |_| true, [now(4.0), now(8.0), now(4.0)]),
+    Line(BranchAndCut, |_| true, [now(4.0), now(24.0), now(4.0)]),
     // Its time is bounded by the number of variables alone, but grows steeply with that.
     Line(Slicing, |block| block.instance.columns.len() <= FEW_COLUMNS, [soon(24.0), soon(32.0), now(8.0)]),
     Line(Slicing, |block| block.is_open(), [soon(0.5), soon(0.5), soon(0.5)]),

@@ -45,13 +45,13 @@ pub mod mip {
     use super::MILLISECOND;
 
     /// For the rounds of cuts at the root.
-    pub const CUTTING: u64 = 500 * MILLISECOND;
+    pub const CUTTING: u64 = 250 * MILLISECOND;
     /// A dive that takes longer rarely ends in a solution.
     pub const DIVE: u64 = 150 * MILLISECOND;
     /// Many small neighbourhoods do better than a few large ones.
     pub const NEIGHBOURHOOD: u64 = 100 * MILLISECOND;
     /// The part of all work that heuristics get while they succeed, and once they have long failed.
-    pub const HEURISTICS_SHARE: f64 = 0.6;
+    pub const HEURISTICS_SHARE: f64 = 0.5;
     pub const LEAST_HEURISTICS_SHARE: f64 = 0.1;
     /// What each failure leaves of the share.
     pub const HEURISTICS_DECAY: f64 = 0.93;

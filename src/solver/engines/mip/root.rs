@@ -5,7 +5,6 @@ use super::estimate::Estimate;
 use super::goal::Aim;
 use super::problem::{LOWER, UPPER};
 use super::{End, Solver};
-use crate::base::resources::tuning::mip::CUTTING;
 use crate::instance::mixed::Constraint;
 use crate::solver::engines::Halt;
 
@@ -13,10 +12,16 @@ const MAX_CUT_ROUNDS: usize = 100;
 /// For a neighbourhood, and for a problem without costs.
 const FEW_CUT_ROUNDS: usize = 5;
 /// Rounds in a row that hardly move the bound.
-const MAX_STALLED_ROUNDS: usize = 3;
+const MAX_STALLED_ROUNDS: usize = 4;
+const MAX_SLACK_ROUNDS: u32 = 3;
+/// Rounds that make good progress may take so many times their allowance.
+const MAX_ALLOWANCES: u64 = 6;
+/// A round's part of all that cuts have gained, or of what they should.
+const SOME_PROGRESS: f64 = 0.005;
+const GOOD_PROGRESS: f64 = 0.01;
 /// The parts of the integers that must go for a restart to pay: after probing, and after cuts.
 const PROBED_PART: f64 = 0.03;
-const FIXED_PART: f64 = 0.15;
+pub const FIXED_PART: f64 = 0.15;
 const ROOT_HEURISTICS: usize = 4;
 
 impl Solver<'_> {
@@ -90,13 +95,15 @@ impl Solver<'_> {
     }
 
     /// False if nothing of interest is left.
-    fn cut_rounds(&mut self) -> Result<bool, Halt> {
+    pub(super) fn cut_rounds(&mut self) -> Result<bool, Halt> {
         let (is_whole_search, budget) = (self.goal.aim() == Aim::Proof, self.context.budget);
-        let deadline = budget.spent() + self.schedule.allowance(if is_whole_search { CUTTING } else { 0 });
+        let (started, allowance) = (budget.spent(), self.schedule.for_cutting(is_whole_search, budget.spent()));
+        let mut deadline = started + allowance;
         let rounds = if self.problem.has_costs() && is_whole_search { MAX_CUT_ROUNDS } else { FEW_CUT_ROUNDS };
         if !self.evaluate_root()? {
             return Ok(false);
         }
+        let most_stalled = MAX_STALLED_ROUNDS * if self.schedule.has_cut() { 4 } else { 1 };
         let (first, mut stalled, mut implications) = (self.relaxation.lp.objective(), 0, Implications::default());
         for _ in 0..rounds {
             let before = self.relaxation.lp.objective();
@@ -106,7 +113,7 @@ impl Solver<'_> {
             if cuts.is_empty() {
                 break;
             }
-            self.relaxation.age_cuts(1);
+            self.relaxation.age_cuts(MAX_SLACK_ROUNDS);
             for cut in cuts {
                 self.relaxation.add_row(cut.row);
             }
@@ -114,13 +121,19 @@ impl Solver<'_> {
                 return Ok(false);
             }
             let objective = self.relaxation.lp.objective();
-            let is_progress = objective - before > (0.005 * (objective - first)).max(2e-6 * objective.abs()).max(1e-4);
-            stalled = if is_progress { 0 } else { stalled + 1 };
-            if stalled == MAX_STALLED_ROUNDS || budget.spent() > deadline {
+            let gap = Some(self.goal.ceiling - first).filter(|gap| gap.is_finite()).unwrap_or(0.0);
+            let is_gain = objective - before > (2e-6 * objective.abs()).max(1e-4);
+            let part = if is_gain { (objective - before) / (objective - first).max(gap / 3.0) } else { 0.0 };
+            stalled = if part > SOME_PROGRESS { 0 } else { stalled + 1 };
+            if is_whole_search && part > GOOD_PROGRESS {
+                deadline = (budget.spent() + allowance / 2).clamp(deadline, started + MAX_ALLOWANCES * allowance);
+            }
+            if stalled == most_stalled || budget.spent() > deadline {
                 break;
             }
         }
         self.relaxation.age_cuts(0);
+        self.schedule.note_cutting(budget.spent());
         self.evaluate_root()
     }
 }

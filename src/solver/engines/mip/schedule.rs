@@ -7,6 +7,8 @@ pub struct Schedule {
     pub may_restart: bool,
     /// What the first relaxation took.
     root_work: u64,
+    /// When the cuts last ended.
+    last_cut: u64,
     pub probing_work: u64,
     pub wasted_exact_work: u64,
     heuristic_work: u64,
@@ -23,6 +25,7 @@ impl Schedule {
             started,
             may_restart,
             root_work: 0,
+            last_cut: started,
             probing_work: 0,
             wasted_exact_work: 0,
             heuristic_work: 0,
@@ -42,8 +45,27 @@ impl Schedule {
         (2 * self.root_work).max(least)
     }
 
+    pub fn has_cut(&self) -> bool {
+        self.last_cut > self.started
+    }
+
+    /// For one series of rounds, while none of them gains much.
+    pub fn for_cutting(&self, is_whole_search: bool, now: u64) -> u64 {
+        let least = if is_whole_search { tuning::CUTTING } else { 0 };
+        self.allowance(least).max(if self.has_cut() { (now - self.started) / 2 } else { 0 })
+    }
+
+    pub fn note_cutting(&mut self, now: u64) {
+        self.last_cut = now;
+    }
+
+    /// The pauses grow, so that cuts that do not help take ever less of the time.
+    pub fn is_cutting_due(&self, now: u64) -> bool {
+        now - self.last_cut > (self.last_cut - self.started) / 2 + self.allowance(2 * tuning::CUTTING) / 2
+    }
+
     pub fn may_probe(&self, now: u64) -> bool {
-        2 * self.probing_work < (now - self.started).saturating_sub(self.heuristic_work) + 2 * self.root_work
+        3 * self.probing_work < (now - self.started).saturating_sub(self.heuristic_work) + 2 * self.root_work
     }
 
     pub fn may_solve_exactly(&self, now: u64) -> bool {

@@ -7,6 +7,7 @@ use super::branching::{Choice, Split};
 use super::domain::Change;
 use super::goal::Aim;
 use super::problem::{LOWER, UPPER};
+use super::root::FIXED_PART;
 use super::{End, Solver};
 use crate::solver::engines::{Halt, out_of_memory};
 
@@ -14,6 +15,8 @@ use crate::solver::engines::{Halt, out_of_memory};
 const MAX_NEIGHBOURHOOD_NODES: usize = 600;
 /// Siblings that are tried before the search goes back to the least bound.
 const MAX_BACKTRACKS: usize = 12;
+/// Of the gap at the root.
+const STUCK_PART: f64 = 0.05;
 const BYTES_PER_NODE: usize = 300;
 
 /// Bounds on top of the parent's.
@@ -66,8 +69,9 @@ struct Tree {
 impl Solver<'_> {
     pub(super) fn search_tree(&mut self) -> Result<End, Halt> {
         let mut tree = Tree::default();
-        let parent_objective = self.relaxation.lp.objective();
-        let mut next = Some(Node { parent: None, origin: None, bound: f64::NEG_INFINITY, parent_objective });
+        let mut root_objective = self.relaxation.lp.objective();
+        let mut next =
+            Some(Node { parent: None, origin: None, bound: f64::NEG_INFINITY, parent_objective: root_objective });
         // With each better solution, this fixes more columns at the root.
         let (root_estimate, mut root_ceiling) =
             (self.relaxation.estimate(self.problem, &self.domain.root), self.goal.ceiling);
@@ -82,9 +86,20 @@ impl Solver<'_> {
                 if !self.tighten_root(root_estimate.as_ref()) {
                     break;
                 }
-                if let Some(end) = self.restart_if_fixed(if tree.visited < 2000 { 0.25 } else { 0.6 }, Vec::new()) {
+                if let Some(end) = self.restart_if_fixed(if tree.visited < 2000 { FIXED_PART } else { 0.6 }, Vec::new())
+                {
                     return Ok(end);
                 }
+            }
+            if self.is_stuck(&tree, root_objective) && self.schedule.is_cutting_due(self.context.budget.spent()) {
+                self.go_back(&mut tree, 0);
+                if !self.cut_rounds()? {
+                    break;
+                }
+                if let Some(end) = self.restart_if_fixed(FIXED_PART, Vec::new()) {
+                    return Ok(end);
+                }
+                root_objective = self.relaxation.lp.objective();
             }
             if !self.goal.excludes(node.bound) {
                 next = self.visit(&node, &mut tree)?;
@@ -96,6 +111,15 @@ impl Solver<'_> {
             }
         }
         Ok(End::Exhausted)
+    }
+
+    /// Whether branching has hardly moved the bound toward the best solution.
+    fn is_stuck(&self, tree: &Tree, root_objective: f64) -> bool {
+        let (root, least) =
+            (self.goal.rounded(root_objective - 1e-6), tree.open.values().next().map(|node| node.bound));
+        self.goal.aim() == Aim::Proof
+            && self.problem.has_costs()
+            && least.is_some_and(|least| least - root <= STUCK_PART * (self.goal.ceiling - root).min(root.abs()))
     }
 
     fn take_open_node(&mut self, tree: &mut Tree) -> Option<Node> {
