@@ -1,0 +1,97 @@
+"""Runs `optimize`, HiGHS and SCIP, each on one thread, on the files of a manifest folder as they are."""
+
+import argparse
+import json
+import math
+import statistics
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from pathlib import Path
+
+from bench_solvers import US
+from common import check, markdown_table, read_manifest
+
+# The optimum if it was proved, and the seconds.
+Answer = tuple[float | None, float]
+# Published optima are rounded, and floating-point solvers round too.
+TOLERANCE = 1e-5
+# Added to each time in a ratio, so that models that take no time do not decide it.
+SHIFT = 0.1
+
+
+def highs(file: str, seconds: float) -> Answer:
+    import highspy
+
+    solver = highspy.Highs()
+    for option, value in [("output_flag", False), ("time_limit", seconds), ("threads", 1), ("mip_rel_gap", 0.0)]:
+        solver.setOptionValue(option, value)
+    start = time.perf_counter()
+    solver.readModel(file)
+    solver.run()
+    is_proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return solver.getObjectiveValue() if is_proved else None, time.perf_counter() - start
+
+
+def scip(file: str, seconds: float) -> Answer:
+    import pyscipopt
+
+    solver = pyscipopt.Model()
+    solver.hideOutput()
+    solver.setParams({"limits/time": seconds, "lp/threads": 1})
+    start = time.perf_counter()
+    solver.readProblem(file)
+    solver.optimize()
+    return solver.getObjVal() if solver.getStatus() == "optimal" else None, time.perf_counter() - start
+
+
+PEERS = {"HiGHS": highs, "SCIP": scip}
+
+
+def run(solver: str, file: Path, seconds: float) -> Answer:
+    if solver == US:
+        start = time.perf_counter()
+        [ours] = check([file], ["--engine=builtin", "--threads=1", f"--timeout={seconds}"], "optimize")
+        value = float(Fraction(ours["objective"])) if ours["verdict"] == "optimal" else None
+        return value, time.perf_counter() - start
+    command = [sys.executable, __file__, str(file), f"--timeout={seconds}", f"--peer={solver}"]
+    try:
+        output = subprocess.run(command, capture_output=True, text=True, timeout=2 * seconds + 10, check=True).stdout
+    except subprocess.SubprocessError:
+        return None, seconds
+    value, spent = json.loads(output.splitlines()[-1])
+    return value if spent <= seconds else None, spent
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--timeout", type=float, default=5)
+    parser.add_argument("--jobs", type=int, default=1, help="models that are run side by side")
+    parser.add_argument("--peer", choices=PEERS, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.peer:
+        print(json.dumps(PEERS[arguments.peer](str(arguments.folder), arguments.timeout)))
+        return
+
+    def measure(entry: dict[str, str]) -> dict[str, Answer]:
+        answers = {solver: run(solver, arguments.folder / entry["file"], arguments.timeout) for solver in [US, *PEERS]}
+        print(entry["file"], entry["optimum"], answers, file=sys.stderr)
+        return answers
+
+    entries = [entry for entry in read_manifest(arguments.folder) if entry.get("optimum")]
+    rows, table = list(ThreadPoolExecutor(arguments.jobs).map(measure, entries)), []
+    for solver in [US, *PEERS]:
+        values = [(row[solver][0], float(Fraction(entry["optimum"]))) for row, entry in zip(rows, entries, strict=True)]
+        matches = [math.isclose(own, listed, rel_tol=TOLERANCE, abs_tol=TOLERANCE) for own, listed in values if own is not None]
+        both = [row for row in rows if row[solver][0] is not None and row[US][0] is not None]
+        ratio = statistics.geometric_mean([(row[US][1] + SHIFT) / (row[solver][1] + SHIFT) for row in both] or [1])
+        table.append([solver, str(len(matches)), str(matches.count(False)), f"{ratio:.2f} on {len(both)}"])
+    print(f"{len(rows)} models, {arguments.timeout:g} s\n")
+    print(markdown_table(["Solver", "Proved", "Unlike the manifest", "Our time over its, where both prove"], table))
+
+
+if __name__ == "__main__":
+    main()
