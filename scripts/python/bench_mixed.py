@@ -26,7 +26,12 @@ def highs(file: str, seconds: float) -> Answer:
     import highspy
 
     solver = highspy.Highs()
-    for option, value in [("output_flag", False), ("time_limit", seconds), ("threads", 1), ("mip_rel_gap", 0.0)]:
+    for option, value in [
+        ("output_flag", False),
+        ("time_limit", seconds),
+        ("threads", 1),
+        ("mip_rel_gap", 0.0),
+    ]:
         solver.setOptionValue(option, value)
     start = time.perf_counter()
     solver.readModel(file)
@@ -58,7 +63,9 @@ def run(solver: str, file: Path, seconds: float) -> Answer:
         return value, time.perf_counter() - start
     command = [sys.executable, __file__, str(file), f"--timeout={seconds}", f"--peer={solver}"]
     try:
-        output = subprocess.run(command, capture_output=True, text=True, timeout=2 * seconds + 10, check=True).stdout
+        output = subprocess.run(
+            command, capture_output=True, text=True, timeout=2 * seconds + 10, check=True
+        ).stdout
     except subprocess.SubprocessError:
         return None, seconds
     value, spent = json.loads(output.splitlines()[-1])
@@ -77,20 +84,36 @@ def main() -> None:
         return
 
     def measure(entry: dict[str, str]) -> dict[str, Answer]:
-        answers = {solver: run(solver, arguments.folder / entry["file"], arguments.timeout) for solver in [US, *PEERS]}
+        answers = {
+            solver: run(solver, arguments.folder / entry["file"], arguments.timeout)
+            for solver in [US, *PEERS]
+        }
         print(entry["file"], entry["optimum"], answers, file=sys.stderr)
         return answers
 
     entries = [entry for entry in read_manifest(arguments.folder) if entry.get("optimum")]
     rows, table = list(ThreadPoolExecutor(arguments.jobs).map(measure, entries)), []
     for solver in [US, *PEERS]:
-        values = [(row[solver][0], float(Fraction(entry["optimum"]))) for row, entry in zip(rows, entries, strict=True)]
-        matches = [math.isclose(own, listed, rel_tol=TOLERANCE, abs_tol=TOLERANCE) for own, listed in values if own is not None]
+        values = [
+            (row[solver][0], float(Fraction(entry["optimum"])))
+            for row, entry in zip(rows, entries, strict=True)
+        ]
+        matches = [
+            math.isclose(own, listed, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
+            for own, listed in values
+            if own is not None
+        ]
         both = [row for row in rows if row[solver][0] is not None and row[US][0] is not None]
-        ratio = statistics.geometric_mean([(row[US][1] + SHIFT) / (row[solver][1] + SHIFT) for row in both] or [1])
+        ratio = statistics.geometric_mean(
+            [(row[US][1] + SHIFT) / (row[solver][1] + SHIFT) for row in both] or [1]
+        )
         table.append([solver, str(len(matches)), str(matches.count(False)), f"{ratio:.2f} on {len(both)}"])
     print(f"{len(rows)} models, {arguments.timeout:g} s\n")
-    print(markdown_table(["Solver", "Proved", "Unlike the manifest", "Our time over its, where both prove"], table))
+    print(
+        markdown_table(
+            ["Solver", "Proved", "Unlike the manifest", "Our time over its, where both prove"], table
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ pub use reformulate::{Lattice, is_mostly_general, lattice_of, pays, reformulate,
 use crate::base::int::Int;
 use crate::base::linear::Term;
 use crate::base::resources::budget::{Budget, Stop};
-use crate::base::resources::tuning::presolve as work;
+use crate::base::resources::tuning::{is_left_out, presolve as work};
 use crate::instance::{Instance, Reduction, blocks};
 
 /// What a pass has found.
@@ -93,7 +93,10 @@ fn then(first: Reduction, pass: impl FnOnce(Instance) -> Pass) -> Pass {
 }
 
 /// Runs a pass that is skipped, with `None`, if it needs more than `work` or the instance is too large.
-fn within<T>(work: u64, budget: &Budget<'_>, pass: impl FnOnce(&Budget<'_>) -> Pass<T>) -> Pass<Option<T>> {
+fn within<T>(name: &str, work: u64, budget: &Budget<'_>, pass: impl FnOnce(&Budget<'_>) -> Pass<T>) -> Pass<Option<T>> {
+    if is_left_out(name) {
+        return open(None);
+    }
     match budget.limited(work, pass) {
         Err(Stop::WorkSpent | Stop::TooLarge) => {
             budget.poll()?;
@@ -120,7 +123,7 @@ pub fn simplify(instance: Instance, budget: &Budget<'_>) -> Pass {
 /// Those of them that keep a solution of the least `cost`, or solutions of ever lower cost.
 pub fn simplify_for(cost: &[Term], instance: Instance, budget: &Budget<'_>) -> Pass {
     let reduction = unless_infeasible!(tighten::tighten(instance, cost, budget));
-    let halved = within(work::PARITY, budget, |budget| parity::fix_parities(&reduction.instance, budget));
+    let halved = within("parity", work::PARITY, budget, |budget| parity::fix_parities(&reduction.instance, budget));
     let Some(halved) = unless_infeasible!(halved).flatten() else { return open(reduction) };
     let reduction = unless_infeasible!(then(reduction, |_| open(halved)));
     let cost = if cost.is_empty() { Vec::new() } else { reduction.lift.substitute(cost).terms };
@@ -135,13 +138,13 @@ fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
     }
     let path_work = work::PATHS + work::PATH_VISITS_PER_NONZERO * instance.nonzeros() as u64;
     for by_paths in BY_PATHS {
-        match unless_infeasible!(within(path_work, budget, |budget| open(by_paths(&instance, budget)?))) {
+        match unless_infeasible!(within("paths", path_work, budget, |budget| open(by_paths(&instance, budget)?))) {
             Some(Paths::Solved(point)) => return open(Reduction::solved(point)),
             Some(Paths::Refuted { reason, .. }) => return infeasible(reason),
             Some(Paths::Undecided) | None => {}
         }
     }
-    let rounded = within(work::RELAXATION, budget, |budget| lp_bounds::try_relaxation(&instance, budget));
+    let rounded = within("relaxation", work::RELAXATION, budget, |budget| lp_bounds::try_relaxation(&instance, budget));
     open(match unless_infeasible!(rounded).flatten() {
         Some(point) => Reduction::solved(point),
         None => Reduction::unchanged(instance),
@@ -153,7 +156,7 @@ pub fn lattice_form(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduct
     if !pays(block) {
         return open(None);
     }
-    match unless_infeasible!(within(work::LATTICE, budget, |budget| reformulate(block, budget))) {
+    match unless_infeasible!(within("lattice", work::LATTICE, budget, |budget| reformulate(block, budget))) {
         Some(reduction) => Ok(then(reduction, |instance| settle(instance, budget))?.map(Some)),
         None => open(None),
     }
@@ -181,7 +184,8 @@ fn lattice_rounds(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reductio
     if !pays(block) {
         return open(None);
     }
-    let closed = unless_infeasible!(within(work::LP_GAMBLE, budget, |budget| close_open_sides(block, budget)));
+    let closed =
+        unless_infeasible!(within("closing", work::LP_GAMBLE, budget, |budget| close_open_sides(block, budget)));
     match unless_infeasible!(lattice_form(closed.as_ref().unwrap_or(block), budget)) {
         Some(reduction) => Ok(then(reduction, |instance| bound_lattice(instance, budget))?.map(Some)),
         None => open(None),
@@ -189,13 +193,19 @@ fn lattice_rounds(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reductio
 }
 
 fn bound_lattice(mut instance: Instance, budget: &Budget<'_>) -> Pass {
-    let dived = within(work::LP_GAMBLE, budget, |budget| lp_bounds::dive(&instance, budget));
+    let dived = within("dive", work::LP_GAMBLE, budget, |budget| lp_bounds::dive(&instance, budget));
     if let Some(point) = unless_infeasible!(dived).flatten() {
         return open(Reduction::solved(point));
     }
     // Bounds that were found before the work ran out still hold.
-    unless_infeasible!(within(work::LP_BOUNDS, budget, |budget| lp_bounds::bound_columns(&mut instance, budget)));
-    unless_infeasible!(within(work::SHAVING, budget, |budget| lp_bounds::shave_last_column(&mut instance, budget)));
+    unless_infeasible!(within("bounds", work::LP_BOUNDS, budget, |budget| lp_bounds::bound_columns(
+        &mut instance,
+        budget
+    )));
+    unless_infeasible!(within("shaving", work::SHAVING, budget, |budget| lp_bounds::shave_last_column(
+        &mut instance,
+        budget
+    )));
     let count = instance.columns.len();
     let simplified = unless_infeasible!(simplify(instance, budget));
     if simplified.instance.columns.len() == count {
