@@ -4,7 +4,6 @@ use super::Solver;
 use super::branching::Split;
 use super::goal::Aim;
 use super::problem::{LOWER, UPPER};
-use crate::base::resources::tuning::mip::DIVE;
 use crate::numerics::simplex::sparse::{Ending, Snapshot};
 use crate::solver::engines::Halt;
 
@@ -66,7 +65,7 @@ impl Solver<'_> {
     }
 
     fn descend(&mut self, rule: Rule) -> Result<(), Halt> {
-        let deadline = self.context.budget.spent() + self.schedule.allowance(DIVE);
+        let deadline = self.context.budget.spent() + self.schedule.for_diving(self.context.budget.spent());
         while self.context.budget.spent() < deadline {
             let fractional = self.fractional_columns();
             if fractional.iter().all(|&(column, _)| self.problem.locks[column].contains(&0)) {

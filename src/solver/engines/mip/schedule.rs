@@ -64,12 +64,17 @@ impl Schedule {
         now - self.last_cut > (self.last_cut - self.started) / 2 + self.allowance(2 * tuning::CUTTING) / 2
     }
 
+    /// Dives that are cut short find nothing, so later ones may take longer.
+    pub fn for_diving(&self, now: u64) -> u64 {
+        self.allowance(tuning::DIVE).max((now - self.started) / 6)
+    }
+
     pub fn may_probe(&self, now: u64) -> bool {
         3 * self.probing_work < (now - self.started).saturating_sub(self.heuristic_work) + 2 * self.root_work
     }
 
     pub fn may_solve_exactly(&self, now: u64) -> bool {
-        2 * self.wasted_exact_work <= now - self.started
+        4 * self.wasted_exact_work <= now - self.started
     }
 
     /// `weight` is 1 for the whole problem, and less for a neighbourhood.

@@ -118,7 +118,7 @@ impl Solver<'_> {
         let (root, least) =
             (self.goal.rounded(root_objective - 1e-6), tree.open.values().next().map(|node| node.bound));
         self.goal.aim() == Aim::Proof
-            && self.problem.has_costs()
+            && self.goal.best.is_some()
             && least.is_some_and(|least| least - root <= STUCK_PART * (self.goal.ceiling - root).min(root.abs()))
     }
 
