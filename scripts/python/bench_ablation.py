@@ -18,7 +18,6 @@ PARTS = {
     "builtin-sat": "Sat Cores",
     "builtin-enumeration": "Enumeration Hunt Centre FewColumns",
     "builtin-learning": "Learning",
-    "builtin-sweep": "Sweep",
     "builtin-local": "Local",
     "builtin-automaton": "Automaton",
     "presolve": "Congruences parity paths relaxation lattice",

@@ -34,7 +34,6 @@ ENGINES = [
     ["--engine", "builtin"],
     ["--engine", "builtin-enumeration"],
     ["--engine", "builtin-learning"],
-    ["--engine", "builtin-sweep"],
     # Only the way to a checker takes all of presolve's passes.
     ["--engine", "abc"],
 ]

@@ -34,7 +34,8 @@ impl Engine {
     pub(crate) const BRANCH: Engine = Engine("builtin-branch");
     pub(crate) const LOCAL: Engine = Engine("builtin-local");
     pub(crate) const LEARNING: Engine = Engine("builtin-learning");
-    pub(crate) const SWEEP: Engine = Engine("builtin-sweep");
+    /// A name that users' scripts may have. It stands for `BUILTIN`.
+    const SWEEP: Engine = Engine("builtin-sweep");
     pub(crate) const AUTOMATON: Engine = Engine("builtin-automaton");
 
     pub(crate) fn names() -> impl Iterator<Item = &'static str> {
@@ -67,7 +68,8 @@ impl FromStr for Engine {
 
     fn from_str(name: &str) -> Result<Engine, Error> {
         let known = Engine::names().find(|known| known.eq_ignore_ascii_case(name));
-        known.map(Engine).ok_or_else(|| Error::new(format!("there is no engine {}", quoted(name))))
+        let engine = known.map(|known| if known == Engine::SWEEP.0 { Engine::BUILTIN } else { Engine(known) });
+        engine.ok_or_else(|| Error::new(format!("there is no engine {}", quoted(name))))
     }
 }
 

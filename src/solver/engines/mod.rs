@@ -14,7 +14,6 @@ pub mod local;
 pub mod minimiser;
 pub mod mip;
 pub mod sat;
-pub mod sweep;
 #[cfg(test)]
 mod tests;
 pub mod words;

@@ -167,12 +167,10 @@ fn the_automaton_does_not_blame_memory_for_its_own_limit() {
 }
 
 #[test]
-fn clause_learning_and_the_sweep_agree_with_brute_force() {
-    for minimise in [learning::minimise, sweep::minimise] {
-        agrees(bounded(400).chain(knapsacks(60)), 60, |instance, context| {
-            minimiser::decide_with(minimise, instance, context)
-        });
-    }
+fn clause_learning_agrees_with_brute_force() {
+    agrees(bounded(400).chain(knapsacks(60)), 60, |instance, context| {
+        minimiser::decide_with(learning::minimise, instance, context)
+    });
 }
 
 /// No single row and no bound shows it, so only the simplex method's ray can.

@@ -170,7 +170,7 @@ impl Job<'_> {
     fn engine_takes_costs(&self, plan: &Plan) -> bool {
         let takes_costs = match self.options.engine {
             Engine::AUTO | Engine::BUILTIN | Engine::BRANCH | Engine::LOCAL => true,
-            Engine::SAT | Engine::LEARNING | Engine::SWEEP => plan.is_bounded(),
+            Engine::SAT | Engine::LEARNING => plan.is_bounded(),
             _ => false,
         };
         takes_costs && self.options.with.is_none() && self.options.program_encoding().is_none()

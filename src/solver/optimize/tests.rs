@@ -32,20 +32,17 @@ fn every_engine_finds_the_optimum_of_small_models() {
         let model = with_objective(bounded_model(&mut random, seed % 4 == 0), &mut random, &scale);
         agrees_with_brute_force(&model, &[Engine::BUILTIN, Engine::BRANCH, Engine::SAT]);
         if seed % 5 != 0 && seed % 4 != 0 {
-            agrees_with_brute_force(&model, &[Engine::LEARNING, Engine::SWEEP]);
+            agrees_with_brute_force(&model, &[Engine::LEARNING, "builtin-sweep".parse().unwrap()]);
         }
     }
 }
 
 #[test]
-fn cuts_cores_clauses_and_states_keep_the_optimum() {
+fn cuts_cores_and_clauses_keep_the_optimum() {
     for seed in 0..300 {
         let mut random = Random::new(seed);
         let model = with_objective(gapped_model(&mut random), &mut random, &int([0, 1000][seed as usize % 2]));
         agrees_with_brute_force(&model, &[Engine::BRANCH, Engine::SAT, Engine::LEARNING]);
-        if model.constraints.len() <= 6 {
-            agrees_with_brute_force(&model, &[Engine::SWEEP]);
-        }
     }
 }
 

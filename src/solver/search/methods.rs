@@ -13,7 +13,7 @@ use crate::solver::engines::branch;
 use crate::solver::engines::enumeration::{self, Team};
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
 use crate::solver::engines::{
-    Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat, sweep,
+    Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat,
 };
 use crate::solver::options::{CheckOptions, Engine};
 use crate::solver::portfolio::{Kind, Method};
@@ -48,7 +48,6 @@ impl Block {
             Method::Local if is_check => local::search(instance, context),
             Method::Local => self.minimise(local::minimise, context),
             Method::Learning => self.minimise(learning::minimise, context),
-            Method::Sweep => self.minimise(sweep::minimise, context),
             Method::BranchAndCut => match self.as_it_is(mip::minimise, context) {
                 Err(Halt::GaveUp(_)) if self.kind != Kind::Continuous => {
                     self.run(Method::PlainBranching, team, copy, options, context)
