@@ -16,7 +16,6 @@ pub mod mip;
 pub mod sat;
 #[cfg(test)]
 mod tests;
-pub mod words;
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};

@@ -4,18 +4,19 @@
 //! times, need them.
 
 mod analysis;
+mod problem;
 mod trail;
 
 use std::collections::BinaryHeap;
 
 use super::board::SETTLED;
 use super::incumbent::Incumbent;
-use super::words::Problem;
 use super::{Context, Halt, out_of_memory};
 use crate::base::activities::Activities;
 use crate::base::int::{Int, IntExt};
 use crate::base::text::counted;
 use crate::instance::Instance;
+use problem::{Problem, clamped};
 use trail::{Bound, COST, Event, Reason, Trail};
 
 const NAME: &str = "builtin-learning";
@@ -39,8 +40,10 @@ struct Agenda {
 impl Agenda {
     fn of(problem: &Problem) -> Agenda {
         let count = problem.bounds.len();
-        let wishes =
-            problem.bounds.iter().zip(&problem.costs).map(|(bounds, &cost)| bounds[usize::from(cost < 0)]).collect();
+        let mut wishes: Vec<i64> = problem.bounds.iter().map(|[lower, _]| *lower).collect();
+        for &(column, factor) in &problem.cost {
+            wishes[column] = problem.bounds[column][usize::from(factor < 0)];
+        }
         let is_binary = problem.bounds.iter().map(|[lower, upper]| upper - lower == 1).collect();
         let mut agenda = Agenda {
             is_binary,
@@ -100,7 +103,6 @@ impl Agenda {
 }
 
 struct Learner<'a> {
-    problem: &'a Problem,
     incumbent: &'a Incumbent<'a>,
     context: Context<'a>,
     trail: Trail,
@@ -123,18 +125,12 @@ pub fn suits(instance: &Instance) -> bool {
 
 pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
     context.budget.spend(4 * instance.nonzeros())?;
-    let whole = Problem::of(instance, incumbent.cost).filter(Problem::has_word_sums).ok_or(Halt::GaveUp(None))?;
-    let Some(problem) = whole.simplified() else {
-        return Ok("a row cannot hold within the bounds".to_owned());
-    };
-    let mut learner = Learner {
-        problem: &problem,
-        incumbent,
-        context,
-        trail: Trail::of(&problem),
-        agenda: Agenda::of(&problem),
-        conflicts: 0,
-    };
+    let problem = Problem::of(instance, incumbent.cost).ok_or(Halt::GaveUp(None))?;
+    if problem.bounds.iter().any(|[lower, upper]| lower > upper) {
+        return Ok("a variable's bounds leave no value".to_owned());
+    }
+    let mut learner =
+        Learner { incumbent, context, trail: Trail::of(&problem), agenda: Agenda::of(&problem), conflicts: 0 };
     let mut is_open = (0..learner.trail.rows.len()).all(|row| learner.trail.visit_row(row).is_ok());
     let (mut restarts, mut clause_limit) = (0, FIRST_CLAUSE_LIMIT);
     while is_open {
@@ -157,8 +153,7 @@ impl Learner<'_> {
     /// False if no solution is within the incumbent's limit.
     fn limit_cost(&mut self) -> bool {
         let Some(limit) = self.incumbent.limit() else { return true };
-        let beyond = Int::from(Problem::BEYOND_SUMS);
-        self.trail.limit_cost((limit - self.problem.offset).clamp(-&beyond, beyond).small().expect("it was clamped"));
+        self.trail.limit_cost(clamped(limit));
         self.trail.visit_row(COST).is_ok()
     }
 
@@ -208,9 +203,9 @@ impl Learner<'_> {
     }
 
     fn offer_solution(&mut self) -> Result<(), Halt> {
-        let values: Vec<i64> = self.trail.least.iter().copied().step_by(2).collect();
-        self.context.budget.spend(self.problem.nonzeros() + 2 * values.len())?;
-        self.incumbent.offer(self.problem.lifted(&values).into_iter().map(Int::from).collect(), NAME);
+        let values: Vec<Int> = self.trail.least.iter().step_by(2).map(|&value| value.into()).collect();
+        self.context.budget.spend(self.incumbent.instance.nonzeros() + 2 * values.len())?;
+        self.incumbent.offer(values, NAME);
         Ok(())
     }
 }

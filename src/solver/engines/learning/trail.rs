@@ -2,7 +2,7 @@
 //!
 //! Form `2 c` is column `c`, and form `2 c + 1` is its negation. So every bound is a lower one.
 
-use crate::solver::engines::words::{LOWER, Problem, UPPER};
+use super::problem::{BEYOND_SUMS, Problem};
 
 /// The row that limits the cost.
 pub const COST: usize = 0;
@@ -80,7 +80,7 @@ pub struct Trail {
 
 impl Trail {
     pub fn of(problem: &Problem) -> Trail {
-        let least: Vec<i64> = problem.bounds.iter().flat_map(|bounds| [bounds[LOWER], -bounds[UPPER]]).collect();
+        let least: Vec<i64> = problem.bounds.iter().flat_map(|&[lower, upper]| [lower, -upper]).collect();
         let forms = least.len();
         let mut trail = Trail {
             least,
@@ -89,21 +89,16 @@ impl Trail {
             watches: vec![Vec::new(); forms],
             ..Trail::default()
         };
-        trail.add_row((0..).zip(problem.costs.iter().copied()).filter(|term| term.1 != 0), Problem::BEYOND_SUMS);
-        for (index, row) in problem.rows.iter().enumerate() {
-            for (side, sign) in [(LOWER, -1), (UPPER, 1)].into_iter().filter(|entry| row.sides[entry.0].is_some()) {
-                trail.add_row(
-                    row.terms.iter().map(|&(column, factor)| (column, sign * factor)),
-                    sign * problem.word_sides(index)[side],
-                );
-            }
+        trail.add_row(&problem.cost, BEYOND_SUMS);
+        for (sum, side) in &problem.rows {
+            trail.add_row(sum, *side);
         }
         trail
     }
 
-    fn add_row(&mut self, terms: impl Iterator<Item = (u32, i64)>, side: i64) {
+    fn add_row(&mut self, sum: &[(usize, i64)], side: i64) {
         let terms: Vec<(usize, i64)> =
-            terms.map(|(column, factor)| (2 * column as usize + usize::from(factor < 0), factor.abs())).collect();
+            sum.iter().map(|&(column, factor)| (2 * column + usize::from(factor < 0), factor.abs())).collect();
         let (mut slack, mut harmless) = (side, 0);
         for &(form, factor) in &terms {
             self.readers[form].push((self.rows.len(), factor));

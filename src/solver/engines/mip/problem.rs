@@ -7,7 +7,6 @@ use crate::base::interval::Interval;
 use crate::base::linear::Term;
 use crate::base::rational::exactly;
 use crate::instance::mixed::{Constraint, Mixed, Variable, is_whole};
-pub use crate::solver::engines::words::{LOWER, UPPER};
 
 /// Products of a few such numbers stay far inside the floats' range.
 const MAX_FACTOR_BITS: usize = 250;
@@ -16,6 +15,8 @@ pub const LARGEST: f64 = (1u64 << 50) as f64;
 
 /// The lower and the upper bound, rounded outward.
 pub type Bounds = [f64; 2];
+pub const LOWER: usize = 0;
+pub const UPPER: usize = 1;
 
 /// The side of a column's bounds at which its term is least.
 pub fn side_read_by(factor: f64) -> usize {
