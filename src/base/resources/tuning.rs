@@ -87,6 +87,9 @@ pub mod race {
     /// Without a timeout, what engines that cannot refute still get once all others have given up.
     pub const LAST_HOPE: u64 = 3000 * MILLISECOND;
 
+    /// For local search to give branch and cut a first solution.
+    pub const LOCAL_START: u64 = 60 * MILLISECOND;
+
     /// For the lattice form of one choice of columns; another choice does better than more work.
     pub const CORE_WORK: u64 = 400 * MILLISECOND;
 }

@@ -4,6 +4,7 @@ use super::Block;
 use crate::base::int::Int;
 use crate::base::range::Range;
 use crate::base::rational::Rational;
+use crate::base::resources::tuning::race::LOCAL_START;
 use crate::compiler::encode::Encoding;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
@@ -11,6 +12,7 @@ use crate::presolve::{self, Presolved};
 use crate::solver::engines::board::{Best, Board};
 use crate::solver::engines::branch;
 use crate::solver::engines::enumeration::{self, Team};
+use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
 use crate::solver::engines::{
     Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat,
@@ -25,6 +27,23 @@ fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Sear
         Presolved::Open(reduction) => Ok(search(&reduction.instance)?.lifted(&reduction.lift)),
         Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
     }
+}
+
+/// Offers a solution of all rows but the one that has become the cost. Searches near it can then improve it.
+fn start_by_local_search(
+    mixed: &Mixed,
+    instance: &Instance,
+    row: usize,
+    board: &Board,
+    context: Context<'_>,
+) -> Result<(), Halt> {
+    let mut rest = instance.clone();
+    rest.rows.remove(row);
+    let found = context.budget.limited(LOCAL_START, |budget| local::search(&rest, Context { budget, ..context }));
+    if let Ok(Finding::Solution(point)) = found {
+        Incumbent { instance: &rest, cost: &mixed.cost, board, frame: None }.offer(point, Method::Local.name());
+    }
+    Ok(context.budget.poll()?)
 }
 
 impl Block {
@@ -101,7 +120,10 @@ impl Block {
         if !mixed.cost.is_empty() {
             return minimise(&mixed, &self.board, context).map(Finding::Proof);
         }
-        let (_, board) = take_objective(&mut mixed);
+        let (row, board) = take_objective(&mut mixed);
+        if let Some(row) = row.filter(|_| self.mixed.is_none()) {
+            start_by_local_search(&mixed, &self.instance, row, &board, context)?;
+        }
         let reason = minimise(&mixed, &board, context)?;
         if let Some(best) = board.standing().best.filter(|_| board.is_settled()) {
             self.board.offer(Best { cost: Rational::ZERO, ..best });
