@@ -1,12 +1,13 @@
 //! The one table that says which method runs on which block, with which share of the cores.
 
-use super::engines::{enumeration, few_columns, learning};
+use super::engines::{enumeration, few_columns, learning, minimiser};
 use super::options::{CheckOptions, Engine};
 use crate::base::int::IntExt;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::is_left_out;
 use crate::base::resources::turns::Share;
 use crate::instance::Instance;
+use crate::instance::mixed::Mixed;
 use crate::presolve;
 
 use Method::*;
@@ -116,6 +117,8 @@ const TABLE: &[Line] = &[
     Line(BranchAndCut, |block| block.kind != Kind::Integer, [now(12.0), now(48.0), now(4.0)]),
     Line(BranchAndCut, |block| block.has_lattice(), [now(1.0), NO, NO]),
     Line(BranchAndCut, |block| block.fit == Fit::Promising, [now(4.0), now(8.0), soon(0.5)]),
+    // A bound on an objective makes a check much like an optimum.
+    Line(BranchAndCut, |block| block.bounds_an_objective(), [now(12.0), now(24.0), now(4.0)]),
     Line(BranchAndCut, |_| true, [now(4.0), now(24.0), now(4.0)]),
     // Its time is bounded by the number of variables alone, but grows steeply with that.
     Line(Slicing, |block| block.instance.columns.len() <= FEW_COLUMNS, [soon(24.0), soon(32.0), now(8.0)]),
@@ -223,6 +226,10 @@ impl<'a> Shape<'a> {
 
     fn has_wide_equations(&self) -> bool {
         self.has_equations() && presolve::is_mostly_general(self.instance)
+    }
+
+    fn bounds_an_objective(&self) -> bool {
+        minimiser::objective_row(&Mixed::of_instance(self.instance, &[])).is_some()
     }
 
     fn suits_checkers(&self) -> bool {
