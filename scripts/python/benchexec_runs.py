@@ -15,7 +15,7 @@ TOOLS = {
     "chc": ["z3", "ilp2bp"],
     "sat": ["kissat", "ilp2bp"],
     "smtlib": ["cvc5"],
-    "pb": ["clasp"],
+    "pb": ["minisatplus"],
 }
 # No tool module may pass these on.
 BAD_SETTINGS = {"ESBMC_OPTS": "--no-assertions"}

@@ -111,14 +111,14 @@ fn each_witness_circuit_passes_our_check_and_abc_finds_it_inductive() {
 }
 
 #[test]
-#[ignore = "needs kissat, cvc5, z3 and clasp"]
+#[ignore = "needs kissat, cvc5, z3 and minisat+"]
 fn real_solvers_read_each_suite_and_agree_with_its_labels_and_witnesses() {
     let sandbox = Sandbox::new();
     let models = "fixtures/cases/{coins_29,coins_31,free_vars,bin_bound}.lp fixtures/formats/plan.mps";
     for (suite, solver, folder) in [
         ("sat --encoding all", "kissat --strict -q -n", "ilp2bp/ilp2bp-"),
         ("smtlib", "cvc5 --strict-parsing", "non-incremental/QF_LIA/19700102-ilp2bp/"),
-        ("pb", "clasp -q", "DEC-LIN/ilp2bp/"),
+        ("pb", "minisat+ -v0", "DEC-LIN/ilp2bp/"),
     ] {
         sandbox.ok(&format!(
             "SOURCE_DATE_EPOCH=90000 ilp2bp export {models} --suite {suite} -o set --force; reuse --root set lint"

@@ -38,7 +38,7 @@ pub fn write(folder: &Folder<'_>, suite: Suite) -> Result<()> {
         Suite::Chc => &[(module!("z3"), "../ilp2bp/*.yml")],
         Suite::Sat => &[(module!("kissat"), "tasks/*.yml")],
         Suite::Smtlib => &[(module!("cvc5"), "tasks/*.yml")],
-        Suite::Pb => &[(module!("clasp"), "tasks/*.yml")],
+        Suite::Pb => &[(module!("minisatplus"), "tasks/*.yml")],
     };
     tools.iter().try_for_each(|&(module, tasks)| write_tool(module, tasks, suite.property().0))?;
     write_tool(module!("ilp2bp"), "models/*.yml", MODEL_PROPERTY)?;

@@ -1,7 +1,0 @@
-"""clasp, which reads OPB."""
-
-from .common import Solver
-
-
-class Tool(Solver):
-    commands = ("clasp",)
