@@ -6,6 +6,9 @@ use super::common::{Exit, print};
 use crate::base::error::{Error, Result, cannot_read};
 use crate::solver::engines::sat;
 
+/// CBMC numbers variables that it never uses. Each takes memory, so a damaged file must not ask for billions.
+const MAX_UNUSED_VARIABLES: usize = 1 << 22;
+
 /// The file, if that is all that the command line has.
 pub fn requested_file() -> Option<PathBuf> {
     let [file] = <[_; 1]>::try_from(std::env::args_os().skip(1).collect::<Vec<_>>()).ok()?;
@@ -15,8 +18,7 @@ pub fn requested_file() -> Option<PathBuf> {
 pub fn run(file: &Path) -> Result<Exit> {
     let text = std::fs::read_to_string(file).map_err(|error| cannot_read(file.display(), &error))?;
     let words = text.lines().filter(|line| !line.starts_with(['c', 'p'])).flat_map(str::split_whitespace);
-    // A variable takes memory whether or not it occurs.
-    let is_plausible = |literal: &i32| (literal.unsigned_abs() as usize) < text.len();
+    let is_plausible = |literal: &i32| (literal.unsigned_abs() as usize) < text.len() + MAX_UNUSED_VARIABLES;
     let literals: Option<Vec<i32>> = words.map(|word| word.parse().ok().filter(is_plausible)).collect();
     let literals = literals.filter(|literals| literals.last().is_none_or(|&last| last == 0));
     let literals = literals.ok_or_else(|| Error::about(file.display(), "these are no clauses as CBMC writes them"))?;
