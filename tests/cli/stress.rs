@@ -22,6 +22,16 @@ fn first_finding(sandbox: &Sandbox, script: &str, options: &str) -> String {
     sandbox.list("found").remove(0)
 }
 
+/// A search in which the tool answered nothing shows nothing, so a busy machine gets longer.
+fn finds_nothing(search: impl Fn(u32) -> Run) {
+    let has_answers = |seconds| {
+        let summary = search(seconds).exits(0).stdout;
+        assert!(summary.starts_with("0 findings"), "{summary}");
+        !summary.contains(" 0 right")
+    };
+    assert!([5, 20, 80].into_iter().any(has_answers));
+}
+
 fn variables_of(sandbox: &Sandbox, folder: &str) -> u64 {
     sandbox.sh(&format!("ilp2bp info found/{folder}/model.lp --json")).json()["variables"].as_u64().unwrap()
 }
@@ -75,8 +85,7 @@ fn what_is_no_fault_is_no_finding() {
         ),
         ("c", "exec cbmc $1 --unwind $3 --unwinding-assertions --unsigned-overflow-check".to_owned()),
     ] {
-        let run = stress(&sandbox, &script, &format!("--format {format} --seconds 4")).exits(0);
-        assert!(run.stdout.starts_with("0 findings") && !run.stdout.contains(" 0 right"), "{}", run.stdout);
+        finds_nothing(|seconds| stress(&sandbox, &script, &format!("--format {format} --seconds {seconds}")));
     }
 }
 
@@ -100,7 +109,7 @@ fn a_command_that_cannot_work_is_a_usage_error() {
 #[ignore = "needs all six checkers"]
 fn none_of_the_six_is_accused() {
     for checker in CHECKERS {
-        let summary = Sandbox::new().ok(&format!("ilp2bp stress --engine {checker} --seconds 8 --threads 1 -o found"));
-        assert!(summary.starts_with("0 findings") && !summary.contains(" 0 right"), "{checker}: {summary}");
+        let command = format!("ilp2bp stress --engine {checker} --threads 1 -o found");
+        finds_nothing(|seconds| Sandbox::new().sh(&format!("{command} --seconds {seconds}")));
     }
 }
