@@ -218,8 +218,8 @@ fn every_style_means_the_same() {
     for (engine, count) in [
         ("cbmc --style tables", 20),
         ("cbmc --style wrapping", 20),
-        ("esbmc --style tables", 8),
-        ("esbmc --style wrapping", 8),
+        ("esbmc --style tables", 16),
+        ("esbmc --style wrapping", 16),
         ("ric3 --style tables", 20),
         ("z3 --style wrapping", 12),
     ] {
