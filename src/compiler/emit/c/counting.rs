@@ -1,4 +1,4 @@
-//! Rows over bits for CBMC, whose time goes by how often a variable is named. Here each is named once.
+//! Rows for CBMC, whose time goes by how often a variable is named, and by the bits of a sum that can vary.
 
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
@@ -50,5 +50,17 @@ impl Choice {
         }
         conditions.extend(level.pop().filter(|_| self.needs_one));
         conditions
+    }
+}
+
+/// Adds in pairs, because each addition lets one more bit vary.
+pub fn paired_sum(terms: &[String]) -> String {
+    match terms {
+        [] => "0".to_owned(),
+        [only] => only.clone(),
+        _ => {
+            let (first, second) = terms.split_at(terms.len() / 2);
+            format!("({} + {})", paired_sum(first), paired_sum(second))
+        }
     }
 }

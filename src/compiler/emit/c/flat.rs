@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use askama::Template;
 
-use super::counting::Choice;
+use super::counting::{Choice, paired_sum};
 use super::words::{Matrix, Word};
 use super::{Nondet, Pick, limb, sum, wide_constant};
 use crate::base::int::{Int, IntExt};
@@ -292,21 +292,8 @@ impl Source<'_> {
             return Vec::new();
         }
         let digits = digits_of_sum(self.flat, test);
-        if digits > LONG_DIGITS && self.dialect == Dialect::Cbmc {
-            statements.push(format!("typedef signed __CPROVER_bitvector[{}] {name}_t;", digits + 1));
-            let constant = |value: &Int| bit_vector_constant(value, name);
-            let parts = |is_negative: bool| {
-                let terms = test.terms.iter().filter(|term| term.1.negative() == is_negative);
-                let product = |(variable, factor): &Term| {
-                    format!("{}*{}", constant(&factor.magnitude()), self.bit_vector(*variable, name))
-                };
-                grouped(terms.map(product).chain([constant(&Int::ZERO)]).collect(), " + ")
-            };
-            statements.push(format!("{name}_t {name} = {} - ({});", parts(false), parts(true)));
-            return comparisons
-                .into_iter()
-                .map(|(operator, side)| format!("{name} {operator} {}", constant(&side)))
-                .collect();
+        if self.dialect == Dialect::Cbmc {
+            return self.sum_for_cbmc(test, comparisons, name, statements);
         }
         if digits > LONG_DIGITS {
             self.wide_sum(test, name, statements);
@@ -341,6 +328,52 @@ impl Source<'_> {
             value = name.to_owned();
         }
         comparisons.into_iter().map(|(operator, side)| format!("{value} {operator} {side}")).collect()
+    }
+
+    /// The sum less its least value. With no term negative, its leading bits are constant and cost no clause.
+    fn sum_for_cbmc(
+        &self,
+        test: &Test,
+        comparisons: Vec<(&str, Int)>,
+        name: &str,
+        statements: &mut Vec<String>,
+    ) -> Vec<String> {
+        let (least, greatest) = self.flat.span(&test.terms);
+        let digits = (greatest - &least).bits();
+        let constant = |value: &Int| match digits {
+            0..=INT_DIGITS => value.to_string(),
+            _ if digits <= LONG_DIGITS => format!("{value}LL"),
+            _ => bit_vector_constant(value, name),
+        };
+        let product = |(variable, factor): &Term| {
+            let own =
+                if digits > LONG_DIGITS { self.bit_vector(*variable, name) } else { self.flat.name_of(*variable) };
+            let distance = match factor.negative() {
+                false => own,
+                true if self.flat.is_bit(*variable) => format!("!{own}"),
+                true => format!("({own} ^ {})", constant(&self.flat.variables[*variable].largest())),
+            };
+            if factor.magnitude().is_one() && digits <= INT_DIGITS {
+                distance
+            } else {
+                format!("{}*{distance}", constant(&factor.magnitude()))
+            }
+        };
+        let mut terms: Vec<&Term> = test.terms.iter().collect();
+        terms.sort_by_key(|(variable, factor)| factor.bits() + self.flat.variables[*variable].digits);
+        let mut value = paired_sum(&terms.into_iter().map(product).collect::<Vec<_>>());
+        if digits > LONG_DIGITS {
+            statements.push(format!("typedef signed __CPROVER_bitvector[{}] {name}_t;", digits + 1));
+        }
+        if comparisons.len() > 1 {
+            let kind = if digits > LONG_DIGITS { format!("{name}_t") } else { "long long".to_owned() };
+            statements.push(format!("{kind} {name} = {value};"));
+            value = name.to_owned();
+        }
+        comparisons
+            .into_iter()
+            .map(|(operator, side)| format!("{value} {operator} {}", constant(&(side - &least))))
+            .collect()
     }
 
     /// A variable in the bit-vector type of the sum `name`.
