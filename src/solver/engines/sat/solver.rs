@@ -77,14 +77,21 @@ impl<'a> Solver<'a> {
         Ok(solver)
     }
 
-    /// The true literals of a solution to these clauses, each ended by 0; `None` if they are unsatisfiable.
-    pub fn satisfy(literals: Vec<i32>, variable_count: i32, context: Context<'a>) -> Result<Option<Vec<i32>>, Halt> {
+    /// Restarts seldom and tries 0 first, since most variables of a model and most bits of its sums are 0.
+    pub fn expecting_a_solution(context: Context<'a>) -> Result<Solver<'a>, Halt> {
         let mut solver = Solver::new(context)?;
-        (solver.cnf.literals, solver.cnf.variable_count) = (literals, variable_count);
-        if matches!(solver.solve(Lit::TRUE)?, Satisfiability::Contradictory) {
+        solver.cadical.configure("sat");
+        solver.cadical.set("phase", 0);
+        Ok(solver)
+    }
+
+    /// The true literals of a solution to these clauses, each ended by 0; `None` if they are unsatisfiable.
+    pub fn satisfy(mut self, literals: Vec<i32>, variable_count: i32) -> Result<Option<Vec<i32>>, Halt> {
+        (self.cnf.literals, self.cnf.variable_count) = (literals, variable_count);
+        if matches!(self.solve(Lit::TRUE)?, Satisfiability::Contradictory) {
             return Ok(None);
         }
-        Ok(Some((1..=variable_count).map(|variable| variable * solver.cadical.val(variable).signum()).collect()))
+        Ok(Some((1..=variable_count).map(|variable| variable * self.cadical.val(variable).signum()).collect()))
     }
 
     /// Hands the clauses so far to CaDiCaL. Call it before building about `gates` more gates.
