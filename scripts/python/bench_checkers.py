@@ -8,7 +8,7 @@ from pathlib import Path
 
 from common import ILP2BP, check, markdown_table, read_manifest
 
-ENGINES = ["builtin-sat:10", "cbmc:30", "abc:10", "ric3:10"]
+ENGINES = ["builtin-sat:10", "cbmc:10", "abc:10", "ric3:10"]
 
 
 def is_left_by_presolve(file: Path) -> bool:
