@@ -9,6 +9,8 @@ use crate::compiler::program::flat::{Flat, Test};
 const MIN_TERMS: usize = 4;
 /// As many as fit an `int`.
 const BITS_PER_WORD: usize = 30;
+/// So many terms are added one after another.
+const MAX_CHAIN: usize = 4;
 
 /// At most one of these conditions holds, or exactly one.
 pub struct Choice {
@@ -53,14 +55,18 @@ impl Choice {
     }
 }
 
-/// Adds in pairs, because each addition lets one more bit vary.
-pub fn paired_sum(terms: &[String]) -> String {
-    match terms {
-        [] => "0".to_owned(),
-        [only] => only.clone(),
-        _ => {
-            let (first, second) = terms.split_at(terms.len() / 2);
-            format!("({} + {})", paired_sum(first), paired_sum(second))
-        }
+/// An expression that is not negative, and its greatest value.
+pub type Summand = (String, Int);
+
+/// Adds in pairs, because each addition lets one more bit vary. Without the masks CBMC would make a chain of it again.
+pub fn paired_sum(terms: &[Summand], constant: &dyn Fn(&Int) -> String) -> String {
+    if terms.len() <= MAX_CHAIN {
+        return format!("({})", terms.iter().map(|term| term.0.as_str()).collect::<Vec<_>>().join(" + "));
     }
+    let masked = |half: &[Summand]| {
+        let digits = half.iter().map(|term| &term.1).sum::<Int>().bits();
+        format!("({} & {})", paired_sum(half, constant), constant(&((Int::ONE << digits) - Int::ONE)))
+    };
+    let (first, second) = terms.split_at(terms.len() / 2);
+    format!("({} + {})", masked(first), masked(second))
 }

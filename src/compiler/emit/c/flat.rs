@@ -353,15 +353,13 @@ impl Source<'_> {
                 true if self.flat.is_bit(*variable) => format!("!{own}"),
                 true => format!("({own} ^ {})", constant(&self.flat.variables[*variable].largest())),
             };
-            if factor.magnitude().is_one() && digits <= INT_DIGITS {
-                distance
-            } else {
-                format!("{}*{distance}", constant(&factor.magnitude()))
-            }
+            let needs_factor = !factor.magnitude().is_one() || digits > INT_DIGITS;
+            let text = if needs_factor { format!("{}*{distance}", constant(&factor.magnitude())) } else { distance };
+            (text, factor.magnitude() * self.flat.variables[*variable].largest())
         };
         let mut terms: Vec<&Term> = test.terms.iter().collect();
         terms.sort_by_key(|(variable, factor)| factor.bits() + self.flat.variables[*variable].digits);
-        let mut value = paired_sum(&terms.into_iter().map(product).collect::<Vec<_>>());
+        let mut value = paired_sum(&terms.into_iter().map(product).collect::<Vec<_>>(), &constant);
         if digits > LONG_DIGITS {
             statements.push(format!("typedef signed __CPROVER_bitvector[{}] {name}_t;", digits + 1));
         }
