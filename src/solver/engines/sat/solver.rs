@@ -77,11 +77,14 @@ impl<'a> Solver<'a> {
         Ok(solver)
     }
 
-    /// Restarts seldom and tries 0 first, since most variables of a model and most bits of its sums are 0.
+    /// Plain search that seldom restarts, since simplifying a checker's large formula takes longer than solving it.
+    /// It tries 0 first, as most variables of a model and most bits of its sums are 0.
     pub fn expecting_a_solution(context: Context<'a>) -> Result<Solver<'a>, Halt> {
         let mut solver = Solver::new(context)?;
-        solver.cadical.configure("sat");
-        solver.cadical.set("phase", 0);
+        solver.cadical.configure("plain");
+        for (option, value) in [("stabilizeonly", 1), ("phase", 0), ("rephase", 0), ("lucky", 0)] {
+            solver.cadical.set(option, value);
+        }
         Ok(solver)
     }
 
