@@ -20,10 +20,10 @@ PARTS = {
     "builtin-learning": "Learning",
     "builtin-local": "Local",
     "builtin-automaton": "Automaton",
-    "presolve": "Congruences parity paths relaxation lattice",
+    "presolve": "Congruences parity paths lattice",
 }
-# Only the way to a checker takes these passes.
-FOR_PROGRAMS = "closing dive bounds shaving"
+# These passes matter on the way to a checker, where no engine makes up for them.
+FOR_PROGRAMS = "relaxation closing dive bounds shaving"
 SUFFIXES = {".lp", ".mps", ".opb", ".smt2", ".txt", ".dat", ".gz", ".xz", ".bz2"}
 # A model counts as slowed if it takes so many times as long, and a tenth of a second more.
 SLOWER = 3
