@@ -106,7 +106,7 @@ fn check_invariant(
         Err(refusal) => return Ok(Err(refusal)),
     };
     for (fault, formula) in obligations {
-        if Solver::new(context)?.satisfy(formula.literals, formula.variable_count)?.is_some() {
+        if Solver::satisfy(formula.literals, formula.variable_count, context)?.is_some() {
             return Ok(Err(Refusal::Wrong(fault.to_owned())));
         }
     }

@@ -49,9 +49,8 @@ pub fn assignment_for(program: &Program, run: &[Step]) -> Result<String, Error> 
 pub fn printed_answer(literals: Vec<i32>, variable_count: i32) -> Result<String, Error> {
     let (budget, progress) = (Budget::unlimited(), Progress::default());
     let context = Context { budget: &budget, progress: &progress, memory: u64::MAX, unwind: None };
-    let solution = Solver::expecting_a_solution(context)
-        .and_then(|solver| solver.satisfy(literals, variable_count))
-        .map_err(|_| Error::new("the clauses are too many"))?;
+    let solution =
+        Solver::satisfy(literals, variable_count, context).map_err(|_| Error::new("the clauses are too many"))?;
     let Some(literals) = solution else { return Ok("s UNSATISFIABLE\n".to_owned()) };
     let line =
         |literals: &[i32]| format!("v{}\n", literals.iter().map(|literal| format!(" {literal}")).collect::<String>());

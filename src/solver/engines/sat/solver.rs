@@ -20,6 +20,8 @@ const BYTES_PER_LITERAL: u64 = 30;
 const TICKS_PER_WORK: i64 = 2;
 /// For what ticks leave out, such as inprocessing.
 const WORK_PER_CALLBACK: usize = 100;
+/// A checker's formula is large and often easy. So many conflicts of plain search cost less than simplifying it.
+const PLAIN_CONFLICTS: i32 = 40_000;
 
 /// CaDiCaL's binding wants a callback that borrows nothing. `Solver` outlives every call of it.
 struct Poller {
@@ -77,24 +79,32 @@ impl<'a> Solver<'a> {
         Ok(solver)
     }
 
-    /// Plain search that seldom restarts, since simplifying a checker's large formula takes longer than solving it.
-    /// It tries 0 first, as most variables of a model and most bits of its sums are 0.
-    pub fn expecting_a_solution(context: Context<'a>) -> Result<Solver<'a>, Halt> {
+    /// The true literals of a solution to these clauses, each ended by 0; `None` if they are unsatisfiable.
+    pub fn satisfy(literals: Vec<i32>, variable_count: i32, context: Context<'a>) -> Result<Option<Vec<i32>>, Halt> {
+        let mut solver = Solver::plain(context)?;
+        (solver.cnf.literals, solver.cnf.variable_count) = (literals.clone(), variable_count);
+        let outcome = match solver.solve_within(&[], Some(PLAIN_CONFLICTS))? {
+            Some(outcome) => outcome,
+            None => {
+                solver = Solver::new(context)?;
+                (solver.cnf.literals, solver.cnf.variable_count) = (literals, variable_count);
+                solver.solve(Lit::TRUE)?
+            }
+        };
+        if matches!(outcome, Satisfiability::Contradictory) {
+            return Ok(None);
+        }
+        Ok(Some((1..=variable_count).map(|variable| variable * solver.cadical.val(variable).signum()).collect()))
+    }
+
+    /// It simplifies nothing and seldom restarts. It tries 0 first, as most bits of a model's solution are 0.
+    fn plain(context: Context<'a>) -> Result<Solver<'a>, Halt> {
         let mut solver = Solver::new(context)?;
         solver.cadical.configure("plain");
         for (option, value) in [("stabilizeonly", 1), ("phase", 0), ("rephase", 0), ("lucky", 0)] {
             solver.cadical.set(option, value);
         }
         Ok(solver)
-    }
-
-    /// The true literals of a solution to these clauses, each ended by 0; `None` if they are unsatisfiable.
-    pub fn satisfy(mut self, literals: Vec<i32>, variable_count: i32) -> Result<Option<Vec<i32>>, Halt> {
-        (self.cnf.literals, self.cnf.variable_count) = (literals, variable_count);
-        if matches!(self.solve(Lit::TRUE)?, Satisfiability::Contradictory) {
-            return Ok(None);
-        }
-        Ok(Some((1..=variable_count).map(|variable| variable * self.cadical.val(variable).signum()).collect()))
     }
 
     /// Hands the clauses so far to CaDiCaL. Call it before building about `gates` more gates.
