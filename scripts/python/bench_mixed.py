@@ -1,11 +1,13 @@
-"""Runs `optimize`, HiGHS and SCIP, each on one thread, on the files of a manifest folder as they are."""
+"""Runs `optimize`, HiGHS and SCIP, each on one thread, on the files of a manifest folder."""
 
 import argparse
+import gzip
 import json
 import math
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -55,17 +57,26 @@ def scip(file: str, seconds: float) -> Answer:
 PEERS = {"HiGHS": highs, "SCIP": scip}
 
 
+def readable_by_peers(file: Path, work: Path) -> Path:
+    """They take a square bracket in an LP file's names for the start of a quadratic term."""
+    if ".lp" not in file.suffixes:
+        return file
+    content = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
+    (work / "model.lp").write_bytes(content.replace(b"[", b"(").replace(b"]", b")"))
+    return work / "model.lp"
+
+
 def run(solver: str, file: Path, seconds: float) -> Answer:
     if solver == US:
         start = time.perf_counter()
         [ours] = check([file], ["--engine=builtin", "--threads=1", f"--timeout={seconds}"], "optimize")
         value = float(Fraction(ours["objective"])) if ours["verdict"] == "optimal" else None
         return value, time.perf_counter() - start
-    command = [sys.executable, __file__, str(file), f"--timeout={seconds}", f"--peer={solver}"]
+    command = [sys.executable, __file__, f"--timeout={seconds}", f"--peer={solver}"]
     try:
-        output = subprocess.run(
-            command, capture_output=True, text=True, timeout=2 * seconds + 10, check=True
-        ).stdout
+        with tempfile.TemporaryDirectory() as work:
+            command.append(str(readable_by_peers(file, Path(work))))
+            output = subprocess.check_output(command, text=True, timeout=2 * seconds + 10)
     except subprocess.SubprocessError:
         return None, seconds
     value, spent = json.loads(output.splitlines()[-1])
