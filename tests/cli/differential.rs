@@ -215,16 +215,17 @@ checker_tests! {
 #[test]
 #[ignore = "needs cbmc, esbmc, rIC3 and z3"]
 fn every_style_means_the_same() {
-    for (engine, count) in [
-        ("cbmc --style tables", 20),
-        ("cbmc --style wrapping", 20),
-        ("esbmc --style tables", 16),
-        ("esbmc --style wrapping", 16),
-        ("ric3 --style tables", 20),
-        ("z3 --style wrapping", 12),
+    for (engine, count, encodings) in [
+        ("cbmc --style tables", 20, &ENCODINGS[..]),
+        ("cbmc --style wrapping", 20, &ENCODINGS),
+        // A few unary steps over tables take ESBMC minutes.
+        ("esbmc --style tables", 8, &["binary", "flat"]),
+        ("esbmc --style wrapping", 8, &["binary", "flat"]),
+        ("ric3 --style tables", 20, &ENCODINGS),
+        ("z3 --style wrapping", 12, &ENCODINGS),
     ] {
         let random = &mut Random(7);
-        agrees_on(&(0..count).map(|_| Small::new(random)).collect::<Vec<_>>(), engine, &ENCODINGS);
+        agrees_on(&(0..count).map(|_| Small::new(random)).collect::<Vec<_>>(), engine, encodings);
         if engine.starts_with("cbmc") {
             handles_the_edges(engine);
         }
