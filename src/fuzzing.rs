@@ -29,7 +29,11 @@ pub fn run(target: &str, data: &[u8]) {
     let text = &*String::from_utf8_lossy(data);
     match target {
         "bytes" => read_model(data, None),
-        "lp" => [InputFormat::Lp, InputFormat::Plain].into_iter().for_each(|format| read_model(data, Some(format))),
+        "lp" => {
+            for format in [InputFormat::Lp, InputFormat::Plain].into_iter() {
+                read_model(data, Some(format));
+            }
+        }
         "mps" => read_model(data, Some(InputFormat::Mps)),
         "opb" => read_model(data, Some(InputFormat::Opb)),
         "smt2" => read_model(data, Some(InputFormat::Smt2)),
@@ -56,11 +60,19 @@ pub fn run(target: &str, data: &[u8]) {
         "witness" => {
             for encoded in &*PROGRAMS {
                 let trace = witness::read(text, &encoded.program).map_err(|fault| fault.locate("", text));
-                trace.iter().for_each(|trace| replay(encoded, trace));
+                for trace in trace.iter() {
+                    replay(encoded, trace);
+                }
             }
-            ["abc", "ric3"].into_iter().for_each(|checker| read_output(adapted(checker), text));
+            for checker in ["abc", "ric3"].into_iter() {
+                read_output(adapted(checker), text);
+            }
         }
-        "conventions" => GIVEN.iter().for_each(|given| read_output(Tool::Given(given), text)),
+        "conventions" => {
+            for given in GIVEN.iter() {
+                read_output(Tool::Given(given), text);
+            }
+        }
         "clauses" => {
             let literals = dimacs::clauses_of(&PROGRAMS[2].program).literals;
             assert!(check_refutation(&literals, data, &Budget::unlimited()).is_err(), "a feasible model was refuted");

@@ -56,7 +56,9 @@ pub fn unbounded_model(random: &mut Random, huge: bool) -> (Model, bool) {
     for _ in 0..2 * columns {
         let (target, factor) = (random.below(columns), random.between(-2, 2));
         let source = (target + 1 + random.below(columns - 1)) % columns;
-        rows.iter_mut().for_each(|(row, _)| row[target] = &row[target] + &row[source] * factor);
+        for (row, _) in &mut rows {
+            row[target] = &row[target] + &row[source] * factor;
+        }
     }
     let mut model = Model::numbered(vec![Range::ALL; columns]);
     for (row, range) in rows {

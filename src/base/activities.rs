@@ -22,7 +22,9 @@ impl Activities {
         self.increment /= self.decay;
         let is_too_large = self.increment > 1e100;
         if is_too_large {
-            self.scores.iter_mut().for_each(|score| *score /= self.increment);
+            for score in &mut self.scores {
+                *score /= self.increment;
+            }
             self.increment = 1.0;
         }
         is_too_large

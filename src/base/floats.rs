@@ -4,13 +4,17 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let ((left_chunks, left_rest), (right_chunks, right_rest)) = (left.as_chunks::<8>(), right.as_chunks::<8>());
     let mut lanes = [0.0; 8];
     for (a, b) in left_chunks.iter().zip(right_chunks) {
-        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
+        for lane in 0..8 {
+            lanes[lane] += a[lane] * b[lane];
+        }
     }
     lanes.iter().sum::<f64>() + left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 pub fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
-    sum.iter_mut().zip(other).for_each(|(entry, addend)| *entry += factor * addend);
+    for (entry, addend) in sum.iter_mut().zip(other) {
+        *entry += factor * addend;
+    }
 }
 
 /// The nearest integer, for magnitudes below 2^51. Baseline x86-64 has no instruction for it.

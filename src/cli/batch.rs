@@ -274,7 +274,9 @@ fn certified<R: Reply>(
 
 /// Also says on standard error what is amiss.
 fn exit_for<R: Reply>(file: &Path, checked: &Checked<R>, judge: impl Fn(&Path, &R) -> Exit) -> Exit {
-    checked.read.iter().flat_map(|read| &read.notes).for_each(|note| tell(note));
+    for note in checked.read.iter().flat_map(|read| &read.notes) {
+        tell(note);
+    }
     match &checked.reply {
         Ok(reply) => judge(file, reply),
         Err(error) => {
@@ -299,8 +301,12 @@ pub fn json_line<R: Reply>(file: &Path, fingerprint: Option<String>, reply: &Res
         "seconds": (seconds * 1e6).round() / 1e6,
         "fingerprint": fingerprint,
     });
-    report.warnings.iter().for_each(|warning| tell(warning));
-    shown.json().into_iter().for_each(|(key, value)| line[key] = value);
+    for warning in &report.warnings {
+        tell(warning);
+    }
+    for (key, value) in shown.json() {
+        line[key] = value;
+    }
     if failed.is_some() {
         line["error"] = true.into();
     }

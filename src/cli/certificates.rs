@@ -70,7 +70,9 @@ impl Verify {
     pub fn run(self) -> Result<Exit> {
         let (mut model, name) = (self.reading.load_as_written(&self.file)?, self.proof.display().to_string());
         let objective = model.use_objective().ok().cloned();
-        model.notes().iter().for_each(|note| tell(note));
+        for note in model.notes() {
+            tell(note);
+        }
         let (start, reader) = proof::open(&self.proof).map_err(|error| cannot_read(&name, &error))?;
         let shown = if proof::is_certificate(&start) {
             proof::verify(&model, reader, &name)?

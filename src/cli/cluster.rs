@@ -32,7 +32,9 @@ impl Split {
         // Results in an old folder may have cost days, so there is no --force.
         require_vacant(&self.output, "choose another folder")?;
         let model = self.reading.load_either_way(&self.file).inspect(tell_notes)?;
-        model.rounded.in_rows.iter().for_each(|warning| tell(warning));
+        if let Some(warning) = &model.rounded.in_rows {
+            tell(warning);
+        }
         let parts = split(&model, self.parts.into());
         cluster::write(&model, &parts, &self.output)?;
         let why = if parts.len() < self.parts.into() { ", since the bounds allow no more" } else { "" };

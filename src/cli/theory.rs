@@ -51,7 +51,9 @@ impl ShowGraph {
         let unary = Encoded::of_model(&model, Encoding::Unary);
         let limit = self.max_vertices.unwrap_or(if self.format == GraphFormat::Svg { MAX_DRAWN } else { MAX_BUILT });
         let graph = Graph::of(&unary, &unary.system_point(&solution), self.schedule, limit)?;
-        graph::counters_table(&graph).iter().for_each(|line| tell(line));
+        for line in &graph::counters_table(&graph) {
+            tell(line);
+        }
         self.files.write_text(&graph::render(&graph, &unary, self.format))
     }
 
@@ -125,7 +127,9 @@ impl ShowAutomaton {
             (format, _) => format.unwrap_or(AutomatonFormat::Dot),
         };
         if format != AutomatonFormat::Json {
-            solutions.iter().flatten().for_each(|point| tell(&line(point)));
+            for point in solutions.iter().flatten() {
+                tell(&line(point));
+            }
         }
         let solutions: Option<Vec<_>> = solutions
             .map(|points| points.iter().map(|point| solution_json(model.values_at(&from_integers(point)))).collect());

@@ -52,7 +52,9 @@ impl Emit {
             return misuse(&error.to_string());
         }
         let model = self.files.read()?;
-        model.rounded.in_rows.iter().for_each(|warning| tell(warning));
+        if let Some(warning) = &model.rounded.in_rows {
+            tell(warning);
+        }
         let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited())?;
         if compiled.settled.is_some() {
             tell("note: presolve has settled this model, so the program is trivial");
@@ -86,7 +88,9 @@ impl Convert {
     pub fn run(self) -> Result<Exit> {
         let model = self.files.read_either_way(self.keep_objective)?;
         let rounded = if self.keep_objective { &model.rounded.anywhere } else { &model.rounded.in_rows };
-        rounded.iter().for_each(|warning| tell(warning));
+        if let Some(warning) = rounded {
+            tell(warning);
+        }
         let text = write::to_text_with(&model, model.objective().ok().filter(|_| self.keep_objective), self.to);
         self.files.write_text(&text.map_err(|cause| Error::about(self.files.file.display(), cause))?)
     }

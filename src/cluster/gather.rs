@@ -103,7 +103,11 @@ pub fn gather(folder: &Path, needs_certificates: bool, tell: &dyn Fn(&str)) -> R
     let mut report = verdict(folder, &manifest, needs_certificates)?;
     match report.verdict {
         Verdict::Infeasible => report.warnings = manifest.warnings.into_iter().chain(warning).collect(),
-        Verdict::Feasible | Verdict::Unknown => warning.iter().for_each(|warning| tell(warning)),
+        Verdict::Feasible | Verdict::Unknown => {
+            if let Some(warning) = &warning {
+                tell(warning);
+            }
+        }
     }
     Ok(report)
 }

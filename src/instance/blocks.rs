@@ -70,8 +70,14 @@ pub fn join(parts: Vec<(Vec<usize>, Reduction)>) -> Reduction {
     let mut lift = Lift(vec![Affine::default(); parts.iter().map(|part| part.0.len()).sum()]);
     for (places, mut part) in parts {
         let first = instance.columns.len();
-        let shift = |terms: &mut Vec<Term>| terms.iter_mut().for_each(|term| term.0 += first);
-        part.instance.rows.iter_mut().for_each(|row| shift(&mut row.terms));
+        let shift = |terms: &mut Vec<Term>| {
+            for term in terms {
+                term.0 += first;
+            }
+        };
+        for row in &mut part.instance.rows {
+            shift(&mut row.terms);
+        }
         for (place, mut affine) in places.into_iter().zip(part.lift.0) {
             shift(&mut affine.terms);
             lift.0[place] = affine;

@@ -62,7 +62,9 @@ impl Instance {
     pub fn rows_by_column(&self) -> Vec<Vec<usize>> {
         let mut rows_of = vec![Vec::new(); self.columns.len()];
         for (index, row) in self.rows.iter().enumerate() {
-            row.terms.iter().for_each(|term| rows_of[term.0].push(index));
+            for term in &row.terms {
+                rows_of[term.0].push(index);
+            }
         }
         rows_of
     }

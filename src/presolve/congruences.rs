@@ -78,7 +78,9 @@ impl System {
                 .point()
                 .map(|side| Equation { terms: terms.collect(), side: residue(side) })
                 .unwrap_or_default();
-            equation.terms.keys().for_each(|&column| rows_of[column as usize].push(index as u32));
+            for &column in equation.terms.keys() {
+                rows_of[column as usize].push(index as u32);
+            }
             equations.push(equation);
         }
         let queue = rows_of.iter().zip(0..).map(|(rows, column)| Reverse((rows.len(), column))).collect();

@@ -38,7 +38,9 @@ fn arcs_of(instance: &Instance) -> Option<Vec<Arc>> {
     if 2 * differences <= instance.rows.len() {
         return None;
     }
-    instance.columns.iter().enumerate().for_each(|(index, column)| add(index, zero, &column.range, index));
+    for (index, column) in instance.columns.iter().enumerate() {
+        add(index, zero, &column.range, index);
+    }
     Some(arcs)
 }
 
@@ -84,7 +86,9 @@ pub fn solve_differences(instance: &Instance, budget: &Budget<'_>) -> Result<Pat
     let Some(arcs) = arcs_of(instance) else { return Ok(Paths::Undecided) };
     let nodes = instance.columns.len() + 1;
     let mut leaving = vec![Vec::new(); nodes];
-    arcs.iter().enumerate().for_each(|(index, arc)| leaving[arc.tail].push(index));
+    for (index, arc) in arcs.iter().enumerate() {
+        leaving[arc.tail].push(index);
+    }
     let order = reverse_postorder(&arcs, &leaving);
     let (mut values, mut raised_by, mut is_pending) = (vec![Int::ZERO; nodes], vec![None; nodes], vec![true; nodes]);
     while is_pending.contains(&true) {

@@ -75,8 +75,12 @@ impl Network {
         variables: impl Iterator<Item = ([usize; 2], &'a Range, &'a Int)> + Clone,
     ) -> Option<Network> {
         let mut starts = vec![0; nodes + 1];
-        variables.clone().flat_map(|variable| variable.0).for_each(|node| starts[node + 1] += 1);
-        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
+        for node in variables.clone().flat_map(|variable| variable.0) {
+            starts[node + 1] += 1;
+        }
+        for node in 0..nodes {
+            starts[node + 1] += starts[node];
+        }
         let (mut arcs, mut next) = (vec![Arc::default(); starts[nodes]], starts.clone());
         let (mut excesses, mut rising) = (vec![0i64; nodes], Vec::new());
         for ([tail, head], range, value) in variables {

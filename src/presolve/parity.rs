@@ -13,7 +13,9 @@ impl Residue {
         let mut words = vec![0; columns / 64 + 1];
         let entries =
             row.terms.iter().map(|term| (term.0, &term.1)).chain(row.range.point().map(|side| (columns, side)));
-        entries.filter(|entry| entry.1.digit(0)).for_each(|(bit, _)| words[bit / 64] |= 1 << (bit % 64));
+        for (bit, _) in entries.filter(|entry| entry.1.digit(0)) {
+            words[bit / 64] |= 1 << (bit % 64);
+        }
         Residue(words)
     }
 
@@ -26,7 +28,9 @@ impl Residue {
     }
 
     fn add(&mut self, other: &Residue, budget: &Budget<'_>) -> Result<(), Stop> {
-        self.0.iter_mut().zip(&other.0).for_each(|(word, addend)| *word ^= addend);
+        for (word, addend) in self.0.iter_mut().zip(&other.0) {
+            *word ^= addend;
+        }
         budget.spend(self.0.len() / 32 + 1)
     }
 }

@@ -47,7 +47,9 @@ pub fn submodel(model: &Model, parts: &[Part]) -> Model {
         match *part {
             Part::Row(row) => {
                 let mut row = model.constraints[row].clone();
-                row.terms.iter_mut().for_each(|term| term.0 = numbers[&term.0]);
+                for term in &mut row.terms {
+                    term.0 = numbers[&term.0];
+                }
                 smaller.constraints.push(row);
             }
             Part::Bound(variable, side) => match smaller.continuous.get_mut(&numbers[&variable]) {
@@ -96,7 +98,9 @@ pub fn find_core(
             (groups, slice) = (std::mem::take(&mut undecided), slice.saturating_mul(SLICE_GROWTH));
             continue;
         };
-        group.iter().for_each(|&item| is_kept[item] = false);
+        for &item in &group {
+            is_kept[item] = false;
+        }
         let (candidate, deadline) =
             (core_of(&is_kept), Instant::now().checked_add(slice).into_iter().chain(budget.deadline()).min());
         let verdict =
@@ -106,7 +110,9 @@ pub fn find_core(
             on_change(&candidate);
             continue;
         }
-        group.iter().for_each(|&item| is_kept[item] = true);
+        for &item in &group {
+            is_kept[item] = true;
+        }
         if group.len() > 1 {
             groups.push(group.split_off(group.len() / 2));
             groups.push(group);

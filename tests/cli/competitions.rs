@@ -17,10 +17,9 @@ const OBSTRUCTED: [&str; 5] = [
 ];
 
 fn obstructed_tasks(sandbox: &Sandbox, suite: &str, extension: &str) -> Vec<Task> {
-    OBSTRUCTED
-        .iter()
-        .enumerate()
-        .for_each(|(index, text)| sandbox.write(&format!("m{index}"), text.replace(">= 9\nb", ">= 10\nb")));
+    for (index, text) in OBSTRUCTED.iter().enumerate() {
+        sandbox.write(&format!("m{index}"), text.replace(">= 9\nb", ">= 10\nb"));
+    }
     sandbox.ok(&format!("ilp2bp export m? --suite {suite} -o set"));
     let tasks: Vec<Task> =
         sandbox.manifest("set").into_iter().filter(|task| task["file"].ends_with(extension)).collect();

@@ -79,7 +79,9 @@ impl Small {
                 return false;
             };
             point[column] += 1;
-            (0..column).for_each(|lower| point[lower] = self.bounds[lower].0);
+            for (value, bound) in point[..column].iter_mut().zip(&self.bounds) {
+                *value = bound.0;
+            }
         }
         true
     }
@@ -110,7 +112,9 @@ fn agrees_with_brute_force(engine: &str, count: usize) {
 
 fn agrees_on(models: &[Small], engine: &str, encodings: &[&str]) {
     let (sandbox, count) = (Sandbox::new(), models.len());
-    models.iter().enumerate().for_each(|(index, model)| sandbox.write(&format!("{index:04}.lp"), model.to_lp()));
+    for (index, model) in models.iter().enumerate() {
+        sandbox.write(&format!("{index:04}.lp"), model.to_lp());
+    }
     for &encoding in encodings {
         let options = format!("--engine {engine} --encoding {encoding} --no-presolve --timeout 60 --unwind 7");
         let results = sandbox.sh(&format!("ilp2bp check *.lp --json {options}")).json_lines();
@@ -157,7 +161,9 @@ fn the_engines_that_need_no_program_agree_with_brute_force() {
     handles_the_edges("builtin-branch");
     models.retain(Small::is_feasible);
     let sandbox = Sandbox::new();
-    models.iter().enumerate().for_each(|(index, model)| sandbox.write(&format!("{index:04}.lp"), model.to_lp()));
+    for (index, model) in models.iter().enumerate() {
+        sandbox.write(&format!("{index:04}.lp"), model.to_lp());
+    }
     let results =
         sandbox.sh("ilp2bp check *.lp --json --engine builtin-local --no-presolve --timeout 0.5").json_lines();
     assert!(results.iter().all(|result| result["verdict"] != "infeasible" && result["error"].is_null()));

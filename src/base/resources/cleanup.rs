@@ -75,7 +75,9 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
 /// Removes all leftovers, and lets no thread make another while `end` ends the process.
 pub fn before_the_end<T>(end: impl FnOnce() -> T) -> T {
     let registered = leftovers();
-    registered.iter().rev().for_each(Leftover::remove);
+    for leftover in registered.iter().rev() {
+        leftover.remove();
+    }
     end()
 }
 

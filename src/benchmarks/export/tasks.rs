@@ -80,7 +80,9 @@ impl<'a> Tasks<'a> {
 
     pub fn add(&mut self, answered: &Answered) -> Result<()> {
         let Answered { source, model, .. } = answered;
-        answered.warnings.iter().for_each(|warning| (self.tell)(warning));
+        for warning in &answered.warnings {
+            (self.tell)(warning);
+        }
         let sizes =
             [("variables", model.variables.len()), ("rows", model.constraints.len()), ("nonzeros", model.nonzeros())];
         let mut entry: Entry = sizes

@@ -62,7 +62,11 @@ fn has_solution(rows: &[Vec<Int>], sides: &[Int]) -> bool {
     let goal = packed(&|row| sides[row].clone());
     let sums = |items: &[u128]| {
         let mut sums = vec![0];
-        items.iter().for_each(|item| (0..sums.len()).for_each(|index| sums.push(sums[index] + item)));
+        for item in items {
+            for index in 0..sums.len() {
+                sums.push(sums[index] + item);
+            }
+        }
         sums.sort_unstable();
         sums
     };

@@ -81,7 +81,9 @@ pub fn pigeonhole(recipe: &Recipe, random: &mut Random) -> Known {
     let (holes, pigeons) = (recipe.size, recipe.size + usize::from(!recipe.feasible));
     // The seed only renames the variables.
     let mut variables: Vec<usize> = (0..holes * pigeons).collect();
-    (1..variables.len()).for_each(|index| variables.swap(index, random.below(index + 1)));
+    for index in 1..variables.len() {
+        variables.swap(index, random.below(index + 1));
+    }
     let sits = |pigeon: usize, hole: usize| (variables[pigeon * holes + hole], Int::ONE);
     let mut model = Model::numbered(vec![Range::BINARY; variables.len()]);
     for pigeon in 0..pigeons {
@@ -91,6 +93,8 @@ pub fn pigeonhole(recipe: &Recipe, random: &mut Random) -> Known {
         model.push_row(None, (0..pigeons).map(|pigeon| sits(pigeon, hole)).collect(), Range::at_most(1));
     }
     let mut planted = vec![Int::ZERO; variables.len()];
-    (0..holes).for_each(|hole| planted[sits(hole, hole).0] = Int::ONE);
+    for hole in 0..holes {
+        planted[sits(hole, hole).0] = Int::ONE;
+    }
     known(recipe, model, planted, "there is one pigeon more than there are holes")
 }

@@ -103,7 +103,9 @@ fn without_a_variable(instance: &Instance, solution: Option<&[Int]>) -> Vec<Inst
             for row in &mut copy.rows {
                 let factor = row.terms.iter().position(|term| term.0 == column).map(|place| row.terms.remove(place).1);
                 row.range = row.range.minus(&(factor.unwrap_or_default() * value));
-                row.terms.iter_mut().for_each(|term| term.0 -= usize::from(term.0 > column));
+                for term in &mut row.terms {
+                    term.0 -= usize::from(term.0 > column);
+                }
             }
         })
     };

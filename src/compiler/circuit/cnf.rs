@@ -100,7 +100,9 @@ impl Cnf {
             } else if lit.is_negated() {
                 self.implication(premise, &operands.map(|operand| !operand));
             } else {
-                operands.into_iter().for_each(|operand| self.implication(premise, &[operand]));
+                for operand in operands {
+                    self.implication(premise, &[operand]);
+                }
             }
         }
     }

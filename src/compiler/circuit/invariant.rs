@@ -41,7 +41,9 @@ fn sum_of(aig: &mut Aig, bits: &[(Lit, Int)]) -> Vec<Lit> {
 /// By long division, once the weights are residues.
 fn is_multiple(aig: &mut Aig, mut bits: Vec<(Lit, Int)>, modulus: &Int) -> Lit {
     if !modulus.is_zero() {
-        bits.iter_mut().for_each(|bit| bit.1 = bit.1.modulo(modulus));
+        for bit in &mut bits {
+            bit.1 = bit.1.modulo(modulus);
+        }
     }
     let mut rest = sum_of(aig, &bits);
     let shifts = if modulus.is_zero() { 0 } else { rest.len().saturating_sub(modulus.bits()) };

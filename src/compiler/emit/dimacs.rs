@@ -18,7 +18,9 @@ pub fn clauses_of(program: &Program) -> Cnf {
     match program {
         Program::Flat(flat) => {
             let words = cnf.inputs(&widths);
-            flat.tests.iter().for_each(|test| cnf.require(flat, test, &words));
+            for test in &flat.tests {
+                cnf.require(flat, test, &words);
+            }
         }
         Program::Looping(machine) => unroll(machine, &widths, &mut cnf),
     }

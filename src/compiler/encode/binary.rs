@@ -106,7 +106,9 @@ fn digit_guard(digits: usize) -> Register {
 pub fn point_of(run: &[Step], columns: usize) -> Vec<Int> {
     let mut point = vec![Int::ZERO; columns];
     for (position, step) in run.iter().enumerate() {
-        step.iter().filter(|&&choice| choice < columns).for_each(|&choice| point[choice] += Int::ONE << position);
+        for &choice in step.iter().filter(|&&choice| choice < columns) {
+            point[choice] += Int::ONE << position;
+        }
     }
     point
 }

@@ -151,7 +151,9 @@ impl Encoded {
 /// A choice for each column. `factor_of` scales the column's entries in a row.
 fn column_choices(system: &Instance, factor_of: impl Fn(usize) -> Int) -> Vec<Choice> {
     let mut counts = vec![0; system.columns.len()];
-    system.rows.iter().flat_map(|row| &row.terms).for_each(|term| counts[term.0] += 1);
+    for term in system.rows.iter().flat_map(|row| &row.terms) {
+        counts[term.0] += 1;
+    }
     let choice = |(column, count): (&crate::instance::Column, usize)| Choice {
         label: column.name.clone(),
         guard: None,
@@ -170,6 +172,8 @@ fn column_choices(system: &Instance, factor_of: impl Fn(usize) -> Int) -> Vec<Ch
 /// The sum of the negative values, and that of the positive ones.
 fn signed_sums<'a>(values: impl Iterator<Item = &'a Int>) -> (Int, Int) {
     let mut sums = (Int::ZERO, Int::ZERO);
-    values.for_each(|value| *(if *value < Int::ZERO { &mut sums.0 } else { &mut sums.1 }) += value);
+    for value in values {
+        *(if *value < Int::ZERO { &mut sums.0 } else { &mut sums.1 }) += value;
+    }
     sums
 }

@@ -41,7 +41,9 @@ pub fn encode(non_negative: Instance) -> (Machine, Instance) {
 
 pub fn point_of(run: &[Step], columns: usize) -> Vec<Int> {
     let mut counts = vec![0u64; columns + 1];
-    run.iter().flatten().for_each(|&choice| counts[choice] += 1);
+    for &choice in run.iter().flatten() {
+        counts[choice] += 1;
+    }
     counts[1..].iter().map(|&count| count.into()).collect()
 }
 

@@ -43,7 +43,9 @@ impl Machine {
         for &index in step {
             let choice = self.choices.get(index).ok_or_else(|| format!("there is no move {index}"))?;
             if choice.guard.is_none_or(|guard| !state[guard].is_zero()) {
-                choice.effects.iter().for_each(|(register, amount)| state[*register] += amount);
+                for (register, amount) in &choice.effects {
+                    state[*register] += amount;
+                }
                 taken.push(index);
             }
         }

@@ -151,7 +151,9 @@ impl Machine {
             return vec![step.first().copied().unwrap_or(0).into()];
         }
         let mut inputs = vec![Int::ZERO; self.choices.len()];
-        step.iter().for_each(|&choice| inputs[choice] = Int::ONE);
+        for &choice in step {
+            inputs[choice] = Int::ONE;
+        }
         inputs
     }
 }

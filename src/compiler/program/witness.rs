@@ -86,7 +86,9 @@ pub fn assignment(text: &str, program: &Program) -> Parsed<Vec<Step>> {
                 let depth = program.complete_depth().map_or(text.len(), |depth| text.len().min(depth as usize));
                 let mut bits = vec![b'0'; per_step * depth.min(text.len() / per_step + 1)];
                 for one in ones.into_iter().filter(|&one| one <= per_step * depth) {
-                    bits.get_mut(one - 1).into_iter().for_each(|bit| *bit = b'1');
+                    if let Some(bit) = bits.get_mut(one - 1) {
+                        *bit = b'1';
+                    }
                 }
                 return bits.chunks(per_step).map(|frame| step_of_bits(frame, &widths, 0, program)).collect();
             }

@@ -21,7 +21,9 @@ pub fn is_network_or_transpose<'a>(rows: impl Iterator<Item = &'a Vec<Term>>) ->
         if !row.iter().all(|term| term.1.magnitude().is_one()) {
             return false;
         }
-        row.iter().for_each(|(column, factor)| columns.entry(*column).or_default().push((index, factor.negative())));
+        for (column, factor) in row {
+            columns.entry(*column).or_default().push((index, factor.negative()));
+        }
         transposed.push(row.iter().map(|(column, factor)| (*column, factor.negative())).collect());
     }
     let mut both: [Vec<Column>; 2] = [columns.into_values().collect(), transposed];
@@ -84,7 +86,9 @@ fn parts_beside(cut: usize, columns: &[Column], row_count: usize) -> Option<Vec<
     let entry_at_cut = |column: &Column| column.iter().find(|entry| entry.0 == cut).copied();
     let mut connected = DisjointSets::new(row_count);
     for column in columns.iter().filter(|column| entry_at_cut(column).is_none()) {
-        column.iter().for_each(|entry| connected.join(column[0].0, entry.0));
+        for entry in column {
+            connected.join(column[0].0, entry.0);
+        }
     }
     let mut parts: BTreeMap<usize, BTreeMap<usize, Column>> = BTreeMap::new();
     for (index, column) in columns.iter().enumerate() {
@@ -105,7 +109,9 @@ fn fit_on_two_sides(cut: usize, parts: &[BTreeMap<usize, Column>], work: &mut us
     for (number, part) in parts.iter().enumerate() {
         for (&index, column) in part.iter().filter(|(_, column)| column[0].0 == cut) {
             reaching[number].insert(index);
-            column[1..].iter().for_each(|entry| through_rows[number].entry(entry.0).or_default().push(index));
+            for entry in &column[1..] {
+                through_rows[number].entry(entry.0).or_default().push(index);
+            }
         }
     }
     let mut splits = |own: usize, other: usize| {

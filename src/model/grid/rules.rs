@@ -69,14 +69,18 @@ pub fn denominators(
             }
             ref terms => {
                 let divisor = gcd_of(terms.iter().map(|term| &term.1)) * terms[0].1.signum();
-                terms.iter().for_each(|term| connected.join(terms[0].0, term.0));
+                for term in terms {
+                    connected.join(terms[0].0, term.0);
+                }
                 let sum: Vec<Term> = terms.iter().map(|(variable, factor)| (*variable, factor / &divisor)).collect();
                 sums.push((sum, known.step(row) / divisor.magnitude()));
             }
         }
     }
     let mut sets: BTreeMap<usize, Set> = BTreeMap::new();
-    own.keys().for_each(|&variable| sets.entry(connected.root(variable)).or_default().variables.push(variable));
+    for &variable in own.keys() {
+        sets.entry(connected.root(variable)).or_default().variables.push(variable);
+    }
     for (sum, step) in sums {
         let shared = sets.entry(connected.root(sum[0].0)).or_default().sums.entry(sum).or_default();
         *shared = common_step(shared, &step);
@@ -84,7 +88,9 @@ pub fn denominators(
     for set in sets.values() {
         match set.denominators(&own) {
             Some(found) => {
-                set.variables.iter().zip(found).for_each(|(&variable, found)| known.0[variable] = Some(found))
+                for (&variable, found) in set.variables.iter().zip(found) {
+                    known.0[variable] = Some(found);
+                }
             }
             None => uncovered.extend(&set.variables),
         }
@@ -104,7 +110,9 @@ fn settle_by_equations(known: &mut Known, rows: &[&Constraint]) {
     let mut open_counts = Vec::with_capacity(equations.len());
     for (index, row) in equations.iter().enumerate() {
         let open = known.open_terms(row);
-        open.iter().for_each(|term| equations_with.entry(term.0).or_default().push(index));
+        for term in &open {
+            equations_with.entry(term.0).or_default().push(index);
+        }
         open_counts.push(open.len());
     }
     let mut ready: Vec<usize> = (0..equations.len()).filter(|&index| open_counts[index] == 1).collect();

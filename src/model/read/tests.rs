@@ -247,7 +247,9 @@ fn files_as_people_save_them_read_like_clean_ones() {
             packer.finish().unwrap(),
         ];
         assert!(outline(sample).contains(" | "), "{}", outline(sample));
-        variants.into_iter().for_each(|bytes| assert_eq!(outline_of_bytes(bytes), outline(sample)));
+        for bytes in variants {
+            assert_eq!(outline_of_bytes(bytes), outline(sample));
+        }
         assert_eq!(outline(&sample.to_ascii_uppercase()).to_ascii_lowercase(), outline(sample));
     }
 }

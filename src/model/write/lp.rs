@@ -73,7 +73,9 @@ impl fmt::Display for File<'_> {
         let mut costs: Vec<Term> = (0..model.variables.len()).map(|variable| (variable, Int::ZERO)).collect();
         let (mut unit, mut constant) = (Rational::ONE, Rational::ZERO);
         if let Some(objective) = self.1 {
-            objective.terms.iter().for_each(|(variable, factor)| costs[*variable].1 = factor.clone());
+            for (variable, factor) in &objective.terms {
+                costs[*variable].1 = factor.clone();
+            }
             (unit, constant) = (fraction(Int::ONE, objective.denominator.clone()), objective.constant.clone());
             // The format has decimals, but no other fractions.
             if [&unit, &constant].into_iter().any(|number| show(number).contains('/')) {

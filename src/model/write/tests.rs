@@ -15,7 +15,9 @@ fn with_odd_names(model: Model, random: &mut Random) -> Model {
         .enumerate()
         .map(|(index, range)| (ODD_NAMES[(first + index) % ODD_NAMES.len()].into(), range));
     let mut model = Model { variables: renamed.collect(), ..model };
-    model.constraints.iter_mut().for_each(|row| row.name = ODD_NAMES[random.below(3)].into());
+    for row in &mut model.constraints {
+        row.name = ODD_NAMES[random.below(3)].into();
+    }
     model
 }
 

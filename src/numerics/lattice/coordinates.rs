@@ -27,7 +27,9 @@ fn left_inverse(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Vec<Vec
     let count = lift.0.len();
     let beside_unit = |(index, form): (usize, &Affine)| {
         let mut entries = vec![Int::ZERO; rank + count];
-        form.terms.iter().for_each(|(column, factor)| entries[*column] = factor.clone());
+        for (column, factor) in &form.terms {
+            entries[*column] = factor.clone();
+        }
         entries[rank + index] = Int::ONE;
         Vector::new(entries)
     };
@@ -61,7 +63,9 @@ fn left_inverse(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Vec<Vec
     // The other rows vanish on the lattice, so multiples of them only make the numbers smaller.
     let mut vanishing = Basis::rough(others, vec![1.0; rank + count]);
     if vanishing.reduce(budget)? {
-        pivots.iter_mut().for_each(|pivot| vanishing.move_near(pivot, &Vector::new(vec![Int::ZERO; rank + count])));
+        for pivot in &mut pivots {
+            vanishing.move_near(pivot, &Vector::new(vec![Int::ZERO; rank + count]));
+        }
     }
     Ok(pivots.iter().map(|pivot| sparse(pivot.to_ints().split_off(rank))).collect())
 }

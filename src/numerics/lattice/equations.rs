@@ -142,7 +142,9 @@ fn obstruction(
             multipliers.iter().map(|(row, multiplier)| multiplier * pivot.dot(&instance.rows[*row].terms)).sum();
         let own = pivot.dot(&instance.rows[*row].terms);
         let common = own.gcd_with(&left);
-        multipliers.iter_mut().for_each(|term| term.1 *= &own / &common);
+        for term in &mut multipliers {
+            term.1 *= &own / &common;
+        }
         multipliers.push((*row, -left / common));
     }
     let modulus = (&multipliers[0].1 * divisor).magnitude();

@@ -64,10 +64,14 @@ impl Vector {
         let slots = into.iter_mut().zip(weights);
         match self {
             Vector::Small { entries, .. } => {
-                slots.zip(entries).for_each(|((slot, weight), &entry)| *slot = entry as f64 * weight)
+                for ((slot, weight), &entry) in slots.zip(entries) {
+                    *slot = entry as f64 * weight;
+                }
             }
             Vector::Large(entries) => {
-                slots.zip(entries).for_each(|((slot, weight), entry)| *slot = entry.approx() * weight)
+                for ((slot, weight), entry) in slots.zip(entries) {
+                    *slot = entry.approx() * weight;
+                }
             }
         }
     }

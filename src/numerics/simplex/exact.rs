@@ -183,7 +183,9 @@ impl ExactSimplex {
                 return Ok(Some(self.tableau.relation(line, self.basic[line], &self.non_basic)));
             };
             let ratio = costs[slot] / entries[slot];
-            costs.iter_mut().zip(&entries).for_each(|(cost, entry)| *cost -= ratio * entry);
+            for (cost, entry) in costs.iter_mut().zip(&entries) {
+                *cost -= ratio * entry;
+            }
             costs[slot] = ratio;
             let bound = ranges[self.basic[line]]
                 .end(if is_above { Side::Upper } else { Side::Lower })

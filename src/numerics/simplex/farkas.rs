@@ -22,7 +22,9 @@ impl Identity {
         let mut work = multiples.len();
         for (variable, multiplier) in rows {
             let (multiplier, row) = (multiplier / &divisor, &instance.rows[variable - columns]);
-            row.terms.iter().for_each(|(column, factor)| multiples[*column] -= &multiplier * factor);
+            for (column, factor) in &row.terms {
+                multiples[*column] -= &multiplier * factor;
+            }
             multiples[variable] += multiplier;
             work += row.terms.len();
         }

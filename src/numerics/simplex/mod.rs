@@ -139,7 +139,9 @@ impl<'a> Simplex<'a> {
             changes.into_iter().map(|(variable, range)| (variable, self.set_range(variable, range))).collect();
         let status = self.solve(budget);
         let point = if matches!(status, Ok(Status::Feasible)) { self.point() } else { Vec::new() };
-        saved.into_iter().rev().for_each(|(variable, range)| drop(self.set_range(variable, range)));
+        for (variable, range) in saved.into_iter().rev() {
+            drop(self.set_range(variable, range));
+        }
         Ok((status?, point))
     }
 

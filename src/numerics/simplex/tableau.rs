@@ -18,7 +18,9 @@ impl IntegerTableau {
     pub fn new(instance: &Instance, values: &[Int]) -> IntegerTableau {
         let line = |row: &crate::instance::Row| {
             let mut line = vec![Int::ZERO; values.len()];
-            row.terms.iter().for_each(|(column, factor)| line[*column] = factor.clone());
+            for (column, factor) in &row.terms {
+                line[*column] = factor.clone();
+            }
             line.push(evaluate(&row.terms, values));
             line
         };
@@ -101,7 +103,9 @@ impl IntegerTableau {
         own[last] -= leaving * &self.denominator;
         let (pivot, sign) = (own[slot].magnitude(), own[slot].signum());
         // The entering variable's new line; its last entry is for now the change in its value.
-        own.iter_mut().for_each(|entry| *entry *= -&sign);
+        for entry in &mut own {
+            *entry *= -&sign;
+        }
         own[slot] = &self.denominator * &sign;
         let mut touched = 0;
         for other in self.lines.iter_mut().filter(|other| !other.is_empty()) {

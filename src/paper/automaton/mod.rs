@@ -103,7 +103,9 @@ fn distances_to(
 ) -> Vec<Option<usize>> {
     let mut incoming = vec![Vec::new(); transitions.len()];
     for (state, steps) in transitions.iter().enumerate() {
-        steps.iter().for_each(|&(symbol, next)| incoming[next].push((state, counts(symbol))));
+        for &(symbol, next) in steps {
+            incoming[next].push((state, counts(symbol)));
+        }
     }
     let mut distances = vec![None; transitions.len()];
     let mut queue: VecDeque<(usize, usize)> = goal.map(|goal| (goal, 0)).into_iter().collect();

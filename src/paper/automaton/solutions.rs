@@ -21,7 +21,9 @@ impl Automaton<'_> {
         // Using both parts of a free variable would only repeat a solution.
         let mut twins = vec![None; symbols];
         for affine in &lift.0 {
-            affine.terms.iter().for_each(|term| is_counted[term.0 + 1] = true);
+            for term in &affine.terms {
+                is_counted[term.0 + 1] = true;
+            }
             if let [(plus, _), (minus, _)] = affine.terms[..] {
                 (twins[plus + 1], twins[minus + 1]) = (Some(minus + 1), Some(plus + 1));
             }

@@ -63,7 +63,9 @@ fn sweep(columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> (Vec<Edge
 /// spans of time. So the edges stay, and a bag is what lives in a span: two vertices to a column.
 fn in_rounds(graph: Graph, columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> Graph {
     let mut by_column = vec![Vec::new(); columns.len()];
-    moves.iter().enumerate().for_each(|(vertex, entry)| by_column[entry.0].push(vertex));
+    for (vertex, entry) in moves.iter().enumerate() {
+        by_column[entry.0].push(vertex);
+    }
     let counts: Vec<u64> = by_column.iter().map(|vertices| vertices.len() as u64).collect();
     let most = counts.iter().copied().max().unwrap_or(1);
     let (mut counters, mut made) = (vec![0; columns.len()], vec![0; columns.len()]);
@@ -78,7 +80,9 @@ fn in_rounds(graph: Graph, columns: &[&[Term]], rows: usize, moves: &[(usize, Ti
             }
             if counters[column] < counts[column] {
                 counters[column] += most;
-                columns[column].iter().for_each(|(row, entry)| registers[*row] += entry);
+                for (row, entry) in columns[column] {
+                    registers[*row] += entry;
+                }
                 renumbered[by_column[column][made[column]]] = result.vertices.len();
                 bag.push(result.vertices.len());
                 result.vertices.push(column);
@@ -86,7 +90,9 @@ fn in_rounds(graph: Graph, columns: &[&[Term]], rows: usize, moves: &[(usize, Ti
             }
         }
         let before = counters[1..].to_vec();
-        counters.iter_mut().zip(&counts).for_each(|(counter, count)| *counter -= count);
+        for (counter, count) in counters.iter_mut().zip(&counts) {
+            *counter -= count;
+        }
         result.rounds.push(Round { before, after: counters[1..].to_vec(), registers: registers.clone() });
         bag.sort_unstable();
         result.bags.push(bag);

@@ -116,7 +116,9 @@ impl Picture {
         };
         let values: Vec<String> = values.filter(|entry| entry.1 > 0 || entries.len() <= 12).map(value).collect();
         legend.extend(values.chunks(if uses_names { 8 } else { 3 }).map(|values| (None, values.join(",  "))));
-        legend.iter_mut().for_each(|line| line.1 = shortened(&line.1));
+        for line in &mut legend {
+            line.1 = shortened(&line.1);
+        }
 
         let (mut curves, mut reach) = (Vec::new(), [RADIUS + 8; 2]);
         for edge in &graph.edges {

@@ -38,7 +38,9 @@ fn check_edges(system: &Instance, graph: &Graph) -> Result<(), String> {
             "an edge does not join opposite signs",
         )?;
         require(edge.count.positive(), "an edge's count is not positive")?;
-        edge.ends.iter().for_each(|&vertex| *degrees.entry((vertex, edge.row)).or_default() += &edge.count);
+        for &vertex in &edge.ends {
+            *degrees.entry((vertex, edge.row)).or_default() += &edge.count;
+        }
     }
     let has_its_degrees = |(vertex, &column): (usize, &usize)| {
         entries[column].iter().all(|(&row, entry)| degrees.get(&(vertex, row)) == Some(&entry.magnitude()))

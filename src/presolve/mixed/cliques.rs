@@ -106,7 +106,9 @@ impl Reducer {
         cliques.sort_by_key(|clique| std::cmp::Reverse(clique.literals.len()));
         let mut cliques_of = vec![Vec::new(); 2 * self.variables.len()];
         for (index, clique) in cliques.iter().enumerate() {
-            clique.literals.iter().for_each(|&literal| cliques_of[literal].push(index));
+            for &literal in &clique.literals {
+                cliques_of[literal].push(index);
+            }
         }
         let mut effort = LEAST_EFFORT + EFFORT_PER_LITERAL * cliques_of.iter().map(Vec::len).sum::<usize>();
         let mut conflicts =
@@ -124,7 +126,9 @@ impl Reducer {
                     conflicts.cliques[clique].is_replaceable = false;
                     self.rows[conflicts.cliques[clique].row] = Constraint::default();
                 }
-                terms.iter().for_each(|term| self.rows_of[term.0].push(row));
+                for term in &terms {
+                    self.rows_of[term.0].push(row);
+                }
                 (self.rows[row], self.is_pending[row]) = (Constraint { name, terms, sides }, true);
             }
             budget.spend(conflicts.operations / 12 + 1)?;

@@ -35,7 +35,9 @@ impl Inequality {
         }
         let mut terms = combine(terms);
         let divisor = gcd_of(terms.iter().map(|term| &term.1)).max(Int::ONE);
-        terms.iter_mut().for_each(|term| term.1 /= &divisor);
+        for term in &mut terms {
+            term.1 /= &divisor;
+        }
         Some(Inequality { terms, end: end.floor_div(&divisor) })
     }
 }

@@ -167,7 +167,9 @@ impl Tightener {
         if let Some(first) = row.terms.first() {
             let divisor = gcd_of(row.terms.iter().map(|term| &term.1)) * first.1.signum();
             if !divisor.is_one() {
-                row.terms.iter_mut().for_each(|term| term.1 /= &divisor);
+                for term in &mut row.terms {
+                    term.1 /= &divisor;
+                }
                 row.range = row.range.divided_by(&divisor);
             }
         }
@@ -273,7 +275,9 @@ impl Tightener {
     }
 
     fn count_locks(&mut self) {
-        self.histories.iter_mut().flatten().for_each(|history| history.locks = 0);
+        for history in self.histories.iter_mut().flatten() {
+            history.locks = 0;
+        }
         for row in &self.rows {
             for side in Side::BOTH.into_iter().filter(|&side| row.range.end(side).is_some()) {
                 for (column, factor) in &row.terms {
@@ -281,7 +285,9 @@ impl Tightener {
                 }
             }
         }
-        self.dearer.iter().for_each(|bound| self.histories[bound.column][bound.side.index()].locks += 1);
+        for bound in &self.dearer {
+            self.histories[bound.column][bound.side.index()].locks += 1;
+        }
         self.unlocked = (0..self.columns.len()).rev().collect();
     }
 
@@ -340,6 +346,8 @@ fn without_fixed_columns(instance: Instance) -> Reduction {
     }
     let mut rows = instance.rows;
     rows.retain(|row| !row.terms.is_empty() && row.range != Range::ALL);
-    rows.iter_mut().flat_map(|row| &mut row.terms).for_each(|term| term.0 = position[term.0]);
+    for term in rows.iter_mut().flat_map(|row| &mut row.terms) {
+        term.0 = position[term.0];
+    }
     Reduction { instance: Instance { columns, rows }, lift }
 }

@@ -59,6 +59,8 @@ impl Order {
 /// Puts each item at its number.
 fn moved<T>(items: Vec<T>, numbers: &[usize]) -> Vec<T> {
     let mut places: Vec<Option<T>> = numbers.iter().map(|_| None).collect();
-    items.into_iter().zip(numbers).for_each(|(item, &number)| places[number] = Some(item));
+    for (item, &number) in items.into_iter().zip(numbers) {
+        places[number] = Some(item);
+    }
     places.into_iter().map(|item| item.expect("the numbers are a permutation")).collect()
 }

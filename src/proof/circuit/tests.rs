@@ -12,7 +12,9 @@ const WITNESS: &str =
 fn is_satisfiable(formula: &Formula) -> bool {
     let mut solver = CaDiCal::new();
     solver.set("quiet", 1);
-    formula.literals.iter().for_each(|&literal| solver.add(literal));
+    for &literal in &formula.literals {
+        solver.add(literal);
+    }
     solver.solve() != Status::UNSATISFIABLE
 }
 

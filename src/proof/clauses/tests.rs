@@ -51,7 +51,9 @@ fn a_solvers_proofs_pass_and_none_passes_for_a_satisfiable_neighbour() {
         }
         for changes in (0..60).map(|attempt| attempt % 3) {
             let mut damaged = proof.clone();
-            (0..changes).for_each(|_| damaged[random.below(proof.len())] = proof[random.below(proof.len())]);
+            for _ in 0..changes {
+                damaged[random.below(proof.len())] = proof[random.below(proof.len())];
+            }
             assert!(!passes(&formula, &damaged), "seed {seed}");
         }
         neighbours += 1;

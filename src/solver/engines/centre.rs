@@ -39,7 +39,9 @@ fn facets_of(lattice: &Instance) -> Vec<Facet> {
         for (end, sign) in [(&row.range.lower, 1.0), (&row.range.upper, -1.0)] {
             let Some(end) = end else { continue };
             let mut normal = vec![0.0; lattice.columns.len()];
-            row.terms.iter().for_each(|(column, factor)| normal[*column] = sign * factor.approx());
+            for (column, factor) in &row.terms {
+                normal[*column] = sign * factor.approx();
+            }
             facets.push(Facet { row: index, normal, offset: -sign * end.approx() });
         }
     }

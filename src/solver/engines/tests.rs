@@ -211,7 +211,9 @@ fn job_shop(seed: u64, horizon: i64) -> Model {
 fn clause_learning_agrees_with_sat_on_schedules() {
     let answered = (0..60).map(|seed| {
         let mut model = job_shop(seed, 27 + seed as i64 % 8);
-        model.variables.values_mut().for_each(|range| *range = Range::between(0, 40));
+        for range in model.variables.values_mut() {
+            *range = Range::between(0, 40);
+        }
         let finding =
             run(&model, u64::MAX, |instance, context| sat::search(instance, Encoding::Flat, context)).unwrap();
         (model, matches!(finding, Finding::Solution(_)))
@@ -247,7 +249,9 @@ fn local_search_moves_a_choice_as_a_whole() {
         text.extend(["a", "b", "c"].map(|colour| format!("{colour}{node} + {colour}{} <= 1\n", (node + 1) % 30)));
     }
     let mut model = parse(&text);
-    model.variables.values_mut().for_each(|range| *range = Range::between(0, 1));
+    for range in model.variables.values_mut() {
+        *range = Range::between(0, 1);
+    }
     let result = run(&model, 20_000, local::search);
     assert!(matches!(&result, Ok(Finding::Solution(point)) if model.verify(point).is_ok()), "{result:?}");
 }

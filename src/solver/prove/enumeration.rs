@@ -55,7 +55,9 @@ impl<'a> Enumerator<'a> {
         let (mut steps, mut origin) = (vec![vec![0.0; rows.len()]; system.instance.columns.len()], Vec::new());
         for (place, &(row, scale)) in rows.iter().enumerate() {
             let row = &system.instance.rows[row];
-            row.terms.iter().for_each(|(column, factor)| steps[*column][place] = factor.approx() * scale);
+            for (column, factor) in &row.terms {
+                steps[*column][place] = factor.approx() * scale;
+            }
             origin.push(-doubled_middle(&row.range).approx() * scale / 2.0);
         }
         let mut enumerator = Enumerator { rows, steps, origin, directions: Vec::new(), context };

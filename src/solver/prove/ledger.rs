@@ -149,7 +149,9 @@ impl Ledger {
         is_for_next_line: bool,
     ) -> Result<Line, Halt> {
         self.begin(statement, "uns");
-        cases.into_iter().flat_map(<[Line; 2]>::from).for_each(|line| self.index(line));
+        for line in cases.into_iter().flat_map(<[Line; 2]>::from) {
+            self.index(line);
+        }
         self.end(is_for_next_line.then_some(self.next + 1))
     }
 }

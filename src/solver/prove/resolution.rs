@@ -100,7 +100,9 @@ fn solve(clauses: &Clauses, context: Context<'_>) -> Result<Trace, Halt> {
 fn chain(lemma: &Traced, clauses: &[Traced], marks: &mut [bool]) -> Option<(usize, Vec<(i32, usize)>)> {
     let at = |literal: i32| 2 * literal.unsigned_abs() as usize + usize::from(literal < 0);
     // Forward, a mark says that the literal is false.
-    lemma.literals.iter().for_each(|&literal| marks[at(literal)] = true);
+    for &literal in &lemma.literals {
+        marks[at(literal)] = true;
+    }
     let (mut units, mut failing) = (Vec::new(), None);
     for hint in lemma.hints.iter().map(|&hint| hint as usize) {
         match clauses[hint].literals.iter().find(|&&literal| !marks[at(literal)]) {
@@ -115,27 +117,25 @@ fn chain(lemma: &Traced, clauses: &[Traced], marks: &mut [bool]) -> Option<(usiz
             }
         }
     }
-    lemma
-        .literals
-        .iter()
-        .copied()
-        .chain(units.iter().map(|unit| -unit.0))
-        .for_each(|literal| marks[at(literal)] = false);
+    for literal in lemma.literals.iter().copied().chain(units.iter().map(|unit| -unit.0)) {
+        marks[at(literal)] = false;
+    }
     // Backward, it says that the literal has been in the resolvent.
     let (failing, mut steps) = (failing?, Vec::new());
-    clauses[failing].literals.iter().for_each(|&literal| marks[at(literal)] = true);
+    for &literal in &clauses[failing].literals {
+        marks[at(literal)] = true;
+    }
     for (unit, hint) in units.into_iter().rev() {
         if marks[at(-unit)] {
-            clauses[hint].literals.iter().for_each(|&literal| marks[at(literal)] = true);
+            for &literal in &clauses[hint].literals {
+                marks[at(literal)] = true;
+            }
             steps.push((unit, hint));
         }
     }
-    steps
-        .iter()
-        .map(|step| step.1)
-        .chain([failing])
-        .flat_map(|hint| &clauses[hint].literals)
-        .for_each(|&literal| marks[at(literal)] = false);
+    for &literal in steps.iter().map(|step| step.1).chain([failing]).flat_map(|hint| &clauses[hint].literals) {
+        marks[at(literal)] = false;
+    }
     Some((failing, steps))
 }
 

@@ -45,7 +45,9 @@ impl Span {
                 rows: sum(&rest.rows, &pivot.rows),
             };
             let common = gcd_of(rest.rows.iter().map(|term| &term.1).chain([&rest.own]));
-            rest.form.iter_mut().chain(&mut rest.rows).for_each(|term| term.1 /= &common);
+            for term in rest.form.iter_mut().chain(&mut rest.rows) {
+                term.1 /= &common;
+            }
             rest.own /= common;
             budget.spend((rest.form.len() + rest.rows.len()) * (4 + lead.bits() / 16))?;
         }

@@ -178,7 +178,9 @@ impl System {
             combine(parts.collect())
         } else {
             let mut dense = vec![Int::ZERO; count];
-            parts.for_each(|(column, part)| dense[column] += part);
+            for (column, part) in parts {
+                dense[column] += part;
+            }
             sparse(dense)
         };
         premises

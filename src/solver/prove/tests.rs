@@ -34,7 +34,9 @@ fn best_solution(model: &Model) -> Option<Vec<Int>> {
 fn every_infeasible_model_gets_a_certificate() {
     let infeasible: Vec<Model> = models_with_answers(900).filter(|entry| !entry.1).map(|entry| entry.0).collect();
     assert!(infeasible.len() > 200);
-    infeasible.iter().for_each(|model| assert_refutes(model, Engine::BUILTIN));
+    for model in &infeasible {
+        assert_refutes(model, Engine::BUILTIN);
+    }
 }
 
 #[test]

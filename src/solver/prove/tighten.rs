@@ -84,7 +84,9 @@ impl Tightener<'_> {
             if (terms.len() == old.len() && divisor.is_one()) || *self.system.range(variable) == Range::ALL {
                 continue;
             }
-            terms.iter_mut().for_each(|term| term.1 /= &divisor);
+            for term in &mut terms {
+                term.1 /= &divisor;
+            }
             let (range, lines) = self.system.derive(self.ledger, &[(row, Int::ONE)], &divisor, &terms)?;
             if let Some(line) = refute_if_empty(self.ledger, &range, lines)? {
                 return Ok(Some(line));
@@ -191,7 +193,9 @@ impl Tightener<'_> {
         columns.sort_unstable();
         columns.dedup();
         let mut place_of = vec![0; instance.columns.len()];
-        columns.iter().enumerate().for_each(|(place, &column)| place_of[column] = place);
+        for (place, &column) in columns.iter().enumerate() {
+            place_of[column] = place;
+        }
         self.system.part(&columns, &rows, &place_of)
     }
 }

@@ -64,7 +64,9 @@ fn divide(part: Part, paths: Vec<Vec<i64>>, count: usize, coordinates: &[Affine]
 
 fn best_cut(paths: &[Vec<i64>], level: usize, count: usize) -> Option<Cut> {
     let (mut tally, mut seen) = (BTreeMap::new(), 0);
-    paths.iter().for_each(|path| *tally.entry(path[level]).or_insert(0usize) += 1);
+    for path in paths {
+        *tally.entry(path[level]).or_insert(0usize) += 1;
+    }
     tally.pop_last();
     let cut_at = |(below, more): (i64, usize)| {
         seen += more;

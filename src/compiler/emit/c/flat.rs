@@ -198,7 +198,9 @@ impl Source<'_> {
 
     /// The statements that compute the array `sum` from the tables. They read the variables that they mark.
     fn table_statements(&self, matrix: &Matrix<'_>, is_read: &mut [bool]) -> String {
-        matrix.0.iter().for_each(|cell| is_read[cell.1] = true);
+        for cell in &matrix.0 {
+            is_read[cell.1] = true;
+        }
         let value = |variable: usize| if is_read[variable] { self.flat.name_of(variable) } else { "0".to_owned() };
         let (kind, values) = (matrix.1.signed(), (0..is_read.len()).map(value).collect::<Vec<_>>());
         let statements = [
@@ -222,7 +224,9 @@ impl Source<'_> {
             for (number, test) in (batch * ROWS_PER_STATEMENT + 1..).zip(tests) {
                 let (mut statements, mut conditions);
                 if let Some(choice) = (self.dialect == Dialect::Cbmc).then(|| Choice::of(self.flat, test)).flatten() {
-                    test.terms.iter().for_each(|term| is_read[term.0] = true);
+                    for term in &test.terms {
+                        is_read[term.0] = true;
+                    }
                     statements = Vec::new();
                     conditions = choice.conditions(|value| {
                         words += 1;
@@ -231,9 +235,13 @@ impl Source<'_> {
                     });
                 } else {
                     let lowered = self.lowered(test);
-                    digits_in(&lowered).for_each(|digit| is_read[digit.variable] = true);
+                    for digit in digits_in(&lowered) {
+                        is_read[digit.variable] = true;
+                    }
                     if lowered.sum != Range::ALL {
-                        test.terms.iter().for_each(|term| is_read[term.0] = true);
+                        for term in &test.terms {
+                            is_read[term.0] = true;
+                        }
                     }
                     let Formula { definitions, conditions: of_gates } = formula(&lowered, &syntax, &mut named_gates);
                     (statements, conditions) = (self.define(&lowered, definitions, &mut body.globals), of_gates);

@@ -28,7 +28,9 @@ pub fn read_plain(text: &str, options: &ReadOptions) -> Parsed<Draft> {
     if draft.model.constraints.is_empty() {
         return fault(text.len(), "the file has no rows");
     }
-    (0..draft.model.variables.len()).for_each(|variable| draft.declare_integer(variable));
+    for variable in 0..draft.model.variables.len() {
+        draft.declare_integer(variable);
+    }
     Ok(draft)
 }
 

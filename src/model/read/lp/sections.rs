@@ -202,7 +202,9 @@ impl<'a> Reader<'a> {
         let variable = self.parser.draft.variable(name.text, name.offset);
         if bounds.is_empty() && self.parser.tokens.current.is_word("free") {
             self.parser.tokens.advance()?;
-            Side::BOTH.into_iter().for_each(|side| self.parser.draft.drop_bound(variable, side));
+            for side in Side::BOTH {
+                self.parser.draft.drop_bound(variable, side);
+            }
             self.has_lower_bound.insert(variable);
         } else if bounds.is_empty() || matches!(self.parser.tokens.current.kind, Kind::Relation(_)) {
             bounds.push((self.bound_relation()?, self.bound_value()?));

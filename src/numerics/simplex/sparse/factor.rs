@@ -43,8 +43,12 @@ impl Factor {
             let left = |orders: Vec<u32>| (0..size).filter(move |&index| orders[index] == u32::MAX);
             return Err(left(order_of_column).zip(left(order_of_row)).collect());
         }
-        lower.entries.iter_mut().for_each(|entry| entry.0 = order_of_row[entry.0 as usize]);
-        upper.entries.iter_mut().for_each(|entry| entry.0 = order_of_column[entry.0 as usize]);
+        for entry in &mut lower.entries {
+            entry.0 = order_of_row[entry.0 as usize];
+        }
+        for entry in &mut upper.entries {
+            entry.0 = order_of_column[entry.0 as usize];
+        }
         let cost = operations + 8 * (lower.entries.len() + upper.entries.len());
         Ok(Factor {
             row_at: pivots.iter().map(|pivot| pivot.row).collect(),
@@ -92,7 +96,9 @@ impl Factor {
             if vector.values[place as usize].abs() > NEGLIGIBLE {
                 vector.values[place as usize] /= pivot;
                 let (multiple, entries) = (vector.values[place as usize], self.updates.get(index));
-                entries.iter().for_each(|&(other, value)| vector.add(other, -multiple * value));
+                for &(other, value) in entries {
+                    vector.add(other, -multiple * value);
+                }
                 in_updates += entries.len();
             }
         }

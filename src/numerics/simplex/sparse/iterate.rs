@@ -72,15 +72,16 @@ impl Lp {
         let (count, size) = (self.column_count, self.rows.count());
         if self.columns.count() != count + size {
             self.columns = self.rows.transposed(count);
-            (0..size).for_each(|row| self.columns.push([(row as u32, -1.0)]));
+            for row in 0..size {
+                self.columns.push([(row as u32, -1.0)]);
+            }
             self.operations += 4 * self.columns.entries.len();
         }
         self.factor = loop {
             let mut basis = Lists::default();
-            self.state
-                .basic
-                .iter()
-                .for_each(|&variable| basis.push(self.columns.get(variable as usize).iter().copied()));
+            for &variable in &self.state.basic {
+                basis.push(self.columns.get(variable as usize).iter().copied());
+            }
             let dependent = match Factor::of(&basis) {
                 Ok(factor) => break factor,
                 Err(dependent) => dependent,
@@ -111,13 +112,14 @@ impl Lp {
         state.reduced_costs.clone_from(&state.costs);
         for (row, dual) in duals.entries() {
             state.reduced_costs[self.column_count + row] += dual;
-            self.rows
-                .get(row)
-                .iter()
-                .for_each(|&(column, factor)| state.reduced_costs[column as usize] -= dual * factor);
+            for &(column, factor) in self.rows.get(row) {
+                state.reduced_costs[column as usize] -= dual * factor;
+            }
             self.operations += self.rows.get(row).len();
         }
-        state.basic.iter().for_each(|&variable| state.reduced_costs[variable as usize] = 0.0);
+        for &variable in &state.basic {
+            state.reduced_costs[variable as usize] = 0.0;
+        }
     }
 
     /// Where a variable outside the basis belongs, by the sign of its reduced cost.
@@ -163,7 +165,9 @@ impl Lp {
         let change = value - std::mem::replace(&mut self.state.values[variable], value);
         if change != 0.0 {
             self.state.objective += change * self.state.reduced_costs[variable];
-            self.columns.get(variable).iter().for_each(|&(row, factor)| self.spare.add(row, change * factor));
+            for &(row, factor) in self.columns.get(variable) {
+                self.spare.add(row, change * factor);
+            }
             self.operations += self.columns.get(variable).len();
         }
     }
@@ -250,12 +254,13 @@ impl Lp {
         let is_dense = 2 * entries > self.column_count;
         for (index, multiple) in self.inverse_row.entries() {
             if is_dense {
-                self.rows
-                    .get(index)
-                    .iter()
-                    .for_each(|&(column, factor)| row.values[column as usize] += multiple * factor);
+                for &(column, factor) in self.rows.get(index) {
+                    row.values[column as usize] += multiple * factor;
+                }
             } else {
-                self.rows.get(index).iter().for_each(|&(column, factor)| row.add(column, multiple * factor));
+                for &(column, factor) in self.rows.get(index) {
+                    row.add(column, multiple * factor);
+                }
             }
             row.add((self.column_count + index) as u32, -multiple);
         }
@@ -336,7 +341,9 @@ impl Lp {
 
     pub(super) fn load_entering_column(&mut self, entering: usize) {
         self.entering_column.reset(self.state.basic.len());
-        self.columns.get(entering).iter().for_each(|&(row, factor)| self.entering_column.add(row, factor));
+        for &(row, factor) in self.columns.get(entering) {
+            self.entering_column.add(row, factor);
+        }
         self.factor.solve(&mut self.entering_column);
     }
 
@@ -361,7 +368,9 @@ impl Lp {
         let primal_step = (state.values[leaving] - bound) / pivot;
         let dual_step = state.reduced_costs[entering] / by_row;
         state.objective += primal_step * state.reduced_costs[entering];
-        self.pivot_row.entries().for_each(|(variable, entry)| state.reduced_costs[variable] -= dual_step * entry);
+        for (variable, entry) in self.pivot_row.entries() {
+            state.reduced_costs[variable] -= dual_step * entry;
+        }
         (state.reduced_costs[entering], state.reduced_costs[leaving]) = (0.0, -dual_step);
 
         self.update_weights(place, pivot);
@@ -383,7 +392,9 @@ impl Lp {
     fn update_weights(&mut self, place: usize, pivot: f64) {
         let own = self.inverse_row.entries().map(|entry| entry.1 * entry.1).sum::<f64>() / (pivot * pivot);
         self.spare.reset(self.state.basic.len());
-        self.inverse_row.entries().for_each(|(row, value)| self.spare.add(row as u32, value));
+        for (row, value) in self.inverse_row.entries() {
+            self.spare.add(row as u32, value);
+        }
         self.factor.solve(&mut self.spare);
         for (other, entry) in self.entering_column.entries() {
             let weight = &mut self.state.weights[other];

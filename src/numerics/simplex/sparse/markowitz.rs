@@ -96,7 +96,9 @@ impl Kernel {
         for column in (0..size).filter(|&column| is_column_open[column]) {
             kernel.columns[column] =
                 matrix.get(column).iter().copied().filter(|entry| is_row_open[entry.0 as usize]).collect();
-            kernel.columns[column].iter().for_each(|entry| kernel.rows[entry.0 as usize].push(column as u32));
+            for entry in &kernel.columns[column] {
+                kernel.rows[entry.0 as usize].push(column as u32);
+            }
             kernel.columns_with[kernel.columns[column].len()].push(column as u32);
         }
         for row in (0..size).filter(|&row| is_row_open[row]) {

@@ -15,7 +15,9 @@ impl Scattered {
         if 4 * self.places.len() > self.values.len() {
             self.values.fill(0.0);
         } else {
-            self.places.iter().for_each(|&place| self.values[place as usize] = 0.0);
+            for &place in &self.places {
+                self.values[place as usize] = 0.0;
+            }
         }
         self.places.clear();
         self.values.resize(length, 0.0);
@@ -47,7 +49,9 @@ impl Lists {
     /// From entries that name their list, their index and their value.
     pub fn of(count: usize, entries: impl Iterator<Item = (u32, u32, f64)> + Clone) -> Lists {
         let mut ends = vec![0u32; count];
-        entries.clone().for_each(|(list, ..)| ends[list as usize] += 1);
+        for (list, ..) in entries.clone() {
+            ends[list as usize] += 1;
+        }
         let mut total = 0;
         for end in &mut ends {
             total += std::mem::replace(end, total);

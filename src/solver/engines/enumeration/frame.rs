@@ -58,9 +58,9 @@ impl GramSchmidt {
             budget.spend(vector.len() * (4 + pair[1].bits() / 32))?;
             let share = dot(vector, direction);
             coefficients.push(share.ratio(&pair[1]));
-            left.iter_mut()
-                .zip(direction)
-                .for_each(|(entry, other)| *entry = (&*entry * &pair[1] - &share * other) / &pair[0]);
+            for (entry, other) in left.iter_mut().zip(direction) {
+                *entry = (&*entry * &pair[1] - &share * other) / &pair[0];
+            }
         }
         Ok((coefficients, left))
     }
@@ -104,7 +104,9 @@ impl Frame {
             if determinant.is_zero() {
                 return beyond_floats();
             }
-            coefficients.into_iter().enumerate().for_each(|(lower, coefficient)| mu[lower][index] = coefficient);
+            for (lower, coefficient) in coefficients.into_iter().enumerate() {
+                mu[lower][index] = coefficient;
+            }
             directions.push(lanes(&direction, &(previous * &half)));
             norms.push(determinant.ratio(&(previous * &half * &half)));
             exact.scaled.push(direction);
@@ -187,14 +189,12 @@ mod tests {
                     if length > 2.0 * frame.squared_radius {
                         break;
                     }
-                    position
-                        .iter_mut()
-                        .zip(frame.directions[level].concat())
-                        .for_each(|(entry, step)| *entry += offset as f32 * step);
-                    point
-                        .iter_mut()
-                        .zip(&frame.vectors[level])
-                        .for_each(|(entry, step)| *entry += step * int(values[level] as i64));
+                    for (entry, step) in position.iter_mut().zip(frame.directions[level].concat()) {
+                        *entry += offset as f32 * step;
+                    }
+                    for (entry, step) in point.iter_mut().zip(&frame.vectors[level]) {
+                        *entry += step * int(values[level] as i64);
+                    }
                     let centred: Vec<Int> = doubled(&point)
                         .into_iter()
                         .zip(&instance.rows)

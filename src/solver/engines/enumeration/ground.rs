@@ -60,7 +60,9 @@ impl Ground {
     ) -> Result<Option<Vec<Int>>, Stop> {
         budget.spend(10 + values.len() * self.offset.len() / 100)?;
         let mut position = self.offset.clone();
-        values.iter().zip(&self.steps).for_each(|(&value, step)| add_multiple(&mut position, value as f64, step));
+        for (&value, step) in values.iter().zip(&self.steps) {
+            add_multiple(&mut position, value as f64, step);
+        }
         if position.iter().any(|entry| entry.abs() > 0.5001) {
             return Ok(None);
         }

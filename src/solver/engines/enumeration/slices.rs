@@ -35,7 +35,9 @@ pub fn pinned(instance: &Instance, basis: &Basis, weights: &[f64], budget: &Budg
         return Ok(None);
     }
     let mut heavy = weights.to_vec();
-    places.iter().for_each(|&place| heavy[place] = HEAVY);
+    for &place in &places {
+        heavy[place] = HEAVY;
+    }
     let mut sorted = Basis::new(basis.vectors.clone(), heavy);
     sorted.reduce(budget)?;
     let keeps_the_rows = |vector: &&Vector| places.iter().all(|&place| vector.entry(place).is_zero());

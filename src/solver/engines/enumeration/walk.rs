@@ -174,7 +174,9 @@ impl<'a> Walk<'a> {
     fn solution(&self) -> Option<Vec<Int>> {
         let mut point = self.frame.origin.clone();
         for (vector, &value) in self.frame.vectors.iter().zip(&self.values) {
-            point.iter_mut().zip(vector).for_each(|(entry, step)| *entry += step * value as i64);
+            for (entry, step) in point.iter_mut().zip(vector) {
+                *entry += step * value as i64;
+            }
         }
         self.instance.is_solved_by(&point).then_some(point)
     }

@@ -44,7 +44,9 @@ impl Trail {
             }
             Reason::Row(row) => self.bounds_that_break(row, implied.map(|bound| !bound), event),
         };
-        bounds.into_iter().for_each(|bound| self.need(bound, needs));
+        for bound in bounds {
+            self.need(bound, needs);
+        }
     }
 
     /// Bounds from before `event` that break the row, together with `assumed`. They are as weak as it allows.

@@ -58,7 +58,9 @@ impl Agenda {
 
     fn requeue_all(&mut self) {
         (self.heap, self.queued_at) = (BinaryHeap::new(), vec![None; self.wishes.len()]);
-        (0..self.wishes.len()).for_each(|column| self.queue(column));
+        for column in 0..self.wishes.len() {
+            self.queue(column);
+        }
     }
 
     fn queue(&mut self, column: usize) {

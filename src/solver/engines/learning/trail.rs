@@ -131,7 +131,9 @@ impl Trail {
 
     fn set(&mut self, Bound { form, least }: Bound) -> i64 {
         let old = std::mem::replace(&mut self.least[form], least);
-        self.readers[form].iter().for_each(|&(row, factor)| self.rows[row].slack -= factor * (least - old));
+        for &(row, factor) in &self.readers[form] {
+            self.rows[row].slack -= factor * (least - old);
+        }
         self.operations += 8 + self.readers[form].len();
         old
     }
@@ -168,7 +170,9 @@ impl Trail {
         clauses.reverse();
         clauses.sort_by_key(|clause| clause.glue);
         clauses.truncate(clauses.len() / 2);
-        self.watches.iter_mut().for_each(Vec::clear);
+        for watches in &mut self.watches {
+            watches.clear();
+        }
         for clause in clauses.into_iter().rev() {
             self.add_clause(clause);
         }

@@ -22,7 +22,9 @@ pub fn choices_of(instance: &Instance) -> (Vec<Choice>, Vec<Option<usize>>) {
         };
         if row.terms.len() > 1 && row.terms.iter().all(is_option) {
             let columns: Vec<usize> = row.terms.iter().map(|term| term.0).collect();
-            columns.iter().for_each(|&column| choice_of[column] = Some(choices.len()));
+            for &column in &columns {
+                choice_of[column] = Some(choices.len());
+            }
             choices.push(Choice { row: index, chosen: columns[0], columns });
         }
     }
@@ -75,6 +77,8 @@ impl Walker {
 
     /// Changes the rows' sums alone.
     fn pretend(&mut self, column: usize, change: f64) {
-        self.entries[column].iter().for_each(|&(row, factor)| self.rows[row].activity += factor * change);
+        for &(row, factor) in &self.entries[column] {
+            self.rows[row].activity += factor * change;
+        }
     }
 }

@@ -204,9 +204,13 @@ impl Walker {
         }
         for row in walker.choices.iter().map(|choice| choice.row) {
             (walker.rows[row].lower, walker.rows[row].upper) = (f64::NEG_INFINITY, f64::INFINITY);
-            instance.rows[row].terms.iter().for_each(|term| walker.entries[term.0].retain(|entry| entry.0 != row));
+            for term in &instance.rows[row].terms {
+                walker.entries[term.0].retain(|entry| entry.0 != row);
+            }
         }
-        (0..instance.rows.len()).for_each(|row| walker.note(row));
+        for row in 0..instance.rows.len() {
+            walker.note(row);
+        }
         walker.choose_all();
         walker
     }

@@ -64,7 +64,9 @@ pub fn relax_cores(instance: &Instance, incumbent: &Incumbent<'_>, context: Cont
             return Ok(SETTLED.to_owned());
         }
         context.budget.spend(2 * search.penalties.len())?;
-        incumbent.limit().into_iter().for_each(|limit| search.forbid_above(&(limit - &search.floor)));
+        if let Some(limit) = incumbent.limit() {
+            search.forbid_above(&(limit - &search.floor));
+        }
         let assumed: Vec<usize> =
             (0..search.penalties.len()).filter(|&index| search.penalties[index].weight >= lightest).collect();
         match search.solve(&assumed, None)? {

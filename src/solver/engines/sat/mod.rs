@@ -108,7 +108,9 @@ fn unroll(encoded: &Encoded, context: Context<'_>) -> Search {
             let inputs = solver.cnf.inputs(&machine.input_widths());
             let required = unrolling
                 .step(&mut solver.cnf, &inputs, |gates| context.budget.spend(gates / 4 + 1).map_err(Halt::from))?;
-            required.into_iter().for_each(|condition| solver.cnf.clause(&[condition]));
+            for condition in required {
+                solver.cnf.clause(&[condition]);
+            }
             frames.push(inputs);
         }
         let target = unrolling.is_at_target(&mut solver.cnf);

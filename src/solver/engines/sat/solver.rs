@@ -111,7 +111,9 @@ impl<'a> Solver<'a> {
     pub fn make_room(&mut self, gates: usize) -> Result<(), Halt> {
         for literals in self.cnf.literals.chunks(1 << 12) {
             self.context.budget.spend(2 * literals.len())?;
-            literals.iter().for_each(|&literal| self.cadical.add(literal));
+            for &literal in literals {
+                self.cadical.add(literal);
+            }
         }
         self.literal_count += self.cnf.literals.len() as u64;
         self.cnf.literals.clear();
@@ -139,7 +141,9 @@ impl<'a> Solver<'a> {
         if self.cadical.vars() < self.cnf.variable_count {
             self.cadical.resize(self.cnf.variable_count);
         }
-        assumptions.iter().for_each(|&literal| self.cadical.assume(literal));
+        for &literal in &assumptions {
+            self.cadical.assume(literal);
+        }
         if let Some(conflicts) = conflicts {
             self.cadical.limit("conflicts", conflicts);
         }

@@ -41,7 +41,9 @@ pub fn odd_sums(point: &Point<'_>, deadline: usize, operations: &mut usize) -> V
         (0..point.rows.len()).filter(is_useful).filter_map(|row| parity_of(row, point)).collect();
     let mut sums_with = vec![Vec::new(); point.values.len()];
     for (index, sum) in sums.iter().enumerate() {
-        sum.odd.iter().for_each(|&variable| sums_with[variable as usize].push(index));
+        for &variable in &sum.odd {
+            sums_with[variable as usize].push(index);
+        }
     }
     let rooms: Vec<f64> = (0..point.values.len()).map(|variable| point.room(variable)).collect();
     let mut order: Vec<usize> = (0..point.columns()).filter(|&column| !sums_with[column].is_empty()).collect();
@@ -64,7 +66,9 @@ pub fn odd_sums(point: &Point<'_>, deadline: usize, operations: &mut usize) -> V
             sum.odd = either_but_not_both(&sum.odd, &added.odd);
             sum.rows = either_but_not_both(&sum.rows, &added.rows);
             sum.is_odd ^= added.is_odd;
-            added.odd.iter().for_each(|&variable| sums_with[variable as usize].push(index));
+            for &variable in &added.odd {
+                sums_with[variable as usize].push(index);
+            }
             if sum.is_odd && distance(sum) < MAX_DISTANCE {
                 found.push(((distance(sum) - 1.0) / (sum.rows.len() as f64).sqrt(), std::mem::take(sum).rows));
             }
