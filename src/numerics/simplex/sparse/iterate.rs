@@ -14,6 +14,8 @@ const MAX_UPDATES: usize = 400;
 const MAX_CANDIDATES: usize = 500;
 const SMALLEST_PIVOT: f64 = 1e-8;
 const SMALLEST_WEIGHT: f64 = 1e-4;
+/// A column that rests `FAR` out can go further only with its cost shifted, and the optimum is then another program's.
+const MAX_SHIFT: f64 = 1e-6;
 /// Failed pivots in a row, after which we give up.
 const MAX_TROUBLE: usize = 3;
 
@@ -45,7 +47,8 @@ impl Lp {
             self.load_inverse_row(place);
             self.ray_sign = excess.signum();
             self.load_pivot_row();
-            let Some((entering, flips)) = self.entering(excess) else { return Ok(Ending::Infeasible) };
+            let choice = self.entering(excess, MAX_SHIFT).or_else(|| self.entering(excess, f64::INFINITY));
+            let Some((entering, flips)) = choice else { return Ok(Ending::Infeasible) };
             self.shift_cost_if_wrong(entering, excess);
             self.load_entering_column(entering);
             let has_pivoted = self.pivot(place, excess, entering, &flips);
@@ -283,7 +286,8 @@ impl Lp {
     }
 
     /// The variable to enter and those to flip, or `None` if nothing can bring the leaving one within its bounds.
-    fn entering(&mut self, excess: f64) -> Option<(usize, Vec<usize>)> {
+    /// None is taken whose cost would have to be shifted by more than `max_shift`.
+    fn entering(&mut self, excess: f64, max_shift: f64) -> Option<(usize, Vec<usize>)> {
         let state = &self.state;
         let mut breakpoints = Vec::new();
         // Up to a variable that cannot be flipped, later breakpoints do not matter.
@@ -297,7 +301,7 @@ impl Lp {
             };
             let (slack, size) =
                 (if rises { state.reduced_costs[variable] } else { -state.reduced_costs[variable] }, entry.abs());
-            if (room > 0.0) & (size > SMALLEST_PIVOT) & (slack <= horizon * size) {
+            if (room > 0.0) & (size > SMALLEST_PIVOT) & (slack <= horizon * size) & (slack >= -max_shift) {
                 breakpoints.push(Breakpoint { variable, ratio: slack.max(0.0) / size, size });
                 if room * size >= excess.abs() {
                     horizon = horizon.min((slack.max(0.0) + DUAL_TOLERANCE) / size);

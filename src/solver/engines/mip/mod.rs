@@ -17,6 +17,8 @@ pub mod problem;
 pub mod relaxation;
 mod root;
 mod schedule;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::cell::Cell;

@@ -1,0 +1,48 @@
+use super::*;
+use crate::base::int::{Int, IntExt, int};
+use crate::base::linear::{Term, sparse};
+use crate::base::range::Range;
+use crate::base::resources::budget::Budget;
+use crate::instance::Instance;
+use crate::model::Model;
+use crate::numerics::simplex::rational::{self, Solved};
+use crate::numerics::simplex::sparse::Ending;
+
+fn mixed(model: &Model, cost: &[Term]) -> Mixed {
+    Mixed::of_instance(&Instance::of(model), cost)
+}
+
+fn solved(problem: &Problem) -> Relaxation {
+    let mut relaxation = Relaxation::of(problem);
+    assert_eq!(relaxation.lp.solve(f64::INFINITY, 1000, &Budget::unlimited()), Ok(Ending::Optimal));
+    relaxation
+}
+
+/// Rows of both signs that keep columns without an upper bound from gaining for ever.
+fn open_problem(seed: u64) -> Problem {
+    let (random, mut model) = (&mut Random::new(seed), Model::numbered(vec![Range::NATURAL; 12]));
+    for least in [1, -900, -900, -900, -900, -900, -900] {
+        let terms = sparse((0..12).map(|_| int(random.between(least, 1000))));
+        model.push_row(None, terms, Range::at_most(random.between(1000, 9000)));
+    }
+    Problem::of(mixed(&model, &sparse((0..12).map(|_| int(random.between(-1000, 300)))))).unwrap()
+}
+
+fn least_cost(problem: &Problem, relaxation: &Relaxation) -> f64 {
+    let linear = relaxation.exactly(problem, &problem.bounds);
+    let Ok(Solved::Optimal(point, _)) =
+        rational::solve(&linear, relaxation.lp.places(), None, 1000, &Budget::unlimited())
+    else {
+        panic!("the origin is a solution, and the first row bounds all columns")
+    };
+    problem.cost.iter().map(|(column, factor)| point[*column].to_f64().value() * factor.approx()).sum()
+}
+
+#[test]
+fn a_cost_that_drives_a_column_toward_no_bound_is_kept() {
+    for problem in (0..200).map(open_problem) {
+        let relaxation = solved(&problem);
+        let (found, least) = (relaxation.lp.true_objective(), least_cost(&problem, &relaxation));
+        assert!((found - least).abs() < 1e-4 * least.abs() + 1e-3, "{found} for {least}");
+    }
+}
