@@ -195,7 +195,7 @@ impl Solver<'_> {
         let (rows, unit) = if ending == Ending::Infeasible {
             (self.relaxation.lp.ray(), 0.0)
         } else {
-            (self.relaxation.lp.duals(), 1.0)
+            (self.relaxation.lp.duals(|_| 0.0), 1.0)
         };
         for multiples in [Multiples::coarse, Multiples::fine].into_iter().filter_map(|round| round(&rows, unit)) {
             if let Some(line) = self.refute_with(multiples, system, ledger)? {

@@ -22,6 +22,8 @@ const PERTURBATION: f64 = 1e-6;
 const WIDE: f64 = 300.0;
 /// Where a column is put whose cost drives it toward a bound that it lacks.
 const FAR: f64 = 1e8;
+/// Of a cost.
+const TRIFLE: f64 = 1e-10;
 const NOT_BASIC: u32 = u32::MAX;
 /// A multiple is left out if another is so many times as large.
 const NOISE: f64 = 1e12;
@@ -256,14 +258,18 @@ impl Lp {
     }
 
     /// The true costs less these multiples of the rows leave nothing on basic columns.
-    pub fn duals(&mut self) -> Vec<(usize, f64)> {
+    ///
+    /// A column for which `lean` is 1 or -1 keeps a trifle of that sign, which rounding errors cannot outweigh.
+    pub fn duals(&mut self, lean: impl Fn(usize) -> f64) -> Vec<(usize, f64)> {
         if !self.is_factored {
             self.refactor();
         }
         self.spare.reset(self.state.basic.len());
         for (place, &variable) in self.state.basic.iter().enumerate() {
-            if self.true_costs[variable as usize] != 0.0 {
-                self.spare.add(place as u32, self.true_costs[variable as usize]);
+            let (variable, cost) = (variable as usize, self.true_costs[variable as usize]);
+            let kept = if variable < self.column_count { lean(variable) * TRIFLE * (1.0 + cost.abs()) } else { 0.0 };
+            if cost != kept {
+                self.spare.add(place as u32, cost - kept);
             }
         }
         self.factor.solve_transposed(&mut self.spare);

@@ -85,7 +85,10 @@ impl Relaxation {
 
     /// What the basis says of the cost.
     pub fn estimate(&mut self, problem: &Problem, root: &[Bounds]) -> Option<Estimate> {
-        let duals = self.lp.duals();
+        // What is left of a column's cost must read a bound that it has.
+        let lean =
+            |column: usize| f64::from(root[column][LOWER].is_finite()) - f64::from(root[column][UPPER].is_finite());
+        let duals = self.lp.duals(lean);
         self.combine(&problem.costs, &duals, root)
     }
 

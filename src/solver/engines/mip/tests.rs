@@ -46,3 +46,13 @@ fn a_cost_that_drives_a_column_toward_no_bound_is_kept() {
         assert!((found - least).abs() < 1e-4 * least.abs() + 1e-3, "{found} for {least}");
     }
 }
+
+#[test]
+fn columns_without_an_upper_bound_leave_a_bound_on_the_cost() {
+    for problem in (0..200).map(open_problem) {
+        let mut relaxation = solved(&problem);
+        let bound = relaxation.estimate(&problem, &problem.bounds).unwrap().least(&problem.bounds);
+        let least = least_cost(&problem, &relaxation);
+        assert!(bound <= least && least - bound < 1e-4 * least.abs() + 1e-3, "{bound} for {least}");
+    }
+}
