@@ -56,3 +56,24 @@ fn columns_without_an_upper_bound_leave_a_bound_on_the_cost() {
         assert!(bound <= least && least - bound < 1e-4 * least.abs() + 1e-3, "{bound} for {least}");
     }
 }
+
+#[test]
+fn rows_are_cut_however_many_digits_they_have() {
+    let cut_count = |digits: usize| {
+        let count_for = |seed: u64| {
+            let (random, mut problem) = (&mut Random::new(seed), open_problem(seed));
+            let mut mixed = problem.within(&problem.bounds, std::iter::empty());
+            for row in &mut mixed.constraints {
+                row.sides = row.sides.times(&int(10).pow(digits).into());
+                for term in &mut row.terms {
+                    term.1 = (0..digits).fold(term.1.clone(), |factor, _| factor * 10 + random.below(10));
+                }
+            }
+            problem = Problem::of(mixed).unwrap();
+            cuts::separate(&problem, &mut solved(&problem), &problem.bounds, Vec::new(), random).len()
+        };
+        (0..50).map(count_for).sum::<usize>()
+    };
+    let counts = [0, 7, 14].map(cut_count);
+    assert!(counts.iter().all(|&count| count > 150), "{counts:?}");
+}

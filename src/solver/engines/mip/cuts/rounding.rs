@@ -21,6 +21,8 @@ use crate::numerics::simplex::linear::Multiples;
 
 /// The steps into which a rounded coefficient is divided, where all variables are integers.
 const RESOLUTION: i32 = 512;
+/// What a row's sum loses by those steps is multiplied by the row's coefficients. With larger ones, no cut would be left.
+const MAX_COARSE_FACTOR: f64 = 64.0;
 /// Longer coefficients are scaled down to so many digits.
 const MAX_BITS: usize = 30;
 const MAX_WHOLE_BITS: usize = 22;
@@ -71,8 +73,11 @@ pub fn round(recipe: &Recipe, point: &Point<'_>, operations: &mut usize) -> Opti
 
     let (below, remainder) = (side.floor_div(&divisor), side.modulo(&divisor));
     let gap = &divisor - &remainder;
-    let keeps_continuous = terms.iter().any(|term| !point.is_integer[term.variable] && term.factor.negative());
-    let steps = if keeps_continuous { gap.clone() } else { gap.clone().min(RESOLUTION.into()) };
+    let needs_all_digits = |term: &Distance| match point.is_integer[term.variable] {
+        true => point.row_of(term.variable).is_some_and(|row| row.largest > MAX_COARSE_FACTOR),
+        false => term.factor.negative(),
+    };
+    let steps = if terms.iter().any(needs_all_digits) { gap.clone() } else { gap.clone().min(RESOLUTION.into()) };
     let (mut split, mut rounded) = (Vec::new(), Vec::new());
     for term in &terms {
         if point.is_integer[term.variable] {
