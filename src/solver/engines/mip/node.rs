@@ -15,6 +15,8 @@ use crate::solver::engines::Halt;
 pub const INTEGRALITY: f64 = 1e-6;
 /// A rounded point is worth an exact look if it breaks no row by more than this part of its largest coefficient.
 const FEASIBILITY: f64 = 1e-6;
+/// An estimate is poor if it misses the relaxation's cost by more than this part.
+const SHORTFALL: f64 = 1e-3;
 /// Exact pivots for a node that could also be split.
 const FEW_PIVOTS: usize = 4;
 /// A lesson may have so many terms, and one more for each `COLUMNS_PER_LESSON_TERM` columns.
@@ -156,6 +158,21 @@ impl Solver<'_> {
         Ok(is_closed)
     }
 
+    /// For a solved relaxation. Over wide ranges, the basis of the perturbed costs can give a poor one.
+    fn close_estimate(&mut self) -> Result<Option<Estimate>, Halt> {
+        let objective = self.relaxation.lp.true_objective();
+        let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
+        let least = estimate.as_ref().map_or(objective, |estimate| estimate.least(&self.domain.bounds));
+        if objective - least <= SHORTFALL * (1.0 + objective.abs()) {
+            return Ok(estimate);
+        }
+        self.relaxation.lp.save(&mut self.snapshot);
+        self.relaxation.lp.polish(self.context.budget)?;
+        let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
+        self.relaxation.lp.restore(&self.snapshot);
+        Ok(estimate)
+    }
+
     /// `None` if the current bounds hold no solution of interest. The bounds that the reduced costs
     /// imply are added to `fixings`.
     pub(super) fn evaluate(&mut self, fixings: &mut Vec<Change>) -> Result<Option<Open>, Halt> {
@@ -174,7 +191,7 @@ impl Solver<'_> {
             if !self.problem.has_costs() {
                 return Ok(self.domain.propagate().then_some(open));
             }
-            open.estimate = self.relaxation.estimate(self.problem, &self.domain.root);
+            open.estimate = self.close_estimate()?;
             if let Some(estimate) = &open.estimate {
                 open.bound = open.bound.max(self.goal.rounded(estimate.least(&self.domain.bounds)));
                 if self.goal.excludes(open.bound) {
