@@ -50,6 +50,8 @@ pub mod mip {
     pub const DIVE: u64 = 150 * MILLISECOND;
     /// Many small neighbourhoods do better than a few large ones.
     pub const NEIGHBOURHOOD: u64 = 100 * MILLISECOND;
+    /// A search for symmetries that is cut short keeps those that it has found.
+    pub const SYMMETRIES: u64 = 50 * MILLISECOND;
     /// The part of all work that heuristics get while they succeed, and once they have long failed.
     pub const HEURISTICS_SHARE: f64 = 0.5;
     pub const LEAST_HEURISTICS_SHARE: f64 = 0.1;

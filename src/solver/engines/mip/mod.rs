@@ -17,6 +17,7 @@ pub mod problem;
 pub mod relaxation;
 mod root;
 mod schedule;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -90,20 +91,7 @@ fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Con
         let problem = Problem::of(reduced.mixed).ok_or(Halt::GaveUp(None))?;
         goal = goal.within(reduced.way_back, &reduced.unit, &reduced.constant, &problem);
         tally.searches.set(tally.searches.get() + 1);
-        let solver = Solver {
-            problem: &problem,
-            tally,
-            context,
-            goal: goal.clone(),
-            domain: Domain::of(&problem),
-            relaxation: Relaxation::of(&problem),
-            completion: Completion::default(),
-            history: History::new(problem.bounds.len()),
-            schedule: Schedule::new(context.budget.spent(), restarts < MAX_RESTARTS),
-            snapshot: Snapshot::default(),
-            random: Random::new(tally.searches.get()),
-        };
-        match solver.run()? {
+        match Solver::new(&problem, goal.clone(), restarts < MAX_RESTARTS, tally, context).run()? {
             End::Restart(smaller) => mixed = smaller,
             End::Exhausted => break,
         }
@@ -111,7 +99,28 @@ fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Con
     Ok(())
 }
 
-impl Solver<'_> {
+impl<'a> Solver<'a> {
+    fn new(
+        problem: &'a Problem,
+        goal: Goal<'a>,
+        may_restart: bool,
+        tally: &'a Tally,
+        context: Context<'a>,
+    ) -> Solver<'a> {
+        Solver {
+            problem,
+            tally,
+            context,
+            goal,
+            domain: Domain::of(problem),
+            relaxation: Relaxation::of(problem),
+            completion: Completion::default(),
+            history: History::new(problem.bounds.len()),
+            schedule: Schedule::new(context.budget.spent(), may_restart),
+            snapshot: Snapshot::default(),
+            random: Random::new(tally.searches.get()),
+        }
+    }
     fn run(mut self) -> Result<End, Halt> {
         match self.solve_root()? {
             Some(end) => Ok(end),

@@ -69,6 +69,10 @@ impl Schedule {
         self.allowance(tuning::DIVE).max((now - self.started) / 6)
     }
 
+    pub fn for_symmetries(&self, now: u64) -> u64 {
+        tuning::SYMMETRIES.max((now - self.started) / 4)
+    }
+
     pub fn may_probe(&self, now: u64) -> bool {
         3 * self.probing_work < (now - self.started).saturating_sub(self.heuristic_work) + 2 * self.root_work
     }

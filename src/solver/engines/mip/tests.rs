@@ -7,6 +7,7 @@ use crate::instance::Instance;
 use crate::model::Model;
 use crate::numerics::simplex::rational::{self, Solved};
 use crate::numerics::simplex::sparse::Ending;
+use crate::solver::engines::{DEFAULT_MEMORY, Progress};
 
 fn mixed(model: &Model, cost: &[Term]) -> Mixed {
     Mixed::of_instance(&Instance::of(model), cost)
@@ -76,4 +77,74 @@ fn rows_are_cut_however_many_digits_they_have() {
     };
     let counts = [0, 7, 14].map(cut_count);
     assert!(counts.iter().all(|&count| count > 150), "{counts:?}");
+}
+
+/// Columns on a ring, with each rotation of some covering rows. With `flaw`, one cost breaks that symmetry.
+fn ring(seed: u64, flaw: i64) -> (Model, Vec<Term>) {
+    let random = &mut Random::new(seed);
+    let (count, period) = (2 * random.between(9, 13) as usize, 1 + random.below(2));
+    let mut model = Model::numbered(vec![Range::between(0, random.pick(&[1, 1, 2])); count]);
+    for _ in 0..1 + random.below(2) {
+        let terms: Vec<(usize, i64)> = (0..5).map(|_| (random.below(count), random.between(1, 4))).collect();
+        let side = random.between(2, 5);
+        for turn in 0..count {
+            let turned = terms.iter().map(|&(column, factor)| ((column + turn) % count, int(factor)));
+            model.push_row(None, turned.collect(), Range::at_least(side));
+        }
+    }
+    (model, sparse((0..count).map(|column| int(10 + (column % period) as i64 - flaw * i64::from(column == 7)))))
+}
+
+fn orbit_of_first(problem: Mixed) -> usize {
+    let symmetries = symmetry::Symmetries::of(&Problem::of(problem).unwrap(), &Budget::unlimited()).unwrap();
+    symmetries.images(domain::Change { column: 0, side: problem::UPPER, value: 0.0 }).len()
+}
+
+#[test]
+fn a_symmetry_is_found_and_must_hold_to_the_last_digit() {
+    let (large, mut model) = (Int::ONE << 80, Model::numbered(vec![Range::between(0, 1); 7]));
+    for turn in 0..7 {
+        let terms = [(0, 1), (1, 2), (3, 4)].map(|(column, factor)| ((column + turn) % 7, &large * factor));
+        model.push_row(None, terms.to_vec(), Range::at_least(large.clone()));
+    }
+    let whole = mixed(&model, &sparse(vec![large; 7]));
+    assert_eq!(orbit_of_first(whole.clone()), 7);
+    let flaws: [fn(&mut Mixed); 5] = [
+        |mixed| mixed.cost[2].1 += 1,
+        |mixed| mixed.constraints[2].terms[0].1 += 1,
+        |mixed| mixed.constraints[2].sides = mixed.constraints[2].sides.minus(&1.into()),
+        |mixed| mixed.variables[2].bounds.upper = None,
+        |mixed| mixed.variables[2].is_integer = false,
+    ];
+    for flaw in flaws {
+        let mut flawed = whole.clone();
+        flaw(&mut flawed);
+        assert_eq!(orbit_of_first(flawed), 1);
+    }
+}
+
+/// The root's heuristics would find these optima, so only the tree searches.
+#[test]
+fn branching_on_orbits_keeps_the_optimum() {
+    use crate::solver::search::Block;
+
+    let (budget, progress) = (&Budget::unlimited(), &Progress::default());
+    let context = Context { budget, progress, memory: DEFAULT_MEMORY, unwind: None };
+    let mut symmetric = 0;
+    for seed in 0..36 {
+        let (model, cost) = ring(seed, [0, 0, 1][seed as usize % 3]);
+        let oracle = Block::blank(Instance::of(&model), cost.clone());
+        crate::solver::engines::sat::relax_cores(&oracle.instance, &oracle.incumbent(), context).unwrap();
+        let (mixed, board, tally) = (mixed(&model, &cost), Board::new(None), Tally::default());
+        let Ok(Presolved::Open(reduced)) = presolve::mixed::reduce(mixed.clone(), budget) else { continue };
+        let problem = Problem::of(reduced.mixed).unwrap();
+        let goal = Goal::new(&mixed, &board).within(reduced.way_back, &reduced.unit, &reduced.constant, &problem);
+        let mut solver = Solver::new(&problem, goal, false, &tally, context);
+        solver.schedule.note_heuristic(u64::MAX / 2, false);
+        assert!(matches!(solver.search_tree(), Ok(End::Exhausted)));
+        let least = |board: &Board| board.standing().best.map(|best| best.cost);
+        assert_eq!(least(&board), least(&oracle.board), "seed {seed}");
+        symmetric += usize::from(tally.nodes.get() > 10 && orbit_of_first(mixed.clone()) > 1);
+    }
+    assert!(symmetric > 10, "{symmetric}");
 }

@@ -8,7 +8,9 @@ use super::domain::Change;
 use super::goal::Aim;
 use super::problem::{LOWER, UPPER};
 use super::root::FIXED_PART;
+use super::symmetry::Symmetries;
 use super::{End, Solver};
+use crate::base::resources::tuning::is_left_out;
 use crate::solver::engines::{Halt, out_of_memory};
 
 /// A neighbourhood that takes more is left for another.
@@ -43,6 +45,22 @@ struct Node {
     origin: Option<(Split, usize)>,
     bound: f64,
     parent_objective: f64,
+    /// The parent's.
+    symmetries: Symmetries,
+}
+
+impl Node {
+    /// What it adds to its parent's bounds, and the symmetries that these keep.
+    ///
+    /// A solution with any column of the orbit above the split has an image with this column above it.
+    /// So the lower half holds the whole orbit down.
+    fn own_bounds(&self) -> (Vec<Change>, Symmetries) {
+        match self.origin {
+            None => (Vec::new(), self.symmetries.clone()),
+            Some((split, LOWER)) => (vec![split.half(LOWER)], self.symmetries.fixing(split.column)),
+            Some((split, _)) => (self.symmetries.images(split.half(UPPER)), self.symmetries.clone()),
+        }
+    }
 }
 
 /// The ranks of the bound and of the expected objective, and the node's number.
@@ -70,8 +88,14 @@ impl Solver<'_> {
     pub(super) fn search_tree(&mut self) -> Result<End, Halt> {
         let mut tree = Tree::default();
         let mut root_objective = self.relaxation.lp.objective();
-        let mut next =
-            Some(Node { parent: None, origin: None, bound: f64::NEG_INFINITY, parent_objective: root_objective });
+        let symmetries = self.symmetries()?;
+        let mut next = Some(Node {
+            parent: None,
+            origin: None,
+            bound: f64::NEG_INFINITY,
+            parent_objective: root_objective,
+            symmetries,
+        });
         // With each better solution, this fixes more columns at the root.
         let (root_estimate, mut root_ceiling) =
             (self.relaxation.estimate(self.problem, &self.domain.root), self.goal.ceiling);
@@ -111,6 +135,15 @@ impl Solver<'_> {
             }
         }
         Ok(End::Exhausted)
+    }
+
+    fn symmetries(&self) -> Result<Symmetries, Halt> {
+        if self.goal.aim() == Aim::Improvement || is_left_out("symmetry") {
+            return Ok(Symmetries::default());
+        }
+        let budget = self.context.budget;
+        Ok(budget
+            .limited(self.schedule.for_symmetries(budget.spent()), |budget| Symmetries::of(self.problem, budget))?)
     }
 
     /// Whether branching has hardly moved the bound toward the best solution.
@@ -175,8 +208,9 @@ impl Solver<'_> {
         if !self.walk_to(&node.parent, tree) {
             return Ok(None);
         }
-        let (mark, mut changes) = (self.domain.mark(), Vec::new());
-        let Some((split, bound)) = self.work_on(node, &mut changes)? else {
+        let mark = self.domain.mark();
+        let (mut changes, symmetries) = node.own_bounds();
+        let Some((split, bound)) = self.work_on(node, &symmetries, &mut changes)? else {
             self.history.blame(node.origin.iter().map(|(split, _)| split.column));
             self.domain.undo(mark);
             return Ok(None);
@@ -191,6 +225,7 @@ impl Solver<'_> {
             origin: Some((split, side)),
             bound,
             parent_objective: objective,
+            symmetries: symmetries.clone(),
         };
         let first = self.preferred_side(&split);
         let expected =
@@ -201,17 +236,21 @@ impl Solver<'_> {
         Ok(Some(child(first)))
     }
 
-    /// The split and the node's bound, or `None` if it is closed. `changes` gets what holds below it.
-    fn work_on(&mut self, node: &Node, changes: &mut Vec<Change>) -> Result<Option<(Split, f64)>, Halt> {
-        let (mut bound, mut origin) = (node.bound, node.origin);
-        let mut assumed = origin.map(|(split, side)| split.half(side));
+    /// The split and the node's bound, or `None` if it is closed. `changes` has its own bounds, and gets what else holds below it.
+    fn work_on(
+        &mut self,
+        node: &Node,
+        symmetries: &Symmetries,
+        changes: &mut Vec<Change>,
+    ) -> Result<Option<(Split, f64)>, Halt> {
+        let (mut bound, mut origin, mut applied) = (node.bound, node.origin, 0);
         loop {
-            changes.extend(assumed);
             self.catch_up();
-            if !assumed.take().is_none_or(|change| self.domain.tighten(change)) {
+            if !changes[applied..].iter().all(|&change| self.domain.tighten(change)) {
                 return Ok(None);
             }
             let open = self.evaluate(changes)?;
+            applied = changes.len();
             let objective = self.relaxation.lp.objective();
             if let Some((split, side)) = origin.take().filter(|_| open.is_some() || objective > self.goal.doubt) {
                 self.history.observe(&split, side, objective - node.parent_objective);
@@ -223,7 +262,7 @@ impl Solver<'_> {
             }
             match self.choose(open.is_solved)? {
                 Choice::Split(split) => return Ok(Some((split, bound))),
-                Choice::Forced(change) => assumed = Some(change),
+                Choice::Forced(change) => changes.extend(symmetries.images(change)),
                 Choice::Closed => return Ok(None),
             }
         }
