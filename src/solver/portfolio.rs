@@ -118,10 +118,10 @@ const TABLE: &[Line] = &[
     Line(BranchAndCut, |block| block.has_lattice(), [now(1.0), NO, NO]),
     Line(BranchAndCut, |block| block.fit == Fit::Promising, [now(4.0), now(8.0), soon(0.5)]),
     // A bound on an objective makes a check much like an optimum.
-    Line(BranchAndCut, |block| block.bounds_an_objective(), [now(12.0), now(24.0), now(4.0)]),
+    Line(BranchAndCut, |block| block.bounds_an_objective(), [now(20.0), now(24.0), now(4.0)]),
     Line(BranchAndCut, |_| true, [now(4.0), now(24.0), now(4.0)]),
     // Its time is bounded by the number of variables alone, but grows steeply with that.
-    Line(Slicing, |block| block.instance.columns.len() <= FEW_COLUMNS, [soon(24.0), soon(32.0), now(8.0)]),
+    Line(Slicing, |block| block.instance.columns.len() <= FEW_COLUMNS, [soon(24.0), soon(64.0), now(8.0)]),
     Line(Slicing, |block| block.is_open(), [soon(0.5), soon(0.5), soon(0.5)]),
     Line(PlainBranching, |_| true, [NO, NO, soon(0.5)]),
     // SAT wins where the relaxation is weak: from above if solutions are scarce, and by cores if costs are few.
