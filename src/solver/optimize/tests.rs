@@ -128,3 +128,21 @@ fn a_search_that_is_stopped_gives_a_true_bound() {
         assert!(telling_bounds > 10, "{telling_bounds}");
     }
 }
+
+/// Only the rows bound the cost, so the ranges give the search no bound to bisect from.
+#[test]
+fn slicing_takes_its_first_bound_from_the_relaxation() {
+    let mut model = parse("7 x - 9 y >= 1\n3 y - 2 x >= 5\nx + y <= 1000000000000");
+    for range in model.variables.values_mut() {
+        *range = Range::ALL;
+    }
+    let block = Block::blank(Instance::of(&model), vec![(0, Int::ONE)]);
+    let first_bound = (1..200).find_map(|steps| {
+        let _ = Budget::unlimited().limited(100 * steps, |budget| {
+            let context = Context { budget, progress: &Progress::default(), memory: 1 << 30, unwind: None };
+            crate::solver::prove::slices::minimise(&block.as_mixed(), &block.board, context)
+        });
+        block.board.standing().bound
+    });
+    assert_eq!(first_bound, Some(16.into()));
+}

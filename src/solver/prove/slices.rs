@@ -12,7 +12,7 @@ use crate::base::interval::Limit;
 use crate::base::linear::{Term, evaluate};
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, fraction};
-use crate::base::resources::budget::Stop;
+use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::mixed::Mixed;
 use crate::numerics::simplex::exact::{ExactSimplex, Reach};
 use crate::numerics::widths::Polyhedron;
@@ -105,6 +105,11 @@ pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<St
                     .cost_of_solution(&point)
                     .ok_or(Stop::Internal("the point of the last slice is no solution"))?;
                 board.offer(Best { point: Arc::new(point), cost, found_by: mip::NAME });
+                if board.standing().bound.is_none()
+                    && let Some(least) = least_in_relaxation(&whole, &mixed.cost, context.budget)?
+                {
+                    board.raise_bound(least);
+                }
             }
             (Ok(_), Some(halfway)) => board.raise_bound(halfway),
             (Ok(_), None) => return Ok("each slice across the thinnest directions was refuted exactly".to_owned()),
@@ -112,6 +117,18 @@ pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<St
         bisects = !bisects;
     }
     Ok(SETTLED.to_owned())
+}
+
+/// Without a bound there is no middle to aim at, and each solution gains only a little.
+fn least_in_relaxation(system: &System, cost: &[Term], budget: &Budget<'_>) -> Result<Option<Rational>, Stop> {
+    let (mut simplex, ranges): (_, Vec<Range>) =
+        (ExactSimplex::new(&system.instance), system.instance.ranges().cloned().collect());
+    if simplex.solve(&ranges, budget)?.is_some() {
+        return Ok(None);
+    }
+    let Reach::End { .. } = simplex.push(cost, Side::Lower, &ranges, budget)? else { return Ok(None) };
+    let (point, denominator) = simplex.point();
+    Ok(Some(fraction(evaluate(cost, &point), denominator)))
 }
 
 /// For a search that keeps no lines.
