@@ -180,12 +180,11 @@ impl Source<'_> {
 
     fn lowered(&self, test: &Test) -> Lowered {
         let is_arithmetic = test.terms.len() <= SHORT_ROW && test.terms.iter().any(|term| !self.flat.is_bit(term.0));
-        let nodes_per_term = match self.dialect {
-            Dialect::Standard(Style::Plain) if !is_arithmetic => Some(self.nodes_per_term),
-            Dialect::Standard(_) => None,
-            Dialect::Cbmc => Some(self.nodes_per_term),
+        let has_gates = match self.dialect {
+            Dialect::Standard(style) => style == Style::Plain && !is_arithmetic,
+            Dialect::Cbmc => true,
         };
-        shape::lower_within(self.flat, test, nodes_per_term)
+        shape::lower_within(self.flat, test, has_gates.then_some(self.nodes_per_term))
     }
 
     fn described(&self, test: &Test) -> String {
@@ -299,10 +298,10 @@ impl Source<'_> {
         if comparisons.is_empty() {
             return Vec::new();
         }
-        let digits = digits_of_sum(self.flat, test);
         if self.dialect == Dialect::Cbmc {
             return self.sum_for_cbmc(test, comparisons, name, statements);
         }
+        let digits = digits_of_sum(self.flat, test);
         if digits > LONG_DIGITS {
             self.wide_sum(test, name, statements);
             let compare = |(operator, value)| format!("compare({name}, {}) {operator} 0", wide_constant(&value));
