@@ -59,8 +59,7 @@ type Inequality = (Vec<Term>, Rational);
 
 struct Finder<'a> {
     problem: &'a Problem,
-    inequalities: Vec<Inequality>,
-    known: FxHashSet<Inequality>,
+    inequalities: FxHashSet<Inequality>,
     /// The inequalities with a hash for each number.
     hashed: Vec<(Vec<(usize, u64)>, u64)>,
     budget: &'a Budget<'a>,
@@ -86,8 +85,7 @@ impl<'a> Finder<'a> {
         Finder {
             problem,
             hashed: inequalities.iter().map(hashed).collect(),
-            known: inequalities.iter().cloned().collect(),
-            inequalities,
+            inequalities: inequalities.into_iter().collect(),
             budget,
         }
     }
@@ -104,7 +102,7 @@ impl<'a> Finder<'a> {
         let has_image = |(terms, side): &Inequality| {
             terms.iter().all(|term| !permutation.contains_key(&term.0)) || {
                 let moved = terms.iter().map(|(column, factor)| (image(column), factor.clone()));
-                self.known.contains(&(combine(moved.collect()), side.clone()))
+                self.inequalities.contains(&(combine(moved.collect()), side.clone()))
             }
         };
         permutation.values().collect::<FxHashSet<_>>() == permutation.keys().collect()
