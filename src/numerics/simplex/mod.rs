@@ -140,7 +140,7 @@ impl<'a> Simplex<'a> {
         let status = self.solve(budget);
         let point = if matches!(status, Ok(Status::Feasible)) { self.point() } else { Vec::new() };
         for (variable, range) in saved.into_iter().rev() {
-            drop(self.set_range(variable, range));
+            self.set_range(variable, range);
         }
         Ok((status?, point))
     }
