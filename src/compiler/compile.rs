@@ -10,7 +10,7 @@ use crate::compiler::emit::{self, Format, Style};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
-use crate::presolve::{self, Presolved};
+use crate::presolve::{self, Ended};
 
 /// Which program to emit. The default is the paper's: unary, with no presolve.
 #[derive(Clone, Debug, Default)]
@@ -71,20 +71,18 @@ pub struct Prepared {
 pub fn prepare(model: &Model, presolve: bool, budget: &Budget<'_>) -> Result<Prepared> {
     let presolved = presolve.then(|| presolve::for_program(Instance::of(model), budget));
     let (mut reduction, settled, remark) = match presolved {
-        Some(Err(Stop::Internal(fault))) => return Err(Error::internal(fault)),
-        None | Some(Err(_)) => (Reduction::unchanged(Instance::of(model)), None, None),
-        Some(Ok(Presolved::Infeasible(reason))) => {
+        Some(Err(Ended::Stopped(Stop::Internal(fault)))) => return Err(Error::internal(fault)),
+        None | Some(Err(Ended::Stopped(_))) => (Reduction::unchanged(Instance::of(model)), None, None),
+        Some(Err(Ended::Infeasible(reason))) => {
             let reason = presolve::in_model_terms(model, budget).unwrap_or(reason);
             let remark = format!("Presolve has found the model infeasible: {reason}.");
             (Reduction::unchanged(Instance::impossible()), Some(Finding::Proof(reason)), Some(remark))
         }
-        Some(Ok(Presolved::Open(reduction))) if reduction.instance.rows.is_empty() => {
+        Some(Ok(reduction)) if reduction.instance.rows.is_empty() => {
             let solution = Finding::Solution(reduction.lift.apply(&reduction.instance.origin()));
             (reduction, Some(solution), Some("Presolve has solved the model, so no row is left.".to_owned()))
         }
-        Some(Ok(Presolved::Open(reduction))) => {
-            (reduction, None, Some("This is what presolve has left of the model.".to_owned()))
-        }
+        Some(Ok(reduction)) => (reduction, None, Some("This is what presolve has left of the model.".to_owned())),
     };
     if presolve {
         rename_new_columns(model, &mut reduction);

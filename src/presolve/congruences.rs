@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Pass, explain, infeasible, open};
+use super::explain;
 use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::sparse;
 use crate::base::resources::budget::{Budget, Stop};
@@ -37,11 +37,9 @@ struct System {
     additions: Vec<(u32, i64, u32)>,
 }
 
-pub fn refute_equations(instance: &Instance, budget: &Budget<'_>) -> Pass<()> {
-    match modular_obstruction(instance, budget)? {
-        Some(found) => infeasible(format!("once simplified, {}", explain::obstruction(instance, &found, |_| Int::ONE))),
-        None => open(()),
-    }
+/// With the reason.
+pub fn refute_equations(instance: &Instance, budget: &Budget<'_>) -> Result<Option<String>, Stop> {
+    Ok(modular_obstruction(instance, budget)?.map(|found| explain::simplified_obstruction(instance, &found)))
 }
 
 pub fn modular_obstruction(instance: &Instance, budget: &Budget<'_>) -> Result<Option<Obstruction>, Stop> {

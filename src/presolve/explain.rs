@@ -21,7 +21,11 @@ fn combination(instance: &Instance, multipliers: &[Term], scale_of: impl Fn(usiz
     if text.len() <= MAX_SHOWN_LENGTH { text } else { format!("a combination of {} rows", scaled.len()) }
 }
 
-pub fn obstruction(instance: &Instance, obstruction: &Obstruction, scale_of: impl Fn(usize) -> Int) -> String {
+pub fn simplified_obstruction(instance: &Instance, found: &Obstruction) -> String {
+    format!("once simplified, {}", obstruction(instance, found, |_| Int::ONE))
+}
+
+fn obstruction(instance: &Instance, obstruction: &Obstruction, scale_of: impl Fn(usize) -> Int) -> String {
     let sum = combination(instance, &obstruction.multipliers, scale_of);
     match obstruction.modulus.is_zero() {
         true => format!("in {sum} every coefficient cancels, but the right side does not"),

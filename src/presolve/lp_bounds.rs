@@ -1,6 +1,6 @@
 //! Bounds from linear programming. Each rests on a Farkas identity that was checked exactly.
 
-use super::{Pass, Presolved, explain, infeasible, open};
+use super::{Ended, Pass, explain, infeasible};
 use crate::base::int::Int;
 use crate::base::range::{Range, Side};
 use crate::base::resources::budget::{Budget, Stop};
@@ -11,16 +11,16 @@ use crate::numerics::simplex::{Simplex, Status};
 
 /// Refutes the relaxation, or finds a solution by rounding a point deep inside it.
 pub fn try_relaxation(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
-    let Some(mut simplex) = unless_infeasible!(feasible_relaxation(instance, budget)) else { return open(None) };
-    open(simplex.round_inner_point(&[], budget)?)
+    let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
+    Ok(simplex.round_inner_point(&[], budget)?)
 }
 
 fn feasible_relaxation<'a>(instance: &'a Instance, budget: &Budget<'_>) -> Pass<Option<Simplex<'a>>> {
     budget.spend(4 * instance.nonzeros() + 8 * instance.columns.len())?;
-    let Some(mut simplex) = Simplex::new(instance) else { return open(None) };
+    let Some(mut simplex) = Simplex::new(instance) else { return Ok(None) };
     match simplex.solve(budget)? {
-        Status::Feasible => open(Some(simplex)),
-        Status::Unsure => open(None),
+        Status::Feasible => Ok(Some(simplex)),
+        Status::Unsure => Ok(None),
         Status::Infeasible(identity) => {
             infeasible(format!("once simplified, {}", explain::farkas(instance, &identity, |_| Int::ONE)))
         }
@@ -36,20 +36,20 @@ pub fn bound_columns(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
 /// Drops end values of the last column for as long as fixing it there lets `bound_columns` refute
 /// the rest. In a hidden-direction knapsack the first or last layer of the lattice is a mere sliver.
 pub fn shave_last_column(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
-    let Some(last) = instance.columns.len().checked_sub(1) else { return open(()) };
+    let Some(last) = instance.columns.len().checked_sub(1) else { return Ok(()) };
     for side in Side::BOTH {
         while let Some(end) = instance.columns[last].range.end(side).cloned() {
             let mut layer = instance.clone();
-            layer.columns[last].range = Range::exactly(end.clone());
-            let Presolved::Infeasible(reason) = bound_columns(&mut layer, budget)? else { break };
+            layer.columns[last].range = Range::exactly(end);
             let range = &mut instance.columns[last].range;
-            if range.point().is_some() {
-                return infeasible(reason);
+            match bound_columns(&mut layer, budget) {
+                Ok(()) => break,
+                Err(Ended::Infeasible(_)) if range.point().is_none() => *range = range.without_end(side),
+                Err(ended) => return Err(ended),
             }
-            *range.end_mut(side) = Some(end - side.sign());
         }
     }
-    open(())
+    Ok(())
 }
 
 /// Gives each column and row that is open on a side the bound that the relaxation has there.
@@ -59,24 +59,25 @@ pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instan
         .enumerate()
         .flat_map(|(variable, range)| Side::BOTH.map(|side| range.end(side).is_none().then_some((variable, side))));
     let mut closed = instance.clone();
-    Ok(bound(&mut closed, sides.flatten().collect(), budget)?.map(|()| closed))
+    bound(&mut closed, sides.flatten().collect(), budget)?;
+    Ok(closed)
 }
 
 /// Fixes each column, the last first, in the middle of what the relaxation leaves to it.
 /// Where solutions abound, that ends in one.
 pub fn dive(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
-    let Some(mut simplex) = unless_infeasible!(feasible_relaxation(instance, budget)) else { return open(None) };
+    let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
     let (far, mut point) = (far_out(instance), instance.origin());
     for (column, value) in point.iter_mut().enumerate().rev() {
         for side in Side::BOTH {
             if !push_in(&mut simplex, column, side, &far, budget)? {
-                return open(None);
+                return Ok(None);
             }
         }
         *value = doubled_middle(&simplex.ranges()[column]) >> 1;
         simplex.set_range(column, Range::exactly(value.clone()));
     }
-    open(instance.is_solved_by(&point).then_some(point))
+    Ok(instance.is_solved_by(&point).then_some(point))
 }
 
 /// Whatever can get this far counts as unbounded, which is always safe.
@@ -87,7 +88,7 @@ fn far_out(instance: &Instance) -> Int {
 /// Keeps the bounds found so far if it is stopped.
 fn bound(instance: &mut Instance, sides: Vec<(usize, Side)>, budget: &Budget<'_>) -> Pass<()> {
     let original = instance.clone();
-    let Some(mut simplex) = unless_infeasible!(feasible_relaxation(&original, budget)) else { return open(()) };
+    let Some(mut simplex) = feasible_relaxation(&original, budget)? else { return Ok(()) };
     let far = far_out(instance);
     for (variable, side) in sides {
         if !push_in(&mut simplex, variable, side, &far, budget)? {
@@ -98,7 +99,7 @@ fn bound(instance: &mut Instance, sides: Vec<(usize, Side)>, budget: &Budget<'_>
         }
         *instance.range_mut(variable) = simplex.ranges()[variable].clone();
     }
-    open(())
+    Ok(())
 }
 
 /// Moves one end of a range inward until the relaxation reaches it. False if the range runs empty.

@@ -1,6 +1,6 @@
 //! Gaussian elimination of the equations modulo 2, which neither LP nor SAT solvers can do.
 
-use super::{Pass, infeasible, open};
+use super::{Pass, infeasible};
 use crate::base::int::{Int, IntExt, int};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Affine, Instance, Lift, Reduction, Row};
@@ -59,7 +59,7 @@ pub fn fix_parities(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Red
         residue.0.iter().map(|word| word.count_ones()).sum::<u32>() == 1 + u32::from(residue.has(count))
     });
     if pivots.is_empty() {
-        return open(None);
+        return Ok(None);
     }
     let (mut lift, mut columns) = (Lift::identity(count), instance.columns.clone());
     for (index, residue) in pivots {
@@ -69,5 +69,5 @@ pub fn fix_parities(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Red
         lift.0[index] = Affine { terms: vec![(index, int(2))], constant: parity };
     }
     let rows = instance.rows.iter().map(|row| row.substituted(&lift)).collect();
-    open(Some(Reduction { instance: Instance { columns, rows }, lift }))
+    Ok(Some(Reduction { instance: Instance { columns, rows }, lift }))
 }

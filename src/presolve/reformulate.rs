@@ -1,7 +1,7 @@
 //! The lattice reformulation of Aardal, Hurkens and Lenstra: `x = x0 + K k`, with `K` reduced.
 
-use super::{Pass, explain, infeasible, open};
-use crate::base::int::{Int, IntExt};
+use super::{Pass, explain, infeasible};
+use crate::base::int::IntExt;
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Column, Instance, Lift, Reduction, Row};
@@ -94,12 +94,7 @@ fn reduced_lattice(weights: Weights, instance: &Instance, budget: &Budget<'_>) -
 fn reformulate_with(weights: Weights, instance: &Instance, budget: &Budget<'_>) -> Pass {
     let (mut lift, rank) = match reduced_lattice(weights, instance, budget)? {
         Lattice::Points { lift, rank } => (lift, rank),
-        Lattice::Empty(obstruction) => {
-            return infeasible(format!(
-                "once simplified, {}",
-                explain::obstruction(instance, &obstruction, |_| Int::ONE)
-            ));
-        }
+        Lattice::Empty(obstruction) => return infeasible(explain::simplified_obstruction(instance, &obstruction)),
     };
     let bounds = instance.columns.iter().map(|column| (&column.name, &column.range));
     let inequalities = instance.rows.iter().filter(|row| !row.is_equation()).map(|row| (&row.name, &row.range));
@@ -115,7 +110,7 @@ fn reformulate_with(weights: Weights, instance: &Instance, budget: &Budget<'_>) 
     lift.0.truncate(instance.columns.len());
     let columns =
         (1..=rank).map(|number| Column { name: fresh_name(instance, number).into(), range: Range::ALL }).collect();
-    open(Reduction { instance: Instance { columns, rows }, lift })
+    Ok(Reduction { instance: Instance { columns, rows }, lift })
 }
 
 /// Named after the block's first column, so that the blocks of one program stay apart.

@@ -10,9 +10,10 @@ use crate::solver::engines::{Context, DEFAULT_MEMORY, Progress};
 use crate::testing::{bounded_model, models_with_answers, parse, solutions};
 
 fn left_by<T>(pass: Pass<T>) -> Option<T> {
-    match pass.unwrap() {
-        Presolved::Open(value) => Some(value),
-        Presolved::Infeasible(_) => None,
+    match pass {
+        Ok(value) => Some(value),
+        Err(Ended::Infeasible(_)) => None,
+        Err(Ended::Stopped(stop)) => panic!("{stop:?}"),
     }
 }
 
@@ -27,7 +28,7 @@ fn point_of(paths: Result<Paths, Stop>) -> Option<Vec<Int>> {
 /// Branch and bound has its own test against brute force; here it solves what a pass leaves.
 fn solve(instance: &Instance) -> Option<Vec<Int>> {
     let budget = Budget::unlimited();
-    let closed = if instance.has_empty_range() { open(instance.clone()) } else { close_open_sides(instance, &budget) };
+    let closed = if instance.has_empty_range() { Ok(instance.clone()) } else { close_open_sides(instance, &budget) };
     let reduction = left_by(reformulate(&left_by(closed)?, &budget))?;
     let context = Context { budget: &budget, progress: &Progress::default(), memory: DEFAULT_MEMORY, unwind: None };
     match branch::search(&reduction.instance, context).unwrap().lifted(&reduction.lift) {
@@ -55,7 +56,7 @@ fn tightening_is_sound() {
 #[test]
 fn fixing_parities_is_sound() {
     keeps_feasibility_and_lifts(|instance, budget| {
-        Ok(parity::fix_parities(&instance, budget)?.map(|halved| halved.unwrap_or(Reduction::unchanged(instance))))
+        Ok(parity::fix_parities(&instance, budget)?.unwrap_or(Reduction::unchanged(instance)))
     });
 }
 
@@ -84,9 +85,9 @@ fn parity_alone_solves_lights_out() {
 fn diving_is_sound_and_finds_solutions() {
     let found = std::cell::Cell::new(0);
     keeps_feasibility_and_lifts(|instance, budget| {
-        let point = unless_infeasible!(lp_bounds::dive(&instance, budget));
+        let point = lp_bounds::dive(&instance, budget)?;
         found.set(found.get() + usize::from(point.is_some()));
-        open(point.map_or(Reduction::unchanged(instance), Reduction::solved))
+        Ok(point.map_or(Reduction::unchanged(instance), Reduction::solved))
     });
     assert!(found.get() > 100, "{found:?}");
 }
@@ -103,14 +104,14 @@ fn reformulation_is_sound() {
 
 #[test]
 fn closing_open_sides_is_sound() {
-    keeps_feasibility_and_lifts(|instance, budget| Ok(close_open_sides(&instance, budget)?.map(Reduction::unchanged)));
+    keeps_feasibility_and_lifts(|instance, budget| close_open_sides(&instance, budget).map(Reduction::unchanged));
 }
 
 #[test]
 fn splitting_into_blocks_and_moving_to_zero_are_sound() {
     keeps_feasibility_and_lifts(|instance, _| {
         let parts = blocks::split(instance).into_iter().map(|block| (block.columns, block.instance.non_negative()));
-        open(blocks::join(parts.collect()))
+        Ok(blocks::join(parts.collect()))
     });
 }
 
@@ -236,13 +237,13 @@ fn a_chain_in_any_order_takes_linear_work() {
 
 #[test]
 fn a_cycle_that_pushes_for_ever_is_refuted_and_one_that_ends_is_not() {
-    let tightened = |text: &str| tighten::tighten(Instance::of(&parse(text)), &[], &Budget::unlimited()).unwrap();
+    let tightened = |text: &str| tighten::tighten(Instance::of(&parse(text)), &[], &Budget::unlimited());
     for text in
         ["a: y - x >= 1\nb: z - y >= 1\nc: x - z >= -1", "a: y - 2 x >= 1\nb: z - y + w >= 0\nc: x - z >= 0\nw <= 0"]
     {
-        assert!(matches!(tightened(text), Presolved::Infeasible(reason) if reason.contains("form a cycle")), "{text}");
+        assert!(matches!(tightened(text), Err(Ended::Infeasible(reason)) if reason.contains("form a cycle")), "{text}");
     }
-    let Presolved::Open(left) = tightened("x - y >= 1\n1000000 y - 999999 x >= 0") else { panic!("it is feasible") };
+    let left = tightened("x - y >= 1\n1000000 y - 999999 x >= 0").unwrap();
     assert_eq!(left.lift.apply(&left.instance.origin()), [int(1_000_000), int(999_999)]);
 }
 
@@ -290,7 +291,7 @@ fn congruences_refute_what_dense_elimination_does_with_small_primes() {
             model.push_row(None, terms, Range::exactly(random.between(-5, 5)));
         }
         let instance = Instance::of(&model);
-        let is_refuted = left_by(refute_equations(&instance, &budget)).is_none();
+        let is_refuted = refute_equations(&instance, &budget).unwrap().is_some();
         match lattice::equations::solve(&instance, &budget).unwrap() {
             lattice::equations::Solutions::Lattice { .. } => assert!(!is_refuted, "{model:?}"),
             lattice::equations::Solutions::None(obstruction) => {

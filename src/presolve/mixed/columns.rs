@@ -8,7 +8,7 @@ use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction};
 use crate::base::resources::budget::Budget;
 use crate::instance::mixed::Constraint;
-use crate::presolve::{Pass, open};
+use crate::presolve::Pass;
 
 /// A variable whose coefficient is so many times smaller than another would spoil the rows that it is put into.
 const MAX_RATIO: i32 = 1000;
@@ -65,7 +65,7 @@ impl Reducer {
                 return self.set_bounds(variable, self.variables[variable].bounds.clone());
             }
         }
-        open(())
+        Ok(())
     }
 
     /// A variable may as well move in a direction that costs nothing, until something stops it. If only a

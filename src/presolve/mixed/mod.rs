@@ -4,7 +4,7 @@ mod cliques;
 mod columns;
 mod rows;
 
-use super::{Pass, Presolved, infeasible, open};
+use super::{Pass, infeasible};
 use crate::base::int::{Int, gcd_of};
 use crate::base::interval::Interval;
 use crate::base::linear::{Term, sparse};
@@ -88,13 +88,13 @@ pub fn reduce(mixed: Mixed, budget: &Budget<'_>) -> Pass<Reduced> {
             if !reducer.is_pending.contains(&true) && (round > 0 || is_closing) {
                 break;
             }
-            unless_infeasible!(reducer.round(budget));
+            reducer.round(budget)?;
         }
     }
     for row in 0..reducer.rows.len() {
-        unless_infeasible!(reducer.normalize(row));
+        reducer.normalize(row)?;
     }
-    open(reducer.finish())
+    Ok(reducer.finish())
 }
 
 impl Reducer {
@@ -127,17 +127,17 @@ impl Reducer {
         for row in 0..self.rows.len() {
             if std::mem::take(&mut self.is_pending[row]) {
                 budget.spend(8 * self.rows[row].terms.len() + 8)?;
-                unless_infeasible!(self.visit_row(row));
+                self.visit_row(row)?;
             }
         }
-        unless_infeasible!(self.merge_parallel_rows());
+        self.merge_parallel_rows()?;
         for variable in 0..self.variables.len() {
             if !self.is_defined[variable] && self.variables[variable].bounds.point().is_none() {
                 budget.spend(2 * self.rows_of[variable].len() + 4)?;
-                unless_infeasible!(self.visit_variable(variable, budget));
+                self.visit_variable(variable, budget)?;
             }
         }
-        open(())
+        Ok(())
     }
 
     fn set_bounds(&mut self, variable: usize, mut bounds: Interval) -> Pass<()> {
@@ -152,7 +152,7 @@ impl Reducer {
         for &row in &self.rows_of[variable] {
             self.is_pending[row] = true;
         }
-        open(())
+        Ok(())
     }
 
     fn finish(mut self) -> Reduced {

@@ -10,7 +10,7 @@ use crate::base::range::Side;
 use crate::base::rational::{Rational, denominator_of, fraction};
 use crate::base::text::quoted;
 use crate::instance::mixed::{Constraint, is_whole};
-use crate::presolve::{Pass, Presolved, infeasible, open};
+use crate::presolve::{Pass, infeasible};
 
 /// A bound that moves more often is creeping.
 const MAX_MOVES: u8 = 12;
@@ -32,7 +32,7 @@ impl Reducer {
     }
 
     pub(super) fn visit_row(&mut self, row: usize) -> Pass<()> {
-        unless_infeasible!(self.normalize(row));
+        self.normalize(row)?;
         if let [(variable, _)] = self.rows[row].terms[..] {
             let sides = std::mem::take(&mut self.rows[row]).sides;
             return self.set_bounds(variable, self.variables[variable].bounds.intersect(&sides));
@@ -40,12 +40,12 @@ impl Reducer {
         for side in Side::BOTH {
             let Some(implied) = self.implied_bounds(&self.rows[row], side) else { return self.cannot_hold(row) };
             for (variable, side, value) in implied {
-                unless_infeasible!(self.move_bound(variable, side, value));
+                self.move_bound(variable, side, value)?;
             }
         }
         self.drop_implied_sides(row);
         self.shrink_coefficients(row);
-        open(())
+        Ok(())
     }
 
     /// Drops fixed variables, makes the first coefficient positive, and divides by the gcd.
@@ -76,7 +76,7 @@ impl Reducer {
         if row.terms.is_empty() || row.sides == Interval::ALL {
             *row = Constraint::default();
         }
-        open(())
+        Ok(())
     }
 
     /// The better bounds that one side of the row implies; `None` if that side cannot hold.
@@ -110,7 +110,7 @@ impl Reducer {
         if own.bounds.end(side.opposite()) != Some(&value) {
             let is_wanted = (own.is_integer || self.is_closing) && self.moves[variable] < MAX_MOVES;
             if !is_wanted || value.floor().bits() > MAX_BOUND_BITS {
-                return open(());
+                return Ok(());
             }
             if !own.is_integer && denominator_of(&value).bits() > MAX_DENOMINATOR_BITS {
                 value = if side == Side::Upper { value.ceil() } else { value.floor() }.into();
@@ -119,7 +119,7 @@ impl Reducer {
         let least_gain =
             own.bounds.width().filter(|_| !own.is_integer).map_or(Rational::ZERO, |width| width / Int::from(20));
         if own.bounds.end(side).is_some_and(|old| past(old, &value, side) <= least_gain) {
-            return open(());
+            return Ok(());
         }
         let mut bounds = own.bounds.clone();
         *bounds.end_mut(side) = Some(value);
@@ -185,6 +185,6 @@ impl Reducer {
                 return self.cannot_hold(kept);
             }
         }
-        open(())
+        Ok(())
     }
 }

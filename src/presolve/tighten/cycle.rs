@@ -9,7 +9,7 @@ use crate::base::linear::{Term, combine};
 use crate::base::range::Side;
 use crate::base::resources::budget::Budget;
 use crate::base::text::some_of;
-use crate::presolve::{Pass, infeasible, open};
+use crate::presolve::{Pass, infeasible};
 
 const MAX_TERMS: usize = 1000;
 const MAX_BITS: usize = 4096;
@@ -76,9 +76,9 @@ impl Tightener {
     }
 
     pub(super) fn close_cycle_behind(&mut self, creeping: Bound, budget: &Budget<'_>) -> Pass<()> {
-        let Some(cycle) = self.cycle_behind(creeping) else { return open(()) };
+        let Some(cycle) = self.cycle_behind(creeping) else { return Ok(()) };
         budget.spend(cycle.iter().map(|cause| 8 * self.rows[cause.row].terms.len()).sum())?;
-        let Some(sum) = self.sum_around(&cycle) else { return open(()) };
+        let Some(sum) = self.sum_around(&cycle) else { return Ok(()) };
         let Some(implied) = self.implied_bounds(&sum.terms, Side::Upper, &sum.end) else {
             let names = some_of(cycle.iter().rev().map(|cause| &*self.rows[cause.row].name));
             return infeasible(format!("the rows {names} form a cycle that pushes their variables without end"));
@@ -87,6 +87,6 @@ impl Tightener {
             self.move_bound(bound, value, None);
             self.pending.wake_rows_of(bound.column);
         }
-        open(())
+        Ok(())
     }
 }

@@ -8,7 +8,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::{Pass, Presolved, infeasible, open};
+use super::{Pass, infeasible};
 use crate::base::int::{Int, IntExt, gcd_of};
 use crate::base::linear::{Term, activity};
 use crate::base::range::{Range, Side};
@@ -91,16 +91,16 @@ pub fn tighten(instance: Instance, cost: &[Term], budget: &Budget<'_>) -> Pass {
     };
     for _ in 0..MAX_ROUNDS {
         state.count_locks();
-        unless_infeasible!(state.work_through_list(budget));
-        unless_infeasible!(state.merge_parallel());
+        state.work_through_list(budget)?;
+        state.merge_parallel()?;
         if state.pending.is_empty() || state.visits_left == 0 {
             break;
         }
     }
     for row in 0..state.rows.len() {
-        unless_infeasible!(state.normalize(row));
+        state.normalize(row)?;
     }
-    open(without_fixed_columns(order.inverse().apply(Instance { columns: state.columns, rows: state.rows })))
+    Ok(without_fixed_columns(order.inverse().apply(Instance { columns: state.columns, rows: state.rows })))
 }
 
 impl Tightener {
@@ -116,26 +116,26 @@ impl Tightener {
     fn work_through_list(&mut self, budget: &Budget<'_>) -> Pass<()> {
         while self.visits_left > 0 {
             if let Some(bound) = self.creeping.pop() {
-                unless_infeasible!(self.close_cycle_behind(bound, budget));
+                self.close_cycle_behind(bound, budget)?;
             } else if let Some(row) = self.pending.next() {
                 let length = self.rows[row].terms.len() + 1;
                 self.visits_left = self.visits_left.saturating_sub(length);
                 budget.spend(4 * length)?;
-                unless_infeasible!(self.visit(row));
+                self.visit(row)?;
             } else if let Some(column) = self.unlocked.pop() {
                 self.fix_if_unopposed(column);
             } else {
                 break;
             }
         }
-        open(())
+        Ok(())
     }
 
     fn visit(&mut self, row: usize) -> Pass<()> {
         if self.rows[row].range == Range::ALL {
-            return open(());
+            return Ok(());
         }
-        unless_infeasible!(self.normalize(row));
+        self.normalize(row)?;
         for side in Side::BOTH {
             let Some(end) = self.rows[row].range.end(side) else { continue };
             let Some(implied) = self.implied_bounds(&self.rows[row].terms, side, end) else {
@@ -148,7 +148,7 @@ impl Tightener {
             }
         }
         self.drop_implied_sides(row);
-        open(())
+        Ok(())
     }
 
     /// Drops fixed columns, makes the first coefficient positive, divides by the gcd and rounds.
@@ -174,7 +174,7 @@ impl Tightener {
             }
         }
         let is_absurd = row.terms.is_empty() && !row.range.contains(&Int::ZERO);
-        if is_absurd || row.range.is_empty() { self.cannot_hold(index) } else { open(()) }
+        if is_absurd || row.range.is_empty() { self.cannot_hold(index) } else { Ok(()) }
     }
 
     /// The better bounds that follow if the sum ends at `end` on this side; `None` if it cannot.
@@ -328,7 +328,7 @@ impl Tightener {
             self.rows[merged].range = Range::ALL;
             self.pending.wake(kept);
         }
-        open(())
+        Ok(())
     }
 }
 

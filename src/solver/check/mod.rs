@@ -16,7 +16,6 @@ use crate::base::resources::budget::Budget;
 use crate::checkers::Tool;
 use crate::instance::Finding;
 use crate::model::Model;
-use crate::presolve::Presolved;
 
 /// Decides whether `model` has a solution.
 ///
@@ -117,8 +116,8 @@ fn solve(
     limits: Limits<'_>,
     record: &Record,
 ) -> Result<Conclusion, Vec<Halt>> {
-    match Plan::of(model, cost, options, &Budget::until(limits.deadline)).map_err(|stop| vec![stop.into()])? {
-        Presolved::Open(plan) => search(plan, options, limits, record),
-        Presolved::Infeasible(reason) => Ok(Conclusion::by(PRESOLVE, reason)),
+    match Plan::of(model, cost, options, &Budget::until(limits.deadline)) {
+        Ok(plan) => search(plan, options, limits, record),
+        Err(ended) => Ok(Conclusion::by(PRESOLVE, ended.refutation().map_err(|stop| vec![stop.into()])?)),
     }
 }

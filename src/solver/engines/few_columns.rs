@@ -10,7 +10,7 @@ use crate::base::resources::tuning::race::CORE_WORK;
 use crate::instance::Instance;
 use crate::numerics::simplex::ends;
 use crate::numerics::simplex::sparse::{Ending, Lp};
-use crate::presolve::{self, Presolved};
+use crate::presolve;
 
 const MAX_ROWS: usize = 100;
 /// With more columns the lattice is finer, but each column has less room.
@@ -36,10 +36,8 @@ fn vertex(instance: &Instance, random: &mut Random, context: Context<'_>) -> Res
 }
 
 fn solve_core(core: Instance, context: Context<'_>) -> Result<Vec<Int>, Halt> {
-    let Presolved::Open(simplified) = presolve::simplify(core, context.budget)? else { return Err(Halt::GaveUp(None)) };
-    let Presolved::Open(lattice) = presolve::reformulate_evenly(&simplified.instance, context.budget)? else {
-        return Err(Halt::GaveUp(None));
-    };
+    let simplified = presolve::simplify(core, context.budget)?;
+    let lattice = presolve::reformulate_evenly(&simplified.instance, context.budget)?;
     Ok(simplified.lift.apply(&lattice.lift.apply(&centre::round(&lattice.instance, context)?)))
 }
 

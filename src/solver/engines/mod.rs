@@ -26,6 +26,7 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::compiler::encode::Encoded;
 use crate::compiler::program::Step;
 use crate::instance::{Finding, Instance};
+use crate::presolve::Ended;
 
 #[derive(Debug)]
 pub enum Halt {
@@ -44,6 +45,13 @@ impl From<Stop> for Halt {
             Stop::TooLarge => Halt::GaveUp(None),
             Stop::Timeout | Stop::RaceOver | Stop::WorkSpent => Halt::Stopped(stop),
         }
+    }
+}
+
+/// A pass may have run on a mere part of the search, so `?` makes no verdict of its refutation.
+impl From<Ended> for Halt {
+    fn from(ended: Ended) -> Halt {
+        ended.refutation().map_or_else(Halt::from, |_| Halt::GaveUp(None))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::base::range::Range;
 use crate::compiler::encode::Encoding;
 use crate::instance::Instance;
 use crate::model::Model;
-use crate::presolve::{Presolved, reformulate};
+use crate::presolve::reformulate;
 use crate::testing::{models_with_answers, parse, solutions};
 
 /// Limited in work and not in time, so that the tests are the same on every machine.
@@ -43,11 +43,9 @@ fn agrees(
 }
 
 fn enumerate(instance: &Instance, context: Context<'_>) -> Search {
-    match reformulate(instance, context.budget)? {
-        Presolved::Open(lattice) => {
-            Ok(enumeration::search(&lattice.instance, &Team::of(1), context)?.lifted(&lattice.lift))
-        }
-        Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
+    match reformulate(instance, context.budget) {
+        Ok(lattice) => Ok(enumeration::search(&lattice.instance, &Team::of(1), context)?.lifted(&lattice.lift)),
+        Err(ended) => Ok(Finding::Proof(ended.refutation()?)),
     }
 }
 
@@ -120,9 +118,7 @@ fn enumeration_agrees_with_brute_force() {
 fn team_findings(feasible: bool, seed: u64) -> (Model, Vec<Finding>) {
     use crate::benchmarks::generate::{Family, Recipe};
     let model = parse(&Recipe { family: Family::Split, size: 5, bits: 8, feasible, seed }.generate().unwrap());
-    let Ok(Presolved::Open(lattice)) = reformulate(&Instance::of(&model), &Budget::unlimited()) else {
-        panic!("no lattice")
-    };
+    let lattice = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap();
     let team = Team::of(3);
     let member = || run(&model, u64::MAX, |_, context| enumeration::search(&lattice.instance, &team, context));
     let findings = std::thread::scope(|scope| {
@@ -233,9 +229,7 @@ fn many_sparse_equations_are_solved_from_the_centre() {
         model.push_row(None, terms, Range::exactly(side));
     }
     let result = run(&model, 200_000_000, |instance, context| {
-        let Presolved::Open(lattice) = crate::presolve::reformulate_evenly(instance, context.budget)? else {
-            panic!("a solution was planted")
-        };
+        let lattice = crate::presolve::reformulate_evenly(instance, context.budget)?;
         Ok(Finding::Solution(centre::round(&lattice.instance, context)?).lifted(&lattice.lift))
     });
     assert!(matches!(&result, Ok(Finding::Solution(point)) if model.verify(point).is_ok()), "{result:?}");

@@ -23,7 +23,6 @@ use crate::base::rational::{Rational, over_common_denominator};
 use crate::base::resources::budget::Budget;
 use crate::instance::{Finding, Instance};
 use crate::model::Model;
-use crate::presolve::Presolved;
 
 const WITHIN_GAP: &str = "the gap is as small as was asked for";
 
@@ -144,9 +143,9 @@ impl Job<'_> {
         if let Some(checker) = self.options.tool() {
             checker.locate().map_err(|cause| halts(Error::about(checker.name(), cause)))?;
         }
-        let plan = match Plan::of(self.model, &self.cost, self.options, self.budget).map_err(halts)? {
-            Presolved::Open(plan) => plan,
-            Presolved::Infeasible(reason) => return self.conclude(Conclusion::by(PRESOLVE, reason)),
+        let plan = match Plan::of(self.model, &self.cost, self.options, self.budget) {
+            Ok(plan) => plan,
+            Err(ended) => return self.conclude(Conclusion::by(PRESOLVE, ended.refutation().map_err(halts)?)),
         };
         if plan.floor().is_none()
             && let Some(result) = self.by_ray()?

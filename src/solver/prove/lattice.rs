@@ -67,9 +67,7 @@ pub fn reformulate(
 
 /// The instance with the bounds that linear programming finds, and with no new equation.
 pub fn closed_norm(instance: &Instance, budget: &Budget<'_>) -> Result<Instance, Halt> {
-    let presolve::Presolved::Open(mut closed) = presolve::close_open_sides(instance, budget)? else {
-        return Err(Halt::GaveUp(None));
-    };
+    let mut closed = presolve::close_open_sides(instance, budget)?;
     for (variable, old) in instance.ranges().enumerate() {
         let range = closed.range_mut(variable);
         if let Some(value) = range.point().filter(|_| old.point().is_none()) {

@@ -9,7 +9,7 @@ use crate::base::rational::{Rational, fraction, over_common_denominator};
 use crate::base::resources::budget::Budget;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Instance, Reduction};
-use crate::presolve::{self, Pass, Presolved};
+use crate::presolve::{self, Pass};
 use crate::solver::engines::board::Board;
 use crate::solver::engines::incumbent::{Frame, Incumbent};
 use crate::solver::portfolio::{Kind, PRESOLVE};
@@ -70,17 +70,14 @@ impl Block {
             let (unit, instance) = (fraction(common, denominator), Instance::of(&grid));
             block.board = Arc::new(Board::new(Some(unit.clone())));
             if instance.largest_bits() <= MAX_GRID_BITS || !mixed.has_continuous() {
-                let Reduction { instance, lift } = match presolve::if_wanted(presolves, &cost, instance, budget)? {
-                    Presolved::Open(reduction) => reduction,
-                    Presolved::Infeasible(reason) => return Ok(Presolved::Infeasible(reason)),
-                };
+                let Reduction { instance, lift } = presolve::if_wanted(presolves, &cost, instance, budget)?;
                 let cost = lift.substitute(&cost);
                 block.frame = Some(Frame { lift, denominators, constant: &unit * cost.constant, unit });
                 (block.instance, block.cost) = (instance, cost.terms);
                 block.kind = if mixed.has_continuous() { Kind::OnGrid } else { Kind::Integer };
             }
         }
-        Ok(Presolved::Open(Block { mixed: Some(mixed), ..block }.started(presolves)))
+        Ok(Block { mixed: Some(mixed), ..block }.started(presolves))
     }
 
     pub fn incumbent(&self) -> Incumbent<'_> {

@@ -10,7 +10,7 @@ use crate::compiler::compile::{Prepared, prepare};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
-use crate::presolve::{self, Presolved};
+use crate::presolve;
 use crate::solver::engines::{Context, Halt, Search, external};
 use crate::solver::options::CheckOptions;
 use crate::solver::portfolio::PRESOLVE;
@@ -81,17 +81,15 @@ pub fn entrants<'a>(
                 std::thread::sleep(PAUSE);
                 context.budget.note_wait(PAUSE);
             }
-            let presolved = match options.presolve {
+            // What presolve settles here is not the checker's doing; the embedded engines report it.
+            let Reduction { instance, lift } = match options.presolve {
                 true => presolve::for_program(block.clone(), context.budget)?,
-                false => Presolved::Open(Reduction::unchanged(block.clone())),
+                false => Reduction::unchanged(block.clone()),
             };
-            match presolved {
-                Presolved::Open(Reduction { instance, lift }) if !options.presolve || !instance.rows.is_empty() => {
-                    Ok(run(Tool::Adapted(checker), &instance, options, context, &|_| {})?.lifted(&lift))
-                }
-                // What presolve settles here is not the checker's doing; the embedded engines report it.
-                _ => Err(Halt::GaveUp(None)),
+            if options.presolve && instance.rows.is_empty() {
+                return Err(Halt::GaveUp(None));
             }
+            Ok(run(Tool::Adapted(checker), &instance, options, context, &|_| {})?.lifted(&lift))
         };
         Entrant { name: checker.name, share, can_refute: true, search: Box::new(search) }
     })

@@ -8,7 +8,7 @@ use crate::base::resources::tuning::race::LOCAL_START;
 use crate::compiler::encode::Encoding;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
-use crate::presolve::{self, Presolved};
+use crate::presolve;
 use crate::solver::engines::board::{Best, Board};
 use crate::solver::engines::branch;
 use crate::solver::engines::enumeration::{self, Team};
@@ -23,9 +23,9 @@ use crate::solver::prove::slices;
 
 /// Runs a search on what a pass leaves.
 fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Search {
-    match pass? {
-        Presolved::Open(reduction) => Ok(search(&reduction.instance)?.lifted(&reduction.lift)),
-        Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
+    match pass {
+        Ok(reduction) => Ok(search(&reduction.instance)?.lifted(&reduction.lift)),
+        Err(ended) => Ok(Finding::Proof(ended.refutation()?)),
     }
 }
 
@@ -76,12 +76,10 @@ impl Block {
             Method::Slicing => self.as_it_is(slices::minimise, context),
             Method::PlainBranching => self.by_bounds(method, context, branch),
             Method::LatticeBranching => self.on_lattice(method, context, branch),
-            Method::ClosedLattice => {
-                self.by_bounds(method, context, |instance| match presolve::close_open_sides(instance, budget)? {
-                    Presolved::Open(closed) => after(presolve::reformulate(&closed, budget), branch),
-                    Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
-                })
-            }
+            Method::ClosedLattice => self.by_bounds(method, context, |instance| {
+                let closed = presolve::close_open_sides(instance, budget);
+                after(closed.and_then(|closed| presolve::reformulate(&closed, budget)), branch)
+            }),
             Method::Enumeration if is_check => {
                 self.on_lattice(method, context, |lattice| enumeration::search(lattice, team, context))
             }
@@ -95,10 +93,9 @@ impl Block {
                 centre::round(lattice, context).map(Finding::Solution)
             }),
             Method::FewColumns => few_columns::search(instance, context).map(Finding::Solution),
-            Method::Congruences => match presolve::refute_equations(instance, budget)? {
-                Presolved::Open(()) => Err(Halt::GaveUp(None)),
-                Presolved::Infeasible(reason) => Ok(Finding::Proof(reason)),
-            },
+            Method::Congruences => {
+                presolve::refute_equations(instance, budget)?.map(Finding::Proof).ok_or(Halt::GaveUp(None))
+            }
             Method::Automaton
                 if options.engine == Engine::AUTOMATON
                     || options.encoding.is_some()

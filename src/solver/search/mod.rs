@@ -24,7 +24,7 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::blocks::{CHECKERS_FROM, FIRST_TRY};
 use crate::instance::{Finding, Reduction};
 use crate::model::Model;
-use crate::presolve::{self, Presolved};
+use crate::presolve;
 
 /// Who has shown that nothing beats the record's best solution, or that there is none, and how.
 pub struct Conclusion {
@@ -94,12 +94,12 @@ impl Search<'_> {
         if !self.options.presolve || block.has_costs() || block.kind != Kind::Integer {
             return Ok(None);
         }
-        let finding = match presolve::lattice_form(&block.instance, &Budget::until(self.limits.deadline))? {
-            Presolved::Infeasible(reason) => Finding::Proof(reason),
-            Presolved::Open(Some(Reduction { instance, lift })) if instance.rows.is_empty() => {
+        let finding = match presolve::lattice_form(&block.instance, &Budget::until(self.limits.deadline)) {
+            Err(ended) => Finding::Proof(ended.refutation()?),
+            Ok(Some(Reduction { instance, lift })) if instance.rows.is_empty() => {
                 Finding::Solution(lift.apply(&instance.origin()))
             }
-            Presolved::Open(lattice) => {
+            Ok(lattice) => {
                 block.lattice = lattice;
                 return Ok(None);
             }

@@ -11,7 +11,7 @@ use crate::base::resources::budget::Budget;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Instance, Reduction, blocks};
 use crate::model::Model;
-use crate::presolve::{self, Pass, Presolved};
+use crate::presolve::{self, Pass};
 use crate::solver::engines::board::Best;
 use crate::solver::options::CheckOptions;
 
@@ -27,7 +27,7 @@ impl Plan {
             return Plan::of_mixed(Mixed::of_model(model, cost), options.presolve, budget);
         }
         let presolved = presolve::if_wanted(options.presolve, cost, Instance::of(model), budget)?;
-        Ok(presolved.map(|reduction| Plan::of_integers(reduction, cost, options.presolve)))
+        Ok(Plan::of_integers(presolved, cost, options.presolve))
     }
 
     fn of_integers(Reduction { instance, lift }: Reduction, cost: &[Term], presolves: bool) -> Plan {
@@ -51,23 +51,19 @@ impl Plan {
 
     fn of_mixed(mixed: Mixed, presolves: bool, budget: &Budget<'_>) -> Pass<Plan> {
         let (assembly, pieces) = match presolves {
-            true => match presolve::mixed::reduce(mixed, budget)? {
-                Presolved::Open(presolve::mixed::Reduced { mixed, way_back, unit, constant }) => {
-                    let lift = Box::new(move |point| way_back.apply(point));
-                    (Assembly { lift, unit, constant, ..Assembly::plain() }, mixed.blocks())
-                }
-                Presolved::Infeasible(reason) => return Ok(Presolved::Infeasible(reason)),
-            },
+            true => {
+                let presolve::mixed::Reduced { mixed, way_back, unit, constant } =
+                    presolve::mixed::reduce(mixed, budget)?;
+                let lift = Box::new(move |point| way_back.apply(point));
+                (Assembly { lift, unit, constant, ..Assembly::plain() }, mixed.blocks())
+            }
             false => (Assembly::plain(), vec![((0..mixed.variables.len()).collect(), mixed)]),
         };
         let mut plan = Plan { blocks: Vec::new(), assembly };
         for (columns, mixed) in pieces {
-            match Block::of_mixed(mixed, presolves, budget)? {
-                Presolved::Open(block) => plan.add(columns, block),
-                Presolved::Infeasible(reason) => return Ok(Presolved::Infeasible(reason)),
-            }
+            plan.add(columns, Block::of_mixed(mixed, presolves, budget)?);
         }
-        Ok(Presolved::Open(plan))
+        Ok(plan)
     }
 
     fn add(&mut self, columns: Vec<usize>, block: Block) {

@@ -7,7 +7,7 @@ use crate::base::int::Int;
 use crate::base::resources::budget::Budget;
 use crate::instance::{Affine, Instance, Reduction};
 use crate::numerics::lattice::coordinates_of;
-use crate::presolve::{self, Presolved};
+use crate::presolve;
 use crate::solver::engines::enumeration::{Sampled, sample};
 
 const PATHS: usize = 20_000;
@@ -31,22 +31,15 @@ pub fn split(instance: &Instance, count: usize) -> Option<Vec<Part>> {
     let (budget, mut parts) = (&Budget::unlimited(), Vec::new());
     let closed = match instance.is_bounded() {
         true => instance.clone(),
-        false => open(presolve::close_open_sides(instance, budget))?,
+        false => presolve::close_open_sides(instance, budget).ok()?,
     };
     let Reduction { instance: lattice, lift } =
-        open(presolve::pays(&closed).then(|| presolve::reformulate(&closed, budget))?)?;
+        presolve::pays(&closed).then(|| presolve::reformulate(&closed, budget))?.ok()?;
     let Sampled { lift: basis, paths } = sample(&lattice, PATHS + PATHS_PER_PART * count, budget).ok()?;
     let mut coordinates = coordinates_of(&lift.then(&basis), lattice.columns.len(), budget).ok()?.0;
     coordinates.reverse();
     divide(Part::default(), paths, count, &coordinates, &mut parts);
     (parts.len() > 1).then_some(parts)
-}
-
-fn open<T>(pass: presolve::Pass<T>) -> Option<T> {
-    match pass.ok()? {
-        Presolved::Open(left) => Some(left),
-        Presolved::Infeasible(_) => None,
-    }
 }
 
 fn divide(part: Part, paths: Vec<Vec<i64>>, count: usize, coordinates: &[Affine], parts: &mut Vec<Part>) {

@@ -153,7 +153,7 @@ mod tests {
     use crate::base::int::int;
     use crate::base::random::Random;
     use crate::benchmarks::generate::{Family, Recipe};
-    use crate::presolve::{Presolved, reformulate};
+    use crate::presolve::reformulate;
     use crate::testing::parse;
 
     /// Follows the walk's arithmetic to lattice points, and compares each level with exact projections.
@@ -162,7 +162,7 @@ mod tests {
         let (budget, mut compared) = (&Budget::unlimited(), 0);
         for (family, size, bits) in [(Family::Split, 4, 7), (Family::Subset, 30, 40), (Family::Split, 6, 16)] {
             let model = parse(&Recipe { family, size, bits, feasible: true, seed: 1 }.generate().unwrap());
-            let Ok(Presolved::Open(lattice)) = reformulate(&Instance::of(&model), budget) else { panic!("no lattice") };
+            let lattice = reformulate(&Instance::of(&model), budget).unwrap();
             let (instance, random) = (&lattice.instance, &mut Random::new(1));
             let frame = Frame::of(instance, &reduced_basis(instance, budget).unwrap(), budget).unwrap();
             // Every row is a 0/1 variable, so the scaled position is 2 f - lower - upper.

@@ -4,15 +4,13 @@ use crate::base::range::{Range, Side};
 use crate::benchmarks::generate::{Family, Recipe};
 use crate::instance::Row;
 use crate::numerics::lattice::coordinates_of;
-use crate::presolve::{Presolved, reformulate};
+use crate::presolve::reformulate;
 use crate::solver::engines::Progress;
 use crate::testing::parse;
 
 fn market_split(size: usize, bits: usize, seed: u64) -> Instance {
     let model = parse(&Recipe { family: Family::Split, size, bits, feasible: true, seed }.generate().unwrap());
-    let Ok(Presolved::Open(lattice)) = reformulate(&Instance::of(&model), &Budget::unlimited()) else {
-        panic!("no lattice")
-    };
+    let lattice = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap();
     lattice.instance
 }
 

@@ -30,7 +30,7 @@ use crate::base::random::Random;
 use crate::base::text::counted;
 use crate::instance::mixed::Mixed;
 use crate::numerics::simplex::sparse::Snapshot;
-use crate::presolve::{self, Presolved};
+use crate::presolve::{self, Ended};
 use branching::History;
 use completion::Completion;
 use domain::Domain;
@@ -86,7 +86,10 @@ pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<St
 
 fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Context<'a>) -> Result<(), Halt> {
     for restarts in 0.. {
-        let Presolved::Open(reduced) = presolve::mixed::reduce(mixed, context.budget)? else { break };
+        let reduced = match presolve::mixed::reduce(mixed, context.budget) {
+            Err(Ended::Infeasible(_)) => break,
+            result => result?,
+        };
         context.budget.spend(4 * reduced.mixed.nonzeros() + 8 * reduced.mixed.variables.len())?;
         let problem = Problem::of(reduced.mixed).ok_or(Halt::GaveUp(None))?;
         goal = goal.within(reduced.way_back, &reduced.unit, &reduced.constant, &problem);

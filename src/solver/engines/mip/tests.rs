@@ -136,7 +136,7 @@ fn branching_on_orbits_keeps_the_optimum() {
         let oracle = Block::blank(Instance::of(&model), cost.clone());
         crate::solver::engines::sat::relax_cores(&oracle.instance, &oracle.incumbent(), context).unwrap();
         let (mixed, board, tally) = (mixed(&model, &cost), Board::new(None), Tally::default());
-        let Ok(Presolved::Open(reduced)) = presolve::mixed::reduce(mixed.clone(), budget) else { continue };
+        let Ok(reduced) = presolve::mixed::reduce(mixed.clone(), budget) else { continue };
         let problem = Problem::of(reduced.mixed).unwrap();
         let goal = Goal::new(&mixed, &board).within(reduced.way_back, &reduced.unit, &reduced.constant, &problem);
         let mut solver = Solver::new(&problem, goal, false, &tally, context);
