@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::int::{Digits, Int, IntExt};
+use super::int::{Digits, Int, IntExt, gcd_of};
 use super::range::Range;
 use super::text::display;
 
@@ -27,6 +27,49 @@ pub fn negated(terms: &[Term]) -> Vec<Term> {
     terms.iter().map(|(index, factor)| (*index, -factor)).collect()
 }
 
+pub fn scaled(terms: &[Term], factor: &Int) -> Vec<Term> {
+    terms.iter().map(|(index, own)| (*index, own * factor)).collect()
+}
+
+/// The gcd of the coefficients, with the sign of the first; 1 if there is none.
+pub fn divisor_of(terms: &[Term]) -> Int {
+    terms.first().map_or(Int::ONE, |first| gcd_of(terms.iter().map(|term| &term.1)) * first.1.signum())
+}
+
+/// The divisor must divide each coefficient.
+pub fn divided(terms: &[Term], divisor: &Int) -> Vec<Term> {
+    terms.iter().map(|(index, factor)| (*index, factor / divisor)).collect()
+}
+
+/// The terms must be sorted.
+pub fn factor_of(terms: &[Term], index: usize) -> Option<&Int> {
+    terms.binary_search_by_key(&index, |term| term.0).ok().map(|place| &terms[place].1)
+}
+
+/// The terms from this index on, counted from there.
+pub fn tail_from(terms: &[Term], first: usize) -> Vec<Term> {
+    terms.iter().filter_map(|(index, factor)| Some((index.checked_sub(first)?, factor.clone()))).collect()
+}
+
+/// Adds up multiples of forms.
+pub fn sum_of<'a>(parts: impl IntoIterator<Item = (&'a [Term], &'a Int)>) -> Vec<Term> {
+    let parts = Vec::from_iter(parts);
+    let (length, end) =
+        parts.iter().flat_map(|part| part.0).fold((0, 0), |(length, end), term| (length + 1, end.max(term.0 + 1)));
+    let products =
+        parts.into_iter().flat_map(|(terms, multiple)| terms.iter().map(move |term| (term.0, &term.1 * multiple)));
+    if 4 * length < end { combine(products.collect()) } else { sparse(dense(products, end)) }
+}
+
+/// Terms with the same index add up.
+pub fn dense(terms: impl IntoIterator<Item = Term>, length: usize) -> Vec<Int> {
+    let mut entries = vec![Int::ZERO; length];
+    for (index, factor) in terms {
+        entries[index] += factor;
+    }
+    entries
+}
+
 /// The nonzero entries of a dense vector.
 pub fn sparse(dense: impl IntoIterator<Item = Int>) -> Vec<Term> {
     dense.into_iter().enumerate().filter(|term| !term.1.is_zero()).collect()
@@ -34,6 +77,10 @@ pub fn sparse(dense: impl IntoIterator<Item = Int>) -> Vec<Term> {
 
 pub fn evaluate(terms: &[Term], point: &[Int]) -> Int {
     terms.iter().map(|(index, factor)| factor * &point[*index]).sum()
+}
+
+pub fn dot(left: &[Int], right: &[Int]) -> Int {
+    left.iter().zip(right).filter(|pair| !pair.0.is_zero()).map(|(a, b)| a * b).sum()
 }
 
 /// The values that a form can take when each index stays within its range.

@@ -2,9 +2,8 @@
 
 use super::Instance;
 use super::blocks::{Group, groups, renumbered};
-use crate::base::int::Int;
 use crate::base::interval::{Interval, extreme};
-use crate::base::linear::{Term, evaluate, sparse};
+use crate::base::linear::{Term, dense, evaluate, scaled, sparse};
 use crate::base::range::Side;
 use crate::base::rational::{Rational, common_denominator, fraction, over_common_denominator};
 use crate::base::text::Name;
@@ -37,10 +36,6 @@ pub struct Constraint {
 impl Constraint {
     pub fn unnamed(terms: Vec<Term>, sides: Interval) -> Constraint {
         Constraint { name: Name::default(), terms, sides }
-    }
-
-    pub fn factor_of(&self, variable: usize) -> Option<&Int> {
-        self.terms.binary_search_by_key(&variable, |term| term.0).ok().map(|place| &self.terms[place].1)
     }
 }
 
@@ -93,8 +88,7 @@ impl Mixed {
         }
         for row in &self.constraints {
             let scale = common_denominator(row.sides.lower.iter().chain(&row.sides.upper));
-            let terms = row.terms.iter().map(|(variable, factor)| (*variable, factor * &scale)).collect();
-            model.push_row(Some(&row.name), terms, row.sides.times(&scale.into()).inward());
+            model.push_row(Some(&row.name), scaled(&row.terms, &scale), row.sides.times(&scale.into()).inward());
         }
         model
     }
@@ -102,10 +96,7 @@ impl Mixed {
     /// The parts that share no variable, smallest first, each with its variables' numbers here.
     pub fn blocks(mut self) -> Vec<(Vec<usize>, Mixed)> {
         let (groups, places) = groups(self.variables.len(), self.constraints.iter().map(|row| &row.terms[..]));
-        let mut costs = vec![Int::ZERO; self.variables.len()];
-        for (variable, factor) in std::mem::take(&mut self.cost) {
-            costs[variable] = factor;
-        }
+        let costs = dense(std::mem::take(&mut self.cost), self.variables.len());
         let block = |Group { columns, rows }| {
             let rows = rows.iter().map(|&row: &usize| std::mem::take(&mut self.constraints[row]));
             let constraints = rows.map(|row| Constraint { terms: renumbered(row.terms, &places), ..row }).collect();

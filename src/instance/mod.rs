@@ -109,11 +109,7 @@ impl Instance {
 
     /// The form that these multiples of rows add up to.
     pub fn sum_of_rows(&self, multiples: &[Term]) -> Vec<Term> {
-        let mut terms = Vec::new();
-        for (row, multiple) in multiples {
-            terms.extend(self.rows[*row].terms.iter().map(|(column, factor)| (*column, factor * multiple)));
-        }
-        linear::combine(terms)
+        linear::sum_of(multiples.iter().map(|(row, multiple)| (&self.rows[*row].terms[..], multiple)))
     }
 
     pub fn is_solved_by(&self, point: &[Int]) -> bool {

@@ -96,7 +96,7 @@ impl Objective {
 
     /// The same objective, with all its whole numbers so many times as large.
     fn refined(&self, factor: &Int) -> Objective {
-        let terms = self.terms.iter().map(|(variable, own)| (*variable, own * factor)).collect();
+        let terms = crate::base::linear::scaled(&self.terms, factor);
         Objective { terms, denominator: &self.denominator * factor, ..self.clone() }
     }
 

@@ -6,7 +6,7 @@
 use super::lattice::{Basis, Vector};
 use super::simplex::exact::{ExactSimplex, Reach};
 use crate::base::int::{Int, IntExt, gcd_of};
-use crate::base::linear::{Term, combine, evaluate};
+use crate::base::linear::{Term, dot, evaluate, sum_of};
 use crate::base::range::{Range, Side};
 use crate::base::resources::budget::{Budget, Stop};
 
@@ -22,16 +22,8 @@ pub struct Polyhedron<'a> {
     pub budget: &'a Budget<'a>,
 }
 
-fn dot(left: &[Int], right: &[Int]) -> Int {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
-}
-
-fn sum_of(multiples: &[Int], directions: &[Vec<Term>]) -> Vec<Term> {
-    let parts = multiples
-        .iter()
-        .zip(directions)
-        .flat_map(|(multiple, form)| form.iter().map(move |(column, factor)| (*column, factor * multiple)));
-    combine(parts.collect())
+fn combination(multiples: &[Int], directions: &[Vec<Term>]) -> Vec<Term> {
+    sum_of(directions.iter().map(Vec::as_slice).zip(multiples))
 }
 
 impl Polyhedron<'_> {
@@ -75,7 +67,7 @@ impl Polyhedron<'_> {
         // The combinations of directions that no span so far changes. Each division is exact, as in Bareiss's method.
         let (mut unseen, mut last_pivot, mut weights) = (vectors.clone(), Int::ONE, vec![LEAST_WEIGHT; count]);
         while let Some(normal) = unseen.pop() {
-            let (span, weight) = self.span(&sum_of(&normal, directions), directions, precision)?;
+            let (span, weight) = self.span(&combination(&normal, directions), directions, precision)?;
             let pivot = dot(&normal, &span);
             if !pivot.is_zero() {
                 for other in &mut unseen {
@@ -96,6 +88,6 @@ impl Polyhedron<'_> {
         }
         let mut basis = Basis::new(vectors.into_iter().map(Vector::new).collect(), weights);
         basis.reduce(self.budget)?;
-        Ok(basis.vectors.iter().map(|vector| sum_of(&vector.to_ints()[..count], directions)).collect())
+        Ok(basis.vectors.iter().map(|vector| combination(&vector.to_ints()[..count], directions)).collect())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Basis, Vector};
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::{Term, evaluate, sparse};
+use crate::base::linear::{Term, dense, evaluate, sparse};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Affine, Lift};
 
@@ -26,12 +26,7 @@ pub fn coordinates_of(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<L
 fn left_inverse(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Vec<Vec<Term>>, Stop> {
     let count = lift.0.len();
     let beside_unit = |(index, form): (usize, &Affine)| {
-        let mut entries = vec![Int::ZERO; rank + count];
-        for (column, factor) in &form.terms {
-            entries[*column] = factor.clone();
-        }
-        entries[rank + index] = Int::ONE;
-        Vector::new(entries)
+        Vector::new(dense(form.terms.iter().cloned().chain([(rank + index, Int::ONE)]), rank + count))
     };
     let (mut others, mut pivots): (Vec<Vector>, Vec<Vector>) =
         (lift.0.iter().enumerate().map(beside_unit).collect(), Vec::new());

@@ -3,8 +3,8 @@
 use super::lll::MAX_DEEP_RANK;
 use super::vector::subtract_within;
 use super::{Basis, Vector};
-use crate::base::int::{Int, IntExt, gcd_of, int};
-use crate::base::linear::{Term, combine};
+use crate::base::int::{Int, IntExt, int};
+use crate::base::linear::{Term, combine, divided, divisor_of, scaled, sparse};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Instance, Row};
 
@@ -45,11 +45,7 @@ impl Obstruction {
             Obstruction { multipliers: combine(multipliers.collect()), modulus: modulus.clone() }
         };
         if self.modulus.is_zero() {
-            let divisor = gcd_of(self.multipliers.iter().map(|term| &term.1)) * self.multipliers[0].1.signum();
-            return Obstruction {
-                multipliers: self.multipliers.into_iter().map(|(row, value)| (row, value / &divisor)).collect(),
-                ..self
-            };
+            return Obstruction { multipliers: divided(&self.multipliers, &divisor_of(&self.multipliers)), ..self };
         }
         let divisors = (2..1000).map(int).filter(|divisor| self.modulus.modulo(divisor).is_zero());
         let Some(small) =
@@ -107,7 +103,7 @@ pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stop
 /// Changes the basis until the row is 0 on all its vectors but one, and takes that one out.
 fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result<Option<Vector>, Stop> {
     budget.spend(kernel.len() * row.terms.len() / 4 + 1)?;
-    let mut values: Vec<Term> = crate::base::linear::sparse(kernel.iter().map(|vector| vector.dot(&row.terms)));
+    let mut values: Vec<Term> = sparse(kernel.iter().map(|vector| vector.dot(&row.terms)));
     values.sort_by_key(|term| term.1.magnitude());
     let smallest_divides =
         values.first().is_some_and(|first| values.iter().all(|term| term.1.modulo(&first.1).is_zero()));
@@ -142,9 +138,7 @@ fn obstruction(
             multipliers.iter().map(|(row, multiplier)| multiplier * pivot.dot(&instance.rows[*row].terms)).sum();
         let own = pivot.dot(&instance.rows[*row].terms);
         let common = own.gcd_with(&left);
-        for term in &mut multipliers {
-            term.1 *= &own / &common;
-        }
+        multipliers = scaled(&multipliers, &(own / &common));
         multipliers.push((*row, -left / common));
     }
     let modulus = (&multipliers[0].1 * divisor).magnitude();

@@ -2,7 +2,7 @@
 
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::{Interval, Limit, extreme, is_positive};
-use crate::base::linear::Term;
+use crate::base::linear::{Term, dense, scaled, sparse};
 use crate::base::range::Side;
 
 pub struct Linear<'a> {
@@ -27,10 +27,7 @@ impl Linear<'_> {
 
     /// `unit * form` as a form over all variables, with these multiples on the rows' sums.
     pub fn rewritten(&self, form: &[Term], multiples: &Multiples) -> Vec<Int> {
-        let mut factors = vec![Int::ZERO; self.ranges.len()];
-        for (column, factor) in form {
-            factors[*column] = factor * &multiples.unit;
-        }
+        let mut factors = dense(scaled(form, &multiples.unit), self.ranges.len());
         for (row, multiple) in &multiples.rows {
             for (column, factor) in self.rows[*row] {
                 factors[*column] -= factor * multiple;
@@ -42,7 +39,7 @@ impl Linear<'_> {
 
     /// Whether the multiples show that no point has a cost within the limit.
     pub fn is_closed_by(&self, multiples: &Multiples, limit: Option<&Limit>) -> bool {
-        let terms = crate::base::linear::sparse(self.rewritten(self.cost, multiples));
+        let terms = sparse(self.rewritten(self.cost, multiples));
         match extreme(&terms, Side::Lower, |variable| &self.ranges[variable]) {
             Some(least) if multiples.unit.is_zero() => is_positive(&least),
             Some(least) => {

@@ -5,7 +5,7 @@
 use super::linear::{Linear, Multiples};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::{Limit, is_positive, past};
-use crate::base::linear::{Term, evaluate, sparse};
+use crate::base::linear::{Term, evaluate, factor_of, scaled, sparse};
 use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction, over_common_denominator};
 use crate::base::resources::budget::{Budget, Stop};
@@ -126,10 +126,8 @@ impl<'a> Basis<'a> {
 
     /// The multiples that leave nothing of the form on the basic columns. If the system is singular, it mends the places instead.
     fn cancel(&mut self, form: &[Term]) -> Result<Option<Multiples>, Stop> {
-        let factor_of = |column: &usize| {
-            form.binary_search_by_key(column, |term| term.0).map_or(Int::ZERO, |place| form[place].1.clone())
-        };
-        let sides: Vec<Int> = self.columns.iter().map(factor_of).collect();
+        let sides: Vec<Int> =
+            self.columns.iter().map(|&column| factor_of(form, column).cloned().unwrap_or_default()).collect();
         match modular::solve(&self.by_column, self.rows.len(), &sides, self.budget)? {
             Solution::Unique(multiples, unit) => Ok(Some(Multiples {
                 rows: sparse(multiples).into_iter().map(|(index, multiple)| (self.rows[index], multiple)).collect(),
@@ -213,10 +211,7 @@ impl<'a> Basis<'a> {
             return Ok(None);
         };
         rows.extend(row.map(|row| (row, -unit)));
-        Ok(Some(Multiples {
-            rows: rows.into_iter().map(|(row, multiple)| (row, multiple * side.sign())).collect(),
-            unit: Int::ZERO,
-        }))
+        Ok(Some(Multiples { rows: scaled(&rows, &side.sign()), unit: Int::ZERO }))
     }
 
     /// The variable that can bring the relation down at the least cost.

@@ -2,7 +2,7 @@
 
 use super::Value;
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::{Term, evaluate};
+use crate::base::linear::{Term, dense, evaluate};
 use crate::base::range::{Range, Side};
 use crate::instance::Instance;
 
@@ -17,12 +17,7 @@ pub struct IntegerTableau {
 impl IntegerTableau {
     pub fn new(instance: &Instance, values: &[Int]) -> IntegerTableau {
         let line = |row: &crate::instance::Row| {
-            let mut line = vec![Int::ZERO; values.len()];
-            for (column, factor) in &row.terms {
-                line[*column] = factor.clone();
-            }
-            line.push(evaluate(&row.terms, values));
-            line
+            [dense(row.terms.clone(), values.len()), vec![evaluate(&row.terms, values)]].concat()
         };
         IntegerTableau { lines: instance.rows.iter().map(line).collect(), denominator: Int::ONE }
     }

@@ -3,7 +3,7 @@
 use super::{Definition, Reducer};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::{Interval, is_positive, past};
-use crate::base::linear::{Term, combine};
+use crate::base::linear::{Term, factor_of, sum_of};
 use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction};
 use crate::base::resources::budget::Budget;
@@ -23,7 +23,7 @@ impl Reducer {
         list.sort_unstable();
         list.dedup();
         let entries: Vec<Term> =
-            list.iter().filter_map(|&row| Some((row, rows[row].factor_of(variable)?.clone()))).collect();
+            list.iter().filter_map(|&row| Some((row, factor_of(&rows[row].terms, variable)?.clone()))).collect();
         *list = entries.iter().map(|entry| entry.0).collect();
         entries
     }
@@ -135,8 +135,7 @@ impl Reducer {
             let ratio = fraction(in_row.clone(), factor.clone());
             let (of_row, of_equation) = (Int::from(ratio.denominator().clone()), ratio.numerator());
             let row = &mut self.rows[*index];
-            let scaled = row.terms.iter().map(|term| (term.0, &term.1 * &of_row));
-            row.terms = combine(scaled.chain(terms.iter().map(|term| (term.0, -(&term.1 * of_equation)))).collect());
+            row.terms = sum_of([(&row.terms[..], &of_row), (&terms, &-of_equation)]);
             row.sides = row.sides.times(&of_row.into()).minus(&(&side * of_equation));
             self.is_pending[*index] = true;
             for other in &others {

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Reducer;
-use crate::base::int::{Int, IntExt, gcd_of};
+use crate::base::int::{Int, IntExt};
 use crate::base::interval::{Interval, extreme, is_positive, past};
-use crate::base::linear::Term;
+use crate::base::linear::{Term, divided, divisor_of};
 use crate::base::range::Side;
 use crate::base::rational::{Rational, denominator_of, fraction};
 use crate::base::text::quoted;
@@ -59,12 +59,9 @@ impl Reducer {
             row.sides = row.sides.minus(&fixed.expect("fixed variables have bounds"));
             row.terms.retain(|term| !is_fixed(term));
         }
-        let divisor =
-            row.terms.first().map_or(Int::ONE, |first| gcd_of(row.terms.iter().map(|term| &term.1)) * first.1.signum());
+        let divisor = divisor_of(&row.terms);
         if !divisor.is_one() {
-            for term in &mut row.terms {
-                term.1 /= &divisor;
-            }
+            row.terms = divided(&row.terms, &divisor);
             row.sides = row.sides.times(&fraction(Int::ONE, divisor));
         }
         if is_whole(&row.terms, variables) {

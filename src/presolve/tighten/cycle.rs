@@ -4,8 +4,8 @@
 //! sum of valid inequalities with positive factors, so a wrong guess at the circle does no harm.
 
 use super::{Bound, Cause, Tightener};
-use crate::base::int::{Int, IntExt, gcd_of};
-use crate::base::linear::{Term, combine};
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::{Term, divided, divisor_of, scaled, sum_of};
 use crate::base::range::Side;
 use crate::base::resources::budget::Budget;
 use crate::base::text::some_of;
@@ -28,17 +28,10 @@ impl Inequality {
         if own.negative() == others.negative() {
             return None;
         }
-        let (mut terms, mut end) = (Vec::new(), Int::ZERO);
-        for (part, multiplier) in [(self, others.magnitude()), (other, own.magnitude())] {
-            terms.extend(part.terms.iter().map(|(column, factor)| (*column, factor * &multiplier)));
-            end += &part.end * &multiplier;
-        }
-        let mut terms = combine(terms);
-        let divisor = gcd_of(terms.iter().map(|term| &term.1)).max(Int::ONE);
-        for term in &mut terms {
-            term.1 /= &divisor;
-        }
-        Some(Inequality { terms, end: end.floor_div(&divisor) })
+        let (own, others) = (own.magnitude(), others.magnitude());
+        let terms = sum_of([(&self.terms[..], &others), (&other.terms, &own)]);
+        let (end, divisor) = (&self.end * others + &other.end * own, divisor_of(&terms).magnitude());
+        Some(Inequality { terms: divided(&terms, &divisor), end: end.floor_div(&divisor) })
     }
 }
 
@@ -60,8 +53,7 @@ impl Tightener {
         let row = &self.rows[cause.row];
         let (_, factor) = row.terms.iter().find(|term| term.0 == cause.trigger.column)?;
         let side = cause.trigger.side.opposite().through(factor);
-        let terms = row.terms.iter().map(|(column, factor)| (*column, factor * side.sign())).collect();
-        Some(Inequality { terms, end: row.range.end(side)? * side.sign() })
+        Some(Inequality { terms: scaled(&row.terms, &side.sign()), end: row.range.end(side)? * side.sign() })
     }
 
     fn sum_around(&self, cycle: &[Cause]) -> Option<Inequality> {

@@ -9,8 +9,8 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::{Pass, infeasible};
-use crate::base::int::{Int, IntExt, gcd_of};
-use crate::base::linear::{Term, activity};
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::{Term, activity, divided, divisor_of};
 use crate::base::range::{Range, Side};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::presolve::{PROPAGATION_VISITS, VISITS_PER_NONZERO};
@@ -164,14 +164,9 @@ impl Tightener {
         if !fixed.is_zero() {
             row.range = row.range.minus(&fixed);
         }
-        if let Some(first) = row.terms.first() {
-            let divisor = gcd_of(row.terms.iter().map(|term| &term.1)) * first.1.signum();
-            if !divisor.is_one() {
-                for term in &mut row.terms {
-                    term.1 /= &divisor;
-                }
-                row.range = row.range.divided_by(&divisor);
-            }
+        let divisor = divisor_of(&row.terms);
+        if !divisor.is_one() {
+            (row.terms, row.range) = (divided(&row.terms, &divisor), row.range.divided_by(&divisor));
         }
         let is_absurd = row.terms.is_empty() && !row.range.contains(&Int::ZERO);
         if is_absurd || row.range.is_empty() { self.cannot_hold(index) } else { Ok(()) }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::Term;
+use crate::base::linear::{Term, combine, divided, scaled};
 use crate::base::range::Side;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::solver::engines::Halt;
@@ -51,7 +51,7 @@ impl Clauses {
         let is_narrow = |term: &Term| system.range(term.0).width().is_some_and(|width| width <= MAX_WIDTH.into());
         for (index, row) in system.instance.rows.iter().enumerate().filter(|(_, row)| row.terms.iter().all(is_narrow)) {
             for (sign, end) in Side::BOTH.into_iter().filter_map(|side| Some((-side.sign(), row.range.end(side)?))) {
-                let mut terms: Vec<Term> = row.terms.iter().map(|(column, factor)| (*column, factor * &sign)).collect();
+                let mut terms = scaled(&row.terms, &sign);
                 terms.sort_by_key(|term| std::cmp::Reverse(term.1.magnitude()));
                 let before = clauses.clauses.len();
                 if !clauses.add_direct(&terms, &(end * &sign), (index, sign.clone()), system) {
@@ -175,9 +175,7 @@ impl Clauses {
 
     fn form_of(&self, literal: i32) -> Vec<Term> {
         let Meaning { terms, start, divisor, .. } = &self.meanings[literal.unsigned_abs() as usize - 1];
-        crate::base::linear::combine(
-            terms[*start..].iter().map(|(column, factor)| (*column, factor / divisor)).collect(),
-        )
+        combine(divided(&terms[*start..], divisor))
     }
 
     pub fn variable_count(&self) -> usize {

@@ -3,17 +3,14 @@
 use super::ledger::Ledger;
 use super::system::System;
 use crate::base::int::Int;
-use crate::base::linear::{Term, combine};
+use crate::base::linear::{Term, combine, scaled, tail_from};
 use crate::base::range::Side;
 use crate::solver::engines::Halt;
 use crate::solver::engines::mip::cuts::Argument;
 
 /// Multiples of the system's rows, for terms over the relaxation's columns and rows.
 fn row_part(terms: &[Term], factor: &Int, system: &System) -> Vec<Term> {
-    terms
-        .iter()
-        .filter_map(|(variable, own)| Some((variable.checked_sub(system.instance.columns.len())?, factor * own)))
-        .collect()
+    scaled(&tail_from(terms, system.instance.columns.len()), factor)
 }
 
 /// The same form over the columns alone.

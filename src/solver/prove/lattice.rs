@@ -6,7 +6,7 @@ use super::span::Span;
 use super::system::{System, refute_if_empty};
 use super::tighten::{Tightened, tighten};
 use crate::base::int::Int;
-use crate::base::linear::{Term, combine, negated};
+use crate::base::linear::{combine, divided, negated};
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Column, Instance};
@@ -20,8 +20,7 @@ pub fn refute_by(obstruction: &Obstruction, system: &System, ledger: &mut Ledger
     let line = if modulus.is_zero() {
         system.refute(ledger, multipliers)?
     } else {
-        let sum = system.instance.sum_of_rows(multipliers);
-        let form: Vec<Term> = sum.into_iter().map(|(column, factor)| (column, factor / modulus)).collect();
+        let form = divided(&system.instance.sum_of_rows(multipliers), modulus);
         let (range, lines) = system.derive(ledger, multipliers, modulus, &form)?;
         refute_if_empty(ledger, &range, lines)?
     };

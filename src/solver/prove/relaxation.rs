@@ -3,9 +3,9 @@
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tree::{self, Guide, Node};
-use crate::base::int::{Int, IntExt, from_float, gcd_of};
+use crate::base::int::{Int, IntExt, from_float};
 use crate::base::interval::{Interval, Limit};
-use crate::base::linear::Term;
+use crate::base::linear::{Term, divided, divisor_of, scaled};
 use crate::base::random::Random;
 use crate::base::range::{Range, Side};
 use crate::base::rational::{common_denominator, float_above};
@@ -66,14 +66,14 @@ pub fn refute(system: &System, has_objective: bool, ledger: &mut Ledger, context
         // The row keeps its place, and says nothing in the relaxation.
         let Constraint { terms, sides, .. } = std::mem::take(&mut mixed.constraints[row]);
         let side = if sides.upper.is_some() { Side::Upper } else { Side::Lower };
-        let multiple = gcd_of(terms.iter().map(|term| &term.1)).max(Int::ONE) * side.sign();
+        let multiple = divisor_of(&terms).magnitude() * side.sign();
         let limit = Limit {
             value: sides.end(side).expect("the row has one side") / &multiple,
             is_strict: system.goal.is_some(),
         };
         let most = float_above(&limit.value);
         cutoff = if limit.is_strict { most - TIE * (1.0 + most.abs()) } else { most + 0.01 + TIE * most.abs() };
-        mixed.cost = terms.into_iter().map(|(column, factor)| (column, factor / &multiple)).collect();
+        mixed.cost = divided(&terms, &multiple);
         objective = Some(Objective { row, multiple, limit });
     }
     let problem = &Problem::of(mixed).ok_or(Halt::GaveUp(None))?;
@@ -117,7 +117,7 @@ impl Solver<'_> {
                 // In these units the cut's side is whole.
                 let (cut, mut argument) = (&cut.row.exact, cut.argument.expect("only roundings were asked for"));
                 let units = common_denominator(&cut.sides.upper);
-                let form: &Vec<Term> = &cut.terms.iter().map(|(column, factor)| (*column, factor * &units)).collect();
+                let form = &scaled(&cut.terms, &units);
                 argument.scale /= units;
                 self.relaxation.charge(self.context.budget)?;
                 self.context.budget.spend(40 * argument.identity.len())?;
@@ -142,9 +142,7 @@ impl Solver<'_> {
             self.relaxation.rows[*row].sides[usize::from(multiple.negative())].is_finite()
         });
         if let Some(Objective { row, multiple, .. }) = &self.objective {
-            for own in &mut rows {
-                own.1 *= multiple.magnitude();
-            }
+            rows = scaled(&rows, &multiple.magnitude());
             rows.push((*row, -unit * multiple.signum()));
         }
         let entries: usize = rows.iter().map(|row| system.instance.rows[row.0].terms.len()).sum();

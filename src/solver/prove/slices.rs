@@ -9,7 +9,7 @@ use super::ledger::{Ledger, Line};
 use super::system::{Lines, System};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Limit;
-use crate::base::linear::{Term, evaluate};
+use crate::base::linear::{Term, combine, evaluate, tail_from};
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, fraction};
 use crate::base::resources::budget::{Budget, Stop};
@@ -150,21 +150,12 @@ fn within(system: &System, cost: &[Term], limit: Option<Limit>) -> System {
 }
 
 impl Slicer<'_> {
-    /// Of multiples of variables, those of the rows.
-    fn rows_in(&self, multiples: Vec<Term>) -> Vec<Term> {
-        let columns = self.system.instance.columns.len();
-        multiples
-            .into_iter()
-            .filter_map(|(variable, multiple)| Some((variable.checked_sub(columns)?, multiple)))
-            .collect()
-    }
-
     /// A line that closes the case if the relaxation does. Else the simplex method stands at one of its points.
     fn close(&mut self, simplex: &mut ExactSimplex, ranges: &[Range]) -> Result<Option<Line>, Halt> {
-        let budget = self.context.budget;
+        let (budget, columns) = (self.context.budget, self.system.instance.columns.len());
         if let Some(relation) = simplex.solve(ranges, budget)? {
             budget.spend(8 * self.system.instance.nonzeros())?;
-            let line = self.system.refute(self.ledger, &self.rows_in(relation))?;
+            let line = self.system.refute(self.ledger, &tail_from(&relation, columns))?;
             return line.map(Some).ok_or(Stop::Internal("an exact Farkas certificate fails its own check").into());
         }
         let Some(goal) = self.system.goal else { return Ok(None) };
@@ -173,7 +164,7 @@ impl Slicer<'_> {
         else {
             return Ok(None);
         };
-        let rows = crate::base::linear::combine([self.rows_in(multiples), vec![(goal, -unit)]].concat());
+        let rows = combine([tail_from(&multiples, columns), vec![(goal, -unit)]].concat());
         if rows.iter().any(|row| row.0 == goal) { self.system.refute(self.ledger, &rows) } else { Ok(None) }
     }
 

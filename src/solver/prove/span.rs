@@ -1,7 +1,7 @@
 //! Writes a form as a combination of rows, by exact elimination.
 
 use crate::base::int::{Int, IntExt, gcd_of};
-use crate::base::linear::{Term, combine};
+use crate::base::linear::{Term, divided, factor_of, sum_of};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
 
@@ -29,26 +29,11 @@ impl Span {
     fn reduced(&self, mut rest: Combination, budget: &Budget<'_>) -> Result<Combination, Stop> {
         for pivot in &self.0 {
             let (column, lead) = &pivot.form[0];
-            let Ok(place) = rest.form.binary_search_by_key(column, |term| term.0) else { continue };
-            let factor = -&rest.form[place].1;
-            let sum = |own: &[Term], other: &[Term]| {
-                combine(
-                    own.iter()
-                        .map(|term| (term.0, &term.1 * lead))
-                        .chain(other.iter().map(|term| (term.0, &term.1 * &factor)))
-                        .collect(),
-                )
-            };
-            rest = Combination {
-                form: sum(&rest.form, &pivot.form),
-                own: rest.own * lead,
-                rows: sum(&rest.rows, &pivot.rows),
-            };
-            let common = gcd_of(rest.rows.iter().map(|term| &term.1).chain([&rest.own]));
-            for term in rest.form.iter_mut().chain(&mut rest.rows) {
-                term.1 /= &common;
-            }
-            rest.own /= common;
+            let Some(factor) = factor_of(&rest.form, *column).map(|factor| -factor) else { continue };
+            let sum = |own: &[Term], other: &[Term]| sum_of([(own, lead), (other, &factor)]);
+            let (form, own, rows) = (sum(&rest.form, &pivot.form), rest.own * lead, sum(&rest.rows, &pivot.rows));
+            let common = gcd_of(rows.iter().map(|term| &term.1).chain([&own]));
+            rest = Combination { form: divided(&form, &common), rows: divided(&rows, &common), own: own / common };
             budget.spend((rest.form.len() + rest.rows.len()) * (4 + lead.bits() / 16))?;
         }
         Ok(rest)

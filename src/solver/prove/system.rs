@@ -10,7 +10,7 @@ use super::head::lines_of;
 use super::ledger::{Ledger, Line, Statement};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Interval;
-use crate::base::linear::{Term, activity, combine, sparse};
+use crate::base::linear::{Term, activity, combine, negated, scaled, sum_of};
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, common_denominator, denominator_of, fraction};
 use crate::base::text::Name;
@@ -52,7 +52,7 @@ impl System {
         let (mut instance, mut count, mut lines) = (Instance::default(), 0, Vec::new());
         let mut push_row = |name: &Name, terms: &[Term], sides: &Interval| {
             let scale = common_denominator(sides.lower.iter().chain(&sides.upper));
-            let terms = terms.iter().map(|(column, factor)| (*column, factor * &scale)).collect();
+            let terms = scaled(terms, &scale);
             instance.rows.push(Row { name: name.clone(), terms, range: sides.times(&scale.into()).inward() });
         };
         for row in &mixed.constraints {
@@ -88,8 +88,7 @@ impl System {
     /// Asks for a cost below `value`, which must not be whole in every solution. Returns the multiple of the cost that the row has.
     pub fn set_goal(&mut self, cost: &[Term], value: &Rational) -> Int {
         let scale = denominator_of(value);
-        let terms = cost.iter().map(|(column, factor)| (*column, factor * &scale)).collect();
-        self.goal = Some(self.push_row(terms, Range::at_most(value.numerator().clone()), [None; 2]));
+        self.goal = Some(self.push_row(scaled(cost, &scale), Range::at_most(value.numerator().clone()), [None; 2]));
         scale
     }
 
@@ -169,23 +168,10 @@ impl System {
 
     /// The rows' multiples, with those of the columns that make their sum `divisor * form`.
     fn premises(&self, rows: &[Term], divisor: &Int, form: &[Term]) -> Vec<Term> {
-        let (count, all) = (self.instance.columns.len(), &self.instance.rows);
-        let parts = rows.iter().flat_map(|(row, multiple)| {
-            all[*row].terms.iter().map(move |(column, factor)| (*column, -(multiple * factor)))
-        });
-        let parts = parts.chain(form.iter().map(|(column, factor)| (*column, factor * divisor)));
-        let mut premises = if 4 * rows.iter().map(|row| all[row.0].terms.len()).sum::<usize>() < count {
-            combine(parts.collect())
-        } else {
-            let mut dense = vec![Int::ZERO; count];
-            for (column, part) in parts {
-                dense[column] += part;
-            }
-            sparse(dense)
-        };
-        premises
-            .extend(rows.iter().filter(|row| !row.1.is_zero()).map(|(row, multiple)| (count + row, multiple.clone())));
-        premises
+        let (count, opposite) = (self.instance.columns.len(), negated(rows));
+        let parts = opposite.iter().map(|(row, multiple)| (&self.instance.rows[*row].terms[..], multiple));
+        let of_rows = rows.iter().filter(|row| !row.1.is_zero()).map(|(row, multiple)| (count + row, multiple.clone()));
+        sum_of(parts.chain([(form, divisor)])).into_iter().chain(of_rows).collect()
     }
 
     /// How these multiples of rows bound `divisor * form`, if the columns' bounds make up the difference.
@@ -213,7 +199,7 @@ impl System {
         if rounds && plan.premises.iter().all(is_equation) {
             let value =
                 |(variable, multiple): &Term| self.range(*variable).point().expect("it is an equation") * multiple;
-            let sum: Vec<Term> = form.iter().map(|(column, factor)| (*column, factor * &plan.divisor)).collect();
+            let sum = scaled(form, &plan.divisor);
             let statement = self.statement(&sum, sum_side, &plan.premises.iter().map(value).sum());
             multiples = vec![(ledger.add_up(&statement, &multiples, &Int::ONE, true)?, Int::ONE)];
         }

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::ledger::{Ledger, Line};
 use super::system::{System, refute_if_empty};
-use crate::base::int::{Int, IntExt, gcd_of};
-use crate::base::linear::Term;
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::{Term, divided, divisor_of};
 use crate::base::range::{Range, Side};
 use crate::base::resources::budget::Budget;
 use crate::solver::engines::Halt;
@@ -77,16 +77,16 @@ impl Tightener<'_> {
         for row in 0..self.system.instance.rows.len() {
             let (old, variable) = (&self.system.instance.rows[row].terms, self.system.row_variable(row));
             self.budget.spend(2 * old.len() + 1)?;
-            let mut terms: Vec<Term> =
+            let open: Vec<Term> =
                 old.iter().filter(|term| self.system.range(term.0).point().is_none()).cloned().collect();
-            let Some(first) = terms.first() else { continue };
-            let divisor = gcd_of(terms.iter().map(|term| &term.1)) * first.1.signum();
-            if (terms.len() == old.len() && divisor.is_one()) || *self.system.range(variable) == Range::ALL {
+            let divisor = divisor_of(&open);
+            if open.is_empty()
+                || (open.len() == old.len() && divisor.is_one())
+                || *self.system.range(variable) == Range::ALL
+            {
                 continue;
             }
-            for term in &mut terms {
-                term.1 /= &divisor;
-            }
+            let terms = divided(&open, &divisor);
             let (range, lines) = self.system.derive(self.ledger, &[(row, Int::ONE)], &divisor, &terms)?;
             if let Some(line) = refute_if_empty(self.ledger, &range, lines)? {
                 return Ok(Some(line));

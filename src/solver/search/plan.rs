@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::Block;
 use super::record::Assembly;
-use crate::base::int::Int;
-use crate::base::linear::{Term, sparse};
+use crate::base::linear::{Term, dense, sparse};
 use crate::base::rational::{Rational, from_integers, to_integers};
 use crate::base::resources::budget::Budget;
 use crate::instance::mixed::Mixed;
@@ -31,10 +30,8 @@ impl Plan {
     }
 
     fn of_integers(Reduction { instance, lift }: Reduction, cost: &[Term], presolves: bool) -> Plan {
-        let (cost, mut factors) = (lift.substitute(cost), vec![Int::ZERO; instance.columns.len()]);
-        for (column, factor) in cost.terms {
-            factors[column] = factor;
-        }
+        let cost = lift.substitute(cost);
+        let mut factors = dense(cost.terms, instance.columns.len());
         let lift = Box::new(move |point: Vec<Rational>| from_integers(&lift.apply(&to_integers(&point))));
         let mut plan = Plan {
             blocks: Vec::new(),

@@ -5,6 +5,7 @@
 use super::beyond_floats;
 use super::slices::Slices;
 use crate::base::int::{Int, IntExt};
+use crate::base::linear::dot;
 use crate::base::range::Range;
 use crate::base::resources::budget::Budget;
 use crate::instance::Instance;
@@ -39,10 +40,6 @@ pub struct Frame {
 
 /// The error that we allow the walk's `t` to add to a position.
 const DRIFT: f64 = 1e-4;
-
-fn dot(left: &[Int], right: &[Int]) -> Int {
-    left.iter().zip(right).filter(|pair| !pair.0.is_zero()).map(|(a, b)| a * b).sum()
-}
 
 /// Integral Gram-Schmidt: `scaled[i]` is the i-th direction times `determinants[i]`.
 struct GramSchmidt {

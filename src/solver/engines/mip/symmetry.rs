@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::domain::Change;
 use super::problem::Problem;
-use crate::base::linear::{Term, combine, negated};
+use crate::base::linear::{Term, combine, factor_of, negated};
 use crate::base::random::Random;
 use crate::base::rational::Rational;
 use crate::base::resources::budget::{Budget, Stop};
@@ -92,9 +92,8 @@ impl<'a> Finder<'a> {
 
     /// All that a column has apart from its rows.
     fn traits(&self, column: usize) -> impl std::hash::Hash + PartialEq {
-        let (own, cost) = (&self.problem.variables[column], &self.problem.cost);
-        let price = cost.binary_search_by_key(&column, |term| term.0).ok().map(|place| &cost[place].1);
-        (own.is_integer, &own.bounds.lower, &own.bounds.upper, price)
+        let own = &self.problem.variables[column];
+        (own.is_integer, &own.bounds.lower, &own.bounds.upper, factor_of(&self.problem.cost, column))
     }
 
     fn is_symmetry(&self, permutation: &Permutation) -> bool {

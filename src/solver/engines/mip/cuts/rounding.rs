@@ -11,9 +11,9 @@
 
 use super::point::Point;
 use super::proposal::{Recipe, Step};
-use crate::base::int::{Int, IntExt, gcd_of};
+use crate::base::int::{Int, IntExt};
 use crate::base::interval::Interval;
-use crate::base::linear::{Term, combine, sparse};
+use crate::base::linear::{Term, divided, divisor_of, factor_of, scaled, sum_of, tail_from};
 use crate::base::range::Side;
 use crate::base::rational::{Rational, denominator_of, fraction, lcm};
 use crate::instance::mixed::{Constraint, is_whole};
@@ -57,12 +57,12 @@ struct Distance {
 }
 
 pub fn round(recipe: &Recipe, point: &Point<'_>, operations: &mut usize) -> Option<(Constraint, Argument)> {
-    let mut identity = with_rows(Vec::new(), &Multiples::coarse(&recipe.start, 0.0)?.rows, point, operations);
+    let mut identity = with_rows(&[], &Multiples::coarse(&recipe.start, 0.0)?.rows, point, operations);
     for steps in &recipe.stages {
         identity = cancelled(identity, steps, point, operations);
     }
     *operations += 10 * OPERATIONS_PER_TERM * identity.len();
-    let mut divisor = factor_in(&identity, recipe.rounding.variable)?.magnitude() * recipe.rounding.times;
+    let mut divisor = factor_of(&identity, recipe.rounding.variable)?.magnitude() * recipe.rounding.times;
     let (mut terms, side) = measured(&identity, &recipe.rounding.complemented, point)?;
     divisor *= denominator_of(&side);
     let scale = denominator_of(&side) * recipe.rounding.parts;
@@ -92,37 +92,24 @@ pub fn round(recipe: &Recipe, point: &Point<'_>, operations: &mut usize) -> Opti
     }
     let (rounded, cut_side) = over_variables(&terms, rounded, &below * &steps);
     let (split, below) = over_variables(&terms, split, below);
-    let (cut, scale) = shortened(over_columns(&rounded, point, operations), cut_side, point)?;
+    let over_columns = with_rows(&rounded, &tail_from(&rounded, point.columns()), point, operations);
+    let (cut, scale) = shortened(over_columns, cut_side, point)?;
     Some((cut, Argument { identity, split, below: below.floor(), rounded, scale, remainder, gap, steps }))
 }
 
-fn factor_in(form: &[Term], variable: usize) -> Option<&Int> {
-    form.binary_search_by_key(&variable, |term| term.0).ok().map(|place| &form[place].1)
-}
-
 /// Adds multiples of rows, each less its own sum.
-fn with_rows(mut terms: Vec<Term>, multiples: &[Term], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
-    let length: usize = multiples.iter().map(|entry| point.rows[entry.0].terms.len() + 1).sum();
-    *operations += OPERATIONS_PER_TERM * (length + terms.len());
-    let added = multiples.iter().flat_map(|(row, multiple)| {
-        let of_columns = point.rows[*row].exact.terms.iter().map(move |(column, factor)| (*column, factor * multiple));
-        of_columns.chain([(point.columns() + row, -multiple)])
-    });
-    if 4 * length < point.values.len() {
-        terms.extend(added);
-        return combine(terms);
-    }
-    let mut dense = vec![Int::ZERO; point.values.len()];
-    for (variable, part) in terms.into_iter().chain(added) {
-        dense[variable] += part;
-    }
-    sparse(dense)
+fn with_rows(terms: &[Term], multiples: &[Term], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
+    let rows = multiples.iter().map(|(row, multiple)| (&point.rows[*row].exact.terms[..], multiple));
+    *operations += OPERATIONS_PER_TERM * (rows.clone().map(|row| row.0.len() + 1).sum::<usize>() + terms.len());
+    let sums: Vec<Term> = multiples.iter().map(|(row, multiple)| (point.columns() + row, -multiple)).collect();
+    sum_of(rows.chain([(terms, &Int::ONE), (&sums, &Int::ONE)]))
 }
 
 /// A positive multiple of the identity, with rows added that cancel the steps' columns.
 fn cancelled(identity: Vec<Term>, steps: &[Step], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
     let multiple = |step: &Step| {
-        let (own, theirs) = (factor_in(&identity, step.column)?, point.rows[step.row].exact.factor_of(step.column)?);
+        let (own, theirs) =
+            (factor_of(&identity, step.column)?, factor_of(&point.rows[step.row].exact.terms, step.column)?);
         Some((step.row, fraction(-own, theirs.clone())))
     };
     let multiples: Vec<(usize, Rational)> = steps.iter().filter_map(multiple).collect();
@@ -132,12 +119,7 @@ fn cancelled(identity: Vec<Term>, steps: &[Step], point: &Point<'_>, operations:
     let scale = multiples.iter().fold(Int::ONE, |scale, entry| lcm(&scale, &denominator_of(&entry.1)));
     let multiples: Vec<Term> =
         multiples.into_iter().map(|(row, multiple)| (row, (multiple * &scale).floor())).collect();
-    with_rows(
-        identity.into_iter().map(|(variable, factor)| (variable, factor * &scale)).collect(),
-        &multiples,
-        point,
-        operations,
-    )
+    with_rows(&scaled(&identity, &scale), &multiples, point, operations)
 }
 
 /// `identity <= 0` over distances, and its side. `None` if a variable lacks its bound.
@@ -188,22 +170,14 @@ fn over_variables(distances: &[Distance], factors: Vec<Int>, side: Int) -> (Vec<
     (terms, side)
 }
 
-/// The same form, with each row's sum written out.
-fn over_columns(form: &[Term], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
-    let rows =
-        form.iter().filter_map(|(variable, factor)| Some((variable.checked_sub(point.columns())?, factor.clone())));
-    with_rows(form.to_vec(), &rows.collect::<Vec<Term>>(), point, operations)
-}
-
 /// An inequality with short coefficients that follows from `terms <= side` and the bounds, and what it was divided by.
 fn shortened(terms: Vec<Term>, mut side: Rational, point: &Point<'_>) -> Option<(Constraint, Int)> {
     let is_whole = is_whole(&terms, &point.problem.variables);
-    let common = gcd_of(terms.iter().map(|term| &term.1));
+    let common = divisor_of(&terms).magnitude();
     let (largest, most_bits) =
         (terms.iter().map(|term| term.1.bits()).max()?, if is_whole { MAX_WHOLE_BITS } else { MAX_BITS });
     if largest < common.bits() + most_bits {
-        let terms = terms.into_iter().map(|(column, factor)| (column, factor / &common)).collect();
-        return Some((Constraint::unnamed(terms, Interval::at_most(side / &common)), common));
+        return Some((Constraint::unnamed(divided(&terms, &common), Interval::at_most(side / &common)), common));
     }
     let (scale, mut short) = (Int::ONE << (largest - most_bits), Vec::new());
     for (column, factor) in terms {
