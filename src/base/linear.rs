@@ -61,6 +61,28 @@ pub fn sum_of<'a>(parts: impl IntoIterator<Item = (&'a [Term], &'a Int)>) -> Vec
     if 4 * length < end { combine(products.collect()) } else { sparse(dense(products, end)) }
 }
 
+/// For each column, the rows that list it.
+pub fn rows_by_column(count: usize, rows: impl Iterator<Item = impl Iterator<Item = usize>>) -> Vec<Vec<usize>> {
+    let mut rows_of = vec![Vec::new(); count];
+    for (row, columns) in rows.enumerate() {
+        for column in columns {
+            rows_of[column].push(row);
+        }
+    }
+    rows_of
+}
+
+/// The columns of a matrix, given its rows with their numbers.
+pub fn transposed<'a>(count: usize, rows: impl Iterator<Item = (usize, &'a [Term])>) -> Vec<Vec<Term>> {
+    let mut columns = vec![Vec::new(); count];
+    for (row, terms) in rows {
+        for (column, factor) in terms {
+            columns[*column].push((row, factor.clone()));
+        }
+    }
+    columns
+}
+
 /// Terms with the same index add up.
 pub fn dense(terms: impl IntoIterator<Item = Term>, length: usize) -> Vec<Int> {
     let mut entries = vec![Int::ZERO; length];

@@ -60,13 +60,7 @@ impl Instance {
 
     /// For each column, the rows that it is in.
     pub fn rows_by_column(&self) -> Vec<Vec<usize>> {
-        let mut rows_of = vec![Vec::new(); self.columns.len()];
-        for (index, row) in self.rows.iter().enumerate() {
-            for term in &row.terms {
-                rows_of[term.0].push(index);
-            }
-        }
-        rows_of
+        linear::rows_by_column(self.columns.len(), self.rows.iter().map(|row| row.terms.iter().map(|term| term.0)))
     }
 
     /// The binary digits of the largest coefficient, side or bound.

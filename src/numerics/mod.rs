@@ -1,6 +1,7 @@
 //! Linear programming and lattices, for presolve, the engines and the provers alike.
 
+pub mod dixon;
 pub mod lattice;
-mod modular;
+pub mod modular;
 pub mod simplex;
 pub mod widths;

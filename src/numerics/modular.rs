@@ -1,21 +1,42 @@
-//! Solves a sparse square system exactly, by Dixon's method: digit by digit in the base of a large prime.
-//!
-//! Elimination in rationals would spend its time on the long numbers in between.
+//! Sparse Gaussian elimination modulo a prime. No number grows, and pivots are chosen to keep rows short.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::{Term, evaluate};
+use crate::base::linear::{Term, rows_by_column, sparse};
 use crate::base::resources::budget::{Budget, Stop};
 
-const PRIME: u64 = (1 << 62) - 57;
+/// Entries that the factors may have beyond those of the matrix.
+const MAX_FILL: usize = 4_000_000;
 
-pub enum Solution {
-    /// The numerators, and their positive denominator.
-    Unique(Vec<Int>, Int),
-    /// Without these rows and columns, the system is square and regular.
-    Singular { rows: Vec<usize>, columns: Vec<usize> },
+/// Below 2^62.
+#[derive(Clone, Copy)]
+pub struct Prime(pub u64);
+
+impl Prime {
+    fn product(self, left: u64, right: u64) -> u64 {
+        (u128::from(left) * u128::from(right) % u128::from(self.0)) as u64
+    }
+
+    fn difference(self, left: u64, right: u64) -> u64 {
+        if left >= right { left - right } else { left + self.0 - right }
+    }
+
+    fn residue(self, value: &Int) -> u64 {
+        let word = value.small().unwrap_or_else(|| value.modulo(&self.0.into()).small().expect("the prime is a word"));
+        word.rem_euclid(self.0 as i64) as u64
+    }
+
+    fn inverse(self, value: u64) -> u64 {
+        let (mut remainders, mut factors) = ([self.0 as i64, value as i64], [0, 1]);
+        while remainders[1] > 1 {
+            let quotient = remainders[0] / remainders[1];
+            remainders = [remainders[1], remainders[0] - quotient * remainders[1]];
+            factors = [factors[1], factors[0] - quotient * factors[1]];
+        }
+        factors[1].rem_euclid(self.0 as i64) as u64
+    }
 }
 
 type Entry = (usize, u64);
@@ -29,51 +50,89 @@ struct Pivot {
     below: Vec<Entry>,
 }
 
-fn product(left: u64, right: u64) -> u64 {
-    (u128::from(left) * u128::from(right) % u128::from(PRIME)) as u64
+/// The rows and the columns that have a pivot make a regular square matrix.
+pub struct Factors {
+    prime: Prime,
+    pivots: Vec<Pivot>,
+    pub row_has_pivot: Vec<bool>,
+    pub column_has_pivot: Vec<bool>,
+    /// About the work of one solve.
+    pub size: usize,
 }
 
-fn difference(left: u64, right: u64) -> u64 {
-    if left >= right { left - right } else { left + PRIME - right }
-}
-
-fn residue(value: &Int) -> u64 {
-    let word = value.small().unwrap_or_else(|| value.modulo(&PRIME.into()).small().expect("the prime is a word"));
-    word.rem_euclid(PRIME as i64) as u64
-}
-
-fn inverse(value: u64) -> u64 {
-    let (mut remainders, mut factors) = ([PRIME as i64, value as i64], [0, 1]);
-    while remainders[1] > 1 {
-        let quotient = remainders[0] / remainders[1];
-        remainders = [remainders[1], remainders[0] - quotient * remainders[1]];
-        factors = [factors[1], factors[0] - quotient * factors[1]];
+impl Factors {
+    /// The terms of each row are sorted by column.
+    pub fn of(matrix: &[Vec<Term>], column_count: usize, prime: Prime, budget: &Budget<'_>) -> Result<Factors, Stop> {
+        let (row_has_pivot, column_has_pivot) = (vec![false; matrix.len()], vec![false; column_count]);
+        let mut factors = Factors { prime, pivots: Vec::new(), row_has_pivot, column_has_pivot, size: 0 };
+        let mut eliminator = Eliminator::of(matrix, column_count, prime);
+        while let Some((row, column)) = eliminator.choose() {
+            let pivot = eliminator.pivot(row, column, budget)?;
+            factors.size += 4 + pivot.rest.len() + pivot.below.len();
+            (factors.row_has_pivot[row], factors.column_has_pivot[column]) = (true, true);
+            factors.pivots.push(pivot);
+        }
+        Ok(factors)
     }
-    factors[1].rem_euclid(PRIME as i64) as u64
+
+    /// What elimination does to the right sides.
+    fn eliminated(&self, sides: &[Int]) -> Vec<u64> {
+        let (prime, mut sides): (_, Vec<u64>) =
+            (self.prime, sides.iter().map(|side| self.prime.residue(side)).collect());
+        for pivot in &self.pivots {
+            for &(other, multiple) in &pivot.below {
+                sides[other] = prime.difference(sides[other], prime.product(multiple, sides[pivot.row]));
+            }
+        }
+        sides
+    }
+
+    /// Solves the rows that have a pivot. A column without one is 0.
+    pub fn solve(&self, sides: &[Int]) -> Vec<Int> {
+        let (prime, sides, mut values) = (self.prime, self.eliminated(sides), vec![0; self.column_has_pivot.len()]);
+        for pivot in self.pivots.iter().rev() {
+            let parts = pivot.rest.iter().map(|&(column, value)| prime.product(value, values[column]));
+            let left = parts.fold(sides[pivot.row], |left, part| prime.difference(left, part));
+            values[pivot.column] = prime.product(left, pivot.inverse);
+        }
+        values.into_iter().map(Int::from).collect()
+    }
+
+    /// Small multiples of the rows that add up to 0, while those of the sides do not.
+    pub fn contradiction(&self, sides: &[Int]) -> Option<Vec<Term>> {
+        let (prime, sides, mut multiples) = (self.prime, self.eliminated(sides), vec![0; sides.len()]);
+        multiples[(0..sides.len()).find(|&row| !self.row_has_pivot[row] && sides[row] != 0)?] = 1;
+        for pivot in self.pivots.iter().rev() {
+            for &(other, multiple) in &pivot.below {
+                multiples[pivot.row] =
+                    prime.difference(multiples[pivot.row], prime.product(multiple, multiples[other]));
+            }
+        }
+        let nearest_zero = |value: u64| Int::from(value) - if 2 * value > prime.0 { prime.0 } else { 0 };
+        Some(sparse(multiples.into_iter().map(nearest_zero)))
+    }
 }
 
 struct Eliminator {
+    prime: Prime,
     rows: Vec<Vec<Entry>>,
     rows_of: Vec<Vec<usize>>,
     /// Rows with one entry, and the columns by their number of entries. Either may be stale.
     singles: Vec<usize>,
     columns: BinaryHeap<Reverse<(usize, usize)>>,
+    fill: usize,
 }
 
 impl Eliminator {
-    fn of(matrix: &[Vec<Term>], column_count: usize) -> Eliminator {
-        let reduced =
-            |row: &Vec<Term>| row.iter().map(|term| (term.0, residue(&term.1))).filter(|entry| entry.1 != 0).collect();
-        let (rows, mut rows_of): (Vec<Vec<Entry>>, _) =
-            (matrix.iter().map(reduced).collect(), vec![Vec::new(); column_count]);
-        for (index, row) in rows.iter().enumerate() {
-            for entry in row {
-                rows_of[entry.0].push(index);
-            }
-        }
+    fn of(matrix: &[Vec<Term>], column_count: usize, prime: Prime) -> Eliminator {
+        let reduced = |row: &Vec<Term>| {
+            row.iter().map(|term| (term.0, prime.residue(&term.1))).filter(|entry| entry.1 != 0).collect()
+        };
+        let rows: Vec<Vec<Entry>> = matrix.iter().map(reduced).collect();
+        let rows_of = rows_by_column(column_count, rows.iter().map(|row| row.iter().map(|entry| entry.0)));
         let singles = (0..rows.len()).filter(|&row| rows[row].len() == 1).collect();
         let columns = rows_of.iter().enumerate().map(|(column, rows)| Reverse((rows.len(), column))).collect();
-        Eliminator { rows, rows_of, singles, columns }
+        Eliminator { prime, rows, rows_of, singles, columns, fill: 0 }
     }
 
     /// A row and a column that cause little fill.
@@ -85,8 +144,10 @@ impl Eliminator {
         }
         loop {
             let Reverse((count, column)) = self.columns.pop()?;
-            let rows = self.rows_of[column].iter().copied().filter(|_| self.rows_of[column].len() == count);
-            if let Some(row) = rows.min_by_key(|&row| self.rows[row].len()) {
+            let rows = self.rows_of[column].iter().copied();
+            if rows.len() == count
+                && let Some(row) = rows.min_by_key(|&row| self.rows[row].len())
+            {
                 return Some((row, column));
             }
         }
@@ -95,20 +156,25 @@ impl Eliminator {
     fn pivot(&mut self, row: usize, column: usize, budget: &Budget<'_>) -> Result<Pivot, Stop> {
         let take = |entries: &mut Vec<Entry>| entries.remove(entries.partition_point(|entry| entry.0 < column)).1;
         let mut rest = std::mem::take(&mut self.rows[row]);
-        let (inverse, mut below) = (inverse(take(&mut rest)), Vec::new());
+        let (inverse, mut below) = (self.prime.inverse(take(&mut rest)), Vec::new());
         for other in std::mem::take(&mut self.rows_of[column]).into_iter().filter(|&other| other != row) {
-            let multiple = product(take(&mut self.rows[other]), inverse);
+            let multiple = self.prime.product(take(&mut self.rows[other]), inverse);
             for &(column, value) in &rest {
-                self.subtract(other, column, product(multiple, value));
+                self.subtract(other, column, self.prime.product(multiple, value));
             }
             self.singles.extend((self.rows[other].len() == 1).then_some(other));
             below.push((other, multiple));
+            budget.spend((rest.len() + 1) * (1 + self.rows[other].len() / 256))?;
+            if self.fill > MAX_FILL {
+                return Err(Stop::TooLarge);
+            }
         }
         for &(column, _) in &rest {
             self.rows_of[column].retain(|&other| other != row);
             self.columns.push(Reverse((self.rows_of[column].len(), column)));
+            budget.spend(1 + self.rows_of[column].len() / 64)?;
         }
-        budget.spend(8 + (rest.len() + 1) * (below.len() + 1))?;
+        budget.spend(9)?;
         Ok(Pivot { row, column, inverse, rest, below })
     }
 
@@ -119,91 +185,12 @@ impl Eliminator {
                 entries.remove(place);
                 self.rows_of[column].retain(|&other| other != row);
             }
-            Ok(place) => entries[place].1 = difference(entries[place].1, amount),
+            Ok(place) => entries[place].1 = self.prime.difference(entries[place].1, amount),
             Err(place) => {
-                entries.insert(place, (column, PRIME - amount));
+                entries.insert(place, (column, self.prime.0 - amount));
                 self.rows_of[column].push(row);
+                self.fill += 1;
             }
-        }
-    }
-}
-
-fn solve_modulo_prime(pivots: &[Pivot], mut sides: Vec<u64>) -> Vec<u64> {
-    for pivot in pivots {
-        for &(other, multiple) in &pivot.below {
-            sides[other] = difference(sides[other], product(multiple, sides[pivot.row]));
-        }
-    }
-    let mut values = vec![0; pivots.len()];
-    for pivot in pivots.iter().rev() {
-        let left = pivot
-            .rest
-            .iter()
-            .fold(sides[pivot.row], |left, &(column, value)| difference(left, product(value, values[column])));
-        values[pivot.column] = product(left, pivot.inverse);
-    }
-    values
-}
-
-/// Short fractions over one denominator that have these residues, if there are any.
-fn as_fractions(residues: &[Int], modulus: &Int) -> Option<(Vec<Int>, Int)> {
-    let (most_bits, mut denominator) = (modulus.bits() / 2 - 1, Int::ONE);
-    let nearest_zero = |value: Int| {
-        Some(value.modulo(modulus))
-            .map(|value| if value.bits() + 1 >= modulus.bits() { value - modulus } else { value })
-    };
-    for residue in residues {
-        let (mut remainders, mut factors) =
-            ([modulus.clone(), nearest_zero(residue * &denominator)?.magnitude()], [Int::ZERO, Int::ONE]);
-        while remainders[1].bits() > most_bits {
-            let quotient = &remainders[0] / &remainders[1];
-            for pair in [&mut remainders, &mut factors] {
-                pair[0] = &pair[0] - &quotient * &pair[1];
-                pair.swap(0, 1);
-            }
-        }
-        denominator =
-            Some(denominator * factors[1].magnitude()).filter(|denominator| denominator.bits() <= most_bits)?;
-    }
-    Some((residues.iter().map(|residue| nearest_zero(residue * &denominator)).collect::<Option<_>>()?, denominator))
-}
-
-/// The terms of each row are sorted by column.
-pub fn solve(matrix: &[Vec<Term>], column_count: usize, sides: &[Int], budget: &Budget<'_>) -> Result<Solution, Stop> {
-    let (mut eliminator, mut pivots) = (Eliminator::of(matrix, column_count), Vec::new());
-    while let Some((row, column)) = eliminator.choose() {
-        pivots.push(eliminator.pivot(row, column, budget)?);
-    }
-    if pivots.len() < matrix.len().max(column_count) {
-        let (mut has_row, mut has_column) = (vec![false; matrix.len()], vec![false; column_count]);
-        for pivot in &pivots {
-            (has_row[pivot.row], has_column[pivot.column]) = (true, true);
-        }
-        let missing = |has: Vec<bool>| (0..has.len()).filter(|&index| !has[index]).collect();
-        return Ok(Solution::Singular { rows: missing(has_row), columns: missing(has_column) });
-    }
-    let entries: usize =
-        pivots.iter().map(|pivot| 4 + pivot.rest.len() + pivot.below.len()).chain(matrix.iter().map(Vec::len)).sum();
-    let (mut left, mut residues, mut modulus) = (sides.to_vec(), vec![Int::ZERO; column_count], Int::ONE);
-    loop {
-        // Each try at fractions gets half as many digits again.
-        for _ in 0..1 + modulus.bits() / 128 {
-            budget.spend(entries + column_count * modulus.bits() / 2000)?;
-            let digits: Vec<Int> =
-                solve_modulo_prime(&pivots, left.iter().map(residue).collect()).into_iter().map(Int::from).collect();
-            for (left, row) in left.iter_mut().zip(matrix) {
-                *left = (&*left - evaluate(row, &digits)) / Int::from(PRIME);
-            }
-            for (residue, digit) in residues.iter_mut().zip(digits) {
-                *residue += digit * &modulus;
-            }
-            modulus *= PRIME;
-        }
-        budget.spend(modulus.bits() * (2 + modulus.bits() / 1000))?;
-        if let Some((numerators, denominator)) = as_fractions(&residues, &modulus)
-            && matrix.iter().zip(sides).all(|(row, side)| evaluate(row, &numerators) == side * &denominator)
-        {
-            return Ok(Solution::Unique(numerators, denominator));
         }
     }
 }

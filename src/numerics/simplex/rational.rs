@@ -5,14 +5,15 @@
 use super::linear::{Linear, Multiples};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::{Limit, is_positive, past};
-use crate::base::linear::{Term, evaluate, factor_of, scaled, sparse};
+use crate::base::linear::{Term, evaluate, factor_of, scaled, transposed};
 use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction, over_common_denominator};
 use crate::base::resources::budget::{Budget, Stop};
-use crate::numerics::modular::{self, Solution};
+use crate::numerics::dixon::Equations;
 
 /// So many dual steps heed the costs although the basis is not optimal for them, which might cycle.
 const HOPEFUL_PIVOTS: usize = 100;
+const SINGULAR: Stop = Stop::Internal("a regular basis has no solution");
 
 /// Where a variable outside the basis stands; `None` for a basic one.
 pub type Place = Option<Side>;
@@ -45,8 +46,8 @@ struct Basis<'a> {
     places: Vec<Place>,
     columns: Vec<usize>,
     rows: Vec<usize>,
-    by_row: Vec<Vec<Term>>,
-    by_column: Vec<Vec<Term>>,
+    matrix: Vec<Vec<Term>>,
+    transposed: Equations,
     budget: &'a Budget<'a>,
 }
 
@@ -59,11 +60,12 @@ pub fn solve(
 ) -> Result<Solved, Stop> {
     for pivots in 0..=max_pivots {
         budget.spend(6 * linear.ranges.len() + linear.rows.iter().map(|row| row.len()).sum::<usize>())?;
-        let mut basis = Basis::of(linear, places, budget);
-        let Some(duals) = basis.cancel(linear.cost)? else {
+        let mut basis = Basis::of(linear, places, budget)?;
+        if basis.mend_if_singular() {
             places = basis.places;
             continue;
-        };
+        }
+        let duals = basis.cancel(linear.cost)?;
         if linear.is_closed_by(&duals, limit) {
             return Ok(Solved::Closed(duals));
         }
@@ -71,11 +73,7 @@ pub fn solve(
         if pivots == 0 {
             basis.flip_to_suit(&reduced);
         }
-        let Some(values) =
-            basis.complete((0..reduced.len()).map(|variable| basis.resting_value(variable)).collect())?
-        else {
-            break;
-        };
+        let values = basis.complete((0..reduced.len()).map(|variable| basis.resting_value(variable)).collect())?;
         let improving =
             (0..reduced.len()).find_map(|variable| Some((variable, basis.way_down(variable, &reduced[variable])?)));
         let pivot = match (basis.first_broken(&values), improving) {
@@ -92,7 +90,7 @@ pub fn solve(
                 if improving.is_some() && pivots >= HOPEFUL_PIVOTS {
                     reduced.fill(Int::ZERO);
                 }
-                let Some(relation) = basis.relation(leaving, side)? else { break };
+                let relation = basis.relation(leaving, side)?;
                 match basis.mender(&relation, &reduced) {
                     Some(entering) => Some((entering, leaving, side)),
                     None if linear.is_closed_by(&relation, None) => return Ok(Solved::Closed(relation)),
@@ -109,40 +107,36 @@ pub fn solve(
 }
 
 impl<'a> Basis<'a> {
-    fn of(linear: &'a Linear<'a>, places: Vec<Place>, budget: &'a Budget<'a>) -> Basis<'a> {
+    fn of(linear: &'a Linear<'a>, places: Vec<Place>, budget: &'a Budget<'a>) -> Result<Basis<'a>, Stop> {
         let count = linear.column_count();
         let columns: Vec<usize> = (0..count).filter(|&column| places[column].is_none()).collect();
         let rows: Vec<usize> = (0..linear.rows.len()).filter(|&row| places[count + row].is_some()).collect();
-        let (mut by_row, mut by_column) = (vec![Vec::new(); rows.len()], vec![Vec::new(); columns.len()]);
-        for (index, &row) in rows.iter().enumerate() {
-            for (column, factor) in linear.rows[row].iter().filter(|term| places[term.0].is_none()) {
-                let position = columns.partition_point(|other| other < column);
-                by_row[index].push((position, factor.clone()));
-                by_column[position].push((index, factor.clone()));
-            }
-        }
-        Basis { linear, places, columns, rows, by_row, by_column, budget }
+        let in_basis = |(column, factor): &Term| Some((columns.binary_search(column).ok()?, factor.clone()));
+        let matrix: Vec<Vec<Term>> =
+            rows.iter().map(|&row| linear.rows[row].iter().filter_map(in_basis).collect()).collect();
+        let by_column = transposed(columns.len(), matrix.iter().map(Vec::as_slice).enumerate());
+        let transposed = Equations::of(by_column, rows.len(), budget)?;
+        Ok(Basis { linear, places, columns, rows, matrix, transposed, budget })
     }
 
-    /// The multiples that leave nothing of the form on the basic columns. If the system is singular, it mends the places instead.
-    fn cancel(&mut self, form: &[Term]) -> Result<Option<Multiples>, Stop> {
+    /// Changes the places, from which another basis must then be made. False if there is no need.
+    fn mend_if_singular(&mut self) -> bool {
+        let factors = &self.transposed.factors;
+        for (&column, _) in self.columns.iter().zip(&factors.row_has_pivot).filter(|entry| !entry.1) {
+            self.places[column] = Some(Side::Lower);
+        }
+        for (&row, _) in self.rows.iter().zip(&factors.column_has_pivot).filter(|entry| !entry.1) {
+            self.places[self.linear.column_count() + row] = None;
+        }
+        factors.row_has_pivot.contains(&false) || factors.column_has_pivot.contains(&false)
+    }
+
+    /// The multiples that leave nothing of the form on the basic columns.
+    fn cancel(&self, form: &[Term]) -> Result<Multiples, Stop> {
         let sides: Vec<Int> =
             self.columns.iter().map(|&column| factor_of(form, column).cloned().unwrap_or_default()).collect();
-        match modular::solve(&self.by_column, self.rows.len(), &sides, self.budget)? {
-            Solution::Unique(multiples, unit) => Ok(Some(Multiples {
-                rows: sparse(multiples).into_iter().map(|(index, multiple)| (self.rows[index], multiple)).collect(),
-                unit,
-            })),
-            Solution::Singular { rows: columns, columns: rows } => {
-                for index in columns {
-                    self.places[self.columns[index]] = Some(Side::Lower);
-                }
-                for index in rows {
-                    self.places[self.linear.column_count() + self.rows[index]] = None;
-                }
-                Ok(None)
-            }
-        }
+        let (multiples, unit) = self.transposed.solve(&sides, self.budget)?.ok_or(SINGULAR)?;
+        Ok(Multiples { rows: self.rows.iter().copied().zip(multiples).filter(|row| !row.1.is_zero()).collect(), unit })
     }
 
     /// Of a variable outside the basis; 0 for a basic one.
@@ -169,15 +163,12 @@ impl<'a> Basis<'a> {
     }
 
     /// From the values of the variables outside the basis.
-    fn complete(&self, outside: Vec<Rational>) -> Result<Option<Values>, Stop> {
+    fn complete(&self, outside: Vec<Rational>) -> Result<Values, Stop> {
         let ((mut values, scale), count) = (over_common_denominator(&outside), self.linear.column_count());
         let sides: Vec<Int> =
             self.rows.iter().map(|&row| &values[count + row] - evaluate(self.linear.rows[row], &values)).collect();
-        let Solution::Unique(basic, denominator) =
-            modular::solve(&self.by_row, self.columns.len(), &sides, self.budget)?
-        else {
-            return Ok(None);
-        };
+        let equations = Equations::of(self.matrix.clone(), self.columns.len(), self.budget)?;
+        let (basic, denominator) = equations.solve(&sides, self.budget)?.ok_or(SINGULAR)?;
         values.truncate(count);
         for value in &mut values {
             *value *= &denominator;
@@ -187,7 +178,7 @@ impl<'a> Basis<'a> {
         }
         let sums: Vec<Int> = self.linear.rows.iter().map(|row| evaluate(row, &values)).collect();
         values.extend(sums);
-        Ok(Some(Values(values, denominator * scale)))
+        Ok(Values(values, denominator * scale))
     }
 
     fn basic(&self) -> impl Iterator<Item = usize> {
@@ -204,14 +195,11 @@ impl<'a> Basis<'a> {
 
     /// A sum that is 0 at every point, of a basic variable and those outside the basis. It is positive if
     /// the basic one is taken back to this side, and the others stay.
-    fn relation(&mut self, variable: usize, side: Side) -> Result<Option<Multiples>, Stop> {
+    fn relation(&self, variable: usize, side: Side) -> Result<Multiples, Stop> {
         let (unit, row) = ([(variable, Int::ONE)], variable.checked_sub(self.linear.column_count()));
-        let Some(Multiples { mut rows, unit }) = self.cancel(row.map_or(&unit[..], |row| self.linear.rows[row]))?
-        else {
-            return Ok(None);
-        };
+        let Multiples { mut rows, unit } = self.cancel(row.map_or(&unit[..], |row| self.linear.rows[row]))?;
         rows.extend(row.map(|row| (row, -unit)));
-        Ok(Some(Multiples { rows: scaled(&rows, &side.sign()), unit: Int::ZERO }))
+        Ok(Multiples { rows: scaled(&rows, &side.sign()), unit: Int::ZERO })
     }
 
     /// The variable that can bring the relation down at the least cost.
@@ -228,7 +216,7 @@ impl<'a> Basis<'a> {
     fn blocker(&self, entering: usize, side: Side, values: &Values) -> Result<Option<(usize, Side)>, Stop> {
         let mut step = vec![Rational::ZERO; self.places.len()];
         step[entering] = side.sign().into();
-        let Some(rates) = self.complete(step)? else { return Ok(None) };
+        let rates = self.complete(step)?;
         let moving = self.basic().chain([entering]).filter(|&variable| !rates.0[variable].is_zero());
         let stops = moving.filter_map(|variable| {
             let side = Side::Upper.through(&rates.0[variable]);
@@ -243,6 +231,7 @@ impl<'a> Basis<'a> {
 mod tests {
     use super::*;
     use crate::base::interval::Interval;
+    use crate::base::linear::sparse;
     use crate::base::random::Random;
 
     /// From any basis, singular or not. The point and the multiples prove each other right.

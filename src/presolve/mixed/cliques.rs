@@ -3,7 +3,7 @@
 use super::Reducer;
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Interval;
-use crate::base::linear::combine;
+use crate::base::linear::{combine, rows_by_column};
 use crate::base::range::Side;
 use crate::base::rational::Rational;
 use crate::base::resources::budget::{Budget, Stop};
@@ -104,12 +104,8 @@ impl Reducer {
             }
         }
         cliques.sort_by_key(|clique| std::cmp::Reverse(clique.literals.len()));
-        let mut cliques_of = vec![Vec::new(); 2 * self.variables.len()];
-        for (index, clique) in cliques.iter().enumerate() {
-            for &literal in &clique.literals {
-                cliques_of[literal].push(index);
-            }
-        }
+        let cliques_of =
+            rows_by_column(2 * self.variables.len(), cliques.iter().map(|clique| clique.literals.iter().copied()));
         let mut effort = LEAST_EFFORT + EFFORT_PER_LITERAL * cliques_of.iter().map(Vec::len).sum::<usize>();
         let mut conflicts =
             Conflicts { cliques, met: vec![0; cliques_of.len()], cliques_of, searches: 0, operations: 0 };

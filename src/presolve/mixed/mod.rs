@@ -7,8 +7,8 @@ mod rows;
 use super::{Pass, infeasible};
 use crate::base::int::{Int, gcd_of};
 use crate::base::interval::Interval;
-use crate::base::linear::{Term, sparse};
-use crate::base::rational::{Rational, fraction, over_common_denominator};
+use crate::base::linear::{Term, dense, rows_by_column, sparse};
+use crate::base::rational::{Rational, fraction, from_integers, over_common_denominator};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::is_left_out;
 use crate::base::text::quoted;
@@ -99,21 +99,13 @@ pub fn reduce(mixed: Mixed, budget: &Budget<'_>) -> Pass<Reduced> {
 
 impl Reducer {
     fn of(Mixed { variables, constraints, cost }: Mixed) -> Reducer {
-        let (count, mut costs) = (variables.len(), vec![Rational::ZERO; variables.len()]);
-        for (variable, factor) in cost {
-            costs[variable] = factor.into();
-        }
-        let mut rows_of = vec![Vec::new(); count];
-        for (index, row) in constraints.iter().enumerate() {
-            for term in row.terms.iter().filter(|term| variables[term.0].bounds.point().is_none()) {
-                rows_of[term.0].push(index);
-            }
-        }
+        let count = variables.len();
+        let rows_of = rows_by_column(count, constraints.iter().map(|row| row.terms.iter().map(|term| term.0)));
         Reducer {
             is_pending: vec![true; constraints.len()],
             variables,
             rows: constraints,
-            costs,
+            costs: from_integers(&dense(cost, count)),
             constant: Rational::ZERO,
             definitions: Vec::new(),
             is_defined: vec![false; count],

@@ -39,7 +39,7 @@ pub fn refute(lattice: &System, ledger: &mut Ledger, context: Context<'_>) -> Re
     let span = Span::of(&system.instance, rows.iter().map(|row| row.0), context.budget)?;
     for column in (0..count).filter(|&column| !lattice.range(column).is_bounded()) {
         let form = vec![(column, Int::ONE)];
-        let (multiples, divisor) = span.express(form.clone(), context.budget)?.ok_or(Halt::GaveUp(None))?;
+        let (multiples, divisor) = span.express(form.clone(), context.budget)?;
         (system.instance.columns[column].range, system.lines[column]) =
             system.derive(ledger, &multiples, &divisor, &form)?;
         if let Some(line) = super::system::refute_if_empty(ledger, system.range(column), system.lines[column])? {

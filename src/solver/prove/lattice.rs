@@ -54,9 +54,7 @@ pub fn reformulate(
         let image = coordinates.substitute(&in_lattice);
         budget.spend(4 * rank * count)?;
         let difference = combine([image.terms.clone(), negated(&terms)].concat());
-        let (mut multiples, divisor) = equations
-            .express(difference, budget)?
-            .ok_or(Stop::Internal("a lattice coordinate is not implied by the equations"))?;
+        let (mut multiples, divisor) = equations.express(difference, budget)?;
         multiples.extend(row.map(|row| (row, divisor.clone())));
         let (range, lines) = system.derive(ledger, &multiples, &divisor, &image.terms)?;
         lattice.push_row(in_lattice, range.minus(&-image.constant), lines);

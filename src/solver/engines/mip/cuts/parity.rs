@@ -2,6 +2,7 @@
 //! Halving and rounding such a sum gives a zero-half cut. Nothing here need be right.
 
 use super::point::Point;
+use crate::base::linear::rows_by_column;
 use crate::base::resources::tuning::mip::INSIDE;
 
 /// The odd variables of a sum may be so far from their bounds in all; at 1, its cut is not broken.
@@ -39,12 +40,8 @@ pub fn odd_sums(point: &Point<'_>, deadline: usize, operations: &mut usize) -> V
     let is_useful = |&row: &usize| point.rows[row].is_whole && point.room(point.columns() + row) < MAX_DISTANCE;
     let mut sums: Vec<Parity> =
         (0..point.rows.len()).filter(is_useful).filter_map(|row| parity_of(row, point)).collect();
-    let mut sums_with = vec![Vec::new(); point.values.len()];
-    for (index, sum) in sums.iter().enumerate() {
-        for &variable in &sum.odd {
-            sums_with[variable as usize].push(index);
-        }
-    }
+    let mut sums_with =
+        rows_by_column(point.values.len(), sums.iter().map(|sum| sum.odd.iter().map(|&variable| variable as usize)));
     let rooms: Vec<f64> = (0..point.values.len()).map(|variable| point.room(variable)).collect();
     let mut order: Vec<usize> = (0..point.columns()).filter(|&column| !sums_with[column].is_empty()).collect();
     order.sort_by(|&a, &b| rooms[b].total_cmp(&rooms[a]));
