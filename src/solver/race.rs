@@ -13,6 +13,7 @@ use crate::solver::options::CheckOptions;
 
 /// The memory is divided as if at most so many engines needed much of it.
 const GREEDY_ENGINES: u64 = 3;
+const UNSUITED: &str = "this engine does not suit the model; try --engine auto";
 
 pub type Attempt<'a, T> = Box<dyn FnOnce(Context<'_>) -> Result<T, Halt> + Send + 'a>;
 
@@ -22,6 +23,31 @@ pub struct Entrant<'a, T> {
     /// It can show that there is no solution.
     pub can_refute: bool,
     pub search: Attempt<'a, T>,
+}
+
+/// Why each attempt has ended without a result.
+#[derive(Debug, Default)]
+pub struct Halts(pub Vec<Halt>);
+
+impl<T: Into<Halt>> From<T> for Halts {
+    fn from(halt: T) -> Halts {
+        Halts(vec![halt.into()])
+    }
+}
+
+impl Halts {
+    /// For people, after the reason that the caller knows of. A failure is an error.
+    pub fn explained(self, first: Option<String>) -> Result<String, Error> {
+        let mut reasons = Vec::from_iter(first);
+        for halt in self.0 {
+            match halt {
+                Halt::Failed(error) => return Err(error),
+                Halt::GaveUp(Some(reason)) if !reasons.contains(&reason) => reasons.push(reason),
+                Halt::GaveUp(_) | Halt::Stopped(_) => {}
+            }
+        }
+        Ok(if reasons.is_empty() { UNSUITED.to_owned() } else { reasons.join("; ") })
+    }
 }
 
 /// What a context holds besides the budget, which each thread has for itself.
@@ -48,8 +74,14 @@ impl<'a> Limits<'a> {
     }
 
     pub fn are_reached(&self) -> bool {
-        Budget::until(self.deadline).is_out_of_time() || (self.is_enough)()
+        self.budget().is_out_of_time() || (self.is_enough)()
     }
+
+    /// For work outside a race.
+    pub fn budget(&self) -> Budget<'static> {
+        Budget::until(self.deadline)
+    }
+
     pub fn context(self, budget: &'a Budget<'a>) -> Context<'a> {
         Context { budget, progress: self.progress, memory: self.memory, unwind: self.unwind }
     }
@@ -69,7 +101,7 @@ pub fn run<T: Send>(
     cores: usize,
     work: u64,
     limits: Limits<'_>,
-) -> Result<Vec<(&'static str, T)>, Vec<Halt>> {
+) -> Result<Vec<(&'static str, T)>, Halts> {
     let clock = if cores == 1 { Clock::Work } else { Clock::Wall };
     let turns = Turns::new(cores, clock, work, entrants.iter().map(|entrant| entrant.share));
     let limits = Limits { memory: limits.memory / (entrants.len() as u64).clamp(1, GREEDY_ENGINES), ..limits };
@@ -130,7 +162,7 @@ pub fn run<T: Send>(
             Err(halt) => halts.push(halt),
         }
     }
-    if findings.is_empty() { Err(halts) } else { Ok(findings) }
+    if findings.is_empty() { Err(Halts(halts)) } else { Ok(findings) }
 }
 
 #[cfg(test)]
@@ -149,7 +181,7 @@ mod tests {
         }
     }
 
-    fn race(entrants: Vec<Entrant<'_, Finding>>, cores: usize) -> Result<Vec<(&'static str, Finding)>, Vec<Halt>> {
+    fn race(entrants: Vec<Entrant<'_, Finding>>, cores: usize) -> Result<Vec<(&'static str, Finding)>, Halts> {
         run(
             entrants,
             cores,
@@ -188,7 +220,7 @@ mod tests {
             entrant("quits", |_| Err(Halt::GaveUp(None))),
             Entrant { can_refute: false, ..entrant("local", for_ever) },
         ];
-        let halts = race(entrants, 1).unwrap_err();
+        let halts = race(entrants, 1).unwrap_err().0;
         assert!(
             matches!(&halts[1], Halt::GaveUp(Some(reason)) if reason.starts_with("only local was left")),
             "{halts:?}"

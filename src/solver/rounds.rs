@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::engines::Halt;
-use super::race::Limits;
+use super::race::{Halts, Limits};
 use crate::base::resources::budget::Stop;
 use crate::base::resources::tuning::blocks::{FIRST_ROUND, GROWTH};
 
@@ -12,9 +12,9 @@ use crate::base::resources::tuning::blocks::{FIRST_ROUND, GROWTH};
 pub fn in_rounds<B, T>(
     mut open: Vec<B>,
     limits: Limits<'_>,
-    mut attempt: impl FnMut(&B, u64) -> Result<ControlFlow<T>, Vec<Halt>>,
-) -> Result<Option<T>, Vec<Halt>> {
-    let (mut work, mut given_up) = (FIRST_ROUND, None::<Vec<Halt>>);
+    mut attempt: impl FnMut(&B, u64) -> Result<ControlFlow<T>, Halts>,
+) -> Result<Option<T>, Halts> {
+    let (mut work, mut given_up) = (FIRST_ROUND, None::<Halts>);
     while !open.is_empty() {
         let round_work = if open.len() == 1 { u64::MAX } else { work };
         for block in std::mem::take(&mut open) {
@@ -22,10 +22,10 @@ pub fn in_rounds<B, T>(
                 Ok(ControlFlow::Break(result)) => return Ok(Some(result)),
                 Ok(ControlFlow::Continue(())) => {}
                 Err(halts) if limits.are_reached() => return Err(halts),
-                Err(halts) if halts.iter().any(|halt| matches!(halt, Halt::Stopped(Stop::RaceOver))) => {
+                Err(halts) if halts.0.iter().any(|halt| matches!(halt, Halt::Stopped(Stop::RaceOver))) => {
                     open.push(block)
                 }
-                Err(halts) => given_up.get_or_insert_default().extend(halts),
+                Err(halts) => given_up.get_or_insert_default().0.extend(halts.0),
             }
         }
         work = work.saturating_mul(GROWTH);

@@ -5,17 +5,19 @@ mod report;
 pub use super::options::{CheckOptions, Engine};
 pub use report::{Evidence, Report, Verdict};
 
-use super::engines::{Halt, Progress};
+use super::engines::Progress;
 use super::portfolio::PRESOLVE;
-use super::race::Limits;
+use super::race::{Halts, Limits};
 use super::search::{Conclusion, Plan, Record, checkers, search};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::linear::Term;
 use crate::base::rational::Rational;
 use crate::base::resources::budget::Budget;
 use crate::checkers::Tool;
 use crate::instance::Finding;
 use crate::model::Model;
+
+const REACHES_A_SIDE: &str = "each point that keeps the other rows reaches the side of a strict one";
 
 /// Decides whether `model` has a solution.
 ///
@@ -42,11 +44,11 @@ pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
 pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
     let limits = Limits::of(options, budget, progress);
     let decided = match options.tool() {
-        Some(checker) => with_checker(model, checker, options, limits).map_err(|halt| vec![halt]),
+        Some(checker) => with_checker(model, checker, options, limits),
         None => with_portfolio(model, options, limits),
     };
     let timeout = || budget.is_out_of_time().then(|| timeout_reason(options, progress));
-    decided.or_else(|halts| why_undecided(halts, timeout()).map(Report::unknown))
+    decided.or_else(|halts| halts.explained(timeout()).map(Report::unknown))
 }
 
 pub fn timeout_reason(options: &CheckOptions, progress: &Progress) -> String {
@@ -55,23 +57,7 @@ pub fn timeout_reason(options: &CheckOptions, progress: &Progress) -> String {
     format!("timeout{}; try a longer --timeout{other}", state.unwrap_or_default())
 }
 
-pub fn why_undecided(halts: Vec<Halt>, timeout: Option<String>) -> Result<String> {
-    let mut reasons = Vec::from_iter(timeout);
-    for halt in halts {
-        match halt {
-            Halt::Failed(error) => return Err(error),
-            Halt::GaveUp(Some(reason)) if !reasons.contains(&reason) => reasons.push(reason),
-            Halt::GaveUp(_) | Halt::Stopped(_) => {}
-        }
-    }
-    Ok(if reasons.is_empty() {
-        "this engine does not suit the model; try --engine auto".to_owned()
-    } else {
-        reasons.join("; ")
-    })
-}
-
-fn with_checker(model: &Model, checker: Tool<'_>, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, Halt> {
+fn with_checker(model: &Model, checker: Tool<'_>, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, Halts> {
     let (decider, finding) = checkers::decide(model, checker, options, limits)?;
     let mut report = match finding {
         Finding::Solution(point) => Report::verified(model, point, decider.to_owned())?,
@@ -84,29 +70,27 @@ fn with_checker(model: &Model, checker: Tool<'_>, options: &CheckOptions, limits
     Ok(report)
 }
 
-fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, Vec<Halt>> {
-    let (budget, record) = (Budget::until(limits.deadline), Record::default());
-    let failed = |error: Error| vec![error.into()];
+fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, Halts> {
+    let (budget, record) = (limits.budget(), Record::default());
+
     if !model.has_strict_rows() {
         let conclusion = solve(model, &[], options, limits, &record)?;
-        return Report::concluded(model, record.standing().best, conclusion, &budget).map_err(failed);
+        return Ok(Report::concluded(model, record.standing().best, conclusion, &budget)?);
     }
     let (widened, cost) = model.with_margin();
     let is_enough = || record.costs()[0].as_ref().is_some_and(|cost| *cost < Rational::ZERO);
     let conclusion = solve(&widened, &cost, options, Limits { is_enough: &is_enough, ..limits }, &record);
-    match record.standing().best {
+    let conclusion = match record.standing().best {
         Some(best) if best.cost < Rational::ZERO => {
-            Report::with_point(model, best.point[..model.variables.len()].to_vec(), best.found_by.to_owned())
-                .map_err(failed)
+            let point = best.point[..model.variables.len()].to_vec();
+            return Ok(Report::with_point(model, point, best.found_by.to_owned())?);
         }
         Some(_) => {
-            let conclusion = conclusion?;
-            let reason =
-                format!("each point that keeps the other rows reaches the side of a strict one: {}", conclusion.reason);
-            Report::concluded(model, None, Conclusion { reason, ..conclusion }, &budget).map_err(failed)
+            conclusion.map(|found| Conclusion { reason: format!("{REACHES_A_SIDE}: {}", found.reason), ..found })?
         }
-        None => Report::concluded(model, None, conclusion?, &budget).map_err(failed),
-    }
+        None => conclusion?,
+    };
+    Ok(Report::concluded(model, None, conclusion, &budget)?)
 }
 
 fn solve(
@@ -115,9 +99,9 @@ fn solve(
     options: &CheckOptions,
     limits: Limits<'_>,
     record: &Record,
-) -> Result<Conclusion, Vec<Halt>> {
-    match Plan::of(model, cost, options, &Budget::until(limits.deadline)) {
+) -> Result<Conclusion, Halts> {
+    match Plan::of(model, cost, options, &limits.budget()) {
         Ok(plan) => search(plan, options, limits, record),
-        Err(ended) => Ok(Conclusion::by(PRESOLVE, ended.refutation().map_err(|stop| vec![stop.into()])?)),
+        Err(ended) => Ok(Conclusion::by(PRESOLVE, ended.refutation()?)),
     }
 }

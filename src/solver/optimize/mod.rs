@@ -11,10 +11,10 @@ use dashu_base::Abs;
 
 pub use report::{Optimization, Outcome};
 
-use super::check::{CheckOptions, Engine, Evidence, Report, Verdict, check_within, timeout_reason, why_undecided};
+use super::check::{CheckOptions, Engine, Evidence, Report, Verdict, check_within, timeout_reason};
 use super::engines::{Halt, Progress, bisection};
 use super::portfolio::PRESOLVE;
-use super::race::Limits;
+use super::race::{Halts, Limits};
 use super::search::{Assembly, Block, Conclusion, Plan, Record, search};
 use crate::base::error::{Attempt, Error, Result};
 use crate::base::int::gcd_of;
@@ -84,7 +84,7 @@ pub fn optimize_within(
     let mut result = job.run().or_else(|halts| {
         let timeout = budget.is_out_of_time().then(|| timeout_reason(options, progress));
         let reason =
-            why_undecided(halts, is_within_gap(model, options, record).then(|| WITHIN_GAP.to_owned()).or(timeout))?;
+            halts.explained(is_within_gap(model, options, record).then(|| WITHIN_GAP.to_owned()).or(timeout))?;
         Optimization::so_far(model, record.standing(), reason)
     })?;
     result.report.warnings.extend(warning);
@@ -134,18 +134,14 @@ struct Job<'a> {
     record: &'a Record,
 }
 
-fn halts(halt: impl Into<Halt>) -> Vec<Halt> {
-    vec![halt.into()]
-}
-
 impl Job<'_> {
-    fn run(&self) -> Result<Optimization, Vec<Halt>> {
+    fn run(&self) -> Result<Optimization, Halts> {
         if let Some(checker) = self.options.tool() {
-            checker.locate().map_err(|cause| halts(Error::about(checker.name(), cause)))?;
+            checker.locate().map_err(|cause| Error::about(checker.name(), cause))?;
         }
         let plan = match Plan::of(self.model, &self.cost, self.options, self.budget) {
             Ok(plan) => plan,
-            Err(ended) => return self.conclude(Conclusion::by(PRESOLVE, ended.refutation().map_err(halts)?)),
+            Err(ended) => return self.conclude(Conclusion::by(PRESOLVE, ended.refutation()?)),
         };
         if plan.floor().is_none()
             && let Some(result) = self.by_ray()?
@@ -162,7 +158,7 @@ impl Job<'_> {
         };
         self.conclude(match self.engine_takes_costs(&plan) {
             true => search(plan, self.options, limits, self.record)?,
-            false => self.search_over_bound(plan.floor()).map_err(halts)?,
+            false => self.search_over_bound(plan.floor())?,
         })
     }
 
@@ -175,30 +171,30 @@ impl Job<'_> {
         takes_costs && self.options.with.is_none() && self.options.program_encoding().is_none()
     }
 
-    fn conclude(&self, conclusion: Conclusion) -> Result<Optimization, Vec<Halt>> {
-        Optimization::proved(self.model, self.record.standing(), conclusion, self.budget).map_err(halts)
+    fn conclude(&self, conclusion: Conclusion) -> Result<Optimization, Halts> {
+        Ok(Optimization::proved(self.model, self.record.standing(), conclusion, self.budget)?)
     }
 
     /// `None` if no ray improves the objective for ever. Else one solution is all that is left to find.
-    fn by_ray(&self) -> Result<Option<Optimization>, Vec<Halt>> {
-        let rays = self.model.improving_rays().map_err(halts)?;
+    fn by_ray(&self) -> Result<Option<Optimization>, Halts> {
+        let rays = self.model.improving_rays()?;
         let embedded = CheckOptions {
             engine: Engine::BUILTIN,
             threads: self.options.threads,
             memory: self.options.memory,
             ..CheckOptions::default()
         };
-        let ray = check_within(&rays, &embedded, self.budget, self.progress).map_err(halts)?;
+        let ray = check_within(&rays, &embedded, self.budget, self.progress)?;
         match ray.verdict {
             Verdict::Infeasible => Ok(None),
-            Verdict::Unknown => Err(halts(self.undecided(ray))),
+            Verdict::Unknown => Err(self.undecided(ray).into()),
             Verdict::Feasible => {
-                let start = check_within(self.model, self.options, self.budget, self.progress).map_err(halts)?;
+                let start = check_within(self.model, self.options, self.budget, self.progress)?;
                 let (steps, _) = over_common_denominator(&ray.point);
                 let common = gcd_of(&steps);
                 let ray =
-                    Report::verified(&rays, steps.into_iter().map(|step| step / &common).collect(), String::new());
-                ray.and_then(|ray| Optimization::with_ray(self.model, start, ray)).map(Some).map_err(halts)
+                    Report::verified(&rays, steps.into_iter().map(|step| step / &common).collect(), String::new())?;
+                Ok(Some(Optimization::with_ray(self.model, start, ray)?))
             }
         }
     }

@@ -4,13 +4,12 @@ use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tighten::Tightened;
 use super::{branch, enumeration, lattice, relaxation, resolution, slices};
-use crate::base::resources::budget::Budget;
 use crate::instance::{Instance, blocks};
 use crate::presolve::{self, Paths};
 use crate::solver::engines::{Context, Halt};
 use crate::solver::options::CheckOptions;
 use crate::solver::portfolio::{Kind, Method, Shape, Task};
-use crate::solver::race::{self, Entrant, Limits};
+use crate::solver::race::{self, Entrant, Halts, Limits};
 
 /// The winner's lines, which go on from the common ones.
 pub struct Refutation {
@@ -86,7 +85,7 @@ pub fn race_on(
     options: &CheckOptions,
     work: u64,
     limits: Limits<'_>,
-) -> Result<Refutation, Vec<Halt>> {
+) -> Result<Refutation, Halts> {
     let entrant = |(method, share): (Method, _)| {
         let mut ledger = common.continuation();
         let search = Box::new(move |context: Context<'_>| {
@@ -96,6 +95,6 @@ pub fn race_on(
     };
     let kind = if block.continuous.is_empty() { Kind::Integer } else { Kind::Continuous };
     let options = &CheckOptions { presolve: true, ..options.clone() };
-    let methods = Shape::of(&block.instance, kind, None, options, &Budget::until(limits.deadline)).methods(Task::Proof);
+    let methods = Shape::of(&block.instance, kind, None, options, &limits.budget()).methods(Task::Proof);
     Ok(race::run(methods.into_iter().map(entrant).collect(), options.cores(), work, limits)?.swap_remove(0).1)
 }

@@ -27,9 +27,9 @@ use std::time::Duration;
 
 pub use head::Claim;
 
-use super::check::{CheckOptions, why_undecided};
+use super::check::CheckOptions;
 use super::engines::{Halt, Progress};
-use super::race::Limits;
+use super::race::{Halts, Limits};
 use super::rounds::in_rounds;
 use super::search::MAX_GRID_BITS;
 use crate::base::error::{Attempt, Error, Result};
@@ -78,10 +78,10 @@ pub fn prove<'a>(
 ) -> Result<Attempt<Certificate<'a>>> {
     match derive(model, claim, folder, options, Limits::of(options, budget, progress)) {
         Ok(certificate) => Ok(Attempt::Done(certificate)),
-        Err(halts) if model.has_strict_rows() && halts.iter().all(|halt| matches!(halt, Halt::GaveUp(None))) => {
+        Err(halts) if model.has_strict_rows() && halts.0.iter().all(|halt| matches!(halt, Halt::GaveUp(None))) => {
             Ok(Attempt::Missed("VIPR has no strict rows".to_owned()))
         }
-        Err(halts) => why_undecided(halts, budget.is_out_of_time().then(|| "timeout".to_owned())).map(Attempt::Missed),
+        Err(halts) => halts.explained(budget.is_out_of_time().then(|| "timeout".to_owned())).map(Attempt::Missed),
     }
 }
 
@@ -108,7 +108,7 @@ fn derive<'a>(
     folder: &Path,
     options: &CheckOptions,
     limits: Limits<'_>,
-) -> Result<Certificate<'a>, Vec<Halt>> {
+) -> Result<Certificate<'a>, Halts> {
     if !matches!(claim, Claim::Infeasible) && claim.optimum(model).is_none() {
         let opening = Opening {
             model: Cow::Borrowed(model),
@@ -127,8 +127,7 @@ fn derive<'a>(
     let on_grid = grid.and_then(|grid| claim.on(&grid).map(|claim| (grid, claim)));
     let (mut openings, mut blocks) = (Vec::new(), Vec::new());
     for (model, claim) in [(Cow::Borrowed(model), claim)].into_iter().chain(on_grid) {
-        let (opening, tightened) =
-            Opening::of(model, claim, folder, &Budget::until(limits.deadline)).map_err(|halt| vec![halt])?;
+        let (opening, tightened) = Opening::of(model, claim, folder, &limits.budget())?;
         let own = match tightened {
             Tightened::Open(system) => methods::blocks_of(system).into_iter().map(Tightened::Open).collect(),
             refuted => vec![refuted],
@@ -146,13 +145,10 @@ fn derive<'a>(
         };
         Ok(ControlFlow::Break((*number, refutation)))
     };
-    let (number, mut rest) = in_rounds(blocks, limits, attempt)?.ok_or_else(Vec::new)?;
+    let (number, mut rest) = in_rounds(blocks, limits, attempt)?.ok_or_else(Halts::default)?;
     let opening = openings.swap_remove(number);
     if let Some((statement, better, not_better)) = &opening.cases {
-        rest.line = rest
-            .ledger
-            .join(statement, [(rest.line, *better), (*not_better, *not_better)], false)
-            .map_err(|halt| vec![halt])?;
+        rest.line = rest.ledger.join(statement, [(rest.line, *better), (*not_better, *not_better)], false)?;
     }
     Ok(Certificate { opening, rest: Some(rest) })
 }

@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use crate::base::error::Error;
-use crate::base::resources::budget::Budget;
 use crate::base::resources::turns::Share;
 use crate::checkers::{CHECKERS, Session, Settings, Tool};
 use crate::compiler::compile::{Prepared, prepare};
@@ -50,7 +49,7 @@ pub fn decide(
     limits: Limits<'_>,
 ) -> Result<(&'static str, Finding), Halt> {
     checker.locate().map_err(|cause| Error::about(checker.name(), cause))?;
-    let budget = Budget::until(limits.deadline);
+    let budget = limits.budget();
     let Prepared { reduction, settled, remark } = prepare(model, options.presolve, &budget)?;
     let describe = |encoded: &mut Encoded| encoded.document(model, &reduction.lift, remark.as_deref());
     if let Some(finding) = settled {

@@ -13,12 +13,12 @@ pub use plan::Plan;
 pub use record::{Assembly, Record};
 
 use super::check::Evidence;
+use super::engines::Context;
 use super::engines::board::SETTLED;
 use super::engines::enumeration::Team;
-use super::engines::{Context, Halt};
 use super::options::{CheckOptions, Engine};
 use super::portfolio::{Kind, Method, PRESOLVE, Shape, Task};
-use super::race::{self, Entrant, Limits};
+use super::race::{self, Entrant, Halts, Limits};
 use super::rounds::in_rounds;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::blocks::{CHECKERS_FROM, FIRST_TRY};
@@ -59,17 +59,12 @@ struct Search<'a> {
 }
 
 /// The cost must be bounded below on the solutions.
-pub fn search(
-    plan: Plan,
-    options: &CheckOptions,
-    limits: Limits<'_>,
-    record: &Record,
-) -> Result<Conclusion, Vec<Halt>> {
+pub fn search(plan: Plan, options: &CheckOptions, limits: Limits<'_>, record: &Record) -> Result<Conclusion, Halts> {
     record.begin(plan.assembly);
     let conclusion = Conclusion { deciders: Vec::new(), reason: SETTLED.to_owned(), evidence: Evidence::Trusted };
     let (mut search, is_alone, mut open) = (Search { options, limits, conclusion }, plan.blocks.len() == 1, Vec::new());
     for mut block in plan.blocks.into_iter().filter(|block| !block.board.is_settled()) {
-        let found = search.by_presolve(&mut block).map_err(|stop| vec![stop.into()])?;
+        let found = search.by_presolve(&mut block)?;
         let found = found.or_else(|| if is_alone { None } else { race::guarded(|| search.first_try(&block)) });
         match found.map(|found| search.take(&block, found)).transpose()? {
             Some(ControlFlow::Break(refutation)) => return Ok(refutation),
@@ -94,7 +89,7 @@ impl Search<'_> {
         if !self.options.presolve || block.has_costs() || block.kind != Kind::Integer {
             return Ok(None);
         }
-        let finding = match presolve::lattice_form(&block.instance, &Budget::until(self.limits.deadline)) {
+        let finding = match presolve::lattice_form(&block.instance, &self.limits.budget()) {
             Err(ended) => Finding::Proof(ended.refutation()?),
             Ok(Some(Reduction { instance, lift })) if instance.rows.is_empty() => {
                 Finding::Solution(lift.apply(&instance.origin()))
@@ -112,16 +107,14 @@ impl Search<'_> {
         let method = if block.lattice.is_some() { Method::LatticeBranching } else { Method::BranchAndCut };
         let run =
             |budget: &Budget<'_>| block.run(method, &Team::of(1), 0, self.options, self.limits.context(budget)).ok();
-        let finding = self
-            .options
-            .admits(Engine::BRANCH)
-            .then(|| Budget::until(self.limits.deadline).limited(FIRST_TRY, run))??;
-        Some((method.name(), finding))
+        let finding =
+            if self.options.admits(Engine::BRANCH) { self.limits.budget().limited(FIRST_TRY, run) } else { None };
+        Some((method.name(), finding?))
     }
 
-    fn race(&self, block: &Block, work: u64) -> Result<Found, Vec<Halt>> {
+    fn race(&self, block: &Block, work: u64) -> Result<Found, Halts> {
         let (options, lattice) = (self.options, block.lattice.as_ref().map(|lattice| &lattice.instance));
-        let shape = Shape::of(&block.instance, block.kind, lattice, options, &Budget::until(self.limits.deadline));
+        let shape = Shape::of(&block.instance, block.kind, lattice, options, &self.limits.budget());
         // All cores can share the work on a lattice form that is at hand.
         let members = if lattice.is_some() { options.cores() } else { 1 };
         let (team, mut entrants) = (&Team::of(members), Vec::new());
@@ -152,14 +145,14 @@ impl Search<'_> {
     }
 
     /// Notes what has settled a block. Breaks if it has no solution.
-    fn take(&mut self, block: &Block, (decider, finding): Found) -> Result<ControlFlow<Conclusion>, Vec<Halt>> {
+    fn take(&mut self, block: &Block, (decider, finding): Found) -> Result<ControlFlow<Conclusion>, Halts> {
         let (reason, evidence) = match finding {
             Finding::Proof(reason) => (reason, Evidence::Trusted),
             Finding::Certified(reason) => (reason, Evidence::Checked),
             Finding::Solution(point) => {
                 block.incumbent().offer(point, decider);
                 if !block.board.is_settled() {
-                    return Err(vec![Stop::Internal("a block's solution is none").into()]);
+                    return Err(Stop::Internal("a block's solution is none").into());
                 }
                 (SETTLED.to_owned(), Evidence::Trusted)
             }
