@@ -114,13 +114,9 @@ pub fn solve_differences(instance: &Instance, budget: &Budget<'_>) -> Result<Pat
                 instance.rows[row].terms.iter().find(|term| term.0 == arc.head).map(|term| (row, term.1.clone()))
             };
             let rows = combine(cycle.iter().filter_map(|&arc| multiple(&arcs[arc])).collect());
-            return Ok(Paths::Refuted {
-                rows,
-                reason: format!(
-                    "once simplified, a cycle of {} through {name} makes a variable greater than itself",
-                    counted(cycle.len(), "difference")
-                ),
-            });
+            let length = counted(cycle.len(), "difference");
+            let reason = format!("a cycle of {length} through {name} makes a variable greater than itself");
+            return Ok(Paths::Refuted { rows, reason });
         }
     }
     let point: Vec<Int> = values[..nodes - 1].iter().map(|value| value - &values[nodes - 1]).collect();

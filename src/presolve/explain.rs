@@ -1,7 +1,7 @@
 //! Puts certificates of infeasibility into words.
 
 use crate::base::int::{Int, gcd_of};
-use crate::base::linear::{Term, activity, negated, show};
+use crate::base::linear::{Term, activity, scaled, show};
 use crate::base::range::Side;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::presolve::EXPLANATION;
@@ -34,13 +34,8 @@ fn obstruction(instance: &Instance, obstruction: &Obstruction, scale_of: impl Fn
 }
 
 pub fn farkas(instance: &Instance, identity: &Identity, scale_of: impl Fn(usize) -> Int) -> String {
-    let columns = instance.columns.len();
-    let (column_terms, row_terms) = identity.terms.split_at(identity.terms.partition_point(|term| term.0 < columns));
-    let (mut form, mut multipliers): (_, Vec<Term>) =
-        (negated(column_terms), row_terms.iter().map(|term| (term.0 - columns, term.1.clone())).collect());
-    if multipliers.first().is_some_and(|first| first.1 < Int::ZERO) {
-        (form, multipliers) = (negated(&form), negated(&multipliers));
-    }
+    let sign = identity.rows.first().map_or(Int::ONE, |first| first.1.signum());
+    let (form, multipliers) = (scaled(&identity.form, &sign), scaled(&identity.rows, &sign));
     let (needed, possible) = (activity(&multipliers, |row| &instance.rows[row].range), instance.activity(&form));
     let sum = combination(instance, &multipliers, scale_of);
     let (demand, limit, side) = match needed.lower.as_ref().zip(possible.upper.as_ref()) {

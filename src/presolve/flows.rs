@@ -2,11 +2,12 @@
 
 use super::Paths;
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::{Term, activity, evaluate};
+use crate::base::linear::{Term, evaluate};
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::text::{counted, quoted};
 use crate::instance::Instance;
+use crate::numerics::simplex::Identity;
 
 /// With numbers and sizes below these, no flow comes near `UNLIMITED`.
 const MAX_BITS: usize = 34;
@@ -151,12 +152,6 @@ impl Network {
     }
 }
 
-/// Whether the bounds keep this sum of rows out of the range that their sides demand.
-fn is_refuted_by(multipliers: &[Term], instance: &Instance) -> bool {
-    let possible = instance.activity(&instance.sum_of_rows(multipliers));
-    possible.intersect(&activity(multipliers, |row| &instance.rows[row].range)).is_empty()
-}
-
 /// Solves or refutes an instance that is a network, in either case with an exact check.
 pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Result<Paths, Stop> {
     let fits =
@@ -177,16 +172,12 @@ pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Result<Paths, Sto
         if network.excesses.iter().zip(&distances).any(|(&excess, &distance)| excess > 0 && distance == UNREACHED) {
             let is_cut_off = |row: &usize| (distances[*row] == UNREACHED) != (distances[ground] == UNREACHED);
             let cut: Vec<Term> = (0..ground).filter(is_cut_off).map(|row| (row, signs[row].into())).collect();
-            let Some(first) = cut.first().filter(|_| is_refuted_by(&cut, instance)) else {
+            if !Identity::of(instance, cut.clone()).refutes(&Vec::from_iter(instance.ranges().cloned())) {
                 return Ok(Paths::Undecided);
-            };
-            let (name, rows) = (quoted(&instance.rows[first.0].name), counted(cut.len(), "row"));
-            return Ok(Paths::Refuted {
-                reason: format!(
-                    "once simplified, a cut of {rows}, the first of them {name}, needs more flow than can cross it"
-                ),
-                rows: cut,
-            });
+            }
+            let (name, rows) = (quoted(&instance.rows[cut[0].0].name), counted(cut.len(), "row"));
+            let reason = format!("a cut of {rows}, the first of them {name}, needs more flow than can cross it");
+            return Ok(Paths::Refuted { rows: cut, reason });
         }
         network.augment(distances, budget)?;
     }

@@ -132,7 +132,7 @@ fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
     for by_paths in BY_PATHS {
         match within("paths", path_work, budget, |budget| Ok(by_paths(&instance, budget)?))? {
             Some(Paths::Solved(point)) => return Ok(Reduction::solved(point)),
-            Some(Paths::Refuted { reason, .. }) => return infeasible(reason),
+            Some(Paths::Refuted { reason, .. }) => return infeasible(format!("once simplified, {reason}")),
             Some(Paths::Undecided) | None => {}
         }
     }

@@ -31,6 +31,5 @@ pub fn refuting_sum(instance: &Instance, budget: &Budget<'_>) -> Option<Vec<Term
         }
     }
     let Ok(Status::Infeasible(identity)) = Simplex::new(instance)?.solve(budget) else { return None };
-    let of_row = |(variable, multiplier): Term| Some((variable.checked_sub(instance.columns.len())?, multiplier));
-    Some(identity.terms.into_iter().filter_map(of_row).collect())
+    Some(identity.rows)
 }

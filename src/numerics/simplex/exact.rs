@@ -17,8 +17,8 @@ enum Place {
 
 /// How far a form goes toward one side.
 pub enum Reach {
-    /// To an end. These multiples of variables add up to `unit` times the form, and each is stopped by its range.
-    End { multiples: Vec<Term>, unit: Int },
+    /// To an end. These multiples of rows, with some of columns, add up to `unit` times the form; each is stopped by its range.
+    End { rows: Vec<Term>, unit: Int },
     /// For ever, along this direction of the columns.
     Ray(Vec<Int>),
 }
@@ -107,9 +107,7 @@ impl ExactSimplex {
                 _ => useful.max_by(|&a, &b| entries[a].abs().total_cmp(&entries[b].abs())),
             };
             let Some(slot) = chosen else {
-                let multiples =
-                    (0..entries.len()).map(|slot| (self.non_basic[slot], self.tableau.entry(goal, slot).clone()));
-                break Reach::End { multiples: multiples.collect(), unit: self.tableau.denominator().clone() };
+                break Reach::End { rows: self.rows_in(goal), unit: self.tableau.denominator().clone() };
             };
             let toward = if rises(slot) { Side::Upper } else { Side::Lower };
             let Some((variable, end)) = self.first_stop(slot, toward, ranges) else {
@@ -123,6 +121,14 @@ impl ExactSimplex {
         self.tableau.pop_line();
         budget.spend(4 * ranges.len() * (1 + self.tableau.denominator().bits() / 64))?;
         Ok(reach)
+    }
+
+    /// The multiples that a line has of the rows outside the basis.
+    fn rows_in(&self, line: usize) -> Vec<Term> {
+        let of_slot = |slot: usize| {
+            Some((self.non_basic[slot].checked_sub(self.values.len())?, self.tableau.entry(line, slot).clone()))
+        };
+        (0..self.values.len()).filter_map(of_slot).collect()
     }
 
     /// The variable that first reaches an end as the one in `slot` moves, and that end.
@@ -164,7 +170,7 @@ impl ExactSimplex {
 
     /// The dual simplex method. Random costs on leaving the current vertex keep it from stalling;
     /// should it stall all the same, Bland's rule takes over, which ends in exact arithmetic.
-    /// Gives a relation that refutes the ranges, or `None` if they can be met.
+    /// Gives multiples of rows that refute the ranges, or `None` if they can be met.
     pub fn solve(&mut self, ranges: &[Range], budget: &Budget<'_>) -> Result<Option<Vec<Term>>, Stop> {
         let patience = 50 + 10 * self.basic.len() + self.non_basic.len();
         let mut costs = Vec::with_capacity(self.non_basic.len());
@@ -180,7 +186,8 @@ impl ExactSimplex {
             let Some((line, is_above)) = self.leaving(ranges, bland, &mut entries) else { return Ok(None) };
             self.tableau.line(line, &mut entries);
             let Some(slot) = self.entering(ranges, &entries, &costs, is_above, bland) else {
-                return Ok(Some(self.tableau.relation(line, self.basic[line], &self.non_basic)));
+                let own = self.basic[line].checked_sub(self.values.len()).map(|row| (row, -self.tableau.denominator()));
+                return Ok(Some(self.rows_in(line).into_iter().chain(own).collect()));
             };
             let ratio = costs[slot] / entries[slot];
             for (cost, entry) in costs.iter_mut().zip(&entries) {

@@ -1,34 +1,25 @@
 //! Farkas certificates. They are checked against the instance alone, whoever proposed them.
 
-use crate::base::int::{Int, gcd_of};
-use crate::base::linear::{Term, activity, sparse};
+use crate::base::int::{Int, IntExt};
+use crate::base::linear::{Term, activity, combine, divided, divisor_of, factor_of, negated};
 use crate::base::range::Range;
 use crate::instance::Instance;
 
-/// Multiples of columns and rows that sum to exactly 0 at every point.
+/// Multiples of rows, and the form that they add up to.
 pub struct Identity {
-    /// Sorted by variable: the columns, and then the rows.
-    pub terms: Vec<Term>,
-    pub work: usize,
+    pub rows: Vec<Term>,
+    pub form: Vec<Term>,
+    /// The multiples of all variables, which sum to exactly 0 at every point.
+    terms: Vec<Term>,
 }
 
 impl Identity {
-    /// Takes only the rows' multipliers from `proposal`; those of the columns follow from them.
-    pub fn of(instance: &Instance, proposal: Vec<Term>) -> Identity {
-        let columns = instance.columns.len();
-        let rows: Vec<Term> = proposal.into_iter().filter(|term| term.0 >= columns && !term.1.is_zero()).collect();
-        let divisor = gcd_of(rows.iter().map(|term| &term.1));
-        let mut multiples = vec![Int::ZERO; columns + instance.rows.len()];
-        let mut work = multiples.len();
-        for (variable, multiplier) in rows {
-            let (multiplier, row) = (multiplier / &divisor, &instance.rows[variable - columns]);
-            for (column, factor) in &row.terms {
-                multiples[*column] -= &multiplier * factor;
-            }
-            multiples[variable] += multiplier;
-            work += row.terms.len();
-        }
-        Identity { terms: sparse(multiples), work }
+    pub fn of(instance: &Instance, rows: Vec<Term>) -> Identity {
+        let rows = combine(rows);
+        let rows = divided(&rows, &divisor_of(&rows).magnitude());
+        let (form, first_row) = (instance.sum_of_rows(&rows), instance.columns.len());
+        let sums = rows.iter().map(|(row, multiple)| (first_row + row, multiple.clone()));
+        Identity { terms: negated(&form).into_iter().chain(sums).collect(), rows, form }
     }
 
     /// Whether the ranges keep the sum away from 0, so that no point is within them.
@@ -38,7 +29,7 @@ impl Identity {
 
     /// The integers that the other variables' ranges leave to `variable`.
     pub fn implied(&self, variable: usize, ranges: &[Range]) -> Range {
-        let Some((_, own)) = self.terms.iter().find(|term| term.0 == variable) else { return Range::ALL };
+        let Some(own) = factor_of(&self.terms, variable) else { return Range::ALL };
         let zero = Range::exactly(0);
         activity(&self.terms, |other| if other == variable { &zero } else { &ranges[other] }).divided_by(&-own)
     }
@@ -47,6 +38,7 @@ impl Identity {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::linear::sparse;
     use crate::base::random::Random;
     use crate::base::resources::budget::Budget;
     use crate::numerics::simplex::{Simplex, Status};
@@ -62,10 +54,10 @@ mod tests {
         let Ok(Status::Infeasible(identity)) = Simplex::new(&instance).unwrap().solve(&Budget::unlimited()) else {
             panic!("the relaxation is infeasible")
         };
-        assert!(refutes(&instance, identity.terms.clone()));
-        for damaged in 0..identity.terms.len() {
+        assert!(refutes(&instance, identity.rows.clone()));
+        for damaged in 0..identity.rows.len() {
             for factor in [0, -1, 2] {
-                let mut terms = identity.terms.clone();
+                let mut terms = identity.rows.clone();
                 terms[damaged].1 *= factor;
                 assert!(!refutes(&instance, terms), "term {damaged} times {factor}");
             }
@@ -78,7 +70,7 @@ mod tests {
             let random = &mut Random::new(seed);
             let instance = Instance::of(&bounded_model(random, seed % 2 == 0));
             for _ in 0..if solutions(&instance).is_empty() { 0 } else { 50 } {
-                let proposal = sparse(instance.ranges().map(|_| random.between(-3, 3).into()));
+                let proposal = sparse(instance.rows.iter().map(|_| random.between(-3, 3).into()));
                 assert!(!refutes(&instance, proposal), "seed {seed}");
             }
         }

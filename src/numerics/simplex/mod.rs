@@ -111,21 +111,19 @@ impl<'a> Simplex<'a> {
     }
 
     pub fn solve(&mut self, budget: &Budget<'_>) -> Result<Status, Stop> {
-        let columns = self.instance.columns.len();
         let proposal = match &mut self.method {
             Method::Exact(exact) => exact.solve(&self.ranges, budget)?,
             Method::Sparse(lp) => match lp.solve(f64::INFINITY, 1000 + 20 * self.ranges.len(), budget)? {
                 Ending::Optimal => None,
-                Ending::Infeasible => {
-                    let rows = Multiples::coarse(&lp.ray(), 0.0).into_iter().flat_map(|multiples| multiples.rows);
-                    Some(rows.map(|(row, multiple)| (columns + row, multiple)).collect())
-                }
+                Ending::Infeasible => Some(Multiples::coarse(&lp.ray(), 0.0).map_or(Vec::new(), |found| found.rows)),
                 Ending::Cutoff | Ending::Unfinished => return Ok(Status::Unsure),
             },
         };
         let Some(proposal) = proposal else { return Ok(Status::Feasible) };
         let identity = Identity::of(self.instance, proposal);
-        budget.spend(identity.work)?;
+        budget.spend(
+            self.ranges.len() + identity.rows.iter().map(|row| self.instance.rows[row.0].terms.len()).sum::<usize>(),
+        )?;
         match (identity.refutes(&self.ranges), &self.method) {
             (true, _) => Ok(Status::Infeasible(identity)),
             (false, Method::Sparse(_)) => Ok(Status::Unsure),

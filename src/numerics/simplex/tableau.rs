@@ -118,11 +118,6 @@ impl IntegerTableau {
         (self.lines[line], self.denominator) = (own, pivot);
         touched * (1 + limbs * limbs / 4 + 2 * (limbs - 1))
     }
-
-    /// Multiples of the variables that sum to 0.
-    pub fn relation(&self, line: usize, basic: usize, non_basic: &[usize]) -> Vec<Term> {
-        non_basic.iter().copied().zip(self.lines[line].iter().cloned()).chain([(basic, -&self.denominator)]).collect()
-    }
 }
 
 /// `(a * b + c * d) / divisor`, which is whole.

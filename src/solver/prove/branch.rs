@@ -4,7 +4,6 @@ use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tree::{self, Guide, Node};
 use crate::base::int::Int;
-use crate::base::linear::Term;
 use crate::base::range::Range;
 use crate::numerics::simplex::{Simplex, Status, Value};
 use crate::solver::engines::{Context, Halt};
@@ -25,13 +24,8 @@ impl Guide for Brancher<'_> {
         let count = system.instance.columns.len();
         self.visits += 1;
         if let Status::Infeasible(identity) = self.simplex.solve(self.context.budget)? {
-            self.context.budget.spend(2 * identity.work)?;
-            let rows: Vec<Term> = identity
-                .terms
-                .into_iter()
-                .filter_map(|(variable, multiple)| Some((variable.checked_sub(count)?, multiple)))
-                .collect();
-            if let Some(line) = system.refute(ledger, &rows)? {
+            self.context.budget.spend(2 * system.instance.nonzeros())?;
+            if let Some(line) = system.refute(ledger, &identity.rows)? {
                 return Ok(Node::Refuted(line));
             }
         }

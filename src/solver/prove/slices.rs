@@ -9,7 +9,7 @@ use super::ledger::{Ledger, Line};
 use super::system::{Lines, System};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Limit;
-use crate::base::linear::{Term, combine, evaluate, tail_from};
+use crate::base::linear::{Term, combine, evaluate};
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, fraction};
 use crate::base::resources::budget::{Budget, Stop};
@@ -152,19 +152,19 @@ fn within(system: &System, cost: &[Term], limit: Option<Limit>) -> System {
 impl Slicer<'_> {
     /// A line that closes the case if the relaxation does. Else the simplex method stands at one of its points.
     fn close(&mut self, simplex: &mut ExactSimplex, ranges: &[Range]) -> Result<Option<Line>, Halt> {
-        let (budget, columns) = (self.context.budget, self.system.instance.columns.len());
-        if let Some(relation) = simplex.solve(ranges, budget)? {
+        let budget = self.context.budget;
+        if let Some(rows) = simplex.solve(ranges, budget)? {
             budget.spend(8 * self.system.instance.nonzeros())?;
-            let line = self.system.refute(self.ledger, &tail_from(&relation, columns))?;
+            let line = self.system.refute(self.ledger, &rows)?;
             return line.map(Some).ok_or(Stop::Internal("an exact Farkas certificate fails its own check").into());
         }
         let Some(goal) = self.system.goal else { return Ok(None) };
-        let Reach::End { multiples, unit } =
+        let Reach::End { rows, unit } =
             simplex.push(&self.system.instance.rows[goal].terms, Side::Lower, ranges, budget)?
         else {
             return Ok(None);
         };
-        let rows = combine([tail_from(&multiples, columns), vec![(goal, -unit)]].concat());
+        let rows = combine([rows, vec![(goal, -unit)]].concat());
         if rows.iter().any(|row| row.0 == goal) { self.system.refute(self.ledger, &rows) } else { Ok(None) }
     }
 
