@@ -5,8 +5,8 @@ use crate::base::range::Range;
 use crate::instance::Finding;
 use crate::model::Model;
 use crate::numerics::lattice;
-use crate::solver::engines::branch;
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Progress};
+use crate::solver::prove::branch;
 use crate::testing::{bounded_model, models_with_answers, parse, solutions};
 
 fn left_by<T>(pass: Pass<T>) -> Option<T> {

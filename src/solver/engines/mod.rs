@@ -3,7 +3,7 @@
 pub mod automaton;
 pub mod bisection;
 pub mod board;
-pub mod branch;
+
 pub mod centre;
 pub mod enumeration;
 pub mod external;
@@ -123,7 +123,7 @@ pub struct Context<'a> {
     pub unwind: Option<u64>,
 }
 
-fn give_up<T>(reason: impl Into<String>) -> Result<T, Halt> {
+pub fn give_up<T>(reason: impl Into<String>) -> Result<T, Halt> {
     Err(Halt::GaveUp(Some(reason.into())))
 }
 

@@ -8,6 +8,7 @@ use crate::compiler::encode::Encoding;
 use crate::instance::Instance;
 use crate::model::Model;
 use crate::presolve::reformulate;
+use crate::solver::prove::branch;
 use crate::testing::{models_with_answers, parse, solutions};
 
 /// Limited in work and not in time, so that the tests are the same on every machine.

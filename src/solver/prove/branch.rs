@@ -1,12 +1,19 @@
-//! Branching on the last fractional column, with a Farkas line at each leaf. It takes numbers of any size.
+//! Branch and bound on the last fractional column, which in a lattice form is the thinnest direction. It takes
+//! numbers of any size. As an engine, it has a ledger that keeps nothing.
 
 use super::ledger::{Ledger, Line};
 use super::system::System;
-use super::tree::{self, Guide, Node};
+use super::tree::{self, Break, Guide, Node};
 use crate::base::int::Int;
-use crate::base::range::Range;
-use crate::numerics::simplex::{Simplex, Status, Value};
-use crate::solver::engines::{Context, Halt};
+use crate::base::range::{Range, Side};
+use crate::base::rational::{from_integers, to_integers};
+use crate::base::text::counted;
+use crate::instance::mixed::Mixed;
+use crate::instance::{Finding, Instance};
+use crate::numerics::simplex::{Simplex, Status};
+use crate::solver::engines::{Context, Halt, Search, give_up};
+
+const CUBE_TEST_INTERVAL: usize = 16;
 
 struct Brancher<'a> {
     simplex: Simplex<'a>,
@@ -14,31 +21,61 @@ struct Brancher<'a> {
     visits: usize,
 }
 
-pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
-    let simplex = Simplex::new(&system.instance).ok_or(Halt::GaveUp(None))?;
-    tree::refute(system.clone(), &mut Brancher { simplex, context, visits: 0 }, ledger, context)
+impl<'a> Brancher<'a> {
+    fn of(instance: &'a Instance, context: Context<'a>) -> Result<Brancher<'a>, Halt> {
+        match Simplex::new(instance) {
+            Some(simplex) => Ok(Brancher { simplex, context, visits: 0 }),
+            None => give_up("the model and its numbers are too large for branch and bound"),
+        }
+    }
+}
+
+pub fn search(instance: &Instance, context: Context<'_>) -> Search {
+    if instance.has_empty_range() {
+        return Ok(Finding::Proof("a range is empty".to_owned()));
+    }
+    let (system, mut brancher) = (System::of(&Mixed::of_instance(instance, &[])).0, Brancher::of(instance, context)?);
+    match tree::refute(system, &mut brancher, &mut Ledger::silent(), context) {
+        Ok(_) => Ok(Finding::Proof(format!(
+            "branch and bound refuted every case exactly, in {}",
+            counted(brancher.visits, "node")
+        ))),
+        Err(Break::Solution(point)) => Ok(Finding::Solution(to_integers(&point))),
+        Err(Break::Halt(halt)) => Err(halt),
+    }
+}
+
+pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
+    tree::refute(system.clone(), &mut Brancher::of(&system.instance, context)?, ledger, context)
 }
 
 impl Guide for Brancher<'_> {
-    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Halt> {
-        let count = system.instance.columns.len();
+    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break> {
+        let budget = self.context.budget;
         self.visits += 1;
-        if let Status::Infeasible(identity) = self.simplex.solve(self.context.budget)? {
-            self.context.budget.spend(2 * system.instance.nonzeros())?;
-            if let Some(line) = system.refute(ledger, &identity.rows)? {
-                return Ok(Node::Refuted(line));
-            }
+        if let Status::Infeasible(identity) = self.simplex.solve(budget)?
+            && let Some(line) = system.refute(ledger, &identity.rows)?
+        {
+            budget.spend(system.instance.nonzeros())?;
+            return Ok(Node::Refuted(line));
         }
         let values = self.simplex.point();
-        match (0..count).rfind(|&column| values[column].fraction > 0.0 && system.range(column).point().is_none()) {
-            Some(column) => Ok(tree::split_near(system, column, &values[column].floor)),
-            None => tree::without_lead(
-                system,
-                ledger,
-                &values.iter().map(Value::rounded).collect::<Vec<Int>>(),
-                self.visits,
-            ),
+        let rounded: Vec<Int> =
+            (0..values.len()).map(|column| system.range(column).clamp(&values[column].rounded())).collect();
+        let is_fractional = |&column: &usize| values[column].fraction > 0.0 && system.range(column).point().is_none();
+        let Some(column) = (0..values.len()).rfind(is_fractional).filter(|_| !system.instance.is_solved_by(&rounded))
+        else {
+            return tree::without_lead(system, ledger, &rounded, self.visits);
+        };
+        if self.visits % CUBE_TEST_INTERVAL == 1
+            && let Some(point) = self.simplex.round_inner_point(&rounded[column + 1..], budget)?
+        {
+            return Err(Break::Solution(from_integers(&point)));
         }
+        // Going outward first, a dive might never end.
+        let (range, value) = (system.range(column), &values[column]);
+        let rises = if range.is_bounded() { value.fraction > 0.5 } else { value.floor < range.clamp(&Int::ZERO) };
+        Ok(tree::split_near(system, column, &value.floor, if rises { Side::Lower } else { Side::Upper }))
     }
 
     fn follow(&mut self, column: usize, range: &Range) {

@@ -4,11 +4,11 @@
 use super::ledger::{Ledger, Line};
 use super::span::Span;
 use super::system::System;
-use super::tree::{self, Guide, Node};
+use super::tree::{self, Break, Guide, Node};
 use crate::base::floats::{add_multiple, dot};
 use crate::base::int::{Int, IntExt, from_float};
 use crate::base::linear::Term;
-use crate::base::range::Range;
+use crate::base::range::{Range, Side};
 use crate::numerics::lattice::doubled_middle;
 use crate::solver::engines::{Context, Halt};
 
@@ -26,7 +26,7 @@ struct Enumerator<'a> {
     context: Context<'a>,
 }
 
-pub fn refute(lattice: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
+pub fn refute(lattice: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
     let mut system = lattice.clone();
     let count = system.instance.columns.len();
     // A column's own bounds count as a row.
@@ -96,7 +96,7 @@ impl<'a> Enumerator<'a> {
 }
 
 impl Guide for Enumerator<'_> {
-    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Halt> {
+    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break> {
         self.context.budget.spend(self.rows.len() * self.steps.len() / 16)?;
         let open = (0..self.steps.len()).rfind(|&column| system.range(column).point().is_none());
         let mut position = self.origin.clone();
@@ -118,7 +118,7 @@ impl Guide for Enumerator<'_> {
         }
         // Outside the range, the centre has the nearest value split off; inside, it parts the two sides.
         let below = from_float(nearest.floor()).ok_or(Halt::GaveUp(None))?;
-        Ok(tree::split_near(system, column, &below))
+        Ok(tree::split_near(system, column, &below, Side::Lower))
     }
 
     fn follow(&mut self, _: usize, _: &Range) {}

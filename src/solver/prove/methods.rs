@@ -3,6 +3,7 @@
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tighten::Tightened;
+use super::tree::Break;
 use super::{branch, enumeration, lattice, relaxation, resolution, slices};
 use crate::instance::{Instance, blocks};
 use crate::presolve::{self, Paths};
@@ -15,21 +16,6 @@ use crate::solver::race::{self, Entrant, Halts, Limits};
 pub struct Refutation {
     pub ledger: Ledger,
     pub line: Line,
-}
-
-type Search = fn(&System, &mut Ledger, Context<'_>) -> Result<Line, Halt>;
-
-fn on_lattice(
-    system: &System,
-    norm: &Instance,
-    search: Search,
-    ledger: &mut Ledger,
-    context: Context<'_>,
-) -> Result<Line, Halt> {
-    match lattice::reformulate(system, norm, ledger, context.budget)? {
-        Tightened::Refuted(line) => Ok(line),
-        Tightened::Open(lattice) => search(&lattice, ledger, context),
-    }
 }
 
 /// A cycle, a cut or a congruence.
@@ -49,19 +35,22 @@ fn run(
     has_objective: bool,
     ledger: &mut Ledger,
     context: Context<'_>,
-) -> Result<Line, Halt> {
-    let instance = &system.instance;
+) -> Result<Line, Break> {
+    let mut on_lattice = |norm: &Instance, search: fn(&System, &mut Ledger, Context<'_>) -> Result<Line, Break>| {
+        match lattice::reformulate(system, norm, ledger, context.budget)? {
+            Tightened::Refuted(line) => Ok(line),
+            Tightened::Open(lattice) => search(&lattice, ledger, context),
+        }
+    };
     match method {
-        Method::Congruences => by_presolve(system, ledger, context),
-        Method::Sat => resolution::refute(system, ledger, context),
+        Method::LatticeBranching => on_lattice(&system.instance, branch::refute),
+        Method::Enumeration => on_lattice(&system.instance, enumeration::refute),
+        Method::ClosedLattice => on_lattice(&lattice::closed_norm(&system.instance, context.budget)?, branch::refute),
+        Method::Congruences => Ok(by_presolve(system, ledger, context)?),
+        Method::Sat => Ok(resolution::refute(system, ledger, context)?),
         Method::BranchAndCut => relaxation::refute(system, has_objective, ledger, context),
         Method::Slicing => slices::refute(system, ledger, context),
         Method::PlainBranching => branch::refute(system, ledger, context),
-        Method::LatticeBranching => on_lattice(system, instance, branch::refute, ledger, context),
-        Method::Enumeration => on_lattice(system, instance, enumeration::refute, ledger, context),
-        Method::ClosedLattice => {
-            on_lattice(system, &lattice::closed_norm(instance, context.budget)?, branch::refute, ledger, context)
-        }
         _ => unreachable!("the table gives no other method a share in proofs"),
     }
 }
@@ -88,9 +77,12 @@ pub fn race_on(
 ) -> Result<Refutation, Halts> {
     let entrant = |(method, share): (Method, _)| {
         let mut ledger = common.continuation();
-        let search = Box::new(move |context: Context<'_>| {
-            run(method, block, has_objective, &mut ledger, context).map(|line| Refutation { ledger, line })
-        });
+        let search =
+            Box::new(move |context: Context<'_>| match run(method, block, has_objective, &mut ledger, context) {
+                Ok(line) => Ok(Refutation { ledger, line }),
+                Err(Break::Solution(_)) => Err(Halt::GaveUp(None)),
+                Err(Break::Halt(halt)) => Err(halt),
+            });
         Entrant { name: method.name(), share, can_refute: true, search }
     };
     let kind = if block.continuous.is_empty() { Kind::Integer } else { Kind::Continuous };

@@ -1,7 +1,7 @@
 //! Certificates in the VIPR format. Once a verdict is known, engines that can write down each step
 //! find it again. Nothing here need be trusted: the verifier checks the result.
 
-mod branch;
+pub mod branch;
 mod clauses;
 mod cuts;
 mod enumeration;

@@ -2,7 +2,7 @@
 
 use super::ledger::{Ledger, Line};
 use super::system::System;
-use super::tree::{self, Guide, Node};
+use super::tree::{self, Break, Guide, Node};
 use crate::base::int::{Int, IntExt, from_float};
 use crate::base::interval::{Interval, Limit};
 use crate::base::linear::{Term, divided, divisor_of, scaled};
@@ -50,7 +50,7 @@ struct Solver<'a> {
 }
 
 /// `has_objective` says that the last row bounds one.
-pub fn refute(system: &System, has_objective: bool, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
+pub fn refute(system: &System, has_objective: bool, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
     let (mut system, mut mixed) = (system.clone(), Mixed::of_instance(&system.instance, &[]));
     for &column in &system.continuous {
         mixed.variables[column].is_integer = false;
@@ -241,24 +241,19 @@ impl Solver<'_> {
     }
 
     /// Floating point finds no fraction, so the exact method decides.
-    fn visit_exactly(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Halt> {
+    fn visit_exactly(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break> {
         match self.solve_exactly(MANY_PIVOTS)? {
             Solved::Closed(multiples) => {
-                self.refute_with(multiples, system, ledger)?.map(Node::Refuted).ok_or(Halt::GaveUp(None))
+                Ok(Node::Refuted(self.refute_with(multiples, system, ledger)?.ok_or(Halt::GaveUp(None))?))
             }
             Solved::Optimal(point, _) => {
                 let column =
                     self.problem.integers.iter().find(|&&column| !point[column].is_int()).ok_or(Halt::GaveUp(None))?;
-                Ok(tree::split_near(system, *column, &point[*column].floor()))
+                Ok(tree::split_near(system, *column, &point[*column].floor(), Side::Lower))
             }
             Solved::Open => {
-                let point: Vec<Int> = self
-                    .relaxation
-                    .lp
-                    .column_values()
-                    .iter()
-                    .map(|value| from_float(*value).unwrap_or_default())
-                    .collect();
+                let values = self.relaxation.lp.column_values().iter();
+                let point: Vec<Int> = values.map(|value| from_float(*value).unwrap_or_default()).collect();
                 tree::without_lead(system, ledger, &point, self.visits)
             }
         }
@@ -266,7 +261,7 @@ impl Solver<'_> {
 }
 
 impl Guide for Solver<'_> {
-    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Halt> {
+    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break> {
         self.visits += 1;
         if let Some(line) = self.solve(system, ledger)? {
             return Ok(Node::Refuted(line));
@@ -276,7 +271,7 @@ impl Guide for Solver<'_> {
             return self.visit_exactly(system, ledger);
         }
         let split = self.choose(fractional)?;
-        Ok(tree::split_near(system, split.column, &(split.below as i64).into()))
+        Ok(tree::split_near(system, split.column, &(split.below as i64).into(), Side::Lower))
     }
 
     fn follow(&mut self, column: usize, range: &Range) {

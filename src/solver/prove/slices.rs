@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::ledger::{Ledger, Line};
 use super::system::{Lines, System};
+use super::tree::Break;
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Limit;
 use crate::base::linear::{Term, combine, evaluate};
@@ -27,18 +28,6 @@ const FEW_VALUES: i32 = 2;
 const MAX_PRECISION: usize = 160;
 
 type Directions = Vec<Vec<Term>>;
-
-/// Why a search has no line to return.
-enum Break {
-    Solution(Vec<Rational>),
-    Halt(Halt),
-}
-
-impl<T: Into<Halt>> From<T> for Break {
-    fn from(halt: T) -> Break {
-        Break::Halt(halt.into())
-    }
-}
 
 struct Slicer<'a> {
     system: System,
@@ -81,11 +70,8 @@ fn search(
     result
 }
 
-pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
-    search(system.clone(), &[], &mut unit_directions(system), ledger, context).map_err(|end| match end {
-        Break::Solution(_) => Halt::GaveUp(None),
-        Break::Halt(halt) => halt,
-    })
+pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
+    search(system.clone(), &[], &mut unit_directions(system), ledger, context)
 }
 
 /// Returns once no solution within the board's limit is left, with the reason. The cost must be bounded below.

@@ -4,8 +4,6 @@
 //! any rounding and any split here is one there. The ends are whole even for a form with a continuous
 //! column; those are only ever rounded outward.
 
-use rustc_hash::FxHashMap;
-
 use super::head::lines_of;
 use super::ledger::{Ledger, Line, Statement};
 use crate::base::int::{Int, IntExt};
@@ -42,9 +40,6 @@ pub struct Plan {
     side: Side,
     pub end: Int,
 }
-
-/// For each column and value, the assumptions that it is more, and that it is not.
-pub type Splits = FxHashMap<(usize, Int), [Line; 2]>;
 
 impl System {
     /// With the number of its lines. A bound that is not whole becomes a row.
@@ -149,21 +144,6 @@ impl System {
     pub fn split(&self, ledger: &mut Ledger, form: &[Term], below: &Int) -> Result<[Line; 2], Halt> {
         let above = ledger.assume(&self.statement(form, Side::Lower, &(below + Int::ONE)))?;
         Ok([above, ledger.assume(&self.statement(form, Side::Upper, below))?])
-    }
-
-    pub fn split_column(
-        &self,
-        ledger: &mut Ledger,
-        splits: &mut Splits,
-        column: usize,
-        below: &Int,
-    ) -> Result<[Line; 2], Halt> {
-        if let Some(&lines) = splits.get(&(column, below.clone())) {
-            return Ok(lines);
-        }
-        let lines = self.split(ledger, &[(column, Int::ONE)], below)?;
-        splits.insert((column, below.clone()), lines);
-        Ok(lines)
     }
 
     /// The rows' multiples, with those of the columns that make their sum `divisor * form`.

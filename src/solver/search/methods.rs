@@ -10,7 +10,7 @@ use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve;
 use crate::solver::engines::board::{Best, Board};
-use crate::solver::engines::branch;
+
 use crate::solver::engines::enumeration::{self, Team};
 use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
@@ -19,7 +19,7 @@ use crate::solver::engines::{
 };
 use crate::solver::options::{CheckOptions, Engine};
 use crate::solver::portfolio::{Kind, Method};
-use crate::solver::prove::slices;
+use crate::solver::prove::{branch, slices};
 
 /// Runs a search on what a pass leaves.
 fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Search {
