@@ -1,6 +1,6 @@
 //! Gram-Schmidt data for the walk: computed exactly, rounded once, with a proven error margin.
 //!
-//! `docs/engines.md` derives the margin.
+//! `docs/floating-point.md` derives the margin.
 
 use super::beyond_floats;
 use super::slices::Slices;
