@@ -13,7 +13,7 @@ from common import ILP2BP, markdown_table
 
 # The names that `ILP2BP_WITHOUT` takes, by the `decided_by` of the models that they can have decided.
 PARTS = {
-    "builtin-branch": "BranchAndCut Slicing LatticeBranching ClosedLattice",
+    "builtin-branch": "BranchAndCut Slicing LatticeBranching",
     "branch": "cliques zero-half implications lessons symmetry",
     "builtin-sat": "Sat Cores",
     "builtin-enumeration": "Enumeration Hunt Centre FewColumns",

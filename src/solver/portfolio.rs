@@ -31,8 +31,6 @@ pub enum Method {
     Slicing,
     PlainBranching,
     LatticeBranching,
-    /// On a lattice form in the norm of the ranges that linear programming finds.
-    ClosedLattice,
     Enumeration,
     Hunt,
     Centre,
@@ -96,8 +94,6 @@ const TABLE: &[Line] = &[
     Line(LatticeBranching, |block| block.fit == Fit::Simplex, [now(8.0), NO, NO]),
     Line(LatticeBranching, |block| block.fit == Fit::Promising, [soon(8.0), soon(4.0), now(4.0)]),
     Line(LatticeBranching, |block| block.is_arithmetic(), [soon(0.5), NO, soon(0.5)]),
-    Line(ClosedLattice, |block| block.is_open() && block.fit > Fit::Poor, [soon(4.0), NO, now(4.0)]),
-    Line(ClosedLattice, |block| block.is_open() && block.options.presolve, [soon(0.5), soon(0.5), soon(0.5)]),
     Line(Enumeration, |block| block.is_open() && !block.asks_for(Enumeration), [NO; 3]),
     Line(Enumeration, |block| block.fit == Fit::LargeBox, [now(4.0), NO, NO]),
     Line(Enumeration, |block| block.fit == Fit::Box, [now(16.0), NO, NO]),
@@ -145,7 +141,7 @@ impl Method {
     pub fn engine(self) -> Engine {
         match self {
             Sat | Cores => Engine::SAT,
-            BranchAndCut | Slicing | PlainBranching | LatticeBranching | ClosedLattice => Engine::BRANCH,
+            BranchAndCut | Slicing | PlainBranching | LatticeBranching => Engine::BRANCH,
             Enumeration | Hunt | Centre | FewColumns => Engine::ENUMERATION,
             Learning => Engine::LEARNING,
             Local => Engine::LOCAL,

@@ -9,7 +9,7 @@ use crate::base::int::Int;
 use crate::base::linear::{combine, divided, negated};
 use crate::base::range::Range;
 use crate::base::resources::budget::{Budget, Stop};
-use crate::instance::{Column, Instance};
+use crate::instance::Column;
 use crate::numerics::lattice::coordinates_of;
 use crate::numerics::lattice::equations::Obstruction;
 use crate::presolve::{self, Lattice};
@@ -27,14 +27,8 @@ pub fn refute_by(obstruction: &Obstruction, system: &System, ledger: &mut Ledger
     line.ok_or(Stop::Internal("the equations' obstruction refutes nothing").into())
 }
 
-/// `norm` has the system's equations and no others; its further ranges only shape the basis.
-pub fn reformulate(
-    system: &System,
-    norm: &Instance,
-    ledger: &mut Ledger,
-    budget: &Budget<'_>,
-) -> Result<Tightened, Halt> {
-    let (lift, rank) = match presolve::lattice_of(norm, budget)? {
+pub fn reformulate(system: &System, ledger: &mut Ledger, budget: &Budget<'_>) -> Result<Tightened, Halt> {
+    let (lift, rank) = match presolve::lattice_of(&system.instance, budget)? {
         Lattice::Empty(obstruction) => return refute_by(&obstruction, system, ledger).map(Tightened::Refuted),
         Lattice::Points { lift, rank } => (lift, rank),
     };
@@ -60,16 +54,4 @@ pub fn reformulate(
         lattice.push_row(in_lattice, range.minus(&-image.constant), lines);
     }
     tighten(lattice, ledger, budget)
-}
-
-/// The instance with the bounds that linear programming finds, and with no new equation.
-pub fn closed_norm(instance: &Instance, budget: &Budget<'_>) -> Result<Instance, Halt> {
-    let mut closed = presolve::close_open_sides(instance, budget)?;
-    for (variable, old) in instance.ranges().enumerate() {
-        let range = closed.range_mut(variable);
-        if let Some(value) = range.point().filter(|_| old.point().is_none()) {
-            *range = Range::between(value.clone(), value + Int::ONE);
-        }
-    }
-    Ok(closed)
 }

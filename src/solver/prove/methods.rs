@@ -5,7 +5,7 @@ use super::system::System;
 use super::tighten::Tightened;
 use super::tree::Break;
 use super::{branch, enumeration, lattice, relaxation, resolution, slices};
-use crate::instance::{Instance, blocks};
+use crate::instance::blocks;
 use crate::presolve::{self, Paths};
 use crate::solver::engines::{Context, Halt};
 use crate::solver::options::CheckOptions;
@@ -36,16 +36,18 @@ fn run(
     ledger: &mut Ledger,
     context: Context<'_>,
 ) -> Result<Line, Break> {
-    let mut on_lattice = |norm: &Instance, search: fn(&System, &mut Ledger, Context<'_>) -> Result<Line, Break>| {
-        match lattice::reformulate(system, norm, ledger, context.budget)? {
+    let mut on_lattice =
+        |search: fn(&System, &mut Ledger, Context<'_>) -> Result<Line, Break>| match lattice::reformulate(
+            system,
+            ledger,
+            context.budget,
+        )? {
             Tightened::Refuted(line) => Ok(line),
             Tightened::Open(lattice) => search(&lattice, ledger, context),
-        }
-    };
+        };
     match method {
-        Method::LatticeBranching => on_lattice(&system.instance, branch::refute),
-        Method::Enumeration => on_lattice(&system.instance, enumeration::refute),
-        Method::ClosedLattice => on_lattice(&lattice::closed_norm(&system.instance, context.budget)?, branch::refute),
+        Method::LatticeBranching => on_lattice(branch::refute),
+        Method::Enumeration => on_lattice(enumeration::refute),
         Method::Congruences => Ok(by_presolve(system, ledger, context)?),
         Method::Sat => Ok(resolution::refute(system, ledger, context)?),
         Method::BranchAndCut => relaxation::refute(system, has_objective, ledger, context),

@@ -10,7 +10,6 @@ use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve;
 use crate::solver::engines::board::{Best, Board};
-
 use crate::solver::engines::enumeration::{self, Team};
 use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
@@ -76,10 +75,6 @@ impl Block {
             Method::Slicing => self.as_it_is(slices::minimise, context),
             Method::PlainBranching => self.by_bounds(method, context, branch),
             Method::LatticeBranching => self.on_lattice(method, context, branch),
-            Method::ClosedLattice => self.by_bounds(method, context, |instance| {
-                let closed = presolve::close_open_sides(instance, budget);
-                after(closed.and_then(|closed| presolve::reformulate(&closed, budget)), branch)
-            }),
             Method::Enumeration if is_check => {
                 self.on_lattice(method, context, |lattice| enumeration::search(lattice, team, context))
             }
