@@ -15,11 +15,6 @@ use crate::solver::engines::board::SETTLED;
 use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::{Context, Halt};
 
-/// For each try to drop one penalty from a core.
-const SHRINKING_CONFLICTS: i32 = 300;
-/// A larger core takes too many tries.
-const MAX_SHRUNK_CORE: usize = 300;
-
 struct Penalty {
     lit: Lit,
     weight: Int,
@@ -69,9 +64,10 @@ pub fn relax_cores(instance: &Instance, incumbent: &Incumbent<'_>, context: Cont
         }
         let assumed: Vec<usize> =
             (0..search.penalties.len()).filter(|&index| search.penalties[index].weight >= lightest).collect();
-        match search.solve(&assumed, None)? {
+        let assumptions: Vec<Lit> = assumed.iter().map(|&index| !search.penalties[index].lit).collect();
+        match search.loaded.solver.solve_within(&assumptions, None)? {
             Some(Satisfiability::Contradictory) => return Ok("the flat program's clauses are unsatisfiable".to_owned()),
-            Some(Satisfiability::AssumptionFails) => search.pay_for_core(assumed)?,
+            Some(Satisfiability::AssumptionFails) => search.pay_for_core(assumed),
             _ => {
                 incumbent.offer(search.loaded.solution()?, ENGINE);
                 match search.heaviest_below(Some(&lightest)) {
@@ -105,34 +101,9 @@ impl Search<'_> {
         self.penalties.retain(|penalty| !penalty.weight.is_zero());
     }
 
-    fn solve(&mut self, assumed: &[usize], conflicts: Option<i32>) -> Result<Option<Satisfiability>, Halt> {
-        let assumptions: Vec<Lit> = assumed.iter().map(|&index| !self.penalties[index].lit).collect();
-        self.loaded.solver.solve_within(&assumptions, conflicts)
-    }
-
-    /// After `AssumptionFails`.
-    fn failed(&mut self, mut assumed: Vec<usize>) -> Vec<usize> {
-        assumed.retain(|&index| self.loaded.solver.has_failed(!self.penalties[index].lit));
-        assumed
-    }
-
-    fn shrunk(&mut self, mut core: Vec<usize>) -> Result<Vec<usize>, Halt> {
-        core.sort_by(|&a, &b| self.penalties[a].weight.cmp(&self.penalties[b].weight));
-        for candidate in if core.len() <= MAX_SHRUNK_CORE { core.clone() } else { Vec::new() } {
-            let rest: Vec<usize> = core.iter().copied().filter(|&index| index != candidate).collect();
-            if !rest.is_empty()
-                && rest.len() < core.len()
-                && matches!(self.solve(&rest, Some(SHRINKING_CONFLICTS))?, Some(Satisfiability::AssumptionFails))
-            {
-                core = self.failed(rest);
-            }
-        }
-        Ok(core)
-    }
-
-    fn pay_for_core(&mut self, assumed: Vec<usize>) -> Result<(), Halt> {
-        let core = self.failed(assumed);
-        let core = self.shrunk(core)?;
+    /// After `AssumptionFails`. The core is those of the assumed penalties that have failed.
+    fn pay_for_core(&mut self, mut core: Vec<usize>) {
+        core.retain(|&index| self.loaded.solver.has_failed(!self.penalties[index].lit));
         let paid =
             core.iter().map(|&index| &self.penalties[index].weight).min().expect("an assumption has failed").clone();
         self.floor += &paid;
@@ -146,7 +117,6 @@ impl Search<'_> {
         self.postponed.push((self.counters.len(), 2));
         self.counters.push((Totalizer::over(&lits), paid));
         self.penalties.retain(|penalty| !penalty.weight.is_zero());
-        Ok(())
     }
 
     fn add_postponed(&mut self) {
