@@ -3,49 +3,32 @@
 use super::Solver;
 use super::domain::Change;
 use super::problem::{LOWER, UPPER};
-use crate::base::int::Int;
-use crate::base::interval::Interval;
-use crate::base::linear::combine;
-use crate::base::rational::Rational;
-use crate::instance::mixed::Constraint;
 use crate::solver::engines::Halt;
 
 /// Operations for each nonzero, up to so many nonzeros.
 const EFFORT: usize = 1500;
 const MAX_COUNTED_NONZEROS: usize = 20_000;
 const MAX_FRUITLESS: usize = 2000;
-/// A column that has two values, and whose bounds are smaller than this, can stand in an equation.
+/// A column with larger bounds is not probed.
 const SMALL: f64 = 1e9;
 
 impl Solver<'_> {
-    /// Equations that tie one such column to another; `None` if nothing of interest is left.
-    pub(super) fn probe(&mut self) -> Result<Option<Vec<Constraint>>, Halt> {
+    /// False if nothing of interest is left.
+    pub(super) fn probe(&mut self) -> Result<bool, Halt> {
         let mut effort = EFFORT * self.problem.nonzeros().min(MAX_COUNTED_NONZEROS);
         let mut columns = self.problem.integers.clone();
         columns.sort_by_key(|&column| std::cmp::Reverse(self.problem.locks[column].iter().sum::<u32>()));
-        let (mut if_up, mut is_tied) =
-            (vec![[None; 2]; self.problem.bounds.len()], vec![false; self.problem.bounds.len()]);
-        let (mut equations, mut fruitless) = (Vec::new(), 0);
+        let (mut if_up, mut fruitless) = (vec![[None; 2]; self.problem.bounds.len()], 0);
         for column in columns {
-            let Some([lower, upper]) = self.two_values(column).filter(|_| !is_tied[column]) else { continue };
+            let Some([lower, upper]) = self.two_values(column) else { continue };
             let cases =
                 [(LOWER, upper), (UPPER, lower)].map(|(side, value)| Change { column: column as u32, side, value });
             let lessons: Vec<Change> = match cases.map(|case| self.domain.consequences(case)) {
-                [None, None] => return Ok(None),
+                [None, None] => return Ok(false),
                 [None, Some(only)] | [Some(only), None] => only,
                 [Some(up), Some(down)] => {
                     for change in &up {
                         if_up[change.column as usize][change.side] = Some(change.value);
-                    }
-                    for change in down.iter().filter(|change| change.column as usize != column) {
-                        let other = change.column as usize;
-                        if if_up[other][1 - change.side].is_some()
-                            && !is_tied[other]
-                            && self.two_values(other).is_some()
-                        {
-                            is_tied[other] = true;
-                            equations.push(tie(column, lower, change));
-                        }
                     }
                     let common = down
                         .iter()
@@ -59,7 +42,7 @@ impl Solver<'_> {
             };
             fruitless = if lessons.is_empty() { fruitless + 1 } else { 0 };
             if !self.domain.assume(&lessons) {
-                return Ok(None);
+                return Ok(false);
             }
             let operations = std::mem::take(&mut self.domain.operations);
             self.context.budget.spend(operations / 10 + 10)?;
@@ -68,7 +51,7 @@ impl Solver<'_> {
                 break;
             }
         }
-        Ok(Some(equations))
+        Ok(true)
     }
 
     fn two_values(&self, column: usize) -> Option<[f64; 2]> {
@@ -82,11 +65,4 @@ fn weaker(change: &Change, other: f64) -> Option<Change> {
         value: if change.side == LOWER { other.min(change.value) } else { other.max(change.value) },
         ..*change
     })
-}
-
-/// At its lower value, `column` makes this change to another; and at its upper one, the opposite.
-fn tie(column: usize, lower: f64, change: &Change) -> Constraint {
-    let sign: i64 = if change.side == UPPER { -1 } else { 1 };
-    let terms = combine(vec![(change.column as usize, Int::ONE), (column, sign.into())]);
-    Constraint::unnamed(terms, Interval::exactly(Rational::from(change.value as i64 + sign * lower as i64)))
 }

@@ -5,7 +5,6 @@ use super::estimate::Estimate;
 use super::goal::Aim;
 use super::problem::{LOWER, UPPER};
 use super::{End, Solver};
-use crate::instance::mixed::Constraint;
 use crate::solver::engines::Halt;
 
 const MAX_CUT_ROUNDS: usize = 100;
@@ -28,13 +27,10 @@ impl Solver<'_> {
     /// `None` if the tree has to be searched.
     pub(super) fn solve_root(&mut self) -> Result<Option<End>, Halt> {
         let is_whole_search = self.goal.aim() == Aim::Proof;
-        if !self.tighten_root(None) {
+        if !self.tighten_root(None) || (is_whole_search && !self.probe()?) {
             return Ok(Some(End::Exhausted));
         }
-        let Some(equations) = (if is_whole_search { self.probe()? } else { Some(Vec::new()) }) else {
-            return Ok(Some(End::Exhausted));
-        };
-        if let Some(end) = self.restart_if_fixed(PROBED_PART, equations) {
+        if let Some(end) = self.restart_if_fixed(PROBED_PART) {
             return Ok(Some(end));
         }
         if !self.evaluate_root()? {
@@ -51,7 +47,7 @@ impl Solver<'_> {
             return Ok(Some(End::Exhausted));
         }
         for _ in 0..if is_whole_search { ROOT_HEURISTICS } else { 1 } {
-            if let Some(end) = self.restart_if_fixed(FIXED_PART, Vec::new()) {
+            if let Some(end) = self.restart_if_fixed(FIXED_PART) {
                 return Ok(Some(end));
             }
             self.run_heuristic()?;
@@ -59,7 +55,7 @@ impl Solver<'_> {
                 return Ok(Some(End::Exhausted));
             }
         }
-        Ok(self.restart_if_fixed(FIXED_PART, Vec::new()))
+        Ok(self.restart_if_fixed(FIXED_PART))
     }
 
     /// Applies what holds for the whole problem. False if nothing of interest is left.
@@ -81,16 +77,16 @@ impl Solver<'_> {
         Ok(open.inspect(|open| self.goal.report_bound(open.bound)).is_some())
     }
 
-    /// Call it only at the root. The cuts in use become rows, and each equation takes a column away.
-    pub(super) fn restart_if_fixed(&mut self, part: f64, equations: Vec<Constraint>) -> Option<End> {
+    /// Call it only at the root. The cuts in use become rows.
+    pub(super) fn restart_if_fixed(&mut self, part: f64) -> Option<End> {
         let (integers, bounds) = (&self.problem.integers, &self.domain.bounds);
         let is_newly_fixed = |&&column: &&usize| {
             bounds[column][LOWER] == bounds[column][UPPER] && bounds[column] != self.problem.bounds[column]
         };
-        let gone = integers.iter().filter(is_newly_fixed).count() + equations.len();
+        let gone = integers.iter().filter(is_newly_fixed).count();
         (self.schedule.may_restart && gone > 0 && gone as f64 >= part * integers.len() as f64).then(|| {
             let cuts = self.relaxation.rows[self.relaxation.first_cut..].iter().map(|cut| cut.exact.clone());
-            End::Restart(self.problem.within(bounds, cuts.chain(equations)))
+            End::Restart(self.problem.within(bounds, cuts))
         })
     }
 

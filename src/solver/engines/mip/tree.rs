@@ -110,8 +110,7 @@ impl Solver<'_> {
                 if !self.tighten_root(root_estimate.as_ref()) {
                     break;
                 }
-                if let Some(end) = self.restart_if_fixed(if tree.visited < 2000 { FIXED_PART } else { 0.6 }, Vec::new())
-                {
+                if let Some(end) = self.restart_if_fixed(if tree.visited < 2000 { FIXED_PART } else { 0.6 }) {
                     return Ok(end);
                 }
             }
@@ -120,7 +119,7 @@ impl Solver<'_> {
                 if !self.cut_rounds()? {
                     break;
                 }
-                if let Some(end) = self.restart_if_fixed(FIXED_PART, Vec::new()) {
+                if let Some(end) = self.restart_if_fixed(FIXED_PART) {
                     return Ok(end);
                 }
                 root_objective = self.relaxation.lp.objective();
