@@ -4,6 +4,7 @@ use super::int::{Int, IntExt};
 use super::linear::Term;
 use super::range::{Range, Side};
 use super::rational::{Rational, float_above};
+use super::scale::Scale;
 
 /// Both ends are included; `None` is infinite.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,9 +33,9 @@ impl Limit {
         if self.is_strict { self.value.ceil() - Int::ONE } else { self.value.floor() }
     }
 
-    /// The limit on `x`, if this is the one on `unit * x + constant`. The unit is positive.
-    pub fn solved(&self, unit: &Rational, constant: &Rational) -> Limit {
-        Limit { value: (&self.value - constant) / unit, is_strict: self.is_strict }
+    /// The same limit on the later cost.
+    pub fn scaled(&self, scale: &Scale) -> Limit {
+        Limit { value: scale.later(&self.value), is_strict: self.is_strict }
     }
 }
 

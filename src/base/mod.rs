@@ -11,6 +11,7 @@ pub mod random;
 pub mod range;
 pub mod rational;
 pub mod resources;
+pub mod scale;
 pub mod sets;
 pub mod sexpr;
 pub mod text;

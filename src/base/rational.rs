@@ -1,6 +1,6 @@
 //! Fractions of any size.
 
-use super::int::{Int, IntExt, int, power_of_ten};
+use super::int::{Int, IntExt, gcd_of, int, power_of_ten};
 
 pub type Rational = dashu_ratio::RBig;
 
@@ -45,6 +45,13 @@ pub fn over_common_denominator(values: &[Rational]) -> (Vec<Int>, Int) {
     let numerator =
         |value: &Rational| if common.is_one() { value.numerator().clone() } else { (value * &common).floor() };
     (values.iter().map(numerator).collect(), common)
+}
+
+/// The values as integers without a common divisor, and the positive unit that they count.
+pub fn in_largest_unit(values: &[Rational]) -> (Vec<Int>, Rational) {
+    let (numerators, denominator) = over_common_denominator(values);
+    let common = gcd_of(&numerators).max(Int::ONE);
+    (numerators.into_iter().map(|numerator| numerator / &common).collect(), fraction(common, denominator))
 }
 
 /// `None` for an infinity or NaN.

@@ -5,12 +5,13 @@ mod columns;
 mod rows;
 
 use super::{Pass, infeasible};
-use crate::base::int::{Int, gcd_of};
+use crate::base::int::Int;
 use crate::base::interval::Interval;
 use crate::base::linear::{Term, dense, rows_by_column, sparse};
-use crate::base::rational::{Rational, fraction, from_integers, over_common_denominator};
+use crate::base::rational::{Rational, from_integers, in_largest_unit};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::is_left_out;
+use crate::base::scale::Scale;
 use crate::base::text::quoted;
 use crate::instance::mixed::{Constraint, Mixed, Variable};
 
@@ -19,9 +20,7 @@ const MAX_ROUNDS: usize = 12;
 pub struct Reduced {
     pub mixed: Mixed,
     pub way_back: WayBack,
-    /// The earlier cost is `unit` times the new one, plus `constant`. The unit is positive.
-    pub unit: Rational,
-    pub constant: Rational,
+    pub scale: Scale,
 }
 
 /// Takes a solution back to the earlier system.
@@ -175,10 +174,9 @@ impl Reducer {
             }
             mixed.constraints.push(row);
         }
-        let (costs, denominator) = over_common_denominator(&costs);
-        let common = gcd_of(&costs).max(Int::ONE);
-        mixed.cost = sparse(costs.into_iter().map(|cost| cost / &common));
+        let (costs, unit) = in_largest_unit(&costs);
+        mixed.cost = sparse(costs);
         let way_back = WayBack { kept, definitions: self.definitions };
-        Reduced { mixed, way_back, unit: fraction(common, denominator), constant: self.constant }
+        Reduced { mixed, way_back, scale: Scale { unit, constant: self.constant } }
     }
 }

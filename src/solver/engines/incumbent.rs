@@ -4,18 +4,17 @@ use std::sync::Arc;
 
 use super::board::{Best, Board};
 use crate::base::int::Int;
-use crate::base::interval::Limit;
 use crate::base::linear::{Term, evaluate};
-use crate::base::rational::{Rational, fraction, from_integers};
+use crate::base::rational::{fraction, from_integers};
+use crate::base::scale::Scale;
 use crate::instance::{Instance, Lift};
 
 /// From the columns of a presolved grid to a block with continuous variables. The grid holds an optimum of that.
 pub struct Frame {
     pub lift: Lift,
     pub denominators: Vec<Int>,
-    /// The block's cost is `unit` times the instance's, plus `constant`.
-    pub unit: Rational,
-    pub constant: Rational,
+    /// From the block's cost to the instance's.
+    pub scale: Scale,
 }
 
 #[derive(Clone, Copy)]
@@ -29,32 +28,23 @@ pub struct Incumbent<'a> {
 }
 
 impl Incumbent<'_> {
-    fn own_cost(&self, on_board: Rational) -> Rational {
-        match self.frame {
-            Some(frame) => (on_board - &frame.constant) / &frame.unit,
-            None => on_board,
-        }
-    }
-
-    fn cost_on_board(&self, own: Int) -> Rational {
-        match self.frame {
-            Some(frame) => &frame.unit * own + &frame.constant,
-            None => own.into(),
-        }
+    fn scale(&self) -> &Scale {
+        static SAME: Scale = Scale::SAME;
+        self.frame.map_or(&SAME, |frame| &frame.scale)
     }
 
     /// Rounded up, if the best solution is not on the grid.
     pub fn best_cost(&self) -> Option<Int> {
-        self.board.standing().best.map(|best| self.own_cost(best.cost).ceil())
+        self.board.standing().best.map(|best| self.scale().later(&best.cost).ceil())
     }
 
     pub fn bound(&self) -> Option<Int> {
-        self.board.standing().bound.map(|bound| self.own_cost(bound).ceil())
+        self.board.standing().bound.map(|bound| self.scale().later(&bound).ceil())
     }
 
     /// The greatest cost that is still of interest.
     pub fn limit(&self) -> Option<Int> {
-        self.board.limit().map(|limit| Limit { value: self.own_cost(limit.value), ..limit }.greatest_integer())
+        self.board.limit().map(|limit| limit.scaled(self.scale()).greatest_integer())
     }
 
     pub fn solution_count(&self) -> u64 {
@@ -81,11 +71,11 @@ impl Incumbent<'_> {
                 .collect(),
             None => from_integers(&point),
         };
-        self.board.offer(Best { point: Arc::new(point), cost: self.cost_on_board(cost), found_by })
+        self.board.offer(Best { point: Arc::new(point), cost: self.scale().earlier(&cost.into()), found_by })
     }
 
     /// The caller has shown that no solution better than the best costs less than `bound`.
     pub fn raise_bound(&self, bound: Int) {
-        self.board.raise_bound(self.cost_on_board(bound));
+        self.board.raise_bound(self.scale().earlier(&bound.into()));
     }
 }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::base::int::{Int, gcd_of};
+use crate::base::int::Int;
 use crate::base::linear::Term;
 use crate::base::range::Side;
-use crate::base::rational::{Rational, fraction, over_common_denominator};
+use crate::base::rational::{Rational, fraction, in_largest_unit};
 use crate::base::resources::budget::Budget;
+use crate::base::scale::Scale;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Instance, Reduction};
 use crate::presolve::{self, Pass};
@@ -63,16 +64,15 @@ impl Block {
                 .iter()
                 .map(|(variable, factor)| fraction(factor.clone(), denominators[*variable].clone()))
                 .collect();
-            let (prices, denominator) = over_common_denominator(&prices);
-            let common = gcd_of(&prices).max(Int::ONE);
-            let cost: Vec<Term> =
-                mixed.cost.iter().zip(prices).map(|(term, price)| (term.0, price / &common)).collect();
-            let (unit, instance) = (fraction(common, denominator), Instance::of(&grid));
+            let (prices, unit) = in_largest_unit(&prices);
+            let cost: Vec<Term> = mixed.cost.iter().map(|term| term.0).zip(prices).collect();
+            let instance = Instance::of(&grid);
             block.board = Arc::new(Board::new(Some(unit.clone())));
             if instance.largest_bits() <= MAX_GRID_BITS || !mixed.has_continuous() {
                 let Reduction { instance, lift } = presolve::if_wanted(presolves, &cost, instance, budget)?;
                 let cost = lift.substitute(&cost);
-                block.frame = Some(Frame { lift, denominators, constant: &unit * cost.constant, unit });
+                let scale = Scale { constant: &unit * cost.constant, unit };
+                block.frame = Some(Frame { lift, denominators, scale });
                 (block.instance, block.cost) = (instance, cost.terms);
                 block.kind = if mixed.has_continuous() { Kind::OnGrid } else { Kind::Integer };
             }

@@ -7,6 +7,7 @@ use super::record::Assembly;
 use crate::base::linear::{Term, dense, sparse};
 use crate::base::rational::{Rational, from_integers, to_integers};
 use crate::base::resources::budget::Budget;
+use crate::base::scale::Scale;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Instance, Reduction, blocks};
 use crate::model::Model;
@@ -33,10 +34,8 @@ impl Plan {
         let cost = lift.substitute(cost);
         let mut factors = dense(cost.terms, instance.columns.len());
         let lift = Box::new(move |point: Vec<Rational>| from_integers(&lift.apply(&to_integers(&point))));
-        let mut plan = Plan {
-            blocks: Vec::new(),
-            assembly: Assembly { lift, constant: cost.constant.into(), ..Assembly::plain() },
-        };
+        let scale = Scale { constant: cost.constant.into(), ..Scale::SAME };
+        let mut plan = Plan { blocks: Vec::new(), assembly: Assembly { parts: Vec::new(), lift, scale } };
         for blocks::Block { instance, columns } in
             if presolves { blocks::split(instance) } else { vec![blocks::Block::whole(instance)] }
         {
@@ -49,10 +48,9 @@ impl Plan {
     fn of_mixed(mixed: Mixed, presolves: bool, budget: &Budget<'_>) -> Pass<Plan> {
         let (assembly, pieces) = match presolves {
             true => {
-                let presolve::mixed::Reduced { mixed, way_back, unit, constant } =
-                    presolve::mixed::reduce(mixed, budget)?;
+                let presolve::mixed::Reduced { mixed, way_back, scale } = presolve::mixed::reduce(mixed, budget)?;
                 let lift = Box::new(move |point| way_back.apply(point));
-                (Assembly { lift, unit, constant, ..Assembly::plain() }, mixed.blocks())
+                (Assembly { parts: Vec::new(), lift, scale }, mixed.blocks())
             }
             false => (Assembly::plain(), vec![((0..mixed.variables.len()).collect(), mixed)]),
         };
@@ -82,9 +80,7 @@ impl Plan {
 
     /// What the bounds alone leave as the least cost.
     pub fn floor(&self) -> Option<Rational> {
-        let sum =
-            self.blocks.iter().try_fold(Rational::ZERO, |sum, block| Some(sum + block.board.standing().bound?))?;
-        Some(sum * &self.assembly.unit + &self.assembly.constant)
+        self.assembly.bound(&self.assembly.standings())
     }
 
     pub fn is_bounded(&self) -> bool {

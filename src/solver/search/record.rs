@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::base::rational::Rational;
+use crate::base::scale::Scale;
 use crate::solver::engines::board::{Best, Board, Standing};
 use crate::solver::portfolio::PRESOLVE;
 
@@ -19,27 +20,31 @@ pub struct Assembly {
     pub parts: Vec<(Vec<usize>, Arc<Board>)>,
     /// From the blocks' columns to the model's variables.
     pub lift: Box<dyn Fn(Vec<Rational>) -> Vec<Rational> + Send + Sync>,
-    /// The model's cost is `unit` times the sum of the blocks' costs, plus `constant`.
-    pub unit: Rational,
-    pub constant: Rational,
+    /// From the model's cost to the sum of the blocks' costs.
+    pub scale: Scale,
 }
 
 impl Assembly {
     /// With no blocks yet, and with the model's own variables and cost.
     pub fn plain() -> Assembly {
-        Assembly { parts: Vec::new(), lift: Box::new(|point| point), unit: Rational::ONE, constant: Rational::ZERO }
+        Assembly { parts: Vec::new(), lift: Box::new(|point| point), scale: Scale::SAME }
     }
+
     /// `None` unless every block has its part.
     fn total<'a>(&self, mut parts: impl Iterator<Item = Option<&'a Rational>>) -> Option<Rational> {
-        Some(parts.try_fold(Rational::ZERO, |sum, part| Some(sum + part?))? * &self.unit + &self.constant)
+        Some(self.scale.earlier(&parts.try_fold(Rational::ZERO, |sum, part| Some(sum + part?))?))
+    }
+
+    pub fn bound(&self, standings: &[Standing]) -> Option<Rational> {
+        self.total(standings.iter().map(|standing| standing.bound.as_ref()))
     }
 
     fn costs(&self, standings: &[Standing]) -> [Option<Rational>; 2] {
         let best = self.total(standings.iter().map(|standing| standing.best.as_ref().map(|best| &best.cost)));
-        [best, self.total(standings.iter().map(|standing| standing.bound.as_ref()))]
+        [best, self.bound(standings)]
     }
 
-    fn standings(&self) -> Vec<Standing> {
+    pub fn standings(&self) -> Vec<Standing> {
         self.parts.iter().map(|part| part.1.standing()).collect()
     }
 

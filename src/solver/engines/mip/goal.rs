@@ -7,6 +7,7 @@ use super::NAME;
 use super::problem::Problem;
 use crate::base::interval::Limit;
 use crate::base::rational::{Rational, exactly, float_above};
+use crate::base::scale::Scale;
 use crate::instance::mixed::{Mixed, is_whole};
 use crate::presolve::mixed::WayBack;
 use crate::solver::engines::board::{Best, Board};
@@ -30,9 +31,8 @@ pub struct Goal<'a> {
     ways_back: Vec<Rc<WayBack>>,
     /// Each column's number in the first system.
     origins: Vec<usize>,
-    /// The board's cost is `unit` times the problem's, plus `constant`.
-    unit: Rational,
-    constant: Rational,
+    /// From the board's cost to the problem's.
+    scale: Scale,
     has_whole_cost: bool,
     aim: Aim,
     solutions_seen: Option<u64>,
@@ -53,8 +53,7 @@ impl<'a> Goal<'a> {
             first,
             ways_back: Vec::new(),
             origins: (0..first.variables.len()).collect(),
-            unit: Rational::ONE,
-            constant: Rational::ZERO,
+            scale: Scale::SAME,
             has_whole_cost: false,
             aim: Aim::Proof,
             solutions_seen: None,
@@ -66,11 +65,10 @@ impl<'a> Goal<'a> {
     }
 
     /// For the problem that one more presolve has left.
-    pub fn within(mut self, way_back: WayBack, unit: &Rational, constant: &Rational, problem: &Problem) -> Goal<'a> {
+    pub fn within(mut self, way_back: WayBack, scale: &Scale, problem: &Problem) -> Goal<'a> {
         self.origins = way_back.kept.iter().map(|&column| self.origins[column]).collect();
         self.ways_back.push(Rc::new(way_back));
-        self.constant += &self.unit * constant;
-        self.unit *= unit;
+        self.scale = self.scale.then(scale);
         self.has_whole_cost = is_whole(&problem.cost, &problem.variables);
         self.aim_at(self.aim);
         self
@@ -100,11 +98,11 @@ impl<'a> Goal<'a> {
         }
         let best = self.board.standing().best;
         let limit = if self.aim == Aim::Proof { self.board.limit() } else { self.board.improvement() };
-        let limit = limit.map(|limit| limit.solved(&self.unit, &self.constant));
+        let limit = limit.map(|limit| limit.scaled(&self.scale));
         self.limit =
             limit.map(|limit| if self.has_whole_cost { Limit::at_most(limit.greatest_integer()) } else { limit });
         self.ceiling = self.limit.as_ref().map_or(f64::INFINITY, |limit| float_above(&limit.value));
-        let best_cost = best.as_ref().map(|best| float_above(&((&best.cost - &self.constant) / &self.unit)));
+        let best_cost = best.as_ref().map(|best| float_above(&self.scale.later(&best.cost)));
         let below_best = best_cost.map_or(f64::INFINITY, |cost| cost - TIE * (1.0 + cost.abs()));
         self.doubt = self.cutoff().min(below_best);
         self.best = best.map(|best| self.origins.iter().map(|&origin| float_above(&best.point[origin])).collect());
@@ -130,7 +128,7 @@ impl<'a> Goal<'a> {
         let bound = bound.min(if self.has_whole_cost { self.ceiling + 1.0 } else { self.ceiling });
         let is_within_reach = self.has_whole_cost || bound < self.doubt;
         if let Some(bound) = exactly(bound).filter(|_| self.aim == Aim::Proof && is_within_reach) {
-            self.board.raise_bound(bound * &self.unit + &self.constant);
+            self.board.raise_bound(self.scale.earlier(&bound));
         }
     }
 

@@ -92,7 +92,7 @@ fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Con
         };
         context.budget.spend(4 * reduced.mixed.nonzeros() + 8 * reduced.mixed.variables.len())?;
         let problem = Problem::of(reduced.mixed).ok_or(Halt::GaveUp(None))?;
-        goal = goal.within(reduced.way_back, &reduced.unit, &reduced.constant, &problem);
+        goal = goal.within(reduced.way_back, &reduced.scale, &problem);
         tally.searches.set(tally.searches.get() + 1);
         match Solver::new(&problem, goal.clone(), restarts < MAX_RESTARTS, tally, context).run()? {
             End::Restart(smaller) => mixed = smaller,

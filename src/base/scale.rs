@@ -1,0 +1,27 @@
+//! How a cost reads in the system that it was derived from.
+
+use super::rational::Rational;
+
+/// The earlier cost is `unit` times the later one, plus `constant`. The unit is positive.
+#[derive(Clone)]
+pub struct Scale {
+    pub unit: Rational,
+    pub constant: Rational,
+}
+
+impl Scale {
+    pub const SAME: Scale = Scale { unit: Rational::ONE, constant: Rational::ZERO };
+
+    pub fn earlier(&self, later: &Rational) -> Rational {
+        &self.unit * later + &self.constant
+    }
+
+    pub fn later(&self, earlier: &Rational) -> Rational {
+        (earlier - &self.constant) / &self.unit
+    }
+
+    /// Across this step and the next.
+    pub fn then(&self, next: &Scale) -> Scale {
+        Scale { unit: &self.unit * &next.unit, constant: self.earlier(&next.constant) }
+    }
+}
