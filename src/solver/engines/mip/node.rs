@@ -101,6 +101,12 @@ impl Solver<'_> {
         is_refuted
     }
 
+    /// Whether the relaxation's basis shows that nothing of interest is within the current bounds.
+    fn is_past_the_limit(&mut self) -> bool {
+        let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
+        estimate.is_some_and(|estimate| self.refutes(&estimate, self.goal.ceiling))
+    }
+
     pub(super) fn read_relaxation(&mut self, max_iterations: usize) -> Result<Reading, Halt> {
         let mut cutoff = if self.problem.has_costs() { self.goal.cutoff() } else { f64::INFINITY };
         loop {
@@ -116,8 +122,7 @@ impl Solver<'_> {
                     });
                 }
                 Ending::Cutoff => {
-                    let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
-                    if estimate.is_some_and(|estimate| self.refutes(&estimate, self.goal.ceiling)) {
+                    if self.is_past_the_limit() {
                         return Ok(Reading::Refuted);
                     }
                     // The perturbed costs have passed the limit before the true ones.
@@ -144,18 +149,24 @@ impl Solver<'_> {
             && matches!(self.solve_exactly(FEW_PIVOTS)?, Solved::Closed(_)))
     }
 
+    /// `look` sees the basis that is best for the true costs, and the search goes on from that of the perturbed ones.
+    fn when_polished<T>(&mut self, look: impl FnOnce(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
+        self.relaxation.lp.save(&mut self.snapshot);
+        self.relaxation.lp.polish(self.context.budget)?;
+        let seen = look(self)?;
+        self.relaxation.lp.restore(&self.snapshot);
+        Ok(seen)
+    }
+
     /// For a solved relaxation whose cost is about at the limit: whether it truly holds nothing of interest.
     fn is_closed_at_the_limit(&mut self) -> Result<bool, Halt> {
         if self.goal.aim() == Aim::Improvement {
             return Ok(true);
         }
-        self.relaxation.lp.save(&mut self.snapshot);
-        self.relaxation.lp.polish(self.context.budget)?;
-        let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
-        let is_closed = estimate.is_some_and(|estimate| self.refutes(&estimate, self.goal.ceiling))
-            || (self.relaxation.lp.true_objective() > self.goal.doubt && self.is_closed_exactly()?);
-        self.relaxation.lp.restore(&self.snapshot);
-        Ok(is_closed)
+        self.when_polished(|solver| {
+            let is_past_doubt = solver.relaxation.lp.true_objective() > solver.goal.doubt;
+            Ok(solver.is_past_the_limit() || (is_past_doubt && solver.is_closed_exactly()?))
+        })
     }
 
     /// For a solved relaxation. Over wide ranges, the basis of the perturbed costs can give a poor one.
@@ -166,11 +177,7 @@ impl Solver<'_> {
         if objective - least <= SHORTFALL * (1.0 + objective.abs()) {
             return Ok(estimate);
         }
-        self.relaxation.lp.save(&mut self.snapshot);
-        self.relaxation.lp.polish(self.context.budget)?;
-        let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
-        self.relaxation.lp.restore(&self.snapshot);
-        Ok(estimate)
+        self.when_polished(|solver| Ok(solver.relaxation.estimate(solver.problem, &solver.domain.root)))
     }
 
     /// `None` if the current bounds hold no solution of interest. The bounds that the reduced costs
