@@ -1,4 +1,4 @@
-//! Dense floating-point loops, shaped so that the compiler vectorises them.
+//! Loops over floats. The sums are shaped so that the compiler vectorises them.
 
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let ((left_chunks, left_rest), (right_chunks, right_rest)) = (left.as_chunks::<8>(), right.as_chunks::<8>());
@@ -22,4 +22,42 @@ pub fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
 pub fn nearest(value: f64) -> f64 {
     const SHIFT: f64 = (3u64 << 51) as f64;
     (value + SHIFT) - SHIFT
+}
+
+/// Equal scores keep their order.
+pub fn sort_by_falling<T>(items: &mut [T], score: impl Fn(&T) -> f64) {
+    for (place, other) in swaps_that_sort(items.iter().map(score).collect()).into_iter().enumerate() {
+        items.swap(place, other);
+    }
+}
+
+/// What each place is swapped with in turn. It is not generic, as every copy of a sort takes long to compile.
+fn swaps_that_sort(scores: Vec<f64>) -> Vec<usize> {
+    let mut sources: Vec<usize> = (0..scores.len()).collect();
+    sources.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
+    for place in 0..sources.len() {
+        // An item from an earlier place has been swapped away since.
+        while sources[place] < place {
+            sources[place] = sources[sources[place]];
+        }
+    }
+    sources
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+
+    #[test]
+    fn sorts_as_the_stable_sort_does() {
+        let mut random = Random::new(1);
+        for length in 0..200 {
+            let mut items: Vec<(usize, usize)> = (0..length).map(|place| (random.below(20), place)).collect();
+            let mut expected = items.clone();
+            expected.sort_by_key(|item| std::cmp::Reverse(item.0));
+            sort_by_falling(&mut items, |item| item.0 as f64);
+            assert_eq!(items, expected);
+        }
+    }
 }

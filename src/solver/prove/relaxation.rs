@@ -3,6 +3,7 @@
 use super::ledger::{Ledger, Line};
 use super::system::System;
 use super::tree::{self, Break, Guide, Node};
+use crate::base::floats::sort_by_falling;
 use crate::base::int::{Int, IntExt, from_float};
 use crate::base::interval::{Interval, Limit};
 use crate::base::linear::{Term, divided, divisor_of, scaled};
@@ -224,7 +225,7 @@ impl Solver<'_> {
         };
         let mut scored: Vec<(f64, Split)> =
             fractional.into_iter().map(Split::at).map(|split| (expected(&split), split)).collect();
-        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_falling(&mut scored, |entry| entry.0);
         self.relaxation.lp.save(&mut self.snapshot);
         let (mut best, mut fruitless) = ((f64::NEG_INFINITY, scored[0].1), 0);
         for (mut score, split) in scored {

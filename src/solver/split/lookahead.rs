@@ -1,6 +1,7 @@
 //! Cuts the largest part again and again, where propagation then shrinks both halves most.
 
 use super::Part;
+use crate::base::floats::sort_by_falling;
 use crate::base::int::Int;
 use crate::base::linear::Term;
 use crate::instance::mixed::Mixed;
@@ -62,7 +63,7 @@ impl Splitter {
             }
         }
         let mut order = problem.integers.clone();
-        order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        sort_by_falling(&mut order, |&column| weights[column]);
         domain.propagate().then_some(Splitter { problem, domain, order })
     }
 

@@ -6,6 +6,7 @@ use super::goal::Aim;
 use super::node::Reading;
 use super::problem::{LARGEST, LOWER, UPPER};
 use crate::base::activities::Activities;
+use crate::base::floats::sort_by_falling;
 use crate::base::int::IntExt;
 use crate::base::resources::budget::Stop;
 use crate::numerics::simplex::rational::Solved;
@@ -127,7 +128,7 @@ impl Solver<'_> {
             scored.push((self.history.score(&split, gains) * (1.0 + 0.01 * self.random.fraction()), split));
         }
         self.relaxation.operations += 60 * scored.len();
-        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_falling(&mut scored, |entry| entry.0);
         let (mut best, mut fruitless, mut is_saved) = ((f64::NEG_INFINITY, scored[0].1), 0, false);
         for (mut score, split) in scored {
             if has_costs

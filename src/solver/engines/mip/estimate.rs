@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::domain::Change;
 use super::problem::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, margin, side_read_by};
+use crate::base::floats::sort_by_falling;
 
 /// A lesson may use up this part of what its estimate has to spare, to become shorter.
 const SPENDABLE: f64 = 0.95;
@@ -83,7 +84,7 @@ impl Estimate {
             factor * (bounds[column as usize][side_read_by(factor)] - root[column as usize][side_read_by(factor)])
         };
         let (mut kept, mut dropped): (Vec<_>, Vec<_>) = self.terms.iter().partition(|term| gain(term) > 0.0);
-        kept.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
+        sort_by_falling(&mut kept, gain);
         let mut spare = SPENDABLE * (self.least(bounds) - ceiling);
         while let Some(term) = kept.pop_if(|term| gain(term) < spare) {
             spare -= gain(&term);

@@ -4,6 +4,7 @@ use super::domain::{Change, Domain};
 use super::goal::Aim;
 use super::problem::{LARGEST, LOWER, UPPER};
 use super::{Solver, exhaust};
+use crate::base::floats::sort_by_falling;
 use crate::base::resources::budget::Stop;
 use crate::base::resources::tuning::mip::{INSIDE, NEIGHBOURHOOD};
 use crate::solver::engines::{Context, Halt};
@@ -82,7 +83,7 @@ impl Solver<'_> {
             };
             ranked.push((rank, column, target.clamp(-LARGEST, LARGEST)));
         }
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_falling(&mut ranked, |entry| -entry.0);
         ranked.into_iter().map(|(_, column, target)| (column, target)).collect()
     }
 

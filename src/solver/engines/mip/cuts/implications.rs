@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::floats::sort_by_falling;
 use crate::base::int::Int;
 use crate::base::interval::Interval;
 use crate::base::linear::combine;
@@ -95,7 +96,7 @@ impl Implications {
             .filter(is_fractional)
             .flat_map(|&column| [0, 1].map(|side| 2 * column as u32 + side))
             .collect();
-        literals.sort_by(|&a, &b| value_of(b, values).total_cmp(&value_of(a, values)));
+        sort_by_falling(&mut literals, |&literal| value_of(literal, values));
         let (deadline, mut cuts) = (domain.operations + EFFORT_PER_NONZERO * problem.nonzeros() + 500_000, Vec::new());
         for &literal in &literals {
             if domain.operations < deadline {

@@ -14,6 +14,7 @@ pub use rounding::Argument;
 
 use super::problem::{Bounds, Problem, Row, UPPER};
 use super::relaxation::Relaxation;
+use crate::base::floats::sort_by_falling;
 use crate::base::random::Random;
 use crate::base::resources::tuning::mip::MIN_EFFICACY;
 use crate::instance::mixed::Constraint;
@@ -64,7 +65,7 @@ pub fn separate(
     summer.by_parity(effort);
     summer.along_tableau(&mut relaxation.lp, effort);
     let (mut recipes, mut operations) = (summer.recipes, summer.operations);
-    recipes.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+    sort_by_falling(&mut recipes, |recipe| recipe.promise);
     let mut cuts: Vec<Cut> = given.into_iter().filter_map(|constraint| Cut::of(constraint, None, &point)).collect();
     let deadline = operations + 4 * effort;
     for recipe in recipes.iter().take(3 * most) {
@@ -82,7 +83,7 @@ pub fn separate(
 /// The most effective cuts that are not nearly parallel to a better one.
 fn choose(mut cuts: Vec<Cut>, most: usize, columns: usize, operations: &mut usize) -> Vec<Cut> {
     let merit = |cut: &Cut| cut.efficacy / (1.0 + cut.row.terms.len() as f64 / 100.0).sqrt();
-    cuts.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+    sort_by_falling(&mut cuts, merit);
     let mut chosen: Vec<Cut> = Vec::new();
     // For each column, the chosen cuts that have it, with its part of their unit vectors.
     let mut chosen_with: Vec<Vec<(usize, f64)>> = vec![Vec::new(); columns];

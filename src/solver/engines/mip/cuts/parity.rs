@@ -2,6 +2,7 @@
 //! Halving and rounding such a sum gives a zero-half cut. Nothing here need be right.
 
 use super::point::Point;
+use crate::base::floats::sort_by_falling;
 use crate::base::linear::rows_by_column;
 use crate::base::resources::tuning::mip::INSIDE;
 
@@ -44,7 +45,7 @@ pub fn odd_sums(point: &Point<'_>, deadline: usize, operations: &mut usize) -> V
         rows_by_column(point.values.len(), sums.iter().map(|sum| sum.odd.iter().map(|&variable| variable as usize)));
     let rooms: Vec<f64> = (0..point.values.len()).map(|variable| point.room(variable)).collect();
     let mut order: Vec<usize> = (0..point.columns()).filter(|&column| !sums_with[column].is_empty()).collect();
-    order.sort_by(|&a, &b| rooms[b].total_cmp(&rooms[a]));
+    sort_by_falling(&mut order, |&column| rooms[column]);
     let distance = |sum: &Parity| sum.odd.iter().map(|&variable| rooms[variable as usize]).sum::<f64>();
     let slack = |sum: &Parity| sum.rows.iter().map(|&row| rooms[point.columns() + row as usize]).sum::<f64>();
     let mut found: Vec<(f64, Vec<u32>)> = Vec::new();
@@ -71,6 +72,6 @@ pub fn odd_sums(point: &Point<'_>, deadline: usize, operations: &mut usize) -> V
             }
         }
     }
-    found.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_falling(&mut found, |entry| -entry.0);
     found.into_iter().take(MAX_SUMS).map(|entry| entry.1).collect()
 }

@@ -1,6 +1,7 @@
 //! Tries ways to round a sum of rows, in floating point. Nothing here need be right.
 
 use super::point::Point;
+use crate::base::floats::sort_by_falling;
 use crate::base::resources::tuning::mip::{INSIDE, MIN_EFFICACY};
 use crate::solver::engines::mip::problem::{LOWER, UPPER};
 
@@ -130,7 +131,7 @@ impl Inequality {
 
     fn search(&self, operations: &mut usize) -> Option<Rounding> {
         let mut inside: Vec<usize> = (0..self.terms.len()).filter(|&index| self.terms[index].value > INSIDE).collect();
-        inside.sort_by(|&a, &b| self.terms[b].value.min(1.0).total_cmp(&self.terms[a].value.min(1.0)));
+        sort_by_falling(&mut inside, |&index| self.terms[index].value.min(1.0));
         let heaviest = (0..self.terms.len()).min_by(|&a, &b| self.terms[a].factor.total_cmp(&self.terms[b].factor));
         let mut divisors: Vec<usize> = Vec::new();
         for index in heaviest.into_iter().chain(inside.iter().copied()) {
@@ -180,7 +181,7 @@ impl Inequality {
         let mut items: Vec<usize> = (0..self.terms.len())
             .filter(|&index| self.terms[index].width.is_finite() && self.terms[index].value > 1e-6)
             .collect();
-        items.sort_by(|&a, &b| regret(&self.terms[a]).total_cmp(&regret(&self.terms[b])));
+        sort_by_falling(&mut items, |&item| -regret(&self.terms[item]));
         for index in items {
             self.complement(index);
             if self.side < -1e-9 * self.terms[index].factor.abs() {

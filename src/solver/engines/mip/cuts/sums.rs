@@ -3,6 +3,7 @@
 use super::parity::odd_sums;
 use super::point::Point;
 use super::proposal::{Inequality, Recipe, Step};
+use crate::base::floats::sort_by_falling;
 use crate::base::random::Random;
 use crate::base::resources::tuning::is_left_out;
 use crate::base::resources::tuning::mip::{FIRST_ROW_SLACK, INSIDE, LATER_ROW_SLACK};
@@ -192,7 +193,7 @@ impl<'a> Summer<'a> {
         let distance = |column: usize| (point.values[column] - point.values[column].round()).abs();
         let is_candidate = |&column: &usize| lp.is_basic(column) && distance(column) > LEAST_TABLEAU_FRACTION;
         let mut fractional: Vec<usize> = point.problem.integers.iter().copied().filter(is_candidate).collect();
-        fractional.sort_by(|&a, &b| distance(b).total_cmp(&distance(a)));
+        sort_by_falling(&mut fractional, |&column| distance(column));
         for column in fractional.into_iter().take(MAX_TABLEAU_ROWS) {
             let multiples = lp.tableau_row(column);
             let sum = self.plus(&[], &multiples);
