@@ -17,9 +17,8 @@ use super::portfolio::PRESOLVE;
 use super::race::{Halts, Limits};
 use super::search::{Assembly, Block, Conclusion, Plan, Record, search};
 use crate::base::error::{Attempt, Error, Result};
-use crate::base::int::gcd_of;
 use crate::base::linear::Term;
-use crate::base::rational::{Rational, over_common_denominator};
+use crate::base::rational::{Rational, in_largest_unit};
 use crate::base::resources::budget::Budget;
 use crate::instance::{Finding, Instance};
 use crate::model::Model;
@@ -190,10 +189,8 @@ impl Job<'_> {
             Verdict::Unknown => Err(self.undecided(ray).into()),
             Verdict::Feasible => {
                 let start = check_within(self.model, self.options, self.budget, self.progress)?;
-                let (steps, _) = over_common_denominator(&ray.point);
-                let common = gcd_of(&steps);
-                let ray =
-                    Report::verified(&rays, steps.into_iter().map(|step| step / &common).collect(), String::new())?;
+                let (steps, _) = in_largest_unit(&ray.point);
+                let ray = Report::verified(&rays, steps, String::new())?;
                 Ok(Some(Optimization::with_ray(self.model, start, ray)?))
             }
         }
