@@ -17,7 +17,9 @@ pub struct IntegerTableau {
 impl IntegerTableau {
     pub fn new(instance: &Instance, values: &[Int]) -> IntegerTableau {
         let line = |row: &crate::instance::Row| {
-            [dense(row.terms.clone(), values.len()), vec![evaluate(&row.terms, values)]].concat()
+            let mut line = dense(row.terms.iter().cloned(), values.len());
+            line.push(evaluate(&row.terms, values));
+            line
         };
         IntegerTableau { lines: instance.rows.iter().map(line).collect(), denominator: Int::ONE }
     }
