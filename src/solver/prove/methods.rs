@@ -18,6 +18,15 @@ pub struct Refutation {
     pub line: Line,
 }
 
+type Search = fn(&System, &mut Ledger, Context<'_>) -> Result<Line, Break>;
+
+fn on_lattice(system: &System, search: Search, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
+    match lattice::reformulate(system, ledger, context.budget)? {
+        Tightened::Refuted(line) => Ok(line),
+        Tightened::Open(lattice) => search(&lattice, ledger, context),
+    }
+}
+
 /// A cycle, a cut or a congruence.
 fn by_presolve(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
     for by_paths in presolve::BY_PATHS {
@@ -36,18 +45,9 @@ fn run(
     ledger: &mut Ledger,
     context: Context<'_>,
 ) -> Result<Line, Break> {
-    let mut on_lattice =
-        |search: fn(&System, &mut Ledger, Context<'_>) -> Result<Line, Break>| match lattice::reformulate(
-            system,
-            ledger,
-            context.budget,
-        )? {
-            Tightened::Refuted(line) => Ok(line),
-            Tightened::Open(lattice) => search(&lattice, ledger, context),
-        };
     match method {
-        Method::LatticeBranching => on_lattice(branch::refute),
-        Method::Enumeration => on_lattice(enumeration::refute),
+        Method::LatticeBranching => on_lattice(system, branch::refute, ledger, context),
+        Method::Enumeration => on_lattice(system, enumeration::refute, ledger, context),
         Method::Congruences => Ok(by_presolve(system, ledger, context)?),
         Method::Sat => Ok(resolution::refute(system, ledger, context)?),
         Method::BranchAndCut => relaxation::refute(system, has_objective, ledger, context),
