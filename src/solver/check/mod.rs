@@ -72,7 +72,6 @@ fn with_checker(model: &Model, checker: Tool<'_>, options: &CheckOptions, limits
 
 fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, Halts> {
     let (budget, record) = (limits.budget(), Record::default());
-
     if !model.has_strict_rows() {
         let conclusion = solve(model, &[], options, limits, &record)?;
         return Ok(Report::concluded(model, record.standing().best, conclusion, &budget)?);

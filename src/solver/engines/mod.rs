@@ -3,7 +3,6 @@
 pub mod automaton;
 pub mod bisection;
 pub mod board;
-
 pub mod centre;
 pub mod enumeration;
 pub mod external;
