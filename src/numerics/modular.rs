@@ -15,8 +15,24 @@ const MAX_FILL: usize = 4_000_000;
 pub struct Prime(pub u64);
 
 impl Prime {
+    fn reduced(self, sum: u128) -> u64 {
+        if sum < u128::from(self.0) { sum as u64 } else { (sum % u128::from(self.0)) as u64 }
+    }
+
     fn product(self, left: u64, right: u64) -> u64 {
-        (u128::from(left) * u128::from(right) % u128::from(self.0)) as u64
+        self.reduced(u128::from(left) * u128::from(right))
+    }
+
+    /// Reduced only so far that it cannot overflow, which takes no division.
+    fn plus_product(self, sum: u128, left: u64, right: u64) -> u128 {
+        let sum = sum + u128::from(left) * u128::from(right);
+        let multiple = u128::from(self.0) << 64;
+        if sum >= multiple { sum - multiple } else { sum }
+    }
+
+    /// `start` plus the entries' products with these values.
+    fn weighted_sum(self, start: u128, entries: &[Entry], values: &[u64]) -> u64 {
+        self.reduced(entries.iter().fold(start, |sum, &(index, factor)| self.plus_product(sum, factor, values[index])))
     }
 
     fn difference(self, left: u64, right: u64) -> u64 {
@@ -45,7 +61,7 @@ struct Pivot {
     row: usize,
     column: usize,
     inverse: u64,
-    /// The rest of its row, and the multiples of that row that were taken from the later ones.
+    /// The rest of its row and of its column, each divided by the pivot and negated.
     rest: Vec<Entry>,
     below: Vec<Entry>,
 }
@@ -75,38 +91,57 @@ impl Factors {
         Ok(factors)
     }
 
-    /// What elimination does to the right sides.
-    fn eliminated(&self, sides: &[Int]) -> Vec<u64> {
-        let (prime, mut sides): (_, Vec<u64>) =
-            (self.prime, sides.iter().map(|side| self.prime.residue(side)).collect());
+    /// Those of the transposed matrix.
+    pub fn transposed(&self) -> Factors {
+        let mirrored = |pivot: &Pivot| Pivot {
+            row: pivot.column,
+            column: pivot.row,
+            inverse: pivot.inverse,
+            rest: pivot.below.clone(),
+            below: pivot.rest.clone(),
+        };
+        Factors {
+            pivots: self.pivots.iter().map(mirrored).collect(),
+            row_has_pivot: self.column_has_pivot.clone(),
+            column_has_pivot: self.row_has_pivot.clone(),
+            ..*self
+        }
+    }
+
+    /// What elimination does to the right sides. Only those of rows with a pivot are reduced.
+    fn eliminated(&self, sides: &[Int]) -> Vec<u128> {
+        let prime = self.prime;
+        let mut sides: Vec<u128> = sides.iter().map(|side| prime.residue(side).into()).collect();
         for pivot in &self.pivots {
+            let own = prime.reduced(sides[pivot.row]);
+            sides[pivot.row] = own.into();
             for &(other, multiple) in &pivot.below {
-                sides[other] = prime.difference(sides[other], prime.product(multiple, sides[pivot.row]));
+                sides[other] = prime.plus_product(sides[other], multiple, own);
             }
         }
         sides
     }
 
     /// Solves the rows that have a pivot. A column without one is 0.
-    pub fn solve(&self, sides: &[Int]) -> Vec<Int> {
-        let (prime, sides, mut values) = (self.prime, self.eliminated(sides), vec![0; self.column_has_pivot.len()]);
+    pub fn solve(&self, sides: &[Int]) -> Vec<u64> {
+        let sides = self.eliminated(sides);
+        let mut values = vec![0; self.column_has_pivot.len()];
         for pivot in self.pivots.iter().rev() {
-            let parts = pivot.rest.iter().map(|&(column, value)| prime.product(value, values[column]));
-            let left = parts.fold(sides[pivot.row], |left, part| prime.difference(left, part));
-            values[pivot.column] = prime.product(left, pivot.inverse);
+            let own = sides[pivot.row] * u128::from(pivot.inverse);
+            values[pivot.column] = self.prime.weighted_sum(own, &pivot.rest, &values);
         }
-        values.into_iter().map(Int::from).collect()
+        values
     }
 
     /// Small multiples of the rows that add up to 0, while those of the sides do not.
     pub fn contradiction(&self, sides: &[Int]) -> Option<Vec<Term>> {
-        let (prime, sides, mut multiples) = (self.prime, self.eliminated(sides), vec![0; sides.len()]);
-        multiples[(0..sides.len()).find(|&row| !self.row_has_pivot[row] && sides[row] != 0)?] = 1;
+        let prime = self.prime;
+        let sides = self.eliminated(sides);
+        let broken = (0..sides.len()).find(|&row| !self.row_has_pivot[row] && prime.reduced(sides[row]) != 0)?;
+        let mut multiples = vec![0; sides.len()];
+        multiples[broken] = 1;
         for pivot in self.pivots.iter().rev() {
-            for &(other, multiple) in &pivot.below {
-                multiples[pivot.row] =
-                    prime.difference(multiples[pivot.row], prime.product(multiple, multiples[other]));
-            }
+            multiples[pivot.row] = prime.weighted_sum(0, &pivot.below, &multiples);
         }
         let nearest_zero = |value: u64| Int::from(value) - if 2 * value > prime.0 { prime.0 } else { 0 };
         Some(sparse(multiples.into_iter().map(nearest_zero)))
@@ -163,13 +198,14 @@ impl Eliminator {
                 self.subtract(other, column, self.prime.product(multiple, value));
             }
             self.singles.extend((self.rows[other].len() == 1).then_some(other));
-            below.push((other, multiple));
+            below.push((other, self.prime.0 - multiple));
             budget.spend((rest.len() + 1) * (1 + self.rows[other].len() / 256))?;
             if self.fill > MAX_FILL {
                 return Err(Stop::TooLarge);
             }
         }
-        for &(column, _) in &rest {
+        for &mut (column, ref mut value) in &mut rest {
+            *value = self.prime.0 - self.prime.product(*value, inverse);
             self.rows_of[column].retain(|&other| other != row);
             self.columns.push(Reverse((self.rows_of[column].len(), column)));
             budget.spend(1 + self.rows_of[column].len() / 64)?;

@@ -6,7 +6,7 @@ use super::linear::{Linear, Multiples};
 use super::propose::{self, Proposal};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::{Limit, is_positive, past};
-use crate::base::linear::{Term, evaluate, factor_of, scaled, transposed};
+use crate::base::linear::{Term, evaluate, factor_of, scaled};
 use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction, over_common_denominator};
 use crate::base::resources::budget::{Budget, Stop};
@@ -51,7 +51,7 @@ struct Basis<'a> {
     places: Vec<Place>,
     columns: Vec<usize>,
     rows: Vec<usize>,
-    matrix: Vec<Vec<Term>>,
+    equations: Equations,
     transposed: Equations,
     budget: &'a Budget<'a>,
 }
@@ -145,11 +145,10 @@ impl<'a> Basis<'a> {
         let columns: Vec<usize> = (0..count).filter(|&column| places[column].is_none()).collect();
         let rows: Vec<usize> = (0..linear.rows.len()).filter(|&row| places[count + row].is_some()).collect();
         let in_basis = |(column, factor): &Term| Some((columns.binary_search(column).ok()?, factor.clone()));
-        let matrix: Vec<Vec<Term>> =
-            rows.iter().map(|&row| linear.rows[row].iter().filter_map(in_basis).collect()).collect();
-        let by_column = transposed(columns.len(), matrix.iter().map(Vec::as_slice).enumerate());
-        let transposed = Equations::of(by_column, rows.len(), budget)?;
-        Ok(Basis { linear, places, columns, rows, matrix, transposed, budget })
+        let matrix = rows.iter().map(|&row| linear.rows[row].iter().filter_map(in_basis).collect()).collect();
+        let equations = Equations::of(matrix, columns.len(), budget)?;
+        let transposed = equations.transposed();
+        Ok(Basis { linear, places, columns, rows, equations, transposed, budget })
     }
 
     /// Changes the places, from which another basis must then be made. False if there is no need.
@@ -200,8 +199,7 @@ impl<'a> Basis<'a> {
         let ((mut values, scale), count) = (over_common_denominator(&outside), self.linear.column_count());
         let sides: Vec<Int> =
             self.rows.iter().map(|&row| &values[count + row] - evaluate(self.linear.rows[row], &values)).collect();
-        let equations = Equations::of(self.matrix.clone(), self.columns.len(), self.budget)?;
-        let (basic, denominator) = equations.solve(&sides, self.budget)?.ok_or(SINGULAR)?;
+        let (basic, denominator) = self.equations.solve(&sides, self.budget)?.ok_or(SINGULAR)?;
         values.truncate(count);
         for value in &mut values {
             *value *= &denominator;
