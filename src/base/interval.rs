@@ -5,6 +5,7 @@ use super::linear::Term;
 use super::range::{Range, Side};
 use super::rational::{Rational, float_above};
 use super::scale::Scale;
+use super::sum::Sum;
 
 /// Both ends are included; `None` is infinite.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -81,6 +82,12 @@ impl Interval {
         self.lower.as_ref().is_none_or(|lower| lower <= value) && self.upper.as_ref().is_none_or(|upper| value <= upper)
     }
 
+    pub fn contains_sum(&self, sum: &Sum) -> bool {
+        let compare = |end: &Rational| sum.compare(end.numerator(), end.denominator().as_ibig());
+        self.lower.as_ref().is_none_or(|lower| compare(lower).is_ge())
+            && self.upper.as_ref().is_none_or(|upper| compare(upper).is_le())
+    }
+
     pub fn intersect(&self, other: &Interval) -> Interval {
         Interval {
             lower: self.lower.iter().chain(&other.lower).max().cloned(),
@@ -124,16 +131,11 @@ pub fn extreme<'a>(
     side: Side,
     interval_of: impl Fn(usize) -> &'a Interval,
 ) -> Option<Rational> {
-    // Most ends are whole, and integers add up much faster.
-    let (mut whole, mut rest) = (Int::ZERO, Rational::ZERO);
+    let mut sum = Sum::ZERO;
     for (index, factor) in terms {
-        match interval_of(*index).end(side.through(factor))? {
-            end if end.is_zero() => {}
-            end if end.is_int() => whole += factor * end.numerator(),
-            end => rest += end * factor,
-        }
+        sum.add(factor, interval_of(*index).end(side.through(factor))?);
     }
-    Some(rest + whole)
+    Some(sum.total())
 }
 
 /// How far `value` lies past `end` on this side; negative if it is inside.

@@ -14,4 +14,5 @@ pub mod resources;
 pub mod scale;
 pub mod sets;
 pub mod sexpr;
+pub mod sum;
 pub mod text;

@@ -40,7 +40,7 @@ pub fn to_integers(values: &[Rational]) -> Vec<Int> {
 }
 
 /// The value times `common`, which its denominator must divide.
-pub fn numerator_over(value: &Rational, common: &Int) -> Int {
+fn numerator_over(value: &Rational, common: &Int) -> Int {
     if common.is_one() { value.numerator().clone() } else { common / value.denominator() * value.numerator() }
 }
 

@@ -3,9 +3,10 @@
 use super::Instance;
 use super::blocks::{Group, groups, renumbered};
 use crate::base::interval::{Interval, extreme};
-use crate::base::linear::{Term, dense, evaluate, scaled, sparse};
+use crate::base::linear::{Term, dense, scaled, sparse};
 use crate::base::range::Side;
-use crate::base::rational::{Rational, common_denominator, fraction, over_common_denominator};
+use crate::base::rational::{Rational, common_denominator};
+use crate::base::sum::Sum;
 use crate::base::text::Name;
 use crate::model::Model;
 
@@ -129,10 +130,8 @@ impl Mixed {
         let is_allowed = |(variable, value): (&Variable, &Rational)| {
             variable.bounds.contains(value) && (value.is_int() || !variable.is_integer)
         };
-        let (numerators, denominator) = over_common_denominator(point);
-        let value_of = |terms: &[Term]| fraction(evaluate(terms, &numerators), denominator.clone());
         let is_solution = self.variables.iter().zip(point).all(is_allowed)
-            && self.constraints.iter().all(|row| row.sides.contains(&value_of(&row.terms)));
-        is_solution.then(|| value_of(&self.cost))
+            && self.constraints.iter().all(|row| row.sides.contains_sum(&Sum::of(&row.terms, point)));
+        is_solution.then(|| Sum::of(&self.cost, point).total())
     }
 }

@@ -4,6 +4,7 @@ use super::Model;
 use crate::base::interval::{Interval, is_positive, past};
 use crate::base::range::Side;
 use crate::base::rational::Rational;
+use crate::base::sum::Sum;
 use crate::base::text::quoted;
 
 /// How far a value is outside, if it is.
@@ -24,8 +25,7 @@ impl Model {
             breaches.extend(of_integrality.map(|size| (format!("the integrality of {}", quoted(name)), size)));
         }
         for row in &self.constraints {
-            let sum =
-                row.terms.iter().fold(Rational::ZERO, |sum, (variable, factor)| sum + &values[*variable] * factor);
+            let sum = Sum::of(&row.terms, values).total();
             let size = excess(&sum, &(&row.range).into());
             breaches.extend(size.map(|size| (format!("the row {}", quoted(&row.name)), size / &row.scale)));
         }

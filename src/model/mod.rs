@@ -9,6 +9,7 @@ pub mod switches;
 pub mod tolerance;
 pub mod write;
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
@@ -21,6 +22,7 @@ use crate::base::int::{Int, int};
 use crate::base::linear::{self, Term};
 use crate::base::range::{Range, Side};
 use crate::base::rational::{self, Rational};
+use crate::base::sum::Sum;
 use crate::base::text::{Name, Names, quoted};
 
 /// Linear constraints over named variables.
@@ -229,14 +231,14 @@ impl Model {
             }
         }
         for row in &self.constraints {
-            // One denominator for all rows would make each value as long as the longest.
-            let scale = rational::common_denominator(row.terms.iter().map(|term| &values[term.0]));
-            let product = |(variable, factor): &Term| factor * rational::numerator_over(&values[*variable], &scale);
-            let mut range = Range::exactly(0).plus_multiple(&scale, &row.range);
-            if let Some(side) = row.strict_side {
-                range = range.without_end(side);
-            }
-            if !range.contains(&row.terms.iter().map(product).sum()) {
+            let sum = Sum::of(&row.terms, values);
+            let breaks = |side: Side| match row.range.end(side).map(|end| sum.compare(end, &Int::ONE)) {
+                None => false,
+                Some(Ordering::Less) => side == Side::Lower,
+                Some(Ordering::Equal) => row.strict_side == Some(side),
+                Some(Ordering::Greater) => side == Side::Upper,
+            };
+            if Side::BOTH.into_iter().any(breaks) {
                 return Err(format!("it breaks the row {}", quoted(&row.name)));
             }
         }

@@ -8,6 +8,7 @@ use crate::base::int::{Int, IntExt, power_of_ten};
 use crate::base::linear::{Term, combine, negated};
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, common_denominator, denominator_of, fraction};
+use crate::base::sum::Sum;
 use crate::base::text::Names;
 
 /// The end of a note that holds only where feasibility is all that is asked.
@@ -87,7 +88,7 @@ impl Objective {
     }
 
     pub fn cost_of(&self, values: &[Rational]) -> Rational {
-        self.cost().iter().fold(Rational::ZERO, |sum, (variable, factor)| sum + &values[*variable] * factor)
+        Sum::of(&self.cost(), values).total()
     }
 
     pub fn value_of(&self, values: &[Rational]) -> Rational {

@@ -12,6 +12,7 @@ use crate::base::rational::{Rational, from_integers, in_largest_unit};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::is_left_out;
 use crate::base::scale::Scale;
+use crate::base::sum::Sum;
 use crate::base::text::quoted;
 use crate::instance::mixed::{Constraint, Mixed, Variable};
 
@@ -46,8 +47,9 @@ impl WayBack {
             earlier[variable] = value;
         }
         for Definition { variable, factor, others, side } in self.definitions.iter().rev() {
-            let rest = others.iter().fold(side.clone(), |rest, (other, factor)| rest - &earlier[*other] * factor);
-            earlier[*variable] = rest / factor;
+            let mut excess = Sum::of(others, &earlier);
+            excess.add(&Int::NEG_ONE, side);
+            earlier[*variable] = excess.total() / -factor;
         }
         earlier
     }

@@ -5,6 +5,7 @@ use crate::base::interval::Interval;
 use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction, show};
 use crate::base::resources::budget::Budget;
+use crate::base::sum::Sum;
 use crate::base::text::{Name, Names};
 use crate::instance::mixed::Mixed;
 use crate::model::Model;
@@ -38,7 +39,7 @@ impl Duals {
         };
         let factors = linear.rewritten(linear.cost, &multiples);
         let value_of = |variable: usize| match variable.checked_sub(values.len()) {
-            Some(row) => linear.rows[row].iter().fold(Rational::ZERO, |sum, term| sum + &values[term.0] * &term.1),
+            Some(row) => Sum::of(linear.rows[row], &values).total(),
             None => values[variable].clone(),
         };
         for (variable, factor) in factors.iter().enumerate().filter(|(_, factor)| !factor.is_zero()) {
