@@ -3,6 +3,7 @@
 use std::fmt;
 
 use dashu_base::{Abs, BitTest, DivEuclid, Gcd, RemEuclid, Sign, UnsignedAbs};
+use dashu_int::Word;
 
 pub type Int = dashu_int::IBig;
 
@@ -11,7 +12,8 @@ pub fn int(value: impl Into<Int>) -> Int {
 }
 
 pub fn power_of_ten(exponent: usize) -> Int {
-    int(10).pow(exponent)
+    let word = u32::try_from(exponent).ok().and_then(|exponent| 10u64.checked_pow(exponent));
+    word.map_or_else(|| int(10).pow(exponent), int)
 }
 
 /// The operations that the stages need, without the library's split into signed and unsigned.
@@ -51,7 +53,8 @@ impl IntExt for Int {
     }
 
     fn bits(&self) -> usize {
-        self.clone().unsigned_abs().bit_len()
+        let words = self.as_sign_words().1;
+        words.last().map_or(0, |top| words.len() * Word::BITS as usize - top.leading_zeros() as usize)
     }
 
     fn digit(&self, position: usize) -> bool {
@@ -75,7 +78,10 @@ impl IntExt for Int {
     }
 
     fn gcd_with(&self, other: &Int) -> Int {
-        if self.is_zero() { other.magnitude() } else { self.gcd(other).into() }
+        match (self.small(), other.small()) {
+            (Some(own), Some(other)) => gcd_of_words(own.unsigned_abs(), other.unsigned_abs()).into(),
+            _ => self.gcd(other).into(),
+        }
     }
 
     fn small(&self) -> Option<i64> {
@@ -94,6 +100,14 @@ impl IntExt for Int {
         let ((above, above_shift), (below, below_shift)) = (leading(self), leading(divisor));
         above / below * 2f64.powi(above_shift - below_shift)
     }
+}
+
+/// Euclid's algorithm ends in a step or two on most coefficients, where the library's binary one takes dozens.
+fn gcd_of_words(mut left: u64, mut right: u64) -> u64 {
+    while right != 0 {
+        (left, right) = (right, left % right);
+    }
+    left
 }
 
 /// The integer nearest to a float; `None` for an infinity or NaN.
@@ -143,6 +157,18 @@ mod tests {
                 assert_eq!(int(a).ceil_div(&int(b)), int(exact.ceil() as i64));
                 assert_eq!(int(a).round_div(&int(b)), int((exact + 0.5).floor() as i64));
             }
+        }
+    }
+
+    #[test]
+    fn lengths_and_divisors_hold_on_both_sides_of_a_word() {
+        assert_eq!((Int::ZERO.bits(), Int::ZERO.gcd_with(&Int::ZERO)), (0, Int::ZERO));
+        for shift in 0..200 {
+            let power = Int::ONE << shift;
+            assert_eq!([power.bits(), (-&power).bits(), (&power - 1u8).bits()], [shift + 1, shift + 1, shift]);
+            assert_eq!((&power * int(-6)).gcd_with(&(&power * int(15))), &power * int(3));
+            assert_eq!(Int::ZERO.gcd_with(&-&power), power);
+            assert_eq!(power_of_ten(shift).to_string(), format!("1{}", "0".repeat(shift)));
         }
     }
 

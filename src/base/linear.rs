@@ -26,6 +26,7 @@ pub fn combine(mut terms: Vec<Term>) -> Vec<Term> {
 /// For each of these numbered sums that repeats an earlier one: the number of the first, and its own.
 pub fn repeats<'a>(sums: impl Iterator<Item = (usize, &'a [Term])>) -> Vec<[usize; 2]> {
     let mut first_with = rustc_hash::FxHashMap::default();
+    first_with.reserve(sums.size_hint().1.unwrap_or(0));
     let mut pairs = Vec::new();
     for (number, terms) in sums {
         let first = *first_with.entry(terms).or_insert(number);

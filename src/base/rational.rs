@@ -6,7 +6,11 @@ pub type Rational = dashu_ratio::RBig;
 
 /// The denominator must not be zero.
 pub fn fraction(numerator: Int, denominator: Int) -> Rational {
-    Rational::from_parts_signed(numerator, denominator)
+    match (numerator.as_sign_words(), denominator.as_sign_words()) {
+        // This way reduces by Euclid's algorithm, which is the quicker on words.
+        ((sign, &[above]), (other, &[below])) => Rational::from_parts_const(sign * other, above.into(), below.into()),
+        _ => Rational::from_parts_signed(numerator, denominator),
+    }
 }
 
 pub fn denominator_of(value: &Rational) -> Int {
