@@ -44,7 +44,7 @@ impl Decimal {
             return fault(offset, format!("exponents are limited to {MAX_EXPONENT}"));
         };
         let fraction = fraction.trim_end_matches('0');
-        let magnitude: Int = ["0", whole, fraction].concat().parse().expect("only digits");
+        let magnitude = joined(whole, fraction);
         let exponent = if power_negative { -power } else { power } - fraction.len() as i32;
         let exponent = if magnitude.is_zero() { 0 } else { exponent };
         Ok(Decimal { mantissa: if negative { -magnitude } else { magnitude }, exponent, divisor: None })
@@ -119,6 +119,13 @@ impl Decimal {
         self.clone().scaled(&scale).floor_div(&scale.factor())
     }
 
+    /// About how far it lies above its floor.
+    pub fn fractional_part(&self) -> f64 {
+        let scale = Scale::of([self]);
+        let unit = scale.factor();
+        self.clone().scaled(&scale).modulo(&unit).ratio(&unit)
+    }
+
     pub fn ceil(&self) -> Int {
         -(-self.clone()).floor()
     }
@@ -166,6 +173,13 @@ impl Neg for Decimal {
     fn neg(self) -> Decimal {
         Decimal { mantissa: -self.mantissa, ..self }
     }
+}
+
+/// The number that two runs of digits spell together.
+fn joined(first: &str, second: &str) -> Int {
+    let append = |word: u64, digit: u8| word.checked_mul(10)?.checked_add((digit - b'0').into());
+    let word = first.bytes().chain(second.bytes()).try_fold(0, append);
+    word.map_or_else(|| [first, second].concat().parse().expect("only digits"), int)
 }
 
 /// A decimal number, or `p/q`.

@@ -80,13 +80,17 @@ fn tolerance_if_computed(number: &Decimal) -> Option<f64> {
     Some(if is_single { SINGLE_TOLERANCE } else { DOUBLE_TOLERANCE })
 }
 
+/// So many digits are those of a double, whose own error is larger than the last of them.
+fn has_all_digits(number: &Decimal) -> bool {
+    number.is_long() && (16..=17).contains(&number.significant_digits())
+}
+
 /// How far the number may be from what its writer had.
 fn tolerance_of(number: &Decimal) -> Rational {
     let last_digit = fraction(Int::ONE, power_of_ten(number.places()));
-    if !(16..=17).contains(&number.significant_digits()) {
+    if !has_all_digits(number) {
         return last_digit;
     }
-    // So many digits are those of a double, whose own error is larger.
     let exact = number.exact();
     last_digit.max(fraction(exact.numerator().magnitude(), denominator_of(&exact) << 51))
 }
@@ -95,20 +99,23 @@ fn fraction_behind(number: &Decimal) -> Option<Rational> {
     if number.places() < MIN_PLACES {
         return None;
     }
-    let (exact, tolerance) = (number.exact(), tolerance_of(number));
-    let width = tolerance.to_f64().value();
+    let width = match has_all_digits(number) {
+        true => tolerance_of(number).to_f64().value(),
+        false => power_of_ten(number.places()).approx().recip(),
+    };
     let largest = (MAX_CHANCE / width).sqrt().min(width.recip().cbrt()).min(MAX_DENOMINATOR);
-    let whole = exact.floor();
-    let part = (&exact - &whole).to_f64().value();
+    let part = number.fractional_part();
     // Only a convergent of the continued fraction can be that near. Floats find it, and it is tested exactly.
     let (mut rest, mut earlier, mut denominator) = (part, 0.0, 1.0);
     while denominator <= largest {
         let scaled = part * denominator;
         if (scaled - scaled.round()).abs() < denominator * width + 1e-9 {
-            let candidate = fraction(from_float(scaled)?, int(denominator as i64)) + &whole;
+            let exact = number.exact();
+            let candidate = fraction(from_float(scaled)?, int(denominator as i64)) + exact.floor();
             if candidate == exact {
                 return None;
             }
+            let tolerance = tolerance_of(number);
             // A tiny number is no rounded 0.
             if !candidate.is_zero() && &candidate - &tolerance < exact && exact < &candidate + &tolerance {
                 return Some(candidate);

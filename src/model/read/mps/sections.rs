@@ -73,12 +73,12 @@ struct Reader<'a> {
 /// `is_name` tells a word with `$` that is no comment.
 fn header(line: &str, is_name: impl Fn(&str) -> bool) -> Option<Section> {
     let mut words = line.split_ascii_whitespace();
-    let (keyword, arguments) =
-        (words.next()?, words.take_while(|word| !word.starts_with('$') || is_name(word)).count());
-    if arguments > 0 && !line.starts_with(keyword) {
+    let keyword = words.next()?;
+    let mut arguments = words.take_while(|word| !word.starts_with('$') || is_name(word));
+    if !line.starts_with(keyword) && arguments.next().is_some() {
         return None;
     }
-    Some(match (keyword.to_ascii_uppercase().as_str(), arguments) {
+    Some(match (keyword.to_ascii_uppercase().as_str(), arguments.count()) {
         ("OBJSENSE" | "OBJSENS", 0 | 1) => Section::ObjectiveSense,
         ("OBJNAME", 0 | 1) => Section::ObjectiveName,
         ("ROWS" | "USERCUTS", 0) | ("LAZYCONS", 0 | 1) => Section::Rows,
@@ -251,9 +251,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn row_named(&mut self, name: &str) -> Parsed<&mut Row> {
-        let offset = self.at(name);
-        self.rows.get_mut(name).map_or_else(|| fault(offset, format!("there is no row {} in `ROWS`", quoted(name))), Ok)
+    /// The index of the row that the next number belongs to.
+    fn enter_row(&mut self, name: &str) -> Parsed<usize> {
+        let Some((index, _, row)) = self.rows.get_full(name) else {
+            return fault(self.at(name), format!("there is no row {} in `ROWS`", quoted(name)));
+        };
+        self.draft.rounding.is_in_objective = row.sense == RowType::Free;
+        Ok(index)
     }
 
     fn row(&mut self, fields: &[&'a str], offset: usize) -> Parsed<()> {
@@ -305,9 +309,9 @@ impl<'a> Reader<'a> {
             self.draft.declare_integer(column);
         }
         for pair in fields[1..].chunks(2) {
-            self.draft.rounding.is_in_objective = self.row_named(pair[0])?.sense == RowType::Free;
+            let row = self.enter_row(pair[0])?;
             let cell = (column, self.draft.printed_number(pair[1], self.at(pair[1]))?, self.at(pair[0]));
-            self.row_named(pair[0])?.cells.push(cell);
+            self.rows[row].cells.push(cell);
         }
         Ok(())
     }
@@ -328,9 +332,9 @@ impl<'a> Reader<'a> {
         let (vector, pairs) = fields.split_at(fields.len() % 2);
         let is_used = self.is_first_vector(vector.first().copied(), offset);
         for pair in pairs.chunks(2) {
-            self.draft.rounding.is_in_objective = self.row_named(pair[0])?.sense == RowType::Free;
+            let row = self.enter_row(pair[0])?;
             let value = self.value(pair[1])?;
-            let row = self.row_named(pair[0])?;
+            let row = &mut self.rows[row];
             let slot = if section == Section::Rhs { &mut row.rhs } else { &mut row.range };
             if is_used && slot.replace(value).is_some() {
                 return fault(self.at(pair[0]), format!("the row {} has two values in this section", quoted(pair[0])));
