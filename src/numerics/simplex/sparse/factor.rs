@@ -1,9 +1,17 @@
-//! The LU factors of a basis, updated in product form. A solve costs little more than its nonzeros.
+//! The LU factors of a basis, updated after Forrest and Tomlin. A solve costs little more than its nonzeros.
+//!
+//! An update retires a pivot and appends another. The retired one's entries stay, and its inverse of 0 keeps them
+//! from counting. So updates are easily taken back.
 
 use super::markowitz::{Elimination, eliminate};
+use super::sweep::{NEGLIGIBLE, Sweep};
 use super::vector::{Lists, Scattered};
 
-const NEGLIGIBLE: f64 = 1e-13;
+/// The pivot that an update has retired.
+struct Retired {
+    order: usize,
+    inverse: f64,
+}
 
 /// Rows and columns are numbered by their pivots' order.
 #[derive(Default)]
@@ -16,14 +24,15 @@ pub struct Factor {
     lower_by_column: Lists,
     lower_by_row: Lists,
     upper_by_column: Lists,
+    /// Without the updates' columns.
     upper_by_row: Lists,
-    /// For each update, the place and the pivot; and the rest of the column that came in.
-    update_pivots: Vec<(u32, f64)>,
-    updates: Lists,
-    /// A vector in the pivots' order, and a bit for each of its nonzeros. Both are clear between solves.
-    dense: Vec<f64>,
-    marks: Vec<u64>,
-    pub operations: usize,
+    retired: Vec<Retired>,
+    /// For each update, the multiples of the later rows that clear the retired one.
+    clearings: Lists,
+    /// What the next update needs: its column before the upper triangle, and its row of that triangle's inverse.
+    spike: Vec<(u32, f64)>,
+    upper_inverse_row: Vec<(u32, f64)>,
+    sweep: Sweep,
     /// What factoring took, and what the updates have added to the solves since.
     pub factoring_cost: usize,
     pub update_cost: usize,
@@ -50,6 +59,9 @@ impl Factor {
             entry.0 = order_of_column[entry.0 as usize];
         }
         let cost = operations + 8 * (lower.entries.len() + upper.entries.len());
+        let mut sweep = Sweep::default();
+        sweep.resize(size);
+        sweep.operations = cost;
         Ok(Factor {
             row_at: pivots.iter().map(|pivot| pivot.row).collect(),
             column_at: pivots.iter().map(|pivot| pivot.column).collect(),
@@ -60,122 +72,122 @@ impl Factor {
             upper_by_column: upper.transposed(size),
             lower_by_column: lower,
             upper_by_row: upper,
-            dense: vec![0.0; size],
-            marks: vec![0; size.div_ceil(64)],
-            operations: cost,
+            sweep,
             factoring_cost: cost,
             ..Factor::default()
         })
     }
 
-    pub fn update_count(&self) -> usize {
-        self.update_pivots.len()
+    pub fn take_operations(&mut self) -> usize {
+        std::mem::take(&mut self.sweep.operations)
     }
 
-    /// Replaces the column at `place` by the one that `solve` has turned into `solved`.
-    pub fn update(&mut self, place: usize, solved: &Scattered) {
-        self.update_pivots.push((place as u32, solved.values[place]));
-        let others = solved.entries().filter(|entry| entry.0 != place && entry.1.abs() > NEGLIGIBLE);
-        self.updates.push(others.map(|(other, value)| (other as u32, value)));
+    pub fn update_count(&self) -> usize {
+        self.retired.len()
+    }
+
+    /// Replaces a column. The last `solve_column` was for the new one, and gave it `pivot` at this place;
+    /// the last `solve_row` was for this place.
+    pub fn update(&mut self, place: usize, pivot: f64) {
+        let order = self.order_of_column[place];
+        let inverse = std::mem::take(&mut self.inverse_pivots[order as usize]);
+        self.retired.push(Retired { order: order as usize, inverse });
+        let later = self.upper_inverse_row.iter().filter(|entry| entry.0 != order);
+        self.clearings.push(later.map(|&(other, value)| (other, -value / inverse)));
+        self.upper_by_column.push(self.spike.iter().copied().filter(|entry| entry.0 != order));
+        self.order_of_column[place] = self.column_at.len() as u32;
+        self.column_at.push(place as u32);
+        self.inverse_pivots.push(inverse / pivot);
+        self.sweep.resize(self.column_at.len());
     }
 
     pub fn forget_updates_after(&mut self, count: usize) {
-        self.update_pivots.truncate(count);
-        self.updates.truncate(count);
+        for Retired { order, inverse } in self.retired.drain(count..).rev() {
+            self.inverse_pivots[order] = inverse;
+            self.order_of_column[self.column_at[order] as usize] = order as u32;
+        }
+        let length = self.row_at.len() + count;
+        self.clearings.truncate(count);
+        self.upper_by_column.truncate(length);
+        self.column_at.truncate(length);
+        self.inverse_pivots.truncate(length);
+        self.sweep.resize(length);
     }
 
     /// From a vector by rows to the multiples of the columns that make it.
     pub fn solve(&mut self, vector: &mut Scattered) {
-        gather(vector, &self.order_of_row, &mut self.dense, &mut self.marks);
-        let mut operations = sweep::<true>(&self.lower_by_column, None, &mut self.dense, &mut self.marks);
-        operations +=
-            sweep::<false>(&self.upper_by_column, Some(&self.inverse_pivots), &mut self.dense, &mut self.marks);
-        scatter(&mut self.dense, &mut self.marks, &self.column_at, vector);
-        let mut in_updates = 0;
-        for (index, &(place, pivot)) in self.update_pivots.iter().enumerate() {
-            if vector.values[place as usize].abs() > NEGLIGIBLE {
-                vector.values[place as usize] /= pivot;
-                let (multiple, entries) = (vector.values[place as usize], self.updates.get(index));
-                for &(other, value) in entries {
-                    vector.add(other, -multiple * value);
-                }
-                in_updates += entries.len();
-            }
-        }
-        self.update_cost += in_updates;
-        self.operations += operations + in_updates;
+        self.through_lower(vector);
+        self.through_upper(vector);
+    }
+
+    /// The same, for a column that may enter.
+    pub fn solve_column(&mut self, vector: &mut Scattered) {
+        self.through_lower(vector);
+        self.sweep.copy_to(&mut self.spike);
+        self.through_upper(vector);
     }
 
     /// From a vector by columns to the multiples of the rows that make it.
     pub fn solve_transposed(&mut self, vector: &mut Scattered) {
-        for (index, &(place, pivot)) in self.update_pivots.iter().enumerate().rev() {
-            let others: f64 =
-                self.updates.get(index).iter().map(|&(other, value)| value * vector.values[other as usize]).sum();
-            let old = vector.values[place as usize];
-            if old != 0.0 || others != 0.0 {
-                vector.add(place, (old - others) / pivot - old);
+        self.through_upper_transposed(vector);
+        self.through_lower_transposed(vector);
+    }
+
+    /// The same, for the unit vector of a place that may be left.
+    pub fn solve_row(&mut self, vector: &mut Scattered) {
+        self.through_upper_transposed(vector);
+        self.sweep.copy_to(&mut self.upper_inverse_row);
+        self.through_lower_transposed(vector);
+    }
+
+    fn through_lower(&mut self, vector: &mut Scattered) {
+        let sweep = &mut self.sweep;
+        sweep.gather(vector, &self.order_of_row);
+        sweep.substitute::<true>(&self.lower_by_column, None);
+        for (update, retired) in self.retired.iter().enumerate() {
+            let value = sweep.take(retired.order) - sweep.dot(self.clearings.get(update));
+            if value != 0.0 {
+                sweep.set(self.row_at.len() + update, value);
             }
         }
-        gather(vector, &self.order_of_column, &mut self.dense, &mut self.marks);
-        let mut operations =
-            sweep::<true>(&self.upper_by_row, Some(&self.inverse_pivots), &mut self.dense, &mut self.marks);
-        operations += sweep::<false>(&self.lower_by_row, None, &mut self.dense, &mut self.marks);
-        scatter(&mut self.dense, &mut self.marks, &self.row_at, vector);
-        self.update_cost += self.updates.entries.len() / 2;
-        self.operations += operations + self.updates.entries.len() / 2;
+        self.count_in_updates(self.clearings.entries.len());
     }
-}
 
-fn gather(vector: &mut Scattered, order_of: &[u32], dense: &mut [f64], marks: &mut [u64]) {
-    for place in vector.places.drain(..) {
-        let order = order_of[place as usize] as usize;
-        dense[order] = std::mem::take(&mut vector.values[place as usize]);
-        marks[order / 64] |= 1 << (order % 64);
+    fn through_upper(&mut self, vector: &mut Scattered) {
+        self.sweep.substitute::<false>(&self.upper_by_column, Some(&self.inverse_pivots));
+        self.sweep.scatter(&self.column_at, vector);
     }
-}
 
-fn scatter(dense: &mut [f64], marks: &mut [u64], place_at: &[u32], vector: &mut Scattered) {
-    for (word, bits) in marks.iter_mut().enumerate() {
-        while *bits != 0 {
-            let order = 64 * word + bits.trailing_zeros() as usize;
-            *bits &= *bits - 1;
-            let value = std::mem::take(&mut dense[order]);
+    fn through_upper_transposed(&mut self, vector: &mut Scattered) {
+        let sweep = &mut self.sweep;
+        sweep.gather(vector, &self.order_of_column);
+        sweep.substitute::<true>(&self.upper_by_row, Some(&self.inverse_pivots));
+        for order in self.row_at.len()..self.column_at.len() {
+            let value = sweep.take(order) - sweep.dot(self.upper_by_column.get(order));
+            if value != 0.0 {
+                sweep.set(order, value * self.inverse_pivots[order]);
+            }
+        }
+        // The solves that go the other way have as much more to do.
+        self.count_in_updates(2 * (self.upper_by_column.entries.len() - self.upper_by_row.entries.len()));
+    }
+
+    fn through_lower_transposed(&mut self, vector: &mut Scattered) {
+        let sweep = &mut self.sweep;
+        for (update, retired) in self.retired.iter().enumerate().rev() {
+            let value = sweep.take(self.row_at.len() + update);
             if value.abs() > NEGLIGIBLE {
-                vector.values[place_at[order] as usize] = value;
-                vector.places.push(place_at[order]);
+                sweep.set(retired.order, value);
+                sweep.subtract(value, self.clearings.get(update));
             }
         }
+        sweep.substitute::<false>(&self.lower_by_row, None);
+        sweep.scatter(&self.row_at, vector);
     }
-}
 
-/// Substitutes through a triangle, upward or downward in the pivots' order. Returns the operations.
-fn sweep<const UPWARD: bool>(
-    triangle: &Lists,
-    inverse_pivots: Option<&[f64]>,
-    dense: &mut [f64],
-    marks: &mut [u64],
-) -> usize {
-    let mut operations = marks.len();
-    for step in 0..marks.len() {
-        let word = if UPWARD { step } else { marks.len() - 1 - step };
-        let mut ahead = u64::MAX;
-        while marks[word] & ahead != 0 {
-            let bits = marks[word] & ahead;
-            let bit = if UPWARD { bits.trailing_zeros() } else { 63 - bits.leading_zeros() };
-            ahead &= !(1 << bit);
-            let order = 64 * word + bit as usize;
-            if dense[order].abs() <= NEGLIGIBLE {
-                continue;
-            }
-            let value = inverse_pivots.map_or(dense[order], |inverse| dense[order] * inverse[order]);
-            dense[order] = value;
-            let entries = triangle.get(order);
-            for &(other, entry) in entries {
-                dense[other as usize] -= entry * value;
-                marks[other as usize / 64] |= 1 << (other % 64);
-            }
-            operations += 5 + entries.len();
-        }
+    fn count_in_updates(&mut self, entries: usize) {
+        let operations = entries / 2 + 2 * self.update_count();
+        self.update_cost += operations;
+        self.sweep.operations += operations;
     }
-    operations
 }

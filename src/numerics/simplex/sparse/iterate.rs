@@ -68,7 +68,7 @@ impl Lp {
     }
 
     pub(super) fn charge(&mut self, budget: &Budget<'_>) -> Result<(), Stop> {
-        let operations = std::mem::take(&mut self.operations) + std::mem::take(&mut self.factor.operations);
+        let operations = std::mem::take(&mut self.operations) + self.factor.take_operations();
         budget.spend(operations / OPERATIONS_PER_WORK + 8)
     }
 
@@ -252,7 +252,7 @@ impl Lp {
     pub(super) fn load_inverse_row(&mut self, place: usize) {
         self.inverse_row.reset(self.state.basic.len());
         self.inverse_row.add(place as u32, 1.0);
-        self.factor.solve_transposed(&mut self.inverse_row);
+        self.factor.solve_row(&mut self.inverse_row);
     }
 
     /// Afterward it lists only variables outside the basis.
@@ -354,7 +354,7 @@ impl Lp {
         for &(row, factor) in self.columns.get(entering) {
             self.entering_column.add(row, factor);
         }
-        self.factor.solve(&mut self.entering_column);
+        self.factor.solve_column(&mut self.entering_column);
     }
 
     /// The pivot's row and column must be loaded. False if they disagree on it; nothing has then changed.
@@ -393,7 +393,7 @@ impl Lp {
         state.values[leaving] = bound;
         (state.basic[place], state.places[entering], state.places[leaving]) =
             (entering as u32, place as u32, NOT_BASIC);
-        self.factor.update(place, &self.entering_column);
+        self.factor.update(place, pivot);
         self.operations += 6 * self.entering_column.places.len();
         true
     }

@@ -6,6 +6,7 @@ mod factor;
 mod iterate;
 mod markowitz;
 mod primal;
+mod sweep;
 mod vector;
 
 use super::rational::Place;
