@@ -22,9 +22,10 @@ impl Reducer {
         let (list, rows) = (&mut self.rows_of[variable], &self.rows);
         list.sort_unstable();
         list.dedup();
-        let entries: Vec<Term> =
-            list.iter().filter_map(|&row| Some((row, factor_of(&rows[row].terms, variable)?.clone()))).collect();
-        *list = entries.iter().map(|entry| entry.0).collect();
+        let mut entries = Vec::with_capacity(list.len());
+        entries.extend(list.iter().filter_map(|&row| Some((row, factor_of(&rows[row].terms, variable)?.clone()))));
+        list.clear();
+        list.extend(entries.iter().map(|entry| entry.0));
         entries
     }
 
@@ -82,6 +83,7 @@ impl Reducer {
                 ([(row, factor)], None) if !own.is_integer && !self.is_closing => {
                     let sides = &mut self.rows[*row].sides;
                     *sides = Interval::exactly(sides.end(side.through(factor)).expect("it is a lock").clone());
+                    self.changed_at[*row] = self.clock;
                     return None;
                 }
                 _ => {}
@@ -137,7 +139,7 @@ impl Reducer {
             let row = &mut self.rows[*index];
             row.terms = sum_of([(&row.terms[..], &of_row), (&terms, &-of_equation)]);
             row.sides = row.sides.times(&of_row.into()).minus(&(&side * of_equation));
-            self.is_pending[*index] = true;
+            self.touch(*index);
             for other in &others {
                 self.rows_of[other.0].push(*index);
             }
@@ -151,7 +153,7 @@ impl Reducer {
             let sides = self.variables[variable].bounds.times(&(-&factor).into()).minus(&-&side);
             self.rows[equation] = Constraint { name, terms: others.clone(), sides };
         }
-        self.is_pending[equation] = true;
+        self.touch(equation);
         self.is_defined[variable] = true;
         self.definitions.push(Definition { variable, factor, others, side });
     }

@@ -66,6 +66,10 @@ struct Reducer {
     /// Each variable's rows, and perhaps some that it has left.
     rows_of: Vec<Vec<usize>>,
     is_pending: Vec<bool>,
+    /// Counts the visits to variables. One needs no other until a row of its has changed.
+    clock: usize,
+    changed_at: Vec<usize>,
+    visited_at: Vec<Option<usize>>,
     /// How often each variable's bounds have moved.
     moves: Vec<u8>,
     /// Implied bounds on continuous variables come last, because they hide that a variable is free to go.
@@ -79,6 +83,7 @@ pub fn reduce(mixed: Mixed, budget: &Budget<'_>) -> Pass<Reduced> {
     let mut reducer = Reducer::of(mixed);
     for is_closing in [false, true] {
         reducer.is_closing = is_closing;
+        reducer.visited_at.fill(None);
         if is_closing && !is_left_out("cliques") {
             reducer.merge_cliques(budget)?;
         }
@@ -104,6 +109,9 @@ impl Reducer {
         let rows_of = rows_by_column(count, constraints.iter().map(|row| row.terms.iter().map(|term| term.0)));
         Reducer {
             is_pending: vec![true; constraints.len()],
+            clock: 0,
+            changed_at: vec![0; constraints.len()],
+            visited_at: vec![None; count],
             variables,
             rows: constraints,
             costs: from_integers(&dense(cost, count)),
@@ -120,17 +128,33 @@ impl Reducer {
         for row in 0..self.rows.len() {
             if std::mem::take(&mut self.is_pending[row]) {
                 budget.spend(8 * self.rows[row].terms.len() + 8)?;
+                self.changed_at[row] = self.clock;
                 self.visit_row(row)?;
             }
         }
         self.merge_parallel_rows()?;
         for variable in 0..self.variables.len() {
-            if !self.is_defined[variable] && self.variables[variable].bounds.point().is_none() {
+            if self.needs_visit(variable) {
+                self.clock += 1;
+                self.visited_at[variable] = Some(self.clock);
                 budget.spend(2 * self.rows_of[variable].len() + 4)?;
                 self.visit_variable(variable, budget)?;
             }
         }
         Ok(())
+    }
+
+    fn needs_visit(&self, variable: usize) -> bool {
+        let has_news = |visit| self.rows_of[variable].iter().any(|&row| self.changed_at[row] >= visit);
+        !self.is_defined[variable]
+            && self.visited_at[variable].is_none_or(has_news)
+            && self.variables[variable].bounds.point().is_none()
+    }
+
+    /// The row, or a variable of it, has changed.
+    fn touch(&mut self, row: usize) {
+        self.is_pending[row] = true;
+        self.changed_at[row] = self.clock;
     }
 
     fn set_bounds(&mut self, variable: usize, mut bounds: Interval) -> Pass<()> {
@@ -142,8 +166,8 @@ impl Reducer {
             return infeasible(format!("the rows and bounds leave no value for {}", quoted(&own.name)));
         }
         own.bounds = bounds;
-        for &row in &self.rows_of[variable] {
-            self.is_pending[row] = true;
+        for place in 0..self.rows_of[variable].len() {
+            self.touch(self.rows_of[variable][place]);
         }
         Ok(())
     }

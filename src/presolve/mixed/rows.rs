@@ -92,19 +92,24 @@ impl Reducer {
         if room < Rational::ZERO {
             return None;
         }
+        // Without room, each bound fixes its variable.
+        let is_wanted = |term: &&Term| room.is_zero() || self.takes_bounds(term.0);
         let is_too_wide =
             |term: &&Term| self.variables[term.0].bounds.width().is_none_or(|width| width * term.1.magnitude() > room);
         let bound =
             |term: &Term| (term.0, side.through(&term.1), &left_over / &term.1 + best_value(term).expect("it has one"));
-        Some(row.terms.iter().filter(is_too_wide).map(bound).collect())
+        Some(row.terms.iter().filter(is_wanted).filter(is_too_wide).map(bound).collect())
+    }
+
+    fn takes_bounds(&self, variable: usize) -> bool {
+        (self.variables[variable].is_integer || self.is_closing) && self.moves[variable] < MAX_MOVES
     }
 
     /// Takes an implied bound if it is worth it.
     fn move_bound(&mut self, variable: usize, side: Side, mut value: Rational) -> Pass<()> {
         let own = &self.variables[variable];
         if own.bounds.end(side.opposite()) != Some(&value) {
-            let is_wanted = (own.is_integer || self.is_closing) && self.moves[variable] < MAX_MOVES;
-            if !is_wanted || value.floor().bits() > MAX_BOUND_BITS {
+            if !self.takes_bounds(variable) || value.floor().bits() > MAX_BOUND_BITS {
                 return Ok(());
             }
             if !own.is_integer && denominator_of(&value).bits() > MAX_DENOMINATOR_BITS {
@@ -144,6 +149,9 @@ impl Reducer {
     fn shrink_coefficients(&mut self, index: usize) {
         let row = &self.rows[index];
         let Some(side) = Side::BOTH.into_iter().find(|side| row.sides.end(side.opposite()).is_none()) else { return };
+        if !row.terms.iter().any(|term| self.variables[term.0].is_integer) {
+            return;
+        }
         let Some(excess) = self.excess(row, side) else { return };
         let scale =
             Some(denominator_of(&excess)).filter(|scale| scale.bits() <= MAX_DENOMINATOR_BITS).unwrap_or(Int::ONE);
@@ -164,7 +172,7 @@ impl Reducer {
                 term.1 = smaller;
             }
         }
-        self.is_pending[index] = true;
+        self.touch(index);
     }
 
     pub(super) fn merge_parallel_rows(&mut self) -> Pass<()> {
@@ -172,7 +180,7 @@ impl Reducer {
         for [kept, merged] in repeats(rows.map(|(index, row)| (index, &row.terms[..]))) {
             let sides = std::mem::take(&mut self.rows[merged]).sides;
             self.rows[kept].sides = self.rows[kept].sides.intersect(&sides);
-            self.is_pending[kept] = true;
+            self.touch(kept);
             if self.rows[kept].sides.is_empty() {
                 return self.cannot_hold(kept);
             }
