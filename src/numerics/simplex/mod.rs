@@ -3,6 +3,7 @@
 //! Variables are the columns and then the rows, as in `Instance::ranges`. Pivots are chosen in
 //! floating point, but `Infeasible` is only returned with an identity that was checked exactly.
 
+mod boxes;
 pub mod exact;
 mod farkas;
 pub mod linear;

@@ -2,11 +2,12 @@
 //!
 //! For a better one it solves the program of the errors, magnified, as in Gleixner, Steffy and Wolter's iterative refinement.
 
+use super::boxes::boxed;
 use super::linear::Linear;
 use super::rational::Place;
 use super::sparse::{Ending, Lp};
 use crate::base::int::{Int, IntExt};
-use crate::base::linear::dense;
+use crate::base::linear::{Term, dense};
 use crate::base::range::Side;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::numerics::dixon::Fractions;
@@ -14,6 +15,7 @@ use crate::numerics::dixon::Fractions;
 const SCALING_ROUNDS: usize = 4;
 /// In one step, errors are magnified no more than this.
 const MAX_MAGNIFICATION: f64 = 1e12;
+const MAX_EXPONENT: i64 = 900;
 
 pub struct Proposal {
     pub places: Vec<Place>,
@@ -21,13 +23,29 @@ pub struct Proposal {
     pub culprit: Option<usize>,
 }
 
-/// `numerator / denominator * 2^exponent`, for numbers of any length.
+/// Within what leaves a float room to be multiplied.
+fn power_of_two(exponent: i64) -> f64 {
+    2f64.powi(exponent.clamp(-MAX_EXPONENT, MAX_EXPONENT) as i32)
+}
+
+/// A float of at most 64 bits, and the exponent of 2 that makes it about the value.
+fn split(value: &Int) -> (f64, i64) {
+    match value.bits().saturating_sub(64) {
+        0 => (value.approx(), 0),
+        dropped => ((value >> dropped).approx(), dropped as i64),
+    }
+}
+
+/// `value * 2^exponent`, for a number of any length.
+fn scaled(value: &Int, exponent: i64) -> f64 {
+    let (leading, dropped) = split(value);
+    leading * power_of_two(exponent + dropped)
+}
+
+/// `numerator / denominator * 2^exponent`, likewise.
 fn quotient(numerator: &Int, denominator: &Int, exponent: i64) -> f64 {
-    let [(top, up), (bottom, down)] = [numerator, denominator].map(|value| {
-        let dropped = value.bits().saturating_sub(64);
-        ((value >> dropped).approx(), dropped as i64)
-    });
-    top / bottom * ((exponent + up - down).clamp(-900, 900) as f64).exp2()
+    let (leading, dropped) = split(denominator);
+    scaled(numerator, exponent - dropped) / leading
 }
 
 /// Each variable is measured in units of 2 to this power, which brings the coefficients near 1.
@@ -73,24 +91,36 @@ fn scaled_costs(costs: &[Int], exponents: &[i64]) -> Vec<f64> {
         pairs().filter(|(cost, _)| !cost.is_zero()).map(|(cost, exponent)| cost.bits() as i64 + exponent).collect();
     sizes.sort_unstable();
     let middle = sizes.get(sizes.len() / 2).copied().unwrap_or(0);
-    pairs().map(|(cost, exponent)| quotient(cost, &Int::ONE, exponent - middle)).collect()
+    pairs().map(|(cost, exponent)| scaled(cost, exponent - middle)).collect()
 }
 
-fn in_floats(linear: &Linear<'_>, exponents: &[i64], bounds: &[(f64, f64)], costs: &[f64]) -> Lp {
-    let count = linear.column_count();
+fn scaled_rows(linear: &Linear<'_>, exponents: &[i64]) -> Vec<Vec<(usize, f64)>> {
+    let scaled_row = |(terms, own): (&&[Term], &i64)| {
+        terms.iter().map(|(column, factor)| (*column, scaled(factor, exponents[*column] - own))).collect()
+    };
+    linear.rows.iter().zip(&exponents[linear.column_count()..]).map(scaled_row).collect()
+}
+
+fn in_floats(rows: &[Vec<(usize, f64)>], bounds: &[(f64, f64)], costs: &[f64]) -> Lp {
+    let count = bounds.len() - rows.len();
     let mut lp = Lp::new(bounds[..count].to_vec(), &costs[..count]);
-    for (variable, terms) in (count..).zip(&linear.rows) {
-        let scaled = |(column, factor): &(usize, Int)| {
-            (*column, quotient(factor, &Int::ONE, exponents[*column] - exponents[variable]))
-        };
-        lp.add_row(terms.iter().map(scaled), bounds[variable]);
+    for (terms, &sides) in rows.iter().zip(&bounds[count..]) {
+        lp.add_row(terms.iter().copied(), sides);
     }
     lp
 }
 
-fn solved(mut lp: Lp, variables: usize, budget: &Budget<'_>) -> Result<Proposal, Stop> {
-    let iterations = 1000 + 10 * variables;
-    let culprit = match lp.solve(f64::INFINITY, iterations, budget)? {
+fn solved(mut lp: Lp, bounds: &[(f64, f64)], budget: &Budget<'_>) -> Result<Proposal, Stop> {
+    let iterations = 1000 + 10 * bounds.len();
+    let mut ending = lp.solve(f64::INFINITY, iterations, budget)?;
+    if ending == Ending::Infeasible {
+        // The proof must do without the implied bounds.
+        for (variable, &own) in bounds.iter().enumerate() {
+            lp.set_bounds(variable, own);
+        }
+        ending = lp.solve(f64::INFINITY, iterations, budget)?;
+    }
+    let culprit = match ending {
         Ending::Optimal => lp.descend(iterations, budget)?,
         Ending::Infeasible => Some(lp.last_leaving),
         Ending::Cutoff | Ending::Unfinished => None,
@@ -102,7 +132,8 @@ pub fn first(linear: &Linear<'_>, budget: &Budget<'_>) -> Result<Proposal, Stop>
     let (exponents, count) = (exponents(linear), linear.ranges.len());
     let bounds = gaps(linear, &(vec![Int::ZERO; count], Int::ONE), &exponents);
     let costs = scaled_costs(&dense(linear.cost.to_vec(), count), &exponents);
-    solved(in_floats(linear, &exponents, &bounds, &costs), count, budget)
+    let rows = scaled_rows(linear, &exponents);
+    solved(in_floats(&rows, &boxed(&rows, &bounds), &costs), &bounds, budget)
 }
 
 /// `values` and `reduced_costs` are the exact ones of the basis that `places` gives.
@@ -125,7 +156,7 @@ pub fn better(
     };
     let factor = magnification(costs.iter().zip(&bounds).map(gain).fold(0.0, f64::max));
     let costs: Vec<f64> = costs.iter().map(|cost| cost * factor).collect();
-    let mut lp = in_floats(linear, &exponents, &bounds, &costs);
+    let mut lp = in_floats(&scaled_rows(linear, &exponents), &bounds, &costs);
     lp.start_at_zero(places, &costs);
-    solved(lp, places.len(), budget)
+    solved(lp, &bounds, budget)
 }

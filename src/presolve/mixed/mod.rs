@@ -80,8 +80,10 @@ pub fn reduce(mixed: Mixed, budget: &Budget<'_>) -> Pass<Reduced> {
     if let Some(variable) = mixed.variables.iter().find(|variable| variable.bounds.is_empty()) {
         return infeasible(format!("the bounds of {} leave no value", quoted(&variable.name)));
     }
+    // The exact simplex method finds a linear program's implied bounds itself, in floats.
+    let phases: &[bool] = if mixed.has_integers() { &[false, true] } else { &[false] };
     let mut reducer = Reducer::of(mixed);
-    for is_closing in [false, true] {
+    for &is_closing in phases {
         reducer.is_closing = is_closing;
         reducer.visited_at.fill(None);
         if is_closing && !is_left_out("cliques") {
