@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use dashu_base::AbsOrd;
+
 use crate::base::int::Int;
 use crate::base::linear::Term;
 use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction, in_largest_unit};
 use crate::base::resources::budget::Budget;
 use crate::base::scale::Scale;
-use crate::instance::mixed::Mixed;
+use crate::instance::mixed::{Constraint, Mixed};
 use crate::instance::{Instance, Reduction};
 use crate::presolve::{self, Pass};
 use crate::solver::engines::board::Board;
@@ -28,6 +30,12 @@ pub struct Block {
     frame: Option<Frame>,
     pub lattice: Option<Reduction>,
     pub board: Arc<Board>,
+}
+
+/// Of linear programs, only networks are quicker on a grid than in the simplex method.
+fn may_gain_by_a_grid(mixed: &Mixed) -> bool {
+    let is_uniform = |row: &Constraint| row.terms.windows(2).all(|pair| pair[0].1.abs_cmp(&pair[1].1).is_eq());
+    mixed.has_integers() || mixed.constraints.iter().all(is_uniform)
 }
 
 impl Block {
@@ -56,7 +64,9 @@ impl Block {
     pub fn of_mixed(mixed: Mixed, presolves: bool, budget: &Budget<'_>) -> Pass<Block> {
         let mut block =
             Block { kind: Kind::Continuous, board: Arc::default(), ..Block::blank(Instance::default(), Vec::new()) };
-        if let Ok(grid) = mixed.to_model().on_grid() {
+        if may_gain_by_a_grid(&mixed)
+            && let Ok(grid) = mixed.to_model().on_grid()
+        {
             let denominators: Vec<Int> =
                 (0..mixed.variables.len()).map(|variable| grid.denominator(variable)).collect();
             let prices: Vec<Rational> = mixed
@@ -82,6 +92,11 @@ impl Block {
 
     pub fn incumbent(&self) -> Incumbent<'_> {
         Incumbent { instance: &self.instance, cost: &self.cost, board: &self.board, frame: self.frame.as_ref() }
+    }
+
+    /// Whether all its variables are continuous.
+    pub fn is_linear(&self) -> bool {
+        self.mixed.as_ref().is_some_and(|mixed| !mixed.has_integers())
     }
 
     /// Whether some solutions are better than others.

@@ -86,8 +86,7 @@ impl Plan {
 
     /// Whether the exact simplex method gets each block, which it leaves if the cost has no least value.
     pub fn is_linear(&self) -> bool {
-        let is_linear = |block: &Block| block.mixed.as_ref().is_some_and(|mixed| !mixed.has_integers());
-        self.blocks.iter().all(|block| block.kind == Kind::Continuous && is_linear(block))
+        self.blocks.iter().all(|block| block.kind == Kind::Continuous && block.is_linear())
     }
 
     pub fn is_bounded(&self) -> bool {
