@@ -126,6 +126,7 @@ pub fn run<T: Send>(
         }
         turns.leave(seat);
     };
+    let is_alone = entrants.len() == 1;
     std::thread::scope(|scope| {
         for (seat, Entrant { name, can_refute, search, .. }) in entrants.into_iter().enumerate() {
             let (finish, panics, racer) =
@@ -142,7 +143,10 @@ pub fn run<T: Send>(
                 });
                 finish(seat, name, can_refute, result);
             };
-            if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, compete) {
+            // A new thread gets fresh memory, whose first touch costs a small model much of its time.
+            if is_alone {
+                compete();
+            } else if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, compete) {
                 let reason = format!("cannot start a thread for {name}: {error}");
                 finish(seat, name, can_refute, Err(Halt::GaveUp(Some(reason))));
             }

@@ -72,9 +72,6 @@ impl Block {
                 }
                 result => result,
             },
-            Method::Slicing if self.mixed.as_ref().is_some_and(|mixed| !mixed.has_integers()) => {
-                Err(Halt::GaveUp(None))
-            }
             Method::Slicing => self.as_it_is(slices::minimise, context),
             Method::PlainBranching => self.by_bounds(method, context, branch),
             Method::LatticeBranching => self.on_lattice(method, context, branch),

@@ -125,6 +125,7 @@ impl Search<'_> {
                         .extend(checkers::entrants(&block.instance, options, share).filter(|_| work >= CHECKERS_FROM));
                     0
                 }
+                Method::Slicing if block.is_linear() => 0,
                 Method::Enumeration | Method::Hunt => members,
                 _ => 1,
             };
