@@ -112,7 +112,7 @@ pub fn sparse(dense: impl IntoIterator<Item = Int>) -> Vec<Term> {
 }
 
 pub fn evaluate(terms: &[Term], point: &[Int]) -> Int {
-    terms.iter().map(|(index, factor)| factor * &point[*index]).sum()
+    terms.iter().filter(|term| !point[term.0].is_zero()).map(|(index, factor)| factor * &point[*index]).sum()
 }
 
 pub fn dot(left: &[Int], right: &[Int]) -> Int {

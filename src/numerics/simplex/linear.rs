@@ -48,6 +48,9 @@ impl<'a> Linear<'a> {
 
     /// Whether the multiples show that no point has a cost within the limit.
     pub fn is_closed_by(&self, multiples: &Multiples, limit: Option<&Limit>) -> bool {
+        if limit.is_none() && !multiples.unit.is_zero() {
+            return false;
+        }
         let terms = sparse(self.rewritten(self.cost, multiples));
         match extreme(&terms, Side::Lower, |variable| &self.ranges[variable]) {
             Some(least) if multiples.unit.is_zero() => is_positive(&least),

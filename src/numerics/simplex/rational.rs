@@ -41,7 +41,11 @@ impl Values {
 
     fn is_past(&self, variable: usize, end: &Rational, side: Side) -> bool {
         let (numerators, denominator) = &self.0;
-        ((&numerators[variable] * end.denominator() - end.numerator() * denominator) * side.sign()).positive()
+        let order = match end.is_zero() {
+            true => numerators[variable].cmp(&Int::ZERO),
+            false => (&numerators[variable] * end.denominator()).cmp(&(end.numerator() * denominator)),
+        };
+        if side == Side::Upper { order.is_gt() } else { order.is_lt() }
     }
 }
 
