@@ -88,17 +88,17 @@ pub fn show(value: &Rational) -> String {
     if denominator.is_one() {
         return numerator.to_string();
     }
-    // A power of ten that the denominator divides has no more zeros than that has binary digits.
-    let places = denominator.bits();
-    let odd_part = &denominator >> denominator.trailing_zeros().unwrap_or(0);
-    let may_divide = odd_part.is_one() || odd_part.modulo(&int(5)).is_zero();
-    if !may_divide || !power_of_ten(places).modulo(&denominator).is_zero() {
+    let twos = denominator.trailing_zeros().unwrap_or(0);
+    let mut rest = value.denominator() >> twos;
+    let fives = rest.remove(&5u8.into()).unwrap_or(0);
+    if !rest.is_one() {
         return format!("{numerator}/{denominator}");
     }
+    let places = twos.max(fives);
     let digits = (numerator.magnitude() * power_of_ten(places) / denominator).to_string();
     let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
     let (whole, rest) = digits.split_at(digits.len() - places);
-    format!("{}{whole}.{}", if *numerator < int(0) { "-" } else { "" }, rest.trim_end_matches('0'))
+    format!("{}{whole}.{}", if *numerator < int(0) { "-" } else { "" }, rest)
 }
 
 #[cfg(test)]
@@ -124,5 +124,6 @@ mod tests {
         let shown =
             [(6, 2), (-1, 4), (25, 2), (1, 1000), (2, -6), (1, 30)].map(|(p, q)| show(&fraction(int(p), int(q))));
         assert_eq!(shown, ["3", "-0.25", "12.5", "0.001", "-1/3", "1/30"]);
+        assert_eq!(show(&fraction(int(-3), int(5).pow(40))), format!("-0.{:0>40}", 3u64 << 40));
     }
 }
