@@ -66,9 +66,10 @@ impl Mixed {
 
     /// A strict side is taken as one that may be reached.
     pub fn of_model(model: &Model, cost: &[Term]) -> Mixed {
-        let variable = |(index, name): (usize, &Name)| {
-            let [lower, upper] = model.bounds(index);
-            Variable { name: name.clone(), bounds: Interval { lower, upper }, is_integer: !model.is_continuous(index) }
+        let variable = |(index, name): (usize, &Name)| Variable {
+            name: name.clone(),
+            bounds: model.interval_of(index),
+            is_integer: !model.is_continuous(index),
         };
         let constraints = model.constraints.iter().map(|row| Constraint {
             name: row.name.clone(),

@@ -17,8 +17,7 @@ impl Model {
     pub(crate) fn breaches(&self, values: &[Rational]) -> Vec<(String, Rational)> {
         let mut breaches = Vec::new();
         for (variable, (name, value)) in self.variables.keys().zip(values).enumerate() {
-            let [lower, upper] = self.bounds(variable);
-            let of_bound = excess(value, &Interval { lower, upper });
+            let of_bound = excess(value, &self.interval_of(variable));
             breaches.extend(of_bound.map(|size| (format!("the bound of {}", quoted(name)), size)));
             let whole = Interval::exactly(value.round().into());
             let of_integrality = excess(value, &whole).filter(|_| !self.is_continuous(variable));

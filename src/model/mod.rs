@@ -19,6 +19,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::base::error::{Error, Result};
 use crate::base::int::{Int, int};
+use crate::base::interval::Interval;
 use crate::base::linear::{self, Term};
 use crate::base::range::{Range, Side};
 use crate::base::rational::{self, Rational};
@@ -195,6 +196,11 @@ impl Model {
     pub(crate) fn bounds(&self, variable: usize) -> Bounds {
         let whole = || Side::BOTH.map(|side| self.variables[variable].end(side).cloned().map(Rational::from));
         self.continuous.get(&variable).cloned().unwrap_or_else(whole)
+    }
+
+    pub(crate) fn interval_of(&self, variable: usize) -> Interval {
+        let [lower, upper] = self.bounds(variable);
+        Interval { lower, upper }
     }
 
     /// Each variable's name and value, as the user wrote the model.

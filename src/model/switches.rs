@@ -51,11 +51,6 @@ struct Rewriter<'a> {
 }
 
 impl Model {
-    fn interval_of(&self, variable: usize) -> Interval {
-        let [lower, upper] = self.bounds(variable);
-        Interval { lower, upper }
-    }
-
     /// The variables' own bounds and, where one is missing, what a row implies.
     fn implied_bounds(&self) -> Vec<Interval> {
         let mut bounds: Vec<Interval> = (0..self.variables.len()).map(|variable| self.interval_of(variable)).collect();
