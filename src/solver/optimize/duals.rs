@@ -4,7 +4,7 @@ use crate::base::error::{Error, Result};
 use crate::base::interval::Interval;
 use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction, show};
-use crate::base::resources::budget::Budget;
+use crate::base::resources::budget::{Budget, Stop};
 use crate::base::sum::Sum;
 use crate::base::text::{Name, Names};
 use crate::instance::mixed::Mixed;
@@ -35,6 +35,7 @@ impl Duals {
         let multiples = match rational::solve_afresh(&linear, None, budget) {
             Ok(Solved::Optimal(_, multiples)) => multiples,
             Ok(_) => return Err(Error::internal("a model with an optimum has no duals")),
+            Err(Stop::Internal(fault)) => return Err(Error::internal(fault)),
             Err(_) => return Ok(None),
         };
         let factors = linear.rewritten(linear.cost, &multiples);
