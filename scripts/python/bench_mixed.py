@@ -88,7 +88,8 @@ def run(solver: str, file: Path, seconds: float) -> Answer:
         start = time.perf_counter()
         [ours] = check([file], ["--engine=builtin", "--threads=1", f"--timeout={seconds}"], "optimize")
         spent = time.perf_counter() - start
-        return float(Fraction(ours["objective"])) if ours["verdict"] == "optimal" else None, spent
+        is_proved = ours["verdict"] == "optimal" and spent <= seconds
+        return float(Fraction(ours["objective"])) if is_proved else None, spent
     command = [sys.executable, __file__, f"--timeout={seconds}", f"--peer={solver}"]
     try:
         with tempfile.TemporaryDirectory() as work:
