@@ -122,6 +122,21 @@ def _rows(constraint: Any, count: int) -> list[tuple[list[tuple[int, Any]], Any,
     return list(zip(terms, *_ranges(lower, upper, len(terms), ("lb", "ub")), strict=True))
 
 
+def _raise_as_scipy(c: Any, **arguments: Any) -> None:
+    """Where SciPy refuses the arguments too, callers expect its error."""
+    # Not by its public name, which a program may have given to our function.
+    if module := sys.modules.get("scipy.optimize._milp"):
+        module.milp(c, **arguments, options={"time_limit": 0})
+
+
+def _gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    if objective == 0:
+        return math.inf if bound else 0.0
+    return (objective - bound) / abs(objective)
+
+
 def milp(
     c: Any,
     *,
@@ -147,9 +162,7 @@ def milp(
     try:
         problem = Milp(c, integrality, bounds, constraints).problem()
     except (TypeError, ValueError) as error:
-        # Where SciPy refuses the arguments too, callers expect its error.
-        arguments = {"integrality": integrality, "bounds": bounds, "constraints": constraints}
-        optimize.milp(c, **arguments, options={"time_limit": 0})
+        _raise_as_scipy(c, integrality=integrality, bounds=bounds, constraints=constraints)
         raise ValueError(str(error)) from error
     answer = problem.solve("optimize", words)
     result, values = answer.result, answer.values
@@ -158,16 +171,8 @@ def milp(
     if result.verdict == "unbounded":
         values = None
     fun = None if values is None or result.objective is None else nearest_float(result.objective)
-    bound = None if result.bound is None else nearest_float(result.bound)
-    gap = (
-        None
-        if fun is None or bound is None
-        else (fun - bound) / abs(fun)
-        if fun
-        else math.inf
-        if bound
-        else 0.0
-    )
+    # SciPy gives no bound without a solution.
+    bound = None if values is None or result.bound is None else nearest_float(result.bound)
     return optimize.OptimizeResult(
         status=_STATUSES[result.verdict],
         success=result.verdict == "optimal",
@@ -178,6 +183,6 @@ def milp(
         fun=fun,
         mip_node_count=None if values is None else result.nodes,
         mip_dual_bound=bound,
-        mip_gap=gap,
+        mip_gap=_gap(fun, bound),
         exact=result,
     )
