@@ -66,16 +66,23 @@ WRAPPER
   done
 }
 
+# Takes LEAST PACKAGE COMMAND... and installs the package, from Debian 13 if the system's major version is below LEAST.
+install_recent() {
+  local major
+  apt_install ca-certificates
+  major=$(apt-cache policy "$2" | sed -n 's/.*Candidate: \([0-9][0-9]*\).*/\1/p')
+  if [ "${major:--1}" -ge "$1" ]; then
+    apt_install "$2"
+  else
+    unpack_from_trixie "${@:2}"
+  fi
+}
+
 need_cbmc() {
   have cbmc && have goto-analyzer && return
   need_commands gcc:gcc
-  apt_install ca-certificates
   # Version 5 has wrongly called programs safe, so an older distribution package will not do.
-  if apt-cache policy cbmc | grep -E 'Candidate: ([6-9]|[1-9][0-9])\.' >/dev/null; then
-    apt_install cbmc
-  else
-    unpack_from_trixie cbmc cbmc goto-analyzer
-  fi
+  install_recent 6 cbmc cbmc goto-analyzer
 }
 
 # Neither Debian nor conda-forge has ESBMC. This is a third party's copy, so it is pinned: for x86-64, and for ARM.
@@ -94,13 +101,7 @@ need_esbmc() {
 }
 
 need_kissat() {
-  have kissat && return
-  apt_install ca-certificates
-  if apt-cache policy kissat | grep -E 'Candidate: [0-9]' >/dev/null; then
-    apt_install kissat
-  else
-    unpack_from_trixie kissat kissat
-  fi
+  have kissat || install_recent 0 kissat kissat
 }
 
 # gcc and clang referee the programs in C. Debian packs clang's sanitizers apart.
@@ -112,13 +113,7 @@ need_sanitizers() {
 
 need_jbmc() {
   need_commands javac:default-jdk-headless
-  have jbmc && return
-  apt_install ca-certificates
-  if apt-cache policy jbmc | grep -E 'Candidate: ([6-9]|[1-9][0-9])\.' >/dev/null; then
-    apt_install jbmc
-  else
-    unpack_from_trixie jbmc jbmc
-  fi
+  have jbmc || install_recent 6 jbmc jbmc
 }
 
 need_ric3() {
