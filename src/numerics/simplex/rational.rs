@@ -266,8 +266,9 @@ impl<'a> Basis<'a> {
 mod tests {
     use super::*;
     use crate::base::interval::Interval;
-    use crate::base::linear::sparse;
+    use crate::base::linear::{combine, sparse, sum_of};
     use crate::base::random::Random;
+    use crate::base::sum::Sum;
 
     /// From any basis, singular or not. The point and the multiples prove each other right.
     #[test]
@@ -307,5 +308,44 @@ mod tests {
             }
         }
         assert!(counts[0] > 100 && counts[1] > 100, "{counts:?}");
+    }
+
+    /// A range that holds the value, at the end that a price of this sign needs. Most lack an end or both.
+    fn planted_range(value: &Rational, price: &Int, random: &mut Random) -> Interval {
+        let mut end = |side: Side| match !price.is_zero() && Side::Lower.through(price) == side {
+            true => Some(value.clone()),
+            false => random.one_in(3).then(|| value + side.sign() * random.between(0, 9)),
+        };
+        Interval { lower: end(Side::Lower), upper: end(Side::Upper) }
+    }
+
+    /// The point and the prices are complementary, so the optimum is known.
+    #[test]
+    fn a_planted_optimum_is_found_and_a_row_past_it_is_refuted() {
+        for seed in 0..150 {
+            let random = &mut Random::new(seed);
+            let count = 2 + random.below(40);
+            let largest = random.pick(&[1, 9, 99_999]);
+            let form =
+                |_| combine((0..4).map(|_| (random.below(count), random.between(-largest, largest).into())).collect());
+            let rows: Vec<Vec<Term>> = (0..1 + seed % 50).map(form).collect();
+            let point: Vec<Rational> = (0..count).map(|_| fraction(random.between(-50, 50).into(), 7.into())).collect();
+            let values = point.iter().cloned().chain(rows.iter().map(|row| Sum::of(row, &point).total()));
+            let prices: Vec<Int> = (0..count + rows.len()).map(|_| random.between(-1, 1).into()).collect();
+            let own_prices = sparse(prices[..count].to_vec());
+            let cost =
+                sum_of(rows.iter().map(Vec::as_slice).zip(&prices[count..]).chain([(&own_prices[..], &Int::ONE)]));
+            let ranges = values.zip(&prices).map(|(value, price)| planted_range(&value, price, random)).collect();
+            let mut linear = Linear { rows: rows.iter().map(Vec::as_slice).collect(), ranges, cost: &cost };
+            let optimum = Sum::of(&cost, &point).total();
+            let Ok(Solved::Optimal(found, _)) = solve_afresh(&linear, None, &Budget::unlimited()) else {
+                panic!("seed {seed} has no optimum")
+            };
+            assert_eq!(Sum::of(&cost, &found).total(), optimum, "seed {seed}");
+            let step = fraction(Int::ONE, Int::ONE << random.pick(&[0, 20, 80]));
+            linear.rows.push(&cost);
+            linear.ranges.push(Interval::at_most(optimum - step));
+            assert!(matches!(solve_afresh(&linear, None, &Budget::unlimited()), Ok(Solved::Closed(_))), "seed {seed}");
+        }
     }
 }

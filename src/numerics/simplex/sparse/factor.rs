@@ -191,3 +191,77 @@ impl Factor {
         self.sweep.operations += operations;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+
+    type Column = Vec<(u32, f64)>;
+
+    /// Heavy in its own row, so that any such columns make a regular matrix.
+    fn column_for(place: usize, size: usize, others: usize, random: &mut Random) -> Column {
+        let mut column = vec![(place as u32, 2.0 * others as f64 + random.fraction())];
+        column.extend((0..others).map(|_| (random.below(size) as u32, random.fraction() - 0.5)));
+        column.sort_by_key(|entry| entry.0);
+        column.dedup_by(|later, earlier| {
+            earlier.1 += if later.0 == earlier.0 { later.1 } else { 0.0 };
+            later.0 == earlier.0
+        });
+        column
+    }
+
+    fn scattered(entries: &[(u32, f64)], size: usize) -> Scattered {
+        let mut vector = Scattered::default();
+        vector.reset(size);
+        for &(index, value) in entries {
+            vector.add(index, value);
+        }
+        vector
+    }
+
+    fn assert_inverts(factor: &mut Factor, columns: &[Column], random: &mut Random) {
+        let size = columns.len();
+        let place = random.below(size);
+        let mut solved = scattered(&columns[place], size);
+        factor.solve(&mut solved);
+        let mut row = scattered(&[(place as u32, 1.0)], size);
+        factor.solve_transposed(&mut row);
+        for (other, column) in columns.iter().enumerate() {
+            let product: f64 = column.iter().map(|&(index, value)| value * row.values[index as usize]).sum();
+            let expected = f64::from(other == place);
+            assert!((solved.values[other] - expected).abs() < 1e-9 && (product - expected).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn the_factors_follow_updates_and_take_them_back() {
+        for seed in 0..60 {
+            let random = &mut Random::new(seed);
+            let size = random.pick(&[1, 5, 63, 64, 200]);
+            let others = random.pick(&[1, 2, 8]);
+            let first: Vec<Column> = (0..size).map(|place| column_for(place, size, others, random)).collect();
+            let mut lists = Lists::default();
+            for column in &first {
+                lists.push(column.iter().copied());
+            }
+            let mut factor = Factor::of(&lists).unwrap();
+            let mut history = vec![first];
+            for _ in 0..100 {
+                if random.one_in(20) {
+                    history.truncate(1 + random.below(history.len()));
+                    factor.forget_updates_after(history.len() - 1);
+                }
+                let mut columns = history.last().unwrap().clone();
+                let place = random.below(size);
+                columns[place] = column_for(place, size, others, random);
+                let mut entering = scattered(&columns[place], size);
+                factor.solve_row(&mut scattered(&[(place as u32, 1.0)], size));
+                factor.solve_column(&mut entering);
+                factor.update(place, entering.values[place]);
+                assert_inverts(&mut factor, &columns, random);
+                history.push(columns);
+            }
+        }
+    }
+}
