@@ -4,8 +4,11 @@
 //! from counting. So updates are easily taken back.
 
 use super::markowitz::{Elimination, eliminate};
-use super::sweep::{NEGLIGIBLE, Sweep};
+use super::sweep::{NEGLIGIBLE, Sweep, Triangle};
 use super::vector::{Lists, Scattered};
+
+/// The updates may cost one in so many parts of a factoring. Branching goes back to the same ones again and again.
+const STALE_PARTS: usize = 2;
 
 /// The pivot that an update has retired.
 struct Retired {
@@ -21,11 +24,11 @@ pub struct Factor {
     order_of_row: Vec<u32>,
     order_of_column: Vec<u32>,
     inverse_pivots: Vec<f64>,
-    lower_by_column: Lists,
-    lower_by_row: Lists,
-    upper_by_column: Lists,
+    lower_by_column: Triangle,
+    lower_by_row: Triangle,
+    upper_by_column: Triangle,
     /// Without the updates' columns.
-    upper_by_row: Lists,
+    upper_by_row: Triangle,
     retired: Vec<Retired>,
     /// For each update, the multiples of the later rows that clear the retired one.
     clearings: Lists,
@@ -35,7 +38,7 @@ pub struct Factor {
     sweep: Sweep,
     /// What factoring took, and what the updates have added to the solves since.
     pub factoring_cost: usize,
-    pub update_cost: usize,
+    update_cost: usize,
 }
 
 impl Factor {
@@ -68,10 +71,10 @@ impl Factor {
             order_of_row,
             order_of_column,
             inverse_pivots: pivots.iter().map(|pivot| 1.0 / pivot.value).collect(),
-            lower_by_row: lower.transposed(size),
-            upper_by_column: upper.transposed(size),
-            lower_by_column: lower,
-            upper_by_row: upper,
+            lower_by_row: Triangle::of(lower.transposed(size)),
+            upper_by_column: Triangle::of(upper.transposed(size)),
+            lower_by_column: Triangle::of(lower),
+            upper_by_row: Triangle::of(upper),
             sweep,
             factoring_cost: cost,
             ..Factor::default()
@@ -80,6 +83,11 @@ impl Factor {
 
     pub fn take_operations(&mut self) -> usize {
         std::mem::take(&mut self.sweep.operations)
+    }
+
+    /// Whether factoring anew would pay.
+    pub fn is_stale(&self) -> bool {
+        STALE_PARTS * self.update_cost > self.factoring_cost
     }
 
     pub fn update_count(&self) -> usize {
@@ -143,7 +151,7 @@ impl Factor {
     fn through_lower(&mut self, vector: &mut Scattered) {
         let sweep = &mut self.sweep;
         sweep.gather(vector, &self.order_of_row);
-        sweep.substitute::<true>(&self.lower_by_column, None);
+        sweep.substitute::<true>(&self.lower_by_column, |_| 1.0);
         for (update, retired) in self.retired.iter().enumerate() {
             let value = sweep.take(retired.order) - sweep.dot(self.clearings.get(update));
             if value != 0.0 {
@@ -154,22 +162,25 @@ impl Factor {
     }
 
     fn through_upper(&mut self, vector: &mut Scattered) {
-        self.sweep.substitute::<false>(&self.upper_by_column, Some(&self.inverse_pivots));
+        self.sweep.substitute::<false>(&self.upper_by_column, |order| self.inverse_pivots[order]);
+        self.sweep.scale(&self.inverse_pivots);
         self.sweep.scatter(&self.column_at, vector);
     }
 
     fn through_upper_transposed(&mut self, vector: &mut Scattered) {
         let sweep = &mut self.sweep;
         sweep.gather(vector, &self.order_of_column);
-        sweep.substitute::<true>(&self.upper_by_row, Some(&self.inverse_pivots));
+        sweep.substitute::<true>(&self.upper_by_row, |order| self.inverse_pivots[order]);
+        sweep.scale(&self.inverse_pivots[..self.row_at.len()]);
         for order in self.row_at.len()..self.column_at.len() {
-            let value = sweep.take(order) - sweep.dot(self.upper_by_column.get(order));
+            let value = sweep.take(order) - sweep.dot(self.upper_by_column.lists().get(order));
             if value != 0.0 {
                 sweep.set(order, value * self.inverse_pivots[order]);
             }
         }
+        let added = self.upper_by_column.lists().entries.len() - self.upper_by_row.lists().entries.len();
         // The solves that go the other way have as much more to do.
-        self.count_in_updates(2 * (self.upper_by_column.entries.len() - self.upper_by_row.entries.len()));
+        self.count_in_updates(2 * added);
     }
 
     fn through_lower_transposed(&mut self, vector: &mut Scattered) {
@@ -181,7 +192,7 @@ impl Factor {
                 sweep.subtract(value, self.clearings.get(update));
             }
         }
-        sweep.substitute::<false>(&self.lower_by_row, None);
+        sweep.substitute::<false>(&self.lower_by_row, |_| 1.0);
         sweep.scatter(&self.row_at, vector);
     }
 

@@ -59,7 +59,7 @@ impl Lp {
             }
             self.iterations += 1;
             // A short probe keeps the factors, so that going back costs nothing.
-            let is_due = self.factor.update_cost > self.factor.factoring_cost && max_iterations > MAX_UPDATES / 2;
+            let is_due = self.factor.is_stale() && max_iterations > MAX_UPDATES / 2;
             if !has_pivoted || is_due || self.factor.update_count() >= MAX_UPDATES {
                 self.refactor();
             }

@@ -5,7 +5,46 @@ use super::vector::{Lists, Scattered};
 pub const NEGLIGIBLE: f64 = 1e-13;
 /// If one in so many values is nonzero from the start, marking them costs more than it saves.
 const DENSE_PARTS: usize = 6;
+/// Beside one for each entry.
+const OPERATIONS_PER_VALUE: usize = 5;
 const WORD: usize = u64::BITS as usize;
+
+/// A list of entries for each pivot. Most are empty, and a sweep passes over those.
+#[derive(Default)]
+pub struct Triangle {
+    lists: Lists,
+    /// A bit for each list that has entries.
+    occupied: Vec<u64>,
+}
+
+impl Triangle {
+    pub fn of(lists: Lists) -> Triangle {
+        let mut occupied = vec![0; lists.count().div_ceil(WORD)];
+        for index in 0..lists.count() {
+            occupied[index / WORD] |= u64::from(!lists.get(index).is_empty()) << (index % WORD);
+        }
+        Triangle { lists, occupied }
+    }
+
+    pub fn lists(&self) -> &Lists {
+        &self.lists
+    }
+
+    pub fn push(&mut self, entries: impl Iterator<Item = (u32, f64)>) {
+        let index = self.lists.count();
+        self.lists.push(entries);
+        self.occupied.resize(index / WORD + 1, 0);
+        self.occupied[index / WORD] |= 1 << (index % WORD);
+    }
+
+    pub fn truncate(&mut self, count: usize) {
+        for index in count..self.lists.count() {
+            self.occupied[index / WORD] &= !(1 << (index % WORD));
+        }
+        self.occupied.truncate(count.div_ceil(WORD));
+        self.lists.truncate(count);
+    }
+}
 
 /// Its indices are those of the pivots. It is clear between solves.
 #[derive(Default)]
@@ -83,6 +122,7 @@ impl Sweep {
             for_each_mark(&self.marks, |index| self.values[index] = 0.0);
         }
         self.marks.fill(0);
+        self.operations += OPERATIONS_PER_VALUE * vector.places.len();
     }
 
     pub fn copy_to(&self, entries: &mut Vec<(u32, f64)>) {
@@ -106,45 +146,43 @@ impl Sweep {
         }
     }
 
-    /// Substitutes through a triangle, upward or downward in the pivots' order. Indices past its end stay as they are.
-    pub fn substitute<const UPWARD: bool>(&mut self, triangle: &Lists, inverse_pivots: Option<&[f64]>) {
-        let count = triangle.count();
-        let words = count.div_ceil(WORD);
+    /// Substitutes through a triangle, upward or downward in the pivots' order. The values are not yet divided by the pivots.
+    #[inline]
+    pub fn substitute<const UPWARD: bool>(&mut self, triangle: &Triangle, inverse_pivot: impl Fn(usize) -> f64) {
+        let words = triangle.occupied.len();
         let mut operations = 0;
         for step in 0..words {
             let word = if UPWARD { step } else { words - 1 - step };
-            let indices = WORD * word..count.min(WORD * (word + 1));
-            self.is_dense |= operations > count;
-            if self.is_dense {
-                for step in 0..indices.len() {
-                    let index = if UPWARD { indices.start + step } else { indices.end - 1 - step };
-                    operations += self.eliminate(index, triangle, inverse_pivots) / 2;
+            self.is_dense |= operations > self.values.len();
+            let mut ahead = triangle.occupied[word];
+            loop {
+                let bits = if self.is_dense { ahead } else { ahead & self.marks[word] };
+                if bits == 0 {
+                    break;
                 }
-                operations += indices.len() / 4;
-                continue;
-            }
-            let mut ahead = u64::MAX >> (WORD - indices.len());
-            while self.marks[word] & ahead != 0 {
-                let bits = self.marks[word] & ahead;
                 let bit = if UPWARD { bits.trailing_zeros() } else { bits.ilog2() };
                 ahead &= !(1 << bit);
-                operations += self.eliminate(indices.start + bit as usize, triangle, inverse_pivots);
+                let index = WORD * word + bit as usize;
+                let value = self.values[index] * inverse_pivot(index);
+                if value.abs() > NEGLIGIBLE {
+                    let entries = triangle.lists.get(index);
+                    self.subtract(value, entries);
+                    operations += OPERATIONS_PER_VALUE + entries.len();
+                }
             }
         }
-        self.operations += words + operations;
+        self.operations += words + if self.is_dense { operations / 2 } else { operations };
     }
 
-    /// Returns the operations.
-    #[inline(always)]
-    fn eliminate(&mut self, index: usize, triangle: &Lists, inverse_pivots: Option<&[f64]>) -> usize {
-        let value = inverse_pivots.map_or(self.values[index], |inverse| self.values[index] * inverse[index]);
-        self.values[index] = value;
-        if value.abs() <= NEGLIGIBLE {
-            return 0;
+    /// Multiplies the first values by these.
+    pub fn scale(&mut self, factors: &[f64]) {
+        if self.is_dense {
+            for (value, factor) in self.values.iter_mut().zip(factors) {
+                *value *= factor;
+            }
+        } else {
+            for_each_mark(&self.marks, |index| self.values[index] *= factors.get(index).unwrap_or(&1.0));
         }
-        let entries = triangle.get(index);
-        self.subtract(value, entries);
-        5 + entries.len()
     }
 }
 
