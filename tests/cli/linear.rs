@@ -50,6 +50,7 @@ fn the_solutions_of_other_solvers_are_read_and_their_errors_ranked() {
         highs,
         "solution status: optimal solution found\nobjective value:     2.3\nx     0.333 \t(obj:1)\nn  0.99999999 \t(obj:2)\n",
         "Optimal - objective value 2.3\n      0 a  2  0\n      1 b  4  0\n      0 x  0.333  1\n**    1 n  0.99999999  2\n",
+        r#"{ "SolutionInfo": { "Status": 2, "SolCount": 1}, "Vars": [ { "VarName": "x", "X": 3.33e-01}, { "VarName": "n", "X": 0.99999999}]}"#,
         "# Solution for model obj\n# Objective value = 2.3\nx 3.33e-01\nn 0.99999999\n",
     ] {
         sandbox.write("other.sol", text);
@@ -61,6 +62,8 @@ fn the_solutions_of_other_solvers_are_read_and_their_errors_ranked() {
     }
     sandbox.write("other.sol", "n 2\n");
     sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, "its integers do not extend");
+    sandbox.write("other.sol", r#"{ "SolutionInfo": { "Status": 3, "SolCount": 0}}"#);
+    sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, "of Gurobi has no whole solution");
     sandbox.write("other.sol", &highs[..highs.find("n 0.9").unwrap()]);
     sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, "of HiGHS has no whole solution");
 }

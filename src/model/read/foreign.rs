@@ -1,4 +1,6 @@
-//! The solution files of other solvers. Gurobi's has the form of our own.
+//! The solution files of other solvers. Gurobi's `.sol` has the form of our own.
+
+use serde_json::{Map, Value};
 
 /// Each line that gives a value, as the variable's name and the value's text.
 type Entries<'a> = Vec<(&'a str, &'a str)>;
@@ -13,10 +15,22 @@ fn entry(line: &str, trailing: usize) -> (&str, &str) {
 fn of_highs(text: &str) -> Option<Entries<'_>> {
     let (count, rest) = text.split_once("# Primal solution values")?.1.split_once("# Columns")?.1.split_once('\n')?;
     // In the sparse style the count is negative, and each line ends with the column's number.
-    let count: isize = count.trim().parse().ok()?;
+    let count: isize = count.split_ascii_whitespace().next()?.parse().ok()?;
     let entries: Entries<'_> =
         rest.lines().take(count.unsigned_abs()).map(|line| entry(line, usize::from(count < 0))).collect();
     (entries.len() == count.unsigned_abs()).then_some(entries)
+}
+
+/// Each line has a number, perhaps a status, the bounds and the value; it ends with the name.
+fn of_highs_table(text: &str) -> Option<Entries<'_>> {
+    const PLACE_OF_VALUE: usize = 3;
+    let columns = text.split_once("\nRows\n")?.0;
+    let column = |line| {
+        let (rest, name) = entry(line, 0);
+        let mut numbers = rest.split_ascii_whitespace().filter(|word| word.parse::<f64>().is_ok());
+        Some((name, numbers.nth(PLACE_OF_VALUE)?))
+    };
+    columns.lines().skip(2).map(column).collect()
 }
 
 fn of_scip(text: &str) -> Option<Entries<'_>> {
@@ -38,15 +52,38 @@ fn of_cbc(text: &str) -> Option<Entries<'_>> {
     Some(entries)
 }
 
+/// Stars mark a value that is out of bounds.
+fn of_cbc_csv(text: &str) -> Option<Entries<'_>> {
+    let lines = text.lines().skip(1).map(str::trim).filter(|line| !line.is_empty());
+    lines.map(|line| line.strip_prefix("** ").unwrap_or(line).rsplit_once(',')).collect()
+}
+
 /// `None` if the text is of none of them, and an error with the solver's name if it has no whole solution.
 pub fn entries(text: &str) -> Option<Result<Entries<'_>, &'static str>> {
     let text = text.trim_start();
     let first = text.lines().next()?.trim_end();
     if first == "Model status" {
         Some(of_highs(text).ok_or("HiGHS"))
-    } else if first.starts_with("solution status:") || first.starts_with("objective value:") {
+    } else if first == "Columns" {
+        Some(of_highs_table(text).ok_or("HiGHS"))
+    } else if ["solution status:", "objective value:", "no solution available"]
+        .iter()
+        .any(|start| first.starts_with(start))
+    {
         Some(of_scip(text).ok_or("SCIP"))
+    } else if first == "name,solution" {
+        Some(of_cbc_csv(text).ok_or("CBC"))
     } else {
         first.contains(" - objective value ").then(|| of_cbc(text).ok_or("CBC"))
     }
+}
+
+/// The same for Gurobi's JSON, which leaves out the zeros.
+pub fn json_entries(object: &Map<String, Value>) -> Option<Result<Vec<(&str, &Value)>, &'static str>> {
+    let count = object.get("SolutionInfo")?.as_object()?.get("SolCount");
+    let has_solution = count.is_some_and(|count| count != 0);
+    let variables = object.get("Vars").and_then(Value::as_array).into_iter().flatten();
+    let entries: Option<Vec<_>> =
+        variables.map(|variable| Some((variable.get("VarName")?.as_str()?, variable.get("X")?))).collect();
+    Some(entries.filter(|_| has_solution).ok_or("Gurobi"))
 }

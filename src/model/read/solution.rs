@@ -20,6 +20,10 @@ pub fn read_ray(text: &str, model: &Model) -> Parsed<Option<Vec<Rational>>> {
     ray.map(|ray| read(&serde_json::json!({ "solution": ray }).to_string(), model)).transpose()
 }
 
+fn lacks_solution<T>(solver: &str) -> Parsed<T> {
+    fault(0, format!("this file of {solver} has no whole solution"))
+}
+
 /// The values of the model's variables; one that is not listed is 0. The point is not verified.
 pub fn read(text: &str, model: &Model) -> Parsed<Vec<Rational>> {
     let mut values = vec![None; model.variables.len()];
@@ -39,13 +43,16 @@ pub fn read(text: &str, model: &Model) -> Parsed<Vec<Rational>> {
         }
     };
     if let Ok(serde_json::Value::Object(object)) = serde_json::from_str(text) {
-        let entries = object.get("solution").and_then(|solution| solution.as_object()).unwrap_or(&object);
+        let own = object.get("solution").and_then(|solution| solution.as_object()).unwrap_or(&object);
+        let entries = match foreign::json_entries(&object) {
+            Some(entries) => entries.or_else(lacks_solution)?,
+            None => own.iter().map(|(name, value)| (name.as_str(), value)).collect(),
+        };
         for (name, value) in entries {
             assign(name, &value.as_str().map_or_else(|| value.to_string(), str::to_owned), 0)?;
         }
     } else if let Some(entries) = foreign::entries(text) {
-        let entries = entries.or_else(|solver| fault(0, format!("this file of {solver} has no whole solution")))?;
-        for (name, value) in entries {
+        for (name, value) in entries.or_else(lacks_solution)? {
             assign(name, value, offset_in(text, name))?;
         }
     } else {
