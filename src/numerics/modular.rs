@@ -15,6 +15,12 @@ const MAX_FILL: usize = 4_000_000;
 pub struct Prime(pub u64);
 
 impl Prime {
+    pub const LARGEST: Prime = Prime((1 << 62) - 57);
+
+    pub fn next_smaller(self) -> Prime {
+        Prime((2..self.0).rev().find(|&number| primal_check::miller_rabin(number)).unwrap_or(self.0))
+    }
+
     fn reduced(self, sum: u128) -> u64 {
         if sum < u128::from(self.0) { sum as u64 } else { (sum % u128::from(self.0)) as u64 }
     }
@@ -68,7 +74,7 @@ struct Pivot {
 
 /// The rows and the columns that have a pivot make a regular square matrix.
 pub struct Factors {
-    prime: Prime,
+    pub prime: Prime,
     pivots: Vec<Pivot>,
     pub row_has_pivot: Vec<bool>,
     pub column_has_pivot: Vec<bool>,

@@ -1,6 +1,6 @@
 //! Numbers that are known by their first digits in the base of the prime, and the fractions that these stand for.
 
-use super::{Fractions, PRIME};
+use super::Fractions;
 use crate::base::int::{Int, IntExt};
 use crate::base::random::Random;
 use crate::base::resources::budget::{Budget, Stop};
@@ -13,6 +13,7 @@ const MAX_WEIGHT: usize = 256;
 const PRODUCTS_PER_WORK: usize = 16;
 
 pub struct Expansions {
+    prime: u64,
     /// For each place, the digits of all numbers.
     digits: Vec<Vec<u64>>,
     /// The prime to the power of the number of places.
@@ -23,10 +24,10 @@ pub struct Expansions {
 }
 
 impl Expansions {
-    pub fn new(count: usize) -> Expansions {
+    pub fn new(count: usize, prime: u64) -> Expansions {
         let mut random = Random::new(1);
         let weights = (0..count).map(|_| 1 + random.below(MAX_WEIGHT) as u64).collect();
-        Expansions { digits: Vec::new(), modulus: Int::ONE, sample: Int::ZERO, weights }
+        Expansions { prime, digits: Vec::new(), modulus: Int::ONE, sample: Int::ZERO, weights }
     }
 
     pub fn length(&self) -> usize {
@@ -36,7 +37,7 @@ impl Expansions {
     pub fn push(&mut self, digits: Vec<u64>) {
         let products = digits.iter().zip(&self.weights).map(|(&digit, &weight)| u128::from(digit) * u128::from(weight));
         self.sample += &self.modulus * products.sum::<u128>();
-        self.modulus *= PRIME;
+        self.modulus *= self.prime;
         self.digits.push(digits);
     }
 
@@ -51,14 +52,15 @@ impl Expansions {
         }
         // With the denominator known, the numerators need only their own share of the places.
         let places = (self.modulus.bits() - denominator.bits()).div_ceil(DIGIT_BITS);
-        let modulus = Int::from(PRIME).pow(places);
+        let modulus = Int::from(self.prime).pow(places);
         let margin = (modulus.bits() - numerator.bits()) / 2;
         let numerator_bits = numerator.bits() + margin;
         let denominator_bits = denominator.bits() + margin;
         let mut numerators: Vec<Int> = Vec::with_capacity(self.weights.len());
         for index in 0..self.weights.len() {
             budget.spend(places + places * places / PRODUCTS_PER_WORK)?;
-            let residue = self.digits[..places].iter().rev().fold(Int::ZERO, |sum, digits| sum * PRIME + digits[index]);
+            let residue =
+                self.digits[..places].iter().rev().fold(Int::ZERO, |sum, digits| sum * self.prime + digits[index]);
             let (numerator, missed) =
                 shortened(nearest_zero(&(residue * &denominator), &modulus), &modulus, numerator_bits);
             // This factor of the denominator has cancelled in the sample.

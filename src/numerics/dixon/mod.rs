@@ -12,9 +12,6 @@ use crate::base::linear::{Term, evaluate, transposed};
 use crate::base::resources::budget::{Budget, Stop};
 use expansions::Expansions;
 
-const PRIME: u64 = (1 << 62) - 57;
-/// Modulo 2^128, a product with this divides a multiple of the prime by it.
-const INVERSE_OF_PRIME: i128 = 0xdbe_99f6_631f_47f0_3dc1_1f70_47dc_11f7;
 /// Each try at fractions gets one in so many digits more.
 const GROWTH_PARTS: usize = 4;
 
@@ -27,9 +24,14 @@ pub struct Equations {
 }
 
 impl Equations {
-    /// The terms of each row are sorted by column.
-    pub fn of(matrix: Vec<Vec<Term>>, column_count: usize, budget: &Budget<'_>) -> Result<Equations, Stop> {
-        Ok(Equations { factors: Factors::of(&matrix, column_count, Prime(PRIME), budget)?, matrix })
+    /// The terms of each row are sorted by column. The prime is one of the largest; if it divides the determinant, a pivot is missed.
+    pub fn of(
+        matrix: Vec<Vec<Term>>,
+        column_count: usize,
+        prime: Prime,
+        budget: &Budget<'_>,
+    ) -> Result<Equations, Stop> {
+        Ok(Equations { factors: Factors::of(&matrix, column_count, prime, budget)?, matrix })
     }
 
     pub fn transposed(&self) -> Equations {
@@ -45,13 +47,16 @@ impl Equations {
     pub fn solve(&self, sides: &[Int], budget: &Budget<'_>) -> Result<Option<Fractions>, Stop> {
         let entries = self.factors.size + self.matrix.iter().map(Vec::len).sum::<usize>();
         let mut left = sides.to_vec();
-        let mut expansions = Expansions::new(self.column_count());
+        let Prime(prime) = self.factors.prime;
+        let inverse = wrapping_inverse(prime);
+        let mut expansions = Expansions::new(self.column_count(), prime);
         loop {
             for _ in 0..1 + expansions.length() / GROWTH_PARTS {
                 budget.spend(1 + entries / 4)?;
                 let digits = self.factors.solve(&left);
                 for (left, row) in left.iter_mut().zip(&self.matrix) {
-                    *left = carried_in_words(left, row, &digits).unwrap_or_else(|| carried(left, row, &digits));
+                    *left = carried_in_words(left, row, &digits, inverse)
+                        .unwrap_or_else(|| carried(left, row, &digits, prime));
                 }
                 expansions.push(digits);
             }
@@ -67,16 +72,22 @@ impl Equations {
 }
 
 /// What these digits leave of a row's side to the next ones.
-fn carried(side: &Int, row: &[Term], digits: &[u64]) -> Int {
+fn carried(side: &Int, row: &[Term], digits: &[u64], prime: u64) -> Int {
     let taken: Int = row.iter().map(|(column, factor)| factor * digits[*column]).sum();
-    (side - taken) / PRIME
+    (side - taken) / prime
 }
 
 /// The same, if the numbers are short. The sum may wrap around, since the quotient is exact and fits.
-fn carried_in_words(side: &Int, row: &[Term], digits: &[u64]) -> Option<Int> {
+fn carried_in_words(side: &Int, row: &[Term], digits: &[u64], inverse_of_prime: i128) -> Option<Int> {
     let mut left = i128::try_from(side).ok()?;
     for (column, factor) in row {
         left = left.wrapping_sub(i128::from(factor.small()?) * i128::from(digits[*column]));
     }
-    Some(left.wrapping_mul(INVERSE_OF_PRIME).into())
+    Some(left.wrapping_mul(inverse_of_prime).into())
+}
+
+/// Modulo 2^128, by Newton's method. Each step doubles the bits that are right.
+fn wrapping_inverse(odd: u64) -> i128 {
+    let step = |inverse: i128, _| inverse.wrapping_mul(2i128.wrapping_sub(inverse.wrapping_mul(odd.into())));
+    (0..i128::BITS.ilog2()).fold(1, step)
 }

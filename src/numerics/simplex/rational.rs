@@ -11,6 +11,7 @@ use crate::base::range::Side;
 use crate::base::rational::{Rational, fraction, over_common_denominator};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::numerics::dixon::{Equations, Fractions};
+use crate::numerics::modular::Prime;
 
 /// So many dual steps heed the costs although the basis is not optimal for them, which might cycle.
 const HOPEFUL_PIVOTS: usize = 100;
@@ -83,10 +84,13 @@ fn solve_from(
     budget: &Budget<'_>,
 ) -> Result<Solved, Stop> {
     let mut refinements = if max_pivots > MAX_REFINEMENTS { MAX_REFINEMENTS } else { 0 };
+    let mut prime = Prime::LARGEST;
     for pivots in 0..=max_pivots {
         budget.spend(6 * linear.ranges.len() + linear.rows.iter().map(|row| row.len()).sum::<usize>())?;
-        let mut basis = Basis::of(linear, places, budget)?;
+        let mut basis = Basis::of(linear, places, prime, budget)?;
         if basis.mend_if_singular() {
+            // The basis may be regular, with this prime in its determinant. The search then comes back to it.
+            prime = prime.next_smaller();
             places = basis.places;
             continue;
         }
@@ -144,13 +148,13 @@ fn solve_from(
 }
 
 impl<'a> Basis<'a> {
-    fn of(linear: &'a Linear<'a>, places: Vec<Place>, budget: &'a Budget<'a>) -> Result<Basis<'a>, Stop> {
+    fn of(linear: &'a Linear<'a>, places: Vec<Place>, prime: Prime, budget: &'a Budget<'a>) -> Result<Basis<'a>, Stop> {
         let count = linear.column_count();
         let columns: Vec<usize> = (0..count).filter(|&column| places[column].is_none()).collect();
         let rows: Vec<usize> = (0..linear.rows.len()).filter(|&row| places[count + row].is_some()).collect();
         let in_basis = |(column, factor): &Term| Some((columns.binary_search(column).ok()?, factor.clone()));
         let matrix = rows.iter().map(|&row| linear.rows[row].iter().filter_map(in_basis).collect()).collect();
-        let equations = Equations::of(matrix, columns.len(), budget)?;
+        let equations = Equations::of(matrix, columns.len(), prime, budget)?;
         let transposed = equations.transposed();
         Ok(Basis { linear, places, columns, rows, equations, transposed, budget })
     }
@@ -308,6 +312,25 @@ mod tests {
             }
         }
         assert!(counts[0] > 100 && counts[1] > 100, "{counts:?}");
+    }
+
+    #[test]
+    fn a_determinant_may_be_a_product_of_the_primes() {
+        let mut prime = Prime::LARGEST;
+        let mut determinant = Int::ONE;
+        for _ in 0..4 {
+            determinant *= prime.0;
+            prime = prime.next_smaller();
+            let rows = [vec![(0, &determinant + Int::ONE), (1, Int::ONE)], vec![(0, Int::ONE), (1, Int::ONE)]];
+            let sides = [3, 2].map(|side| Interval::exactly(Rational::from(side)));
+            let ranges = [Interval::ALL, Interval::ALL].into_iter().chain(sides).collect();
+            let linear = Linear { rows: rows.iter().map(Vec::as_slice).collect(), ranges, cost: &[] };
+            let budget = Budget::lasting(Some(std::time::Duration::from_secs(60)));
+            let Ok(Solved::Optimal(point, _)) = solve_afresh(&linear, None, &budget) else {
+                panic!("it is not solved")
+            };
+            assert_eq!(point[0], fraction(Int::ONE, determinant.clone()));
+        }
     }
 
     /// A range that holds the value, at the end that a price of this sign needs. Most lack an end or both.

@@ -5,6 +5,7 @@ use crate::base::linear::{Term, dense, sparse, transposed};
 use crate::base::resources::budget::Budget;
 use crate::instance::Instance;
 use crate::numerics::dixon::Equations;
+use crate::numerics::modular::Prime;
 use crate::solver::engines::Halt;
 
 /// An equation for each column, in the rows' multiples.
@@ -13,7 +14,7 @@ pub struct Span(Equations);
 impl Span {
     pub fn of(instance: &Instance, rows: impl Iterator<Item = usize>, budget: &Budget<'_>) -> Result<Span, Halt> {
         let columns = transposed(instance.columns.len(), rows.map(|row| (row, &instance.rows[row].terms[..])));
-        Ok(Span(Equations::of(columns, instance.rows.len(), budget)?))
+        Ok(Span(Equations::of(columns, instance.rows.len(), Prime::LARGEST, budget)?))
     }
 
     /// Multiples of rows that add up to a multiple of the form, and that multiple. It gives up if there are none.
