@@ -32,6 +32,10 @@ pub const CHECKER: Checker = Checker {
 /// An option with one of these commands takes the place of our search.
 const SEARCHES: [&str; 3] = ["dprove", "int", "reach"];
 
+/// The lines by which its commands say that the output is never 1 start like this.
+const PROOFS: [&str; 4] =
+    ["Property proved", "Networks are equivalent", "Explored all reachable states", "The miter is proved unreachable"];
+
 /// `dsat` encodes a large frame better than `bmc3` does.
 fn is_one_frame(job: &Job<'_>) -> bool {
     matches!((job.program, job.depth), (Program::Flat(_), Depth::UpTo(1..)))
@@ -96,7 +100,7 @@ pub fn word_in(line: &str, job: &Job<'_>) -> Option<Word> {
         Some(if is_enough { Word::Unreachable } else { Word::Unknown })
     } else if line.contains("was asserted in frame") || starts(&["Networks are NOT EQUIVALENT"]) {
         Some(Word::Reachable)
-    } else if starts(&["Property proved", "Networks are equivalent", "Explored all reachable states"]) {
+    } else if starts(&PROOFS) {
         Some(Word::Unreachable)
     } else if is_timed && starts(&["SATISFIABLE", "UNSATISFIABLE"]) {
         Some(if starts(&["UN"]) { Word::Unreachable } else { Word::Reachable })

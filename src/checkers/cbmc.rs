@@ -27,6 +27,9 @@ pub const CHECKER: Checker = Checker {
     ..USUAL
 };
 
+/// The key of the verdict in the JSON of CBMC and JBMC.
+pub const CLOSING_KEY: &str = "\"cProverStatus\"";
+
 /// This executable, if it is the command; a program that uses the library is no SAT solver.
 static OWN_SAT_SOLVER: OnceLock<String> = OnceLock::new();
 
@@ -123,7 +126,7 @@ pub fn reached_by<'a>(steps: impl Iterator<Item = (&'a str, &'a TraceStep)>, job
     Ok(Answer::Reached(picks::steps_of(job.program, steps, value_of).ok_or("a choice in its trace has no value")?))
 }
 
-fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
+pub fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let Some(trace) = trace_to_target(run, job)? else {
         return Ok(Answer::NotReached);
     };

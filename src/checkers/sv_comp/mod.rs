@@ -6,7 +6,7 @@ mod yaml;
 
 use super::process::Finished;
 use super::wording::Said;
-use super::{Answer, Job, Lapse, conventions};
+use super::{Answer, Job, Lapse, cbmc, conventions};
 use crate::compiler::emit::Property;
 use choices::Trace;
 
@@ -46,6 +46,7 @@ pub fn answer(run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
         (true, true) => conventions::only_if_replayed(violation(run, job), job),
         (true, false) => violation(run, job),
         (false, true) if run.code == 0 => Ok(Answer::NotReached),
+        (false, false) if run.stdout.contains(cbmc::CLOSING_KEY) => cbmc::parse(run, job).map_err(Lapse::failed),
         (false, false) if run.code == 0 && job.property == Property::UnreachCall => of_analyser(run),
         _ => Err(Lapse::failed("it gave no verdict")),
     }
