@@ -3,10 +3,10 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::os::fd::AsRawFd;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
-use super::resources::cleanup::{scratch_folder, uninterrupted};
+use super::resources::cleanup::{Guard, scratch_folder, uninterrupted};
 
 fn buffered<T>(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
     let mut sink = BufWriter::with_capacity(1 << 16, sink);
@@ -29,6 +29,12 @@ pub fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::R
 
 pub fn cannot_write(path: &Path, error: &io::Error) -> Error {
     Error::about(path.display(), format_args!("cannot write: {error}"))
+}
+
+/// Makes a folder within the system's temporary one, which is removed with the guard.
+pub fn private_folder() -> Result<(PathBuf, Guard)> {
+    let temporary = std::path::absolute(std::env::temp_dir())?;
+    scratch_folder(&temporary).map_err(|error| cannot_write(&temporary, &error))
 }
 
 /// The folder that holds `path`; `.` for a bare name.

@@ -9,9 +9,9 @@ use super::evidence_files::{self, EvidenceFiles};
 use super::process::{self, Call, Finished, OUTPUT_FILES, Termination};
 use super::{Answer, Cause, Depth, Job, Lapse, Tool, ToolOption, ToolOptions, conventions, crash, lapse};
 use crate::base::error::{Error, Result};
-use crate::base::output::{self, cannot_write};
+use crate::base::output::{self, cannot_write, private_folder};
 use crate::base::resources::budget::{Budget, Stop};
-use crate::base::resources::cleanup::{Guard, scratch_folder};
+use crate::base::resources::cleanup::Guard;
 use crate::base::text::quoted_up_to;
 use crate::compiler::emit::{self, DataModel, Format, Manner, Printed, Property, SourceMap, Style};
 use crate::compiler::program::Program;
@@ -86,8 +86,8 @@ impl<'a> Session<'a> {
     /// Its runs must all be bounded if `depth` is, and else all unbounded.
     pub fn start(tool: Tool<'a>, program: &'a Program, depth: Depth, settings: Settings<'_>) -> Result<Session<'a>> {
         let executable = tool.locate().map_err(|cause| Error::about(tool.name(), cause))?;
-        let temporary = std::path::absolute(std::env::temp_dir())?;
-        let (folder, guard) = scratch_folder(&temporary).map_err(|error| cannot_write(&temporary, &error))?;
+        let (folder, guard) = private_folder()?;
+        let unwritable = |error| cannot_write(&std::env::temp_dir(), &error);
         // A fixed name in a private folder: no name of the user's reaches a command line.
         let format = tool.format_for(program, depth, settings.style);
         let file = format!("program.{}", settings.verbatim.map_or(format.extension(), |file| file.0));
@@ -101,17 +101,17 @@ impl<'a> Session<'a> {
                 out,
             ),
         });
-        let map = written.map_err(|error| cannot_write(&temporary, &error))?;
+        let map = written.map_err(unwritable)?;
         if let Some(prelude) = tool.prelude() {
             let written = fs::write(folder.join(FILE_WITH_PRELUDE), with_prelude(prelude, &fs::read_to_string(&path)?));
-            written.map_err(|error| cannot_write(&temporary, &error))?;
+            written.map_err(unwritable)?;
         }
         let needs_property = matches!(tool, Tool::Given(given) if given.mentions("{property}"));
         let property = needs_property.then_some((PROPERTY_FILE, settings.property.formula_in(format)));
         for (name, text) in property.iter().chain(format.record().companions) {
             let path = folder.join(name);
             let written = fs::create_dir_all(output::parent_of(&path)).and_then(|()| fs::write(&path, text));
-            written.map_err(|error| cannot_write(&temporary, &error))?;
+            written.map_err(unwritable)?;
         }
         let copy = |out: &mut dyn Write| io::copy(&mut fs::File::open(&path)?, out).map(drop);
         let log = settings.keep.map(|stem| keep_program(stem, tool.name(), format.extension(), copy)).transpose()?;

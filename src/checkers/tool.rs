@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::process::{self, Call, Finished, Termination};
 use super::{Answer, CHECKERS, Checker, Demand, Depth, ExternalTool, Job, Lapse, Methods, WITNESS_FILE};
 use crate::base::error::{Error, Result};
+use crate::base::output::private_folder;
 use crate::base::resources::budget::Budget;
-use crate::base::resources::cleanup::scratch_folder;
 use crate::base::text::printable;
 use crate::compiler::emit::{DataModel, Format, Manner, Property, Style};
 use crate::compiler::program::Program;
@@ -62,7 +62,7 @@ impl Tool<'_> {
             Tool::Given(_) => &["--version"],
         };
         let arguments: Vec<String> = arguments.iter().map(|&argument| argument.to_owned()).collect();
-        let (folder, _guard) = scratch_folder(&std::path::absolute(std::env::temp_dir()).ok()?).ok()?;
+        let (folder, _guard) = private_folder().ok()?;
         let budget = Budget::lasting(Some(VERSION_TIMEOUT)).interruptible();
         let executable = self.locate().ok()?;
         let call = Call { variables: self.variables(None), ..Call::of(&executable, arguments) };

@@ -5,10 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::Ruling;
-use crate::base::error::Result;
 use crate::base::output::cannot_write;
 use crate::base::resources::budget::Budget;
-use crate::base::resources::cleanup::{Guard, scratch_folder};
 use crate::base::text::printable;
 use crate::checkers::process::{self, Call, Finished, Termination};
 
@@ -46,11 +44,6 @@ impl Failure {
 pub fn executable(name: &str) -> Result<PathBuf, Failure> {
     let found = which::which(name).ok().and_then(|path| std::path::absolute(path).ok());
     found.ok_or_else(|| Failure::Unavailable(format!("{name} is not installed")))
-}
-
-pub fn private_folder() -> Result<(PathBuf, Guard)> {
-    let temporary = std::path::absolute(std::env::temp_dir())?;
-    scratch_folder(&temporary).map_err(|error| cannot_write(&temporary, &error))
 }
 
 /// Returns the line of a failed run that says most about the cause.

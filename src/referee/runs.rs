@@ -5,9 +5,10 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
-use super::process::{Failure, private_folder};
+use super::process::Failure;
 use super::{Ruling, Subject};
 use crate::base::error::Result;
+use crate::base::output::private_folder;
 use crate::base::resources::cleanup::Guard;
 use crate::base::text::counted;
 use crate::compiler::emit::tree::run::{End, Run, explore};

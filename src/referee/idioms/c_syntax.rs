@@ -5,9 +5,10 @@ use serde::Deserialize;
 use super::c_effects::Analysis;
 use super::executors::write_c;
 use super::{Fact, Facts, Flaw};
+use crate::base::output::private_folder;
 use crate::compiler::emit::idioms::Sampler;
 use crate::compiler::emit::{DataModel, Idiom, Platform};
-use crate::referee::process::{Failure, executable, output_of, private_folder};
+use crate::referee::process::{Failure, executable, output_of};
 
 /// The draws differ in their types and not in their structure, so a few will do.
 const DRAWS: usize = 3;

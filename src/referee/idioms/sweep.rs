@@ -3,10 +3,11 @@
 use super::executors::{Executor, Mode, Samples};
 use super::values::intervals_for;
 use super::{Fact, Facts, Flaw};
+use crate::base::output::private_folder;
 use crate::checkers::process::Finished;
 use crate::compiler::emit::idioms::{Sample, Sampler};
 use crate::compiler::emit::{DataModel, Idiom};
-use crate::referee::process::{Failure, complaint_in, private_folder};
+use crate::referee::process::{Failure, complaint_in};
 
 /// The most draws of one idiom. The catalogue gets less effort for each than a user's few idioms do.
 const BUILT_IN_DRAWS: usize = 24;

@@ -2,11 +2,12 @@
 
 use super::{Fact, Facts, Flaw};
 use crate::base::int::{Int, IntExt};
+use crate::base::output::private_folder;
 use crate::base::random::Random;
 use crate::compiler::emit::Idiom;
 use crate::compiler::emit::idioms::{btor2, horn};
 use crate::referee::btor2::Simulator;
-use crate::referee::process::{Failure, executable, output_of, private_folder};
+use crate::referee::process::{Failure, executable, output_of};
 
 /// Up to `WHOLE_WIDTH` bits, all pairs of words are tried.
 const WIDTHS: [usize; 10] = [1, 2, 3, 4, 5, 8, 9, 32, 64, 71];

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use super::classify::{Kind, voiding_line};
 use super::probe::{has_own_bound, options_change_the_question};
 use super::runner::{Finding, Outcome, Runner};
-use crate::base::error::{Result, offset_in};
+use crate::base::error::Result;
 use crate::base::resources::budget::Budget;
 use crate::checkers::{Methods, Reply, Session, Settings, Tool};
-use crate::compiler::emit::idioms::tokens::tokens;
+use crate::compiler::emit::idioms::tokens::with_token_replaced;
 use crate::compiler::emit::{Format, Idiom, Printed, Property};
 use crate::stress::generate::case::Question;
 
@@ -73,10 +73,8 @@ fn lacks_a_model(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
         called.map(|name| &**name).filter(|name| !MODELLED_EVERYWHERE.contains(name)).collect();
     let printed = finding.case.printed(finding.format);
     let text = String::from_utf8_lossy(&printed.text);
-    let mut renamed = text.to_string();
-    for name in tokens(&text).into_iter().rev().filter(|token| functions.contains(token)) {
-        renamed.insert(offset_in(&text, name) + name.len(), '_');
-    }
+    let renamed =
+        functions.iter().fold(text.to_string(), |code, name| with_token_replaced(&code, name, &format!("{name}_")));
     let is_like_unknown =
         renamed != text && comes_again(finding, &Printed { text: renamed.into(), ..printed.clone() }, runner)?;
     // A macro such as `NAN` may hide a call, and cannot be renamed.

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::base::error::offset_in;
 use crate::compiler::emit::ProgramTree;
-use crate::compiler::emit::idioms::tokens::{tokens, top_level};
+use crate::compiler::emit::idioms::tokens::{tokens, top_level, with_token_replaced};
 use crate::compiler::emit::tree::{Expr, Head, Operator, Stmt, Type};
 
 /// The words that name no object and no function.
@@ -155,15 +155,6 @@ fn fixed_parts(code: &str, value: i128) -> Vec<String> {
         _ if operators.iter().all(|operator| *operator == "+") => owned(&operands),
         _ => owned(&Vec::from_iter(only_varying_term(code))),
     }
-}
-
-fn with_token_replaced(code: &str, name: &str, replacement: &str) -> String {
-    let mut replaced = code.to_owned();
-    for token in tokens(code).into_iter().rev().filter(|token| *token == name) {
-        let start = offset_in(code, token);
-        replaced.replace_range(start..start + token.len(), replacement);
-    }
-    replaced
 }
 
 impl Snippet {

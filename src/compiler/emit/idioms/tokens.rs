@@ -82,6 +82,16 @@ pub fn lines_of(code: &str) -> Vec<String> {
     lines
 }
 
+/// Returns the code with `replacement` in the place of each token that is `name`.
+pub fn with_token_replaced(code: &str, name: &str, replacement: &str) -> String {
+    let mut replaced = code.to_owned();
+    for token in tokens(code).into_iter().rev().filter(|token| *token == name) {
+        let start = offset_in(code, token);
+        replaced.replace_range(start..start + token.len(), replacement);
+    }
+    replaced
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
