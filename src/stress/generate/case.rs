@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::base::error::Result;
 use crate::base::int::{Int, IntExt};
+use crate::base::range::Range;
 use crate::checkers::ToolOption;
 use crate::compiler::emit::{self, Format, Idiom, Manner, Printed, ProgramTree, Property, Style, Variation, picks};
 use crate::compiler::encode::{Encoded, Encoding};
@@ -112,6 +113,13 @@ impl Case {
             options: Vec::new(),
             reduced: None,
         }))
+    }
+
+    /// Returns `2 x = 2` or `2 x = 1` over a bit, without idioms.
+    pub fn smallest(form: Form, is_feasible: bool) -> Result<Option<Case>> {
+        let mut model = Model::numbered([Range::BINARY]);
+        model.push_row(None, vec![(0, 2.into())], Range::exactly(if is_feasible { 2 } else { 1 }));
+        Ok(Case::of(model, form, is_feasible)?.map(|case| case.allowing(Vec::new())))
     }
 
     /// With the same answer, the same idioms and the same options; `None` unless that is certain.

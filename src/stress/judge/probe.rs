@@ -6,12 +6,10 @@ use super::classify::{Kind, refusals_in};
 use super::runner::{Finding, Outcome, Runner};
 use super::tally::Tally;
 use crate::base::error::Result;
-use crate::base::range::Range;
 use crate::base::text::printable;
 use crate::checkers::{Bound, Calibration, Settings, ToolOptions};
 use crate::compiler::emit::{DataModel, Format, Platform, Property, Style};
 use crate::compiler::encode::Encoding;
-use crate::model::Model;
 use crate::stress::generate::case::{Case, Form, Truth};
 
 /// The calibration takes up to so many runs.
@@ -34,13 +32,6 @@ pub enum Probe {
     Silent,
     /// Its answers would mean nothing, for this reason.
     Unusable(String),
-}
-
-/// Returns `2 x = 2` or `2 x = 1` over a bit, without idioms.
-fn smallest_case(form: Form, is_feasible: bool) -> Result<Option<Case>> {
-    let mut model = Model::numbered([Range::BINARY]);
-    model.push_row(None, vec![(0, 2.into())], Range::exactly(if is_feasible { 2 } else { 1 }));
-    Ok(Case::of(model, form, is_feasible)?.map(|case| case.allowing(Vec::new())))
 }
 
 /// Returns why the run shows no work of the tool on the program, if it shows none.
@@ -81,7 +72,7 @@ fn calibrate(
 pub fn probe(runner: &Runner<'_>, forms: &[Form], stated: Option<DataModel>, tally: &mut Tally) -> Result<Probe> {
     let mut probe = Probe::Unusable("has no program in this style".to_owned());
     for (&form, is_feasible) in forms.iter().flat_map(|form| [(form, true), (form, false)]) {
-        let Some(case) = smallest_case(form, is_feasible)? else { continue };
+        let Some(case) = Case::smallest(form, is_feasible)? else { continue };
         let started = Instant::now();
         let (outcome, log) = runner.run_with_log(&case)?;
         let startup = started.elapsed();
@@ -133,7 +124,7 @@ pub fn options_change_the_question(finding: &Finding, runner: &Runner<'_>) -> Re
     if finding.assumptions().into_iter().any(|assumption| !platform.satisfies(assumption)) {
         return Ok(true);
     }
-    let Some(smallest) = smallest_case(*form, true)? else { return Ok(false) };
+    let Some(smallest) = Case::smallest(*form, true)? else { return Ok(false) };
     let outcome = runner.run(&Case { options: options.clone(), ..smallest })?;
     Ok(matches!(outcome, Outcome::Wrong(missed) if missed.kind == Kind::MissedTarget))
 }
@@ -153,7 +144,7 @@ pub fn fitness(runner: &Runner<'_>, form: Form, stated: Option<DataModel>) -> Re
     let mut defect = None;
     let mut is_ever_right = false;
     for is_feasible in [true, false].into_iter().filter(|&is_feasible| is_feasible || !runner.over_approximates) {
-        let Some(case) = smallest_case(form, is_feasible)? else { continue };
+        let Some(case) = Case::smallest(form, is_feasible)? else { continue };
         let (outcome, log) = runner.run_with_log(&case)?;
         let own_defect = failure_in(&outcome).or(match &outcome {
             Outcome::Wrong(finding) if finding.kind.is_wrong_verdict() => Some("its verdict is wrong".to_owned()),

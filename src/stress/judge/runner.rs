@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use super::classify::{Class, Kind, Observation};
+use super::classify::{Class, Kind, Observation, refusals_in};
 use crate::base::error::{Error, Result};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup;
-use crate::checkers::{Demand, Depth, Examiner, Session, Settings, Tool, Transcript};
+use crate::checkers::{Claim, Demand, Depth, Examiner, Session, Settings, Tool, Transcript};
 use crate::compiler::emit::{Assumption, Format, Idiom, Protocol, Style};
 use crate::referee::Ruling;
 use crate::stress::generate::case::{Case, Form, Question};
@@ -67,6 +67,15 @@ pub enum Outcome {
     NotRun,
 }
 
+/// What the tool has said in one run.
+struct Examined {
+    claim: Claim,
+    format: Format,
+    transcript: Transcript,
+    /// Its traces and certificates are about the program as we have written it.
+    keeps_program: bool,
+}
+
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
     pub tool: Tool<'a>,
@@ -121,12 +130,13 @@ impl Runner<'_> {
         }
     }
 
-    fn run_once(&self, case: &Case, question: &Question, watches_memory: bool) -> Result<(Outcome, String)> {
+    /// Returns `None` if the tool cannot look as deep as the program needs.
+    fn examine(&self, case: &Case, question: &Question, watches_memory: bool) -> Result<Option<Examined>> {
         let program = case.encoded().program;
         let depth = self.tool.last_depth(&program, None);
         let format = self.tool.format_for(&program, depth, case.form.style);
         if depth != Depth::Any && Some(depth) != program.complete_depth().map(Depth::UpTo) {
-            return Ok((Outcome::NotRun, String::new()));
+            return Ok(None);
         }
         let Form { style, property, .. } = case.form;
         let verbatim = Some((format.extension(), &question.printed));
@@ -137,17 +147,49 @@ impl Runner<'_> {
         let examiner = Examiner { session: &session, budget: &self.budget(), tell: &|_| {} };
         let demand = if session.keeps_program() { self.tool.demand(format, depth) } else { Demand::Ignored };
         let claim = examiner.examine(depth, demand)?;
-        let transcript = session.transcript(depth);
+        Ok(Some(Examined {
+            claim,
+            format,
+            transcript: session.transcript(depth),
+            keeps_program: session.keeps_program(),
+        }))
+    }
+
+    /// Returns the lines that look like a refusal, and that the tool prints on any program under the case's options.
+    fn usual_refusals_under(&self, case: &Case) -> Result<Vec<String>> {
+        let mut lines = self.usual_refusals.to_vec();
+        let Some(smallest) = Case::smallest(case.form, true)? else { return Ok(lines) };
+        let smallest = Case { options: case.options.clone(), ..smallest };
+        let examined = self.examine(&smallest, &smallest.question(self.format_for(&smallest)), false)?;
+        if let Some(Examined { claim: Claim::Run(_) | Claim::Untraced(_), transcript, .. }) = examined {
+            lines.extend(refusals_in(&String::from_utf8_lossy(&transcript.log)));
+        }
+        Ok(lines)
+    }
+
+    fn run_once(&self, case: &Case, question: &Question, watches_memory: bool) -> Result<(Outcome, String)> {
+        let Some(Examined { claim, format, transcript, keeps_program }) =
+            self.examine(case, question, watches_memory)?
+        else {
+            return Ok((Outcome::NotRun, String::new()));
+        };
         let log = String::from_utf8_lossy(&transcript.log).into_owned();
-        let observation = Observation {
+        let has_verdict = !matches!(claim, Claim::NoVerdict(_) | Claim::Stopped(_));
+        let mut observation = Observation {
             claim,
             is_reachable: question.is_reachable,
-            is_of_model: question.is_of_model && session.keeps_program(),
+            is_of_model: question.is_of_model && keeps_program,
             owes_whole_trace: format.record().protocol == Protocol::BitLevel,
-            has_optional_part: style == Style::Varied || !options.is_empty(),
+            has_optional_part: case.form.style == Style::Varied || !case.options.is_empty(),
             log: &log,
             usual_refusals: self.usual_refusals,
         };
+        // An option may add a warning to every run, and that must not excuse a wrong verdict.
+        let under_options;
+        if has_verdict && !case.options.is_empty() && matches!(observation.class(), Class::Wrong(Kind::Refusal, _)) {
+            under_options = self.usual_refusals_under(case)?;
+            observation.usual_refusals = &under_options;
+        }
         let outcome = match observation.class() {
             Class::Right => Outcome::Right(question.is_reachable),
             Class::Wrong(kind, detail) => {
