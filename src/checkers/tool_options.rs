@@ -2,9 +2,8 @@
 
 use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::text::{quoted, sha256};
+use crate::compiler::emit::idioms::OPTION_PREFIX;
 
-/// Each option's name starts with this, so that an id tells it from an idiom.
-pub const OPTION_PREFIX: &str = "opt-";
 /// A word behind this mark is taken out of the command.
 const REMOVAL: char = '!';
 /// A line that starts with this has checks for undefined behaviour.

@@ -274,7 +274,10 @@ impl<'a> Campaign<'a> {
                 return Ok(Outcome::Failed(detail));
             }
             if !runner.is_over() {
-                self.lock().exclusions.learn_refusal(parts, detail);
+                let allowed = self.setting.variation.allowed_in(reducer.finding.format);
+                let exclusions = &mut self.lock().exclusions;
+                exclusions.learn_refused_keyword(&reducer.finding.idioms(), &detail, &allowed);
+                exclusions.learn_refusal(parts, detail);
             }
             return Ok(Outcome::Wrong(Box::new(reducer.finding)));
         }

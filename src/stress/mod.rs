@@ -41,8 +41,8 @@ const PATIENCE: u32 = 8;
 const LEAST_TIMEOUT: Duration = Duration::from_secs(2);
 /// Where the programs are counted, a result should not turn on the machine's speed.
 const LEAST_COUNTED_TIMEOUT: Duration = Duration::from_secs(10);
-/// A tool that takes so long on the smallest program sees few, so each of them gets more idioms.
-const SLOW_START: Duration = Duration::from_secs(2);
+/// A tool that takes longer than this on the smallest program sees few, so each of them gets more idioms in proportion.
+const USUAL_START: Duration = Duration::from_millis(500);
 const MOST_IDIOMS_IF_SLOW: usize = 40;
 /// After the time is up, what has been found is still shrunk: for a tenth of the time, within these limits.
 const OVERTIME: [Duration; 2] = [Duration::from_secs(5), Duration::from_secs(60)];
@@ -62,6 +62,12 @@ fn forms_for(options: &Options<'_>) -> Vec<Form> {
         options.encoding.is_none_or(|own| own == form.encoding) && options.style.is_none_or(|own| own == form.style)
     };
     forms.filter(exists).filter(is_wanted).collect()
+}
+
+/// Returns how many idioms a program may have, for a tool that takes so long on the smallest one.
+fn most_idioms_for(startup: Duration, usual: usize) -> usize {
+    let in_proportion = usual as f64 * startup.div_duration_f64(USUAL_START);
+    (in_proportion as usize).min(MOST_IDIOMS_IF_SLOW).max(usual)
 }
 
 /// Writes a folder into `root` for each cause that it finds. `tell` hears of each new one.
@@ -108,8 +114,8 @@ pub fn stress(
         ..runner
     };
     // Where the programs are counted, they must not depend on the machine's speed.
-    let is_slow = options.count.is_none() && profile.startup >= SLOW_START;
-    let most_idioms = if is_slow { MOST_IDIOMS_IF_SLOW } else { options.variation.most_idioms };
+    let startup = if options.count.is_some() { Duration::ZERO } else { profile.startup };
+    let most_idioms = most_idioms_for(startup, options.variation.most_idioms);
     let variation = Variation { platform, most_idioms, ..options.variation.clone() };
     let setting =
         campaign::Setting { options, runner, quick, variation, end, root, tool_info: &tool_info, progress, tell };
@@ -139,4 +145,15 @@ pub fn replay_all<'a>(
     };
     for_each_in_order(&findings, options.threads, |stored| replayer.replay(stored), take)?;
     Ok(all)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slower_tool_gets_more_idioms() {
+        let most = [0, 500, 1000, 12_000].map(|milliseconds| most_idioms_for(Duration::from_millis(milliseconds), 8));
+        assert_eq!(most, [8, 8, 16, 40]);
+    }
 }

@@ -55,6 +55,30 @@ fn default_checks_and_further_assertions_are_judged() {
 }
 
 #[test]
+#[ignore = "needs cadical"]
+fn a_warning_that_an_option_always_brings_excuses_no_wrong_verdict() {
+    let sandbox = Sandbox::new();
+    let lies_on_large_programs = "[ $(wc -l < $1) -gt 60 ] && echo s UNSATISFIABLE && exit 20";
+    install(&sandbox, &format!("[ $2 ] && echo 'c no body for yield' && {lies_on_large_programs}; exec cadical $1"));
+    sandbox.write("options.txt", "-a\n");
+    sandbox
+        .sh(&format!("ilp2bp stress {SOLVER} --draw-options options.txt --encoding flat --count 60 -o found"))
+        .exits(4);
+    assert_eq!(sandbox.list("found"), ["wrong-verdict.opt-a"]);
+}
+
+#[test]
+#[ignore = "needs cbmc"]
+fn the_json_of_cbmc_is_a_verdict() {
+    let sandbox = Sandbox::new();
+    sandbox.write("options.txt", "--json-ui --trace\n");
+    let stress = "ilp2bp stress --engine cbmc --draw-options options.txt --style plain --count 12 --json -o found";
+    let summary = sandbox.sh(stress).exits(0).json();
+    assert!(summary["options"]["opt-json-ui-trace"].as_u64() > Some(1));
+    assert_eq!(summary["outcomes"]["right"], 12);
+}
+
+#[test]
 #[ignore = "needs every checker"]
 fn each_checker_answers_under_its_listed_options() {
     let sandbox = Sandbox::new();
@@ -77,7 +101,8 @@ fn the_documented_commands_get_verdicts() {
     let commands: Vec<&str> = blocks("```sh\n").filter(|block| block.contains("--with")).collect();
     assert_eq!(commands.len(), 3);
     for command in commands {
-        let options = "--style plain --encoding binary --count 4 --json";
+        let style = if command.contains("--without-idioms") { "--idioms narrow-increment" } else { "--style plain" };
+        let options = format!("{style} --encoding binary --count 4 --json");
         let summary = sandbox.sh(&format!("rm -rf found; {} {options}", command.trim_end())).exits(0).json();
         assert_eq!(summary["outcomes"]["right"], 4, "{summary}");
     }

@@ -1,8 +1,8 @@
 //! The names of causes. They are the same in each run, and can be the names of folders.
 
 use crate::base::text::sha256;
-use crate::checkers::OPTION_PREFIX;
 use crate::compiler::emit::Style;
+use crate::compiler::emit::idioms::OPTION_PREFIX;
 use crate::instance::Instance;
 use crate::model::Model;
 use crate::stress::generate::case::Case;

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::ids::{is_id, parts_of, without_options};
 use crate::base::error::{Result, fault, offset_in};
 use crate::base::text::quoted;
-use crate::checkers::OPTION_PREFIX;
+use crate::compiler::emit::idioms::OPTION_PREFIX;
 use crate::compiler::emit::{Idiom, Style};
 use crate::model::read::Source;
 

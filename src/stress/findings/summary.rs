@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use indexmap::IndexMap;
+
 use super::groups::Group;
 use super::junit::{Entry, Flaw};
 use super::label::Label;
 use crate::base::text::{counted, printable};
-use crate::checkers::OPTION_PREFIX;
+use crate::compiler::emit::idioms::OPTION_PREFIX;
 use crate::stress::generate::exclusions::{Exclusion, Exclusions, Reason};
 use crate::stress::judge::tally::Tally;
 
@@ -65,12 +67,13 @@ impl Summary {
         let untried: Vec<String> = untried.map(|(noun, names)| counted(names.len(), noun).to_string()).collect();
         lines.extend((!untried.is_empty()).then(|| format!("  not tried: {}", untried.join(", "))));
         for (why, heading) in [(Reason::Refused, "refused"), (Reason::Slow, "too slow")] {
-            for exclusion in self.exclusions.with_reason(why) {
-                lines.push(format!(
-                    "  {heading}: {}: {}",
-                    exclusion.parts.join(" with "),
-                    format_args!("`{}`", printable(&exclusion.detail))
-                ));
+            let mut by_message: IndexMap<&str, Vec<String>> = IndexMap::new();
+            for Exclusion { parts, detail, .. } in self.exclusions.with_reason(why) {
+                let subject = if parts.is_empty() { "long runs".to_owned() } else { parts.join(" with ") };
+                by_message.entry(detail).or_default().push(subject);
+            }
+            for (message, subjects) in by_message {
+                lines.push(format!("  {heading}: {}: `{}`", subjects.join(", "), printable(message)));
             }
         }
         lines.extend(

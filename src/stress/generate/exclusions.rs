@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::checkers::OPTION_PREFIX;
+use crate::compiler::emit::Idiom;
+use crate::compiler::emit::idioms::OPTION_PREFIX;
 
 /// An idiom or an option is too slow once so many of its programs have timed out, and that is most of them.
 const MAX_TIMEOUTS: usize = 3;
@@ -38,18 +39,36 @@ pub struct Exclusions {
 
 impl Exclusions {
     pub fn learn(&mut self, parts: Vec<&'static str>, why: Reason, detail: String) {
-        if !parts.is_empty() || why == Reason::OwnFault {
+        if !parts.is_empty() || why != Reason::Fault {
             // What looked like the tool's fault may turn out to be none.
             self.all.retain(|exclusion| exclusion.parts != parts || exclusion.why == Reason::OwnFault);
             self.all.push(Exclusion { parts, why, detail });
         }
     }
 
+    fn has_led_to_verdict(&self, part: &str) -> bool {
+        self.uses.get(part).is_some_and(|uses| uses.verdicts > 0)
+    }
+
     /// A tool may reject an option on some programs only. It stays if it has ever led to a verdict.
     pub fn learn_refusal(&mut self, parts: Vec<&'static str>, detail: String) {
-        let has_worked = |part: &str| self.uses.get(part).is_some_and(|uses| uses.verdicts > 0);
-        if !matches!(parts[..], [only] if only.starts_with(OPTION_PREFIX) && has_worked(only)) {
+        if !matches!(parts[..], [only] if only.starts_with(OPTION_PREFIX) && self.has_led_to_verdict(only)) {
             self.learn(parts, Reason::Refused, detail);
+        }
+    }
+
+    /// If a refusal names a keyword such as `_Complex`, and the tool has never answered a program with that keyword,
+    /// this leaves out all the idioms that have it.
+    pub fn learn_refused_keyword(&mut self, refused: &[&Idiom], detail: &str, allowed: &[&'static Idiom]) {
+        let words = detail.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
+        for keyword in words.filter(|word| word.starts_with('_') && refused.iter().any(|idiom| idiom.names(word))) {
+            let names: Vec<&'static str> =
+                allowed.iter().filter(|idiom| idiom.names(keyword)).map(|idiom| idiom.name).collect();
+            if !names.iter().any(|name| self.has_led_to_verdict(name)) {
+                for name in names {
+                    self.learn(vec![name], Reason::Refused, detail.to_owned());
+                }
+            }
         }
     }
 
@@ -98,6 +117,19 @@ impl Exclusions {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::compiler::emit::idioms::built_in;
+
+    #[test]
+    fn a_refused_keyword_takes_its_other_idioms_along_unless_it_has_worked() {
+        let with_keyword: Vec<&Idiom> = built_in().iter().copied().filter(|idiom| idiom.names("_Complex")).collect();
+        let names: Vec<&str> = with_keyword.iter().map(|idiom| idiom.name).collect();
+        for has_worked in [false, true] {
+            let mut exclusions = Exclusions::default();
+            exclusions.count(&names[1..2], false, has_worked);
+            exclusions.learn_refused_keyword(&with_keyword[..1], "`_Complex` is unsupported.", built_in());
+            assert_eq!(exclusions.all.len(), if has_worked { 0 } else { names.len() });
+        }
+    }
 
     #[test]
     fn a_pair_is_kept_apart_and_a_slow_idiom_is_left_out() {

@@ -28,4 +28,5 @@ pub use idiom::Idiom;
 pub use languages::opening_lines;
 pub use placement::place;
 pub use samples::{Sample, Sampler};
+pub use validation::OPTION_PREFIX;
 pub use variation::Variation;

@@ -13,6 +13,8 @@ use crate::compiler::emit::format::Format;
 use crate::compiler::emit::platform::{DataModel, Platform};
 use crate::compiler::emit::tree::{ANY_VALUE, Span};
 
+/// The name of a tool's option starts with this, so that a finding's id tells it from an idiom.
+pub const OPTION_PREFIX: &str = "opt-";
 const DEFAULT_GROUP: &str = "user";
 /// A name becomes a part of a folder's name.
 const MAX_NAME_LENGTH: usize = 60;
@@ -103,7 +105,7 @@ pub fn validate(definition: Definition, is_built_in: bool) -> Result<Idiom, Flaw
         definition,
         template,
     };
-    require(!idiom.name.starts_with("opt-"), "name", "in a finding's id, `opt-` starts the name of an option")?;
+    require(!idiom.name.starts_with(OPTION_PREFIX), "name", "in a finding's id, `opt-` starts the name of an option")?;
     require(idiom.name != idiom.group, "name", "an idiom needs another name than its group")?;
     check_fields(&idiom, key)?;
     match (LanguageRules::of(format), format) {
