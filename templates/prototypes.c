@@ -54,3 +54,5 @@ extern double fmax(double, double);
 extern double fmin(double, double);
 extern double fdim(double, double);
 extern double modf(double, double *);
+extern void __VERIFIER_atomic_begin(void);
+extern void __VERIFIER_atomic_end(void);

@@ -2,7 +2,7 @@
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, Methods, USUAL, words};
-use crate::compiler::emit::{Format, Property, picks};
+use crate::compiler::emit::{Dialect, Format, Property, picks};
 
 pub const CHECKER: Checker = Checker {
     name: "esbmc",
@@ -11,6 +11,7 @@ pub const CHECKER: Checker = Checker {
     versions: "8.4".."9",
     format: Format::C,
     flat_format: Format::C,
+    dialect: Some(Dialect::AtomicSections),
     methods: Methods::Bounded,
     arguments,
     options: Some(include_str!("../../templates/options/esbmc.txt")),

@@ -19,11 +19,11 @@ use crate::base::output::spare_inputs;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
-use crate::checkers::{CHECKERS, Tool};
-use crate::compiler::emit::{Format, Property, Style};
+use crate::checkers::Tool;
+use crate::compiler::emit::{Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
-use crate::solver::check::{CheckOptions, Engine, Evidence, Stopped, Verdict, timeout_reason};
+use crate::solver::check::{CheckOptions, Evidence, Stopped, Verdict, timeout_reason};
 use crate::solver::doubt::Patience;
 use crate::solver::prove::Claim;
 
@@ -127,11 +127,8 @@ impl Batch {
         }
         spare_inputs(self.proof.as_deref(), &self.files)?;
         spare_inputs(self.solution_out.as_deref(), &self.files)?;
-        let mut chosen = self.engine_options.options(None)?;
-        if self.property != Property::UnreachCall && chosen.engine == Engine::AUTO && chosen.with.is_none() {
-            let of_c = CHECKERS.iter().filter(|checker| checker.format == Format::C);
-            chosen.engine = Engine(of_c.min_by_key(|checker| checker.locate().is_err()).expect("some read C").name);
-        }
+        let chosen =
+            CheckOptions { encoding: self.encoding, property: self.property, ..self.engine_options.options(None)? };
         let formats = chosen.tool().map(Tool::formats);
         if let Err(error) = self.property.require_any_of(formats.as_ref().map_or(&[], |formats| formats)) {
             return misuse(&format!("{error}, which {} does not read", chosen.searcher()));
@@ -139,9 +136,7 @@ impl Batch {
         // A checker's certificate would not cover presolve. That of `--proof` is about the model itself.
         let is_up_to_checker = self.certified && self.proof.is_none() && chosen.tool().is_some();
         let options = CheckOptions {
-            encoding: self.encoding,
             style: self.style,
-            property: self.property,
             presolve: !self.no_presolve && !is_up_to_checker,
             certified: is_up_to_checker,
             unwind: self.unwind,
@@ -149,7 +144,9 @@ impl Batch {
             memory: self.memory,
             ..own(chosen)
         };
-        if let Some(Err(error)) = options.tool().map(|tool| tool.require_style(self.style)) {
+        if let Err(error) =
+            options.check_encoding().and(options.tool().map_or(Ok(()), |tool| tool.require_style(self.style)))
+        {
             return misuse(&error.to_string());
         }
         // The memory is that of the whole process, so under a limit the files take turns.

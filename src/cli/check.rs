@@ -7,7 +7,7 @@ use std::time::Instant;
 use clap::Args;
 
 use super::batch::Batch;
-use super::common::{ABOUT_FIRST_RELEASE, Exit, Feasibility, Reading, tell};
+use super::common::{ABOUT_FIRST_RELEASE, Exit, Feasibility, Reading, misuse, tell};
 use super::digits::Digits;
 use super::reply::{Reply, print_report, reason_line, value_lines};
 use super::status::Watch;
@@ -141,6 +141,9 @@ pub struct Replay {
 impl Replay {
     pub fn run(self) -> Result<Exit> {
         let started = Instant::now();
+        if self.which.options(false).encoding == Encoding::Concurrent {
+            return misuse("`replay` reads the witnesses of circuits and clauses, which have no concurrent encoding");
+        }
         let model = self.reading.read(&self.file)?;
         let source = Source::open(&self.witness)?;
         let (model, mut report) = match self.replayed(&model, &source) {

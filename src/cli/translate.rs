@@ -61,6 +61,7 @@ impl Emit {
         let Which { style, ref idiom_options, .. } = self.which;
         style.require_any_of(&[self.format])?;
         self.property.require_any_of(&[self.format])?;
+        emit::check_encoding(self.which.options(false).encoding, &[self.format], style, self.property)?;
         let variation = idiom_options.variation(own_idioms, Some(style), &[self.format])?.under(self.property);
         Ok(Manner { variation, property: self.property, ..style.into() })
     }

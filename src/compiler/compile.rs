@@ -46,9 +46,10 @@ impl Default for EmitOptions {
 /// ```
 ///
 /// # Errors
-/// If writing fails, if the format lacks the style, or if the program has too many gates for AIGER or DIMACS.
+/// If writing fails, if the format lacks the style or the encoding, or if the program has too many gates for AIGER or DIMACS.
 pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl Write) -> Result<()> {
     options.style.require_any_of(&[format])?;
+    emit::check_encoding(options.encoding, &[format], options.style, Default::default())?;
     let model = presolve::conditions::bounded(model, None, &Budget::unlimited());
     let compiled = compile(&*model.on_grid()?, options, &Budget::unlimited())?;
     emit::check_size(&compiled.encoded.program, format)?;

@@ -9,7 +9,7 @@ use crate::base::error::Error;
 use crate::base::rational::Rational;
 use crate::base::text::quoted;
 use crate::checkers::{CHECKERS, ExternalTool, Tool};
-use crate::compiler::emit::{Property, Style};
+use crate::compiler::emit::{self, Format, Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
 
@@ -146,7 +146,15 @@ impl CheckOptions {
 
     /// The one external tool that is to search, if there is one.
     pub(crate) fn tool(&self) -> Option<Tool<'_>> {
-        self.with.as_ref().map(Tool::Given).or(self.engine.checker())
+        self.with.as_ref().map(Tool::Given).or(self.engine.checker()).or_else(|| self.checker_for_auto())
+    }
+
+    /// No embedded engine takes threads or another property, so `auto` then means a checker of C.
+    fn checker_for_auto(&self) -> Option<Tool<'static>> {
+        let needs_c = self.property != Property::UnreachCall || self.encoding == Some(Encoding::Concurrent);
+        let of_c =
+            CHECKERS.iter().filter(|checker| needs_c && self.engine == Engine::AUTO && checker.format == Format::C);
+        of_c.min_by_key(|checker| checker.locate().is_err()).map(Tool::Adapted)
     }
 
     pub(crate) fn searcher(&self) -> &'static str {
@@ -156,6 +164,15 @@ impl CheckOptions {
     /// The encoding that the options ask for. `unwind` counts the steps of a loop, so it implies one.
     pub(crate) fn program_encoding(&self) -> Option<Encoding> {
         self.encoding.or(self.unwind.map(|_| Encoding::Binary))
+    }
+
+    /// Fails if nobody who may search can take the encoding.
+    pub(crate) fn check_encoding(&self) -> Result<(), Error> {
+        let Some(encoding) = self.encoding else { return Ok(()) };
+        let formats = self.tool().map(Tool::formats);
+        let checked =
+            emit::check_encoding(encoding, formats.as_ref().map_or(&[], |own| own), self.style, self.property);
+        checked.map_err(|error| Error::about(self.searcher(), error))
     }
 
     /// Whether the model must be put on its grid. Strict rows are too if they can, which spares them a margin.

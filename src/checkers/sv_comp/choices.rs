@@ -91,6 +91,8 @@ pub fn trace(path: &Path, run: &Finished, job: &Job<'_>) -> Option<Trace> {
     }
     // A witness may leave choices open, and is then not wrong, but of no use.
     let is_refuted = path.is_whole && !failure.is_unfinished && by_calls.are_fixed_through(failure.step);
+    // The order of the calls of threads says nothing about the steps.
+    let is_refuted = is_refuted && !program.is_concurrent();
     is_refuted.then_some(Trace::Refuted(steps))
 }
 

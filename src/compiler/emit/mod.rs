@@ -29,6 +29,7 @@ pub use targets::{aiger, dimacs, invariant};
 use crate::base::error::Error;
 use crate::compiler::circuit::flat::gate_estimate;
 use crate::compiler::circuit::unrolling::Unrolling;
+use crate::compiler::encode::Encoding;
 use crate::compiler::program::Program;
 use lower::Source;
 use styles::Writer;
@@ -36,8 +37,33 @@ use styles::Writer;
 /// Gates take some 30 bytes each while a circuit is built.
 const MAX_GATES: usize = 1 << 28;
 
+/// Spin has room for 255 processes, and `main` and an idiom's helper take two.
+const MAX_PROMELA_THREADS: usize = 253;
+
+/// Refuses the concurrent encoding unless it exists in one of the formats, in the style and under the property.
+pub fn check_encoding(encoding: Encoding, formats: &[Format], style: Style, property: Property) -> Result<(), Error> {
+    let lack = if encoding != Encoding::Concurrent {
+        return Ok(());
+    } else if !formats.iter().any(|format| matches!(format, Format::C | Format::Promela)) {
+        "exists only in the formats c and promela"
+    } else if !matches!(style, Style::Plain | Style::Varied) {
+        "exists only in the styles plain and varied"
+    } else if property == Property::Termination {
+        "has no program for the property termination"
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(format!("the encoding concurrent {lack}")))
+}
+
 /// Refuses a program that its language cannot hold, or whose bits are too many to spell out.
 pub fn check_size(program: &Program, format: Format) -> Result<(), Error> {
+    let threads = program.move_limits().map_or(0, <[_]>::len);
+    if format == Format::Promela && threads > MAX_PROMELA_THREADS {
+        return Err(Error::new(format!(
+            "this program has {threads} threads, and Promela has room for {MAX_PROMELA_THREADS}; try another --encoding"
+        )));
+    }
     if let Some(native) = format.record().language.and_then(|language| language.native) {
         let refuse = |cause| Error::new(format!("{cause}; try --presolve, another --encoding, or another format"));
         return native.check(&Source::of(program, format)).map_err(refuse);
@@ -67,7 +93,7 @@ pub fn write(program: &Program, format: Format, manner: &Manner, out: &mut dyn W
         Writer::Tree(lower) => lower,
     };
     // Only what is not rewritten can be printed as it is lowered.
-    if manner.style == Style::Varied || manner.property != Property::UnreachCall {
+    if manner.style == Style::Varied || manner.property != Property::UnreachCall || program.is_concurrent() {
         return ProgramTree::of(program, format, manner).expect("it is lowered to a tree").write(out);
     }
     let source = Source::of(program, format);

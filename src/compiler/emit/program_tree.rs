@@ -12,7 +12,7 @@ use super::print::Printed;
 use super::print::source_map::SourceMap;
 use super::properties::Property;
 use super::styles::{Manner, Style, Writer};
-use super::tree::{self, Expr, Head, Stmt, Type, visit};
+use super::tree::{self, Expr, Head, Stmt, Type, threads, visit};
 use crate::compiler::program::Program;
 
 #[derive(Clone)]
@@ -69,7 +69,7 @@ impl ProgramTree {
 
     /// Returns the statements with the code of their idioms in them.
     pub fn expanded(&self) -> Vec<Stmt> {
-        expand(self.statements.clone(), &self.marked_idioms(), self.data_model, self.steps)
+        expand(self.statements.clone(), self.format, &self.marked_idioms(), self.data_model, self.steps)
     }
 
     /// Returns another program, whose statements are made from what `expanded` has returned.
@@ -122,7 +122,7 @@ impl ProgramTree {
     }
 
     pub fn choice_kinds(&self) -> BTreeSet<Type> {
-        let mut kinds = BTreeSet::new();
+        let mut kinds = BTreeSet::from_iter(threads::is_concurrent(&self.statements).then_some(Type::Bool));
         visit::expressions(&self.statements, &mut |expr| {
             if let Expr::Choice(kind) = expr {
                 kinds.insert(*kind);
@@ -135,11 +135,12 @@ impl ProgramTree {
         let asking = self.property.applied_to(self.statements.clone(), self.steps);
         let idioms = self.marked_idioms();
         let mut stops = self.is_of_its_model() || idioms.iter().any(|idiom| idiom.names("abort"));
+        stops |= threads::is_concurrent(&asking);
         visit::statements(&asking, &mut |statement| {
             stops |= *statement == Stmt::Stop
                 || matches!(statement, Stmt::Verbatim(code) if tokens(code).contains(&"abort"));
         });
-        let mut statements = expand(asking, &idioms, self.data_model, self.steps);
+        let mut statements = expand(asking, self.format, &idioms, self.data_model, self.steps);
         let reaches = self.property == Property::UnreachCall;
         if self.is_of_its_model() && !reaches {
             let row = self.property.row();

@@ -55,7 +55,8 @@ pub fn encode(mut system: Instance, slacks: Slacks) -> (Machine, Instance) {
         // Hardware checkers stumble over a circuit without inputs.
         choices.push(Choice { label: "nothing".into(), guard: None, effects: Vec::new() });
     }
-    (Machine { header: Vec::new(), registers, choices, selection: Selection::AnySubset, complete_depth }, system)
+    let selection = Selection::AnySubset;
+    (Machine { header: Vec::new(), registers, choices, selection, complete_depth, move_limits: None }, system)
 }
 
 /// A count of digits is all that an upper bound of the form 2^k - 1 needs.

@@ -32,8 +32,8 @@ pub fn state_count(registers: &[Register], max_bits: usize) -> Option<Int> {
     })
 }
 
-/// A shortest run repeats no state, and no run has more moves than the bounds allow.
-pub fn unary(standard: &Instance, registers: &[Register]) -> Option<u64> {
+/// Returns the upper bound that each column of a system of equations has or that its rows imply.
+pub fn move_bounds(standard: &Instance) -> Vec<Option<Int>> {
     let mut uppers = upper_bounds(standard);
     for row in &standard.rows {
         // A slack, the last column of its row, is bounded once the others are.
@@ -45,7 +45,12 @@ pub fn unary(standard: &Instance, registers: &[Register]) -> Option<u64> {
             uppers[*last] = room.map(|room| room.floor_div(factor).max(Int::ZERO));
         }
     }
-    let by_bounds = uppers.into_iter().sum::<Option<Int>>().map(|moves| moves + Int::ONE);
+    uppers
+}
+
+/// A shortest run repeats no state, and no run has more moves than the bounds allow.
+pub fn unary(standard: &Instance, registers: &[Register]) -> Option<u64> {
+    let by_bounds = move_bounds(standard).into_iter().sum::<Option<Int>>().map(|moves| moves + Int::ONE);
     let by_states = state_count(registers, 64).map(|count| count - Int::ONE);
     u64::try_from(by_bounds.into_iter().chain(by_states).min()?).ok()
 }

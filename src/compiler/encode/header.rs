@@ -18,6 +18,12 @@ const UNARY: [&str; 3] = [
     "number of times that its move was taken.",
 ];
 
+const CONCURRENT: [&str; 3] = [
+    "A thread adds its variable's column to the rows' registers, any number of times. Thread 0",
+    "subtracts the right sides and sets B. The target is B = 1 with every register at 0, once all",
+    "threads have ended. A variable's value is the number of its thread's moves. A step is one move.",
+];
+
 const BINARY: [&str; 3] = [
     "Each step guesses one binary digit of every variable, lowest first. A row's register starts",
     "at its right side, loses the columns whose digit is 1, and is halved; a row with >= is",
@@ -73,9 +79,11 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
             row.range.around(show(&row.terms, |column| names[column].clone()))
         ));
     }
+    let is_concurrent = encoded.encoding == Encoding::Concurrent;
     if encoded.encoding != Encoding::Unary {
         for (column, name) in system.columns.iter().zip(&names) {
-            if let Some(upper) = column.range.upper.as_ref().filter(|upper| !binary::needs_row(upper)) {
+            if let Some(upper) = column.range.upper.as_ref().filter(|upper| is_concurrent || !binary::needs_row(upper))
+            {
                 header.entry(format_args!("{name} <= {upper}"));
             }
         }
@@ -113,6 +121,7 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
         Encoding::Unary => UNARY,
         Encoding::Binary => BINARY,
         Encoding::Flat => FLAT,
+        Encoding::Concurrent => CONCURRENT,
     });
     header.lines.push(match encoded.program.complete_depth() {
         Some(depth) => format!("Completeness depth: {depth} (if the target is reachable, then in that many steps)."),

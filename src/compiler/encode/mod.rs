@@ -1,6 +1,7 @@
 //! Encodings: an instance becomes a program whose target is reachable exactly when it is feasible.
 
 pub mod binary;
+mod concurrent;
 pub mod depth;
 mod flat;
 mod header;
@@ -27,9 +28,12 @@ pub enum Encoding {
     Binary,
     /// No loop: every variable is chosen once, and then each row is tested
     Flat,
+    /// The paper's program with a thread for each variable; for C and Promela
+    Concurrent,
 }
 
 impl Encoding {
+    /// The encodings without threads, which every format has.
     pub(crate) const ALL: [Encoding; 3] = [Encoding::Unary, Encoding::Binary, Encoding::Flat];
 
     pub(crate) fn name(self) -> &'static str {
@@ -37,6 +41,7 @@ impl Encoding {
             Encoding::Unary => "unary",
             Encoding::Binary => "binary",
             Encoding::Flat => "flat",
+            Encoding::Concurrent => "concurrent",
         }
     }
 }
@@ -59,6 +64,7 @@ impl Encoded {
                 Encoded::looping(instance, encoding, |system| binary::encode(system, Slacks::WithinDepth))
             }
             Encoding::Flat => Encoded::flat(instance, usize::MAX),
+            Encoding::Concurrent => Encoded::looping(instance, encoding, concurrent::encode),
         }
     }
 
@@ -89,7 +95,7 @@ impl Encoded {
         }
     }
 
-    /// The program of the unary or the binary encoding.
+    /// The program of any encoding but the flat one.
     pub fn machine(&self) -> &Machine {
         match &self.program {
             Program::Looping(machine) => machine,
@@ -115,6 +121,10 @@ impl Encoded {
         let [mut encoded, other] = [model, twin].map(|model| Encoded::new(Instance::of(model), encoding));
         if let (Program::Looping(own), Program::Looping(other)) = (&mut encoded.program, other.program) {
             own.complete_depth = own.complete_depth.zip(other.complete_depth).map(|(own, other)| own.max(other));
+            let limits = own.move_limits.iter_mut().flatten().zip(other.move_limits.into_iter().flatten());
+            for (limit, other) in limits {
+                *limit = limit.zip(other).map(|(own, other)| own.max(other));
+            }
             // A guard's range says how many digits it counts.
             let pairs = own.registers.iter_mut().zip(other.registers).filter(|(own, _)| own.target != Range::ALL);
             for (register, other) in pairs.filter(|(own, other)| own.name == other.name) {
@@ -135,7 +145,7 @@ impl Encoded {
     pub fn point_of(&self, run: &[Step]) -> Vec<Int> {
         let columns = self.system.columns.len();
         self.lift.apply(&match self.encoding {
-            Encoding::Unary => unary::point_of(run, columns),
+            Encoding::Unary | Encoding::Concurrent => unary::point_of(run, columns),
             Encoding::Binary => binary::point_of(run, columns),
             Encoding::Flat => self.program.inputs_of(&run[0])[..columns].to_vec(),
         })
@@ -149,7 +159,7 @@ impl Encoded {
     /// The number of steps in `run_of(point)`.
     pub fn run_length(&self, point: &[Int]) -> Int {
         match self.encoding {
-            Encoding::Unary => point.iter().sum::<Int>() + Int::ONE,
+            Encoding::Unary | Encoding::Concurrent => point.iter().sum::<Int>() + Int::ONE,
             Encoding::Binary => binary::digits_of(point).into(),
             Encoding::Flat => Int::ONE,
         }
@@ -158,7 +168,7 @@ impl Encoded {
     /// A run to the target for a solution of `system`. The caller checks `run_length` first.
     pub fn run_of(&self, point: &[Int]) -> Vec<Step> {
         match self.encoding {
-            Encoding::Unary => unary::run_of(point),
+            Encoding::Unary | Encoding::Concurrent => unary::run_of(point),
             Encoding::Binary => binary::run_of(point),
             Encoding::Flat => vec![self.program.step_of(point)],
         }

@@ -11,6 +11,11 @@ use crate::instance::Instance;
 /// Choice 0 subtracts `b`; choice `i` adds column `i`, counted from 1.
 pub fn encode(non_negative: Instance) -> (Machine, Instance) {
     let system = non_negative.standard_form();
+    (machine_of(&system), system)
+}
+
+/// The system must have only equations. Its upper bounds count for the completeness depth, and for nothing else.
+pub fn machine_of(system: &Instance) -> Machine {
     let mut subtract_b = Choice { label: "-b".into(), guard: None, effects: Vec::new() };
     let mut registers = Vec::with_capacity(system.rows.len() + 1);
     let register = |name, label, (min, max), target: u8| Register {
@@ -33,10 +38,11 @@ pub fn encode(non_negative: Instance) -> (Machine, Instance) {
     }
     subtract_b.effects.push((registers.len(), Int::ONE));
     registers.push(register("B".into(), "b has been subtracted".into(), (Int::ZERO, Int::ONE), 1));
-    let mut choices = column_choices(&system, |_| Int::ONE);
+    let mut choices = column_choices(system, |_| Int::ONE);
     choices.insert(0, subtract_b);
-    let complete_depth = depth::unary(&system, &registers);
-    (Machine { header: Vec::new(), registers, choices, selection: Selection::ExactlyOne, complete_depth }, system)
+    let complete_depth = depth::unary(system, &registers);
+    let selection = Selection::ExactlyOne;
+    Machine { header: Vec::new(), registers, choices, selection, complete_depth, move_limits: None }
 }
 
 pub fn point_of(run: &[Step], columns: usize) -> Vec<Int> {

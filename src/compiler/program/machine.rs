@@ -19,6 +19,8 @@ pub struct Machine {
     pub selection: Selection,
     /// If the target is reachable, then within this many steps. `None` if that is past counting.
     pub complete_depth: Option<u64>,
+    /// In a concurrent program each choice is a thread. This has the most moves that each may make, where there is a limit.
+    pub move_limits: Option<Vec<Option<u32>>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -39,6 +39,18 @@ impl Program {
         }
     }
 
+    /// Returns the most moves of each thread, if the program is concurrent.
+    pub fn move_limits(&self) -> Option<&[Option<u32>]> {
+        match self {
+            Program::Looping(machine) => machine.move_limits.as_deref(),
+            Program::Flat(_) => None,
+        }
+    }
+
+    pub fn is_concurrent(&self) -> bool {
+        self.move_limits().is_some()
+    }
+
     /// If the target is reachable, then within this many steps. `None` if that is past counting.
     pub fn complete_depth(&self) -> Option<u64> {
         match self {

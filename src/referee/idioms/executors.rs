@@ -81,7 +81,7 @@ pub fn write_c(samples: Samples<'_>, data_model: DataModel, folder: &Path) -> Re
     let mut idioms: Vec<&Idiom> = samples.iter().map(|(sample, _)| sample.idiom).collect();
     idioms.dedup();
     render(
-        &InC { opening: opening_lines(&idioms, data_model), samples },
+        &InC { opening: opening_lines(&idioms, &[], data_model), samples },
         &mut File::create(folder.join("samples.c"))?,
     )?;
     Ok(format!("{} {}", language_options(&idioms), data_model_option(data_model)))

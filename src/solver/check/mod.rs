@@ -48,6 +48,7 @@ pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
 
 /// The model must be as `CheckOptions::fitted` gives it, unless the engine takes continuous variables.
 pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
+    options.check_encoding()?;
     if model.has_conditions() {
         return cases::check(model, options, budget, progress);
     }

@@ -65,6 +65,7 @@ pub fn optimize_within(
     progress: &Progress,
     record: &Record,
 ) -> Result<Optimization> {
+    options.check_encoding()?;
     let objective = model.objective()?;
     if model.has_strict_rows() && !model.has_conditions() {
         return with_strict_rows(model, options, budget, progress);

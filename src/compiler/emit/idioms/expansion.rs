@@ -2,16 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
+use super::declarations::opening_lines;
 use super::definition::Template;
 use super::idiom::{Idiom, Role};
-use super::languages::{LanguageRules, opening_lines};
+use super::languages::LanguageRules;
 use super::placeholders::{self, Filler, Placeholder, integer_literal, value_type_for};
 use super::tokens::lines_of;
 use crate::base::text::Name;
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::platform::DataModel;
 use crate::compiler::emit::print::expressions::ExpressionSyntax;
-use crate::compiler::emit::tree::{Declaration, Expr, Head, IdiomStack, IdiomUse, Operator, Span, Stmt, Type};
+use crate::compiler::emit::tree::{
+    Declaration, Expr, Head, IdiomStack, IdiomUse, Operator, Span, Stmt, Type, threads, visit,
+};
 
 /// A loop in another form may test its condition once or twice more.
 const SPARE_ROUNDS: u64 = 2;
@@ -63,6 +66,7 @@ struct Home {
 }
 
 pub struct Expander<'a> {
+    pub format: Format,
     rules: &'static LanguageRules,
     pub syntax: &'static ExpressionSyntax,
     pub data_model: DataModel,
@@ -70,6 +74,8 @@ pub struct Expander<'a> {
     idioms: &'a [&'static Idiom],
     /// The lines that go outside the function.
     pub globals: Vec<String>,
+    /// The shared variables and the functions of threads, which follow those lines.
+    pub hoisted: Vec<Stmt>,
     /// What idioms have put outside. A text without an id is the same in each use, and must be there once.
     written_outside: Vec<String>,
     homes: FxHashMap<Name, Home>,
@@ -119,20 +125,30 @@ impl IdiomStack {
     }
 }
 
-/// `idioms` are those that the program uses, and `steps` is its completeness depth.
-pub fn expand(program: Vec<Stmt>, idioms: &[&'static Idiom], data_model: DataModel, steps: u64) -> Vec<Stmt> {
-    let Some(first) = idioms.first() else { return program };
-    let mut expander = Expander::new(first.format, idioms, data_model, steps);
+/// Replaces idioms and threads by their code. `idioms` are those that the program uses, and `steps` is its completeness depth.
+pub fn expand(
+    program: Vec<Stmt>,
+    format: Format,
+    idioms: &[&'static Idiom],
+    data_model: DataModel,
+    steps: u64,
+) -> Vec<Stmt> {
+    if idioms.is_empty() && !threads::is_concurrent(&program) {
+        return program;
+    }
+    let mut expander = Expander::new(format, idioms, data_model, steps);
     let program = expander.block(program);
-    let mut opening: Vec<Stmt> = opening_lines(idioms, data_model).into_iter().map(Stmt::Verbatim).collect();
+    let mut opening: Vec<Stmt> = expander.opening(&program).into_iter().map(Stmt::Verbatim).collect();
     opening.extend((expander.loop_bound > 0).then_some(Stmt::Rounds(expander.loop_bound)));
     opening.extend(expander.globals.into_iter().map(Stmt::Verbatim));
-    opening.into_iter().chain(program).collect()
+    opening.into_iter().chain(expander.hoisted).chain(program).collect()
 }
 
 impl<'a> Expander<'a> {
     pub fn new(format: Format, idioms: &'a [&'static Idiom], data_model: DataModel, steps: u64) -> Expander<'a> {
         Expander {
+            format,
+            hoisted: Vec::new(),
             rules: LanguageRules::of(format).expect("the format has a tree"),
             syntax: format.language().syntax,
             data_model,
@@ -146,7 +162,22 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn idiom(&self, usage: IdiomUse) -> &'static Idiom {
+    /// Returns the declarations and the headers that the idioms need, and the code of the threads.
+    fn opening(&self, program: &[Stmt]) -> Vec<String> {
+        let mut code = Vec::new();
+        for statements in
+            [program, &self.hoisted].into_iter().filter(|_| self.format == Format::C && !self.hoisted.is_empty())
+        {
+            visit::statements(statements, &mut |statement| {
+                if let Stmt::Verbatim(line) = statement {
+                    code.push(line.clone());
+                }
+            });
+        }
+        opening_lines(self.idioms, &code.iter().map(|line| &**line).collect::<Vec<_>>(), self.data_model)
+    }
+
+    pub(super) fn idiom(&self, usage: IdiomUse) -> &'static Idiom {
         self.idioms.iter().find(|idiom| idiom.name == usage.name).expect("the tree's idioms are known")
     }
 
@@ -172,7 +203,7 @@ impl<'a> Expander<'a> {
         filler
     }
 
-    fn put_outside(&mut self, code: String) {
+    pub(super) fn put_outside(&mut self, code: String) {
         if !self.written_outside.contains(&code) {
             self.globals.extend(lines_of(&code));
             self.written_outside.push(code);
@@ -387,7 +418,16 @@ impl<'a> Expander<'a> {
     }
 
     pub fn block(&mut self, block: Vec<Stmt>) -> Vec<Stmt> {
-        block.into_iter().flat_map(|statement| self.statement(statement)).collect()
+        let mut expanded = Vec::with_capacity(block.len());
+        for statement in block {
+            if threads::is_parallel(&statement) {
+                expanded = self.share(expanded);
+                expanded.extend(self.parallel(statement));
+            } else {
+                expanded.extend(self.statement(statement));
+            }
+        }
+        expanded
     }
 
     fn statement(&mut self, mut statement: Stmt) -> Vec<Stmt> {

@@ -1,9 +1,7 @@
 //! What the idioms of each language of the syntax tree rely on.
 
 use super::constants::{self, Constant, Request};
-use super::idiom::Idiom;
 use super::scalars::{ILP32_SCALARS, INT, LONG, LP64_SCALARS, Scalar, scalar};
-use super::tokens::tokens;
 use super::verilog_constants;
 use crate::base::random::Random;
 use crate::compiler::emit::format::Format;
@@ -12,9 +10,6 @@ use crate::compiler::emit::tree::{ANY_VALUE, Span};
 
 /// A `float` holds these values exactly, and an `int` some hundred times them.
 pub const WORD: Span = [-(1 << 22), 1 << 22];
-
-/// A declaration of each function on a line. A program may declare them itself (C11 7.1.4), which spares it the headers.
-const PROTOTYPES: &str = include_str!("../../../../templates/prototypes.c");
 
 /// How a tabulated idiom becomes an identity.
 pub struct TableTemplates {
@@ -123,23 +118,4 @@ impl LanguageRules {
             _ => None,
         }
     }
-}
-
-/// Returns the lines that C with these idioms must open with: prototypes, and then headers, whose macros would spoil those.
-pub fn opening_lines(idioms: &[&Idiom], data_model: DataModel) -> Vec<String> {
-    let in_c = || idioms.iter().filter(|idiom| idiom.format == Format::C);
-    let words: Vec<&str> = in_c().flat_map(|idiom| idiom.texts()).flat_map(tokens).collect();
-    let is_needed = |prototype: &&str| {
-        let name = prototype.split('(').next().and_then(|start| start.rsplit([' ', '*']).next());
-        name.is_some_and(|name| words.contains(&name))
-    };
-    let needed = PROTOTYPES.lines().filter(is_needed);
-    let mut lines: Vec<String> = needed.map(|prototype| prototype.replace("size_t", data_model.size_type())).collect();
-    for header in in_c().flat_map(|idiom| &idiom.definition.headers) {
-        let line = format!("#include <{header}>");
-        if !lines.contains(&line) {
-            lines.push(line);
-        }
-    }
-    lines
 }

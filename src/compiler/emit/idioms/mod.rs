@@ -5,6 +5,7 @@
 pub mod btor2;
 mod catalogue;
 mod constants;
+mod declarations;
 mod definition;
 mod expansion;
 pub mod horn;
@@ -16,16 +17,17 @@ mod samples;
 mod scalars;
 #[cfg(test)]
 mod tests;
+mod threads;
 pub mod tokens;
 mod validation;
 mod variation;
 mod verilog_constants;
 
 pub use catalogue::{built_in, read_idioms, select, to_toml};
+pub use declarations::opening_lines;
 pub use definition::{Feature, Standing};
 pub use expansion::expand;
 pub use idiom::Idiom;
-pub use languages::opening_lines;
 pub use placement::place;
 pub use samples::{Sample, Sampler};
 pub use validation::OPTION_PREFIX;

@@ -4,8 +4,8 @@ use super::comparisons;
 use super::wide::Wide;
 use crate::base::int::{Int, IntExt};
 use crate::base::text::{Name, comment};
-use crate::compiler::emit::tree::{Expr, Head, Operator, Sink, Stmt, Type, Unary};
-use crate::compiler::program::{Extent, Machine, Selection, Update};
+use crate::compiler::emit::tree::{Exclusion, Expr, Head, Operator, Sink, Stmt, Thread, Type, Unary};
+use crate::compiler::program::{Choice, Extent, Machine, Selection, Update};
 
 /// A register, in few enough bytes that all of them fit the processor's cache.
 pub struct Slot {
@@ -38,6 +38,10 @@ pub trait Registers {
     /// For a style that adds all effects at once, and none by `add` and `add_digits`.
     fn after_choices(&self) -> Vec<Stmt> {
         Vec::new()
+    }
+
+    fn exclusion(&self) -> Exclusion {
+        Exclusion::Lock
     }
 
     fn kind(&self, slot: &Slot) -> Type {
@@ -101,7 +105,7 @@ pub fn pick() -> Expr {
 }
 
 pub fn choice_kind(machine: &Machine) -> Type {
-    if machine.selection == Selection::ExactlyOne { Type::UINT } else { Type::Bool }
+    if machine.selection == Selection::ExactlyOne && machine.move_limits.is_none() { Type::UINT } else { Type::Bool }
 }
 
 /// The variable that receives an input.
@@ -146,6 +150,11 @@ impl<'a> Loop<'a> {
         sink.push_all(style.locals());
         lowering.initialise(sink);
         sink.push(Stmt::Blank);
+        if let Some(limits) = &self.machine.move_limits {
+            lowering.run_threads(limits, sink);
+            sink.push(Stmt::Target(Some(lowering.target())));
+            return sink.close();
+        }
         sink.open(Head::While(lowering.target().unary(Unary::Not)));
         match self.machine.selection {
             Selection::ExactlyOne => lowering.take_one(sink),
@@ -207,23 +216,47 @@ impl Lowering<'_> {
             sink.push(Stmt::stop_if(pick().with(Operator::AtLeast, Expr::Number(choices.len().into(), Type::UINT))));
         }
         sink.push_all(at_once);
-        for slot in self.slots {
-            let outside = self.against_range(slot, [Operator::Below, Operator::Above]);
-            if !outside.is_empty() {
-                sink.push(Stmt::stop_if(Expr::chain(Operator::Or, outside)));
-            }
+        for statement in self.slots.iter().filter_map(|slot| self.stop_outside_range(slot)) {
+            sink.push(statement);
         }
+    }
+
+    fn stop_outside_range(&self, slot: &Slot) -> Option<Stmt> {
+        let outside = self.against_range(slot, [Operator::Below, Operator::Above]);
+        (!outside.is_empty()).then(|| Stmt::stop_if(Expr::chain(Operator::Or, outside)))
+    }
+
+    fn effects_of(&self, choice: &Choice) -> Vec<Stmt> {
+        let mut effects = Vec::with_capacity(choice.effects.len());
+        for (register, amount) in &choice.effects {
+            let slot = &self.slots[*register];
+            effects.extend(self.keeper(slot).add(slot, amount));
+        }
+        effects
+    }
+
+    /// A move tests only the end of each range that it goes towards, which keeps the program linear in size.
+    fn run_threads(&self, limits: &[Option<u32>], sink: &mut dyn Sink) {
+        sink.open(Head::Parallel(self.style.exclusion()));
+        for (number, (choice, &limit)) in self.machine.choices.iter().zip(limits).enumerate() {
+            let mut statements = self.effects_of(choice);
+            for (index, amount) in &choice.effects {
+                let slot = &self.slots[*index];
+                let register = &self.machine.registers[*index];
+                let (operator, end) =
+                    if amount.negative() { (Operator::Below, &register.min) } else { (Operator::Above, &register.max) };
+                statements.push(Stmt::stop_if(self.keeper(slot).compare(slot, operator, end)));
+            }
+            let note = comment(&choice.label).to_string();
+            sink.push(Stmt::Nest(Head::Thread(Thread { number, limit, note }), statements));
+        }
+        sink.close();
     }
 
     fn switch(&self, sink: &mut dyn Sink) {
         sink.open(Head::Switch(Expr::variable("pick", self.style.pick_kind(self.machine))));
         for (number, choice) in self.machine.choices.iter().enumerate() {
-            let mut effects = Vec::with_capacity(choice.effects.len());
-            for (register, amount) in &choice.effects {
-                let slot = &self.slots[*register];
-                effects.extend(self.keeper(slot).add(slot, amount));
-            }
-            sink.push(Stmt::Nest(Head::Case(number, comment(&choice.label).to_string()), effects));
+            sink.push(Stmt::Nest(Head::Case(number, comment(&choice.label).to_string()), self.effects_of(choice)));
         }
         sink.push(Stmt::Nest(Head::Default, vec![Stmt::Stop]));
         sink.close();

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::{flat, looping, wide};
 use crate::base::int::Int;
-use crate::compiler::emit::tree::Type;
+use crate::compiler::emit::tree::{Type, threads};
+use crate::compiler::encode::unary;
 use crate::compiler::program::{Flat, Program, Step};
 
 /// One call that makes a choice. It gives an input's digits from `shift` on.
@@ -38,10 +39,15 @@ fn picks_of_variable(program: &Flat, input: usize) -> Vec<Pick> {
     (0..digits.div_ceil(64)).map(part).collect()
 }
 
-/// The calls of one step, in their order.
+/// The calls of one step, in their order. A concurrent program has one for each thread.
 pub fn picks(program: &Program) -> Vec<Pick> {
     match program {
         Program::Flat(flat) => (0..flat.variables.len()).flat_map(|input| picks_of_variable(flat, input)).collect(),
+        Program::Looping(machine) if program.is_concurrent() => {
+            let name = threads::choice_name;
+            let pick = |input| Pick { name: name(input), function: None, kind: Type::Bool, input, shift: 0 };
+            (0..machine.choices.len()).map(pick).collect()
+        }
         Program::Looping(machine) => {
             let kind = looping::choice_kind(machine);
             let pick = |input| Pick { name: looping::pick_name(machine, input), function: None, kind, input, shift: 0 };
@@ -67,6 +73,15 @@ pub fn steps_of<'a, V>(
             unread += 1;
         }
     }
+    if let Some(limits) = program.move_limits() {
+        // A thread's last choice has no effect if the thread is at its limit.
+        let moves_of = |(pick, limit): (&Pick, &Option<u32>)| {
+            let chosen = values[&*pick.name].iter().filter(|&&value| value != 0).count();
+            Int::from(limit.map_or(chosen, |limit| chosen.min(limit as usize)))
+        };
+        let point: Vec<Int> = picks.iter().zip(limits).skip(1).map(moves_of).collect();
+        return Some(unary::run_of(&point));
+    }
     let mut steps = Vec::new();
     while unread > 0 {
         let mut inputs = vec![Int::ZERO; input_count];
@@ -82,8 +97,11 @@ pub fn steps_of<'a, V>(
     Some(steps)
 }
 
-/// What each call must return for this run.
+/// What each call must return for this run. For a concurrent program, this is the schedule.
 pub fn values_of(program: &Program, run: &[Step]) -> Vec<u64> {
+    if program.is_concurrent() {
+        return run.iter().map(|step| threads::choice_for(step[0])).chain([threads::END_OF_SCHEDULE]).collect();
+    }
     let picks = picks(program);
     let values = |step: &Step| {
         let inputs = program.inputs_of(step);

@@ -43,6 +43,7 @@ fn is_short_nest(head: &Head, body: &[Stmt]) -> bool {
         Head::If(_) | Head::For(..) => matches!(body, [only] if is_short(only)),
         Head::Case(..) | Head::Default | Head::Line(_) | Head::Violation => true,
         Head::Function(..) | Head::While(_) | Head::Switch(_) | Head::Scope | Head::Idiom(_) => false,
+        Head::Parallel(_) | Head::Thread(_) | Head::ThreadFunction(_) => false,
     }
 }
 
@@ -171,7 +172,11 @@ impl<'a> Printer<'a> {
             Head::Case(number, _) => self.output.text.extend(["case ", itoa::Buffer::new().format(*number), ": "]),
             Head::Default => self.put("default: "),
             Head::Violation => self.map.target = self.here(),
-            Head::Line(_) | Head::Scope | Head::Idiom(_) => {}
+            Head::ThreadFunction(name) => {
+                self.function = name.clone();
+                self.put(&format!("void *{name}(void *argument) "));
+            }
+            Head::Line(_) | Head::Scope | Head::Idiom(_) | Head::Parallel(_) | Head::Thread(_) => {}
         }
     }
 
@@ -181,6 +186,7 @@ impl<'a> Printer<'a> {
         let has_braces = match head {
             Head::Case(..) => body.iter().any(is_wide),
             Head::If(_) | Head::For(..) => body.len() != 1,
+            Head::While(_) | Head::ThreadFunction(_) => true,
             _ => false,
         };
         self.head(head);

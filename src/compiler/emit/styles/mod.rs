@@ -1,5 +1,6 @@
 //! The styles and the dialects: a file each, and a row in the table at the end.
 
+mod atomic_sections;
 mod cbmc;
 mod plain;
 mod tables;
@@ -119,5 +120,6 @@ table! {
     }
     dialects {
         Cbmc => cbmc,
+        AtomicSections => atomic_sections,
     }
 }

@@ -1,4 +1,4 @@
-//! Promela: one process, whose loop is a `do` with an option for each move.
+//! Promela: one process, whose loop is a `do` with an option for each move; or a process for each thread.
 
 use std::io::{self, Write};
 
@@ -23,6 +23,7 @@ pub static LANGUAGE: Language = Language {
 static SYNTAX: ExpressionSyntax = ExpressionSyntax { type_name, own, is_strict: false, inline };
 
 const STOP: &str = "goto done;";
+const END_OF_THREAD: &str = "}";
 
 #[derive(Template)]
 #[template(path = "program.pml", escape = "none")]
@@ -113,6 +114,8 @@ fn short(statement: &Stmt) -> String {
         Stmt::Nest(Head::If(condition), body) => {
             format!("if :: {} -> {} :: else -> skip; fi;", text(condition), or_skip(body))
         }
+        Stmt::Nest(Head::While(_), body) => format!("do :: {} od;", or_skip(body)),
+        Stmt::Nest(Head::ThreadFunction(name), body) => format!("proctype {name}() {{ {} }}", or_skip(body)),
         Stmt::Nest(_, body) => inline(body),
         Stmt::Discard(_) | Stmt::Return(_) | Stmt::Rounds(_) | Stmt::Blank => String::new(),
     }
@@ -131,6 +134,10 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn indentation(&self) -> usize {
         self.closings.last().map_or(0, |closing| closing.0)
+    }
+
+    fn is_in_thread(&self) -> bool {
+        self.closings.first().is_some_and(|closing| closing.1 == END_OF_THREAD)
     }
 
     fn line(&mut self, text: &str) {
@@ -183,7 +190,7 @@ impl Sink for Printer<'_> {
                 self.push_all(cases);
                 self.close();
             }
-            Stmt::Nest(head @ (Head::Function(..) | Head::While(_)), mut body) => {
+            Stmt::Nest(head @ (Head::Function(..) | Head::ThreadFunction(_) | Head::While(_)), mut body) => {
                 body.extend(body.is_empty().then(|| Stmt::Verbatim("skip;".to_owned())));
                 self.open(head);
                 self.push_all(body);
@@ -196,6 +203,10 @@ impl Sink for Printer<'_> {
 
     fn open(&mut self, head: Head) {
         match head {
+            Head::ThreadFunction(name) => self.nest(&[&format!("proctype {name}() {{")], 2, END_OF_THREAD),
+            Head::While(condition) if condition == Expr::truth(true) && self.is_in_thread() => {
+                self.nest(&["do", "::"], 3, "od;");
+            }
             Head::While(condition) => {
                 let exit = format!(":: {} -> break;", SYNTAX.text_of(&condition.negated()));
                 self.nest(&["do", &exit, ":: else ->"], 3, "od;");

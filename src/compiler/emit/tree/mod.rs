@@ -4,11 +4,13 @@ mod expr;
 mod idiom_use;
 pub mod run;
 mod strict;
+pub mod threads;
 mod values;
 pub mod visit;
 
 pub use expr::{Expr, GROUP, Operator, Type, Unary};
 pub use idiom_use::{ANY_VALUE, IdiomStack, IdiomUse, Span, least_shift, shifts_for};
+pub use threads::{Exclusion, Thread};
 pub use values::constant_value;
 
 use crate::base::text::Name;
@@ -76,6 +78,12 @@ pub enum Head {
     Violation,
     /// A block that idioms have spelled a head and a tail for.
     Scope,
+    /// It holds only threads, which share the variables before it. It ends when they all have.
+    Parallel(Exclusion),
+    /// Its statements are one move, which it makes any number of times, and never during another thread's move.
+    Thread(Thread),
+    /// The function that a thread runs, once `Parallel` has been expanded.
+    ThreadFunction(Name),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::{Invalid, Variables, converted};
-use super::{Declaration, Expr, Head, Operator, Stmt, Type, visit};
+use super::{Declaration, Expr, Head, Operator, Stmt, Type, threads, visit};
 use crate::base::int::Int;
 use crate::base::text::Name;
 
@@ -65,6 +65,19 @@ struct Explorer<'a> {
 
 /// With a `script`, it makes those choices and no others.
 pub fn explore(program: &[Stmt], script: Option<&[u64]>) -> Result<Exploration, Invalid> {
+    if !threads::is_concurrent(program) {
+        return explore_sequential(program, script);
+    }
+    let mut found = explore_sequential(&threads::sequential(program), script)?;
+    let all_threads = threads::threads_in(program);
+    found.runs.retain(|(run, _)| threads::is_schedule(&run.choices, &all_threads));
+    for (run, _) in &mut found.runs {
+        run.rounds = run.choices.iter().filter(|&&choice| choice != threads::END_OF_SCHEDULE).count();
+    }
+    Ok(found)
+}
+
+fn explore_sequential(program: &[Stmt], script: Option<&[u64]>) -> Result<Exploration, Invalid> {
     let mut functions = FxHashMap::default();
     let mut globals = Vec::new();
     for statement in program {
@@ -289,6 +302,7 @@ impl Explorer<'_> {
                 Ok(done)
             }
             Head::Function(..) | Head::Case(..) | Head::Default | Head::Scope => Err(Invalid),
+            Head::Parallel(_) | Head::Thread(_) | Head::ThreadFunction(_) => Err(Invalid),
         }
     }
 

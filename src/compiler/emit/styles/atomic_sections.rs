@@ -1,0 +1,26 @@
+//! The dialect of a concurrent program for our own runs of CBMC and ESBMC.
+//!
+//! Both take several times as long over their models of a mutex as over an atomic section.
+
+use super::{Manner, Writer, Writers, plain};
+use crate::compiler::emit::format::Format;
+use crate::compiler::emit::lower::looping::Registers;
+use crate::compiler::emit::lower::{Source, Structure};
+use crate::compiler::emit::tree::{Exclusion, Sink};
+
+pub const WRITERS: Writers = &[(Format::C, Writer::Tree(lower))];
+
+struct AtomicSections;
+
+impl Registers for AtomicSections {
+    fn exclusion(&self) -> Exclusion {
+        Exclusion::AtomicSection
+    }
+}
+
+pub fn lower(source: &Source<'_>, manner: &Manner, sink: &mut dyn Sink) {
+    match &source.structure {
+        Structure::Loop(program) => program.lower(&AtomicSections, sink),
+        Structure::Flat(_) => plain::lower(source, manner, sink),
+    }
+}
