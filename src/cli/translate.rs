@@ -63,6 +63,7 @@ impl Emit {
         self.property.require_any_of(&[self.format])?;
         emit::check_encoding(self.which.options(false).encoding, &[self.format], style, self.property)?;
         let variation = idiom_options.variation(own_idioms, Some(style), &[self.format])?.under(self.property);
+        let variation = variation.in_encoding(self.which.options(false).encoding);
         Ok(Manner { variation, property: self.property, ..style.into() })
     }
 

@@ -53,7 +53,7 @@ pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl 
     let model = presolve::conditions::bounded(model, None, &Budget::unlimited());
     let compiled = compile(&*model.on_grid()?, options, &Budget::unlimited())?;
     emit::check_size(&compiled.encoded.program, format)?;
-    let variation = Variation { seed: options.seed, ..Variation::default() };
+    let variation = Variation { seed: options.seed, ..Variation::default() }.in_encoding(options.encoding);
     emit::write(&compiled.encoded.program, format, &Manner { variation, ..options.style.into() }, &mut out)?;
     Ok(())
 }

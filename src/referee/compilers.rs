@@ -11,6 +11,8 @@ use crate::compiler::emit::{DataModel, Idiom, Property, Standing};
 
 const DRIVER: &str = include_str!("../../templates/referee.c");
 pub const SANITIZERS: &str = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all";
+pub const THREAD_SANITIZER: &str = "-fsanitize=thread";
+pub const LIBRARIES: &str = "-lm -latomic -pthread";
 const RENAMED: &str = "-Dmain=program_main -Dabort=program_stops -D__assert_fail=program_reaches";
 
 struct Compiler {

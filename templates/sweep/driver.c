@@ -11,7 +11,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MAX_WRONG_RESULTS = 1024, CALLS_PER_TIMER = 256, SECONDS_PER_TIMER = 5, BLOCK_SLOTS = 1 << 16 };
+enum { MAX_WRONG_RESULTS = 1024, CALLS_PER_TIMER = 256, SECONDS_PER_TIMER = 5, SECONDS_OF_WAITING = 30,
+       BLOCK_SLOTS = 1 << 16 };
 
 extern void (*const samples[])(long long);
 /* Only the sanitizers define this. */
@@ -60,7 +61,11 @@ static size_t allocated_bytes(void) {
 
 static void call(long long value, int may_leak) {
   struct itimerval limit = {{0, 0}, {SECONDS_PER_TIMER, 0}};
-  if (calls++ % CALLS_PER_TIMER == 0) setitimer(ITIMER_VIRTUAL, &limit, NULL);
+  if (calls++ % CALLS_PER_TIMER == 0) {
+    setitimer(ITIMER_VIRTUAL, &limit, NULL);
+    /* Threads that wait for each other take no processor time. */
+    alarm(SECONDS_OF_WAITING);
+  }
   progress->value = value;
   is_observed = 0;
   size_t before = allocated_bytes();
@@ -99,7 +104,7 @@ int main(void) {
   if (child == 0) sweep(values);
   int status;
   if (child < 0 || waitpid(child, &status, 0) < 0) return 2;
-  int has_looped = WIFSIGNALED(status) && WTERMSIG(status) == SIGVTALRM;
+  int has_looped = WIFSIGNALED(status) && (WTERMSIG(status) == SIGVTALRM || WTERMSIG(status) == SIGALRM);
   if (!progress->is_done) report(has_looped ? "loops" : "stops", 0);
   puts("done");
   return 0;

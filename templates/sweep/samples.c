@@ -2,6 +2,7 @@
 {{ line }}
 {%- endfor %}
 extern void abort(void);
+extern _Bool __VERIFIER_nondet_bool(void);
 extern void observe(long long);
 extern void samples_start(void);
 {%- for (sample, _) in samples %}

@@ -10,11 +10,13 @@ use crate::checkers::process::Finished;
 use crate::compiler::emit::idioms::{Sample, opening_lines};
 use crate::compiler::emit::tree::Span;
 use crate::compiler::emit::{DataModel, Format, Idiom, Platform, render};
-use crate::referee::compilers::{SANITIZERS, data_model_option, language_options};
+use crate::referee::compilers::{LIBRARIES, SANITIZERS, THREAD_SANITIZER, data_model_option, language_options};
 use crate::referee::process::{Failure, executable, output_of};
 use crate::referee::{icarus, java};
 
 const DRIVER: &str = include_str!("../../../templates/sweep/driver.c");
+const FOR_THREADS: &str =
+    concat!(include_str!("../../../templates/sweep/threads.c"), include_str!("../../../templates/thread_library.c"));
 /// The optimiser may turn these faults into right results, so a warning of one counts.
 const WARNINGS: &str = "-Werror=uninitialized -Werror=strict-aliasing -Werror=return-type";
 
@@ -31,6 +33,8 @@ pub enum Mode {
     /// The memory sanitizer, which finds reads of what is not initialised.
     Initialised,
     Optimised,
+    /// The thread sanitizer, which finds data races.
+    Races,
 }
 
 #[derive(Clone, Copy)]
@@ -80,8 +84,11 @@ struct InPromela<'a> {
 pub fn write_c(samples: Samples<'_>, data_model: DataModel, folder: &Path) -> Result<String, Failure> {
     let mut idioms: Vec<&Idiom> = samples.iter().map(|(sample, _)| sample.idiom).collect();
     idioms.dedup();
+    let concurrent = samples.iter().map(|(sample, _)| sample).filter(|sample| sample.idiom.is_for_threads());
+    let code: Vec<&str> =
+        concurrent.flat_map(|sample| sample.outside.iter().chain([&sample.code])).map(|line| &**line).collect();
     render(
-        &InC { opening: opening_lines(&idioms, &[], data_model), samples },
+        &InC { opening: opening_lines(&idioms, &code, data_model), samples },
         &mut File::create(folder.join("samples.c"))?,
     )?;
     Ok(format!("{} {}", language_options(&idioms), data_model_option(data_model)))
@@ -94,6 +101,7 @@ impl Configuration {
             Mode::Sanitized => &format!("{SANITIZERS} {POINTER_PAIRS}"),
             Mode::Initialised => "-fsanitize=memory -fno-sanitize-recover=all",
             Mode::Optimised => "-O2 -fstrict-aliasing",
+            Mode::Races => THREAD_SANITIZER,
         };
         let shared = format!("{mode} {}", data_model_option(self.platform.data_model));
         // A driver that does not build or does not run alone shows that the machine lacks something.
@@ -101,13 +109,15 @@ impl Configuration {
             Failure::Rejected(message) => Failure::Unavailable(format!("that does not work here: {message}")),
             other => other,
         };
-        fs::write(folder.join("driver.c"), DRIVER)?;
+        let has_threads = samples.iter().any(|(sample, _)| sample.idiom.is_for_threads());
+        fs::write(folder.join("driver.c"), [DRIVER, if has_threads { FOR_THREADS } else { "" }].concat())?;
         fs::write(folder.join("none.c"), "void (*const samples[1])(long long);\n")?;
         fs::write(folder.join("values"), "")?;
-        let counts_bytes = u8::from(self.mode == Mode::Sanitized);
+        // The library keeps memory for threads that have ended, which would look like a leak.
+        let counts_bytes = u8::from(self.mode == Mode::Sanitized && !has_threads);
         output_of(&compiler, &format!("{shared} -DCOUNTS_BYTES={counts_bytes} -c driver.c"), folder).map_err(lack)?;
         let link_and_run = |file: &str| {
-            output_of(&compiler, &format!("{shared} {file} driver.o -lm -latomic -o samples"), folder)?;
+            output_of(&compiler, &format!("{shared} {file} driver.o {LIBRARIES} -o samples"), folder)?;
             output_of(&folder.join("samples"), "", folder)
         };
         let language = write_c(samples, self.platform.data_model, folder)?;
@@ -132,14 +142,23 @@ fn values_file(samples: Samples<'_>) -> String {
 }
 
 impl Executor {
-    pub fn all_for(format: Format) -> Vec<Executor> {
+    /// Returns those that check an idiom like this one.
+    pub fn all_for(idiom: &Idiom) -> Vec<Executor> {
         let [lp64, ilp32] = DataModel::ALL.map(Platform::x86);
         let unsigned_char = Platform { has_signed_char: false, ..lp64 };
         let in_c = |compiler, mode, platform| {
             let counts_rounds = mode == Mode::Sanitized && (compiler == "gcc" || platform == ilp32);
             Executor::C(Configuration { compiler, mode, platform, counts_rounds })
         };
-        match format {
+        let with_threads =
+            |compiler, mode, platform| Executor::C(Configuration { compiler, mode, platform, counts_rounds: false });
+        match idiom.format {
+            Format::C if idiom.is_for_threads() => vec![
+                with_threads("clang", Mode::Races, lp64),
+                with_threads("gcc", Mode::Races, lp64),
+                with_threads("clang", Mode::Sanitized, lp64),
+                with_threads("gcc", Mode::Optimised, ilp32),
+            ],
             Format::C => vec![
                 in_c("clang", Mode::Sanitized, lp64),
                 in_c("clang", Mode::Initialised, lp64),
@@ -177,6 +196,7 @@ impl Executor {
             Mode::Sanitized => "and its sanitizers",
             Mode::Initialised => "and its memory sanitizer",
             Mode::Optimised => "-O2",
+            Mode::Races => "and its thread sanitizer",
         };
         let sign = if platform.has_signed_char { "" } else { " with an unsigned char" };
         format!("{compiler} {mode} for {}{sign}", platform.data_model.name())

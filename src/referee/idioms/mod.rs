@@ -15,7 +15,7 @@ use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
 use crate::compiler::emit::idioms::Feature;
 use crate::compiler::emit::{Format, Idiom, Standing};
-use executors::Executor;
+use executors::{Executor, Mode};
 
 /// So many idioms share one compilation.
 const BATCH_SIZE: usize = 50;
@@ -61,9 +61,9 @@ enum Method {
 
 impl Method {
     /// The methods whose messages say most come first.
-    fn all_for(format: Format) -> Vec<Method> {
-        let sweeps = Executor::all_for(format).into_iter().map(Method::Sweep);
-        match format {
+    fn all_for(idiom: &Idiom) -> Vec<Method> {
+        let sweeps = Executor::all_for(idiom).into_iter().map(Method::Sweep);
+        match idiom.format {
             Format::C => [Method::SyntaxTree].into_iter().chain(sweeps).collect(),
             Format::Btor2 => vec![Method::Simulation],
             Format::Chc => vec![Method::Proof],
@@ -137,6 +137,9 @@ fn contradiction_in(idiom: &'static Idiom) -> Option<Flaw> {
         _ if ALLOCATORS.iter().any(|name| idiom.names(name)) && !idiom.names("if") => {
             "an allocation may fail, so it must test the pointer, as in `if (!p) abort();`".to_owned()
         }
+        _ if idiom.is_for_threads() && ALLOCATORS.iter().any(|name| idiom.names(name)) && !idiom.definition.leaks => {
+            "the check cannot see whether threads free what they allocate, so it must state leaks = true".to_owned()
+        }
         _ => return None,
     };
     Some(Flaw::of(idiom, cause))
@@ -188,10 +191,10 @@ pub fn check(idioms: &[&'static Idiom], threads: usize) -> Result<Outcome> {
         own.flaw = own.flaw.take().or_else(|| contradiction_in(own.idiom));
     }
     let mut open: Vec<&'static Idiom> = checked.iter().filter(|own| own.flaw.is_none()).map(|own| own.idiom).collect();
-    let dialect = |idiom: &&Idiom| (idiom.format.name(), idiom.standing == Standing::Gnu);
+    let dialect = |idiom: &&Idiom| (idiom.format.name(), idiom.standing == Standing::Gnu, idiom.is_for_threads());
     open.sort_by_key(dialect);
     let batches = open.chunk_by(|one, other| dialect(one) == dialect(other)).flat_map(|all| all.chunks(BATCH_SIZE));
-    let with_methods = |batch: &'_ [&'static Idiom]| Method::all_for(batch[0].format).into_iter();
+    let with_methods = |batch: &'_ [&'static Idiom]| Method::all_for(batch[0]).into_iter();
     let jobs: Vec<_> = batches.flat_map(|batch| with_methods(batch).map(move |method| (batch, method))).collect();
     let mut gaps = BTreeSet::new();
     let mut tried: Vec<&Idiom> = Vec::new();
@@ -204,6 +207,7 @@ pub fn check(idioms: &[&'static Idiom], threads: usize) -> Result<Outcome> {
             ))),
             Ok(facts) => {
                 tried.extend(batch.iter().filter(|idiom| match method {
+                    Method::Sweep(Executor::C(own)) if idiom.is_for_threads() && own.mode != Mode::Races => false,
                     Method::Sweep(executor) => executor.suits(idiom),
                     Method::SyntaxTree => false,
                     Method::Simulation | Method::Proof => true,

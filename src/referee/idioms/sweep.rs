@@ -12,12 +12,15 @@ use crate::referee::process::{Failure, complaint_in};
 /// The most draws of one idiom. The catalogue gets less effort for each than a user's few idioms do.
 const BUILT_IN_DRAWS: usize = 24;
 const USER_DRAWS: usize = 256;
+/// Starting a thread takes far longer than a call does.
+const DRAWS_WITH_THREADS: usize = 4;
 /// After the first draw, a range is run whole up to so many values.
 const LATER_VALUES: i128 = 1 << 9;
 
 /// Returns the most values with which the range of an idiom's first draw is run whole.
 fn first_values(executor: Executor, idiom: &Idiom) -> i128 {
     let exponent = match executor {
+        _ if idiom.is_for_threads() => 5,
         Executor::Spin => 9,
         Executor::Icarus if idiom.is_built_in => 9,
         Executor::C(own) if own.mode == Mode::Optimised && !idiom.is_built_in && !idiom.definition.leaks => 24,
@@ -92,7 +95,13 @@ pub fn facts(executor: Executor, idioms: &[&'static Idiom]) -> Result<Facts, Fai
         let mut sampler = Sampler::new(&known, executor.platform().data_model);
         let mut samples = Vec::new();
         for &idiom in &open {
-            let draws = if idiom.is_built_in { BUILT_IN_DRAWS } else { USER_DRAWS };
+            let draws = if idiom.is_for_threads() {
+                DRAWS_WITH_THREADS
+            } else if idiom.is_built_in {
+                BUILT_IN_DRAWS
+            } else {
+                USER_DRAWS
+            };
             for (position, sample) in sampler.samples(idiom, draws).into_iter().enumerate() {
                 let most = if position == 0 { first_values(executor, idiom) } else { LATER_VALUES };
                 let intervals = intervals_for(&sample, most);
@@ -144,7 +153,7 @@ fn table_by(executor: Executor, idiom: &'static Idiom) -> Result<Result<Vec<i64>
 /// Returns the results of a tabulated idiom's function, or its flaw. Fails with why nothing can run it.
 pub fn table(idiom: &'static Idiom) -> Result<Result<Vec<i64>, Flaw>, String> {
     let mut first_lack = None;
-    for executor in Executor::all_for(idiom.format).into_iter().filter(|executor| executor.suits(idiom)) {
+    for executor in Executor::all_for(idiom).into_iter().filter(|executor| executor.suits(idiom)) {
         match table_by(executor, idiom) {
             Ok(result) => return Ok(result),
             Err(Failure::Rejected(cause)) => return Ok(Err(Flaw::of(idiom, cause))),

@@ -25,6 +25,10 @@ pub fn intervals_for(sample: &Sample, most: i128) -> Vec<Span> {
     if greatest - least < most {
         return vec![sample.range];
     }
+    if sample.idiom.is_for_threads() {
+        let middle = 0.clamp(least + NEAR_END / 2, greatest - NEAR_END / 2);
+        return vec![[least, least + 1], [middle - NEAR_END / 2, middle + NEAR_END / 2], [greatest - 1, greatest]];
+    }
     let powers = (0..i64::BITS).map(|exponent| 1 << exponent);
     let literals = sample.idiom.texts().flat_map(tokens).filter_map(number_in);
     let random = &mut Random::new(sample.code.len() as u64);

@@ -13,6 +13,9 @@ use super::validation::{Flaw, validate};
 use crate::base::error::{Error, Fault, Parsed, Result, offset_in};
 use crate::base::text::quoted;
 
+/// This selects the idioms of several groups.
+const ALL_FOR_THREADS: &str = "threads";
+
 macro_rules! files {
     ($($folder:literal: [$($name:literal),*],)*) => {
         [$($(include_str!(concat!("../../../../templates/idioms/", $folder, "/", $name, ".toml")),)*)*]
@@ -23,7 +26,8 @@ static BUILT_IN: LazyLock<Vec<&'static Idiom>> = LazyLock::new(|| {
     let files = files! {
         "c": [
             "conversions", "constants", "expressions", "pointers", "calls", "declarations", "initialisers",
-            "statements", "homes", "copies", "library", "gnu"
+            "statements", "homes", "copies", "library", "gnu",
+            "locks"
         ],
         "java": ["promotions", "arrays", "objects", "exceptions", "statements", "homes"],
         "verilog": ["widths", "selects", "statements", "registers"],
@@ -141,7 +145,9 @@ pub fn to_toml(idioms: &[&Idiom]) -> Result<String> {
 
 /// Returns those of `idioms` that have one of these names, or are in one of these groups.
 pub fn select(idioms: &[&'static Idiom], names: &[String]) -> Result<Vec<&'static Idiom>> {
-    let is_called = |idiom: &Idiom, name: &str| idiom.name == name || idiom.group == name;
+    let is_called = |idiom: &Idiom, name: &str| {
+        idiom.name == name || idiom.group == name || (name == ALL_FOR_THREADS && idiom.is_for_threads())
+    };
     if let Some(unknown) = names.iter().find(|name| !idioms.iter().any(|idiom| is_called(idiom, name))) {
         let advice = "`ilp2bp idioms list` shows them";
         return Err(Error::new(format!("there is no idiom and no group {}; {advice}", quoted(unknown))));

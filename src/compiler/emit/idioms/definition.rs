@@ -37,6 +37,10 @@ pub enum Feature {
     Volatile,
     /// It accesses the bytes of a drawn object, which is undefined for a volatile one (C11 6.7.3p6).
     Bytes,
+    /// It is for the concurrent encoding, which has no other idioms.
+    Threads,
+    /// Each thread has its own object, so the threads cannot share a variable that is kept there.
+    ThreadLocal,
 }
 
 /// How a value is represented. Without `write`, what is read can be assigned to.
@@ -75,6 +79,28 @@ pub struct Storage {
 pub struct Switch {
     pub whole: String,
     pub case: String,
+}
+
+/// What keeps the moves of threads apart. `main` runs `setup` before it starts any thread.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lock {
+    #[serde(default)]
+    pub setup: String,
+    pub acquire: String,
+    pub release: String,
+}
+
+/// How `main` starts a thread and waits for it, and what the thread itself does before and after its moves.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ThreadLife {
+    pub start: String,
+    pub join: String,
+    #[serde(default)]
+    pub begin: String,
+    #[serde(default)]
+    pub end: String,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -130,6 +156,8 @@ pub struct Definition {
     pub container: Option<Container>,
     pub storage: Option<Storage>,
     pub switch: Option<Switch>,
+    pub lock: Option<Lock>,
+    pub thread: Option<ThreadLife>,
 }
 
 /// What an idiom does, with the templates by which it does that.
@@ -145,6 +173,8 @@ pub enum Template {
     Statement(String),
     Loop(String),
     Switch(Switch),
+    Lock(Lock),
+    Thread(ThreadLife),
     /// The items of a module by which a register keeps its value from one cycle to the next.
     Register(String),
     /// A term of BTOR2 or of Horn clauses that equals the word or the integer `v`.
@@ -168,6 +198,8 @@ impl Definition {
             ("statement", self.statement.clone().map(Template::Statement)),
             ("loop", self.loop_statement.clone().map(Template::Loop)),
             ("switch", self.switch.clone().map(Template::Switch)),
+            ("lock", self.lock.clone().map(Template::Lock)),
+            ("thread", self.thread.clone().map(Template::Thread)),
             ("register", self.register.clone().map(Template::Register)),
             ("term", self.term.clone().map(Template::Term)),
             ("law", self.law.clone().map(Template::Law)),
@@ -186,6 +218,8 @@ impl Template {
             Template::Container(own) => vec![&own.type_name, &own.member, &own.initialiser],
             Template::Storage(own) => vec![&own.declaration, &own.object],
             Template::Switch(own) => vec![&own.whole, &own.case],
+            Template::Lock(own) => vec![&own.setup, &own.acquire, &own.release],
+            Template::Thread(own) => vec![&own.start, &own.join, &own.begin, &own.end],
             Template::Predicate(_) => Vec::new(),
             Template::Expression(text)
             | Template::Body(text)

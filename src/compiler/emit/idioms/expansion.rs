@@ -210,7 +210,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn fill_outside(&mut self, filler: &Filler<'_>) {
+    pub(super) fn fill_outside(&mut self, filler: &Filler<'_>) {
         self.put_outside(filler.fill(&filler.idiom.definition.outside));
     }
 

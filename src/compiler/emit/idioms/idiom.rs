@@ -41,6 +41,8 @@ pub enum Role {
     Statement,
     Loop,
     Switch,
+    Lock,
+    Thread,
     Register,
     /// It is for a format that has no tree.
     Term,
@@ -57,6 +59,8 @@ impl Idiom {
             Template::Statement(_) => Role::Statement,
             Template::Loop(_) => Role::Loop,
             Template::Switch(_) => Role::Switch,
+            Template::Lock(_) => Role::Lock,
+            Template::Thread(_) => Role::Thread,
             Template::Register(_) => Role::Register,
             Template::Term(_) | Template::Law(_) | Template::Formula(_) | Template::Predicate(_) => Role::Term,
         }
@@ -87,6 +91,12 @@ impl Idiom {
 
     pub fn uses(&self, feature: Feature) -> bool {
         self.definition.uses.contains(&feature)
+    }
+
+    pub fn is_for_threads(&self) -> bool {
+        matches!(self.role(), Role::Lock | Role::Thread)
+            || self.uses(Feature::Threads)
+            || self.uses(Feature::ThreadLocal)
     }
 
     /// Whether it is tabulated, and the compilers have yet to give its table.

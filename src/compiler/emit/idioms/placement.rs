@@ -11,7 +11,7 @@ use crate::base::text::Name;
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::tree::{
     ANY_VALUE, Declaration, Expr, Head, IdiomStack, IdiomUse, Operator, Span, Stmt, Type, Unary, least_shift,
-    shifts_for, visit,
+    shifts_for, threads, visit,
 };
 
 /// An idiom with a longer loop is kept out of programs with steps, since a checker would unwind those as far.
@@ -52,7 +52,9 @@ pub fn place<'a>(
     let odds = (values / USES).clamp(2, MAX_ODDS);
     let swarm = variation.swarm(format);
     let is_java = format == Format::Java;
-    Placement { variation, swarm, ranges, site: 0, odds, has_loop, is_before_loop: has_loop, is_java }.block(program);
+    let mut placement =
+        Placement { variation, swarm, ranges, site: 0, odds, has_loop, is_before_loop: has_loop, is_java };
+    if threads::is_concurrent(program) { placement.among_threads(program) } else { placement.block(program) }
 }
 
 impl Placement<'_> {
@@ -149,7 +151,52 @@ impl Placement<'_> {
             }
             let odds = if role == Role::Statement { (self.odds / 4).max(2) } else { 1 };
             if let Some(&usage) = self.drawn(site, odds, &[role]).first() {
-                *statement = Stmt::Nest(Head::Idiom(usage), vec![std::mem::replace(statement, Stmt::Blank)]);
+                enclose(statement, usage);
+            }
+        }
+    }
+
+    /// A move gets no idiom within it. One that starts threads of its own is used once, on the target's condition.
+    fn among_threads(&mut self, block: &mut [Stmt]) {
+        for statement in block {
+            let site = self.next_site();
+            if let Stmt::Nest(_, body) = statement {
+                self.among_threads(body);
+            }
+            let storages = self.drawn(site, 1, &[Role::Storage]);
+            match statement {
+                Stmt::Declare(declaration) if declaration.kind != Type::Wide => {
+                    let shared = storages.into_iter().find(|usage| !self.idiom(usage).uses(Feature::ThreadLocal));
+                    let range =
+                        self.ranges.get(&declaration.name).copied().filter(|range| is_within(*range, ANY_VALUE));
+                    let kind = declaration.kind.promoted();
+                    declaration.home =
+                        shared.zip(range).and_then(|(usage, range)| self.stack(vec![usage], range, kind));
+                }
+                Stmt::Nest(Head::Thread(thread), _) => {
+                    let counts = thread.limit.map(|limit| [0, limit.into()]);
+                    let holds_count = |usage: &IdiomUse| counts.is_some_and(|counts| is_within(counts, usage.accepts));
+                    let own = storages
+                        .into_iter()
+                        .filter(holds_count)
+                        .find(|usage| self.idiom(usage).uses(Feature::ThreadLocal));
+                    for usage in own.into_iter().chain(self.drawn(site, 1, &[Role::Thread]).first().copied()) {
+                        enclose(statement, usage);
+                    }
+                }
+                Stmt::Nest(Head::Parallel(_), _) => {
+                    if let Some(&usage) = self.drawn(site, 1, &[Role::Lock]).first() {
+                        enclose(statement, usage);
+                    }
+                }
+                Stmt::Target(Some(condition)) => {
+                    for usage in self.drawn(site, 1, &[Role::Identity]) {
+                        if let Some(stack) = self.stack(vec![usage], [0, 1], Type::INT) {
+                            *condition = Expr::Idioms(Box::new(stack), Box::new(condition.take()));
+                        }
+                    }
+                }
+                _ => {}
             }
         }
     }
@@ -204,6 +251,14 @@ impl Placement<'_> {
         let is_exact = !matches!(expr, Expr::Unary(Unary::Complement, _)) || least >= -limit;
         is_exact.then_some([least.max(-limit), greatest.min(limit)])
     }
+}
+
+fn enclose(statement: &mut Stmt, usage: IdiomUse) {
+    *statement = Stmt::Nest(Head::Idiom(usage), vec![std::mem::replace(statement, Stmt::Blank)]);
+}
+
+fn is_within(inner: Span, outer: Span) -> bool {
+    outer[0] <= inner[0] && inner[1] <= outer[1]
 }
 
 fn combined(operator: Operator, [a, b]: Span, [c, d]: Span) -> Option<Span> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::catalogue::built_in;
-use super::definition::Template;
+use super::definition::{Feature, Template};
 use super::expansion::Expander;
 use super::idiom::{Idiom, Role};
 use super::languages::WORD;
@@ -11,7 +11,9 @@ use super::placeholders::{LARGEST_NUMBER, Placeholder, Source, value_type_for};
 use super::{btor2, horn};
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::platform::DataModel;
-use crate::compiler::emit::tree::{Declaration, Expr, Head, IdiomStack, Operator, Span, Stmt, Type, visit};
+use crate::compiler::emit::tree::{
+    Declaration, Exclusion, Expr, Head, IdiomStack, Operator, Span, Stmt, Thread, Type, threads, visit,
+};
 
 /// The variable that has a sample's input.
 const INPUT: &str = "given";
@@ -23,6 +25,9 @@ const PARTS: [Span; 8] =
 const EXAMPLE_RANGE: Span = [-5, 100];
 /// The inputs of a sample about a statement, a loop or a switch.
 const CONTROL_RANGE: Span = [0, 2];
+
+/// Each of a sample's two threads makes so many moves.
+const MOVES: u32 = 3;
 
 /// Statements that pass the variable `given` through an idiom, and observe what comes back.
 pub struct Sample {
@@ -39,6 +44,8 @@ pub struct Sampler<'a> {
     expander: Expander<'a>,
     /// An idiom that takes any inner type is also tried on this one.
     container: Option<&'static Idiom>,
+    /// The number of threads in the samples so far.
+    threads: usize,
 }
 
 fn observed(idiom: &Idiom, stack: IdiomStack) -> Vec<Stmt> {
@@ -63,7 +70,7 @@ fn observed(idiom: &Idiom, stack: IdiomStack) -> Vec<Stmt> {
                 Stmt::Observe(x),
             ]
         }
-        Role::Register => Vec::new(),
+        Role::Register | Role::Lock | Role::Thread => Vec::new(),
         Role::Statement => {
             let conditional = Stmt::Nest(Head::If(input.clone().with(Operator::Above, Expr::int(0))), vec![add(input)]);
             from(-1, vec![through_idiom(add(Expr::int(1))), through_idiom(conditional)])
@@ -80,8 +87,39 @@ fn observed(idiom: &Idiom, stack: IdiomStack) -> Vec<Stmt> {
     }
 }
 
+/// Returns two threads that count, or that store the input, by way of the idiom. Their numbers start at `first`.
+fn observed_with_threads(idiom: &Idiom, stack: IdiomStack, first: usize) -> Vec<Stmt> {
+    let usage = stack.uses[0];
+    let input = Expr::variable(INPUT, stack.kind);
+    let [shared, copy] = ["shared", "copy"].map(|stem| format!("{stem}{first}"));
+    let variable = Expr::variable(&shared, stack.kind);
+    let is_shared_storage = idiom.role() == Role::Storage && !idiom.uses(Feature::ThreadLocal);
+    let (mut statements, effect) = if is_shared_storage {
+        let other = Expr::int(0.clamp(stack.range[0], stack.range[1]));
+        let kept = Declaration { home: Some(stack.clone()), ..Declaration::of(shared, stack.kind) }.with_value(other);
+        let store = Stmt::set(variable.clone(), Expr::variable(&copy, stack.kind));
+        (vec![Stmt::declare(copy, stack.kind, input), kept], store)
+    } else {
+        let start = input.with(Operator::Subtract, Expr::int(2 * MOVES));
+        (
+            vec![Stmt::declare(shared, stack.kind, start)],
+            Stmt::Assign(variable.clone(), Some(Operator::Add), Expr::int(1)),
+        )
+    };
+    let enclosed =
+        |statement, is_meant| if is_meant { Stmt::Nest(Head::Idiom(usage), vec![statement]) } else { statement };
+    let thread = |number| {
+        let head = Head::Thread(Thread { number, limit: Some(MOVES), note: String::new() });
+        enclosed(Stmt::Nest(head, vec![effect.clone()]), idiom.role() != Role::Lock && !is_shared_storage)
+    };
+    let parallel = Stmt::Nest(Head::Parallel(Exclusion::Lock), vec![thread(first), thread(first + 1)]);
+    statements.extend([enclosed(parallel, idiom.role() == Role::Lock), Stmt::Observe(variable)]);
+    statements
+}
+
 fn is_control(idiom: &Idiom) -> bool {
-    matches!(idiom.role(), Role::Statement | Role::Loop | Role::Switch)
+    matches!(idiom.role(), Role::Statement | Role::Loop | Role::Switch | Role::Lock | Role::Thread)
+        || idiom.uses(Feature::ThreadLocal)
 }
 
 /// Returns the whole range first.
@@ -104,12 +142,22 @@ impl<'a> Sampler<'a> {
     /// `known` is what `known_beside` has returned, for idioms of one language.
     pub fn new(known: &'a [&'static Idiom], data_model: DataModel) -> Sampler<'a> {
         let container = Some(known[0]).filter(|idiom| idiom.is_built_in && idiom.role() == Role::Container);
-        Sampler { expander: Expander::new(known[0].format, known, data_model, 0), container }
+        Sampler { expander: Expander::new(known[0].format, known, data_model, 0), container, threads: 0 }
     }
 
     fn finished(&mut self, idiom: &'static Idiom, range: Span, statements: Vec<Stmt>) -> Sample {
         let syntax = self.expander.syntax;
-        let statements = visit::replace(self.expander.block(statements), &mut |statement| match statement {
+        let statements = self.expander.block(statements);
+        // In a sample, a thread in Promela makes every move that it may.
+        let hoisted = visit::replace(std::mem::take(&mut self.expander.hoisted), &mut |statement| match statement {
+            Stmt::Declare(own) if idiom.format == Format::Promela && matches!(own.value, Some(Expr::Choice(_))) => {
+                vec![own.with_value(Expr::truth(true))]
+            }
+            Stmt::Blank => Vec::new(),
+            other => vec![other],
+        });
+        self.expander.globals.extend(hoisted.chunks(1).map(syntax.inline));
+        let statements = visit::replace(statements, &mut |statement| match statement {
             Stmt::Nest(Head::Scope, body) => vec![Stmt::Verbatim(format!("{{ {} }}", (syntax.inline)(&body)))],
             other => vec![other],
         });
@@ -120,6 +168,14 @@ impl<'a> Sampler<'a> {
             outside: std::mem::take(&mut self.expander.globals),
             code: (syntax.inline)(&statements),
         }
+    }
+
+    fn statements_for(&mut self, idiom: &Idiom, stack: IdiomStack) -> Vec<Stmt> {
+        if !idiom.is_for_threads() || idiom.role() == Role::Identity {
+            return observed(idiom, stack);
+        }
+        self.threads += 2;
+        observed_with_threads(idiom, stack, self.threads)
     }
 
     /// Returns a sample whose register must hold its old value until the clock's edge, and the input after that.
@@ -146,7 +202,8 @@ impl<'a> Sampler<'a> {
         let ranges = ranges_of(idiom);
         let is_drawn = |placeholder: &Placeholder| matches!(placeholder.source(), Source::Drawn(_));
         let drawn: BTreeSet<Placeholder> = idiom.placeholders().filter(is_drawn).collect();
-        let takes_inner_type = matches!(idiom.role(), Role::Carrier | Role::Container | Role::Storage);
+        let takes_inner_type =
+            matches!(idiom.role(), Role::Carrier | Role::Container | Role::Storage) && !idiom.is_for_threads();
         let mut seen = BTreeSet::new();
         let mut samples = Vec::new();
         for seed in 0..SEEDS {
@@ -171,7 +228,10 @@ impl<'a> Sampler<'a> {
                 let stack = IdiomStack { uses, range, shift: 0, kind: value_type_for(range) };
                 samples.push(match idiom.role() {
                     Role::Register => self.clocked(idiom, &stack),
-                    _ => self.finished(idiom, range, observed(idiom, stack)),
+                    _ => {
+                        let statements = self.statements_for(idiom, stack);
+                        self.finished(idiom, range, statements)
+                    }
                 });
             }
             if samples.len() == most {
@@ -217,8 +277,9 @@ impl Idiom {
         let part = [self.range[0].max(EXAMPLE_RANGE[0]), self.range[1].min(EXAMPLE_RANGE[1])];
         let range = if part[0] <= part[1] { part } else { self.range };
         let stack = IdiomStack { uses: vec![self.used_with(1)], range, shift: 0, kind: value_type_for(range) };
-        let mut statements = observed(self, stack);
+        let mut statements = sampler.statements_for(self, stack);
         statements = match &statements[..] {
+            [concurrent @ .., _] if threads::is_concurrent(concurrent) => concurrent.to_vec(),
             [Stmt::Observe(value)] => vec![Stmt::set(Expr::variable("x", value.kind()), value.clone())],
             [_, through_idiom, ..] if is_control(self) => vec![through_idiom.clone()],
             _ => statements.drain(..1).collect(),

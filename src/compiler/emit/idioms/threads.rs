@@ -1,27 +1,30 @@
 //! Expands the threads of a tree into functions, a lock, and the code that starts and joins them.
 
+use super::definition::{Lock, Template, ThreadLife};
 use super::expansion::Expander;
+use super::placeholders::Placeholder;
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::tree::threads::{choice_name, function_name};
-use crate::compiler::emit::tree::{Declaration, Exclusion, Expr, Head, Operator, Stmt, Thread, Type, Unary, visit};
+use crate::compiler::emit::tree::{
+    Declaration, Exclusion, Expr, Head, IdiomStack, IdiomUse, Operator, Stmt, Thread, Type, Unary, visit,
+};
 
 /// Promela cannot end a whole run, so a move that is not allowed sets this flag. Later moves then do nothing.
 const STOPPED: &str = "stopped";
 
-/// The code of a lock, with nothing left to fill in.
-struct LockCode {
-    setup: String,
-    acquire: String,
-    release: String,
-}
-
-/// The same for one thread. It runs `begin` and `end` itself, and `main` runs the others.
-#[derive(Default)]
-struct ThreadCode {
-    start: String,
-    join: String,
-    begin: String,
-    end: String,
+/// Returns the idioms around a statement, and the head and the body within them.
+fn unwrapped(mut statement: Stmt) -> (Vec<IdiomUse>, Head, Vec<Stmt>) {
+    let mut uses = Vec::new();
+    loop {
+        match statement {
+            Stmt::Nest(Head::Idiom(usage), mut inner) => {
+                uses.push(usage);
+                statement = inner.remove(0);
+            }
+            Stmt::Nest(head, body) => return (uses, head, body),
+            _ => unreachable!("threads are nests"),
+        }
+    }
 }
 
 fn verbatim(code: &str) -> Option<Stmt> {
@@ -33,7 +36,7 @@ fn stopped() -> Expr {
 }
 
 impl Expander<'_> {
-    fn plain_lock(&mut self, exclusion: Exclusion) -> LockCode {
+    fn plain_lock(&mut self, exclusion: Exclusion) -> Lock {
         let [setup, acquire, release] = match (self.format, exclusion) {
             (Format::Promela, _) => ["", "atomic {", "};"],
             (_, Exclusion::AtomicSection) => ["", "__VERIFIER_atomic_begin();", "__VERIFIER_atomic_end();"],
@@ -43,10 +46,10 @@ impl Expander<'_> {
             }
         }
         .map(str::to_owned);
-        LockCode { setup, acquire, release }
+        Lock { setup, acquire, release }
     }
 
-    fn plain_thread(&self, number: usize) -> ThreadCode {
+    fn plain_thread(&self, number: usize) -> ThreadLife {
         let function = function_name(number);
         let (start, join) = match self.format {
             // Processes leave in the reverse order of their numbers.
@@ -58,7 +61,7 @@ impl Expander<'_> {
                 format!("pthread_join(id{number}, 0);"),
             ),
         };
-        ThreadCode { start, join, ..ThreadCode::default() }
+        ThreadLife { start, join, ..ThreadLife::default() }
     }
 
     /// Makes the variables that these statements declare global, so that the threads can reach them.
@@ -88,7 +91,7 @@ impl Expander<'_> {
         rest
     }
 
-    fn exclusive_move(&self, lock: &LockCode, mut effects: Vec<Stmt>) -> Vec<Stmt> {
+    fn exclusive_move(&self, lock: &Lock, thread: &Thread, mut effects: Vec<Stmt>) -> Vec<Stmt> {
         if self.format == Format::Promela {
             effects = visit::replace(effects, &mut |statement| match statement {
                 Stmt::Stop => vec![Stmt::set(stopped(), Expr::truth(true))],
@@ -96,15 +99,16 @@ impl Expander<'_> {
             });
             effects = vec![Stmt::Nest(Head::If(stopped().unary(Unary::Not)), effects)];
         }
-        verbatim(&lock.acquire).into_iter().chain(effects).chain(verbatim(&lock.release)).collect()
+        let own = |code: &str| verbatim(&code.replace(Placeholder::Label.text(), &thread.number.to_string()));
+        own(&lock.acquire).into_iter().chain(effects).chain(own(&lock.release)).collect()
     }
 
     /// The choice comes before the test of the limit, so that a harness hears from the thread after each move.
-    fn define_thread(&mut self, thread: &Thread, code: &ThreadCode, counter: Declaration, one_move: Vec<Stmt>) {
+    fn define_thread(&mut self, thread: &Thread, life: &ThreadLife, counter: Declaration, one_move: Vec<Stmt>) {
         let choice = choice_name(thread.number);
         let moves = Expr::Variable(counter.name.clone(), counter.kind);
         let mut is_done = Expr::variable(&choice, Type::Bool).unary(Unary::Not);
-        let mut body = Vec::from_iter(verbatim(&code.begin));
+        let mut body = Vec::from_iter(verbatim(&life.begin));
         if let Some(limit) = thread.limit {
             body.push(counter.with_value(Expr::int(0)));
             is_done = is_done.with(Operator::Or, moves.clone().with(Operator::Equal, Expr::int(limit)));
@@ -114,7 +118,7 @@ impl Expander<'_> {
         round.extend(thread.limit.map(|_| Stmt::Assign(moves, Some(Operator::Add), Expr::int(1))));
         round.extend(one_move);
         body.push(Stmt::Nest(Head::While(Expr::truth(true)), round));
-        body.extend(verbatim(&code.end));
+        body.extend(verbatim(&life.end));
         body.push(Stmt::Return(Expr::int(0)));
         let body = self.block(body);
         self.hoisted.push(Stmt::Blank);
@@ -122,19 +126,57 @@ impl Expander<'_> {
         self.hoisted.push(Stmt::Nest(Head::ThreadFunction(function_name(thread.number).into()), body));
     }
 
+    /// Returns the code of the thread's idiom, if it has one, and the declaration of its count of moves.
+    fn thread_by(&mut self, uses: &[IdiomUse], thread: &Thread) -> (ThreadLife, Declaration) {
+        let mut life = self.plain_thread(thread.number);
+        let mut counter = Declaration::of("moves", Type::INT);
+        for &usage in uses {
+            let Template::Thread(template) = &self.idiom(usage).template else {
+                let range = [0, thread.limit.unwrap_or(0).into()];
+                counter.home = Some(IdiomStack { uses: vec![usage], range, shift: 0, kind: Type::INT });
+                continue;
+            };
+            let mut filler = self.filler(usage, [0; 2]);
+            filler.give(Placeholder::Function, function_name(thread.number));
+            filler.give(Placeholder::Label, thread.number.to_string());
+            // What an idiom has outside may call the thread's function.
+            if self.format == Format::C && !filler.idiom.definition.outside.is_empty() {
+                self.put_outside(format!("void *{}(void *);", function_name(thread.number)));
+            }
+            self.fill_outside(&filler);
+            let ThreadLife { start, join, begin, end } = template;
+            let [start, join, begin, end] = [start, join, begin, end].map(|text| filler.fill(text));
+            life = ThreadLife { start, join, begin, end };
+        }
+        (life, counter)
+    }
+
+    /// Returns the lock for the threads. `${label}` is left in it, for each thread's own number.
+    fn lock_by(&mut self, uses: &[IdiomUse], exclusion: Exclusion) -> Lock {
+        let Some(&usage) = uses.first() else { return self.plain_lock(exclusion) };
+        let Template::Lock(Lock { setup, acquire, release }) = &self.idiom(usage).template else {
+            unreachable!("only a lock encloses all threads");
+        };
+        let mut filler = self.filler(usage, [0; 2]);
+        filler.give(Placeholder::Label, Placeholder::Label.text());
+        self.fill_outside(&filler);
+        let [setup, acquire, release] = [setup, acquire, release].map(|text| filler.fill(text));
+        Lock { setup, acquire, release }
+    }
+
     /// Defines the threads' functions, and returns the statements that take their place in `main`.
     pub(super) fn parallel(&mut self, statement: Stmt) -> Vec<Stmt> {
-        let Stmt::Nest(Head::Parallel(exclusion), threads) = statement else { unreachable!("it holds the threads") };
-        let lock = self.plain_lock(exclusion);
+        let (uses, Head::Parallel(exclusion), threads) = unwrapped(statement) else { unreachable!("it holds threads") };
+        let lock = self.lock_by(&uses, exclusion);
         let mut starts = Vec::from_iter(verbatim(&lock.setup));
         let mut joins = Vec::new();
         for statement in threads {
-            let Stmt::Nest(Head::Thread(thread), effects) = statement else { unreachable!("it holds only threads") };
-            let code = self.plain_thread(thread.number);
-            let one_move = self.exclusive_move(&lock, effects);
-            self.define_thread(&thread, &code, Declaration::of("moves", Type::INT), one_move);
-            starts.extend(verbatim(&code.start));
-            joins.extend(verbatim(&code.join));
+            let (uses, Head::Thread(thread), effects) = unwrapped(statement) else { unreachable!("it is a thread") };
+            let (life, counter) = self.thread_by(&uses, &thread);
+            let one_move = self.exclusive_move(&lock, &thread, effects);
+            self.define_thread(&thread, &life, counter, one_move);
+            starts.extend(verbatim(&life.start));
+            joins.extend(verbatim(&life.join));
         }
         if self.format == Format::Promela {
             self.put_outside(format!("bool {STOPPED};"));

@@ -2,8 +2,8 @@
 
 use clap::ValueEnum;
 
-use super::definition::{Definition, Standing, Template};
-use super::idiom::Idiom;
+use super::definition::{Definition, Feature, Standing, Template};
+use super::idiom::{Idiom, Role};
 use super::languages::LanguageRules;
 use super::placeholders::{self, Placeholder, Source};
 use super::tokens::{tokens, top_level};
@@ -51,10 +51,21 @@ fn name_of(key: &'static str, name: &str) -> Result<&'static str, Flaw> {
 /// Returns the keys of the templates that a language has.
 fn template_keys(format: Format) -> &'static [&'static str] {
     match format {
-        Format::C => &["body", "expression", "representation", "container", "storage", "statement", "loop", "switch"],
+        Format::C => &[
+            "body",
+            "expression",
+            "representation",
+            "container",
+            "storage",
+            "statement",
+            "loop",
+            "switch",
+            "lock",
+            "thread",
+        ],
         Format::Java => &["body", "expression", "representation", "container", "storage", "statement", "loop"],
         Format::Verilog => &["body", "register"],
-        Format::Promela => &["expression", "representation", "container", "storage", "statement"],
+        Format::Promela => &["expression", "representation", "container", "storage", "statement", "lock", "thread"],
         Format::Btor2 => &["term", "law"],
         Format::Chc => &["term", "formula", "predicate"],
         Format::Boogie | Format::Aiger | Format::AigerAscii | Format::Dimacs => &[],
@@ -121,7 +132,8 @@ fn check_fields(idiom: &Idiom, template_key: &str) -> Result<(), Flaw> {
     let definition = &idiom.definition;
     let is_c = idiom.format == Format::C;
     let has_tree = LanguageRules::of(idiom.format).is_some();
-    let takes_a_value = has_tree && !["statement", "loop", "switch", "register"].contains(&template_key);
+    let takes_a_value =
+        has_tree && !["statement", "loop", "switch", "register", "lock", "thread"].contains(&template_key);
     let fields = [
         ("assumes", !definition.assumes.is_empty(), is_c),
         ("headers", !definition.headers.is_empty(), is_c),
@@ -139,6 +151,20 @@ fn check_fields(idiom: &Idiom, template_key: &str) -> Result<(), Flaw> {
         let cause = format!("`{key}` does not apply to this `{template_key}` in {}", idiom.format.name());
         require(applies || !is_given, key, &cause)?;
     }
+    let suits_threads = matches!(
+        (idiom.format, idiom.role()),
+        (_, Role::Lock | Role::Thread) | (Format::C, Role::Storage | Role::Identity)
+    );
+    let rule = "an idiom for threads is a `lock` or a `thread`, or in C a `storage`, an `expression` or a `body` without `${inner}`";
+    require(suits_threads || !idiom.is_for_threads(), "uses", rule)?;
+    require(
+        template_key == "storage" || !idiom.uses(Feature::ThreadLocal),
+        "uses",
+        "only a `storage` can be thread-local",
+    )?;
+    let is_concurrent = ["pthread_create", "thrd_create"].iter().any(|name| idiom.names(name));
+    let rule = "it starts a thread, so it must state uses = [\"threads\"]";
+    require(idiom.is_for_threads() || !is_concurrent, "name", rule)?;
     let has_platform = DataModel::ALL.into_iter().any(|data_model| idiom.holds_on(Platform::x86(data_model)));
     require(has_platform, "assumes", "no platform has both data models")?;
     let is_header = |name: &String| {
@@ -176,6 +202,8 @@ fn program_parts(template: &Template) -> &'static [Placeholder] {
         Template::Statement(_) => &[Statement],
         Template::Loop(_) => &[Condition, Body],
         Template::Switch(_) => &[Selector, Cases, Default, Label, Statement],
+        Template::Lock(_) => &[Label],
+        Template::Thread(_) => &[Function, Label],
         Template::Register(_) => &[Next, Current, Initial, Bits],
         Template::Term(_) | Template::Law(_) | Template::Formula(_) | Template::Predicate(_) => &[],
     }

@@ -7,9 +7,13 @@ use crate::base::random::Random;
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::platform::Platform;
 use crate::compiler::emit::properties::Property;
+use crate::compiler::emit::tree::Exclusion;
+use crate::compiler::encode::Encoding;
 
 /// One program draws up to so many idioms, and uses them densely. This is swarm testing (Groce et al., ISSTA 2012).
 const MOST_IDIOMS: usize = 8;
+/// Each further thread multiplies the schedules that a checker must look at.
+const MOST_IDIOMS_WITH_THREADS: usize = 3;
 /// It draws at least this part of the most, rounded up.
 const LEAST_PART: usize = 3;
 
@@ -27,6 +31,10 @@ pub struct Variation {
     pub property: Property,
     /// Idioms that SV-COMP's rules forbid are left out.
     pub is_for_competition: bool,
+    /// The program is concurrent, so it has the idioms for threads and no others.
+    pub has_threads: bool,
+    /// What a concurrent program in C has in the place of an idiom for its lock.
+    pub exclusion: Exclusion,
 }
 
 impl Default for Variation {
@@ -39,6 +47,8 @@ impl Default for Variation {
             platform: Platform::default(),
             property: Property::default(),
             is_for_competition: false,
+            has_threads: false,
+            exclusion: Exclusion::Lock,
         }
     }
 }
@@ -48,6 +58,8 @@ impl Variation {
     pub fn objection_to(&self, idiom: &Idiom) -> Option<String> {
         let unmet = idiom.definition.assumes.iter().find(|&&assumption| !self.platform.satisfies(assumption));
         match unmet {
+            _ if idiom.is_for_threads() && !self.has_threads => Some("it needs --encoding concurrent".to_owned()),
+            _ if !idiom.is_for_threads() && self.has_threads => Some("it is not for threads".to_owned()),
             Some(assumption) => Some(format!("it assumes {}", assumption.description())),
             None if !self.platform.has_known_sizes && idiom.standing != Standing::Standard => {
                 Some("it is not standard, and the tool's data model is not known".to_owned())
@@ -69,6 +81,12 @@ impl Variation {
 
     pub fn under(self, property: Property) -> Variation {
         Variation { property, ..self }
+    }
+
+    pub fn in_encoding(self, encoding: Encoding) -> Variation {
+        let has_threads = encoding == Encoding::Concurrent;
+        let most_idioms = if has_threads { MOST_IDIOMS_WITH_THREADS } else { self.most_idioms };
+        Variation { has_threads, most_idioms, ..self }
     }
 
     /// Returns the idioms of one program, in the catalogue's order. If few are allowed, it has them all.

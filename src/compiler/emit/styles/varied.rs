@@ -1,11 +1,11 @@
 //! The plain program in idioms that are drawn from a seed.
 
-use super::{Manner, Writer, Writers, plain};
+use super::{Manner, Writer, Writers, atomic_sections, plain};
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::idioms;
 use crate::compiler::emit::lower::{Source, Structure};
 use crate::compiler::emit::targets::{btor2, horn};
-use crate::compiler::emit::tree::{self, Sink};
+use crate::compiler::emit::tree::{self, Exclusion, Sink};
 
 pub const WRITERS: Writers = &[
     (Format::C, Writer::Tree(lower)),
@@ -25,7 +25,9 @@ pub const WRITERS: Writers = &[
 ];
 
 fn lower(source: &Source<'_>, manner: &Manner, sink: &mut dyn Sink) {
-    let mut program = tree::collect(|whole| plain::lower(source, manner, whole));
+    let has_atomic_sections = source.format == Format::C && manner.variation.exclusion == Exclusion::AtomicSection;
+    let bare = if has_atomic_sections { atomic_sections::lower } else { plain::lower };
+    let mut program = tree::collect(|whole| bare(source, manner, whole));
     match &source.structure {
         Structure::Loop(looping) => idioms::place(&mut program, looping.spans(), source.format, &manner.variation),
         Structure::Flat(_) => idioms::place(&mut program, std::iter::empty(), source.format, &manner.variation),
