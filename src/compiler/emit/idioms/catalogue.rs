@@ -27,11 +27,11 @@ static BUILT_IN: LazyLock<Vec<&'static Idiom>> = LazyLock::new(|| {
         "c": [
             "conversions", "constants", "expressions", "pointers", "calls", "declarations", "initialisers",
             "statements", "homes", "copies", "library", "gnu",
-            "locks"
+            "locks", "lifetimes", "thread-data", "signals"
         ],
         "java": ["promotions", "arrays", "objects", "exceptions", "statements", "homes"],
         "verilog": ["widths", "selects", "statements", "registers"],
-        "promela": ["values", "homes", "statements"],
+        "promela": ["values", "homes", "statements", "threads"],
         "btor2": ["logic", "arithmetic", "shifts", "arrays"],
         "horn": ["terms", "predicates"],
     };
