@@ -1,6 +1,8 @@
 /* Linked with the program, this runs it once for each line of choices below, and counts the runs that violate its property.
  * {% if are_all %}Together the runs take every step that can be taken, from every state that can be reached{% else %}The runs are a sample{% endif %}. */
 
+{% if support.has_threads %}#define _XOPEN_SOURCE 700
+{% endif -%}
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,14 +17,17 @@ static const unsigned long long runs[] = {
 };
 static const unsigned long long *next, *end;
 
-static unsigned long long next_choice(void) {
+{% if support.has_threads %}__attribute__((no_sanitize("thread"))) {% endif %}static unsigned long long next_choice(void) {
   if (next == end) _exit(0);
   return *next++;
 }
 
+{% if support.threads.is_empty() -%}
 _Bool __VERIFIER_nondet_bool(void) { return next_choice(); }
+{% endif -%}
 unsigned int __VERIFIER_nondet_uint(void) { return next_choice(); }
 unsigned long long __VERIFIER_nondet_ulonglong(void) { return next_choice(); }
+{%- include "support.c" %}
 
 /* The program calls abort() where a step is not allowed, so its target must end in another way. */
 void __assert_fail(const char *what, const char *file, unsigned int line, const char *function) { _exit(1); }

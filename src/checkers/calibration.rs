@@ -8,7 +8,9 @@ use super::{Answer, ExternalTool, Methods, Reply, Session, Settings, Tool};
 use crate::base::error::Result;
 use crate::base::resources::budget::Budget;
 use crate::compiler::emit::tree::{Expr, Head, Stmt, Type, Unary};
-use crate::compiler::emit::{self, DataModel, Format, Manner, Platform, Printed, ProgramTree, Property, Style};
+use crate::compiler::emit::{
+    self, DataModel, Format, Manner, Platform, Printed, ProgramTree, Property, Style, Variation,
+};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::Program;
 use crate::model::Model;
@@ -55,7 +57,8 @@ fn program_of(model: &str, encoding: Encoding) -> Program {
 
 impl Calibration<'_> {
     fn manner(&self) -> Manner {
-        Manner { property: self.settings.property, ..Manner::default() }
+        let variation = Variation { platform: Platform::x86(self.settings.data_model), ..Variation::default() };
+        Manner { property: self.settings.property, variation, ..Manner::default() }
     }
 
     /// Returns `None` if the tool gives no verdict.
@@ -82,6 +85,17 @@ impl Calibration<'_> {
             self.says_reachable(&program, &emit::print(&program, given.format, &self.manner())?)
         };
         Ok(counts_to(steps.saturating_sub(1))? == Some(false) && counts_to(1)? == Some(true))
+    }
+
+    /// Returns whether it finds a target that takes so many context switches, or `None` if it gives no verdict.
+    pub fn switches_as_often_as(&self, switches: u64) -> Result<Option<bool>> {
+        let Tool::Given(given) = self.tool else { return Ok(Some(true)) };
+        if given.has_our_command && self.settings.options.is_empty() {
+            return Ok(Some(true));
+        }
+        // The first row stays within -1..1, so neither thread can move three times in a row.
+        let program = program_of(&format!("x - y = 0\nx = {switches}"), Encoding::Concurrent);
+        self.says_reachable(&program, &emit::print(&program, given.format, &self.manner())?)
     }
 
     /// `has_loop` says whether the programs that the tool is to be trusted on have one.

@@ -41,17 +41,21 @@ pub fn offer_own_sat_solver() {
 }
 
 /// The completeness depth stands in for unwinding assertions. Under termination, they are the property.
-fn checks(property: Property) -> &'static str {
-    match property {
+fn checks(property: Property) -> Option<&'static str> {
+    Some(match property {
         Property::UnreachCall => "--no-unwinding-assertions --no-standard-checks",
         Property::NoOverflow => {
             "--no-unwinding-assertions --no-standard-checks --no-assertions --signed-overflow-check"
         }
-        Property::ValidMemsafety => {
+        Property::ValidMemsafety | Property::ValidFree | Property::ValidMemtrack => {
             "--no-unwinding-assertions --no-standard-checks --no-assertions --bounds-check --pointer-check --memory-leak-check"
         }
         Property::Termination => "--unwinding-assertions --no-standard-checks --no-assertions",
-    }
+        Property::ValidMemcleanup => {
+            "--no-unwinding-assertions --no-standard-checks --no-assertions --memory-leak-check"
+        }
+        Property::NoDataRace => return None,
+    })
 }
 
 /// N steps test the loop's condition N + 1 times. Version 5, which has wrongly called programs
@@ -61,7 +65,7 @@ fn arguments(job: &Job<'_>) -> Vec<String> {
     let mut arguments = words(&format!(
         "{file} --unwind {} {} --object-bits 16 --trace --json-ui --verbosity 4",
         job.unwindings(),
-        checks(job.property)
+        checks(job.property).expect("it has the property")
     ));
     arguments
         .extend(OWN_SAT_SOLVER.get().into_iter().flat_map(|path| ["--external-sat-solver".to_owned(), path.clone()]));

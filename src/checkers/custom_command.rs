@@ -48,6 +48,8 @@ pub struct ExternalTool {
     pub(super) patterns: Patterns,
     /// The C that defines the target and the choices for it.
     pub(super) prelude: Option<String>,
+    /// We have written its command, so that has no bound of its own.
+    pub(super) has_our_command: bool,
     /// What its bound has proved to be. Its clones share this, so a run of many models tries it once.
     bounds: Arc<Mutex<Vec<(BoundQuestion, Bound)>>>,
 }
@@ -127,6 +129,7 @@ impl ExternalTool {
             format,
             patterns: Patterns::default(),
             prelude: None,
+            has_our_command: false,
             bounds: Arc::default(),
         })
     }
@@ -159,6 +162,7 @@ impl ExternalTool {
             format,
             patterns,
             prelude: None,
+            has_our_command: true,
             bounds: Arc::default(),
         })
     }

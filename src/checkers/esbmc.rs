@@ -21,22 +21,30 @@ pub const CHECKER: Checker = Checker {
     ..USUAL
 };
 
-fn checks(property: Property) -> &'static str {
-    match property {
+fn checks(property: Property) -> Option<&'static str> {
+    Some(match property {
         Property::UnreachCall => "--no-unwinding-assertions --no-standard-checks",
         Property::NoOverflow => "--no-unwinding-assertions --no-standard-checks --no-assertions --overflow-check",
-        Property::ValidMemsafety => {
+        Property::ValidMemsafety | Property::ValidFree | Property::ValidMemtrack => {
             "--no-unwinding-assertions --no-div-by-zero-check --no-assertions --memory-leak-check --no-abnormal-memory-leak"
         }
         Property::Termination => "--no-standard-checks --no-assertions",
-    }
+        Property::ValidMemcleanup => {
+            "--no-unwinding-assertions --no-standard-checks --no-assertions --memory-leak-check"
+        }
+        Property::NoDataRace => "--no-unwinding-assertions --no-standard-checks --no-assertions --data-races-check",
+    })
 }
 
 /// As for CBMC. Slicing would drop choices from the trace. Simplifying could drop the target,
 /// and the output would then look as it does with assertions switched off.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
-    words(&format!("{file} --unwind {} {} --no-slice --no-simplify", job.unwindings(), checks(job.property)))
+    words(&format!(
+        "{file} --unwind {} {} --no-slice --no-simplify",
+        job.unwindings(),
+        checks(job.property).expect("it has the property")
+    ))
 }
 
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {

@@ -93,8 +93,8 @@ pub struct Checker {
     pub races: bool,
     /// Parts of lines by which it says that it has not searched everything.
     pub limits: &'static [&'static str],
-    /// For a bounded checker of C: the options by which it checks a property, and nothing else.
-    pub checks: Option<fn(Property) -> &'static str>,
+    /// For a bounded checker of C: the options by which it checks a property, and nothing else, if it can.
+    pub checks: Option<fn(Property) -> Option<&'static str>>,
     /// Parts of lines by which it says that its own work is faulty or partial.
     pub complaints: &'static [&'static str],
     /// Output that is not plainly complete must be an `Err`, with what is wrong. `NotReached`

@@ -145,6 +145,18 @@ impl Tool<'_> {
             .map_err(|cause| Error::new(format!("{cause}, which {} does not read", self.name())))
     }
 
+    /// Fails if it reads no format that has the property, or is known to have no check for it.
+    pub fn require_property(self, property: Property) -> Result<()> {
+        let unread = |cause| Error::new(format!("{cause}, which {} does not read", self.name()));
+        property.require_any_of(&self.formats()).map_err(unread)?;
+        match self {
+            Tool::Adapted(Checker { name, checks: Some(checks), .. }) if checks(property).is_none() => {
+                Err(Error::new(format!("{name} has no check for the property {}", property.row().name)))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// It must read the style.
     pub fn format_for(self, program: &Program, depth: Depth, style: Style) -> Format {
         let [for_loops, other] = self.formats();
@@ -157,8 +169,8 @@ impl Tool<'_> {
     pub fn with_plain_options(self, property: Property, data_model: DataModel) -> Result<Option<ExternalTool>> {
         match self {
             Tool::Adapted(checker @ Checker { checks: Some(checks), .. }) => {
-                let parts =
-                    ["{program} --unwind {unwind}", checks(property)].into_iter().chain(data_model_option(data_model));
+                let Some(checks) = checks(property) else { return self.require_property(property).map(|()| None) };
+                let parts = ["{program} --unwind {unwind}", checks].into_iter().chain(data_model_option(data_model));
                 let arguments = parts.collect::<Vec<_>>().join(" ");
                 ExternalTool::of_checker(checker, &arguments, checker.format).map(Some)
             }

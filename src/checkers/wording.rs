@@ -38,6 +38,7 @@ pub fn word_in(line: &str) -> Option<Word> {
 }
 
 fn word_about(asked: Property, line: &str) -> Option<Word> {
+    let asked = asked.asked();
     let line = line.trim();
     let spaced = line.replace('_', " ");
     let behind_name = line.split_once('_').filter(|parts| !parts.0.contains(' ')).map(|parts| parts.0.len() + 1);

@@ -19,7 +19,6 @@ use crate::base::output::spare_inputs;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
-use crate::checkers::Tool;
 use crate::compiler::emit::{Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
@@ -45,7 +44,7 @@ pub struct Batch {
     /// Give a checker its program in this style; auto then uses only the checkers that read it
     #[arg(long, default_value = "plain")]
     style: Style,
-    /// Ask a checker of C for this property; auto is then CBMC, or else ESBMC
+    /// Ask a checker of C for this property; auto is then CBMC if it has the check, or else ESBMC
     #[arg(long, default_value = "unreach-call")]
     property: Property,
     /// Search the model as it is written
@@ -129,9 +128,10 @@ impl Batch {
         spare_inputs(self.solution_out.as_deref(), &self.files)?;
         let chosen =
             CheckOptions { encoding: self.encoding, property: self.property, ..self.engine_options.options(None)? };
-        let formats = chosen.tool().map(Tool::formats);
-        if let Err(error) = self.property.require_any_of(formats.as_ref().map_or(&[], |formats| formats)) {
-            return misuse(&format!("{error}, which {} does not read", chosen.searcher()));
+        let unread = |error| Error::new(format!("{error}, which {} does not read", chosen.searcher()));
+        let of_engine = || self.property.require_any_of(&[]).map_err(unread);
+        if let Err(error) = chosen.tool().map_or_else(of_engine, |tool| tool.require_property(self.property)) {
+            return misuse(&error.to_string());
         }
         // A checker's certificate would not cover presolve. That of `--proof` is about the model itself.
         let is_up_to_checker = self.certified && self.proof.is_none() && chosen.tool().is_some();

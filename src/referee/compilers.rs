@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Ruling;
 use super::process::{Failure, executable, output_of};
-use super::runs::Trial;
+use super::runs::{SUPPORT_FILE, Trial};
 use crate::checkers::process::Finished;
 use crate::compiler::emit::{DataModel, Idiom, Property, Standing};
 
@@ -13,6 +13,10 @@ const DRIVER: &str = include_str!("../../templates/referee.c");
 pub const SANITIZERS: &str = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all";
 pub const THREAD_SANITIZER: &str = "-fsanitize=thread";
 pub const LIBRARIES: &str = "-lm -latomic -pthread";
+/// The leak sanitizer says this where it may not trace the process.
+const LEAK_CHECK_FAILS: &str = "LeakSanitizer has encountered a fatal error";
+/// The thread sanitizer misses a race whose two accesses come at the very same moment.
+const TRIES_FOR_RACE: usize = 3;
 const RENAMED: &str = "-Dmain=program_main -Dabort=program_stops -D__assert_fail=program_reaches";
 
 struct Compiler {
@@ -45,8 +49,13 @@ pub fn language_options(idioms: &[&Idiom]) -> &'static str {
 }
 
 impl Compiler {
-    /// Tries it on an empty program, in a new folder within `parent`.
-    fn find(name: &'static str, data_model: DataModel, parent: &Path) -> Result<Option<Compiler>, Failure> {
+    /// Tries it with each of the `wanted` sanitizers on an empty program, in a new folder within `parent`.
+    fn find(
+        name: &'static str,
+        data_model: DataModel,
+        wanted: &[&'static str],
+        parent: &Path,
+    ) -> Result<Option<Compiler>, Failure> {
         let Ok(executable) = executable(name) else { return Ok(None) };
         let folder = parent.join(name);
         fs::create_dir(&folder)?;
@@ -59,7 +68,7 @@ impl Compiler {
             let compiler = Compiler { name, executable: executable.clone(), data_model, sanitizers, object };
             compiler.run("", "", &folder).map(|_| compiler)
         };
-        for sanitizers in [SANITIZERS, ""] {
+        for &sanitizers in wanted {
             match working(sanitizers) {
                 Err(Failure::Rejected(_)) => {}
                 found => return found.map(Some),
@@ -72,17 +81,30 @@ impl Compiler {
     fn run(&self, language: &str, target: &str, folder: &Path) -> Result<Finished, Failure> {
         fs::write(folder.join("driver.o"), &self.object)?;
         let options = [language, self.sanitizers, data_model_option(self.data_model), RENAMED].join(" ");
-        output_of(&self.executable, &format!("{options} program.c driver.o -lm -latomic -o program"), folder)?;
+        let support = if folder.join(SUPPORT_FILE).exists() { SUPPORT_FILE } else { "" };
+        output_of(&self.executable, &format!("{options} program.c {support} driver.o {LIBRARIES} -o program"), folder)?;
         output_of(&folder.join("program"), &format!("runs {target}"), folder)
     }
 }
 
 impl Compilers {
-    pub fn find(data_model: DataModel, folder: &Path) -> Result<Compilers, Failure> {
+    fn with(wanted: &[&'static str], data_model: DataModel, folder: &Path) -> Result<Vec<Compiler>, Failure> {
         let mut found = Vec::new();
         for name in ["gcc", "clang"] {
-            found.extend(Compiler::find(name, data_model, folder)?);
+            found.extend(Compiler::find(name, data_model, wanted, folder)?);
         }
+        Ok(found)
+    }
+
+    /// The thread sanitizer exists only for 64 bits.
+    pub fn with_thread_sanitizer(folder: &Path) -> Result<Compilers, Failure> {
+        let found = Compilers::with(&[THREAD_SANITIZER], DataModel::Lp64, folder)?;
+        let lack = || Failure::Unavailable("neither gcc nor clang has a thread sanitizer that works here".to_owned());
+        if found.is_empty() { Err(lack()) } else { Ok(Compilers(found)) }
+    }
+
+    pub fn find(data_model: DataModel, folder: &Path) -> Result<Compilers, Failure> {
+        let found = Compilers::with(&[SANITIZERS, ""], data_model, folder)?;
         let lack = match data_model {
             DataModel::Lp64 => "neither gcc nor clang is installed",
             DataModel::Ilp32 => {
@@ -107,21 +129,29 @@ impl Compilers {
         let target = match trial.tree.property {
             Property::UnreachCall => "",
             Property::Termination => "l",
-            Property::NoOverflow | Property::ValidMemsafety => "r",
+            property if property.is_about_leaks() => "k",
+            _ => "r",
         };
         let judge = |run: Finished| match report {
+            _ if run.stderr.contains(LEAK_CHECK_FAILS) => {
+                Err(Failure::Unavailable("the leak sanitizer does not work here".to_owned()))
+            }
             Some(report) if run.stderr.matches(report).count() != run.stdout.matches('T').count() => {
                 Err(Failure::Rejected("the sanitizers report another violation".to_owned()))
             }
             _ => trial.compare(&run.stdout, "S"),
         };
         for compiler in &self.0 {
-            if let Err(failure) = compiler.run(language, target, &trial.folder).and_then(judge) {
+            let tries = if trial.tree.property == Property::NoDataRace { TRIES_FOR_RACE } else { 1 };
+            let attempt = || compiler.run(language, target, &trial.folder).and_then(judge);
+            if let Err(failure) = (1..tries).fold(attempt(), |result, _| result.or_else(|_| attempt())) {
                 return failure.ruling(compiler.name);
             }
         }
-        let name = |own: &Compiler| {
-            format!("{} {} sanitizers", own.name, if own.sanitizers.is_empty() { "without" } else { "with" })
+        let name = |own: &Compiler| match own.sanitizers {
+            "" => format!("{} without sanitizers", own.name),
+            THREAD_SANITIZER => format!("{} with its thread sanitizer", own.name),
+            _ => format!("{} with sanitizers", own.name),
         };
         trial.upheld_by(&self.0.iter().map(name).collect::<Vec<_>>().join(" and "))
     }

@@ -2,12 +2,12 @@
 
 use askama::Template;
 
-use super::compilers::data_model_option;
+use super::compilers::{THREAD_SANITIZER, data_model_option};
 use super::runs::{runs_file, runs_of};
 use super::{Subject, icarus, java};
 use crate::base::error::Result;
 use crate::compiler::emit::tree::run::{End, Run};
-use crate::compiler::emit::{Format, ProgramTree, Property, render};
+use crate::compiler::emit::{Format, ProgramTree, Property, Support, render};
 
 pub struct Confirmation {
     /// Each file with its name. For a reachable target, the format's own witness stands beside them.
@@ -22,6 +22,7 @@ pub struct Confirmation {
 struct EveryRun<'a> {
     runs: Vec<&'a [u64]>,
     are_all: bool,
+    support: Support,
 }
 
 fn without_files(meaning: impl Into<String>, command: impl Into<String>) -> Confirmation {
@@ -29,11 +30,16 @@ fn without_files(meaning: impl Into<String>, command: impl Into<String>) -> Conf
 }
 
 fn in_c(tree: &ProgramTree, is_reachable: bool, runs: &[(Run, End)], are_all: bool) -> Result<Confirmation> {
-    let sanitizers =
-        tree.property.row().report.map_or("", |_| "-fsanitize=address,undefined -fno-sanitize-recover=all");
-    let has_choices = !tree.choice_kinds().is_empty();
-    let words =
-        ["cc", data_model_option(tree.data_model), sanitizers, "program.c", if has_choices { "harness.c" } else { "" }];
+    let support = Support::of(tree);
+    let sanitizers = match tree.property {
+        Property::NoDataRace => THREAD_SANITIZER,
+        property => property.row().report.map_or("", |_| "-fsanitize=address,undefined -fno-sanitize-recover=all"),
+    };
+    // The thread sanitizer exists only for 64 bits, and a race does not depend on the data model.
+    let data_model = if tree.property == Property::NoDataRace { "" } else { data_model_option(tree.data_model) };
+    let has_choices = !tree.choice_kinds().is_empty() || support.is_needed();
+    let harness = if has_choices { "harness.c" } else { "" };
+    let words = ["cc", data_model, sanitizers, "program.c", harness, if support.has_threads { "-pthread" } else { "" }];
     let command = words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ") + " -lm && ./a.out";
     let violation = match tree.property {
         Property::UnreachCall => "ends in `reach_error`",
@@ -48,7 +54,10 @@ fn in_c(tree: &ProgramTree, is_reachable: bool, runs: &[(Run, End)], are_all: bo
         (false, false) => without_files("The program makes no choice, and this ends normally", command),
         (false, true) => {
             let mut harness = Vec::new();
-            render(&EveryRun { runs: runs.iter().map(|(run, _)| &run.choices[..]).collect(), are_all }, &mut harness)?;
+            render(
+                &EveryRun { runs: runs.iter().map(|(run, _)| &run.choices[..]).collect(), are_all, support },
+                &mut harness,
+            )?;
             let meaning = format!("`harness.c` runs the program on {}, and finds no violation", coverage(are_all));
             Confirmation { files: vec![("harness.c", harness)], meaning, command }
         }

@@ -16,7 +16,7 @@ pub use confirmation::{Confirmation, confirmation};
 use crate::base::error::Result;
 use crate::compiler::emit::tree::Stmt;
 use crate::compiler::emit::tree::run::{End, Run};
-use crate::compiler::emit::{DataModel, Format, ProgramTree, Property};
+use crate::compiler::emit::{DataModel, Format, ProgramTree, Property, Support};
 use crate::compiler::program::{Program, Step};
 use compilers::Compilers;
 use process::Failure;
@@ -51,6 +51,14 @@ pub struct Subject<'a> {
 pub struct Referee {
     /// Those of each data model are looked for at its first program in C.
     compilers: [OnceLock<Compilers>; DataModel::ALL.len()],
+    with_thread_sanitizer: OnceLock<Compilers>,
+}
+
+fn on_runs(subject: &Subject<'_>, rule: &dyn Fn(&Trial) -> Ruling) -> Result<Ruling> {
+    Ok(match Trial::of(subject)? {
+        Some(trial) => rule(&trial),
+        None => Ruling::Overruled("its syntax tree has another answer than its model".to_owned()),
+    })
 }
 
 impl Referee {
@@ -67,6 +75,29 @@ impl Referee {
             .map_or_else(|failure| failure.ruling("the compilers"), |compilers| compilers.rule(trial))
     }
 
+    fn look_for_races(&self, trial: &Trial) -> Ruling {
+        let known = &self.with_thread_sanitizer;
+        let find = || Compilers::with_thread_sanitizer(&trial.folder).map(|found| known.get_or_init(|| found));
+        let compilers = known.get().map_or_else(find, Ok);
+        compilers.map_or_else(|failure| failure.ruling("the compilers"), |compilers| compilers.rule(trial))
+    }
+
+    /// A program with threads also runs under the thread sanitizer, which cannot be combined with the others.
+    fn rule_on_threads(&self, subject: &Subject<'_>, tree: &ProgramTree) -> Result<Ruling> {
+        let mut for_races = tree.clone();
+        let mut for_the_rest = tree.clone();
+        for_races.data_model = DataModel::Lp64;
+        let plain = if tree.property == Property::NoDataRace { &mut for_the_rest } else { &mut for_races };
+        plain.property = Property::UnreachCall;
+        let subject_with = |tree| Subject { tree: Some(tree), choices: subject.choices.clone(), ..*subject };
+        let first = on_runs(&subject_with(for_the_rest), &|trial| self.rule_on_c(trial))?;
+        let Ruling::Upheld(by) = &first else { return Ok(first) };
+        Ok(match on_runs(&subject_with(for_races), &|trial| self.look_for_races(trial))? {
+            Ruling::Upheld(_) => Ruling::Upheld(format!("{by}, and on the same schedules by the thread sanitizer")),
+            other => other,
+        })
+    }
+
     /// Runs a program in C that observes one value, on each list of choices. Returns `None` if it does not run cleanly.
     pub fn observed_values(&self, tree: &ProgramTree, choices: Vec<Vec<u64>>) -> Result<Option<Vec<i128>>> {
         let mut tree = tree.with([&[Stmt::Verbatim(OBSERVE.to_owned())], &tree.statements[..]].concat());
@@ -80,14 +111,14 @@ impl Referee {
 
     /// Returns `None` for a format that has no idioms, and so needs no referee.
     pub fn rule(&self, subject: &Subject<'_>) -> Result<Option<Ruling>> {
-        let on_runs = |rule: &dyn Fn(&Trial) -> Ruling| match Trial::of(subject)? {
-            Some(trial) => Result::<Ruling>::Ok(rule(&trial)),
-            None => Ok(Ruling::Overruled("its syntax tree has another answer than its model".to_owned())),
-        };
+        let with_threads = subject.tree.as_ref().filter(|tree| Support::of(tree).has_threads);
         Ok(Some(match subject.format {
-            Format::C => on_runs(&|trial| self.rule_on_c(trial))?,
-            Format::Java => on_runs(&java::rule)?,
-            Format::Verilog => on_runs(&icarus::rule)?,
+            Format::C => match with_threads {
+                Some(tree) => self.rule_on_threads(subject, tree)?,
+                None => on_runs(subject, &|trial| self.rule_on_c(trial))?,
+            },
+            Format::Java => on_runs(subject, &java::rule)?,
+            Format::Verilog => on_runs(subject, &icarus::rule)?,
             Format::Btor2 => btor2::rule(subject),
             Format::Promela => Ruling::NotRefereed("only Spin runs Promela".to_owned()),
             Format::Chc => Ruling::NotRefereed("Horn clauses have no referee".to_owned()),

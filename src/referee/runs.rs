@@ -5,6 +5,8 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
+use askama::Template;
+
 use super::process::Failure;
 use super::{Ruling, Subject};
 use crate::base::error::Result;
@@ -13,9 +15,10 @@ use crate::base::resources::cleanup::Guard;
 use crate::base::text::counted;
 use crate::compiler::emit::tree::run::{End, Run, explore};
 use crate::compiler::emit::tree::{Expr, Head, Stmt, Type, visit};
-use crate::compiler::emit::{Format, ProgramTree, Property};
+use crate::compiler::emit::{Format, ProgramTree, Property, Support, render};
 
 pub const OBSERVE: &str = "void observe(long long);";
+pub const SUPPORT_FILE: &str = "support.c";
 /// If there are more, it gets an even sample.
 const MAX_RUNS: usize = 150;
 
@@ -50,6 +53,12 @@ fn observed(mut statements: Vec<Stmt>, format: Format) -> Vec<Stmt> {
     statements
 }
 
+#[derive(Template)]
+#[template(path = "referee_support.c", escape = "none")]
+struct SupportFile {
+    support: Support,
+}
+
 pub struct Trial {
     /// It shows each number that it stores.
     pub tree: ProgramTree,
@@ -76,6 +85,10 @@ impl Trial {
         let (folder, guard) = private_folder()?;
         std::fs::write(folder.join("runs"), runs_file(&runs))?;
         std::fs::write(folder.join(format!("program.{}", format.extension())), tree.printed().text)?;
+        let support = Support::of(&tree);
+        if format == Format::C && support.is_needed() {
+            render(&SupportFile { support }, &mut std::fs::File::create(folder.join(SUPPORT_FILE))?)?;
+        }
         Ok(Trial { tree, runs, are_all, folder, _guard: guard })
     }
 

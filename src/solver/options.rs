@@ -154,7 +154,8 @@ impl CheckOptions {
         let needs_c = self.property != Property::UnreachCall || self.encoding == Some(Encoding::Concurrent);
         let of_c =
             CHECKERS.iter().filter(|checker| needs_c && self.engine == Engine::AUTO && checker.format == Format::C);
-        of_c.min_by_key(|checker| checker.locate().is_err()).map(Tool::Adapted)
+        let able = of_c.map(Tool::Adapted).filter(|tool| tool.require_property(self.property).is_ok());
+        able.min_by_key(|tool| tool.locate().is_err())
     }
 
     pub(crate) fn searcher(&self) -> &'static str {

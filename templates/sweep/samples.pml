@@ -10,6 +10,8 @@ inline observe() {
 {%- endfor %}
 proctype sample_{{ loop.index0 }}() {
   {{ sample.code }}
+done:
+  skip
 }
 
 proctype sweep_{{ loop.index0 }}(int first, last) {

@@ -8,7 +8,7 @@ use super::Options;
 use super::folder::Folder;
 use super::suite::Suite;
 use crate::base::error::Result;
-use crate::checkers::{CHECKERS, Checker};
+use crate::checkers::{CHECKERS, Checker, Tool};
 use crate::compiler::emit::Property;
 
 /// Its file, and the text of that.
@@ -43,9 +43,12 @@ fn checks() -> serde_json::Value {
         let of_property = |property: Property| {
             let row = property.row();
             let violated = row.subproperty.unwrap_or(row.name);
-            (row.name, serde_json::json!({ "options": options(property), "marks": row.marks, "violated": violated }))
+            Some((
+                row.name,
+                serde_json::json!({ "options": options(property)?, "marks": row.marks, "violated": violated }),
+            ))
         };
-        Some((checker.name, Property::ALL.map(of_property).into_iter().collect::<serde_json::Value>()))
+        Some((checker.name, Property::ALL.into_iter().filter_map(of_property).collect::<serde_json::Value>()))
     };
     CHECKERS.iter().filter_map(of_checker).collect()
 }
@@ -64,7 +67,10 @@ pub fn write(folder: &Folder<'_>, options: &Options, steps: &BTreeMap<String, Op
     for &property in &options.properties {
         let (file, formula) = suite.property_file(property);
         folder.write(&file, formula)?;
-        runs.push((if options.properties.len() == 1 { "default" } else { property.row().name }, file));
+        let run = (if options.properties.len() == 1 { "default" } else { property.asked().row().name }, file);
+        if !runs.contains(&run) {
+            runs.push(run);
+        }
     }
     let write_module = |(name, text): (&str, &str)| folder.write(&format!("benchexec/ilp2bp_tools/{name}.py"), text);
     let write_tool = |module: (&str, &str), tasks: &str, runs: &[(&str, String)]| {
@@ -80,7 +86,18 @@ pub fn write(folder: &Folder<'_>, options: &Options, steps: &BTreeMap<String, Op
         Suite::Smtlib => &[(module!("cvc5"), "tasks/*.yml")],
         Suite::Pb => &[(module!("minisatplus"), "tasks/*.yml")],
     };
-    tools.iter().try_for_each(|&(module, tasks)| write_tool(module, tasks, &runs))?;
+    for &(module, tasks) in tools {
+        let checker = CHECKERS.iter().find(|checker| checker.name == module.0);
+        let lacks = |property: &Property| {
+            checker.is_some_and(|checker| Tool::Adapted(checker).require_property(*property).is_err())
+        };
+        let lacking: Vec<String> =
+            options.properties.iter().copied().filter(lacks).map(|own| suite.property_file(own).0).collect();
+        let own_runs: Vec<_> = runs.iter().filter(|run| !lacking.contains(&run.1)).cloned().collect();
+        if !own_runs.is_empty() {
+            write_tool(module, tasks, &own_runs)?;
+        }
+    }
     write_tool(module!("ilp2bp"), "models/*.yml", &[("default", MODEL_PROPERTY.0.to_owned())])?;
     [module!("__init__"), module!("common")].into_iter().try_for_each(write_module)?;
     write_table("complaints", CHECKERS.iter().map(|checker| (checker.name, checker.complaints)).collect())?;

@@ -13,6 +13,7 @@ use super::print::source_map::SourceMap;
 use super::properties::Property;
 use super::styles::{Manner, Style, Writer};
 use super::tree::{self, Expr, Head, Stmt, Type, threads, visit};
+use crate::base::random::Random;
 use crate::compiler::program::Program;
 
 #[derive(Clone)]
@@ -31,6 +32,8 @@ pub struct ProgramTree {
     limbs: usize,
     /// The steps that a bounded checker must take.
     steps: u64,
+    /// This chooses the form of the property's violation.
+    draw: u64,
 }
 
 impl ProgramTree {
@@ -53,6 +56,7 @@ impl ProgramTree {
             header,
             limbs: source.frame().limbs,
             steps,
+            draw: if manner.style == Style::Varied { Random::new(manner.variation.seed).word() } else { 0 },
         })
     }
 
@@ -69,7 +73,7 @@ impl ProgramTree {
 
     /// Returns the statements with the code of their idioms in them.
     pub fn expanded(&self) -> Vec<Stmt> {
-        expand(self.statements.clone(), self.format, &self.marked_idioms(), self.data_model, self.steps)
+        expand(self.statements.clone(), &[], self.format, &self.marked_idioms(), self.data_model, self.steps)
     }
 
     /// Returns another program, whose statements are made from what `expanded` has returned.
@@ -132,7 +136,7 @@ impl ProgramTree {
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<SourceMap> {
-        let asking = self.property.applied_to(self.statements.clone(), self.steps);
+        let asking = self.property.applied_to(self.statements.clone(), self.steps, self.draw);
         let idioms = self.marked_idioms();
         let mut stops = self.is_of_its_model() || idioms.iter().any(|idiom| idiom.names("abort"));
         stops |= threads::is_concurrent(&asking);
@@ -140,7 +144,7 @@ impl ProgramTree {
             stops |= *statement == Stmt::Stop
                 || matches!(statement, Stmt::Verbatim(code) if tokens(code).contains(&"abort"));
         });
-        let mut statements = expand(asking, self.format, &idioms, self.data_model, self.steps);
+        let mut statements = expand(asking, self.property.globals(), self.format, &idioms, self.data_model, self.steps);
         let reaches = self.property == Property::UnreachCall;
         if self.is_of_its_model() && !reaches {
             let row = self.property.row();

@@ -19,7 +19,6 @@ use executors::{Executor, Mode};
 
 /// So many idioms share one compilation.
 const BATCH_SIZE: usize = 50;
-const ALLOCATORS: [&str; 4] = ["malloc", "calloc", "realloc", "aligned_alloc"];
 
 #[derive(Clone, Debug)]
 pub struct Flaw {
@@ -134,10 +133,10 @@ fn contradiction_in(idiom: &'static Idiom) -> Option<Flaw> {
         _ if idiom.is_layout() && idiom.names("volatile") && !idiom.uses(Feature::Volatile) => {
             "it has a volatile object, so it must state uses = [\"volatile\"]".to_owned()
         }
-        _ if ALLOCATORS.iter().any(|name| idiom.names(name)) && !idiom.names("if") => {
+        _ if idiom.allocates() && !idiom.names("if") => {
             "an allocation may fail, so it must test the pointer, as in `if (!p) abort();`".to_owned()
         }
-        _ if idiom.is_for_threads() && ALLOCATORS.iter().any(|name| idiom.names(name)) && !idiom.definition.leaks => {
+        _ if idiom.is_for_threads() && idiom.allocates() && !idiom.definition.leaks => {
             "the check cannot see whether threads free what they allocate, so it must state leaks = true".to_owned()
         }
         _ => return None,

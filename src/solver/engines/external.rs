@@ -142,6 +142,19 @@ impl Driver<'_> {
             return Ok(());
         }
         let calibration = Calibration { tool: self.tool, settings: self.settings, budget: self.context.budget };
+        let program = &self.encoded.program;
+        if let Some(threads) = program.move_limits() {
+            // Each move may take a context switch, and so may the end of each thread.
+            let switches = program.complete_depth().unwrap_or(u64::MAX).saturating_add(threads.len() as u64);
+            if calibration.switches_as_often_as(switches)? != Some(true) {
+                self.context.budget.poll()?;
+                return give_up(format!(
+                    "{} claims that the target is unreachable, but finds none that takes {switches} context switches; \
+                     take any bound on those out of its command",
+                    self.tool.name()
+                ));
+            }
+        }
         let cause = match calibration.bound(session.has_loop())? {
             Bound::Unrefuted if matches!(self.tool, Tool::Adapted(_)) => return Ok(()),
             Bound::Unrefuted => return Ok(self.context.budget.poll()?),

@@ -14,7 +14,7 @@ use crate::base::text::printable;
 use crate::benchmarks::export::folder::Folder;
 use crate::checkers::Tool;
 use crate::compiler::emit::idioms::to_toml;
-use crate::compiler::emit::{Assumption, Format, Idiom, Property};
+use crate::compiler::emit::{Assumption, Format, Idiom, Property, picks};
 use crate::model::Model;
 use crate::model::write::{self, Target};
 use crate::referee::{Confirmation, Ruling, confirmation};
@@ -168,11 +168,15 @@ fn write_evidence(finding: &Finding, folder: &Folder<'_>) -> Result<String> {
             return Ok(format!("The target is unreachable. {proof}"));
         }
         (Some(Reduced { program_tree, choices: Some(choices), .. }), _) => {
-            (witness.write_choices)(program_tree.choice_kinds(), choices, &mut text)?;
+            (witness.write_choices)(program_tree, choices, &mut text)?;
             "The target is reachable.".to_owned()
         }
         (None, Truth::Feasible { solution, run }) => {
-            (witness.write)(&finding.case.encoded().program, run, &mut text)?;
+            let program = &finding.case.encoded().program;
+            match finding.case.program_tree(finding.format).filter(|_| finding.format == Format::C) {
+                Some(tree) => (witness.write_choices)(&tree, &picks::values_of(program, run), &mut text)?,
+                None => (witness.write)(program, run, &mut text)?,
+            }
             let values = model.values_at(&from_integers(solution));
             let values: Vec<String> = values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
             let solution = if values.is_empty() { "nothing to choose".to_owned() } else { values.join(", ") };

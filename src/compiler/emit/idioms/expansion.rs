@@ -126,17 +126,20 @@ impl IdiomStack {
 }
 
 /// Replaces idioms and threads by their code. `idioms` are those that the program uses, and `steps` is its completeness depth.
+/// `globals` are further lines for outside `main`.
 pub fn expand(
     program: Vec<Stmt>,
+    globals: &[&str],
     format: Format,
     idioms: &[&'static Idiom],
     data_model: DataModel,
     steps: u64,
 ) -> Vec<Stmt> {
-    if idioms.is_empty() && !threads::is_concurrent(&program) {
+    if idioms.is_empty() && globals.is_empty() && !threads::is_concurrent(&program) {
         return program;
     }
     let mut expander = Expander::new(format, idioms, data_model, steps);
+    expander.globals.extend(globals.iter().map(|&line| line.to_owned()));
     let program = expander.block(program);
     let mut opening: Vec<Stmt> = expander.opening(&program).into_iter().map(Stmt::Verbatim).collect();
     opening.extend((expander.loop_bound > 0).then_some(Stmt::Rounds(expander.loop_bound)));
@@ -162,12 +165,10 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// Returns the declarations and the headers that the idioms need, and the code of the threads.
+    /// Returns the declarations and the headers that the idioms, the threads and the property need.
     fn opening(&self, program: &[Stmt]) -> Vec<String> {
         let mut code = Vec::new();
-        for statements in
-            [program, &self.hoisted].into_iter().filter(|_| self.format == Format::C && !self.hoisted.is_empty())
-        {
+        for statements in [program, &self.hoisted].into_iter().filter(|_| self.format == Format::C) {
             visit::statements(statements, &mut |statement| {
                 if let Stmt::Verbatim(line) = statement {
                     code.push(line.clone());

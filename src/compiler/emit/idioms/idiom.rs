@@ -9,6 +9,8 @@ use crate::compiler::emit::platform::Platform;
 use crate::compiler::emit::properties::Property;
 use crate::compiler::emit::tree::{IdiomUse, Span};
 
+const ALLOCATORS: [&str; 4] = ["malloc", "calloc", "realloc", "aligned_alloc"];
+
 /// Idioms live as long as the process, since every tree and every finding refers to them.
 #[derive(Clone, Debug)]
 pub struct Idiom {
@@ -93,6 +95,10 @@ impl Idiom {
         self.definition.uses.contains(&feature)
     }
 
+    pub fn allocates(&self) -> bool {
+        ALLOCATORS.iter().any(|name| self.names(name))
+    }
+
     pub fn is_for_threads(&self) -> bool {
         matches!(self.role(), Role::Lock | Role::Thread)
             || self.uses(Feature::Threads)
@@ -118,8 +124,10 @@ impl Idiom {
     /// Whether it leaves the answer to this question as it is.
     pub(super) fn keeps(&self, property: Property) -> bool {
         match property {
-            Property::UnreachCall | Property::NoOverflow => true,
-            Property::ValidMemsafety => !self.definition.leaks,
+            Property::UnreachCall | Property::NoOverflow | Property::NoDataRace => true,
+            Property::ValidMemsafety | Property::ValidFree | Property::ValidMemtrack => !self.definition.leaks,
+            // One that calls `abort` when its second allocation fails has not freed the first.
+            Property::ValidMemcleanup => !self.definition.leaks && !self.allocates(),
             // A compiler may assume that a loop ends unless its condition is a constant (C11 6.8.5p6).
             Property::Termination => self.role() != Role::Loop || self.definition.may_run_for_ever,
         }

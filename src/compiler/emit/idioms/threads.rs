@@ -175,7 +175,9 @@ impl Expander<'_> {
             let (life, counter) = self.thread_by(&uses, &thread);
             let one_move = self.exclusive_move(&lock, &thread, effects);
             self.define_thread(&thread, &life, counter, one_move);
-            starts.extend(verbatim(&life.start));
+            let start = Stmt::Verbatim(life.start.clone());
+            let is_direct = life.start.contains(&function_name(thread.number));
+            starts.push(if is_direct { Stmt::Nest(Head::ThreadStart, vec![start]) } else { start });
             joins.extend(verbatim(&life.join));
         }
         if self.format == Format::Promela {

@@ -41,7 +41,7 @@ fn is_short(statement: &Stmt) -> bool {
 fn is_short_nest(head: &Head, body: &[Stmt]) -> bool {
     match head {
         Head::If(_) | Head::For(..) => matches!(body, [only] if is_short(only)),
-        Head::Case(..) | Head::Default | Head::Line(_) | Head::Violation => true,
+        Head::Case(..) | Head::Default | Head::Line(_) | Head::Violation | Head::ThreadStart => true,
         Head::Function(..) | Head::While(_) | Head::Switch(_) | Head::Scope | Head::Idiom(_) => false,
         Head::Parallel(_) | Head::Thread(_) | Head::ThreadFunction(_) => false,
     }
@@ -171,6 +171,10 @@ impl<'a> Printer<'a> {
             }
             Head::Case(number, _) => self.output.text.extend(["case ", itoa::Buffer::new().format(*number), ": "]),
             Head::Default => self.put("default: "),
+            Head::ThreadStart => {
+                let place = self.here();
+                self.map.thread_starts.push(place);
+            }
             Head::Violation => self.map.target = self.here(),
             Head::ThreadFunction(name) => {
                 self.function = name.clone();

@@ -23,6 +23,8 @@ pub struct SourceMap {
     pub loop_head: Option<Place>,
     /// The `switch` that the choice of a step goes to.
     pub switch: Option<Place>,
+    /// The statements that start threads, in their order. One that does so only by way of an idiom's function is missing.
+    pub thread_starts: Vec<Place>,
     pub target: Place,
     /// No loop but that of the steps has more rounds.
     pub loop_bound: u64,

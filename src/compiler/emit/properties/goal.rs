@@ -2,15 +2,18 @@
 
 use crate::compiler::emit::tree::{Expr, Head, IdiomUse, Operator, Stmt, Type, Unary, visit};
 
+#[derive(Default)]
 pub struct Goal {
     /// Truth values that all hold at the target, and only there.
     pub conditions: Vec<Expr>,
     /// The body of the loop, if there is one.
     pub step: Option<Vec<Stmt>>,
     /// The idiom by which that loop runs.
-    usage: Option<IdiomUse>,
+    pub usage: Option<IdiomUse>,
     /// The completeness depth.
     pub steps: u64,
+    /// This chooses among the forms of a violation.
+    pub draw: u64,
 }
 
 impl Goal {
@@ -19,13 +22,29 @@ impl Goal {
         Expr::grouped(Operator::Add, self.conditions.clone())
     }
 
-    /// Its condition is a constant, so that no compiler may assume that it ends.
-    pub fn for_ever(&self, body: Vec<Stmt>) -> Stmt {
-        let plain = Stmt::Nest(Head::While(Expr::truth(true)), body);
+    /// Returns the declaration of `hits`, which counts the conditions that hold, and the test that all do.
+    pub fn hits(&self) -> (Stmt, Expr) {
+        let are_all = Expr::variable("hits", Type::INT).with(Operator::Equal, Expr::int(self.conditions.len()));
+        (Stmt::declare("hits", Type::INT, self.score()), are_all)
+    }
+
+    fn repeating(&self, condition: Expr, body: Vec<Stmt>) -> Stmt {
+        let plain = Stmt::Nest(Head::While(condition), body);
         match self.usage {
             Some(usage) => Stmt::Nest(Head::Idiom(usage), vec![plain]),
             None => plain,
         }
+    }
+
+    /// Its condition is a constant, so that no compiler may assume that it ends.
+    pub fn for_ever(&self, body: Vec<Stmt>) -> Stmt {
+        self.repeating(Expr::truth(true), body)
+    }
+
+    /// Returns the program that takes its steps until it is on target, and then runs `test` once.
+    pub fn ending_in(mut self, test: Vec<Stmt>) -> Vec<Stmt> {
+        let is_off = Expr::chain(Operator::And, self.conditions.clone()).unary(Unary::Not);
+        self.step.take().map(|step| self.repeating(is_off, step)).into_iter().chain(test).collect()
     }
 
     /// The program that runs `test` in each of its states.
@@ -46,7 +65,7 @@ fn conjuncts(condition: Expr) -> Vec<Expr> {
 }
 
 /// The loop that `before` ends with.
-fn loop_goal(before: &mut Vec<Stmt>, steps: u64) -> Option<Goal> {
+fn loop_goal(before: &mut Vec<Stmt>) -> Option<Goal> {
     let (usage, last) = match before.last()? {
         Stmt::Nest(Head::Idiom(usage), inner) => (Some(*usage), inner.first()?),
         last => (None, last),
@@ -54,11 +73,11 @@ fn loop_goal(before: &mut Vec<Stmt>, steps: u64) -> Option<Goal> {
     let Stmt::Nest(Head::While(condition), body) = last.clone() else { return None };
     before.pop();
     let target = if let Expr::Unary(Unary::Not, target) = condition { *target } else { condition.unary(Unary::Not) };
-    Some(Goal { conditions: conjuncts(target), step: Some(body), usage, steps })
+    Some(Goal { conditions: conjuncts(target), step: Some(body), usage, ..Goal::default() })
 }
 
 /// The last tests of a flat program count one by one.
-fn flat_goal(before: &mut Vec<Stmt>, mut condition: Expr, steps: u64) -> Goal {
+fn flat_goal(before: &mut Vec<Stmt>, mut condition: Expr) -> Goal {
     let last = before.iter().rposition(|statement| !matches!(statement, Stmt::Blank | Stmt::Discard(_)));
     if let Some(index) = last
         && let Stmt::Assign(place, None, tests) = &before[index]
@@ -67,18 +86,18 @@ fn flat_goal(before: &mut Vec<Stmt>, mut condition: Expr, steps: u64) -> Goal {
         condition = tests.clone();
         before.remove(index);
     }
-    Goal { conditions: conjuncts(condition), step: None, usage: None, steps }
+    Goal { conditions: conjuncts(condition), ..Goal::default() }
 }
 
-fn rewritten_main(body: Vec<Stmt>, steps: u64, rewrite: fn(Goal) -> Vec<Stmt>) -> Vec<Stmt> {
+fn rewritten_main(body: Vec<Stmt>, rewrite: &dyn Fn(Goal) -> Vec<Stmt>) -> Vec<Stmt> {
     let mut done = Vec::with_capacity(body.len());
     for statement in body {
         let goal = match statement {
             Stmt::Target(None) | Stmt::Reach => {
-                loop_goal(&mut done, steps).unwrap_or_else(|| flat_goal(&mut done, Expr::truth(true), steps))
+                loop_goal(&mut done).unwrap_or_else(|| flat_goal(&mut done, Expr::truth(true)))
             }
-            Stmt::Target(Some(condition)) => flat_goal(&mut done, condition, steps),
-            Stmt::Nest(Head::If(condition), inner) if inner == [Stmt::Reach] => flat_goal(&mut done, condition, steps),
+            Stmt::Target(Some(condition)) => flat_goal(&mut done, condition),
+            Stmt::Nest(Head::If(condition), inner) if inner == [Stmt::Reach] => flat_goal(&mut done, condition),
             Stmt::Return(_) => continue,
             other => {
                 done.push(other);
@@ -91,10 +110,10 @@ fn rewritten_main(body: Vec<Stmt>, steps: u64, rewrite: fn(Goal) -> Vec<Stmt>) -
     done
 }
 
-pub fn rewritten(program: Vec<Stmt>, steps: u64, rewrite: fn(Goal) -> Vec<Stmt>) -> Vec<Stmt> {
+pub fn rewritten(program: Vec<Stmt>, rewrite: &dyn Fn(Goal) -> Vec<Stmt>) -> Vec<Stmt> {
     visit::replace(program, &mut |statement| match statement {
         Stmt::Nest(Head::Function(name, kind), body) if name == "main" => {
-            vec![Stmt::Nest(Head::Function(name, kind), rewritten_main(body, steps, rewrite))]
+            vec![Stmt::Nest(Head::Function(name, kind), rewritten_main(body, rewrite))]
         }
         other => vec![other],
     })

@@ -3,6 +3,7 @@
 mod goal;
 mod memory;
 mod overflow;
+mod race;
 mod termination;
 
 use super::format::Format;
@@ -16,12 +17,20 @@ pub enum Property {
     /// The function `reach_error` is never called
     #[default]
     UnreachCall,
-    /// No signed sum overflows
+    /// No signed operation overflows
     NoOverflow,
     /// No index leaves its array
     ValidMemsafety,
     /// Every run ends
     Termination,
+    /// No two threads race for a variable
+    NoDataRace,
+    /// All memory is freed before the program ends
+    ValidMemcleanup,
+    /// As valid-memsafety, but the violation frees a pointer into a block
+    ValidFree,
+    /// As valid-memsafety, but the violation loses the last pointer to a block
+    ValidMemtrack,
 }
 
 pub struct Row {
@@ -41,6 +50,8 @@ pub struct Row {
     pub report: Option<&'static str>,
     /// What the target is, for people.
     pub meaning: &'static str,
+    /// The lines outside `main` that its statements need.
+    globals: &'static [&'static str],
     /// The statements that violate it if the goal is reached.
     rewrite: Option<fn(Goal) -> Vec<Stmt>>,
 }
@@ -54,6 +65,7 @@ const UNREACH_CALL: Row = Row {
     marks: &["reach_error", ")V.assertion."],
     report: None,
     meaning: "a call of reach_error",
+    globals: &[],
     rewrite: None,
 };
 
@@ -61,8 +73,25 @@ const UNREACH_CALL: Row = Row {
 const STRANGERS: [&str; 3] = ["overflow on unsigned", "overflow on floating", "type conversion"];
 
 impl Property {
-    pub const ALL: [Property; 4] =
-        [Property::UnreachCall, Property::NoOverflow, Property::ValidMemsafety, Property::Termination];
+    pub const ALL: [Property; 8] = [
+        Property::UnreachCall,
+        Property::NoOverflow,
+        Property::ValidMemsafety,
+        Property::Termination,
+        Property::NoDataRace,
+        Property::ValidMemcleanup,
+        Property::ValidFree,
+        Property::ValidMemtrack,
+    ];
+
+    /// Returns the property that a tool is asked for. The parts of memory safety are asked for together.
+    pub fn asked(self) -> Property {
+        if matches!(self, Property::ValidFree | Property::ValidMemtrack) { Property::ValidMemsafety } else { self }
+    }
+
+    pub fn is_about_leaks(self) -> bool {
+        matches!(self, Property::ValidMemtrack | Property::ValidMemcleanup)
+    }
 
     pub fn row(self) -> &'static Row {
         match self {
@@ -70,6 +99,10 @@ impl Property {
             Property::NoOverflow => &overflow::ROW,
             Property::ValidMemsafety => &memory::ROW,
             Property::Termination => &termination::ROW,
+            Property::NoDataRace => &race::ROW,
+            Property::ValidMemcleanup => &memory::CLEANUP,
+            Property::ValidFree => &memory::FREE,
+            Property::ValidMemtrack => &memory::TRACK,
         }
     }
 
@@ -81,7 +114,8 @@ impl Property {
     /// Whether a check that a tool describes so belongs to it.
     pub fn has_check(self, description: &str) -> bool {
         let mentions = |parts: &[&str]| parts.iter().any(|part| description.contains(part));
-        mentions(self.row().marks) && !mentions(&STRANGERS)
+        let mut parts = Property::ALL.into_iter().filter(|part| part.asked() == self.asked());
+        parts.any(|part| mentions(part.row().marks)) && !mentions(&STRANGERS)
     }
 
     pub fn require_any_of(self, formats: &[Format]) -> Result<(), Error> {
@@ -98,10 +132,14 @@ impl Property {
         Ok(())
     }
 
-    /// `steps` is the completeness depth.
-    pub(super) fn applied_to(self, program: Vec<Stmt>, steps: u64) -> Vec<Stmt> {
+    pub(super) fn globals(self) -> &'static [&'static str] {
+        self.row().globals
+    }
+
+    /// `steps` is the completeness depth. `draw` chooses among the forms of a violation, and 0 takes the plainest.
+    pub(super) fn applied_to(self, program: Vec<Stmt>, steps: u64, draw: u64) -> Vec<Stmt> {
         match self.row().rewrite {
-            Some(rewrite) => goal::rewritten(program, steps, rewrite),
+            Some(rewrite) => goal::rewritten(program, &|goal| rewrite(Goal { steps, draw, ..goal })),
             None => program,
         }
     }

@@ -14,6 +14,7 @@ pub const ROW: Row = Row {
     marks: &["unwinding assertion"],
     report: None,
     meaning: "a state in which `rank` no longer falls",
+    globals: &[],
     rewrite: Some(rewrite),
 };
 

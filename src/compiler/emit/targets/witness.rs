@@ -1,11 +1,10 @@
 //! A run to the target, as the tools of each format check one.
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::{aiger, dimacs};
 use crate::base::int::IntExt;
-use crate::compiler::emit::tree::Type;
+use crate::compiler::emit::ProgramTree;
 use crate::compiler::program::{Program, Step, witness};
 use crate::numerics::sat;
 
@@ -15,8 +14,8 @@ pub const VALUES_PER_LINE: usize = 30;
 pub struct Witness {
     pub file: &'static str,
     pub write: fn(&Program, &[Step], &mut dyn Write) -> io::Result<()>,
-    /// For a tree that has been cut down, from the types and the values of its choices.
-    pub write_choices: fn(BTreeSet<Type>, &[u64], &mut dyn Write) -> io::Result<()>,
+    /// For a tree that has been cut down, from the values of its choices.
+    pub write_choices: fn(&ProgramTree, &[u64], &mut dyn Write) -> io::Result<()>,
 }
 
 pub const BTOR2: Witness = Witness { file: "run.wit", write: witness::write_btor2, ..STEPS };

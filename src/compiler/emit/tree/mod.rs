@@ -82,6 +82,8 @@ pub enum Head {
     Parallel(Exclusion),
     /// Its statements are one move, which it makes any number of times, and never during another thread's move.
     Thread(Thread),
+    /// Its statement starts a thread. It is no scope.
+    ThreadStart,
     /// The function that a thread runs, once `Parallel` has been expanded.
     ThreadFunction(Name),
 }

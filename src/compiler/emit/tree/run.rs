@@ -302,7 +302,7 @@ impl Explorer<'_> {
                 Ok(done)
             }
             Head::Function(..) | Head::Case(..) | Head::Default | Head::Scope => Err(Invalid),
-            Head::Parallel(_) | Head::Thread(_) | Head::ThreadFunction(_) => Err(Invalid),
+            Head::Parallel(_) | Head::Thread(_) | Head::ThreadStart | Head::ThreadFunction(_) => Err(Invalid),
         }
     }
 

@@ -75,6 +75,7 @@ fn as_loop(threads: &[Stmt]) -> Option<Vec<Stmt>> {
     let case = |choice: u64, body| Stmt::Nest(Head::Case(choice as usize, String::new()), body);
     let mut statements = vec![Stmt::declare("is_running", Type::Bool, Expr::truth(true))];
     let mut cases = vec![case(END_OF_SCHEDULE, vec![Stmt::set(is_running.clone(), Expr::truth(false))])];
+    threads.first()?;
     for statement in threads {
         let (thread, effects) = thread_of(statement)?;
         let mut body = Vec::new();
