@@ -118,6 +118,13 @@ impl IdiomOptions {
         Ok(variation)
     }
 
+    /// Whether the user has asked for idioms by name or by file, and all of those are for threads.
+    pub fn wants_only_threads(&self, variation: &Variation) -> bool {
+        let mut wanted =
+            variation.allowed.iter().flatten().filter(|idiom| self.names_idioms() || !idiom.is_built_in).peekable();
+        wanted.peek().is_some() && wanted.all(|idiom| idiom.is_for_threads())
+    }
+
     /// Says which of the idioms that the user has asked for by name or by file cannot be used.
     pub fn warn_of_unusable(&self, variation: &Variation, formats: &[Format]) {
         let is_asked_for = |idiom: &&&Idiom| !idiom.is_built_in || self.idioms.iter().any(|name| name == idiom.name);

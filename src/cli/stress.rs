@@ -18,7 +18,7 @@ use crate::base::resources::cleanup;
 use crate::base::text::{counted, printable};
 use crate::checkers::{ExternalTool, OptionGroups, Tool, read_options};
 use crate::compiler::emit::idioms::built_in;
-use crate::compiler::emit::{Idiom, Property, Style, render};
+use crate::compiler::emit::{Idiom, Property, Style, check_encoding, render};
 use crate::compiler::encode::Encoding;
 use crate::model::read::Source;
 use crate::solver::check::CheckOptions;
@@ -78,7 +78,7 @@ pub struct Stress {
     junit: Option<PathBuf>,
     #[command(flatten)]
     idiom_options: IdiomOptions,
-    /// Only programs in this encoding [default: all]
+    /// Only programs in this encoding [default: all but concurrent]
     #[arg(long)]
     encoding: Option<Encoding>,
     /// Only programs in this style [default: all that the format has]
@@ -127,7 +127,11 @@ impl Stress {
         }
         let style = self.style.or(self.idiom_options.names_idioms().then_some(Style::Varied));
         style.map_or(Ok(()), |style| tool.require_style(style))?;
-        self.property.require_any_of(&tool.formats())?;
+        tool.require_property(self.property)?;
+        let variation = self.idiom_options.variation(own_idioms, style, &tool.formats())?.under(self.property);
+        let are_for_threads = self.idiom_options.wants_only_threads(&variation);
+        let encoding = self.encoding.or(are_for_threads.then_some(Encoding::Concurrent));
+        check_encoding(encoding.unwrap_or_default(), &tool.formats(), style.unwrap_or_default(), self.property)?;
         Ok(Options {
             property: self.property,
             data_model: self.idiom_options.data_model,
@@ -141,9 +145,9 @@ impl Stress {
             ignored: IgnoreList::default(),
             threads: chosen.cores(),
             memory: self.memory,
-            encoding: self.encoding,
+            encoding,
             style,
-            variation: self.idiom_options.variation(own_idioms, style, &tool.formats())?.under(self.property),
+            variation: variation.in_encoding(encoding.unwrap_or_default()),
         })
     }
 

@@ -20,7 +20,8 @@ pub use options::Options;
 use crate::base::error::Result;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::checkers::Tool;
-use crate::compiler::emit::{Platform, Style, Variation};
+use crate::compiler::emit::tree::Exclusion;
+use crate::compiler::emit::{Platform, Property, Style, Variation, check_encoding};
 use crate::compiler::encode::Encoding;
 use crate::solver::engines::Progress;
 use campaign::Campaign;
@@ -54,14 +55,20 @@ pub enum Conclusion {
 }
 
 fn forms_for(options: &Options<'_>) -> Vec<Form> {
-    let forms = Encoding::ALL
-        .into_iter()
-        .flat_map(|encoding| Style::ALL.iter().map(move |&style| Form { encoding, style, property: options.property }));
-    let exists = |form: &Form| options.tool.require_style(form.style).is_ok();
-    let is_wanted = |form: &Form| {
-        options.encoding.is_none_or(|own| own == form.encoding) && options.style.is_none_or(|own| own == form.style)
-    };
-    forms.filter(exists).filter(is_wanted).collect()
+    let encodings = options.encoding.map_or(Encoding::ALL.to_vec(), |encoding| vec![encoding]);
+    let styles = options.style.map_or(Style::ALL.to_vec(), |style| vec![style]);
+    let is_meant = |property: &Property| [*property, property.asked()].contains(&options.property);
+    let mut forms = Vec::new();
+    for property in Property::ALL.into_iter().filter(is_meant) {
+        for &encoding in &encodings {
+            forms.extend(styles.iter().map(|&style| Form { encoding, style, property }));
+        }
+    }
+    forms.retain(|form| {
+        let has_encoding = check_encoding(form.encoding, &options.tool.formats(), form.style, form.property).is_ok();
+        has_encoding && options.tool.require_style(form.style).is_ok()
+    });
+    forms
 }
 
 /// Returns how many idioms a program may have, for a tool that takes so long on the smallest one.
@@ -113,10 +120,13 @@ pub fn stress(
         usual_refusals: &profile.usual_refusals,
         ..runner
     };
-    // Where the programs are counted, they must not depend on the machine's speed.
-    let startup = if options.count.is_some() { Duration::ZERO } else { profile.startup };
+    // Counted programs must not depend on the machine's speed, and more threads would only make a tool slower.
+    let startup =
+        if options.count.is_some() || options.variation.has_threads { Duration::ZERO } else { profile.startup };
     let most_idioms = most_idioms_for(startup, options.variation.most_idioms);
-    let variation = Variation { platform, most_idioms, ..options.variation.clone() };
+    // CBMC and ESBMC are far quicker with atomic sections, and other idioms still test their locks.
+    let exclusion = if usual.is_some() { Exclusion::AtomicSection } else { Exclusion::Lock };
+    let variation = Variation { platform, most_idioms, exclusion, ..options.variation.clone() };
     let setting =
         campaign::Setting { options, runner, quick, variation, end, root, tool_info: &tool_info, progress, tell };
     Ok(Conclusion::Done(Box::new(Campaign::run(setting, forms, tally)?)))

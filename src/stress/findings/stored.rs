@@ -105,7 +105,7 @@ impl Stored {
             most_idioms: usize::MAX,
             sites: first..end,
             platform: Platform::x86(data_model),
-            ..Variation::default()
+            ..Variation::default().in_encoding(self.form.encoding)
         }
     }
 

@@ -29,7 +29,8 @@ pub struct Form {
 
 impl std::fmt::Display for Form {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}, {}", self.encoding.name(), self.style.name())
+        write!(f, "{}, {}", self.encoding.name(), self.style.name())?;
+        if self.property.asked() == self.property { Ok(()) } else { write!(f, ", {}", self.property.row().name) }
     }
 }
 
@@ -200,6 +201,7 @@ impl Case {
         let program = self.encoded().program;
         let has_wide_port = format == Format::Verilog && program.input_widths().iter().any(|&width| width >= 64);
         self.form.style.suits(format)
+            && emit::check_encoding(self.form.encoding, &[format], self.form.style, self.form.property).is_ok()
             && emit::check_size(&program, format).is_ok()
             && self.form.property.check(&program).is_ok()
             && !has_wide_port

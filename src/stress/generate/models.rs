@@ -1,6 +1,7 @@
 //! Random models that have a wanted answer, many of them only just.
 
 use super::case::{Case, Form, model_of, solve};
+use super::lost_update::is_solved_by_lost_update;
 use crate::base::error::Result;
 use crate::base::int::{Int, int};
 use crate::base::linear::{evaluate, sparse};
@@ -10,12 +11,18 @@ use crate::base::resources::budget::Budget;
 use crate::compiler::compile::prepare;
 use crate::compiler::emit::Style;
 use crate::compiler::encode::{Encoded, Encoding};
+use crate::compiler::program::Program;
 use crate::model::Model;
 use crate::solver::check::Verdict;
 
 /// Powers of two at which a type ends, or at which a sum or a range first needs the next one.
 const EDGES: [usize; 13] = [6, 7, 8, 14, 15, 16, 30, 31, 32, 62, 63, 64, 65];
 const ATTEMPTS: usize = 30;
+const ATTEMPTS_FOR_LOST_UPDATE: usize = 100;
+/// One infeasible model for threads in so many need not be solved by a lost update.
+const OTHER_MODEL_ODDS: usize = 4;
+/// Checkers are slow on more.
+const MAX_THREADS: usize = 3;
 const MAX_NUDGES: usize = 6;
 
 /// The deepest program at a level, for a checker that unwinds it.
@@ -26,13 +33,14 @@ fn max_depth(level: usize, style: Style) -> u64 {
 /// Every row is tight at a planted point.
 fn tight_model(random: &mut Random, level: usize, Form { encoding, style, .. }: Form) -> Model {
     // A unary run is as long as the values are large, slacks included.
-    let is_unary = encoding == Encoding::Unary;
+    let is_unary = matches!(encoding, Encoding::Unary | Encoding::Concurrent);
     // Most idioms need small numbers, and bring edges of their own.
     let has_edge = random.one_in(if style == Style::Varied { 6 } else { 2 });
     let edge = if has_edge { Some(Int::ONE << random.pick(&EDGES)) } else { None };
     let largest = random.pick(&[1, 3, 7, 7 + 10 * level as i64]);
     let (mut ranges, mut planted) = (Vec::new(), Vec::new());
-    for _ in 0..random.between(1, 2 + level as i64) {
+    let most_variables = if encoding == Encoding::Concurrent { MAX_THREADS - 1 } else { 2 + level };
+    for _ in 0..random.between(1, most_variables as i64) {
         let mut width = int(random.pick(&[1, 1, 1, 2, 3, 2 + level as i64]));
         if let Some(edge) = edge.as_ref().filter(|_| encoding == Encoding::Flat && random.one_in(5)) {
             width = edge + random.between(-1, 0);
@@ -92,18 +100,31 @@ fn presolved(model: Model) -> Result<Model> {
     Ok(if prepared.settled.is_some() { model } else { model_of(&prepared.reduction.instance) })
 }
 
+/// Whether the program has few enough threads and steps for the level.
+fn is_small_enough(program: &Program, level: usize, style: Style) -> bool {
+    let threads = program.move_limits().map_or(0, <[_]>::len);
+    let most_threads = if level == 0 { MAX_THREADS - 1 } else { MAX_THREADS };
+    let most_steps = max_depth(level, if program.is_concurrent() { Style::Varied } else { style });
+    threads <= most_threads && program.complete_depth().is_some_and(|depth| depth <= most_steps)
+}
+
 /// `None` if no such case was found. The higher the level, the larger it may be.
 pub fn draw(random: &mut Random, level: usize, form: Form, is_feasible: bool) -> Result<Option<Case>> {
-    for _ in 0..ATTEMPTS {
-        let mut drawn = Some(tight_model(random, level, form));
+    let is_concurrent = form.encoding == Encoding::Concurrent;
+    // Then a checker that breaks a lock raises a false alarm.
+    let needs_lock = is_concurrent && !is_feasible && !random.one_in(OTHER_MODEL_ODDS);
+    for _ in 0..if needs_lock { ATTEMPTS_FOR_LOST_UPDATE } else { ATTEMPTS } {
+        // An update is lost most easily between two rows, which the lowest level lacks.
+        let mut drawn = Some(tight_model(random, if is_concurrent { 1 } else { level }, form));
         if !is_feasible || random.one_in(2) {
             let [feasible, infeasible] = around_the_border(drawn.expect("it was just drawn"), random)?;
             drawn = if is_feasible { feasible } else { infeasible };
         }
         let Some(model) = drawn else { continue };
         let model = if random.one_in(4) { presolved(model)? } else { model };
-        let depth = Encoded::of_model(&model, form.encoding).program.complete_depth();
-        if depth.is_some_and(|depth| depth <= max_depth(level, form.style))
+        let encoded = Encoded::of_model(&model, form.encoding);
+        if is_small_enough(&encoded.program, level, form.style)
+            && (!needs_lock || is_solved_by_lost_update(encoded.machine()))
             && let Some(case) = Case::of(model, form, is_feasible)?
         {
             return Ok(Some(case));

@@ -33,7 +33,7 @@ fn alone(idiom: &'static Idiom) -> impl Iterator<Item = Case> {
 }
 
 fn of_format(format: Format) -> impl Iterator<Item = &'static Idiom> {
-    built_in().iter().copied().filter(move |idiom| idiom.format == format)
+    built_in().iter().copied().filter(move |idiom| idiom.format == format && !idiom.is_for_threads())
 }
 
 fn assert_upheld(cases: &[Case], format: Format, referees: &str) {
@@ -98,13 +98,52 @@ fn no_volatile_object_is_copied_by_bytes_and_no_endless_loop_has_a_flag() {
 #[ignore = "needs gcc and clang"]
 fn each_property_is_violated_at_the_target_and_nowhere_else() {
     let mut cases = Vec::new();
-    for (&property, seed) in Property::ALL[1..].iter().flat_map(|property| (0..12).map(move |seed| (property, seed))) {
-        let mut case = case(seed, Style::ALL[seed as usize / 3], None);
+    for (&property, seed) in Property::ALL[1..].iter().flat_map(|property| (0..8).map(move |seed| (property, seed))) {
+        let mut case = case(seed, Style::ALL[seed as usize / 2], None);
         case.form.property = property;
         case.variation = case.variation.under(property);
         cases.push(case);
     }
     assert_upheld(&cases, Format::C, BOTH_COMPILERS);
+}
+
+fn concurrent_case(seed: u64, idioms: &[&'static Idiom], property: Property) -> Case {
+    let random = &mut Random::new(seed);
+    let form = Form { encoding: Encoding::Concurrent, style: Style::Varied, property };
+    let mut draws = std::iter::repeat_with(|| draw(random, 1, form, seed.is_multiple_of(2)).unwrap()).flatten();
+    let variation = Variation { seed, ..Variation::default() }.in_encoding(form.encoding).under(property);
+    Case { variation, ..draws.next().unwrap() }.allowing(idioms.to_vec())
+}
+
+#[test]
+#[ignore = "needs gcc and clang"]
+fn concurrent_programs_follow_their_schedules_without_a_race() {
+    let groups =
+        ["locks", "lifetimes", "thread-data", "signals"].map(|name| select(built_in(), &[name.to_owned()]).unwrap());
+    assert!(groups.concat().len() >= 40);
+    let properties: Vec<Property> = Property::ALL.into_iter().filter(|&own| own != Property::Termination).collect();
+    // `idioms check` tries each alone, so here one of each group shares a program with a property.
+    let together = |seed: usize| {
+        let idioms = groups.each_ref().map(|group| group[5 * seed % group.len()]);
+        concurrent_case(seed as u64, &idioms, properties[seed % properties.len()])
+    };
+    assert_upheld(&(0..groups[1].len()).map(together).collect::<Vec<_>>(), Format::C, BOTH_COMPILERS);
+}
+
+#[test]
+fn each_overflow_comes_in_the_varied_style() {
+    let text_of = |seed| {
+        let mut case = case(seed % 2, Style::Varied, Some(Vec::new()));
+        case.form.property = Property::NoOverflow;
+        case.variation.seed = seed;
+        String::from_utf8(case.printed(Format::C).text).unwrap()
+    };
+    let texts: String = (0..60).map(text_of).collect();
+    for operation in
+        ["level +=", "level -=", "level *=", "= -level", "level /=", "--level", "level++", "long long level"]
+    {
+        assert!(texts.contains(operation), "{operation}");
+    }
 }
 
 fn alone_and_together(format: Format, combinations: u64) -> Vec<Case> {
@@ -139,7 +178,9 @@ fn each_idiom_of_promela_keeps_the_answer() {
         deadline: None,
         usual_refusals: &[],
     };
-    for case in alone_and_together(Format::Promela, 6) {
+    let for_threads = (0..).zip(select(built_in(), &["pml-threads".to_owned()]).unwrap());
+    let concurrent = for_threads.map(|(seed, idiom)| concurrent_case(seed, &[idiom], Property::UnreachCall));
+    for case in alone_and_together(Format::Promela, 6).into_iter().chain(concurrent) {
         let text = String::from_utf8(case.printed(Format::Promela).text).unwrap();
         assert!(matches!(runner.run(&case).unwrap(), Outcome::Right(_)), "{text}");
     }

@@ -10,14 +10,30 @@ use crate::base::resources::budget::Budget;
 use crate::checkers::{Methods, Reply, Session, Settings, Tool};
 use crate::compiler::emit::idioms::tokens::with_token_replaced;
 use crate::compiler::emit::{Format, Idiom, Printed, Property};
+use crate::compiler::encode::Encoding;
 use crate::stress::generate::case::Question;
 
 const SPARE_ROUNDS: u64 = 40;
+/// Each further round of a thread multiplies the schedules, and our idioms for threads call nothing with a long loop.
+const SPARE_ROUNDS_WITH_THREADS: u64 = 4;
 /// A user's idiom may understate its loops. A program that is cut down has few others, so it can be unwound this far.
 const SPARE_USER_ROUNDS: u64 = 1100;
-/// SV-COMP requires a model of each of these.
-const MODELLED_EVERYWHERE: [&str; 8] =
-    ["__assert_fail", "abort", "malloc", "calloc", "realloc", "free", "memcpy", "memset"];
+/// SV-COMP requires a model of each of these. Every concurrent program has those for threads.
+const MODELLED_EVERYWHERE: [&str; 13] = [
+    "__assert_fail",
+    "abort",
+    "malloc",
+    "calloc",
+    "realloc",
+    "free",
+    "memcpy",
+    "memset",
+    "pthread_create",
+    "pthread_join",
+    "pthread_mutex_init",
+    "pthread_mutex_lock",
+    "pthread_mutex_unlock",
+];
 const PATIENCE: u32 = 4;
 
 /// `None` if there is no excuse.
@@ -28,7 +44,7 @@ pub fn excuse_for(finding: &Finding, runner: &Runner<'_>) -> Result<Option<&'sta
     } else if !finding.case.options.is_empty() && options_change_the_question(finding, &patient)? {
         Some("it changes the bound, the platform or the property")
     } else if has_own_bound(finding, &patient)? {
-        Some("it looks only so many steps far")
+        Some("it looks only so many steps or context switches far")
     } else if finding.idioms().is_empty() {
         None
     } else if lacks_a_model(finding, &patient)? {
@@ -60,9 +76,14 @@ fn needs_more_unwinding(finding: &Finding, runner: &Runner<'_>) -> Result<bool> 
         return Ok(false);
     }
     let has_user_idiom = finding.idioms().iter().any(|idiom| !idiom.is_built_in);
-    let spare_rounds = if has_user_idiom && finding.case.reduced.is_some() { SPARE_USER_ROUNDS } else { SPARE_ROUNDS };
+    let spare_rounds = match (has_user_idiom, finding.case.form.encoding) {
+        (false, Encoding::Concurrent) => SPARE_ROUNDS_WITH_THREADS,
+        (true, _) if finding.case.reduced.is_some() => SPARE_USER_ROUNDS,
+        _ => SPARE_ROUNDS,
+    };
     let mut printed = finding.case.printed(finding.format);
-    printed.map.loop_bound = 2 * printed.map.loop_bound + spare_rounds;
+    let steps = finding.case.encoded().program.complete_depth().unwrap_or(0);
+    printed.map.loop_bound = (2 * printed.map.loop_bound).max(steps) + spare_rounds;
     Ok(!comes_again(finding, &printed, runner)?)
 }
 

@@ -15,6 +15,11 @@ use crate::stress::generate::case::{Case, Form, Truth};
 /// The calibration takes up to so many runs.
 const CALIBRATION_RUNS: u32 = 15;
 
+/// A tool for threads must find a target behind so many context switches.
+const LEAST_SWITCHES: u64 = 2;
+/// An idiom for threads takes up to so many of its own.
+const SWITCHES_PER_IDIOM: u64 = 4;
+
 /// What is known about a tool before it is judged.
 #[derive(Clone, Default)]
 pub struct Profile {
@@ -65,6 +70,13 @@ fn calibrate(
     if let Bound::TooLow(advice) = calibration.bound(has_loop)? {
         return Ok(Err(advice));
     }
+    if forms[0].encoding == Encoding::Concurrent {
+        let brief = Calibration { budget: &runner.budget(), ..calibration };
+        if brief.switches_as_often_as(LEAST_SWITCHES)? == Some(false) {
+            let cause = "its command bounds the context switches, or it has no model of threads";
+            return Ok(Err(format!("it misses a target that takes {LEAST_SWITCHES} context switches; {cause}")));
+        }
+    }
     if runner.tool.reads(Format::C) { calibration.platform(stated) } else { Ok(Ok(Platform::default())) }
 }
 
@@ -106,13 +118,23 @@ pub fn probe(runner: &Runner<'_>, forms: &[Form], stated: Option<DataModel>, tal
     Ok(probe)
 }
 
-/// Whether the tool misses even a plain counter that takes as many steps as the finding's run.
+/// Whether the tool misses even a plain counter that takes as many steps, or as many context switches, as the finding's run.
 pub fn has_own_bound(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     let Case { truth: Truth::Feasible { run, .. }, form, options, .. } = &finding.case else { return Ok(false) };
     let steps = run.len() as u64;
     let settings = Settings { memory: runner.memory, property: form.property, options, ..Settings::default() };
     let calibration = Calibration { tool: runner.tool, settings, budget: &runner.budget() };
-    Ok(finding.kind == Kind::MissedTarget && form.encoding != Encoding::Flat && calibration.stops_before(steps)?)
+    if finding.kind != Kind::MissedTarget || form.encoding == Encoding::Flat {
+        return Ok(false);
+    }
+    let threads = finding.case.encoded().program.move_limits().map(|limits| limits.len() as u64);
+    if let Some(threads) = threads {
+        let switches = steps + threads + SWITCHES_PER_IDIOM * finding.idioms().len() as u64;
+        if calibration.switches_as_often_as(switches)? == Some(false) {
+            return Ok(true);
+        }
+    }
+    calibration.stops_before(steps)
 }
 
 /// Whether the finding's options make the tool answer another question: on another platform, within a lower bound,

@@ -141,6 +141,7 @@ impl Tally {
             serde_json::json!({
                 "encoding": form.encoding.name(),
                 "style": form.style.name(),
+                "property": form.property.row().name,
                 "programs": counts.runs(),
                 "verdicts": counts.verdicts(),
                 "outcomes": counts,

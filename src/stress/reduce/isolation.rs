@@ -1,7 +1,9 @@
 //! Small programs that test one use of an idiom, or two, and nothing else of the program that had them.
 
 use super::program::{Tree, reaching_if};
-use crate::compiler::emit::tree::{Declaration, Expr, Head, IdiomStack, IdiomUse, Operator, Span, Stmt, Type, visit};
+use crate::compiler::emit::tree::{
+    Declaration, Expr, Head, IdiomStack, IdiomUse, Operator, Span, Stmt, Type, threads, visit,
+};
 
 /// A range with up to so many values is tried on each of them.
 const MAX_VALUES: i128 = 8;
@@ -48,7 +50,7 @@ fn uses_in(tree: &[Stmt]) -> Vec<Use> {
                     .map(|store| Use::Variable(declaration.clone(), store)),
             );
         }
-        Stmt::Nest(Head::Idiom(usage), body) => {
+        Stmt::Nest(Head::Idiom(usage), body) if threads::threads_in(body).is_empty() => {
             let head = if let [Stmt::Nest(head, _)] = &body[..] { head.clone() } else { Head::Scope };
             uses.push(Use::Statement(*usage, head));
         }

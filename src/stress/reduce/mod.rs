@@ -239,8 +239,12 @@ impl Reducer<'_> {
 
     fn reduce_text(&mut self) -> Result<()> {
         let marked = self.tree().expect("it has a tree");
-        let is_isolated =
-            self.finding.format == Format::C && self.finding.case.reduced.is_some() && !marked.idioms().is_empty();
+        // Running the text would not show that a cut has made its result depend on the schedule.
+        let has_threads = marked.idioms().iter().any(|idiom| idiom.is_for_threads());
+        let is_isolated = self.finding.format == Format::C
+            && self.finding.case.reduced.is_some()
+            && !marked.idioms().is_empty()
+            && !has_threads;
         let Some(mut snippet) = is_isolated.then(|| Snippet::of(&marked)).flatten() else { return Ok(()) };
         let tree = marked.with_expanded(Vec::new());
         let before = self.finding.clone();

@@ -8,7 +8,7 @@ use crate::base::text::Name;
 use crate::compiler::emit::ProgramTree;
 use crate::compiler::emit::tree::run::explore;
 use crate::compiler::emit::tree::{
-    Declaration, Expr, Head, IdiomStack, Operator, Stmt, Type, constant_value, least_shift, visit,
+    Declaration, Expr, Head, IdiomStack, Operator, Stmt, Thread, Type, constant_value, least_shift, visit,
 };
 use crate::stress::generate::case::Reduced;
 
@@ -73,6 +73,9 @@ pub fn stripped(tree: &[Stmt]) -> Tree {
         Stmt::Comment(_) | Stmt::Blank | Stmt::Discard(_) => Vec::new(),
         Stmt::Nest(Head::Line(_), body) => body,
         Stmt::Nest(Head::Case(number, _), body) => vec![Stmt::Nest(Head::Case(number, String::new()), body)],
+        Stmt::Nest(Head::Thread(own), body) => {
+            vec![Stmt::Nest(Head::Thread(Thread { note: String::new(), ..own }), body)]
+        }
         Stmt::Target(None) => vec![Stmt::Reach, Stmt::Return(Expr::int(0))],
         Stmt::Target(Some(condition)) => reaching_if(condition),
         other => vec![other],
@@ -177,6 +180,10 @@ fn with_simpler_statements(tree: &[Stmt]) -> Vec<Tree> {
     by_statement(tree, &|statement| match statement {
         Stmt::Return(_) => Vec::new(),
         Stmt::Nest(Head::Function(..) | Head::Case(..) | Head::Default, _) => vec![Vec::new()],
+        Stmt::Nest(Head::Thread(thread), body) => {
+            let once = Head::Thread(Thread { limit: Some(1), ..thread.clone() });
+            vec![Vec::new(), vec![Stmt::Nest(once, body.clone())]]
+        }
         Stmt::Nest(Head::For(counter, count), body) => {
             let round = |index: usize| with_variable_replaced(body.clone(), counter, &Expr::int(index));
             [Vec::new()].into_iter().chain((0..*count).map(round)).collect()
