@@ -12,7 +12,7 @@ use super::idiom_options::{IdiomOptions, check_user_idioms, read_files};
 use crate::base::error::{Error, Result};
 use crate::base::output::{Occupant, spare_inputs};
 use crate::base::text::counted;
-use crate::benchmarks::export::{self, Journal, Options, Origin, Search, Suite, Window};
+use crate::benchmarks::export::{self, Form, Journal, Options, Origin, Search, Suite, Window};
 use crate::benchmarks::generate::Family;
 use crate::compiler::emit::{Format, Idiom, Property, Style, Variation};
 use crate::compiler::encode::Encoding;
@@ -26,9 +26,11 @@ enum Encodings {
     Binary,
     /// No loop; the easiest for checkers
     Flat,
+    /// A thread for each variable; for svcomp in C
+    Concurrent,
     /// A unary task and a binary one
     Both,
-    /// A task in each of the three encodings
+    /// A task in each of unary, binary and flat
     All,
 }
 
@@ -50,7 +52,7 @@ pub struct Export {
     /// The folder to create
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Which programs to write for each model [default: both; flat for sat; binary with --family; all in a drawn set]
+    /// Which programs to write for each model [default: both; flat for sat; binary with --family; all and concurrent in a drawn set]
     #[arg(long)]
     encoding: Option<Encodings>,
     /// How the programs are printed [default: plain; several in a drawn set]
@@ -135,18 +137,22 @@ impl Export {
         Ok(properties)
     }
 
-    fn encodings(&self) -> Result<Vec<Encoding>> {
+    fn encodings(&self, formats: &[Format]) -> Result<Vec<Encoding>> {
         let encodings = match self.encoding {
             Some(_) if self.suite.is_of_models() => {
                 return Err(Error::new("this suite has the models themselves, and no --encoding"));
             }
             None if !self.suite.is_for_checkers() => vec![Encoding::Flat],
             None if self.family.is_some() => vec![Encoding::Binary],
+            None if self.is_drawn() && formats.contains(&Format::C) => {
+                [&Encoding::ALL[..], &[Encoding::Concurrent]].concat()
+            }
             None if self.is_drawn() => Encoding::ALL.into(),
             None | Some(Encodings::Both) => vec![Encoding::Unary, Encoding::Binary],
             Some(Encodings::Unary) => vec![Encoding::Unary],
             Some(Encodings::Binary) => vec![Encoding::Binary],
             Some(Encodings::Flat) => vec![Encoding::Flat],
+            Some(Encodings::Concurrent) => vec![Encoding::Concurrent],
             Some(Encodings::All) => Encoding::ALL.into(),
         };
         if self.family.is_some() && encodings.len() > 1 {
@@ -171,11 +177,21 @@ impl Export {
         let window =
             self.window.map(|seconds| Window::new(seconds, self.engine_options.options(implied)?, suite, style));
         let only_style = if self.is_drawn() { self.style } else { Some(style) };
+        let encodings = self.encodings(&formats)?;
+        let mut properties = self.properties(&formats)?;
+        if let [encoding] = encodings[..] {
+            let check = |&property: &Property| Form { encoding, style, property }.check(suite);
+            // A drawn set takes the properties that suit its encoding.
+            properties.retain(|property| {
+                !self.property.is_empty() || check(property).is_ok() || *property == Property::UnreachCall
+            });
+            properties.iter().try_for_each(check)?;
+        }
         Ok(Options {
             suite,
-            encodings: self.encodings()?,
+            encodings,
             style: self.style,
-            properties: self.properties(&formats)?,
+            properties,
             variation: Variation {
                 is_for_competition: true,
                 ..self.idiom_options.variation(own_idioms, only_style, &formats)?
@@ -218,7 +234,7 @@ impl Export {
         };
         self.guard_the_folder()?;
         let formats = formats_of(options.suite);
-        self.idiom_options.warn_of_unusable(&options.variation, &formats);
+        self.idiom_options.warn_of_unusable(&options.variation.clone().in_encoding(options.encodings[0]), &formats);
         check_user_idioms(&mut options.variation, &formats, options.threads)?;
         options.window.as_ref().map_or(Ok(()), |window| window.calibrate(&options))?;
         let say = |news: &str| tell(&Error::about(self.output.display(), news).to_string());

@@ -302,7 +302,10 @@ impl<'a> Collection<'a> {
             entry.notes.push(format!("the witness is skipped: {why}"));
         }
         entry.notes.extend(self.refereed(name, task, run.as_ref().and_then(|run| run.as_deref().ok()))?);
-        let has_invariant = !task.is_feasible && suite.is_for_checkers() && task.form.property == Property::UnreachCall;
+        let has_invariant = !task.is_feasible
+            && suite.is_for_checkers()
+            && task.form.property == Property::UnreachCall
+            && !task.form.has_threads();
         let invariant =
             has_invariant.then(|| task.encoded.invariant(&Budget::lasting(Some(self.options.timeout)))).flatten();
         if suite.is_svcomp() {

@@ -58,11 +58,13 @@ pub fn labels(task: &Task, suite: Suite) -> Vec<Label> {
         Property::ValidMemsafety => {
             !task.uses(Feature::Heap) && task.idioms.iter().all(|idiom| !idiom.definition.leaks)
         }
-        Property::Termination => task.form.encoding == Encoding::Flat,
+        Property::Termination => task.form.encoding == Encoding::Flat && !task.form.has_threads(),
+        Property::NoDataRace => task.form.has_threads(),
+        Property::ValidMemcleanup | Property::ValidFree | Property::ValidMemtrack => false,
     };
-    let others = Property::ALL.into_iter().filter(|&property| property != own);
+    let others = Property::ALL.into_iter().filter(|&property| property != own.asked());
     labels.extend(others.filter(holds).map(|property| Label::of(suite, property, true)));
-    if own == Property::UnreachCall && task.is_feasible {
+    if own == Property::UnreachCall && task.is_feasible && !task.form.has_threads() {
         labels.push(Label { file: COVERAGE.0.to_owned(), formula: COVERAGE.1, holds: None, subproperty: None });
     }
     labels
@@ -76,6 +78,9 @@ pub fn category(task: &Task, suite: Suite) -> &'static str {
     let has_bit_operations = task.form.style == Style::Wrapping || has(&[" << ", " >> ", " >>= ", " ^ ", " | "]);
     match task.form.property {
         _ if suite == Suite::SvcompJava => "ReachSafety-Java",
+        _ if task.form.has_threads() => "Concurrency",
+        Property::ValidMemcleanup | Property::ValidFree | Property::ValidMemtrack => "Heap",
+        Property::Termination if task.uses(Feature::Heap) => "Heap-Termination",
         Property::Termination if has_bit_operations => "BitVectors-Termination",
         Property::Termination => "ControlFlow-Termination",
         _ if task.uses(Feature::Heap) => "Heap",

@@ -5,12 +5,12 @@ use super::answers::Answered;
 use super::folder::Folder;
 use super::manifest::Entry;
 use super::suite::{Language, Suite};
-use super::sv_witness::{InvariantSet, Lasso, TestCase, TestMetadata, Violation};
+use super::sv_witness::{Graph, InvariantSet, TestCase, TestMetadata, Violation};
 use super::task::Task;
 use crate::base::error::Result;
 use crate::base::int::{Int, IntExt};
 use crate::base::text::smt_integer;
-use crate::compiler::emit::{Format, Property, Style, aiger, invariant};
+use crate::compiler::emit::{Format, Property, Style, aiger, invariant, picks};
 use crate::compiler::encode::Encoding;
 use crate::compiler::program::Step;
 use crate::compiler::program::invariant::Invariant;
@@ -72,7 +72,11 @@ impl Evidence<'_> {
             Language::Smt | Language::Program(Format::Chc) => return Ok(String::new()),
             Language::Program(Format::C) => {
                 content = credit.behind("//").into();
-                (Format::C.record().witness.write)(program, run, &mut content)?;
+                let harness = &Format::C.record().witness;
+                match &self.task.tree {
+                    Some(tree) => (harness.write_choices)(tree, &picks::values_of(program, run), &mut content)?,
+                    None => (harness.write)(program, run, &mut content)?,
+                }
                 self.folder.write(&format!("witnesses/{name}.harness.c"), content)?;
                 return self.write_violation(&Violation::of(name, self.task, run, credit));
             }
@@ -96,10 +100,11 @@ impl Evidence<'_> {
 
     fn write_violation(&self, run: &Violation<'_>) -> Result<String> {
         let (name, property) = (self.name, self.task.form.property);
-        if property == Property::Termination {
+        // Version 2.0 has no cycles, no threads and no leaks.
+        if property == Property::Termination || self.task.form.has_threads() || property.is_about_leaks() {
             let path = format!("witnesses/{name}.witness.graphml");
             self.folder.write_credit_for(&path, &self.answered.credit)?;
-            return self.folder.render(&path, &Lasso { stem: run }).map(|()| path);
+            return self.folder.render(&path, &Graph::of(run, self.task)).map(|()| path);
         }
         if property == Property::UnreachCall {
             self.folder.render(&format!("test-suites/{name}/metadata.xml"), &TestMetadata { run })?;

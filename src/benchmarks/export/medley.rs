@@ -15,7 +15,7 @@ use crate::base::error::{Attempt, Error, Result};
 use crate::base::random::Random;
 use crate::base::text::sha256;
 use crate::benchmarks::generate::{Family, Recipe};
-use crate::compiler::emit::Style;
+use crate::compiler::emit::{Property, Style};
 use crate::compiler::encode::Encoding;
 
 /// For one pair in one family, before the next family is tried.
@@ -25,6 +25,8 @@ const MAX_OVERRUNS: usize = 2;
 /// The least steps to the target that make a real loop.
 const LEAST_UNARY_STEPS: usize = 8;
 const LEAST_BINARY_STEPS: usize = 4;
+const LEAST_CONCURRENT_STEPS: usize = 3;
+const PROPERTIES_IN_HEADING: usize = 4;
 const STYLES: [Style; 6] = [Style::Varied, Style::Varied, Style::Varied, Style::Plain, Style::Tables, Style::Wrapping];
 
 enum Outcome {
@@ -59,6 +61,9 @@ pub fn draw(
 ) -> Result<Vec<Origin>> {
     let Options { suite, encodings, style, properties, variation, .. } = options;
     let seed = variation.seed;
+    // A journal knows a task by its text, so one of an earlier release, which drew fewer forms, still serves.
+    let encodings = if encodings.len() > Encoding::ALL.len() { &Encoding::ALL[..] } else { encodings };
+    let properties = if *properties == Property::ALL { &properties[..PROPERTIES_IN_HEADING] } else { properties };
     let heading = format!(
         "Twins {seed} {suite:?} {encodings:?} {style:?} {properties:?} {:?} {}",
         window.seconds, window.identity
@@ -69,7 +74,7 @@ pub fn draw(
     let mut medley = Medley { options, window, journal, timings, levels, kept, failures_in_a_row: 0, random, tell };
     for slot in 0..pairs {
         // Where one encoding is too hard or too easy for the window, the next takes its turn.
-        for shift in 0..encodings.len() {
+        for shift in 0..options.encodings.len() {
             if medley.fill(slot, shift, pairs)? {
                 break;
             }
@@ -89,7 +94,11 @@ fn differ_in_one_number(first: &str, second: &str) -> bool {
 /// Whether the known run of a feasible task takes many steps, if the task has a loop.
 fn has_real_loop(task: &Task, answered: &Answered) -> bool {
     let Attempt::Done(Established { solution: Some(solution), .. }) = &answered.answer else { return false };
-    let least_steps = if task.form.encoding == Encoding::Unary { LEAST_UNARY_STEPS } else { LEAST_BINARY_STEPS };
+    let least_steps = match task.form.encoding {
+        Encoding::Unary => LEAST_UNARY_STEPS,
+        Encoding::Concurrent => LEAST_CONCURRENT_STEPS,
+        Encoding::Binary | Encoding::Flat => LEAST_BINARY_STEPS,
+    };
     let (encoded, point) = (&task.encoded, task.encoded.system_point(solution));
     // A run may pass the target before its end.
     encoded.run_length(&point) > MAX_STEPS.into()
@@ -98,17 +107,21 @@ fn has_real_loop(task: &Task, answered: &Answered) -> bool {
 }
 
 impl Medley<'_> {
-    /// Each property meets each encoding in turn.
-    fn form_at(&mut self, slot: usize, shift: usize) -> Form {
+    /// Each property meets each encoding in turn. Returns `None` if the suite has no task with the two.
+    fn form_at(&mut self, slot: usize, shift: usize) -> Option<Form> {
         let Options { suite, encodings, style, properties, .. } = self.options;
+        let round = slot / properties.len();
+        let turn = slot % properties.len();
+        let property = properties[turn];
+        // Races are about threads, so they meet the concurrent encoding first.
+        let concurrent =
+            encodings.iter().position(|&own| own == Encoding::Concurrent && property == Property::NoDataRace);
+        let encoding = encodings[(round + concurrent.unwrap_or(turn) + shift) % encodings.len()];
         let suits = |style: &Style| suite.languages().iter().any(|language| style.suits(language.protocol()));
-        let styles: Vec<Style> = STYLES.into_iter().filter(suits).collect();
-        let (round, turn) = (slot / properties.len(), slot % properties.len());
-        Form {
-            encoding: encodings[(round + turn + shift) % encodings.len()],
-            style: style.unwrap_or(self.random.pick(&styles)),
-            property: properties[turn],
-        }
+        let styles = style.map_or(STYLES.to_vec(), |style| vec![style]).into_iter().filter(suits);
+        let forms: Vec<Form> =
+            styles.map(|style| Form { encoding, style, property }).filter(|form| form.check(*suite).is_ok()).collect();
+        (!forms.is_empty()).then(|| self.random.pick(&forms))
     }
 
     /// Tries the families that the set has least of first. False if none gives a pair.
@@ -118,7 +131,7 @@ impl Medley<'_> {
             (self.kept.iter().filter(|(recipe, ..)| recipe.family == family).count(), self.random.word())
         });
         for family in families {
-            let form = self.form_at(slot, shift);
+            let Some(form) = self.form_at(slot, shift) else { break };
             let mut overruns = 0;
             let lane = (family.name(), form.encoding.name());
             let mut level = self.levels.get(&lane).copied().unwrap_or(0);
@@ -205,7 +218,12 @@ impl Medley<'_> {
             return Ok(known.clone());
         }
         let timing = self.window.time(task)?;
-        self.failures_in_a_row = if matches!(timing, Timing::Failed(_)) { self.failures_in_a_row + 1 } else { 0 };
+        // A tool that works may still lack threads, or a check for leaks.
+        let may_lack = task.form.has_threads() || task.form.property.is_about_leaks();
+        self.failures_in_a_row = match timing {
+            Timing::Failed(_) => self.failures_in_a_row + usize::from(!may_lack),
+            _ => 0,
+        };
         if let (Timing::Failed(reason), MAX_FAILURES) = (&timing, self.failures_in_a_row) {
             return Err(Error::new(reason));
         }

@@ -28,6 +28,7 @@ pub use answers::Origin;
 pub use journal::Journal;
 pub use search::{Search, search};
 pub use suite::{Suite, today};
+pub use task::Form;
 pub use window::Window;
 
 use crate::base::error::Result;
@@ -40,7 +41,6 @@ use crate::model::read::ReadOptions;
 use collection::Collection;
 use folder::{Credit, Folder};
 use manifest::{Entry, Expected};
-use task::Form;
 
 pub struct Options {
     pub suite: Suite,

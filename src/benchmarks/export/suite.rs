@@ -94,7 +94,7 @@ impl Suite {
     /// The property file and its text. Only C has another `property` than the first.
     pub fn property_file(self, property: Property) -> (String, &'static str) {
         let (name, text) = match self {
-            Suite::Svcomp => (property.row().name, property.row().formula),
+            Suite::Svcomp => (property.asked().row().name, property.row().formula),
             Suite::SvcompJava => ("valid-assert", property.formula_in(Format::Java)),
             Suite::Hwmcc => ("unreach-bad", "The bad state is unreachable.\n"),
             Suite::Chc => ("check-sat", "The clauses are satisfiable.\n"),

@@ -5,7 +5,9 @@ use askama::Template;
 use super::folder::Credit;
 use super::task::Task;
 use crate::base::text::sha256;
-use crate::compiler::emit::{DataModel, Place, chooser, picks};
+use crate::compiler::emit::idioms::Feature;
+use crate::compiler::emit::tree::Type;
+use crate::compiler::emit::{DataModel, Place, Property, chooser, picks};
 use crate::compiler::program::Step;
 
 #[derive(Template)]
@@ -74,28 +76,80 @@ struct Call<'a> {
     place: &'a Place,
     function: &'static str,
     value: u64,
+    /// The number of its thread, in a concurrent program.
+    thread: Option<usize>,
+}
+
+/// Each move is a call that returns 1, and each thread ends by one that returns 0.
+fn calls_of_threads<'a>(places: &[&'a Place], run: &[Step]) -> Vec<Call<'a>> {
+    let moves = run.iter().map(|step| (step[0], 1));
+    let ends = (0..places.len()).map(|thread| (thread, 0));
+    let call = |(thread, value): (usize, u64)| Call {
+        place: places[thread],
+        function: chooser(Type::Bool),
+        value,
+        thread: Some(thread),
+    };
+    moves.chain(ends).map(call).collect()
 }
 
 impl<'a> Violation<'a> {
     pub fn of(name: &str, task: &'a Task, run: &[Step], credit: &'a Credit) -> Violation<'a> {
         let (program, printed) = (&task.encoded.program, &task.files[0].1);
         let picks = picks::picks(program);
-        let sites = printed.map.places_of(&picks).into_iter().zip(picks.iter().map(|pick| chooser(pick.kind)));
-        let call = |((place, function), value)| Call { place, function, value };
-        let calls: Vec<Call<'_>> = sites.cycle().zip(picks::values_of(program, run)).map(call).collect();
+        let places = printed.map.places_of(&picks);
+        let sites = places.iter().copied().zip(picks.iter().map(|pick| chooser(pick.kind)));
+        let call = |((place, function), value)| Call { place, function, value, thread: None };
+        let calls: Vec<Call<'_>> = if program.is_concurrent() {
+            calls_of_threads(&places, run)
+        } else {
+            sites.cycle().zip(picks::values_of(program, run)).map(call).collect()
+        };
         let values: String = calls.iter().map(|call| format!("{} ", call.value)).collect();
         let metadata = Metadata::of(name, task, &values);
         Violation { credit, metadata, calls, target: &printed.map.target }
     }
 }
 
-/// A run that never ends. It is in GraphML, as version 2.0 has no cycles.
-///
-/// The cycle's head is right after the statement that lowers the rank, which no idiom changes.
+/// A witness in GraphML. Under termination it is a lasso, whose cycle starts right after the statement that lowers the rank.
 #[derive(Template)]
-#[template(path = "export/lasso.graphml", escape = "none")]
-pub struct Lasso<'a> {
-    pub stem: &'a Violation<'a>,
+#[template(path = "export/witness.graphml", escape = "none")]
+pub struct Graph<'a> {
+    run: &'a Violation<'a>,
+    edges: Vec<Edge<'a>>,
+    is_lasso: bool,
+    /// The threads are told apart, which takes knowing where each one starts.
+    names_threads: bool,
+}
+
+struct Edge<'a> {
+    line: usize,
+    /// `main` is thread 0, and the others follow in the order of their starts.
+    thread: usize,
+    started_thread: Option<usize>,
+    call: Option<&'a Call<'a>>,
+}
+
+impl<'a> Graph<'a> {
+    pub fn of(run: &'a Violation<'a>, task: &Task) -> Graph<'a> {
+        let starts = &task.files[0].1.map.thread_starts;
+        let moving = task.encoded.program.move_limits().map_or(0, <[_]>::len);
+        let all = moving + usize::from(task.form.property == Property::NoDataRace);
+        let has_idioms_with_threads = task.uses(Feature::Threads);
+        let names_threads = all > 0 && starts.len() == all && !has_idioms_with_threads;
+        let start =
+            |index: usize| Edge { line: starts[index].line, thread: 0, started_thread: Some(index + 1), call: None };
+        let choice = |call: &'a Call<'a>| Edge {
+            line: call.place.line,
+            thread: call.thread.map_or(0, |number| number + 1),
+            started_thread: None,
+            call: Some(call),
+        };
+        let mut edges: Vec<Edge<'a>> = (0..moving).filter(|_| names_threads).map(start).collect();
+        edges.extend(run.calls.iter().map(choice));
+        edges.extend((moving..all).filter(|_| names_threads).map(start));
+        Graph { run, edges, is_lasso: task.form.property == Property::Termination, names_threads }
+    }
 }
 
 #[derive(Template)]

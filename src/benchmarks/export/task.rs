@@ -4,9 +4,9 @@ use std::io::Write;
 
 use super::answers::Answered;
 use super::folder::Credit;
-use super::suite::Language;
+use super::suite::{Language, Suite};
 use super::{Options, java_layout};
-use crate::base::error::{Attempt, Result};
+use crate::base::error::{Attempt, Error, Result};
 use crate::base::range::Range;
 use crate::base::text::{ascii, sha256};
 use crate::compiler::emit::idioms::Feature;
@@ -28,6 +28,22 @@ pub struct Form {
     pub property: Property,
 }
 
+impl Form {
+    /// Fails if the suite has no task of this form.
+    pub fn check(self, suite: Suite) -> Result<()> {
+        let formats: Vec<Format> = suite.languages().iter().map(|language| language.protocol()).collect();
+        emit::check_encoding(self.encoding, &formats, self.style, self.property)?;
+        if self.encoding == Encoding::Concurrent && self.property == Property::ValidMemcleanup {
+            return Err(Error::new("SV-COMP runs no concurrent task for valid-memcleanup"));
+        }
+        Ok(())
+    }
+
+    pub fn has_threads(self) -> bool {
+        self.encoding == Encoding::Concurrent || self.property == Property::NoDataRace
+    }
+}
+
 pub struct Task {
     pub form: Form,
     pub is_feasible: bool,
@@ -39,8 +55,9 @@ pub struct Task {
     pub notes: Vec<String>,
     pub data_model: DataModel,
     pub idioms: Vec<&'static Idiom>,
-    /// The syntax tree of a task in the style `varied`, if its language has one.
-    tree: Option<ProgramTree>,
+    pub manner: Manner,
+    /// The syntax tree, if the task has idioms, or if its harness must know of its property.
+    pub tree: Option<ProgramTree>,
 }
 
 impl Task {
@@ -59,7 +76,7 @@ impl Task {
         // Each task of a set draws idioms of its own, and its twin the same.
         let own_seed = u64::from_str_radix(&fingerprint[..8], 16).expect("a hash is hexadecimal");
         let seed = options.variation.seed ^ twin.as_ref().map_or(own_seed, |twin| twin.seed);
-        let variation = Variation { seed, ..options.variation.clone() }.under(form.property);
+        let variation = Variation { seed, ..options.variation.clone() }.under(form.property).in_encoding(form.encoding);
         let manner = Manner { variation, property: form.property, ..form.style.into() };
         let mut files = Vec::new();
         let mut notes = Vec::new();
@@ -83,10 +100,23 @@ impl Task {
             files.push((language, printed));
         }
         let format = files[0].0.protocol();
-        let tree = (form.style == Style::Varied).then(|| ProgramTree::of(&encoded.program, format, &manner)).flatten();
+        let tree = (form.style == Style::Varied || form.property != Property::UnreachCall)
+            .then(|| ProgramTree::of(&encoded.program, format, &manner))
+            .flatten();
         let idioms = tree.as_ref().map(ProgramTree::idioms).unwrap_or_default();
         let data_model = manner.variation.platform.data_model;
-        Ok(Attempt::Done(Task { form, is_feasible, fingerprint, encoded, files, notes, data_model, idioms, tree }))
+        Ok(Attempt::Done(Task {
+            form,
+            is_feasible,
+            fingerprint,
+            encoded,
+            files,
+            notes,
+            data_model,
+            idioms,
+            manner,
+            tree,
+        }))
     }
 
     pub fn uses(&self, feature: Feature) -> bool {
@@ -182,5 +212,6 @@ fn fingerprint(program: &Program) -> String {
     let choices = program.choices.iter().map(|choice| {
         format!("{:?} {}\n", choice.guard, crate::base::linear::show(&choice.effects, |index| format!("r{index}")))
     });
-    sha256(registers.chain(choices).collect::<String>().as_bytes())
+    let limits = program.move_limits.iter().map(|limits| format!("{limits:?}\n"));
+    sha256(registers.chain(choices).chain(limits).collect::<String>().as_bytes())
 }

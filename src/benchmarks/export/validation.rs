@@ -71,8 +71,8 @@ impl Evidence<'_> {
 
     pub fn write_runs_to_validate(&self, run: &[Step]) -> Result<Listed> {
         let Evidence { name, task, answered, .. } = self;
-        // SV-COMP runs its validation tasks for no other property.
-        if task.form.property != Property::UnreachCall {
+        // SV-COMP runs its validation tasks for no other property, and their format has no threads.
+        if task.form.property != Property::UnreachCall || task.form.has_threads() {
             return Ok(Vec::new());
         }
         // Registers that wrap around allow steps that the others do not.

@@ -8,7 +8,7 @@ use super::task::{Form, Task};
 use crate::base::error::{Error, Result};
 use crate::base::resources::budget::Budget;
 use crate::checkers::{Answer, Bound, Calibration, Depth, ExternalTool, Methods, Reply, Session, Settings, Tool};
-use crate::compiler::emit::{Format, Style};
+use crate::compiler::emit::{self, Format, Manner, Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::compiler::program::Program;
 use crate::solver::check::CheckOptions;
@@ -86,10 +86,15 @@ impl Window {
 
     pub fn time(&self, task: &Task) -> Result<Timing> {
         let Form { style, property, .. } = task.form;
+        let has_check = self.tool().require_property(property).is_ok();
         let program = &task.encoded.program;
         let readable = task.files.iter().filter(|file| file.0.is_read_by(self.tool()));
         let (language, text) =
             readable.max_by_key(|file| file.0.protocol() == Format::Aiger).expect("the tool reads one of them");
+        // CBMC has no check for races, so it is timed on the same program with the plain target.
+        let property = if has_check { property } else { Property::UnreachCall };
+        let plain = || emit::print(program, Format::C, &Manner { property, ..task.manner.clone() });
+        let text = if has_check { text } else { &plain()? };
         // An adapter's options and answers are those for a program, so for a model the tool runs bare.
         let bare = match (language, self.tool()) {
             (Language::Smt, Tool::Adapted(checker)) => {

@@ -115,7 +115,13 @@ class CheckerOfC(BoundedChecker):
     def determine_result(self, run: Any) -> str:
         checks = _table("checks.json")[self.name()].values()
         given = [check for check in checks if check["options"] in " ".join(run.cmdline)]
-        check = max(given, key=lambda check: len(check["options"]))
+        options = max((check["options"] for check in given), key=len)
+        # The parts of memory safety share their options. A failed check tells which of them is violated.
+        parts = [check for check in given if check["options"] == options]
+        marks = [mark for part in parts for mark in part["marks"]]
+        failed = [line for line in run.output if self.passed_word not in line]
+        named = [part for part in parts if any(mark in line for line in failed for mark in part["marks"])]
+        check = (named or parts)[-1]
         verdict = super().determine_result(run)
         is_termination = check["violated"] == "termination"
         if verdict == self.unsafe_result:
@@ -123,7 +129,7 @@ class CheckerOfC(BoundedChecker):
             is_shown = self.is_complete(run) or not is_termination
             return f"false({check['violated']})" if is_shown else str(result.RESULT_UNKNOWN)
         passed = [line for line in run.output if self.passed_word in line]
-        has_passed = is_termination or any(mark in line for line in passed for mark in check["marks"])
+        has_passed = is_termination or any(mark in line for line in passed for mark in marks)
         return (
             str(result.RESULT_UNKNOWN) if verdict == result.RESULT_TRUE_PROP and not has_passed else verdict
         )
