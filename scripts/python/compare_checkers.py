@@ -8,7 +8,7 @@ from pathlib import Path
 
 from common import check
 
-ENCODINGS = ("flat", "binary", "unary")
+ENCODINGS = "flat,binary,unary"
 
 
 def write_model(chance: random.Random, file: Path) -> bool:
@@ -35,17 +35,21 @@ def main() -> int:
     parser.add_argument("engines", nargs="+")
     parser.add_argument("--models", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--encodings", default=ENCODINGS, help="they take turns; concurrent may be among them")
+    parser.add_argument("--timeout", default="20")
     arguments = parser.parse_args()
     chance = random.Random(arguments.seed)
+    encodings = arguments.encodings.split(",")
     failures = 0
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder) / f"{number}.txt" for number in range(arguments.models)]
         expected = {str(file): "feasible" if write_model(chance, file) else "infeasible" for file in files}
         for engine in arguments.engines:
             results = []
-            for index, encoding in enumerate(ENCODINGS):
-                options = ["--engine", engine, "--encoding", encoding, "--no-presolve", "--timeout", "20"]
-                results += check(files[index :: len(ENCODINGS)], options)
+            for index, encoding in enumerate(encodings):
+                options = ["--engine", engine, "--encoding", encoding, "--no-presolve"]
+                options += ["--timeout", arguments.timeout]
+                results += check(files[index :: len(encodings)], options)
             right = sum(result["verdict"] == expected[result["file"]] for result in results)
             unknown = sum(result["verdict"] == "unknown" and not result.get("error") for result in results)
             wrong = len(files) - right - unknown

@@ -30,3 +30,4 @@ mod stand_ins;
 mod stress;
 mod support;
 mod theory;
+mod threads;

@@ -57,7 +57,7 @@ fn each_witness_shows_its_violation_and_no_other() {
             let run = sandbox.sh("timeout 0.5 ./task; exit");
             match task["property"].as_str() {
                 "unreach-call" => run.complains(134, "reach_error: Assertion"),
-                "no-overflow" => run.complains(1, "signed integer overflow"),
+                "no-overflow" => run.complains(1, "cannot be represented in type"),
                 "valid-memsafety" => run.complains(1, "out of bounds for type"),
                 _ => run.exits(124),
             };
@@ -127,7 +127,7 @@ fn a_drawn_set_has_twins_under_each_property_and_no_near_copies() {
     sandbox.ok("ilp2bp export --suite svcomp --window 0..3 --engine cbmc --tasks 12 --style tables -o set");
     let tasks = sandbox.manifest("set");
     let kinds = |column: &str| tasks.iter().map(|task| &task[column]).collect::<BTreeSet<_>>().len();
-    assert_eq!((tasks.len(), kinds("property"), kinds("source")), (12, 4, 6));
+    assert_eq!((tasks.len(), kinds("property"), kinds("source")), (12, 6, 6));
     assert!(kinds("encoding") > 1 && kinds("category") > 1 && !sandbox.list("set").contains(&"ILP.set".to_owned()));
     let mut twins: BTreeMap<&str, Vec<_>> = BTreeMap::new();
     tasks.iter().for_each(|task| twins.entry(&task["source"]).or_default().push(task));
