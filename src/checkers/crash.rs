@@ -10,11 +10,12 @@ const MAX_MESSAGE_LINES: usize = 12;
 const MAX_LINE_LENGTH: usize = 200;
 
 /// What starts the report of a crash, and how to find the line that tells its cause from others.
-const MARKS: [(&str, Place); 17] = [
-    // Z3, CBMC, Rust, C, C++ and glibc.
+const MARKS: [(&str, Place); 18] = [
+    // Z3, CBMC, Yosys, Rust, C, C++ and glibc.
     ("ASSERTION VIOLATION", Place::Below(&["File:", "Line:"])),
     ("UNEXPECTED CODE WAS REACHED", Place::Below(&["File:", "Line:"])),
     ("Invariant check failed", Place::Below(&["File:", "Line:"])),
+    ("ERROR: Assert `", Place::Line),
     ("panicked at", Place::Behind),
     ("Assertion `", Place::Line),
     ("terminate called", Place::Line),

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::process::{self, Call, Finished, Termination};
-use super::{Answer, CHECKERS, Checker, Demand, Depth, ExternalTool, Job, Lapse, Methods, WITNESS_FILE};
+use super::{
+    Answer, CHECKERS, Checker, Demand, Depth, ExternalTool, Job, Lapse, Methods, ToolOption, ToolOptions, WITNESS_FILE,
+};
 use crate::base::error::{Error, Result};
 use crate::base::output::private_folder;
 use crate::base::resources::budget::Budget;
@@ -226,6 +228,12 @@ impl Tool<'_> {
                 CHECKERS.iter().filter(takes_plain_words).find(|checker| checker.name == given.name)?.options
             }
         }
+    }
+
+    /// Returns those of the options that are not on our list for it, and so may change what it is asked.
+    pub fn unlisted(self, options: ToolOptions<'_>) -> Vec<&'static ToolOption> {
+        let list = self.listed_options().unwrap_or_default();
+        options.iter().copied().filter(|option| !option.is_in(list)).collect()
     }
 
     /// Those that its command sets. Without a job, placeholders stay as they are.

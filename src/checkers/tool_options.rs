@@ -47,6 +47,13 @@ impl ToolOption {
         Ok(Box::leak(Box::new(ToolOption { name: name_for(text).leak(), text: text.to_owned(), is_check, words })))
     }
 
+    /// Whether a file of options has it.
+    pub(super) fn is_in(&self, file: &str) -> bool {
+        groups_in(file)
+            .flat_map(|line| line.trim_start_matches(CHECKS_LABEL).split('|'))
+            .any(|own| own.trim() == self.text)
+    }
+
     /// Returns the words that it adds.
     pub(super) fn added(&self) -> impl Iterator<Item = &str> {
         self.words.iter().map(|word| &**word).filter(|word| !word.starts_with(REMOVAL))
@@ -69,12 +76,17 @@ pub(super) fn passes_and_flags(options: ToolOptions<'_>) -> (String, String) {
     (passes, flags.iter().map(|flag| format!(" {}", flag.text)).collect())
 }
 
+/// Returns the lines of a file of options, without their comments.
+fn groups_in(text: &str) -> impl Iterator<Item = &str> {
+    let without_comments = text.lines().map(|line| line.split(" #").next().unwrap_or_default().trim());
+    without_comments.filter(|line| !line.is_empty() && !line.starts_with('#'))
+}
+
 /// Reads a file with one group on each line, and `|` between its options.
 pub fn read_options(text: &str) -> Parsed<OptionGroups> {
     let mut groups = OptionGroups::new();
     let mut names = Vec::new();
-    let without_comments = text.lines().map(|line| line.split(" #").next().unwrap_or_default().trim());
-    for line in without_comments.filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in groups_in(text) {
         let checks = line.strip_prefix(CHECKS_LABEL);
         let mut group = Vec::new();
         for written in checks.unwrap_or(line).split('|').map(str::trim) {

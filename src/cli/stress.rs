@@ -101,9 +101,11 @@ pub struct Stress {
 }
 
 impl Stress {
-    fn tool_options(&self, tool: Tool<'_>) -> Result<OptionGroups> {
+    fn tool_options(&self, tool: Tool<'_>, encoding: Option<Encoding>) -> Result<OptionGroups> {
         let built_in = |text| read_options(text).map_err(|fault| Error::internal(fault.message));
         match (&self.draw_options, tool) {
+            // Under its default checks, CBMC refuses every program with threads.
+            (None, _) if encoding == Some(Encoding::Concurrent) => Ok(OptionGroups::new()),
             (None, Tool::Adapted(checker)) if checker.checks.is_some() => built_in(DEFAULT_CHECKS),
             (None, _) => Ok(OptionGroups::new()),
             (Some(_), Tool::Given(given)) if !given.takes_options() => {
@@ -137,7 +139,7 @@ impl Stress {
             data_model: self.idiom_options.data_model,
             tool,
             only: self.only.clone(),
-            tool_options: self.tool_options(tool)?,
+            tool_options: self.tool_options(tool, encoding)?,
             tool_version: self.tool_version.clone(),
             duration: self.seconds.or(self.count.is_none().then_some(USUAL_DURATION)),
             count: self.count,

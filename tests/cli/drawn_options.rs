@@ -68,6 +68,17 @@ fn a_warning_that_an_option_always_brings_excuses_no_wrong_verdict() {
 }
 
 #[test]
+#[ignore = "needs cbmc, gcc and clang"]
+fn a_listed_option_that_loses_every_target_is_a_fault() {
+    let sandbox = Sandbox::new();
+    install(&sandbox, r#"case "$*" in *--slice-formula*) echo VERIFICATION SUCCESSFUL;; *) exec cbmc "$@";; esac"#);
+    sandbox.write("options.txt", "--slice-formula\n");
+    let stress = "ilp2bp stress --engine cbmc --draw-options options.txt --style plain --encoding flat --count 12";
+    sandbox.sh(&format!("ILP2BP_CBMC=./stand-in {stress} -o found")).exits(4);
+    assert_eq!(sandbox.list("found"), ["wrong-verdict.opt-slice-formula"]);
+}
+
+#[test]
 #[ignore = "needs cbmc"]
 fn the_json_of_cbmc_is_a_verdict() {
     let sandbox = Sandbox::new();

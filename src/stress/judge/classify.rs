@@ -52,8 +52,8 @@ enum Excuses {
     Both,
 }
 
-/// By these phrases, in lower case, a tool says that it lacks a construct or a function's body.
-const REFUSALS: [(&str, Excuses); 11] = [
+/// By these phrases, in lower case, a tool says that it lacks a construct or a function's body, or rejects a pair of options.
+const REFUSALS: [(&str, Excuses); 16] = [
     ("no body for", Excuses::Verdict),
     ("neither code nor spec", Excuses::Verdict),
     ("warning: ignoring", Excuses::Verdict),
@@ -65,6 +65,11 @@ const REFUSALS: [(&str, Excuses); 11] = [
     ("unimplemented", Excuses::Both),
     ("unrecognized", Excuses::Abort),
     ("unrecognised", Excuses::Abort),
+    ("cannot enable both", Excuses::Abort),
+    ("cannot be used with", Excuses::Abort),
+    ("cannot be used together", Excuses::Abort),
+    ("cannot be combined", Excuses::Abort),
+    ("mutually exclusive", Excuses::Abort),
 ];
 /// A tool that gives up on purpose raises this signal, or an exception.
 const ABORT: &str = "signal 6";
@@ -256,6 +261,7 @@ mod tests {
             ("signal 6", "no body for f", true, ["crash"; 2]),
             ("signal 6", "ERROR: Unrecognized type\n(a dump)", true, ["failed", "refusal"]),
             ("a.rs:1", "unrecognized flag\npanicked at a.rs:1", true, ["crash"; 2]),
+            ("a.rs:1", "[ERROR] cannot enable both a and b\npanicked at a.rs:1", true, ["failed", "refusal"]),
             ("a.rs:1", "panicked at a.rs:1\nnot yet implemented", true, ["failed", "refusal"]),
             ("A.java:1", "java.lang.UnsupportedOperationException: unions", true, ["failed", "refusal"]),
         ];

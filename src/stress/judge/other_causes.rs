@@ -41,7 +41,7 @@ pub fn excuse_for(finding: &Finding, runner: &Runner<'_>) -> Result<Option<&'sta
     let patient = Runner { timeout: PATIENCE * runner.timeout, deadline: None, ..*runner };
     Ok(if !finding.kind.is_wrong_verdict() {
         None
-    } else if !finding.case.options.is_empty() && options_change_the_question(finding, &patient)? {
+    } else if options_change_the_question(finding, &patient)? {
         Some("it changes the bound, the platform or the property")
     } else if has_own_bound(finding, &patient)? {
         Some("it looks only so many steps or context switches far")

@@ -122,6 +122,7 @@ pub fn probe(runner: &Runner<'_>, forms: &[Form], stated: Option<DataModel>, tal
 pub fn has_own_bound(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     let Case { truth: Truth::Feasible { run, .. }, form, options, .. } = &finding.case else { return Ok(false) };
     let steps = run.len() as u64;
+    let options = &runner.tool.unlisted(options);
     let settings = Settings { memory: runner.memory, property: form.property, options, ..Settings::default() };
     let calibration = Calibration { tool: runner.tool, settings, budget: &runner.budget() };
     if finding.kind != Kind::MissedTarget || form.encoding == Encoding::Flat {
@@ -138,9 +139,13 @@ pub fn has_own_bound(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
 }
 
 /// Whether the finding's options make the tool answer another question: on another platform, within a lower bound,
-/// or without the target.
+/// or without the target. Those on our own list do not, and a fault of theirs must not pass for such a change.
 pub fn options_change_the_question(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     let Case { form, options, variation, .. } = &finding.case;
+    let options = &runner.tool.unlisted(options);
+    if options.is_empty() {
+        return Ok(false);
+    }
     let stated = variation.platform.has_known_sizes.then_some(variation.platform.data_model);
     let Ok(platform) = calibrate(runner, &[*form], stated, options)? else { return Ok(true) };
     if finding.assumptions().into_iter().any(|assumption| !platform.satisfies(assumption)) {
