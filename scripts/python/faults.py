@@ -31,7 +31,7 @@ STANDINGS = ("standard", "implementation-defined", "GNU")
 REQUIRED_FIELDS = {"truth", "kind", "standing", "clause", "version", "command"}
 OPTIONAL_FIELDS = {"observed", "needs", "model", "ids", "link"}
 
-FIELD = re.compile(r"(?://|;) ([a-z]+): (.+)")
+FIELD = re.compile(r"(?://|;|#) ([a-z]+): (.+)")
 ID = re.compile(rf"(?:wrong-verdict|false-trace|{'|'.join(KINDS)})\.[\w+-]+")
 HASHED_CRASH = re.compile(r"crash\.[0-9a-f]{8}")
 LINK = re.compile(r"https://\S+/(\d+)")
@@ -46,9 +46,10 @@ SAYS_VIOLATED = re.compile(r"VERIFICATION FAILED|: FAILURE|model found: FAIL")
 SAYS_SAFE = re.compile(
     r"VERIFICATION SUCCESSFUL|Summary: \d+ pass, 0 fail.*, 0 unknown|no model found|^sat$", re.M
 )
-SAYS_CRASHED = re.compile(r"ASSERTION VIOLATION|ERROR: uncaught exception|panicked at")
-# rIC3 is right to reach the bad state of each circuit, and a static analyser may always say "unknown".
-SAYS_NO_FAULT = re.compile(r"^RESULT: SAT$|: UNKNOWN$", re.MULTILINE)
+SAYS_CRASHED = re.compile(r"ASSERTION VIOLATION|ERROR: (uncaught exception|Assert)|panicked at")
+# rIC3 is right to reach the bad state of each circuit, ABC has only crashes, and
+# a static analyser may always say "unknown".
+SAYS_NO_FAULT = re.compile(r"^RESULT: SAT$|: UNKNOWN$|^ABC command line", re.MULTILINE)
 
 STILL_FAILS = "fails"
 PASSES = "passes"
@@ -180,9 +181,10 @@ def confirm_java(fault: Fault, folder: Path) -> None:
 
 def confirm_verilog(fault: Fault, folder: Path) -> None:
     # Icarus does not wake a block that reads no signal, so the assertion runs once at the start.
-    text = fault.path.read_text().replace("always_comb assert", "initial assert")
-    if "initial assert" not in text:
+    text = fault.path.read_text().replace("always_comb assert", "initial #1 assert")
+    if "initial #1 assert" not in text:
         raise Failure("the module has no `always_comb assert`")
+    text += f"module bench; top instance_of_top({fault.model}); endmodule\n"
     (folder / "once.sv").write_text(text)
     output_of(["iverilog", "-g2012", "-o", "program", "once.sv"], folder)
     check_execution(fault, ["vvp", "program"], folder, "ERROR")
@@ -190,7 +192,7 @@ def confirm_verilog(fault: Fault, folder: Path) -> None:
 
 def is_satisfiable(solver: str, formula: str, folder: Path) -> bool:
     (folder / "query.smt2").write_text(formula)
-    answer = output_of([solver, "query.smt2"], folder).strip()
+    answer = output_of([*solver.split(), "query.smt2"], folder).strip()
     if answer not in ("sat", "unsat"):
         raise Failure(f"{solver} answered: {answer}")
     return answer == "sat"
@@ -198,6 +200,7 @@ def is_satisfiable(solver: str, formula: str, folder: Path) -> bool:
 
 # These are the BTOR2 operators that the fixtures use, as Z3 writes them.
 BTOR2_TERMS = {
+    "and": "(bvand n{0} n{1})",
     "not": "(bvnot n{0})",
     "read": "(select n{0} n{1})",
     "redor": "(bvredor n{0})",
@@ -238,15 +241,21 @@ def first_frame(circuit: str) -> str:
 
 
 def confirm_btor2(fault: Fault, folder: Path) -> None:
-    if not is_satisfiable("z3", first_frame(fault.path.read_text()), folder):
+    can_start_bad = is_satisfiable("z3", first_frame(fault.path.read_text()), folder)
+    if not can_start_bad and fault.kind != CRASH:
         raise Failure("the circuit cannot start in its bad state")
+
+
+def confirm_blif(fault: Fault, folder: Path) -> None:
+    """A circuit that crashes a tool has no value to confirm, but Yosys must find it well formed."""
+    output_of(["yosys", "-p", f"read_blif {fault.path.name}; check -assert"], folder)
 
 
 def is_model(definition: str, fault: Fault, folder: Path) -> bool:
     """Asks cvc5 whether the clauses hold with this definition in the place of their one predicate."""
     lines = fault.path.read_text().replace("(set-logic HORN)", "(set-logic ALL)").splitlines()
     defined = [definition if line.startswith("(declare-fun ") else line for line in lines]
-    return is_satisfiable("cvc5", "\n".join(defined), folder)
+    return is_satisfiable("cvc5 --cegqi-all", "\n".join(defined), folder)
 
 
 def confirm_horn(fault: Fault, folder: Path) -> None:
@@ -259,6 +268,7 @@ REFEREES: dict[str, Callable[[Fault, Path], None]] = {
     ".java": confirm_java,
     ".sv": confirm_verilog,
     ".btor2": confirm_btor2,
+    ".blif": confirm_blif,
     ".smt2": confirm_horn,
 }
 
@@ -333,7 +343,7 @@ def known_faults_text(faults: list[Fault]) -> str:
     for fault in faults:
         for finding in fault.ids.split():
             # Without the option, a finding with this id would be a new fault, unless a hash names its place.
-            if fault.needs and not HASHED_CRASH.fullmatch(finding):
+            if fault.needs and not HASHED_CRASH.fullmatch(finding) and "opt-" not in finding:
                 continue
             if (fault.tool, finding) in lines:
                 raise Failure(f"{fault.name}: another fixture has the id {finding}")
