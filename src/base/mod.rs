@@ -12,7 +12,7 @@ pub mod range;
 pub mod rational;
 pub mod resources;
 pub mod scale;
-pub mod sets;
 pub mod sexpr;
 pub mod sum;
 pub mod text;
+pub mod union_find;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::process::Finished;
 use super::tool_options::passes_and_flags;
-use super::wording::{Said, Word};
+use super::verdict_phrases::{Said, Word};
 use super::{Answer, Checker, Depth, Job, Methods, USUAL, WITNESS_FILE};
 use crate::compiler::emit::Format;
 use crate::compiler::program::{Program, witness};

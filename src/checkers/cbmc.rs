@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, Methods, USUAL, words};
-use crate::compiler::emit::picks;
+use crate::compiler::emit::choices;
 use crate::compiler::emit::{Dialect, Format, Property};
 
 pub const CHECKER: Checker = Checker {
@@ -127,7 +127,7 @@ pub fn trace_to_target(run: &Finished, job: &Job<'_>) -> Result<Option<Vec<Trace
 /// Each step comes with the name of the choice that it makes.
 pub fn reached_by<'a>(steps: impl Iterator<Item = (&'a str, &'a TraceStep)>, job: &Job<'_>) -> Result<Answer, String> {
     let value_of = |step: &TraceStep| u64::from_str_radix(step.value.as_ref()?.binary.as_ref()?, 2).ok();
-    Ok(Answer::Reached(picks::steps_of(job.program, steps, value_of).ok_or("a choice in its trace has no value")?))
+    Ok(Answer::Reached(choices::steps_of(job.program, steps, value_of).ok_or("a choice in its trace has no value")?))
 }
 
 pub fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {

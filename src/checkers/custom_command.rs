@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use regex_lite::{Regex, RegexBuilder};
 
-use super::conventions::Patterns;
+use super::competition_output::Patterns;
 use super::tool_options::added_by;
 use super::{Bound, Checker, Depth, Job};
 use crate::base::error::{Error, Result};

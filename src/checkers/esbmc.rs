@@ -2,7 +2,7 @@
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, Methods, USUAL, words};
-use crate::compiler::emit::{Dialect, Format, Property, picks};
+use crate::compiler::emit::{Dialect, Format, Property, choices};
 
 pub const CHECKER: Checker = Checker {
     name: "esbmc",
@@ -55,7 +55,7 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
         (Some("SUCCESSFUL"), _) => Err("it does not name the target as the property that held".to_owned()),
         (Some("FAILED"), 1) => {
             let assignments = run.lines().filter_map(|line| line.split_once(" = "));
-            let steps = picks::steps_of(program, assignments, |value| value.split(' ').next()?.parse().ok());
+            let steps = choices::steps_of(program, assignments, |value| value.split(' ').next()?.parse().ok());
             Ok(Answer::Reached(steps.ok_or("a choice in its trace has no value")?))
         }
         _ => Err("it gave no verdict".to_owned()),

@@ -2,7 +2,7 @@
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, USUAL, cbmc};
-use crate::compiler::emit::{Format, picks};
+use crate::compiler::emit::{Format, choices};
 
 pub const CHECKER: Checker = Checker {
     name: "jbmc",
@@ -36,6 +36,6 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let Some(trace) = cbmc::trace_to_target(run, job)? else { return Ok(Answer::NotReached) };
     let is_choice = |name: &String| name.contains("Verifier.nondet") && name.ends_with("#return_value");
     let calls = trace.iter().filter(|step| step.lhs.as_ref().is_some_and(is_choice));
-    let picks = picks::picks(job.program);
+    let picks = choices::picks(job.program);
     cbmc::reached_by(picks.iter().map(|pick| &*pick.name).cycle().zip(calls), job)
 }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::cleanup::{Guard, Leftover};
-use crate::base::resources::family;
+use crate::base::resources::process_group;
 
 pub const MAX_OUTPUT_BYTES: u64 = 256 << 20;
 const MAX_CERTIFICATE_BYTES: u64 = 1 << 30;
@@ -119,10 +119,10 @@ pub fn run(call: &Call<'_>, folder: &Path, budget: &Budget<'_>) -> io::Result<Te
         if let Some(status) = status {
             break status;
         }
-        if call.watches_memory && call.memory.is_some_and(|cap| family::resident_bytes(leader) > cap) {
-            family::signal(leader, libc::SIGKILL);
+        if call.watches_memory && call.memory.is_some_and(|cap| process_group::resident_bytes(leader) > cap) {
+            process_group::signal(leader, libc::SIGKILL);
         }
-        let mut hold = |paused| family::signal(leader, if paused { libc::SIGSTOP } else { libc::SIGCONT });
+        let mut hold = |paused| process_group::signal(leader, if paused { libc::SIGSTOP } else { libc::SIGCONT });
         if let Err(stop) = budget.poll_pausing(&mut hold) {
             return Ok(Termination::Stopped(stop));
         }

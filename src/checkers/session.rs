@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::custom_command::PROPERTY_FILE;
 use super::evidence_files::{self, EvidenceFiles};
 use super::process::{self, Call, Finished, OUTPUT_FILES, Termination};
-use super::{Answer, Cause, Depth, Job, Lapse, Tool, ToolOption, ToolOptions, conventions, crash, lapse};
+use super::{Answer, Cause, Depth, Job, Lapse, Tool, ToolOption, ToolOptions, competition_output, crash, no_verdict};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, cannot_write, private_folder};
 use crate::base::resources::budget::{Budget, Stop};
@@ -221,7 +221,7 @@ impl<'a> Session<'a> {
         if run.certificate.is_empty() && matches!(self.tool, Tool::Given(_)) {
             EvidenceFiles { witness: run.certificate, certificate: proof } = self.evidence_files(job);
         }
-        let has_usual_code = conventions::USUAL_CODES.contains(&run.code);
+        let has_usual_code = competition_output::USUAL_CODES.contains(&run.code);
         let is_circuit = |file: &[u8]| file.starts_with(b"aig ") || file.starts_with(b"aag ");
         if is_circuit(&run.certificate) {
             proof = std::mem::take(&mut run.certificate);
@@ -257,7 +257,7 @@ impl<'a> Session<'a> {
     }
 
     fn with_evidence(&self, answer: Answer, file: Vec<u8>) -> Reply {
-        Reply::Answer(answer, if conventions::is_bare_verdict(self.format, &file) { Vec::new() } else { file })
+        Reply::Answer(answer, if competition_output::is_bare_verdict(self.format, &file) { Vec::new() } else { file })
     }
 
     fn append_to(&self, log: &Path, arguments: &[String]) -> io::Result<()> {
@@ -290,7 +290,7 @@ fn cause_of_failure(run: &Finished, signal: Option<i32>) -> Cause {
     }
     match crash::crash_of(run, signal) {
         Some(crash) => Cause::Crashed(crash),
-        None if signal.is_none() && lapse::says_unknown(run) => Cause::Undecided,
+        None if signal.is_none() && no_verdict::says_unknown(run) => Cause::Undecided,
         None => Cause::Failed,
     }
 }

@@ -3,7 +3,7 @@
 use super::process::Finished;
 use super::tool_options::added_by;
 use super::{Answer, Checker, Job, Methods, USUAL, words};
-use crate::compiler::emit::{Format, picks};
+use crate::compiler::emit::{Format, choices};
 use crate::compiler::encode::Encoding;
 
 pub const CHECKER: Checker = Checker {
@@ -58,7 +58,7 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     // An index out of bounds is reported in the same words, but with a dash.
     if run.lines().any(|line| line.contains("assertion violated") && !line.contains("violated -")) {
         let assignments = run.lines().filter_map(|line| line.split_once(" = "));
-        let steps = picks::steps_of(job.program, assignments, |value| value.parse().ok());
+        let steps = choices::steps_of(job.program, assignments, |value| value.parse().ok());
         let replayed = steps.filter(|_| has("trail ends after"));
         return Ok(
             replayed.map_or_else(|| Answer::Untraced("its trail was not replayed with -t".to_owned()), Answer::Reached)

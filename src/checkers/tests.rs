@@ -169,7 +169,7 @@ fn a_verdict_of_hardware_needs_no_exit_code_and_outweighs_the_log() {
     ] {
         assert_eq!(subject.read_given(Format::Btor2, &Finished::printing(output, code)), expected, "{output:?}");
     }
-    assert!(conventions::is_bare_verdict(Format::Aiger, b"0\n"));
+    assert!(competition_output::is_bare_verdict(Format::Aiger, b"0\n"));
 }
 
 #[test]

@@ -9,9 +9,9 @@ use clap::Args;
 
 use super::certificates;
 use super::common::{self, Exit, Reading, misuse, tell};
-use super::digits::Digits;
 use super::engine_options::{EngineOptions, NO_FORMAT};
-use super::reply::{Reply, print_json, print_text};
+use super::model_result::{Reply, print_json, print_text};
+use super::number_format::Digits;
 use super::status::{StatusLine, Watch};
 use super::supervisor::{self, Line, Supervised};
 use crate::base::error::{Attempt, Error, Result};
@@ -23,8 +23,8 @@ use crate::compiler::emit::{Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Evidence, Stopped, Verdict, timeout_reason};
-use crate::solver::doubt::Patience;
 use crate::solver::prove::Claim;
+use crate::solver::rounding_warnings::Patience;
 
 /// Once a limit is reached, the best solution so far is still verified: in this time, and in one
 /// of so many parts of the memory.

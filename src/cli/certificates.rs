@@ -11,7 +11,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::common::{self, ABOUT_FIRST_RELEASE, Exit, Reading, print, tell_notes, with_warnings};
-use super::digits::{self, Digits};
+use super::number_format::{self, Digits};
 use super::supervisor::{self, Line};
 use crate::base::error::{Attempt, Error, Result, cannot_read};
 use crate::base::int::int;
@@ -24,10 +24,10 @@ use crate::model::Model;
 use crate::model::read::{Source, parse_fraction, solution};
 use crate::proof::{self, Shown};
 use crate::solver::check::CheckOptions;
-use crate::solver::doubt::{self, Patience};
 use crate::solver::engines::Progress;
 use crate::solver::optimize::start;
 use crate::solver::prove::{self, Claim, prove};
+use crate::solver::rounding_warnings::{self, Patience};
 
 /// A solution's stated objective may be off by one part in so many.
 const OBJECTIVE_PARTS: u32 = 1_000_000_000;
@@ -157,7 +157,7 @@ impl Verify {
         };
         let Shown::Range { solution, bound } = shown else {
             let text = "verified\nthe model is infeasible\n".to_owned();
-            return Ok(with_warnings(text, &doubt::about_infeasibility(model, patience), ""));
+            return Ok(with_warnings(text, &rounding_warnings::about_infeasibility(model, patience), ""));
         };
         let value = solution.as_ref().zip(objective.as_ref()).map(|(values, objective)| objective.value_of(values));
         let mut claims = Vec::from_iter(solution.is_some().then(|| "the model is feasible".to_owned()));
@@ -177,7 +177,7 @@ impl Verify {
         let mut warnings = Vec::new();
         if let Some(bound) = &bound {
             warnings.extend(model.rounded.anywhere.clone());
-            warnings.extend(doubt::about(model, Some(bound), &CheckOptions::default(), patience));
+            warnings.extend(rounding_warnings::about(model, Some(bound), &CheckOptions::default(), patience));
         }
         Ok(with_warnings(format!("verified\n{}\n", claims.join("\n")), &warnings, ""))
     }
@@ -197,7 +197,7 @@ fn has_improving_ray(model: &Model, source: &Source) -> Result<bool> {
 
 /// A line for each thing that the point breaks, and one on whether it is near a solution.
 fn diagnosis(model: &Model, point: &[Rational], budget: &Budget<'_>) -> Result<String> {
-    let line = |(what, size): &(String, Rational)| format!("\n  {what} is off by {}", digits::short(size));
+    let line = |(what, size): &(String, Rational)| format!("\n  {what} is off by {}", number_format::short(size));
     let breaches: String = model.breaches(point).iter().map(line).collect();
     if model.continuous.len() == model.variables.len() {
         return Ok(breaches);

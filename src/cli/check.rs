@@ -8,10 +8,10 @@ use clap::Args;
 
 use super::batch::Batch;
 use super::common::{ABOUT_FIRST_RELEASE, Exit, Feasibility, Reading, misuse, tell};
-use super::digits::Digits;
-use super::reply::{Reply, print_report, reason_line, value_lines};
+use super::emit::Which;
+use super::model_result::{Reply, print_report, reason_line, value_lines};
+use super::number_format::Digits;
 use super::status::Watch;
-use super::translate::Which;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_to;
 use crate::base::resources::budget::Budget;
@@ -22,8 +22,8 @@ use crate::model::Model;
 use crate::model::read::Source;
 use crate::model::write::write_solution;
 use crate::solver::check::{CheckOptions, Report, Stopped, Verdict, check_within};
-use crate::solver::doubt::Patience;
 use crate::solver::prove::Claim;
+use crate::solver::rounding_warnings::Patience;
 
 #[derive(Args)]
 pub struct Check {

@@ -6,13 +6,13 @@ use std::time::Instant;
 use clap::Args;
 
 use super::common::{Exit, Reading, require_vacant, tell, tell_all, tell_notes};
-use super::digits::Digits;
-use super::reply::{Reply, print_report};
+use super::model_result::{Reply, print_report};
+use super::number_format::Digits;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
 use crate::cluster;
 use crate::solver::check::Verdict;
-use crate::solver::doubt;
+use crate::solver::rounding_warnings;
 use crate::solver::split::split;
 
 #[derive(Args)]
@@ -34,7 +34,7 @@ impl Split {
         // Results in an old folder may have cost days, so there is no --force.
         require_vacant(&self.output, "choose another folder")?;
         let model = self.reading.load_either_way(&self.file).inspect(tell_notes)?;
-        tell_all(&doubt::before_any_answer(&model));
+        tell_all(&rounding_warnings::before_any_answer(&model));
         let parts = split(&model, self.parts.into());
         cluster::write(&model, &parts, &self.output)?;
         let why = if parts.len() < self.parts.into() { ", since the bounds allow no more" } else { "" };

@@ -17,9 +17,9 @@ use crate::base::text::{counted, printable};
 use crate::model::Model;
 use crate::model::conditions::Condition;
 use crate::solver::check::{CheckOptions, Verdict, check_within};
-use crate::solver::doubt::{self, Patience};
 use crate::solver::engines::Progress;
 use crate::solver::irreducible::{Core, Part, find_core, submodel};
+use crate::solver::rounding_warnings::{self, Patience};
 
 #[derive(Args)]
 pub struct FindCore {
@@ -105,7 +105,7 @@ fn search(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, small
         Verdict::Infeasible => {}
     }
     let time_of_check = patience.started.elapsed();
-    let warnings = doubt::about_infeasibility(model, patience);
+    let warnings = rounding_warnings::about_infeasibility(model, patience);
     let keep = |core: &Core| {
         *smallest.lock() = Some(Found { model: Arc::clone(model), core: core.clone(), warnings: warnings.clone() });
     };

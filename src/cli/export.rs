@@ -251,7 +251,7 @@ impl Export {
                 let search = Search { family, count: self.tasks, seed: self.idiom_options.seed };
                 export::search(&search, &options, window, &journal, &tell)?
             }
-            None => export::medley::draw(self.tasks.div_ceil(2), &options, window, &journal, &tell)?,
+            None => export::varied_set::draw(self.tasks.div_ceil(2), &options, window, &journal, &tell)?,
         };
         let count = export::export(&origins, &options, &self.output, &tell)?;
         if count < self.tasks {

@@ -11,7 +11,7 @@ use crate::base::range::Range;
 use crate::base::text::{counted, printable};
 use crate::compiler::circuit::stored_width;
 use crate::compiler::encode::{Encoded, Encoding, depth};
-use crate::compiler::program::{Machine, Program, shape};
+use crate::compiler::program::{Machine, Program, test_lowering};
 use crate::instance::Instance;
 
 const SHOWN_REGISTERS: usize = 20;
@@ -50,7 +50,7 @@ struct FlatSizes {
 impl FlatSizes {
     fn of(program: &Program) -> FlatSizes {
         let Program::Flat(flat) = program else { unreachable!("the flat encoding was asked for") };
-        let by_adder = flat.tests.iter().filter(|test| shape::lower(flat, test).sum != Range::ALL).count();
+        let by_adder = flat.tests.iter().filter(|test| test_lowering::lower(flat, test).sum != Range::ALL).count();
         FlatSizes { digits: program.input_widths().iter().sum(), by_gates: flat.tests.len() - by_adder, by_adder }
     }
 }

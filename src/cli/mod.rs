@@ -6,9 +6,9 @@ mod check;
 mod cluster;
 mod common;
 mod core;
-mod digits;
 mod doctor;
 mod doctor_tool;
+mod emit;
 mod engine_options;
 mod export;
 mod generate;
@@ -16,16 +16,16 @@ mod idiom_options;
 mod idioms;
 mod info;
 mod manual;
+mod model_result;
 mod model_text;
+mod number_format;
 mod optimize;
 mod relax;
-mod reply;
 mod sat_solver;
 mod status;
 mod stress;
 mod supervisor;
 mod theory;
-mod translate;
 
 use std::process::ExitCode;
 
@@ -77,13 +77,13 @@ enum Command {
     Gather(cluster::Gather),
     /// Write a program whose target is reachable exactly when the model is feasible
     #[command(after_help = "Example:\n  ilp2bp emit model.lp --format btor2 --encoding binary -o model.btor2")]
-    Emit(translate::Emit),
+    Emit(emit::Emit),
     /// Turn the witness of any hardware checker or SAT solver into a verified solution
     #[command(after_help = "Example:\n  ilp2bp replay model.lp --encoding binary --witness model.wit")]
     Replay(check::Replay),
     /// Write the same exact model for another solver
     #[command(after_help = "Example:\n  ilp2bp convert model.mps.gz --to smt2 -o model.smt2")]
-    Convert(translate::Convert),
+    Convert(emit::Convert),
     /// Generate a model whose answer is known
     #[command(
         after_help = "Examples:\n  ilp2bp gen coins --size 5 --bits 12 --answer infeasible --seed 7 -o coins.lp\n  ilp2bp gen graded --seed 1 -o models"

@@ -8,8 +8,8 @@ use clap::Args;
 
 use super::batch::Batch;
 use super::common::{Exit, solution_json};
-use super::digits::Digits;
-use super::reply::{Reply, reason_line, value_lines};
+use super::model_result::{Reply, reason_line, value_lines};
+use super::number_format::Digits;
 use super::status::Watch;
 use crate::base::error::Result;
 use crate::base::interval::Interval;
@@ -23,9 +23,9 @@ use crate::model::Model;
 use crate::model::read::parse_fraction;
 use crate::model::write::write_solution;
 use crate::solver::check::{CheckOptions, Report, Stopped};
-use crate::solver::doubt::Patience;
 use crate::solver::optimize::{Optimization, Outcome, optimize_within};
 use crate::solver::prove::Claim;
+use crate::solver::rounding_warnings::Patience;
 
 const NOT_UNIQUE: &str =
     "the dual values are not unique: the optimum is degenerate, so a rate may hold in only one direction";

@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 use clap::Args;
 
 use super::common::{self, Exit, Reading, SearchLimits, print, solution_json, with_warnings};
-use super::digits::Digits;
+use super::model_result::value_lines;
 use super::model_text::{row_line, write_model};
-use super::reply::value_lines;
+use super::number_format::Digits;
 use super::supervisor::{self, Line};
 use crate::base::error::{Error, Result};
 use crate::base::output::spare_inputs;

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use crate::base::error::{Error, Result};
 use crate::base::resources::cleanup;
-use crate::base::resources::family::resident_bytes_of;
+use crate::base::resources::process_group::resident_bytes_of;
 use crate::solver::check::Stopped;
 
 /// How long the work has, after its deadline, to stop by itself and give its own reason.

@@ -77,7 +77,7 @@ pub fn write(model: &Model, parts: &[Part], destination: &Path) -> Result<()> {
             model: write_model(MODEL, "The whole model.", model)?,
             parts: (1..).zip(parts).map(write_part).collect::<Result<_>>()?,
             variables: model.written().variable_names().enumerate().map(variable).collect(),
-            warnings: crate::solver::doubt::before_any_answer(model),
+            warnings: crate::solver::rounding_warnings::before_any_answer(model),
         };
         write(MANIFEST, (serde_json::to_string_pretty(&manifest).expect("it is plain data") + "\n").as_bytes())?;
         let mut job = Vec::new();

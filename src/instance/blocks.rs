@@ -2,7 +2,7 @@
 
 use super::{Affine, Instance, Lift, Reduction, Row};
 use crate::base::linear::Term;
-use crate::base::sets::DisjointSets;
+use crate::base::union_find::DisjointSets;
 
 pub struct Block {
     pub instance: Instance,

@@ -1,6 +1,5 @@
 //! The model as the user wrote it, with its readers and its writers.
 
-mod breaches;
 pub mod conditions;
 pub mod elastic;
 mod fingerprint;
@@ -8,6 +7,7 @@ pub mod grid;
 pub mod objective;
 pub mod read;
 pub mod tolerance;
+mod violations;
 pub mod write;
 
 use std::cmp::Ordering;

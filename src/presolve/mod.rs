@@ -7,8 +7,8 @@ mod explain;
 mod flows;
 mod lp_bounds;
 pub mod mixed;
-mod obstacles;
 mod parity;
+mod quick_refutations;
 mod reformulate;
 #[cfg(test)]
 mod tests;
@@ -17,7 +17,7 @@ mod tighten;
 pub use congruences::{modular_obstruction, refute_equations};
 pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
-pub use obstacles::{refuting_congruence, refuting_sum};
+pub use quick_refutations::{refuting_congruence, refuting_sum};
 pub use reformulate::{Lattice, is_mostly_general, lattice_of, pays, reformulate, reformulate_evenly};
 
 use crate::base::int::Int;

@@ -5,8 +5,8 @@ pub mod circuit;
 pub mod clauses;
 mod constraint;
 mod file;
+mod model_match;
 mod rules;
-mod subject;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -19,12 +19,12 @@ use crate::base::resources::budget::Stop;
 use crate::base::text::quoted;
 use crate::model::Model;
 use constraint::{Constraint, Form, Sense};
+use model_match::{Solution, Subject};
 use rules::Derivations;
-use subject::{Solution, Subject};
 use tokens::Tokens;
 
 pub use file::open;
-pub use subject::name_token;
+pub use model_match::name_token;
 
 /// Why a checker's certificate is not accepted.
 #[derive(Debug, PartialEq)]

@@ -4,7 +4,7 @@
 use std::io::BufRead;
 
 use super::constraint::{Constraint, Form, Sense, collected};
-use super::subject::Subject;
+use super::model_match::Subject;
 use super::tokens::Tokens;
 use crate::base::error::Result;
 use crate::base::rational::Rational;

@@ -2,7 +2,6 @@
 
 mod cases;
 pub mod check;
-pub mod doubt;
 pub mod engines;
 pub mod irreducible;
 pub mod optimize;
@@ -11,6 +10,7 @@ mod portfolio;
 pub mod prove;
 mod race;
 pub mod relax;
+pub mod rounding_warnings;
 mod rounds;
 pub mod search;
 pub mod split;

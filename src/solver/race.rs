@@ -6,8 +6,8 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::Error;
 use crate::base::resources::budget::{Budget, Racer, Stop};
+use crate::base::resources::core_scheduler::{Clock, Share, Turns};
 use crate::base::resources::tuning::race::LAST_HOPE;
-use crate::base::resources::turns::{Clock, Share, Turns};
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Halt, Progress};
 use crate::solver::options::CheckOptions;
 

@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use super::cleanup;
+use super::core_scheduler::Turns;
 use super::tuning::NANOS_PER_WORK;
-use super::turns::Turns;
 
 /// Why a piece of work ended without its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -25,7 +25,7 @@ fn leftovers() -> MutexGuard<'static, Vec<Leftover>> {
 impl Leftover {
     fn remove(&self) {
         match self {
-            Leftover::Family(leader) => super::family::kill(*leader),
+            Leftover::Family(leader) => super::process_group::kill(*leader),
             Leftover::Path(path) => {
                 // Another thread may still be adding files to the folder.
                 for _ in 0..3 {

@@ -2,7 +2,7 @@
 
 pub mod budget;
 pub mod cleanup;
-pub mod family;
+pub mod core_scheduler;
 pub mod parallel;
+pub mod process_group;
 pub mod tuning;
-pub mod turns;

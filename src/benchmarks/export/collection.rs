@@ -8,9 +8,9 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::answers::{Answered, Established};
 use super::definition::{self, Definition, Label};
 use super::evidence::Evidence;
+use super::expected_verdicts::{Answered, Established};
 use super::folder::Folder;
 use super::manifest::{Entry, Expected};
 use super::suite::{Language, Suite};

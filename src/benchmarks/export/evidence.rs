@@ -1,7 +1,7 @@
 //! What shows a task's label: a witness if it is feasible, and else perhaps an invariant.
 
 use super::Options;
-use super::answers::Answered;
+use super::expected_verdicts::Answered;
 use super::folder::Folder;
 use super::manifest::Entry;
 use super::suite::{Language, Suite};
@@ -10,7 +10,7 @@ use super::task::Task;
 use crate::base::error::Result;
 use crate::base::int::{Int, IntExt};
 use crate::base::text::smt_integer;
-use crate::compiler::emit::{Format, Property, Style, aiger, invariant, picks};
+use crate::compiler::emit::{Format, Property, Style, aiger, choices, invariant};
 use crate::compiler::encode::Encoding;
 use crate::compiler::program::Step;
 use crate::compiler::program::invariant::Invariant;
@@ -74,7 +74,7 @@ impl Evidence<'_> {
                 content = credit.behind("//").into();
                 let harness = &Format::C.record().witness;
                 match &self.task.tree {
-                    Some(tree) => (harness.write_choices)(tree, &picks::values_of(program, run), &mut content)?,
+                    Some(tree) => (harness.write_choices)(tree, &choices::values_of(program, run), &mut content)?,
                     None => (harness.write)(program, run, &mut content)?,
                 }
                 self.folder.write(&format!("witnesses/{name}.harness.c"), content)?;

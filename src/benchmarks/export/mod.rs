@@ -1,22 +1,22 @@
 //! Benchmark sets for six competitions, with verdicts that were established.
 
-mod answers;
 mod benchexec;
 mod collection;
 mod definition;
 mod evidence;
+mod expected_verdicts;
 pub mod folder;
 mod java_layout;
-mod journal;
 mod licenses;
 mod manifest;
-pub mod medley;
-mod search;
 mod suite;
 mod sv_witness;
 mod task;
+mod trial_log;
 mod validation;
+pub mod varied_set;
 mod window;
+mod window_search;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -24,12 +24,12 @@ use std::time::Duration;
 
 use askama::Template;
 
-pub use answers::Origin;
-pub use journal::Journal;
-pub use search::{Search, search};
+pub use expected_verdicts::Origin;
 pub use suite::{Suite, today};
 pub use task::Form;
+pub use trial_log::Journal;
 pub use window::Window;
+pub use window_search::{Search, search};
 
 use crate::base::error::Result;
 use crate::base::output::{Occupant, write_folder};
@@ -109,12 +109,12 @@ pub fn export(origins: &[Origin], options: &Options, destination: &Path, tell: &
         // While a tool is timed, nothing else runs, and a model that is left out needs no certificate.
         let is_timing = options.window.is_some() && matches!(origins.first(), Some(Origin::File(_)));
         let establish = |origin: &Origin| {
-            let answered = answers::establish(origin, options)?;
+            let answered = expected_verdicts::establish(origin, options)?;
             answered.iter().filter(|_| !is_timing).try_for_each(|one| one.certificate(options.timeout).map(drop))?;
             Result::Ok(answered)
         };
         let threads = if is_timing { 1 } else { options.threads };
-        for_each_in_order(origins, threads, establish, |_, answered: Result<Vec<answers::Answered>>| {
+        for_each_in_order(origins, threads, establish, |_, answered: Result<Vec<expected_verdicts::Answered>>| {
             answered?.iter().try_for_each(|one| tasks.add(one))
         })?;
         folder.write("MANIFEST.tsv", manifest::table(&tasks.entries))?;

@@ -7,7 +7,7 @@ use super::task::Task;
 use crate::base::text::sha256;
 use crate::compiler::emit::idioms::Feature;
 use crate::compiler::emit::tree::Type;
-use crate::compiler::emit::{DataModel, Place, Property, chooser, picks};
+use crate::compiler::emit::{DataModel, Place, Property, choices, chooser};
 use crate::compiler::program::Step;
 
 #[derive(Template)]
@@ -96,14 +96,14 @@ fn calls_of_threads<'a>(places: &[&'a Place], run: &[Step]) -> Vec<Call<'a>> {
 impl<'a> Violation<'a> {
     pub fn of(name: &str, task: &'a Task, run: &[Step], credit: &'a Credit) -> Violation<'a> {
         let (program, printed) = (&task.encoded.program, &task.files[0].1);
-        let picks = picks::picks(program);
+        let picks = choices::picks(program);
         let places = printed.map.places_of(&picks);
         let sites = places.iter().copied().zip(picks.iter().map(|pick| chooser(pick.kind)));
         let call = |((place, function), value)| Call { place, function, value, thread: None };
         let calls: Vec<Call<'_>> = if program.is_concurrent() {
             calls_of_threads(&places, run)
         } else {
-            sites.cycle().zip(picks::values_of(program, run)).map(call).collect()
+            sites.cycle().zip(choices::values_of(program, run)).map(call).collect()
         };
         let values: String = calls.iter().map(|call| format!("{} ", call.value)).collect();
         let metadata = Metadata::of(name, task, &values);
@@ -182,7 +182,7 @@ mod tests {
                 let task = emit::print(&program, Format::C, &style.into()).unwrap();
                 let source = String::from_utf8_lossy(&task.text);
                 let around = |place: &Place| source.lines().nth(place.line - 1).unwrap().split_at(place.column - 1);
-                let picks = picks::picks(&program);
+                let picks = choices::picks(&program);
                 for (pick, place) in picks.iter().zip(task.map.places_of(&picks)) {
                     let (before, after) = around(place);
                     assert!(

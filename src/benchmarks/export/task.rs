@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::answers::Answered;
+use super::expected_verdicts::Answered;
 use super::folder::Credit;
 use super::suite::{Language, Suite};
 use super::{Options, java_layout};
@@ -11,7 +11,7 @@ use crate::base::range::Range;
 use crate::base::text::{ascii, sha256};
 use crate::compiler::emit::idioms::Feature;
 use crate::compiler::emit::{
-    self, DataModel, Format, Idiom, Manner, Printed, ProgramTree, Property, Style, Variation, picks,
+    self, DataModel, Format, Idiom, Manner, Printed, ProgramTree, Property, Style, Variation, choices,
 };
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::flat::Test;
@@ -133,7 +133,7 @@ impl Task {
             tree: self.tree.clone(),
             is_reachable: self.is_feasible,
             run,
-            choices: run.map(|run| picks::values_of(program, run)),
+            choices: run.map(|run| choices::values_of(program, run)),
         })
     }
 

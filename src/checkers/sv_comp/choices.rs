@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Kind, Path, Waypoint};
 use crate::checkers::Job;
 use crate::checkers::process::Finished;
-use crate::compiler::emit::picks::{self, Pick};
+use crate::compiler::emit::choices::{self, Pick};
 use crate::compiler::program::{Program, Step};
 
 pub enum Trace {
@@ -84,7 +84,7 @@ pub fn trace(path: &Path, run: &Finished, job: &Job<'_>) -> Option<Trace> {
     };
     let mut other_readings = assignments(path, run, &chosen_at).into_iter().filter_map(|reading| {
         let values = reading.into_iter().filter_map(|comparison| Some((comparison.name, implied_value(comparison)?)));
-        picks::steps_of(program, values, Some)
+        choices::steps_of(program, values, Some)
     });
     if let Some(whole) = other_readings.find(|steps| program.replay(steps).is_ok()) {
         return Some(Trace::Replayed(whole));
@@ -106,7 +106,7 @@ struct Calls {
 
 impl Calls {
     fn along(path: &Path, chosen_at: &FxHashMap<usize, &str>, job: &Job<'_>) -> Calls {
-        let mut calls = Calls { picks: picks::picks(job.program), allowed: Vec::new(), in_step: usize::MAX };
+        let mut calls = Calls { picks: choices::picks(job.program), allowed: Vec::new(), in_step: usize::MAX };
         let switch_line = job.map.switch.as_ref().map(|place| place.line);
         let has_loop = matches!(job.program, Program::Looping(_));
         let mut previous = Kind::Other;
@@ -152,7 +152,7 @@ impl Calls {
 
     fn steps(&self, program: &Program) -> Vec<Step> {
         let names = self.picks.iter().map(|pick| &*pick.name).cycle();
-        picks::steps_of(program, names.zip(&self.allowed), |allowed| Some(allowed.example())).unwrap_or_default()
+        choices::steps_of(program, names.zip(&self.allowed), |allowed| Some(allowed.example())).unwrap_or_default()
     }
 
     /// Whether the witness leaves no choice in so many steps.

@@ -5,8 +5,8 @@ mod graphml;
 mod yaml;
 
 use super::process::Finished;
-use super::wording::Said;
-use super::{Answer, Job, Lapse, cbmc, conventions};
+use super::verdict_phrases::Said;
+use super::{Answer, Job, Lapse, cbmc, competition_output};
 use crate::compiler::emit::Property;
 use choices::Trace;
 
@@ -43,7 +43,7 @@ struct Path {
 pub fn answer(run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
     let said = Said::about(job.property, run.lines());
     match (said.reachable, said.unreachable) {
-        (true, true) => conventions::only_if_replayed(violation(run, job), job),
+        (true, true) => competition_output::only_if_replayed(violation(run, job), job),
         (true, false) => violation(run, job),
         (false, true) if run.code == 0 => Ok(Answer::NotReached),
         (false, false) if run.stdout.contains(cbmc::CLOSING_KEY) => cbmc::parse(run, job).map_err(Lapse::failed),

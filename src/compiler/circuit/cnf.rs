@@ -3,7 +3,7 @@
 use super::aig::{Aig, Lit};
 use super::flat::sum_within;
 use crate::compiler::program::flat::{Flat, Test};
-use crate::compiler::program::shape::{self, Bit, Kind, Lowered};
+use crate::compiler::program::test_lowering::{self, Bit, Kind, Lowered};
 
 /// A gate with one use is spelled out in its user's clauses, if that repeats at most so many literals.
 const MAX_REPEATED_LITERALS: usize = 2;
@@ -117,7 +117,7 @@ impl Cnf {
 
     /// Requires a test to pass, given the words of the program's variables.
     pub fn require(&mut self, flat: &Flat, test: &Test, words: &[Vec<Lit>]) {
-        let lowered = shape::lower(flat, test);
+        let lowered = test_lowering::lower(flat, test);
         self.require_gates(&lowered, words);
         for condition in sum_within(&mut self.aig, flat, test, &lowered.sum, words) {
             self.clause(&[condition]);

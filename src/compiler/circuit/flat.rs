@@ -4,7 +4,7 @@ use super::Logic;
 use crate::base::int::IntExt;
 use crate::base::range::Range;
 use crate::compiler::program::flat::{Flat, Test};
-use crate::compiler::program::shape::{self, Bit, Kind};
+use crate::compiler::program::test_lowering::{self, Bit, Kind};
 
 /// Roughly the most gates that bit-blasting a test makes.
 pub fn gate_estimate(flat: &Flat, test: &Test) -> usize {
@@ -24,7 +24,7 @@ pub fn sum_within<L: Logic>(logic: &mut L, flat: &Flat, test: &Test, range: &Ran
 
 /// Whether a test passes, given a word for each variable.
 pub fn passes<L: Logic>(logic: &mut L, flat: &Flat, test: &Test, words: &[L::Word]) -> L::Bit {
-    let lowered = shape::lower(flat, test);
+    let lowered = test_lowering::lower(flat, test);
     let signal = |logic: &mut L, bit: Bit, gates: &[Option<L::Bit>]| {
         let (plain, is_wanted) = match bit {
             Bit::Constant(value) => (logic.truth(), value),

@@ -1,7 +1,7 @@
 //! The gates of a lowered test in any syntax, and long expressions in a shape that parsers can bear.
 
 use super::tree::GROUP;
-use crate::compiler::program::shape::{Bit, Digit, Kind, Lowered};
+use crate::compiler::program::test_lowering::{Bit, Digit, Kind, Lowered};
 
 /// Gates with one use stand inside their user, up to this depth.
 const MAX_NESTING: usize = 8;

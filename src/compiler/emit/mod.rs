@@ -16,7 +16,7 @@ use std::io::{self, Write};
 
 pub use format::{Format, Protocol};
 pub use idioms::{Idiom, Standing, Variation};
-pub use lower::picks;
+pub use lower::choices;
 pub use platform::{Assumption, DataModel, Platform};
 pub use print::source_map::{Place, SourceMap};
 pub use print::{Printed, render};

@@ -5,7 +5,7 @@ pub mod flat;
 mod interpreter;
 pub mod invariant;
 mod machine;
-pub mod shape;
+pub mod test_lowering;
 pub mod witness;
 
 pub use flat::Flat;

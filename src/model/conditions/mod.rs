@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use rewrite::Rewriting;
 
 use super::Model;
-use super::breaches::excess;
+use super::violations::excess;
 use crate::base::error::{Parsed, fault};
 use crate::base::int::Int;
 use crate::base::interval::{Interval, past};

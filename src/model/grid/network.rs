@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::int::IntExt;
 use crate::base::linear::Term;
-use crate::base::sets::DisjointSets;
+use crate::base::union_find::DisjointSets;
 
 /// Steps, after which a matrix counts as no network matrix. Some 10 million take a second.
 const MAX_WORK: usize = 100_000_000;

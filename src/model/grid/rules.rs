@@ -9,7 +9,7 @@ use super::network;
 use crate::base::int::{Int, IntExt, gcd_of};
 use crate::base::linear::Term;
 use crate::base::rational::{Rational, common_denominator, common_step, denominator_of, fraction, lcm};
-use crate::base::sets::DisjointSets;
+use crate::base::union_find::DisjointSets;
 use crate::model::{Bounds, Constraint};
 
 /// The denominators so far: 1 for an integer, and `None` for a variable that is still open.

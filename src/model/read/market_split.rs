@@ -1,6 +1,6 @@
 //! QOBLIB's market split files: equations over 0/1 variables, each row ending in its right side.
 
-use super::draft::Draft;
+use super::builder::Draft;
 use super::table::Table;
 use crate::base::error::Parsed;
 use crate::base::linear::sparse;

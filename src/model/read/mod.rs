@@ -1,9 +1,8 @@
 //! Readers: a file becomes a `Model`, exactly, or is refused with its line and the cause.
 
+mod builder;
 mod decimal;
 mod detect;
-mod draft;
-mod foreign;
 mod limits;
 mod lp;
 mod market_split;
@@ -13,6 +12,7 @@ mod operators;
 mod rounding;
 mod smtlib;
 pub mod solution;
+mod solver_solutions;
 mod source;
 mod table;
 #[cfg(test)]
@@ -35,7 +35,7 @@ use crate::base::text::{counted, printable};
 use crate::model::objective::OBJECTIVE_IS_IGNORED;
 use crate::model::tolerance::Computed;
 use crate::model::{Model, Rounded};
-use draft::Draft;
+use builder::Draft;
 
 /// How to read a model.
 #[derive(Clone, Debug, Default)]

@@ -1,7 +1,7 @@
 //! Linear pseudo-Boolean constraints in OPB.
 
+use super::builder::{Draft, not_an_ilp};
 use super::decimal::Decimal;
-use super::draft::{Draft, not_an_ilp};
 use super::limits::{MAX_DIMENSION, MAX_EMPTY_DIMENSION};
 use super::operators::{DISEQUALITY, before_disequality, starts_with_disequality, warn_of_operators_in_names};
 use crate::base::error::{Parsed, fault, offset_in};

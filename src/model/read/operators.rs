@@ -1,6 +1,6 @@
 //! Operators that LP and OPB files do not have, and whose characters are legal in their names.
 
-use super::draft::Draft;
+use super::builder::Draft;
 use crate::base::text::quoted;
 
 pub const DISEQUALITY: &str = "a disequality (a disjunction)";

@@ -4,7 +4,7 @@ use dashu_base::Abs;
 use rustc_hash::FxHashSet;
 
 use super::decimal::parse_fraction;
-use super::foreign;
+use super::solver_solutions;
 use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::int::int;
 use crate::base::rational::Rational;
@@ -62,14 +62,14 @@ pub fn read(text: &str, model: &Model) -> Parsed<Vec<Rational>> {
     };
     if let Ok(serde_json::Value::Object(object)) = serde_json::from_str(text) {
         let own = object.get("solution").and_then(|solution| solution.as_object()).unwrap_or(&object);
-        let entries = match foreign::json_entries(&object) {
+        let entries = match solver_solutions::json_entries(&object) {
             Some(entries) => entries.or_else(lacks_solution)?,
             None => own.iter().map(|(name, value)| (name.as_str(), value)).collect(),
         };
         for (name, value) in entries {
             assign(name, &value.as_str().map_or_else(|| value.to_string(), str::to_owned), 0)?;
         }
-    } else if let Some(entries) = foreign::entries(text) {
+    } else if let Some(entries) = solver_solutions::entries(text) {
         for (name, value) in entries.or_else(lacks_solution)? {
             assign(name, value, offset_in(text, name))?;
         }

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::builder::Draft;
 use super::decimal::Decimal;
 use super::detect::unpacked_path;
-use super::draft::Draft;
 use super::source::Source;
 use super::table::Table;
 use crate::base::error::{Parsed, Result, fault};

@@ -3,11 +3,11 @@
 //! Variables are the columns and then the rows, as in `Instance::ranges`. Pivots are chosen in
 //! floating point, but `Infeasible` is only returned with an identity that was checked exactly.
 
-mod boxes;
 pub mod exact;
 mod farkas;
+mod float_basis;
+mod implied_bounds;
 pub mod linear;
-mod propose;
 pub mod ranging;
 pub mod rational;
 pub mod sparse;

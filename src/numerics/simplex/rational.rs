@@ -2,8 +2,8 @@
 //!
 //! Each pivot solves its systems afresh, so floating point first gets some more tries. Bland's rule makes it end.
 
+use super::float_basis::{self, Proposal};
 use super::linear::{Linear, Multiples};
-use super::propose::{self, Proposal};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::{Limit, is_positive, past};
 use crate::base::linear::{Term, evaluate, factor_of, scaled};
@@ -63,12 +63,12 @@ pub(super) struct Basis<'a> {
 
 /// With no basis to start from, and no limit on the pivots.
 pub fn solve_afresh(linear: &Linear<'_>, limit: Option<&Limit>, budget: &Budget<'_>) -> Result<Solved, Stop> {
-    solve_from(linear, &mut propose::first(linear, budget)?, limit, usize::MAX, budget)
+    solve_from(linear, &mut float_basis::first(linear, budget)?, limit, usize::MAX, budget)
 }
 
 /// The same without a limit on the cost. For `Solved::Optimal`, the places are those of its basis.
 pub fn solve_to_basis(linear: &Linear<'_>, budget: &Budget<'_>) -> Result<(Solved, Vec<Place>), Stop> {
-    let mut proposal = propose::first(linear, budget)?;
+    let mut proposal = float_basis::first(linear, budget)?;
     let solved = solve_from(linear, &mut proposal, None, usize::MAX, budget)?;
     Ok((solved, proposal.places))
 }
@@ -121,7 +121,7 @@ fn solve_from(
         let chosen = broken.or(improving).map(|(variable, _)| variable);
         if chosen.is_some() && chosen != suspect && refinements > 0 {
             refinements -= 1;
-            let proposal = propose::better(linear, &basis.places, &values.0, &reduced, budget)?;
+            let proposal = float_basis::better(linear, &basis.places, &values.0, &reduced, budget)?;
             if proposal.places != basis.places || proposal.culprit.is_some() {
                 Proposal { places, culprit } = proposal;
                 continue;

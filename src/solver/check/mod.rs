@@ -6,10 +6,10 @@ mod report;
 pub use super::options::{CheckOptions, Engine};
 pub use report::{Evidence, Report, Stopped, Verdict};
 
-use super::doubt::Patience;
 use super::engines::Progress;
 use super::portfolio::PRESOLVE;
 use super::race::{Halts, Limits};
+use super::rounding_warnings::Patience;
 use super::search::{Conclusion, Plan, Record, checkers, search};
 use crate::base::error::Result;
 use crate::base::linear::Term;

@@ -6,11 +6,11 @@ use crate::base::rational::{Rational, from_integers, to_integers};
 use crate::base::resources::budget::Budget;
 use crate::base::text::Name;
 use crate::model::Model;
-use crate::solver::doubt::{self, Patience};
 use crate::solver::engines::Halt;
-use crate::solver::engines::board::Best;
+use crate::solver::engines::shared_bounds::Best;
 use crate::solver::options::CheckOptions;
 use crate::solver::race::Halts;
+use crate::solver::rounding_warnings::{self, Patience};
 use crate::solver::search::Conclusion;
 
 /// The answer to "does the model have a solution?".
@@ -150,7 +150,7 @@ impl Report {
     /// Adds what the user must know of rounding and tolerance. It is for the last report, not for those on the way.
     pub(crate) fn qualify(&mut self, model: &Model, options: &CheckOptions, patience: Patience) {
         if self.verdict == Verdict::Infeasible {
-            self.warnings.extend(doubt::about(model, None, options, patience));
+            self.warnings.extend(rounding_warnings::about(model, None, options, patience));
         }
         if let Some(tolerance) = model.tolerance.filter(|_| self.verdict != Verdict::Unknown) {
             self.reason += &format!(" (in the model as --tolerance {tolerance:e} widens it)");

@@ -3,8 +3,8 @@
 use crate::base::error::Error;
 use crate::base::int::Int;
 use crate::instance::Finding;
-use crate::solver::engines::board::SETTLED;
 use crate::solver::engines::incumbent::Incumbent;
+use crate::solver::engines::shared_bounds::SETTLED;
 use crate::solver::engines::{Halt, Search};
 
 /// `probe` looks for a solution that costs at most its argument. The cost must be bounded below,

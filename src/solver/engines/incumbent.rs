@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::board::{Best, Board};
+use super::shared_bounds::{Best, Board};
 use crate::base::int::Int;
 use crate::base::linear::{Term, evaluate};
 use crate::base::rational::{fraction, from_integers};

@@ -1,7 +1,7 @@
 //! Engines that work with an objective, and how they decide feasibility.
 
-use super::board::Board;
 use super::incumbent::Incumbent;
+use super::shared_bounds::Board;
 use super::{Context, Halt, Search};
 use crate::base::linear::negated;
 use crate::base::range::Side;

@@ -2,7 +2,6 @@
 
 pub mod automaton;
 pub mod bisection;
-pub mod board;
 pub mod centre;
 pub mod enumeration;
 pub mod external;
@@ -13,6 +12,7 @@ pub mod local;
 pub mod minimiser;
 pub mod mip;
 pub mod sat;
+pub mod shared_bounds;
 #[cfg(test)]
 mod tests;
 

@@ -177,7 +177,7 @@ fn an_infeasible_relaxation_closes_the_root() {
     let model = parse(&format!("{rows}x0 + x1 + x2 + x3 <= 202\nx4 + x5 + x6 <= 151"));
     let result = run(&model, 500_000, |instance, context| {
         let mixed = crate::instance::mixed::Mixed::of_instance(instance, &[]);
-        Ok(Finding::Proof(mip::minimise(&mixed, &board::Board::wanting(0.into()), context)?))
+        Ok(Finding::Proof(mip::minimise(&mixed, &shared_bounds::Board::wanting(0.into()), context)?))
     });
     assert!(matches!(&result, Ok(Finding::Proof(reason)) if reason.ends_with("in 1 node")), "{result:?}");
 }

@@ -16,7 +16,7 @@ use crate::model::Model;
 use crate::model::read::parse_fraction;
 use crate::solver::cases::{Case, Deciders, root_of, with_guessed_bounds};
 use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict, timeout_reason};
-use crate::solver::engines::board::{Best, Board};
+use crate::solver::engines::shared_bounds::{Best, Board};
 use crate::solver::search::{Assembly, Conclusion, Record};
 
 /// The first solution need only be within one part in so many of the best under the guessed bounds.

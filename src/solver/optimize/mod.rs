@@ -14,10 +14,10 @@ use dashu_base::Abs;
 pub use report::{Optimization, Outcome};
 
 use super::check::{CheckOptions, Engine, Evidence, Report, Stopped, Verdict, check_within, timeout_reason};
-use super::doubt::Patience;
 use super::engines::{Halt, Progress, bisection};
 use super::portfolio::PRESOLVE;
 use super::race::{Halts, Limits};
+use super::rounding_warnings::Patience;
 use super::search::{Assembly, Block, Conclusion, Plan, Record, search};
 use crate::base::error::{Attempt, Error, Result};
 use crate::base::linear::Term;

@@ -6,8 +6,8 @@ use crate::base::rational::show;
 use crate::base::resources::budget::Budget;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict};
-use crate::solver::doubt::{self, Patience};
-use crate::solver::engines::board::{SETTLED, Standing};
+use crate::solver::engines::shared_bounds::{SETTLED, Standing};
+use crate::solver::rounding_warnings::{self, Patience};
 use crate::solver::search::Conclusion;
 
 /// What is known of a model's best solution.
@@ -202,7 +202,7 @@ impl Optimization {
     pub(crate) fn qualify(&mut self, model: &Model, options: &CheckOptions, patience: Patience) {
         if let (Outcome::Optimal, Ok(objective)) = (self.outcome, model.objective()) {
             let optimum = objective.value_of(&self.report.point);
-            self.report.warnings.extend(doubt::about(model, Some(&optimum), options, patience));
+            self.report.warnings.extend(rounding_warnings::about(model, Some(&optimum), options, patience));
         }
         self.report.qualify(model, options, patience);
     }

@@ -12,7 +12,7 @@ use crate::base::resources::budget::Budget;
 use crate::model::Model;
 use crate::model::read::{Source, solution};
 use crate::solver::check::{Verdict, check};
-use crate::solver::engines::board::Best;
+use crate::solver::engines::shared_bounds::Best;
 use crate::solver::options::CheckOptions;
 
 /// Of the time that is left, for finding the continuous variables' values.

@@ -1,7 +1,7 @@
 //! Branch and bound on the last fractional column, which in a lattice form is the thinnest direction. It takes
 //! numbers of any size. As an engine, it has a ledger that keeps nothing.
 
-use super::ledger::{Ledger, Line};
+use super::derivation_log::{Ledger, Line};
 use super::system::System;
 use super::tree::{self, Break, Guide, Node};
 use crate::base::int::Int;

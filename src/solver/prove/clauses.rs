@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::ledger::{Ledger, Line};
+use super::derivation_log::{Ledger, Line};
 use super::system::System;
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, combine, divided, scaled};

@@ -1,6 +1,6 @@
 //! The proof of a mixed-integer rounding: it holds on both sides of one split.
 
-use super::ledger::Ledger;
+use super::derivation_log::Ledger;
 use super::system::System;
 use crate::base::int::Int;
 use crate::base::linear::{Term, combine, scaled, tail_from};

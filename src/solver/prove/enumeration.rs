@@ -1,7 +1,7 @@
 //! Enumeration on a lattice form. Where Hölder's inequality prunes, the projection itself gives the
 //! multiples of the rows that are absurd.
 
-use super::ledger::{Ledger, Line};
+use super::derivation_log::{Ledger, Line};
 use super::span::Span;
 use super::system::System;
 use super::tree::{self, Break, Guide, Node};

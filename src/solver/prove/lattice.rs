@@ -1,7 +1,7 @@
 //! The lattice form of a system. Where `x = x0 + K k`, each `k` is `W (x - x0)` for a whole `W`, so a
 //! split on it is a split on the model's variables.
 
-use super::ledger::{Ledger, Line};
+use super::derivation_log::{Ledger, Line};
 use super::span::Span;
 use super::system::{System, refute_if_empty};
 use super::tighten::{Tightened, tighten};

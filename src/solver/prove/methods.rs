@@ -1,6 +1,6 @@
 //! What each method of the portfolio does where it must write its argument down.
 
-use super::ledger::{Ledger, Line};
+use super::derivation_log::{Ledger, Line};
 use super::system::System;
 use super::tighten::{Tightened, tighten};
 use super::tree::Break;

@@ -5,10 +5,10 @@ pub mod branch;
 mod clauses;
 mod conditions;
 mod cuts;
+mod derivation_log;
 mod enumeration;
-mod head;
+mod header;
 mod lattice;
-mod ledger;
 mod methods;
 mod projection;
 mod relaxation;
@@ -28,7 +28,7 @@ use std::path::Path;
 use std::time::Duration;
 
 pub use conditions::{verify, verify_file};
-pub use head::Claim;
+pub use header::Claim;
 
 use super::check::CheckOptions;
 use super::engines::{Halt, Progress};
@@ -46,7 +46,7 @@ use crate::model::Model;
 use crate::model::objective::Sense;
 use crate::presolve::conditions::bounded;
 use crate::proof::{self, Shown};
-use ledger::{Ledger, Line, Statement};
+use derivation_log::{Ledger, Line, Statement};
 use methods::Refutation;
 use system::System;
 use tighten::Tightened;
@@ -193,7 +193,7 @@ impl Certificate<'_> {
         if let Some(cutoff) = self.cutoff {
             conditions::write_cutoff(model.written(), cutoff, out)?;
         }
-        head::write(&model, &claim, out)?;
+        header::write(&model, &claim, out)?;
         let Some(Refutation { ledger, line }) = self.rest else { return writeln!(out, "DER 0") };
         let optimum = claim.optimum(&model);
         writeln!(out, "DER {}", ledger.next - given + usize::from(optimum.is_some()))?;
@@ -202,7 +202,7 @@ impl Certificate<'_> {
         let Some((objective, point)) = optimum else { return Ok(()) };
         let (sense, sign) = if objective.sense == Sense::Minimize { ("G", Int::ONE) } else { ("L", Int::NEG_ONE) };
         let (optimum, multiple) =
-            (head::written_optimum(objective, point), fraction(sign, &objective.denominator * scale));
+            (header::written_optimum(objective, point), fraction(sign, &objective.denominator * scale));
         writeln!(out, "optimum {sense} {optimum} OBJ {{ lin 1 {line} {multiple} }} -1")
     }
 }

@@ -1,6 +1,6 @@
 //! What the rows of a mixed system say about its integers alone. Those rows can be rounded, and the others cannot.
 
-use super::ledger::Ledger;
+use super::derivation_log::Ledger;
 use super::system::System;
 use crate::base::int::{Int, gcd_of};
 use crate::base::linear::{Term, activity, divided, factor_of};

@@ -1,6 +1,6 @@
 //! Branch and cut with a line for each cut and leaf. The best cost is known, so depth first loses nothing.
 
-use super::ledger::{Ledger, Line};
+use super::derivation_log::{Ledger, Line};
 use super::system::System;
 use super::tree::{self, Break, Guide, Node};
 use crate::base::floats::sort_by_falling;

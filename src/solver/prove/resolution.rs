@@ -6,7 +6,7 @@ use std::rc::Rc;
 use cadical_sys::ProofTracer;
 
 use super::clauses::Clauses;
-use super::ledger::{Ledger, Line, Statement};
+use super::derivation_log::{Ledger, Line, Statement};
 use super::system::System;
 use crate::base::resources::budget::Stop;
 use crate::compiler::circuit::aig::Lit;

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::ledger::{Ledger, Line};
+use super::derivation_log::{Ledger, Line};
 use super::system::{Lines, System};
 use super::tree::Break;
 use crate::base::int::{Int, IntExt};
@@ -17,7 +17,7 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::mixed::Mixed;
 use crate::numerics::simplex::exact::{ExactSimplex, Reach};
 use crate::numerics::widths::Polyhedron;
-use crate::solver::engines::board::{Best, Board, SETTLED};
+use crate::solver::engines::shared_bounds::{Best, Board, SETTLED};
 use crate::solver::engines::{Context, Halt, mip};
 
 /// The tableau is dense.

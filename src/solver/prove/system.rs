@@ -4,8 +4,8 @@
 //! any rounding and any split here is one there. The ends are whole even for a form with a continuous
 //! column; those are only ever rounded outward.
 
-use super::head::lines_of;
-use super::ledger::{Ledger, Line, Statement};
+use super::derivation_log::{Ledger, Line, Statement};
+use super::header::lines_of;
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Interval;
 use crate::base::linear::{Term, activity, combine, negated, scaled, sum_of};

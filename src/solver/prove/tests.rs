@@ -117,7 +117,7 @@ fn no_damaged_or_borrowed_certificate_shows_what_is_false() {
         false_claims += usize::from(truth != point.map(|point| evaluate(&model.objective().unwrap().cost(), &point)));
         // With the looser model's own head, only the steps can give the lie away.
         let mut head = Vec::new();
-        head::write(&looser, &Claim::Infeasible, &mut head).unwrap();
+        header::write(&looser, &Claim::Infeasible, &mut head).unwrap();
         let (head, claim_at) = (String::from_utf8(head).unwrap(), text.find("RTP").unwrap());
         let grafted = [
             &text[..text.find("CON").unwrap()],

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::ledger::{Ledger, Line};
+use super::derivation_log::{Ledger, Line};
 use super::system::{System, refute_if_empty};
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, divided, divisor_of, repeats};

@@ -13,8 +13,8 @@ use crate::base::scale::Scale;
 use crate::instance::mixed::{Constraint, Mixed};
 use crate::instance::{Instance, Reduction};
 use crate::presolve::{self, Pass};
-use crate::solver::engines::board::Board;
 use crate::solver::engines::incumbent::{Frame, Incumbent};
+use crate::solver::engines::shared_bounds::Board;
 use crate::solver::portfolio::{Kind, PRESOLVE};
 
 /// The engines that need integers gain nothing on a finer grid.

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::base::error::Error;
-use crate::base::resources::turns::Share;
+use crate::base::resources::core_scheduler::Share;
 use crate::checkers::{CHECKERS, Checker, Session, Settings, Tool};
 use crate::compiler::compile::{Prepared, prepare};
 use crate::compiler::encode::{Encoded, Encoding};

@@ -9,10 +9,10 @@ use crate::compiler::encode::Encoding;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve;
-use crate::solver::engines::board::{Best, Board};
 use crate::solver::engines::enumeration::{self, Team};
 use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
+use crate::solver::engines::shared_bounds::{Best, Board};
 use crate::solver::engines::{
     Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat,
 };

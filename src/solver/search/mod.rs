@@ -4,18 +4,18 @@ mod block;
 pub mod checkers;
 mod methods;
 mod plan;
-mod record;
+mod progress;
 
 use std::ops::ControlFlow;
 
 pub use block::{Block, MAX_GRID_BITS};
 pub use plan::Plan;
-pub use record::{Assembly, Record};
+pub use progress::{Assembly, Record};
 
 use super::check::Evidence;
 use super::engines::Context;
-use super::engines::board::SETTLED;
 use super::engines::enumeration::Team;
+use super::engines::shared_bounds::SETTLED;
 use super::options::{CheckOptions, Engine};
 use super::portfolio::{Kind, Method, PRESOLVE, Shape, Task};
 use super::race::{self, Entrant, Halts, Limits};

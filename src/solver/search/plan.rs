@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Block;
-use super::record::Assembly;
+use super::progress::Assembly;
 use crate::base::linear::{Term, dense, sparse};
 use crate::base::rational::{Rational, from_integers, to_integers};
 use crate::base::resources::budget::Budget;
@@ -12,7 +12,7 @@ use crate::instance::mixed::Mixed;
 use crate::instance::{Instance, Reduction, blocks};
 use crate::model::Model;
 use crate::presolve::{self, Pass};
-use crate::solver::engines::board::Best;
+use crate::solver::engines::shared_bounds::Best;
 use crate::solver::options::CheckOptions;
 use crate::solver::portfolio::Kind;
 

@@ -14,7 +14,7 @@ use crate::base::text::printable;
 use crate::benchmarks::export::folder::Folder;
 use crate::checkers::Tool;
 use crate::compiler::emit::idioms::to_toml;
-use crate::compiler::emit::{Assumption, Format, Idiom, Property, picks};
+use crate::compiler::emit::{Assumption, Format, Idiom, Property, choices};
 use crate::model::Model;
 use crate::model::write::{self, Target};
 use crate::referee::{Confirmation, Ruling, confirmation};
@@ -174,7 +174,7 @@ fn write_evidence(finding: &Finding, folder: &Folder<'_>) -> Result<String> {
         (None, Truth::Feasible { solution, run }) => {
             let program = &finding.case.encoded().program;
             match finding.case.program_tree(finding.format).filter(|_| finding.format == Format::C) {
-                Some(tree) => (witness.write_choices)(&tree, &picks::values_of(program, run), &mut text)?,
+                Some(tree) => (witness.write_choices)(&tree, &choices::values_of(program, run), &mut text)?,
                 None => (witness.write)(program, run, &mut text)?,
             }
             let values = model.values_at(&from_integers(solution));

@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::checkers::ToolOption;
-use crate::compiler::emit::{self, Format, Idiom, Manner, Printed, ProgramTree, Property, Style, Variation, picks};
+use crate::compiler::emit::{self, Format, Idiom, Manner, Printed, ProgramTree, Property, Style, Variation, choices};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::Step;
 use crate::instance::Instance;
@@ -191,7 +191,7 @@ impl Case {
     pub fn choices_to_target(&self) -> Option<Vec<u64>> {
         match (&self.reduced, &self.truth) {
             (Some(reduced), _) => reduced.choices.clone(),
-            (None, Truth::Feasible { run, .. }) => Some(picks::values_of(&self.encoded().program, run)),
+            (None, Truth::Feasible { run, .. }) => Some(choices::values_of(&self.encoded().program, run)),
             (None, Truth::Infeasible { .. }) => None,
         }
     }

@@ -8,7 +8,7 @@ use crate::base::text::comment;
 use crate::compiler::emit::formula::{Formula, Syntax, formula};
 use crate::compiler::emit::tree::{Expr, Head, Operator, Sink, Stmt, Type, Unary};
 use crate::compiler::program::flat::{Flat, Test};
-use crate::compiler::program::shape::{self, Bit, Digit, Kind, Lowered};
+use crate::compiler::program::test_lowering::{self, Bit, Digit, Kind, Lowered};
 
 pub const INT_DIGITS: usize = 31;
 pub const LONG_DIGITS: usize = 63;
@@ -55,7 +55,11 @@ pub trait Tests {
     /// What must all hold for the test to pass.
     fn conditions(&mut self, test: &Test, work: &mut Work<'_>) -> Vec<Expr> {
         let flat = work.flat;
-        let lowered = shape::lower_within(flat, test, self.has_gates(flat, test).then_some(shape::NODES_PER_TERM));
+        let lowered = test_lowering::lower_within(
+            flat,
+            test,
+            self.has_gates(flat, test).then_some(test_lowering::NODES_PER_TERM),
+        );
         let Formula { definitions, mut conditions } = work.gates(test, &lowered, &|digit| masked(flat, digit));
         work.statements.extend(definitions.into_iter().map(|(name, value)| Stmt::declare(name, Type::Bool, value)));
         let sides = comparisons(&lowered.sum);

@@ -1,9 +1,9 @@
 //! From a Program to the syntax tree. A style overrides the parts that it does in another way.
 
+pub mod choices;
 pub mod flat;
 pub mod looping;
 pub mod native;
-pub mod picks;
 pub mod wide;
 
 use std::collections::BTreeSet;

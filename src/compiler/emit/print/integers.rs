@@ -8,7 +8,7 @@ use crate::base::int::Int;
 use crate::base::range::Range;
 use crate::compiler::emit::formula::{Formula, Syntax, formula};
 use crate::compiler::program::flat::{Flat, Test};
-use crate::compiler::program::shape;
+use crate::compiler::program::test_lowering;
 
 /// A longer limit is written once, under a name.
 const MAX_SPELLED_DIGITS: usize = 64;
@@ -40,7 +40,7 @@ impl Body {
         let (mut formulas, mut gate_count) = (Vec::new(), 0);
         for test in &flat.tests {
             if test.terms.iter().all(|term| flat.is_bit(term.0)) {
-                let lowered = shape::lower(flat, test);
+                let lowered = test_lowering::lower(flat, test);
                 let mut gates = formula(&lowered, syntax, &mut gate_count);
                 gates.conditions.extend(sum_within(test, &lowered.sum));
                 formulas.push(gates);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::text::Name;
-use crate::compiler::emit::lower::picks::Pick;
+use crate::compiler::emit::lower::choices::Pick;
 
 #[derive(Clone, Debug, Default)]
 pub struct Place {

@@ -19,7 +19,7 @@ use crate::compiler::emit::lower::wide::limb;
 use crate::compiler::emit::lower::{Source, Structure, comparisons};
 use crate::compiler::emit::tree::{self, Declaration, Expr, Head, Operator, Sink, Stmt, Storage, Type, Unary};
 use crate::compiler::program::flat::{Flat, Test};
-use crate::compiler::program::shape::{self, Digit};
+use crate::compiler::program::test_lowering::{self, Digit};
 
 const TRUTH: Type = Type::Own("__CPROVER_bool", None);
 /// It takes some seconds to read so many operands. Beyond that, it gets smaller decision diagrams and more sums.
@@ -63,10 +63,10 @@ fn affordable_nodes_per_term(flat: &Flat) -> usize {
     let tests: Vec<&Test> = flat.tests.iter().filter(|test| AtMostOne::of(flat, test).is_none()).collect();
     let allowed = MAX_OPERANDS + tests.iter().map(|test| test.terms.len()).sum::<usize>();
     let is_affordable = |nodes: &usize| {
-        let mut gates = tests.iter().flat_map(|test| shape::lower_within(flat, test, Some(*nodes)).gates);
+        let mut gates = tests.iter().flat_map(|test| test_lowering::lower_within(flat, test, Some(*nodes)).gates);
         gates.try_fold(allowed, |left, gate| left.checked_sub(gate.operands.len())).is_some()
     };
-    [shape::NODES_PER_TERM, 8, 3].into_iter().find(is_affordable).unwrap_or(1)
+    [test_lowering::NODES_PER_TERM, 8, 3].into_iter().find(is_affordable).unwrap_or(1)
 }
 
 fn digit_name(flat: &Flat, digit: Digit) -> String {
@@ -101,7 +101,7 @@ impl Tests for Dialect {
             work.read_all_of(test);
             return self.counted(row, work);
         }
-        let lowered = shape::lower_within(flat, test, Some(self.nodes_per_term));
+        let lowered = test_lowering::lower_within(flat, test, Some(self.nodes_per_term));
         for digit in digits_in(&lowered).filter(|digit| !flat.is_bit(digit.variable)) {
             if self.globals.insert(digit_name(flat, digit)) {
                 let value =

@@ -14,7 +14,7 @@ use crate::compiler::emit::lower::comparisons;
 use crate::compiler::emit::print::integers::Body;
 use crate::compiler::emit::print::{commented, render};
 use crate::compiler::program::flat::{Flat, Test};
-use crate::compiler::program::shape::Digit;
+use crate::compiler::program::test_lowering::Digit;
 use crate::compiler::program::{Choice, Extent, Machine, Program, Register, Selection, Update};
 
 const CONDITIONS_PER_LINE: usize = 6;

@@ -2,8 +2,8 @@
 
 use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::text::quoted;
+use crate::model::read::builder::not_an_ilp;
 use crate::model::read::decimal::number_length;
-use crate::model::read::draft::not_an_ilp;
 use crate::model::read::operators::{DISEQUALITY, before_disequality, starts_with_disequality};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -6,7 +6,7 @@ mod rows;
 mod sections;
 
 use super::ReadOptions;
-use super::draft::{Draft, is_infinity};
+use super::builder::{Draft, is_infinity};
 use super::operators::warn_of_operators_in_names;
 use crate::base::error::{Parsed, fault};
 use lexer::{Dialect, Kind, Tokens};

@@ -6,8 +6,8 @@ use crate::base::error::{Parsed, fault};
 use crate::base::int::Int;
 use crate::model::conditions::Arrow;
 use crate::model::read::ReadOptions;
+use crate::model::read::builder::{Draft, QUADRATIC, is_infinity, not_an_ilp};
 use crate::model::read::decimal::Decimal;
-use crate::model::read::draft::{Draft, QUADRATIC, is_infinity, not_an_ilp};
 
 pub struct Parser<'a> {
     pub tokens: Tokens<'a>,

@@ -10,7 +10,7 @@ use crate::base::int::Int;
 use crate::base::range::{Range, Side};
 use crate::base::text::quoted;
 use crate::model::objective::{Goal, Sense};
-use crate::model::read::draft::{BoundValue, Draft, is_infinity, not_an_ilp, ordered_width};
+use crate::model::read::builder::{BoundValue, Draft, is_infinity, not_an_ilp, ordered_width};
 
 const MULTI: &str = "multi-objectives";
 

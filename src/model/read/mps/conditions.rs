@@ -6,8 +6,8 @@ use crate::base::error::{Parsed, fault};
 use crate::base::rational::Rational;
 use crate::base::text::quoted;
 use crate::model::conditions::Arrow;
+use crate::model::read::builder::{Draft, ordered_width};
 use crate::model::read::decimal::Decimal;
-use crate::model::read::draft::{Draft, ordered_width};
 
 struct Set<'a> {
     name: Option<&'a str>,

@@ -5,7 +5,7 @@ mod fields;
 mod sections;
 
 use super::ReadOptions;
-use super::draft::Draft;
+use super::builder::Draft;
 use crate::base::error::Parsed;
 use fields::Layout;
 

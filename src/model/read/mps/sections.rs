@@ -11,8 +11,8 @@ use crate::base::rational::Rational;
 use crate::base::text::quoted;
 use crate::model::objective::{Goal, Sense};
 use crate::model::read::ReadOptions;
+use crate::model::read::builder::{BoundValue, Draft, QUADRATIC, is_infinity, not_an_ilp};
 use crate::model::read::decimal::{Decimal, split_sign};
-use crate::model::read::draft::{BoundValue, Draft, QUADRATIC, is_infinity, not_an_ilp};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {

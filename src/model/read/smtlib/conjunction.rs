@@ -10,7 +10,7 @@ use crate::base::linear::Term;
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, common_denominator, fraction};
 use crate::model::conditions::Arrow;
-use crate::model::read::draft::{Draft, not_an_ilp};
+use crate::model::read::builder::{Draft, not_an_ilp};
 
 /// What a comparison of one variable becomes. Without a role it is a bound if its numbers allow that.
 #[derive(Clone, Copy, PartialEq)]

@@ -4,7 +4,7 @@ mod conjunction;
 mod terms;
 mod values;
 
-use super::draft::{Draft, not_an_ilp};
+use super::builder::{Draft, not_an_ilp};
 use super::limits::MAX_EXPANSION;
 use crate::base::error::{Parsed, fault};
 use crate::base::range::Range;

@@ -10,8 +10,8 @@ use crate::base::int::IntExt;
 use crate::base::rational::Rational;
 use crate::base::sexpr::{Expr, MAX_NESTING};
 use crate::base::text::quoted;
+use crate::model::read::builder::not_an_ilp;
 use crate::model::read::decimal::Decimal;
-use crate::model::read::draft::not_an_ilp;
 use crate::model::read::limits::MAX_DIGITS;
 use crate::model::read::rounding::Rounding;
 

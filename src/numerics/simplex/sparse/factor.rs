@@ -4,7 +4,7 @@
 //! from counting. So updates are easily taken back.
 
 use super::markowitz::{Elimination, eliminate};
-use super::sweep::{NEGLIGIBLE, Sweep, Triangle};
+use super::triangular_solve::{NEGLIGIBLE, Sweep, Triangle};
 use super::vector::{Lists, Scattered};
 
 /// The updates may cost one in so many parts of a factoring. Branching goes back to the same ones again and again.

@@ -6,7 +6,7 @@ mod factor;
 mod iterate;
 mod markowitz;
 mod primal;
-mod sweep;
+mod triangular_solve;
 mod vector;
 
 use super::rational::Place;

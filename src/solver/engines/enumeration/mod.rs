@@ -3,9 +3,9 @@
 //! Scaled, the two-sided rows form the box `[-1, 1]^N`. The search lists the lattice points in the
 //! ball around it, in Schnorr-Euchner order and with Wassermann's Hölder pruning.
 
-mod frame;
-mod ground;
-mod hunt;
+mod extreme_pruning;
+mod float_basis;
+mod gram_schmidt;
 mod samples;
 mod slices;
 #[cfg(test)]
@@ -19,8 +19,8 @@ use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::presolve::LATTICE;
 use crate::instance::{Finding, Instance};
 use crate::numerics::lattice::{Basis, Vector, weight_of, with_rows};
-use frame::Frame;
-pub use hunt::hunt;
+pub use extreme_pruning::hunt;
+use gram_schmidt::Frame;
 pub use samples::{Sampled, sample};
 use walk::Walk;
 

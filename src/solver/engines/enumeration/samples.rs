@@ -1,6 +1,6 @@
 //! Random paths through the first levels of the enumeration. They show where its work lies.
 
-use super::ground::Ground;
+use super::float_basis::Ground;
 use super::{improve, reduced_basis};
 use crate::base::random::Random;
 use crate::base::resources::budget::Budget;

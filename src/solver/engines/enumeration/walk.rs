@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::frame::{Frame, LANES, Lanes};
+use super::gram_schmidt::{Frame, LANES, Lanes};
 use crate::base::floats::nearest;
 use crate::base::int::Int;
 use crate::base::resources::budget::{Budget, Stop};

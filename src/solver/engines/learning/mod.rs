@@ -9,8 +9,8 @@ mod trail;
 
 use std::collections::BinaryHeap;
 
-use super::board::SETTLED;
 use super::incumbent::Incumbent;
+use super::shared_bounds::SETTLED;
 use super::{Context, Halt, out_of_memory};
 use crate::base::activities::Activities;
 use crate::base::int::{Int, IntExt};

@@ -3,8 +3,8 @@
 
 mod choices;
 
-use super::board::SETTLED;
 use super::incumbent::Incumbent;
+use super::shared_bounds::SETTLED;
 use super::{Context, Halt, Search};
 use crate::base::int::{Int, IntExt, from_float};
 use crate::base::linear::Term;

@@ -1,8 +1,8 @@
 //! Chooses the column to split: by pseudo-costs, which short probes of both halves start off.
 
 use super::Solver;
+use super::cutoff::Aim;
 use super::domain::Change;
-use super::goal::Aim;
 use super::node::Reading;
 use super::problem::{LARGEST, LOWER, UPPER};
 use crate::base::activities::Activities;

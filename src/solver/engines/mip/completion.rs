@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::goal::Goal;
+use super::cutoff::Goal;
 use super::problem::{Bounds, Problem};
 use super::relaxation::Relaxation;
 use crate::base::rational::{Rational, exactly};

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use super::branching::Split;
-use super::goal::Aim;
+use super::cutoff::Aim;
 use super::problem::{LOWER, UPPER};
 use crate::numerics::simplex::sparse::{Ending, Snapshot};
 use crate::solver::engines::Halt;

@@ -5,11 +5,11 @@
 
 pub mod branching;
 mod completion;
+mod cutoff;
 pub mod cuts;
 mod dive;
 pub mod domain;
-mod estimate;
-mod goal;
+mod dual_bound;
 mod neighbourhood;
 mod node;
 mod probing;
@@ -24,7 +24,7 @@ mod tree;
 
 use std::cell::Cell;
 
-use super::board::Board;
+use super::shared_bounds::Board;
 use super::{Context, Halt, out_of_memory};
 use crate::base::random::Random;
 use crate::base::resources::budget::Stop;
@@ -36,8 +36,8 @@ use crate::numerics::simplex::sparse::Snapshot;
 use crate::presolve::{self, Ended};
 use branching::History;
 use completion::Completion;
+use cutoff::{Aim, Goal};
 use domain::Domain;
-use goal::{Aim, Goal};
 use problem::Problem;
 use relaxation::Relaxation;
 use schedule::Schedule;

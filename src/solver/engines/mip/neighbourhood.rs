@@ -1,7 +1,7 @@
 //! Searches near the best solution or near the relaxation's point, in turn with dives.
 
+use super::cutoff::Aim;
 use super::domain::{Change, Domain};
-use super::goal::Aim;
 use super::problem::{LARGEST, LOWER, UPPER};
 use super::{Solver, exhaust};
 use crate::base::floats::sort_by_falling;

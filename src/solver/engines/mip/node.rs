@@ -1,9 +1,9 @@
 //! The work at one node: propagate, solve the relaxation, and draw true conclusions from it.
 
 use super::Solver;
+use super::cutoff::Aim;
 use super::domain::Change;
-use super::estimate::Estimate;
-use super::goal::Aim;
+use super::dual_bound::Estimate;
 use super::problem::{LARGEST, LOWER, Row, UPPER};
 use crate::base::floats::{dot, nearest};
 use crate::base::resources::tuning::is_left_out;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::domain::Domain;
-use super::estimate::Estimate;
+use super::dual_bound::Estimate;
 use super::problem::{Bounds, LOWER, Problem, Row, UPPER};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::numerics::simplex::linear::Linear;

@@ -1,8 +1,8 @@
 //! The root: probing, rounds of cuts, and the choice to start again on a smaller problem.
 
+use super::cutoff::Aim;
 use super::cuts::{self, Implications};
-use super::estimate::Estimate;
-use super::goal::Aim;
+use super::dual_bound::Estimate;
 use super::problem::{LOWER, UPPER};
 use super::{End, Solver};
 use crate::solver::engines::Halt;

@@ -13,7 +13,7 @@ use crate::base::linear::{Term, combine, factor_of, negated};
 use crate::base::random::Random;
 use crate::base::rational::Rational;
 use crate::base::resources::budget::{Budget, Stop};
-use crate::base::sets::DisjointSets;
+use crate::base::union_find::DisjointSets;
 
 /// The columns that move, each with its image.
 type Permutation = FxHashMap<usize, usize>;

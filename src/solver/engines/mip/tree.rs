@@ -5,8 +5,8 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::branching::{Branching, Split};
+use super::cutoff::Aim;
 use super::domain::Change;
-use super::goal::Aim;
 use super::problem::{LOWER, UPPER};
 use super::root::FIXED_PART;
 use super::symmetry::Symmetries;

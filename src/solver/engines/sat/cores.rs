@@ -11,8 +11,8 @@ use crate::base::int::{Int, IntExt};
 use crate::compiler::circuit::aig::Lit;
 use crate::compiler::encode::Encoded;
 use crate::instance::Instance;
-use crate::solver::engines::board::SETTLED;
 use crate::solver::engines::incumbent::Incumbent;
+use crate::solver::engines::shared_bounds::SETTLED;
 use crate::solver::engines::{Context, Halt};
 
 struct Penalty {

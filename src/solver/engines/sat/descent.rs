@@ -6,8 +6,8 @@ use crate::base::range::Range;
 use crate::compiler::encode::Encoded;
 use crate::compiler::program::flat::Test;
 use crate::instance::Instance;
-use crate::solver::engines::board::SETTLED;
 use crate::solver::engines::incumbent::Incumbent;
+use crate::solver::engines::shared_bounds::SETTLED;
 use crate::solver::engines::{Context, Halt};
 
 /// After so many it looks whether another engine has found a better solution.

@@ -7,7 +7,7 @@ use askama::Template;
 
 use super::{chooser, type_name};
 use crate::compiler::emit::format::Format;
-use crate::compiler::emit::lower::{Source, picks};
+use crate::compiler::emit::lower::{Source, choices};
 use crate::compiler::emit::print::render;
 use crate::compiler::emit::targets::witness::{VALUES_PER_LINE, Witness};
 use crate::compiler::emit::tree::Type;
@@ -20,7 +20,7 @@ pub const HARNESS: Witness = Witness {
         let kinds = Source::of(program, Format::C).frame().choice_kinds;
         let threads = (0..program.move_limits().map_or(0, <[_]>::len)).collect();
         let support = Support { has_threads: program.is_concurrent(), threads, property: Property::UnreachCall };
-        write_harness(kinds, support, &picks::values_of(program, run), out)
+        write_harness(kinds, support, &choices::values_of(program, run), out)
     },
     write_choices: |tree, values, out| write_harness(tree.choice_kinds(), Support::of(tree), values, out),
 };

@@ -17,7 +17,7 @@ use crate::compiler::emit::formula::{Formula, Syntax, wrapped};
 use crate::compiler::emit::print::integers::Body;
 use crate::compiler::emit::print::{render, smt_commented};
 use crate::compiler::program::flat::{Flat, Test};
-use crate::compiler::program::shape::{Digit, Kind};
+use crate::compiler::program::test_lowering::{Digit, Kind};
 use crate::compiler::program::{Machine, Program, Selection, Update};
 use terms::{Sort, applied};
 

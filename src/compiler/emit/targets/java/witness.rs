@@ -4,13 +4,13 @@ use std::io::{self, Write};
 
 use askama::Template;
 
-use crate::compiler::emit::lower::picks;
+use crate::compiler::emit::lower::choices;
 use crate::compiler::emit::print::render;
 use crate::compiler::emit::targets::witness::{VALUES_PER_LINE, Witness};
 
 pub const HARNESS: Witness = Witness {
     file: "harness/Verifier.java",
-    write: |program, run, out| write_harness(&picks::values_of(program, run), out),
+    write: |program, run, out| write_harness(&choices::values_of(program, run), out),
     write_choices: |_, values, out| write_harness(values, out),
 };
 

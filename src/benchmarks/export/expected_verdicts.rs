@@ -19,10 +19,10 @@ use crate::model::read::{ReadOptions, Source, read_file, read_source};
 use crate::model::write::{self, Target};
 use crate::presolve::conditions::linearized;
 use crate::solver::check::{CheckOptions, Verdict, check_within};
-use crate::solver::doubt::{self, Patience};
 use crate::solver::engines::Progress;
 use crate::solver::optimize::{Outcome, optimize};
 use crate::solver::prove::verified_refutation;
+use crate::solver::rounding_warnings::{self, Patience};
 
 pub enum Origin {
     File(PathBuf),
@@ -129,7 +129,12 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
     };
     if models.iter().any(|(_, answer, _)| matches!(answer, Attempt::Done(Established { solution: None, .. }))) {
         let (_, _, model) = models.last().expect("there is an infeasible one");
-        warnings.extend(doubt::about(model, None, &CheckOptions::repeatable(None), Patience::from_now(None)));
+        warnings.extend(rounding_warnings::about(
+            model,
+            None,
+            &CheckOptions::repeatable(None),
+            Patience::from_now(None),
+        ));
     }
     let source = file.file_name().filter(|name| *name != "-").map_or("stdin".into(), |name| name.to_string_lossy());
     let answered = |(suffix, answer, model)| Answered {

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::base::rational::Rational;
 use crate::base::scale::Scale;
-use crate::solver::engines::board::{Best, Board, Standing};
+use crate::solver::engines::shared_bounds::{Best, Board, Standing};
 use crate::solver::portfolio::PRESOLVE;
 
 #[derive(Default)]

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use clap::ValueEnum;
 
 use super::Options;
-use super::answers::{self, Answered, Established, Origin};
 use super::benchexec::MAX_STEPS;
-use super::journal::{Journal, Trial};
-use super::search::MAX_FAILURES;
+use super::expected_verdicts::{self, Answered, Established, Origin};
 use super::task::{Form, Task};
+use super::trial_log::{Journal, Trial};
 use super::window::{Timing, Window};
+use super::window_search::MAX_FAILURES;
 use crate::base::error::{Attempt, Error, Result};
 use crate::base::random::Random;
 use crate::base::text::sha256;
@@ -180,7 +180,7 @@ impl Medley<'_> {
         if self.is_near_copy(&recipe, form) || recipe.generate().is_err() {
             return larger;
         }
-        let pair = answers::establish(&Origin::Twins(recipe, form, [0.0; 2]), self.options)?;
+        let pair = expected_verdicts::establish(&Origin::Twins(recipe, form, [0.0; 2]), self.options)?;
         let mut tasks = Vec::new();
         for answered in &pair {
             match Task::of(answered, form, self.options)? {

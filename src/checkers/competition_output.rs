@@ -3,7 +3,7 @@
 use regex_lite::Regex;
 
 use super::process::Finished;
-use super::wording::{Said, Word};
+use super::verdict_phrases::{Said, Word};
 use super::{Answer, CHECKERS, Job, Lapse, abc, sv_comp, z3};
 use crate::compiler::emit::{Format, Protocol};
 use crate::compiler::program::witness;

@@ -2,7 +2,7 @@
 
 use super::crash::Crash;
 use super::process::Finished;
-use super::wording::{Word, word_in};
+use super::verdict_phrases::{Word, word_in};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cause {

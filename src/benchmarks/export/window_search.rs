@@ -3,9 +3,9 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Options;
-use super::answers::{self, Origin};
-use super::journal::{Journal, Trial};
+use super::expected_verdicts::{self, Origin};
 use super::task::Task;
+use super::trial_log::{Journal, Trial};
 use super::window::{Timing, Window};
 use crate::base::error::{Attempt, Error, Result};
 use crate::base::resources::parallel::for_each_in_order;
@@ -121,7 +121,7 @@ impl Searcher<'_> {
         if self.recipe(trial).generate().is_err() {
             return Ok(());
         }
-        let answered = answers::establish(&Origin::Recipe(self.recipe(trial), None), self.options)?;
+        let answered = expected_verdicts::establish(&Origin::Recipe(self.recipe(trial), None), self.options)?;
         trial.timing = Some(match Task::of(&answered[0], self.options.forms()[0], self.options)? {
             Attempt::Done(task) => {
                 trial.fingerprint.clone_from(&task.fingerprint);

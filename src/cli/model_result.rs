@@ -8,7 +8,7 @@ use std::time::Instant;
 use serde::{Serialize, Serializer};
 
 use super::common::{tell_all, with_warnings};
-use super::digits::Digits;
+use super::number_format::Digits;
 use super::status::Watch;
 use crate::base::error::Result;
 use crate::base::output::write_to;
@@ -16,8 +16,8 @@ use crate::base::resources::budget::Budget;
 use crate::base::text::printable;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict};
-use crate::solver::doubt::Patience;
 use crate::solver::prove::Claim;
+use crate::solver::rounding_warnings::Patience;
 
 pub trait Reply: Sized + Send + 'static {
     /// Fails if the model does not suit the subcommand.

@@ -11,7 +11,7 @@ use crate::compiler::compile::{EmitOptions, compile};
 use crate::compiler::emit::{self, Format, Idiom, Manner, Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::write::{self, Target};
-use crate::solver::doubt;
+use crate::solver::rounding_warnings;
 
 /// Which program is meant; `replay` needs the same as `emit` was given.
 #[derive(Args)]
@@ -77,7 +77,7 @@ impl Emit {
         let model = self.files.read()?;
         idiom_options.warn_of_unusable(&manner.variation, &[self.format]);
         tabulate_user_idioms(&mut manner.variation, &[self.format])?;
-        tell_all(&doubt::before_any_answer(&model));
+        tell_all(&rounding_warnings::before_any_answer(&model));
         let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited())?;
         if compiled.settled.is_some() {
             tell("note: presolve has settled this model, so the program is trivial");

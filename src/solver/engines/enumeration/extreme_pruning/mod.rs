@@ -3,7 +3,7 @@
 mod batches;
 mod pruning;
 
-use super::ground::Ground;
+use super::float_basis::Ground;
 use super::{estimate, reduced_basis};
 use crate::base::int::Int;
 use crate::base::random::Random;

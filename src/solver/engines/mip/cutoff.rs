@@ -9,7 +9,7 @@ use crate::base::rational::{Rational, exactly, float_above};
 use crate::base::scale::Scale;
 use crate::instance::mixed::{Mixed, is_whole};
 use crate::presolve::mixed::WayBack;
-use crate::solver::engines::board::{Best, Board};
+use crate::solver::engines::shared_bounds::{Best, Board};
 
 /// Floating point cannot tell costs apart that are nearer than this part of them.
 const TIE: f64 = 2e-9;

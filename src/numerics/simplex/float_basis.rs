@@ -2,7 +2,7 @@
 //!
 //! For a better one it solves the program of the errors, magnified, as in Gleixner, Steffy and Wolter's iterative refinement.
 
-use super::boxes::boxed;
+use super::implied_bounds::boxed;
 use super::linear::Linear;
 use super::rational::Place;
 use super::sparse::{Ending, Lp};
