@@ -60,14 +60,14 @@ fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()
 
 /// What becomes of a folder that has something in it, where a new one is to stand.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Occupant {
+pub enum ExistingFolder {
     Replaced,
     /// The new folder then gets another name, and the error says which.
     Spared,
 }
 
 /// Fills a fresh folder and only then moves it to `path`.
-pub fn write_folder<T>(path: &Path, occupant: Occupant, fill: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
+pub fn write_folder<T>(path: &Path, existing: ExistingFolder, fill: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
     let failed = |error: io::Error| cannot_write(path, &error);
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     fs::create_dir_all(parent_of(&target)).map_err(failed)?;
@@ -77,7 +77,7 @@ pub fn write_folder<T>(path: &Path, occupant: Occupant, fill: impl FnOnce(&Path)
     fs::create_dir(&draft).map_err(failed)?;
     let result = fill(&draft)?;
     let moved = uninterrupted(|| {
-        if occupant == Occupant::Replaced && target.is_dir() {
+        if existing == ExistingFolder::Replaced && target.is_dir() {
             fs::rename(&target, &old)?;
         }
         // This takes the place of an empty folder, and of nothing else.
@@ -85,7 +85,7 @@ pub fn write_folder<T>(path: &Path, occupant: Occupant, fill: impl FnOnce(&Path)
     });
     match moved {
         Ok(()) => Ok(result),
-        Err(_) if occupant == Occupant::Spared && target.exists() => Err(set_aside(&draft, path)),
+        Err(_) if existing == ExistingFolder::Spared && target.exists() => Err(set_aside(&draft, path)),
         Err(error) => Err(failed(error)),
     }
 }

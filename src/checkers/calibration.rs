@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::resources::budget::Budget;
 use crate::compiler::emit::tree::{Expr, Head, Stmt, Type, Unary};
 use crate::compiler::emit::{
-    self, DataModel, Format, Manner, Platform, Printed, ProgramTree, Property, Style, Variation,
+    self, DataModel, Format, Platform, Printed, ProgramTree, Property, Rendering, Style, Variation,
 };
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::Program;
@@ -56,9 +56,9 @@ fn program_of(model: &str, encoding: Encoding) -> Program {
 }
 
 impl Calibration<'_> {
-    fn manner(&self) -> Manner {
+    fn rendering(&self) -> Rendering {
         let variation = Variation { platform: Platform::x86(self.settings.data_model), ..Variation::default() };
-        Manner { property: self.settings.property, variation, ..Manner::default() }
+        Rendering { property: self.settings.property, variation, ..Rendering::default() }
     }
 
     /// Returns `None` if the tool gives no verdict.
@@ -82,7 +82,7 @@ impl Calibration<'_> {
         }
         let counts_to = |number: u64| {
             let program = program_of(&format!("x = {number}"), Encoding::Unary);
-            self.says_reachable(&program, &emit::print(&program, given.format, &self.manner())?)
+            self.says_reachable(&program, &emit::print(&program, given.format, &self.rendering())?)
         };
         Ok(counts_to(steps.saturating_sub(1))? == Some(false) && counts_to(1)? == Some(true))
     }
@@ -95,7 +95,7 @@ impl Calibration<'_> {
         }
         // The first row stays within -1..1, so neither thread can move three times in a row.
         let program = program_of(&format!("x - y = 0\nx = {switches}"), Encoding::Concurrent);
-        self.says_reachable(&program, &emit::print(&program, given.format, &self.manner())?)
+        self.says_reachable(&program, &emit::print(&program, given.format, &self.rendering())?)
     }
 
     /// `has_loop` says whether the programs that the tool is to be trusted on have one.
@@ -129,7 +129,7 @@ impl Calibration<'_> {
         let is_reachable = self.settings.property != Property::Termination;
         let model = if is_reachable { DEEPEST_FEASIBLE } else { DEEPEST_INFEASIBLE };
         let program = program_of(model, if has_loop || !is_reachable { Encoding::Binary } else { Encoding::Flat });
-        let printed = emit::print(&program, given.format, &self.manner())?;
+        let printed = emit::print(&program, given.format, &self.rendering())?;
         let answer_with = |more_steps: u64| {
             let mut printed = printed.clone();
             printed.map.loop_bound = printed.map.loop_bound.max(program.complete_depth().unwrap_or(0)) + more_steps;
@@ -150,7 +150,7 @@ impl Calibration<'_> {
     /// Returns whether the tool takes this condition in C for true, or `None` if its answers do not tell.
     fn holds(&self, condition: &str) -> Result<Option<bool>> {
         let program = program_of(DEEPEST_FEASIBLE, Encoding::Flat);
-        let tree = ProgramTree::of(&program, Format::C, &self.manner()).expect("C has a tree");
+        let tree = ProgramTree::of(&program, Format::C, &self.rendering()).expect("C has a tree");
         let reaches_if = |test: Expr| {
             let mut body =
                 Vec::from_iter(condition.contains("&one").then(|| Stmt::Verbatim(DECLARATION_OF_ONE.to_owned())));
@@ -207,7 +207,7 @@ mod tests {
     fn the_programs_need_their_full_bound() {
         let runs_of = |model| {
             let program = program_of(model, Encoding::Binary);
-            let tree = ProgramTree::of(&program, Format::C, &Manner::default()).unwrap();
+            let tree = ProgramTree::of(&program, Format::C, &Rendering::default()).unwrap();
             (explore(&tree.statements, None).unwrap(), program.complete_depth().unwrap() as usize)
         };
         let (feasible, depth) = runs_of(DEEPEST_FEASIBLE);

@@ -4,7 +4,7 @@ use regex_lite::Regex;
 
 use super::process::Finished;
 use super::verdict_phrases::{Said, Word};
-use super::{Answer, CHECKERS, Job, Lapse, abc, sv_comp, z3};
+use super::{Answer, CHECKERS, Job, NoVerdict, abc, sv_comp, z3};
 use crate::compiler::emit::{Format, Protocol};
 use crate::compiler::program::witness;
 
@@ -17,17 +17,17 @@ pub const USUAL_CODES: [i32; 3] = [0, REACHABLE, UNREACHABLE];
 /// By these, a shell says that the tool could not be run, or did not end by itself.
 const CODES_OF_SHELL: std::ops::Range<i32> = 124..160;
 
-fn answer(format: Format, run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
+fn answer(format: Format, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     match format.record().protocol {
         Protocol::BitLevel => of_bit_level_tool(run, job),
         Protocol::SvComp => sv_comp::answer(run, job),
         Protocol::Horn => of_horn_solver(run, job),
         Protocol::OfAdapter => {
             let checker = CHECKERS.iter().find(|checker| checker.format == format).expect("the format has an adapter");
-            checker.answer(run, job).or_else(|lapse| match Said::in_lines(run.lines()) {
+            checker.answer(run, job).or_else(|no_verdict| match Said::in_lines(run.lines()) {
                 Said { reachable: true, unreachable: false, .. } => Ok(Answer::Untraced(UNREAD_TRACE.to_owned())),
                 Said { reachable: false, unreachable: true, .. } if run.code == 0 => Ok(Answer::NotReached),
-                _ => Err(lapse),
+                _ => Err(no_verdict),
             })
         }
     }
@@ -45,7 +45,7 @@ impl Patterns {
         self.reachable.is_some() || self.unreachable.is_some()
     }
 
-    pub fn answer(&self, format: Format, run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
+    pub fn answer(&self, format: Format, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
         let usual = answer(format, run, job);
         if !self.are_given() {
             return usual;
@@ -55,8 +55,8 @@ impl Patterns {
         let reachable = self.reachable.as_ref().map_or(is_usually_reachable, matches);
         let unreachable = self.unreachable.as_ref().map_or(usual == Ok(Answer::NotReached), matches);
         match (reachable, unreachable, format.record().protocol) {
-            (true, true, _) => Err(Lapse::undecided("its output matches both verdicts")),
-            (false, false, _) => usual.and(Err(Lapse::failed("its output matches neither verdict"))),
+            (true, true, _) => Err(NoVerdict::undecided("its output matches both verdicts")),
+            (false, false, _) => usual.and(Err(NoVerdict::failed("its output matches neither verdict"))),
             (false, true, _) => ended_by_itself(run),
             (true, false, Protocol::BitLevel) => Ok(bit_level_trace(run, job)),
             (true, false, Protocol::SvComp) => sv_comp::violation(run, job),
@@ -68,10 +68,10 @@ impl Patterns {
 }
 
 /// For an output with both verdicts.
-pub fn only_if_replayed(answer: Result<Answer, Lapse>, job: &Job<'_>) -> Result<Answer, Lapse> {
+pub fn only_if_replayed(answer: Result<Answer, NoVerdict>, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     match answer {
         Ok(Answer::Reached(trace)) if job.program.replay(&trace).is_ok() => Ok(Answer::Reached(trace)),
-        _ => Err(Lapse::failed("it gives both verdicts")),
+        _ => Err(NoVerdict::failed("it gives both verdicts")),
     }
 }
 
@@ -120,7 +120,7 @@ fn bit_level_trace(run: &Finished, job: &Job<'_>) -> Answer {
 }
 
 /// No competition of hardware prescribes an exit code, so only 10 and 20 mean anything.
-fn of_bit_level_tool(run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
+fn of_bit_level_tool(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     let by_code = [(REACHABLE, true), (UNREACHABLE, false)].into_iter().find(|(code, _)| *code == run.code);
     let by_code = by_code.map(|(_, is_reachable)| is_reachable);
     let own = Said::by(run.stdout.lines().filter_map(|line| bit_level_word(line).or_else(|| abc::word_in(line, job))));
@@ -134,17 +134,17 @@ fn of_bit_level_tool(run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
         (false, false) => by_code.or(digit_claim(&run.stdout).filter(|_| run.code == 0 || run.stdout.contains("b0"))),
     };
     match (said, traced) {
-        (Some(said), _) if by_code == Some(!said) => Err(Lapse::failed("its verdict and its exit code disagree")),
+        (Some(said), _) if by_code == Some(!said) => Err(NoVerdict::failed("its verdict and its exit code disagree")),
         (Some(false), _) => ended_by_itself(run),
         (Some(true), answer) | (None, answer @ Answer::Reached(_)) => Ok(answer),
-        (None, _) if own.unknown => Err(Lapse::undecided("it says so, or has not looked far enough")),
-        (None, _) => Err(Lapse::failed("it gave no verdict")),
+        (None, _) if own.unknown => Err(NoVerdict::undecided("it says so, or has not looked far enough")),
+        (None, _) => Err(NoVerdict::failed("it gave no verdict")),
     }
 }
 
-fn ended_by_itself(run: &Finished) -> Result<Answer, Lapse> {
+fn ended_by_itself(run: &Finished) -> Result<Answer, NoVerdict> {
     if CODES_OF_SHELL.contains(&run.code) {
-        Err(Lapse::failed("it did not end by itself"))
+        Err(NoVerdict::failed("it did not end by itself"))
     } else {
         Ok(Answer::NotReached)
     }
@@ -159,7 +159,7 @@ fn horn_trace(run: &Finished, job: &Job<'_>) -> Answer {
     }
 }
 
-fn of_horn_solver(run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
+fn of_horn_solver(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     // A bare `true` may be a line of a formula.
     let is_term = |line: &&str| matches!(line.trim_end_matches(')'), "true" | "false");
     let own = Said::by(run.stdout.lines().filter_map(|line| match line.trim() {
@@ -172,6 +172,6 @@ fn of_horn_solver(run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
         // After an error a solver goes on without the offending clause.
         (false, true) if run.code == 0 && !run.stdout.contains("(error ") => Ok(Answer::NotReached),
         (true, false) => Ok(horn_trace(run, job)),
-        _ => Err(Lapse::failed("it gave no verdict")),
+        _ => Err(NoVerdict::failed("it gave no verdict")),
     }
 }

@@ -32,7 +32,7 @@ pub use calibration::{Bound, Calibration};
 pub use cbmc::offer_own_sat_solver;
 pub use crash::Crash;
 pub use custom_command::ExternalTool;
-pub use no_verdict::{Cause, Lapse};
+pub use no_verdict::{Cause, NoVerdict};
 pub use session::{Reply, Session, Settings, Transcript};
 pub use sv_comp::blames_a_true_assertion;
 pub use tool::Tool;
@@ -179,16 +179,16 @@ pub enum Answer {
 
 impl Checker {
     /// A trace is replayed, so a complaint spoils only the claim that there is none.
-    pub fn answer(&self, run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
+    pub fn answer(&self, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
         let line_with = |parts: &[&str]| run.lines().find(|line| parts.iter().any(|part| line.contains(part)));
         match ((self.parse)(run, job), line_with(self.limits), line_with(self.complaints)) {
             (Ok(Answer::NotReached) | Err(_), Some(line), _) => {
-                Err(Lapse::undecided(format!("its search was cut short: {}", quoted(line))))
+                Err(NoVerdict::undecided(format!("its search was cut short: {}", quoted(line))))
             }
             (Ok(Answer::NotReached), _, Some(line)) => {
-                Err(Lapse::failed(format!("it doubts its own verdict: {}", quoted(line))))
+                Err(NoVerdict::failed(format!("it doubts its own verdict: {}", quoted(line))))
             }
-            (answer, ..) => answer.map_err(Lapse::failed),
+            (answer, ..) => answer.map_err(NoVerdict::failed),
         }
     }
 

@@ -15,19 +15,19 @@ pub enum Cause {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Lapse {
+pub struct NoVerdict {
     pub cause: Cause,
     /// For people.
     pub reason: String,
 }
 
-impl Lapse {
-    pub fn failed(reason: impl Into<String>) -> Lapse {
-        Lapse { cause: Cause::Failed, reason: reason.into() }
+impl NoVerdict {
+    pub fn failed(reason: impl Into<String>) -> NoVerdict {
+        NoVerdict { cause: Cause::Failed, reason: reason.into() }
     }
 
-    pub fn undecided(reason: impl Into<String>) -> Lapse {
-        Lapse { cause: Cause::Undecided, reason: reason.into() }
+    pub fn undecided(reason: impl Into<String>) -> NoVerdict {
+        NoVerdict { cause: Cause::Undecided, reason: reason.into() }
     }
 }
 

@@ -7,13 +7,15 @@ use std::path::{Path, PathBuf};
 use super::custom_command::PROPERTY_FILE;
 use super::evidence_files::{self, EvidenceFiles};
 use super::process::{self, Call, Finished, OUTPUT_FILES, Termination};
-use super::{Answer, Cause, Depth, Job, Lapse, Tool, ToolOption, ToolOptions, competition_output, crash, no_verdict};
+use super::{
+    Answer, Cause, Depth, Job, NoVerdict, Tool, ToolOption, ToolOptions, competition_output, crash, no_verdict,
+};
 use crate::base::error::{Error, Result};
 use crate::base::output::{self, cannot_write, private_folder};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::cleanup::Guard;
 use crate::base::text::quoted_up_to;
-use crate::compiler::emit::{self, DataModel, Format, Manner, Printed, Property, SourceMap, Style};
+use crate::compiler::emit::{self, DataModel, Format, Printed, Property, Rendering, SourceMap, Style};
 use crate::compiler::program::Program;
 
 #[derive(Clone, Copy, Default)]
@@ -39,7 +41,7 @@ pub struct Settings<'a> {
 pub enum Reply {
     /// With the certificate, which is empty if there is none.
     Answer(Answer, Vec<u8>),
-    NoVerdict(Lapse),
+    NoVerdict(NoVerdict),
     Stopped(Stop),
 }
 
@@ -97,7 +99,7 @@ impl<'a> Session<'a> {
             None => emit::write(
                 program,
                 format,
-                &tool.manner(Manner { property: settings.property, ..settings.style.into() }),
+                &tool.rendering(Rendering { property: settings.property, ..settings.style.into() }),
                 out,
             ),
         });
@@ -200,11 +202,11 @@ impl<'a> Session<'a> {
         Ok(match ending {
             Termination::Stopped(stop) => Reply::Stopped(stop),
             Termination::Flooded { bytes } => {
-                Reply::NoVerdict(Lapse::failed(format!("{name} was stopped after {} MiB of output", bytes >> 20)))
+                Reply::NoVerdict(NoVerdict::failed(format!("{name} was stopped after {} MiB of output", bytes >> 20)))
             }
             Termination::Crashed { signal, last_words } => {
                 let cause = cause_of_failure(&last_words, Some(signal));
-                Reply::NoVerdict(Lapse { cause, reason: format!("{name} crashed with signal {signal}") })
+                Reply::NoVerdict(NoVerdict { cause, reason: format!("{name} crashed with signal {signal}") })
             }
             Termination::Finished(run) => self.reply_to(run, &job),
         })
@@ -226,9 +228,9 @@ impl<'a> Session<'a> {
         if is_circuit(&run.certificate) {
             proof = std::mem::take(&mut run.certificate);
         }
-        let lapse = match self.tool.answer(&run, job) {
+        let no_verdict = match self.tool.answer(&run, job) {
             Ok(Answer::NotReached) if !has_usual_code && crash::crash_of(&run, None).is_some() => {
-                Lapse::failed("it has crashed after its verdict")
+                NoVerdict::failed("it has crashed after its verdict")
             }
             Ok(Answer::NotReached) if !proof.is_empty() => return self.with_evidence(Answer::NotReached, proof),
             Ok(Answer::NotReached) if self.format == Format::Chc && run.certificate.is_empty() => {
@@ -239,21 +241,21 @@ impl<'a> Session<'a> {
             Err(_) if is_circuit(&proof) && run.code == 0 && run.lines().all(str::is_empty) => {
                 return Reply::Answer(Answer::NotReached, proof);
             }
-            Err(lapse) => lapse,
+            Err(no_verdict) => no_verdict,
         };
         let name = self.tool.name();
-        if lapse.cause == Cause::Undecided {
-            return Reply::NoVerdict(Lapse::undecided(format!("{name} does not decide it: {}", lapse.reason)));
+        if no_verdict.cause == Cause::Undecided {
+            return Reply::NoVerdict(NoVerdict::undecided(format!("{name} does not decide it: {}", no_verdict.reason)));
         }
         let cause = cause_of_failure(&run, None);
         if cause == Cause::Undecided {
-            return Reply::NoVerdict(Lapse::undecided(format!("{name} answers unknown")));
+            return Reply::NoVerdict(NoVerdict::undecided(format!("{name} answers unknown")));
         }
         let last_line = run.lines().rfind(|line| !line.is_empty());
         let last_words = last_line
             .map_or("no output".to_owned(), |line| format!("last line {}", quoted_up_to(MAX_QUOTED_CHARACTERS, line)));
-        let reason = format!("{name} failed: {} (exit code {}, {last_words})", lapse.reason, run.code);
-        Reply::NoVerdict(Lapse { cause, reason })
+        let reason = format!("{name} failed: {} (exit code {}, {last_words})", no_verdict.reason, run.code);
+        Reply::NoVerdict(NoVerdict { cause, reason })
     }
 
     fn with_evidence(&self, answer: Answer, file: Vec<u8>) -> Reply {

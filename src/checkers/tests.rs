@@ -45,7 +45,7 @@ impl Subject {
             Ok(Answer::Reached(_)) => "false trace",
             Ok(Answer::Untraced(_)) => "untraced",
             Ok(Answer::NotReached) => "safe",
-            Err(Lapse { cause: Cause::Undecided, .. }) => "undecided",
+            Err(NoVerdict { cause: Cause::Undecided, .. }) => "undecided",
             Err(_) => "failed",
         }
     }

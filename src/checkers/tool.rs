@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use super::process::{self, Call, Finished, Termination};
 use super::{
-    Answer, CHECKERS, Checker, Demand, Depth, ExternalTool, Job, Lapse, Methods, ToolOption, ToolOptions, WITNESS_FILE,
+    Answer, CHECKERS, Checker, Demand, Depth, ExternalTool, Job, Methods, NoVerdict, ToolOption, ToolOptions,
+    WITNESS_FILE,
 };
 use crate::base::error::{Error, Result};
 use crate::base::output::private_folder;
 use crate::base::resources::budget::Budget;
 use crate::base::text::printable;
-use crate::compiler::emit::{DataModel, Format, Manner, Property, Style};
+use crate::compiler::emit::{DataModel, Format, Property, Rendering, Style};
 use crate::compiler::program::Program;
 
 /// Up to this completeness depth, unrolling beats looking for an invariant.
@@ -181,10 +182,10 @@ impl Tool<'_> {
     }
 
     /// With the dialect that it reads best.
-    pub fn manner(self, wanted: Manner) -> Manner {
+    pub fn rendering(self, wanted: Rendering) -> Rendering {
         match self {
             Tool::Adapted(checker) if wanted.property == Property::UnreachCall => {
-                Manner { dialect: checker.dialect, ..wanted }
+                Rendering { dialect: checker.dialect, ..wanted }
             }
             _ => wanted,
         }
@@ -244,7 +245,7 @@ impl Tool<'_> {
         }
     }
 
-    pub fn answer(self, run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
+    pub fn answer(self, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
         match self {
             Tool::Adapted(checker) => checker.answer(run, job),
             Tool::Given(given) => given.patterns.answer(given.format, run, job),

@@ -1,6 +1,6 @@
 //! Runs a checker once, and puts what it says to the test.
 
-use super::{Answer, Checker, Depth, Lapse, Reply, Session, Tool, horn_model};
+use super::{Answer, Checker, Depth, NoVerdict, Reply, Session, Tool, horn_model};
 use crate::base::error::Result;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::WELCOME_CHECK;
@@ -22,7 +22,7 @@ pub enum Claim {
     FalseCertificate(String),
     /// Unreachable, it says; with why there is no certificate that we could check.
     Uncertified(String),
-    NoVerdict(Lapse),
+    NoVerdict(NoVerdict),
     Stopped(Stop),
 }
 
@@ -46,7 +46,7 @@ impl Examiner<'_> {
     pub fn examine(&self, depth: Depth, demand: Demand) -> Result<Claim> {
         Ok(match self.session.run(depth, self.budget)? {
             Reply::Stopped(stop) => Claim::Stopped(stop),
-            Reply::NoVerdict(lapse) => Claim::NoVerdict(lapse),
+            Reply::NoVerdict(no_verdict) => Claim::NoVerdict(no_verdict),
             Reply::Answer(Answer::Reached(trace), _) => {
                 self.session.program.replay(&trace).map_or_else(Claim::FalseTrace, Claim::Run)
             }

@@ -24,7 +24,7 @@ use crate::compiler::encode::Encoding;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Evidence, Stopped, Verdict, timeout_reason};
 use crate::solver::prove::Claim;
-use crate::solver::rounding_warnings::Patience;
+use crate::solver::rounding_warnings::RetryTime;
 
 /// Once a limit is reached, the best solution so far is still verified: in this time, and in one
 /// of so many parts of the memory.
@@ -220,7 +220,7 @@ impl Batch {
                             reply = reply.and_then(|reply| certified(reply, &model, path, &options, &budget, &watch));
                         }
                         if let Ok(reply) = &mut reply {
-                            reply.qualify(&model, &options, Patience { started, deadline });
+                            reply.qualify(&model, &options, RetryTime { started, deadline });
                         }
                         line.finish(reply);
                     }
@@ -244,7 +244,7 @@ impl Batch {
                 reply = reply.uncertified(reason);
             }
             if let Some(model) = watch.optimized.get() {
-                reply.qualify(model, &options, Patience::none());
+                reply.qualify(model, &options, RetryTime::none());
             }
             reply.stop(Some(stopped));
             Ok(reply)

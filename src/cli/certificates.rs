@@ -27,7 +27,7 @@ use crate::solver::check::CheckOptions;
 use crate::solver::engines::Progress;
 use crate::solver::optimize::start;
 use crate::solver::prove::{self, Claim, prove};
-use crate::solver::rounding_warnings::{self, Patience};
+use crate::solver::rounding_warnings::{self, RetryTime};
 
 /// A solution's stated objective may be off by one part in so many.
 const OBJECTIVE_PARTS: u32 = 1_000_000_000;
@@ -97,7 +97,7 @@ impl Verify {
     pub fn run(self) -> Result<Exit> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let memory = self.memory;
-        let work = move |line: Line<Result<String>>| line.finish(self.account(&line, Patience::from_now(deadline)));
+        let work = move |line: Line<Result<String>>| line.finish(self.account(&line, RetryTime::from_now(deadline)));
         match supervisor::supervise(deadline, memory, work)?.result(memory) {
             Ok(account) => print(&account?),
             Err((_, reason)) => print(&format!("unknown\n{reason}\n")).map(|_| Exit::Unknown),
@@ -105,16 +105,16 @@ impl Verify {
     }
 
     /// What the file shows, for people.
-    fn account(&self, line: &Line<Result<String>>, patience: Patience) -> Result<String> {
+    fn account(&self, line: &Line<Result<String>>, retry_time: RetryTime) -> Result<String> {
         let mut model = self.reading.load_as_written(&self.file)?;
         // The note that the objective is ignored does not hold here.
         let _ = model.use_objective();
         tell_notes(&model);
         line.count_memory_from_here();
-        self.account_of(&model, patience).or_else(|error| {
+        self.account_of(&model, retry_time).or_else(|error| {
             let former = self.reading.load_as_first_released(&self.file);
             let former = former.filter(|former| self.may_be_about(former, &model));
-            let Some(account) = former.and_then(|former| self.account_of(&former, patience).ok()) else {
+            let Some(account) = former.and_then(|former| self.account_of(&former, retry_time).ok()) else {
                 return Err(error);
             };
             let warnings = [ABOUT_FIRST_RELEASE.to_owned(), format!("warning: for the conditions as written: {error}")];
@@ -136,7 +136,7 @@ impl Verify {
         proof::is_certificate(&start) || Source::read("", reader).is_ok_and(is_ours)
     }
 
-    fn account_of(&self, model: &Model, patience: Patience) -> Result<String> {
+    fn account_of(&self, model: &Model, retry_time: RetryTime) -> Result<String> {
         let name = self.proof.display().to_string();
         let objective = model.objective().ok();
         let (start, reader) = proof::open(&self.proof).map_err(|error| cannot_read(&name, &error))?;
@@ -151,13 +151,13 @@ impl Verify {
                 true => prove::verify(model, text, text, &name)?,
                 false => {
                     is_unbounded = has_improving_ray(model, &source)?;
-                    verify_solution(model, &source, &Budget::until(patience.deadline))?
+                    verify_solution(model, &source, &Budget::until(retry_time.deadline))?
                 }
             }
         };
         let Shown::Range { solution, bound } = shown else {
             let text = "verified\nthe model is infeasible\n".to_owned();
-            return Ok(with_warnings(text, &rounding_warnings::about_infeasibility(model, patience), ""));
+            return Ok(with_warnings(text, &rounding_warnings::about_infeasibility(model, retry_time), ""));
         };
         let value = solution.as_ref().zip(objective.as_ref()).map(|(values, objective)| objective.value_of(values));
         let mut claims = Vec::from_iter(solution.is_some().then(|| "the model is feasible".to_owned()));
@@ -177,7 +177,7 @@ impl Verify {
         let mut warnings = Vec::new();
         if let Some(bound) = &bound {
             warnings.extend(model.rounded.anywhere.clone());
-            warnings.extend(rounding_warnings::about(model, Some(bound), &CheckOptions::default(), patience));
+            warnings.extend(rounding_warnings::about(model, Some(bound), &CheckOptions::default(), retry_time));
         }
         Ok(with_warnings(format!("verified\n{}\n", claims.join("\n")), &warnings, ""))
     }

@@ -23,7 +23,7 @@ use crate::model::read::Source;
 use crate::model::write::write_solution;
 use crate::solver::check::{CheckOptions, Report, Stopped, Verdict, check_within};
 use crate::solver::prove::Claim;
-use crate::solver::rounding_warnings::Patience;
+use crate::solver::rounding_warnings::RetryTime;
 
 #[derive(Args)]
 pub struct Check {
@@ -61,8 +61,8 @@ impl Reply for Report {
         check_within(model, options, budget, &watch.progress)
     }
 
-    fn qualify(&mut self, model: &Model, options: &CheckOptions, patience: Patience) {
-        Report::qualify(self, model, options, patience);
+    fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime) {
+        Report::qualify(self, model, options, retry_time);
     }
 
     fn stop(&mut self, stopped: Option<Stopped>) {
@@ -150,7 +150,7 @@ impl Replay {
             Ok(report) => (model, report),
             Err(error) => self.as_first_released(&source).ok_or(error)?,
         };
-        report.qualify(&model, &CheckOptions::default(), Patience::none());
+        report.qualify(&model, &CheckOptions::default(), RetryTime::none());
         print_report(&self.file, Some(&model), report, self.json, started).map(|()| Exit::Done)
     }
 

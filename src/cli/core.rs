@@ -19,7 +19,7 @@ use crate::model::conditions::Condition;
 use crate::solver::check::{CheckOptions, Verdict, check_within};
 use crate::solver::engines::Progress;
 use crate::solver::irreducible::{Core, Part, find_core, submodel};
-use crate::solver::rounding_warnings::{self, Patience};
+use crate::solver::rounding_warnings::{self, RetryTime};
 
 #[derive(Args)]
 pub struct FindCore {
@@ -98,14 +98,14 @@ impl FindCore {
 }
 
 fn search(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, smallest: &Shared) -> Result<()> {
-    let patience = Patience::from_now(budget.deadline());
+    let retry_time = RetryTime::from_now(budget.deadline());
     match check_within(model, options, budget, &Progress::default())?.verdict {
         Verdict::Feasible => return Err(Error::new("the model is feasible, so it has no infeasible subset")),
         Verdict::Unknown => return Ok(()),
         Verdict::Infeasible => {}
     }
-    let time_of_check = patience.started.elapsed();
-    let warnings = rounding_warnings::about_infeasibility(model, patience);
+    let time_of_check = retry_time.started.elapsed();
+    let warnings = rounding_warnings::about_infeasibility(model, retry_time);
     let keep = |core: &Core| {
         *smallest.lock() = Some(Found { model: Arc::clone(model), core: core.clone(), warnings: warnings.clone() });
     };

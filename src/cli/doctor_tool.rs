@@ -24,7 +24,7 @@ fn reading_of(claim: Claim) -> (Option<bool>, String) {
         Claim::Certified(kind) => (Some(false), format!("unreachable, by a checked {kind}")),
         Claim::FalseCertificate(cause) => (Some(false), format!("unreachable, but its certificate is false: {cause}")),
         Claim::Uncertified(why) => (Some(false), format!("unreachable, with no certificate: {why}")),
-        Claim::NoVerdict(lapse) => (None, format!("no verdict: {}", lapse.reason)),
+        Claim::NoVerdict(no_verdict) => (None, format!("no verdict: {}", no_verdict.reason)),
         Claim::Stopped(_) => (None, format!("no verdict within {} s", TIMEOUT.as_secs())),
     }
 }

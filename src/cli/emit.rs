@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::base::output::spare_inputs;
 use crate::base::resources::budget::Budget;
 use crate::compiler::compile::{EmitOptions, compile};
-use crate::compiler::emit::{self, Format, Idiom, Manner, Property, Style};
+use crate::compiler::emit::{self, Format, Idiom, Property, Rendering, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::write::{self, Target};
 use crate::solver::rounding_warnings;
@@ -57,26 +57,26 @@ pub struct Emit {
 
 impl Emit {
     /// Fails if the options do not go together.
-    fn manner(&self, own_idioms: &[&'static Idiom]) -> Result<Manner> {
+    fn rendering(&self, own_idioms: &[&'static Idiom]) -> Result<Rendering> {
         let Which { style, ref idiom_options, .. } = self.which;
         style.require_any_of(&[self.format])?;
         self.property.require_any_of(&[self.format])?;
         emit::check_encoding(self.which.options(false).encoding, &[self.format], style, self.property)?;
         let variation = idiom_options.variation(own_idioms, Some(style), &[self.format])?.under(self.property);
         let variation = variation.in_encoding(self.which.options(false).encoding);
-        Ok(Manner { variation, property: self.property, ..style.into() })
+        Ok(Rendering { variation, property: self.property, ..style.into() })
     }
 
     pub fn run(self) -> Result<Exit> {
         let idiom_options = &self.which.idiom_options;
         spare_inputs(self.files.output.as_deref(), &idiom_options.idiom_file)?;
-        let mut manner = match self.manner(&read_files(&idiom_options.idiom_file)?) {
-            Ok(manner) => manner,
+        let mut rendering = match self.rendering(&read_files(&idiom_options.idiom_file)?) {
+            Ok(rendering) => rendering,
             Err(error) => return misuse(&error.to_string()),
         };
         let model = self.files.read()?;
-        idiom_options.warn_of_unusable(&manner.variation, &[self.format]);
-        tabulate_user_idioms(&mut manner.variation, &[self.format])?;
+        idiom_options.warn_of_unusable(&rendering.variation, &[self.format]);
+        tabulate_user_idioms(&mut rendering.variation, &[self.format])?;
         tell_all(&rounding_warnings::before_any_answer(&model));
         let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited())?;
         if compiled.settled.is_some() {
@@ -89,7 +89,7 @@ impl Emit {
         emit::check_size(&compiled.encoded.program, format)
             .and(self.property.check(&compiled.encoded.program))
             .map_err(|cause| Error::about(self.files.file.display(), cause))?;
-        let exit = self.files.write(|out| emit::write(&compiled.encoded.program, format, &manner, out).map(drop));
+        let exit = self.files.write(|out| emit::write(&compiled.encoded.program, format, &rendering, out).map(drop));
         // The process is about to end, and freeing millions of terms one by one takes a while.
         std::mem::forget((model, compiled));
         exit

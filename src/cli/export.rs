@@ -10,7 +10,7 @@ use super::common::{self, Exit, Reading, misuse, require_vacant, tell};
 use super::engine_options::EngineOptions;
 use super::idiom_options::{IdiomOptions, check_user_idioms, read_files};
 use crate::base::error::{Error, Result};
-use crate::base::output::{Occupant, spare_inputs};
+use crate::base::output::{ExistingFolder, spare_inputs};
 use crate::base::text::counted;
 use crate::benchmarks::export::{self, Form, Journal, Options, Origin, Search, Suite, Window};
 use crate::benchmarks::generate::Family;
@@ -206,7 +206,7 @@ impl Export {
             timeout: self.timeout,
             threads: CheckOptions { threads: self.threads.map(usize::from), ..CheckOptions::default() }.cores(),
             date: export::today(),
-            occupant: if self.force { Occupant::Replaced } else { Occupant::Spared },
+            existing: if self.force { ExistingFolder::Replaced } else { ExistingFolder::Spared },
         })
     }
 

@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 
 use super::common::{Exit, Feasibility, misuse, require_vacant};
 use crate::base::error::Result;
-use crate::base::output::{Occupant, cannot_write, write_folder, write_to};
+use crate::base::output::{ExistingFolder, cannot_write, write_folder, write_to};
 use crate::benchmarks::generate::{Family, Recipe, graded_set};
 
 const GRADED: &str = "graded";
@@ -63,7 +63,7 @@ impl Generate {
             return misuse("`gen graded` needs -o FOLDER, and takes no --size, --bits or --answer");
         };
         require_vacant(folder, "choose another folder")?;
-        write_folder(folder, Occupant::Spared, |draft| {
+        write_folder(folder, ExistingFolder::Spared, |draft| {
             let mut manifest = "file\texpected\n".to_owned();
             let write = |name: &str, text: &str| {
                 std::fs::write(draft.join(name), text).map_err(|error| cannot_write(folder, &error))

@@ -17,14 +17,14 @@ use crate::base::text::printable;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict};
 use crate::solver::prove::Claim;
-use crate::solver::rounding_warnings::Patience;
+use crate::solver::rounding_warnings::RetryTime;
 
 pub trait Reply: Sized + Send + 'static {
     /// Fails if the model does not suit the subcommand.
     fn prepare(model: &mut Model) -> Result<()>;
     fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Self>;
     /// Adds what the user must know of rounding and tolerance.
-    fn qualify(&mut self, model: &Model, options: &CheckOptions, patience: Patience);
+    fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime);
     /// What a certificate could show.
     fn claim(&self) -> Option<Claim>;
     /// What is left of it if no certificate was found.

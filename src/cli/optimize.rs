@@ -25,7 +25,7 @@ use crate::model::write::write_solution;
 use crate::solver::check::{CheckOptions, Report, Stopped};
 use crate::solver::optimize::{Optimization, Outcome, optimize_within};
 use crate::solver::prove::Claim;
-use crate::solver::rounding_warnings::Patience;
+use crate::solver::rounding_warnings::RetryTime;
 
 const NOT_UNIQUE: &str =
     "the dual values are not unique: the optimum is degenerate, so a rate may hold in only one direction";
@@ -105,8 +105,8 @@ impl Reply for Optimization {
         Ok(result)
     }
 
-    fn qualify(&mut self, model: &Model, options: &CheckOptions, patience: Patience) {
-        Optimization::qualify(self, model, options, patience);
+    fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime) {
+        Optimization::qualify(self, model, options, retry_time);
     }
 
     fn stop(&mut self, stopped: Option<Stopped>) {

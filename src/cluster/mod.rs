@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use gather::gather;
 
 use crate::base::error::Result;
-use crate::base::output::{Occupant, cannot_write, write_folder};
+use crate::base::output::{ExistingFolder, cannot_write, write_folder};
 use crate::base::text::sha256;
 use crate::model::Model;
 use crate::model::write::{Target, to_text_with};
@@ -54,7 +54,7 @@ struct Job {
 }
 
 pub fn write(model: &Model, parts: &[Part], destination: &Path) -> Result<()> {
-    write_folder(destination, Occupant::Spared, |root| {
+    write_folder(destination, ExistingFolder::Spared, |root| {
         let write = |file: &str, text: &[u8]| {
             std::fs::write(root.join(file), text).map_err(|error| cannot_write(&destination.join(file), &error))?;
             Result::Ok(File { file: file.to_owned(), sha256: sha256(text) })

@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::text::Names;
-use crate::compiler::emit::{self, Format, Manner, Style, Variation};
+use crate::compiler::emit::{self, Format, Rendering, Style, Variation};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
@@ -54,7 +54,7 @@ pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl 
     let compiled = compile(&*model.on_grid()?, options, &Budget::unlimited())?;
     emit::check_size(&compiled.encoded.program, format)?;
     let variation = Variation { seed: options.seed, ..Variation::default() }.in_encoding(options.encoding);
-    emit::write(&compiled.encoded.program, format, &Manner { variation, ..options.style.into() }, &mut out)?;
+    emit::write(&compiled.encoded.program, format, &Rendering { variation, ..options.style.into() }, &mut out)?;
     Ok(())
 }
 

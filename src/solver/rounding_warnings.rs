@@ -21,20 +21,20 @@ const HARMLESS_SHIFT: u32 = 1000;
 
 /// How long the second search may take.
 #[derive(Clone, Copy)]
-pub struct Patience {
+pub struct RetryTime {
     /// When the first one began.
     pub started: Instant,
     pub deadline: Option<Instant>,
 }
 
-impl Patience {
-    pub fn from_now(deadline: Option<Instant>) -> Patience {
-        Patience { started: Instant::now(), deadline }
+impl RetryTime {
+    pub fn from_now(deadline: Option<Instant>) -> RetryTime {
+        RetryTime { started: Instant::now(), deadline }
     }
 
     /// No time at all.
-    pub fn none() -> Patience {
-        Patience::from_now(Some(Instant::now()))
+    pub fn none() -> RetryTime {
+        RetryTime::from_now(Some(Instant::now()))
     }
 
     fn budget(self) -> Budget<'static> {
@@ -45,10 +45,15 @@ impl Patience {
 }
 
 /// The warning for the answer that `model` has this `optimum`, or else no solution; `None` if that answer stands.
-pub fn about(model: &Model, optimum: Option<&Rational>, options: &CheckOptions, patience: Patience) -> Option<String> {
+pub fn about(
+    model: &Model,
+    optimum: Option<&Rational>,
+    options: &CheckOptions,
+    retry_time: RetryTime,
+) -> Option<String> {
     let model = model.stated();
     let computed = model.computed.as_ref()?;
-    let budget = patience.budget();
+    let budget = retry_time.budget();
     let verdict = match budget.is_out_of_time() {
         true => Verdict::Unknown,
         false => widened_verdict(model, computed, optimum, options, &budget).unwrap_or(Verdict::Unknown),
@@ -66,8 +71,8 @@ pub fn about(model: &Model, optimum: Option<&Rational>, options: &CheckOptions, 
 }
 
 /// All warnings for the answer that `model` has no solution.
-pub fn about_infeasibility(model: &Model, patience: Patience) -> Vec<String> {
-    let computed = about(model, None, &CheckOptions::repeatable(None), patience);
+pub fn about_infeasibility(model: &Model, retry_time: RetryTime) -> Vec<String> {
+    let computed = about(model, None, &CheckOptions::repeatable(None), retry_time);
     model.rounded.in_rows.iter().cloned().chain(computed).collect()
 }
 

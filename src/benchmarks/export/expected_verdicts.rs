@@ -22,7 +22,7 @@ use crate::solver::check::{CheckOptions, Verdict, check_within};
 use crate::solver::engines::Progress;
 use crate::solver::optimize::{Outcome, optimize};
 use crate::solver::prove::verified_refutation;
-use crate::solver::rounding_warnings::{self, Patience};
+use crate::solver::rounding_warnings::{self, RetryTime};
 
 pub enum Origin {
     File(PathBuf),
@@ -133,7 +133,7 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
             model,
             None,
             &CheckOptions::repeatable(None),
-            Patience::from_now(None),
+            RetryTime::from_now(None),
         ));
     }
     let source = file.file_name().filter(|name| *name != "-").map_or("stdin".into(), |name| name.to_string_lossy());

@@ -32,7 +32,7 @@ pub use window::Window;
 pub use window_search::{Search, search};
 
 use crate::base::error::Result;
-use crate::base::output::{Occupant, write_folder};
+use crate::base::output::{ExistingFolder, write_folder};
 use crate::base::rational::Rational;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::compiler::emit::{Format, Property, Style, Variation};
@@ -61,7 +61,7 @@ pub struct Options {
     pub timeout: Duration,
     pub threads: usize,
     pub date: String,
-    pub occupant: Occupant,
+    pub existing: ExistingFolder,
 }
 
 impl Options {
@@ -101,7 +101,7 @@ struct Description<'a> {
 
 /// Returns the number of tasks. `tell` hears notes and warnings.
 pub fn export(origins: &[Origin], options: &Options, destination: &Path, tell: &dyn Fn(&str)) -> Result<usize> {
-    write_folder(destination, options.occupant, |root| {
+    write_folder(destination, options.existing, |root| {
         let folder = Folder { root, shown_as: destination };
         let credit = Credit::of(options, "");
         let suite = options.suite;

@@ -11,7 +11,7 @@ use crate::base::range::Range;
 use crate::base::text::{ascii, sha256};
 use crate::compiler::emit::idioms::Feature;
 use crate::compiler::emit::{
-    self, DataModel, Format, Idiom, Manner, Printed, ProgramTree, Property, Style, Variation, choices,
+    self, DataModel, Format, Idiom, Printed, ProgramTree, Property, Rendering, Style, Variation, choices,
 };
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::flat::Test;
@@ -55,7 +55,7 @@ pub struct Task {
     pub notes: Vec<String>,
     pub data_model: DataModel,
     pub idioms: Vec<&'static Idiom>,
-    pub manner: Manner,
+    pub rendering: Rendering,
     /// The syntax tree, if the task has idioms, or if its harness must know of its property.
     pub tree: Option<ProgramTree>,
 }
@@ -77,14 +77,14 @@ impl Task {
         let own_seed = u64::from_str_radix(&fingerprint[..8], 16).expect("a hash is hexadecimal");
         let seed = options.variation.seed ^ twin.as_ref().map_or(own_seed, |twin| twin.seed);
         let variation = Variation { seed, ..options.variation.clone() }.under(form.property).in_encoding(form.encoding);
-        let manner = Manner { variation, property: form.property, ..form.style.into() };
+        let rendering = Rendering { variation, property: form.property, ..form.style.into() };
         let mut files = Vec::new();
         let mut notes = Vec::new();
         for &language in options.suite.languages().iter().filter(|language| form.style.suits(language.protocol())) {
             let mut printed = Printed::default();
             match (language, &encoded.program) {
                 (Language::Program(format), program) => match emit::check_size(program, format) {
-                    Ok(()) => printed = emit::print(program, format, &manner)?,
+                    Ok(()) => printed = emit::print(program, format, &rendering)?,
                     Err(error) => return Ok(Attempt::Missed(error.to_string())),
                 },
                 (Language::Smt, _) => printed.text = smt_script(model, credit, is_feasible, &options.date)?.into(),
@@ -101,10 +101,10 @@ impl Task {
         }
         let format = files[0].0.protocol();
         let tree = (form.style == Style::Varied || form.property != Property::UnreachCall)
-            .then(|| ProgramTree::of(&encoded.program, format, &manner))
+            .then(|| ProgramTree::of(&encoded.program, format, &rendering))
             .flatten();
         let idioms = tree.as_ref().map(ProgramTree::idioms).unwrap_or_default();
-        let data_model = manner.variation.platform.data_model;
+        let data_model = rendering.variation.platform.data_model;
         Ok(Attempt::Done(Task {
             form,
             is_feasible,
@@ -114,7 +114,7 @@ impl Task {
             notes,
             data_model,
             idioms,
-            manner,
+            rendering,
             tree,
         }))
     }

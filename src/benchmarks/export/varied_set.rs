@@ -37,7 +37,7 @@ enum Outcome {
     Missed(usize, String),
 }
 
-struct Medley<'a> {
+struct VariedSet<'a> {
     options: &'a Options,
     window: &'a Window,
     journal: &'a Journal,
@@ -71,16 +71,17 @@ pub fn draw(
     let timed = |trial: Trial| Some((trial.fingerprint, trial.timing?));
     let timings = journal.resume(&heading)?.into_iter().filter_map(timed).collect();
     let (levels, kept, random) = (BTreeMap::new(), Vec::new(), Random::new(seed));
-    let mut medley = Medley { options, window, journal, timings, levels, kept, failures_in_a_row: 0, random, tell };
+    let mut varied_set =
+        VariedSet { options, window, journal, timings, levels, kept, failures_in_a_row: 0, random, tell };
     for slot in 0..pairs {
         // Where one encoding is too hard or too easy for the window, the next takes its turn.
         for shift in 0..options.encodings.len() {
-            if medley.fill(slot, shift, pairs)? {
+            if varied_set.fill(slot, shift, pairs)? {
                 break;
             }
         }
     }
-    Ok(medley.kept.into_iter().map(|(recipe, form, seconds)| Origin::Twins(recipe, form, seconds)).collect())
+    Ok(varied_set.kept.into_iter().map(|(recipe, form, seconds)| Origin::Twins(recipe, form, seconds)).collect())
 }
 
 fn differ_in_one_number(first: &str, second: &str) -> bool {
@@ -106,7 +107,7 @@ fn has_real_loop(task: &Task, answered: &Answered) -> bool {
         || encoded.program.replay(&encoded.run_of(&point)).is_ok_and(|run| run.len() >= least_steps)
 }
 
-impl Medley<'_> {
+impl VariedSet<'_> {
     /// Each property meets each encoding in turn. Returns `None` if the suite has no task with the two.
     fn form_at(&mut self, slot: usize, shift: usize) -> Option<Form> {
         let Options { suite, encodings, style, properties, .. } = self.options;

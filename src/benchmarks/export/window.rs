@@ -8,7 +8,7 @@ use super::task::{Form, Task};
 use crate::base::error::{Error, Result};
 use crate::base::resources::budget::Budget;
 use crate::checkers::{Answer, Bound, Calibration, Depth, ExternalTool, Methods, Reply, Session, Settings, Tool};
-use crate::compiler::emit::{self, Format, Manner, Property, Style};
+use crate::compiler::emit::{self, Format, Property, Rendering, Style};
 use crate::compiler::encode::Encoding;
 use crate::compiler::program::Program;
 use crate::solver::check::CheckOptions;
@@ -93,7 +93,7 @@ impl Window {
             readable.max_by_key(|file| file.0.protocol() == Format::Aiger).expect("the tool reads one of them");
         // CBMC has no check for races, so it is timed on the same program with the plain target.
         let property = if has_check { property } else { Property::UnreachCall };
-        let plain = || emit::print(program, Format::C, &Manner { property, ..task.manner.clone() });
+        let plain = || emit::print(program, Format::C, &Rendering { property, ..task.rendering.clone() });
         let text = if has_check { text } else { &plain()? };
         // An adapter's options and answers are those for a program, so for a model the tool runs bare.
         let bare = match (language, self.tool()) {
@@ -121,7 +121,7 @@ impl Window {
             }
             Reply::Answer(answer, _) => answer != Answer::NotReached,
             Reply::Stopped(_) => return Ok(Timing::Beyond),
-            Reply::NoVerdict(lapse) => return Ok(Timing::Failed(lapse.reason)),
+            Reply::NoVerdict(no_verdict) => return Ok(Timing::Failed(no_verdict.reason)),
         };
         Ok(match says_feasible == task.is_feasible {
             true => Timing::Decided(started.elapsed().as_secs_f64()),

@@ -6,7 +6,7 @@ mod yaml;
 
 use super::process::Finished;
 use super::verdict_phrases::Said;
-use super::{Answer, Job, Lapse, cbmc, competition_output};
+use super::{Answer, Job, NoVerdict, cbmc, competition_output};
 use crate::compiler::emit::Property;
 use choices::Trace;
 
@@ -40,41 +40,41 @@ struct Path {
     is_whole: bool,
 }
 
-pub fn answer(run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
+pub fn answer(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     let said = Said::about(job.property, run.lines());
     match (said.reachable, said.unreachable) {
         (true, true) => competition_output::only_if_replayed(violation(run, job), job),
         (true, false) => violation(run, job),
         (false, true) if run.code == 0 => Ok(Answer::NotReached),
-        (false, false) if run.stdout.contains(cbmc::CLOSING_KEY) => cbmc::parse(run, job).map_err(Lapse::failed),
+        (false, false) if run.stdout.contains(cbmc::CLOSING_KEY) => cbmc::parse(run, job).map_err(NoVerdict::failed),
         (false, false) if run.code == 0 && job.property == Property::UnreachCall => of_analyser(run),
-        _ => Err(Lapse::failed("it gave no verdict")),
+        _ => Err(NoVerdict::failed("it gave no verdict")),
     }
 }
 
 /// A static analyser such as goto-analyzer lists each assertion, and can only prove one.
-fn of_analyser(run: &Finished) -> Result<Answer, Lapse> {
+fn of_analyser(run: &Finished) -> Result<Answer, NoVerdict> {
     let is_finished = run.lines().any(|line| line.starts_with("Summary: "));
     let target = run.lines().find(|line| line.starts_with("[reach_error.")).filter(|_| is_finished);
     match target.and_then(|line| line.rsplit_once(": ")) {
         // It takes the code behind a failed check for unreachable.
-        Some(_) if run.stdout.contains(": FAILURE") => Err(Lapse::undecided("a check may fail")),
+        Some(_) if run.stdout.contains(": FAILURE") => Err(NoVerdict::undecided("a check may fail")),
         Some((_, status)) if status.starts_with("SUCCESS") => Ok(Answer::NotReached),
-        Some(_) => Err(Lapse::undecided("the target may be reachable")),
-        None => Err(Lapse::failed("it gave no verdict")),
+        Some(_) => Err(NoVerdict::undecided("the target may be reachable")),
+        None => Err(NoVerdict::failed("it gave no verdict")),
     }
 }
 
-pub fn violation(run: &Finished, job: &Job<'_>) -> Result<Answer, Lapse> {
+pub fn violation(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     let witness = run.certificate_text();
     let is_xml = witness.trim_start_matches('\u{feff}').trim_start().starts_with('<');
     let path = if is_xml { graphml::path(&witness) } else { yaml::path(&witness) };
     let lack = "it gives no violation witness with each choice; have it write one to {certificate}";
     match choices::trace(&path, run, job) {
         Some(Trace::Replayed(steps)) => Ok(Answer::Reached(steps)),
-        _ if blames_another_property(run, job) => {
-            Err(Lapse::undecided("what failed is not the target; if it is an unwinding assertion, switch those off"))
-        }
+        _ if blames_another_property(run, job) => Err(NoVerdict::undecided(
+            "what failed is not the target; if it is an unwinding assertion, switch those off",
+        )),
         Some(Trace::Refuted(steps)) => Ok(Answer::Reached(steps)),
         None => Ok(Answer::Untraced(lack.to_owned())),
     }

@@ -22,7 +22,7 @@ pub use print::source_map::{Place, SourceMap};
 pub use print::{Printed, render};
 pub use program_tree::ProgramTree;
 pub use properties::Property;
-pub use styles::{Dialect, Manner, Style};
+pub use styles::{Dialect, Rendering, Style};
 pub use targets::c::chooser;
 pub use targets::c::witness::Support;
 pub use targets::{aiger, dimacs, invariant};
@@ -88,21 +88,21 @@ pub fn check_size(program: &Program, format: Format) -> Result<(), Error> {
 }
 
 /// The program must pass `check_size`, and the check of its property.
-pub fn write(program: &Program, format: Format, manner: &Manner, out: &mut dyn Write) -> io::Result<SourceMap> {
-    let lower = match manner.writer(format).map_err(io::Error::other)? {
-        Writer::Direct(write) => return write(program, manner, out).map(|()| SourceMap::default()),
+pub fn write(program: &Program, format: Format, rendering: &Rendering, out: &mut dyn Write) -> io::Result<SourceMap> {
+    let lower = match rendering.writer(format).map_err(io::Error::other)? {
+        Writer::Direct(write) => return write(program, rendering, out).map(|()| SourceMap::default()),
         Writer::Tree(lower) => lower,
     };
     // Only what is not rewritten can be printed as it is lowered.
-    if manner.style == Style::Varied || manner.property != Property::UnreachCall || program.is_concurrent() {
-        return ProgramTree::of(program, format, manner).expect("it is lowered to a tree").write(out);
+    if rendering.style == Style::Varied || rendering.property != Property::UnreachCall || program.is_concurrent() {
+        return ProgramTree::of(program, format, rendering).expect("it is lowered to a tree").write(out);
     }
     let source = Source::of(program, format);
-    (format.language().print)(&source.frame(), &|sink| lower(&source, manner, sink), out)
+    (format.language().print)(&source.frame(), &|sink| lower(&source, rendering, sink), out)
 }
 
-pub fn print(program: &Program, format: Format, manner: &Manner) -> io::Result<Printed> {
+pub fn print(program: &Program, format: Format, rendering: &Rendering) -> io::Result<Printed> {
     let mut text = Vec::new();
-    let map = write(program, format, manner, &mut text)?;
+    let map = write(program, format, rendering, &mut text)?;
     Ok(Printed { text, map })
 }

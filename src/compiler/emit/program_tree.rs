@@ -11,7 +11,7 @@ use super::platform::{Assumption, DataModel};
 use super::print::Printed;
 use super::print::source_map::SourceMap;
 use super::properties::Property;
-use super::styles::{Manner, Style, Writer};
+use super::styles::{Rendering, Style, Writer};
 use super::tree::{self, Expr, Head, Stmt, Type, threads, visit};
 use crate::base::random::Random;
 use crate::compiler::program::Program;
@@ -38,25 +38,25 @@ pub struct ProgramTree {
 
 impl ProgramTree {
     /// `None` for a format that is not printed from a tree.
-    pub fn of(program: &Program, format: Format, manner: &Manner) -> Option<ProgramTree> {
-        let Ok(Writer::Tree(lower)) = manner.writer(format) else { return None };
+    pub fn of(program: &Program, format: Format, rendering: &Rendering) -> Option<ProgramTree> {
+        let Ok(Writer::Tree(lower)) = rendering.writer(format) else { return None };
         let source = Source::of(program, format);
-        let statements = tree::collect(|sink| lower(&source, manner, sink));
+        let statements = tree::collect(|sink| lower(&source, rendering, sink));
         let header = Some(program.header().to_vec());
         let steps = program.complete_depth().unwrap_or(u64::MAX);
-        let swarm = if manner.style == Style::Varied { manner.variation.swarm(format) } else { Vec::new() };
-        let data_model = manner.variation.platform.data_model;
+        let swarm = if rendering.style == Style::Varied { rendering.variation.swarm(format) } else { Vec::new() };
+        let data_model = rendering.variation.platform.data_model;
         Some(ProgramTree {
             statements,
             format,
             data_model,
             swarm,
             expanded_idioms: Vec::new(),
-            property: manner.property,
+            property: rendering.property,
             header,
             limbs: source.frame().limbs,
             steps,
-            draw: if manner.style == Style::Varied { Random::new(manner.variation.seed).word() } else { 0 },
+            draw: if rendering.style == Style::Varied { Random::new(rendering.variation.seed).word() } else { 0 },
         })
     }
 

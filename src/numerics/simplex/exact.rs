@@ -95,14 +95,14 @@ impl ExactSimplex {
     pub fn push(&mut self, form: &[Term], side: Side, ranges: &[Range], budget: &Budget<'_>) -> Result<Reach, Stop> {
         let (goal, mut entries) = (self.basic.len(), Vec::new());
         self.push_line(form);
-        let mut patience = 10 * ranges.len();
+        let mut retry_time = 10 * ranges.len();
         let reach = loop {
             self.tableau.line(goal, &mut entries);
             let rises = |slot: usize| (entries[slot] > 0.0) == (side == Side::Upper);
             let useful =
                 (0..entries.len()).filter(|&slot| entries[slot] != 0.0 && self.can_move(ranges, slot, rises(slot)));
-            patience = patience.saturating_sub(1);
-            let chosen = match patience {
+            retry_time = retry_time.saturating_sub(1);
+            let chosen = match retry_time {
                 0 => useful.min_by_key(|&slot| self.non_basic[slot]),
                 _ => useful.max_by(|&a, &b| entries[a].abs().total_cmp(&entries[b].abs())),
             };
@@ -172,7 +172,7 @@ impl ExactSimplex {
     /// should it stall all the same, Bland's rule takes over, which ends in exact arithmetic.
     /// Gives multiples of rows that refute the ranges, or `None` if they can be met.
     pub fn solve(&mut self, ranges: &[Range], budget: &Budget<'_>) -> Result<Option<Vec<Term>>, Stop> {
-        let patience = 50 + 10 * self.basic.len() + self.non_basic.len();
+        let retry_time = 50 + 10 * self.basic.len() + self.non_basic.len();
         let mut costs = Vec::with_capacity(self.non_basic.len());
         for slot in 0..self.non_basic.len() {
             let direction =
@@ -181,7 +181,7 @@ impl ExactSimplex {
         }
         let mut entries = Vec::new();
         for round in 0.. {
-            let bland = round > patience;
+            let bland = round > retry_time;
             budget.spend(ranges.len())?;
             let Some((line, is_above)) = self.leaving(ranges, bland, &mut entries) else { return Ok(None) };
             self.tableau.line(line, &mut entries);

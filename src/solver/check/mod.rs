@@ -9,7 +9,7 @@ pub use report::{Evidence, Report, Stopped, Verdict};
 use super::engines::Progress;
 use super::portfolio::PRESOLVE;
 use super::race::{Halts, Limits};
-use super::rounding_warnings::Patience;
+use super::rounding_warnings::RetryTime;
 use super::search::{Conclusion, Plan, Record, checkers, search};
 use crate::base::error::Result;
 use crate::base::linear::Term;
@@ -40,9 +40,9 @@ const REACHES_A_SIDE: &str = "each point that keeps the other rows reaches the s
 /// checker's crash is no error, but [`Verdict::Unknown`].
 pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
     let budget = Budget::lasting(options.timeout);
-    let patience = Patience::from_now(budget.deadline());
+    let retry_time = RetryTime::from_now(budget.deadline());
     let mut report = check_within(&*options.fitted(model)?, options, &budget, &Progress::default())?;
-    report.qualify(model, options, patience);
+    report.qualify(model, options, retry_time);
     Ok(report)
 }
 

@@ -10,7 +10,7 @@ use crate::solver::engines::Halt;
 use crate::solver::engines::shared_bounds::Best;
 use crate::solver::options::CheckOptions;
 use crate::solver::race::Halts;
-use crate::solver::rounding_warnings::{self, Patience};
+use crate::solver::rounding_warnings::{self, RetryTime};
 use crate::solver::search::Conclusion;
 
 /// The answer to "does the model have a solution?".
@@ -148,9 +148,9 @@ impl Report {
     }
 
     /// Adds what the user must know of rounding and tolerance. It is for the last report, not for those on the way.
-    pub(crate) fn qualify(&mut self, model: &Model, options: &CheckOptions, patience: Patience) {
+    pub(crate) fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime) {
         if self.verdict == Verdict::Infeasible {
-            self.warnings.extend(rounding_warnings::about(model, None, options, patience));
+            self.warnings.extend(rounding_warnings::about(model, None, options, retry_time));
         }
         if let Some(tolerance) = model.tolerance.filter(|_| self.verdict != Verdict::Unknown) {
             self.reason += &format!(" (in the model as --tolerance {tolerance:e} widens it)");

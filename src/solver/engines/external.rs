@@ -3,7 +3,7 @@
 use super::{Context, Halt, Search, bounded_verdict, give_up, with_growing_digits};
 use crate::base::error::Error;
 use crate::checkers::{
-    Bound, Calibration, Cause, Checker, Claim, Demand, Depth, Examiner, Lapse, Methods, Session, Settings, Tool,
+    Bound, Calibration, Cause, Checker, Claim, Demand, Depth, Examiner, Methods, NoVerdict, Session, Settings, Tool,
 };
 use crate::compiler::emit::{self, Format, Property};
 use crate::compiler::encode::{Encoded, Encoding};
@@ -129,10 +129,10 @@ impl Driver<'_> {
             Claim::FalseTrace(failure) => {
                 Err(Error::new(format!("the trace from {name} does not replay: it {failure}")).into())
             }
-            Claim::NoVerdict(Lapse { cause: Cause::OutOfMemory, reason }) => {
+            Claim::NoVerdict(NoVerdict { cause: Cause::OutOfMemory, reason }) => {
                 Err(Halt::OutOfMemory(reason + self.advice_for(&Cause::OutOfMemory)))
             }
-            Claim::NoVerdict(Lapse { cause, reason }) => give_up(reason + self.advice_for(&cause)),
+            Claim::NoVerdict(NoVerdict { cause, reason }) => give_up(reason + self.advice_for(&cause)),
         }
     }
 

@@ -17,7 +17,7 @@ use super::check::{CheckOptions, Engine, Evidence, Report, Stopped, Verdict, che
 use super::engines::{Halt, Progress, bisection};
 use super::portfolio::PRESOLVE;
 use super::race::{Halts, Limits};
-use super::rounding_warnings::Patience;
+use super::rounding_warnings::RetryTime;
 use super::search::{Assembly, Block, Conclusion, Plan, Record, search};
 use crate::base::error::{Attempt, Error, Result};
 use crate::base::linear::Term;
@@ -50,10 +50,10 @@ const WITHIN_GAP: &str = "the gap is as small as was asked for";
 /// error: the result then holds the best solution and the best bound so far.
 pub fn optimize(model: &Model, options: &CheckOptions) -> Result<Optimization> {
     let budget = Budget::lasting(options.timeout);
-    let patience = Patience::from_now(budget.deadline());
+    let retry_time = RetryTime::from_now(budget.deadline());
     let model = options.fitted(model)?;
     let mut result = optimize_within(&model, options, &budget, &Progress::default(), &Record::default())?;
-    result.qualify(&model, options, patience);
+    result.qualify(&model, options, retry_time);
     Ok(result)
 }
 

@@ -7,7 +7,7 @@ use crate::base::resources::budget::Budget;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict};
 use crate::solver::engines::shared_bounds::{SETTLED, Standing};
-use crate::solver::rounding_warnings::{self, Patience};
+use crate::solver::rounding_warnings::{self, RetryTime};
 use crate::solver::search::Conclusion;
 
 /// What is known of a model's best solution.
@@ -199,12 +199,12 @@ impl Optimization {
     }
 
     /// As `Report::qualify`.
-    pub(crate) fn qualify(&mut self, model: &Model, options: &CheckOptions, patience: Patience) {
+    pub(crate) fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime) {
         if let (Outcome::Optimal, Ok(objective)) = (self.outcome, model.objective()) {
             let optimum = objective.value_of(&self.report.point);
-            self.report.warnings.extend(rounding_warnings::about(model, Some(&optimum), options, patience));
+            self.report.warnings.extend(rounding_warnings::about(model, Some(&optimum), options, retry_time));
         }
-        self.report.qualify(model, options, patience);
+        self.report.qualify(model, options, retry_time);
     }
 
     /// The outcome.

@@ -8,7 +8,7 @@ use super::known::KnownFault;
 use super::label::{IDIOMS_FILE, LABEL_FILE, Label, REPORT_FILE};
 use crate::base::error::{Error, Result};
 use crate::base::linear::show;
-use crate::base::output::{Occupant, write_folder};
+use crate::base::output::{ExistingFolder, write_folder};
 use crate::base::rational::from_integers;
 use crate::base::text::printable;
 use crate::benchmarks::export::folder::Folder;
@@ -102,7 +102,7 @@ fn account_of(finding: &Finding) -> &'static str {
 }
 
 pub fn write(finding: &Finding, id: &str, tool_info: &ToolInfo, destination: &Path) -> Result<()> {
-    write_folder(destination, Occupant::Replaced, |root| {
+    write_folder(destination, ExistingFolder::Replaced, |root| {
         let folder = Folder { root, shown_as: destination };
         let Finding { transcript, case: Case { model, reduced, .. }, .. } = finding;
         folder.write(&transcript.program.0, &transcript.program.1)?;

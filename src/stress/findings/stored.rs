@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use super::ids;
 use super::label::{IDIOMS_FILE, LABEL_FILE, Label, REPORT_FILE, hash_of};
 use crate::base::error::{Error, Result, cannot_read};
-use crate::base::output::{Occupant, cannot_write, write_folder};
+use crate::base::output::{ExistingFolder, cannot_write, write_folder};
 use crate::base::text::quoted;
 use crate::compiler::emit::idioms::{built_in, read_idioms};
 use crate::compiler::emit::{Assumption, Format, Idiom, Platform, Property, Variation};
@@ -176,7 +176,7 @@ impl Stored {
     }
 
     fn copy_to(&self, destination: &Path) -> Result<()> {
-        write_folder(destination, Occupant::Spared, |root| {
+        write_folder(destination, ExistingFolder::Spared, |root| {
             copy_all(&self.folder, root).map_err(|error| cannot_write(destination, &error))
         })
     }

@@ -6,7 +6,9 @@ use crate::base::error::Result;
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::checkers::ToolOption;
-use crate::compiler::emit::{self, Format, Idiom, Manner, Printed, ProgramTree, Property, Style, Variation, choices};
+use crate::compiler::emit::{
+    self, Format, Idiom, Printed, ProgramTree, Property, Rendering, Style, Variation, choices,
+};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::Step;
 use crate::instance::Instance;
@@ -151,22 +153,22 @@ impl Case {
         case
     }
 
-    fn manner(&self) -> Manner {
-        Manner { variation: self.variation.clone(), property: self.form.property, ..self.form.style.into() }
+    fn rendering(&self) -> Rendering {
+        Rendering { variation: self.variation.clone(), property: self.form.property, ..self.form.style.into() }
     }
 
     /// `None` for a format that is not printed from a tree.
     pub fn program_tree(&self, format: Format) -> Option<ProgramTree> {
         match &self.reduced {
             Some(reduced) => Some(reduced.program_tree.clone()),
-            None => ProgramTree::of(&self.encoded().program, format, &self.manner()),
+            None => ProgramTree::of(&self.encoded().program, format, &self.rendering()),
         }
     }
 
     pub fn printed(&self, format: Format) -> Printed {
         match &self.reduced {
             Some(reduced) => reduced.program_tree.printed(),
-            None => emit::print(&self.encoded().program, format, &self.manner()).expect("the format has the style"),
+            None => emit::print(&self.encoded().program, format, &self.rendering()).expect("the format has the style"),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Decides what one run of the tool counts as. In doubt, the tool has done no wrong.
 
-use crate::checkers::{Cause, Claim, Crash, Lapse, blames_a_true_assertion};
+use crate::checkers::{Cause, Claim, Crash, NoVerdict, blames_a_true_assertion};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
@@ -157,7 +157,7 @@ impl Observation<'_> {
         if self.has_optional_part { Class::Wrong(Kind::Refusal, vec![cause]) } else { Class::Failed(cause) }
     }
 
-    fn without_verdict(&self, Lapse { cause, reason }: &Lapse) -> Class {
+    fn without_verdict(&self, NoVerdict { cause, reason }: &NoVerdict) -> Class {
         let refusal = self.log.lines().find(|line| has_phrase(line, |_| true) && self.is_unusual(line));
         match cause {
             Cause::Crashed(crash) => match self.refusal_behind(crash) {
@@ -184,7 +184,7 @@ impl Observation<'_> {
             _ if blames_a_true_assertion(self.log) => {
                 (Kind::FalseAlarm, vec!["It says that the assertion `holds on every run` can fail.".to_owned()])
             }
-            (Claim::NoVerdict(lapse), _) => return self.without_verdict(lapse),
+            (Claim::NoVerdict(no_verdict), _) => return self.without_verdict(no_verdict),
             (Claim::Run(_), false) | (Claim::Certified(_), true) if self.is_of_model => return Class::Contradiction,
             (Claim::FalseTrace(failure), true)
                 if self.is_of_model && (self.owes_whole_trace || !failure.is_unfinished) =>
@@ -214,7 +214,7 @@ mod tests {
         let crashed = |sign: &str| {
             let crash =
                 Crash { sign: sign.to_owned(), message: log.lines().last().map(str::to_owned).into_iter().collect() };
-            Claim::NoVerdict(Lapse { cause: Cause::Crashed(crash), reason: String::new() })
+            Claim::NoVerdict(NoVerdict { cause: Cause::Crashed(crash), reason: String::new() })
         };
         let trace = |is_unfinished| Claim::FalseTrace(Failure { step: 1, cause: String::new(), is_unfinished });
         match name {
@@ -225,8 +225,8 @@ mod tests {
             "proof" => Claim::Certified("proof"),
             "safe" => Claim::Uncertified(String::new()),
             "wrong proof" => Claim::FalseCertificate(String::new()),
-            "unknown" => Claim::NoVerdict(Lapse::undecided("")),
-            "error" => Claim::NoVerdict(Lapse::failed("no verdict")),
+            "unknown" => Claim::NoVerdict(NoVerdict::undecided("")),
+            "error" => Claim::NoVerdict(NoVerdict::failed("no verdict")),
             sign => crashed(sign),
         }
     }

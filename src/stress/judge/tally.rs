@@ -36,7 +36,7 @@ impl Counts {
         self.right + self.wrong
     }
 
-    fn lapses(&self) -> [(usize, &'static str); 7] {
+    fn no_verdicts(&self) -> [(usize, &'static str); 7] {
         [
             (self.refused, "refused"),
             (self.crashed, "crashed"),
@@ -49,7 +49,7 @@ impl Counts {
     }
 
     fn runs(&self) -> usize {
-        self.verdicts() + self.lapses().iter().map(|lapse| lapse.0).sum::<usize>()
+        self.verdicts() + self.no_verdicts().iter().map(|no_verdict| no_verdict.0).sum::<usize>()
     }
 }
 
@@ -125,9 +125,12 @@ impl Tally {
     /// Each form, with what has come of it.
     pub fn accounts(&self) -> impl Iterator<Item = (Form, String)> {
         self.by_form.iter().map(|(form, counts)| {
-            let lapses = counts.lapses().into_iter().filter(|lapse| lapse.0 > 0);
-            let lapses: String = lapses.map(|(count, why)| format!(", {count} {why}")).collect();
-            (*form, format!("{} in {}{lapses}", counted(counts.verdicts(), "verdict"), counted(counts.runs(), "run")))
+            let no_verdicts = counts.no_verdicts().into_iter().filter(|no_verdict| no_verdict.0 > 0);
+            let no_verdicts: String = no_verdicts.map(|(count, why)| format!(", {count} {why}")).collect();
+            (
+                *form,
+                format!("{} in {}{no_verdicts}", counted(counts.verdicts(), "verdict"), counted(counts.runs(), "run")),
+            )
         })
     }
 

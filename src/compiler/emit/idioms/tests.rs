@@ -1,12 +1,12 @@
 use super::*;
-use crate::compiler::emit::{self, Format, Manner, Style};
+use crate::compiler::emit::{self, Format, Rendering, Style};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::model::Model;
 
 fn text(format: Format, variation: Variation) -> Vec<u8> {
     let model = Model::parse("2 x - 3 y = 1", &Default::default()).unwrap();
-    let manner = Manner { style: Style::Varied, variation, ..Manner::default() };
-    emit::print(&Encoded::of_model(&model, Encoding::Unary).program, format, &manner).unwrap().text
+    let rendering = Rendering { style: Style::Varied, variation, ..Rendering::default() };
+    emit::print(&Encoded::of_model(&model, Encoding::Unary).program, format, &rendering).unwrap().text
 }
 
 #[test]

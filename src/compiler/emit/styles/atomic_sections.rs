@@ -2,7 +2,7 @@
 //!
 //! Both take several times as long over their models of a mutex as over an atomic section.
 
-use super::{Manner, Writer, Writers, plain};
+use super::{Rendering, Writer, Writers, plain};
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::lower::looping::Registers;
 use crate::compiler::emit::lower::{Source, Structure};
@@ -18,9 +18,9 @@ impl Registers for AtomicSections {
     }
 }
 
-pub fn lower(source: &Source<'_>, manner: &Manner, sink: &mut dyn Sink) {
+pub fn lower(source: &Source<'_>, rendering: &Rendering, sink: &mut dyn Sink) {
     match &source.structure {
         Structure::Loop(program) => program.lower(&AtomicSections, sink),
-        Structure::Flat(_) => plain::lower(source, manner, sink),
+        Structure::Flat(_) => plain::lower(source, rendering, sink),
     }
 }

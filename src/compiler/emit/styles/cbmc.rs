@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Manner, Writer, Writers, atomic_sections};
+use super::{Rendering, Writer, Writers, atomic_sections};
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
 use crate::base::range::Range;
@@ -45,8 +45,8 @@ struct Dialect {
 
 pub const WRITERS: Writers = &[(Format::C, Writer::Tree(lower))];
 
-fn lower(source: &Source<'_>, manner: &Manner, sink: &mut dyn Sink) {
-    let Structure::Flat(flat) = source.structure else { return atomic_sections::lower(source, manner, sink) };
+fn lower(source: &Source<'_>, rendering: &Rendering, sink: &mut dyn Sink) {
+    let Structure::Flat(flat) = source.structure else { return atomic_sections::lower(source, rendering, sink) };
     let mut dialect = Dialect { nodes_per_term: affordable_nodes_per_term(flat), ..Dialect::default() };
     // Its globals are known only afterwards.
     let main = tree::collect(|sink| flat::lower_main(flat, &mut dialect, sink));

@@ -19,24 +19,24 @@ use crate::compiler::program::Program;
 
 /// All that decides the text of a program, but for its format.
 #[derive(Clone, Debug, Default)]
-pub struct Manner {
+pub struct Rendering {
     pub style: Style,
     pub dialect: Option<Dialect>,
     pub property: Property,
     pub variation: Variation,
 }
 
-impl From<Style> for Manner {
-    fn from(style: Style) -> Manner {
-        Manner { style, ..Manner::default() }
+impl From<Style> for Rendering {
+    fn from(style: Style) -> Rendering {
+        Rendering { style, ..Rendering::default() }
     }
 }
 
 #[derive(Clone, Copy)]
 pub enum Writer {
     /// To the syntax tree, which the format prints.
-    Tree(fn(&Source<'_>, &Manner, &mut dyn Sink)),
-    Direct(fn(&Program, &Manner, &mut dyn Write) -> io::Result<()>),
+    Tree(fn(&Source<'_>, &Rendering, &mut dyn Sink)),
+    Direct(fn(&Program, &Rendering, &mut dyn Write) -> io::Result<()>),
 }
 
 /// The formats that a style or a dialect exists in.
@@ -65,7 +65,7 @@ impl Style {
     }
 }
 
-impl Manner {
+impl Rendering {
     /// A dialect stands in for the plain style, in its own formats.
     pub(super) fn writer(&self, format: Format) -> Result<Writer, Error> {
         self.style.require_any_of(&[format])?;

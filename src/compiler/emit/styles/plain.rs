@@ -1,6 +1,6 @@
 //! Signed numbers, and each move spelled out.
 
-use super::{Manner, Writer, Writers};
+use super::{Rendering, Writer, Writers};
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::lower::flat::{self, SHORT_ROW, Tests};
 use crate::compiler::emit::lower::looping::Registers;
@@ -22,7 +22,7 @@ pub const WRITERS: Writers = &[
     (Format::Dimacs, Writer::Direct(|program, _, out| dimacs::write(program, out))),
 ];
 
-pub fn lower(source: &Source<'_>, _: &Manner, sink: &mut dyn Sink) {
+pub fn lower(source: &Source<'_>, _: &Rendering, sink: &mut dyn Sink) {
     if let Some(native) = source.format.language().native {
         return native.lower(source, sink);
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Manner, Writer, Writers, plain};
+use super::{Rendering, Writer, Writers, plain};
 use crate::base::int::{Int, IntExt};
 use crate::compiler::circuit::flat::balanced;
 use crate::compiler::emit::format::Format;
@@ -20,15 +20,15 @@ pub const WRITERS: Writers = &[
 ];
 
 /// A matrix with no entry that fits a machine word needs no table.
-fn lower(source: &Source<'_>, manner: &Manner, sink: &mut dyn Sink) {
+fn lower(source: &Source<'_>, rendering: &Rendering, sink: &mut dyn Sink) {
     match &source.structure {
         Structure::Loop(program) => match LoopTables::of(program) {
             Some(tables) => program.lower(&tables, sink),
-            None => plain::lower(source, manner, sink),
+            None => plain::lower(source, rendering, sink),
         },
         Structure::Flat(program) => match FlatTables::of(program) {
             Some(mut tables) => flat::lower(program, &mut tables, sink),
-            None => plain::lower(source, manner, sink),
+            None => plain::lower(source, rendering, sink),
         },
     }
 }

@@ -1,6 +1,6 @@
 //! The plain program in idioms that are drawn from a seed.
 
-use super::{Manner, Writer, Writers, atomic_sections, plain};
+use super::{Rendering, Writer, Writers, atomic_sections, plain};
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::idioms;
 use crate::compiler::emit::lower::{Source, Structure};
@@ -14,23 +14,25 @@ pub const WRITERS: Writers = &[
     (Format::Promela, Writer::Tree(lower)),
     (
         Format::Btor2,
-        Writer::Direct(|program, manner, out| {
-            btor2::write(program, idioms::btor2::Varied::new(&manner.variation), out)
+        Writer::Direct(|program, rendering, out| {
+            btor2::write(program, idioms::btor2::Varied::new(&rendering.variation), out)
         }),
     ),
     (
         Format::Chc,
-        Writer::Direct(|program, manner, out| horn::write(program, &idioms::horn::Varied::new(&manner.variation), out)),
+        Writer::Direct(|program, rendering, out| {
+            horn::write(program, &idioms::horn::Varied::new(&rendering.variation), out)
+        }),
     ),
 ];
 
-fn lower(source: &Source<'_>, manner: &Manner, sink: &mut dyn Sink) {
-    let has_atomic_sections = source.format == Format::C && manner.variation.exclusion == Exclusion::AtomicSection;
+fn lower(source: &Source<'_>, rendering: &Rendering, sink: &mut dyn Sink) {
+    let has_atomic_sections = source.format == Format::C && rendering.variation.exclusion == Exclusion::AtomicSection;
     let bare = if has_atomic_sections { atomic_sections::lower } else { plain::lower };
-    let mut program = tree::collect(|whole| bare(source, manner, whole));
+    let mut program = tree::collect(|whole| bare(source, rendering, whole));
     match &source.structure {
-        Structure::Loop(looping) => idioms::place(&mut program, looping.spans(), source.format, &manner.variation),
-        Structure::Flat(_) => idioms::place(&mut program, std::iter::empty(), source.format, &manner.variation),
+        Structure::Loop(looping) => idioms::place(&mut program, looping.spans(), source.format, &rendering.variation),
+        Structure::Flat(_) => idioms::place(&mut program, std::iter::empty(), source.format, &rendering.variation),
     }
     sink.push_all(program);
 }

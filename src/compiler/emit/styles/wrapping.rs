@@ -1,6 +1,6 @@
 //! Unsigned numbers that wrap around, wide enough that nothing is lost.
 
-use super::{Manner, Writer, Writers};
+use super::{Rendering, Writer, Writers};
 use crate::base::int::{Int, IntExt};
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::lower::flat::{self, Tests, Work, terms_of};
@@ -15,7 +15,7 @@ pub const WRITERS: Writers = &[
     (Format::Chc, Writer::Direct(|program, _, out| horn::write(program, &Wrapping, out))),
 ];
 
-fn lower(source: &Source<'_>, _: &Manner, sink: &mut dyn Sink) {
+fn lower(source: &Source<'_>, _: &Rendering, sink: &mut dyn Sink) {
     match &source.structure {
         Structure::Loop(program) => program.lower(&Wrapping, sink),
         Structure::Flat(program) => flat::lower(program, &mut Wrapping, sink),
