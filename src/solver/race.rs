@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::Error;
 use crate::base::resources::budget::{Budget, Racer, Stop};
-use crate::base::resources::core_scheduler::{Clock, Share, Turns};
+use crate::base::resources::core_scheduler::{Clock, CoreScheduler, Share};
 use crate::base::resources::tuning::race::LAST_HOPE;
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Halt, Progress};
 use crate::solver::options::CheckOptions;
@@ -105,7 +105,7 @@ pub fn run<T: Send>(
     limits: Limits<'_>,
 ) -> Result<Vec<(&'static str, T)>, Halts> {
     let clock = if cores == 1 { Clock::Work } else { Clock::Wall };
-    let turns = Turns::new(cores, clock, work, entrants.iter().map(|entrant| entrant.share));
+    let turns = CoreScheduler::new(cores, clock, work, entrants.iter().map(|entrant| entrant.share));
     let limits = Limits { memory: limits.memory / (entrants.len() as u64).clamp(1, GREEDY_ENGINES), ..limits };
     let refuters = AtomicUsize::new(entrants.iter().filter(|entrant| entrant.can_refute).count());
     let is_hopeless = || refuters.load(Ordering::SeqCst) == 0 && limits.deadline.is_none();
@@ -113,7 +113,7 @@ pub fn run<T: Send>(
         turns.limit_work(LAST_HOPE);
     }
     let (results, panics) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
-    let finish = |seat: usize, name: &'static str, can_refute: bool, result: Result<T, Halt>| {
+    let finish = |thread_share: usize, name: &'static str, can_refute: bool, result: Result<T, Halt>| {
         let ends_race = matches!(result, Ok(_) | Err(Halt::Stopped(Stop::Timeout | Stop::RaceOver)));
         results.lock().unwrap_or_else(PoisonError::into_inner).push((name, result));
         if ends_race {
@@ -124,13 +124,13 @@ pub fn run<T: Send>(
                 turns.limit_work(LAST_HOPE);
             }
         }
-        turns.leave(seat);
+        turns.leave(thread_share);
     };
     let is_alone = entrants.len() == 1;
     std::thread::scope(|scope| {
-        for (seat, Entrant { name, can_refute, search, .. }) in entrants.into_iter().enumerate() {
+        for (thread_share, Entrant { name, can_refute, search, .. }) in entrants.into_iter().enumerate() {
             let (finish, panics, racer) =
-                (&finish, &panics, Racer { turns: &turns, seat, is_enough: limits.is_enough });
+                (&finish, &panics, Racer { turns: &turns, thread_share, is_enough: limits.is_enough });
             let compete = move || {
                 let budget = Budget::racing(limits.deadline, racer);
                 let result = catch_unwind(AssertUnwindSafe(|| {
@@ -141,14 +141,14 @@ pub fn run<T: Send>(
                     panics.lock().unwrap_or_else(PoisonError::into_inner).push(panic);
                     Err(Error::internal(format_args!("{name} has panicked")).into())
                 });
-                finish(seat, name, can_refute, result);
+                finish(thread_share, name, can_refute, result);
             };
             // A new thread gets fresh memory, whose first touch costs a small model much of its time.
             if is_alone {
                 compete();
             } else if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, compete) {
                 let reason = format!("cannot start a thread for {name}: {error}");
-                finish(seat, name, can_refute, Err(Halt::GaveUp(Some(reason))));
+                finish(thread_share, name, can_refute, Err(Halt::GaveUp(Some(reason))));
             }
         }
     });

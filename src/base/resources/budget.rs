@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use super::cleanup;
-use super::core_scheduler::Turns;
+use super::core_scheduler::CoreScheduler;
 use super::tuning::NANOS_PER_WORK;
 
 /// Why a piece of work ended without its result.
@@ -24,8 +24,8 @@ pub enum Stop {
 /// One thread's place in a race.
 #[derive(Clone, Copy)]
 pub struct Racer<'a> {
-    pub turns: &'a Turns,
-    pub seat: usize,
+    pub turns: &'a CoreScheduler,
+    pub thread_share: usize,
     /// Whether what has been found is enough. That ends the race as a timeout does.
     pub is_enough: &'a (dyn Fn() -> bool + Sync),
 }
@@ -127,7 +127,7 @@ impl<'a> Budget<'a> {
     /// Like `poll`, and tells `paused` when a wait for the next turn starts and ends.
     pub fn poll_pausing(&self, paused: &mut dyn FnMut(bool)) -> Result<(), Stop> {
         let work = self.unpolled.take();
-        if self.racer.is_some_and(|racer| !racer.turns.take(racer.seat, work, paused)) {
+        if self.racer.is_some_and(|racer| !racer.turns.take(racer.thread_share, work, paused)) {
             return Err(Stop::RaceOver);
         }
         if self.is_out_of_time() || self.racer.is_some_and(|racer| (racer.is_enough)()) {

@@ -13,7 +13,7 @@ pub struct Share {
     pub delay: f64,
 }
 
-pub struct Turns {
+pub struct CoreScheduler {
     state: Mutex<State>,
     changed: Condvar,
     cores: usize,
@@ -29,12 +29,12 @@ pub enum Clock {
 }
 
 struct State {
-    seats: Vec<Seat>,
+    thread_shares: Vec<ThreadShare>,
     /// For all seats together. At 0 the race is over, and nobody waits any more.
     work_left: u64,
 }
 
-struct Seat {
+struct ThreadShare {
     weight: f64,
     /// Seconds used, divided by the weight; the lowest runs next.
     debt: f64,
@@ -46,10 +46,10 @@ struct Seat {
 /// Short, so that a model that is easy for one engine is not kept waiting by the others.
 const TURN: Duration = Duration::from_millis(4);
 
-impl Turns {
-    pub fn new(cores: usize, clock: Clock, work: u64, shares: impl Iterator<Item = Share>) -> Turns {
-        let mut seats: Vec<Seat> = shares
-            .map(|Share { weight, delay }| Seat {
+impl CoreScheduler {
+    pub fn new(cores: usize, clock: Clock, work: u64, shares: impl Iterator<Item = Share>) -> CoreScheduler {
+        let mut thread_shares: Vec<ThreadShare> = shares
+            .map(|Share { weight, delay }| ThreadShare {
                 weight,
                 debt: delay,
                 running_since: None,
@@ -57,29 +57,33 @@ impl Turns {
                 done: false,
             })
             .collect();
-        let total: f64 = seats.iter().filter(|seat| seat.debt == 0.0).map(|seat| seat.weight).sum();
-        for seat in &mut seats {
-            seat.debt = (seat.debt / total.max(1.0)) + TURN.as_secs_f64() / seat.weight;
+        let total: f64 = thread_shares
+            .iter()
+            .filter(|thread_share| thread_share.debt == 0.0)
+            .map(|thread_share| thread_share.weight)
+            .sum();
+        for thread_share in &mut thread_shares {
+            thread_share.debt = (thread_share.debt / total.max(1.0)) + TURN.as_secs_f64() / thread_share.weight;
         }
-        let mut state = State { seats, work_left: work };
+        let mut state = State { thread_shares, work_left: work };
         state.hand_out(cores);
-        Turns { state: Mutex::new(state), changed: Condvar::new(), cores, clock }
+        CoreScheduler { state: Mutex::new(state), changed: Condvar::new(), cores, clock }
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Returns true once `seat` may run, or false once the race is over. `work` is what it has done
+    /// Returns true once `thread_share` may run, or false once the race is over. `work` is what it has done
     /// since it last asked. If it has to wait, `paused` hears of the start and the end.
-    pub fn take(&self, seat: usize, work: u64, paused: &mut dyn FnMut(bool)) -> bool {
+    pub fn take(&self, thread_share: usize, work: u64, paused: &mut dyn FnMut(bool)) -> bool {
         let mut state = self.lock();
         state.work_left = state.work_left.saturating_sub(work);
         if state.work_left == 0 {
             self.changed.notify_all();
             return false;
         }
-        let own = &mut state.seats[seat];
+        let own = &mut state.thread_shares[thread_share];
         if let Some(since) = own.running_since {
             own.work_in_turn += work;
             let used = if self.clock == Clock::Wall {
@@ -95,7 +99,8 @@ impl Turns {
             own.running_since = None;
             state.hand_out(self.cores);
         }
-        let must_wait = |state: &mut State| state.work_left > 0 && state.seats[seat].running_since.is_none();
+        let must_wait =
+            |state: &mut State| state.work_left > 0 && state.thread_shares[thread_share].running_since.is_none();
         if must_wait(&mut state) {
             self.changed.notify_all();
             paused(true);
@@ -105,10 +110,10 @@ impl Turns {
         state.work_left > 0
     }
 
-    pub fn leave(&self, seat: usize) {
+    pub fn leave(&self, thread_share: usize) {
         let mut state = self.lock();
-        state.seats[seat].done = true;
-        state.seats[seat].running_since = None;
+        state.thread_shares[thread_share].done = true;
+        state.thread_shares[thread_share].running_since = None;
         state.hand_out(self.cores);
         self.changed.notify_all();
     }
@@ -127,9 +132,12 @@ impl Turns {
 
 impl State {
     fn hand_out(&mut self, cores: usize) {
-        let running = self.seats.iter().filter(|seat| seat.running_since.is_some()).count();
+        let running = self.thread_shares.iter().filter(|thread_share| thread_share.running_since.is_some()).count();
         for _ in running..cores {
-            let waiting = self.seats.iter_mut().filter(|seat| !seat.done && seat.running_since.is_none());
+            let waiting = self
+                .thread_shares
+                .iter_mut()
+                .filter(|thread_share| !thread_share.done && thread_share.running_since.is_none());
             if let Some(next) = waiting.min_by(|a, b| a.debt.total_cmp(&b.debt)) {
                 next.running_since = Some(Instant::now());
             }
@@ -147,20 +155,21 @@ mod tests {
 
     /// The seats in the order of their steps, until the work is spent.
     fn steps(cores: usize, shares: &[(f64, f64)], work: u64) -> Vec<usize> {
-        let turns = Turns::new(cores, Clock::Work, work, shares.iter().map(|&(weight, delay)| Share { weight, delay }));
+        let turns =
+            CoreScheduler::new(cores, Clock::Work, work, shares.iter().map(|&(weight, delay)| Share { weight, delay }));
         let (log, running) = (Mutex::new(Vec::new()), AtomicUsize::new(0));
         std::thread::scope(|scope| {
-            for seat in 0..shares.len() {
+            for thread_share in 0..shares.len() {
                 let (turns, log, running) = (&turns, &log, &running);
                 scope.spawn(move || {
                     let mut work = 0;
-                    while turns.take(seat, work, &mut |_| {}) {
+                    while turns.take(thread_share, work, &mut |_| {}) {
                         assert!(running.fetch_add(1, Ordering::SeqCst) < cores, "more seats run than there are cores");
-                        log.lock().unwrap().push(seat);
+                        log.lock().unwrap().push(thread_share);
                         running.fetch_sub(1, Ordering::SeqCst);
                         work = STEP;
                     }
-                    turns.leave(seat);
+                    turns.leave(thread_share);
                 });
             }
         });
@@ -171,24 +180,25 @@ mod tests {
     fn each_seat_gets_its_share_in_the_same_order_every_time() {
         let shares = [(1.0, 0.0), (2.0, 0.0), (5.0, 0.0)];
         let log = steps(1, &shares, 800 * STEP);
-        for (seat, expected) in [100, 200, 500].into_iter().enumerate() {
-            let count = log.iter().filter(|&&entry| entry == seat).count();
-            assert!(count.abs_diff(expected) <= 6, "seat {seat} took {count} steps");
+        for (thread_share, expected) in [100, 200, 500].into_iter().enumerate() {
+            let count = log.iter().filter(|&&entry| entry == thread_share).count();
+            assert!(count.abs_diff(expected) <= 6, "seat {thread_share} took {count} steps");
         }
         assert_eq!(log, steps(1, &shares, 800 * STEP));
     }
 
     #[test]
     fn a_delayed_seat_starts_once_the_others_have_had_that_time() {
-        let first = steps(1, &[(1.0, 0.0), (1.0, 0.3)], 400 * STEP).iter().position(|&seat| seat == 1).unwrap();
+        let first =
+            steps(1, &[(1.0, 0.0), (1.0, 0.3)], 400 * STEP).iter().position(|&thread_share| thread_share == 1).unwrap();
         let seconds = (first as u64 * STEP * NANOS_PER_WORK) as f64 / 1e9;
         assert!((0.29..0.32).contains(&seconds), "{seconds}");
     }
 
     #[test]
     fn no_number_of_seats_and_cores_deadlocks() {
-        for (cores, seats) in (1..5).flat_map(|cores| (1..8).map(move |seats| (cores, seats))) {
-            assert!(steps(cores, &vec![(1.0, 0.0); seats], 200 * STEP).len() >= 200);
+        for (cores, thread_shares) in (1..5).flat_map(|cores| (1..8).map(move |thread_shares| (cores, thread_shares))) {
+            assert!(steps(cores, &vec![(1.0, 0.0); thread_shares], 200 * STEP).len() >= 200);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Branch and bound on the last fractional column, which in a lattice form is the thinnest direction. It takes
 //! numbers of any size. As an engine, it has a ledger that keeps nothing.
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::system::System;
 use super::tree::{self, Break, Guide, Node};
 use crate::base::int::Int;
@@ -35,7 +35,7 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
         return Ok(Finding::Proof("a range is empty".to_owned()));
     }
     let (system, mut brancher) = (System::of(&Mixed::of_instance(instance, &[])).0, Brancher::of(instance, context)?);
-    match tree::refute(system, &mut brancher, &mut Ledger::silent(), context) {
+    match tree::refute(system, &mut brancher, &mut DerivationLog::silent(), context) {
         Ok(_) => Ok(Finding::Proof(format!(
             "branch and bound refuted every case exactly, in {}",
             counted(brancher.visits, "node")
@@ -45,16 +45,16 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     }
 }
 
-pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
-    tree::refute(system.clone(), &mut Brancher::of(&system.instance, context)?, ledger, context)
+pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Break> {
+    tree::refute(system.clone(), &mut Brancher::of(&system.instance, context)?, log, context)
 }
 
 impl Guide for Brancher<'_> {
-    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break> {
+    fn visit(&mut self, system: &System, log: &mut DerivationLog) -> Result<Node, Break> {
         let budget = self.context.budget;
         self.visits += 1;
         if let Status::Infeasible(identity) = self.simplex.solve(budget)?
-            && let Some(line) = system.refute(ledger, &identity.rows)?
+            && let Some(line) = system.refute(log, &identity.rows)?
         {
             budget.spend(system.instance.nonzeros())?;
             return Ok(Node::Refuted(line));
@@ -65,7 +65,7 @@ impl Guide for Brancher<'_> {
         let is_fractional = |&column: &usize| values[column].fraction > 0.0 && system.range(column).point().is_none();
         let Some(column) = (0..values.len()).rfind(is_fractional).filter(|_| !system.instance.is_solved_by(&rounded))
         else {
-            return tree::without_lead(system, ledger, &rounded, self.visits);
+            return tree::without_lead(system, log, &rounded, self.visits);
         };
         if self.visits % CUBE_TEST_INTERVAL == 1
             && let Some(point) = self.simplex.round_inner_point(&rounded[column + 1..], budget)?

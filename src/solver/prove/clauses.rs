@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::system::System;
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, combine, divided, scaled};
@@ -183,26 +183,26 @@ impl Clauses {
     }
 
     /// The line that assumes the literal.
-    pub fn assumption(&mut self, literal: i32, system: &System, ledger: &mut Ledger) -> Result<Line, Halt> {
+    pub fn assumption(&mut self, literal: i32, system: &System, log: &mut DerivationLog) -> Result<Line, Halt> {
         let index = literal.unsigned_abs() as usize - 1;
         let lines = match self.meanings[index].lines {
             Some(lines) => lines,
-            None => system.split(ledger, &self.form_of(literal), &(&self.meanings[index].least - Int::ONE))?,
+            None => system.split(log, &self.form_of(literal), &(&self.meanings[index].least - Int::ONE))?,
         };
         self.meanings[index].lines = Some(lines);
         Ok(lines[usize::from(literal < 0)])
     }
 
     /// An absurd line that assumes the negation of each of the clause's literals.
-    pub fn prove(&mut self, clause: usize, system: &mut System, ledger: &mut Ledger) -> Result<Line, Halt> {
+    pub fn prove(&mut self, clause: usize, system: &mut System, log: &mut DerivationLog) -> Result<Line, Halt> {
         let (count, mut rows) = (system.instance.rows.len(), Vec::from_iter(self.clauses[clause].row.clone()));
         for (literal, multiple) in self.clauses[clause].literals.clone() {
             let (line, least) =
-                (self.assumption(-literal, system, ledger)?, &self.meanings[literal.unsigned_abs() as usize - 1].least);
+                (self.assumption(-literal, system, log)?, &self.meanings[literal.unsigned_abs() as usize - 1].least);
             let (side, end) = if literal > 0 { (Side::Upper, least - Int::ONE) } else { (Side::Lower, least.clone()) };
             rows.push((system.push_inequality(self.form_of(literal), side, end, line), -side.sign() * multiple));
         }
-        let line = system.refute(ledger, &rows)?;
+        let line = system.refute(log, &rows)?;
         system.truncate_rows(count);
         line.ok_or(Stop::Internal("a clause does not follow from its row").into())
     }

@@ -1,6 +1,6 @@
 //! The proof of a mixed-integer rounding: it holds on both sides of one split.
 
-use super::derivation_log::Ledger;
+use super::derivation_log::DerivationLog;
 use super::system::System;
 use crate::base::int::Int;
 use crate::base::linear::{Term, combine, scaled, tail_from};
@@ -20,10 +20,10 @@ fn expanded(terms: &[Term], system: &System) -> Vec<Term> {
 }
 
 /// Adds a bound on the cut's form as the last row, if one can be proved. The relaxation's rows must be the system's.
-pub fn add(form: &[Term], argument: &Argument, system: &mut System, ledger: &mut Ledger) -> Result<bool, Halt> {
+pub fn add(form: &[Term], argument: &Argument, system: &mut System, log: &mut DerivationLog) -> Result<bool, Halt> {
     let Argument { identity, below, rounded, scale, remainder, gap, steps, .. } = argument;
     let (split, count) = (expanded(&argument.split, system), system.instance.rows.len());
-    let assumptions = system.split(ledger, &split, below)?;
+    let assumptions = system.split(log, &split, below)?;
     // In each case, `gap * rounded` is a multiple of the split and of the identity, and bounds make up the rest.
     let cases = [
         (Side::Lower, below + Int::ONE, -remainder * steps, steps.clone()),
@@ -39,12 +39,12 @@ pub fn add(form: &[Term], argument: &Argument, system: &mut System, ledger: &mut
         .concat();
         rows.push((system.push_inequality(split.clone(), side, end, assumptions[side.index()]), of_split));
         let plan = system.plan(&combine(rows), &(gap * scale), form, Side::Upper);
-        proved.extend(plan.map(|plan| system.write(ledger, plan, form)).transpose()?);
+        proved.extend(plan.map(|plan| system.write(log, plan, form)).transpose()?);
         system.truncate_rows(count);
     }
     let [(first_end, first), (second_end, second)] = &proved[..] else { return Ok(false) };
     let end = first_end.max(second_end);
-    let line = ledger.join(
+    let line = log.join(
         &system.statement(form, Side::Upper, end),
         [(*first, assumptions[0]), (*second, assumptions[1])],
         false,

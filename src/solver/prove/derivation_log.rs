@@ -32,7 +32,7 @@ impl Statement {
     }
 }
 
-pub struct Ledger {
+pub struct DerivationLog {
     folder: PathBuf,
     /// `None` if the lines are only counted.
     store: Option<BufWriter<SpooledTempFile>>,
@@ -42,20 +42,20 @@ pub struct Ledger {
     bytes: usize,
 }
 
-impl Ledger {
-    pub fn new(folder: &Path, next: Line) -> Ledger {
+impl DerivationLog {
+    pub fn new(folder: &Path, next: Line) -> DerivationLog {
         let store = Some(BufWriter::new(tempfile::spooled_tempfile_in(BYTES_IN_MEMORY, folder)));
-        Ledger { folder: folder.to_owned(), store, text: Vec::new(), next, bytes: 0 }
+        DerivationLog { folder: folder.to_owned(), store, text: Vec::new(), next, bytes: 0 }
     }
 
     /// For a search whose argument nobody wants to read.
-    pub fn silent() -> Ledger {
-        Ledger { folder: PathBuf::new(), store: None, text: Vec::new(), next: 0, bytes: 0 }
+    pub fn silent() -> DerivationLog {
+        DerivationLog { folder: PathBuf::new(), store: None, text: Vec::new(), next: 0, bytes: 0 }
     }
 
     /// For one attempt to go on from here.
-    pub fn continuation(&self) -> Ledger {
-        Ledger { bytes: self.bytes, ..Ledger::new(&self.folder, self.next) }
+    pub fn continuation(&self) -> DerivationLog {
+        DerivationLog { bytes: self.bytes, ..DerivationLog::new(&self.folder, self.next) }
     }
 
     pub fn copy_to(self, out: &mut dyn Write) -> io::Result<()> {

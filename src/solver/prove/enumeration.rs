@@ -1,7 +1,7 @@
 //! Enumeration on a lattice form. Where Hölder's inequality prunes, the projection itself gives the
 //! multiples of the rows that are absurd.
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::span::Span;
 use super::system::System;
 use super::tree::{self, Break, Guide, Node};
@@ -26,7 +26,7 @@ struct Enumerator<'a> {
     context: Context<'a>,
 }
 
-pub fn refute(lattice: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
+pub fn refute(lattice: &System, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Break> {
     let mut system = lattice.clone();
     let count = system.instance.columns.len();
     // A column's own bounds count as a row.
@@ -41,13 +41,13 @@ pub fn refute(lattice: &System, ledger: &mut Ledger, context: Context<'_>) -> Re
         let form = vec![(column, Int::ONE)];
         let (multiples, divisor) = span.express(form.clone(), context.budget)?;
         (system.instance.columns[column].range, system.lines[column]) =
-            system.derive(ledger, &multiples, &divisor, &form)?;
-        if let Some(line) = super::system::refute_if_empty(ledger, system.range(column), system.lines[column])? {
+            system.derive(log, &multiples, &divisor, &form)?;
+        if let Some(line) = super::system::refute_if_empty(log, system.range(column), system.lines[column])? {
             return Ok(line);
         }
     }
     let mut guide = Enumerator::of(&system, rows, context);
-    tree::refute(system, &mut guide, ledger, context)
+    tree::refute(system, &mut guide, log, context)
 }
 
 impl<'a> Enumerator<'a> {
@@ -78,7 +78,7 @@ impl<'a> Enumerator<'a> {
         vector
     }
 
-    fn refute_with(&self, projection: &[f64], system: &System, ledger: &mut Ledger) -> Result<Option<Line>, Halt> {
+    fn refute_with(&self, projection: &[f64], system: &System, log: &mut DerivationLog) -> Result<Option<Line>, Halt> {
         if dot(projection, projection) <= projection.iter().map(|entry| entry.abs()).sum::<f64>() + 1e-6 {
             return Ok(None);
         }
@@ -91,19 +91,19 @@ impl<'a> Enumerator<'a> {
             .map(|(row, multiple)| Some((row.0, from_float((multiple / unit).round())?)))
             .collect();
         self.context.budget.spend(self.rows.len() * (self.steps.len() / 2 + 10))?;
-        rows.map_or(Ok(None), |rows| system.refute(ledger, &rows))
+        rows.map_or(Ok(None), |rows| system.refute(log, &rows))
     }
 }
 
 impl Guide for Enumerator<'_> {
-    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break> {
+    fn visit(&mut self, system: &System, log: &mut DerivationLog) -> Result<Node, Break> {
         self.context.budget.spend(self.rows.len() * self.steps.len() / 16)?;
         let open = (0..self.steps.len()).rfind(|&column| system.range(column).point().is_none());
         let mut position = self.origin.clone();
         for column in open.map_or(0, |open| open + 1)..self.steps.len() {
             add_multiple(&mut position, system.range(column).point().map_or(0.0, Int::approx), &self.steps[column]);
         }
-        let Some(column) = open else { return tree::without_lead(system, ledger, &system.instance.origin(), 0) };
+        let Some(column) = open else { return tree::without_lead(system, log, &system.instance.origin(), 0) };
         let (mut projection, (direction, length)) = (self.projected(position, column), &self.directions[column]);
         let centre = -dot(&projection, direction) / length;
         let (lower, upper) = system
@@ -113,7 +113,7 @@ impl Guide for Enumerator<'_> {
             .ok_or(Halt::GaveUp(None))?;
         let nearest = centre.max(lower).min(upper);
         add_multiple(&mut projection, nearest, direction);
-        if let Some(line) = self.refute_with(&projection, system, ledger)? {
+        if let Some(line) = self.refute_with(&projection, system, log)? {
             return Ok(Node::Refuted(line));
         }
         // Outside the range, the centre has the nearest value split off; inside, it parts the two sides.

@@ -1,7 +1,7 @@
 //! The lattice form of a system. Where `x = x0 + K k`, each `k` is `W (x - x0)` for a whole `W`, so a
 //! split on it is a split on the model's variables.
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::span::Span;
 use super::system::{System, refute_if_empty};
 use super::tighten::{Tightened, tighten};
@@ -15,21 +15,21 @@ use crate::numerics::lattice::equations::Obstruction;
 use crate::presolve::{self, Lattice};
 use crate::solver::engines::Halt;
 
-pub fn refute_by(obstruction: &Obstruction, system: &System, ledger: &mut Ledger) -> Result<Line, Halt> {
+pub fn refute_by(obstruction: &Obstruction, system: &System, log: &mut DerivationLog) -> Result<Line, Halt> {
     let Obstruction { multipliers, modulus } = obstruction;
     let line = if modulus.is_zero() {
-        system.refute(ledger, multipliers)?
+        system.refute(log, multipliers)?
     } else {
         let form = divided(&system.instance.sum_of_rows(multipliers), modulus);
-        let (range, lines) = system.derive(ledger, multipliers, modulus, &form)?;
-        refute_if_empty(ledger, &range, lines)?
+        let (range, lines) = system.derive(log, multipliers, modulus, &form)?;
+        refute_if_empty(log, &range, lines)?
     };
     line.ok_or(Stop::Internal("the equations' obstruction refutes nothing").into())
 }
 
-pub fn reformulate(system: &System, ledger: &mut Ledger, budget: &Budget<'_>) -> Result<Tightened, Halt> {
+pub fn reformulate(system: &System, log: &mut DerivationLog, budget: &Budget<'_>) -> Result<Tightened, Halt> {
     let (lift, rank) = match presolve::lattice_of(&system.instance, budget)? {
-        Lattice::Empty(obstruction) => return refute_by(&obstruction, system, ledger).map(Tightened::Refuted),
+        Lattice::Empty(obstruction) => return refute_by(&obstruction, system, log).map(Tightened::Refuted),
         Lattice::Points { lift, rank } => (lift, rank),
     };
     let (coordinates, count) = (coordinates_of(&lift, rank, budget)?, lift.0.len());
@@ -50,8 +50,8 @@ pub fn reformulate(system: &System, ledger: &mut Ledger, budget: &Budget<'_>) ->
         let difference = combine([image.terms.clone(), negated(&terms)].concat());
         let (mut multiples, divisor) = equations.express(difference, budget)?;
         multiples.extend(row.map(|row| (row, divisor.clone())));
-        let (range, lines) = system.derive(ledger, &multiples, &divisor, &image.terms)?;
+        let (range, lines) = system.derive(log, &multiples, &divisor, &image.terms)?;
         lattice.push_row(in_lattice, range.minus(&-image.constant), lines);
     }
-    tighten(lattice, ledger, budget)
+    tighten(lattice, log, budget)
 }

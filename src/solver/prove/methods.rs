@@ -1,6 +1,6 @@
 //! What each method of the portfolio does where it must write its argument down.
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::system::System;
 use super::tighten::{Tightened, tighten};
 use super::tree::Break;
@@ -14,40 +14,40 @@ use crate::solver::race::{self, Entrant, Halts, Limits};
 
 /// The winner's lines, which go on from the common ones.
 pub struct Refutation {
-    pub ledger: Ledger,
+    pub log: DerivationLog,
     pub line: Line,
 }
 
-type Search = fn(&System, &mut Ledger, Context<'_>) -> Result<Line, Break>;
+type Search = fn(&System, &mut DerivationLog, Context<'_>) -> Result<Line, Break>;
 
-fn on_lattice(system: &System, search: Search, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
-    match lattice::reformulate(system, ledger, context.budget)? {
+fn on_lattice(system: &System, search: Search, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Break> {
+    match lattice::reformulate(system, log, context.budget)? {
         Tightened::Refuted(line) => Ok(line),
-        Tightened::Open(lattice) => search(&lattice, ledger, context),
+        Tightened::Open(lattice) => search(&lattice, log, context),
     }
 }
 
 /// A cycle, a cut or a congruence.
-fn by_presolve(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
+fn by_presolve(system: &System, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Halt> {
     for by_paths in presolve::BY_PATHS {
         if let Paths::Refuted { rows, .. } = by_paths(&system.instance, context.budget)? {
-            return system.refute(ledger, &rows)?.ok_or(Halt::GaveUp(None));
+            return system.refute(log, &rows)?.ok_or(Halt::GaveUp(None));
         }
     }
     let obstruction = presolve::modular_obstruction(&system.instance, context.budget)?.ok_or(Halt::GaveUp(None))?;
-    lattice::refute_by(&obstruction, system, ledger)
+    lattice::refute_by(&obstruction, system, log)
 }
 
 /// The same for a mixed system, on what its rows say about the integers.
-fn by_presolve_on_integers(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
+fn by_presolve_on_integers(system: &System, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Halt> {
     // A system with a goal has a solution, and one without integers has nothing to round.
     if system.goal.is_some() || system.continuous.len() == system.instance.columns.len() {
         return Err(Halt::GaveUp(None));
     }
-    let integers = projection::onto_integers(system, ledger, context.budget)?;
-    match tighten(integers, ledger, context.budget)? {
+    let integers = projection::onto_integers(system, log, context.budget)?;
+    match tighten(integers, log, context.budget)? {
         Tightened::Refuted(line) => Ok(line),
-        Tightened::Open(rest) => by_presolve(&rest, ledger, context),
+        Tightened::Open(rest) => by_presolve(&rest, log, context),
     }
 }
 
@@ -55,19 +55,19 @@ fn run(
     method: Method,
     system: &System,
     has_objective: bool,
-    ledger: &mut Ledger,
+    log: &mut DerivationLog,
     context: Context<'_>,
 ) -> Result<Line, Break> {
     match method {
-        Method::LatticeBranching => on_lattice(system, branch::refute, ledger, context),
-        Method::Enumeration => on_lattice(system, enumeration::refute, ledger, context),
-        Method::Congruences if system.continuous.is_empty() => Ok(by_presolve(system, ledger, context)?),
-        Method::Congruences => Ok(by_presolve_on_integers(system, ledger, context)?),
-        Method::Sat => Ok(resolution::refute(system, ledger, context)?),
-        Method::BranchAndCut => relaxation::refute(system, has_objective, ledger, context),
+        Method::LatticeBranching => on_lattice(system, branch::refute, log, context),
+        Method::Enumeration => on_lattice(system, enumeration::refute, log, context),
+        Method::Congruences if system.continuous.is_empty() => Ok(by_presolve(system, log, context)?),
+        Method::Congruences => Ok(by_presolve_on_integers(system, log, context)?),
+        Method::Sat => Ok(resolution::refute(system, log, context)?),
+        Method::BranchAndCut => relaxation::refute(system, has_objective, log, context),
         Method::Slicing if system.continuous.len() == system.instance.columns.len() => Err(Halt::GaveUp(None).into()),
-        Method::Slicing => slices::refute(system, ledger, context),
-        Method::PlainBranching => branch::refute(system, ledger, context),
+        Method::Slicing => slices::refute(system, log, context),
+        Method::PlainBranching => branch::refute(system, log, context),
         _ => unreachable!("the table gives no other method a share in proofs"),
     }
 }
@@ -87,19 +87,18 @@ pub fn blocks_of(system: System) -> Vec<System> {
 pub fn race_on(
     block: &System,
     has_objective: bool,
-    common: &Ledger,
+    common: &DerivationLog,
     options: &CheckOptions,
     work: u64,
     limits: Limits<'_>,
 ) -> Result<Refutation, Halts> {
     let entrant = |(method, share): (Method, _)| {
-        let mut ledger = common.continuation();
-        let search =
-            Box::new(move |context: Context<'_>| match run(method, block, has_objective, &mut ledger, context) {
-                Ok(line) => Ok(Refutation { ledger, line }),
-                Err(Break::Solution(_)) => Err(Halt::GaveUp(None)),
-                Err(Break::Halt(halt)) => Err(halt),
-            });
+        let mut log = common.continuation();
+        let search = Box::new(move |context: Context<'_>| match run(method, block, has_objective, &mut log, context) {
+            Ok(line) => Ok(Refutation { log, line }),
+            Err(Break::Solution(_)) => Err(Halt::GaveUp(None)),
+            Err(Break::Halt(halt)) => Err(halt),
+        });
         Entrant { name: method.name(), share, can_refute: true, search }
     };
     let kind = if block.continuous.is_empty() { Kind::Integer } else { Kind::Continuous };

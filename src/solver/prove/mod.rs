@@ -46,7 +46,7 @@ use crate::model::Model;
 use crate::model::objective::Sense;
 use crate::presolve::conditions::bounded;
 use crate::proof::{self, Shown};
-use derivation_log::{Ledger, Line, Statement};
+use derivation_log::{DerivationLog, Line, Statement};
 use methods::Refutation;
 use system::System;
 use tighten::Tightened;
@@ -66,7 +66,7 @@ struct Opening<'a> {
     claim: Claim,
     /// The number of the model's own lines.
     given: usize,
-    common: Ledger,
+    common: DerivationLog,
     /// For a cost that is whole: that it is not less than the optimum, and the assumptions that it is and that it is not.
     cases: Option<(Statement, Line, Line)>,
     /// The multiple of the cost that the last line speaks of.
@@ -120,7 +120,7 @@ fn derive<'a>(
             model: Cow::Borrowed(model),
             claim,
             given: 0,
-            common: Ledger::new(folder, 0),
+            common: DerivationLog::new(folder, 0),
             cases: None,
             scale: Int::ONE,
         };
@@ -148,7 +148,7 @@ fn derive<'a>(
     let attempt = |(number, block): &(usize, Tightened), work: u64| {
         let Opening { common, claim, .. } = &openings[*number];
         let refutation = match block {
-            Tightened::Refuted(line) => Refutation { ledger: common.continuation(), line: *line },
+            Tightened::Refuted(line) => Refutation { log: common.continuation(), line: *line },
             Tightened::Open(block) => {
                 methods::race_on(block, matches!(claim, Claim::Optimal(_)), common, options, work, limits)?
             }
@@ -158,7 +158,7 @@ fn derive<'a>(
     let (number, mut rest) = in_rounds(blocks, limits, attempt)?.ok_or_else(Halts::default)?;
     let opening = openings.swap_remove(number);
     if let Some((statement, better, not_better)) = &opening.cases {
-        rest.line = rest.ledger.join(statement, [(rest.line, *better), (*not_better, *not_better)], false)?;
+        rest.line = rest.log.join(statement, [(rest.line, *better), (*not_better, *not_better)], false)?;
     }
     Ok(Certificate { opening, rest: Some(rest), cutoff })
 }
@@ -172,7 +172,7 @@ impl<'a> Opening<'a> {
         budget: &Budget<'_>,
     ) -> Result<(Opening<'a>, Tightened), Halt> {
         let (mut system, given) = System::of(&Mixed::of_model(&model, &[]));
-        let (mut common, mut cases, mut scale) = (Ledger::new(folder, given), None, Int::ONE);
+        let (mut common, mut cases, mut scale) = (DerivationLog::new(folder, given), None, Int::ONE);
         let mut optimum = claim.optimum(&model).map(|(objective, point)| (objective.cost(), objective.cost_of(point)));
         if let Some((cost, least)) = optimum.take_if(|(cost, _)| system.is_whole(cost)) {
             let [not_better, better] = system.split(&mut common, &cost, &(least.floor() - Int::ONE))?;
@@ -194,11 +194,11 @@ impl Certificate<'_> {
             conditions::write_cutoff(model.written(), cutoff, out)?;
         }
         header::write(&model, &claim, out)?;
-        let Some(Refutation { ledger, line }) = self.rest else { return writeln!(out, "DER 0") };
+        let Some(Refutation { log, line }) = self.rest else { return writeln!(out, "DER 0") };
         let optimum = claim.optimum(&model);
-        writeln!(out, "DER {}", ledger.next - given + usize::from(optimum.is_some()))?;
+        writeln!(out, "DER {}", log.next - given + usize::from(optimum.is_some()))?;
         common.copy_to(out)?;
-        ledger.copy_to(out)?;
+        log.copy_to(out)?;
         let Some((objective, point)) = optimum else { return Ok(()) };
         let (sense, sign) = if objective.sense == Sense::Minimize { ("G", Int::ONE) } else { ("L", Int::NEG_ONE) };
         let (optimum, multiple) =

@@ -1,6 +1,6 @@
 //! What the rows of a mixed system say about its integers alone. Those rows can be rounded, and the others cannot.
 
-use super::derivation_log::Ledger;
+use super::derivation_log::DerivationLog;
 use super::system::System;
 use crate::base::int::{Int, gcd_of};
 use crate::base::linear::{Term, activity, divided, factor_of};
@@ -11,16 +11,16 @@ use crate::solver::engines::Halt;
 const MAX_ENTRIES: usize = 200_000;
 
 /// A system over the integer columns that every solution satisfies.
-pub fn onto_integers(system: &System, ledger: &mut Ledger, budget: &Budget<'_>) -> Result<System, Halt> {
+pub fn onto_integers(system: &System, log: &mut DerivationLog, budget: &Budget<'_>) -> Result<System, Halt> {
     let mut system = system.clone();
-    eliminate_continuous(&mut system, ledger, budget)?;
+    eliminate_continuous(&mut system, log, budget)?;
     let mut projection = System { continuous: Vec::new(), ..system.clone() };
     projection.truncate_rows(0);
     for (index, row) in system.instance.rows.iter().enumerate() {
         budget.spend(6 * row.terms.len() + 1)?;
         let integers: Vec<Term> = row.terms.iter().filter(|term| system.is_integer(term.0)).cloned().collect();
         if !integers.is_empty() {
-            let (range, lines) = system.derive(ledger, &[(index, Int::ONE)], &Int::ONE, &integers)?;
+            let (range, lines) = system.derive(log, &[(index, Int::ONE)], &Int::ONE, &integers)?;
             projection.push_row(integers, range, lines);
         }
     }
@@ -28,7 +28,7 @@ pub fn onto_integers(system: &System, ledger: &mut Ledger, budget: &Budget<'_>) 
 }
 
 /// Each equation takes one of its continuous columns out of all other rows.
-fn eliminate_continuous(system: &mut System, ledger: &mut Ledger, budget: &Budget<'_>) -> Result<(), Halt> {
+fn eliminate_continuous(system: &mut System, log: &mut DerivationLog, budget: &Budget<'_>) -> Result<(), Halt> {
     let count = system.instance.rows.len();
     let mut entries = 0;
     for equation in 0..count {
@@ -41,7 +41,7 @@ fn eliminate_continuous(system: &mut System, ledger: &mut Ledger, budget: &Budge
         for other in (0..count).filter(|&other| other != equation) {
             let Some(factor) = factor_of(&system.instance.rows[other].terms, column) else { continue };
             let multiples = [(other, pivot.clone()), (equation, -factor)];
-            let length = replace_by_sum(system, other, &multiples, ledger)?;
+            let length = replace_by_sum(system, other, &multiples, log)?;
             budget.spend(8 * length + 1)?;
             entries += length;
             if entries > MAX_ENTRIES {
@@ -53,13 +53,13 @@ fn eliminate_continuous(system: &mut System, ledger: &mut Ledger, budget: &Budge
 }
 
 /// Puts this sum of rows in the place of `row`, and returns its length.
-fn replace_by_sum(system: &mut System, row: usize, multiples: &[Term], ledger: &mut Ledger) -> Result<usize, Halt> {
+fn replace_by_sum(system: &mut System, row: usize, multiples: &[Term], log: &mut DerivationLog) -> Result<usize, Halt> {
     let sum = system.instance.sum_of_rows(multiples);
     let sides = activity(multiples, |row| &system.instance.rows[row].range);
     // The divisor leaves the sides whole, so that nothing is lost by rounding them outward.
     let divisor = gcd_of(sum.iter().map(|term| &term.1).chain(&sides.lower).chain(&sides.upper)).max(Int::ONE);
     let terms = divided(&sum, &divisor);
-    let (range, lines) = system.derive(ledger, multiples, &divisor, &terms)?;
+    let (range, lines) = system.derive(log, multiples, &divisor, &terms)?;
     let variable = system.row_variable(row);
     system.lines[variable] = lines;
     let replaced = &mut system.instance.rows[row];

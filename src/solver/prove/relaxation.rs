@@ -1,6 +1,6 @@
 //! Branch and cut with a line for each cut and leaf. The best cost is known, so depth first loses nothing.
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::system::System;
 use super::tree::{self, Break, Guide, Node};
 use crate::base::floats::sort_by_falling;
@@ -51,7 +51,12 @@ struct Solver<'a> {
 }
 
 /// `has_objective` says that the last row bounds one.
-pub fn refute(system: &System, has_objective: bool, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
+pub fn refute(
+    system: &System,
+    has_objective: bool,
+    log: &mut DerivationLog,
+    context: Context<'_>,
+) -> Result<Line, Break> {
     let (mut system, mut mixed) = (system.clone(), Mixed::of_instance(&system.instance, &[]));
     for &column in &system.continuous {
         mixed.variables[column].is_integer = false;
@@ -83,7 +88,7 @@ pub fn refute(system: &System, has_objective: bool, ledger: &mut Ledger, context
         let Solved::Closed(multiples) = rational::solve_afresh(&linear, limit, context.budget)? else {
             return Err(Halt::GaveUp(None).into());
         };
-        let line = refute_with(multiples, objective.as_ref(), &system, ledger, context)?;
+        let line = refute_with(multiples, objective.as_ref(), &system, log, context)?;
         return Ok(line.ok_or(Halt::GaveUp(None))?);
     }
     let problem = &Problem::of(mixed).ok_or(Halt::GaveUp(None))?;
@@ -100,9 +105,9 @@ pub fn refute(system: &System, has_objective: bool, ledger: &mut Ledger, context
         context,
         visits: 0,
     };
-    match solver.cut_rounds(&mut system, ledger)? {
+    match solver.cut_rounds(&mut system, log)? {
         Some(line) => Ok(line),
-        None => tree::refute(system, &mut solver, ledger, context),
+        None => tree::refute(system, &mut solver, log, context),
     }
 }
 
@@ -111,7 +116,7 @@ fn refute_with(
     Multiples { mut rows, unit }: Multiples,
     objective: Option<&Objective>,
     system: &System,
-    ledger: &mut Ledger,
+    log: &mut DerivationLog,
     context: Context<'_>,
 ) -> Result<Option<Line>, Halt> {
     if let Some(Objective { row, multiple, .. }) = objective {
@@ -120,14 +125,14 @@ fn refute_with(
     }
     let entries: usize = rows.iter().map(|row| system.instance.rows[row.0].terms.len()).sum();
     context.budget.spend(entries + 2 * system.instance.columns.len())?;
-    system.refute(ledger, &rows)
+    system.refute(log, &rows)
 }
 
 impl Solver<'_> {
-    fn cut_rounds(&mut self, system: &mut System, ledger: &mut Ledger) -> Result<Option<Line>, Halt> {
+    fn cut_rounds(&mut self, system: &mut System, log: &mut DerivationLog) -> Result<Option<Line>, Halt> {
         let (mut objectives, mut deadline, random) = (Vec::new(), None, &mut Random::new(1));
         while objectives.len() < if self.objective.is_some() { MAX_CUT_ROUNDS } else { 3 } {
-            if let Some(line) = self.solve(system, ledger)? {
+            if let Some(line) = self.solve(system, log)? {
                 return Ok(Some(line));
             }
             let (now, objective) = (self.context.budget.spent(), self.relaxation.lp.objective());
@@ -148,7 +153,7 @@ impl Solver<'_> {
                 argument.scale /= units;
                 self.relaxation.charge(self.context.budget)?;
                 self.context.budget.spend(40 * argument.identity.len())?;
-                if super::cuts::add(form, &argument, system, ledger)? {
+                if super::cuts::add(form, &argument, system, log)? {
                     let sides = (&system.instance.rows.last().expect("it was just added").range).into();
                     self.relaxation
                         .add_row(Row::new(Constraint::unnamed(form.clone(), sides), &self.problem.variables));
@@ -163,12 +168,12 @@ impl Solver<'_> {
         &self,
         mut multiples: Multiples,
         system: &System,
-        ledger: &mut Ledger,
+        log: &mut DerivationLog,
     ) -> Result<Option<Line>, Halt> {
         multiples.rows.retain(|(row, multiple): &Term| {
             self.relaxation.rows[*row].sides[usize::from(multiple.negative())].is_finite()
         });
-        refute_with(multiples, self.objective.as_ref(), system, ledger, self.context)
+        refute_with(multiples, self.objective.as_ref(), system, log, self.context)
     }
 
     fn solve_exactly(&self, max_pivots: usize) -> Result<Solved, Halt> {
@@ -180,11 +185,11 @@ impl Solver<'_> {
     }
 
     /// A line that closes the node, if the relaxation gives one.
-    fn solve(&mut self, system: &System, ledger: &mut Ledger) -> Result<Option<Line>, Halt> {
+    fn solve(&mut self, system: &System, log: &mut DerivationLog) -> Result<Option<Line>, Halt> {
         let (iterations, budget) = (self.relaxation.full_iterations(), self.context.budget);
         let ending = self.relaxation.lp.solve(self.cutoff, iterations, budget)?;
         if ending == Ending::Cutoff
-            && let Some(line) = self.refute_by_basis(ending, system, ledger)?
+            && let Some(line) = self.refute_by_basis(ending, system, log)?
         {
             return Ok(Some(line));
         }
@@ -200,24 +205,29 @@ impl Solver<'_> {
         if ending == Ending::Optimal {
             self.relaxation.lp.polish(budget)?;
         }
-        let mut line = self.refute_by_basis(ending, system, ledger)?;
+        let mut line = self.refute_by_basis(ending, system, log)?;
         if line.is_none()
             && let Solved::Closed(multiples) = self.solve_exactly(FEW_PIVOTS)?
         {
-            line = self.refute_with(multiples, system, ledger)?;
+            line = self.refute_with(multiples, system, log)?;
         }
         self.relaxation.lp.restore(&self.snapshot);
         Ok(line)
     }
 
-    fn refute_by_basis(&mut self, ending: Ending, system: &System, ledger: &mut Ledger) -> Result<Option<Line>, Halt> {
+    fn refute_by_basis(
+        &mut self,
+        ending: Ending,
+        system: &System,
+        log: &mut DerivationLog,
+    ) -> Result<Option<Line>, Halt> {
         let (rows, unit) = if ending == Ending::Infeasible {
             (self.relaxation.lp.ray(), 0.0)
         } else {
             (self.relaxation.lp.duals(|_| 0.0), 1.0)
         };
         for multiples in [Multiples::coarse, Multiples::fine].into_iter().filter_map(|round| round(&rows, unit)) {
-            if let Some(line) = self.refute_with(multiples, system, ledger)? {
+            if let Some(line) = self.refute_with(multiples, system, log)? {
                 return Ok(Some(line));
             }
         }
@@ -262,10 +272,10 @@ impl Solver<'_> {
     }
 
     /// Floating point finds no fraction, so the exact method decides.
-    fn visit_exactly(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break> {
+    fn visit_exactly(&mut self, system: &System, log: &mut DerivationLog) -> Result<Node, Break> {
         match self.solve_exactly(MANY_PIVOTS)? {
             Solved::Closed(multiples) => {
-                Ok(Node::Refuted(self.refute_with(multiples, system, ledger)?.ok_or(Halt::GaveUp(None))?))
+                Ok(Node::Refuted(self.refute_with(multiples, system, log)?.ok_or(Halt::GaveUp(None))?))
             }
             Solved::Optimal(point, _) => {
                 let column =
@@ -275,21 +285,21 @@ impl Solver<'_> {
             Solved::Open => {
                 let values = self.relaxation.lp.column_values().iter();
                 let point: Vec<Int> = values.map(|value| from_float(*value).unwrap_or_default()).collect();
-                tree::without_lead(system, ledger, &point, self.visits)
+                tree::without_lead(system, log, &point, self.visits)
             }
         }
     }
 }
 
 impl Guide for Solver<'_> {
-    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break> {
+    fn visit(&mut self, system: &System, log: &mut DerivationLog) -> Result<Node, Break> {
         self.visits += 1;
-        if let Some(line) = self.solve(system, ledger)? {
+        if let Some(line) = self.solve(system, log)? {
             return Ok(Node::Refuted(line));
         }
         let fractional = self.relaxation.fractional(self.problem, &self.bounds, INTEGRALITY);
         if fractional.is_empty() {
-            return self.visit_exactly(system, ledger);
+            return self.visit_exactly(system, log);
         }
         let split = self.choose(fractional)?;
         Ok(tree::split_near(system, split.column, &(split.below as i64).into(), Side::Lower))

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use cadical_sys::ProofTracer;
 
 use super::clauses::Clauses;
-use super::derivation_log::{Ledger, Line, Statement};
+use super::derivation_log::{DerivationLog, Line, Statement};
 use super::system::System;
 use crate::base::resources::budget::Stop;
 use crate::compiler::circuit::aig::Lit;
@@ -139,7 +139,7 @@ fn chain(lemma: &Traced, clauses: &[Traced], marks: &mut [bool]) -> Option<(usiz
     Some((failing, steps))
 }
 
-pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Halt> {
+pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Halt> {
     let (mut system, mut clauses) = (system.clone(), Clauses::of(system, context.budget)?);
     let trace = solve(&clauses, context)?;
     let broken = || Halt::from(Stop::Internal("CaDiCaL's proof has a gap"));
@@ -157,19 +157,15 @@ pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Res
             return Err(Stop::Timeout.into());
         }
         if let Some(original) = clause.original {
-            lines[id] = clauses.prove(original, &mut system, ledger)?;
+            lines[id] = clauses.prove(original, &mut system, log)?;
             continue;
         }
         let (failing, steps) = chain(clause, &trace.clauses, &mut marks).ok_or_else(broken)?;
         lines[id] = lines[failing];
         for (step, &(unit, hint)) in steps.iter().enumerate() {
-            let (holds, fails) =
-                (clauses.assumption(unit, &system, ledger)?, clauses.assumption(-unit, &system, ledger)?);
-            lines[id] = ledger.join(
-                &Statement::absurd(),
-                [(lines[id], holds), (lines[hint], fails)],
-                step + 1 < steps.len(),
-            )?;
+            let (holds, fails) = (clauses.assumption(unit, &system, log)?, clauses.assumption(-unit, &system, log)?);
+            lines[id] =
+                log.join(&Statement::absurd(), [(lines[id], holds), (lines[hint], fails)], step + 1 < steps.len())?;
         }
     }
     Ok(lines[last])

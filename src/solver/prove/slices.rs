@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::system::{Lines, System};
 use super::tree::Break;
 use crate::base::int::{Int, IntExt};
@@ -31,7 +31,7 @@ type Directions = Vec<Vec<Term>>;
 
 struct Slicer<'a> {
     system: System,
-    ledger: &'a mut Ledger,
+    log: &'a mut DerivationLog,
     /// What a solution's continuous columns should make least.
     cost: &'a [Term],
     precision: usize,
@@ -53,7 +53,7 @@ fn search(
     system: System,
     cost: &[Term],
     directions: &mut Directions,
-    ledger: &mut Ledger,
+    log: &mut DerivationLog,
     context: Context<'_>,
 ) -> Result<Line, Break> {
     let instance = &system.instance;
@@ -62,7 +62,7 @@ fn search(
         return Err(Halt::GaveUp(None).into());
     }
     let (simplex, precision) = (ExactSimplex::new(instance), (30 + 2 * instance.largest_bits()).min(MAX_PRECISION));
-    let mut slicer = Slicer { system, ledger, cost, precision, depth: 0, first_basis: None, context };
+    let mut slicer = Slicer { system, log, cost, precision, depth: 0, first_basis: None, context };
     let result = slicer.refute(simplex, directions.clone(), &Int::ONE);
     if let Some(basis) = slicer.first_basis {
         *directions = basis;
@@ -70,8 +70,8 @@ fn search(
     result
 }
 
-pub fn refute(system: &System, ledger: &mut Ledger, context: Context<'_>) -> Result<Line, Break> {
-    search(system.clone(), &[], &mut unit_directions(system), ledger, context)
+pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Break> {
+    search(system.clone(), &[], &mut unit_directions(system), log, context)
 }
 
 /// Returns once no solution within the board's limit is left, with the reason. The cost must be bounded below.
@@ -84,7 +84,7 @@ pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<St
         let halfway = standing.best.zip(standing.bound).map(|(best, bound)| (best.cost + bound) / Int::from(2));
         let halfway = halfway.filter(|halfway| bisects && limit.as_ref().is_some_and(|limit| limit.admits(halfway)));
         let system = within(&whole, &mixed.cost, halfway.clone().map(Limit::at_most).or(limit));
-        match (search(system, &mixed.cost, &mut directions, &mut Ledger::silent(), context), halfway) {
+        match (search(system, &mixed.cost, &mut directions, &mut DerivationLog::silent(), context), halfway) {
             (Err(Break::Halt(halt)), _) => return Err(halt),
             (Err(Break::Solution(point)), _) => {
                 let cost = mixed
@@ -141,7 +141,7 @@ impl Slicer<'_> {
         let budget = self.context.budget;
         if let Some(rows) = simplex.solve(ranges, budget)? {
             budget.spend(8 * self.system.instance.nonzeros())?;
-            let line = self.system.refute(self.ledger, &rows)?;
+            let line = self.system.refute(self.log, &rows)?;
             return line.map(Some).ok_or(Stop::Internal("an exact Farkas certificate fails its own check").into());
         }
         let Some(goal) = self.system.goal else { return Ok(None) };
@@ -151,7 +151,7 @@ impl Slicer<'_> {
             return Ok(None);
         };
         let rows = combine([rows, vec![(goal, -unit)]].concat());
-        if rows.iter().any(|row| row.0 == goal) { self.system.refute(self.ledger, &rows) } else { Ok(None) }
+        if rows.iter().any(|row| row.0 == goal) { self.system.refute(self.log, &rows) } else { Ok(None) }
     }
 
     /// `directions` generate the whole forms that are not fixed yet. An open direction is sliced `stride` away from its end.
@@ -201,8 +201,8 @@ impl Slicer<'_> {
             return Err(Halt::GaveUp(None).into());
         }
         let form = &directions[0];
-        let [not_less, less] = self.system.split(self.ledger, form, &(&value - Int::ONE))?;
-        let [more, not_more] = self.system.split(self.ledger, form, &value)?;
+        let [not_less, less] = self.system.split(self.log, form, &(&value - Int::ONE))?;
+        let [more, not_more] = self.system.split(self.log, form, &value)?;
         let mut case = |range: Range, lines: Lines, directions: &[Vec<Term>]| {
             let count = self.system.push_row(form.clone(), range, lines);
             self.depth += 1;
@@ -215,7 +215,7 @@ impl Slicer<'_> {
         let if_more = case(Range::at_least(&value + Int::ONE), [Some(more), None], &directions)?;
         let if_less = case(Range::at_most(value - Int::ONE), [None, Some(less)], &directions)?;
         let conclusion = self.system.conclusion();
-        let if_not_less = self.ledger.join(&conclusion, [(if_more, more), (if_equal, not_more)], false)?;
-        Ok(self.ledger.join(&conclusion, [(if_not_less, not_less), (if_less, less)], false)?)
+        let if_not_less = self.log.join(&conclusion, [(if_more, more), (if_equal, not_more)], false)?;
+        Ok(self.log.join(&conclusion, [(if_not_less, not_less), (if_less, less)], false)?)
     }
 }

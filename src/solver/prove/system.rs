@@ -4,7 +4,7 @@
 //! any rounding and any split here is one there. The ends are whole even for a form with a continuous
 //! column; those are only ever rounded outward.
 
-use super::derivation_log::{Ledger, Line, Statement};
+use super::derivation_log::{DerivationLog, Line, Statement};
 use super::header::lines_of;
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Interval;
@@ -141,9 +141,9 @@ impl System {
     }
 
     /// The assumptions that the form is above `below`, and that it is not: one for each side.
-    pub fn split(&self, ledger: &mut Ledger, form: &[Term], below: &Int) -> Result<[Line; 2], Halt> {
-        let above = ledger.assume(&self.statement(form, Side::Lower, &(below + Int::ONE)))?;
-        Ok([above, ledger.assume(&self.statement(form, Side::Upper, below))?])
+    pub fn split(&self, log: &mut DerivationLog, form: &[Term], below: &Int) -> Result<[Line; 2], Halt> {
+        let above = log.assume(&self.statement(form, Side::Lower, &(below + Int::ONE)))?;
+        Ok([above, log.assume(&self.statement(form, Side::Upper, below))?])
     }
 
     /// The rows' multiples, with those of the columns that make their sum `divisor * form`.
@@ -167,7 +167,7 @@ impl System {
     }
 
     /// `form` is the one that was planned for.
-    pub fn write(&self, ledger: &mut Ledger, plan: Plan, form: &[Term]) -> Result<(Int, Line), Halt> {
+    pub fn write(&self, log: &mut DerivationLog, plan: Plan, form: &[Term]) -> Result<(Int, Line), Halt> {
         let sum_side = plan.side.through(&plan.divisor);
         let line_of = |(variable, multiple): Term| {
             (self.lines[variable][sum_side.through(&multiple).index()].expect("each end has its line"), multiple)
@@ -181,16 +181,16 @@ impl System {
                 |(variable, multiple): &Term| self.range(*variable).point().expect("it is an equation") * multiple;
             let sum = scaled(form, &plan.divisor);
             let statement = self.statement(&sum, sum_side, &plan.premises.iter().map(value).sum());
-            multiples = vec![(ledger.add_up(&statement, &multiples, &Int::ONE, true)?, Int::ONE)];
+            multiples = vec![(log.add_up(&statement, &multiples, &Int::ONE, true)?, Int::ONE)];
         }
-        let line = ledger.add_up(&self.statement(form, plan.side, &plan.end), &multiples, &plan.divisor, rounds)?;
+        let line = log.add_up(&self.statement(form, plan.side, &plan.end), &multiples, &plan.divisor, rounds)?;
         Ok((plan.end, line))
     }
 
     /// All that these multiples of rows say of the form.
     pub fn derive(
         &self,
-        ledger: &mut Ledger,
+        log: &mut DerivationLog,
         rows: &[Term],
         divisor: &Int,
         form: &[Term],
@@ -198,7 +198,7 @@ impl System {
         let (mut range, mut lines) = (Range::ALL, [None; 2]);
         for side in Side::BOTH {
             if let Some(plan) = self.plan(rows, divisor, form, side) {
-                let (end, line) = self.write(ledger, plan, form)?;
+                let (end, line) = self.write(log, plan, form)?;
                 (*range.end_mut(side), lines[side.index()]) = (Some(end), Some(line));
             }
         }
@@ -206,7 +206,7 @@ impl System {
     }
 
     /// A line that implies the conclusion, if this sum of rows cannot hold within the bounds.
-    pub fn refute(&self, ledger: &mut Ledger, rows: &[Term]) -> Result<Option<Line>, Halt> {
+    pub fn refute(&self, log: &mut DerivationLog, rows: &[Term]) -> Result<Option<Line>, Halt> {
         let is_goal = |row: &&Term| Some(row.0) == self.goal;
         if let Some((goal, multiple)) = rows.iter().find(|row| is_goal(row) && !row.1.is_zero()) {
             let (goal, others): (_, Vec<Term>) =
@@ -214,20 +214,20 @@ impl System {
             let plan = self
                 .plan(&others, &-multiple, &goal.terms, Side::Lower)
                 .filter(|plan| Some(&plan.end) >= goal.range.upper.as_ref());
-            return plan.map(|plan| Ok(self.write(ledger, plan, &goal.terms)?.1)).transpose();
+            return plan.map(|plan| Ok(self.write(log, plan, &goal.terms)?.1)).transpose();
         }
         let premises = self.premises(rows, &Int::ONE, &[]);
         let zero = activity(&premises, |variable| self.range(variable));
         let absurd_end =
             |side: Side| Some((side, zero.end(side).filter(|end| (*end * side.sign()).negative())?.clone()));
         let Some((side, end)) = Side::BOTH.into_iter().find_map(absurd_end) else { return Ok(None) };
-        Ok(Some(self.write(ledger, Plan { premises, divisor: Int::ONE, side, end }, &[])?.1))
+        Ok(Some(self.write(log, Plan { premises, divisor: Int::ONE, side, end }, &[])?.1))
     }
 
     /// An absurd line, if some row cannot hold within the bounds.
-    pub fn refute_by_one_row(&self, ledger: &mut Ledger) -> Result<Option<Line>, Halt> {
+    pub fn refute_by_one_row(&self, log: &mut DerivationLog) -> Result<Option<Line>, Halt> {
         let is_broken = |row: &Row| self.instance.activity(&row.terms).intersect(&row.range).is_empty();
-        self.instance.rows.iter().position(is_broken).map_or(Ok(None), |row| self.refute(ledger, &[(row, Int::ONE)]))
+        self.instance.rows.iter().position(is_broken).map_or(Ok(None), |row| self.refute(log, &[(row, Int::ONE)]))
     }
 
     /// The system on some columns. The rows must have no others, and `place_of` gives their new numbers.
@@ -248,7 +248,7 @@ impl System {
 }
 
 /// An absurd line, if the range with these lines is empty.
-pub fn refute_if_empty(ledger: &mut Ledger, range: &Range, lines: Lines) -> Result<Option<Line>, Halt> {
+pub fn refute_if_empty(log: &mut DerivationLog, range: &Range, lines: Lines) -> Result<Option<Line>, Halt> {
     let [Some(lower), Some(upper)] = lines.map(|line| line.filter(|_| range.is_empty())) else { return Ok(None) };
-    ledger.add_up(&Statement::absurd(), &[(lower, Int::ONE), (upper, Int::NEG_ONE)], &Int::ONE, false).map(Some)
+    log.add_up(&Statement::absurd(), &[(lower, Int::ONE), (upper, Int::NEG_ONE)], &Int::ONE, false).map(Some)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::system::{System, refute_if_empty};
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, divided, divisor_of, repeats};
@@ -25,7 +25,7 @@ pub enum Tightened {
 
 struct Tightener<'a> {
     system: System,
-    ledger: &'a mut Ledger,
+    log: &'a mut DerivationLog,
     budget: &'a Budget<'a>,
     moves: Vec<[u8; 2]>,
     entries_left: usize,
@@ -35,28 +35,28 @@ struct Tightener<'a> {
 /// An absurd line, if one was found.
 type Step = Result<Option<Line>, Halt>;
 
-pub fn tighten(system: System, ledger: &mut Ledger, budget: &Budget<'_>) -> Result<Tightened, Halt> {
+pub fn tighten(system: System, log: &mut DerivationLog, budget: &Budget<'_>) -> Result<Tightened, Halt> {
     for (range, &lines) in system.instance.ranges().zip(&system.lines) {
-        if let Some(line) = refute_if_empty(ledger, range, lines)? {
+        if let Some(line) = refute_if_empty(log, range, lines)? {
             return Ok(Tightened::Refuted(line));
         }
     }
     let entries_left = ENTRIES + ENTRIES_PER_NONZERO * system.instance.nonzeros();
     let (moves, max_bits) =
         (vec![[0; 2]; system.instance.columns.len()], system.instance.largest_bits() + MAX_BOUND_GROWTH_BITS);
-    let mut state = Tightener { system, ledger, budget, moves, entries_left, max_bits };
+    let mut state = Tightener { system, log, budget, moves, entries_left, max_bits };
     if !state.system.continuous.is_empty() {
         // The other passes round whole rows.
         return Ok(state.propagate()?.map_or(Tightened::Open(state.system), Tightened::Refuted));
     }
     for round in 1.. {
-        let before = state.ledger.next;
+        let before = state.log.next;
         for pass in [Tightener::normalize, Tightener::merge_parallel, Tightener::propagate] {
             if let Some(line) = pass(&mut state)? {
                 return Ok(Tightened::Refuted(line));
             }
         }
-        if state.ledger.next == before {
+        if state.log.next == before {
             break;
         } else if round == MAX_ROUNDS {
             state.entries_left = 0;
@@ -85,8 +85,8 @@ impl Tightener<'_> {
                 continue;
             }
             let terms = divided(&open, &divisor);
-            let (range, lines) = self.system.derive(self.ledger, &[(row, Int::ONE)], &divisor, &terms)?;
-            if let Some(line) = refute_if_empty(self.ledger, &range, lines)? {
+            let (range, lines) = self.system.derive(self.log, &[(row, Int::ONE)], &divisor, &terms)?;
+            if let Some(line) = refute_if_empty(self.log, &range, lines)? {
                 return Ok(Some(line));
             }
             let new = &mut self.system.instance.rows[row];
@@ -108,7 +108,7 @@ impl Tightener<'_> {
                     self.system.replace_end(kept, side, Some(new));
                 }
             }
-            if let Some(line) = refute_if_empty(self.ledger, self.system.range(kept), self.system.lines[kept])? {
+            if let Some(line) = refute_if_empty(self.log, self.system.range(kept), self.system.lines[kept])? {
                 return Ok(Some(line));
             }
         }
@@ -122,7 +122,7 @@ impl Tightener<'_> {
             is_queued[row] = false;
             let length = self.system.instance.rows[row].terms.len();
             self.budget.spend(6 * length + 1)?;
-            if let Some(line) = self.system.refute(self.ledger, &[(row, Int::ONE)])? {
+            if let Some(line) = self.system.refute(self.log, &[(row, Int::ONE)])? {
                 return Ok(Some(line));
             }
             for ((column, factor), side) in self.candidates(row) {
@@ -134,10 +134,9 @@ impl Tightener<'_> {
                 self.budget.spend(6 * length)?;
                 let Some(plan) = self.system.plan(&[(row, Int::ONE)], &factor, &form, side) else { continue };
                 if tightens(self.system.range(column), side, &plan.end) && plan.end.bits() <= self.max_bits {
-                    let new = self.system.write(self.ledger, plan, &form)?;
+                    let new = self.system.write(self.log, plan, &form)?;
                     self.system.replace_end(column, side, Some(new));
-                    if let Some(line) =
-                        refute_if_empty(self.ledger, self.system.range(column), self.system.lines[column])?
+                    if let Some(line) = refute_if_empty(self.log, self.system.range(column), self.system.lines[column])?
                     {
                         return Ok(Some(line));
                     }

@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::derivation_log::{Ledger, Line};
+use super::derivation_log::{DerivationLog, Line};
 use super::system::System;
 use crate::base::int::Int;
 use crate::base::range::{Range, Side};
@@ -35,7 +35,7 @@ pub enum Node {
 }
 
 pub trait Guide {
-    fn visit(&mut self, system: &System, ledger: &mut Ledger) -> Result<Node, Break>;
+    fn visit(&mut self, system: &System, log: &mut DerivationLog) -> Result<Node, Break>;
     /// The range of a column has changed.
     fn follow(&mut self, column: usize, range: &Range);
 }
@@ -61,14 +61,14 @@ impl Frame {
 pub fn refute(
     mut system: System,
     guide: &mut impl Guide,
-    ledger: &mut Ledger,
+    log: &mut DerivationLog,
     context: Context<'_>,
 ) -> Result<Line, Break> {
     let (mut path, mut splits) = (Vec::<Frame>::new(), FxHashMap::default());
     let conclusion = system.conclusion();
     while path.len() < MAX_EXTRA_DEPTH + system.instance.columns.len() {
         context.budget.spend(20)?;
-        let mut line = match guide.visit(&system, ledger)? {
+        let mut line = match guide.visit(&system, log)? {
             Node::Refuted(line) => line,
             Node::Split(column, below, side) => {
                 if splits.len() == MAX_KNOWN_SPLITS {
@@ -76,7 +76,7 @@ pub fn refute(
                 }
                 let [more, not_more] = match splits.entry((column, below.clone())) {
                     Entry::Occupied(known) => *known.get(),
-                    Entry::Vacant(slot) => *slot.insert(system.split(ledger, &[(column, Int::ONE)], &below)?),
+                    Entry::Vacant(slot) => *slot.insert(system.split(log, &[(column, Int::ONE)], &below)?),
                 };
                 let ends = [(&below + Int::ONE, more), (below, not_more)];
                 let mut frame = Frame { column, ends, side, replaced: None, first: None };
@@ -95,7 +95,7 @@ pub fn refute(
                 break;
             };
             guide.follow(frame.column, system.range(frame.column));
-            line = ledger.join(&conclusion, [first, case], false)?;
+            line = log.join(&conclusion, [first, case], false)?;
             path.pop();
         }
     }
@@ -108,11 +108,11 @@ pub fn split_near(system: &System, column: usize, wanted: &Int, first: Side) -> 
 }
 
 /// Where the relaxation gives no lead: a broken row, or else any split. A solution ends the search.
-pub fn without_lead(system: &System, ledger: &mut Ledger, point: &[Int], turn: usize) -> Result<Node, Break> {
+pub fn without_lead(system: &System, log: &mut DerivationLog, point: &[Int], turn: usize) -> Result<Node, Break> {
     if system.instance.is_solved_by(point) {
         return Err(Break::Solution(from_integers(point)));
     }
-    if let Some(line) = system.refute_by_one_row(ledger)? {
+    if let Some(line) = system.refute_by_one_row(log)? {
         return Ok(Node::Refuted(line));
     }
     let open: Vec<usize> = (0..point.len())
