@@ -66,7 +66,7 @@ pub enum Kind {
 }
 
 /// What the table asks about a block.
-pub struct Shape<'a> {
+pub struct BlockFeatures<'a> {
     instance: &'a Instance,
     kind: Kind,
     options: &'a CheckOptions,
@@ -74,7 +74,7 @@ pub struct Shape<'a> {
 }
 
 /// A method, where it runs, and its shares for a check, an optimum and a proof.
-struct Line(Method, fn(&Shape<'_>) -> bool, [Option<Share>; 3]);
+struct Line(Method, fn(&BlockFeatures<'_>) -> bool, [Option<Share>; 3]);
 
 const NO: Option<Share> = None;
 
@@ -161,7 +161,7 @@ impl Method {
     }
 }
 
-impl<'a> Shape<'a> {
+impl<'a> BlockFeatures<'a> {
     /// `lattice` is the block's lattice form, if it has been computed.
     pub fn of(
         instance: &'a Instance,
@@ -169,7 +169,7 @@ impl<'a> Shape<'a> {
         lattice: Option<&Instance>,
         options: &'a CheckOptions,
         budget: &Budget<'_>,
-    ) -> Shape<'a> {
+    ) -> BlockFeatures<'a> {
         let is_narrow =
             || instance.columns.iter().all(|column| column.range.width().is_some_and(|width| width.bits() <= 2));
         let fit = match lattice {
@@ -179,7 +179,7 @@ impl<'a> Shape<'a> {
             None if options.presolve && presolve::pays(instance) => Fit::Promising,
             None => Fit::Poor,
         };
-        Shape { instance, kind, options, fit }
+        BlockFeatures { instance, kind, options, fit }
     }
 
     pub fn methods(&self, task: Task) -> Vec<(Method, Share)> {

@@ -17,7 +17,7 @@ const UNSUITED: &str = "this engine does not suit the model; try --engine auto";
 
 pub type Attempt<'a, T> = Box<dyn FnOnce(Context<'_>) -> Result<T, Halt> + Send + 'a>;
 
-pub struct Entrant<'a, T> {
+pub struct Competitor<'a, T> {
     pub name: &'static str,
     pub share: Share,
     /// It can show that there is no solution.
@@ -27,15 +27,15 @@ pub struct Entrant<'a, T> {
 
 /// Why each attempt has ended without a result.
 #[derive(Debug, Default)]
-pub struct Halts(pub Vec<Halt>);
+pub struct HaltReasons(pub Vec<Halt>);
 
-impl<T: Into<Halt>> From<T> for Halts {
-    fn from(halt: T) -> Halts {
-        Halts(vec![halt.into()])
+impl<T: Into<Halt>> From<T> for HaltReasons {
+    fn from(halt: T) -> HaltReasons {
+        HaltReasons(vec![halt.into()])
     }
 }
 
-impl Halts {
+impl HaltReasons {
     /// For people, after the reason that the caller knows of. A failure is an error.
     pub fn explained(self, first: Option<String>) -> Result<String, Error> {
         let mut reasons = Vec::from_iter(first);
@@ -99,15 +99,15 @@ pub fn guarded<T>(search: impl FnOnce() -> Option<T>) -> Option<T> {
 
 /// The winners with what they found, or else why each entrant stopped. `work` is for all together.
 pub fn run<T: Send>(
-    entrants: Vec<Entrant<'_, T>>,
+    competitors: Vec<Competitor<'_, T>>,
     cores: usize,
     work: u64,
     limits: Limits<'_>,
-) -> Result<Vec<(&'static str, T)>, Halts> {
+) -> Result<Vec<(&'static str, T)>, HaltReasons> {
     let clock = if cores == 1 { Clock::Work } else { Clock::Wall };
-    let turns = CoreScheduler::new(cores, clock, work, entrants.iter().map(|entrant| entrant.share));
-    let limits = Limits { memory: limits.memory / (entrants.len() as u64).clamp(1, GREEDY_ENGINES), ..limits };
-    let refuters = AtomicUsize::new(entrants.iter().filter(|entrant| entrant.can_refute).count());
+    let turns = CoreScheduler::new(cores, clock, work, competitors.iter().map(|competitor| competitor.share));
+    let limits = Limits { memory: limits.memory / (competitors.len() as u64).clamp(1, GREEDY_ENGINES), ..limits };
+    let refuters = AtomicUsize::new(competitors.iter().filter(|competitor| competitor.can_refute).count());
     let is_hopeless = || refuters.load(Ordering::SeqCst) == 0 && limits.deadline.is_none();
     if is_hopeless() {
         turns.limit_work(LAST_HOPE);
@@ -126,9 +126,9 @@ pub fn run<T: Send>(
         }
         turns.leave(thread_share);
     };
-    let is_alone = entrants.len() == 1;
+    let is_alone = competitors.len() == 1;
     std::thread::scope(|scope| {
-        for (thread_share, Entrant { name, can_refute, search, .. }) in entrants.into_iter().enumerate() {
+        for (thread_share, Competitor { name, can_refute, search, .. }) in competitors.into_iter().enumerate() {
             let (finish, panics, racer) =
                 (&finish, &panics, Racer { turns: &turns, thread_share, is_enough: limits.is_enough });
             let compete = move || {
@@ -168,7 +168,7 @@ pub fn run<T: Send>(
             Err(halt) => halts.push(halt),
         }
     }
-    if findings.is_empty() { Err(Halts(halts)) } else { Ok(findings) }
+    if findings.is_empty() { Err(HaltReasons(halts)) } else { Ok(findings) }
 }
 
 #[cfg(test)]
@@ -177,8 +177,11 @@ mod tests {
     use crate::instance::Finding;
     use crate::solver::engines::Search;
 
-    fn entrant<'a>(name: &'static str, search: impl FnOnce(Context<'_>) -> Search + Send + 'a) -> Entrant<'a, Finding> {
-        Entrant { name, share: Share { weight: 1.0, delay: 0.0 }, can_refute: true, search: Box::new(search) }
+    fn competitor<'a>(
+        name: &'static str,
+        search: impl FnOnce(Context<'_>) -> Search + Send + 'a,
+    ) -> Competitor<'a, Finding> {
+        Competitor { name, share: Share { weight: 1.0, delay: 0.0 }, can_refute: true, search: Box::new(search) }
     }
 
     fn for_ever(context: Context<'_>) -> Search {
@@ -187,9 +190,12 @@ mod tests {
         }
     }
 
-    fn race(entrants: Vec<Entrant<'_, Finding>>, cores: usize) -> Result<Vec<(&'static str, Finding)>, Halts> {
+    fn race(
+        competitors: Vec<Competitor<'_, Finding>>,
+        cores: usize,
+    ) -> Result<Vec<(&'static str, Finding)>, HaltReasons> {
         run(
-            entrants,
+            competitors,
             cores,
             u64::MAX,
             Limits { deadline: None, progress: &Progress::default(), memory: 1, unwind: None, is_enough: &|| false },
@@ -201,7 +207,7 @@ mod tests {
     #[cfg(debug_assertions)]
     fn a_panic_is_not_hidden_by_a_winner() {
         let _ = race(
-            vec![entrant("faulty", |_| panic!("a fault")), entrant("sound", |_| Ok(Finding::Solution(vec![])))],
+            vec![competitor("faulty", |_| panic!("a fault")), competitor("sound", |_| Ok(Finding::Solution(vec![])))],
             1,
         );
     }
@@ -209,24 +215,27 @@ mod tests {
     #[test]
     fn a_race_ends_whoever_leaves_first() {
         for (cores, winner) in [1, 2, 5].into_iter().flat_map(|cores| (0..4).map(move |winner| (cores, winner))) {
-            let mut entrants =
-                vec![entrant("a", for_ever), entrant("b", |_| Err(Halt::GaveUp(None))), entrant("c", for_ever)];
+            let mut competitors = vec![
+                competitor("a", for_ever),
+                competitor("b", |_| Err(Halt::GaveUp(None))),
+                competitor("c", for_ever),
+            ];
             let slowly = |context: Context<'_>| {
                 (0..40).try_for_each(|_| context.budget.spend(50_000))?;
                 Ok(Finding::Solution(vec![]))
             };
-            entrants.insert(winner, entrant("winner", slowly));
-            assert_eq!(race(entrants, cores).unwrap()[0].0, "winner");
+            competitors.insert(winner, competitor("winner", slowly));
+            assert_eq!(race(competitors, cores).unwrap()[0].0, "winner");
         }
     }
 
     #[test]
     fn an_engine_that_cannot_refute_does_not_go_on_alone_for_ever() {
-        let entrants = vec![
-            entrant("quits", |_| Err(Halt::GaveUp(None))),
-            Entrant { can_refute: false, ..entrant("local", for_ever) },
+        let competitors = vec![
+            competitor("quits", |_| Err(Halt::GaveUp(None))),
+            Competitor { can_refute: false, ..competitor("local", for_ever) },
         ];
-        let halts = race(entrants, 1).unwrap_err().0;
+        let halts = race(competitors, 1).unwrap_err().0;
         assert!(
             matches!(&halts[1], Halt::GaveUp(Some(reason)) if reason.starts_with("only local was left")),
             "{halts:?}"

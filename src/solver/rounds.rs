@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::engines::Halt;
-use super::race::{Halts, Limits};
+use super::race::{HaltReasons, Limits};
 use crate::base::resources::budget::Stop;
 use crate::base::resources::tuning::blocks::{FIRST_ROUND, GROWTH};
 
@@ -12,9 +12,9 @@ use crate::base::resources::tuning::blocks::{FIRST_ROUND, GROWTH};
 pub fn in_rounds<B, T>(
     mut open: Vec<B>,
     limits: Limits<'_>,
-    mut attempt: impl FnMut(&B, u64) -> Result<ControlFlow<T>, Halts>,
-) -> Result<Option<T>, Halts> {
-    let (mut work, mut given_up) = (FIRST_ROUND, None::<Halts>);
+    mut attempt: impl FnMut(&B, u64) -> Result<ControlFlow<T>, HaltReasons>,
+) -> Result<Option<T>, HaltReasons> {
+    let (mut work, mut given_up) = (FIRST_ROUND, None::<HaltReasons>);
     while !open.is_empty() {
         let round_work = if open.len() == 1 { u64::MAX } else { work };
         for block in std::mem::take(&mut open) {

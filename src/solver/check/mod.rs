@@ -8,7 +8,7 @@ pub use report::{Evidence, Report, Stopped, Verdict};
 
 use super::engines::Progress;
 use super::portfolio::PRESOLVE;
-use super::race::{Halts, Limits};
+use super::race::{HaltReasons, Limits};
 use super::rounding_warnings::RetryTime;
 use super::search::{Conclusion, Plan, Record, checkers, search};
 use crate::base::error::Result;
@@ -70,7 +70,12 @@ pub fn timeout_reason(options: &CheckOptions, progress: &Progress) -> String {
     format!("timeout{}; try a longer --timeout{other}", state.unwrap_or_default())
 }
 
-fn with_checker(model: &Model, checker: Tool<'_>, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, Halts> {
+fn with_checker(
+    model: &Model,
+    checker: Tool<'_>,
+    options: &CheckOptions,
+    limits: Limits<'_>,
+) -> Result<Report, HaltReasons> {
     let (decider, finding) = checkers::decide(model, checker, options, limits)?;
     let mut report = match finding {
         Finding::Solution(point) => Report::verified(model, point, decider.to_owned())?,
@@ -83,7 +88,7 @@ fn with_checker(model: &Model, checker: Tool<'_>, options: &CheckOptions, limits
     Ok(report)
 }
 
-fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, Halts> {
+fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, HaltReasons> {
     let (budget, record) = (limits.budget(), Record::default());
     if !model.has_strict_rows() {
         let conclusion = solve(model, &[], options, limits, &record)?;
@@ -111,7 +116,7 @@ fn solve(
     options: &CheckOptions,
     limits: Limits<'_>,
     record: &Record,
-) -> Result<Conclusion, Halts> {
+) -> Result<Conclusion, HaltReasons> {
     match Plan::of(model, cost, options, &limits.budget()) {
         Ok(plan) => search(plan, options, limits, record),
         Err(ended) => Ok(Conclusion::by(PRESOLVE, ended.refutation()?)),

@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::solver::engines::Halt;
 use crate::solver::engines::shared_bounds::Best;
 use crate::solver::options::CheckOptions;
-use crate::solver::race::Halts;
+use crate::solver::race::HaltReasons;
 use crate::solver::rounding_warnings::{self, RetryTime};
 use crate::solver::search::Conclusion;
 
@@ -56,7 +56,7 @@ pub enum Stopped {
 }
 
 impl Stopped {
-    pub fn by(halts: &Halts, budget: &Budget<'_>) -> Option<Stopped> {
+    pub fn by(halts: &HaltReasons, budget: &Budget<'_>) -> Option<Stopped> {
         if budget.is_out_of_time() {
             return Some(Stopped::Timeout);
         }

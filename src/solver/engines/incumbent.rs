@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::shared_bounds::{Best, Board};
+use super::shared_bounds::{Best, SharedBounds};
 use crate::base::int::Int;
 use crate::base::linear::{Term, evaluate};
 use crate::base::rational::{fraction, from_integers};
@@ -22,7 +22,7 @@ pub struct Incumbent<'a> {
     pub instance: &'a Instance,
     /// To be minimised.
     pub cost: &'a [Term],
-    pub board: &'a Board,
+    pub shared_bounds: &'a SharedBounds,
     /// `None` if the instance is the block itself.
     pub frame: Option<&'a Frame>,
 }
@@ -35,24 +35,24 @@ impl Incumbent<'_> {
 
     /// Rounded up, if the best solution is not on the grid.
     pub fn best_cost(&self) -> Option<Int> {
-        self.board.standing().best.map(|best| self.scale().later(&best.cost).ceil())
+        self.shared_bounds.standing().best.map(|best| self.scale().later(&best.cost).ceil())
     }
 
     pub fn bound(&self) -> Option<Int> {
-        self.board.standing().bound.map(|bound| self.scale().later(&bound).ceil())
+        self.shared_bounds.standing().bound.map(|bound| self.scale().later(&bound).ceil())
     }
 
     /// The greatest cost that is still of interest.
     pub fn limit(&self) -> Option<Int> {
-        self.board.limit().map(|limit| limit.scaled(self.scale()).greatest_integer())
+        self.shared_bounds.limit().map(|limit| limit.scaled(self.scale()).greatest_integer())
     }
 
     pub fn solution_count(&self) -> u64 {
-        self.board.solution_count()
+        self.shared_bounds.solution_count()
     }
 
     pub fn is_settled(&self) -> bool {
-        self.board.is_settled()
+        self.shared_bounds.is_settled()
     }
 
     /// Takes a point if it is a solution, by an exact check, and is better than the best.
@@ -71,11 +71,11 @@ impl Incumbent<'_> {
                 .collect(),
             None => from_integers(&point),
         };
-        self.board.offer(Best { point: Arc::new(point), cost: self.scale().earlier(&cost.into()), found_by })
+        self.shared_bounds.offer(Best { point: Arc::new(point), cost: self.scale().earlier(&cost.into()), found_by })
     }
 
     /// The caller has shown that no solution better than the best costs less than `bound`.
     pub fn raise_bound(&self, bound: Int) {
-        self.board.raise_bound(self.scale().earlier(&bound.into()));
+        self.shared_bounds.raise_bound(self.scale().earlier(&bound.into()));
     }
 }

@@ -1,7 +1,7 @@
 //! Engines that work with an objective, and how they decide feasibility.
 
 use super::incumbent::Incumbent;
-use super::shared_bounds::Board;
+use super::shared_bounds::SharedBounds;
 use super::{Context, Halt, Search};
 use crate::base::linear::negated;
 use crate::base::range::Side;
@@ -14,26 +14,29 @@ pub type Minimiser = fn(&Instance, &Incumbent<'_>, Context<'_>) -> Result<String
 
 /// Makes a cost of the row that looks like a bound on an objective, so that solutions which only break
 /// that row can guide a search. Returns the row's number, and a board that wants its side.
-pub fn take_objective(mixed: &mut Mixed) -> (Option<usize>, Board) {
-    let Some(index) = objective_row(mixed) else { return (None, Board::wanting(Rational::ZERO)) };
+pub fn take_objective(mixed: &mut Mixed) -> (Option<usize>, SharedBounds) {
+    let Some(index) = objective_row(mixed) else { return (None, SharedBounds::wanting(Rational::ZERO)) };
     let row = mixed.constraints.remove(index);
     let wanted;
     (mixed.cost, wanted) = match (row.sides.lower, row.sides.upper) {
         (Some(lower), _) => (negated(&row.terms), -lower),
         (None, upper) => (row.terms, upper.expect("the row has one side")),
     };
-    (Some(index), Board::wanting(wanted))
+    (Some(index), SharedBounds::wanting(wanted))
 }
 
 pub fn decide_with(minimise: Minimiser, instance: &Instance, context: Context<'_>) -> Search {
     let (mut mixed, mut rest) = (Mixed::of_instance(instance, &[]), instance.clone());
-    let (row, board) = take_objective(&mut mixed);
+    let (row, shared_bounds) = take_objective(&mut mixed);
     if let Some(row) = row {
         rest.rows.remove(row);
     }
-    let reason =
-        minimise(&rest, &Incumbent { instance: &rest, cost: &mixed.cost, board: &board, frame: None }, context)?;
-    Ok(match board.standing().best.filter(|_| board.is_settled()) {
+    let reason = minimise(
+        &rest,
+        &Incumbent { instance: &rest, cost: &mixed.cost, shared_bounds: &shared_bounds, frame: None },
+        context,
+    )?;
+    Ok(match shared_bounds.standing().best.filter(|_| shared_bounds.is_settled()) {
         Some(best) => Finding::Solution(best.point.iter().map(Rational::floor).collect()),
         None => Finding::Proof(reason),
     })

@@ -23,7 +23,7 @@ pub struct Standing {
 }
 
 #[derive(Default)]
-pub struct Board {
+pub struct SharedBounds {
     /// The optimum is a whole multiple of this.
     step: Option<Rational>,
     /// Any solution that costs at most this will do, and no other will.
@@ -32,14 +32,14 @@ pub struct Board {
     solutions: AtomicU64,
 }
 
-impl Board {
-    pub fn new(step: Option<Rational>) -> Board {
-        Board { step: step.filter(|step| !step.is_zero()), ..Board::default() }
+impl SharedBounds {
+    pub fn new(step: Option<Rational>) -> SharedBounds {
+        SharedBounds { step: step.filter(|step| !step.is_zero()), ..SharedBounds::default() }
     }
 
     /// For the question whether a solution costs at most `wanted`. Dearer ones still guide the search.
-    pub fn wanting(wanted: Rational) -> Board {
-        Board { wanted: Some(wanted), ..Board::default() }
+    pub fn wanting(wanted: Rational) -> SharedBounds {
+        SharedBounds { wanted: Some(wanted), ..SharedBounds::default() }
     }
 
     fn lock(&self) -> MutexGuard<'_, Standing> {

@@ -1,4 +1,4 @@
-use super::enumeration::Team;
+use super::enumeration::SharedEnumeration;
 use super::*;
 use crate::base::int::{Int, int};
 use crate::base::linear::{evaluate, sparse};
@@ -45,7 +45,9 @@ fn agrees(
 
 fn enumerate(instance: &Instance, context: Context<'_>) -> Search {
     match reformulate(instance, context.budget) {
-        Ok(lattice) => Ok(enumeration::search(&lattice.instance, &Team::of(1), context)?.lifted(&lattice.lift)),
+        Ok(lattice) => {
+            Ok(enumeration::search(&lattice.instance, &SharedEnumeration::of(1), context)?.lifted(&lattice.lift))
+        }
         Err(ended) => Ok(Finding::Proof(ended.refutation()?)),
     }
 }
@@ -120,7 +122,7 @@ fn team_findings(feasible: bool, seed: u64) -> (Model, Vec<Finding>) {
     use crate::benchmarks::generate::{Family, Recipe};
     let model = parse(&Recipe { family: Family::Split, size: 5, bits: 8, feasible, seed }.generate().unwrap());
     let lattice = reformulate(&Instance::of(&model), &Budget::unlimited()).unwrap();
-    let team = Team::of(3);
+    let team = SharedEnumeration::of(3);
     let member = || run(&model, u64::MAX, |_, context| enumeration::search(&lattice.instance, &team, context));
     let findings = std::thread::scope(|scope| {
         let threads = [(); 3].map(|()| scope.spawn(member));
@@ -177,7 +179,7 @@ fn an_infeasible_relaxation_closes_the_root() {
     let model = parse(&format!("{rows}x0 + x1 + x2 + x3 <= 202\nx4 + x5 + x6 <= 151"));
     let result = run(&model, 500_000, |instance, context| {
         let mixed = crate::instance::mixed::Mixed::of_instance(instance, &[]);
-        Ok(Finding::Proof(mip::minimise(&mixed, &shared_bounds::Board::wanting(0.into()), context)?))
+        Ok(Finding::Proof(mip::minimise(&mixed, &shared_bounds::SharedBounds::wanting(0.into()), context)?))
     });
     assert!(matches!(&result, Ok(Finding::Proof(reason)) if reason.ends_with("in 1 node")), "{result:?}");
 }

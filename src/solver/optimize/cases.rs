@@ -16,7 +16,7 @@ use crate::model::Model;
 use crate::model::read::parse_fraction;
 use crate::solver::cases::{Case, Deciders, root_of, with_guessed_bounds};
 use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict, timeout_reason};
-use crate::solver::engines::shared_bounds::{Best, Board};
+use crate::solver::engines::shared_bounds::{Best, SharedBounds};
 use crate::solver::search::{Assembly, Conclusion, Record};
 
 /// The first solution need only be within one part in so many of the best under the guessed bounds.
@@ -83,18 +83,18 @@ impl Job<'_> {
     }
 
     /// The board of the whole model, which the record then shows.
-    fn new_board(&self) -> Arc<Board> {
-        let board = Arc::new(Board::new(None));
+    fn new_shared_bounds(&self) -> Arc<SharedBounds> {
+        let shared_bounds = Arc::new(SharedBounds::new(None));
         if let Some(start) = self.record.start() {
-            board.offer(start.clone());
+            shared_bounds.offer(start.clone());
         }
-        let parts = vec![((0..self.model.variables.len()).collect(), Arc::clone(&board))];
+        let parts = vec![((0..self.model.variables.len()).collect(), Arc::clone(&shared_bounds))];
         self.record.begin(Assembly { parts, ..Assembly::plain() });
-        board
+        shared_bounds
     }
 
     fn branch_and_bound(&self, root: &Model) -> Result<Optimization> {
-        let board = self.new_board();
+        let shared_bounds = self.new_shared_bounds();
         let mut open = BinaryHeap::from([Open::default()]);
         // Of the cases that were left undecided, the one with the least bound.
         let mut undecided: Option<(Option<Rational>, Report)> = None;
@@ -102,9 +102,9 @@ impl Job<'_> {
         let mut count = 0;
         while let Some(Open { bound: Reverse(inherited), case, .. }) = open.pop() {
             if let Some(least) = undecided.iter().map(|own| &own.0).fold(&inherited, Ord::min) {
-                board.raise_bound(least.clone());
+                shared_bounds.raise_bound(least.clone());
             }
-            let cutoff = board.standing().best.map(|best| best.cost);
+            let cutoff = shared_bounds.standing().best.map(|best| best.cost);
             if cutoff.is_some() && inherited >= cutoff {
                 break;
             }
@@ -126,7 +126,7 @@ impl Job<'_> {
                     open.extend(case.halves(indicator).into_iter().enumerate().map(waiting));
                     continue;
                 }
-                board.offer(self.solution_of(&result)?);
+                shared_bounds.offer(self.solution_of(&result)?);
             }
             match result.outcome() {
                 Outcome::Unbounded => return self.unbounded(result),
@@ -138,15 +138,15 @@ impl Job<'_> {
                 }
             }
         }
-        let best = board.standing().best.map(|best| best.cost);
+        let best = shared_bounds.standing().best.map(|best| best.cost);
         if let Some((bound, report)) = undecided.filter(|(bound, _)| best.is_none() || *bound < best) {
             if let Some(bound) = bound {
-                board.raise_bound(bound);
+                shared_bounds.raise_bound(bound);
             }
             return self.stopped(report.stopped, report.reason);
         }
         if let Some(cost) = best {
-            board.raise_bound(cost);
+            shared_bounds.raise_bound(cost);
         }
         let reason = format!("the conditions were decided in {}", counted(count, "case"));
         let conclusion = Conclusion { deciders: Vec::new(), reason, evidence: Evidence::Trusted };

@@ -16,7 +16,7 @@ pub use report::{Optimization, Outcome};
 use super::check::{CheckOptions, Engine, Evidence, Report, Stopped, Verdict, check_within, timeout_reason};
 use super::engines::{Halt, Progress, bisection};
 use super::portfolio::PRESOLVE;
-use super::race::{Halts, Limits};
+use super::race::{HaltReasons, Limits};
 use super::rounding_warnings::RetryTime;
 use super::search::{Assembly, Block, Conclusion, Plan, Record, search};
 use crate::base::error::{Attempt, Error, Result};
@@ -133,7 +133,7 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn run(&self) -> Result<Optimization, Halts> {
+    fn run(&self) -> Result<Optimization, HaltReasons> {
         if let Some(checker) = self.options.tool() {
             checker.locate().map_err(|cause| Error::about(checker.name(), cause))?;
         }
@@ -172,7 +172,7 @@ impl Job<'_> {
     }
 
     /// What has been found, and why the search has ended short of a proof.
-    fn halted(&self, halts: Halts) -> Result<Optimization> {
+    fn halted(&self, halts: HaltReasons) -> Result<Optimization> {
         let is_near = is_within_gap(self.model, self.options, self.record);
         let stopped = if is_near { Some(Stopped::Gap) } else { Stopped::by(&halts, self.budget) };
         let limit = match stopped {
@@ -198,12 +198,12 @@ impl Job<'_> {
         takes_costs && self.options.with.is_none() && self.options.program_encoding().is_none()
     }
 
-    fn conclude(&self, conclusion: Conclusion) -> Result<Optimization, Halts> {
+    fn conclude(&self, conclusion: Conclusion) -> Result<Optimization, HaltReasons> {
         Ok(Optimization::proved(self.model, self.record.standing(), conclusion, self.budget)?)
     }
 
     /// `None` if no ray improves the objective for ever. Else one solution is all that is left to find.
-    fn by_ray(&self) -> Result<Option<Optimization>, Halts> {
+    fn by_ray(&self) -> Result<Option<Optimization>, HaltReasons> {
         let rays = self.model.improving_rays()?;
         let embedded = CheckOptions {
             engine: Engine::BUILTIN,
@@ -238,12 +238,12 @@ impl Job<'_> {
         // The engine is to find each solution itself, so the board starts without one.
         let block = Block::blank(Instance::of(self.model), self.cost.clone());
         if let Some(floor) = floor {
-            block.board.raise_bound(floor);
+            block.shared_bounds.raise_bound(floor);
         }
         if let Some(start) = self.record.start() {
-            block.board.offer(start.clone());
+            block.shared_bounds.offer(start.clone());
         }
-        let parts = vec![((0..block.instance.columns.len()).collect(), Arc::clone(&block.board))];
+        let parts = vec![((0..block.instance.columns.len()).collect(), Arc::clone(&block.shared_bounds))];
         self.record.begin(Assembly { parts, ..Assembly::plain() });
         // The last refutation is of the bound just past the optimum, so it alone is the proof.
         let (mut decider, mut evidence) = (PRESOLVE, None);

@@ -94,7 +94,11 @@ fn a_ray_is_whole_and_needs_a_solution_to_start_from() {
 #[test]
 fn a_search_that_is_stopped_gives_a_true_bound() {
     let by_branch_and_cut: Minimiser = |instance, incumbent, context| {
-        mip::minimise(&crate::instance::mixed::Mixed::of_instance(instance, incumbent.cost), incumbent.board, context)
+        mip::minimise(
+            &crate::instance::mixed::Mixed::of_instance(instance, incumbent.cost),
+            incumbent.shared_bounds,
+            context,
+        )
     };
     let minimisers = [by_branch_and_cut, sat::relax_cores];
     for minimise in minimisers {
@@ -121,7 +125,7 @@ fn a_search_that_is_stopped_gives_a_true_bound() {
                 let bound = incumbent.bound().unwrap();
                 assert!(bound <= least, "seed {seed}: {bound} after {work}, but the optimum is {least}");
                 telling_bounds += usize::from(Some(&bound) > instance.activity(&cost).lower.as_ref());
-                let result = Optimization::so_far(&model, block.board.standing(), String::new()).unwrap();
+                let result = Optimization::so_far(&model, block.shared_bounds.standing(), String::new()).unwrap();
                 assert_eq!(result.bound(), Some(&*show(&model.objective().unwrap().value_of_cost(&bound))));
             }
         }
@@ -140,9 +144,9 @@ fn slicing_takes_its_first_bound_from_the_relaxation() {
     let first_bound = (1..200).find_map(|steps| {
         let _ = Budget::unlimited().limited(100 * steps, |budget| {
             let context = Context { budget, progress: &Progress::default(), memory: 1 << 30, unwind: None };
-            crate::solver::prove::slices::minimise(&block.as_mixed(), &block.board, context)
+            crate::solver::prove::slices::minimise(&block.as_mixed(), &block.shared_bounds, context)
         });
-        block.board.standing().bound
+        block.shared_bounds.standing().bound
     });
     assert_eq!(first_bound, Some(16.into()));
 }

@@ -9,8 +9,8 @@ use crate::instance::blocks;
 use crate::presolve::{self, Paths};
 use crate::solver::engines::{Context, Halt};
 use crate::solver::options::CheckOptions;
-use crate::solver::portfolio::{Kind, Method, Shape, Task};
-use crate::solver::race::{self, Entrant, Halts, Limits};
+use crate::solver::portfolio::{BlockFeatures, Kind, Method, Task};
+use crate::solver::race::{self, Competitor, HaltReasons, Limits};
 
 /// The winner's lines, which go on from the common ones.
 pub struct Refutation {
@@ -91,18 +91,18 @@ pub fn race_on(
     options: &CheckOptions,
     work: u64,
     limits: Limits<'_>,
-) -> Result<Refutation, Halts> {
-    let entrant = |(method, share): (Method, _)| {
+) -> Result<Refutation, HaltReasons> {
+    let competitor = |(method, share): (Method, _)| {
         let mut log = common.continuation();
         let search = Box::new(move |context: Context<'_>| match run(method, block, has_objective, &mut log, context) {
             Ok(line) => Ok(Refutation { log, line }),
             Err(Break::Solution(_)) => Err(Halt::GaveUp(None)),
             Err(Break::Halt(halt)) => Err(halt),
         });
-        Entrant { name: method.name(), share, can_refute: true, search }
+        Competitor { name: method.name(), share, can_refute: true, search }
     };
     let kind = if block.continuous.is_empty() { Kind::Integer } else { Kind::Continuous };
     let options = &CheckOptions { presolve: true, ..options.clone() };
-    let methods = Shape::of(&block.instance, kind, None, options, &limits.budget()).methods(Task::Proof);
-    Ok(race::run(methods.into_iter().map(entrant).collect(), options.cores(), work, limits)?.swap_remove(0).1)
+    let methods = BlockFeatures::of(&block.instance, kind, None, options, &limits.budget()).methods(Task::Proof);
+    Ok(race::run(methods.into_iter().map(competitor).collect(), options.cores(), work, limits)?.swap_remove(0).1)
 }

@@ -32,7 +32,7 @@ pub use header::Claim;
 
 use super::check::CheckOptions;
 use super::engines::{Halt, Progress};
-use super::race::{Halts, Limits};
+use super::race::{HaltReasons, Limits};
 use super::rounds::in_rounds;
 use super::search::MAX_GRID_BITS;
 use crate::base::error::{Attempt, Error, Result};
@@ -114,7 +114,7 @@ fn derive<'a>(
     folder: &Path,
     options: &CheckOptions,
     limits: Limits<'_>,
-) -> Result<Certificate<'a>, Halts> {
+) -> Result<Certificate<'a>, HaltReasons> {
     if !matches!(claim, Claim::Infeasible) && claim.optimum(model).is_none() {
         let opening = Opening {
             model: Cow::Borrowed(model),
@@ -155,7 +155,7 @@ fn derive<'a>(
         };
         Ok(ControlFlow::Break((*number, refutation)))
     };
-    let (number, mut rest) = in_rounds(blocks, limits, attempt)?.ok_or_else(Halts::default)?;
+    let (number, mut rest) = in_rounds(blocks, limits, attempt)?.ok_or_else(HaltReasons::default)?;
     let opening = openings.swap_remove(number);
     if let Some((statement, better, not_better)) = &opening.cases {
         rest.line = rest.log.join(statement, [(rest.line, *better), (*not_better, *not_better)], false)?;

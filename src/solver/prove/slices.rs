@@ -17,7 +17,7 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::mixed::Mixed;
 use crate::numerics::simplex::exact::{ExactSimplex, Reach};
 use crate::numerics::widths::Polyhedron;
-use crate::solver::engines::shared_bounds::{Best, Board, SETTLED};
+use crate::solver::engines::shared_bounds::{Best, SETTLED, SharedBounds};
 use crate::solver::engines::{Context, Halt, mip};
 
 /// The tableau is dense.
@@ -75,12 +75,12 @@ pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) ->
 }
 
 /// Returns once no solution within the board's limit is left, with the reason. The cost must be bounded below.
-pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<String, Halt> {
+pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_>) -> Result<String, Halt> {
     let (whole, _) = System::of(mixed);
     let (mut directions, mut bisects) = (unit_directions(&whole), false);
-    while !board.is_settled() {
+    while !shared_bounds.is_settled() {
         // A solution from the middle may gain little, so every other search is for one that halves the gap.
-        let (standing, limit) = (board.standing(), board.limit());
+        let (standing, limit) = (shared_bounds.standing(), shared_bounds.limit());
         let halfway = standing.best.zip(standing.bound).map(|(best, bound)| (best.cost + bound) / Int::from(2));
         let halfway = halfway.filter(|halfway| bisects && limit.as_ref().is_some_and(|limit| limit.admits(halfway)));
         let system = within(&whole, &mixed.cost, halfway.clone().map(Limit::at_most).or(limit));
@@ -90,14 +90,14 @@ pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<St
                 let cost = mixed
                     .cost_of_solution(&point)
                     .ok_or(Stop::Internal("the point of the last slice is no solution"))?;
-                board.offer(Best { point: Arc::new(point), cost, found_by: mip::NAME });
-                if board.standing().bound.is_none()
+                shared_bounds.offer(Best { point: Arc::new(point), cost, found_by: mip::NAME });
+                if shared_bounds.standing().bound.is_none()
                     && let Some(least) = least_in_relaxation(&whole, &mixed.cost, context.budget)?
                 {
-                    board.raise_bound(least);
+                    shared_bounds.raise_bound(least);
                 }
             }
-            (Ok(_), Some(halfway)) => board.raise_bound(halfway),
+            (Ok(_), Some(halfway)) => shared_bounds.raise_bound(halfway),
             (Ok(_), None) => return Ok("each slice across the thinnest directions was refuted exactly".to_owned()),
         }
         bisects = !bisects;

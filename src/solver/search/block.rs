@@ -14,7 +14,7 @@ use crate::instance::mixed::{Constraint, Mixed};
 use crate::instance::{Instance, Reduction};
 use crate::presolve::{self, Pass};
 use crate::solver::engines::incumbent::{Frame, Incumbent};
-use crate::solver::engines::shared_bounds::Board;
+use crate::solver::engines::shared_bounds::SharedBounds;
 use crate::solver::portfolio::{Kind, PRESOLVE};
 
 /// The engines that need integers gain nothing on a finer grid.
@@ -29,7 +29,7 @@ pub struct Block {
     pub cost: Vec<Term>,
     frame: Option<Frame>,
     pub lattice: Option<Reduction>,
-    pub board: Arc<Board>,
+    pub shared_bounds: Arc<SharedBounds>,
 }
 
 /// Of linear programs, only networks are quicker on a grid than in the simplex method.
@@ -41,14 +41,14 @@ fn may_gain_by_a_grid(mixed: &Mixed) -> bool {
 impl Block {
     /// With nothing on its board.
     pub fn blank(instance: Instance, cost: Vec<Term>) -> Block {
-        let board = Arc::new(Board::new(Some(Rational::ONE)));
-        Block { kind: Kind::Integer, mixed: None, instance, cost, frame: None, lattice: None, board }
+        let shared_bounds = Arc::new(SharedBounds::new(Some(Rational::ONE)));
+        Block { kind: Kind::Integer, mixed: None, instance, cost, frame: None, lattice: None, shared_bounds }
     }
 
     /// Its board gets what the bounds give and, as a part of presolve, the origin if that is a solution.
     pub fn started(self, presolves: bool) -> Block {
         if let Some(least) = self.mixed.as_ref().and_then(|mixed| mixed.extreme(&mixed.cost, Side::Lower)) {
-            self.board.raise_bound(least);
+            self.shared_bounds.raise_bound(least);
         }
         if self.kind != Kind::Continuous {
             if presolves {
@@ -62,8 +62,11 @@ impl Block {
     }
 
     pub fn of_mixed(mixed: Mixed, presolves: bool, budget: &Budget<'_>) -> Pass<Block> {
-        let mut block =
-            Block { kind: Kind::Continuous, board: Arc::default(), ..Block::blank(Instance::default(), Vec::new()) };
+        let mut block = Block {
+            kind: Kind::Continuous,
+            shared_bounds: Arc::default(),
+            ..Block::blank(Instance::default(), Vec::new())
+        };
         if may_gain_by_a_grid(&mixed)
             && let Ok(grid) = mixed.to_model().on_grid()
         {
@@ -77,7 +80,7 @@ impl Block {
             let (prices, unit) = in_largest_unit(&prices);
             let cost: Vec<Term> = mixed.cost.iter().map(|term| term.0).zip(prices).collect();
             let instance = Instance::of(&grid);
-            block.board = Arc::new(Board::new(Some(unit.clone())));
+            block.shared_bounds = Arc::new(SharedBounds::new(Some(unit.clone())));
             if instance.largest_bits() <= MAX_GRID_BITS || !mixed.has_continuous() {
                 let Reduction { instance, lift } = presolve::if_wanted(presolves, &cost, instance, budget)?;
                 let cost = lift.substitute(&cost);
@@ -91,7 +94,12 @@ impl Block {
     }
 
     pub fn incumbent(&self) -> Incumbent<'_> {
-        Incumbent { instance: &self.instance, cost: &self.cost, board: &self.board, frame: self.frame.as_ref() }
+        Incumbent {
+            instance: &self.instance,
+            cost: &self.cost,
+            shared_bounds: &self.shared_bounds,
+            frame: self.frame.as_ref(),
+        }
     }
 
     /// Whether all its variables are continuous.

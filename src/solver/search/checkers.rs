@@ -13,7 +13,7 @@ use crate::presolve;
 use crate::solver::engines::{Context, Halt, Search, external};
 use crate::solver::options::CheckOptions;
 use crate::solver::portfolio::PRESOLVE;
-use crate::solver::race::{Entrant, Limits};
+use crate::solver::race::{Competitor, Limits};
 
 /// Idle cores would start a checker at once, only to kill it when the block proves easy.
 const HESITATION: Duration = Duration::from_millis(50);
@@ -71,11 +71,11 @@ pub fn decide(
     Ok((checker.name(), run(checker, &reduction.instance, options, limits.context(&budget), &describe)?))
 }
 
-pub fn entrants<'a>(
+pub fn competitors<'a>(
     block: &'a Instance,
     options: &'a CheckOptions,
     share: Share,
-) -> impl Iterator<Item = Entrant<'a, Finding>> {
+) -> impl Iterator<Item = Competitor<'a, Finding>> {
     let planned = Instant::now();
     let has_style = |checker: &&'static Checker| Tool::Adapted(checker).require_style(options.style).is_ok();
     CHECKERS.iter().filter(|checker| checker.races).filter(has_style).map(move |checker| {
@@ -96,6 +96,6 @@ pub fn entrants<'a>(
             }
             Ok(run(Tool::Adapted(checker), &instance, options, context, &|_| {})?.lifted(&lift))
         };
-        Entrant { name: checker.name, share, can_refute: true, search: Box::new(search) }
+        Competitor { name: checker.name, share, can_refute: true, search: Box::new(search) }
     })
 }

@@ -9,10 +9,10 @@ use crate::compiler::encode::Encoding;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve;
-use crate::solver::engines::enumeration::{self, Team};
+use crate::solver::engines::enumeration::{self, SharedEnumeration};
 use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
-use crate::solver::engines::shared_bounds::{Best, Board};
+use crate::solver::engines::shared_bounds::{Best, SharedBounds};
 use crate::solver::engines::{
     Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat,
 };
@@ -33,14 +33,14 @@ fn start_by_local_search(
     mixed: &Mixed,
     instance: &Instance,
     row: usize,
-    board: &Board,
+    shared_bounds: &SharedBounds,
     context: Context<'_>,
 ) -> Result<(), Halt> {
     let mut rest = instance.clone();
     rest.rows.remove(row);
     let found = context.budget.limited(LOCAL_START, |budget| local::search(&rest, Context { budget, ..context }));
     if let Ok(Finding::Solution(point)) = found {
-        Incumbent { instance: &rest, cost: &mixed.cost, board, frame: None }.offer(point, Method::Local.name());
+        Incumbent { instance: &rest, cost: &mixed.cost, shared_bounds, frame: None }.offer(point, Method::Local.name());
     }
     Ok(context.budget.poll()?)
 }
@@ -50,7 +50,7 @@ impl Block {
     pub(super) fn run(
         &self,
         method: Method,
-        team: &Team,
+        team: &SharedEnumeration,
         copy: u64,
         options: &CheckOptions,
         context: Context<'_>,
@@ -78,11 +78,11 @@ impl Block {
             Method::Enumeration if is_check => {
                 self.on_lattice(method, context, |lattice| enumeration::search(lattice, team, context))
             }
-            Method::Enumeration => {
-                self.on_lattice(method, context, |lattice| enumeration::search(lattice, &Team::of(1), context))
-            }
+            Method::Enumeration => self.on_lattice(method, context, |lattice| {
+                enumeration::search(lattice, &SharedEnumeration::of(1), context)
+            }),
             Method::Hunt => self.on_lattice(method, context, |lattice| {
-                enumeration::hunt(lattice, copy, context).map(Finding::Solution)
+                enumeration::search_pruned(lattice, copy, context).map(Finding::Solution)
             }),
             Method::Centre => after(presolve::reformulate_evenly(instance, budget), |lattice| {
                 centre::round(lattice, context).map(Finding::Solution)
@@ -105,20 +105,20 @@ impl Block {
     /// For a method that takes continuous variables.
     fn as_it_is(
         &self,
-        minimise: fn(&Mixed, &Board, Context<'_>) -> Result<String, Halt>,
+        minimise: fn(&Mixed, &SharedBounds, Context<'_>) -> Result<String, Halt>,
         context: Context<'_>,
     ) -> Search {
         let mut mixed = self.as_mixed();
         if !mixed.cost.is_empty() {
-            return minimise(&mixed, &self.board, context).map(Finding::Proof);
+            return minimise(&mixed, &self.shared_bounds, context).map(Finding::Proof);
         }
-        let (row, board) = take_objective(&mut mixed);
+        let (row, shared_bounds) = take_objective(&mut mixed);
         if let Some(row) = row.filter(|_| self.mixed.is_none()) {
-            start_by_local_search(&mixed, &self.instance, row, &board, context)?;
+            start_by_local_search(&mixed, &self.instance, row, &shared_bounds, context)?;
         }
-        let reason = minimise(&mixed, &board, context)?;
-        if let Some(best) = board.standing().best.filter(|_| board.is_settled()) {
-            self.board.offer(Best { cost: Rational::ZERO, ..best });
+        let reason = minimise(&mixed, &shared_bounds, context)?;
+        if let Some(best) = shared_bounds.standing().best.filter(|_| shared_bounds.is_settled()) {
+            self.shared_bounds.offer(Best { cost: Rational::ZERO, ..best });
         }
         Ok(Finding::Proof(reason))
     }

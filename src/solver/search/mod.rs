@@ -14,11 +14,11 @@ pub use progress::{Assembly, Record};
 
 use super::check::Evidence;
 use super::engines::Context;
-use super::engines::enumeration::Team;
+use super::engines::enumeration::SharedEnumeration;
 use super::engines::shared_bounds::SETTLED;
 use super::options::{CheckOptions, Engine};
-use super::portfolio::{Kind, Method, PRESOLVE, Shape, Task};
-use super::race::{self, Entrant, Halts, Limits};
+use super::portfolio::{BlockFeatures, Kind, Method, PRESOLVE, Task};
+use super::race::{self, Competitor, HaltReasons, Limits};
 use super::rounds::in_rounds;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::resources::tuning::blocks::{CHECKERS_FROM, FIRST_TRY};
@@ -62,11 +62,16 @@ struct Search<'a> {
 }
 
 /// The cost must be bounded below on the solutions.
-pub fn search(plan: Plan, options: &CheckOptions, limits: Limits<'_>, record: &Record) -> Result<Conclusion, Halts> {
+pub fn search(
+    plan: Plan,
+    options: &CheckOptions,
+    limits: Limits<'_>,
+    record: &Record,
+) -> Result<Conclusion, HaltReasons> {
     record.begin(plan.assembly);
     let conclusion = Conclusion { deciders: Vec::new(), reason: SETTLED.to_owned(), evidence: Evidence::Trusted };
     let (mut search, is_alone, mut open) = (Search { options, limits, conclusion }, plan.blocks.len() == 1, Vec::new());
-    for mut block in plan.blocks.into_iter().filter(|block| !block.board.is_settled()) {
+    for mut block in plan.blocks.into_iter().filter(|block| !block.shared_bounds.is_settled()) {
         let found = search.by_presolve(&mut block)?;
         let found = found.or_else(|| if is_alone { None } else { race::guarded(|| search.first_try(&block)) });
         match found.map(|found| search.take(&block, found)).transpose()? {
@@ -108,24 +113,26 @@ impl Search<'_> {
     /// A little branching, which settles a tiny block sooner than threads could start.
     fn first_try(&self, block: &Block) -> Option<Found> {
         let method = if block.lattice.is_some() { Method::LatticeBranching } else { Method::BranchAndCut };
-        let run =
-            |budget: &Budget<'_>| block.run(method, &Team::of(1), 0, self.options, self.limits.context(budget)).ok();
+        let run = |budget: &Budget<'_>| {
+            block.run(method, &SharedEnumeration::of(1), 0, self.options, self.limits.context(budget)).ok()
+        };
         let finding =
             if self.options.admits(Engine::BRANCH) { self.limits.budget().limited(FIRST_TRY, run) } else { None };
         Some((method.name(), finding?))
     }
 
-    fn race(&self, block: &Block, work: u64) -> Result<Found, Halts> {
+    fn race(&self, block: &Block, work: u64) -> Result<Found, HaltReasons> {
         let (options, lattice) = (self.options, block.lattice.as_ref().map(|lattice| &lattice.instance));
-        let shape = Shape::of(&block.instance, block.kind, lattice, options, &self.limits.budget());
+        let shape = BlockFeatures::of(&block.instance, block.kind, lattice, options, &self.limits.budget());
         // All cores can share the work on a lattice form that is at hand.
         let members = if lattice.is_some() { options.cores() } else { 1 };
-        let (team, mut entrants) = (&Team::of(members), Vec::new());
+        let (team, mut competitors) = (&SharedEnumeration::of(members), Vec::new());
         for (method, share) in shape.methods(if block.has_costs() { Task::Optimum } else { Task::Check }) {
             let copies = match method {
                 Method::Checkers => {
-                    entrants
-                        .extend(checkers::entrants(&block.instance, options, share).filter(|_| work >= CHECKERS_FROM));
+                    competitors.extend(
+                        checkers::competitors(&block.instance, options, share).filter(|_| work >= CHECKERS_FROM),
+                    );
                     0
                 }
                 Method::Slicing if block.is_linear() => 0,
@@ -135,7 +142,7 @@ impl Search<'_> {
             for copy in 0..copies {
                 let search =
                     Box::new(move |context: Context<'_>| block.run(method, team, copy as u64, options, context));
-                entrants.push(Entrant {
+                competitors.push(Competitor {
                     name: method.name(),
                     share,
                     can_refute: !method.only_finds_solutions(),
@@ -143,28 +150,28 @@ impl Search<'_> {
                 });
             }
         }
-        let findings = race::run(entrants, options.cores(), work, self.limits)?;
+        let findings = race::run(competitors, options.cores(), work, self.limits)?;
         // A solution will be verified, so it outranks any claim that there is none.
         Ok(findings.into_iter().min_by_key(|found| !matches!(found.1, Finding::Solution(_))).expect("someone has won"))
     }
 
     /// Notes what has settled a block. Breaks if it has no solution.
-    fn take(&mut self, block: &Block, (decider, finding): Found) -> Result<ControlFlow<Conclusion>, Halts> {
+    fn take(&mut self, block: &Block, (decider, finding): Found) -> Result<ControlFlow<Conclusion>, HaltReasons> {
         let (reason, evidence) = match finding {
             Finding::Proof(reason) => (reason, Evidence::Trusted),
             Finding::Certified(reason) => (reason, Evidence::Checked),
             Finding::Solution(point) => {
                 block.incumbent().offer(point, decider);
-                if !block.board.is_settled() {
+                if !block.shared_bounds.is_settled() {
                     return Err(Stop::Internal("a block's solution is none").into());
                 }
                 (SETTLED.to_owned(), Evidence::Trusted)
             }
         };
-        let Some(best) = block.board.standing().best else {
+        let Some(best) = block.shared_bounds.standing().best else {
             return Ok(ControlFlow::Break(Conclusion { deciders: vec![decider], reason, evidence }));
         };
-        block.board.raise_bound(best.cost);
+        block.shared_bounds.raise_bound(best.cost);
         if decider != PRESOLVE && !self.conclusion.deciders.contains(&decider) {
             self.conclusion.deciders.push(decider);
         }

@@ -63,7 +63,7 @@ impl Plan {
     }
 
     fn add(&mut self, columns: Vec<usize>, block: Block) {
-        self.assembly.parts.push((columns, Arc::clone(&block.board)));
+        self.assembly.parts.push((columns, Arc::clone(&block.shared_bounds)));
         self.blocks.push(block);
     }
 
@@ -74,7 +74,7 @@ impl Plan {
             let point: Option<Vec<Rational>> =
                 mixed.variables.iter().map(|variable| value_of(&variable.name).cloned()).collect();
             if let Some((cost, point)) = point.and_then(|point| Some((mixed.cost_of_solution(&point)?, point))) {
-                block.board.offer(Best { point: Arc::new(point), cost, found_by: "start" });
+                block.shared_bounds.offer(Best { point: Arc::new(point), cost, found_by: "start" });
             }
         }
     }

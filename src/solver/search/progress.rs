@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::base::rational::Rational;
 use crate::base::scale::Scale;
-use crate::solver::engines::shared_bounds::{Best, Board, Standing};
+use crate::solver::engines::shared_bounds::{Best, SharedBounds, Standing};
 use crate::solver::portfolio::PRESOLVE;
 
 #[derive(Default)]
@@ -17,7 +17,7 @@ pub struct Record {
 /// How the blocks make up the model.
 pub struct Assembly {
     /// Each block's columns, and its board.
-    pub parts: Vec<(Vec<usize>, Arc<Board>)>,
+    pub parts: Vec<(Vec<usize>, Arc<SharedBounds>)>,
     /// From the blocks' columns to the model's variables.
     pub lift: Box<dyn Fn(Vec<Rational>) -> Vec<Rational> + Send + Sync>,
     /// From the model's cost to the sum of the blocks' costs.

@@ -8,7 +8,7 @@ use crate::instance::Instance;
 use crate::numerics::lattice::{Basis, Vector, doubled_middle};
 
 /// A lattice point near the middle of the box, in the norm in which each range is 1 wide.
-pub struct Ground {
+pub struct FloatBasis {
     pub origin: Vector,
     pub slices: Slices,
     /// From the middle to the origin, and each basis vector.
@@ -20,8 +20,8 @@ pub struct Ground {
     pub room: f64,
 }
 
-impl Ground {
-    pub fn of(instance: &Instance, basis: &Basis) -> Ground {
+impl FloatBasis {
+    pub fn of(instance: &Instance, basis: &Basis) -> FloatBasis {
         let middle = Vector::new(instance.ranges().map(doubled_middle).collect());
         let mut origin = Vector::new(vec![Int::ZERO; instance.ranges().count()]);
         basis.move_near(&mut origin, &middle);
@@ -29,7 +29,7 @@ impl Ground {
         let (coordinates, rest) = basis.coordinates(offset.clone());
         let widths = instance.ranges().filter_map(|range| range.width()).map(|width| width.approx());
         let typical: f64 = widths.filter(|&width| width > 0.0).map(|width| (1.0 + 2.0 / width) / 12.0).sum();
-        Ground {
+        FloatBasis {
             slices: Slices::of(instance, basis, &origin),
             origin,
             offset,

@@ -19,7 +19,7 @@ use crate::base::resources::budget::Budget;
 use crate::base::resources::tuning::presolve::LATTICE;
 use crate::instance::{Finding, Instance};
 use crate::numerics::lattice::{Basis, Vector, weight_of, with_rows};
-pub use extreme_pruning::hunt;
+pub use extreme_pruning::search_pruned;
 use gram_schmidt::Frame;
 pub use samples::{Sampled, sample};
 use walk::Walk;
@@ -38,14 +38,14 @@ const FIRST_TRY_WORK: u64 = 20_000;
 
 /// Lets several threads share one complete search. Each builds the same basis, and they draw
 /// tickets for the subtrees at one level.
-pub struct Team {
+pub struct SharedEnumeration {
     next_ticket: AtomicUsize,
     unfinished: AtomicUsize,
 }
 
-impl Team {
-    pub fn of(members: usize) -> Team {
-        Team { next_ticket: AtomicUsize::new(0), unfinished: AtomicUsize::new(members) }
+impl SharedEnumeration {
+    pub fn of(members: usize) -> SharedEnumeration {
+        SharedEnumeration { next_ticket: AtomicUsize::new(0), unfinished: AtomicUsize::new(members) }
     }
 }
 
@@ -102,7 +102,7 @@ fn improve(instance: &Instance, basis: &mut Basis, budget: &Budget<'_>) -> Resul
 }
 
 /// The complete search.
-pub fn search(instance: &Instance, team: &Team, context: Context<'_>) -> Search {
+pub fn search(instance: &Instance, team: &SharedEnumeration, context: Context<'_>) -> Search {
     let mut basis = reduced_basis(instance, context.budget)?;
     // Where solutions abound, a short walk finds one before any block reduction is paid for.
     if estimate(instance, &basis) > BLOCKS[1].1 {

@@ -1,6 +1,6 @@
 //! Random paths through the first levels of the enumeration. They show where its work lies.
 
-use super::float_basis::Ground;
+use super::float_basis::FloatBasis;
 use super::{improve, reduced_basis};
 use crate::base::random::Random;
 use crate::base::resources::budget::Budget;
@@ -28,19 +28,19 @@ fn normal(random: &mut Random) -> f64 {
 pub fn sample(instance: &Instance, count: usize, budget: &Budget<'_>) -> Result<Sampled, Halt> {
     let (mut basis, random) = (reduced_basis(instance, budget)?, &mut Random::new(0));
     improve(instance, &mut basis, budget)?;
-    let (ground, rank, mut paths) = (Ground::of(instance, &basis), basis.vectors.len(), Vec::new());
-    let (deviation, first) = (SPREAD * ground.clearance(instance, &basis), rank.saturating_sub(LEVELS));
+    let (float_basis, rank, mut paths) = (FloatBasis::of(instance, &basis), basis.vectors.len(), Vec::new());
+    let (deviation, first) = (SPREAD * float_basis.clearance(instance, &basis), rank.saturating_sub(LEVELS));
     for _ in 0..count {
         let mut values = vec![0; rank];
         for level in (first..rank).rev() {
             let above: f64 =
                 (level + 1..rank).map(|upper| values[upper] as f64 * basis.coefficients()[upper][level]).sum();
             let offset = normal(random) * deviation / basis.norms()[level].sqrt();
-            values[level] = (ground.target[level] - above + offset).round() as i64;
+            values[level] = (float_basis.target[level] - above + offset).round() as i64;
         }
-        if ground.slices.admit(&values[ground.slices.level..]) {
+        if float_basis.slices.admit(&values[float_basis.slices.level..]) {
             paths.push(values[first..].iter().rev().copied().collect());
         }
     }
-    Ok(Sampled { lift: lift_of(&basis, &ground.origin, rank), paths })
+    Ok(Sampled { lift: lift_of(&basis, &float_basis.origin, rank), paths })
 }

@@ -15,20 +15,20 @@ fn market_split(size: usize, bits: usize, seed: u64) -> Instance {
 }
 
 #[test]
-fn the_hunt_solves_a_market_split_that_is_too_large_to_exhaust() {
+fn the_search_pruned_solves_a_market_split_that_is_too_large_to_exhaust() {
     let context = Context { budget: &Budget::unlimited(), progress: &Progress::default(), memory: 0, unwind: None };
     let instance = market_split(9, 5, 1);
     assert!(
         is_too_large_to_exhaust(&instance, &Budget::unlimited())
             && !is_too_large_to_exhaust(&market_split(6, 5, 1), &Budget::unlimited())
     );
-    assert!(instance.is_solved_by(&hunt(&instance, 1, context).unwrap()));
+    assert!(instance.is_solved_by(&search_pruned(&instance, 1, context).unwrap()));
 }
 
 #[test]
 fn pinned_rows_keep_a_solution_on_their_edge_and_lose_it_one_step_further() {
     let context = Context { budget: &Budget::unlimited(), progress: &Progress::default(), memory: 0, unwind: None };
-    let solution_of = |instance: &Instance| match search(instance, &Team::of(1), context).unwrap() {
+    let solution_of = |instance: &Instance| match search(instance, &SharedEnumeration::of(1), context).unwrap() {
         Finding::Solution(point) => Some(point),
         Finding::Proof(_) | Finding::Certified(_) => None,
     };

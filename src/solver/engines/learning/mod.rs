@@ -27,7 +27,7 @@ const FIRST_CLAUSE_LIMIT: usize = 4000;
 const OPERATIONS_PER_WORK: usize = 10;
 
 /// The columns to decide on: those with two values first, and then the most active.
-struct Agenda {
+struct DecisionQueue {
     is_binary: Vec<bool>,
     activities: Activities,
     /// The value that each column should have.
@@ -37,23 +37,23 @@ struct Agenda {
     queued_at: Vec<Option<u64>>,
 }
 
-impl Agenda {
-    fn of(problem: &Problem) -> Agenda {
+impl DecisionQueue {
+    fn of(problem: &Problem) -> DecisionQueue {
         let count = problem.bounds.len();
         let mut wishes: Vec<i64> = problem.bounds.iter().map(|[lower, _]| *lower).collect();
         for &(column, factor) in &problem.cost {
             wishes[column] = problem.bounds[column][usize::from(factor < 0)];
         }
         let is_binary = problem.bounds.iter().map(|[lower, upper]| upper - lower == 1).collect();
-        let mut agenda = Agenda {
+        let mut decision_queue = DecisionQueue {
             is_binary,
             activities: Activities::new(count, DECAY),
             wishes,
             heap: BinaryHeap::new(),
             queued_at: Vec::new(),
         };
-        agenda.requeue_all();
-        agenda
+        decision_queue.requeue_all();
+        decision_queue
     }
 
     fn requeue_all(&mut self) {
@@ -108,7 +108,7 @@ struct Learner<'a> {
     incumbent: &'a Incumbent<'a>,
     context: Context<'a>,
     trail: Trail,
-    agenda: Agenda,
+    decision_queue: DecisionQueue,
     conflicts: usize,
 }
 
@@ -131,8 +131,13 @@ pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context
     if problem.bounds.iter().any(|[lower, upper]| lower > upper) {
         return Ok("a variable's bounds leave no value".to_owned());
     }
-    let mut learner =
-        Learner { incumbent, context, trail: Trail::of(&problem), agenda: Agenda::of(&problem), conflicts: 0 };
+    let mut learner = Learner {
+        incumbent,
+        context,
+        trail: Trail::of(&problem),
+        decision_queue: DecisionQueue::of(&problem),
+        conflicts: 0,
+    };
     let mut is_open = (0..learner.trail.rows.len()).all(|row| learner.trail.visit_row(row).is_ok());
     let (mut restarts, mut clause_limit) = (0, FIRST_CLAUSE_LIMIT);
     while is_open {
@@ -141,7 +146,7 @@ pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context
         }
         restarts += 1;
         is_open = learner.limit_cost() && learner.search(CONFLICTS_PER_RESTART * luby(restarts))?;
-        learner.trail.go_back(0, |bound| learner.agenda.reopen(bound));
+        learner.trail.go_back(0, |bound| learner.decision_queue.reopen(bound));
         if learner.trail.clauses.len() > clause_limit {
             learner.trail.forget_clauses();
             clause_limit += clause_limit / 16;
@@ -178,12 +183,13 @@ impl Learner<'_> {
         let end = self.conflicts + conflicts;
         loop {
             if let Some(conflict) = self.conflict()? {
-                let agenda = &mut self.agenda;
-                let Some((clause, level)) = self.trail.learn(conflict, |form| agenda.activities.bump(form / 2, 1.0))
+                let decision_queue = &mut self.decision_queue;
+                let Some((clause, level)) =
+                    self.trail.learn(conflict, |form| decision_queue.activities.bump(form / 2, 1.0))
                 else {
                     return Ok(false);
                 };
-                self.trail.go_back(level, |bound| agenda.reopen(bound));
+                self.trail.go_back(level, |bound| decision_queue.reopen(bound));
                 let implied = clause.bounds[0];
                 let reason = if clause.bounds.len() > 1 {
                     Reason::Clause(self.trail.add_clause(clause))
@@ -192,10 +198,10 @@ impl Learner<'_> {
                 };
                 self.trail.assert(implied, reason);
                 self.conflicts += 1;
-                agenda.decay();
+                decision_queue.decay();
             } else if self.conflicts >= end {
                 return Ok(true);
-            } else if let Some(decision) = self.agenda.decision(&mut self.trail) {
+            } else if let Some(decision) = self.decision_queue.decision(&mut self.trail) {
                 self.trail.levels.push(self.trail.events.len());
                 self.trail.assert(decision, Reason::Decision);
             } else {

@@ -1,7 +1,7 @@
 //! Chooses the column to split: by pseudo-costs, which short probes of both halves start off.
 
 use super::Solver;
-use super::cutoff::Aim;
+use super::cutoff::SearchGoal;
 use super::domain::Change;
 use super::node::Reading;
 use super::problem::{LARGEST, LOWER, UPPER};
@@ -174,7 +174,7 @@ impl Solver<'_> {
 
     /// The relaxation's point is integral within the tolerance, or there is none to go by.
     fn choose_without_a_fraction(&mut self, is_solved: bool) -> Result<Branching, Halt> {
-        if self.goal.aim() == Aim::Improvement {
+        if self.goal.aim() == SearchGoal::Improvement {
             return Ok(Branching::Closed);
         }
         let faint = if is_solved {

@@ -9,14 +9,14 @@ use crate::base::rational::{Rational, exactly, float_above};
 use crate::base::scale::Scale;
 use crate::instance::mixed::{Mixed, is_whole};
 use crate::presolve::mixed::WayBack;
-use crate::solver::engines::shared_bounds::{Best, Board};
+use crate::solver::engines::shared_bounds::{Best, SharedBounds};
 
 /// Floating point cannot tell costs apart that are nearer than this part of them.
 const TIE: f64 = 2e-9;
 
 /// What a search is for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Aim {
+pub enum SearchGoal {
     Proof,
     /// Anything better than the best, even if that is not good enough. Nothing rests on a failure.
     Improvement,
@@ -24,7 +24,7 @@ pub enum Aim {
 
 #[derive(Clone)]
 pub struct Goal<'a> {
-    board: &'a Board,
+    shared_bounds: &'a SharedBounds,
     /// The system that the board is for, and each presolve since.
     first: &'a Mixed,
     ways_back: Vec<Rc<WayBack>>,
@@ -33,7 +33,7 @@ pub struct Goal<'a> {
     /// From the board's cost to the problem's.
     scale: Scale,
     has_whole_cost: bool,
-    aim: Aim,
+    aim: SearchGoal,
     solutions_seen: Option<u64>,
     /// The problem's costs that are of interest.
     pub limit: Option<Limit>,
@@ -46,15 +46,15 @@ pub struct Goal<'a> {
 }
 
 impl<'a> Goal<'a> {
-    pub fn new(first: &'a Mixed, board: &'a Board) -> Goal<'a> {
+    pub fn new(first: &'a Mixed, shared_bounds: &'a SharedBounds) -> Goal<'a> {
         Goal {
-            board,
+            shared_bounds,
             first,
             ways_back: Vec::new(),
             origins: (0..first.variables.len()).collect(),
             scale: Scale::SAME,
             has_whole_cost: false,
-            aim: Aim::Proof,
+            aim: SearchGoal::Proof,
             solutions_seen: None,
             limit: None,
             ceiling: f64::INFINITY,
@@ -73,30 +73,31 @@ impl<'a> Goal<'a> {
         self
     }
 
-    pub fn aim(&self) -> Aim {
+    pub fn aim(&self) -> SearchGoal {
         self.aim
     }
 
-    pub fn aim_at(&mut self, aim: Aim) {
+    pub fn aim_at(&mut self, aim: SearchGoal) {
         (self.aim, self.solutions_seen) = (aim, None);
         self.catch_up();
     }
 
     pub fn is_settled(&self) -> bool {
-        self.board.is_settled()
+        self.shared_bounds.is_settled()
     }
 
     pub fn solution_count(&self) -> u64 {
-        self.board.solution_count()
+        self.shared_bounds.solution_count()
     }
 
     pub fn catch_up(&mut self) {
-        let count = Some(self.board.solution_count());
+        let count = Some(self.shared_bounds.solution_count());
         if std::mem::replace(&mut self.solutions_seen, count) == count {
             return;
         }
-        let best = self.board.standing().best;
-        let limit = if self.aim == Aim::Proof { self.board.limit() } else { self.board.improvement() };
+        let best = self.shared_bounds.standing().best;
+        let limit =
+            if self.aim == SearchGoal::Proof { self.shared_bounds.limit() } else { self.shared_bounds.improvement() };
         let limit = limit.map(|limit| limit.scaled(&self.scale));
         self.limit =
             limit.map(|limit| if self.has_whole_cost { Limit::at_most(limit.greatest_integer()) } else { limit });
@@ -126,8 +127,8 @@ impl<'a> Goal<'a> {
         // What was pruned is only known to be past the limit.
         let bound = bound.min(if self.has_whole_cost { self.ceiling + 1.0 } else { self.ceiling });
         let is_within_reach = self.has_whole_cost || bound < self.doubt;
-        if let Some(bound) = exactly(bound).filter(|_| self.aim == Aim::Proof && is_within_reach) {
-            self.board.raise_bound(self.scale.earlier(&bound));
+        if let Some(bound) = exactly(bound).filter(|_| self.aim == SearchGoal::Proof && is_within_reach) {
+            self.shared_bounds.raise_bound(self.scale.earlier(&bound));
         }
     }
 
@@ -136,7 +137,7 @@ impl<'a> Goal<'a> {
         let point = self.ways_back.iter().rev().fold(point, |point, way_back| way_back.apply(point));
         let solution =
             self.first.cost_of_solution(&point).map(|cost| Best { point: Arc::new(point), cost, found_by: NAME });
-        let is_taken = solution.is_some_and(|solution| self.board.offer(solution));
+        let is_taken = solution.is_some_and(|solution| self.shared_bounds.offer(solution));
         self.catch_up();
         is_taken
     }

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use super::branching::Split;
-use super::cutoff::Aim;
+use super::cutoff::SearchGoal;
 use super::problem::{LOWER, UPPER};
 use crate::numerics::simplex::sparse::{Ending, Snapshot};
 use crate::solver::engines::Halt;
@@ -28,7 +28,7 @@ impl Solver<'_> {
         let (mark, mut snapshot) = (self.domain.mark(), Snapshot::default());
         self.relaxation.lp.save(&mut snapshot);
         let aim = self.goal.aim();
-        self.goal.aim_at(Aim::Improvement);
+        self.goal.aim_at(SearchGoal::Improvement);
         self.catch_up();
         self.descend(RULES[number % RULES.len()])?;
         self.goal.aim_at(aim);

@@ -49,11 +49,11 @@ pub struct Domain {
     /// The bounds that hold for every solution of interest.
     pub root: Vec<Bounds>,
     is_integer: Vec<bool>,
-    /// The cost, the rows, and from `first_lesson` on what has been learnt.
+    /// The cost, the rows, and from `first_learned_conflict` on what has been learnt.
     inequalities: Vec<Inequality>,
     watches: Vec<Watch>,
-    first_lesson: usize,
-    lesson_count: usize,
+    first_learned_conflict: usize,
+    learned_conflict_count: usize,
     /// For each bound of each column, the inequalities whose least value it enters, with the coefficient.
     readers: Vec<[Vec<(u32, f64)>; 2]>,
     queue: VecDeque<u32>,
@@ -73,8 +73,8 @@ impl Domain {
             is_integer: problem.variables.iter().map(|variable| variable.is_integer).collect(),
             inequalities: Vec::new(),
             watches: Vec::new(),
-            first_lesson: 0,
-            lesson_count: 0,
+            first_learned_conflict: 0,
+            learned_conflict_count: 0,
             readers: vec![Default::default(); problem.bounds.len()],
             queue: VecDeque::new(),
             trail: Vec::new(),
@@ -93,7 +93,7 @@ impl Domain {
                 );
             }
         }
-        domain.first_lesson = domain.inequalities.len();
+        domain.first_learned_conflict = domain.inequalities.len();
         domain
     }
 
@@ -113,20 +113,21 @@ impl Domain {
 
     /// Adds an inequality that all solutions of interest meet. Those that have long been useless go.
     pub fn learn(&mut self, terms: Vec<(u32, f64)>, side: f64) {
-        self.lesson_count += 1;
-        if self.inequalities.len() >= self.first_lesson + MAX_LESSONS {
-            let (first, mut lessons) = (self.first_lesson, self.inequalities.split_off(self.first_lesson));
+        self.learned_conflict_count += 1;
+        if self.inequalities.len() >= self.first_learned_conflict + MAX_LESSONS {
+            let (first, mut lessons) =
+                (self.first_learned_conflict, self.inequalities.split_off(self.first_learned_conflict));
             self.watches.truncate(first);
             self.queue.retain(|&index| (index as usize) < first);
             for readers in self.readers.iter_mut().flatten() {
                 readers.truncate(readers.partition_point(|reader| (reader.0 as usize) < first));
             }
-            lessons.sort_by_key(|lesson| lesson.last_use);
-            for lesson in lessons.split_off(MAX_LESSONS / 2) {
-                self.add(lesson.terms, lesson.side, lesson.last_use);
+            lessons.sort_by_key(|learned_conflict| learned_conflict.last_use);
+            for learned_conflict in lessons.split_off(MAX_LESSONS / 2) {
+                self.add(learned_conflict.terms, learned_conflict.side, learned_conflict.last_use);
             }
         }
-        self.add(terms, side, self.lesson_count);
+        self.add(terms, side, self.learned_conflict_count);
     }
 
     /// Computes the running sum afresh, and gives a slack that is not less than the true one.
@@ -255,7 +256,7 @@ impl Domain {
                 self.push_bounds(index, slack);
             }
             if is_broken || self.mark() > mark {
-                self.inequalities[index].last_use = self.lesson_count;
+                self.inequalities[index].last_use = self.learned_conflict_count;
             }
             if is_broken {
                 return false;

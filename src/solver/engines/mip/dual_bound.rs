@@ -79,7 +79,7 @@ impl Estimate {
 
     /// For bounds that it refutes: a short inequality `terms <= side` that they break too, and that holds
     /// for all solutions that cost at most `ceiling`.
-    pub fn lesson(&self, bounds: &[Bounds], root: &[Bounds], ceiling: f64) -> (Vec<(u32, f64)>, f64) {
+    pub fn learned_conflict(&self, bounds: &[Bounds], root: &[Bounds], ceiling: f64) -> (Vec<(u32, f64)>, f64) {
         let gain = |&(column, factor): &(u32, f64)| {
             factor * (bounds[column as usize][side_read_by(factor)] - root[column as usize][side_read_by(factor)])
         };

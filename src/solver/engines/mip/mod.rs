@@ -24,7 +24,7 @@ mod tree;
 
 use std::cell::Cell;
 
-use super::shared_bounds::Board;
+use super::shared_bounds::SharedBounds;
 use super::{Context, Halt, out_of_memory};
 use crate::base::random::Random;
 use crate::base::resources::budget::Stop;
@@ -36,7 +36,7 @@ use crate::numerics::simplex::sparse::Snapshot;
 use crate::presolve::{self, Ended};
 use branching::History;
 use completion::Completion;
-use cutoff::{Aim, Goal};
+use cutoff::{Goal, SearchGoal};
 use domain::Domain;
 use problem::Problem;
 use relaxation::Relaxation;
@@ -78,12 +78,12 @@ enum End {
 }
 
 /// Returns once no solution within the board's limit is left, with the reason. With integers, the cost must be bounded below.
-pub fn minimise(mixed: &Mixed, board: &Board, context: Context<'_>) -> Result<String, Halt> {
+pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_>) -> Result<String, Halt> {
     if BYTES_PER_ENTRY * (mixed.nonzeros() + mixed.variables.len() + mixed.constraints.len()) as u64 > context.memory {
         return out_of_memory("branch and cut", context);
     }
     let tally = Tally::default();
-    let mut goal = Goal::new(mixed, board);
+    let mut goal = Goal::new(mixed, shared_bounds);
     if mixed.has_integers() {
         exhaust(mixed.clone(), goal, &tally, context)?;
     } else {
@@ -102,7 +102,7 @@ fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Con
         };
         context.budget.spend(4 * reduced.mixed.nonzeros() + 8 * reduced.mixed.variables.len())?;
         goal = goal.within(reduced.way_back, &reduced.scale, &reduced.mixed);
-        if goal.aim() == Aim::Proof && !reduced.mixed.has_integers() {
+        if goal.aim() == SearchGoal::Proof && !reduced.mixed.has_integers() {
             return solve_linear(&reduced.mixed, goal, context);
         }
         let problem = Problem::of(reduced.mixed).ok_or(Halt::GaveUp(None))?;

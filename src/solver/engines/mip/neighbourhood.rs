@@ -1,6 +1,6 @@
 //! Searches near the best solution or near the relaxation's point, in turn with dives.
 
-use super::cutoff::Aim;
+use super::cutoff::SearchGoal;
 use super::domain::{Change, Domain};
 use super::problem::{LARGEST, LOWER, UPPER};
 use super::{Solver, exhaust};
@@ -32,7 +32,7 @@ const TURNS: [Heuristic; 6] = [
 impl Solver<'_> {
     /// True if it has run one, after which the relaxation must be read again.
     pub(super) fn run_due_heuristic(&mut self) -> Result<bool, Halt> {
-        let weight = if self.goal.aim() == Aim::Proof { 1.0 } else { 0.25 };
+        let weight = if self.goal.aim() == SearchGoal::Proof { 1.0 } else { 0.25 };
         let is_due = self.schedule.is_heuristic_due(self.context.budget.spent(), weight);
         if is_due {
             self.run_heuristic()?;
@@ -46,7 +46,7 @@ impl Solver<'_> {
         let heuristic = TURNS[self.schedule.heuristic_calls % TURNS.len()];
         let has_centre =
             heuristic == Heuristic::AroundRelaxation || (heuristic != Heuristic::Dive && self.goal.best.is_some());
-        if has_centre && self.goal.aim() == Aim::Proof {
+        if has_centre && self.goal.aim() == SearchGoal::Proof {
             self.search_around(heuristic)?;
         } else {
             self.schedule.dives += 1;
@@ -154,7 +154,7 @@ impl Solver<'_> {
         let suggestions = self.suggestions(heuristic);
         let smaller = self.problem.within(&self.following(suggestions)?.bounds, std::iter::empty());
         let mut goal = self.goal.clone();
-        goal.aim_at(Aim::Improvement);
+        goal.aim_at(SearchGoal::Improvement);
         let (work, solutions, started) =
             (self.schedule.allowance(2 * NEIGHBOURHOOD) / 2, goal.solution_count(), self.context.budget.spent());
         match self

@@ -1,7 +1,7 @@
 //! The work at one node: propagate, solve the relaxation, and draw true conclusions from it.
 
 use super::Solver;
-use super::cutoff::Aim;
+use super::cutoff::SearchGoal;
 use super::domain::Change;
 use super::dual_bound::Estimate;
 use super::problem::{LARGEST, LOWER, Row, UPPER};
@@ -19,9 +19,9 @@ const FEASIBILITY: f64 = 1e-6;
 const SHORTFALL: f64 = 1e-3;
 /// Exact pivots for a node that could also be split.
 const FEW_PIVOTS: usize = 4;
-/// A lesson may have so many terms, and one more for each `COLUMNS_PER_LESSON_TERM` columns.
-const LESSON_TERMS: usize = 20;
-const COLUMNS_PER_LESSON_TERM: usize = 25;
+/// A lesson may have so many terms, and one more for each `COLUMNS_PER_LEARNED_CONFLICT_TERM` columns.
+const LEARNED_CONFLICT_TERMS: usize = 20;
+const COLUMNS_PER_LEARNED_CONFLICT_TERM: usize = 25;
 
 /// What the relaxation says of the current bounds.
 #[derive(PartialEq)]
@@ -91,9 +91,11 @@ impl Solver<'_> {
     fn refutes(&mut self, estimate: &Estimate, ceiling: f64) -> bool {
         let is_refuted = estimate.least(&self.domain.bounds) > ceiling;
         if is_refuted && !is_left_out("lessons") {
-            let (terms, side) = estimate.lesson(&self.domain.bounds, &self.domain.root, ceiling);
+            let (terms, side) = estimate.learned_conflict(&self.domain.bounds, &self.domain.root, ceiling);
             self.relaxation.operations += 10 * self.problem.bounds.len();
-            if terms.len() <= LESSON_TERMS + self.problem.bounds.len() / COLUMNS_PER_LESSON_TERM && side.is_finite() {
+            if terms.len() <= LEARNED_CONFLICT_TERMS + self.problem.bounds.len() / COLUMNS_PER_LEARNED_CONFLICT_TERM
+                && side.is_finite()
+            {
                 self.history.blame(terms.iter().map(|term| term.0 as usize));
                 self.domain.learn(terms, side);
             }
@@ -115,7 +117,7 @@ impl Solver<'_> {
                 Ending::Unfinished => return Ok(Reading::Unsure),
                 Ending::Infeasible => {
                     let is_refuted = self.relaxation.ray(&self.domain.root).is_some_and(|ray| self.refutes(&ray, 0.0));
-                    return Ok(if is_refuted || self.goal.aim() == Aim::Improvement {
+                    return Ok(if is_refuted || self.goal.aim() == SearchGoal::Improvement {
                         Reading::Refuted
                     } else {
                         Reading::Doubtful
@@ -160,7 +162,7 @@ impl Solver<'_> {
 
     /// For a solved relaxation whose cost is about at the limit: whether it truly holds nothing of interest.
     fn is_closed_at_the_limit(&mut self) -> Result<bool, Halt> {
-        if self.goal.aim() == Aim::Improvement {
+        if self.goal.aim() == SearchGoal::Improvement {
             return Ok(true);
         }
         self.when_polished(|solver| {

@@ -1,6 +1,6 @@
 //! The root: probing, rounds of cuts, and the choice to start again on a smaller problem.
 
-use super::cutoff::Aim;
+use super::cutoff::SearchGoal;
 use super::cuts::{self, Implications};
 use super::dual_bound::Estimate;
 use super::problem::{LOWER, UPPER};
@@ -26,7 +26,7 @@ const ROOT_HEURISTICS: usize = 4;
 impl Solver<'_> {
     /// `None` if the tree has to be searched.
     pub(super) fn solve_root(&mut self) -> Result<Option<End>, Halt> {
-        let is_whole_search = self.goal.aim() == Aim::Proof;
+        let is_whole_search = self.goal.aim() == SearchGoal::Proof;
         if !self.tighten_root(None) || (is_whole_search && !self.probe()?) {
             return Ok(Some(End::Exhausted));
         }
@@ -92,7 +92,7 @@ impl Solver<'_> {
 
     /// False if nothing of interest is left.
     pub(super) fn cut_rounds(&mut self) -> Result<bool, Halt> {
-        let (is_whole_search, budget) = (self.goal.aim() == Aim::Proof, self.context.budget);
+        let (is_whole_search, budget) = (self.goal.aim() == SearchGoal::Proof, self.context.budget);
         let (started, allowance) = (budget.spent(), self.schedule.for_cutting(is_whole_search, budget.spent()));
         let mut deadline = started + allowance;
         let rounds = if self.problem.has_costs() && is_whole_search { MAX_CUT_ROUNDS } else { FEW_CUT_ROUNDS };

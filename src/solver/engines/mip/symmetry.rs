@@ -28,7 +28,7 @@ impl Symmetries {
     /// Those that it finds within the budget's allowance.
     pub fn of(problem: &Problem, budget: &Budget<'_>) -> Result<Symmetries, Stop> {
         let mut found = Vec::new();
-        match Finder::of(problem, budget).search(&mut found) {
+        match SymmetryFinder::of(problem, budget).search(&mut found) {
             Ok(()) | Err(Stop::WorkSpent) => Ok(Symmetries(Rc::new(found))),
             Err(stop) => Err(stop),
         }
@@ -57,7 +57,7 @@ impl Symmetries {
 /// `terms <= side`. A row's sign is arbitrary, so each of its sides stands alone.
 type Inequality = (Vec<Term>, Rational);
 
-struct Finder<'a> {
+struct SymmetryFinder<'a> {
     problem: &'a Problem,
     inequalities: FxHashSet<Inequality>,
     /// The inequalities with a hash for each number.
@@ -73,8 +73,8 @@ fn hash(value: impl std::hash::Hash) -> u64 {
     mix(FxBuildHasher.hash_one(value))
 }
 
-impl<'a> Finder<'a> {
-    fn of(problem: &'a Problem, budget: &'a Budget<'a>) -> Finder<'a> {
+impl<'a> SymmetryFinder<'a> {
+    fn of(problem: &'a Problem, budget: &'a Budget<'a>) -> SymmetryFinder<'a> {
         let mut inequalities = Vec::new();
         for row in problem.rows.iter().map(|row| &row.exact) {
             inequalities.extend(row.sides.upper.iter().map(|side| (row.terms.clone(), side.clone())));
@@ -82,7 +82,7 @@ impl<'a> Finder<'a> {
         }
         let hashed =
             |(terms, side): &Inequality| (terms.iter().map(|term| (term.0, hash(&term.1))).collect(), hash(side));
-        Finder {
+        SymmetryFinder {
             problem,
             hashed: inequalities.iter().map(hashed).collect(),
             inequalities: inequalities.into_iter().collect(),

@@ -135,10 +135,10 @@ fn branching_on_orbits_keeps_the_optimum() {
         let (model, cost) = ring(seed, [0, 0, 1][seed as usize % 3]);
         let oracle = Block::blank(Instance::of(&model), cost.clone());
         crate::solver::engines::sat::relax_cores(&oracle.instance, &oracle.incumbent(), context).unwrap();
-        let (mixed, board, tally) = (mixed(&model, &cost), Board::new(None), Tally::default());
+        let (mixed, shared_bounds, tally) = (mixed(&model, &cost), SharedBounds::new(None), Tally::default());
         let Ok(reduced) = presolve::mixed::reduce(mixed.clone(), budget) else { continue };
         let problem = Problem::of(reduced.mixed).unwrap();
-        let goal = Goal::new(&mixed, &board).within(
+        let goal = Goal::new(&mixed, &shared_bounds).within(
             reduced.way_back,
             &reduced.scale,
             &problem.within(&problem.bounds, std::iter::empty()),
@@ -146,8 +146,8 @@ fn branching_on_orbits_keeps_the_optimum() {
         let mut solver = Solver::new(&problem, goal, false, &tally, context);
         solver.schedule.note_heuristic(u64::MAX / 2, false);
         assert!(matches!(solver.search_tree(), Ok(End::Exhausted)));
-        let least = |board: &Board| board.standing().best.map(|best| best.cost);
-        assert_eq!(least(&board), least(&oracle.board), "seed {seed}");
+        let least = |shared_bounds: &SharedBounds| shared_bounds.standing().best.map(|best| best.cost);
+        assert_eq!(least(&shared_bounds), least(&oracle.shared_bounds), "seed {seed}");
         symmetric += usize::from(tally.nodes.get() > 10 && orbit_of_first(mixed.clone()) > 1);
     }
     assert!(symmetric > 10, "{symmetric}");

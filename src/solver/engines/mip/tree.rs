@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::branching::{Branching, Split};
-use super::cutoff::Aim;
+use super::cutoff::SearchGoal;
 use super::domain::Change;
 use super::problem::{LOWER, UPPER};
 use super::root::FIXED_PART;
@@ -102,7 +102,8 @@ impl Solver<'_> {
             (self.relaxation.estimate(self.problem, &self.domain.root), self.goal.ceiling);
         while let Some(node) = next.take().or_else(|| self.take_open_node(&mut tree)) {
             self.catch_up();
-            if self.goal.is_settled() || (self.goal.aim() == Aim::Improvement && tree.visited > MAX_NEIGHBOURHOOD_NODES)
+            if self.goal.is_settled()
+                || (self.goal.aim() == SearchGoal::Improvement && tree.visited > MAX_NEIGHBOURHOOD_NODES)
             {
                 break;
             }
@@ -138,7 +139,7 @@ impl Solver<'_> {
     }
 
     fn symmetries(&self) -> Result<Symmetries, Halt> {
-        if self.goal.aim() == Aim::Improvement || is_left_out("symmetry") {
+        if self.goal.aim() == SearchGoal::Improvement || is_left_out("symmetry") {
             return Ok(Symmetries::default());
         }
         let budget = self.context.budget;
@@ -150,14 +151,14 @@ impl Solver<'_> {
     fn is_stuck(&self, tree: &Tree, root_objective: f64) -> bool {
         let (root, least) =
             (self.goal.rounded(root_objective - 1e-6), tree.open.values().next().map(|node| node.bound));
-        self.goal.aim() == Aim::Proof
+        self.goal.aim() == SearchGoal::Proof
             && self.goal.best.is_some()
             && least.is_some_and(|least| least - root <= STUCK_PART * (self.goal.ceiling - root).min(root.abs()))
     }
 
     fn take_open_node(&mut self, tree: &mut Tree) -> Option<Node> {
         let least = tree.open.first_key_value()?.1.bound;
-        if self.goal.aim() == Aim::Proof && (tree.backtracks == 0 || tree.visited % 64 < 8) {
+        if self.goal.aim() == SearchGoal::Proof && (tree.backtracks == 0 || tree.visited % 64 < 8) {
             self.goal.report_bound(least);
             self.context.progress.report("branch", format!("at {} nodes", self.tally.nodes.get()));
         }
@@ -203,8 +204,8 @@ impl Solver<'_> {
     /// Refutes the node, or splits it and gives the half to go on with.
     fn visit(&mut self, node: &Node, tree: &mut Tree) -> Result<Option<Node>, Halt> {
         tree.visited += 1;
-        self.tally.nodes.set(self.tally.nodes.get() + usize::from(self.goal.aim() == Aim::Proof));
-        self.context.progress.nodes.fetch_add(u64::from(self.goal.aim() == Aim::Proof), Ordering::Relaxed);
+        self.tally.nodes.set(self.tally.nodes.get() + usize::from(self.goal.aim() == SearchGoal::Proof));
+        self.context.progress.nodes.fetch_add(u64::from(self.goal.aim() == SearchGoal::Proof), Ordering::Relaxed);
         self.context.budget.spend(60)?;
         if !self.walk_to(&node.parent, tree) {
             return Ok(None);

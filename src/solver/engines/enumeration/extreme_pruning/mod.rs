@@ -3,7 +3,7 @@
 mod batches;
 mod pruning;
 
-use super::float_basis::Ground;
+use super::float_basis::FloatBasis;
 use super::{estimate, reduced_basis};
 use crate::base::int::Int;
 use crate::base::random::Random;
@@ -28,7 +28,7 @@ const HASTE: u64 = 10;
 /// A walk that takes so many times its setup has been misjudged.
 const MAX_WALK_PER_SETUP: u64 = 40;
 
-struct Hunter<'a> {
+struct PrunedSearch<'a> {
     instance: &'a Instance,
     basis: Basis,
     budget: &'a Budget<'a>,
@@ -36,12 +36,12 @@ struct Hunter<'a> {
     price: f64,
 }
 
-pub fn hunt(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<Int>, Halt> {
+pub fn search_pruned(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<Int>, Halt> {
     let (basis, mut random, budget) = (reduced_basis(instance, context.budget)?, Random::new(seed), context.budget);
     if estimate(instance, &basis) <= HUNTING_FROM {
         return Err(Halt::GaveUp(None));
     }
-    let mut hunter = Hunter { instance, basis, budget, price: 1e-9 };
+    let mut hunter = PrunedSearch { instance, basis, budget, price: 1e-9 };
     if seed > 0 {
         hunter.scramble(&mut random)?;
     }
@@ -61,7 +61,7 @@ fn blocks() -> impl Iterator<Item = usize> {
     (FIRST_BLOCK..=LARGEST_BLOCK).step_by(BLOCK_STEP)
 }
 
-impl Hunter<'_> {
+impl PrunedSearch<'_> {
     fn scramble(&mut self, random: &mut Random) -> Result<(), Halt> {
         self.basis.scramble(random);
         if self.basis.reduce(self.budget)? { Ok(()) } else { Err(Halt::GaveUp(None)) }
@@ -96,25 +96,26 @@ impl Hunter<'_> {
     }
 
     /// For a basis that has cost the work `setup`.
-    fn plan(&mut self, setup: u64) -> Result<(Ground, pruning::Pruning), Stop> {
-        let ground = Ground::of(self.instance, &self.basis);
-        let pruning = pruning::best(self.basis.norms(), ground.room, nodes_in(setup + 1), self.price, self.budget)?;
+    fn plan(&mut self, setup: u64) -> Result<(FloatBasis, pruning::Pruning), Stop> {
+        let float_basis = FloatBasis::of(self.instance, &self.basis);
+        let pruning =
+            pruning::best(self.basis.norms(), float_basis.room, nodes_in(setup + 1), self.price, self.budget)?;
         self.price = pruning.price;
-        Ok((ground, pruning))
+        Ok((float_basis, pruning))
     }
 
     fn walk(&mut self, setup: u64) -> Result<Option<Vec<Int>>, Stop> {
-        let ((ground, pruning), mut found) = (self.plan(setup)?, None);
+        let ((float_basis, pruning), mut found) = (self.plan(setup)?, None);
         let mut batches = Batches::new(
             self.basis.coefficients(),
             self.basis.norms(),
             &pruning.limits,
-            &ground.target,
-            &ground.slices,
+            &float_basis.target,
+            &float_basis.slices,
         );
         let walked = self.budget.limited(MAX_WALK_PER_SETUP * setup, |budget| {
             let mut try_leaf = |values: &[i64]| {
-                found = ground.solution(values, self.instance, &self.basis, budget)?;
+                found = float_basis.solution(values, self.instance, &self.basis, budget)?;
                 Ok(found.is_some())
             };
             batches.run(&mut try_leaf, budget)

@@ -19,7 +19,7 @@ use crate::base::random::Random;
 use crate::base::resources::tuning::mip::MIN_EFFICACY;
 use crate::instance::mixed::Constraint;
 use point::Point;
-use sums::Summer;
+use sums::RowAggregator;
 
 const MAX_PARALLELISM: f64 = 0.9;
 /// A cut whose coefficients differ by more would spoil the relaxation's accuracy.
@@ -60,11 +60,11 @@ pub fn separate(
     let point = Point::of(problem, &relaxation.rows, bounds, &relaxation.lp);
     let effort = EFFORT_PER_NONZERO * problem.nonzeros() + LEAST_EFFORT;
     let most = 50 + problem.rows.len().min(4000) / 4;
-    let mut summer = Summer::new(&point, relaxation.first_cut);
-    summer.along_paths(effort, random);
-    summer.by_parity(effort);
-    summer.along_tableau(&mut relaxation.lp, effort);
-    let (mut recipes, mut operations) = (summer.recipes, summer.operations);
+    let mut aggregator = RowAggregator::new(&point, relaxation.first_cut);
+    aggregator.along_paths(effort, random);
+    aggregator.by_parity(effort);
+    aggregator.along_tableau(&mut relaxation.lp, effort);
+    let (mut recipes, mut operations) = (aggregator.recipes, aggregator.operations);
     sort_by_falling(&mut recipes, |recipe| recipe.promise);
     let mut cuts: Vec<Cut> = given.into_iter().filter_map(|constraint| Cut::of(constraint, None, &point)).collect();
     let deadline = operations + 4 * effort;

@@ -27,7 +27,7 @@ struct Entry {
     factor: f64,
 }
 
-pub struct Summer<'a> {
+pub struct RowAggregator<'a> {
     point: &'a Point<'a>,
     model_rows: usize,
     /// For a wide column, a row that bounds it by a 0/1 column at least as tightly as its own bounds do.
@@ -51,8 +51,8 @@ fn bounded_by(row: usize, point: &Point<'_>) -> Option<(usize, f64)> {
     }
 }
 
-impl<'a> Summer<'a> {
-    pub fn new(point: &'a Point<'a>, model_rows: usize) -> Summer<'a> {
+impl<'a> RowAggregator<'a> {
+    pub fn new(point: &'a Point<'a>, model_rows: usize) -> RowAggregator<'a> {
         let count = point.columns();
         let mut rooms: Vec<f64> =
             (0..count).map(|column| if point.is_wide(column) { point.room(column) } else { 0.0 }).collect();
@@ -71,7 +71,7 @@ impl<'a> Summer<'a> {
             }
         }
         let operations = 4 * point.problem.nonzeros() + 10 * point.values.len();
-        Summer { point, model_rows, variable_bounds, rooms, partners, recipes: Vec::new(), operations }
+        RowAggregator { point, model_rows, variable_bounds, rooms, partners, recipes: Vec::new(), operations }
     }
 
     /// Adds multiples of rows, each less its own sum.
