@@ -4,14 +4,14 @@ use super::error::{Parsed, fault};
 
 pub const MAX_NESTING: usize = 100_000;
 
-enum Shape<'a> {
+enum NodeKind<'a> {
     Atom(&'a str),
     List(std::ops::Range<usize>),
 }
 
 struct Node<'a> {
     offset: usize,
-    shape: Shape<'a>,
+    shape: NodeKind<'a>,
 }
 
 /// All expressions of a text. The items of each list lie next to each other.
@@ -45,12 +45,12 @@ impl<'a> Forest<'a> {
                     };
                     let first = nodes.len();
                     nodes.extend(pending.drain(first_item..));
-                    pending.push(Node { offset: start, shape: Shape::List(first..nodes.len()) });
+                    pending.push(Node { offset: start, shape: NodeKind::List(first..nodes.len()) });
                 }
                 _ if c.is_whitespace() => {}
                 _ => {
                     length = atom_length(rest, c, offset)?;
-                    pending.push(Node { offset, shape: Shape::Atom(&rest[..length]) });
+                    pending.push(Node { offset, shape: NodeKind::Atom(&rest[..length]) });
                 }
             }
             offset += length;
@@ -91,8 +91,8 @@ impl<'a> Expr<'a> {
     /// The atom as written.
     pub fn atom(self) -> Option<&'a str> {
         match self.forest.nodes[self.index].shape {
-            Shape::Atom(text) => Some(text),
-            Shape::List(_) => None,
+            NodeKind::Atom(text) => Some(text),
+            NodeKind::List(_) => None,
         }
     }
 
@@ -103,8 +103,8 @@ impl<'a> Expr<'a> {
 
     pub fn items(self) -> Option<Vec<Expr<'a>>> {
         match &self.forest.nodes[self.index].shape {
-            Shape::Atom(_) => None,
-            Shape::List(items) => Some(items.clone().map(|index| Expr { index, ..self }).collect()),
+            NodeKind::Atom(_) => None,
+            NodeKind::List(items) => Some(items.clone().map(|index| Expr { index, ..self }).collect()),
         }
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::process::Finished;
 use super::tool_options::passes_and_flags;
-use super::verdict_phrases::{Said, Word};
+use super::verdict_phrases::{StatedVerdicts, Word};
 use super::{Answer, Checker, Depth, Job, Methods, USUAL, WITNESS_FILE};
 use crate::compiler::emit::Format;
 use crate::compiler::program::{Program, witness};
@@ -60,11 +60,11 @@ fn arguments(job: &Job<'_>) -> Vec<String> {
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let program = job.program;
     if !job.options.is_empty() {
-        return match Said::by(run.stdout.lines().filter_map(|line| word_in(line, job))) {
-            Said { reachable: true, unreachable: false, .. } => {
+        return match StatedVerdicts::by(run.stdout.lines().filter_map(|line| word_in(line, job))) {
+            StatedVerdicts { reachable: true, unreachable: false, .. } => {
                 Ok(Answer::Untraced("its circuit has changed".to_owned()))
             }
-            Said { reachable: false, unreachable: true, .. } if run.code == 0 => Ok(Answer::NotReached),
+            StatedVerdicts { reachable: false, unreachable: true, .. } if run.code == 0 => Ok(Answer::NotReached),
             _ => Err("it gave no verdict".to_owned()),
         };
     }

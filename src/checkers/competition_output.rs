@@ -3,7 +3,7 @@
 use regex_lite::Regex;
 
 use super::process::Finished;
-use super::verdict_phrases::{Said, Word};
+use super::verdict_phrases::{StatedVerdicts, Word};
 use super::{Answer, CHECKERS, Job, NoVerdict, abc, sv_comp, z3};
 use crate::compiler::emit::{Format, Protocol};
 use crate::compiler::program::witness;
@@ -24,9 +24,11 @@ fn answer(format: Format, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVer
         Protocol::Horn => of_horn_solver(run, job),
         Protocol::OfAdapter => {
             let checker = CHECKERS.iter().find(|checker| checker.format == format).expect("the format has an adapter");
-            checker.answer(run, job).or_else(|no_verdict| match Said::in_lines(run.lines()) {
-                Said { reachable: true, unreachable: false, .. } => Ok(Answer::Untraced(UNREAD_TRACE.to_owned())),
-                Said { reachable: false, unreachable: true, .. } if run.code == 0 => Ok(Answer::NotReached),
+            checker.answer(run, job).or_else(|no_verdict| match StatedVerdicts::in_lines(run.lines()) {
+                StatedVerdicts { reachable: true, unreachable: false, .. } => {
+                    Ok(Answer::Untraced(UNREAD_TRACE.to_owned()))
+                }
+                StatedVerdicts { reachable: false, unreachable: true, .. } if run.code == 0 => Ok(Answer::NotReached),
                 _ => Err(no_verdict),
             })
         }
@@ -123,8 +125,11 @@ fn bit_level_trace(run: &Finished, job: &Job<'_>) -> Answer {
 fn of_bit_level_tool(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     let by_code = [(REACHABLE, true), (UNREACHABLE, false)].into_iter().find(|(code, _)| *code == run.code);
     let by_code = by_code.map(|(_, is_reachable)| is_reachable);
-    let own = Said::by(run.stdout.lines().filter_map(|line| bit_level_word(line).or_else(|| abc::word_in(line, job))));
-    let words = if own == Said::default() && by_code.is_none() { Said::in_lines(run.lines()) } else { own };
+    let own = StatedVerdicts::by(
+        run.stdout.lines().filter_map(|line| bit_level_word(line).or_else(|| abc::word_in(line, job))),
+    );
+    let words =
+        if own == StatedVerdicts::default() && by_code.is_none() { StatedVerdicts::in_lines(run.lines()) } else { own };
     let traced = bit_level_trace(run, job);
     let said = match (words.reachable, words.unreachable) {
         (true, true) => return only_if_replayed(Ok(traced), job),
@@ -162,12 +167,12 @@ fn horn_trace(run: &Finished, job: &Job<'_>) -> Answer {
 fn of_horn_solver(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     // A bare `true` may be a line of a formula.
     let is_term = |line: &&str| matches!(line.trim_end_matches(')'), "true" | "false");
-    let own = Said::by(run.stdout.lines().filter_map(|line| match line.trim() {
+    let own = StatedVerdicts::by(run.stdout.lines().filter_map(|line| match line.trim() {
         "sat" => Some(Word::Unreachable),
         "unsat" => Some(Word::Reachable),
         _ => None,
     }));
-    let said = if own.is_verdict() { own } else { Said::in_lines(run.lines().filter(|line| !is_term(line))) };
+    let said = if own.is_verdict() { own } else { StatedVerdicts::in_lines(run.lines().filter(|line| !is_term(line))) };
     match (said.reachable, said.unreachable) {
         // After an error a solver goes on without the offending clause.
         (false, true) if run.code == 0 && !run.stdout.contains("(error ") => Ok(Answer::NotReached),

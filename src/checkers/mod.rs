@@ -37,7 +37,7 @@ pub use session::{Reply, Session, Settings, Transcript};
 pub use sv_comp::blames_a_true_assertion;
 pub use tool::Tool;
 pub use tool_options::{OptionGroups, ToolOption, ToolOptions, read_options};
-pub use validation::{Claim, Demand, Examiner};
+pub use validation::{CertificatePolicy, Claim, ClaimValidator};
 
 use crate::base::text::quoted;
 use crate::compiler::emit::{DataModel, Dialect, Format, Property, SourceMap};

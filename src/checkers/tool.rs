@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::process::{self, Call, Finished, Termination};
 use super::{
-    Answer, CHECKERS, Checker, Demand, Depth, ExternalTool, Job, Methods, NoVerdict, ToolOption, ToolOptions,
-    WITNESS_FILE,
+    Answer, CHECKERS, CertificatePolicy, Checker, Depth, ExternalTool, Job, Methods, NoVerdict, ToolOption,
+    ToolOptions, WITNESS_FILE,
 };
 use crate::base::error::{Error, Result};
 use crate::base::output::private_folder;
@@ -113,15 +113,15 @@ impl Tool<'_> {
     }
 
     /// One with an adapter is trusted where it has no certificate to give.
-    pub fn demand(self, format: Format, depth: Depth) -> Demand {
+    pub fn demand(self, format: Format, depth: Depth) -> CertificatePolicy {
         match self {
-            Tool::Given(_) => Demand::Owed,
+            Tool::Given(_) => CertificatePolicy::Owed,
             // A model may have quantifiers.
-            Tool::Adapted(_) if format == Format::Chc => Demand::Welcome,
+            Tool::Adapted(_) if format == Format::Chc => CertificatePolicy::Welcome,
             Tool::Adapted(checker) if self.has_invariants() && depth == Depth::Any && format == checker.flat_format => {
-                Demand::Owed
+                CertificatePolicy::Owed
             }
-            Tool::Adapted(_) => Demand::Ignored,
+            Tool::Adapted(_) => CertificatePolicy::Ignored,
         }
     }
 

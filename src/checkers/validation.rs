@@ -28,22 +28,22 @@ pub enum Claim {
 
 /// What becomes of the certificate of an "unreachable".
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Demand {
+pub enum CertificatePolicy {
     Ignored,
     /// It is checked if that takes little time, since the tool's word will do.
     Welcome,
     Owed,
 }
 
-pub struct Examiner<'a> {
+pub struct ClaimValidator<'a> {
     pub session: &'a Session<'a>,
     pub budget: &'a Budget<'a>,
     /// Hears what the checker's state is, when a certificate is being checked.
     pub tell: &'a dyn Fn(&str),
 }
 
-impl Examiner<'_> {
-    pub fn examine(&self, depth: Depth, demand: Demand) -> Result<Claim> {
+impl ClaimValidator<'_> {
+    pub fn examine(&self, depth: Depth, demand: CertificatePolicy) -> Result<Claim> {
         Ok(match self.session.run(depth, self.budget)? {
             Reply::Stopped(stop) => Claim::Stopped(stop),
             Reply::NoVerdict(no_verdict) => Claim::NoVerdict(no_verdict),
@@ -51,7 +51,9 @@ impl Examiner<'_> {
                 self.session.program.replay(&trace).map_or_else(Claim::FalseTrace, Claim::Run)
             }
             Reply::Answer(Answer::Untraced(lack), _) => Claim::Untraced(lack),
-            Reply::Answer(Answer::NotReached, _) if demand == Demand::Ignored => Claim::Uncertified(String::new()),
+            Reply::Answer(Answer::NotReached, _) if demand == CertificatePolicy::Ignored => {
+                Claim::Uncertified(String::new())
+            }
             Reply::Answer(Answer::NotReached, certificate) => match self.check_as(demand, &certificate) {
                 Ok(kind) => Claim::Certified(kind),
                 Err(Refusal::Wrong(cause)) => Claim::FalseCertificate(cause),
@@ -61,11 +63,12 @@ impl Examiner<'_> {
         })
     }
 
-    fn check_as(&self, demand: Demand, certificate: &[u8]) -> Result<&'static str, Refusal> {
-        if demand == Demand::Owed {
+    fn check_as(&self, demand: CertificatePolicy, certificate: &[u8]) -> Result<&'static str, Refusal> {
+        if demand == CertificatePolicy::Owed {
             return self.check(certificate);
         }
-        let checked = self.budget.limited(WELCOME_CHECK, |budget| Examiner { budget, ..*self }.check(certificate));
+        let checked =
+            self.budget.limited(WELCOME_CHECK, |budget| ClaimValidator { budget, ..*self }.check(certificate));
         match checked {
             Err(Refusal::Stopped(_)) => Err(Refusal::Unsupported("its check takes too long".to_owned())),
             checked => checked,
@@ -75,9 +78,9 @@ impl Examiner<'_> {
     /// The kind of certificate, if it is accepted.
     fn check(&self, certificate: &[u8]) -> Result<&'static str, Refusal> {
         let check = match self.session.format {
-            Format::Dimacs => Examiner::check_proof,
-            Format::Aiger | Format::AigerAscii => Examiner::check_circuit,
-            Format::Chc => Examiner::check_model,
+            Format::Dimacs => ClaimValidator::check_proof,
+            Format::Aiger | Format::AigerAscii => ClaimValidator::check_circuit,
+            Format::Chc => ClaimValidator::check_model,
             _ => return Err(Refusal::Unsupported("this format has none that we can check".to_owned())),
         };
         if certificate.is_empty() {

@@ -78,15 +78,15 @@ fn word_at(verdict: &str, is_labelled: bool, asked: Property) -> Option<Word> {
 
 /// What an output says in all.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Said {
+pub struct StatedVerdicts {
     pub reachable: bool,
     pub unreachable: bool,
     pub unknown: bool,
 }
 
-impl Said {
-    pub fn by(words: impl Iterator<Item = Word>) -> Said {
-        let mut said = Said::default();
+impl StatedVerdicts {
+    pub fn by(words: impl Iterator<Item = Word>) -> StatedVerdicts {
+        let mut said = StatedVerdicts::default();
         for word in words {
             match word {
                 Word::Reachable => said.reachable = true,
@@ -97,15 +97,15 @@ impl Said {
         said
     }
 
-    pub fn in_lines<'a>(lines: impl Iterator<Item = &'a str>) -> Said {
-        Said::about(Property::UnreachCall, lines)
+    pub fn in_lines<'a>(lines: impl Iterator<Item = &'a str>) -> StatedVerdicts {
+        StatedVerdicts::about(Property::UnreachCall, lines)
     }
 
     /// A verdict that a later `unknown` follows was one of a part of the tool.
-    pub fn about<'a>(asked: Property, lines: impl Iterator<Item = &'a str>) -> Said {
+    pub fn about<'a>(asked: Property, lines: impl Iterator<Item = &'a str>) -> StatedVerdicts {
         let words: Vec<Word> = lines.filter_map(|line| word_about(asked, line)).collect();
         let is_final = |word: &Word| words.last() != Some(&Word::Unknown) || *word == Word::Unknown;
-        Said::by(words.iter().copied().filter(is_final))
+        StatedVerdicts::by(words.iter().copied().filter(is_final))
     }
 
     pub fn is_verdict(self) -> bool {
@@ -157,7 +157,7 @@ mod tests {
 
     #[test]
     fn a_closing_unknown_takes_a_verdict_back() {
-        assert!(!Said::in_lines(["Result: true", "Verdict: unknown"].into_iter()).is_verdict());
-        assert!(Said::in_lines(["Result: unknown", "Verdict: true"].into_iter()).unreachable);
+        assert!(!StatedVerdicts::in_lines(["Result: true", "Verdict: unknown"].into_iter()).is_verdict());
+        assert!(StatedVerdicts::in_lines(["Result: unknown", "Verdict: true"].into_iter()).unreachable);
     }
 }

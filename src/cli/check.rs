@@ -8,7 +8,7 @@ use clap::Args;
 
 use super::batch::Batch;
 use super::common::{ABOUT_FIRST_RELEASE, Exit, Feasibility, Reading, misuse, tell};
-use super::emit::Which;
+use super::emit::ProgramSelection;
 use super::model_result::{Reply, print_report, reason_line, value_lines};
 use super::number_format::Digits;
 use super::status::Watch;
@@ -127,7 +127,7 @@ pub struct Replay {
     #[arg(long, value_name = "FILE")]
     witness: PathBuf,
     #[command(flatten)]
-    which: Which,
+    selection: ProgramSelection,
     /// Accepted so that the options of `emit` can be repeated; the witness shows its own format
     #[arg(long, hide = true)]
     format: Option<crate::compiler::emit::Format>,
@@ -141,7 +141,7 @@ pub struct Replay {
 impl Replay {
     pub fn run(self) -> Result<Exit> {
         let started = Instant::now();
-        if self.which.options(false).encoding == Encoding::Concurrent {
+        if self.selection.options(false).encoding == Encoding::Concurrent {
             return misuse("`replay` reads the witnesses of circuits and clauses, which have no concurrent encoding");
         }
         let model = self.reading.read(&self.file)?;
@@ -162,7 +162,7 @@ impl Replay {
     }
 
     fn replayed(&self, model: &Model, source: &Source) -> Result<Report> {
-        let options = self.which.options(witness::is_from_sat_solver(&source.text));
+        let options = self.selection.options(witness::is_from_sat_solver(&source.text));
         let Prepared { reduction, .. } = prepare(model, options.presolve, &Budget::unlimited())?;
         let encoded = Encoded::new(reduction.instance.clone(), options.encoding);
         let trace = source.locate(witness::read(&source.text, &encoded.program))?;

@@ -6,7 +6,7 @@ use super::common::{Exit, print};
 use crate::base::error::Result;
 use crate::base::resources::budget::Budget;
 use crate::base::text::{counted, printable};
-use crate::checkers::{Bound, Calibration, Claim, Demand, Examiner, Session, Settings, Tool};
+use crate::checkers::{Bound, Calibration, CertificatePolicy, Claim, ClaimValidator, Session, Settings, Tool};
 use crate::compiler::encode::{Encoded, Encoding};
 use crate::model::Model;
 
@@ -43,8 +43,8 @@ pub fn examine(tool: Tool<'_>) -> Result<Exit> {
         let program = Encoded::of_model(&Model::parse(text, &Default::default())?, Encoding::Binary).program;
         let depth = tool.last_depth(&program, None);
         let session = Session::start(tool, &program, depth, Settings::default())?;
-        let examiner = Examiner { session: &session, budget: &Budget::lasting(Some(TIMEOUT)), tell: &|_| {} };
-        let claim = examiner.examine(depth, Demand::Owed)?;
+        let validator = ClaimValidator { session: &session, budget: &Budget::lasting(Some(TIMEOUT)), tell: &|_| {} };
+        let claim = validator.examine(depth, CertificatePolicy::Owed)?;
         let has_false_evidence = matches!(claim, Claim::FalseTrace(_) | Claim::FalseCertificate(_));
         let (said, reading) = reading_of(claim);
         let (exit, judgement) = match said {

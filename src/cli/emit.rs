@@ -15,7 +15,7 @@ use crate::solver::rounding_warnings;
 
 /// Which program is meant; `replay` needs the same as `emit` was given.
 #[derive(Args)]
-pub struct Which {
+pub struct ProgramSelection {
     /// How a run spells out a solution [default: unary, but flat for DIMACS]
     #[arg(long)]
     encoding: Option<Encoding>,
@@ -29,7 +29,7 @@ pub struct Which {
     idiom_options: IdiomOptions,
 }
 
-impl Which {
+impl ProgramSelection {
     /// Clauses have no loop, so they come from the flat program unless another is asked for.
     pub fn options(&self, is_dimacs: bool) -> EmitOptions {
         EmitOptions {
@@ -50,7 +50,7 @@ pub struct Emit {
     #[arg(long, default_value = "unreach-call")]
     property: Property,
     #[command(flatten)]
-    which: Which,
+    selection: ProgramSelection,
     #[command(flatten)]
     files: Files,
 }
@@ -58,17 +58,17 @@ pub struct Emit {
 impl Emit {
     /// Fails if the options do not go together.
     fn rendering(&self, own_idioms: &[&'static Idiom]) -> Result<Rendering> {
-        let Which { style, ref idiom_options, .. } = self.which;
+        let ProgramSelection { style, ref idiom_options, .. } = self.selection;
         style.require_any_of(&[self.format])?;
         self.property.require_any_of(&[self.format])?;
-        emit::check_encoding(self.which.options(false).encoding, &[self.format], style, self.property)?;
+        emit::check_encoding(self.selection.options(false).encoding, &[self.format], style, self.property)?;
         let variation = idiom_options.variation(own_idioms, Some(style), &[self.format])?.under(self.property);
-        let variation = variation.in_encoding(self.which.options(false).encoding);
+        let variation = variation.in_encoding(self.selection.options(false).encoding);
         Ok(Rendering { variation, property: self.property, ..style.into() })
     }
 
     pub fn run(self) -> Result<Exit> {
-        let idiom_options = &self.which.idiom_options;
+        let idiom_options = &self.selection.idiom_options;
         spare_inputs(self.files.output.as_deref(), &idiom_options.idiom_file)?;
         let mut rendering = match self.rendering(&read_files(&idiom_options.idiom_file)?) {
             Ok(rendering) => rendering,
@@ -78,7 +78,7 @@ impl Emit {
         idiom_options.warn_of_unusable(&rendering.variation, &[self.format]);
         tabulate_user_idioms(&mut rendering.variation, &[self.format])?;
         tell_all(&rounding_warnings::before_any_answer(&model));
-        let compiled = compile(&model, &self.which.options(self.format == Format::Dimacs), &Budget::unlimited())?;
+        let compiled = compile(&model, &self.selection.options(self.format == Format::Dimacs), &Budget::unlimited())?;
         if compiled.settled.is_some() {
             tell("note: presolve has settled this model, so the program is trivial");
         }

@@ -12,7 +12,7 @@ use super::idiom_options::{IdiomOptions, check_user_idioms, read_files};
 use crate::base::error::{Error, Result};
 use crate::base::output::{ExistingFolder, spare_inputs};
 use crate::base::text::counted;
-use crate::benchmarks::export::{self, Form, Journal, Options, Origin, Search, Suite, Window};
+use crate::benchmarks::export::{self, Form, Options, Origin, Search, Suite, TrialLog, Window};
 use crate::benchmarks::generate::Family;
 use crate::compiler::emit::{Format, Idiom, Property, Style, Variation};
 use crate::compiler::encode::Encoding;
@@ -244,14 +244,14 @@ impl Export {
             say(&counted(count, "task"));
             return Ok(if count == 0 { Exit::Unknown } else { Exit::Done });
         };
-        let journal = Journal::beside(&self.output)?;
-        say(&format!("{} keeps the search, so the same command resumes it", journal.path.display()));
+        let trial_log = TrialLog::beside(&self.output)?;
+        say(&format!("{} keeps the search, so the same command resumes it", trial_log.path.display()));
         let origins = match self.family {
             Some(family) => {
                 let search = Search { family, count: self.tasks, seed: self.idiom_options.seed };
-                export::search(&search, &options, window, &journal, &tell)?
+                export::search(&search, &options, window, &trial_log, &tell)?
             }
-            None => export::varied_set::draw(self.tasks.div_ceil(2), &options, window, &journal, &tell)?,
+            None => export::varied_set::draw(self.tasks.div_ceil(2), &options, window, &trial_log, &tell)?,
         };
         let count = export::export(&origins, &options, &self.output, &tell)?;
         if count < self.tasks {
@@ -260,6 +260,6 @@ impl Export {
             return Ok(Exit::Unknown);
         }
         say(&counted(count, "task"));
-        journal.remove().map(|()| Exit::Done)
+        trial_log.remove().map(|()| Exit::Done)
     }
 }

@@ -27,7 +27,7 @@ use askama::Template;
 pub use expected_verdicts::Origin;
 pub use suite::{Suite, today};
 pub use task::Form;
-pub use trial_log::Journal;
+pub use trial_log::TrialLog;
 pub use window::Window;
 pub use window_search::{Search, search};
 

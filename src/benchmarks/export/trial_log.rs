@@ -22,13 +22,13 @@ pub struct Trial {
 }
 
 /// No other search can use it while this lives.
-pub struct Journal {
+pub struct TrialLog {
     pub path: PathBuf,
     file: File,
 }
 
-impl Journal {
-    pub fn beside(folder: &Path) -> Result<Journal> {
+impl TrialLog {
+    pub fn beside(folder: &Path) -> Result<TrialLog> {
         std::fs::create_dir_all(parent_of(folder)).map_err(|error| cannot_write(folder, &error))?;
         let mut name = folder.file_name().unwrap_or_default().to_owned();
         name.push(".trials");
@@ -38,7 +38,7 @@ impl Journal {
         if !claim(&file) {
             return Err(Error::about(path.display(), "another search is using it; choose another folder"));
         }
-        Ok(Journal { path, file })
+        Ok(TrialLog { path, file })
     }
 
     /// The trials so far of the search that `heading` names.
@@ -82,7 +82,7 @@ impl Journal {
 }
 
 /// One without a trial holds nothing to resume.
-impl Drop for Journal {
+impl Drop for TrialLog {
     fn drop(&mut self) {
         if std::fs::read_to_string(&self.path).is_ok_and(|text| text.lines().count() <= 1) {
             let _ = self.remove();
@@ -99,7 +99,7 @@ mod tests {
     fn resumed(text: &str) -> Result<usize> {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("set.trials"), text).unwrap();
-        Ok(Journal::beside(&folder.path().join("set"))?.resume("heading")?.len())
+        Ok(TrialLog::beside(&folder.path().join("set"))?.resume("heading")?.len())
     }
 
     #[test]
@@ -119,9 +119,9 @@ mod tests {
     #[test]
     fn a_second_search_is_refused_and_an_empty_journal_goes() {
         let folder = tempfile::tempdir().unwrap();
-        let first = Journal::beside(&folder.path().join("set")).unwrap();
+        let first = TrialLog::beside(&folder.path().join("set")).unwrap();
         first.resume("heading").unwrap();
-        assert!(Journal::beside(&folder.path().join("set")).is_err());
+        assert!(TrialLog::beside(&folder.path().join("set")).is_err());
         drop(first);
         assert!(!folder.path().join("set.trials").exists());
     }

@@ -8,7 +8,7 @@ use super::Options;
 use super::benchexec::MAX_STEPS;
 use super::expected_verdicts::{self, Answered, Established, Origin};
 use super::task::{Form, Task};
-use super::trial_log::{Journal, Trial};
+use super::trial_log::{Trial, TrialLog};
 use super::window::{Timing, Window};
 use super::window_search::MAX_FAILURES;
 use crate::base::error::{Attempt, Error, Result};
@@ -40,7 +40,7 @@ enum Outcome {
 struct VariedSet<'a> {
     options: &'a Options,
     window: &'a Window,
-    journal: &'a Journal,
+    trial_log: &'a TrialLog,
     /// By the hash of a task's text. A search that is resumed makes the same draws, and finds their times here.
     timings: BTreeMap<String, Timing>,
     /// Where each family stands in each encoding.
@@ -56,7 +56,7 @@ pub fn draw(
     pairs: usize,
     options: &Options,
     window: &Window,
-    journal: &Journal,
+    trial_log: &TrialLog,
     tell: &dyn Fn(&str),
 ) -> Result<Vec<Origin>> {
     let Options { suite, encodings, style, properties, variation, .. } = options;
@@ -69,10 +69,10 @@ pub fn draw(
         window.seconds, window.identity
     );
     let timed = |trial: Trial| Some((trial.fingerprint, trial.timing?));
-    let timings = journal.resume(&heading)?.into_iter().filter_map(timed).collect();
+    let timings = trial_log.resume(&heading)?.into_iter().filter_map(timed).collect();
     let (levels, kept, random) = (BTreeMap::new(), Vec::new(), Random::new(seed));
     let mut varied_set =
-        VariedSet { options, window, journal, timings, levels, kept, failures_in_a_row: 0, random, tell };
+        VariedSet { options, window, trial_log, timings, levels, kept, failures_in_a_row: 0, random, tell };
     for slot in 0..pairs {
         // Where one encoding is too hard or too easy for the window, the next takes its turn.
         for shift in 0..options.encodings.len() {
@@ -229,7 +229,7 @@ impl VariedSet<'_> {
             return Err(Error::new(reason));
         }
         let (is_feasible, seed) = (task.is_feasible, recipe.seed);
-        self.journal.record(&Trial { is_feasible, level, seed, timing: Some(timing.clone()), fingerprint })?;
+        self.trial_log.record(&Trial { is_feasible, level, seed, timing: Some(timing.clone()), fingerprint })?;
         Ok(timing)
     }
 }

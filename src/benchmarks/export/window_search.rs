@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use super::Options;
 use super::expected_verdicts::{self, Origin};
 use super::task::Task;
-use super::trial_log::{Journal, Trial};
+use super::trial_log::{Trial, TrialLog};
 use super::window::{Timing, Window};
 use crate::base::error::{Attempt, Error, Result};
 use crate::base::resources::parallel::for_each_in_order;
@@ -23,21 +23,21 @@ pub struct Search {
     pub seed: u64,
 }
 
-struct Searcher<'a> {
+struct WindowSearch<'a> {
     search: &'a Search,
     options: &'a Options,
     window: &'a Window,
-    journal: &'a Journal,
+    trial_log: &'a TrialLog,
     trials: Mutex<Vec<Trial>>,
     tell: &'a (dyn Fn(&str) + Sync),
 }
 
-/// The models that were found, as many of each answer as can be. `journal` keeps each trial, so that a later call goes on.
+/// The models that were found, as many of each answer as can be. `trial_log` keeps each trial, so that a later call goes on.
 pub fn search(
     search: &Search,
     options: &Options,
     window: &Window,
-    journal: &Journal,
+    trial_log: &TrialLog,
     tell: &(dyn Fn(&str) + Sync),
 ) -> Result<Vec<Origin>> {
     let Options { suite, encodings, .. } = options;
@@ -49,20 +49,20 @@ pub fn search(
     if options.properties != [Property::UnreachCall] {
         heading += &format!(" {:?}", options.properties);
     }
-    let trials = Mutex::new(journal.resume(&heading)?);
-    let searcher = Searcher { search, options, window, journal, trials, tell };
+    let trials = Mutex::new(trial_log.resume(&heading)?);
+    let window_search = WindowSearch { search, options, window, trial_log, trials, tell };
     let mut found = Vec::new();
     let quotas = [(true, search.count / 2), (false, search.count.div_ceil(2))];
     for_each_in_order(
         &quotas,
         options.threads,
-        |&(is_feasible, quota)| searcher.fill(is_feasible, quota),
+        |&(is_feasible, quota)| window_search.fill(is_feasible, quota),
         |_, kept| kept.map(|kept| found.extend(kept)),
     )?;
     Ok(found)
 }
 
-impl Searcher<'_> {
+impl WindowSearch<'_> {
     fn lock(&self) -> MutexGuard<'_, Vec<Trial>> {
         self.trials.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -105,7 +105,7 @@ impl Searcher<'_> {
             {
                 return Err(Error::new(reason));
             }
-            self.journal.record(&next)?;
+            self.trial_log.record(&next)?;
             self.report(&next, hits.len() + usize::from(self.is_hit(&next)), quota);
             self.lock().push(next);
         }

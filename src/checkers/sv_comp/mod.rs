@@ -5,7 +5,7 @@ mod graphml;
 mod yaml;
 
 use super::process::Finished;
-use super::verdict_phrases::Said;
+use super::verdict_phrases::StatedVerdicts;
 use super::{Answer, Job, NoVerdict, cbmc, competition_output};
 use crate::compiler::emit::Property;
 use choices::Trace;
@@ -41,7 +41,7 @@ struct Path {
 }
 
 pub fn answer(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
-    let said = Said::about(job.property, run.lines());
+    let said = StatedVerdicts::about(job.property, run.lines());
     match (said.reachable, said.unreachable) {
         (true, true) => competition_output::only_if_replayed(violation(run, job), job),
         (true, false) => violation(run, job),

@@ -19,7 +19,7 @@ use crate::model::objective::{Goal, Objective, Sense};
 use crate::model::{Constraint, Model};
 
 #[derive(Default)]
-pub struct Draft {
+pub struct ModelBuilder {
     pub model: Model,
     pub options: ReadOptions,
     pub warnings: Vec<Fault>,
@@ -63,13 +63,13 @@ pub fn not_an_ilp<T>(offset: usize, construct: &str) -> Parsed<T> {
     fault(offset, format!("{construct} is not supported: ilp2bp reads integer linear programs"))
 }
 
-impl Draft {
-    pub fn new(options: &ReadOptions) -> Draft {
-        Draft { options: options.clone(), rounding: Rounding::new(options.fractions), ..Draft::default() }
+impl ModelBuilder {
+    pub fn new(options: &ReadOptions) -> ModelBuilder {
+        ModelBuilder { options: options.clone(), rounding: Rounding::new(options.fractions), ..ModelBuilder::default() }
     }
 
-    pub fn of(model: Model) -> Draft {
-        Draft { model, ..Draft::default() }
+    pub fn of(model: Model) -> ModelBuilder {
+        ModelBuilder { model, ..ModelBuilder::default() }
     }
 
     pub fn warn(&mut self, offset: usize, message: impl Into<String>) {

@@ -35,7 +35,7 @@ use crate::base::text::{counted, printable};
 use crate::model::objective::OBJECTIVE_IS_IGNORED;
 use crate::model::tolerance::Computed;
 use crate::model::{Model, Rounded};
-use builder::Draft;
+use builder::ModelBuilder;
 
 /// How to read a model.
 #[derive(Clone, Debug, Default)]
@@ -94,25 +94,25 @@ pub fn read_source(source: &Source, path: &Path, options: &ReadOptions) -> Resul
     if text.trim().is_empty() {
         return source.locate(fault(0, "the file is empty"));
     }
-    let draft = match options.format.unwrap_or_else(|| detect::detect(path, text)) {
+    let builder = match options.format.unwrap_or_else(|| detect::detect(path, text)) {
         InputFormat::Lp => source.locate(lp::read(text, options)),
         InputFormat::Plain => source.locate(lp::read_plain(text, options)),
         InputFormat::Mps => source.locate(mps::read(text, options)),
         InputFormat::Opb => source.locate(opb::read(text)),
-        InputFormat::Smt2 => source.locate(smtlib::read(text, Draft::new(options))),
+        InputFormat::Smt2 => source.locate(smtlib::read(text, ModelBuilder::new(options))),
         InputFormat::MarketSplit => source.locate(market_split::read(text)),
         InputFormat::FourTiTwo => zsolve::read(source, path),
     };
-    if let Some(advice) = draft.is_err().then(|| detect::foreign_format(path, text)).flatten() {
+    if let Some(advice) = builder.is_err().then(|| detect::foreign_format(path, text)).flatten() {
         return source.locate(fault(0, advice));
     }
-    if draft.is_err()
+    if builder.is_err()
         && let Some(offset) = detect::lp_solve_mark(text)
     {
         let advice = "`lp_solve -parse -S3 MODEL -wfmps MODEL.mps` writes it as MPS";
         return source.locate(fault(offset, format!("this is lp_solve's own LP format, which is not read; {advice}")));
     }
-    let mut model = finish(draft?, source)?;
+    let mut model = finish(builder?, source)?;
     if let Some(tolerance) = options.tolerance {
         model.widen(model.constraints.len(), tolerance)?;
         // The user has said what is to be done about rounding.
@@ -136,38 +136,38 @@ fn by_kind(warnings: &[Fault]) -> impl Iterator<Item = (&Fault, usize)> {
     kinds.into_values()
 }
 
-fn finish(mut draft: Draft, source: &Source) -> Result<Model, Error> {
+fn finish(mut builder: ModelBuilder, source: &Source) -> Result<Model, Error> {
     const SHOWN_KINDS: usize = 20;
-    draft.settle_continuous();
-    draft.model.yield_numbered_names();
-    let rows = draft.model.constraints.len();
-    source.locate(draft.model.impose(std::mem::take(&mut draft.conditions)))?;
+    builder.settle_continuous();
+    builder.model.yield_numbered_names();
+    let rows = builder.model.constraints.len();
+    source.locate(builder.model.impose(std::mem::take(&mut builder.conditions)))?;
     let file = printable(&source.name);
     let placed =
         |label: &str, remark: &Fault| format!("{label}: {file}:{}: {}", remark.line(&source.text), remark.message);
     let warning = |remark: &Option<Fault>| remark.as_ref().map(|remark| placed("warning", remark));
-    draft.model.rounded =
-        Rounded { in_rows: warning(&draft.rounding.first_in_rows), anywhere: warning(&draft.rounding.first) };
+    builder.model.rounded =
+        Rounded { in_rows: warning(&builder.rounding.first_in_rows), anywhere: warning(&builder.rounding.first) };
     let computed = |(remark, tolerance)| Computed { remark: placed("warning", &remark), tolerance, rows };
-    draft.model.computed = draft.rounding.computed.take().map(computed);
-    let notes = &mut draft.model.notes;
-    for (warning, others) in by_kind(&draft.warnings).take(SHOWN_KINDS) {
+    builder.model.computed = builder.rounding.computed.take().map(computed);
+    let notes = &mut builder.model.notes;
+    for (warning, others) in by_kind(&builder.warnings).take(SHOWN_KINDS) {
         notes.push(
             placed("warning", warning)
                 + &if others > 0 { format!(" ({others} more like this)") } else { String::new() },
         );
     }
-    notes.extend(draft.shortened.as_ref().map(|remark| placed("note", remark)));
-    if draft.options.fractions {
-        notes.push(format!("note: {file}: --fractions has changed {}", counted(draft.rounding.changed, "number")));
+    notes.extend(builder.shortened.as_ref().map(|remark| placed("note", remark)));
+    if builder.options.fractions {
+        notes.push(format!("note: {file}: --fractions has changed {}", counted(builder.rounding.changed, "number")));
     }
     if source.guessed_code_page {
         notes.push(format!(
             "note: {file}: bytes that are no UTF-8 were read as Windows-1252; only the spelling of names depends on that"
         ));
     }
-    if draft.model.has_varying_objective() {
-        draft.model.notes.push(format!("note: {file}: {OBJECTIVE_IS_IGNORED}"));
+    if builder.model.has_varying_objective() {
+        builder.model.notes.push(format!("note: {file}: {OBJECTIVE_IS_IGNORED}"));
     }
-    Ok(draft.model)
+    Ok(builder.model)
 }

@@ -1,6 +1,6 @@
 //! Linear pseudo-Boolean constraints in OPB.
 
-use super::builder::{Draft, not_an_ilp};
+use super::builder::{ModelBuilder, not_an_ilp};
 use super::decimal::Decimal;
 use super::limits::{MAX_DIMENSION, MAX_EMPTY_DIMENSION};
 use super::operators::{DISEQUALITY, before_disequality, starts_with_disequality, warn_of_operators_in_names};
@@ -14,18 +14,18 @@ use crate::model::objective::{Goal, Objective, Sense};
 struct Reader<'a> {
     text: &'a str,
     offset: usize,
-    draft: Draft,
+    builder: ModelBuilder,
 }
 
-pub fn read(text: &str) -> Parsed<Draft> {
+pub fn read(text: &str) -> Parsed<ModelBuilder> {
     let (variables, constraints) = (declared(text, "#variable=")?, declared(text, "#constraint=")?);
-    let mut reader = Reader { text, offset: 0, draft: Draft::default() };
+    let mut reader = Reader { text, offset: 0, builder: ModelBuilder::default() };
     while !reader.rest().is_empty() {
         reader.statement()?;
     }
-    let mut draft = reader.draft;
-    warn_of_operators_in_names(&mut draft, text);
-    let found = draft.model.constraints.len();
+    let mut builder = reader.builder;
+    warn_of_operators_in_names(&mut builder, text);
+    let found = builder.model.constraints.len();
     match constraints {
         Some(count) if found < count => {
             return fault(
@@ -33,7 +33,7 @@ pub fn read(text: &str) -> Parsed<Draft> {
                 format!("the header declares {count} constraints, but the file has {found}; is it truncated?"),
             );
         }
-        None if found == 0 && draft.model.goal == Goal::Missing => {
+        None if found == 0 && builder.model.goal == Goal::Missing => {
             return fault(text.len(), "the file has no constraints");
         }
         _ => {}
@@ -41,12 +41,12 @@ pub fn read(text: &str) -> Parsed<Draft> {
     let count = variables.unwrap_or(0);
     let is_numbered =
         |name: &str| name.strip_prefix('x').and_then(|n| n.parse().ok()).is_some_and(|n| (1..=count).contains(&n));
-    if count <= draft.model.variables.len() + MAX_EMPTY_DIMENSION && draft.model.variable_names().all(is_numbered) {
+    if count <= builder.model.variables.len() + MAX_EMPTY_DIMENSION && builder.model.variable_names().all(is_numbered) {
         for number in 1..=count {
-            draft.model.intern(&format!("x{number}"), Range::BINARY);
+            builder.model.intern(&format!("x{number}"), Range::BINARY);
         }
     }
-    Ok(draft)
+    Ok(builder)
 }
 
 /// A count in the first line's comment.
@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
                 return self.unexpected("a variable");
             }
             let name = self.name();
-            let variable = self.draft.model.intern(name, Range::BINARY);
+            let variable = self.builder.model.intern(name, Range::BINARY);
             if starts_with_disequality(self.rest()) {
                 return not_an_ilp(self.offset, DISEQUALITY);
             }
@@ -162,7 +162,7 @@ impl<'a> Reader<'a> {
             let sense = if word.eq_ignore_ascii_case("min") { Sense::Minimize } else { Sense::Maximize };
             let objective =
                 Objective { sense, terms: combine(terms), denominator: Int::ONE, constant: constant.into() };
-            self.draft.model.goal.add(Goal::One(objective));
+            self.builder.model.goal.add(Goal::One(objective));
             return Ok(());
         }
         let relation = self.take_while(|c| "<>=".contains(c));
@@ -177,7 +177,7 @@ impl<'a> Reader<'a> {
         if !self.eat(";") {
             return self.unexpected("`;`");
         }
-        self.draft.model.push_row(label, terms, range.minus(&constant));
+        self.builder.model.push_row(label, terms, range.minus(&constant));
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Operators that LP and OPB files do not have, and whose characters are legal in their names.
 
-use super::builder::Draft;
+use super::builder::ModelBuilder;
 use crate::base::text::quoted;
 
 pub const DISEQUALITY: &str = "a disequality (a disjunction)";
@@ -30,10 +30,10 @@ fn looks_like_expression(name: &str, is_variable: impl Fn(&str) -> bool) -> bool
 }
 
 /// Other solvers read such a name as one variable too, so it is not refused.
-pub fn warn_of_operators_in_names(draft: &mut Draft, text: &str) {
-    let model = &draft.model;
+pub fn warn_of_operators_in_names(builder: &mut ModelBuilder, text: &str) {
+    let model = &builder.model;
     let is_variable = |name: &str| model.variables.contains_key(name);
     let Some(name) = model.variable_names().find(|name| looks_like_expression(name, is_variable)) else { return };
     let message = format!("{} is read as the name of one variable, and not as an expression", quoted(name));
-    draft.warn(text.find(name).unwrap_or(0), message);
+    builder.warn(text.find(name).unwrap_or(0), message);
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::builder::Draft;
+use super::builder::ModelBuilder;
 use super::decimal::Decimal;
 use super::detect::unpacked_path;
 use super::source::Source;
@@ -32,23 +32,23 @@ pub fn matrix_of_project(path: &Path) -> Option<PathBuf> {
     if path.exists() || path.as_os_str() == "-" { None } else { member(path, "mat") }
 }
 
-pub fn read(matrix: &Source, path: &Path) -> Result<Draft> {
+pub fn read(matrix: &Source, path: &Path) -> Result<ModelBuilder> {
     let project = unpacked_path(path).with_extension("");
     let is_alone = path.as_os_str() == "-";
-    let mut draft = read_with(matrix, &|extension| {
+    let mut builder = read_with(matrix, &|extension| {
         if is_alone { None } else { member(&project, extension) }.map(|path| Source::open(&path)).transpose()
     })?;
     if is_alone {
-        draft.warn(
+        builder.warn(
             0,
             "a matrix on standard input has no .rhs, .rel or .sign beside it: this is A x = 0 over free variables",
         );
     }
-    Ok(draft)
+    Ok(builder)
 }
 
 /// `open` gives the project's file with an extension, if there is one.
-pub fn read_with(matrix: &Source, open: &dyn Fn(&str) -> Result<Option<Source>>) -> Result<Draft> {
+pub fn read_with(matrix: &Source, open: &dyn Fn(&str) -> Result<Option<Source>>) -> Result<ModelBuilder> {
     let table = matrix.locate(Table::read(&matrix.text, 0))?;
     let rhs = vector(open("rhs")?.as_ref(), table.rows, Int::ZERO, Decimal::parse_integer)?;
     let relations = vector(open("rel")?.as_ref(), table.rows, Range::exactly(0), relation)?;
@@ -73,7 +73,7 @@ pub fn read_with(matrix: &Source, open: &dyn Fn(&str) -> Result<Option<Source>>)
     for ((row, rhs), relation) in matrix.locate(table.integer_rows())?.into_iter().zip(rhs).zip(relations) {
         model.push_row(None, sparse(row), relation.minus(&-rhs));
     }
-    Ok(Draft::of(model))
+    Ok(ModelBuilder::of(model))
 }
 
 fn vector<T: Clone>(

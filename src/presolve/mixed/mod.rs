@@ -20,12 +20,12 @@ const MAX_ROUNDS: usize = 12;
 
 pub struct Reduced {
     pub mixed: Mixed,
-    pub way_back: WayBack,
+    pub postsolve: Postsolve,
     pub scale: Scale,
 }
 
 /// Takes a solution back to the earlier system.
-pub struct WayBack {
+pub struct Postsolve {
     /// The earlier number of each variable that is left.
     pub kept: Vec<usize>,
     /// In the order in which their variables went.
@@ -40,7 +40,7 @@ struct Definition {
     side: Rational,
 }
 
-impl WayBack {
+impl Postsolve {
     pub fn apply(&self, point: Vec<Rational>) -> Vec<Rational> {
         let mut earlier = vec![Rational::ZERO; self.kept.len() + self.definitions.len()];
         for (&variable, value) in self.kept.iter().zip(point) {
@@ -204,7 +204,7 @@ impl Reducer {
         }
         let (costs, unit) = in_largest_unit(&costs);
         mixed.cost = sparse(costs);
-        let way_back = WayBack { kept, definitions: self.definitions };
-        Reduced { mixed, way_back, scale: Scale { unit, constant: self.constant } }
+        let postsolve = Postsolve { kept, definitions: self.definitions };
+        Reduced { mixed, postsolve, scale: Scale { unit, constant: self.constant } }
     }
 }

@@ -3,7 +3,8 @@
 use super::{Context, Halt, Search, bounded_verdict, give_up, with_growing_digits};
 use crate::base::error::Error;
 use crate::checkers::{
-    Bound, Calibration, Cause, Checker, Claim, Demand, Depth, Examiner, Methods, NoVerdict, Session, Settings, Tool,
+    Bound, Calibration, Cause, CertificatePolicy, Checker, Claim, ClaimValidator, Depth, Methods, NoVerdict, Session,
+    Settings, Tool,
 };
 use crate::compiler::emit::{self, Format, Property};
 use crate::compiler::encode::{Encoded, Encoding};
@@ -99,18 +100,20 @@ impl Driver<'_> {
     fn run(&self, session: &Session<'_>, depth: Depth) -> Result<Option<Finding>, Halt> {
         let name = self.tool.name();
         let demand = match self.tool.demand(session.format, depth) {
-            _ if !self.has_all_digits => Demand::Ignored,
-            _ if self.settings.certified && self.is_complete(depth) => Demand::Owed,
-            Demand::Owed if self.settings.trust && session.format == Format::Chc => Demand::Welcome,
+            _ if !self.has_all_digits => CertificatePolicy::Ignored,
+            _ if self.settings.certified && self.is_complete(depth) => CertificatePolicy::Owed,
+            CertificatePolicy::Owed if self.settings.trust && session.format == Format::Chc => {
+                CertificatePolicy::Welcome
+            }
             demand => demand,
         };
         let is_given = matches!(self.tool, Tool::Given(_));
         let tell = |state: &str| self.context.progress.report(name, state.to_owned());
-        match (Examiner { session, budget: self.context.budget, tell: &tell }).examine(depth, demand)? {
+        match (ClaimValidator { session, budget: self.context.budget, tell: &tell }).examine(depth, demand)? {
             Claim::Stopped(stop) => Err(stop.into()),
             Claim::Run(run) => Ok(Some(Finding::Solution(self.encoded.point_of(&run)))),
             Claim::Certified(kind) => Ok(Some(Finding::Certified(format!("the target is unreachable, by its {kind}")))),
-            Claim::Uncertified(_) if demand != Demand::Owed || (is_given && self.settings.trust) => {
+            Claim::Uncertified(_) if demand != CertificatePolicy::Owed || (is_given && self.settings.trust) => {
                 self.require_full_bound(session).map(|()| None)
             }
             Claim::Uncertified(why) => {

@@ -49,8 +49,8 @@ impl Plan {
     fn of_mixed(mixed: Mixed, presolves: bool, budget: &Budget<'_>) -> Pass<Plan> {
         let (assembly, pieces) = match presolves {
             true => {
-                let presolve::mixed::Reduced { mixed, way_back, scale } = presolve::mixed::reduce(mixed, budget)?;
-                let lift = Box::new(move |point| way_back.apply(point));
+                let presolve::mixed::Reduced { mixed, postsolve, scale } = presolve::mixed::reduce(mixed, budget)?;
+                let lift = Box::new(move |point| postsolve.apply(point));
                 (Assembly { parts: Vec::new(), lift, scale }, mixed.blocks())
             }
             false => (Assembly::plain(), vec![((0..mixed.variables.len()).collect(), mixed)]),

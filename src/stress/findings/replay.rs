@@ -11,7 +11,7 @@ use crate::checkers::Tool;
 use crate::compiler::emit::{DataModel, Printed};
 use crate::stress::generate::case::{Case, Form, Question};
 use crate::stress::judge::classify::Kind;
-use crate::stress::judge::probe::{Fitness, fitness};
+use crate::stress::judge::probe::{ProbeResults, fitness};
 use crate::stress::judge::runner::{Outcome, Runner};
 
 /// A fault that did not come every time gets so many runs.
@@ -45,7 +45,7 @@ pub struct Replayed<'a> {
 pub struct Replayer<'a> {
     runner: Runner<'a>,
     /// The tool is tried once for each form and data model.
-    known: Mutex<Vec<((Form, DataModel), Fitness)>>,
+    known: Mutex<Vec<((Form, DataModel), ProbeResults)>>,
 }
 
 fn untested(why: impl Into<String>) -> Result<(Status, String)> {
@@ -71,7 +71,7 @@ impl<'a> Replayer<'a> {
         Replayer { runner, known: Mutex::default() }
     }
 
-    fn fitness_for(&self, stored: &Stored, runner: &Runner<'_>) -> Result<Fitness> {
+    fn fitness_for(&self, stored: &Stored, runner: &Runner<'_>) -> Result<ProbeResults> {
         let key = (stored.form, stored.label.data_model);
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, fitness)) = known.iter().find(|entry| entry.0 == key) {
@@ -104,7 +104,7 @@ impl<'a> Replayer<'a> {
         if !form.style.suits(*format) || runner.format_for(&case) != *format {
             return untested(format!("it is in the format {}, which the tool does not get", format.name()));
         }
-        let Fitness { profile, defect } = self.fitness_for(stored, &runner)?;
+        let ProbeResults { profile, defect } = self.fitness_for(stored, &runner)?;
         let profile = match profile {
             Ok(profile) => profile,
             Err(cause) => return untested(cause),

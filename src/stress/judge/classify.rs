@@ -44,7 +44,7 @@ impl Kind {
 
 /// What a phrase of refusal excuses.
 #[derive(Clone, Copy, PartialEq)]
-enum Excuses {
+enum RefusalScope {
     /// The tool goes on without a part of the program, so its verdict is void. It has no reason to crash.
     Verdict,
     /// The tool ends at a construct that it lacks. If it goes on, the phrase was about something else.
@@ -53,23 +53,23 @@ enum Excuses {
 }
 
 /// By these phrases, in lower case, a tool says that it lacks a construct or a function's body, or rejects a pair of options.
-const REFUSALS: [(&str, Excuses); 16] = [
-    ("no body for", Excuses::Verdict),
-    ("neither code nor spec", Excuses::Verdict),
-    ("warning: ignoring", Excuses::Verdict),
-    ("unsupport", Excuses::Both),
-    ("not supported", Excuses::Both),
-    ("not implemented", Excuses::Both),
-    ("notimplemented", Excuses::Both),
-    ("not yet implemented", Excuses::Both),
-    ("unimplemented", Excuses::Both),
-    ("unrecognized", Excuses::Abort),
-    ("unrecognised", Excuses::Abort),
-    ("cannot enable both", Excuses::Abort),
-    ("cannot be used with", Excuses::Abort),
-    ("cannot be used together", Excuses::Abort),
-    ("cannot be combined", Excuses::Abort),
-    ("mutually exclusive", Excuses::Abort),
+const REFUSALS: [(&str, RefusalScope); 16] = [
+    ("no body for", RefusalScope::Verdict),
+    ("neither code nor spec", RefusalScope::Verdict),
+    ("warning: ignoring", RefusalScope::Verdict),
+    ("unsupport", RefusalScope::Both),
+    ("not supported", RefusalScope::Both),
+    ("not implemented", RefusalScope::Both),
+    ("notimplemented", RefusalScope::Both),
+    ("not yet implemented", RefusalScope::Both),
+    ("unimplemented", RefusalScope::Both),
+    ("unrecognized", RefusalScope::Abort),
+    ("unrecognised", RefusalScope::Abort),
+    ("cannot enable both", RefusalScope::Abort),
+    ("cannot be used with", RefusalScope::Abort),
+    ("cannot be used together", RefusalScope::Abort),
+    ("cannot be combined", RefusalScope::Abort),
+    ("mutually exclusive", RefusalScope::Abort),
 ];
 /// A tool that gives up on purpose raises this signal, or an exception.
 const ABORT: &str = "signal 6";
@@ -102,7 +102,7 @@ pub enum Class {
     Contradiction,
 }
 
-fn has_phrase(line: &str, is_meant: impl Fn(Excuses) -> bool) -> bool {
+fn has_phrase(line: &str, is_meant: impl Fn(RefusalScope) -> bool) -> bool {
     let lower = line.to_ascii_lowercase();
     REFUSALS.iter().any(|&(phrase, excuses)| is_meant(excuses) && lower.contains(phrase))
 }
@@ -119,7 +119,7 @@ pub fn refusals_in(log: &str) -> Vec<String> {
 
 /// Returns a line by which the tool says that its verdict is not about the whole program.
 pub fn voiding_line<'a>(log: &'a str, usual_refusals: &[String]) -> Option<&'a str> {
-    let voids = |line: &&str| has_phrase(line, |excuses| excuses != Excuses::Abort);
+    let voids = |line: &&str| has_phrase(line, |excuses| excuses != RefusalScope::Abort);
     log.lines().filter(voids).find(|line| !usual_refusals.contains(&without_numbers(line))).map(str::trim)
 }
 
@@ -144,9 +144,9 @@ impl Observation<'_> {
             .message
             .iter()
             .map(|line| &**line)
-            .filter(|line| !is_signal && has_phrase(line, |own| own == Excuses::Both));
+            .filter(|line| !is_signal && has_phrase(line, |own| own == RefusalScope::Both));
         let is_error = |line: &&str| {
-            line.to_ascii_lowercase().contains("error") && has_phrase(line, |own| own != Excuses::Verdict)
+            line.to_ascii_lowercase().contains("error") && has_phrase(line, |own| own != RefusalScope::Verdict)
         };
         let errors = self.log.lines().filter(is_error).filter(|_| !is_signal || crash.sign == ABORT);
         own_words.chain(errors).find(|line| self.is_unusual(line))

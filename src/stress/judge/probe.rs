@@ -158,7 +158,7 @@ pub fn options_change_the_question(finding: &Finding, runner: &Runner<'_>) -> Re
 
 /// Whether a tool is fit to say that a fault is gone.
 #[derive(Clone)]
-pub struct Fitness {
+pub struct ProbeResults {
     /// It is `Err` if even a sound tool would look wrong under this command.
     pub profile: Result<Profile, String>,
     /// What it does wrong on the smallest programs, if anything.
@@ -166,7 +166,7 @@ pub struct Fitness {
 }
 
 /// Tries a reachable and an unreachable program of the form. An analyser may leave one of them open.
-pub fn fitness(runner: &Runner<'_>, form: Form, stated: Option<DataModel>) -> Result<Fitness> {
+pub fn fitness(runner: &Runner<'_>, form: Form, stated: Option<DataModel>) -> Result<ProbeResults> {
     let mut profile = Profile::default();
     let mut defect = None;
     let mut is_ever_right = false;
@@ -187,5 +187,5 @@ pub fn fitness(runner: &Runner<'_>, form: Form, stated: Option<DataModel>) -> Re
     }
     let defect = defect.or((!is_ever_right).then(|| "it gives no verdict on the smallest programs".to_owned()));
     let profile = calibrate(runner, &[form], stated, &[])?.map(|platform| Profile { platform, ..profile });
-    Ok(Fitness { profile, defect })
+    Ok(ProbeResults { profile, defect })
 }

@@ -6,7 +6,7 @@ use super::classify::{Class, Kind, Observation, refusals_in};
 use crate::base::error::{Error, Result};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup;
-use crate::checkers::{Claim, Demand, Depth, Examiner, Session, Settings, Tool, Transcript};
+use crate::checkers::{CertificatePolicy, Claim, ClaimValidator, Depth, Session, Settings, Tool, Transcript};
 use crate::compiler::emit::{Assumption, Format, Idiom, Protocol, Style};
 use crate::referee::Ruling;
 use crate::stress::generate::case::{Case, Form, Question};
@@ -144,9 +144,9 @@ impl Runner<'_> {
         let settings =
             Settings { memory: self.memory, watches_memory, style, property, options, verbatim, ..Settings::default() };
         let session = Session::start(self.tool, &program, depth, settings)?;
-        let examiner = Examiner { session: &session, budget: &self.budget(), tell: &|_| {} };
-        let demand = if session.keeps_program() { self.tool.demand(format, depth) } else { Demand::Ignored };
-        let claim = examiner.examine(depth, demand)?;
+        let validator = ClaimValidator { session: &session, budget: &self.budget(), tell: &|_| {} };
+        let demand = if session.keeps_program() { self.tool.demand(format, depth) } else { CertificatePolicy::Ignored };
+        let claim = validator.examine(depth, demand)?;
         Ok(Some(Examined {
             claim,
             format,

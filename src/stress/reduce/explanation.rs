@@ -12,7 +12,7 @@ use crate::stress::judge::runner::{Finding, Outcome, Runner};
 const MAX_DISTANCE: i128 = 1 << 62;
 
 /// Asks the tool about the tested expression with further programs.
-struct Interview<'a> {
+struct ExpressionQueries<'a> {
     finding: &'a Finding,
     runner: &'a Runner<'a>,
     tree: &'a ProgramTree,
@@ -27,7 +27,7 @@ fn only_comparison(statements: &[Stmt]) -> Option<(Operator, Expr, Expr)> {
     Some((operator, left.clone(), right.clone()))
 }
 
-impl Interview<'_> {
+impl ExpressionQueries<'_> {
     /// Returns whether the tool lets the expression stand in this relation to `value`, or `None` without a verdict.
     fn allows(&self, operator: Operator, value: i128) -> Result<Option<bool>> {
         let statements =
@@ -98,7 +98,7 @@ pub fn explanation(finding: &Finding, runner: &Runner<'_>) -> Result<Option<Stri
     let truth = if let Expr::Number(value, _) = &right { i128::try_from(value).ok() } else { None };
     Ok(match (truth.filter(|_| tree.choice_kinds().is_empty() && is_equal), operator, finding.case.is_reachable()) {
         (Some(truth), ..) => {
-            Some(format!("`{tested}` is {truth}; {}.", Interview { finding, runner, tree }.belief(truth)?))
+            Some(format!("`{tested}` is {truth}; {}.", ExpressionQueries { finding, runner, tree }.belief(truth)?))
         }
         (_, Operator::Equal, true) => Some(format!("`{tested}` can be {expected}; the tool says that it cannot.")),
         (_, Operator::Unequal, false) => {

@@ -6,7 +6,7 @@ use super::declarations::opening_lines;
 use super::definition::Template;
 use super::idiom::{Idiom, Role};
 use super::languages::LanguageRules;
-use super::placeholders::{self, Filler, Placeholder, integer_literal, value_type_for};
+use super::placeholders::{self, Placeholder, TemplateFiller, integer_literal, value_type_for};
 use super::tokens::lines_of;
 use crate::base::text::Name;
 use crate::compiler::emit::format::Format;
@@ -43,7 +43,7 @@ impl Layout {
     }
 
     /// Makes this the inner type of the filler's idiom, with `value` in its initialiser.
-    fn give_to(&self, filler: &mut Filler<'_>, value: &str) {
+    fn give_to(&self, filler: &mut TemplateFiller<'_>, value: &str) {
         let initialiser = self.initialiser.replace(Placeholder::Value.text(), value);
         let braced = if initialiser.starts_with('{') { initialiser.clone() } else { format!("{{ {initialiser} }}") };
         filler.give(Placeholder::Inner, &self.type_name);
@@ -58,7 +58,7 @@ fn has_value_twice(template: &str) -> bool {
 
 /// A variable that idioms keep in an object of their own.
 #[derive(Clone)]
-struct Home {
+struct VariableStorage {
     layout: Layout,
     object: String,
     stack: IdiomStack,
@@ -78,7 +78,7 @@ pub struct Expander<'a> {
     pub hoisted: Vec<Stmt>,
     /// What idioms have put outside. A text without an id is the same in each use, and must be there once.
     written_outside: Vec<String>,
-    homes: FxHashMap<Name, Home>,
+    homes: FxHashMap<Name, VariableStorage>,
     last_id: usize,
     loop_bound: u64,
     /// The completeness depth.
@@ -188,14 +188,14 @@ impl<'a> Expander<'a> {
     }
 
     /// Returns a filler that draws as the use does, but belongs to no place in the program.
-    pub fn drawing(&self, usage: IdiomUse, range: Span) -> Filler<'static> {
+    pub fn drawing(&self, usage: IdiomUse, range: Span) -> TemplateFiller<'static> {
         let given = [(Placeholder::ValueType, (self.syntax.type_name)(value_type_for(range)))].into();
         let idiom = self.idiom(usage);
-        Filler { idiom, rules: self.rules, seed: usage.seed, range, data_model: self.data_model, given }
+        TemplateFiller { idiom, rules: self.rules, seed: usage.seed, range, data_model: self.data_model, given }
     }
 
     /// Starts a use of an idiom.
-    pub fn filler(&mut self, usage: IdiomUse, range: Span) -> Filler<'static> {
+    pub fn filler(&mut self, usage: IdiomUse, range: Span) -> TemplateFiller<'static> {
         let mut filler = self.drawing(usage, range);
         self.last_id += 1;
         self.loop_bound = self.loop_bound.max(filler.idiom.definition.loop_bound.into());
@@ -211,7 +211,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub(super) fn fill_outside(&mut self, filler: &Filler<'_>) {
+    pub(super) fn fill_outside(&mut self, filler: &TemplateFiller<'_>) {
         self.put_outside(filler.fill(&filler.idiom.definition.outside));
     }
 
@@ -251,7 +251,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Defines the function that the filler names, with a result of this type.
-    fn define_function(&mut self, filler: &Filler<'_>, result: Type, body: &str) {
+    fn define_function(&mut self, filler: &TemplateFiller<'_>, result: Type, body: &str) {
         let [opening, closing] = self.rules.function;
         let opening = opening.replace(Placeholder::Holder.text(), &(self.syntax.type_name)(result));
         self.globals.push(filler.fill(&opening));
@@ -259,13 +259,13 @@ impl<'a> Expander<'a> {
         self.globals.push(closing.to_owned());
     }
 
-    fn call(&self, filler: &mut Filler<'_>, argument: &str) -> String {
+    fn call(&self, filler: &mut TemplateFiller<'_>, argument: &str) -> String {
         filler.give(Placeholder::Value, argument);
         filler.fill(self.rules.call)
     }
 
     /// Defines the function of a tabulated idiom, and returns its call on `argument`.
-    pub fn tabulated_call(&mut self, filler: &mut Filler<'_>, body: &str, argument: &str) -> String {
+    pub fn tabulated_call(&mut self, filler: &mut TemplateFiller<'_>, body: &str, argument: &str) -> String {
         let own_name = filler.text_for(Placeholder::Function);
         filler.give(Placeholder::Function, format!("tabulated{}", filler.text_for(Placeholder::Id)));
         filler.give(Placeholder::Value, "v");
@@ -277,7 +277,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Defines the table of a tabulated idiom, and returns the body of an identity that compares with it.
-    fn compared_with_table(&mut self, filler: &mut Filler<'_>, body: &str, table: &[i64]) -> String {
+    fn compared_with_table(&mut self, filler: &mut TemplateFiller<'_>, body: &str, table: &[i64]) -> String {
         let call = self.tabulated_call(filler, body, "v");
         let templates = &self.rules.table;
         let mut entries = Vec::new();
@@ -293,7 +293,7 @@ impl<'a> Expander<'a> {
         filler.fill(templates.comparison)
     }
 
-    fn filled_body(&mut self, filler: &mut Filler<'_>, body: &str, layout: &Layout) -> String {
+    fn filled_body(&mut self, filler: &mut TemplateFiller<'_>, body: &str, layout: &Layout) -> String {
         layout.give_to(filler, "v");
         filler.give(Placeholder::Value, "v");
         let access = |placeholder, enclosed: &str| {
@@ -337,7 +337,7 @@ impl<'a> Expander<'a> {
         match expr {
             Expr::Idioms(stack, inner) => *expr = self.identity(stack, inner.take()),
             Expr::Variable(name, _) => {
-                if let Some(Home { layout, object, stack, .. }) = self.homes.get(name) {
+                if let Some(VariableStorage { layout, object, stack, .. }) = self.homes.get(name) {
                     *expr = stack.given_back(self.as_value_type(layout.read(object), stack));
                 }
             }
@@ -346,7 +346,13 @@ impl<'a> Expander<'a> {
     }
 
     /// Returns the value as a home takes it. Where the home needs it twice, a statement gives it a name first.
-    fn taken(&mut self, value: Expr, home: &Home, is_needed_twice: bool, statements: &mut Vec<String>) -> String {
+    fn taken(
+        &mut self,
+        value: Expr,
+        home: &VariableStorage,
+        is_needed_twice: bool,
+        statements: &mut Vec<String>,
+    ) -> String {
         let needs_cast = home.declared_type == Type::Bool && value.kind() != Type::Bool;
         let value = if needs_cast { value.cast(Type::Bool) } else { value };
         let value = home.stack.taken_in(value, self.syntax);
@@ -368,7 +374,7 @@ impl<'a> Expander<'a> {
         let storage = if let Template::Storage(storage) = &filler.idiom.template { Some(storage) } else { None };
         let declaration = storage.map_or(self.rules.declaration, |storage| &storage.declaration);
         let object = storage.map_or_else(|| name.to_string(), |storage| filler.fill(&storage.object));
-        let home = Home { layout: layout.clone(), object, stack: stack.clone(), declared_type };
+        let home = VariableStorage { layout: layout.clone(), object, stack: stack.clone(), declared_type };
         let mut lines = Vec::new();
         let is_needed_twice = has_value_twice(&layout.initialiser) || has_value_twice(&layout.write);
         let value = self.taken(value, &home, is_needed_twice, &mut lines);
@@ -470,7 +476,7 @@ impl<'a> Expander<'a> {
         let mut filler = self.filler(usage, [0; 2]);
         let inline = self.syntax.inline;
         self.fill_outside(&filler);
-        let around = |filler: &Filler<'_>, template: &str, middle: Placeholder| {
+        let around = |filler: &TemplateFiller<'_>, template: &str, middle: Placeholder| {
             let (before, after) = template.split_once(middle.text()).expect("the template has been validated");
             [before, after].map(|part| Stmt::Verbatim(filler.fill(part.trim())))
         };

@@ -171,7 +171,7 @@ pub fn check_drawable(placeholder: Placeholder, idiom: &Idiom, rules: &LanguageR
 }
 
 /// Fills in the templates of one use of an idiom.
-pub struct Filler<'a> {
+pub struct TemplateFiller<'a> {
     pub idiom: &'a Idiom,
     pub rules: &'static LanguageRules,
     pub seed: u64,
@@ -181,7 +181,7 @@ pub struct Filler<'a> {
     pub given: BTreeMap<Placeholder, String>,
 }
 
-impl Filler<'_> {
+impl TemplateFiller<'_> {
     pub fn give(&mut self, placeholder: Placeholder, text: impl Into<String>) {
         self.given.insert(placeholder, text.into());
     }

@@ -27,13 +27,13 @@ const END_OF_THREAD: &str = "}";
 
 #[derive(Template)]
 #[template(path = "program.pml", escape = "none")]
-struct Opening<'a> {
+struct Preamble<'a> {
     frame: &'a Frame<'a>,
 }
 
 fn print(frame: &Frame<'_>, lower: &dyn Fn(&mut dyn Sink), out: &mut dyn Write) -> io::Result<SourceMap> {
     let mut output = Output::new(out);
-    output.render(&Opening { frame });
+    output.render(&Preamble { frame });
     let mut printer = Printer { output, closings: Vec::new(), undecided: None, switched: None };
     lower(&mut printer);
     printer.output.finish().map(|()| SourceMap::default())

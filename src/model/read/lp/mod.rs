@@ -6,35 +6,35 @@ mod rows;
 mod sections;
 
 use super::ReadOptions;
-use super::builder::{Draft, is_infinity};
+use super::builder::{ModelBuilder, is_infinity};
 use super::operators::warn_of_operators_in_names;
 use crate::base::error::{Parsed, fault};
 use lexer::{Dialect, Kind, Tokens};
 use rows::Parser;
 
-pub fn read(text: &str, options: &ReadOptions) -> Parsed<Draft> {
+pub fn read(text: &str, options: &ReadOptions) -> Parsed<ModelBuilder> {
     let Some(tokens) = Tokens::new(text, Dialect::Lp).ok().filter(keywords::opens_file) else {
         return read_plain(text, options);
     };
-    let mut draft = sections::read(Parser::new(tokens, options))?;
-    warn_of_operators_in_names(&mut draft, text);
-    Ok(draft)
+    let mut builder = sections::read(Parser::new(tokens, options))?;
+    warn_of_operators_in_names(&mut builder, text);
+    Ok(builder)
 }
 
 /// One row a line, over non-negative integers.
-pub fn read_plain(text: &str, options: &ReadOptions) -> Parsed<Draft> {
+pub fn read_plain(text: &str, options: &ReadOptions) -> Parsed<ModelBuilder> {
     let mut parser = Parser::new(Tokens::new(text, Dialect::Plain)?, options);
     while parser.tokens.current.kind != Kind::End {
-        parser.row().map_err(|error| parser.draft.explained(error, text))?;
+        parser.row().map_err(|error| parser.builder.explained(error, text))?;
     }
-    let mut draft = parser.draft;
-    if draft.model.constraints.is_empty() {
+    let mut builder = parser.builder;
+    if builder.model.constraints.is_empty() {
         return fault(text.len(), "the file has no rows");
     }
-    for variable in 0..draft.model.variables.len() {
-        draft.declare_integer(variable);
+    for variable in 0..builder.model.variables.len() {
+        builder.declare_integer(variable);
     }
-    Ok(draft)
+    Ok(builder)
 }
 
 /// Whether every solver's LP reader takes `name` as one name.

@@ -6,12 +6,12 @@ use crate::base::error::{Parsed, fault};
 use crate::base::int::Int;
 use crate::model::conditions::Arrow;
 use crate::model::read::ReadOptions;
-use crate::model::read::builder::{Draft, QUADRATIC, is_infinity, not_an_ilp};
+use crate::model::read::builder::{ModelBuilder, QUADRATIC, is_infinity, not_an_ilp};
 use crate::model::read::decimal::Decimal;
 
 pub struct Parser<'a> {
     pub tokens: Tokens<'a>,
-    pub draft: Draft,
+    pub builder: ModelBuilder,
     /// The names in the current expression. Looked up in one go, their cache misses overlap.
     unresolved: Vec<Token<'a>>,
 }
@@ -38,18 +38,18 @@ pub enum Place {
 
 impl<'a> Parser<'a> {
     pub fn new(tokens: Tokens<'a>, options: &ReadOptions) -> Parser<'a> {
-        let mut draft = Draft::new(options);
+        let mut builder = ModelBuilder::new(options);
         for offset in tokens.doubtful_comments() {
-            draft.suspect(offset, "the rest of this line is a comment; if it is meant as one, set it apart");
+            builder.suspect(offset, "the rest of this line is a comment; if it is meant as one, set it apart");
         }
-        Parser { tokens, draft, unresolved: Vec::new() }
+        Parser { tokens, builder, unresolved: Vec::new() }
     }
 
     pub fn number(&mut self, token: &Token<'_>) -> Parsed<Decimal> {
         if self.is_plain() {
-            Ok(self.draft.rounding.read(Decimal::parse(token.text, token.offset)?, token.text, token.offset))
+            Ok(self.builder.rounding.read(Decimal::parse(token.text, token.offset)?, token.text, token.offset))
         } else {
-            self.draft.printed_number(token.text, token.offset)
+            self.builder.printed_number(token.text, token.offset)
         }
     }
 
@@ -58,7 +58,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn is_variable(&self, token: &Token<'_>) -> bool {
-        self.draft.model.variables.contains_key(token.text)
+        self.builder.model.variables.contains_key(token.text)
     }
 
     pub fn label(&mut self) -> Parsed<Option<&'a str>> {
@@ -119,7 +119,7 @@ impl<'a> Parser<'a> {
             if self.tokens.current.kind == Kind::Times {
                 self.tokens.advance()?;
             } else if !self.continues_term(place) {
-                self.draft.count_digits(
+                self.builder.count_digits(
                     factor.places().max(sum.constant.places()) + factor.padding(factor.places()),
                     first.offset,
                 )?;
@@ -176,7 +176,7 @@ impl<'a> Parser<'a> {
             let one_line = self.is_plain() || place == Place::Right || (place == Place::Middle && sum.terms.is_empty());
             if !token.is_sign() || (one_line && token.starts_line) {
                 for (term, name) in sum.terms.iter_mut().zip(self.unresolved.drain(..)) {
-                    term.0 = self.draft.variable(name.text, name.offset);
+                    term.0 = self.builder.variable(name.text, name.offset);
                 }
                 return Ok(sum);
             }
@@ -221,11 +221,11 @@ impl<'a> Parser<'a> {
     pub fn row(&mut self) -> Parsed<()> {
         let offset = self.tokens.current.offset;
         let name = self.label()?;
-        let row = self.draft.model.constraints.len();
+        let row = self.builder.model.constraints.len();
         if let Some((variable, value, arrow)) = self.indicator() {
-            let variable = self.draft.variable(variable.text, variable.offset);
+            let variable = self.builder.variable(variable.text, variable.offset);
             let number = Decimal::parse(value.text, value.offset)?.exact();
-            self.draft.add_indicator(row, variable, &number, arrow, value.offset)?;
+            self.builder.add_indicator(row, variable, &number, arrow, value.offset)?;
         }
         let is_empty = matches!(self.tokens.current.kind, Kind::Relation(_)) && !self.is_plain();
         let left = if is_empty { Expression::default() } else { self.expression(Place::Left)? };
@@ -240,7 +240,7 @@ impl<'a> Parser<'a> {
         let is_mirrored = may_be_range && !is_range && left.infinite.is_none() && !right.terms.is_empty();
         let mut sides = Vec::with_capacity(2);
         if is_range && name.is_none() && self.tokens.text[offset..follows.offset].contains('\n') {
-            self.draft.warn(offset, "this range goes on over several lines; if they are two rows, give them names");
+            self.builder.warn(offset, "this range goes on over several lines; if they are two rows, give them names");
         }
         let body = if is_range {
             let (second, second_strict) = self.relation()?;
@@ -264,7 +264,7 @@ impl<'a> Parser<'a> {
             return next.unexpected("the end of the row");
         }
         self.add_row(name, body, sides, offset)?;
-        self.draft.model.constraints[row].is_mirrored = is_mirrored;
+        self.builder.model.constraints[row].is_mirrored = is_mirrored;
         Ok(())
     }
 
@@ -291,7 +291,7 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        let range = &mut self.draft.add_row(name, body.terms, ends, offset)?.range;
+        let range = &mut self.builder.add_row(name, body.terms, ends, offset)?.range;
         range.lower = range.lower.take().map(|lower| lower + Int::from(strict_ends[0]));
         range.upper = range.upper.take().map(|upper| upper - Int::from(strict_ends[1]));
         Ok(())

@@ -10,7 +10,7 @@ use crate::base::int::Int;
 use crate::base::range::{Range, Side};
 use crate::base::text::quoted;
 use crate::model::objective::{Goal, Sense};
-use crate::model::read::builder::{BoundValue, Draft, is_infinity, not_an_ilp, ordered_width};
+use crate::model::read::builder::{BoundValue, ModelBuilder, is_infinity, not_an_ilp, ordered_width};
 
 const MULTI: &str = "multi-objectives";
 
@@ -28,7 +28,7 @@ struct Reader<'a> {
     negative_uppers: Vec<(usize, usize)>,
 }
 
-pub fn read(parser: Parser<'_>) -> Parsed<Draft> {
+pub fn read(parser: Parser<'_>) -> Parsed<ModelBuilder> {
     let mut reader = Reader {
         parser,
         section: Section::End,
@@ -40,7 +40,7 @@ pub fn read(parser: Parser<'_>) -> Parsed<Draft> {
         negative_uppers: Vec::new(),
     };
     let text = reader.parser.tokens.text;
-    reader.sections().map_err(|error| reader.parser.draft.explained(error, text))?;
+    reader.sections().map_err(|error| reader.parser.builder.explained(error, text))?;
     reader.finish()
 }
 
@@ -56,9 +56,9 @@ impl<'a> Reader<'a> {
                 if is_in_list && section != Section::End && self.parser.is_variable(&token) {
                     let word = quoted(token.text);
                     self.parser
-                        .draft
+                        .builder
                         .suspect(token.offset, format!("{word} is read as a keyword; indent it if it is the variable"));
-                    let variable = self.parser.draft.variable(token.text, token.offset);
+                    let variable = self.parser.builder.variable(token.text, token.offset);
                     self.taken_for_keywords.push((variable, token.offset));
                 }
                 (self.section, self.indent, self.parser.tokens) = (section, self.indent_of(&token), rest);
@@ -93,7 +93,7 @@ impl<'a> Reader<'a> {
         let token = &self.parser.tokens.current;
         let (section, rest) = keywords::at(&self.parser.tokens)?;
         let after = &rest.current;
-        let known = self.parser.draft.model.variables.get_index_of(token.text);
+        let known = self.parser.builder.model.variables.get_index_of(token.text);
         let in_relation = matches!(after.kind, Kind::Relation(_));
         let is_name = match self.section {
             Section::Objective | Section::End | Section::Sets | Section::Unsupported(_) => false,
@@ -105,11 +105,11 @@ impl<'a> Reader<'a> {
             Section::General | Section::Binary | Section::Semi => match known {
                 _ if section == Section::End && after.kind == Kind::End => false,
                 Some(variable) => {
-                    let undeclared = self.parser.draft.is_continuous(variable);
+                    let undeclared = self.parser.builder.is_continuous(variable);
                     // Writers spell all keywords alike, so `bin` after `Generals` is a name.
                     let is_other_style = self.is_capitalised
                         && token.text.starts_with(char::is_lowercase)
-                        && !self.parser.draft.options.all_integer;
+                        && !self.parser.builder.options.all_integer;
                     !token.starts_line
                         || section == Section::End
                         || (undeclared && (self.indent_of(token) > self.indent || is_other_style))
@@ -149,7 +149,7 @@ impl<'a> Reader<'a> {
             }
             self.objective(sense)?;
             if is_weighted {
-                self.parser.draft.model.goal = Goal::several();
+                self.parser.builder.model.goal = Goal::several();
             }
         }
         Ok(())
@@ -163,10 +163,10 @@ impl<'a> Reader<'a> {
                 let is_term = !rest.current.starts_line && rest.current.is_sign();
                 !is_term && (tokens.current.starts_line || section == Section::Rows)
             });
-        self.parser.draft.rounding.is_in_objective = true;
+        self.parser.builder.rounding.is_in_objective = true;
         let sum = if is_empty { Expression::default() } else { self.parser.expression(Place::Objective)? };
-        self.parser.draft.rounding.is_in_objective = false;
-        self.parser.draft.add_objective(sense, sum.terms, sum.constant, offset)
+        self.parser.builder.rounding.is_in_objective = false;
+        self.parser.builder.add_objective(sense, sum.terms, sum.constant, offset)
     }
 
     fn bound_value(&mut self) -> Parsed<BoundValue> {
@@ -201,11 +201,11 @@ impl<'a> Reader<'a> {
         if name.kind != Kind::Name {
             return name.unexpected("a variable");
         }
-        let variable = self.parser.draft.variable(name.text, name.offset);
+        let variable = self.parser.builder.variable(name.text, name.offset);
         if bounds.is_empty() && self.parser.tokens.current.is_word("free") {
             self.parser.tokens.advance()?;
             for side in Side::BOTH {
-                self.parser.draft.drop_bound(variable, side);
+                self.parser.builder.drop_bound(variable, side);
             }
             self.has_lower_bound.insert(variable);
         } else if bounds.is_empty() || matches!(self.parser.tokens.current.kind, Kind::Relation(_)) {
@@ -216,14 +216,14 @@ impl<'a> Reader<'a> {
         }
         for (relation, value) in &bounds {
             if *relation != Relation::AtMost {
-                self.parser.draft.set_bound(variable, Side::Lower, value, first.offset)?;
+                self.parser.builder.set_bound(variable, Side::Lower, value, first.offset)?;
                 self.has_lower_bound.insert(variable);
             }
             if *relation != Relation::AtLeast {
-                self.parser.draft.set_bound(variable, Side::Upper, value, first.offset)?;
+                self.parser.builder.set_bound(variable, Side::Upper, value, first.offset)?;
             }
         }
-        if self.parser.draft.has_negative_upper_bound(variable) {
+        if self.parser.builder.has_negative_upper_bound(variable) {
             self.negative_uppers.push((variable, first.offset));
         }
         Ok(())
@@ -234,12 +234,12 @@ impl<'a> Reader<'a> {
         if name.kind != Kind::Name {
             return name.unexpected("a variable");
         }
-        let variable = self.parser.draft.variable(name.text, name.offset);
+        let variable = self.parser.builder.variable(name.text, name.offset);
         if self.section == Section::Semi {
-            self.parser.draft.declare_semi(variable, name.offset);
+            self.parser.builder.declare_semi(variable, name.offset);
             return Ok(());
         }
-        self.parser.draft.declare_integer(variable);
+        self.parser.builder.declare_integer(variable);
         if self.section == Section::Binary {
             self.binaries.push((variable, name.offset));
         }
@@ -262,9 +262,9 @@ impl<'a> Reader<'a> {
             let BoundValue::Finite(weight) = self.bound_value()? else {
                 return fault(name.offset, "a weight must be finite");
             };
-            members.push((weight.exact(), self.parser.draft.variable(name.text, name.offset)));
+            members.push((weight.exact(), self.parser.builder.variable(name.text, name.offset)));
         }
-        self.parser.draft.add_ordered_set(set_name, width, members, offset)
+        self.parser.builder.add_ordered_set(set_name, width, members, offset)
     }
 
     /// A name, a colon and a number.
@@ -274,14 +274,14 @@ impl<'a> Reader<'a> {
         starts_so && (ahead.next.kind == Kind::Number || ahead.next.is_sign())
     }
 
-    fn finish(self) -> Parsed<Draft> {
-        let Parser { tokens, mut draft, .. } = self.parser;
+    fn finish(self) -> Parsed<ModelBuilder> {
+        let Parser { tokens, mut builder, .. } = self.parser;
         if tokens.current.kind != Kind::End {
             return tokens.current.unexpected("nothing after `End`");
         }
         for (variable, offset) in self.taken_for_keywords {
-            if draft.is_continuous(variable) && !draft.options.all_integer {
-                let name = draft.quoted_name(variable);
+            if builder.is_continuous(variable) && !builder.options.all_integer {
+                let name = builder.quoted_name(variable);
                 return fault(
                     offset,
                     format!(
@@ -291,20 +291,20 @@ impl<'a> Reader<'a> {
             }
         }
         for (variable, offset) in self.negative_uppers {
-            if !self.has_lower_bound.contains(&variable) && draft.has_negative_upper_bound(variable) {
-                let name = draft.quoted_name(variable);
-                draft.warn(offset, format!("{name} has a negative upper bound, and its lower bound stays 0"));
+            if !self.has_lower_bound.contains(&variable) && builder.has_negative_upper_bound(variable) {
+                let name = builder.quoted_name(variable);
+                builder.warn(offset, format!("{name} has a negative upper bound, and its lower bound stays 0"));
             }
         }
         for (variable, offset) in self.binaries {
-            let range = &mut draft.model.variables[variable];
+            let range = &mut builder.model.variables[variable];
             let narrows = !range.contains(&Int::ZERO) || !range.contains(&Int::ONE);
             *range = range.intersect(&Range::BINARY);
             if narrows {
-                let name = draft.quoted_name(variable);
-                draft.warn(offset, format!("{name} is binary and has narrower bounds; both hold"));
+                let name = builder.quoted_name(variable);
+                builder.warn(offset, format!("{name} is binary and has narrower bounds; both hold"));
             }
         }
-        Ok(draft)
+        Ok(builder)
     }
 }

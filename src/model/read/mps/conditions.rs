@@ -6,7 +6,7 @@ use crate::base::error::{Parsed, fault};
 use crate::base::rational::Rational;
 use crate::base::text::quoted;
 use crate::model::conditions::Arrow;
-use crate::model::read::builder::{Draft, ordered_width};
+use crate::model::read::builder::{ModelBuilder, ordered_width};
 use crate::model::read::decimal::Decimal;
 
 struct Set<'a> {
@@ -36,27 +36,27 @@ const ARROWS: [(&str, Arrow); 3] = [("IF", Arrow::If), ("OI", Arrow::OnlyIf), ("
 
 impl Set<'_> {
     /// Members without weights are in the order of their lines.
-    fn add_to(self, draft: &mut Draft) -> Parsed<()> {
+    fn add_to(self, builder: &mut ModelBuilder) -> Parsed<()> {
         let weighted = self.members.iter().filter(|member| member.0.is_some()).count();
         if weighted != 0 && weighted != self.members.len() {
             return fault(self.offset, "only some members of this set have a weight, so their order is open");
         }
         let places = self.members.into_iter().enumerate();
         let members = places.map(|(place, (weight, variable))| (weight.unwrap_or_else(|| place.into()), variable));
-        draft.add_ordered_set(self.name, self.width, members.collect(), self.offset)
+        builder.add_ordered_set(self.name, self.width, members.collect(), self.offset)
     }
 }
 
-fn column_named(draft: &Draft, name: &str, offset: usize) -> Parsed<usize> {
+fn column_named(builder: &ModelBuilder, name: &str, offset: usize) -> Parsed<usize> {
     let missing = || fault(offset, format!("there is no column {} in `COLUMNS`", quoted(name)));
-    draft.model.variables.get_index_of(name).map_or_else(missing, Ok)
+    builder.model.variables.get_index_of(name).map_or_else(missing, Ok)
 }
 
 impl<'a> Conditions<'a> {
     /// A line that opens a set, or gives a member. That may have its weight, and then the set's name before it.
-    pub fn read_set_line(&mut self, line: &'a str, draft: &Draft, offset: usize) -> Parsed<()> {
+    pub fn read_set_line(&mut self, line: &'a str, builder: &ModelBuilder, offset: usize) -> Parsed<()> {
         let words: Vec<&str> = line.split_ascii_whitespace().collect();
-        let is_column = |name: &str| draft.model.variables.contains_key(name);
+        let is_column = |name: &str| builder.model.variables.contains_key(name);
         let is_indented = line.starts_with("    ");
         let member = match words[..] {
             [name, weight] | [_, name, weight] if is_column(name) && Decimal::parse(weight, 0).is_ok() => {
@@ -80,20 +80,20 @@ impl<'a> Conditions<'a> {
             }
             (None, Some((name, weight)), Some(set)) => {
                 let weight = weight.map(|weight| Decimal::parse(weight, offset)).transpose()?;
-                set.members.push((weight.map(|weight| weight.exact()), column_named(draft, name, offset)?));
+                set.members.push((weight.map(|weight| weight.exact()), column_named(builder, name, offset)?));
             }
             _ => return fault(offset, "expected `S1` or `S2`, or after that a column's name and its weight"),
         }
         Ok(())
     }
 
-    pub fn read_indicator(&mut self, line: &'a str, draft: &Draft, offset: usize) -> Parsed<()> {
+    pub fn read_indicator(&mut self, line: &'a str, builder: &ModelBuilder, offset: usize) -> Parsed<()> {
         let words: Vec<&str> = line.split_ascii_whitespace().collect();
         let arrow = ARROWS.iter().find(|(word, _)| words[0].eq_ignore_ascii_case(word));
         let (Some(&(_, arrow)), &[_, row, column, value]) = (arrow, &words[..]) else {
             return fault(offset, "expected `IF`, `OI` or `FF`, a row's name, a column's name, and 0 or 1");
         };
-        let variable = column_named(draft, column, offset)?;
+        let variable = column_named(builder, column, offset)?;
         let value = Decimal::parse(value, offset)?.exact();
         match self.indicators.insert(row, IndicatorLine { variable, value, arrow, offset }) {
             Some(_) => fault(offset, format!("the row {} has two indicators", quoted(row))),
@@ -102,15 +102,15 @@ impl<'a> Conditions<'a> {
     }
 
     /// Call it once the draft has its rows.
-    pub fn add_to(mut self, draft: &mut Draft) -> Parsed<()> {
-        for row in 0..if self.indicators.is_empty() { 0 } else { draft.model.constraints.len() } {
-            if let Some(line) = self.indicators.swap_remove(&*draft.model.constraints[row].name) {
-                draft.add_indicator(row, line.variable, &line.value, line.arrow, line.offset)?;
+    pub fn add_to(mut self, builder: &mut ModelBuilder) -> Parsed<()> {
+        for row in 0..if self.indicators.is_empty() { 0 } else { builder.model.constraints.len() } {
+            if let Some(line) = self.indicators.swap_remove(&*builder.model.constraints[row].name) {
+                builder.add_indicator(row, line.variable, &line.value, line.arrow, line.offset)?;
             }
         }
         if let Some((row, line)) = self.indicators.first() {
             return fault(line.offset, format!("there is no constraint {} in `ROWS`", quoted(row)));
         }
-        self.sets.into_iter().try_for_each(|set| set.add_to(draft))
+        self.sets.into_iter().try_for_each(|set| set.add_to(builder))
     }
 }

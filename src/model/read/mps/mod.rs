@@ -5,13 +5,13 @@ mod fields;
 mod sections;
 
 use super::ReadOptions;
-use super::builder::Draft;
+use super::builder::ModelBuilder;
 use crate::base::error::Parsed;
 use fields::Layout;
 
 /// A file that reads as free is taken as free. Only names with spaces need the fixed columns,
 /// and those leave a free reading with the wrong number of fields or an unknown name.
-pub fn read(text: &str, options: &ReadOptions) -> Parsed<Draft> {
+pub fn read(text: &str, options: &ReadOptions) -> Parsed<ModelBuilder> {
     sections::read(text, Layout::Free, options).or_else(|free| {
         let line = |fault: &crate::base::error::Fault| fault.line(text);
         sections::read(text, Layout::Fixed, options)

@@ -11,7 +11,7 @@ use crate::base::rational::Rational;
 use crate::base::text::quoted;
 use crate::model::objective::{Goal, Sense};
 use crate::model::read::ReadOptions;
-use crate::model::read::builder::{BoundValue, Draft, QUADRATIC, is_infinity, not_an_ilp};
+use crate::model::read::builder::{BoundValue, ModelBuilder, QUADRATIC, is_infinity, not_an_ilp};
 use crate::model::read::decimal::{Decimal, split_sign};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -58,7 +58,7 @@ struct Column {
 
 struct Reader<'a> {
     text: &'a str,
-    draft: Draft,
+    builder: ModelBuilder,
     rows: IndexMap<&'a str, Row, FxBuildHasher>,
     columns: Vec<Column>,
     within_marker: bool,
@@ -103,10 +103,10 @@ fn is_number(field: &str) -> bool {
     is_infinity(split_sign(field).1) || Decimal::parse(field, 0).is_ok()
 }
 
-pub fn read(text: &str, layout: Layout, options: &ReadOptions) -> Parsed<Draft> {
+pub fn read(text: &str, layout: Layout, options: &ReadOptions) -> Parsed<ModelBuilder> {
     let mut reader = Reader {
         text,
-        draft: Draft::new(options),
+        builder: ModelBuilder::new(options),
         rows: IndexMap::default(),
         columns: Vec::new(),
         within_marker: false,
@@ -116,7 +116,7 @@ pub fn read(text: &str, layout: Layout, options: &ReadOptions) -> Parsed<Draft> 
         ranked_objectives: 0,
         conditions: Conditions::default(),
     };
-    reader.sections(layout).map_err(|error| reader.draft.explained(error, text))?;
+    reader.sections(layout).map_err(|error| reader.builder.explained(error, text))?;
     reader.finish()
 }
 
@@ -157,11 +157,11 @@ impl<'a> Reader<'a> {
                     return fault(offset, "expected `NAME` or `ROWS`");
                 }
                 Section::Sets => {
-                    self.conditions.read_set_line(line, &self.draft, offset)?;
+                    self.conditions.read_set_line(line, &self.builder, offset)?;
                     continue;
                 }
                 Section::Indicators => {
-                    self.conditions.read_indicator(line, &self.draft, offset)?;
+                    self.conditions.read_indicator(line, &self.builder, offset)?;
                     continue;
                 }
                 Section::Unsupported(construct) => return not_an_ilp(offset, construct),
@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
             (Section::ObjectiveSense, Some("MIN")) => self.sense = Sense::Minimize,
             (Section::ObjectiveSense, Some("MAX")) => self.sense = Sense::Maximize,
             (Section::ObjectiveSense, _) => {
-                self.draft.model.goal =
+                self.builder.model.goal =
                     Goal::Unusable(format!("the objective's sense {} is neither MIN nor MAX", quoted(word)));
             }
             (Section::ObjectiveName, _) => self.objective_name = Some(word),
@@ -207,13 +207,13 @@ impl<'a> Reader<'a> {
     }
 
     fn warn_once(&mut self, offset: usize, message: &str) {
-        if self.draft.warnings.last().is_none_or(|last| last.message != message) {
-            self.draft.warn(offset, message);
+        if self.builder.warnings.last().is_none_or(|last| last.message != message) {
+            self.builder.warn(offset, message);
         }
     }
 
     fn is_name(&self, word: &str) -> bool {
-        self.rows.contains_key(word) || self.draft.model.variables.contains_key(word)
+        self.rows.contains_key(word) || self.builder.model.variables.contains_key(word)
     }
 
     /// A line that starts with `$` and a space is a comment, unless it reads as data for a name `$`.
@@ -228,7 +228,7 @@ impl<'a> Reader<'a> {
 
     /// A field that starts with `$` opens a comment, unless it is a name.
     fn drop_comment(&mut self, section: Section, fields: &mut Vec<&str>) {
-        let variables = &self.draft.model.variables;
+        let variables = &self.builder.model.variables;
         let opens_comment = |(position, field): (usize, &&str)| {
             let is_name = match section {
                 Section::Rows => false,
@@ -245,7 +245,7 @@ impl<'a> Reader<'a> {
             && name.len() > 1
             && Decimal::parse(value, 0).is_ok()
         {
-            self.draft.suspect(self.at(name), format!("there is no row {}, so it opens a comment", quoted(name)));
+            self.builder.suspect(self.at(name), format!("there is no row {}, so it opens a comment", quoted(name)));
         }
         fields.truncate(start);
     }
@@ -253,7 +253,7 @@ impl<'a> Reader<'a> {
     fn value(&mut self, field: &str) -> Parsed<BoundValue> {
         match split_sign(field) {
             (negative, word) if is_infinity(word) => Ok(BoundValue::Infinite { negative }),
-            _ => Ok(BoundValue::Finite(self.draft.printed_number(field, self.at(field))?)),
+            _ => Ok(BoundValue::Finite(self.builder.printed_number(field, self.at(field))?)),
         }
     }
 
@@ -262,7 +262,7 @@ impl<'a> Reader<'a> {
         let Some((index, _, row)) = self.rows.get_full(name) else {
             return fault(self.at(name), format!("there is no row {} in `ROWS`", quoted(name)));
         };
-        self.draft.rounding.is_in_objective = row.sense == RowType::Free;
+        self.builder.rounding.is_in_objective = row.sense == RowType::Free;
         Ok(index)
     }
 
@@ -308,15 +308,15 @@ impl<'a> Reader<'a> {
         if !matches!(fields.len(), 3 | 5) {
             return fault(offset, "expected a column's name and one or two pairs of row and value");
         }
-        let column = self.draft.variable(fields[0], offset);
+        let column = self.builder.variable(fields[0], offset);
         self.columns.resize(self.columns.len().max(column + 1), Column::default());
         if self.within_marker {
             self.columns[column].marked_integer = true;
-            self.draft.declare_integer(column);
+            self.builder.declare_integer(column);
         }
         for pair in fields[1..].chunks(2) {
             let row = self.enter_row(pair[0])?;
-            let cell = (column, self.draft.printed_number(pair[1], self.at(pair[1]))?, self.at(pair[0]));
+            let cell = (column, self.builder.printed_number(pair[1], self.at(pair[1]))?, self.at(pair[0]));
             self.rows[row].cells.push(cell);
         }
         Ok(())
@@ -350,7 +350,7 @@ impl<'a> Reader<'a> {
     }
 
     fn bound(&mut self, fields: &[&'a str], offset: usize) -> Parsed<()> {
-        self.draft.rounding.is_in_objective = false;
+        self.builder.rounding.is_in_objective = false;
         let kind = fields.first().map(|kind| kind.to_ascii_uppercase()).unwrap_or_default();
         let needs_value = match kind.as_str() {
             "UP" | "LO" | "FX" | "LI" | "UI" => true,
@@ -364,7 +364,7 @@ impl<'a> Reader<'a> {
             }
         };
         let is_semi = matches!(kind.as_str(), "SC" | "SI");
-        let variables = &self.draft.model.variables;
+        let variables = &self.builder.model.variables;
         let (vector, name, value) = match fields[1..] {
             [vector, name, value] => (Some(vector), name, Some(value)),
             // A column may have a number for its name.
@@ -381,9 +381,9 @@ impl<'a> Reader<'a> {
         {
             return fault(self.at(name), format!("there is no column {} in `COLUMNS`", quoted(name)));
         }
-        let column = self.draft.variable(name, self.at(name));
+        let column = self.builder.variable(name, self.at(name));
         if column == self.columns.len() {
-            self.draft.suspect(self.at(name), format!("{} is in no row; only `BOUNDS` names it", quoted(name)));
+            self.builder.suspect(self.at(name), format!("{} is in no row; only `BOUNDS` names it", quoted(name)));
             self.columns.push(Column::default());
         }
         let value = value.map(|value| self.value(value)).transpose()?;
@@ -394,10 +394,10 @@ impl<'a> Reader<'a> {
             if matches!(&value, Some(BoundValue::Finite(upper)) if upper.exact() <= Rational::ZERO) {
                 return fault(offset, "this bound must be positive; solvers disagree on what another means");
             }
-            self.draft.declare_semi(column, offset);
+            self.builder.declare_semi(column, offset);
         }
         if matches!(kind.as_str(), "BV" | "LI" | "UI" | "SI") {
-            self.draft.declare_integer(column);
+            self.builder.declare_integer(column);
         }
         let [lower, upper] = [Decimal::default(), Decimal::ONE].map(BoundValue::Finite);
         let [minus_infinity, infinity] = [true, false].map(|negative| BoundValue::Infinite { negative });
@@ -411,18 +411,18 @@ impl<'a> Reader<'a> {
             _ => (Some(&lower), Some(&upper)),
         };
         if let Some(lower) = lower {
-            self.draft.set_bound(column, Side::Lower, lower, offset)?;
+            self.builder.set_bound(column, Side::Lower, lower, offset)?;
             self.columns[column].lower_at = Some(offset);
         }
         if let Some(upper) = upper {
-            let earlier = self.draft.exact_bound(column, Side::Upper);
-            self.draft.set_bound(column, Side::Upper, upper, offset)?;
+            let earlier = self.builder.exact_bound(column, Side::Upper);
+            self.builder.set_bound(column, Side::Upper, upper, offset)?;
             let has_both_kinds =
                 self.columns[column].upper_at.is_some() && self.columns[column].upper_is_semi != is_semi;
-            if has_both_kinds && earlier != self.draft.exact_bound(column, Side::Upper) {
+            if has_both_kinds && earlier != self.builder.exact_bound(column, Side::Upper) {
                 let conflict = format!("{} has both `UP` and `SC`, and the later one counts", quoted(name));
                 let others = "Gurobi and HiGHS may take `UP`, SCIP and lp_solve take `SC`, and CPLEX refuses the file";
-                self.draft.warn(offset, format!("{conflict}; {others}"));
+                self.builder.warn(offset, format!("{conflict}; {others}"));
             }
             self.columns[column].upper_is_semi = is_semi;
             self.columns[column].upper_at = Some(offset);
@@ -430,22 +430,22 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(self) -> Parsed<Draft> {
-        let mut draft = self.draft;
+    fn finish(self) -> Parsed<ModelBuilder> {
+        let mut builder = self.builder;
         for (index, column) in self.columns.iter().enumerate() {
             match (column.lower_at, column.upper_at) {
-                (None, None) if column.marked_integer => draft.model.variables[index] = Range::BINARY,
+                (None, None) if column.marked_integer => builder.model.variables[index] = Range::BINARY,
                 (Some(offset), None) if column.marked_integer => {
-                    let name = draft.quoted_name(index);
-                    draft.warn(
+                    let name = builder.quoted_name(index);
+                    builder.warn(
                         offset,
                         format!("the integer {name} has only a lower bound, so no upper one (GLPK keeps 1)"),
                     );
                 }
-                (None, Some(offset)) if draft.has_negative_upper_bound(index) => {
-                    draft.drop_bound(index, Side::Lower);
-                    let name = draft.quoted_name(index);
-                    draft.warn(
+                (None, Some(offset)) if builder.has_negative_upper_bound(index) => {
+                    builder.drop_bound(index, Side::Lower);
+                    let name = builder.quoted_name(index);
+                    builder.warn(
                         offset,
                         format!("{name} has a negative upper bound, so its lower bound is minus infinity"),
                     );
@@ -454,31 +454,34 @@ impl<'a> Reader<'a> {
             }
         }
         if self.ranked_objectives > 1 {
-            draft.model.goal = Goal::several();
+            builder.model.goal = Goal::several();
         }
         for (name, mut row) in self.rows {
             row.cells.sort_by_key(|cell| cell.0);
             if let Some(pair) = row.cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-                let cell =
-                    format!("the column {} has two entries in the row {}", draft.quoted_name(pair[1].0), quoted(name));
+                let cell = format!(
+                    "the column {} has two entries in the row {}",
+                    builder.quoted_name(pair[1].0),
+                    quoted(name)
+                );
                 return fault(pair[1].2, format!("{cell}; solvers disagree on what that means"));
             }
             let terms = row.cells.drain(..).map(|(column, value, _)| (column, value)).collect();
             let offset = row.offset;
             if row.sense == RowType::Free {
-                if draft.model.goal == Goal::Missing && self.objective_name.is_none_or(|wanted| wanted == name) {
+                if builder.model.goal == Goal::Missing && self.objective_name.is_none_or(|wanted| wanted == name) {
                     let constant = match row.rhs {
                         Some(BoundValue::Finite(rhs)) => -rhs,
                         _ => Decimal::default(),
                     };
-                    draft.add_objective(self.sense, terms, constant, offset)?;
+                    builder.add_objective(self.sense, terms, constant, offset)?;
                 }
                 continue;
             }
-            draft.add_row(Some(name), terms, row.ends()?, offset)?;
+            builder.add_row(Some(name), terms, row.ends()?, offset)?;
         }
-        self.conditions.add_to(&mut draft)?;
-        Ok(draft)
+        self.conditions.add_to(&mut builder)?;
+        Ok(builder)
     }
 }
 

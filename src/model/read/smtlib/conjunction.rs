@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::values::{Formula, Linear, Literal, Relation, Shape};
+use super::values::{Formula, FormulaKind, Linear, Literal, Relation};
 use crate::base::error::Parsed;
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Interval;
@@ -10,7 +10,7 @@ use crate::base::linear::Term;
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, common_denominator, fraction};
 use crate::model::conditions::Arrow;
-use crate::model::read::builder::{Draft, not_an_ilp};
+use crate::model::read::builder::{ModelBuilder, not_an_ilp};
 
 /// What a comparison of one variable becomes. Without a role it is a bound if its numbers allow that.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +29,7 @@ struct Row {
 
 impl Row {
     /// `None` for a negated equation.
-    fn of(value: &Linear, relation: Relation, holds: bool, draft: &Draft) -> Option<Row> {
+    fn of(value: &Linear, relation: Relation, holds: bool, builder: &ModelBuilder) -> Option<Row> {
         let (range, mut strict_side) = match (relation, holds) {
             (Relation::Equal, true) => (Range::exactly(0), None),
             (Relation::Equal, false) => return None,
@@ -42,7 +42,7 @@ impl Row {
         let terms: Vec<Term> =
             value.terms.iter().map(|(variable, factor)| (*variable, (factor * &scale).floor())).collect();
         let mut range = range.minus(&(&value.constant * &scale).floor());
-        if let Some(side) = strict_side.take_if(|_| terms.iter().all(|term| !draft.is_continuous(term.0))) {
+        if let Some(side) = strict_side.take_if(|_| terms.iter().all(|term| !builder.is_continuous(term.0))) {
             range = range.without_end(side);
         }
         Some(Row { terms, range, scale, strict_side })
@@ -54,16 +54,16 @@ impl Row {
         Some((*variable, Interval::from(&self.range).times(&fraction(Int::ONE, factor.clone()))))
     }
 
-    fn add_to(self, draft: &mut Draft, role: Option<Role>) {
+    fn add_to(self, builder: &mut ModelBuilder, role: Option<Role>) {
         match (self.as_bound(), role) {
-            (Some(bound), Some(Role::Bound)) => draft.further_bounds.push(bound),
+            (Some(bound), Some(Role::Bound)) => builder.further_bounds.push(bound),
             // SMT-LIB has no bounds apart from rows, so a row on one variable becomes its bound.
             (Some((variable, interval)), None) if self.terms[0].1.magnitude().is_one() => {
-                let bounds = &mut draft.model.variables[variable];
+                let bounds = &mut builder.model.variables[variable];
                 *bounds = bounds.intersect(&interval.inward());
             }
             _ => {
-                let row = draft.model.push_row(None, self.terms, self.range);
+                let row = builder.model.push_row(None, self.terms, self.range);
                 row.scale = self.scale;
                 row.strict_side = self.strict_side;
             }
@@ -84,7 +84,7 @@ impl<'a> Conjunction<'a> {
         Conjunction { formulas, seen: vec![[false; 2]; formulas.len()], semi_continuous: Vec::new() }
     }
 
-    pub fn add_to(&mut self, draft: &mut Draft, assertion: Literal, role: Option<Role>) -> Parsed<()> {
+    pub fn add_to(&mut self, builder: &mut ModelBuilder, assertion: Literal, role: Option<Role>) -> Parsed<()> {
         let mut pending = vec![assertion];
         while let Some(literal @ Literal { formula, holds }) = pending.pop() {
             if std::mem::replace(&mut self.seen[formula][usize::from(holds)], true) {
@@ -92,15 +92,15 @@ impl<'a> Conjunction<'a> {
             }
             let Formula { offset, shape } = &self.formulas[formula];
             match shape {
-                Shape::All(parts) if holds => pending.extend(parts.iter().rev()),
-                Shape::All(parts) => match parts[..] {
-                    [] => _ = draft.model.push_row(None, Vec::new(), Range::exactly(1)),
+                FormulaKind::All(parts) if holds => pending.extend(parts.iter().rev()),
+                FormulaKind::All(parts) => match parts[..] {
+                    [] => _ = builder.model.push_row(None, Vec::new(), Range::exactly(1)),
                     [only] => pending.push(!only),
-                    [first, second] if self.add_condition(draft, [!first, !second], *offset)? => {}
+                    [first, second] if self.add_condition(builder, [!first, !second], *offset)? => {}
                     _ => return not_an_ilp(*offset, "a disjunction (`or`, `=>`, or a negated `and`)"),
                 },
-                Shape::Comparison(..) => match self.row_of(literal, draft) {
-                    Some(row) => row.add_to(draft, role),
+                FormulaKind::Comparison(..) => match self.row_of(literal, builder) {
+                    Some(row) => row.add_to(builder, role),
                     None => return not_an_ilp(*offset, "a disjunction (`distinct`, or a negated `=`)"),
                 },
             }
@@ -108,40 +108,45 @@ impl<'a> Conjunction<'a> {
         Ok(())
     }
 
-    fn row_of(&self, literal: Literal, draft: &Draft) -> Option<Row> {
-        let Shape::Comparison(value, relation) = &self.formulas[literal.formula].shape else { return None };
-        Row::of(value, *relation, literal.holds, draft)
+    fn row_of(&self, literal: Literal, builder: &ModelBuilder) -> Option<Row> {
+        let FormulaKind::Comparison(value, relation) = &self.formulas[literal.formula].shape else { return None };
+        Row::of(value, *relation, literal.holds, builder)
     }
 
     /// The variable and the value that a literal fixes it at.
-    fn assignment(&self, literal: Literal, draft: &Draft) -> Option<(usize, Rational)> {
-        let (variable, interval) = self.row_of(literal, draft)?.as_bound()?;
+    fn assignment(&self, literal: Literal, builder: &ModelBuilder) -> Option<(usize, Rational)> {
+        let (variable, interval) = self.row_of(literal, builder)?.as_bound()?;
         Some((variable, interval.point()?.clone()))
     }
 
     /// The interval that a literal keeps this variable in, if that is all it says.
-    fn interval_of(&self, variable: usize, literal: Literal, draft: &Draft) -> Option<Interval> {
+    fn interval_of(&self, variable: usize, literal: Literal, builder: &ModelBuilder) -> Option<Interval> {
         let parts = match &self.formulas[literal.formula].shape {
-            Shape::All(parts) if literal.holds => &parts[..],
+            FormulaKind::All(parts) if literal.holds => &parts[..],
             _ => &[literal],
         };
         parts.iter().try_fold(Interval::ALL, |interval, &part| {
-            let (_, own) = self.row_of(part, draft)?.as_bound().filter(|bound| bound.0 == variable)?;
+            let (_, own) = self.row_of(part, builder)?.as_bound().filter(|bound| bound.0 == variable)?;
             Some(interval.intersect(&own))
         })
     }
 
     /// Takes a disjunction that reads `(=> (= b 1) row)` or `(or (= x 0) bounds)`. False for any other.
-    fn add_condition(&mut self, draft: &mut Draft, [first, second]: [Literal; 2], offset: usize) -> Parsed<bool> {
-        if let Some((variable, value)) = self.assignment(!first, draft)
-            && let Some(row) = self.row_of(second, draft).filter(|row| row.strict_side.is_none())
+    fn add_condition(
+        &mut self,
+        builder: &mut ModelBuilder,
+        [first, second]: [Literal; 2],
+        offset: usize,
+    ) -> Parsed<bool> {
+        if let Some((variable, value)) = self.assignment(!first, builder)
+            && let Some(row) = self.row_of(second, builder).filter(|row| row.strict_side.is_none())
         {
-            draft.add_indicator(draft.model.constraints.len(), variable, &value, Arrow::If, offset)?;
-            row.add_to(draft, Some(Role::Row));
+            builder.add_indicator(builder.model.constraints.len(), variable, &value, Arrow::If, offset)?;
+            row.add_to(builder, Some(Role::Row));
             return Ok(true);
         }
-        if let Some((variable, _)) = self.assignment(first, draft).filter(|(_, value)| value.is_zero())
-            && let Some(interval) = self.interval_of(variable, second, draft)
+        if let Some((variable, _)) = self.assignment(first, builder).filter(|(_, value)| value.is_zero())
+            && let Some(interval) = self.interval_of(variable, second, builder)
         {
             self.semi_continuous.push((variable, interval, offset));
             return Ok(true);
@@ -150,14 +155,14 @@ impl<'a> Conjunction<'a> {
     }
 
     /// A variable whose other bounds rule out 0 is simply within its interval.
-    pub fn finish(self, draft: &mut Draft) {
-        let further = draft.further_bounds.iter().filter(|(_, bounds)| !bounds.contains(&Rational::ZERO));
+    pub fn finish(self, builder: &mut ModelBuilder) {
+        let further = builder.further_bounds.iter().filter(|(_, bounds)| !bounds.contains(&Rational::ZERO));
         let never_zero: FxHashSet<usize> = further.map(|bound| bound.0).collect();
         for (variable, interval, offset) in self.semi_continuous {
-            if draft.model.variables[variable].contains(&Int::ZERO) && !never_zero.contains(&variable) {
-                draft.declare_semi(variable, offset);
+            if builder.model.variables[variable].contains(&Int::ZERO) && !never_zero.contains(&variable) {
+                builder.declare_semi(variable, offset);
             }
-            draft.further_bounds.push((variable, interval));
+            builder.further_bounds.push((variable, interval));
         }
     }
 }

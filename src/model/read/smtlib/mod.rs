@@ -4,7 +4,7 @@ mod conjunction;
 mod terms;
 mod values;
 
-use super::builder::{Draft, not_an_ilp};
+use super::builder::{ModelBuilder, not_an_ilp};
 use super::limits::MAX_EXPANSION;
 use crate::base::error::{Parsed, fault};
 use crate::base::range::Range;
@@ -15,9 +15,9 @@ use conjunction::{Conjunction, Role};
 use terms::{Definition, Scope};
 use values::{Linear, Value};
 
-pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
+pub fn read(text: &str, mut builder: ModelBuilder) -> Parsed<ModelBuilder> {
     let forest = Forest::parse(text)?;
-    let mut scope = Scope::new(MAX_EXPANSION + 4 * text.len(), draft.rounding.clone());
+    let mut scope = Scope::new(MAX_EXPANSION + 4 * text.len(), builder.rounding.clone());
     let mut assertions = Vec::new();
     let mut checked = false;
     let mut commands = forest.roots();
@@ -33,11 +33,11 @@ pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
             ("check-sat", []) => checked = true,
             ("set-logic" | "set-info" | "set-option" | "echo", _) => {}
             (name, _) if name.starts_with("get-") => {}
-            ("minimize", [term, ..]) => draft.model.goal.add(goal(Sense::Minimize, *term, &mut scope)),
-            ("maximize", [term, ..]) => draft.model.goal.add(goal(Sense::Maximize, *term, &mut scope)),
-            ("declare-const", &[name, sort]) => declare(&mut draft, &mut scope, name, sort)?,
+            ("minimize", [term, ..]) => builder.model.goal.add(goal(Sense::Minimize, *term, &mut scope)),
+            ("maximize", [term, ..]) => builder.model.goal.add(goal(Sense::Maximize, *term, &mut scope)),
+            ("declare-const", &[name, sort]) => declare(&mut builder, &mut scope, name, sort)?,
             ("declare-fun", &[name, parameters, sort]) => match parameters.items().as_deref() {
-                Some([]) => declare(&mut draft, &mut scope, name, sort)?,
+                Some([]) => declare(&mut builder, &mut scope, name, sort)?,
                 _ => return not_an_ilp(offset, "an uninterpreted function"),
             },
             ("define-const", &[name, _, body]) => scope.define_function(name, Vec::new(), body)?,
@@ -51,9 +51,9 @@ pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
                     members => (members, None),
                 };
                 let members =
-                    members.iter().enumerate().map(|(place, &name)| Ok((place.into(), declared(&draft, name)?)));
+                    members.iter().enumerate().map(|(place, &name)| Ok((place.into(), declared(&builder, name)?)));
                 let members = members.collect::<Parsed<_>>()?;
-                draft.add_ordered_set(set_name, if keyword.ends_with('1') { 1 } else { 2 }, members, offset)?;
+                builder.add_ordered_set(set_name, if keyword.ends_with('1') { 1 } else { 2 }, members, offset)?;
             }
             ("assert", [_]) if checked => {
                 return not_an_ilp(offset, "an incremental script (`assert` after `check-sat`)");
@@ -66,25 +66,25 @@ pub fn read(text: &str, mut draft: Draft) -> Parsed<Draft> {
         }
     }
     if let Some(next) = commands.next() {
-        draft.warn(next.offset(), "the commands after `(exit)` are ignored");
+        builder.warn(next.offset(), "the commands after `(exit)` are ignored");
     }
     if !checked {
         if assertions.is_empty() {
             return fault(text.len(), "expected `(assert` or `(check-sat)`, but the file ends; is it truncated?");
         }
-        draft.warn(text.len(), "there is no `(check-sat)`; if the file is truncated, assertions may be missing");
+        builder.warn(text.len(), "there is no `(check-sat)`; if the file is truncated, assertions may be missing");
     }
-    draft.rounding = scope.rounding;
+    builder.rounding = scope.rounding;
     let mut conjunction = Conjunction::new(&scope.formulas);
     for (assertion, name, role) in assertions {
-        let first = draft.model.constraints.len();
-        conjunction.add_to(&mut draft, assertion, role)?;
-        if let (Some(name), [row]) = (name, &mut draft.model.constraints[first..]) {
+        let first = builder.model.constraints.len();
+        conjunction.add_to(&mut builder, assertion, role)?;
+        if let (Some(name), [row]) = (name, &mut builder.model.constraints[first..]) {
             row.name = name.into();
         }
     }
-    conjunction.finish(&mut draft);
-    Ok(draft)
+    conjunction.finish(&mut builder);
+    Ok(builder)
 }
 
 /// What our own attribute in `(! term :row)` or `(! term :bound)` asks for.
@@ -112,17 +112,17 @@ fn goal<'a>(sense: Sense, term: Expr<'a>, scope: &mut Scope<'a>) -> Goal {
     }
 }
 
-fn declared(draft: &Draft, name: Expr<'_>) -> Parsed<usize> {
-    let variable = draft.model.variables.get_index_of(terms::symbol(name)?);
+fn declared(builder: &ModelBuilder, name: Expr<'_>) -> Parsed<usize> {
+    let variable = builder.model.variables.get_index_of(terms::symbol(name)?);
     variable.map_or_else(|| fault(name.offset(), "expected a variable that has been declared"), Ok)
 }
 
-fn declare<'a>(draft: &mut Draft, scope: &mut Scope<'a>, name: Expr<'a>, sort: Expr<'a>) -> Parsed<()> {
-    let variable = draft.variable(terms::symbol(name)?, name.offset());
-    draft.model.variables[variable] = Range::ALL;
+fn declare<'a>(builder: &mut ModelBuilder, scope: &mut Scope<'a>, name: Expr<'a>, sort: Expr<'a>) -> Parsed<()> {
+    let variable = builder.variable(terms::symbol(name)?, name.offset());
+    builder.model.variables[variable] = Range::ALL;
     match sort.symbol().map(str::to_ascii_lowercase).as_deref() {
-        Some("int") => draft.declare_integer(variable),
-        Some("real") if draft.options.all_integer => draft.declare_integer(variable),
+        Some("int") => builder.declare_integer(variable),
+        Some("real") if builder.options.all_integer => builder.declare_integer(variable),
         Some("real") => {}
         Some("bool") => return not_an_ilp(sort.offset(), "a Boolean variable"),
         _ => return not_an_ilp(sort.offset(), "a sort other than `Int`"),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::values::{Formula, Linear, Literal, Relation, Shape, Value, bits_of};
+use super::values::{Formula, FormulaKind, Linear, Literal, Relation, Value, bits_of};
 use crate::base::error::{Parsed, fault};
 use crate::base::int::IntExt;
 use crate::base::rational::Rational;
@@ -198,14 +198,14 @@ impl<'a> Scope<'a> {
         value
     }
 
-    fn store(&mut self, shape: Shape, offset: usize) -> Parsed<Literal> {
+    fn store(&mut self, shape: FormulaKind, offset: usize) -> Parsed<Literal> {
         self.charge(FORMULA_COST, offset)?;
         self.formulas.push(Formula { offset, shape });
         Ok(Literal { formula: self.formulas.len() - 1, holds: true })
     }
 
     fn all(&mut self, parts: Vec<Literal>, offset: usize) -> Parsed<Literal> {
-        if let [only] = parts[..] { Ok(only) } else { self.store(Shape::All(parts), offset) }
+        if let [only] = parts[..] { Ok(only) } else { self.store(FormulaKind::All(parts), offset) }
     }
 
     fn connect(&mut self, operator: &str, arguments: &[Expr<'a>], offset: usize) -> Parsed<Literal> {
@@ -241,7 +241,7 @@ impl<'a> Scope<'a> {
             let mut value = Linear::default();
             self.add(&mut value, &Rational::ONE, smaller, offset)?;
             self.add(&mut value, &Rational::NEG_ONE, larger, offset)?;
-            links.push(self.store(Shape::Comparison(value, relation), offset)?);
+            links.push(self.store(FormulaKind::Comparison(value, relation), offset)?);
         }
         self.all(links, offset)
     }

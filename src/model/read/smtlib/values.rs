@@ -65,10 +65,10 @@ impl std::ops::Not for Literal {
 
 pub struct Formula {
     pub offset: usize,
-    pub shape: Shape,
+    pub shape: FormulaKind,
 }
 
-pub enum Shape {
+pub enum FormulaKind {
     All(Vec<Literal>),
     /// The value stands in this relation to 0.
     Comparison(Linear, Relation),

@@ -8,7 +8,7 @@ use crate::base::interval::Limit;
 use crate::base::rational::{Rational, exactly, float_above};
 use crate::base::scale::Scale;
 use crate::instance::mixed::{Mixed, is_whole};
-use crate::presolve::mixed::WayBack;
+use crate::presolve::mixed::Postsolve;
 use crate::solver::engines::shared_bounds::{Best, SharedBounds};
 
 /// Floating point cannot tell costs apart that are nearer than this part of them.
@@ -27,7 +27,7 @@ pub struct Goal<'a> {
     shared_bounds: &'a SharedBounds,
     /// The system that the board is for, and each presolve since.
     first: &'a Mixed,
-    ways_back: Vec<Rc<WayBack>>,
+    ways_back: Vec<Rc<Postsolve>>,
     /// Each column's number in the first system.
     origins: Vec<usize>,
     /// From the board's cost to the problem's.
@@ -64,9 +64,9 @@ impl<'a> Goal<'a> {
     }
 
     /// For the problem that one more presolve has left.
-    pub fn within(mut self, way_back: WayBack, scale: &Scale, problem: &Mixed) -> Goal<'a> {
-        self.origins = way_back.kept.iter().map(|&column| self.origins[column]).collect();
-        self.ways_back.push(Rc::new(way_back));
+    pub fn within(mut self, postsolve: Postsolve, scale: &Scale, problem: &Mixed) -> Goal<'a> {
+        self.origins = postsolve.kept.iter().map(|&column| self.origins[column]).collect();
+        self.ways_back.push(Rc::new(postsolve));
         self.scale = self.scale.then(scale);
         self.has_whole_cost = is_whole(&problem.cost, &problem.variables);
         self.aim_at(self.aim);
@@ -134,7 +134,7 @@ impl<'a> Goal<'a> {
 
     /// Takes a point of the problem if it gives a solution of the first system, by an exact check.
     pub fn offer(&mut self, point: Vec<Rational>) -> bool {
-        let point = self.ways_back.iter().rev().fold(point, |point, way_back| way_back.apply(point));
+        let point = self.ways_back.iter().rev().fold(point, |point, postsolve| postsolve.apply(point));
         let solution =
             self.first.cost_of_solution(&point).map(|cost| Best { point: Arc::new(point), cost, found_by: NAME });
         let is_taken = solution.is_some_and(|solution| self.shared_bounds.offer(solution));

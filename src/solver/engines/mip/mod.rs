@@ -101,7 +101,7 @@ fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Con
             result => result?,
         };
         context.budget.spend(4 * reduced.mixed.nonzeros() + 8 * reduced.mixed.variables.len())?;
-        goal = goal.within(reduced.way_back, &reduced.scale, &reduced.mixed);
+        goal = goal.within(reduced.postsolve, &reduced.scale, &reduced.mixed);
         if goal.aim() == SearchGoal::Proof && !reduced.mixed.has_integers() {
             return solve_linear(&reduced.mixed, goal, context);
         }

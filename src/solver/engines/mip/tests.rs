@@ -139,7 +139,7 @@ fn branching_on_orbits_keeps_the_optimum() {
         let Ok(reduced) = presolve::mixed::reduce(mixed.clone(), budget) else { continue };
         let problem = Problem::of(reduced.mixed).unwrap();
         let goal = Goal::new(&mixed, &shared_bounds).within(
-            reduced.way_back,
+            reduced.postsolve,
             &reduced.scale,
             &problem.within(&problem.bounds, std::iter::empty()),
         );

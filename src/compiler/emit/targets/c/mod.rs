@@ -34,14 +34,14 @@ static KEYWORDS: Keywords = Keywords {
 
 #[derive(Template)]
 #[template(path = "program.c", escape = "none")]
-struct Opening<'a> {
+struct Preamble<'a> {
     frame: &'a Frame<'a>,
     limbs: usize,
 }
 
 fn print(frame: &Frame<'_>, lower: &dyn Fn(&mut dyn Sink), out: &mut dyn Write) -> io::Result<SourceMap> {
     let mut output = Output::new(out);
-    output.render(&Opening { frame, limbs: frame.limbs });
+    output.render(&Preamble { frame, limbs: frame.limbs });
     let mut printer = Printer::new(&KEYWORDS, output);
     lower(&mut printer);
     printer.output.finish().map(|()| printer.map)

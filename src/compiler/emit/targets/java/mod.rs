@@ -41,7 +41,7 @@ static KEYWORDS: Keywords = Keywords {
 
 #[derive(Template)]
 #[template(path = "program.java", escape = "none")]
-struct Opening<'a> {
+struct Preamble<'a> {
     frame: &'a Frame<'a>,
 }
 
@@ -49,7 +49,7 @@ fn print(frame: &Frame<'_>, lower: &dyn Fn(&mut dyn Sink), out: &mut dyn Write) 
     let mut output = Output::new(out);
     // The compiler reads `\u` even in a comment, and other bytes by the locale.
     output.escape = Some(|text| ascii(text.to_owned()).replace("\\u{", "\\\\u{"));
-    output.render(&Opening { frame });
+    output.render(&Preamble { frame });
     let mut printer = Printer::new(&KEYWORDS, output);
     lower(&mut printer);
     printer.output.line(0, "}");

@@ -27,7 +27,7 @@ static SYNTAX: ExpressionSyntax = ExpressionSyntax { type_name, own, is_strict: 
 
 #[derive(Template)]
 #[template(path = "program.sv", escape = "none")]
-struct Opening<'a> {
+struct Preamble<'a> {
     frame: &'a Frame<'a>,
     signals: &'a Signals,
 }
@@ -39,7 +39,7 @@ fn print(frame: &Frame<'_>, lower: &dyn Fn(&mut dyn Sink), out: &mut dyn Write) 
     let mut output = Output::new(out);
     // A comment that starts with one of these words can switch the code behind it off.
     output.escape = Some(|text| text.replace("synopsys", "\\u{73}ynopsys").replace("synthesis", "\\u{73}ynthesis"));
-    output.render(&Opening { frame, signals: &signals });
+    output.render(&Preamble { frame, signals: &signals });
     let mut printer = Printer { output, closings: Vec::new(), unseen_registers: signals.registers().len() };
     lower(&mut printer);
     let (plain, others): (Vec<&Signal>, Vec<&Signal>) =
