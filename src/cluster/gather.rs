@@ -1,4 +1,7 @@
-//! A solution of any part is verified against the whole model. `infeasible` needs a result for exactly each part.
+//! Combines the results of a split model's parts into one verdict.
+//!
+//! A solution of any part is verified against the whole model. The verdict `infeasible` needs a result for every part,
+//! and each result must be for exactly that part.
 
 use std::path::Path;
 
@@ -15,7 +18,7 @@ use crate::proof::Shown;
 use crate::solver::check::{Evidence, Report, Verdict};
 use crate::solver::prove::verify_file;
 
-/// What matters of the line that `check --json` prints.
+/// The fields that `gather` reads from the output of `check --json`.
 #[derive(Deserialize)]
 struct Outcome {
     file: String,
@@ -93,7 +96,8 @@ fn standing_of(folder: &Path, part: &File, version: u32) -> Result<Standing> {
     Ok(Standing::Infeasible { is_certified })
 }
 
-/// `tell` hears the warnings that the verdict does not rest on.
+/// Returns the verdict that the results in `folder` support. Warnings that do not affect the verdict are passed to
+/// `tell` instead of being added to the report.
 pub fn gather(folder: &Path, needs_certificates: bool, tell: &dyn Fn(&str)) -> Result<Report> {
     let manifest = read_manifest(folder)?;
     let warning = (manifest.version == 1).then(|| {

@@ -1,4 +1,4 @@
-//! The folder that `split` writes for a cluster, and one verdict from the results in it.
+//! Writes the folder in which `split` hands a model's parts to a cluster, and gathers the results from it.
 
 mod gather;
 
@@ -21,15 +21,15 @@ const MODEL: &str = "model.lp";
 /// From version 2 on, each result must have the fingerprint of its part.
 const VERSION: u32 = 2;
 
-/// A stored format: later releases keep reading each version.
+/// The contents of `split.json`. This is a stored format, so later releases must keep reading each version.
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     version: u32,
     model: File,
     parts: Vec<File>,
-    /// In the order of `model.lp`, whose names and units may differ from the user's.
+    /// The user's variables, in the order of `model.lp`, whose names and units may differ from the user's.
     variables: Vec<Variable>,
-    /// To be given with `infeasible`.
+    /// The warnings to print if the verdict is `infeasible`.
     #[serde(default)]
     warnings: Vec<String>,
 }
@@ -53,6 +53,7 @@ struct Job {
     digits: usize,
 }
 
+/// Writes the whole model, its parts, the manifest and a SLURM job script to the folder `destination`.
 pub fn write(model: &Model, parts: &[Part], destination: &Path) -> Result<()> {
     write_folder(destination, ExistingFolder::Spared, |root| {
         let write = |file: &str, text: &[u8]| {

@@ -1,4 +1,4 @@
-//! Parts of an instance that share no column, and so can be solved apart.
+//! Splits an instance into blocks that share no column, and so can be solved independently.
 
 use super::{Affine, Instance, Lift, Reduction, Row};
 use crate::base::linear::Term;
@@ -6,7 +6,7 @@ use crate::base::union_find::DisjointSets;
 
 pub struct Block {
     pub instance: Instance,
-    /// Where its columns stand in the whole.
+    /// The index of each of the block's columns in the whole instance.
     pub columns: Vec<usize>,
 }
 
@@ -23,7 +23,8 @@ pub struct Group {
     pub rows: Vec<usize>,
 }
 
-/// At least one group, smallest first; and each column's place in its own.
+/// Groups `count` columns and these rows into connected components. Returns at least one group, smallest first, and
+/// each column's index within its group.
 pub fn groups<'a>(count: usize, rows: impl Iterator<Item = &'a [Term]> + Clone) -> (Vec<Group>, Vec<usize>) {
     let mut connected = DisjointSets::new(count);
     for pair in rows.clone().flat_map(|terms| terms.windows(2)) {
@@ -49,7 +50,7 @@ pub fn renumbered(terms: Vec<Term>, places: &[usize]) -> Vec<Term> {
     terms.into_iter().map(|(column, factor)| (places[column], factor)).collect()
 }
 
-/// The blocks, smallest first.
+/// Splits an instance into its independent blocks, smallest first.
 pub fn split(mut instance: Instance) -> Vec<Block> {
     let (groups, places) = groups(instance.columns.len(), instance.rows.iter().map(|row| &row.terms[..]));
     if groups.len() == 1 {
@@ -64,7 +65,7 @@ pub fn split(mut instance: Instance) -> Vec<Block> {
     groups.into_iter().map(block).collect()
 }
 
-/// Puts reduced blocks, each with its place in the whole, side by side again.
+/// Joins reduced blocks into one reduction. Each block comes with the indices that its columns had in the whole.
 pub fn join(parts: Vec<(Vec<usize>, Reduction)>) -> Reduction {
     let mut instance = Instance::default();
     let mut lift = Lift(vec![Affine::default(); parts.iter().map(|part| part.0.len()).sum()]);

@@ -1,4 +1,4 @@
-//! Maps that take a solution of a reduced instance back to the one before it.
+//! Lifts are affine maps that take a solution of a reduced instance back to the instance that it came from.
 
 use super::Instance;
 use crate::base::int::Int;
@@ -20,7 +20,7 @@ impl Affine {
     }
 }
 
-/// Each old column as an affine function of the new ones.
+/// A map that gives each column of the old instance as an affine function of the new columns.
 #[derive(Clone, Debug, Default)]
 pub struct Lift(pub Vec<Affine>);
 
@@ -37,7 +37,7 @@ impl Lift {
         self.0.iter().map(|affine| linear::evaluate(&affine.terms, point) + &affine.constant).collect()
     }
 
-    /// A form over the old columns, in terms of the new.
+    /// Rewrites a linear form over the old columns in terms of the new columns.
     pub fn substitute(&self, form: &[Term]) -> Affine {
         let mut sum = Affine { terms: Vec::with_capacity(form.len()), constant: Int::ZERO };
         for (column, factor) in form {
@@ -50,7 +50,7 @@ impl Lift {
         Affine { terms: linear::combine(sum.terms), ..sum }
     }
 
-    /// The lift through `next` and then through `self`.
+    /// Returns the lift that applies `next` first and `self` second.
     pub fn then(&self, next: &Lift) -> Lift {
         let through = |affine: &Affine| {
             let inner = next.substitute(&affine.terms);
@@ -60,7 +60,7 @@ impl Lift {
     }
 }
 
-/// An instance that is feasible exactly when the one that it came from is.
+/// An instance that is feasible exactly when the original is, and the lift that takes its solutions to the original.
 #[derive(Clone, Debug)]
 pub struct Reduction {
     pub instance: Instance,
@@ -72,7 +72,7 @@ impl Reduction {
         Reduction { lift: Lift::identity(instance.columns.len()), instance }
     }
 
-    /// What is left once a solution is known: nothing.
+    /// Returns the empty instance, with a lift that gives this known solution.
     pub fn solved(point: Vec<Int>) -> Reduction {
         Reduction { instance: Instance::default(), lift: Lift::constant(point) }
     }
@@ -82,9 +82,9 @@ impl Reduction {
 #[derive(Debug)]
 pub enum Finding {
     Solution(Vec<Int>),
-    /// The instance is infeasible, by this complete argument.
+    /// The instance is infeasible. The text describes the complete argument.
     Proof(String),
-    /// The same, by a checker's certificate that we have checked.
+    /// The instance is infeasible, by a model checker's certificate that we have checked.
     Certified(String),
 }
 

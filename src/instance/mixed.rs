@@ -1,4 +1,6 @@
-//! A system whose variables may be continuous. It is no `Instance`, so no pass that rounds can take it.
+//! Mixed-integer systems, whose variables may be continuous.
+//!
+//! `Mixed` is a separate type from `Instance`, so that it cannot reach a pass that assumes integers and rounds.
 
 use super::Instance;
 use super::blocks::{Group, groups, renumbered};
@@ -14,19 +16,19 @@ use crate::model::Model;
 pub struct Mixed {
     pub variables: Vec<Variable>,
     pub constraints: Vec<Constraint>,
-    /// To be minimised.
+    /// The linear form to minimise.
     pub cost: Vec<Term>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: Name,
-    /// Those of an integer are whole.
+    /// The lower and upper bound, which are integers if the variable is an integer.
     pub bounds: Interval,
     pub is_integer: bool,
 }
 
-/// The terms are sorted by variable, and none is zero.
+/// A row whose sum must lie within `sides`. The terms are sorted by variable, and none is zero.
 #[derive(Clone, Debug, Default)]
 pub struct Constraint {
     pub name: Name,
@@ -40,7 +42,7 @@ impl Constraint {
     }
 }
 
-/// Whether a form is an integer in every solution.
+/// Returns whether a form has only integer variables, so that its value is an integer in every solution.
 pub fn is_whole(terms: &[Term], variables: &[Variable]) -> bool {
     terms.iter().all(|term| variables[term.0].is_integer)
 }
@@ -64,7 +66,7 @@ impl Mixed {
         Mixed { variables: variables.collect(), constraints: constraints.collect(), cost: cost.to_vec() }
     }
 
-    /// A strict side is taken as one that may be reached.
+    /// Converts a model, treating each strict inequality as non-strict.
     pub fn of_model(model: &Model, cost: &[Term]) -> Mixed {
         let variable = |(index, name): (usize, &Name)| Variable {
             name: name.clone(),
@@ -83,7 +85,7 @@ impl Mixed {
         }
     }
 
-    /// Without the cost. The variables' names must differ.
+    /// Converts the variables and constraints to a model, and drops the cost. The variables' names must be distinct.
     pub fn to_model(&self) -> Model {
         let mut model = Model::new();
         for variable in &self.variables {
@@ -99,7 +101,8 @@ impl Mixed {
         model
     }
 
-    /// The parts that share no variable, smallest first, each with its variables' numbers here.
+    /// Splits the system into blocks that share no variable, smallest first. Each block comes with the indices that its
+    /// variables have in `self`.
     pub fn blocks(mut self) -> Vec<(Vec<usize>, Mixed)> {
         let (groups, places) = groups(self.variables.len(), self.constraints.iter().map(|row| &row.terms[..]));
         let costs = dense(std::mem::take(&mut self.cost), self.variables.len());
@@ -121,12 +124,12 @@ impl Mixed {
         self.constraints.iter().map(|row| row.terms.len()).sum()
     }
 
-    /// The least or the greatest value that the bounds leave to a form.
+    /// Returns the least or the greatest value that a form can take within the variables' bounds.
     pub fn extreme(&self, terms: &[Term], side: Side) -> Option<Rational> {
         extreme(terms, side, |variable| &self.variables[variable].bounds)
     }
 
-    /// What a point costs; `None` if it is no solution.
+    /// Returns the cost of a point, or `None` if the point is not a solution.
     pub fn cost_of_solution(&self, point: &[Rational]) -> Option<Rational> {
         let is_allowed = |(variable, value): (&Variable, &Rational)| {
             variable.bounds.contains(value) && (value.is_int() || !variable.is_integer)

@@ -1,4 +1,5 @@
-//! The system that the passes and encodings work on, and the way back to the model.
+//! Defines `Instance`, the integer system that presolve and the encodings work on, and the lifts that take its
+//! solutions back to the model.
 
 pub mod blocks;
 mod lift;
@@ -27,7 +28,7 @@ pub struct Column {
     pub range: Range,
 }
 
-/// The terms are sorted by column, and none is zero.
+/// A linear form whose value must lie within `range`. The terms are sorted by column, and none is zero.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
     pub name: Name,
@@ -36,7 +37,8 @@ pub struct Row {
 }
 
 impl Instance {
-    /// Columns and rows keep the model's order. All its variables must be integers: see `Model::on_grid`.
+    /// Converts a model, keeping the order of its columns and rows. All its variables must be integers: see
+    /// `Model::on_grid`.
     pub fn of(model: &Model) -> Instance {
         assert!(model.continuous.is_empty(), "the passes round, so no continuous variable may reach them");
         let column = |(name, range): (&Name, &Range)| Column { name: name.clone(), range: range.clone() };
@@ -48,7 +50,7 @@ impl Instance {
         Instance { columns: model.variables.iter().map(column).collect(), rows: rows.collect() }
     }
 
-    /// The single row `0 = 1`.
+    /// Returns the instance with the single row `0 = 1`.
     pub fn impossible() -> Instance {
         let row = Row { name: "contradiction".into(), terms: Vec::new(), range: Range::exactly(1) };
         Instance { columns: Vec::new(), rows: vec![row] }
@@ -58,12 +60,12 @@ impl Instance {
         self.rows.iter().map(|row| row.terms.len()).sum()
     }
 
-    /// For each column, the rows that it is in.
+    /// Returns, for each column, the rows in which it occurs.
     pub fn rows_by_column(&self) -> Vec<Vec<usize>> {
         linear::rows_by_column(self.columns.len(), self.rows.iter().map(|row| row.terms.iter().map(|term| term.0)))
     }
 
-    /// The binary digits of the largest coefficient, side or bound.
+    /// Returns the number of binary digits of the largest coefficient, right-hand side or bound.
     pub fn largest_bits(&self) -> usize {
         let ends = self.ranges().flat_map(|range| range.lower.iter().chain(&range.upper));
         let entries = self.rows.iter().flat_map(|row| &row.terms).map(|term| &term.1);
@@ -78,17 +80,17 @@ impl Instance {
         self.ranges().any(Range::is_empty)
     }
 
-    /// The ranges of the columns, and then those of the rows.
+    /// Returns the ranges of the columns, and then those of the rows.
     pub fn ranges(&self) -> impl Iterator<Item = &Range> {
         self.columns.iter().map(|column| &column.range).chain(self.rows.iter().map(|row| &row.range))
     }
 
-    /// The names, in the order of `ranges`.
+    /// Returns the names of the columns, and then those of the rows.
     pub fn names(&self) -> impl Iterator<Item = &Name> {
         self.columns.iter().map(|column| &column.name).chain(self.rows.iter().map(|row| &row.name))
     }
 
-    /// The range at `index` of `ranges`.
+    /// Returns the range at `index`, where the columns are numbered first and the rows follow.
     pub fn range_mut(&mut self, index: usize) -> &mut Range {
         match index.checked_sub(self.columns.len()) {
             None => &mut self.columns[index].range,
@@ -96,12 +98,12 @@ impl Instance {
         }
     }
 
-    /// The values that the columns' bounds leave to a form.
+    /// Returns the range of values that a form can take within the columns' bounds.
     pub fn activity(&self, terms: &[Term]) -> Range {
         linear::activity(terms, |column| &self.columns[column].range)
     }
 
-    /// The form that these multiples of rows add up to.
+    /// Returns the linear form that these multiples of rows add up to.
     pub fn sum_of_rows(&self, multiples: &[Term]) -> Vec<Term> {
         linear::sum_of(multiples.iter().map(|(row, multiple)| (&self.rows[*row].terms[..], multiple)))
     }
@@ -111,7 +113,7 @@ impl Instance {
             && self.rows.iter().all(|row| row.range.contains(&linear::evaluate(&row.terms, point)))
     }
 
-    /// The point within the bounds that is closest to zero.
+    /// Returns the point within the bounds that is closest to zero.
     pub fn origin(&self) -> Vec<Int> {
         self.columns.iter().map(|column| column.range.clamp(&Int::ZERO)).collect()
     }
@@ -122,12 +124,12 @@ impl Row {
         self.range.point().is_some()
     }
 
-    /// The row that holds one column in a range.
+    /// Returns a row that restricts the column at `index` to `range`.
     pub fn bounding(index: usize, name: &str, range: Range) -> Row {
         Row { name: format!("bound on {name}").into(), terms: vec![(index, Int::ONE)], range }
     }
 
-    /// The row over the new columns of `lift`.
+    /// Rewrites the row in terms of the new columns of `lift`.
     pub fn substituted(&self, lift: &Lift) -> Row {
         let Affine { terms, constant } = lift.substitute(&self.terms);
         Row { name: self.name.clone(), terms, range: self.range.minus(&constant) }

@@ -1,4 +1,4 @@
-//! Moves every column to start at zero, as the encodings need.
+//! Rewrites an instance so that every column has the lower bound zero, as the encodings require.
 
 use super::{Affine, Column, Instance, Lift, Reduction, Row};
 use crate::base::int::{Int, IntExt};
@@ -6,7 +6,8 @@ use crate::base::range::Range;
 use crate::base::text::Names;
 
 impl Instance {
-    /// Shifts, mirrors or splits each column. No range of the result is empty or all of Z.
+    /// Shifts, negates or splits each column so that its lower bound is zero. No range of the result is empty, or
+    /// unbounded in both directions.
     pub fn non_negative(mut self) -> Reduction {
         self.spell_out_empty_ranges();
         self.rows.retain(|row| row.range != Range::ALL);
@@ -34,7 +35,7 @@ impl Instance {
         Reduction { instance: Instance { columns, rows }, lift }
     }
 
-    /// An empty range has no width, so its upper end becomes a row of its own.
+    /// Moves the upper end of each empty range to a row of its own, because an empty range has no width.
     fn spell_out_empty_ranges(&mut self) {
         let mut added = Vec::new();
         for (index, column) in self.columns.iter_mut().enumerate().filter(|entry| entry.1.range.is_empty()) {
@@ -49,7 +50,7 @@ impl Instance {
 }
 
 impl Lift {
-    /// The non-negative point that lifts to `point`, for a lift made by `non_negative`.
+    /// Returns the non-negative point that lifts to `point`. The lift must come from `Instance::non_negative`.
     pub fn non_negative_preimage(&self, point: &[Int]) -> Vec<Int> {
         let mut preimage = Vec::with_capacity(point.len());
         for (affine, value) in self.0.iter().zip(point) {

@@ -1,4 +1,4 @@
-//! Slack columns, which turn the inequalities of a non-negative instance into equations.
+//! Adds slack columns, which turn the inequalities of a non-negative instance into equations.
 
 use super::{Column, Instance, Row};
 use crate::base::int::Int;
@@ -7,7 +7,7 @@ use crate::base::range::Range;
 use crate::base::text::Names;
 
 impl Instance {
-    /// Gives a slack to each inequality that `wanted` accepts. Slacks follow the other columns.
+    /// Adds a slack column to each inequality that `wanted` accepts. The slacks come after the other columns.
     pub fn add_slacks(&mut self, wanted: impl Fn(&Row) -> bool) {
         let mut names =
             Names::taken(self.columns.iter().map(|column| &column.name).filter(|name| name.starts_with("slack(")));
@@ -34,7 +34,7 @@ impl Instance {
         }
     }
 
-    /// `A x = b, x >= 0`. Columns keep their upper bounds, which the rows now imply.
+    /// Converts to the standard form `A x = b, x >= 0`. Columns keep their upper bounds, which the rows now imply.
     pub fn standard_form(mut self) -> Instance {
         self.add_slacks(|_| true);
         self.add_bound_rows(|_| true);
@@ -42,7 +42,7 @@ impl Instance {
         self
     }
 
-    /// Extends a solution by the values of the slacks. One that is in no row is 0.
+    /// Extends a solution with the values of the slack columns. A slack that is in no row gets the value 0.
     pub fn with_slack_values(&self, mut point: Vec<Int>) -> Vec<Int> {
         let first_slack = point.len();
         point.resize(self.columns.len(), Int::ZERO);
