@@ -1,7 +1,7 @@
-//! Finds the bounds that a rewritten model's indicators lack, and makes rows of them.
+//! Turns the indicators of a rewritten model into big-M rows, by finding the bounds that those rows need.
 //!
-//! A certificate or a witness is checked against the rows that come of this. So without a limit on work the
-//! result depends on the model alone: each bound is one that a row implies, or the exact optimum of the relaxation.
+//! Certificates and witnesses are checked against the resulting rows. So, unless the work is limited, the result
+//! depends on the model alone: each bound is either implied by a row or is the exact optimum of the LP relaxation.
 
 use std::borrow::Cow;
 
@@ -16,14 +16,14 @@ use crate::model::Model;
 use crate::numerics::simplex::linear::Linear;
 use crate::numerics::simplex::rational::{self, Solved};
 
-/// The model with its conditions as rows. It keeps indicators if a bound is missing, or if the budget ends.
-/// With a `cutoff`, solutions that cost more than that may be lost.
+/// Returns the model with its conditions rewritten as rows. Indicators remain if a bound is missing or the budget runs
+/// out. With a `cutoff`, solutions that cost more than the cutoff may be lost.
 pub fn bounded<'a>(model: &'a Model, cutoff: Option<&Rational>, budget: &Budget<'_>) -> Cow<'a, Model> {
     let mut model = model.rewritten();
     if model.has_conditions() {
         bound_by_rows(model.to_mut(), cutoff);
         let mixed = Mixed::of_model(&relaxation(&model, cutoff), &[]);
-        // One missing bound settles that there is no program, so the others are not sought.
+        // One missing bound already means that no program can be compiled, so the other bounds are not computed.
         let mut has_all = true;
         model.to_mut().set_big_m(|terms, side| {
             let bound = has_all.then(|| farthest_in(&mixed, terms, side, budget)).flatten();
@@ -34,12 +34,13 @@ pub fn bounded<'a>(model: &'a Model, cutoff: Option<&Rational>, budget: &Budget<
     model
 }
 
-/// The same for a model that is not needed afterwards, with no cutoff and no limit.
+/// Consumes a model and rewrites its conditions as rows, like `bounded` with no cutoff and no limit on work.
 pub fn linearized(model: Model) -> Model {
     if model.has_conditions() { bounded(&model, None, &Budget::unlimited()).into_owned() } else { model }
 }
 
-/// For a search, which gains from each indicator that becomes a row. The model must be rewritten.
+/// Turns as many indicators into rows as possible, because each one helps a search. The model must come from
+/// `Model::rewritten`.
 pub fn bound_where_possible(model: &mut Model, cutoff: Option<&Rational>, budget: &Budget<'_>) {
     bound_by_rows(model, cutoff);
     if model.has_conditions() {
@@ -48,7 +49,7 @@ pub fn bound_where_possible(model: &mut Model, cutoff: Option<&Rational>, budget
     }
 }
 
-/// The rows and bounds, with one more row for the cutoff.
+/// Returns the model's rows and bounds without its conditions, and with one more row for the cutoff.
 fn relaxation(model: &Model, cutoff: Option<&Rational>) -> Model {
     let mut relaxed = model.relaxed();
     if let Some((cutoff, objective)) = cutoff.zip(model.objective().ok()) {
@@ -57,12 +58,13 @@ fn relaxation(model: &Model, cutoff: Option<&Rational>) -> Model {
     relaxed
 }
 
-/// A whole number keeps the row's numbers short.
+/// Rounds a bound outward to an integer, which keeps the numbers in the big-M row short.
 fn rounded_outward(bound: Rational, side: Side) -> Rational {
     if side == Side::Upper { bound.ceil() } else { bound.floor() }.into()
 }
 
-/// Uses only the bounds that single rows imply, which is cheap. The model must be rewritten.
+/// Turns indicators into rows using only the bounds that single rows imply, which is cheap. The model must come from
+/// `Model::rewritten`.
 pub fn bound_by_rows(model: &mut Model, cutoff: Option<&Rational>) {
     if model.has_conditions() {
         let bounds: Vec<Interval> = relaxation(model, cutoff).implied_bounds();
@@ -71,10 +73,10 @@ pub fn bound_by_rows(model: &mut Model, cutoff: Option<&Rational>) {
     }
 }
 
-/// How far a sum can go on this side in the linear relaxation, as multiples of the rows have shown exactly.
+/// Returns a lower or upper bound on a form over the LP relaxation, proved exactly by dual multipliers.
 fn farthest_in(mixed: &Mixed, terms: &[Term], side: Side, budget: &Budget<'_>) -> Option<Rational> {
     budget.poll().ok()?;
-    // Where the relaxation has no point, every number is a bound.
+    // If the relaxation is infeasible, every number is a valid bound.
     let Some(linear) = Linear::of(mixed) else { return Some(Rational::ZERO) };
     let cost = scaled(terms, &-side.sign());
     let linear = Linear { cost: &cost, ..linear };

@@ -1,5 +1,7 @@
-//! Equations with an integer solution have one modulo every prime. A large prime also finds those
-//! that contradict each other over the rationals.
+//! Refutes a system of equations by solving it modulo a few primes.
+//!
+//! Equations with an integer solution have a solution modulo every prime. A large prime also detects equations that
+//! contradict each other over the rationals.
 
 use super::explain;
 use crate::base::int::Int;
@@ -10,7 +12,7 @@ use crate::numerics::modular::{Factors, Prime};
 
 const PRIMES: [u64; 7] = [2_147_483_647, 2, 3, 5, 7, 11, 13];
 
-/// With the reason.
+/// Returns the reason why the equations have no integer solution, if one of the primes shows that.
 pub fn refute_equations(instance: &Instance, budget: &Budget<'_>) -> Result<Option<String>, Stop> {
     Ok(modular_obstruction(instance, budget)?.map(|found| explain::simplified_obstruction(instance, &found)))
 }

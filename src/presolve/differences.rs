@@ -1,4 +1,5 @@
-//! Rows that bound the difference of two columns, solved as a longest-path problem.
+//! Solves difference constraints, which are rows that bound the difference of two columns, as a longest-path problem
+//! with the Bellman-Ford algorithm.
 
 use super::Paths;
 use crate::base::int::{Int, IntExt};
@@ -8,16 +9,16 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::base::text::{counted, quoted};
 use crate::instance::Instance;
 
-/// Its head is at least its tail plus `length`. One node stands for zero, so bounds are arcs too.
+/// The constraint `head >= tail + length`. One node stands for zero, so a column's bounds are arcs too.
 struct Arc {
     tail: usize,
     head: usize,
     length: Int,
-    /// The place of its range in `Instance::ranges`.
+    /// The index in `Instance::ranges` of the range that the arc comes from.
     source: usize,
 }
 
-/// `None` unless most rows are differences.
+/// Returns the arcs of the constraint graph, or `None` unless most rows are differences.
 fn arcs_of(instance: &Instance) -> Option<Vec<Arc>> {
     let (zero, mut arcs) = (instance.columns.len(), Vec::new());
     let mut add = |plus: usize, minus: usize, range: &Range, source: usize| {
@@ -44,7 +45,7 @@ fn arcs_of(instance: &Instance) -> Option<Vec<Arc>> {
     Some(arcs)
 }
 
-/// Tails come before heads, wherever no cycle forbids it.
+/// Orders the nodes so that each arc's tail comes before its head, except where a cycle prevents that.
 fn reverse_postorder(arcs: &[Arc], leaving: &[Vec<usize>]) -> Vec<usize> {
     let zero = leaving.len() - 1;
     let (mut order, mut next_arc, mut is_seen) = (Vec::new(), vec![0; zero], vec![false; zero]);
@@ -63,7 +64,7 @@ fn reverse_postorder(arcs: &[Arc], leaving: &[Vec<usize>]) -> Vec<usize> {
     order.into_iter().chain([zero]).rev().collect()
 }
 
-/// A cycle among the arcs that have last raised each node.
+/// Finds a cycle among the arcs that last raised each node's value.
 fn cycle_in(arcs: &[Arc], raised_by: &[Option<usize>]) -> Option<Vec<usize>> {
     let parent = |node: usize| raised_by[node].map(|arc| arcs[arc].tail);
     let mut reached_from = vec![None; raised_by.len()];
@@ -81,7 +82,7 @@ fn cycle_in(arcs: &[Arc], raised_by: &[Option<usize>]) -> Option<Vec<usize>> {
     None
 }
 
-/// Refutes the differences by a cycle, or gives their least solution if that solves all rows.
+/// Refutes the differences by a cycle of positive length, or returns their least solution if that satisfies all rows.
 pub fn solve_differences(instance: &Instance, budget: &Budget<'_>) -> Result<Paths, Stop> {
     let Some(arcs) = arcs_of(instance) else { return Ok(Paths::Undecided) };
     let nodes = instance.columns.len() + 1;

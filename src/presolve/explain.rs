@@ -1,4 +1,4 @@
-//! Puts certificates of infeasibility into words.
+//! Describes certificates of infeasibility in words, for the reason that is printed with the verdict.
 
 use crate::base::int::{Int, gcd_of};
 use crate::base::linear::{Term, activity, scaled, show};
@@ -14,7 +14,8 @@ use crate::numerics::simplex::{Identity, Simplex, Status};
 const MAX_SHOWN_LENGTH: usize = 160;
 const MAX_CELLS: usize = 100_000;
 
-/// `scale_of` gives the factor by which a row differs from the one that the user wrote.
+/// Formats a linear combination of rows by their names. `scale_of` gives the factor by which a row differs from the one
+/// that the user wrote.
 fn combination(instance: &Instance, multipliers: &[Term], scale_of: impl Fn(usize) -> Int) -> String {
     let scaled: Vec<Term> = multipliers.iter().map(|(row, multiplier)| (*row, multiplier * scale_of(*row))).collect();
     let text = show(&scaled, |row| printable(&instance.rows[row].name)).to_string();
@@ -51,7 +52,7 @@ pub fn farkas(instance: &Instance, identity: &Identity, scale_of: impl Fn(usize)
     }
 }
 
-/// Looks for a short argument on the model as written, once presolve has refuted it.
+/// Looks for a short explanation in terms of the model as the user wrote it, once presolve has refuted the model.
 pub fn in_model_terms(model: &Model, budget: &Budget<'_>) -> Option<String> {
     let instance = Instance::of(model);
     let scale_of = |row: usize| model.constraints[row].scale.clone();

@@ -1,4 +1,5 @@
-//! Rows that balance a flow at the nodes of a network, solved by augmenting paths.
+//! Recognises instances whose rows are the flow conservation constraints of a network, and solves them by shortest
+//! augmenting paths, in the manner of Dinic's algorithm.
 
 use super::Paths;
 use crate::base::int::{Int, IntExt};
@@ -9,13 +10,13 @@ use crate::base::text::{counted, quoted};
 use crate::instance::Instance;
 use crate::numerics::simplex::Identity;
 
-/// With numbers and sizes below these, no flow comes near `UNLIMITED`.
+/// If an instance stays within `MAX_BITS` and `MAX_NONZEROS`, no flow comes near `UNLIMITED`.
 const MAX_BITS: usize = 34;
 const MAX_NONZEROS: usize = 1 << 24;
 const UNLIMITED: i64 = 1 << 61;
 const UNREACHED: u32 = u32::MAX;
 
-/// One direction of a variable.
+/// An arc of the residual network: one direction in which a variable can move, by at most `room`.
 #[derive(Clone, Copy, Default)]
 struct Arc {
     head: u32,
@@ -23,18 +24,19 @@ struct Arc {
     room: i64,
 }
 
-/// Its nodes are the rows and, last, the ground. Its variables are the columns and then the rows' sums.
+/// A residual network with a node for each row and, last, a ground node that balances the others. It has a pair of arcs
+/// for each variable: first the columns, and then the rows' sums.
 struct Network {
-    /// Where each node's arcs start, and the last one's end.
+    /// The index of each node's first arc, followed by the total number of arcs.
     starts: Vec<usize>,
     arcs: Vec<Arc>,
     excesses: Vec<i64>,
-    /// For each variable, the arc that raises it and that arc's first room.
+    /// For each variable, the arc that increases it and that arc's initial residual capacity.
     rising: Vec<(usize, i64)>,
 }
 
-/// Signs for the rows with which each column leaves one row and enters at most one other, and the
-/// tail and head of each column. `None` if there are none.
+/// Finds a sign for each row such that each column leaves at most one row and enters at most one. Returns the signs and
+/// each column's tail and head, or `None` if there are no such signs.
 fn orientation(instance: &Instance) -> Option<(Vec<i64>, Vec<[usize; 2]>)> {
     let ground = instance.rows.len();
     let mut entries = vec![[None; 2]; instance.columns.len()];
@@ -70,7 +72,7 @@ fn orientation(instance: &Instance) -> Option<(Vec<i64>, Vec<[usize; 2]>)> {
 }
 
 impl Network {
-    /// With each variable's tail and head, range and first value.
+    /// Builds the network from each variable's tail and head, range and initial value.
     fn of<'a>(
         nodes: usize,
         variables: impl Iterator<Item = ([usize; 2], &'a Range, &'a Int)> + Clone,
@@ -100,7 +102,7 @@ impl Network {
         Some(Network { starts, arcs, excesses, rising })
     }
 
-    /// The number of arcs with room from each node to one that lacks flow.
+    /// Returns each node's distance, in arcs with residual capacity, to the nearest node that lacks flow.
     fn distances(&self) -> Vec<u32> {
         let mut queue: Vec<usize> = (0..self.excesses.len()).filter(|&node| self.excesses[node] < 0).collect();
         let mut distances: Vec<u32> =
@@ -118,7 +120,8 @@ impl Network {
         distances
     }
 
-    /// Sends each node's excess downhill for as long as there is a way. A dead end loses its distance.
+    /// Sends each node's excess along paths of decreasing distance, for as long as there is such a path. A dead end is
+    /// marked as unreached.
     fn augment(&mut self, mut distances: Vec<u32>, budget: &Budget<'_>) -> Result<(), Stop> {
         let (mut next, mut path) = (self.starts.clone(), Vec::<usize>::new());
         for source in 0..self.excesses.len() {
@@ -152,7 +155,7 @@ impl Network {
     }
 }
 
-/// Solves or refutes an instance that is a network, in either case with an exact check.
+/// Solves or refutes an instance that is a network. Either result is checked exactly.
 pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Result<Paths, Stop> {
     let fits =
         || instance.nonzeros() <= MAX_NONZEROS && instance.largest_bits() <= MAX_BITS && !instance.has_empty_range();

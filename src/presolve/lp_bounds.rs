@@ -1,4 +1,4 @@
-//! Bounds from linear programming. Each rests on a Farkas identity that was checked exactly.
+//! Tightens bounds by linear programming. Each new bound rests on a Farkas identity that was checked exactly.
 
 use super::{Ended, Pass, explain, infeasible};
 use crate::base::int::Int;
@@ -9,7 +9,7 @@ use crate::instance::Instance;
 use crate::numerics::lattice::doubled_middle;
 use crate::numerics::simplex::{Simplex, Status};
 
-/// Refutes the relaxation, or finds a solution by rounding a point deep inside it.
+/// Refutes the LP relaxation, or tries to find a solution by rounding a point deep inside it.
 pub fn try_relaxation(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
     let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
     Ok(simplex.round_inner_point(&[], budget)?)
@@ -27,14 +27,15 @@ fn feasible_relaxation<'a>(instance: &'a Instance, budget: &Budget<'_>) -> Pass<
     }
 }
 
-/// Bounds every column, the last first, rounding as it goes.
+/// Tightens and rounds the bounds of every column, starting with the last.
 pub fn bound_columns(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
     let sides = (0..instance.columns.len()).rev().flat_map(|column| Side::BOTH.map(|side| (column, side))).collect();
     bound(instance, sides, budget)
 }
 
-/// Drops end values of the last column for as long as fixing it there lets `bound_columns` refute
-/// the rest. In a hidden-direction knapsack the first or last layer of the lattice is a mere sliver.
+/// Removes boundary values of the last column for as long as `bound_columns` refutes the instance with the column fixed
+/// there. This helps on knapsacks with a hidden thin direction, where the first or last layer of the lattice barely
+/// meets the polyhedron.
 pub fn shave_last_column(instance: &mut Instance, budget: &Budget<'_>) -> Pass<()> {
     let Some(last) = instance.columns.len().checked_sub(1) else { return Ok(()) };
     for side in Side::BOTH {
@@ -52,7 +53,7 @@ pub fn shave_last_column(instance: &mut Instance, budget: &Budget<'_>) -> Pass<(
     Ok(())
 }
 
-/// Gives each column and row that is open on a side the bound that the relaxation has there.
+/// Replaces each infinite bound of a column or row with the bound that the LP relaxation implies, if there is one.
 pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instance> {
     let sides = instance
         .ranges()
@@ -63,8 +64,8 @@ pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instan
     Ok(closed)
 }
 
-/// Fixes each column, the last first, in the middle of what the relaxation leaves to it.
-/// Where solutions abound, that ends in one.
+/// Fixes each column, starting with the last, at the middle of the range that the LP relaxation allows. If the instance
+/// has many solutions, this tends to reach one.
 pub fn dive(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
     let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
     let (far, mut point) = (far_out(instance), instance.origin());
@@ -80,12 +81,12 @@ pub fn dive(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> 
     Ok(instance.is_solved_by(&point).then_some(point))
 }
 
-/// Whatever can get this far counts as unbounded, which is always safe.
+/// Returns a value so large that a variable which can reach it is treated as unbounded. Doing so is always safe.
 fn far_out(instance: &Instance) -> Int {
     Int::ONE << (2 * instance.largest_bits() + 40)
 }
 
-/// Keeps the bounds found so far if it is stopped.
+/// Tightens the listed bounds of columns and rows. If it is stopped, the bounds found so far are kept.
 fn bound(instance: &mut Instance, sides: Vec<(usize, Side)>, budget: &Budget<'_>) -> Pass<()> {
     let original = instance.clone();
     let Some(mut simplex) = feasible_relaxation(&original, budget)? else { return Ok(()) };
@@ -102,7 +103,8 @@ fn bound(instance: &mut Instance, sides: Vec<(usize, Side)>, budget: &Budget<'_>
     Ok(())
 }
 
-/// Moves one end of a range inward until the relaxation reaches it. False if the range runs empty.
+/// Moves one end of a variable's range inward until the LP relaxation reaches it. Returns false if the range becomes
+/// empty.
 ///
 /// Each refutation of "the variable is at this end" implies a better end, as in Newton's method.
 fn push_in(

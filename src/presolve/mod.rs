@@ -1,4 +1,7 @@
-//! Exact passes from `Instance` to `Instance`, each with the lift that takes a solution back.
+//! Presolve simplifies a model in exact arithmetic before it is solved or compiled.
+//!
+//! Each pass maps an `Instance` to an `Instance`, and returns the lift that takes a solution back. The `mixed` module
+//! handles systems with continuous variables.
 
 pub mod conditions;
 mod congruences;
@@ -29,13 +32,13 @@ use crate::instance::{Instance, Reduction, blocks};
 /// Why a pass has no result.
 #[derive(Debug)]
 pub enum Ended {
-    /// With the reason.
+    /// The instance is infeasible, for this reason.
     Infeasible(String),
     Stopped(Stop),
 }
 
 impl Ended {
-    /// Why the instance is infeasible, unless the pass was stopped.
+    /// Returns why the instance is infeasible, or an error if the pass was stopped.
     pub fn refutation(self) -> Result<String, Stop> {
         match self {
             Ended::Infeasible(reason) => Ok(reason),
@@ -52,13 +55,13 @@ impl From<Stop> for Ended {
 
 pub type Pass<T = Reduction> = Result<T, Ended>;
 
-/// What a search for paths in an instance's graph has found.
+/// The result of solving an instance as a graph problem: difference constraints or a network flow.
 #[derive(Debug)]
 pub enum Paths {
-    /// The instance is no such graph, or has other rows too.
+    /// The instance is not such a graph, or has other rows that the result does not satisfy.
     Undecided,
     Solved(Vec<Int>),
-    /// With multiples of rows whose sum cannot hold within the bounds.
+    /// The instance is infeasible, because the sum of these multiples of rows cannot hold within the bounds.
     Refuted {
         rows: Vec<Term>,
         reason: String,
@@ -85,7 +88,8 @@ fn then(first: Reduction, pass: impl FnOnce(Instance) -> Pass) -> Pass {
     Ok(Reduction { instance: next.instance, lift: first.lift.then(&next.lift) })
 }
 
-/// Runs a pass that is skipped, with `None`, if it needs more than `work` or the instance is too large.
+/// Runs an optional pass. Returns `None` if the pass needs more than `work`, if the instance is too large for it, or if
+/// `ILP2BP_WITHOUT` lists its name.
 fn within<T>(name: &str, work: u64, budget: &Budget<'_>, pass: impl FnOnce(&Budget<'_>) -> Pass<T>) -> Pass<Option<T>> {
     if is_left_out(name) {
         return Ok(None);
@@ -99,7 +103,7 @@ fn within<T>(name: &str, work: u64, budget: &Budget<'_>, pass: impl FnOnce(&Budg
     }
 }
 
-/// `simplify` or, with a cost, `simplify_for`; or nothing at all.
+/// Runs `simplify` or, if there is a cost, `simplify_for`. Unless `is_wanted`, it returns the instance unchanged.
 pub fn if_wanted(is_wanted: bool, cost: &[Term], instance: Instance, budget: &Budget<'_>) -> Pass {
     match is_wanted {
         true if cost.is_empty() => simplify(instance, budget),
@@ -108,12 +112,12 @@ pub fn if_wanted(is_wanted: bool, cost: &[Term], instance: Instance, budget: &Bu
     }
 }
 
-/// The passes that never make an instance larger or denser.
+/// Runs the passes that never make an instance larger or denser.
 pub fn simplify(instance: Instance, budget: &Budget<'_>) -> Pass {
     then(simplify_for(&[], instance, budget)?, |instance| settle(instance, budget))
 }
 
-/// Those of them that keep a solution of the least `cost`, or solutions of ever lower cost.
+/// Runs the simplifying passes that preserve the optimum of `cost`, or its unboundedness.
 pub fn simplify_for(cost: &[Term], instance: Instance, budget: &Budget<'_>) -> Pass {
     let reduction = tighten::tighten(instance, cost, budget)?;
     let halved = within("parity", work::PARITY, budget, |budget| parity::fix_parities(&reduction.instance, budget));
@@ -123,7 +127,7 @@ pub fn simplify_for(cost: &[Term], instance: Instance, budget: &Budget<'_>) -> P
     then(reduction, |instance| tighten::tighten(instance, &cost, budget))
 }
 
-/// Solves or refutes the instance if its origin, its graph or its relaxation does so.
+/// Tries to decide the instance by its origin, as a graph problem, and by its LP relaxation.
 fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
     let origin = instance.origin();
     if instance.is_solved_by(&origin) {
@@ -144,7 +148,7 @@ fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
     })
 }
 
-/// The lattice reformulation of one block, unless it does not pay or is too dear.
+/// Returns the lattice reformulation of one block, or `None` if it is unlikely to help or takes too much work.
 pub fn lattice_form(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduction>> {
     if !pays(block) {
         return Ok(None);
@@ -153,7 +157,7 @@ pub fn lattice_form(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduct
     lattice.map(|lattice| then(lattice, |instance| settle(instance, budget))).transpose()
 }
 
-/// All passes, for an instance that goes to a model checker.
+/// Runs all passes, for an instance that is to be compiled for a model checker.
 pub fn for_program(instance: Instance, budget: &Budget<'_>) -> Pass {
     let by_blocks = |instance: Instance, shared: &Budget<'_>| {
         let mut parts = Vec::new();
@@ -171,7 +175,7 @@ pub fn for_program(instance: Instance, budget: &Budget<'_>) -> Pass {
     then(simplified, |instance| budget.limited(work::PROGRAM, |shared| by_blocks(instance, shared)))
 }
 
-/// Reformulates and bounds a block; again while that fixes some of the new variables.
+/// Reformulates a block and tightens its bounds, and repeats that for as long as it fixes some of the new variables.
 fn lattice_rounds(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduction>> {
     if !pays(block) {
         return Ok(None);

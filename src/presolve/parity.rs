@@ -1,11 +1,11 @@
-//! Gaussian elimination of the equations modulo 2, which neither LP nor SAT solvers can do.
+//! Applies Gaussian elimination to the equations modulo 2, which neither LP nor SAT solvers can do.
 
 use super::{Pass, infeasible};
 use crate::base::int::{Int, IntExt, int};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Affine, Instance, Lift, Reduction, Row};
 
-/// A sum of equations: a bit for each column with an odd coefficient, and one for the right side.
+/// A sum of equations modulo 2, with one bit for each column's coefficient and a last bit for the right-hand side.
 struct Residue(Vec<u64>);
 
 impl Residue {
@@ -35,10 +35,11 @@ impl Residue {
     }
 }
 
-/// Writes each column whose parity `p` the equations fix as `p + 2 x`. `None` if there is none.
+/// Replaces each column whose parity `p` is fixed by the equations with `p + 2 x`. Returns `None` if there is no such
+/// column.
 pub fn fix_parities(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduction>> {
     let count = instance.columns.len();
-    // In reduced echelon form: no residue has the pivot of another.
+    // The residues are kept in reduced echelon form: none of them contains the pivot of another.
     let mut pivots: Vec<(usize, Residue)> = Vec::new();
     for row in instance.rows.iter().filter(|row| row.is_equation()) {
         budget.spend(count / 64 + pivots.len() / 8 + row.terms.len())?;

@@ -1,4 +1,4 @@
-//! Short refutations of an instance as it stands, with no pass before them.
+//! Finds short refutations of an instance in its own rows, without running any presolve pass first.
 
 use super::{BY_PATHS, Paths, modular_obstruction};
 use crate::base::linear::Term;
@@ -8,7 +8,7 @@ use crate::instance::Instance;
 use crate::numerics::lattice::equations::{self, Obstruction, Solutions};
 use crate::numerics::simplex::{Simplex, Status};
 
-/// Past this, the dense basis of the equations' solutions is too large to try.
+/// With more columns than this, the dense basis of the equations' solutions is too large to compute.
 const MAX_DENSE_COLUMNS: usize = 1000;
 
 pub fn refuting_congruence(instance: &Instance, budget: &Budget<'_>) -> Option<Obstruction> {
@@ -23,7 +23,7 @@ pub fn refuting_congruence(instance: &Instance, budget: &Budget<'_>) -> Option<O
         .or_else(|| modular_obstruction(instance, budget).ok()?)
 }
 
-/// Multiples of the rows whose sum cannot hold within the bounds.
+/// Looks for multiples of the rows whose sum cannot hold within the bounds.
 pub fn refuting_sum(instance: &Instance, budget: &Budget<'_>) -> Option<Vec<Term>> {
     for by_paths in BY_PATHS {
         if let Ok(Paths::Refuted { rows, .. }) = by_paths(instance, budget) {

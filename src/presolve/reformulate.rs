@@ -1,4 +1,7 @@
-//! The lattice reformulation of Aardal, Hurkens and Lenstra: `x = x0 + K k`, with `K` reduced.
+//! Replaces the equations by their integer solutions `x = x0 + K k`, where `K` is a reduced lattice basis.
+//!
+//! This is the reformulation of Aardal, Hurkens and Lenstra, "Solving a system of linear Diophantine equations with
+//! lower and upper bounds on the variables" (2000).
 
 use super::{Pass, explain, infeasible};
 use crate::base::int::IntExt;
@@ -9,19 +12,20 @@ use crate::numerics::lattice::equations::{self, Obstruction, Solutions};
 use crate::numerics::lattice::{Basis, Vector, doubled_middle, lift_of, weight_of, with_rows};
 
 const MAX_PAYING_COLUMNS: usize = 160;
-/// Entries of the dense basis, beyond which we do not even try.
+/// The reformulation is not attempted if the dense basis would have more entries than this.
 const MAX_BASIS_CELLS: usize = 1_000_000;
 
-/// In bits. The squares of the weights must still fit a float.
+/// Unbounded ranges weigh less than bounded ones by at most this many bits, so that the squared weights fit a float.
 const MAX_WEIGHT_GAP: usize = 400;
 
-/// Whether two columns in three have more than two values.
+/// Returns whether at least two thirds of the columns have more than two values.
 pub fn is_mostly_general(block: &Instance) -> bool {
     let is_general = |column: &&Column| column.range.width().is_none_or(|width| width.bits() > 1);
     3 * block.columns.iter().filter(is_general).count() >= 2 * block.columns.len()
 }
 
-/// Whether a block's difficulty is arithmetic. Sparse 0/1 blocks only become dense and worse.
+/// Returns whether the reformulation is likely to help: the block is small, and consists mostly of general integers or
+/// of knapsack rows. Sparse 0/1 blocks would only become dense and harder.
 pub fn pays(block: &Instance) -> bool {
     let is_knapsack = |row: &&Row| {
         let largest = row.terms.iter().map(|term| term.1.magnitude()).max().unwrap_or_default();
@@ -34,13 +38,13 @@ pub fn pays(block: &Instance) -> bool {
         && (is_mostly_general(block) || 2 * in_knapsacks > block.nonzeros())
 }
 
-/// The result has free columns and no equations. Its rows are the old bounds and inequalities,
-/// and its last columns are the directions in which the polyhedron is thinnest.
+/// Returns the lattice reformulation, which has free columns and no equations. Its rows are the old bounds and
+/// inequalities, and its last columns are the directions in which the polyhedron is thinnest.
 pub fn reformulate(instance: &Instance, budget: &Budget<'_>) -> Pass {
     reformulate_with(weights, instance, budget)
 }
 
-/// The same in the plain norm, which is quick but says nothing of thin directions.
+/// Returns the lattice reformulation for the unweighted norm, which is quick but does not find the thin directions.
 pub fn reformulate_evenly(instance: &Instance, budget: &Budget<'_>) -> Pass {
     reformulate_with(|rest, _| vec![1.0; rest.columns.len() + rest.rows.len()], instance, budget)
 }
@@ -48,7 +52,7 @@ pub fn reformulate_evenly(instance: &Instance, budget: &Budget<'_>) -> Pass {
 /// The integer solutions of an instance's equations.
 pub enum Lattice {
     Empty(Obstruction),
-    /// The images of all integer vectors of this rank.
+    /// The solutions are the images under `lift` of all integer vectors with `rank` entries.
     Points {
         lift: Lift,
         rank: usize,
@@ -57,7 +61,7 @@ pub enum Lattice {
 
 type Weights = fn(&Instance, &[Vector]) -> Vec<f64>;
 
-/// With the basis that `reformulate` takes.
+/// Returns the integer solutions of the equations, in the same basis that `reformulate` uses.
 pub fn lattice_of(instance: &Instance, budget: &Budget<'_>) -> Result<Lattice, Stop> {
     let mut lattice = reduced_lattice(weights, instance, budget)?;
     if let Lattice::Points { lift, .. } = &mut lattice {
@@ -66,7 +70,8 @@ pub fn lattice_of(instance: &Instance, budget: &Budget<'_>) -> Result<Lattice, S
     Ok(lattice)
 }
 
-/// Its lift gives the columns, and then the rows that are no equations.
+/// Solves the equations and reduces the basis. The lift gives the values of the columns, and then those of the rows
+/// that are not equations.
 fn reduced_lattice(weights: Weights, instance: &Instance, budget: &Budget<'_>) -> Result<Lattice, Stop> {
     let count = instance.columns.len();
     if count.saturating_mul(count + instance.rows.len()) > MAX_BASIS_CELLS {
@@ -113,14 +118,15 @@ fn reformulate_with(weights: Weights, instance: &Instance, budget: &Budget<'_>) 
     Ok(Reduction { instance: Instance { columns, rows }, lift })
 }
 
-/// Named after the block's first column, so that the blocks of one program stay apart.
+/// Names a new column after the block's first column, so that different blocks of one program get different names.
 fn fresh_name(instance: &Instance, number: usize) -> String {
     let first = &instance.columns[0].name;
     format!("{}.k{number}", first.rsplit_once(".k").map_or(&**first, |split| split.0))
 }
 
-/// The inverse of each range. What is unbounded weighs so little that the directions in which
-/// nothing bounded changes come first, although their entries may be as large as a determinant.
+/// Returns a weight for each column and row, which is the inverse of the width of its range. Unbounded ones weigh so
+/// little that the directions in which nothing bounded changes come first, even though their entries may be as large as
+/// a determinant.
 fn weights(instance: &Instance, kernel: &[Vector]) -> Vec<f64> {
     let bounded_rows = instance.rows.iter().filter(|row| row.range.is_bounded());
     let row_bits = bounded_rows.map(|row| row.terms.iter().map(|term| term.1.bits()).max().unwrap_or(0));

@@ -25,7 +25,7 @@ fn point_of(paths: Result<Paths, Stop>) -> Option<Vec<Int>> {
     }
 }
 
-/// Branch and bound has its own test against brute force; here it solves what a pass leaves.
+/// Solves what a pass leaves by branch and bound, which has its own test against brute force.
 fn solve(instance: &Instance) -> Option<Vec<Int>> {
     let budget = Budget::unlimited();
     let closed = if instance.has_empty_range() { Ok(instance.clone()) } else { close_open_sides(instance, &budget) };
@@ -60,7 +60,7 @@ fn fixing_parities_is_sound() {
     });
 }
 
-/// Lights out on a ring: each lamp is toggled by its own switch and by both neighbours'.
+/// The model is the Lights Out puzzle on a ring: each lamp is toggled by its own switch and by both neighbours'.
 #[test]
 fn parity_alone_solves_lights_out() {
     let solved = |lamps: usize| {
@@ -209,7 +209,8 @@ fn endless_propagation_ends() {
     assert_eq!(model.verify(&reduction.lift.apply(&solve(&reduction.instance).unwrap())), Ok(()));
 }
 
-/// `x(i+1) - x(i)` lies in `step`, with the rows in a random order and the last variable at most `end`.
+/// Returns a chain in which each `x(i+1) - x(i)` lies in `step` and the last variable is at most `end`. The rows are in
+/// a random order.
 fn shuffled_chain(length: usize, step: &Range, end: usize) -> Instance {
     let mut model = crate::model::Model::numbered(vec![Range::NATURAL; length + 1]);
     model.variables[length] = Range::between(0, end);

@@ -1,4 +1,4 @@
-//! Merges rows that allow at most one of some 0/1 literals into fewer and longer ones, which are stronger.
+//! Merges clique rows, which allow at most one of some 0/1 literals to be true, into fewer, longer and stronger rows.
 
 use super::Reducer;
 use crate::base::int::{Int, IntExt};
@@ -9,31 +9,31 @@ use crate::base::rational::Rational;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::mixed::Constraint;
 
-/// Literals that it may look at: so many for each literal of a row, and a fixed number more.
+/// Merging may examine this many literals for each literal in a clique, plus `LEAST_EFFORT`.
 const EFFORT_PER_LITERAL: usize = 400;
 const LEAST_EFFORT: usize = 100_000;
 
-/// Twice a variable, plus 1 if it is negated.
+/// Twice the index of a variable, plus 1 if the variable is negated.
 type Literal = usize;
 
 struct Clique {
     row: usize,
     literals: Vec<Literal>,
-    /// Its row says nothing else, and is still there.
+    /// Whether the clique's row says nothing but the clique, and has not been replaced yet.
     is_replaceable: bool,
 }
 
 struct Conflicts {
     cliques: Vec<Clique>,
     cliques_of: Vec<Vec<usize>>,
-    /// For each literal, the last search that has met it.
+    /// For each literal, the number of the last search that found it.
     met: Vec<usize>,
     searches: usize,
     operations: usize,
 }
 
 impl Conflicts {
-    /// The literals that share a clique with this one, each once. They are `met` by the latest search.
+    /// Returns the literals that share a clique with this one, each once, and marks them in `met`.
     fn neighbours(&mut self, literal: Literal) -> Vec<Literal> {
         self.searches += 1;
         let mut found = Vec::new();
@@ -46,7 +46,7 @@ impl Conflicts {
         found
     }
 
-    /// Adds literals for as long as one conflicts with all that it has.
+    /// Extends a clique greedily, for as long as some literal conflicts with all of its members.
     fn extended(&mut self, mut literals: Vec<Literal>) -> Vec<Literal> {
         literals.sort_by_key(|&literal| self.cliques_of[literal].len());
         let (mut candidates, mut seen) = (self.neighbours(literals[0]), 1);
@@ -61,7 +61,7 @@ impl Conflicts {
         literals
     }
 
-    /// The replaceable cliques that have only these literals.
+    /// Returns the replaceable cliques that are subsets of these literals.
     fn within(&mut self, literals: &[Literal]) -> Vec<usize> {
         let mut hits: Vec<usize> = literals.iter().flat_map(|&literal| self.cliques_of[literal].clone()).collect();
         self.operations += 4 * hits.len();
@@ -78,7 +78,7 @@ fn at_most_one(literals: &[Literal]) -> (Vec<(usize, Int)>, Interval) {
 }
 
 impl Reducer {
-    /// The literals, if this side of the row says just that at most one of them holds.
+    /// Returns the row's literals, if this side of the row says exactly that at most one of them is true.
     fn clique_in(&self, row: &Constraint, side: Side) -> Option<Vec<Literal>> {
         let literal = |(variable, factor): &(usize, Int)| {
             let own = &self.variables[*variable];

@@ -1,4 +1,4 @@
-//! What can be done with one variable: fix it where nothing opposes that, or let an equation define it.
+//! Reductions of single variables: dual fixing, detecting implied integers, and substitution by an equation.
 
 use super::{Definition, Reducer};
 use crate::base::int::{Int, IntExt};
@@ -10,14 +10,15 @@ use crate::base::resources::budget::Budget;
 use crate::instance::mixed::Constraint;
 use crate::presolve::Pass;
 
-/// A variable whose coefficient is so many times smaller than another would spoil the rows that it is put into.
+/// An equation is not substituted into other rows if one of its coefficients is more than this many times the
+/// eliminated variable's, because those rows would become badly scaled.
 const MAX_RATIO: i32 = 1000;
 const MAX_FACTOR_BITS: usize = 200;
-/// Longer rows are not searched for the bounds that they imply.
+/// Rows with more terms than this are not searched for the bounds that they imply.
 const MAX_IMPLYING_LENGTH: usize = 200;
 
 impl Reducer {
-    /// Its rows, each with its coefficient there.
+    /// Returns the rows in which a variable occurs, each with the variable's coefficient.
     fn entries(&mut self, variable: usize) -> Vec<Term> {
         let (list, rows) = (&mut self.rows_of[variable], &self.rows);
         list.sort_unstable();
@@ -69,8 +70,9 @@ impl Reducer {
         Ok(())
     }
 
-    /// A variable may as well move in a direction that costs nothing, until something stops it. If only a
-    /// bound can, that is its value. If only one row can, that row becomes an equation.
+    /// Applies dual fixing: a variable can move in a direction that does not raise the cost until something blocks it.
+    /// If only a bound can block it, that bound is returned as its value. If only one row can, that row becomes an
+    /// equation.
     fn push_to_an_end(&mut self, variable: usize, entries: &[Term]) -> Option<Rational> {
         let own = &self.variables[variable];
         if entries.is_empty() && self.costs[variable].is_zero() && own.bounds.contains(&Rational::ZERO) {
@@ -92,14 +94,15 @@ impl Reducer {
         None
     }
 
-    /// Whether the values that the others leave to it always end in integers. One of those is as good as any.
+    /// Returns whether the interval that the other variables leave for this one always has integer endpoints. If so,
+    /// the variable can be made an integer, because one of the endpoints is as good as any value between them.
     fn has_whole_ends(&self, variable: usize, entries: &[Term]) -> bool {
         let bounds = &self.variables[variable].bounds;
         Side::BOTH.into_iter().filter_map(|side| bounds.end(side)).all(Rational::is_int)
             && entries.iter().all(|(row, factor)| self.makes_whole(*row, variable, factor))
     }
 
-    /// Whether the variable is an integer wherever the row is at one of its sides.
+    /// Returns whether the variable is an integer whenever the row holds with equality.
     fn makes_whole(&self, row: usize, variable: usize, factor: &Int) -> bool {
         let row = &self.rows[row];
         let is_multiple =
@@ -113,7 +116,7 @@ impl Reducer {
         self.rows[row].terms.iter().all(|term| term.1.magnitude() <= largest && term.1.bits() <= MAX_FACTOR_BITS)
     }
 
-    /// Whether its rows and the other variables' bounds keep it within its own.
+    /// Returns whether a variable's bounds follow from its rows and the other variables' bounds.
     fn has_implied_bounds(&self, variable: usize, entries: &[Term]) -> bool {
         let implies = |(row, factor): &Term, side: Side, bound: &Rational| {
             let (row, row_side) = (&self.rows[*row], side.through(factor));
@@ -127,7 +130,8 @@ impl Reducer {
         })
     }
 
-    /// Takes the variable out of the other rows and the cost. Unless it is free, the equation is left to state its bounds.
+    /// Uses an equation to eliminate a variable from the other rows and the cost. Unless `is_free`, the equation
+    /// becomes a row that enforces the variable's bounds.
     fn substitute(&mut self, variable: usize, equation: usize, entries: &[Term], is_free: bool) {
         let Constraint { name, terms, sides } = std::mem::take(&mut self.rows[equation]);
         let side = sides.point().expect("it is an equation").clone();

@@ -1,4 +1,5 @@
-//! Presolve in rationals, for systems that may have continuous variables. It keeps a solution of the least cost.
+//! Presolve in rational arithmetic, for systems that may have continuous variables. It keeps at least one optimal
+//! solution.
 
 mod cliques;
 mod columns;
@@ -24,15 +25,15 @@ pub struct Reduced {
     pub scale: Scale,
 }
 
-/// Takes a solution back to the earlier system.
+/// The information that takes a solution of the reduced system back to the original system.
 pub struct Postsolve {
-    /// The earlier number of each variable that is left.
+    /// The original index of each remaining variable.
     pub kept: Vec<usize>,
-    /// In the order in which their variables went.
+    /// The definitions of the eliminated variables, in the order of elimination.
     definitions: Vec<Definition>,
 }
 
-/// `factor * variable + others = side`.
+/// The equation `factor * variable + others = side`, which gives the value of an eliminated variable.
 struct Definition {
     variable: usize,
     factor: Int,
@@ -57,22 +58,23 @@ impl Postsolve {
 
 struct Reducer {
     variables: Vec<Variable>,
-    /// One that is gone has no terms and no sides.
+    /// The rows. A deleted row stays in place, with no terms and no bounds.
     rows: Vec<Constraint>,
     costs: Vec<Rational>,
     constant: Rational,
     definitions: Vec<Definition>,
     is_defined: Vec<bool>,
-    /// Each variable's rows, and perhaps some that it has left.
+    /// The rows in which each variable occurs, and perhaps some in which it no longer does.
     rows_of: Vec<Vec<usize>>,
     is_pending: Vec<bool>,
-    /// Counts the visits to variables. One needs no other until a row of its has changed.
+    /// The number of visits to variables so far. A variable needs another visit only once one of its rows has changed.
     clock: usize,
     changed_at: Vec<usize>,
     visited_at: Vec<Option<usize>>,
     /// How often each variable's bounds have moved.
     moves: Vec<u8>,
-    /// Implied bounds on continuous variables come last, because they hide that a variable is free to go.
+    /// Whether this is the last phase, which adds implied bounds to continuous variables. Those bounds come last
+    /// because they would hide that a variable is implied free and can be eliminated.
     is_closing: bool,
 }
 
@@ -80,7 +82,7 @@ pub fn reduce(mixed: Mixed, budget: &Budget<'_>) -> Pass<Reduced> {
     if let Some(variable) = mixed.variables.iter().find(|variable| variable.bounds.is_empty()) {
         return infeasible(format!("the bounds of {} leave no value", quoted(&variable.name)));
     }
-    // The exact simplex method finds a linear program's implied bounds itself, in floats.
+    // A pure linear program skips the last phase: the exact simplex method finds its implied bounds itself, in floats.
     let phases: &[bool] = if mixed.has_integers() { &[false, true] } else { &[false] };
     let mut reducer = Reducer::of(mixed);
     for &is_closing in phases {
@@ -153,7 +155,7 @@ impl Reducer {
             && self.variables[variable].bounds.point().is_none()
     }
 
-    /// The row, or a variable of it, has changed.
+    /// Records that a row, or one of its variables, has changed.
     fn touch(&mut self, row: usize) {
         self.is_pending[row] = true;
         self.changed_at[row] = self.clock;

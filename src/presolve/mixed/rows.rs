@@ -1,4 +1,5 @@
-//! What one row says: bounds, sides that are implied, and coefficients that can be smaller.
+//! Reductions of single rows: bound propagation, dropping redundant sides, coefficient tightening, and merging parallel
+//! rows.
 
 use super::Reducer;
 use crate::base::int::{Int, IntExt};
@@ -10,11 +11,11 @@ use crate::base::text::quoted;
 use crate::instance::mixed::{Constraint, is_whole};
 use crate::presolve::{Pass, infeasible};
 
-/// A bound that moves more often is creeping.
+/// A variable's bounds may move this many times. More moves suggest that propagation is converging slowly.
 const MAX_MOVES: u8 = 12;
-/// An implied bound with more digits does more harm than good.
+/// An implied bound with more binary digits than this does more harm than good.
 const MAX_BOUND_BITS: usize = 50;
-/// A continuous variable's implied bound is rounded outward if its denominator has more.
+/// A continuous variable's implied bound is rounded outward if its denominator has more binary digits than this.
 const MAX_DENOMINATOR_BITS: usize = 14;
 
 impl Reducer {
@@ -74,10 +75,10 @@ impl Reducer {
         Ok(())
     }
 
-    /// The better bounds that one side of the row implies; `None` if that side cannot hold.
+    /// Returns the tighter bounds that one side of the row implies, or `None` if that side cannot hold.
     fn implied_bounds(&self, row: &Constraint, side: Side) -> Option<Vec<(usize, Side, Rational)>> {
         let Some(end) = row.sides.end(side) else { return Some(Vec::new()) };
-        // Each term is at its best where it is furthest from this side.
+        // A term's best value is the one that keeps the sum furthest from this side.
         let best_value = |term: &Term| self.variables[term.0].bounds.end(side.opposite().through(&term.1));
         let unbounded: Vec<&Term> = row.terms.iter().filter(|term| best_value(term).is_none()).take(2).collect();
         if unbounded.len() > 1 {
@@ -92,7 +93,7 @@ impl Reducer {
         if room < Rational::ZERO {
             return None;
         }
-        // Without room, each bound fixes its variable.
+        // If the row has no slack, each implied bound fixes its variable, so all of them are wanted.
         let is_wanted = |term: &&Term| room.is_zero() || self.takes_bounds(term.0);
         let is_too_wide =
             |term: &&Term| self.variables[term.0].bounds.width().is_none_or(|width| width * term.1.magnitude() > room);
@@ -105,7 +106,7 @@ impl Reducer {
         (self.variables[variable].is_integer || self.is_closing) && self.moves[variable] < MAX_MOVES
     }
 
-    /// Takes an implied bound if it is worth it.
+    /// Applies an implied bound if it is a large enough improvement and its numbers are short.
     fn move_bound(&mut self, variable: usize, side: Side, mut value: Rational) -> Pass<()> {
         let own = &self.variables[variable];
         if own.bounds.end(side.opposite()) != Some(&value) {
@@ -127,7 +128,8 @@ impl Reducer {
         self.set_bounds(variable, bounds)
     }
 
-    /// By how much the sum can pass this side of the row; `None` if there is no limit or no side.
+    /// Returns the most by which the sum can violate this side of the row, or `None` if that is unbounded or the row
+    /// has no such side.
     fn excess(&self, row: &Constraint, side: Side) -> Option<Rational> {
         let end = row.sides.end(side)?;
         Some(past(&self.extreme(&row.terms, side)?, end, side))
@@ -144,8 +146,9 @@ impl Reducer {
         }
     }
 
-    /// A row with one side is broken by at most its excess. So one step of an integer away from its worst
-    /// value mends it with a coefficient of that size as well as with a larger one.
+    /// Tightens the coefficients of integer variables in a one-sided row. The row is violated by at most its excess. So
+    /// moving an integer one step from its worst value satisfies the row with a coefficient of that size, just as it
+    /// does with a larger one.
     fn shrink_coefficients(&mut self, index: usize) {
         let row = &self.rows[index];
         let Some(side) = Side::BOTH.into_iter().find(|side| row.sides.end(side.opposite()).is_none()) else { return };

@@ -1,7 +1,7 @@
-//! Rows that push each other's bounds in a circle, perhaps for ever.
+//! Shortcuts cycles of rows that keep tightening each other's bounds, perhaps for ever.
 //!
-//! Their sum, with the columns along the circle cancelled, says at once where that ends. It is a
-//! sum of valid inequalities with positive factors, so a wrong guess at the circle does no harm.
+//! Adding up the rows so that the columns along the cycle cancel gives the limit of that process in one step. The
+//! result is a sum of valid inequalities with positive factors, so it is valid even if the cycle was misidentified.
 
 use super::{Bound, Cause, Tightener};
 use crate::base::int::{Int, IntExt};
@@ -14,14 +14,15 @@ use crate::presolve::{Pass, infeasible};
 const MAX_TERMS: usize = 1000;
 const MAX_BITS: usize = 4096;
 
-/// `terms <= end`.
+/// The inequality `terms <= end`.
 struct Inequality {
     terms: Vec<Term>,
     end: Int,
 }
 
 impl Inequality {
-    /// The sum in which `column` cancels, divided by its gcd; `None` if it cannot cancel.
+    /// Returns the combination of two inequalities in which `column` cancels, divided by its gcd, or `None` if the
+    /// column cannot cancel.
     fn cancelling(&self, other: &Inequality, column: usize) -> Option<Inequality> {
         let factor_in = |terms: &[Term]| terms.iter().find(|term| term.0 == column).map(|term| term.1.clone());
         let (own, others) = (factor_in(&self.terms)?, factor_in(&other.terms)?);
@@ -36,7 +37,7 @@ impl Inequality {
 }
 
 impl Tightener {
-    /// The causes around the circle that a creeping bound's causes lead into, if they do.
+    /// Follows the causes of a slowly converging bound backwards. If they lead into a cycle, returns the causes on it.
     fn cycle_behind(&mut self, mut bound: Bound) -> Option<Vec<Cause>> {
         let mut path: Vec<(Bound, Cause)> = Vec::new();
         while !std::mem::replace(&mut self.history(bound).is_searched_for_cycles, true) {
@@ -48,7 +49,7 @@ impl Tightener {
         Some(path[start..].iter().map(|entry| entry.1).collect())
     }
 
-    /// The side of the row that reads the trigger.
+    /// Returns the side of the cause's row whose propagation uses the trigger, as an inequality.
     fn inequality(&self, cause: Cause) -> Option<Inequality> {
         let row = &self.rows[cause.row];
         let (_, factor) = row.terms.iter().find(|term| term.0 == cause.trigger.column)?;

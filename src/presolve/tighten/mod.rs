@@ -1,4 +1,5 @@
-//! The cheap passes: gcd rounding, bound propagation, parallel rows, and fixed columns.
+//! The cheap presolve passes: dividing rows by their gcd and rounding, propagating bounds, merging parallel rows, and
+//! fixing and removing columns.
 
 mod cycle;
 mod order;
@@ -15,11 +16,12 @@ use crate::instance::{Affine, Column, Instance, Lift, Reduction, Row};
 use order::Order;
 use work_list::WorkList;
 
-/// Each round ends with a search for parallel rows.
+/// The limit on rounds of propagation, each of which ends with a search for parallel rows.
 const MAX_ROUNDS: usize = 20;
-/// A bound that moves more often is creeping, and wakes its rows only by large steps.
+/// A bound that moves more often than this is converging slowly ("creeping"). From then on its rows are queued again
+/// only if it moves by a large step.
 const FREE_MOVES: usize = 8;
-/// All implied bounds together may have this many binary digits beyond a few words each.
+/// All implied bounds together may have this many binary digits beyond `FREE_BITS` each.
 const SPARE_BITS: usize = 1 << 26;
 const FREE_BITS: usize = 128;
 
@@ -30,7 +32,7 @@ struct Bound {
     side: Side,
 }
 
-/// The row that has moved a bound, and the bound that had last moved in that row.
+/// Why a bound moved: the row that implied it, and the bound in that row that had moved most recently.
 #[derive(Clone, Copy)]
 struct Cause {
     row: usize,
@@ -40,10 +42,10 @@ struct Cause {
 #[derive(Clone, Copy, Default)]
 struct History {
     moves: usize,
-    /// The number of all moves up to its last one.
+    /// The value of `Tightener::move_count` when this bound last moved.
     moved_at: usize,
     cause: Option<Cause>,
-    /// The rows that keep the column from going toward this bound.
+    /// The number of rows that keep the column from moving toward this bound.
     locks: usize,
     is_searched_for_cycles: bool,
 }
@@ -55,7 +57,7 @@ struct Tightener {
     pending: WorkList,
     /// Columns that have lost their last lock on one side.
     unlocked: Vec<usize>,
-    /// The bounds toward which the cost rises. It locks them as a row would.
+    /// The bounds toward which the cost rises. The cost locks them as a row would.
     dearer: Vec<Bound>,
     creeping: Vec<Bound>,
     move_count: usize,
@@ -63,7 +65,8 @@ struct Tightener {
     spare_bits: usize,
 }
 
-/// Keeps a solution of the least `cost`, which is empty where any solution will do.
+/// Runs the cheap passes, keeping at least one solution that minimises `cost`. The cost is empty if any solution will
+/// do.
 pub fn tighten(instance: Instance, cost: &[Term], budget: &Budget<'_>) -> Pass {
     if let Some(column) = instance.columns.iter().find(|column| column.range.is_empty()) {
         return infeasible(format!("the bounds of {} leave no integer", quoted(&column.name)));
@@ -168,10 +171,10 @@ impl Tightener {
         if is_absurd || row.range.is_empty() { self.cannot_hold(index) } else { Ok(()) }
     }
 
-    /// The better bounds that follow if the sum ends at `end` on this side; `None` if it cannot.
-    /// No such bound crosses its column's other one.
+    /// Returns the tighter bounds that follow if `end` bounds the sum on this side, or `None` if that cannot hold. No
+    /// returned bound crosses its column's opposite bound.
     fn implied_bounds(&self, terms: &[Term], side: Side, end: &Int) -> Option<Vec<(Bound, Int)>> {
-        // Each term is at its best where it is furthest from this side.
+        // A term's best value is the one that keeps the sum furthest from this side.
         let best_value = |(column, factor): &Term| self.columns[*column].range.end(side.opposite().through(factor));
         let mut left_over = end.clone();
         let mut unbounded = Vec::new();
@@ -205,7 +208,7 @@ impl Tightener {
         Some(implied)
     }
 
-    /// Of the bounds that this side of the row reads, the two that have moved last.
+    /// Returns the two most recently moved bounds among those that propagating this side of the row uses.
     fn latest_bounds_in(&self, row: usize, side: Side) -> [Option<Bound>; 2] {
         let moved_at =
             |bound: Option<Bound>| bound.map_or(0, |bound| self.histories[bound.column][bound.side.index()].moved_at);
@@ -221,7 +224,7 @@ impl Tightener {
         latest
     }
 
-    /// Takes a better bound, unless it is too long to keep.
+    /// Applies a tighter bound, unless it has too many digits to keep.
     fn move_bound(&mut self, bound: Bound, value: Int, cause: Option<Cause>) {
         let Some(spare_bits) = self.spare_bits.checked_sub(value.bits().saturating_sub(FREE_BITS)) else { return };
         self.spare_bits = spare_bits;
@@ -247,7 +250,7 @@ impl Tightener {
         let possible = activity(&row.terms, |column| &self.columns[column].range);
         let holds = |side: &Side| possible.end(*side).is_some_and(|end| row.range.contains(end));
         let implied: Vec<Side> = Side::BOTH.into_iter().filter(holds).collect();
-        // An equation keeps both sides, which the lattice passes need, unless it says nothing.
+        // An equation keeps both sides, which the lattice passes need, unless both are redundant.
         if row.is_equation() && implied.len() < 2 {
             return;
         }
@@ -282,7 +285,7 @@ impl Tightener {
         self.unlocked = (0..self.columns.len()).rev().collect();
     }
 
-    /// A column that no row keeps from moving one way may as well go to its bound.
+    /// Applies dual fixing: if no row keeps a column from moving in one direction, it is fixed at its bound there.
     fn fix_if_unopposed(&mut self, column: usize) {
         let range = &self.columns[column].range;
         let value = match self.histories[column].map(|history| history.locks) {

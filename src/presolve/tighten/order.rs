@@ -1,6 +1,7 @@
-//! Numbers rows and columns as a depth-first walk from row to row meets them.
+//! Renumbers rows and columns in the order of a depth-first search from row to row.
 //!
-//! A chain is then in order, however it was written: a few sweeps cover it, and they stay in the cache.
+//! This puts a chain of rows in order however it was written, so a few sweeps of propagation cover it, and their memory
+//! accesses stay in the cache.
 
 use crate::instance::{Instance, Row};
 
@@ -45,7 +46,8 @@ impl Order {
         Order { rows: invert(&self.rows), columns: invert(&self.columns) }
     }
 
-    /// Each row's terms stay in their places, so they are sorted again only after the inverse.
+    /// Renumbers the instance. Each row's terms keep their positions, so they are sorted by column again only after the
+    /// inverse order has been applied.
     pub fn apply(&self, instance: Instance) -> Instance {
         let renumber = |row: &Row| {
             let terms = row.terms.iter().map(|(column, factor)| (self.columns[*column], factor.clone())).collect();
@@ -56,7 +58,7 @@ impl Order {
     }
 }
 
-/// Puts each item at its number.
+/// Moves each item to the index that `numbers` gives for it.
 fn moved<T>(items: Vec<T>, numbers: &[usize]) -> Vec<T> {
     let mut places: Vec<Option<T>> = numbers.iter().map(|_| None).collect();
     for (item, &number) in items.into_iter().zip(numbers) {

@@ -1,4 +1,4 @@
-//! The rows that propagation has yet to visit, taken in sweeps up and down their numbers.
+//! The queue of rows that propagation has yet to visit. It is emptied in alternating upward and downward sweeps.
 
 use std::collections::BTreeSet;
 
