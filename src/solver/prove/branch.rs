@@ -1,5 +1,7 @@
-//! Branch and bound on the last fractional column, which in a lattice form is the thinnest direction. It takes
-//! numbers of any size. As an engine, it has a ledger that keeps nothing.
+//! Branch and bound on the last fractional column, which after a lattice reformulation is the thinnest direction.
+//!
+//! It accepts numbers of any size. It serves both as a prover and as an engine; as an engine, it uses a derivation log
+//! that stores nothing.
 
 use super::derivation_log::{DerivationLog, Line};
 use super::system::System;
@@ -72,7 +74,7 @@ impl Guide for Brancher<'_> {
         {
             return Err(Break::Solution(from_integers(&point)));
         }
-        // Going outward first, a dive might never end.
+        // On an unbounded range the half nearer to zero comes first, because a dive that goes outward might never end.
         let (range, value) = (system.range(column), &values[column]);
         let rises = if range.is_bounded() { value.fraction > 0.5 } else { value.floor < range.clamp(&Int::ZERO) };
         Ok(tree::split_near(system, column, &value.floor, if rises { Side::Lower } else { Side::Upper }))

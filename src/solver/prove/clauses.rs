@@ -1,6 +1,7 @@
-//! Rows as clauses in which every variable is a linear inequality, so that each clause is one sum.
+//! Encodes rows as clauses in which every Boolean variable stands for a linear inequality, so that each clause can be
+//! derived in the certificate by one linear combination.
 //!
-//! The compiler's circuits will not do for this: a carry bit is no such inequality.
+//! The compiler's circuits cannot be used for this, because a carry bit is not a linear inequality.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -15,23 +16,26 @@ use crate::base::range::Side;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::solver::engines::Halt;
 
-/// A row with a wider column, or whose diagram takes more clauses, is left out.
+/// A row is left out if a column's range is wider than this, or if its decision diagram needs more than
+/// `MAX_ROW_CLAUSES` clauses.
 const MAX_WIDTH: i64 = 2000;
 const MAX_ROW_CLAUSES: usize = 100_000;
 const MAX_CLAUSES: usize = 3_000_000;
 const MAX_PAIRWISE_TERMS: usize = 12;
 
-/// The terms from `start` on, divided by `divisor`, are at least `least`.
+/// The inequality that a Boolean variable stands for: the sum of the terms from `start` on, divided by `divisor`, is at
+/// least `least`.
 struct Meaning {
     terms: Rc<[Term]>,
     start: usize,
     divisor: Int,
     least: Int,
-    /// The assumptions that it is true and that it is false, once they are written.
+    /// The lines that assume the inequality and its negation, once they have been written.
     lines: Option<[Line; 2]>,
 }
 
-/// These multiples of the negated literals, and of a row, are absurd within the bounds.
+/// A clause with its derivation: these multiples of the negated literals, and of a row, add up to a contradiction
+/// within the bounds.
 pub struct Clause {
     pub literals: Vec<(i32, Int)>,
     row: Option<Term>,
@@ -39,7 +43,7 @@ pub struct Clause {
 
 #[derive(Default)]
 pub struct Clauses {
-    /// Variable `v` is at `v - 1`.
+    /// The meaning of each Boolean variable. Variable `v` is at index `v - 1`.
     meanings: Vec<Meaning>,
     thresholds: FxHashMap<(usize, Int), i32>,
     pub clauses: Vec<Clause>,
@@ -76,7 +80,8 @@ impl Clauses {
         self.meanings.len() as i32
     }
 
-    /// The literal that says that the term is greater than it is at this value, with its multiple.
+    /// Returns the literal which says that the term is greater than it is with its column at `value`, and the literal's
+    /// multiplier.
     fn better_than(&mut self, (column, factor): &Term, value: Int) -> (i32, Int) {
         let key = (*column, if factor.positive() { value + Int::ONE } else { value });
         let variable = self
@@ -88,7 +93,8 @@ impl Clauses {
         (if factor.positive() { variable } else { -variable }, factor.magnitude())
     }
 
-    /// For `terms >= least` over two-valued columns, if it is a clause or a short at-most-one.
+    /// Encodes `terms >= least` directly if all its columns have two values and it is a clause or a short at-most-one
+    /// constraint. Returns whether it did.
     fn add_direct(&mut self, terms: &[Term], least: &Int, row: Term, system: &System) -> bool {
         let worst = |term: &Term| system.range(term.0).end(Side::Lower.through(&term.1)).expect("it is narrow").clone();
         if !terms.iter().all(|term| system.range(term.0).width() == Some(Int::ONE)) {
@@ -118,7 +124,7 @@ impl Clauses {
         true
     }
 
-    /// A decision diagram for `terms >= least`, whose nodes say what the later terms must still give.
+    /// Encodes `terms >= least` as a decision diagram, each of whose nodes bounds the sum of the remaining terms.
     fn add_diagram(
         &mut self,
         terms: Rc<[Term]>,
@@ -131,7 +137,7 @@ impl Clauses {
             let (lower, upper) = system.range(term.0).ends().expect("it is narrow");
             if term.1.positive() { (lower.clone(), upper.clone()) } else { (upper.clone(), lower.clone()) }
         };
-        // For the terms from each place on: their least and greatest sum, and their gcd.
+        // For each suffix of the terms, `later` holds its least sum, its greatest sum and its gcd.
         let mut later = vec![(Int::ZERO, Int::ZERO, Int::ZERO); terms.len() + 1];
         for (place, term) in terms.iter().enumerate().rev() {
             let ((worst, best), (least, greatest, divisor)) = (values_of(term), &later[place + 1]);
@@ -182,7 +188,7 @@ impl Clauses {
         self.meanings.len()
     }
 
-    /// The line that assumes the literal.
+    /// Returns the line that assumes the literal, writing it first if necessary.
     pub fn assumption(&mut self, literal: i32, system: &System, log: &mut DerivationLog) -> Result<Line, Halt> {
         let index = literal.unsigned_abs() as usize - 1;
         let lines = match self.meanings[index].lines {
@@ -193,7 +199,7 @@ impl Clauses {
         Ok(lines[usize::from(literal < 0)])
     }
 
-    /// An absurd line that assumes the negation of each of the clause's literals.
+    /// Derives a contradiction from the assumption that each of the clause's literals is false, and returns its line.
     pub fn prove(&mut self, clause: usize, system: &mut System, log: &mut DerivationLog) -> Result<Line, Halt> {
         let (count, mut rows) = (system.instance.rows.len(), Vec::from_iter(self.clauses[clause].row.clone()));
         for (literal, multiple) in self.clauses[clause].literals.clone() {

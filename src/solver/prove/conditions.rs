@@ -1,7 +1,9 @@
-//! Certificates for models with conditions. VIPR has none, so a certificate is about the rows that stand for them.
+//! Certificates for models with conditions. VIPR has no conditions, so a certificate is about the rows that stand for
+//! them.
 //!
-//! Where those need a bound that only the objective gives, a comment before `VER` states the cutoff. The verifier
-//! derives the same rows from it, and then asks for a solution within the cutoff: all that are lost are worse than that.
+//! If those rows need a bound that only the objective gives, a comment before `VER` states the cutoff. The verifier
+//! derives the same rows from the cutoff, and then requires a solution within it. Every solution that the rows exclude
+//! is worse than that one.
 
 use std::io::{self, BufRead, Write};
 use std::path::Path;
@@ -17,7 +19,7 @@ use crate::proof::{self, Shown};
 
 const CUTOFF_COMMENT: &str = "% The rows for the conditions keep each solution whose objective is as good as ";
 
-/// The cost beyond which solutions do not matter to the claim, if the rewritten model needs more bounds.
+/// Returns the cost beyond which solutions do not matter to the claim, if the rewritten model needs more bounds.
 pub(super) fn cutoff_for(model: &Model, claim: &Claim) -> Option<Rational> {
     let (objective, point) = claim.optimum(model).filter(|_| model.has_conditions())?;
     Some(objective.cost_of(point).ceil().into())
@@ -34,7 +36,8 @@ fn read_cutoff(model: &Model, start: &[u8]) -> Option<Rational> {
     Some(model.objective().ok()?.cost_of_value(&parse_fraction(value.trim(), 0).ok()?))
 }
 
-/// As `proof::verify`, for a model that may have conditions. `start` has the first bytes of what `reader` gives.
+/// Verifies a certificate like `proof::verify`, for a model that may have conditions. `start` holds the first bytes of
+/// what `reader` yields.
 pub fn verify(model: &Model, start: &[u8], reader: impl BufRead, file: &str) -> Result<Shown> {
     let cutoff = read_cutoff(model, start).filter(|_| model.has_conditions());
     let shown = proof::verify(&bounded(model, cutoff.as_ref(), &Budget::unlimited()), reader, file)?;

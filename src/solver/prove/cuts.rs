@@ -1,4 +1,4 @@
-//! The proof of a mixed-integer rounding: it holds on both sides of one split.
+//! Proves a mixed-integer rounding cut by showing that it holds on both sides of one split.
 
 use super::derivation_log::DerivationLog;
 use super::system::System;
@@ -8,18 +8,19 @@ use crate::base::range::Side;
 use crate::solver::engines::Halt;
 use crate::solver::engines::mip::cuts::Argument;
 
-/// Multiples of the system's rows, for terms over the relaxation's columns and rows.
+/// Takes terms over the relaxation's columns and rows, and returns those on rows as multiples of the system's rows.
 fn row_part(terms: &[Term], factor: &Int, system: &System) -> Vec<Term> {
     scaled(&tail_from(terms, system.instance.columns.len()), factor)
 }
 
-/// The same form over the columns alone.
+/// Rewrites a form over columns and rows as a form over the columns alone.
 fn expanded(terms: &[Term], system: &System) -> Vec<Term> {
     let columns = terms.iter().filter(|term| term.0 < system.instance.columns.len()).cloned();
     combine(columns.chain(system.instance.sum_of_rows(&row_part(terms, &Int::ONE, system))).collect())
 }
 
-/// Adds a bound on the cut's form as the last row, if one can be proved. The relaxation's rows must be the system's.
+/// Tries to prove an upper bound on the cut's form and to append it as a row, and returns whether it did. The
+/// relaxation must have the same rows as the system.
 pub fn add(form: &[Term], argument: &Argument, system: &mut System, log: &mut DerivationLog) -> Result<bool, Halt> {
     let Argument { identity, below, rounded, scale, remainder, gap, steps, .. } = argument;
     let (split, count) = (expanded(&argument.split, system), system.instance.rows.len());

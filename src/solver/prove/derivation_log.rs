@@ -1,4 +1,4 @@
-//! The derivations of a certificate, written as they are made.
+//! Writes the derivations of a VIPR certificate as they are made.
 
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -11,15 +11,15 @@ use crate::base::linear::Term;
 use crate::base::range::Side;
 use crate::solver::engines::Halt;
 
-/// The most text that the derivations of one certificate may have.
+/// The greatest size in bytes that the derivations of one certificate may have.
 pub const MAX_BYTES: usize = 2 << 30;
-/// Beyond this they go to a temporary file without a name.
+/// Derivations beyond this size move from memory to an unnamed temporary file.
 const BYTES_IN_MEMORY: usize = 1 << 20;
 
 /// The number of a constraint in the certificate.
 pub type Line = usize;
 
-/// The form, over the model's variables, ends at `end` on this side.
+/// An inequality over the model's variables: `end` is a lower or an upper bound on `terms`, as `side` says.
 pub struct Statement {
     pub terms: Vec<Term>,
     pub side: Side,
@@ -34,7 +34,7 @@ impl Statement {
 
 pub struct DerivationLog {
     folder: PathBuf,
-    /// `None` if the lines are only counted.
+    /// The text of the lines so far, or `None` if they are only counted.
     store: Option<BufWriter<SpooledTempFile>>,
     /// The line that is being put together.
     text: Vec<u8>,
@@ -48,12 +48,12 @@ impl DerivationLog {
         DerivationLog { folder: folder.to_owned(), store, text: Vec::new(), next, bytes: 0 }
     }
 
-    /// For a search whose argument nobody wants to read.
+    /// Returns a log that stores nothing, for a search that needs no certificate.
     pub fn silent() -> DerivationLog {
         DerivationLog { folder: PathBuf::new(), store: None, text: Vec::new(), next: 0, bytes: 0 }
     }
 
-    /// For one attempt to go on from here.
+    /// Returns an empty log whose line numbers continue from this one, for one attempt at a proof.
     pub fn continuation(&self) -> DerivationLog {
         DerivationLog { bytes: self.bytes, ..DerivationLog::new(&self.folder, self.next) }
     }
@@ -119,7 +119,7 @@ impl DerivationLog {
         self.end(None)
     }
 
-    /// The statement is the sum of these multiples of lines, divided and perhaps rounded.
+    /// Derives the statement as the sum of these multiples of lines, divided by `divisor` and, if `rounds`, rounded.
     pub fn add_up(
         &mut self,
         statement: &Statement,
@@ -141,7 +141,8 @@ impl DerivationLog {
         self.end(None)
     }
 
-    /// The statement holds in both cases, each a line with its assumption.
+    /// Derives a statement that holds in both cases of a split, by VIPR's rule `uns`. Each case is a line and the
+    /// assumption that it depends on.
     pub fn join(
         &mut self,
         statement: &Statement,

@@ -1,5 +1,7 @@
-//! Enumeration on a lattice form. Where Hölder's inequality prunes, the projection itself gives the
-//! multiples of the rows that are absurd.
+//! Proves infeasibility by enumerating the points of a lattice reformulation.
+//!
+//! Where Hölder's inequality prunes a node, the projected vector itself gives multiples of the rows that add up to a
+//! contradiction.
 
 use super::derivation_log::{DerivationLog, Line};
 use super::span::Span;
@@ -12,16 +14,18 @@ use crate::base::range::{Range, Side};
 use crate::numerics::lattice::doubled_middle;
 use crate::solver::engines::{Context, Halt};
 
-/// Of the largest multiple. What rounding leaves on the open columns, their bounds absorb.
+/// The multipliers are scaled so that the largest has this size, and then rounded. The bounds of the columns that are
+/// not fixed absorb the rounding error.
 const PRECISION: f64 = (1u64 << 32) as f64;
 
 struct Enumerator<'a> {
-    /// The two-sided rows, each with the factor that makes it 2 wide.
+    /// The two-sided rows, each with the factor that scales its range to a width of 2.
     rows: Vec<(usize, f64)>,
-    /// Scaled so that a solution lies within -1 and 1: each column's step, and the origin.
+    /// How each column changes the rows. These vectors and `origin` are scaled so that in a solution every row lies
+    /// between -1 and 1.
     steps: Vec<Vec<f64>>,
     origin: Vec<f64>,
-    /// The steps, each less its part along the earlier ones, with their squared lengths.
+    /// The Gram-Schmidt orthogonalisation of the steps, with the squared length of each vector.
     directions: Vec<(Vec<f64>, f64)>,
     context: Context<'a>,
 }
@@ -69,7 +73,7 @@ impl<'a> Enumerator<'a> {
         enumerator
     }
 
-    /// Without its parts along the first `count` steps.
+    /// Returns the vector without its components along the first `count` steps.
     fn projected(&self, mut vector: Vec<f64>, count: usize) -> Vec<f64> {
         for (direction, length) in self.directions[..count].iter().rev() {
             let part = dot(&vector, direction) / length;
@@ -116,7 +120,7 @@ impl Guide for Enumerator<'_> {
         if let Some(line) = self.refute_with(&projection, system, log)? {
             return Ok(Node::Refuted(line));
         }
-        // Outside the range, the centre has the nearest value split off; inside, it parts the two sides.
+        // If the centre is outside the range, this splits off the nearest value. Otherwise it splits at the centre.
         let below = from_float(nearest.floor()).ok_or(Halt::GaveUp(None))?;
         Ok(tree::split_near(system, column, &below, Side::Lower))
     }

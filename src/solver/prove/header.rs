@@ -1,4 +1,4 @@
-//! The part of a certificate before its derivations: the model, the claim and the solution.
+//! Writes the part of a certificate that precedes its derivations: the model, the claim and the solution.
 
 use std::io::{self, Write};
 
@@ -12,7 +12,7 @@ use crate::model::Model;
 use crate::model::objective::{Objective, Sense};
 use crate::proof::name_token;
 
-/// Each point is in the variables of the model.
+/// What a certificate is to show. Each point is in the variables of the model.
 #[derive(Clone)]
 pub enum Claim {
     Infeasible,
@@ -21,13 +21,14 @@ pub enum Claim {
 }
 
 impl Claim {
-    /// The objective and the best point, if a derivation must show that nothing beats it.
+    /// Returns the objective and the optimal point, if a derivation must show that nothing beats that point.
     pub(super) fn optimum<'a>(&'a self, model: &'a Model) -> Option<(&'a Objective, &'a [Rational])> {
         let Claim::Optimal(point) = self else { return None };
         model.objective().ok().filter(|objective| !objective.terms.is_empty()).map(|objective| (objective, &point[..]))
     }
 
-    /// The same about the model's grid; `None` if the point lies off that.
+    /// Converts the claim to the model whose continuous variables are scaled to integers. Returns `None` if the point
+    /// does not scale to integers.
     pub(super) fn on(&self, grid: &Model) -> Option<Claim> {
         match self {
             Claim::Infeasible => Some(Claim::Infeasible),
@@ -37,7 +38,7 @@ impl Claim {
     }
 }
 
-/// The sense and the right side of each line that a range takes.
+/// Returns the sense and the right-hand side of each certificate line that is needed to state a range.
 pub fn lines_of(range: &Range) -> Vec<(&'static str, &Int)> {
     match range.point() {
         Some(value) => vec![("E", value)],
@@ -56,7 +57,7 @@ fn write_form(terms: &[Term], denominator: &Int, out: &mut dyn Write) -> io::Res
     writeln!(out)
 }
 
-/// The optimum without the objective's constant, for which VIPR has no place.
+/// Returns the optimum without the objective's constant, which VIPR cannot express.
 pub fn written_optimum(objective: &Objective, point: &[Rational]) -> Rational {
     objective.value_of(point) - &objective.constant
 }

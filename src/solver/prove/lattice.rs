@@ -1,5 +1,7 @@
-//! The lattice form of a system. Where `x = x0 + K k`, each `k` is `W (x - x0)` for a whole `W`, so a
-//! split on it is a split on the model's variables.
+//! Applies the lattice reformulation to a system, with a derivation for each new row.
+//!
+//! If `x = x0 + K k`, then `k = W (x - x0)` for an integer matrix `W`. So a split on an entry of `k` is a split on an
+//! integer form over the model's variables.
 
 use super::derivation_log::{DerivationLog, Line};
 use super::span::Span;

@@ -1,4 +1,4 @@
-//! What each method of the portfolio does where it must write its argument down.
+//! Runs the methods of the portfolio in the versions that write a certificate.
 
 use super::derivation_log::{DerivationLog, Line};
 use super::system::System;
@@ -12,7 +12,7 @@ use crate::solver::options::CheckOptions;
 use crate::solver::portfolio::{BlockFeatures, Kind, Method, Task};
 use crate::solver::race::{self, Competitor, HaltReasons, Limits};
 
-/// The winner's lines, which go on from the common ones.
+/// A refutation's derivations, which continue those that all methods share, and the line that concludes it.
 pub struct Refutation {
     pub log: DerivationLog,
     pub line: Line,
@@ -27,7 +27,7 @@ fn on_lattice(system: &System, search: Search, log: &mut DerivationLog, context:
     }
 }
 
-/// A cycle, a cut or a congruence.
+/// Refutes a system by a cycle of differences, a cut in a flow network, or a congruence.
 fn by_presolve(system: &System, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Halt> {
     for by_paths in presolve::BY_PATHS {
         if let Paths::Refuted { rows, .. } = by_paths(&system.instance, context.budget)? {
@@ -38,7 +38,7 @@ fn by_presolve(system: &System, log: &mut DerivationLog, context: Context<'_>) -
     lattice::refute_by(&obstruction, system, log)
 }
 
-/// The same for a mixed system, on what its rows say about the integers.
+/// Refutes a mixed system by presolve, applied to what its rows imply about the integer columns.
 fn by_presolve_on_integers(system: &System, log: &mut DerivationLog, context: Context<'_>) -> Result<Line, Halt> {
     // A system with a goal has a solution, and one without integers has nothing to round.
     if system.goal.is_some() || system.continuous.len() == system.instance.columns.len() {
@@ -72,7 +72,7 @@ fn run(
     }
 }
 
-/// Those that the origin does not solve. A system with continuous columns is not taken apart.
+/// Returns the independent blocks that the origin does not solve. A system with continuous columns is not split.
 pub fn blocks_of(system: System) -> Vec<System> {
     if !system.continuous.is_empty() {
         return vec![system];
@@ -83,7 +83,8 @@ pub fn blocks_of(system: System) -> Vec<System> {
     blocks.filter(|block| !block.instance.is_solved_by(&block.instance.origin())).collect()
 }
 
-/// `has_objective` says that the block's last row may bound one.
+/// Races the methods to refute one block. `has_objective` says that the block's last row may be a bound on the
+/// objective.
 pub fn race_on(
     block: &System,
     has_objective: bool,

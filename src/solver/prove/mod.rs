@@ -1,5 +1,8 @@
-//! Certificates in the VIPR format. Once a verdict is known, engines that can write down each step
-//! find it again. Nothing here need be trusted: the verifier checks the result.
+//! Writes certificates in the VIPR format of Cheung, Gleixner and Steffy, "Verifying integer programming results"
+//! (2017).
+//!
+//! Once a verdict is known, engines that can record each step derive it again. Nothing here needs to be trusted,
+//! because the verifier checks the result.
 
 pub mod branch;
 mod clauses;
@@ -51,29 +54,31 @@ use methods::Refutation;
 use system::System;
 use tighten::Tightened;
 
-/// A whole argument that waits to be written.
+/// A complete certificate that has yet to be written out.
 pub struct Certificate<'a> {
     opening: Opening<'a>,
-    /// The lines after the common ones. The last bounds a multiple of the cost, if an optimum is claimed.
+    /// The derivations after the shared ones. If an optimum is claimed, the last one bounds a multiple of the cost.
     rest: Option<Refutation>,
-    /// The cost that the rows for the model's conditions rest on.
+    /// The cutoff on the cost that the rows for the model's conditions depend on.
     cutoff: Option<Rational>,
 }
 
-/// What all attempts on one form of the model have in common.
+/// The start of a certificate, which all attempts on one formulation of the model share.
 struct Opening<'a> {
     model: Cow<'a, Model>,
     claim: Claim,
-    /// The number of the model's own lines.
+    /// The number of lines that state the model itself.
     given: usize,
     common: DerivationLog,
-    /// For a cost that is whole: that it is not less than the optimum, and the assumptions that it is and that it is not.
+    /// If the cost is an integer: the statement that it is at least the optimum, the assumption that it is less, and
+    /// the assumption that it is not less.
     cases: Option<(Statement, Line, Line)>,
-    /// The multiple of the cost that the last line speaks of.
+    /// The multiple of the cost that the last line bounds.
     scale: Int,
 }
 
-/// The certificate of a claim that holds, about a model whose conditions are rewritten. Long ones wait in `folder`.
+/// Derives a certificate for a true claim about a model whose conditions have been rewritten. Long derivations are kept
+/// in temporary files in `folder`.
 pub fn prove<'a>(
     model: &'a Model,
     claim: Claim,
@@ -91,7 +96,7 @@ pub fn prove<'a>(
     }
 }
 
-/// The text of an infeasible model's certificate, once the verifier has accepted it.
+/// Returns the text of a certificate for an infeasible model, after the verifier has accepted it.
 pub fn verified_refutation(model: &Model, timeout: Duration) -> Result<Attempt<Vec<u8>>> {
     let (options, budget) = (CheckOptions::repeatable(None), Budget::lasting(Some(timeout)));
     let certificate =
@@ -107,7 +112,8 @@ pub fn verified_refutation(model: &Model, timeout: Duration) -> Result<Attempt<V
     }
 }
 
-/// A model with continuous variables takes turns with its grid, on which more methods work.
+/// Derives a certificate. For a model with continuous variables, attempts alternate between the model itself and its
+/// scaling to integers, on which more methods work.
 fn derive<'a>(
     model: &'a Model,
     claim: Claim,
@@ -164,7 +170,8 @@ fn derive<'a>(
 }
 
 impl<'a> Opening<'a> {
-    /// With the system that is left to refute: for an optimum, that of the better solutions.
+    /// Returns the opening and the system that is left to refute. For an optimum, that system describes the better
+    /// solutions.
     fn of(
         model: Cow<'a, Model>,
         claim: Claim,

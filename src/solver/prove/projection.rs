@@ -1,4 +1,5 @@
-//! What the rows of a mixed system say about its integers alone. Those rows can be rounded, and the others cannot.
+//! Projects a mixed system onto its integer columns. The resulting rows can be rounded, unlike rows with a continuous
+//! column.
 
 use super::derivation_log::DerivationLog;
 use super::system::System;
@@ -7,10 +8,10 @@ use crate::base::linear::{Term, activity, divided, factor_of};
 use crate::base::resources::budget::Budget;
 use crate::solver::engines::Halt;
 
-/// Elimination can fill the rows in, so it ends once it has written so many entries.
+/// Elimination can cause fill-in, so it stops once it has written this many entries.
 const MAX_ENTRIES: usize = 200_000;
 
-/// A system over the integer columns that every solution satisfies.
+/// Returns a system over the integer columns that every solution satisfies.
 pub fn onto_integers(system: &System, log: &mut DerivationLog, budget: &Budget<'_>) -> Result<System, Halt> {
     let mut system = system.clone();
     eliminate_continuous(&mut system, log, budget)?;
@@ -27,7 +28,7 @@ pub fn onto_integers(system: &System, log: &mut DerivationLog, budget: &Budget<'
     Ok(projection)
 }
 
-/// Each equation takes one of its continuous columns out of all other rows.
+/// Uses each equation to eliminate one of its continuous columns from all other rows.
 fn eliminate_continuous(system: &mut System, log: &mut DerivationLog, budget: &Budget<'_>) -> Result<(), Halt> {
     let count = system.instance.rows.len();
     let mut entries = 0;
@@ -52,11 +53,11 @@ fn eliminate_continuous(system: &mut System, log: &mut DerivationLog, budget: &B
     Ok(())
 }
 
-/// Puts this sum of rows in the place of `row`, and returns its length.
+/// Replaces `row` with this sum of rows, and returns the number of its terms.
 fn replace_by_sum(system: &mut System, row: usize, multiples: &[Term], log: &mut DerivationLog) -> Result<usize, Halt> {
     let sum = system.instance.sum_of_rows(multiples);
     let sides = activity(multiples, |row| &system.instance.rows[row].range);
-    // The divisor leaves the sides whole, so that nothing is lost by rounding them outward.
+    // The divisor keeps the right-hand sides integral, so that nothing is lost by rounding them outward.
     let divisor = gcd_of(sum.iter().map(|term| &term.1).chain(&sides.lower).chain(&sides.upper)).max(Int::ONE);
     let terms = divided(&sum, &divisor);
     let (range, lines) = system.derive(log, multiples, &divisor, &terms)?;

@@ -1,4 +1,5 @@
-//! Branch and cut with a line for each cut and leaf. The best cost is known, so depth first loses nothing.
+//! Branch and cut that writes a derivation for each cut and each leaf. The optimum is already known, so searching depth
+//! first loses nothing.
 
 use super::derivation_log::{DerivationLog, Line};
 use super::system::System;
@@ -24,13 +25,14 @@ use crate::solver::engines::{Context, Halt};
 
 const MAX_CUT_ROUNDS: usize = 40;
 const INTEGRALITY: f64 = 1e-6;
-/// Floating point cannot tell costs apart that are nearer than this part of them.
+/// Floating point cannot distinguish costs whose relative difference is less than this.
 const TIE: f64 = 2e-9;
-/// Exact pivots for a node whose relaxation seems closed, and for one that has nothing to split.
+/// The limit on exact pivots at a node that floating point would prune. A node with nothing to branch on gets
+/// `MANY_PIVOTS`.
 const FEW_PIVOTS: usize = 4;
 const MANY_PIVOTS: usize = 500;
 
-/// The row that serves as the objective, which is `multiple` times the cost; and what the cost must keep to.
+/// The row that serves as the objective, which is `multiple` times the cost, and the limit that it puts on the cost.
 struct Objective {
     row: usize,
     multiple: Int,
@@ -42,7 +44,7 @@ struct Solver<'a> {
     relaxation: Relaxation,
     bounds: Vec<Bounds>,
     objective: Option<Objective>,
-    /// A relaxation that costs more most likely holds nothing.
+    /// A node whose relaxation costs more than this most likely contains no solution.
     cutoff: f64,
     history: History,
     snapshot: Snapshot,
@@ -50,7 +52,7 @@ struct Solver<'a> {
     visits: usize,
 }
 
-/// `has_objective` says that the last row bounds one.
+/// Refutes the system by branch and cut. `has_objective` says that the last row is a bound on the objective.
 pub fn refute(
     system: &System,
     has_objective: bool,
@@ -69,7 +71,7 @@ pub fn refute(
         .filter(|&row| has_objective && !system.instance.rows[row].range.is_bounded());
     let (mut objective, mut cutoff) = (None, f64::INFINITY);
     if let Some(row) = last.or_else(|| objective_row(&mixed)) {
-        // The row keeps its place, and says nothing in the relaxation.
+        // The row is emptied in the relaxation, not removed, so that the other rows keep their indices.
         let Constraint { terms, sides, .. } = std::mem::take(&mut mixed.constraints[row]);
         let side = if sides.upper.is_some() { Side::Upper } else { Side::Lower };
         let multiple = divisor_of(&terms).magnitude() * side.sign();
@@ -111,7 +113,8 @@ pub fn refute(
     }
 }
 
-/// `unit * cost` less these multiples is bounded by the columns.
+/// Refutes a node from dual multipliers, for which the columns' bounds limit `unit * cost` minus these multiples of the
+/// rows.
 fn refute_with(
     Multiples { mut rows, unit }: Multiples,
     objective: Option<&Objective>,
@@ -146,7 +149,7 @@ impl Solver<'_> {
             }
             objectives.push(objective);
             for cut in cuts::separate(self.problem, &mut self.relaxation, &self.bounds, Vec::new(), random) {
-                // In these units the cut's side is whole.
+                // Scaling by `units` makes the cut's right-hand side an integer.
                 let (cut, mut argument) = (&cut.row.exact, cut.argument.expect("only roundings were asked for"));
                 let units = common_denominator(&cut.sides.upper);
                 let form = &scaled(&cut.terms, &units);
@@ -163,7 +166,7 @@ impl Solver<'_> {
         Ok(None)
     }
 
-    /// A row that lacks its side is left out.
+    /// Tries to refute the node from these multipliers, ignoring each row that is unbounded on the side that is needed.
     fn refute_with(
         &self,
         mut multiples: Multiples,
@@ -184,7 +187,7 @@ impl Solver<'_> {
         Ok(rational::solve(&linear, self.relaxation.lp.places(), limit, max_pivots, self.context.budget)?)
     }
 
-    /// A line that closes the node, if the relaxation gives one.
+    /// Solves the node's relaxation, and returns a line that refutes the node if the relaxation gives one.
     fn solve(&mut self, system: &System, log: &mut DerivationLog) -> Result<Option<Line>, Halt> {
         let (iterations, budget) = (self.relaxation.full_iterations(), self.context.budget);
         let ending = self.relaxation.lp.solve(self.cutoff, iterations, budget)?;
@@ -234,7 +237,7 @@ impl Solver<'_> {
         Ok(None)
     }
 
-    /// What the objective gains in one half, as far as a few iterations show.
+    /// Estimates how much the objective rises in one branch, by a few simplex iterations (strong branching).
     fn probe(&mut self, split: &Split, side: usize) -> Result<f64, Halt> {
         let (lp, mut bounds) = (&mut self.relaxation.lp, self.bounds[split.column]);
         let before = lp.objective();
@@ -271,7 +274,7 @@ impl Solver<'_> {
         Ok(best.1)
     }
 
-    /// Floating point finds no fraction, so the exact method decides.
+    /// Decides the node by the exact simplex method, for when floating point finds no fractional column.
     fn visit_exactly(&mut self, system: &System, log: &mut DerivationLog) -> Result<Node, Break> {
         match self.solve_exactly(MANY_PIVOTS)? {
             Solved::Closed(multiples) => {

@@ -1,4 +1,5 @@
-//! CaDiCaL's refutation as VIPR: a clause is an absurdity under assumptions, and resolution joins two cases.
+//! Translates CaDiCaL's refutation to VIPR. A clause becomes a contradiction under the assumption that its literals are
+//! false, and a resolution step joins the two cases of a split.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -18,13 +19,13 @@ const CONFLICTS_PER_LOOK: i32 = 20_000;
 #[derive(Default)]
 struct Traced {
     literals: Box<[i32]>,
-    /// The clauses that become units in turn, and last the one that fails.
+    /// The clauses that become unit in turn, followed by the one that is falsified, as in LRAT.
     hints: Box<[u32]>,
-    /// Its place among ours, if it is one.
+    /// The index in `Clauses::clauses`, if this is an input clause.
     original: Option<usize>,
 }
 
-/// The clauses by CaDiCaL's numbers.
+/// The clauses of CaDiCaL's proof, indexed by their identifiers.
 #[derive(Default)]
 struct Trace {
     clauses: Vec<Traced>,
@@ -95,11 +96,11 @@ fn solve(clauses: &Clauses, context: Context<'_>) -> Result<Trace, Halt> {
     }
 }
 
-/// The literals that resolution takes out, with their clauses, after the clause that fails.
-/// `marks` has one entry for each literal, and is left as it was: all false.
+/// Turns a lemma's hints into a resolution chain. Returns the falsified clause, and then each pivot literal with the
+/// clause to resolve with. `marks` has one entry for each literal, and is all false before and after the call.
 fn chain(lemma: &Traced, clauses: &[Traced], marks: &mut [bool]) -> Option<(usize, Vec<(i32, usize)>)> {
     let at = |literal: i32| 2 * literal.unsigned_abs() as usize + usize::from(literal < 0);
-    // Forward, a mark says that the literal is false.
+    // In the forward pass, a mark says that the literal is false.
     for &literal in &lemma.literals {
         marks[at(literal)] = true;
     }
@@ -120,7 +121,7 @@ fn chain(lemma: &Traced, clauses: &[Traced], marks: &mut [bool]) -> Option<(usiz
     for literal in lemma.literals.iter().copied().chain(units.iter().map(|unit| -unit.0)) {
         marks[at(literal)] = false;
     }
-    // Backward, it says that the literal has been in the resolvent.
+    // In the backward pass, a mark says that the literal has been in the resolvent.
     let (failing, mut steps) = (failing?, Vec::new());
     for &literal in &clauses[failing].literals {
         marks[at(literal)] = true;
@@ -152,7 +153,7 @@ pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) ->
     }
     let (mut lines, mut marks) = (vec![0; last + 1], vec![false; 2 * clauses.variable_count() + 2]);
     for (id, clause) in trace.clauses.iter().enumerate().filter(|entry| is_needed[entry.0]) {
-        // The race is won; only the clock can still stop this.
+        // This method has already found its refutation, so only the deadline may still stop it.
         if context.budget.is_out_of_time() {
             return Err(Stop::Timeout.into());
         }

@@ -1,7 +1,8 @@
-//! Lenstra's method, for few variables: it slices the polyhedron across its thinnest direction, and does
-//! the same to each slice. A polyhedron without an integer point is thin somewhere, even if it is unbounded.
+//! Lenstra's method, for models with few variables: it slices the polyhedron across its thinnest direction, and does
+//! the same to each slice. A polyhedron without an integer point is thin in some direction, even if it is unbounded.
+//! See H. W. Lenstra, "Integer programming with a fixed number of variables" (1983).
 //!
-//! One search is both an engine and a prover; as an engine, it has a ledger that keeps nothing.
+//! The search serves both as a prover and as an engine. As an engine, it uses a derivation log that stores nothing.
 
 use std::sync::Arc;
 
@@ -20,10 +21,10 @@ use crate::numerics::widths::Polyhedron;
 use crate::solver::engines::shared_bounds::{Best, SETTLED, SharedBounds};
 use crate::solver::engines::{Context, Halt, mip};
 
-/// The tableau is dense.
+/// The limit on the size of the simplex tableau, which is dense.
 const MAX_CELLS: usize = 4000;
 const MAX_DEPTH: usize = 300;
-/// A direction with at most so many values is thin enough.
+/// A direction with at most this many values is thin enough.
 const FEW_VALUES: i32 = 2;
 const MAX_PRECISION: usize = 160;
 
@@ -32,7 +33,7 @@ type Directions = Vec<Vec<Term>>;
 struct Slicer<'a> {
     system: System,
     log: &'a mut DerivationLog,
-    /// What a solution's continuous columns should make least.
+    /// The cost to minimise over the continuous columns once the integers are fixed.
     cost: &'a [Term],
     precision: usize,
     depth: usize,
@@ -48,7 +49,7 @@ fn unit_directions(system: &System) -> Directions {
         .collect()
 }
 
-/// Updates `directions` to suit the system.
+/// Refutes the system or finds a solution, and replaces `directions` with a basis that is reduced for this system.
 fn search(
     system: System,
     cost: &[Term],
@@ -74,12 +75,13 @@ pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) ->
     search(system.clone(), &[], &mut unit_directions(system), log, context)
 }
 
-/// Returns once no solution within the board's limit is left, with the reason. The cost must be bounded below.
+/// Searches until no solution within the limit of `shared_bounds` is left, and returns the reason. The cost must be
+/// bounded below.
 pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_>) -> Result<String, Halt> {
     let (whole, _) = System::of(mixed);
     let (mut directions, mut bisects) = (unit_directions(&whole), false);
     while !shared_bounds.is_settled() {
-        // A solution from the middle may gain little, so every other search is for one that halves the gap.
+        // A solution from the middle of the polyhedron may improve little, so every other search halves the gap.
         let (standing, limit) = (shared_bounds.standing(), shared_bounds.limit());
         let halfway = standing.best.zip(standing.bound).map(|(best, bound)| (best.cost + bound) / Int::from(2));
         let halfway = halfway.filter(|halfway| bisects && limit.as_ref().is_some_and(|limit| limit.admits(halfway)));
@@ -105,7 +107,8 @@ pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_
     Ok(SETTLED.to_owned())
 }
 
-/// Without a bound there is no middle to aim at, and each solution gains only a little.
+/// Returns the optimum of the LP relaxation. Without such a bound the search cannot bisect, and each solution improves
+/// only a little.
 fn least_in_relaxation(system: &System, cost: &[Term], budget: &Budget<'_>) -> Result<Option<Rational>, Stop> {
     let (mut simplex, ranges): (_, Vec<Range>) =
         (ExactSimplex::new(&system.instance), system.instance.ranges().cloned().collect());
@@ -117,7 +120,8 @@ fn least_in_relaxation(system: &System, cost: &[Term], budget: &Budget<'_>) -> R
     Ok(Some(fraction(evaluate(cost, &point), denominator)))
 }
 
-/// For a search that keeps no lines.
+/// Returns the system with its cost restricted to `limit`. The new row has no derivation, so this is only for a search
+/// that writes no certificate.
 fn within(system: &System, cost: &[Term], limit: Option<Limit>) -> System {
     let mut system = system.clone();
     match limit {
@@ -136,7 +140,8 @@ fn within(system: &System, cost: &[Term], limit: Option<Limit>) -> System {
 }
 
 impl Slicer<'_> {
-    /// A line that closes the case if the relaxation does. Else the simplex method stands at one of its points.
+    /// Returns a line that refutes the case if its LP relaxation does. Otherwise `simplex` is left at a feasible point
+    /// of the relaxation.
     fn close(&mut self, simplex: &mut ExactSimplex, ranges: &[Range]) -> Result<Option<Line>, Halt> {
         let budget = self.context.budget;
         if let Some(rows) = simplex.solve(ranges, budget)? {
@@ -154,7 +159,8 @@ impl Slicer<'_> {
         if rows.iter().any(|row| row.0 == goal) { self.system.refute(self.log, &rows) } else { Ok(None) }
     }
 
-    /// `directions` generate the whole forms that are not fixed yet. An open direction is sliced `stride` away from its end.
+    /// Refutes the current case. `directions` generate the integer forms that are not fixed yet. A direction with only
+    /// one bound is sliced at the distance `stride` from it.
     fn refute(&mut self, mut simplex: ExactSimplex, mut directions: Directions, stride: &Int) -> Result<Line, Break> {
         let (ranges, budget): (Vec<Range>, _) = (self.system.instance.ranges().cloned().collect(), self.context.budget);
         budget.spend(4 * ranges.len() * self.system.instance.columns.len())?;
@@ -189,7 +195,7 @@ impl Slicer<'_> {
         self.slice(&simplex, directions, value, &stride)
     }
 
-    /// The three cases in which the first direction is `value`, more, and less.
+    /// Refutes the three cases in which the first direction equals `value`, is greater, and is less.
     fn slice(
         &mut self,
         simplex: &ExactSimplex,

@@ -1,4 +1,4 @@
-//! Writes a form as a combination of some rows.
+//! Expresses a linear form as a combination of given rows.
 
 use crate::base::int::Int;
 use crate::base::linear::{Term, dense, sparse, transposed};
@@ -8,7 +8,7 @@ use crate::numerics::dixon::Equations;
 use crate::numerics::modular::Prime;
 use crate::solver::engines::Halt;
 
-/// An equation for each column, in the rows' multiples.
+/// A linear system with an equation for each column, whose unknowns are the multipliers of the rows.
 pub struct Span(Equations);
 
 impl Span {
@@ -17,7 +17,8 @@ impl Span {
         Ok(Span(Equations::of(columns, instance.rows.len(), Prime::LARGEST, budget)?))
     }
 
-    /// Multiples of rows that add up to a multiple of the form, and that multiple. It gives up if there are none.
+    /// Returns multiples of rows that add up to a multiple of the form, and that multiple. It gives up if there are
+    /// none.
     pub fn express(&self, form: Vec<Term>, budget: &Budget<'_>) -> Result<(Vec<Term>, Int), Halt> {
         let sides = dense(form, self.0.factors.row_has_pivot.len());
         let (multiples, divisor) = self.0.solve(&sides, budget)?.ok_or(Halt::GaveUp(None))?;

@@ -1,8 +1,8 @@
-//! An instance in which each end of each range is a line of the certificate.
+//! Defines `System`, an instance in which each bound of a column or row is backed by a line of the certificate.
 //!
-//! Every column stands for a whole form over the model's variables, so any sum of rows and bounds,
-//! any rounding and any split here is one there. The ends are whole even for a form with a continuous
-//! column; those are only ever rounded outward.
+//! Every column stands for a form with integer coefficients over the model's variables. So any sum of rows and bounds,
+//! any rounding and any split in the system is also valid in the model. The bounds are integers even for a form with a
+//! continuous column; such bounds are only ever rounded outward.
 
 use super::derivation_log::{DerivationLog, Line, Statement};
 use super::header::lines_of;
@@ -16,24 +16,25 @@ use crate::instance::mixed::{Mixed, Variable};
 use crate::instance::{Affine, Column, Instance, Lift, Row};
 use crate::solver::engines::Halt;
 
-/// For the lower and the upper end.
+/// The lines that state a range's lower and upper bound.
 pub type Lines = [Option<Line>; 2];
 
 #[derive(Clone, Default)]
 pub struct System {
     pub instance: Instance,
-    /// For the columns and then the rows, which together are the variables.
+    /// The lines that bound each variable. The variables are the columns, followed by the rows.
     pub lines: Vec<Lines>,
     /// Each column in terms of the model's variables.
     pub forms: Lift,
     /// The columns that need not be integers, sorted.
     pub continuous: Vec<usize>,
-    /// A row whose upper side must not be reached. VIPR cannot say that, so the row has no line, and
-    /// a case is closed by showing that its sum is at least that side.
+    /// A row whose upper bound is strict. VIPR has no strict inequalities, so the row has no line, and a case is closed
+    /// by showing that the row's sum is at least that bound.
     pub goal: Option<usize>,
 }
 
-/// Multiples of variables that add up to `divisor` times a form, and the end that they give it.
+/// A derivation that has yet to be written: multiples of variables that add up to `divisor` times a form, and the bound
+/// on the form that follows.
 pub struct Plan {
     premises: Vec<Term>,
     divisor: Int,
@@ -42,7 +43,7 @@ pub struct Plan {
 }
 
 impl System {
-    /// With the number of its lines. A bound that is not whole becomes a row.
+    /// Returns the system and the number of lines that state it. A bound that is not an integer becomes a row.
     pub fn of(mixed: &Mixed) -> (System, usize) {
         let (mut instance, mut count, mut lines) = (Instance::default(), 0, Vec::new());
         let mut push_row = |name: &Name, terms: &[Term], sides: &Interval| {
@@ -80,14 +81,15 @@ impl System {
         form.iter().all(|term| self.is_integer(term.0))
     }
 
-    /// Asks for a cost below `value`, which must not be whole in every solution. Returns the multiple of the cost that the row has.
+    /// Adds the goal that the cost is less than `value`. The cost must have a continuous column. Returns the multiple
+    /// of the cost that the new row holds.
     pub fn set_goal(&mut self, cost: &[Term], value: &Rational) -> Int {
         let scale = denominator_of(value);
         self.goal = Some(self.push_row(scaled(cost, &scale), Range::at_most(value.numerator().clone()), [None; 2]));
         scale
     }
 
-    /// What each case must show.
+    /// Returns what each case must derive: a contradiction or, if there is a goal, its negation.
     pub fn conclusion(&self) -> Statement {
         let Some(goal) = self.goal.map(|row| &self.instance.rows[row]) else { return Statement::absurd() };
         self.statement(&goal.terms, Side::Lower, goal.range.upper.as_ref().expect("a goal has an upper side"))
@@ -104,7 +106,7 @@ impl System {
         self.instance.columns.len() + row
     }
 
-    /// Returns the row's number.
+    /// Appends a row and returns its index.
     pub fn push_row(&mut self, terms: Vec<Term>, range: Range, lines: Lines) -> usize {
         self.instance.rows.push(Row { name: "".into(), terms, range });
         self.lines.push(lines);
@@ -128,7 +130,7 @@ impl System {
         }
     }
 
-    /// Puts in one end of a variable with its line, and returns what was there.
+    /// Replaces one bound of a variable and its line, and returns the old bound and line.
     pub fn replace_end(&mut self, variable: usize, side: Side, new: Option<(Int, Line)>) -> Option<(Int, Line)> {
         let (end, line) = new.unzip();
         let old_end = std::mem::replace(self.instance.range_mut(variable).end_mut(side), end);
@@ -140,13 +142,13 @@ impl System {
         Statement { terms, side, end: end - constant }
     }
 
-    /// The assumptions that the form is above `below`, and that it is not: one for each side.
+    /// Writes the two assumptions of a split: that the form is greater than `below`, and that it is at most `below`.
     pub fn split(&self, log: &mut DerivationLog, form: &[Term], below: &Int) -> Result<[Line; 2], Halt> {
         let above = log.assume(&self.statement(form, Side::Lower, &(below + Int::ONE)))?;
         Ok([above, log.assume(&self.statement(form, Side::Upper, below))?])
     }
 
-    /// The rows' multiples, with those of the columns that make their sum `divisor * form`.
+    /// Returns these multiples of rows, with the multiples of columns that make the whole sum equal `divisor * form`.
     fn premises(&self, rows: &[Term], divisor: &Int, form: &[Term]) -> Vec<Term> {
         let (count, opposite) = (self.instance.columns.len(), negated(rows));
         let parts = opposite.iter().map(|(row, multiple)| (&self.instance.rows[*row].terms[..], multiple));
@@ -154,7 +156,8 @@ impl System {
         sum_of(parts.chain([(form, divisor)])).into_iter().chain(of_rows).collect()
     }
 
-    /// How these multiples of rows bound `divisor * form`, if the columns' bounds make up the difference.
+    /// Plans the bound on `form` that follows from these multiples of rows, with the columns' bounds making up the
+    /// difference from `divisor * form`. Returns `None` if a bound that it needs is missing.
     pub fn plan(&self, rows: &[Term], divisor: &Int, form: &[Term], side: Side) -> Option<Plan> {
         let premises = self.premises(rows, divisor, form);
         let multiple = activity(&premises, |variable| self.range(variable));
@@ -166,7 +169,7 @@ impl System {
         Some(Plan { premises, divisor: divisor.clone(), side, end })
     }
 
-    /// `form` is the one that was planned for.
+    /// Writes a planned derivation, and returns its bound and its line. `form` must be the form that the plan is for.
     pub fn write(&self, log: &mut DerivationLog, plan: Plan, form: &[Term]) -> Result<(Int, Line), Halt> {
         let sum_side = plan.side.through(&plan.divisor);
         let line_of = |(variable, multiple): Term| {
@@ -187,7 +190,7 @@ impl System {
         Ok((plan.end, line))
     }
 
-    /// All that these multiples of rows say of the form.
+    /// Derives both bounds on the form that these multiples of rows imply, and returns them with their lines.
     pub fn derive(
         &self,
         log: &mut DerivationLog,
@@ -205,7 +208,7 @@ impl System {
         Ok((range, lines))
     }
 
-    /// A line that implies the conclusion, if this sum of rows cannot hold within the bounds.
+    /// Derives a line that implies the conclusion, if this sum of rows cannot hold within the bounds.
     pub fn refute(&self, log: &mut DerivationLog, rows: &[Term]) -> Result<Option<Line>, Halt> {
         let is_goal = |row: &&Term| Some(row.0) == self.goal;
         if let Some((goal, multiple)) = rows.iter().find(|row| is_goal(row) && !row.1.is_zero()) {
@@ -224,13 +227,14 @@ impl System {
         Ok(Some(self.write(log, Plan { premises, divisor: Int::ONE, side, end }, &[])?.1))
     }
 
-    /// An absurd line, if some row cannot hold within the bounds.
+    /// Derives a contradiction, if some row cannot hold within the bounds.
     pub fn refute_by_one_row(&self, log: &mut DerivationLog) -> Result<Option<Line>, Halt> {
         let is_broken = |row: &Row| self.instance.activity(&row.terms).intersect(&row.range).is_empty();
         self.instance.rows.iter().position(is_broken).map_or(Ok(None), |row| self.refute(log, &[(row, Int::ONE)]))
     }
 
-    /// The system on some columns. The rows must have no others, and `place_of` gives their new numbers.
+    /// Returns the subsystem with these columns and rows. The rows must use no other columns, and `place_of` gives each
+    /// column's new index.
     pub fn part(&self, columns: &[usize], rows: &[usize], place_of: &[usize]) -> System {
         let mut part = System::default();
         for &column in columns {
@@ -247,7 +251,7 @@ impl System {
     }
 }
 
-/// An absurd line, if the range with these lines is empty.
+/// Derives a contradiction from the lines of a range, if the range is empty.
 pub fn refute_if_empty(log: &mut DerivationLog, range: &Range, lines: Lines) -> Result<Option<Line>, Halt> {
     let [Some(lower), Some(upper)] = lines.map(|line| line.filter(|_| range.is_empty())) else { return Ok(None) };
     log.add_up(&Statement::absurd(), &[(lower, Int::ONE), (upper, Int::NEG_ONE)], &Int::ONE, false).map(Some)

@@ -75,7 +75,7 @@ fn lattices_and_graphs_are_certified() {
     assert_refutes(&parse("a + b = 5\nc + d = 5\na + c = 4\nb + d = 5"), Engine::BUILTIN);
 }
 
-/// The rows over `u` and `v` leave the model without a grid, and no integer has a bound.
+/// The rows over `u` and `v` keep the model from being scaled to integers, and no integer variable has a bound.
 #[test]
 fn divisibility_is_certified_in_a_mixed_model() {
     for rows in [
@@ -115,7 +115,7 @@ fn no_damaged_or_borrowed_certificate_shows_what_is_false() {
             looser.constraints[row].range.plus_multiple(&Int::ONE, &crate::base::range::Range::between(-9, 9));
         let truth = best_solution(&looser).map(|point| evaluate(&looser.objective().unwrap().cost(), &point));
         false_claims += usize::from(truth != point.map(|point| evaluate(&model.objective().unwrap().cost(), &point)));
-        // With the looser model's own head, only the steps can give the lie away.
+        // With the looser model's own header, only the derivations can show that the claim is false.
         let mut head = Vec::new();
         header::write(&looser, &Claim::Infeasible, &mut head).unwrap();
         let (head, claim_at) = (String::from_utf8(head).unwrap(), text.find("RTP").unwrap());

@@ -1,4 +1,4 @@
-//! Presolve with a line for each step. It keeps every solution, so it never fixes an unopposed column.
+//! Presolve that writes a derivation for each step. It must keep every solution, so it does no dual fixing.
 
 use std::collections::VecDeque;
 
@@ -11,9 +11,10 @@ use crate::base::resources::budget::Budget;
 use crate::solver::engines::Halt;
 
 const MAX_ROUNDS: usize = 10;
-/// A bound that moves more often is creeping.
+/// A bound may move this many times. More moves suggest that propagation is converging slowly.
 const MAX_MOVES: u8 = 12;
-/// Each new bound lists its whole row. So many entries may be listed, and more for each nonzero.
+/// The derivation of each new bound lists its whole row. All of them together may list this many entries, plus
+/// `ENTRIES_PER_NONZERO` for each nonzero.
 const ENTRIES: usize = 200_000;
 const ENTRIES_PER_NONZERO: usize = 10;
 const MAX_BOUND_GROWTH_BITS: usize = 256;
@@ -32,7 +33,7 @@ struct Tightener<'a> {
     max_bits: usize,
 }
 
-/// An absurd line, if one was found.
+/// The result of a pass, which is the line of a contradiction if it found one.
 type Step = Result<Option<Line>, Halt>;
 
 pub fn tighten(system: System, log: &mut DerivationLog, budget: &Budget<'_>) -> Result<Tightened, Halt> {
@@ -46,7 +47,7 @@ pub fn tighten(system: System, log: &mut DerivationLog, budget: &Budget<'_>) -> 
         (vec![[0; 2]; system.instance.columns.len()], system.instance.largest_bits() + MAX_BOUND_GROWTH_BITS);
     let mut state = Tightener { system, log, budget, moves, entries_left, max_bits };
     if !state.system.continuous.is_empty() {
-        // The other passes round whole rows.
+        // The other passes round entire rows, which is not valid with continuous columns.
         return Ok(state.propagate()?.map_or(Tightened::Open(state.system), Tightened::Refuted));
     }
     for round in 1.. {
@@ -150,7 +151,7 @@ impl Tightener<'_> {
         Ok(None)
     }
 
-    /// The terms whose bounds the row may move, with the side.
+    /// Returns the terms whose bounds the row may tighten, each with the side of that bound.
     fn candidates(&self, row: usize) -> Vec<(Term, Side)> {
         let (row, mut found) = (&self.system.instance.rows[row], Vec::new());
         let possible = self.system.instance.activity(&row.terms);
@@ -174,7 +175,7 @@ impl Tightener<'_> {
         found
     }
 
-    /// The rows that the bounds do not imply, and their columns.
+    /// Returns the subsystem of the rows that the bounds do not imply, with their columns.
     fn what_is_left(&self) -> System {
         let instance = &self.system.instance;
         let says_something = |row: &usize| {

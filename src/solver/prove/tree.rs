@@ -1,4 +1,4 @@
-//! A depth-first search that closes each split with a line. Its guide chooses the splits and refutes the leaves.
+//! A depth-first search that writes a derivation for each split. A `Guide` chooses the splits and refutes the leaves.
 
 use std::collections::hash_map::Entry;
 
@@ -11,12 +11,13 @@ use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, from_integers};
 use crate::solver::engines::{Context, Halt};
 
-/// A deeper search has lost itself in an open polyhedron.
+/// The search gives up once its depth exceeds the number of columns by this much, because it is then diverging in an
+/// unbounded polyhedron.
 const MAX_EXTRA_DEPTH: usize = 20_000;
-/// A split that is made again uses the same assumptions, which keeps the certificate small.
+/// Up to this many splits are remembered. A repeated split reuses its assumptions, which keeps the certificate small.
 const MAX_KNOWN_SPLITS: usize = 100_000;
 
-/// Why a search has no line to return.
+/// Why a search has ended without a refutation.
 pub enum Break {
     Solution(Vec<Rational>),
     Halt(Halt),
@@ -30,21 +31,22 @@ impl<T: Into<Halt>> From<T> for Break {
 
 pub enum Node {
     Refuted(Line),
-    /// The column is at most the value, or more; both are within its range. The first case gets a new end on this side.
+    /// A split into the cases that the column is at most the value and that it is greater, both of which meet the
+    /// column's range. The case that gets a new bound on the given side is searched first.
     Split(usize, Int, Side),
 }
 
 pub trait Guide {
     fn visit(&mut self, system: &System, log: &mut DerivationLog) -> Result<Node, Break>;
-    /// The range of a column has changed.
+    /// Tells the guide that the range of a column has changed.
     fn follow(&mut self, column: usize, range: &Range);
 }
 
 struct Frame {
     column: usize,
-    /// The end that each side's case has, with its assumption.
+    /// The new lower bound of one case and the new upper bound of the other, each with the line that assumes it.
     ends: [(Int, Line); 2],
-    /// The current case, and the end that it has replaced.
+    /// The side whose bound the current case has replaced. The old bound is in `replaced`.
     side: Side,
     replaced: Option<(Int, Line)>,
     /// The refutation of the first case and its assumption, once the second has begun.
@@ -102,12 +104,13 @@ pub fn refute(
     Err(Halt::GaveUp(None).into())
 }
 
-/// A split of the column as near to `wanted` as its range allows.
+/// Returns a split of the column that is as near to `wanted` as its range allows.
 pub fn split_near(system: &System, column: usize, wanted: &Int, first: Side) -> Node {
     Node::Split(column, system.range(column).without_end(Side::Upper).clamp(wanted), first)
 }
 
-/// Where the relaxation gives no lead: a broken row, or else any split. A solution ends the search.
+/// Handles a node at which the relaxation suggests no split. It ends the search if `point` is a solution, refutes the
+/// node if a single row cannot hold, and otherwise splits on any integer column that is not fixed.
 pub fn without_lead(system: &System, log: &mut DerivationLog, point: &[Int], turn: usize) -> Result<Node, Break> {
     if system.instance.is_solved_by(point) {
         return Err(Break::Solution(from_integers(point)));
