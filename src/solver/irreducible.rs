@@ -1,4 +1,6 @@
-//! An irreducible infeasible subset of a model's rows, bounds and conditions, by deleting ever smaller groups.
+//! Finds a core, which is an irreducible infeasible subset (IIS) of a model's rows, bounds and conditions.
+//!
+//! It is a deletion filter: it tries to delete groups of them, and halves each group that cannot be deleted.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
@@ -17,13 +19,14 @@ use crate::model::conditions::{Condition, Indicator};
 use crate::numerics::simplex::linear::Linear;
 use crate::numerics::simplex::rational::{self, Solved};
 
-/// A first try gets this long, and some times what the whole model took. Undecided ones get more later.
+/// The first attempt at a deletion gets this much time, plus `SLICE_GROWTH` times what the whole model took. Undecided
+/// deletions are tried again later with more time.
 const FIRST_SLICE: Duration = Duration::from_millis(200);
 const SLICE_GROWTH: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
-    /// With its indicator, if it has one.
+    /// A row, together with its indicator if it has one.
     Row(usize),
     Bound(usize, Side),
     /// A special ordered set, or a semi-continuous variable with its bounds.
@@ -32,9 +35,9 @@ pub enum Part {
 
 #[derive(Clone, Debug)]
 pub struct Core {
-    /// Sorted. They have no solution together.
+    /// The parts, in sorted order. Together they have no solution.
     pub parts: Vec<Part>,
-    /// Without any one of them the rest has a solution.
+    /// Whether removing any one part is known to leave a feasible model.
     pub is_irreducible: bool,
 }
 
@@ -53,7 +56,7 @@ fn variables_of(model: &Model, part: Part, indicators: &FxHashMap<usize, &Indica
     }
 }
 
-/// The model with only these parts and their variables. The variable of an indicator stays 0 or 1.
+/// Returns the model with only these parts and their variables. The variable of an indicator stays binary.
 pub fn submodel(model: &Model, parts: &[Part]) -> Model {
     let indicators = model.indicators_by_row();
     let variables: BTreeSet<usize> = parts.iter().flat_map(|&part| variables_of(model, part, &indicators)).collect();
@@ -103,7 +106,7 @@ pub fn submodel(model: &Model, parts: &[Part]) -> Model {
     smaller
 }
 
-/// Sorted.
+/// Returns all parts of a model, in sorted order.
 fn parts_of(model: &Model) -> Vec<Part> {
     let semi_continuous = model.semi_continuous();
     let variables = (0..model.variables.len()).filter(|variable| !semi_continuous.contains(variable));
@@ -118,7 +121,7 @@ fn parts_of(model: &Model) -> Vec<Part> {
         .collect()
 }
 
-/// The parts that refute the relaxation, if it has no point.
+/// Returns the rows and bounds in a Farkas certificate for the LP relaxation, if that is infeasible.
 fn linear_conflict(model: &Model, budget: &Budget<'_>) -> Option<BTreeSet<Part>> {
     let mixed = Mixed::of_model(model, &[]);
     let linear = Linear::of(&mixed)?;
@@ -130,7 +133,8 @@ fn linear_conflict(model: &Model, budget: &Budget<'_>) -> Option<BTreeSet<Part>>
     Some(sparse(linear.rewritten(&[], &multiples)).into_iter().map(part).collect())
 }
 
-/// `model` must be infeasible, which took `first_check` to show. `on_change` sees each smaller core.
+/// Shrinks an infeasible model to a core. `first_check` is the time that it took to show infeasibility, and `on_change`
+/// is called with each smaller core.
 pub fn find_core(
     model: &Model,
     first_check: Duration,
@@ -149,7 +153,7 @@ pub fn find_core(
     let (suspects, others): (Vec<usize>, _) =
         (0..items.len()).partition(|&item| conflict.as_ref().is_none_or(|parts| parts.contains(&items[item])));
     let (rows, bounds) = suspects.iter().partition(|&&item| matches!(items[item], Part::Row(_)));
-    // Nearly each part of a linear conflict is needed, so they are tried one by one.
+    // Nearly every part of a Farkas certificate is needed, so those parts are tried one at a time.
     let mut groups: Vec<Vec<usize>> = match conflict {
         Some(_) => suspects.into_iter().map(|item| vec![item]).chain([others]).collect(),
         None => vec![bounds, rows],

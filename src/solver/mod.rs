@@ -1,4 +1,5 @@
-//! From a model to a verdict, an optimum, a certificate, a core or parts.
+//! Solves models: decides feasibility, finds optima, writes certificates, finds infeasible cores, and splits a model
+//! into parts for a cluster.
 
 mod cases;
 pub mod check;

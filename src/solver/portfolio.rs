@@ -1,4 +1,4 @@
-//! The one table that says which method runs on which block, with which share of the cores.
+//! The portfolio is the table that says which method runs on which kind of block, and with what share of the cores.
 
 use super::engines::{enumeration, few_columns, learning, minimiser};
 use super::options::{CheckOptions, Engine};
@@ -42,30 +42,30 @@ pub enum Method {
     Checkers,
 }
 
-/// How well a lattice form suits a block. The last three have one at hand.
+/// How well the lattice reformulation suits a block. For the last three variants it has already been computed.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Fit {
     Poor,
     Promising,
-    /// Wide ranges, which a ball fits badly.
+    /// The variables have wide ranges, so a ball approximates the polytope badly.
     Simplex,
-    /// Small ranges, which a ball fits well.
+    /// The variables have small ranges, so a ball approximates the polytope well.
     Box,
-    /// The same, with too many points to list.
+    /// The variables have small ranges, but there are too many lattice points to enumerate them all.
     LargeBox,
 }
 
-/// What a block's variables are.
+/// The kinds of variables that a block has.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Integer,
-    /// Some are continuous, and the instance has them on a grid.
+    /// Some variables are continuous, and the instance has them scaled to integers.
     OnGrid,
-    /// Some are continuous, and only the methods that know of that may run.
+    /// Some variables are continuous, so only the methods that support those may run.
     Continuous,
 }
 
-/// What the table asks about a block.
+/// The properties of a block that the portfolio table tests.
 pub struct BlockFeatures<'a> {
     instance: &'a Instance,
     kind: Kind,
@@ -73,7 +73,8 @@ pub struct BlockFeatures<'a> {
     fit: Fit,
 }
 
-/// A method, where it runs, and its shares for a check, an optimum and a proof.
+/// A line of the table: a method, the condition under which it runs, and its shares for a check, an optimum and a
+/// proof.
 struct Line(Method, fn(&BlockFeatures<'_>) -> bool, [Option<Share>; 3]);
 
 const NO: Option<Share> = None;
@@ -82,14 +83,14 @@ const fn now(weight: f64) -> Option<Share> {
     Some(Share { weight, delay: 0.0 })
 }
 
-/// After the methods that usually win have had a first turn.
+/// Returns a share that starts after the methods that usually win have had a first turn.
 const fn soon(weight: f64) -> Option<Share> {
     Some(Share { weight, delay: 0.01 })
 }
 
-/// Of a method's lines, the first that fits the block counts.
+/// The portfolio. For each method, the first line whose condition holds for the block is used.
 const TABLE: &[Line] = &[
-    // A lattice form that is at hand nearly always wins.
+    // If the lattice reformulation has already been computed, a method that uses it nearly always wins.
     Line(LatticeBranching, |block| block.fit >= Fit::Box, [now(2.0), NO, NO]),
     Line(LatticeBranching, |block| block.fit == Fit::Simplex, [now(8.0), NO, NO]),
     Line(LatticeBranching, |block| block.fit == Fit::Promising, [soon(8.0), soon(4.0), now(4.0)]),
@@ -106,21 +107,22 @@ const TABLE: &[Line] = &[
     Line(Hunt, |block| block.fit > Fit::Poor, [soon(12.0), NO, NO]),
     Line(FewColumns, |block| block.has_wide_equations() && few_columns::suits(block.instance), [soon(6.0), NO, NO]),
     Line(Centre, |block| block.has_wide_equations() && !few_columns::suits(block.instance), [soon(6.0), NO, NO]),
-    // It ends soon, or gives up at once.
+    // The search for congruences is short, or gives up at once.
     Line(Congruences, |block| block.has_equations(), [soon(1.0), NO, now(2.0)]),
     Line(Congruences, |_| true, [NO, NO, now(2.0)]),
-    // A grid makes wide integers of what needs no branching, so the other methods rarely win there.
+    // Scaling turns continuous variables, which need no branching, into wide integers, so other methods rarely win.
     Line(BranchAndCut, |block| block.kind != Kind::Integer, [now(12.0), now(48.0), now(4.0)]),
     Line(BranchAndCut, |block| block.has_lattice(), [now(1.0), NO, NO]),
     Line(BranchAndCut, |block| block.fit == Fit::Promising, [now(4.0), now(8.0), soon(0.5)]),
     // A bound on an objective makes a check much like an optimum.
     Line(BranchAndCut, |block| block.bounds_an_objective(), [now(20.0), now(24.0), now(4.0)]),
     Line(BranchAndCut, |_| true, [now(4.0), now(24.0), now(4.0)]),
-    // Its time is bounded by the number of variables alone, but grows steeply with that.
+    // Slicing takes a time that is bounded by the number of variables alone, but grows steeply with that number.
     Line(Slicing, |block| block.instance.columns.len() <= FEW_COLUMNS, [soon(24.0), soon(64.0), now(8.0)]),
     Line(Slicing, |block| block.is_open(), [soon(0.5), soon(0.5), soon(0.5)]),
     Line(PlainBranching, |_| true, [NO, NO, soon(0.5)]),
-    // SAT wins where the relaxation is weak: from above if solutions are scarce, and by cores if costs are few.
+    // SAT wins where the relaxation is weak: by improving the incumbent if solutions are scarce, and by unsatisfiable
+    // cores if costs are few.
     Line(Sat, |block| block.has_lattice(), [now(1.0), NO, NO]),
     Line(Sat, |block| block.fit == Fit::Promising, [now(4.0), soon(3.0), soon(0.5)]),
     Line(Sat, |_| true, [now(4.0), soon(3.0), now(4.0)]),
@@ -137,7 +139,7 @@ const TABLE: &[Line] = &[
 ];
 
 impl Method {
-    /// The name by which `--engine` chooses it.
+    /// Returns the value of `--engine` that selects this method.
     pub fn engine(self) -> Engine {
         match self {
             Sat | Cores => Engine::SAT,
@@ -151,7 +153,7 @@ impl Method {
         }
     }
 
-    /// As `decided_by` gives it.
+    /// Returns the name that a report shows when this method has decided.
     pub fn name(self) -> &'static str {
         if self == Congruences { PRESOLVE } else { self.engine().0 }
     }
@@ -162,7 +164,7 @@ impl Method {
 }
 
 impl<'a> BlockFeatures<'a> {
-    /// `lattice` is the block's lattice form, if it has been computed.
+    /// Computes a block's features. `lattice` is its lattice reformulation, if that has been computed.
     pub fn of(
         instance: &'a Instance,
         kind: Kind,
@@ -192,7 +194,7 @@ impl<'a> BlockFeatures<'a> {
     fn admits(&self, method: Method, task: Task) -> bool {
         let names_a_prover = [Engine::SAT, Engine::BRANCH, Engine::ENUMERATION].contains(&self.options.engine);
         match task {
-            // Presolve runs with any engine, and this is how its arguments about a mixed block are written down.
+            // Presolve runs with any engine, and this method writes its arguments about a mixed block as a certificate.
             Task::Proof if self.kind == Kind::Continuous && method == Congruences => true,
             _ if self.kind == Kind::Continuous && ![BranchAndCut, Slicing].contains(&method) => false,
             Task::Proof => !names_a_prover || self.asks_for(method),

@@ -1,4 +1,4 @@
-//! Runs engines against each other. The first complete verdict wins and the rest stop.
+//! Runs engines concurrently. The first complete verdict wins, and the other engines stop.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -11,7 +11,7 @@ use crate::base::resources::tuning::race::LAST_HOPE;
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Halt, Progress};
 use crate::solver::options::CheckOptions;
 
-/// The memory is divided as if at most so many engines needed much of it.
+/// The memory limit is divided as if at most this many engines needed much memory.
 const GREEDY_ENGINES: u64 = 3;
 const UNSUITED: &str = "this engine does not suit the model; try --engine auto";
 
@@ -20,7 +20,7 @@ pub type Attempt<'a, T> = Box<dyn FnOnce(Context<'_>) -> Result<T, Halt> + Send 
 pub struct Competitor<'a, T> {
     pub name: &'static str,
     pub share: Share,
-    /// It can show that there is no solution.
+    /// Whether the engine can show that there is no solution.
     pub can_refute: bool,
     pub search: Attempt<'a, T>,
 }
@@ -36,7 +36,8 @@ impl<T: Into<Halt>> From<T> for HaltReasons {
 }
 
 impl HaltReasons {
-    /// For people, after the reason that the caller knows of. A failure is an error.
+    /// Joins the reasons into one message, starting with `first`. If an attempt has failed, its error is returned
+    /// instead.
     pub fn explained(self, first: Option<String>) -> Result<String, Error> {
         let mut reasons = Vec::from_iter(first);
         for halt in self.0 {
@@ -52,15 +53,15 @@ impl HaltReasons {
     }
 }
 
-/// What a context holds besides the budget, which each thread has for itself.
+/// The settings of a search that all threads share. With a thread's own budget they make up a `Context`.
 #[derive(Clone, Copy)]
 pub struct Limits<'a> {
     pub deadline: Option<std::time::Instant>,
     pub progress: &'a Progress,
-    /// Bytes for all embedded engines together.
+    /// The memory limit in bytes, for all embedded engines together.
     pub memory: u64,
     pub unwind: Option<u64>,
-    /// Whether the search may stop short of a proof.
+    /// Returns whether the result so far is good enough to stop without a proof.
     pub is_enough: &'a (dyn Fn() -> bool + Sync),
 }
 
@@ -79,7 +80,7 @@ impl<'a> Limits<'a> {
         self.budget().is_out_of_time() || (self.is_enough)()
     }
 
-    /// For work outside a race.
+    /// Returns a budget for work outside a race, which only the deadline limits.
     pub fn budget(&self) -> Budget<'static> {
         Budget::until(self.deadline)
     }
@@ -89,7 +90,8 @@ impl<'a> Limits<'a> {
     }
 }
 
-/// For an engine that runs outside a race; `None` if it panics. As in a race, no test may pass over that.
+/// Runs an engine outside a race, and returns `None` if it panics. As in a race, debug builds pass the panic on, so
+/// that no test can miss it.
 pub fn guarded<T>(search: impl FnOnce() -> Option<T>) -> Option<T> {
     match catch_unwind(AssertUnwindSafe(search)) {
         Err(panic) if cfg!(debug_assertions) => resume_unwind(panic),
@@ -97,7 +99,8 @@ pub fn guarded<T>(search: impl FnOnce() -> Option<T>) -> Option<T> {
     }
 }
 
-/// The winners with what they found, or else why each entrant stopped. `work` is for all together.
+/// Runs a race, and returns the winners with their results, or else why each competitor stopped. `work` limits all
+/// competitors together.
 pub fn run<T: Send>(
     competitors: Vec<Competitor<'_, T>>,
     cores: usize,
@@ -143,7 +146,8 @@ pub fn run<T: Send>(
                 });
                 finish(thread_share, name, can_refute, result);
             };
-            // A new thread gets fresh memory, whose first touch costs a small model much of its time.
+            // A lone competitor runs on this thread: a new thread's page faults would take much of a small model's
+            // time.
             if is_alone {
                 compete();
             } else if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, compete) {
@@ -152,7 +156,7 @@ pub fn run<T: Send>(
             }
         }
     });
-    // Users get another engine's verdict, but no test may pass over a panic.
+    // Users get another engine's verdict, but debug builds pass the panic on, so that no test can miss it.
     if let Some(panic) =
         panics.into_inner().unwrap_or_else(PoisonError::into_inner).pop().filter(|_| cfg!(debug_assertions))
     {

@@ -1,4 +1,4 @@
-//! The least total change of right-hand sides that makes a model feasible.
+//! Finds the least total change of right-hand sides that makes a model feasible.
 
 use dashu_base::Abs;
 
@@ -13,33 +13,33 @@ use crate::base::text::quoted;
 use crate::model::Model;
 use crate::model::elastic::Elastic;
 
-/// Another thread may ask it at any time for what has been found.
+/// A search for the least change. Another thread may ask it at any time for what it has found so far.
 pub struct Search {
     stated: Model,
     elastic: Elastic,
-    /// The elastic model as the engines get it.
+    /// The elastic model in the form that the engines get, from `CheckOptions::fitted`.
     fitted: Model,
     record: Record,
 }
 
 pub struct Relaxation {
-    /// That of the elastic model.
+    /// The result of optimising the elastic model.
     pub result: Optimization,
     pub repair: Option<Repair>,
 }
 
 /// Changes that make the model feasible.
 pub struct Repair {
-    /// Rows, each with what is added to its right-hand side.
+    /// The rows that change, each with the amount that is added to its right-hand side.
     pub changes: Vec<(usize, Rational)>,
     pub total: Rational,
     pub model: Model,
-    /// A verified solution of that model.
+    /// A verified solution of the changed model.
     pub solution: Report,
 }
 
 impl Search {
-    /// The rows with the `kept` names do not change.
+    /// Prepares a search in which the rows named in `kept` may not change.
     pub fn new(stated: Model, kept: &[String], options: &CheckOptions) -> Result<Search> {
         if let Some(name) = kept.iter().find(|name| stated.constraints.iter().all(|row| row.name != **name)) {
             return Err(Error::new(format!("there is no row {} to keep", quoted(name))));
@@ -53,7 +53,7 @@ impl Search {
         self.relaxation(optimize_within(&self.fitted, options, budget, &Progress::default(), &self.record)?)
     }
 
-    /// For a search that has not stopped by itself.
+    /// Returns the best result so far, for a search that has not stopped by itself.
     pub fn so_far(&self, stopped: Stopped, reason: String) -> Result<Relaxation> {
         let mut result = Optimization::so_far(&self.fitted, self.record.standing(), reason)?;
         result.stop(Some(stopped));
@@ -75,7 +75,7 @@ impl Search {
         let change = |(row, shift): (usize, Rational)| (row, shift / self.stated.constraints[row].multiple());
         let changes: Vec<(usize, Rational)> = shifts.into_iter().map(change).collect();
         let total = changes.iter().fold(Rational::ZERO, |total, (_, change)| total + change.clone().abs());
-        // The objective's numbers have no bearing here, and no rounding can explain that nothing must change.
+        // The user's objective is irrelevant here, and rounded input cannot be the reason why nothing needs to change.
         result.report.warnings = Vec::from_iter(self.stated.rounded.in_rows.clone().filter(|_| !total.is_zero()));
         Ok(Relaxation { result, repair: Some(Repair { changes, total, model, solution }) })
     }

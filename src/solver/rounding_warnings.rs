@@ -1,4 +1,6 @@
-//! Whether an exact answer may be due to the rounding of computed data. A brief second search tells.
+//! Warns when an exact answer may be caused by rounding in the model's data.
+//!
+//! To find out, a brief second search solves the model with its rows widened by a tolerance.
 
 use std::time::{Duration, Instant};
 
@@ -14,15 +16,16 @@ use crate::model::objective::Sense;
 use crate::model::tolerance::{Computed, exact_tolerance};
 
 const LEAST_TIME: Duration = Duration::from_secs(1);
-/// The second search gets one in so many parts of the first one's time.
+/// The second search gets `1 / TIME_PARTS` of the time that the first one took.
 const TIME_PARTS: u32 = 4;
-/// Wider rows move an optimum a little. It stands if it moves by less than so many times the tolerance.
+/// Widening the rows always moves an optimum a little. There is no warning if its relative change is less than this
+/// many times the tolerance.
 const HARMLESS_SHIFT: u32 = 1000;
 
 /// How long the second search may take.
 #[derive(Clone, Copy)]
 pub struct RetryTime {
-    /// When the first one began.
+    /// When the first search began.
     pub started: Instant,
     pub deadline: Option<Instant>,
 }
@@ -32,7 +35,7 @@ impl RetryTime {
         RetryTime { started: Instant::now(), deadline }
     }
 
-    /// No time at all.
+    /// Returns a limit that leaves no time for a second search.
     pub fn none() -> RetryTime {
         RetryTime::from_now(Some(Instant::now()))
     }
@@ -44,7 +47,8 @@ impl RetryTime {
     }
 }
 
-/// The warning for the answer that `model` has this `optimum`, or else no solution; `None` if that answer stands.
+/// Returns the warning for the answer that `model` has this `optimum` or, if that is `None`, is infeasible. There is no
+/// warning if the answer also holds with the tolerance.
 pub fn about(
     model: &Model,
     optimum: Option<&Rational>,
@@ -70,13 +74,13 @@ pub fn about(
     ))
 }
 
-/// All warnings for the answer that `model` has no solution.
+/// Returns all warnings for the answer that `model` is infeasible.
 pub fn about_infeasibility(model: &Model, retry_time: RetryTime) -> Vec<String> {
     let computed = about(model, None, &CheckOptions::repeatable(None), retry_time);
     model.rounded.in_rows.iter().cloned().chain(computed).collect()
 }
 
-/// All warnings for a model that is handed on, and so has no answer yet.
+/// Returns all warnings for a model that is written out to be solved elsewhere, and so has no answer yet.
 pub fn before_any_answer(model: &Model) -> Vec<String> {
     let computed = model.written().computed.iter().map(|Computed { remark, tolerance, .. }| {
         format!("{remark}; the rows are exact, and --tolerance {tolerance:e} would widen them")

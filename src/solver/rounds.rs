@@ -1,4 +1,5 @@
-//! Lets independent blocks take turns, so that no hard one can hide an easy one.
+//! Solves independent blocks in rounds of growing work, so that a hard block cannot keep an easy one from being
+//! decided.
 
 use std::ops::ControlFlow;
 
@@ -7,8 +8,8 @@ use super::race::{HaltReasons, Limits};
 use crate::base::resources::budget::Stop;
 use crate::base::resources::tuning::blocks::{FIRST_ROUND, GROWTH};
 
-/// `attempt` gets ever more work for each block, until it is done with it or breaks with a result for all.
-/// `None` if it is done with every block.
+/// Calls `attempt` on each unfinished block, with more work in each round. It returns `Continue` when the block is
+/// finished, or `Break` with a result for the whole model. The result is `None` if every block was finished.
 pub fn in_rounds<B, T>(
     mut open: Vec<B>,
     limits: Limits<'_>,

@@ -1,4 +1,5 @@
-//! What a check and an optimisation share where a rewritten model still has indicators, for lack of bounds.
+//! Case splitting, for a rewritten model whose indicators lack the bounds to become big-M rows. Both `check` and
+//! `optimize` use it.
 //!
 //! A case fixes some of the indicators' variables, and is solved without the other indicators. If its solution breaks
 //! one of those, the case is split on that variable.
@@ -16,17 +17,20 @@ use crate::model::Model;
 use crate::model::conditions::Indicator;
 use crate::presolve::conditions::{bound_by_rows, bound_where_possible};
 
-/// A guessed big-M is so many times the model's largest side or bound.
+/// A guessed big-M is this many times the model's largest right-hand side or bound, multiplied by the row's largest
+/// coefficient.
 const GUESS_FACTOR: u32 = 1000;
 
-/// What all cases of a rewritten model start from. Solutions that cost more than the `cutoff` may be lost.
+/// Returns the model that all cases start from, in which as many indicators as possible have become rows. Solutions
+/// that cost more than `cutoff` may be lost.
 pub fn root_of(model: &Model, cutoff: Option<&Rational>, budget: &Budget<'_>) -> Model {
     let mut root = model.clone();
     budget.limited(CONDITIONS, |budget| bound_where_possible(&mut root, cutoff, budget));
     root
 }
 
-/// A model without indicators whose solutions are among those of `root`. It may have none although `root` has.
+/// Turns all indicators into rows with guessed big-M values. Each solution of the result solves `root`, but the result
+/// may be infeasible although `root` is not.
 pub fn with_guessed_bounds(root: &Model) -> Model {
     let sides = root.constraints.iter().map(|row| &row.range).chain(root.indicators().map(|own| &own.range));
     let sides = sides.flat_map(|range| range.lower.iter().chain(&range.upper)).cloned();
@@ -40,7 +44,7 @@ pub fn with_guessed_bounds(root: &Model) -> Model {
     restricted
 }
 
-/// Variables of indicators, each with its value.
+/// An assignment of values to some of the indicators' variables.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Case(Vec<(usize, bool)>);
 
@@ -51,13 +55,14 @@ impl Case {
         model
     }
 
-    /// The one that switches the row off comes last, and is taken first: it keeps the solution nearly as it is.
+    /// Splits the case on the indicator's variable. The half that switches the row off comes last, and so is tried
+    /// first, because it changes the current solution least.
     pub fn halves(&self, indicator: &Indicator) -> [Case; 2] {
         [indicator.value, !indicator.value].map(|value| Case([&self.0[..], &[(indicator.variable, value)]].concat()))
     }
 }
 
-/// Who has decided the cases so far.
+/// The names of the engines that have decided the cases so far.
 #[derive(Default)]
 pub struct Deciders(BTreeSet<String>);
 
@@ -66,7 +71,7 @@ impl Deciders {
         self.0.extend(report.decided_by().into_iter().flat_map(|names| names.split('+')).map(str::to_owned));
     }
 
-    /// As `decided_by` gives them.
+    /// Joins the names with `+`, as `Report::decided_by` does.
     pub fn joined(&self) -> String {
         self.0.iter().map(String::as_str).collect::<Vec<_>>().join("+")
     }

@@ -1,4 +1,4 @@
-//! Random models with conditions, against brute force over what their text says.
+//! Tests random models with conditions against a brute-force evaluation of what their text says.
 
 use crate::base::random::Random;
 use crate::solver::check::{CheckOptions, Verdict, check};
@@ -9,7 +9,7 @@ use crate::testing::parse;
 type Point = [i64; 5];
 type Test = Box<dyn Fn(&Point) -> bool>;
 
-/// No integer is further from 0.
+/// No integer variable has a greater absolute value than this.
 const REACH: i64 = 3;
 
 fn sum_text(factors: &[i64]) -> String {
@@ -42,7 +42,8 @@ fn random_row(random: &mut Random) -> (String, Test) {
     (format!("x{variable} = {value} {arrow} {text}"), Box::new(test))
 }
 
-/// The text and its tests. Unless it has bounds, only indicators limit the integers, and no relaxation sees that.
+/// Returns a random model's text, and predicates that its solutions satisfy. Unless `has_bounds`, only indicators limit
+/// the integers, so the relaxation is unbounded.
 fn random_model(random: &mut Random, costs: &[i64], has_bounds: bool) -> (String, Vec<Test>) {
     let (mut rows, mut tests): (Vec<String>, Vec<Test>) = (0..3).map(|_| random_row(random)).unzip();
     let (lower, upper) =

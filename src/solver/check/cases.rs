@@ -1,4 +1,4 @@
-//! Decides a model whose conditions lack the bounds to become rows.
+//! Decides a model by case splitting, when its conditions lack the bounds to become rows.
 
 use super::{CheckOptions, Evidence, Report, Stopped, Verdict, check_within, timeout_reason};
 use crate::base::error::Result;
@@ -8,10 +8,11 @@ use crate::model::Model;
 use crate::solver::cases::{Case, Deciders, root_of, with_guessed_bounds};
 use crate::solver::engines::Progress;
 
-/// Guessed bounds settle all indicators at once, but their solutions have needlessly large values.
+/// Guessed bounds are tried only at the case with this number. They decide all indicators at once, but their solutions
+/// have needlessly large values.
 const CASES_BEFORE_GUESS: usize = 8;
 
-/// The report's point is one of the rewritten model.
+/// Decides a model with conditions. The report's point is in the variables of the rewritten model.
 pub fn check(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
     let model = &*model.rewritten();
     let check_relaxed = |case: &Model| -> Result<Report> {

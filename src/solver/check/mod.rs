@@ -1,4 +1,4 @@
-//! From a model to a verdict on its feasibility. This is the only place that makes one.
+//! Decides whether a model is feasible. This is the only module that makes such a verdict.
 
 mod cases;
 mod report;
@@ -36,8 +36,8 @@ const REACHES_A_SIDE: &str = "each point that keeps the other rows reaches the s
 /// ```
 ///
 /// # Errors
-/// If the chosen checker is missing, or gives a trace that does not replay. A timeout or a
-/// checker's crash is no error, but [`Verdict::Unknown`].
+/// Fails if the chosen checker is missing, or gives a trace that does not replay. A timeout or a checker's crash is not
+/// an error, but gives [`Verdict::Unknown`].
 pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
     let budget = Budget::lasting(options.timeout);
     let retry_time = RetryTime::from_now(budget.deadline());
@@ -46,7 +46,8 @@ pub fn check(model: &Model, options: &CheckOptions) -> Result<Report> {
     Ok(report)
 }
 
-/// The model must be as `CheckOptions::fitted` gives it, unless the engine takes continuous variables.
+/// Decides whether `model` has a solution, within a budget. The model must come from `CheckOptions::fitted`, unless the
+/// engine accepts continuous variables.
 pub fn check_within(model: &Model, options: &CheckOptions, budget: &Budget<'_>, progress: &Progress) -> Result<Report> {
     options.check_encoding()?;
     if model.has_conditions() {

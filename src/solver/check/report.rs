@@ -1,4 +1,4 @@
-//! The result of a check.
+//! The result of a feasibility check: the verdict, its evidence, and the solution if there is one.
 
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
@@ -16,11 +16,11 @@ use crate::solver::search::Conclusion;
 /// The answer to "does the model have a solution?".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// Yes, and a solution was verified against the model in exact arithmetic.
+    /// The model has a solution, which was verified in exact arithmetic.
     Feasible,
-    /// No, by a complete argument.
+    /// The model has no solution, as a complete argument has shown.
     Infeasible,
-    /// Neither was established.
+    /// Neither feasibility nor infeasibility was established.
     Unknown,
 }
 
@@ -41,11 +41,11 @@ impl std::fmt::Display for Verdict {
 pub enum Evidence {
     /// A solution or a certificate that was verified.
     Checked,
-    /// The word of presolve, an embedded engine or a checker.
+    /// The claim of presolve, an embedded engine or a checker, which was not verified independently.
     Trusted,
 }
 
-/// The limit that has ended a search short of its answer.
+/// The limit that ended a search before it had its answer.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Stopped {
@@ -70,9 +70,9 @@ pub struct Report {
     pub(crate) verdict: Verdict,
     /// Each variable's name and value, in the user's units.
     pub(crate) values: Vec<(Name, String)>,
-    /// So many of the values, at the end, are of variables that were added for conditions.
+    /// The number of values, at the end of `values`, that belong to variables which were added for conditions.
     pub(crate) switches: usize,
-    /// In the variables of the model that was checked. Empty unless the verdict is `Feasible`.
+    /// The solution in the variables of the model that was checked. It is empty unless the verdict is `Feasible`.
     pub(crate) point: Vec<Rational>,
     pub(crate) decided_by: Option<String>,
     pub(crate) reason: String,
@@ -106,7 +106,7 @@ impl Report {
         }
     }
 
-    /// For a search that has ended.
+    /// Returns the report of a completed search, which is feasible if `best` is a solution and infeasible otherwise.
     pub(crate) fn concluded(
         model: &Model,
         best: Option<Best>,
@@ -125,12 +125,12 @@ impl Report {
         Report::with_point(model, from_integers(&point), decided_by)
     }
 
-    /// For a model whose variables are all integers.
+    /// Returns the solution as integers. All variables of the model must be integers.
     pub(crate) fn whole_point(&self) -> Vec<Int> {
         to_integers(&self.point)
     }
 
-    /// The only way to a `Feasible`.
+    /// Verifies a solution and reports it. This is the only way to make a `Feasible` report.
     pub(crate) fn with_point(model: &Model, point: Vec<Rational>, decided_by: String) -> Result<Report> {
         model
             .verify_point(&point)
@@ -147,7 +147,7 @@ impl Report {
         })
     }
 
-    /// Adds what the user must know of rounding and tolerance. It is for the last report, not for those on the way.
+    /// Adds what the user must know about rounding and tolerance. Call it on the final report only.
     pub(crate) fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime) {
         if self.verdict == Verdict::Infeasible {
             self.warnings.extend(rounding_warnings::about(model, None, options, retry_time));
@@ -157,39 +157,40 @@ impl Report {
         }
     }
 
-    /// The solution without the variables that were added for conditions.
+    /// Returns the solution without the variables that were added for conditions.
     pub(crate) fn own_values(&self) -> impl Iterator<Item = (&str, String)> {
         self.solution().take(self.values.len() - self.switches)
     }
 
-    /// The verdict.
+    /// Returns the verdict.
     pub fn verdict(&self) -> Verdict {
         self.verdict
     }
 
-    /// Each variable's name and value, in decimal because values may have any size. A value
-    /// that is not whole is an exact decimal, or else `p/q`.
-    /// Empty unless the verdict is [`Verdict::Feasible`].
+    /// Returns each variable's name and value. Values are decimal text, because they may have any size. One that is not
+    /// an integer is an exact decimal fraction, or else `p/q`. The iterator is empty unless the verdict is
+    /// [`Verdict::Feasible`].
     pub fn solution(&self) -> impl Iterator<Item = (&str, String)> {
         self.values.iter().map(|(name, value)| (&**name, value.clone()))
     }
 
-    /// `presolve` or an engine's name; several joined by `+` if they solved independent blocks.
+    /// Returns who decided: `presolve` or an engine's name. Several names are joined by `+` if they solved independent
+    /// blocks.
     pub fn decided_by(&self) -> Option<&str> {
         self.decided_by.as_deref()
     }
 
-    /// Why the verdict holds or, if it is unknown, what to try. It is meant for people.
+    /// Returns why the verdict holds or, if it is unknown, what to try. The text is meant for people, not for parsing.
     pub fn reason(&self) -> &str {
         &self.reason
     }
 
-    /// `None` if the verdict is unknown.
+    /// Returns what the verdict rests on, or `None` if the verdict is unknown.
     pub fn evidence(&self) -> Option<Evidence> {
         self.evidence
     }
 
-    /// Why the verdict, though exact, may not be the one for the model that its author meant.
+    /// Returns reasons why the verdict, though exact, may not hold for the model that the author meant.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

@@ -1,7 +1,7 @@
 //! Optimises a rewritten model whose indicators lack the bounds to become rows.
 //!
-//! A first solution comes from guessed bounds. Its cost cuts off the rest, which often gives all the bounds that are
-//! missing. Otherwise this is branch and bound over the cases.
+//! A first solution comes from guessed bounds. Its cost then serves as a cutoff, which often implies all the missing
+//! bounds. If it does not, the search is branch and bound over the cases.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,15 +19,15 @@ use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict, tim
 use crate::solver::engines::shared_bounds::{Best, SharedBounds};
 use crate::solver::search::{Assembly, Conclusion, Record};
 
-/// The first solution need only be within one part in so many of the best under the guessed bounds.
+/// The first solution only needs to be within a relative gap of `1 / FIRST_GAP_PARTS` under the guessed bounds.
 const FIRST_GAP_PARTS: u32 = 10;
 
-/// A case that waits. The greatest is the one with the least bound, and of those the latest.
+/// A case that has yet to be solved. The greatest in this ordering has the least bound, and among those is the newest.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Open {
     /// No solution of the case costs less.
     bound: Reverse<Option<Rational>>,
-    /// The number of the case that it is a half of, and which half.
+    /// The number of the case that this one was split from, and which half of it this is.
     number: (usize, usize),
     case: Case,
 }
@@ -55,7 +55,7 @@ impl Job<'_> {
         self.branch_and_bound(&root)
     }
 
-    /// The result without the indicators. Its point is in the units of the model.
+    /// Optimises a case while ignoring its remaining indicators. The result's point is in the units of the model.
     fn solve(&self, case: &Model, relative_gap: Option<Rational>) -> Result<Optimization> {
         let options = CheckOptions { start: None, relative_gap, absolute_gap: None, ..self.options.clone() };
         let relaxed = case.relaxed();
@@ -75,14 +75,14 @@ impl Job<'_> {
         Some(self.model.objective().ok()?.cost_of_value(&parse_fraction(result.bound()?, 0).ok()?))
     }
 
-    /// The result's ray must keep the indicators.
+    /// Reports that the whole model is unbounded. The result's ray must satisfy the indicators.
     fn unbounded(&self, result: Optimization) -> Result<Optimization> {
         let Optimization { report, ray, .. } = result;
         let start = Report::with_point(self.model, report.point, report.decided_by.unwrap_or_default())?;
         Optimization::with_ray(self.model, start, ray.expect("an unbounded result has a ray"))
     }
 
-    /// The board of the whole model, which the record then shows.
+    /// Creates the shared bounds for the whole model, and registers them with the record.
     fn new_shared_bounds(&self) -> Arc<SharedBounds> {
         let shared_bounds = Arc::new(SharedBounds::new(None));
         if let Some(start) = self.record.start() {
@@ -96,7 +96,7 @@ impl Job<'_> {
     fn branch_and_bound(&self, root: &Model) -> Result<Optimization> {
         let shared_bounds = self.new_shared_bounds();
         let mut open = BinaryHeap::from([Open::default()]);
-        // Of the cases that were left undecided, the one with the least bound.
+        // This holds the case with the least bound among those that were left undecided.
         let mut undecided: Option<(Option<Rational>, Report)> = None;
         let mut deciders = Deciders::default();
         let mut count = 0;

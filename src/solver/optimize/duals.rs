@@ -1,4 +1,4 @@
-//! The dual values, the reduced costs and the sensitivity ranges that go with an optimum.
+//! Computes the dual values, the reduced costs and the sensitivity ranges of an optimum.
 
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
@@ -15,27 +15,27 @@ use crate::numerics::simplex::linear::Linear;
 use crate::numerics::simplex::ranging::Ranging;
 use crate::numerics::simplex::rational::{self, Solved};
 
-/// Each value is the rate at which the objective follows a row's side, or a variable's bound.
+/// The rates at which the objective changes with each row's right-hand side, and with each variable's bound.
 #[derive(Clone, Debug)]
 pub struct Duals {
     pub of_rows: Vec<(Name, String)>,
     pub reduced_costs: Vec<(Name, String)>,
-    /// What was fixed to leave a linear program, if anything.
+    /// What was fixed to obtain a linear program, if anything: the integers, the conditions, or both.
     pub fixed: Option<&'static str>,
     pub ranges: Option<Ranges>,
 }
 
-/// The values that each side and each cost can take, one at a time, while the basis stays optimal.
+/// The values that each right-hand side and each cost can take, one at a time, while the basis stays optimal.
 #[derive(Clone, Debug)]
 pub struct Ranges {
     pub of_sides: Vec<(Name, Interval)>,
     pub of_costs: Vec<(Name, Interval)>,
     pub are_duals_unique: bool,
-    /// The solution of that basis, in the user's own variables.
+    /// The basic solution that the ranges refer to, in the user's own variables.
     pub vertex: Vec<Rational>,
 }
 
-/// `None` for a budget that has ended.
+/// Turns an exhausted budget into `None`, and an internal fault into an error.
 fn unless_stopped<T>(result: Result<T, Stop>) -> Result<Option<T>> {
     match result {
         Err(Stop::Internal(fault)) => Err(Error::internal(fault)),
@@ -43,7 +43,7 @@ fn unless_stopped<T>(result: Result<T, Stop>) -> Result<Option<T>> {
     }
 }
 
-/// Two rows may have one name, but the keys of JSON may not.
+/// Returns the rows' names, made unique. Two rows may share a name, but two JSON keys may not.
 fn distinct_row_names(model: &Model) -> impl Iterator<Item = Name> {
     let mut names = Names::taken([]);
     model.constraints.iter().map(move |row| names.fresh(&row.name))
@@ -68,13 +68,13 @@ impl Ranges {
     }
 }
 
-/// What is left of the model once the values have fixed its integers and decided its conditions.
+/// Returns the linear program that remains once these values have fixed the integers and decided the conditions.
 fn linear_program_at(model: &Model, values: &[Rational]) -> Result<Mixed> {
     let mut mixed = Mixed::of_model(&model.decided_at(values), &model.objective()?.cost());
     for (variable, value) in mixed.variables.iter_mut().zip(values).filter(|(own, _)| own.is_integer) {
         variable.bounds = Interval::exactly(value.clone());
     }
-    // A row that must fail has only integers, so it says nothing once those are fixed.
+    // A row that must be violated has only integer variables, so it constrains nothing once those are fixed.
     for indicator in model.indicators().filter(|indicator| !indicator.is_on(values)) {
         mixed.constraints[indicator.row].sides = Interval::ALL;
     }
@@ -82,7 +82,7 @@ fn linear_program_at(model: &Model, values: &[Rational]) -> Result<Mixed> {
 }
 
 impl Duals {
-    /// `point` is a best one. `None` if the budget ends first.
+    /// Computes the duals at `point`, which must be optimal. Returns `None` if the budget runs out first.
     pub fn of(model: &Model, point: &[Rational], with_ranges: bool, budget: &Budget<'_>) -> Result<Option<Duals>> {
         let values = model.as_stated(point);
         let model = model.stated();

@@ -1,4 +1,4 @@
-//! From a model with an objective to its optimum.
+//! Finds the optimum of a model that has an objective.
 
 mod cases;
 mod duals;
@@ -46,8 +46,8 @@ const WITHIN_GAP: &str = "the gap is as small as was asked for";
 /// ```
 ///
 /// # Errors
-/// If the model has no objective or several, and as for `check`. A timeout is no
-/// error: the result then holds the best solution and the best bound so far.
+/// Fails if the model has no objective or several, and wherever `check` fails. A timeout is not an error: the result
+/// then holds the best solution and the best bound so far.
 pub fn optimize(model: &Model, options: &CheckOptions) -> Result<Optimization> {
     let budget = Budget::lasting(options.timeout);
     let retry_time = RetryTime::from_now(budget.deadline());
@@ -57,7 +57,8 @@ pub fn optimize(model: &Model, options: &CheckOptions) -> Result<Optimization> {
     Ok(result)
 }
 
-/// The model must be as `CheckOptions::fitted` gives it. Another thread may read `record` at any time.
+/// Optimises within a budget. The model must come from `CheckOptions::fitted`. Another thread may read `record` at any
+/// time.
 pub fn optimize_within(
     model: &Model,
     options: &CheckOptions,
@@ -89,7 +90,8 @@ pub fn optimize_within(
     Ok(result)
 }
 
-/// The optimum with the strict sides allowed is a bound, which a solution may or may not reach.
+/// Optimises a model with strict inequalities. Treating them as non-strict gives a bound, and a further check decides
+/// whether a solution attains it.
 fn with_strict_rows(
     model: &Model,
     options: &CheckOptions,
@@ -110,7 +112,8 @@ fn with_strict_rows(
     closed.for_strict_rows(model, start, reached)
 }
 
-/// A gap that has closed is left to end as a proof.
+/// Returns whether the gap is as small as the user asked for. A gap of zero does not count, so that the search ends as
+/// a proof of optimality.
 fn is_within_gap(model: &Model, options: &CheckOptions, record: &Record) -> bool {
     let (relative, absolute) = (options.relative_gap.as_ref(), options.absolute_gap.as_ref());
     if relative.is_none() && absolute.is_none() {
@@ -171,7 +174,7 @@ impl Job<'_> {
         }
     }
 
-    /// What has been found, and why the search has ended short of a proof.
+    /// Returns the best result so far, with the reason why the search ended without a proof.
     fn halted(&self, halts: HaltReasons) -> Result<Optimization> {
         let is_near = is_within_gap(self.model, self.options, self.record);
         let stopped = if is_near { Some(Stopped::Gap) } else { Stopped::by(&halts, self.budget) };
@@ -202,7 +205,8 @@ impl Job<'_> {
         Ok(Optimization::proved(self.model, self.record.standing(), conclusion, self.budget)?)
     }
 
-    /// `None` if no ray improves the objective for ever. Else one solution is all that is left to find.
+    /// Looks for a ray along which the objective improves for ever, and returns `None` if there is none. If there is
+    /// one, any solution shows that the model is unbounded.
     fn by_ray(&self) -> Result<Option<Optimization>, HaltReasons> {
         let rays = self.model.improving_rays()?;
         let embedded = CheckOptions {
@@ -224,7 +228,7 @@ impl Job<'_> {
         }
     }
 
-    /// A timeout's reason is given once, at the end.
+    /// Converts an unknown verdict to a halt. A timeout's reason is dropped here, because it is given once at the end.
     fn undecided(&self, report: Report) -> Halt {
         match report.stopped {
             Some(Stopped::Timeout) => Halt::GaveUp(None),
@@ -233,9 +237,9 @@ impl Job<'_> {
         }
     }
 
-    /// For an engine that only decides feasibility: one check for each bound that is tried.
+    /// Optimises with an engine that only decides feasibility, by running one check for each bound on the objective.
     fn search_over_bound(&self, floor: Option<Rational>) -> Result<Conclusion, Halt> {
-        // The engine is to find each solution itself, so the board starts without one.
+        // The engine must find each solution itself, so the block is not offered the origin as an incumbent.
         let block = Block::blank(Instance::of(self.model), self.cost.clone());
         if let Some(floor) = floor {
             block.shared_bounds.raise_bound(floor);

@@ -1,4 +1,4 @@
-//! The result of an optimisation.
+//! The result of an optimisation: the outcome, the best solution, and the proved bound.
 
 use super::duals::Duals;
 use crate::base::error::{Error, Result};
@@ -48,12 +48,12 @@ pub struct Optimization {
     bound: Option<String>,
     pub(super) ray: Option<Report>,
     pub(crate) duals: Option<Duals>,
-    /// Those of branch and cut.
+    /// The number of nodes that branch and cut has visited.
     pub(crate) nodes: u64,
 }
 
 impl Optimization {
-    /// With the outcome that feasibility alone gives.
+    /// Wraps a feasibility report. The outcome is `Feasible`, `Infeasible` or `Unknown`.
     pub(super) fn of(model: &Model, mut report: Report) -> Result<Optimization> {
         let objective = model.objective()?;
         if report.verdict != Verdict::Infeasible {
@@ -80,7 +80,7 @@ impl Optimization {
         }
     }
 
-    /// For a search that was stopped, for this reason.
+    /// Returns the result of a search that was stopped for `reason`.
     pub(crate) fn so_far(model: &Model, standing: Standing, reason: String) -> Result<Optimization> {
         let bound = standing
             .bound
@@ -99,7 +99,8 @@ impl Optimization {
         Ok(Optimization { bound, ..Optimization::of(model, report)? })
     }
 
-    /// The only way to an `Optimal`. The caller has shown that no solution beats the best, or that there is none.
+    /// Returns the result of a completed search. This is the only way to make an `Optimal` result. The caller must have
+    /// shown that no solution beats the incumbent or, if there is no incumbent, that the model is infeasible.
     pub(crate) fn proved(
         model: &Model,
         standing: Standing,
@@ -118,7 +119,8 @@ impl Optimization {
         Ok(Optimization { outcome: Outcome::Optimal, bound: found.objective.clone(), ..found })
     }
 
-    /// `ray` is a verified solution of `Model::improving_rays`, and `start` a check of the model.
+    /// Returns an `Unbounded` result if `start`, a check of the model, is feasible. `ray` must be a verified solution
+    /// of `Model::improving_rays`.
     pub(super) fn with_ray(model: &Model, start: Report, ray: Report) -> Result<Optimization> {
         let mut found = Optimization::of(model, start)?;
         if found.outcome == Outcome::Feasible {
@@ -129,7 +131,8 @@ impl Optimization {
         Ok(found)
     }
 
-    /// This is the result with the model's strict sides allowed. `start` is a solution of the model, and `reached` the check for one as good as this.
+    /// Converts this result, for which strict inequalities were treated as non-strict, to a result for `model` itself.
+    /// `start` is a solution of the model, and `reached` is the check for a solution that attains this optimum.
     pub(super) fn for_strict_rows(self, model: &Model, start: Report, reached: Report) -> Result<Optimization> {
         if let Some(ray) = self.ray {
             return Optimization::with_ray(model, start, ray);
@@ -155,7 +158,7 @@ impl Optimization {
         Ok(Optimization { bound: self.bound, ..Optimization::of(model, report)? })
     }
 
-    /// Takes back an `Optimal` or an `Infeasible`, and keeps the solution.
+    /// Withdraws an `Optimal` or `Infeasible` outcome, but keeps the solution.
     pub(crate) fn without_proof(mut self, reason: String) -> Optimization {
         match self.outcome {
             Outcome::Infeasible => return Optimization::unknown(reason),
@@ -168,7 +171,7 @@ impl Optimization {
         self
     }
 
-    /// Only an optimum has them.
+    /// Computes the duals, and the ranges if they are wanted. It does nothing unless the outcome is `Optimal`.
     pub(crate) fn add_duals(&mut self, model: &Model, with_ranges: bool, budget: &Budget<'_>) -> Result<()> {
         if self.outcome != Outcome::Optimal {
             return Ok(());
@@ -178,7 +181,7 @@ impl Optimization {
             None => "duals",
             Some(Duals { ranges: None, .. }) if with_ranges => "ranges",
             Some(Duals { ranges, .. }) => {
-                // Where there are several best solutions, the ranges are those of this one.
+                // If there are several optimal solutions, the one that the ranges refer to is reported.
                 let point = ranges.as_ref().and_then(|ranges| model.point_for(&ranges.vertex));
                 if let Some(point) = point.filter(|point| model.verify_point(point).is_ok()) {
                     self.report.values = model.values_at(&point);
@@ -191,14 +194,14 @@ impl Optimization {
         Ok(())
     }
 
-    /// Says which limit has ended the search, unless it had its answer by then.
+    /// Records which limit ended the search, unless the search had its answer by then.
     pub(crate) fn stop(&mut self, stopped: Option<Stopped>) {
         if matches!(self.outcome, Outcome::Feasible | Outcome::Unknown) {
             self.report.stopped = stopped;
         }
     }
 
-    /// As `Report::qualify`.
+    /// Adds what the user must know about rounding and tolerance. Call it on the final result only.
     pub(crate) fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime) {
         if let (Outcome::Optimal, Ok(objective)) = (self.outcome, model.objective()) {
             let optimum = objective.value_of(&self.report.point);
@@ -207,47 +210,48 @@ impl Optimization {
         self.report.qualify(model, options, retry_time);
     }
 
-    /// The outcome.
+    /// Returns the outcome.
     pub fn outcome(&self) -> Outcome {
         self.outcome
     }
 
-    /// The objective's value at the solution, if there is one.
+    /// Returns the objective's value at the solution, if there is one.
     pub fn objective(&self) -> Option<&str> {
         self.objective.as_deref()
     }
 
-    /// A value that no solution beats, if one was proved.
+    /// Returns a value that no solution beats, if one was proved.
     pub fn bound(&self) -> Option<&str> {
         self.bound.as_deref()
     }
 
-    /// Each variable's name and value in the best solution; empty if there is none.
+    /// Returns each variable's name and value in the best solution. The iterator is empty if there is no solution.
     pub fn solution(&self) -> impl Iterator<Item = (&str, String)> {
         self.report.solution()
     }
 
-    /// Each variable's name and step. Empty unless the outcome is [`Outcome::Unbounded`].
+    /// Returns each variable's name and its step along the ray. The iterator is empty unless the outcome is
+    /// [`Outcome::Unbounded`].
     pub fn ray(&self) -> impl Iterator<Item = (&str, String)> {
         self.ray.iter().flat_map(Report::solution)
     }
 
-    /// As [`Report::decided_by`]; `None` while the outcome is feasible or unknown.
+    /// Returns who decided, in the format of [`Report::decided_by`], or `None` if the outcome is feasible or unknown.
     pub fn decided_by(&self) -> Option<&str> {
         self.report.decided_by()
     }
 
-    /// Why the outcome holds, or why the search stopped. It is meant for people.
+    /// Returns why the outcome holds, or why the search stopped. The text is meant for people, not for parsing.
     pub fn reason(&self) -> &str {
         self.report.reason()
     }
 
-    /// As [`Report::evidence`]. Unless the outcome is optimal, it says nothing of the bound.
+    /// Returns what the outcome rests on. Unless the outcome is optimal, this says nothing about the bound.
     pub fn evidence(&self) -> Option<Evidence> {
         self.report.evidence
     }
 
-    /// As [`Report::warnings`].
+    /// Returns reasons why the outcome, though exact, may not hold for the model that the author meant.
     pub fn warnings(&self) -> &[String] {
         self.report.warnings()
     }

@@ -1,4 +1,4 @@
-//! A solution to start from, which may come from a solver that rounds.
+//! Reads a starting solution, which may come from a floating-point solver, and makes it exact.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,10 +15,11 @@ use crate::solver::check::{Verdict, check};
 use crate::solver::engines::shared_bounds::Best;
 use crate::solver::options::CheckOptions;
 
-/// Of the time that is left, for finding the continuous variables' values.
+/// Finding the continuous variables' values may take `1 / PART_OF_TIME` of the remaining time.
 const PART_OF_TIME: u32 = 4;
 
-/// The best solution that has the nearest integers to these values of the model as it was written.
+/// Fixes the integer variables at these values, rounded, and returns the best solution that extends them. The values
+/// are in the variables of the model as the user wrote it.
 pub fn extension(model: &Model, values: &[Rational], budget: &Budget<'_>) -> Result<Attempt<Vec<Rational>>> {
     let (mut fixed, written) = (model.clone(), model.written());
     let own = fixed.variables.values_mut().enumerate().take(model.stated().variables.len());
@@ -40,7 +41,8 @@ pub fn extension(model: &Model, values: &[Rational], budget: &Budget<'_>) -> Res
     })
 }
 
-/// The file's integers, with exact values for the continuous variables.
+/// Reads a solution file. If its values are not an exact solution, the integers are kept and the continuous variables
+/// are recomputed.
 pub fn read(path: &Path, model: &Model, budget: &Budget<'_>) -> Result<Attempt<Best>> {
     let (source, written) = (Source::open(path)?, model.written());
     let values = source.locate(solution::read(&source.text, written))?;

@@ -1,4 +1,4 @@
-//! One independent part of a model, in the forms that its engines need.
+//! A block is one independent part of a model, held in the representations that its engines need.
 
 use std::sync::Arc;
 
@@ -17,14 +17,15 @@ use crate::solver::engines::incumbent::{Frame, Incumbent};
 use crate::solver::engines::shared_bounds::SharedBounds;
 use crate::solver::portfolio::{Kind, PRESOLVE};
 
-/// The engines that need integers gain nothing on a finer grid.
+/// If scaling the continuous variables to integers gives numbers with more binary digits than this, the engines that
+/// need integers gain nothing from it.
 pub const MAX_GRID_BITS: usize = 40;
 
 pub struct Block {
     pub kind: Kind,
-    /// For a block of a model with continuous variables.
+    /// The block as a mixed-integer system, if the model has continuous variables.
     pub mixed: Option<Mixed>,
-    /// The block over integers, with its cost. Both are empty for `Kind::Continuous`.
+    /// The block over integers. Both this and `cost` are empty for `Kind::Continuous`.
     pub instance: Instance,
     pub cost: Vec<Term>,
     frame: Option<Frame>,
@@ -32,20 +33,22 @@ pub struct Block {
     pub shared_bounds: Arc<SharedBounds>,
 }
 
-/// Of linear programs, only networks are quicker on a grid than in the simplex method.
+/// Returns whether scaling to integers may help. Among linear programs, only networks are solved faster that way than
+/// by the simplex method.
 fn may_gain_by_a_grid(mixed: &Mixed) -> bool {
     let is_uniform = |row: &Constraint| row.terms.windows(2).all(|pair| pair[0].1.abs_cmp(&pair[1].1).is_eq());
     mixed.has_integers() || mixed.constraints.iter().all(is_uniform)
 }
 
 impl Block {
-    /// With nothing on its board.
+    /// Returns a block with no incumbent and no bound on its cost.
     pub fn blank(instance: Instance, cost: Vec<Term>) -> Block {
         let shared_bounds = Arc::new(SharedBounds::new(Some(Rational::ONE)));
         Block { kind: Kind::Integer, mixed: None, instance, cost, frame: None, lattice: None, shared_bounds }
     }
 
-    /// Its board gets what the bounds give and, as a part of presolve, the origin if that is a solution.
+    /// Records the lower bound on the cost that the variables' bounds imply. If `presolves`, it also offers the origin
+    /// as an incumbent.
     pub fn started(self, presolves: bool) -> Block {
         if let Some(least) = self.mixed.as_ref().and_then(|mixed| mixed.extreme(&mixed.cost, Side::Lower)) {
             self.shared_bounds.raise_bound(least);
@@ -102,12 +105,12 @@ impl Block {
         }
     }
 
-    /// Whether all its variables are continuous.
+    /// Returns whether all variables of the block are continuous.
     pub fn is_linear(&self) -> bool {
         self.mixed.as_ref().is_some_and(|mixed| !mixed.has_integers())
     }
 
-    /// Whether some solutions are better than others.
+    /// Returns whether the block has a cost, so that some solutions are better than others.
     pub fn has_costs(&self) -> bool {
         match (&self.mixed, self.kind) {
             (Some(mixed), Kind::Continuous) => !mixed.cost.is_empty(),
@@ -115,7 +118,7 @@ impl Block {
         }
     }
 
-    /// With the variables and the cost that its board speaks of.
+    /// Returns the block as a mixed-integer system, in the variables and the cost that its shared bounds refer to.
     pub fn as_mixed(&self) -> Mixed {
         self.mixed.clone().unwrap_or_else(|| Mixed::of_instance(&self.instance, &self.cost))
     }

@@ -1,4 +1,4 @@
-//! What each method of the portfolio does with a block.
+//! Runs each method of the portfolio on a block.
 
 use super::Block;
 use crate::base::int::Int;
@@ -20,7 +20,7 @@ use crate::solver::options::{CheckOptions, Engine};
 use crate::solver::portfolio::{Kind, Method};
 use crate::solver::prove::{branch, slices};
 
-/// Runs a search on what a pass leaves.
+/// Runs a search on the instance that a presolve pass leaves, and lifts its solution back.
 fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Search {
     match pass {
         Ok(reduction) => Ok(search(&reduction.instance)?.lifted(&reduction.lift)),
@@ -28,7 +28,8 @@ fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Sear
     }
 }
 
-/// Offers a solution of all rows but the one that has become the cost. Searches near it can then improve it.
+/// Uses local search to find an incumbent that satisfies every row except the one that has become the cost.
+/// Neighbourhood searches can then improve it.
 fn start_by_local_search(
     mixed: &Mixed,
     instance: &Instance,
@@ -46,7 +47,8 @@ fn start_by_local_search(
 }
 
 impl Block {
-    /// A proof says that nothing beats the board's best solution, or that there is none. `copy` tells twins apart.
+    /// Runs one method on the block. A `Finding::Proof` says that nothing beats the incumbent or, if there is no
+    /// incumbent, that the block is infeasible. `copy` distinguishes several threads that run the same method.
     pub(super) fn run(
         &self,
         method: Method,
@@ -102,7 +104,7 @@ impl Block {
         }
     }
 
-    /// For a method that takes continuous variables.
+    /// Runs a method that accepts continuous variables, and so needs no scaling to integers.
     fn as_it_is(
         &self,
         minimise: fn(&Mixed, &SharedBounds, Context<'_>) -> Result<String, Halt>,
@@ -130,7 +132,8 @@ impl Block {
         minimise(&self.instance, &self.incumbent(), context).map(Finding::Proof)
     }
 
-    /// For a search that only decides feasibility: with costs, it gets the block with one bound after another.
+    /// Runs a search that only decides feasibility. If the block has a cost, the search is repeated with one bound on
+    /// the cost after another.
     fn by_bounds(&self, method: Method, context: Context<'_>, decide: impl Fn(&Instance) -> Search) -> Search {
         if self.cost.is_empty() {
             return decide(&self.instance);
@@ -144,7 +147,8 @@ impl Block {
         bisection::narrow(&self.incumbent(), method.name(), probe).map(Finding::Proof)
     }
 
-    /// Each bound on the cost gives another polytope, and so another lattice form.
+    /// Runs a search on the lattice reformulation. Each bound on the cost gives another polytope, and so needs a new
+    /// reformulation.
     fn on_lattice(&self, method: Method, context: Context<'_>, search: impl Fn(&Instance) -> Search) -> Search {
         match &self.lattice {
             Some(lattice) => Ok(search(&lattice.instance)?.lifted(&lattice.lift)),

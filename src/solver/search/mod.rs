@@ -1,4 +1,4 @@
-//! Finds a model's best solution, block by block. A check is such a search with no cost.
+//! Finds a model's best solution, block by block. A feasibility check is the same search with no cost.
 
 mod block;
 pub mod checkers;
@@ -26,9 +26,9 @@ use crate::instance::{Finding, Reduction};
 use crate::model::Model;
 use crate::presolve;
 
-/// Who has shown that nothing beats the record's best solution, or that there is none, and how.
+/// Which engines have shown that nothing beats the incumbent, or that the model is infeasible, and how.
 pub struct Conclusion {
-    /// Several if they settled independent blocks.
+    /// The engines' names. There are several if different engines decided independent blocks.
     pub deciders: Vec<&'static str>,
     pub reason: String,
     pub evidence: Evidence,
@@ -39,7 +39,7 @@ impl Conclusion {
         Conclusion { deciders: vec![decider], reason, evidence: Evidence::Trusted }
     }
 
-    /// For an infeasible model, presolve's reason in the model's own terms if there is one.
+    /// If presolve has refuted the model, restates its reason in the model's own terms where possible.
     pub fn explained(mut self, model: &Model, budget: &Budget<'_>) -> Conclusion {
         if let Some(plainer) = (self.deciders == [PRESOLVE] && model.continuous.is_empty())
             .then(|| presolve::in_model_terms(model, budget))
@@ -57,11 +57,12 @@ impl Conclusion {
 struct Search<'a> {
     options: &'a CheckOptions,
     limits: Limits<'a>,
-    /// For the blocks that are settled so far.
+    /// The conclusion for the blocks that have been decided so far.
     conclusion: Conclusion,
 }
 
-/// The cost must be bounded below on the solutions.
+/// Solves all blocks of the plan, and keeps the solutions and bounds in `record`. The cost must be bounded below on the
+/// solutions.
 pub fn search(
     plan: Plan,
     options: &CheckOptions,
@@ -92,7 +93,7 @@ pub fn search(
 type Found = (&'static str, Finding);
 
 impl Search<'_> {
-    /// Gives a block without costs its lattice form, which may settle it.
+    /// Computes the lattice reformulation of an integer block without costs, which may already decide the block.
     fn by_presolve(&self, block: &mut Block) -> Result<Option<Found>, Stop> {
         if !self.options.presolve || block.has_costs() || block.kind != Kind::Integer {
             return Ok(None);
@@ -110,7 +111,7 @@ impl Search<'_> {
         Ok(Some((PRESOLVE, finding)))
     }
 
-    /// A little branching, which settles a tiny block sooner than threads could start.
+    /// Tries a little branching, which decides a tiny block sooner than threads could start.
     fn first_try(&self, block: &Block) -> Option<Found> {
         let method = if block.lattice.is_some() { Method::LatticeBranching } else { Method::BranchAndCut };
         let run = |budget: &Budget<'_>| {
@@ -124,7 +125,7 @@ impl Search<'_> {
     fn race(&self, block: &Block, work: u64) -> Result<Found, HaltReasons> {
         let (options, lattice) = (self.options, block.lattice.as_ref().map(|lattice| &lattice.instance));
         let shape = BlockFeatures::of(&block.instance, block.kind, lattice, options, &self.limits.budget());
-        // All cores can share the work on a lattice form that is at hand.
+        // If the lattice reformulation has already been computed, all cores can share its enumeration.
         let members = if lattice.is_some() { options.cores() } else { 1 };
         let (team, mut competitors) = (&SharedEnumeration::of(members), Vec::new());
         for (method, share) in shape.methods(if block.has_costs() { Task::Optimum } else { Task::Check }) {
@@ -155,7 +156,7 @@ impl Search<'_> {
         Ok(findings.into_iter().min_by_key(|found| !matches!(found.1, Finding::Solution(_))).expect("someone has won"))
     }
 
-    /// Notes what has settled a block. Breaks if it has no solution.
+    /// Records the finding that has decided a block. Returns `Break` if the block is infeasible.
     fn take(&mut self, block: &Block, (decider, finding): Found) -> Result<ControlFlow<Conclusion>, HaltReasons> {
         let (reason, evidence) = match finding {
             Finding::Proof(reason) => (reason, Evidence::Trusted),

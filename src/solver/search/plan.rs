@@ -1,4 +1,4 @@
-//! A model after presolve, as independent blocks: its optimum is the sum of theirs.
+//! A plan is a presolved model, split into independent blocks. The model's optimum is the sum of the blocks' optima.
 
 use std::sync::Arc;
 
@@ -22,7 +22,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// `cost` is empty where any solution will do. A strict side is taken as one that may be reached.
+    /// Presolves a model and splits it into blocks. `cost` is empty if any solution will do. Strict inequalities are
+    /// treated as non-strict.
     pub fn of(model: &Model, cost: &[Term], options: &CheckOptions, budget: &Budget<'_>) -> Pass<Plan> {
         if !model.continuous.is_empty() {
             return Plan::of_mixed(Mixed::of_model(model, cost), options.presolve, budget);
@@ -67,7 +68,7 @@ impl Plan {
         self.blocks.push(block);
     }
 
-    /// Offers each block the values that its columns' names have, if they solve it.
+    /// Looks up each block's variables by name, and offers the values as an incumbent if they solve the block.
     pub fn suggest<'a>(&self, value_of: impl Fn(&str) -> Option<&'a Rational>) {
         for block in &self.blocks {
             let mixed = block.as_mixed();
@@ -79,12 +80,12 @@ impl Plan {
         }
     }
 
-    /// What the bounds alone leave as the least cost.
+    /// Returns the lower bound on the cost that the variables' bounds alone imply.
     pub fn floor(&self) -> Option<Rational> {
         self.assembly.bound(&self.assembly.standings())
     }
 
-    /// Whether the exact simplex method gets each block, which it leaves if the cost has no least value.
+    /// Returns whether every block goes to the exact simplex method, which gives up if the cost is unbounded.
     pub fn is_linear(&self) -> bool {
         self.blocks.iter().all(|block| block.kind == Kind::Continuous && block.is_linear())
     }

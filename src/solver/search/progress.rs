@@ -1,4 +1,4 @@
-//! How far a search has come, in a form that another thread can read at any moment.
+//! Records a search's incumbent and bound, in a form that another thread can read at any moment.
 
 use std::sync::{Arc, OnceLock};
 
@@ -10,27 +10,27 @@ use crate::solver::portfolio::PRESOLVE;
 #[derive(Default)]
 pub struct Record {
     assembly: OnceLock<Assembly>,
-    /// A verified solution that was given. Presolve may have left it out of the blocks.
+    /// A verified starting solution. It is kept here because presolve may have excluded it from the blocks.
     start: OnceLock<Best>,
 }
 
 /// How the blocks make up the model.
 pub struct Assembly {
-    /// Each block's columns, and its board.
+    /// Each block's columns and its shared bounds.
     pub parts: Vec<(Vec<usize>, Arc<SharedBounds>)>,
-    /// From the blocks' columns to the model's variables.
+    /// The map from the blocks' columns to the model's variables.
     pub lift: Box<dyn Fn(Vec<Rational>) -> Vec<Rational> + Send + Sync>,
-    /// From the model's cost to the sum of the blocks' costs.
+    /// The conversion between the model's cost and the sum of the blocks' costs.
     pub scale: Scale,
 }
 
 impl Assembly {
-    /// With no blocks yet, and with the model's own variables and cost.
+    /// Returns an assembly that has no blocks yet, and uses the model's own variables and cost.
     pub fn plain() -> Assembly {
         Assembly { parts: Vec::new(), lift: Box::new(|point| point), scale: Scale::SAME }
     }
 
-    /// `None` unless every block has its part.
+    /// Converts the sum of the blocks' values to the model's cost. Returns `None` unless every block has a value.
     fn total<'a>(&self, mut parts: impl Iterator<Item = Option<&'a Rational>>) -> Option<Rational> {
         Some(self.scale.earlier(&parts.try_fold(Rational::ZERO, |sum, part| Some(sum + part?))?))
     }
@@ -75,14 +75,14 @@ impl Record {
         self.start.get()
     }
 
-    /// The best cost and the bound, for the whole model.
+    /// Returns the incumbent's cost and the lower bound, for the whole model.
     pub fn costs(&self) -> [Option<Rational>; 2] {
         let [best, bound] =
             self.assembly.get().map(|assembly| assembly.costs(&assembly.standings())).unwrap_or_default();
         [best.into_iter().chain(self.start().map(|start| start.cost.clone())).min(), bound]
     }
 
-    /// For the whole model.
+    /// Returns the incumbent and the lower bound, for the whole model.
     pub fn standing(&self) -> Standing {
         let Some(assembly) = self.assembly.get() else { return Standing { best: self.start().cloned(), bound: None } };
         let standings = assembly.standings();

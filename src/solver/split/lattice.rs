@@ -1,4 +1,5 @@
-//! Cuts along the coordinates on which the lattice engines branch first.
+//! Splits a model along the lattice coordinates on which the lattice engines branch first. Sampled paths of the
+//! enumeration estimate the work in each part.
 
 use std::collections::BTreeMap;
 
@@ -12,18 +13,18 @@ use crate::solver::engines::enumeration::{Sampled, sample};
 
 const PATHS: usize = 20_000;
 const PATHS_PER_PART: usize = 200;
-/// An earlier coordinate is preferred while it gives no half more than this times its share.
+/// An earlier coordinate is preferred as long as neither half gets more than this times its share of the work.
 const TOLERANCE: f64 = 1.2;
 
 struct Cut {
     level: usize,
     below: i64,
     lower_parts: usize,
-    /// The greater of the halves' work for each part, against the mean.
+    /// The work per part in the more heavily loaded half, relative to the mean.
     imbalance: f64,
 }
 
-/// `None` if the instance has no lattice form that is worth it.
+/// Splits the instance into at most `count` parts. Returns `None` if the lattice reformulation does not suit it.
 pub fn split(instance: &Instance, count: usize) -> Option<Vec<Part>> {
     if !presolve::pays(instance) {
         return None;
@@ -66,7 +67,7 @@ fn best_cut(paths: &[Vec<i64>], level: usize, count: usize) -> Option<Cut> {
         let share = count as f64 * seen as f64 / paths.len() as f64;
         let lower_parts = (share.round() as usize).clamp(1, count - 1);
         let imbalance = (share / lower_parts as f64).max((count as f64 - share) / (count - lower_parts) as f64);
-        // A half may not be far too small either.
+        // A half with far too little work counts as an imbalance too.
         let imbalance = imbalance
             .max(0.8 * lower_parts as f64 / share)
             .max(0.8 * (count - lower_parts) as f64 / (count as f64 - share));

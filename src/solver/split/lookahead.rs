@@ -1,4 +1,5 @@
-//! Cuts the largest part again and again, where propagation then shrinks both halves most.
+//! Splits a model by lookahead: it repeatedly splits the largest part, choosing the split after which propagation
+//! shrinks both halves most.
 
 use super::Part;
 use crate::base::floats::sort_by_falling;
@@ -8,29 +9,30 @@ use crate::instance::mixed::Mixed;
 use crate::solver::engines::mip::domain::{Change, Domain};
 use crate::solver::engines::mip::problem::{Bounds, LARGEST, LOWER, Problem, UPPER};
 
-/// Of each kind, for one cut.
+/// Each split considers this many columns, and this many rows that choose exactly one of their columns.
 const CANDIDATES: usize = 100;
-/// A column without a bound counts as having so many values.
+/// An unbounded column counts as having this many values.
 const OPEN_WIDTH: f64 = 1e6;
 
 struct Candidate {
     form: Vec<Term>,
     below: i64,
-    /// What follows for the columns, in the lower half and in the upper one.
+    /// The bound changes that the split implies, in the lower half and in the upper half.
     changes: [Vec<Change>; 2],
 }
 
 struct Leaf {
     part: Part,
     changes: Vec<Change>,
-    /// The logarithm of the points within its bounds, against the whole; `None` once no cut is left.
+    /// The logarithm of the fraction of all points that lie within the part's bounds, or `None` if the part cannot be
+    /// split further.
     size: Option<f64>,
 }
 
 struct Splitter {
     problem: Problem,
     domain: Domain,
-    /// The columns that short rows hold most come first.
+    /// The integer columns, starting with those that have large coefficients in many short rows.
     order: Vec<usize>,
 }
 
@@ -72,7 +74,8 @@ impl Splitter {
         self.domain.assume(changes)
     }
 
-    /// The bits that the changes take from the bounds `before`; `None` if they leave no solution.
+    /// Returns by how many bits the changes and their propagation shrink the bounds `before`, or `None` if they leave
+    /// no solution.
     fn gain(&mut self, changes: &[Change], before: &[Bounds]) -> Option<f64> {
         let mark = self.domain.mark();
         let is_possible = self.apply(changes);
@@ -90,7 +93,7 @@ impl Splitter {
         let candidates = if self.apply(&leaf.changes) { self.candidates() } else { Vec::new() };
         let before = self.domain.bounds.clone();
         for candidate in candidates {
-            // A half that propagation refutes would be no work for its machine.
+            // A half that propagation refutes would leave its machine with no work.
             let [Some(lower), Some(upper)] = [0, 1].map(|half| self.gain(&candidate.changes[half], &before)) else {
                 continue;
             };
@@ -128,7 +131,8 @@ impl Splitter {
         (below.abs() < LARGEST).then(|| Candidate { form: vec![(column, Int::ONE)], below: below as i64, changes })
     }
 
-    /// Where exactly one of a row's 0/1 columns is chosen: whether it is in the first half of them.
+    /// For a row that chooses exactly one of its 0/1 columns, proposes a split on whether that column is in the first
+    /// half of them.
     fn on_choice(&self, row: usize) -> Option<Candidate> {
         let (row, bounds) = (&self.problem.rows[row], &self.domain.bounds);
         let is_choice = row.is_whole

@@ -1,7 +1,7 @@
-//! Cuts a model into parts of similar difficulty.
+//! Splits a model into parts of similar difficulty, to be solved on different machines.
 //!
-//! A part only ever becomes two, by `f <= k` and `f >= k + 1` for a whole form `f`. So the parts cover
-//! the model exactly, however badly the cuts are chosen.
+//! A part is only ever split in two, by `f <= k` and `f >= k + 1` for a form `f` whose value is an integer. So the
+//! parts cover the model exactly, however badly the splits are chosen.
 
 mod lattice;
 mod lookahead;
@@ -20,7 +20,7 @@ use crate::model::Model;
 pub struct Part(Vec<(Vec<Term>, Range)>);
 
 impl Part {
-    /// Where the form is at most `below`, and where it is more.
+    /// Returns the half in which the form is at most `below`, and the half in which it is greater.
     fn halves(&self, form: &[Term], below: &Int) -> [Part; 2] {
         [Range::at_most(below.clone()), Range::at_least(below + Int::ONE)].map(|half| {
             let mut part = self.clone();
@@ -40,7 +40,7 @@ impl Part {
         model
     }
 
-    /// Cuts the widest column in the middle, if any has two values.
+    /// Splits the widest integer column in the middle, if any column has at least two values.
     fn halved_blindly(&self, model: &Model) -> Option<[Part; 2]> {
         let range_of = |column: usize| {
             let own = self.0.iter().filter(|row| row.0 == [(column, Int::ONE)]);
@@ -59,11 +59,11 @@ impl Part {
     }
 }
 
-/// There are fewer than `count` only if the integers' bounds allow fewer points.
+/// Splits a model into `count` parts. There are fewer only if the integer variables' bounds allow fewer points.
 pub fn split(model: &Model, count: usize) -> Vec<Part> {
     let by_lattice = model.continuous.is_empty().then(|| lattice::split(&Instance::of(model), count)).flatten();
     let mut parts = by_lattice.unwrap_or_else(|| lookahead::split(&Mixed::of_model(model, &[]), count));
-    // An easy model may leave no better cut.
+    // On an easy model the heuristics may run out of splits, so the remaining parts come from halving columns.
     let mut atoms = Vec::new();
     while !parts.is_empty() && parts.len() + atoms.len() < count {
         let part = parts.remove(0);

@@ -42,7 +42,7 @@ fn a_choice_is_cut_in_halves() {
     }
 }
 
-/// The parts have one-sided rows, which the enumeration pins.
+/// The parts have one-sided rows, which the enumeration handles by `slices::pinned`.
 #[test]
 fn only_the_part_with_the_planted_solution_of_a_market_split_is_feasible() {
     let options = CheckOptions { engine: Engine::ENUMERATION, ..CheckOptions::repeatable(None) };
