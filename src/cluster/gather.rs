@@ -81,7 +81,7 @@ fn standing_of(folder: &Path, part: &File, version: u32) -> Result<Standing> {
     match outcome.fingerprint {
         Some(fingerprint) if fingerprint == model.fingerprint() => {}
         None if version == 1 => {}
-        None => return refuse("it does not say what was solved, so an earlier ilp2bp wrote it"),
+        None => return refuse("an earlier ilp2bp wrote it, so it does not say which model was solved"),
         Some(_) => {
             return refuse(
                 "it is the result for another model, or for this one with an option such as --objective-bound",
@@ -157,6 +157,6 @@ fn solved(model: &Model, manifest: &Manifest, result: &Source, part: &str) -> Re
     let values: Option<Vec<_>> = manifest.variables.iter().zip(&report.point).map(as_written).collect();
     report.values = values
         .filter(|values| values.len() == report.point.len())
-        .ok_or_else(|| Error::about(MANIFEST, "its variables are not the model's"))?;
+        .ok_or_else(|| Error::about(MANIFEST, "its variables do not match those of the model"))?;
     Ok(report)
 }

@@ -29,7 +29,7 @@ pub fn simplified_obstruction(instance: &Instance, found: &Obstruction) -> Strin
 fn obstruction(instance: &Instance, obstruction: &Obstruction, scale_of: impl Fn(usize) -> Int) -> String {
     let sum = combination(instance, &obstruction.multipliers, scale_of);
     match obstruction.modulus.is_zero() {
-        true => format!("in {sum} every coefficient cancels, but the right side does not"),
+        true => format!("in {sum} every coefficient cancels, but the right-hand side does not"),
         false => format!("{sum} has every coefficient divisible by {}, but its right side is not", obstruction.modulus),
     }
 }
@@ -57,7 +57,7 @@ pub fn in_model_terms(model: &Model, budget: &Budget<'_>) -> Option<String> {
     let instance = Instance::of(model);
     let scale_of = |row: usize| model.constraints[row].scale.clone();
     if let Some(row) = instance.rows.iter().find(|row| row.range.is_empty()) {
-        return Some(format!("the sides of {} leave no value", quoted(&row.name)));
+        return Some(format!("the bounds of the row {} leave no value", quoted(&row.name)));
     }
     if instance.has_empty_range() {
         return None;
@@ -70,7 +70,10 @@ pub fn in_model_terms(model: &Model, budget: &Budget<'_>) -> Option<String> {
         let sum = combination(&instance, &multipliers, scale_of);
         Some(match row.is_equation() {
             true => obstruction(&instance, &Obstruction { multipliers, modulus }, scale_of),
-            false => format!("{sum} has every coefficient divisible by {modulus}, but no multiple of {modulus} lies between its sides"),
+            false => format!(
+                "{sum} has every coefficient divisible by {modulus}, \
+                but no multiple of {modulus} lies between its bounds"
+            ),
         })
     });
     let by_divisibility = |budget: &Budget<'_>| match equations::solve(&instance, budget) {

@@ -51,7 +51,9 @@ pub fn fix_parities(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Red
         }
         let Some(pivot) = residue.first() else { continue };
         if pivot == count {
-            return infeasible("once simplified, some equations add up to even coefficients and an odd right side");
+            return infeasible(
+                "once simplified, some equations add up to even coefficients and an odd right-hand side",
+            );
         }
         pivots.iter_mut().filter(|entry| entry.1.has(pivot)).try_for_each(|entry| entry.1.add(&residue, budget))?;
         pivots.push((pivot, residue));

@@ -151,9 +151,9 @@ fn reasons_are_in_the_users_terms() {
         ("half: 0.2 a + 0.4 b = 0.3", "10 half has every coefficient divisible by 2, but its right side is not"),
         (
             "r: 1 <= 3 a - 3 b <= 2",
-            "r has every coefficient divisible by 3, but no multiple of 3 lies between its sides",
+            "r has every coefficient divisible by 3, but no multiple of 3 lies between its bounds",
         ),
-        ("p: a + b = 1\nq: a + b = 2", "in p - q every coefficient cancels, but the right side does not"),
+        ("p: a + b = 1\nq: a + b = 2", "in p - q every coefficient cancels, but the right-hand side does not"),
         (
             "p: a + b >= 5\nq: a + 2 b <= 3",
             "p - q must be at least 2, but within the variables' bounds it is at most 0",

@@ -167,7 +167,8 @@ pub fn run<T: Send>(
         match result {
             Ok(finding) => findings.push((name, finding)),
             Err(Halt::Stopped(_)) if is_hopeless() => halts.push(Halt::GaveUp(Some(format!(
-                "only {name} was left, which cannot show that there is no solution; with --timeout it goes on for that long"
+                "only {name} was left, which cannot show that there is no solution; \
+                with --timeout it searches until the time is up"
             )))),
             Err(halt) => halts.push(halt),
         }

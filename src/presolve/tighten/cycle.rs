@@ -74,7 +74,9 @@ impl Tightener {
         let Some(sum) = self.sum_around(&cycle) else { return Ok(()) };
         let Some(implied) = self.implied_bounds(&sum.terms, Side::Upper, &sum.end) else {
             let names = some_of(cycle.iter().rev().map(|cause| &*self.rows[cause.row].name));
-            return infeasible(format!("the rows {names} form a cycle that pushes their variables without end"));
+            return infeasible(format!(
+                "the rows {names} form a cycle that tightens their variables' bounds without end"
+            ));
         };
         for (bound, value) in implied {
             self.move_bound(bound, value, None);

@@ -19,7 +19,7 @@ use crate::checkers::Tool;
 use crate::instance::Finding;
 use crate::model::Model;
 
-const REACHES_A_SIDE: &str = "each point that keeps the other rows reaches the side of a strict one";
+const REACHES_A_SIDE: &str = "each point that satisfies the other rows violates a strict inequality";
 
 /// Decides whether `model` has a solution.
 ///

@@ -150,7 +150,8 @@ impl Optimization {
                 });
             }
             Verdict::Infeasible => {
-                "strict rows keep every solution from the bound, so there may be no best one".to_owned()
+                "strict inequalities keep every solution from attaining the bound, so there may be no optimum"
+                    .to_owned()
             }
             Verdict::Unknown => reached.reason,
         };

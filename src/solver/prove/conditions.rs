@@ -48,7 +48,7 @@ pub fn verify(model: &Model, start: &[u8], reader: impl BufRead, file: &str) -> 
     if let Some(values) = solution.filter(|_| model.has_conditions()) {
         model
             .verify_values(values)
-            .map_err(|cause| Error::about(file, format_args!("its solution is none: {cause}")))?;
+            .map_err(|cause| Error::about(file, format_args!("the solution that it lists is not feasible: {cause}")))?;
     }
     if let Some(cutoff) = cutoff {
         let objective = model.objective()?;

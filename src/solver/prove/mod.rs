@@ -90,7 +90,7 @@ pub fn prove<'a>(
     match derive(model, claim, folder, options, Limits::of(options, budget, progress)) {
         Ok(certificate) => Ok(Attempt::Done(certificate)),
         Err(halts) if model.has_strict_rows() && halts.0.iter().all(|halt| matches!(halt, Halt::GaveUp(None))) => {
-            Ok(Attempt::Missed("VIPR has no strict rows".to_owned()))
+            Ok(Attempt::Missed("the VIPR format has no strict inequalities".to_owned()))
         }
         Err(halts) => halts.explained(budget.is_out_of_time().then(|| "timeout".to_owned())).map(Attempt::Missed),
     }

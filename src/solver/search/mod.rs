@@ -164,7 +164,7 @@ impl Search<'_> {
             Finding::Solution(point) => {
                 block.incumbent().offer(point, decider);
                 if !block.shared_bounds.is_settled() {
-                    return Err(Stop::Internal("a block's solution is none").into());
+                    return Err(Stop::Internal("an engine's solution of a block is not valid").into());
                 }
                 (SETTLED.to_owned(), Evidence::Trusted)
             }
