@@ -27,7 +27,7 @@ struct Outcome {
 }
 
 /// What a part's result shows.
-enum Standing {
+enum PartStatus {
     Missing,
     Solved(Source),
     Infeasible { is_certified: bool },
@@ -62,20 +62,20 @@ fn read_manifest(folder: &Path) -> Result<Manifest> {
     }
 }
 
-fn standing_of(folder: &Path, part: &File, version: u32) -> Result<Standing> {
+fn status_of(folder: &Path, part: &File, version: u32) -> Result<PartStatus> {
     let path = folder.join("results").join(&part.file).with_extension("json");
     let source = Source::open(&path).ok();
     let outcome = source.as_ref().and_then(|source| serde_json::from_str::<Outcome>(&source.text).ok());
-    let Some((source, outcome)) = source.zip(outcome) else { return Ok(Standing::Missing) };
+    let Some((source, outcome)) = source.zip(outcome) else { return Ok(PartStatus::Missing) };
     let refuse =
         |cause: &str| Err(Error::about(path.display(), format_args!("{cause}; remove it, and run the part again")));
     if !Path::new(&outcome.file).ends_with(&part.file) {
         return refuse(&format!("it is the result for {}", quoted(&outcome.file)));
     }
     match outcome.verdict.as_str() {
-        "feasible" | "optimal" => return Ok(Standing::Solved(source)),
+        "feasible" | "optimal" => return Ok(PartStatus::Solved(source)),
         "infeasible" => require_unchanged(folder, part)?,
-        _ => return Ok(Standing::Missing),
+        _ => return Ok(PartStatus::Missing),
     }
     let model = Model::read(folder.join(&part.file), &ReadOptions::default())?;
     match outcome.fingerprint {
@@ -93,7 +93,7 @@ fn standing_of(folder: &Path, part: &File, version: u32) -> Result<Standing> {
     if is_certified && verify_file(&model, &certificate)? != Shown::Infeasible {
         return Err(Error::about(certificate.display(), "it does not show that the part is infeasible"));
     }
-    Ok(Standing::Infeasible { is_certified })
+    Ok(PartStatus::Infeasible { is_certified })
 }
 
 /// Returns the verdict that the results in `folder` support. Warnings that do not affect the verdict are passed to
@@ -122,11 +122,11 @@ fn verdict(folder: &Path, manifest: &Manifest, needs_certificates: bool) -> Resu
     let model = Model::read(folder.join(&manifest.model.file), &ReadOptions::default())?;
     let (mut missing, mut certified) = (Vec::new(), 0);
     for (number, part) in (1..).zip(&manifest.parts) {
-        match standing_of(folder, part, manifest.version)? {
-            Standing::Solved(result) => return solved(&model, manifest, &result, &part.file),
-            Standing::Infeasible { is_certified: true } => certified += 1,
-            Standing::Infeasible { .. } if !needs_certificates => {}
-            Standing::Infeasible { .. } | Standing::Missing => missing.push(number.to_string()),
+        match status_of(folder, part, manifest.version)? {
+            PartStatus::Solved(result) => return solved(&model, manifest, &result, &part.file),
+            PartStatus::Infeasible { is_certified: true } => certified += 1,
+            PartStatus::Infeasible { .. } if !needs_certificates => {}
+            PartStatus::Infeasible { .. } | PartStatus::Missing => missing.push(number.to_string()),
         }
     }
     let all = counted(manifest.parts.len(), "part");

@@ -9,7 +9,7 @@ impl Instance {
     /// Shifts, negates or splits each column so that its lower bound is zero. No range of the result is empty, or
     /// unbounded in both directions.
     pub fn non_negative(mut self) -> Reduction {
-        self.spell_out_empty_ranges();
+        self.split_empty_ranges();
         self.rows.retain(|row| row.range != Range::ALL);
         if self.columns.iter().all(|column| column.range.lower == Some(Int::ZERO)) {
             return Reduction::unchanged(self);
@@ -36,7 +36,7 @@ impl Instance {
     }
 
     /// Moves the upper end of each empty range to a row of its own, because an empty range has no width.
-    fn spell_out_empty_ranges(&mut self) {
+    fn split_empty_ranges(&mut self) {
         let mut added = Vec::new();
         for (index, column) in self.columns.iter_mut().enumerate().filter(|entry| entry.1.range.is_empty()) {
             added.push(Row::bounding(index, &column.name, Range { lower: None, upper: column.range.upper.take() }));

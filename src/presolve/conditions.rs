@@ -26,7 +26,7 @@ pub fn bounded<'a>(model: &'a Model, cutoff: Option<&Rational>, budget: &Budget<
         // One missing bound already means that no program can be compiled, so the other bounds are not computed.
         let mut has_all = true;
         model.to_mut().set_big_m(|terms, side| {
-            let bound = has_all.then(|| farthest_in(&mixed, terms, side, budget)).flatten();
+            let bound = has_all.then(|| relaxation_bound(&mixed, terms, side, budget)).flatten();
             has_all = bound.is_some();
             bound
         });
@@ -45,7 +45,7 @@ pub fn bound_where_possible(model: &mut Model, cutoff: Option<&Rational>, budget
     bound_by_rows(model, cutoff);
     if model.has_conditions() {
         let mixed = Mixed::of_model(&relaxation(model, cutoff), &[]);
-        model.set_big_m(|terms, side| farthest_in(&mixed, terms, side, budget));
+        model.set_big_m(|terms, side| relaxation_bound(&mixed, terms, side, budget));
     }
 }
 
@@ -74,7 +74,7 @@ pub fn bound_by_rows(model: &mut Model, cutoff: Option<&Rational>) {
 }
 
 /// Returns a lower or upper bound on a form over the LP relaxation, proved exactly by dual multipliers.
-fn farthest_in(mixed: &Mixed, terms: &[Term], side: Side, budget: &Budget<'_>) -> Option<Rational> {
+fn relaxation_bound(mixed: &Mixed, terms: &[Term], side: Side, budget: &Budget<'_>) -> Option<Rational> {
     budget.poll().ok()?;
     // If the relaxation is infeasible, every number is a valid bound.
     let Some(linear) = Linear::of(mixed) else { return Some(Rational::ZERO) };

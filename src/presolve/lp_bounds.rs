@@ -68,10 +68,10 @@ pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instan
 /// has many solutions, this tends to reach one.
 pub fn dive(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
     let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
-    let (far, mut point) = (far_out(instance), instance.origin());
+    let (far, mut point) = (unbounded_threshold(instance), instance.origin());
     for (column, value) in point.iter_mut().enumerate().rev() {
         for side in Side::BOTH {
-            if !push_in(&mut simplex, column, side, &far, budget)? {
+            if !tighten_bound(&mut simplex, column, side, &far, budget)? {
                 return Ok(None);
             }
         }
@@ -82,7 +82,7 @@ pub fn dive(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> 
 }
 
 /// Returns a value so large that a variable which can reach it is treated as unbounded. Doing so is always safe.
-fn far_out(instance: &Instance) -> Int {
+fn unbounded_threshold(instance: &Instance) -> Int {
     Int::ONE << (2 * instance.largest_bits() + 40)
 }
 
@@ -90,9 +90,9 @@ fn far_out(instance: &Instance) -> Int {
 fn bound(instance: &mut Instance, sides: Vec<(usize, Side)>, budget: &Budget<'_>) -> Pass<()> {
     let original = instance.clone();
     let Some(mut simplex) = feasible_relaxation(&original, budget)? else { return Ok(()) };
-    let far = far_out(instance);
+    let far = unbounded_threshold(instance);
     for (variable, side) in sides {
-        if !push_in(&mut simplex, variable, side, &far, budget)? {
+        if !tighten_bound(&mut simplex, variable, side, &far, budget)? {
             let name = quoted(instance.names().nth(variable).expect("a variable is a column or a row"));
             return infeasible(format!(
                 "linear programming bounds, checked exactly and rounded, leave no integer value for {name}"
@@ -107,7 +107,7 @@ fn bound(instance: &mut Instance, sides: Vec<(usize, Side)>, budget: &Budget<'_>
 /// empty.
 ///
 /// Each refutation of "the variable is at this end" implies a better end, as in Newton's method.
-fn push_in(
+fn tighten_bound(
     simplex: &mut Simplex<'_>,
     variable: usize,
     side: Side,

@@ -12,7 +12,7 @@ use crate::solver::engines::{Context, DEFAULT_MEMORY, Halt, Progress};
 use crate::solver::options::CheckOptions;
 
 /// The memory limit is divided as if at most this many engines needed much memory.
-const GREEDY_ENGINES: u64 = 3;
+const MAX_MEMORY_SHARES: u64 = 3;
 const UNSUITED: &str = "this engine does not suit the model; try --engine auto";
 
 pub type Attempt<'a, T> = Box<dyn FnOnce(Context<'_>) -> Result<T, Halt> + Send + 'a>;
@@ -109,10 +109,10 @@ pub fn run<T: Send>(
 ) -> Result<Vec<(&'static str, T)>, HaltReasons> {
     let clock = if cores == 1 { Clock::Work } else { Clock::Wall };
     let turns = CoreScheduler::new(cores, clock, work, competitors.iter().map(|competitor| competitor.share));
-    let limits = Limits { memory: limits.memory / (competitors.len() as u64).clamp(1, GREEDY_ENGINES), ..limits };
+    let limits = Limits { memory: limits.memory / (competitors.len() as u64).clamp(1, MAX_MEMORY_SHARES), ..limits };
     let refuters = AtomicUsize::new(competitors.iter().filter(|competitor| competitor.can_refute).count());
-    let is_hopeless = || refuters.load(Ordering::SeqCst) == 0 && limits.deadline.is_none();
-    if is_hopeless() {
+    let may_never_end = || refuters.load(Ordering::SeqCst) == 0 && limits.deadline.is_none();
+    if may_never_end() {
         turns.limit_work(LAST_HOPE);
     }
     let (results, panics) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
@@ -123,7 +123,7 @@ pub fn run<T: Send>(
             turns.end();
         } else if can_refute {
             refuters.fetch_sub(1, Ordering::SeqCst);
-            if is_hopeless() {
+            if may_never_end() {
                 turns.limit_work(LAST_HOPE);
             }
         }
@@ -166,7 +166,7 @@ pub fn run<T: Send>(
     for (name, result) in results.into_inner().unwrap_or_else(PoisonError::into_inner) {
         match result {
             Ok(finding) => findings.push((name, finding)),
-            Err(Halt::Stopped(_)) if is_hopeless() => halts.push(Halt::GaveUp(Some(format!(
+            Err(Halt::Stopped(_)) if may_never_end() => halts.push(Halt::GaveUp(Some(format!(
                 "only {name} was left, which cannot show that there is no solution; \
                 with --timeout it searches until the time is up"
             )))),

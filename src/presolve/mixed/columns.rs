@@ -32,10 +32,10 @@ impl Reducer {
 
     pub(super) fn visit_variable(&mut self, variable: usize, budget: &Budget<'_>) -> Pass<()> {
         let entries = self.entries(variable);
-        if let Some(value) = self.push_to_an_end(variable, &entries) {
+        if let Some(value) = self.dual_fix(variable, &entries) {
             return self.set_bounds(variable, Interval::exactly(value));
         }
-        if !self.variables[variable].is_integer && self.has_whole_ends(variable, &entries) {
+        if !self.variables[variable].is_integer && self.is_implied_integer(variable, &entries) {
             self.variables[variable].is_integer = true;
             return self.set_bounds(variable, self.variables[variable].bounds.clone());
         }
@@ -73,7 +73,7 @@ impl Reducer {
     /// Applies dual fixing: a variable can move in a direction that does not raise the cost until something blocks it.
     /// If only a bound can block it, that bound is returned as its value. If only one row can, that row becomes an
     /// equation.
-    fn push_to_an_end(&mut self, variable: usize, entries: &[Term]) -> Option<Rational> {
+    fn dual_fix(&mut self, variable: usize, entries: &[Term]) -> Option<Rational> {
         let own = &self.variables[variable];
         if entries.is_empty() && self.costs[variable].is_zero() && own.bounds.contains(&Rational::ZERO) {
             return Some(Rational::ZERO);
@@ -96,7 +96,7 @@ impl Reducer {
 
     /// Returns whether the interval that the other variables leave for this one always has integer endpoints. If so,
     /// the variable can be made an integer, because one of the endpoints is as good as any value between them.
-    fn has_whole_ends(&self, variable: usize, entries: &[Term]) -> bool {
+    fn is_implied_integer(&self, variable: usize, entries: &[Term]) -> bool {
         let bounds = &self.variables[variable].bounds;
         Side::BOTH.into_iter().filter_map(|side| bounds.end(side)).all(Rational::is_int)
             && entries.iter().all(|(row, factor)| self.makes_whole(*row, variable, factor))

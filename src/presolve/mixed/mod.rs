@@ -149,9 +149,9 @@ impl Reducer {
     }
 
     fn needs_visit(&self, variable: usize) -> bool {
-        let has_news = |visit| self.rows_of[variable].iter().any(|&row| self.changed_at[row] >= visit);
+        let has_changed_since = |visit| self.rows_of[variable].iter().any(|&row| self.changed_at[row] >= visit);
         !self.is_defined[variable]
-            && self.visited_at[variable].is_none_or(has_news)
+            && self.visited_at[variable].is_none_or(has_changed_since)
             && self.variables[variable].bounds.point().is_none()
     }
 

@@ -58,7 +58,7 @@ struct Tightener {
     /// Columns that have lost their last lock on one side.
     unlocked: Vec<usize>,
     /// The bounds toward which the cost rises. The cost locks them as a row would.
-    dearer: Vec<Bound>,
+    cost_locks: Vec<Bound>,
     creeping: Vec<Bound>,
     move_count: usize,
     visits_left: usize,
@@ -77,7 +77,7 @@ pub fn tighten(instance: Instance, cost: &[Term], budget: &Budget<'_>) -> Pass {
         histories: vec![Default::default(); instance.columns.len()],
         pending: WorkList::with_all_rows(&instance),
         unlocked: Vec::new(),
-        dearer: cost
+        cost_locks: cost
             .iter()
             .map(|(column, factor)| Bound { column: order.new_column(*column), side: Side::Upper.through(factor) })
             .collect(),
@@ -122,7 +122,7 @@ impl Tightener {
                 budget.spend(4 * length)?;
                 self.visit(row)?;
             } else if let Some(column) = self.unlocked.pop() {
-                self.fix_if_unopposed(column);
+                self.dual_fix(column);
             } else {
                 break;
             }
@@ -279,14 +279,14 @@ impl Tightener {
                 }
             }
         }
-        for bound in &self.dearer {
+        for bound in &self.cost_locks {
             self.histories[bound.column][bound.side.index()].locks += 1;
         }
         self.unlocked = (0..self.columns.len()).rev().collect();
     }
 
     /// Applies dual fixing: if no row keeps a column from moving in one direction, it is fixed at its bound there.
-    fn fix_if_unopposed(&mut self, column: usize) {
+    fn dual_fix(&mut self, column: usize) {
         let range = &self.columns[column].range;
         let value = match self.histories[column].map(|history| history.locks) {
             _ if range.point().is_some() => None,

@@ -19,7 +19,7 @@ use crate::checkers::Tool;
 use crate::instance::Finding;
 use crate::model::Model;
 
-const REACHES_A_SIDE: &str = "each point that satisfies the other rows violates a strict inequality";
+const VIOLATES_A_STRICT_ROW: &str = "each point that satisfies the other rows violates a strict inequality";
 
 /// Decides whether `model` has a solution.
 ///
@@ -103,9 +103,8 @@ fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> 
             let point = best.point[..model.variables.len()].to_vec();
             return Ok(Report::with_point(model, point, best.found_by.to_owned())?);
         }
-        Some(_) => {
-            conclusion.map(|found| Conclusion { reason: format!("{REACHES_A_SIDE}: {}", found.reason), ..found })?
-        }
+        Some(_) => conclusion
+            .map(|found| Conclusion { reason: format!("{VIOLATES_A_STRICT_ROW}: {}", found.reason), ..found })?,
         None => conclusion?,
     };
     Ok(Report::concluded(model, None, conclusion, &budget)?)

@@ -14,7 +14,7 @@ use crate::compiler::circuit::aig::Lit;
 use crate::solver::engines::sat::solver::{Satisfiability, Solver};
 use crate::solver::engines::{Context, Halt, out_of_memory};
 
-const CONFLICTS_PER_LOOK: i32 = 20_000;
+const CONFLICTS_PER_MEMORY_CHECK: i32 = 20_000;
 
 #[derive(Default)]
 struct Traced {
@@ -85,7 +85,7 @@ fn solve(clauses: &Clauses, context: Context<'_>) -> Result<Trace, Halt> {
         .literals
         .extend(clauses.clauses.iter().flat_map(|clause| clause.literals.iter().map(|literal| literal.0).chain([0])));
     loop {
-        match solver.solve_within(&[] as &[Lit], Some(CONFLICTS_PER_LOOK))? {
+        match solver.solve_within(&[] as &[Lit], Some(CONFLICTS_PER_MEMORY_CHECK))? {
             Some(Satisfiability::Satisfiable) => return Err(Halt::GaveUp(None)),
             Some(_) => return Ok(trace.take()),
             None if trace.borrow().bytes as u64 > context.memory => {

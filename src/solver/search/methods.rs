@@ -52,7 +52,7 @@ impl Block {
     pub(super) fn run(
         &self,
         method: Method,
-        team: &SharedEnumeration,
+        shared: &SharedEnumeration,
         copy: u64,
         options: &CheckOptions,
         context: Context<'_>,
@@ -68,17 +68,17 @@ impl Block {
             Method::Local if is_check => local::search(instance, context),
             Method::Local => self.minimise(local::minimise, context),
             Method::Learning => self.minimise(learning::minimise, context),
-            Method::BranchAndCut => match self.as_it_is(mip::minimise, context) {
+            Method::BranchAndCut => match self.minimise_mixed(mip::minimise, context) {
                 Err(Halt::GaveUp(_) | Halt::OutOfMemory(_)) if self.kind != Kind::Continuous => {
-                    self.run(Method::PlainBranching, team, copy, options, context)
+                    self.run(Method::PlainBranching, shared, copy, options, context)
                 }
                 result => result,
             },
-            Method::Slicing => self.as_it_is(slices::minimise, context),
+            Method::Slicing => self.minimise_mixed(slices::minimise, context),
             Method::PlainBranching => self.by_bounds(method, context, branch),
             Method::LatticeBranching => self.on_lattice(method, context, branch),
             Method::Enumeration if is_check => {
-                self.on_lattice(method, context, |lattice| enumeration::search(lattice, team, context))
+                self.on_lattice(method, context, |lattice| enumeration::search(lattice, shared, context))
             }
             Method::Enumeration => self.on_lattice(method, context, |lattice| {
                 enumeration::search(lattice, &SharedEnumeration::of(1), context)
@@ -105,7 +105,7 @@ impl Block {
     }
 
     /// Runs a method that accepts continuous variables, and so needs no scaling to integers.
-    fn as_it_is(
+    fn minimise_mixed(
         &self,
         minimise: fn(&Mixed, &SharedBounds, Context<'_>) -> Result<String, Halt>,
         context: Context<'_>,

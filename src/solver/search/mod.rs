@@ -124,11 +124,11 @@ impl Search<'_> {
 
     fn race(&self, block: &Block, work: u64) -> Result<Found, HaltReasons> {
         let (options, lattice) = (self.options, block.lattice.as_ref().map(|lattice| &lattice.instance));
-        let shape = BlockFeatures::of(&block.instance, block.kind, lattice, options, &self.limits.budget());
+        let features = BlockFeatures::of(&block.instance, block.kind, lattice, options, &self.limits.budget());
         // If the lattice reformulation has already been computed, all cores can share its enumeration.
         let members = if lattice.is_some() { options.cores() } else { 1 };
-        let (team, mut competitors) = (&SharedEnumeration::of(members), Vec::new());
-        for (method, share) in shape.methods(if block.has_costs() { Task::Optimum } else { Task::Check }) {
+        let (shared, mut competitors) = (&SharedEnumeration::of(members), Vec::new());
+        for (method, share) in features.methods(if block.has_costs() { Task::Optimum } else { Task::Check }) {
             let copies = match method {
                 Method::Checkers => {
                     competitors.extend(
@@ -142,7 +142,7 @@ impl Search<'_> {
             };
             for copy in 0..copies {
                 let search =
-                    Box::new(move |context: Context<'_>| block.run(method, team, copy as u64, options, context));
+                    Box::new(move |context: Context<'_>| block.run(method, shared, copy as u64, options, context));
                 competitors.push(Competitor {
                     name: method.name(),
                     share,

@@ -41,7 +41,7 @@ impl Part {
     }
 
     /// Splits the widest integer column in the middle, if any column has at least two values.
-    fn halved_blindly(&self, model: &Model) -> Option<[Part; 2]> {
+    fn halved_on_widest_column(&self, model: &Model) -> Option<[Part; 2]> {
         let range_of = |column: usize| {
             let own = self.0.iter().filter(|row| row.0 == [(column, Int::ONE)]);
             (column, own.fold(model.variables[column].clone(), |range, row| range.intersect(&row.1)))
@@ -67,7 +67,7 @@ pub fn split(model: &Model, count: usize) -> Vec<Part> {
     let mut atoms = Vec::new();
     while !parts.is_empty() && parts.len() + atoms.len() < count {
         let part = parts.remove(0);
-        match part.halved_blindly(model) {
+        match part.halved_on_widest_column(model) {
             Some(halves) => parts.extend(halves),
             None => atoms.push(part),
         }
