@@ -1,4 +1,4 @@
-//! Entry points for the fuzzer, one for each kind of parser. A panic is a finding.
+//! This module has the entry points for the fuzzer, one for each kind of parser. Any panic is a bug.
 
 use std::path::Path;
 use std::sync::LazyLock;
@@ -106,7 +106,7 @@ fn written(encoded: &Encoded, format: Format) -> Printed {
     emit::print(&encoded.program, format, &Default::default()).expect("writing to memory cannot fail")
 }
 
-/// Whatever is read must also be written, read again and encoded.
+/// Reads a model. Any small model that is read must also survive being written, read again and encoded.
 fn read_model(data: &[u8], format: Option<InputFormat>) {
     let options = ReadOptions {
         format,
@@ -132,7 +132,7 @@ fn read_model(data: &[u8], format: Option<InputFormat>) {
     let _ = model.on_grid().map(|ilp| Encoding::ALL.map(|encoding| Encoded::of_model(&ilp, encoding)));
 }
 
-/// The project's files stand one after another, with `%` between them.
+/// Reads a 4ti2 project whose files are concatenated in `text`, separated by `%`.
 fn read_project(text: &str) {
     let member = |extension: &str| {
         let position = ["mat", "rhs", "rel", "sign", "lb", "ub"].iter().position(|known| *known == extension);
@@ -146,7 +146,7 @@ fn read_project(text: &str) {
     }
 }
 
-/// What follows a `%` is the file of its witness.
+/// Parses `text` as a checker's output. The part after a `%` serves as the checker's witness file.
 fn read_output(tool: Tool<'_>, text: &str) {
     static SOURCES: LazyLock<[Printed; 3]> =
         LazyLock::new(|| PROGRAMS.each_ref().map(|encoded| written(encoded, Format::C)));

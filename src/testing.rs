@@ -1,4 +1,4 @@
-//! Random models and brute force, for the unit tests.
+//! This module gives the unit tests random models, and solves them by brute force.
 
 use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::{evaluate, sparse};
@@ -14,8 +14,8 @@ pub fn parse(text: &str) -> Model {
     Model::parse(text, &ReadOptions::default()).unwrap()
 }
 
-/// A few rows near a planted point, some of them dependent. With `huge`, some coefficients are
-/// near a power of two at which machine arithmetic breaks.
+/// Returns a bounded model with a few rows that hold or nearly hold at a planted point. Some rows are linearly
+/// dependent. With `huge`, some coefficients are near a power of two at which machine arithmetic overflows or rounds.
 pub fn bounded_model(random: &mut Random, huge: bool) -> Model {
     let columns = 1 + random.below(5);
     let bounds: Vec<(i64, i64)> = (0..columns).map(|_| (random.between(-3, 2), random.between(0, 4))).collect();
@@ -42,8 +42,8 @@ pub fn bounded_model(random: &mut Random, huge: bool) -> Model {
     model
 }
 
-/// A model with free variables only, and whether it is feasible: a bounded one with its bounds
-/// as rows and a spare variable, seen through a random unimodular change of variables.
+/// Returns a model that has only free variables, and whether it is feasible. It is made from a bounded model by turning
+/// the bounds into rows, adding an unused variable, and applying a random unimodular change of variables.
 pub fn unbounded_model(random: &mut Random, huge: bool) -> (Model, bool) {
     let bounded = bounded_model(random, huge);
     let columns = bounded.variables.len() + 1;
@@ -80,7 +80,7 @@ pub fn with_objective(mut model: Model, random: &mut Random, scale: &Int) -> Mod
     model
 }
 
-/// Packing and covering rows whose relaxation has a gap, so that cuts and branching have work.
+/// Returns a model of packing and covering rows with an integrality gap, so that it needs cuts and branching.
 pub fn gapped_model(random: &mut Random) -> Model {
     let widths: Vec<i64> = (0..9 + random.below(2)).map(|_| if random.one_in(5) { 3 } else { 1 }).collect();
     let planted: Vec<Int> = widths.iter().map(|&width| int(random.between(0, width))).collect();
@@ -105,7 +105,7 @@ pub fn gapped_model(random: &mut Random) -> Model {
     model
 }
 
-/// Every point within bounded ranges.
+/// Returns every integer point within the ranges, which must be bounded.
 pub fn points<'a>(ranges: impl Iterator<Item = &'a Range>) -> Vec<Vec<Int>> {
     ranges.fold(vec![Vec::new()], |points, range| {
         let (lower, upper) = range.ends().unwrap();
@@ -120,7 +120,7 @@ pub fn solutions(bounded: &Instance) -> Vec<Vec<Int>> {
     all
 }
 
-/// Models of every kind with their answers.
+/// Returns bounded and unbounded models, each with whether it is feasible.
 pub fn models_with_answers(count: u64) -> impl Iterator<Item = (Model, bool)> {
     (0..count).map(|seed| {
         let (random, huge) = (&mut Random::new(seed), seed % 3 == 0);

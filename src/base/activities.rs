@@ -1,14 +1,15 @@
-//! How much each column has had to do with recent conflicts.
+//! Activity scores, as in the VSIDS heuristic of SAT solvers, measure how often each column took part in recent
+//! conflicts.
 
 pub struct Activities {
     scores: Vec<f64>,
-    /// What a conflict adds. It grows, so that the scores need not all shrink.
+    /// The amount that a conflict adds to a score. It grows over time, which saves shrinking all the older scores.
     increment: f64,
     decay: f64,
 }
 
 impl Activities {
-    /// Each conflict leaves the earlier ones `decay` of their weight.
+    /// Creates `count` scores of 0. Each conflict multiplies the weight of the earlier conflicts by `decay`.
     pub fn new(count: usize, decay: f64) -> Activities {
         Activities { scores: vec![0.0; count], increment: 1.0, decay }
     }
@@ -17,7 +18,7 @@ impl Activities {
         self.scores[column] += part * self.increment;
     }
 
-    /// Ends a conflict. True if all scores have been scaled down.
+    /// Ends a conflict. Returns true if all scores had to be scaled down to avoid an overflow.
     pub fn decay(&mut self) -> bool {
         self.increment /= self.decay;
         let is_too_large = self.increment > 1e100;
@@ -30,12 +31,13 @@ impl Activities {
         is_too_large
     }
 
-    /// In units of the latest conflict.
+    /// Returns the column's activity, in units in which the latest conflict counts 1.
     pub fn of(&self, column: usize) -> f64 {
         self.scores[column] / self.increment
     }
 
-    /// Ordered as the activities are, and changed only by a bump or by scaling down.
+    /// Returns a key that sorts as the activities do. It changes only when the column is bumped or all scores are
+    /// scaled down.
     pub fn key(&self, column: usize) -> u64 {
         self.scores[column].to_bits()
     }

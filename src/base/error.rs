@@ -1,4 +1,4 @@
-//! The one error type, and faults that know their place in a text.
+//! This module defines the crate's error type, and parse errors that carry a position in the input text.
 
 use std::fmt;
 
@@ -24,12 +24,12 @@ impl Error {
         Error::new(format!("internal error: {fault}; please report it"))
     }
 
-    /// An error about a whole file.
+    /// Creates an error that concerns a whole file rather than one line.
     pub(crate) fn about(file: impl fmt::Display, cause: impl fmt::Display) -> Error {
         Error::new(format!("{}: {cause}", printable(&file.to_string())))
     }
 
-    /// The line of the input that is at fault, counted from 1.
+    /// Returns the line of the input that caused the error, counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.line
     }
@@ -62,7 +62,7 @@ impl From<std::io::Error> for Error {
     }
 }
 
-/// Something to say about the text at a byte offset.
+/// An error or warning message about the input text at a byte offset.
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub offset: usize,
@@ -75,13 +75,13 @@ pub fn fault<T>(offset: usize, message: impl Into<String>) -> Parsed<T> {
     Err(Fault { offset, message: message.into() })
 }
 
-/// Where `part`, a slice of `text`, starts.
+/// Returns the byte offset at which `part`, a slice of `text`, starts.
 pub fn offset_in(text: &str, part: &str) -> usize {
     part.as_ptr() as usize - text.as_ptr() as usize
 }
 
 impl Fault {
-    /// Splits the text at the fault; one past the end points just behind the last word.
+    /// Splits the text at the fault's offset. An offset past the end is moved to just after the last word.
     fn split<'a>(&self, text: &'a str) -> (&'a str, &'a str) {
         let offset = self.offset.min(text.trim_end().len());
         text.split_at_checked(offset).unwrap_or((text, ""))
@@ -91,7 +91,7 @@ impl Fault {
         self.split(text).0.bytes().filter(|&byte| byte == b'\n').count() + 1
     }
 
-    /// The error with the offending line and a caret under the place.
+    /// Returns an error that shows the offending line, with a caret under the position.
     pub fn locate(&self, file: &str, text: &str) -> Error {
         const CONTEXT: usize = 70;
         let (before, after) = self.split(text);
@@ -119,10 +119,10 @@ pub fn cannot_read(name: impl std::fmt::Display, error: &std::io::Error) -> Erro
     Error::about(name, format_args!("cannot read: {error}"))
 }
 
-/// What comes of work that may miss its aim without anything being wrong.
+/// The result of work that may fail to reach its goal without that being an error.
 pub enum Attempt<T> {
     Done(T),
-    /// With the reason.
+    /// The goal was not reached, for the given reason.
     Missed(String),
 }
 

@@ -1,4 +1,4 @@
-//! Loops over floats. The sums are shaped so that the compiler vectorises them.
+//! This module has loops over slices of floats. The sums are written so that the compiler vectorises them.
 
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let ((left_chunks, left_rest), (right_chunks, right_rest)) = (left.as_chunks::<8>(), right.as_chunks::<8>());
@@ -17,26 +17,27 @@ pub fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
     }
 }
 
-/// The nearest integer, for magnitudes below 2^51. Baseline x86-64 has no instruction for it.
+/// Rounds to the nearest integer, for magnitudes below 2^51. Baseline x86-64 has no rounding instruction.
 #[inline]
 pub fn nearest(value: f64) -> f64 {
     const SHIFT: f64 = (3u64 << 51) as f64;
     (value + SHIFT) - SHIFT
 }
 
-/// Equal scores keep their order.
+/// Sorts the items by decreasing score. Items with equal scores keep their order.
 pub fn sort_by_falling<T>(items: &mut [T], score: impl Fn(&T) -> f64) {
     for (place, other) in swaps_that_sort(items.iter().map(score).collect()).into_iter().enumerate() {
         items.swap(place, other);
     }
 }
 
-/// What each place is swapped with in turn. It is not generic, as every copy of a sort takes long to compile.
+/// Returns, for each position in turn, the position to swap it with so that the scores end up in decreasing order. This
+/// function is not generic, because every instantiation of a sort takes long to compile.
 fn swaps_that_sort(scores: Vec<f64>) -> Vec<usize> {
     let mut sources: Vec<usize> = (0..scores.len()).collect();
     sources.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
     for place in 0..sources.len() {
-        // An item from an earlier place has been swapped away since.
+        // An item that started at an earlier position has been swapped away since, so follow it.
         while sources[place] < place {
             sources[place] = sources[sources[place]];
         }

@@ -1,4 +1,4 @@
-//! Integers of any size.
+//! This module provides integers of arbitrary size.
 
 use std::fmt;
 
@@ -16,26 +16,26 @@ pub fn power_of_ten(exponent: usize) -> Int {
     word.map_or_else(|| int(10).pow(exponent), int)
 }
 
-/// The operations that the stages need, without the library's split into signed and unsigned.
+/// Integer operations that hide the distinction that `dashu` makes between signed and unsigned types.
 pub trait IntExt {
     fn negative(&self) -> bool;
     fn positive(&self) -> bool;
     fn magnitude(&self) -> Int;
-    /// Binary digits of the absolute value; none for zero.
+    /// Returns the number of binary digits of the absolute value, which is 0 for zero.
     fn bits(&self) -> usize;
-    /// A digit of the two's complement form.
+    /// Returns the bit at `position` in the two's complement representation.
     fn digit(&self, position: usize) -> bool;
     fn floor_div(&self, divisor: &Int) -> Int;
     fn ceil_div(&self, divisor: &Int) -> Int;
     fn round_div(&self, divisor: &Int) -> Int;
-    /// The remainder in `0..|modulus|`.
+    /// Returns the remainder in `0..|modulus|`.
     fn modulo(&self, modulus: &Int) -> Int;
     fn gcd_with(&self, other: &Int) -> Int;
-    /// The value, if it and its negation fit a machine word.
+    /// Returns the value as an `i64`, if both it and its negation fit.
     fn small(&self) -> Option<i64>;
-    /// The nearest float, infinite if there is none.
+    /// Returns the nearest float, or an infinity if the value is too large.
     fn approx(&self) -> f64;
-    /// `self / divisor` with a relative error below 2^-50, or an absolute one below 2^-900.
+    /// Returns `self / divisor` with a relative error below 2^-50, or an absolute error below 2^-900.
     fn ratio(&self, divisor: &Int) -> f64;
 }
 
@@ -102,7 +102,8 @@ impl IntExt for Int {
     }
 }
 
-/// Euclid's algorithm ends in a step or two on most coefficients, where the library's binary one takes dozens.
+/// Computes the gcd by Euclid's algorithm. It ends in a step or two on most coefficients, where the library's binary
+/// algorithm takes dozens.
 fn gcd_of_words(mut left: u64, mut right: u64) -> u64 {
     while right != 0 {
         (left, right) = (right, left % right);
@@ -110,7 +111,7 @@ fn gcd_of_words(mut left: u64, mut right: u64) -> u64 {
     left
 }
 
-/// The integer nearest to a float; `None` for an infinity or NaN.
+/// Returns the integer nearest to a float, or `None` for an infinity or NaN.
 pub fn from_float(value: f64) -> Option<Int> {
     if value.abs() < 9e18 {
         return Some(int(value.round() as i64));
@@ -132,7 +133,7 @@ pub fn gcd_of<'a>(values: impl IntoIterator<Item = &'a Int>) -> Int {
     divisor
 }
 
-/// Prints like the integer itself, but several times faster when it fits a machine word.
+/// A wrapper that prints like the integer itself, but several times faster when the value fits a machine word.
 pub struct Digits<'a>(pub &'a Int);
 
 impl fmt::Display for Digits<'_> {

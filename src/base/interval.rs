@@ -1,4 +1,5 @@
-//! Intervals of real numbers with rational ends. Unlike a `Range`, nothing here rounds unasked.
+//! This module provides intervals of real numbers with rational endpoints. Unlike those of `Range`, their operations
+//! never round implicitly.
 
 use super::int::{Int, IntExt};
 use super::linear::Term;
@@ -7,14 +8,14 @@ use super::rational::{Rational, float_above};
 use super::scale::Scale;
 use super::sum::Sum;
 
-/// Both ends are included; `None` is infinite.
+/// A closed interval. An endpoint of `None` is infinite.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Interval {
     pub lower: Option<Rational>,
     pub upper: Option<Rational>,
 }
 
-/// The numbers below the value, and unless it is strict the value too.
+/// An upper limit. It admits the numbers below `value`, and also `value` itself unless it is strict.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Limit {
     pub value: Rational,
@@ -34,7 +35,7 @@ impl Limit {
         if self.is_strict { self.value.ceil() - Int::ONE } else { self.value.floor() }
     }
 
-    /// The same limit on the later cost.
+    /// Converts a limit on the cost before a transformation to the same limit on the cost after it.
     pub fn scaled(&self, scale: &Scale) -> Limit {
         Limit { value: scale.later(&self.value), is_strict: self.is_strict }
     }
@@ -65,7 +66,7 @@ impl Interval {
         if side == Side::Lower { &mut self.lower } else { &mut self.upper }
     }
 
-    /// The only value, if there is exactly one.
+    /// Returns the interval's only value, if it has exactly one.
     pub fn point(&self) -> Option<&Rational> {
         self.lower.as_ref().filter(|_| self.lower == self.upper)
     }
@@ -102,30 +103,31 @@ impl Interval {
         }
     }
 
-    /// The factor is not zero.
+    /// Multiplies the interval by `factor`, which must not be zero.
     pub fn times(&self, factor: &Rational) -> Interval {
         let end = |side: Side| Some(self.end(side.through(factor.numerator()))? * factor);
         Interval { lower: end(Side::Lower), upper: end(Side::Upper) }
     }
 
-    /// The integers in it.
+    /// Returns the range of the integers in the interval.
     pub fn inward(&self) -> Range {
         Range { lower: self.lower.as_ref().map(Rational::ceil), upper: self.upper.as_ref().map(Rational::floor) }
     }
 
-    /// The nearest whole ends around it.
+    /// Returns the smallest range with integer endpoints that encloses the interval.
     pub fn outward(&self) -> Range {
         Range { lower: self.lower.as_ref().map(Rational::floor), upper: self.upper.as_ref().map(Rational::ceil) }
     }
 
-    /// The nearest floats around it.
+    /// Returns the lower and the upper endpoint as floats, rounded outward.
     pub fn floats(&self) -> [f64; 2] {
         let lower = self.lower.as_ref().map_or(f64::NEG_INFINITY, |lower| 0.0 - float_above(&-lower));
         [lower, self.upper.as_ref().map_or(f64::INFINITY, float_above)]
     }
 }
 
-/// The least or the greatest value of a form, where each index stays within its interval.
+/// Returns the least or the greatest value of a linear form when each variable stays within its interval, or `None` if
+/// that is infinite.
 pub fn extreme<'a>(
     terms: impl IntoIterator<Item = &'a Term>,
     side: Side,
@@ -138,7 +140,7 @@ pub fn extreme<'a>(
     Some(sum.total())
 }
 
-/// How far `value` lies past `end` on this side; negative if it is inside.
+/// Returns how far `value` lies beyond the bound `end` on this side. The result is negative if it is inside.
 pub fn past(value: &Rational, end: &Rational, side: Side) -> Rational {
     if side == Side::Upper { value - end } else { end - value }
 }

@@ -1,4 +1,4 @@
-//! Sparse linear forms.
+//! This module operates on sparse linear forms, which are lists of indices with integer coefficients.
 
 use std::fmt;
 
@@ -23,7 +23,8 @@ pub fn combine(mut terms: Vec<Term>) -> Vec<Term> {
     terms
 }
 
-/// For each of these numbered sums that repeats an earlier one: the number of the first, and its own.
+/// Finds each numbered sum that repeats an earlier one. Returns pairs of the first occurrence's number and the
+/// repetition's number.
 pub fn repeats<'a>(sums: impl Iterator<Item = (usize, &'a [Term])>) -> Vec<[usize; 2]> {
     let mut first_with = rustc_hash::FxHashMap::default();
     first_with.reserve(sums.size_hint().1.unwrap_or(0));
@@ -45,27 +46,27 @@ pub fn scaled(terms: &[Term], factor: &Int) -> Vec<Term> {
     terms.iter().map(|(index, own)| (*index, own * factor)).collect()
 }
 
-/// The gcd of the coefficients, with the sign of the first; 1 if there is none.
+/// Returns the gcd of the coefficients, with the sign of the first coefficient, or 1 if there are no terms.
 pub fn divisor_of(terms: &[Term]) -> Int {
     terms.first().map_or(Int::ONE, |first| gcd_of(terms.iter().map(|term| &term.1)) * first.1.signum())
 }
 
-/// The divisor must divide each coefficient.
+/// Divides each coefficient by `divisor`, which must divide them all exactly.
 pub fn divided(terms: &[Term], divisor: &Int) -> Vec<Term> {
     terms.iter().map(|(index, factor)| (*index, factor / divisor)).collect()
 }
 
-/// The terms must be sorted.
+/// Returns the coefficient of `index`. The terms must be sorted by index.
 pub fn factor_of(terms: &[Term], index: usize) -> Option<&Int> {
     terms.binary_search_by_key(&index, |term| term.0).ok().map(|place| &terms[place].1)
 }
 
-/// The terms from this index on, counted from there.
+/// Returns the terms whose index is at least `first`, renumbered so that `first` becomes 0.
 pub fn tail_from(terms: &[Term], first: usize) -> Vec<Term> {
     terms.iter().filter_map(|(index, factor)| Some((index.checked_sub(first)?, factor.clone()))).collect()
 }
 
-/// Adds up multiples of forms.
+/// Adds up multiples of linear forms.
 pub fn sum_of<'a>(parts: impl IntoIterator<Item = (&'a [Term], &'a Int)>) -> Vec<Term> {
     let parts = Vec::from_iter(parts);
     let (length, end) =
@@ -75,7 +76,7 @@ pub fn sum_of<'a>(parts: impl IntoIterator<Item = (&'a [Term], &'a Int)>) -> Vec
     if 4 * length < end { combine(products.collect()) } else { sparse(dense(products, end)) }
 }
 
-/// For each column, the rows that list it.
+/// Returns, for each column, the rows that contain it.
 pub fn rows_by_column(count: usize, rows: impl Iterator<Item = impl Iterator<Item = usize>>) -> Vec<Vec<usize>> {
     let mut rows_of = vec![Vec::new(); count];
     for (row, columns) in rows.enumerate() {
@@ -86,7 +87,7 @@ pub fn rows_by_column(count: usize, rows: impl Iterator<Item = impl Iterator<Ite
     rows_of
 }
 
-/// The columns of a matrix, given its rows with their numbers.
+/// Returns the columns of a matrix, given its rows with their numbers.
 pub fn transposed<'a>(count: usize, rows: impl Iterator<Item = (usize, &'a [Term])>) -> Vec<Vec<Term>> {
     let mut columns = vec![Vec::new(); count];
     for (row, terms) in rows {
@@ -97,7 +98,7 @@ pub fn transposed<'a>(count: usize, rows: impl Iterator<Item = (usize, &'a [Term
     columns
 }
 
-/// Terms with the same index add up.
+/// Converts terms to a dense vector. Terms with the same index are added up.
 pub fn dense(terms: impl IntoIterator<Item = Term>, length: usize) -> Vec<Int> {
     let mut entries = vec![Int::ZERO; length];
     for (index, factor) in terms {
@@ -106,7 +107,7 @@ pub fn dense(terms: impl IntoIterator<Item = Term>, length: usize) -> Vec<Int> {
     entries
 }
 
-/// The nonzero entries of a dense vector.
+/// Returns the nonzero entries of a dense vector.
 pub fn sparse(dense: impl IntoIterator<Item = Int>) -> Vec<Term> {
     dense.into_iter().enumerate().filter(|term| !term.1.is_zero()).collect()
 }
@@ -119,7 +120,7 @@ pub fn dot(left: &[Int], right: &[Int]) -> Int {
     left.iter().zip(right).filter(|pair| !pair.0.is_zero()).map(|(a, b)| a * b).sum()
 }
 
-/// The values that a form can take when each index stays within its range.
+/// Returns the range of values that a linear form can take when each variable stays within its range.
 pub fn activity<'a>(terms: &[Term], range_of: impl Fn(usize) -> &'a Range) -> Range {
     terms.iter().fold(Range::exactly(0), |sum, (index, factor)| sum.plus_multiple(factor, range_of(*index)))
 }
@@ -127,7 +128,7 @@ pub fn activity<'a>(terms: &[Term], range_of: impl Fn(usize) -> &'a Range) -> Ra
 /// Shows a form as `2 x - y`, or `0` if it has no terms.
 pub fn show<N: fmt::Display>(terms: &[Term], name_of: impl Fn(usize) -> N) -> impl fmt::Display {
     display(move |f| {
-        // Fetched in one go, the names' cache misses overlap.
+        // Fetching all names first lets their cache misses overlap.
         let names: Vec<N> = terms.iter().map(|term| name_of(term.0)).collect();
         for (position, ((_, factor), name)) in terms.iter().zip(names).enumerate() {
             f.write_str(match (position, factor.negative()) {

@@ -1,4 +1,4 @@
-//! What every stage needs: numbers, errors, time budgets, text and temporary files.
+//! This module holds the utilities that every stage needs: numbers, errors, time budgets, text and temporary files.
 
 pub mod activities;
 pub mod error;

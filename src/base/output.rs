@@ -1,4 +1,4 @@
-//! Writes results so that a failure leaves what was there before.
+//! This module writes output files and folders atomically, so that a failure leaves the previous contents intact.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -14,7 +14,7 @@ fn buffered<T>(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Resul
     sink.flush().map(|()| result)
 }
 
-/// Writes straight to `path`; for files inside a temporary folder.
+/// Writes directly to `path`, which is not atomic. Use it for files inside a temporary folder.
 pub fn create<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
     buffered(File::create(path)?, write)
 }
@@ -31,13 +31,13 @@ pub fn cannot_write(path: &Path, error: &io::Error) -> Error {
     Error::about(path.display(), format_args!("cannot write: {error}"))
 }
 
-/// Makes a folder within the system's temporary one, which is removed with the guard.
+/// Creates a folder in the system's temporary directory. Dropping the guard removes it.
 pub fn private_folder() -> Result<(PathBuf, Guard)> {
     let temporary = std::path::absolute(std::env::temp_dir())?;
     scratch_folder(&temporary).map_err(|error| cannot_write(&temporary, &error))
 }
 
-/// The folder that holds `path`; `.` for a bare name.
+/// Returns the folder that holds `path`, which is `.` for a bare file name.
 pub fn parent_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -58,11 +58,11 @@ fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()
     fs::rename(draft, target)
 }
 
-/// What becomes of a folder that has something in it, where a new one is to stand.
+/// What to do when the path of a new folder is already taken by a folder that is not empty.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ExistingFolder {
     Replaced,
-    /// The new folder then gets another name, and the error says which.
+    /// The existing folder is kept. The new folder gets another name, which the error reports.
     Spared,
 }
 
@@ -80,7 +80,7 @@ pub fn write_folder<T>(path: &Path, existing: ExistingFolder, fill: impl FnOnce(
         if existing == ExistingFolder::Replaced && target.is_dir() {
             fs::rename(&target, &old)?;
         }
-        // This takes the place of an empty folder, and of nothing else.
+        // A rename can replace an empty folder, but nothing else.
         fs::rename(&draft, &target).inspect_err(|_| drop(fs::rename(&old, &target)))
     });
     match moved {
@@ -103,11 +103,11 @@ fn set_aside(draft: &Path, wanted: &Path) -> Error {
     }
 }
 
-/// Whether this process now has the file or folder to itself, until `file` is closed.
+/// Tries to lock the file or folder until `file` is closed. Returns false if another process holds the lock.
 pub fn claim(file: &File) -> bool {
     // SAFETY: the descriptor is open for as long as `file` lives.
     let is_locked = unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX | libc::LOCK_NB) } == 0;
-    // Some file systems have no locks.
+    // Some file systems have no locks, so any other failure counts as success.
     is_locked || io::Error::last_os_error().kind() != io::ErrorKind::WouldBlock
 }
 

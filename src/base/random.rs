@@ -1,4 +1,5 @@
-//! SplitMix64. It is our own so that a seed gives the same model in every release.
+//! This module implements the SplitMix64 random number generator. It does not come from a library, so that a seed gives
+//! the same model in every release.
 
 use super::int::{Int, int};
 
@@ -21,7 +22,7 @@ impl Random {
         (self.word() % limit as u64) as usize
     }
 
-    /// Both ends included.
+    /// Returns a number in `lowest..=highest`.
     pub fn between(&mut self, lowest: i64, highest: i64) -> i64 {
         lowest + (self.word() % (highest.abs_diff(lowest) + 1)) as i64
     }
@@ -34,12 +35,12 @@ impl Random {
         options[self.below(options.len())]
     }
 
-    /// A number in `0..1`.
+    /// Returns a number in `0..1`.
     pub fn fraction(&mut self) -> f64 {
         (self.word() >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    /// A number of exactly `bits` binary digits.
+    /// Returns a number with exactly `bits` binary digits.
     pub fn with_bits(&mut self, bits: usize) -> Int {
         (1..bits).fold(Int::ONE, |value, _| (value << 1) + int(self.word() & 1))
     }

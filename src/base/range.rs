@@ -1,10 +1,10 @@
-//! Intervals of integers whose ends may be open.
+//! This module provides intervals of integers that may be unbounded on either side.
 
 use std::fmt;
 
 use super::int::{Int, IntExt};
 
-/// The integers from `lower` to `upper`, both included; `None` is infinite.
+/// The integers from `lower` to `upper`, both included. An end of `None` is infinite.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Range {
     pub lower: Option<Int>,
@@ -28,12 +28,12 @@ impl Side {
         }
     }
 
-    /// The side of `x` at which `factor * x` is at this side.
+    /// Returns the side of `x` at which `factor * x` reaches this side. A negative factor swaps the sides.
     pub fn through(self, factor: &Int) -> Side {
         if factor.negative() { self.opposite() } else { self }
     }
 
-    /// The direction from the inside of a range to this side.
+    /// Returns -1 for the lower side and 1 for the upper side.
     pub fn sign(self) -> Int {
         match self {
             Side::Lower => Int::NEG_ONE,
@@ -41,7 +41,7 @@ impl Side {
         }
     }
 
-    /// For a pair that has the lower side first.
+    /// Returns the index of this side in a pair `[lower, upper]`.
     pub fn index(self) -> usize {
         self as usize
     }
@@ -73,7 +73,7 @@ impl Range {
         self.lower.as_ref().zip(self.upper.as_ref())
     }
 
-    /// The range that has only this end.
+    /// Returns the range that is bounded by `end` on this side and unbounded on the other.
     pub fn ending(side: Side, end: Int) -> Range {
         match side {
             Side::Lower => Range::at_least(end),
@@ -95,7 +95,7 @@ impl Range {
         }
     }
 
-    /// The only value, if there is exactly one.
+    /// Returns the range's only value, if it has exactly one.
     pub fn point(&self) -> Option<&Int> {
         self.ends().filter(|(lower, upper)| lower == upper).map(|ends| ends.0)
     }
@@ -116,7 +116,7 @@ impl Range {
         self.lower.as_ref().is_none_or(|lower| lower <= value) && self.upper.as_ref().is_none_or(|upper| value <= upper)
     }
 
-    /// The member closest to `value`.
+    /// Returns the member of the range that is closest to `value`.
     pub fn clamp(&self, value: &Int) -> Int {
         match (&self.lower, &self.upper) {
             (Some(lower), _) if value < lower => lower.clone(),
@@ -132,7 +132,7 @@ impl Range {
         }
     }
 
-    /// The range without its last member on this side.
+    /// Returns the range without its last member on this side.
     pub fn without_end(&self, side: Side) -> Range {
         let mut range = self.clone();
         *range.end_mut(side) = self.end(side).map(|end| end - side.sign());
@@ -146,13 +146,13 @@ impl Range {
         }
     }
 
-    /// The smallest range with every `x + factor * y`, for `x` in `self` and `y` in `other`.
+    /// Returns the smallest range that contains `x + factor * y` for every `x` in `self` and `y` in `other`.
     pub fn plus_multiple(&self, factor: &Int, other: &Range) -> Range {
         let end = |side: Side| Some(self.end(side)? + factor * other.end(side.through(factor))?);
         if factor.is_zero() { self.clone() } else { Range { lower: end(Side::Lower), upper: end(Side::Upper) } }
     }
 
-    /// The integers `x` with `factor * x` in `self`; `factor` is not zero.
+    /// Returns the integers `x` with `factor * x` in `self`. The factor must not be zero.
     pub fn divided_by(&self, factor: &Int) -> Range {
         Range {
             lower: self.end(Side::Lower.through(factor)).map(|end| end.ceil_div(factor)),

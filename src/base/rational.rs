@@ -1,13 +1,13 @@
-//! Fractions of any size.
+//! This module provides rational numbers of arbitrary size.
 
 use super::int::{Int, IntExt, gcd_of, int, power_of_ten};
 
 pub type Rational = dashu_ratio::RBig;
 
-/// The denominator must not be zero.
+/// Returns the fraction in lowest terms. The denominator must not be zero.
 pub fn fraction(numerator: Int, denominator: Int) -> Rational {
     match (numerator.as_sign_words(), denominator.as_sign_words()) {
-        // This way reduces by Euclid's algorithm, which is the quicker on words.
+        // This constructor reduces by Euclid's algorithm, which is faster on single machine words.
         ((sign, &[above]), (other, &[below])) => Rational::from_parts_const(sign * other, above.into(), below.into()),
         _ => Rational::from_parts_signed(numerator, denominator),
     }
@@ -21,7 +21,7 @@ pub fn lcm(left: &Int, right: &Int) -> Int {
     left / left.gcd_with(right) * right
 }
 
-/// The least positive number that makes all values whole.
+/// Returns the least common multiple of the denominators.
 pub fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Int {
     values
         .into_iter()
@@ -29,7 +29,7 @@ pub fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) ->
         .fold(Int::ONE, |common, value| lcm(&common, &denominator_of(value)))
 }
 
-/// The greatest fraction of which both are whole multiples; 0 if both are.
+/// Returns the greatest fraction of which both values are integer multiples, or 0 if both are 0.
 pub fn common_step(left: &Rational, right: &Rational) -> Rational {
     fraction(left.numerator().gcd_with(right.numerator()), lcm(&denominator_of(left), &denominator_of(right)))
 }
@@ -38,30 +38,30 @@ pub fn from_integers(values: &[Int]) -> Vec<Rational> {
     values.iter().cloned().map(Rational::from).collect()
 }
 
-/// For values that are known to be whole.
+/// Converts values that are known to be integers.
 pub fn to_integers(values: &[Rational]) -> Vec<Int> {
     values.iter().map(Rational::floor).collect()
 }
 
-/// The value times `common`, which its denominator must divide.
+/// Returns the value times `common`, which must be a multiple of its denominator.
 fn numerator_over(value: &Rational, common: &Int) -> Int {
     if common.is_one() { value.numerator().clone() } else { common / value.denominator() * value.numerator() }
 }
 
-/// The values as integers, and the number that they are over.
+/// Returns the values' numerators over their least common denominator, and that denominator.
 pub fn over_common_denominator(values: &[Rational]) -> (Vec<Int>, Int) {
     let common = common_denominator(values);
     (values.iter().map(|value| numerator_over(value, &common)).collect(), common)
 }
 
-/// The values as integers without a common divisor, and the positive unit that they count.
+/// Returns coprime integers and a positive unit, such that each value is its integer times the unit.
 pub fn in_largest_unit(values: &[Rational]) -> (Vec<Int>, Rational) {
     let (numerators, denominator) = over_common_denominator(values);
     let common = gcd_of(&numerators).max(Int::ONE);
     (numerators.into_iter().map(|numerator| numerator / &common).collect(), fraction(common, denominator))
 }
 
-/// `None` for an infinity or NaN.
+/// Returns the exact value of a float, or `None` for an infinity or NaN.
 pub fn exactly(value: f64) -> Option<Rational> {
     if value.abs() < 1e15 && value == value as i64 as f64 {
         Some((value as i64).into())
@@ -70,7 +70,7 @@ pub fn exactly(value: f64) -> Option<Rational> {
     }
 }
 
-/// A float that is not less than the value, and at most a step or two more.
+/// Returns a float that is not less than the value, and exceeds it by at most two units in the last place.
 pub fn float_above(value: &Rational) -> f64 {
     if let Some(word) = value.numerator().small().filter(|word| value.is_int() && word.abs() < 1 << 53) {
         return word as f64;
@@ -82,7 +82,7 @@ pub fn float_above(value: &Rational) -> f64 {
     float
 }
 
-/// An integer, an exact decimal, or else `p/q`.
+/// Formats the value as an integer or an exact decimal if possible, and otherwise as `p/q`.
 pub fn show(value: &Rational) -> String {
     let (numerator, denominator) = (value.numerator(), denominator_of(value));
     if denominator.is_one() {

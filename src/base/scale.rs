@@ -1,8 +1,9 @@
-//! How a cost reads in the system that it was derived from.
+//! This module converts a cost between a transformed system and the system that it was derived from.
 
 use super::rational::Rational;
 
-/// The earlier cost is `unit` times the later one, plus `constant`. The unit is positive.
+/// An affine map between costs. The earlier cost, before a transformation, is `unit` times the later cost plus
+/// `constant`. The unit is positive.
 #[derive(Clone)]
 pub struct Scale {
     pub unit: Rational,
@@ -20,7 +21,7 @@ impl Scale {
         (earlier - &self.constant) / &self.unit
     }
 
-    /// Across this step and the next.
+    /// Returns the scale of this transformation followed by `next`.
     pub fn then(&self, next: &Scale) -> Scale {
         Scale { unit: &self.unit * &next.unit, constant: self.earlier(&next.constant) }
     }

@@ -1,4 +1,5 @@
-//! S-expressions, as in SMT-LIB input and Z3's output. Nothing here recurses.
+//! This module parses S-expressions, as in SMT-LIB input and Z3's output. It uses no recursion, so deep nesting cannot
+//! overflow the stack.
 
 use super::error::{Parsed, fault};
 
@@ -14,7 +15,7 @@ struct Node<'a> {
     shape: NodeKind<'a>,
 }
 
-/// All expressions of a text. The items of each list lie next to each other.
+/// All expressions of a text. The items of each list are adjacent in `nodes`.
 pub struct Forest<'a> {
     nodes: Vec<Node<'a>>,
     first_root: usize,
@@ -67,7 +68,7 @@ impl<'a> Forest<'a> {
         (self.first_root..self.nodes.len()).map(|index| Expr { forest: self, index })
     }
 
-    /// Every expression at any depth.
+    /// Returns every expression, at any depth.
     pub fn all(&'a self) -> impl Iterator<Item = Expr<'a>> {
         (0..self.nodes.len()).map(|index| Expr { forest: self, index })
     }
@@ -88,7 +89,7 @@ impl<'a> Expr<'a> {
         self.forest.nodes[self.index].offset
     }
 
-    /// The atom as written.
+    /// Returns the atom as it was written, or `None` for a list.
     pub fn atom(self) -> Option<&'a str> {
         match self.forest.nodes[self.index].shape {
             NodeKind::Atom(text) => Some(text),
@@ -96,7 +97,7 @@ impl<'a> Expr<'a> {
         }
     }
 
-    /// The atom without the bars of a quoted symbol.
+    /// Returns the atom without the bars of a quoted symbol.
     pub fn symbol(self) -> Option<&'a str> {
         self.atom().map(|text| text.trim_matches('|'))
     }
@@ -108,7 +109,7 @@ impl<'a> Expr<'a> {
         }
     }
 
-    /// The leading symbol of a list and the items after it.
+    /// Returns the leading symbol of a list and the items after it.
     pub fn application(self) -> Option<(&'a str, Vec<Expr<'a>>)> {
         let mut items = self.items()?;
         let head = items.first()?.symbol()?;

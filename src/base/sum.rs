@@ -1,4 +1,5 @@
-//! Sums of multiples of fractions. Only the total is reduced, since each reduction takes a gcd.
+//! This module adds up multiples of fractions. Only the total is reduced to lowest terms, since each reduction takes a
+//! gcd.
 
 use std::cmp::Ordering;
 
@@ -8,18 +9,18 @@ use super::int::{Int, IntExt};
 use super::linear::Term;
 use super::rational::{Rational, fraction};
 
-/// `whole + numerator / denominator`.
+/// A running sum whose value is `whole + numerator / denominator`.
 pub struct Sum {
     whole: Int,
     numerator: Int,
-    /// The least common one of the fractions so far.
+    /// The least common denominator of the fractions added so far.
     denominator: Int,
 }
 
 impl Sum {
     pub const ZERO: Sum = Sum { whole: Int::ZERO, numerator: Int::ZERO, denominator: Int::ONE };
 
-    /// The value of a form at a point.
+    /// Evaluates a linear form at a point.
     pub fn of(terms: &[Term], point: &[Rational]) -> Sum {
         let mut sum = Sum::ZERO;
         for (index, factor) in terms {
@@ -44,7 +45,7 @@ impl Sum {
         }
     }
 
-    /// Makes the common denominator a multiple of this one, and says which.
+    /// Makes the common denominator a multiple of `denominator`, and returns the quotient of the two.
     fn take_in(&mut self, denominator: &Int) -> Int {
         let (quotient, remainder) = (&self.denominator).div_rem(denominator);
         if remainder.is_zero() {
@@ -65,7 +66,7 @@ impl Sum {
         fraction(self.numerator + self.whole * &self.denominator, self.denominator)
     }
 
-    /// Quicker than with the total.
+    /// Compares the sum with `numerator / denominator`. This is faster than computing the total first.
     pub fn compare(&self, numerator: &Int, denominator: &Int) -> Ordering {
         let room = numerator - &self.whole * denominator;
         (&self.numerator * denominator).cmp(&(room * &self.denominator))

@@ -1,4 +1,4 @@
-//! Keeps users' names plain text in whatever format they land in.
+//! This module formats text for messages, and escapes users' names so that no output format interprets them as syntax.
 
 use std::fmt::{self, Write};
 
@@ -7,7 +7,7 @@ use super::int::{Digits, Int, IntExt};
 /// The name of a variable or a row; cheap to clone, and a short one needs no allocation.
 pub type Name = smol_str::SmolStr;
 
-/// Makes up names that differ from the user's and from each other.
+/// A generator of names that differ from the user's names and from each other.
 pub struct Names {
     taken: rustc_hash::FxHashSet<Name>,
     clashes: usize,
@@ -18,7 +18,7 @@ impl Names {
         Names { taken: names.into_iter().cloned().collect(), clashes: 0 }
     }
 
-    /// `wanted`, with a number behind it if it is taken.
+    /// Returns `wanted`, with a number appended if that name is taken.
     pub fn fresh(&mut self, wanted: &str) -> Name {
         let mut name = Name::from(wanted);
         while !self.taken.insert(name.clone()) {
@@ -40,7 +40,7 @@ pub fn display(print: impl Fn(&mut fmt::Formatter<'_>) -> fmt::Result) -> impl f
     Printer(print)
 }
 
-/// Characters that end a line, steer a terminal, reorder text or are illegal in XML.
+/// Returns whether the character ends a line, controls a terminal, reorders text or is illegal in XML.
 fn is_invisible(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
@@ -63,27 +63,27 @@ fn escaped(text: &str, is_special: impl Fn(char, char) -> bool) -> impl fmt::Dis
     })
 }
 
-/// The text on one line, safe for a terminal.
+/// Escapes the text so that it stays on one line and is safe for a terminal.
 pub fn printable(text: &str) -> impl fmt::Display {
     escaped(text, |_, _| false)
 }
 
-/// The text as it may stand in a line or block comment of any language that we write.
+/// Escapes the text for a line comment or block comment in any of the output languages.
 ///
-/// Escaped are comment marks, line splices, trigraphs, and the starts of words that SV-COMP bans.
+/// This escapes comment delimiters, line splices, trigraphs, and the starts of words that SV-COMP forbids.
 pub fn comment(text: &str) -> impl fmt::Display {
     escaped(text, |previous, c| {
         c == '\\' || matches!((previous, c), ('*', '/') | ('/', '*') | ('?', '?') | ('_', '_') | ('#', 'i' | 'd' | 'l'))
     })
 }
 
-/// For a format that allows nothing else.
+/// Escapes all characters outside ASCII, for formats that do not allow them.
 pub fn ascii(text: String) -> String {
     let spelled = |c: char| if c.is_ascii() { c.to_string() } else { c.escape_unicode().to_string() };
     if text.is_ascii() { text } else { text.chars().map(spelled).collect() }
 }
 
-/// At most the first 60 characters, for quoting input in a message.
+/// Quotes at most the first 60 characters of some input, for use in a message.
 pub fn quoted(text: &str) -> String {
     quoted_up_to(60, text)
 }
@@ -95,19 +95,19 @@ pub fn quoted_up_to(characters: usize, text: &str) -> String {
     }
 }
 
-/// SMT-LIB has no negative numerals.
+/// Formats an integer for SMT-LIB, which has no negative numerals.
 pub fn smt_integer(value: &Int) -> impl fmt::Display {
     display(
         move |f| if value.negative() { write!(f, "(- {})", Digits(&-value)) } else { write!(f, "{}", Digits(value)) },
     )
 }
 
-/// The text as it may stand in XML, in content or in an attribute.
+/// Escapes the text for XML content or an XML attribute.
 pub fn xml(text: &str) -> String {
     printable(text).to_string().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-/// The text as it may stand between the quotes of a Graphviz label, which knows HTML entities.
+/// Escapes the text for a quoted Graphviz label, in which HTML entities are interpreted.
 pub fn dot(text: &str) -> String {
     printable(text).to_string().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
@@ -116,12 +116,12 @@ pub fn sha256(bytes: &[u8]) -> String {
     <sha2::Sha256 as sha2::Digest>::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// "1 row", "2 rows".
+/// Formats a count with its noun, as in "1 row" and "2 rows".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The first few names, and how many more there are.
+/// Lists the first few names, and says how many more there are.
 pub fn some_of<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
     const SHOWN: usize = 6;
     let hidden = names.len().saturating_sub(SHOWN);

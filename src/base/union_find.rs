@@ -1,4 +1,4 @@
-//! Union-find.
+//! This module implements disjoint sets (union-find) with path halving.
 
 pub struct DisjointSets {
     parents: Vec<usize>,

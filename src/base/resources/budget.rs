@@ -1,4 +1,5 @@
-//! How long a piece of work may go on.
+//! A budget limits a computation by a deadline and by an amount of counted work. In a race, where several engines run
+//! on the same problem, polling the budget also waits for the engine's next turn on a core.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
@@ -11,22 +12,22 @@ use super::tuning::NANOS_PER_WORK;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
     Timeout,
-    /// Another engine has won, or the race was called off.
+    /// Another engine has won the race, or the race was cancelled.
     RaceOver,
-    /// Its allowance of work is used up.
+    /// The budget's allowance of work is used up.
     WorkSpent,
     /// The input is beyond a fixed limit of the method.
     TooLarge,
-    /// A fault of ours, such as a certificate that fails its own check.
+    /// An internal error occurred, such as a certificate that fails its own check.
     Internal(&'static str),
 }
 
-/// One thread's place in a race.
+/// One thread's connection to the scheduler of a race.
 #[derive(Clone, Copy)]
 pub struct Racer<'a> {
     pub turns: &'a CoreScheduler,
     pub thread_share: usize,
-    /// Whether what has been found is enough. That ends the race as a timeout does.
+    /// Tells whether the results so far are sufficient. If so, the race ends as it does on a timeout.
     pub is_enough: &'a (dyn Fn() -> bool + Sync),
 }
 
@@ -35,13 +36,13 @@ pub struct Budget<'a> {
     deadline: Option<Instant>,
     ends_on_interrupt: bool,
     racer: Option<Racer<'a>>,
-    /// Counted in work and not in time, so that the same input gives the same program.
+    /// The work that may still be done. It counts work and not time, so that the same input gives the same program.
     allowance: Cell<u64>,
     spent: Cell<u64>,
     unpolled: Cell<u64>,
 }
 
-/// Units of work, each about one arithmetic operation, between looks at the clock.
+/// The units of work between two readings of the clock. A unit is about one arithmetic operation.
 const POLL_INTERVAL: u64 = 20_000;
 
 impl<'a> Budget<'a> {
@@ -64,7 +65,7 @@ impl<'a> Budget<'a> {
         Budget::until(timeout.and_then(|timeout| Instant::now().checked_add(timeout)))
     }
 
-    /// It ends after this time, or at the deadline if that comes first.
+    /// Creates a budget that ends after `time`, or at the deadline if that comes first.
     pub fn at_most(time: Duration, deadline: Option<Instant>) -> Budget<'static> {
         Budget::until(Instant::now().checked_add(time).into_iter().chain(deadline).min())
     }
@@ -73,7 +74,7 @@ impl<'a> Budget<'a> {
         Budget { racer: Some(racer), ..Budget::until(deadline) }
     }
 
-    /// The first Ctrl-C then counts as the deadline.
+    /// Makes the first Ctrl-C end this budget as its deadline would.
     pub fn interruptible(self) -> Budget<'a> {
         Budget { ends_on_interrupt: true, ..self }
     }
@@ -82,7 +83,7 @@ impl<'a> Budget<'a> {
         self.deadline
     }
 
-    /// Runs `step` with an allowance of at most `work`, and charges this budget what it used.
+    /// Runs `step` with an allowance of at most `work`, and deducts what it used from this budget.
     pub fn limited<T>(&self, work: u64, step: impl FnOnce(&Budget<'a>) -> T) -> T {
         let granted = work.min(self.allowance.get());
         let inner = Budget { allowance: Cell::new(granted), ..self.clone() };
@@ -93,7 +94,7 @@ impl<'a> Budget<'a> {
         result
     }
 
-    /// The work so far.
+    /// Returns the units of work spent so far.
     pub fn spent(&self) -> u64 {
         self.spent.get()
     }
@@ -103,7 +104,7 @@ impl<'a> Budget<'a> {
             || (self.ends_on_interrupt && cleanup::is_interrupted())
     }
 
-    /// Accounts for `work` units. Cheap enough for inner loops.
+    /// Records `work` units and fails if the computation must stop. This is cheap enough for inner loops.
     #[inline]
     pub fn spend(&self, work: usize) -> Result<(), Stop> {
         self.allowance.set(self.allowance.get().saturating_sub(work as u64));
@@ -124,7 +125,8 @@ impl<'a> Budget<'a> {
         self.poll_pausing(&mut |_| {})
     }
 
-    /// Like `poll`, and tells `paused` when a wait for the next turn starts and ends.
+    /// Fails if the computation must stop. Calls `paused` with true before a wait for the next turn, and with false
+    /// after it.
     pub fn poll_pausing(&self, paused: &mut dyn FnMut(bool)) -> Result<(), Stop> {
         let work = self.unpolled.take();
         if self.racer.is_some_and(|racer| !racer.turns.take(racer.thread_share, work, paused)) {

@@ -1,4 +1,4 @@
-//! Child processes and temporary files that must not outlive us, even on a signal.
+//! This module kills child processes and removes temporary files before the process ends, even if a signal ends it.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 #[derive(Clone, PartialEq)]
 pub enum Leftover {
-    /// By its leader.
+    /// A child process and its descendants, identified by the process id of that child.
     Family(i32),
     Path(PathBuf),
 }
@@ -36,11 +36,11 @@ impl Leftover {
     }
 }
 
-/// Removes its leftover when dropped.
+/// A guard that kills its processes or removes its path when it is dropped.
 pub struct Guard(Leftover);
 
 impl Guard {
-    /// Creates and registers in one step, so that no signal can come between the two.
+    /// Creates a resource and registers it for cleanup in one step, so that no signal is handled between the two.
     pub fn create<T>(create: impl FnOnce() -> io::Result<(T, Leftover)>) -> io::Result<(T, Guard)> {
         let mut registered = leftovers();
         let (value, leftover) = create()?;
@@ -63,7 +63,7 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// Removes all leftovers, and lets no thread make another while `end` ends the process.
+/// Cleans up all registered resources, and keeps other threads from creating more while `end` ends the process.
 pub fn before_the_end<T>(end: impl FnOnce() -> T) -> T {
     let registered = leftovers();
     for leftover in registered.iter().rev() {
@@ -72,7 +72,7 @@ pub fn before_the_end<T>(end: impl FnOnce() -> T) -> T {
     end()
 }
 
-/// A temporary folder inside `parent`.
+/// Creates a temporary folder inside `parent`.
 pub fn scratch_folder(parent: &Path) -> io::Result<(PathBuf, Guard)> {
     Guard::create(|| {
         let path = tempfile::Builder::new().prefix(".ilp2bp-").tempdir_in(parent)?.keep();
@@ -80,7 +80,7 @@ pub fn scratch_folder(parent: &Path) -> io::Result<(PathBuf, Guard)> {
     })
 }
 
-/// From now on, the first Ctrl-C only asks for the results so far.
+/// Makes the first Ctrl-C ask for the results so far instead of ending the process.
 pub fn defer_first_interrupt() {
     DEFERS_INTERRUPT.store(true, Ordering::SeqCst);
 }
@@ -89,13 +89,13 @@ pub fn is_interrupted() -> bool {
     IS_INTERRUPTED.load(Ordering::SeqCst)
 }
 
-/// From now on, a signal that ends the process first removes all leftovers.
+/// Installs signal handling that cleans up all registered resources before a signal ends the process.
 pub fn on_signals() -> io::Result<()> {
     // SAFETY: ignoring a signal installs no handler. Under `nohup` it must stay ignored.
     let hangup = (unsafe { libc::signal(SIGHUP, libc::SIG_IGN) } != libc::SIG_IGN).then_some(SIGHUP);
     let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGQUIT].into_iter().chain(hangup))?;
-    // SAFETY: as above. A file size limit then fails the write,
-    // as a full disk does, and no longer kills us with a temporary file in place.
+    // SAFETY: ignoring a signal installs no handler. Exceeding a file size limit then fails the write, as a full disk
+    // does, instead of killing the process and leaving a temporary file behind.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     std::thread::Builder::new().stack_size(1 << 18).spawn(move || {
         let is_deferred = |signal: i32| {

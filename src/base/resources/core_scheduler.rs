@@ -1,12 +1,12 @@
-//! Shares a number of cores among more threads than that, in proportion to their weights.
+//! This scheduler shares a number of cores among a larger number of threads, in proportion to their weights.
 //!
-//! Engines stay plain loops: they only poll their budget, which waits here for their next turn.
+//! Engines can remain plain loops: they only poll their budget, which blocks here until their next turn.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::tuning::NANOS_PER_WORK;
-/// An engine's part of the cores, and the seconds that the others may run before it starts.
+/// An engine's weight in the sharing of cores, and the seconds that the other engines may run before it starts.
 #[derive(Clone, Copy)]
 pub struct Share {
     pub weight: f64,
@@ -20,30 +20,30 @@ pub struct CoreScheduler {
     clock: Clock,
 }
 
-/// What a turn is measured in.
+/// How the length of a turn is measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Clock {
     Wall,
-    /// Reported work. On one core this makes a race end the same way every time.
+    /// Turns are measured in reported work. On one core, this makes the outcome of a race deterministic.
     Work,
 }
 
 struct State {
     thread_shares: Vec<ThreadShare>,
-    /// For all seats together. At 0 the race is over, and nobody waits any more.
+    /// The work left for all threads together. At 0 the race is over, and no thread waits any more.
     work_left: u64,
 }
 
 struct ThreadShare {
     weight: f64,
-    /// Seconds used, divided by the weight; the lowest runs next.
+    /// The seconds used, divided by the weight. The thread with the lowest value runs next.
     debt: f64,
     running_since: Option<Instant>,
     work_in_turn: u64,
     done: bool,
 }
 
-/// Short, so that a model that is easy for one engine is not kept waiting by the others.
+/// The length of a turn. It is short, so that the other engines do not delay one that finds the model easy.
 const TURN: Duration = Duration::from_millis(4);
 
 impl CoreScheduler {
@@ -74,8 +74,9 @@ impl CoreScheduler {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Returns true once `thread_share` may run, or false once the race is over. `work` is what it has done
-    /// since it last asked. If it has to wait, `paused` hears of the start and the end.
+    /// Returns true once the thread numbered `thread_share` may run, or false once the race is over. `work` is what the
+    /// thread has done since its last call. If it has to wait, `paused` is called with true before the wait and with
+    /// false after it.
     pub fn take(&self, thread_share: usize, work: u64, paused: &mut dyn FnMut(bool)) -> bool {
         let mut state = self.lock();
         state.work_left = state.work_left.saturating_sub(work);
@@ -153,7 +154,7 @@ mod tests {
 
     const STEP: u64 = 50_000;
 
-    /// The seats in the order of their steps, until the work is spent.
+    /// Runs threads until the work is spent, and returns the number of the thread that took each step.
     fn steps(cores: usize, shares: &[(f64, f64)], work: u64) -> Vec<usize> {
         let turns =
             CoreScheduler::new(cores, Clock::Work, work, shares.iter().map(|&(weight, delay)| Share { weight, delay }));

@@ -1,4 +1,4 @@
-//! Time, cores, child processes and temporary files: how they are limited, shared and given back.
+//! These modules limit, share and release time, cores, child processes and temporary files.
 
 pub mod budget;
 pub mod cleanup;

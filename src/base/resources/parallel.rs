@@ -1,4 +1,4 @@
-//! Works through a list on several threads and hands over the results in order.
+//! This module processes a list on several threads and delivers the results in the order of the list.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -6,7 +6,8 @@ use std::sync::mpsc;
 
 use crate::base::error::Result;
 
-/// Starts no more work once `consume` fails.
+/// Runs `work` on each item in parallel and passes the results to `consume` in order. No more work is started once
+/// `consume` fails.
 pub fn for_each_in_order<T: Sync, R: Send>(
     items: &[T],
     workers: usize,

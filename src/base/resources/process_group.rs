@@ -1,6 +1,6 @@
-//! A child that leads a session, and all the processes that it has started.
+//! This module finds, signals and kills a child process that leads a Unix session, together with all its descendants.
 
-/// A process may start another while it is being killed, so the search is repeated.
+/// How often `kill` searches for processes at most. A process may start another while it is being killed.
 const MAX_ROUNDS: usize = 8;
 
 struct Process {
@@ -9,10 +9,10 @@ struct Process {
     session: i32,
 }
 
-/// `None` for one that has ended.
+/// Reads a process's parent and session, or returns `None` if it has ended.
 fn process(id: i32) -> Option<Process> {
     let status = std::fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
-    // The name before it may hold anything.
+    // The command name may contain any character, so the fields are counted from its closing parenthesis.
     let mut fields = status.rsplit_once(") ")?.1.split(' ');
     fields.next().filter(|&state| state != "Z")?;
     let parent = fields.next()?.parse().ok()?;
@@ -20,7 +20,8 @@ fn process(id: i32) -> Option<Process> {
     Some(Process { id, parent, session })
 }
 
-/// Those in the leader's session, and their descendants in others. Empty where the system has no `/proc`.
+/// Returns the processes in the leader's session, and their descendants in other sessions. The list is empty if the
+/// system has no `/proc`.
 fn members(leader: i32) -> Vec<i32> {
     let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
     let mut others: Vec<Process> =
@@ -36,21 +37,21 @@ fn members(leader: i32) -> Vec<i32> {
     }
 }
 
-/// `None` where the system has no `/proc`, or the process is gone.
+/// Returns the resident memory of one process, or `None` if the system has no `/proc` or the process is gone.
 pub fn resident_bytes_of(id: impl std::fmt::Display) -> Option<u64> {
     let pages: u64 = std::fs::read_to_string(format!("/proc/{id}/statm")).ok()?.split(' ').nth(1)?.parse().ok()?;
     // SAFETY: `sysconf` only reads a setting.
     Some(pages * u64::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).ok()?)
 }
 
-/// Returns the resident memory of all the processes together.
+/// Returns the total resident memory of the leader's session and its descendants.
 pub fn resident_bytes(leader: i32) -> u64 {
     members(leader).into_iter().filter_map(resident_bytes_of).sum()
 }
 
 fn send(leader: i32, members: &[i32], signal: i32) {
     for &target in members.iter().chain([&-leader]) {
-        // SAFETY: `kill` takes no pointers, and each target is a process that we have caused.
+        // SAFETY: `kill` takes no pointers, and each target descends from a child of this process.
         unsafe { libc::kill(target, signal) };
     }
 }
@@ -59,7 +60,8 @@ pub fn signal(leader: i32, signal: i32) {
     send(leader, &members(leader), signal);
 }
 
-/// Waits for the leader, so that it writes nothing into a folder that is removed next.
+/// Kills the leader and its descendants. It then waits for the leader, which could otherwise still write into a folder
+/// that is removed next.
 pub fn kill(leader: i32) {
     for _ in 0..MAX_ROUNDS {
         let members = members(leader);

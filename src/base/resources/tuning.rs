@@ -1,102 +1,110 @@
-//! Every limit on work, each with its reason. No verdict rests on one.
+//! This module collects the limits on work and other tuning constants, each with its reason. The correctness of a
+//! verdict never depends on them.
 
 use std::sync::LazyLock;
 
-/// Whether `ILP2BP_WITHOUT` lists this method or pass. That is how the benchmark measures what each one gives.
+/// Returns whether the environment variable `ILP2BP_WITHOUT` lists this method or pass. The benchmark uses it to
+/// measure what each one contributes.
 pub fn is_left_out(name: &str) -> bool {
     static NAMES: LazyLock<String> = LazyLock::new(|| std::env::var("ILP2BP_WITHOUT").unwrap_or_default());
     NAMES.split(',').any(|listed| listed.eq_ignore_ascii_case(name))
 }
 
-/// Work is counted, so that results do not depend on the clock. A unit takes about this long.
+/// The approximate duration of one unit of work. Limits count work, so that results do not depend on the clock.
 pub const NANOS_PER_WORK: u64 = 30;
 const MILLISECOND: u64 = 1_000_000 / NANOS_PER_WORK;
 
-/// For a certificate that a checker's verdict can do without. Its check may be as hard as the model.
+/// The work for checking a certificate that a checker's verdict does not need. The check may be as hard as the model
+/// itself.
 pub const WELCOME_CHECK: u64 = 500 * MILLISECOND;
 
 /// Limits for presolve. A pass that needs more is skipped.
 pub mod presolve {
     use super::MILLISECOND;
 
-    /// Visits to nonzeros, plus `VISITS_PER_NONZERO` for each: propagation can creep on for ever.
+    /// Propagation may visit this many nonzeros, plus `VISITS_PER_NONZERO` for each nonzero of the model. Without a
+    /// limit it could tighten bounds in small steps for ever.
     pub const PROPAGATION_VISITS: usize = 8_000_000;
     pub const VISITS_PER_NONZERO: usize = 40;
-    /// Longest and augmenting paths take a few dozen sweeps, unless they wind back and forth.
+    /// The work for longest and augmenting paths, plus `PATH_VISITS_PER_NONZERO` for each nonzero. They take a few
+    /// dozen sweeps, unless the paths wind back and forth.
     pub const PATHS: u64 = 200 * MILLISECOND;
     pub const PATH_VISITS_PER_NONZERO: u64 = 100;
-    /// Enough for a small model; a large one is better left to the engines.
+    /// The work for the LP relaxation. It suffices for a small model, and a large one is better left to the engines.
     pub const RELAXATION: u64 = 30 * MILLISECOND;
-    /// Enough for some thousand dense equations.
+    /// The work for parity reasoning, which suffices for a few thousand dense equations.
     pub const PARITY: u64 = 60 * MILLISECOND;
-    /// Enough for market split with 12 rows.
+    /// The work for lattice reduction, which suffices for a market split problem with 12 rows.
     pub const LATTICE: u64 = 2000 * MILLISECOND;
-    /// A checker gains more from bounds than from any other pass.
+    /// The work for deriving bounds by linear programming. A checker gains more from bounds than from any other pass.
     pub const LP_BOUNDS: u64 = 900 * MILLISECOND;
-    /// For the bounds that conditions lack. A search can split on those that are left.
+    /// The work for finding the bounds that conditions need. A search can branch on the conditions that are left.
     pub const CONDITIONS: u64 = 2000 * MILLISECOND;
-    /// For closing open sides and for diving, which are gambles.
+    /// The work for bounding unbounded sides and for diving, both of which may gain nothing.
     pub const LP_GAMBLE: u64 = LP_BOUNDS / 4;
-    /// Each probe repeats all LP bounds, and few pay.
+    /// The work for shaving a column's bounds. Each probe recomputes all LP bounds, and few probes succeed.
     pub const SHAVING: u64 = 90 * MILLISECOND;
-    /// For all blocks of a program together.
+    /// The work for presolving all blocks of a program together.
     pub const PROGRAM: u64 = 3600 * MILLISECOND;
-    /// A better reason must not cost more than the verdict did.
+    /// The work for finding a better explanation of infeasibility, which must not cost more than the verdict did.
     pub const EXPLANATION: u64 = 30 * MILLISECOND;
 }
 
-/// Branch and cut. Where the first relaxation takes longer, these grow with it.
+/// Limits for branch and cut. The limits on work grow if the first relaxation takes longer.
 pub mod mip {
     use super::MILLISECOND;
 
-    /// For the rounds of cuts at the root.
+    /// The work for the rounds of cuts at the root.
     pub const CUTTING: u64 = 250 * MILLISECOND;
-    /// A dive that takes longer rarely ends in a solution.
+    /// The work for one dive. A dive that takes longer rarely ends in a solution.
     pub const DIVE: u64 = 150 * MILLISECOND;
-    /// Many small neighbourhoods do better than a few large ones.
+    /// The work for searching one neighbourhood. Many small neighbourhoods do better than a few large ones.
     pub const NEIGHBOURHOOD: u64 = 100 * MILLISECOND;
-    /// A search for symmetries that is cut short keeps those that it has found.
+    /// The work for detecting symmetries. A search that is cut short keeps those that it has found.
     pub const SYMMETRIES: u64 = 50 * MILLISECOND;
-    /// The part of all work that heuristics get while they succeed, and once they have long failed.
+    /// The share of all work that heuristics get while they succeed. Failures reduce it to `LEAST_HEURISTICS_SHARE`.
     pub const HEURISTICS_SHARE: f64 = 0.5;
     pub const LEAST_HEURISTICS_SHARE: f64 = 0.1;
-    /// What each failure leaves of the share.
+    /// The factor by which each failure of a heuristic multiplies that share of the work.
     pub const HEURISTICS_DECAY: f64 = 0.93;
 
-    /// A row starts a sum to round if its slack is below this, in steps of its largest coefficient.
+    /// A row can start an aggregation for a rounding cut if its slack, divided by its largest coefficient, is below
+    /// this value.
     pub const FIRST_ROW_SLACK: f64 = 0.5;
-    /// It joins one if its slack is below this.
+    /// A row can be added to an aggregation if its slack, divided by its largest coefficient, is below this value.
     pub const LATER_ROW_SLACK: f64 = 0.1;
-    /// A value that is further from its bounds or from an integer is inside them, or fractional.
+    /// A value counts as strictly inside its bounds, or as fractional, if it is further than this from them, or from an
+    /// integer.
     pub const INSIDE: f64 = 1e-4;
-    /// How far a cut must put the relaxation's point outside.
+    /// The least distance by which a cut must separate the solution of the relaxation.
     pub const MIN_EFFICACY: f64 = 1e-4;
 }
 
-/// How blocks share the time.
+/// Limits that divide the time among the independent blocks of a model.
 pub mod blocks {
     use super::MILLISECOND;
 
-    /// For a try without threads, which costs less than starting a race.
+    /// The work for a first attempt without threads, which costs less than starting a race.
     pub const FIRST_TRY: u64 = MILLISECOND;
-    /// For each block in the first round of races.
+    /// The work for each block in the first round of races.
     pub const FIRST_ROUND: u64 = 100 * MILLISECOND;
-    /// Each round starts afresh, so a steep growth wastes least.
+    /// The factor by which the work grows from round to round. Each round starts afresh, so steep growth wastes least.
     pub const GROWTH: u64 = 4;
-    /// Shorter rounds would only start and kill the checkers.
+    /// External checkers join only rounds with at least this much work. Shorter rounds would only start and kill them.
     pub const CHECKERS_FROM: u64 = 4000 * MILLISECOND;
 }
 
-/// The race on one block.
+/// Limits for the race of the engines on one block.
 pub mod race {
     use super::MILLISECOND;
 
-    /// Without a timeout, what engines that cannot refute still get once all others have given up.
+    /// The work that engines which cannot prove infeasibility still get once all others have given up. It applies only
+    /// if there is no timeout.
     pub const LAST_HOPE: u64 = 3000 * MILLISECOND;
 
-    /// For local search to give branch and cut a first solution.
+    /// The work for local search to give branch and cut a first solution.
     pub const LOCAL_START: u64 = 60 * MILLISECOND;
 
-    /// For the lattice form of one choice of columns; another choice does better than more work.
+    /// The work for the lattice form of one choice of columns. Trying another choice does better than more work.
     pub const CORE_WORK: u64 = 400 * MILLISECOND;
 }
