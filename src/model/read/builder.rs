@@ -1,4 +1,4 @@
-//! A model while it is being read, with the rules that several formats share.
+//! This module builds a model while a file is read, and implements the rules that several formats share.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -23,14 +23,14 @@ pub struct ModelBuilder {
     pub model: Model,
     pub options: ReadOptions,
     pub warnings: Vec<Fault>,
-    /// For each variable, where it first appears, until it is declared integer.
+    /// For each variable, the offset of its first appearance, or `None` once it is declared integer.
     continuous: Vec<Option<usize>>,
-    /// The bounds that are not whole. The model has them rounded inward.
+    /// The bounds that are not integers. The model has them rounded inward.
     fractional_bounds: FxHashMap<(usize, Side), Decimal>,
-    /// The first fraction that was read as a shorter one.
+    /// The note about the first 17-digit number that was read as a shorter one.
     pub shortened: Option<Fault>,
     pub rounding: Rounding,
-    /// What is no row, each with its place.
+    /// The conditions, each with its byte offset in the file.
     pub conditions: Vec<(Condition, usize)>,
     /// Warnings that may be the cause of a later error.
     suspicions: Vec<Fault>,
@@ -38,7 +38,7 @@ pub struct ModelBuilder {
     semi: FxHashSet<usize>,
     /// The number of special ordered sets.
     sets: usize,
-    /// Bounds that hold in addition to a variable's own, and need not be whole.
+    /// Bounds that hold in addition to a variable's own. They may be fractional.
     pub further_bounds: Vec<(usize, Interval)>,
 }
 
@@ -52,7 +52,7 @@ pub fn is_infinity(word: &str) -> bool {
     word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")
 }
 
-/// For `S1` and `S2`, how many members of such a set may differ from 0.
+/// Returns how many members of a special ordered set of type `S1` or `S2` may be nonzero.
 pub fn ordered_width(word: &str) -> Option<usize> {
     ["S1", "S2"].iter().position(|kind| word.eq_ignore_ascii_case(kind)).map(|index| index + 1)
 }
@@ -76,7 +76,7 @@ impl ModelBuilder {
         self.warnings.push(Fault { offset, message: message.into() });
     }
 
-    /// The index of a variable. A new one is non-negative, and continuous until declared integer.
+    /// Returns the index of a variable. A new variable is non-negative, and continuous until it is declared integer.
     pub fn variable(&mut self, name: &str, offset: usize) -> usize {
         let index = self.model.intern(name, Range::NATURAL);
         if index == self.continuous.len() {
@@ -93,14 +93,15 @@ impl ModelBuilder {
         self.continuous[variable].is_some()
     }
 
-    /// Naming a variable twice says no more.
+    /// Declares a variable semi-continuous. Declaring it a second time has no effect.
     pub fn declare_semi(&mut self, variable: usize, offset: usize) {
         if self.semi.insert(variable) {
             self.conditions.push((Condition::Semi { variable, range: Interval::ALL }, offset));
         }
     }
 
-    /// Each member comes with its weight, which gives the order. A set without a name is called `set` and its number.
+    /// Adds a special ordered set. Each member comes with its weight, which determines the order. A set without a name
+    /// is named `set` followed by its number.
     pub fn add_ordered_set(
         &mut self,
         name: Option<&str>,
@@ -122,7 +123,7 @@ impl ModelBuilder {
         Ok(())
     }
 
-    /// `value` is the one that the arrow ties to the row.
+    /// Adds an indicator whose arrow ties the row to the variable having `value`.
     pub fn add_indicator(
         &mut self,
         row: usize,
@@ -139,7 +140,7 @@ impl ModelBuilder {
         Ok(())
     }
 
-    /// A warning that is repeated with any error that follows.
+    /// Adds a warning that can also be quoted as the possible cause of a later error.
     pub fn suspect(&mut self, offset: usize, message: impl Into<String>) {
         self.warn(offset, message);
         self.suspicions.extend(self.warnings.last().cloned());
@@ -153,7 +154,8 @@ impl ModelBuilder {
         error
     }
 
-    /// A number in an LP or MPS file. Writers print doubles with 17 digits, and mean the short one.
+    /// Reads a number in an LP or MPS file. Programs often print a double with 17 digits, so such a number is read as
+    /// the short decimal that gives the same double.
     pub fn printed_number(&mut self, text: &str, offset: usize) -> Parsed<Decimal> {
         let number = Decimal::parse(text, offset)?;
         let Some(short) = number.before_printing().filter(|_| !self.options.exact_decimals) else {
@@ -167,7 +169,7 @@ impl ModelBuilder {
         Ok(self.rounding.read(short, text, offset))
     }
 
-    /// The bound as it was written, before any rounding.
+    /// Returns the bound as it was written, before any rounding.
     pub fn exact_bound(&self, variable: usize, side: Side) -> Option<Rational> {
         match self.fractional_bounds.get(&(variable, side)) {
             Some(number) => Some(number.exact()),
@@ -175,7 +177,7 @@ impl ModelBuilder {
         }
     }
 
-    /// Gives the continuous variables their exact bounds, and all variables their further ones.
+    /// Gives the continuous variables their exact bounds, and applies `further_bounds` to all variables.
     pub fn settle_continuous(&mut self) {
         let exact_bounds = |variable: usize| Side::BOTH.map(|side| self.exact_bound(variable, side));
         let variables = (0..self.continuous.len()).filter(|&variable| self.is_continuous(variable));
@@ -191,7 +193,8 @@ impl ModelBuilder {
         }
     }
 
-    /// Sets one end of a variable's range, rounded inward. From 1e20 on, outward, it is infinite.
+    /// Sets one bound of a variable, rounded inward. An upper bound of at least 1e20, or a lower bound of at most
+    /// -1e20, counts as infinite.
     pub fn set_bound(&mut self, variable: usize, side: Side, value: &BoundValue, offset: usize) -> Parsed<()> {
         self.fractional_bounds.remove(&(variable, side));
         let end = match value {
@@ -202,7 +205,7 @@ impl ModelBuilder {
                 let rounded = if side == Side::Upper { number.floor() } else { number.ceil() };
                 let outward = &rounded * side.sign();
                 let is_infinite = outward >= int(10i128.pow(20));
-                // Writers spell infinity as a power of ten, or as the largest double.
+                // Programs write infinity as a power of ten or as the largest double, so those get no warning.
                 if is_infinite && outward.bits() != 1024 && outward.to_string().trim_end_matches('0') != "1" {
                     self.warn(offset, "a bound of 1e20 or more is infinite; write it as a row to have it exact");
                 }
@@ -240,7 +243,7 @@ impl ModelBuilder {
         Ok(())
     }
 
-    /// What makes the numbers whole, if they do not grow too long by it.
+    /// Returns the scale that makes all the numbers integers. Fails if that would exceed the limit on digits.
     fn scale_for<'a>(&mut self, numbers: impl Iterator<Item = &'a Decimal> + Clone, offset: usize) -> Parsed<Scale> {
         let scale = Scale::of(numbers.clone());
         let divisor_digits = scale.divisor.bits() / 3;
@@ -263,7 +266,7 @@ impl ModelBuilder {
         Ok(())
     }
 
-    /// Adds `lower <= terms <= upper`, multiplied through so that its numbers are whole.
+    /// Adds the row `lower <= terms <= upper`, scaled so that its numbers are integers.
     pub fn add_row(
         &mut self,
         name: Option<&str>,
@@ -272,7 +275,7 @@ impl ModelBuilder {
         offset: usize,
     ) -> Parsed<&mut Constraint> {
         let scale = self.scale_for(terms.iter().map(|term| &term.1).chain(&lower).chain(&upper), offset)?;
-        // `collect` would keep the larger allocation of the draft's terms.
+        // `collect` would reuse the larger allocation of the decimal terms.
         let mut scaled = Vec::with_capacity(terms.len());
         scaled.extend(terms.into_iter().map(|(variable, factor)| (variable, factor.scaled(&scale))));
         let range = Range { lower: lower.map(|end| end.scaled(&scale)), upper: upper.map(|end| end.scaled(&scale)) };

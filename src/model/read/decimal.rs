@@ -1,4 +1,4 @@
-//! Decimal numbers, kept exactly.
+//! This module parses decimal numbers and keeps them exact.
 
 use std::ops::Neg;
 
@@ -8,12 +8,12 @@ use crate::base::int::{Int, IntExt, int, power_of_ten};
 use crate::base::rational::{Rational, denominator_of, fraction, lcm};
 use crate::base::text::quoted;
 
-/// `mantissa * 10^exponent / divisor`.
+/// The number `mantissa * 10^exponent / divisor`.
 #[derive(Clone, Debug, Default)]
 pub struct Decimal {
     mantissa: Int,
     exponent: i32,
-    /// Only a number that `--fractions` has changed has one.
+    /// The divisor is present only in a number that `--fractions` has changed.
     divisor: Option<Box<Int>>,
 }
 
@@ -24,7 +24,7 @@ impl Decimal {
         Decimal { mantissa: value.numerator().clone(), exponent: 0, divisor: Some(Box::new(denominator_of(value))) }
     }
 
-    /// Reads all of `text`, which stands at `offset`.
+    /// Parses all of `text` as a number. `offset` is its position in the file, for error messages.
     pub fn parse(text: &str, offset: usize) -> Parsed<Decimal> {
         if let Ok(value) = text.parse::<i64>() {
             return Ok(Decimal { mantissa: int(value), ..Decimal::ONE });
@@ -50,7 +50,7 @@ impl Decimal {
         Ok(Decimal { mantissa: if negative { -magnitude } else { magnitude }, exponent, divisor: None })
     }
 
-    /// Reads a number that must be whole.
+    /// Parses a number that must be an integer.
     pub fn parse_integer(text: &str, offset: usize) -> Parsed<Int> {
         let number = Decimal::parse(text, offset)?;
         let floor = number.floor();
@@ -65,17 +65,17 @@ impl Decimal {
         (self.places() == 0 && self.divisor.is_none()) || self.floor() == self.ceil()
     }
 
-    /// Whether it may have more than eleven digits. It is cheaper than counting them.
+    /// Returns whether the number may have more than eleven digits. This is cheaper than counting them.
     pub fn is_long(&self) -> bool {
         self.mantissa.bits() > 36
     }
 
-    /// The digits from the first that is not 0 to the last.
+    /// Counts the digits from the first nonzero digit to the last.
     pub fn significant_digits(&self) -> usize {
         self.mantissa.magnitude().to_string().trim_end_matches('0').len()
     }
 
-    /// The number of at most 15 digits for which C's `%.17g` prints exactly this fraction.
+    /// Returns the number of at most 15 digits that C's `%.17g` prints as exactly this non-integer, if there is one.
     pub fn before_printing(&self) -> Option<Decimal> {
         if self.mantissa.bits() < 49 || self.is_whole() || !(16..=17).contains(&self.significant_digits()) {
             return None;
@@ -86,17 +86,17 @@ impl Decimal {
         (long.exact() == self.exact() && short.significant_digits() <= 15).then_some(short)
     }
 
-    /// Digits after the point.
+    /// Returns the number of digits after the decimal point.
     pub fn places(&self) -> usize {
         (-self.exponent).max(0) as usize
     }
 
-    /// The zeros that are appended to bring it to so many places.
+    /// Returns how many zeros must be appended to the mantissa to give it `places` decimal places.
     pub fn padding(&self, places: usize) -> usize {
         (self.exponent + places as i32) as usize
     }
 
-    /// The number times a scale that makes it whole.
+    /// Multiplies the number by a scale that makes it an integer.
     pub fn scaled(self, scale: &Scale) -> Int {
         let padded = match self.padding(scale.places) {
             0 => self.mantissa,
@@ -119,7 +119,7 @@ impl Decimal {
         self.clone().scaled(&scale).floor_div(&scale.factor())
     }
 
-    /// About how far it lies above its floor.
+    /// Returns approximately how far the number lies above its floor.
     pub fn fractional_part(&self) -> f64 {
         let scale = Scale::of([self]);
         let unit = scale.factor();
@@ -144,7 +144,7 @@ impl Decimal {
     }
 }
 
-/// `10^places * divisor`, by which some numbers become whole.
+/// The factor `10^places * divisor`, which turns a group of decimals into integers.
 pub struct Scale {
     pub places: usize,
     pub divisor: Int,
@@ -175,14 +175,14 @@ impl Neg for Decimal {
     }
 }
 
-/// The number that two runs of digits spell together.
+/// Parses the concatenation of two strings of digits.
 fn joined(first: &str, second: &str) -> Int {
     let append = |word: u64, digit: u8| word.checked_mul(10)?.checked_add((digit - b'0').into());
     let word = first.bytes().chain(second.bytes()).try_fold(0, append);
     word.map_or_else(|| [first, second].concat().parse().expect("only digits"), int)
 }
 
-/// A decimal number, or `p/q`.
+/// Parses a decimal number or a fraction `p/q`.
 pub fn parse_fraction(text: &str, offset: usize) -> Parsed<Rational> {
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
     let (above, below) = (Decimal::parse(above, offset)?.exact(), Decimal::parse(below, offset)?.exact());
@@ -196,7 +196,7 @@ pub fn split_sign(text: &str) -> (bool, &str) {
     }
 }
 
-/// The length of the unsigned number that starts `text`; an `e` without digits is not part of it.
+/// Returns the length of the unsigned number at the start of `text`. An `e` without digits is not part of it.
 pub fn number_length(text: &str) -> usize {
     let bytes = text.as_bytes();
     let skip = |from: usize, point: bool| {

@@ -1,4 +1,5 @@
-//! QOBLIB's market split files: equations over 0/1 variables, each row ending in its right side.
+//! This module reads QOBLIB's market split files. They hold equations over 0/1 variables, and each row ends with its
+//! right-hand side.
 
 use super::builder::ModelBuilder;
 use super::table::Table;

@@ -1,4 +1,4 @@
-//! Linear pseudo-Boolean constraints in OPB.
+//! This module reads linear pseudo-Boolean constraints in the OPB format.
 
 use super::builder::{ModelBuilder, not_an_ilp};
 use super::decimal::Decimal;
@@ -49,7 +49,7 @@ pub fn read(text: &str) -> Parsed<ModelBuilder> {
     Ok(builder)
 }
 
-/// A count in the first line's comment.
+/// Returns the count that follows `key` in the header comment on the first line.
 fn declared(text: &str, key: &str) -> Parsed<Option<usize>> {
     let header = text.trim_start().lines().next().filter(|line| line.starts_with('*')).unwrap_or_default();
     let Some(start) = header.to_ascii_lowercase().find(key) else { return Ok(None) };
@@ -65,7 +65,7 @@ fn starts_name(c: char) -> bool {
 }
 
 impl<'a> Reader<'a> {
-    /// The text from the next token on.
+    /// Skips whitespace and comments, and returns the text from the next token on.
     fn rest(&mut self) -> &'a str {
         loop {
             let rest = self.text[self.offset..].trim_start();
@@ -108,7 +108,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A signed integer; a sign alone, or nothing, is 1 where `optional`.
+    /// Reads a signed integer. If `optional` is set, missing digits count as 1.
     fn integer(&mut self, optional: bool) -> Parsed<Int> {
         let negative = !self.eat("+") && self.eat("-");
         let magnitude = match self.take_while(|c| c.is_ascii_digit() || c == '.') {
@@ -119,7 +119,7 @@ impl<'a> Reader<'a> {
         Ok(if negative { -magnitude } else { magnitude })
     }
 
-    /// The terms, and the constant that their negated literals add.
+    /// Reads a sum, and returns its terms and the constant that its negated literals add.
     fn sum(&mut self) -> Parsed<(Vec<Term>, Int)> {
         let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
         while !self.rest().starts_with(['<', '>', '=', ';']) {

@@ -1,4 +1,5 @@
-//! Decimals that look rounded: like a simple fraction, or like the result of a computation in floats.
+//! This module detects decimals that look rounded, because they are close to a simple fraction or look like the result
+//! of a floating-point computation.
 
 use super::decimal::Decimal;
 use crate::base::error::Fault;
@@ -6,30 +7,30 @@ use crate::base::int::{Int, IntExt, from_float, int, power_of_ten};
 use crate::base::rational::{Rational, denominator_of, fraction, show};
 use crate::base::text::quoted;
 
-/// About `0.3 q² t` of all numbers are within `t` of a fraction with a denominator up to `q`.
-/// So with `q² t` below this, fewer than one in a thousand is there by chance.
+/// The limit on `q² t` for a match with a fraction. About `0.3 q² t` of all numbers are within `t` of a fraction with a
+/// denominator up to `q`, so fewer than one number in a thousand matches by chance.
 const MAX_CHANCE: f64 = 1e-3;
 const MAX_DENOMINATOR: f64 = 1e6;
-/// With fewer places, even a third could be chance.
+/// The fewest decimal places for a match with a fraction. With fewer, even a match with 1/3 could be chance.
 const MIN_PLACES: usize = 4;
 
-/// From what the most sparing writers keep of a double, to what the most lavish print.
+/// The range of significant digits with which programs commonly print a double.
 const COMPUTED_DIGITS: std::ops::RangeInclusive<usize> = 12..=21;
-/// What covers the rounding in floats of 64 and of 32 bits.
+/// The tolerances that cover the rounding errors of 64-bit and of 32-bit floats.
 const DOUBLE_TOLERANCE: f64 = 1e-9;
 const SINGLE_TOLERANCE: f64 = 1e-6;
 
-/// Watches the numbers of a file as they are read.
+/// A record of the numbers that look rounded, which is updated as a file is read.
 #[derive(Clone, Default)]
 pub struct Rounding {
     reads_fractions: bool,
-    /// The reader sets this, since the objective has no bearing on feasibility.
+    /// Whether the objective is being read. The reader sets this, since the objective does not affect feasibility.
     pub is_in_objective: bool,
     pub first: Option<Fault>,
     pub first_in_rows: Option<Fault>,
-    /// The first of the most coarsely computed numbers outside the objective, and the tolerance for it.
+    /// The first computed number outside the objective that needs the largest tolerance, and that tolerance.
     pub computed: Option<(Fault, f64)>,
-    /// The numbers that were read as fractions.
+    /// How many numbers were read as fractions.
     pub changed: usize,
 }
 
@@ -38,7 +39,7 @@ impl Rounding {
         Rounding { reads_fractions, ..Rounding::default() }
     }
 
-    /// The number that counts for the one `written` at `offset`.
+    /// Inspects the number `written` at `offset`, and returns the value to use for it.
     pub fn read(&mut self, number: Decimal, written: &str, offset: usize) -> Decimal {
         let tolerance = tolerance_if_computed(&number).filter(|_| !self.is_in_objective);
         let tolerance = tolerance.filter(|&own| self.computed.as_ref().is_none_or(|known| known.1 < own));
@@ -80,12 +81,12 @@ fn tolerance_if_computed(number: &Decimal) -> Option<f64> {
     Some(if is_single { SINGLE_TOLERANCE } else { DOUBLE_TOLERANCE })
 }
 
-/// So many digits are those of a double, whose own error is larger than the last of them.
+/// Returns whether the number has all the digits of a double, whose own error then exceeds the last digit.
 fn has_all_digits(number: &Decimal) -> bool {
     number.is_long() && (16..=17).contains(&number.significant_digits())
 }
 
-/// How far the number may be from what its writer had.
+/// Returns how far the number may be from the value that the writing program had.
 fn tolerance_of(number: &Decimal) -> Rational {
     let last_digit = fraction(Int::ONE, power_of_ten(number.places()));
     if !has_all_digits(number) {
@@ -105,7 +106,7 @@ fn fraction_behind(number: &Decimal) -> Option<Rational> {
     };
     let largest = (MAX_CHANCE / width).sqrt().min(width.recip().cbrt()).min(MAX_DENOMINATOR);
     let part = number.fractional_part();
-    // Only a convergent of the continued fraction can be that near. Floats find it, and it is tested exactly.
+    // Only a convergent of the continued fraction can be that close. It is found in floats, and then tested exactly.
     let (mut rest, mut earlier, mut denominator) = (part, 0.0, 1.0);
     while denominator <= largest {
         let scaled = part * denominator;
@@ -116,7 +117,7 @@ fn fraction_behind(number: &Decimal) -> Option<Rational> {
                 return None;
             }
             let tolerance = tolerance_of(number);
-            // A tiny number is no rounded 0.
+            // A tiny number is not treated as a rounded 0.
             if !candidate.is_zero() && &candidate - &tolerance < exact && exact < &candidate + &tolerance {
                 return Some(candidate);
             }

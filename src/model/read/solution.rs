@@ -1,4 +1,5 @@
-//! Solution files: MIPLIB's `.sol`, the JSON line of `check`, and those of other solvers.
+//! This module reads solution files: MIPLIB's `.sol`, the JSON line that `check` prints, and the files of other
+//! solvers.
 
 use dashu_base::Abs;
 use rustc_hash::FxHashSet;
@@ -11,12 +12,12 @@ use crate::base::rational::Rational;
 use crate::base::text::{printable, quoted};
 use crate::model::Model;
 
-/// Solvers in floating point write integers that are off by up to one part in so many.
+/// The reciprocal of the integrality tolerance. Floating-point solvers write integer values that are off by that much.
 const INTEGRALITY_PARTS: u32 = 10_000;
-/// SCIP gives each indicator row a slack variable, whose name starts so.
+/// The prefix of the name of the slack variable that SCIP adds to each indicator row.
 const SCIP_SLACK: &str = "indslack_";
 
-/// The ray in a line of JSON, if it has one.
+/// Reads the ray from a line of JSON, if it has one.
 pub fn read_ray(text: &str, model: &Model) -> Parsed<Option<Vec<Rational>>> {
     let Ok(line) = serde_json::from_str::<serde_json::Value>(text) else { return Ok(None) };
     let ray = line.get("ray").filter(|ray| ray.is_object());
@@ -27,16 +28,16 @@ fn lacks_solution<T>(solver: &str) -> Parsed<T> {
     fault(0, format!("this file of {solver} has no whole solution"))
 }
 
-/// The variables that rewriting would add to the model, by their names in JSON and in text.
+/// Returns the names of the variables that rewriting would add, both as in JSON and as escaped in text.
 fn added_names(model: &Model) -> FxHashSet<String> {
     let rewritten = model.rewritten();
     let names = rewritten.variable_names().skip(model.variables.len());
     names.flat_map(|name| [name.to_owned(), printable(name).to_string()]).collect()
 }
 
-/// The values of the model's variables; one that is not listed is 0. The point is not verified.
+/// Reads the values of the model's variables. A variable that is not listed is 0. The point is not verified.
 ///
-/// Variables that we or SCIP add for a condition are passed over, unless the model is rewritten and has them.
+/// Variables that ilp2bp or SCIP adds for a condition are ignored, unless the model is rewritten and has them.
 pub fn read(text: &str, model: &Model) -> Parsed<Vec<Rational>> {
     let mut values = vec![None; model.variables.len()];
     let added = added_names(model);

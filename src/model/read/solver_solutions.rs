@@ -1,11 +1,12 @@
-//! The solution files of other solvers. Gurobi's `.sol` has the form of our own.
+//! This module parses the solution files of HiGHS, SCIP, CBC and Gurobi. Gurobi's `.sol` needs no code here, because it
+//! has the same format as ilp2bp's own.
 
 use serde_json::{Map, Value};
 
 /// Each line that gives a value, as the variable's name and the value's text.
 type Entries<'a> = Vec<(&'a str, &'a str)>;
 
-/// The name, and the word that follows it when `trailing` more words end the line.
+/// Splits a line into a name and a value, ignoring `trailing` further words at its end.
 fn entry(line: &str, trailing: usize) -> (&str, &str) {
     let split = |text| str::trim_end(text).rsplit_once([' ', '\t']).unwrap_or((text, &text[text.len()..]));
     let (name, value) = split((0..trailing).fold(line, |rest, _| split(rest).0));
@@ -21,7 +22,8 @@ fn of_highs(text: &str) -> Option<Entries<'_>> {
     (entries.len() == count.unsigned_abs()).then_some(entries)
 }
 
-/// Each line has a number, perhaps a status, the bounds and the value; it ends with the name.
+/// Parses the table of HiGHS. Each line has a number, an optional status, the bounds and the value, and ends with the
+/// name.
 fn of_highs_table(text: &str) -> Option<Entries<'_>> {
     const PLACE_OF_VALUE: usize = 3;
     let columns = text.split_once("\nRows\n")?.0;
@@ -38,7 +40,8 @@ fn of_scip(text: &str) -> Option<Entries<'_>> {
     Some(lines.map(|line| entry(line.rsplit_once("(obj:").map_or(line, |parts| parts.0), 0)).collect())
 }
 
-/// Each line has a number, the name, the value and the reduced cost. If the rows come first, the numbers start again.
+/// Parses CBC's format. Each line has a number, the name, the value and the reduced cost. If the rows are listed first,
+/// the numbering restarts at the columns.
 fn of_cbc(text: &str) -> Option<Entries<'_>> {
     let (mut entries, mut last) = (Vec::new(), None);
     for line in text.lines().skip(1).filter(|line| !line.trim().is_empty()) {
@@ -52,13 +55,14 @@ fn of_cbc(text: &str) -> Option<Entries<'_>> {
     Some(entries)
 }
 
-/// Stars mark a value that is out of bounds.
+/// Parses CBC's CSV format, in which asterisks mark a value that is out of bounds.
 fn of_cbc_csv(text: &str) -> Option<Entries<'_>> {
     let lines = text.lines().skip(1).map(str::trim).filter(|line| !line.is_empty());
     lines.map(|line| line.strip_prefix("** ").unwrap_or(line).rsplit_once(',')).collect()
 }
 
-/// `None` if the text is of none of them, and an error with the solver's name if it has no whole solution.
+/// Parses a text file of HiGHS, SCIP or CBC. Returns `None` for any other format, and an error with the solver's name
+/// if the file has no complete solution.
 pub fn entries(text: &str) -> Option<Result<Entries<'_>, &'static str>> {
     let text = text.trim_start();
     let first = text.lines().next()?.trim_end();
@@ -78,7 +82,8 @@ pub fn entries(text: &str) -> Option<Result<Entries<'_>, &'static str>> {
     }
 }
 
-/// The same for Gurobi's JSON, which leaves out the zeros.
+/// Parses Gurobi's JSON, which leaves out the zeros. Returns `None` for other JSON, and an error with the solver's name
+/// if it has no complete solution.
 pub fn json_entries(object: &Map<String, Value>) -> Option<Result<Vec<(&str, &Value)>, &'static str>> {
     const OPTIMAL: u64 = 2;
     let info = object.get("SolutionInfo")?.as_object()?;

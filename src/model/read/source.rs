@@ -1,4 +1,4 @@
-//! From bytes as people save them to clean text.
+//! This module turns a file's bytes into clean text. It handles gzip, character encodings and line endings.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -14,7 +14,7 @@ use crate::base::error::{Error, Parsed, Result, cannot_read};
 pub struct Source {
     pub name: String,
     pub text: String,
-    /// Some bytes were no UTF-8, and were taken as Windows-1252.
+    /// Whether some bytes were not valid UTF-8, and were decoded as Windows-1252.
     pub guessed_code_page: bool,
 }
 
@@ -75,7 +75,7 @@ fn read_limited(reader: impl Read, known_size: u64) -> io::Result<Vec<u8>> {
 }
 
 fn gunzip(packed: &[u8]) -> io::Result<Vec<u8>> {
-    // Deflate packs at most about 1032 to 1. Whatever could pass the limit is measured first.
+    // Deflate compresses at most about 1032 to 1. A file that could exceed the limit is measured before it is stored.
     let mut size = 0;
     if packed.len() as u64 * 1040 > MAX_BYTES {
         size = io::copy(&mut MultiGzDecoder::new(packed).take(MAX_BYTES + 1), &mut io::sink())?;
@@ -103,7 +103,8 @@ fn to_text(bytes: Vec<u8>) -> Option<(String, bool)> {
     Some((text, false))
 }
 
-/// Keeps what is valid UTF-8, so that a name stays one name in a file pasted together from both.
+/// Decodes invalid bytes as Windows-1252 and keeps valid UTF-8, so that a name stays the same name in a file that mixes
+/// both encodings.
 fn mend(bytes: &[u8]) -> String {
     let decode = |chunk: std::str::Utf8Chunk<'_>| {
         chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0

@@ -1,4 +1,4 @@
-//! Tables of words after a header with their dimensions, as in 4ti2 and QOBLIB files.
+//! This module reads a table that follows a header with its dimensions, as in 4ti2 and QOBLIB files.
 
 use super::decimal::Decimal;
 use super::limits::{MAX_ADDED_DIGITS, MAX_DIMENSION, MAX_EMPTY_DIMENSION};
@@ -18,7 +18,8 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 impl<'a> Table<'a> {
-    /// Each row has `extra_columns` entries more than the header says.
+    /// Reads the header and checks the number of entries. Each row has `extra_columns` more entries than the header
+    /// says.
     pub fn read(text: &'a str, extra_columns: usize) -> Parsed<Table<'a>> {
         let mut words = words(text);
         let mut dimension = |what: &str| match words.next() {
@@ -49,7 +50,7 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// The entries with their offsets, row by row.
+    /// Returns the entries with their byte offsets, row by row.
     pub fn entries(&self) -> impl Iterator<Item = (&'a str, usize)> + use<'a> {
         let text = self.text;
         words(text).skip(2).map(move |word| (word, offset_in(text, word)))

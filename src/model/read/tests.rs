@@ -3,7 +3,7 @@ use std::io::Write;
 use super::*;
 use crate::base::linear::show;
 
-/// The model on one line: bounds, then rows. An error is given by its first line.
+/// Describes the model on one line, with the bounds and then the rows. For an error, returns its first line.
 fn outline(text: &str) -> String {
     outline_of(Model::parse(text, &ReadOptions::default()))
 }
@@ -377,7 +377,7 @@ fn smtlib_takes_fractions() {
 fn objectives_are_kept_exactly() {
     use crate::base::int::int;
     use crate::base::rational::show;
-    // The sense, and the value where every variable is 1.
+    // The summary has the sense, and the objective's value where every variable is 1.
     let summary = |text: &str| {
         let model = Model::parse(text, &ReadOptions::default()).unwrap();
         let point = vec![int(1); model.variables.len()];

@@ -1,4 +1,4 @@
-//! 4ti2 projects, with the meaning that `zsolve` gives them.
+//! This module reads 4ti2 projects, with the meaning that `zsolve` gives them.
 
 use std::path::{Path, PathBuf};
 
@@ -15,7 +15,7 @@ use crate::base::range::Range;
 use crate::base::text::{printable, quoted};
 use crate::model::Model;
 
-/// The file `project.extension`, in any letter case and perhaps gzipped.
+/// Finds the file `project.extension`. The extension may be in any letter case, and the file may be gzipped.
 fn member(project: &Path, extension: &str) -> Option<PathBuf> {
     let names =
         std::fs::read_dir(parent_of(project)).ok()?.filter_map(|entry| Some(PathBuf::from(entry.ok()?.file_name())));
@@ -27,7 +27,7 @@ fn member(project: &Path, extension: &str) -> Option<PathBuf> {
     names.filter(is_member).min().map(|name| project.with_file_name(name))
 }
 
-/// 4ti2 names a project without an extension; this finds its matrix.
+/// Finds the matrix file of a 4ti2 project, which is named by a path without an extension.
 pub fn matrix_of_project(path: &Path) -> Option<PathBuf> {
     if path.exists() || path.as_os_str() == "-" { None } else { member(path, "mat") }
 }
@@ -47,7 +47,7 @@ pub fn read(matrix: &Source, path: &Path) -> Result<ModelBuilder> {
     Ok(builder)
 }
 
-/// `open` gives the project's file with an extension, if there is one.
+/// Reads a project from its matrix. `open` returns the project's file with a given extension, if there is one.
 pub fn read_with(matrix: &Source, open: &dyn Fn(&str) -> Result<Option<Source>>) -> Result<ModelBuilder> {
     let table = matrix.locate(Table::read(&matrix.text, 0))?;
     let rhs = vector(open("rhs")?.as_ref(), table.rows, Int::ZERO, Decimal::parse_integer)?;
@@ -91,7 +91,7 @@ fn vector<T: Clone>(
     }))
 }
 
-/// The range of a row's left side minus its right side.
+/// Parses a relation as the allowed range of the left-hand side minus the right-hand side.
 fn relation(word: &str, offset: usize) -> Parsed<Range> {
     match word {
         "=" | "0" => Ok(Range::exactly(0)),
@@ -101,7 +101,7 @@ fn relation(word: &str, offset: usize) -> Parsed<Range> {
     }
 }
 
-/// `None` for a free variable, which unlike one of sign 2 takes no bounds.
+/// Parses a variable's sign. Returns `None` for a free variable, which ignores bounds, unlike a variable of sign 2.
 fn sign(word: &str, offset: usize) -> Parsed<Option<Range>> {
     match word.to_ascii_lowercase().as_str() {
         "0" | "f" | "free" => Ok(None),

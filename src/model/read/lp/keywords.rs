@@ -1,4 +1,5 @@
-//! The words that open a section. Any of them may also be a name; the callers decide by context.
+//! This module recognises the keywords that open a section of an LP file. Any of them may also be a name, and the
+//! callers decide by context.
 
 use super::lexer::{Kind, Tokens};
 
@@ -11,12 +12,12 @@ pub enum Section {
     Binary,
     Semi,
     Sets,
-    /// Fine while it is empty; otherwise refused under this name.
+    /// A section that is accepted only if it is empty. The string describes it in the error message.
     Unsupported(&'static str),
     End,
 }
 
-/// Longer keywords stand before those that they start with.
+/// The keywords of each section. A keyword must be listed before any shorter keyword that it starts with.
 const KEYWORDS: &[(&[&str], Section)] = &[
     (&["minimize", "minimise", "minimum", "min", "maximize", "maximise", "maximum", "max"], Section::Objective),
     (
@@ -40,7 +41,7 @@ pub fn is_reserved(lowercase: &str) -> bool {
     lowercase == "free" || words.any(|word| word == lowercase)
 }
 
-/// The section whose keyword starts at the current token, and the tokens after that keyword.
+/// Returns the section whose keyword starts at the current token, and the tokens after that keyword.
 pub fn at<'a>(tokens: &Tokens<'a>) -> Option<(Section, Tokens<'a>)> {
     let first = tokens.current.text;
     if tokens.current.kind != Kind::Name || first.len() < 2 {
@@ -66,7 +67,7 @@ pub fn at<'a>(tokens: &Tokens<'a>) -> Option<(Section, Tokens<'a>)> {
         .find_map(|(keywords, section)| Some((*section, keywords.iter().find_map(|keyword| after(keyword))?)))
 }
 
-/// Whether the text is an LP file and no plain system, whose first variable might be `max`.
+/// Returns whether the text starts as an LP file rather than as a plain system, whose first variable might be `max`.
 pub fn opens_file(tokens: &Tokens<'_>) -> bool {
     let Some((Section::Objective | Section::Rows, rest)) = at(tokens) else { return false };
     let line = rest.text[rest.current.offset..].lines().next().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! The tokens of LP files and plain systems.
+//! This module splits LP files and plain systems into tokens.
 
 use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::text::quoted;
@@ -9,7 +9,8 @@ use crate::model::read::operators::{DISEQUALITY, before_disequality, starts_with
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
     Lp,
-    /// Names are letters, digits and `_`; `#` starts a comment; `<` and `>` are strict.
+    /// A plain list of rows. Names consist of letters, digits and `_`, `#` starts a comment, and `<` and `>` are
+    /// strict.
     Plain,
 }
 
@@ -39,10 +40,10 @@ pub enum Kind {
     Colon,
     Times,
     Relation(Relation),
-    /// `[` or `^`.
+    /// The start of a quadratic term, such as `[` or `^`.
     Quadratic,
     Implies,
-    /// An operator of other languages, with what to call it. No rule takes it.
+    /// An operator from other languages, with its description for the error message. No grammar rule accepts it.
     Unsupported(&'static str),
     End,
 }
@@ -89,8 +90,8 @@ impl<'a> Tokens<'a> {
         Ok(Tokens { text, dialect, current, next })
     }
 
-    /// Comments that may hide part of the model: one that starts within a name, as in `a\b`, and
-    /// what follows `\* ... *\` on its line.
+    /// Returns the offsets of comments that may hide part of the model: a comment that starts within a name, as in
+    /// `a\b`, or a `\* ... *\` that is followed by more text on its line.
     pub fn doubtful_comments(&self) -> Vec<usize> {
         let marks: &[char] = if self.dialect == Dialect::Plain { &['\\', '#'] } else { &['\\'] };
         let is_in_name = |c: char| c.is_alphanumeric() || c == '_';

@@ -1,4 +1,4 @@
-//! CPLEX LP files, and plain systems, which share their rows.
+//! This module reads CPLEX LP files and plain systems, which are bare lists of rows in the same syntax.
 
 mod keywords;
 mod lexer;
@@ -21,7 +21,7 @@ pub fn read(text: &str, options: &ReadOptions) -> Parsed<ModelBuilder> {
     Ok(builder)
 }
 
-/// One row a line, over non-negative integers.
+/// Reads a plain system, which has one row on each line and non-negative integer variables.
 pub fn read_plain(text: &str, options: &ReadOptions) -> Parsed<ModelBuilder> {
     let mut parser = Parser::new(Tokens::new(text, Dialect::Plain)?, options);
     while parser.tokens.current.kind != Kind::End {
@@ -37,7 +37,7 @@ pub fn read_plain(text: &str, options: &ReadOptions) -> Parsed<ModelBuilder> {
     Ok(builder)
 }
 
-/// Whether every solver's LP reader takes `name` as one name.
+/// Returns whether every solver's LP reader accepts `name` as a single name.
 pub fn is_plain_lp_name(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
     name.len() <= 255

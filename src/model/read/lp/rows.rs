@@ -1,4 +1,4 @@
-//! Linear expressions and the rows made of them.
+//! This module parses the linear expressions and rows of LP files and plain systems.
 
 use super::keywords;
 use super::lexer::{Dialect, Kind, Relation, Token, Tokens};
@@ -12,7 +12,7 @@ use crate::model::read::decimal::Decimal;
 pub struct Parser<'a> {
     pub tokens: Tokens<'a>,
     pub builder: ModelBuilder,
-    /// The names in the current expression. Looked up in one go, their cache misses overlap.
+    /// The names in the current expression. They are looked up together, so that their cache misses overlap.
     unresolved: Vec<Token<'a>>,
 }
 
@@ -20,19 +20,19 @@ pub struct Parser<'a> {
 pub struct Expression {
     pub terms: Vec<(usize, Decimal)>,
     pub constant: Decimal,
-    /// For an infinite side, whether it is negative.
+    /// If the expression is an infinity, this says whether it is negative.
     infinite: Option<bool>,
 }
 
-/// Where an expression stands, which decides what ends it.
+/// The position of an expression, which determines where it ends.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Place {
     Objective,
-    /// Up to a relation, over any number of lines.
+    /// A left-hand side, which runs up to a relation over any number of lines.
     Left,
-    /// After a leading constant: the middle of a range, or a right side.
+    /// An expression after a leading constant, which is either the middle of a range or a right-hand side.
     Middle,
-    /// Up to the end of its line.
+    /// A right-hand side, which ends with its line.
     Right,
 }
 
@@ -81,7 +81,7 @@ impl<'a> Parser<'a> {
         Ok(Some(name.text))
     }
 
-    /// Reads any signs, and tells whether they make a minus.
+    /// Reads any number of signs, and returns whether their product is negative.
     pub fn signs(&mut self) -> Parsed<bool> {
         let mut negative = false;
         while self.tokens.current.is_sign() {
@@ -90,7 +90,7 @@ impl<'a> Parser<'a> {
         Ok(negative)
     }
 
-    /// Whether the current token is the variable that belongs to the number just read.
+    /// Returns whether the current token is the variable that belongs to the number just read.
     fn continues_term(&self, place: Place) -> bool {
         let token = &self.tokens.current;
         if token.kind != Kind::Name || self.tokens.next.kind == Kind::Colon {
@@ -145,7 +145,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Whether the current token is all there is to one side of a row.
+    /// Returns whether the current token makes up an entire side of a row.
     fn is_whole_side(&self, place: Place, sum: &Expression) -> bool {
         let next = &self.tokens.next;
         let ends_side = match place {
@@ -183,7 +183,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads a relation, and tells whether it is strict.
+    /// Reads a relation, and returns it together with whether it is strict.
     fn relation(&mut self) -> Parsed<(Relation, bool)> {
         let token = self.tokens.advance()?;
         match token.kind {
@@ -196,7 +196,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads `b = 1` and an arrow, if that comes next, and gives the variable, the value and the arrow.
+    /// Reads `b = 1` and an arrow, if they come next, and returns the variable, the value and the arrow.
     fn indicator(&mut self) -> Option<(Token<'a>, Token<'a>, Arrow)> {
         if self.is_plain() || self.tokens.next.kind != Kind::Relation(Relation::Equal) {
             return None;

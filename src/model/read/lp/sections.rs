@@ -1,4 +1,4 @@
-//! The sections of an LP file.
+//! This module parses the sections of an LP file.
 
 use rustc_hash::FxHashSet;
 
@@ -19,9 +19,9 @@ struct Reader<'a> {
     section: Section,
     /// How far the current section's keyword is indented.
     indent: usize,
-    /// Whether that keyword starts with a capital.
+    /// Whether the current section's keyword starts with a capital letter.
     is_capitalised: bool,
-    /// Variables whose names were taken for keywords, each with its place.
+    /// Variables whose names were read as keywords, each with the byte offset of that keyword.
     taken_for_keywords: Vec<(usize, usize)>,
     binaries: Vec<(usize, usize)>,
     has_lower_bound: FxHashSet<usize>,
@@ -88,7 +88,7 @@ impl<'a> Reader<'a> {
         self.parser.tokens.text[..token.offset].bytes().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
     }
 
-    /// The section that starts here, unless the context shows the word to be a variable.
+    /// Returns the section that starts here, unless the context shows that the word is a variable.
     fn keyword(&self) -> Option<(Section, Tokens<'a>)> {
         let token = &self.parser.tokens.current;
         let (section, rest) = keywords::at(&self.parser.tokens)?;
@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
                 _ if section == Section::End && after.kind == Kind::End => false,
                 Some(variable) => {
                     let undeclared = self.parser.builder.is_continuous(variable);
-                    // Writers spell all keywords alike, so `bin` after `Generals` is a name.
+                    // Programs capitalise all keywords alike, so `bin` after `Generals` is a name.
                     let is_other_style = self.is_capitalised
                         && token.text.starts_with(char::is_lowercase)
                         && !self.parser.builder.options.all_integer;
@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
         (!is_name).then_some((section, rest))
     }
 
-    /// Gurobi says after `Lazy Constraints` how eagerly it adds them.
+    /// Skips the number that Gurobi writes after `Lazy Constraints` to say how eagerly it adds them.
     fn skip_level(&mut self) -> Parsed<()> {
         let tokens = &mut self.parser.tokens;
         if tokens.current.kind == Kind::Number && !tokens.current.starts_line && tokens.next.starts_line {
@@ -246,7 +246,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// `name: S1:: x:1 y:2`, where the name may be left out.
+    /// Reads a special ordered set such as `name: S1:: x:1 y:2`, where the name is optional.
     fn ordered_set(&mut self) -> Parsed<()> {
         let offset = self.parser.tokens.current.offset;
         let first = self.parser.label()?;
@@ -267,7 +267,7 @@ impl<'a> Reader<'a> {
         self.parser.builder.add_ordered_set(set_name, width, members, offset)
     }
 
-    /// A name, a colon and a number.
+    /// Returns whether a set member comes next, which is a name, a colon and a number.
     fn is_at_member(&self) -> bool {
         let mut ahead = self.parser.tokens.clone();
         let starts_so = ahead.current.kind == Kind::Name && ahead.next.kind == Kind::Colon && ahead.advance().is_ok();

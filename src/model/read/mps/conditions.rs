@@ -1,4 +1,4 @@
-//! The sections `SOS` and `INDICATORS`.
+//! This module parses the sections `SOS` and `INDICATORS` of an MPS file.
 
 use indexmap::IndexMap;
 
@@ -12,7 +12,7 @@ use crate::model::read::decimal::Decimal;
 struct Set<'a> {
     name: Option<&'a str>,
     width: usize,
-    /// Each with its weight first, if it has one.
+    /// Each member's weight, if it has one, and its variable.
     members: Vec<(Option<Rational>, usize)>,
     offset: usize,
 }
@@ -27,15 +27,15 @@ struct IndicatorLine {
 #[derive(Default)]
 pub struct Conditions<'a> {
     sets: Vec<Set<'a>>,
-    /// By the row's name.
+    /// The indicators, keyed by the name of their row.
     indicators: IndexMap<&'a str, IndicatorLine>,
 }
 
-/// CPLEX writes `->`, `<-` and `<->` as these.
+/// The codes that CPLEX writes for `->`, `<-` and `<->`.
 const ARROWS: [(&str, Arrow); 3] = [("IF", Arrow::If), ("OI", Arrow::OnlyIf), ("FF", Arrow::Both)];
 
 impl Set<'_> {
-    /// Members without weights are in the order of their lines.
+    /// Adds the set to the model. Members without weights keep the order of their lines.
     fn add_to(self, builder: &mut ModelBuilder) -> Parsed<()> {
         let weighted = self.members.iter().filter(|member| member.0.is_some()).count();
         if weighted != 0 && weighted != self.members.len() {
@@ -53,7 +53,8 @@ fn column_named(builder: &ModelBuilder, name: &str, offset: usize) -> Parsed<usi
 }
 
 impl<'a> Conditions<'a> {
-    /// A line that opens a set, or gives a member. That may have its weight, and then the set's name before it.
+    /// Reads a line that opens a set or gives a member. A member may be followed by its weight, and in that case may be
+    /// preceded by the set's name.
     pub fn read_set_line(&mut self, line: &'a str, builder: &ModelBuilder, offset: usize) -> Parsed<()> {
         let words: Vec<&str> = line.split_ascii_whitespace().collect();
         let is_column = |name: &str| builder.model.variables.contains_key(name);
@@ -68,7 +69,7 @@ impl<'a> Conditions<'a> {
             }
             _ => None,
         };
-        // A set may have the name of a column, and a priority behind it.
+        // A set may have the same name as a column and be followed by a priority, so that it looks like a member.
         let width = ordered_width(words[0]).filter(|_| member.is_none() || words.len() == 3 && !is_indented);
         match (width, member, self.sets.last_mut()) {
             (Some(width), ..) => {
@@ -101,7 +102,7 @@ impl<'a> Conditions<'a> {
         }
     }
 
-    /// Call it once the draft has its rows.
+    /// Adds the indicators and sets to the model. The builder must already have all its rows.
     pub fn add_to(mut self, builder: &mut ModelBuilder) -> Parsed<()> {
         for row in 0..if self.indicators.is_empty() { 0 } else { builder.model.constraints.len() } {
             if let Some(line) = self.indicators.swap_remove(&*builder.model.constraints[row].name) {

@@ -1,4 +1,4 @@
-//! Cuts the lines of an MPS file into fields.
+//! This module splits the lines of an MPS file into fields.
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {
@@ -6,10 +6,10 @@ pub enum Layout {
     Fixed,
 }
 
-/// Where the fixed fields start and end, from 0. A number may run into the gap after it.
+/// The start and end of each field in fixed MPS, counted from 0. A number may run into the gap after it.
 const FIXED_FIELDS: [(usize, usize); 6] = [(0, 4), (4, 12), (14, 22), (22, 39), (39, 47), (47, usize::MAX)];
 
-/// Fills `fields` with those that are not blank. Fails if text lies across the fixed columns.
+/// Fills `fields` with the line's non-blank fields. Returns false if the text does not fit the fixed columns.
 pub fn split<'a>(line: &'a str, layout: Layout, is_name: impl Fn(&str) -> bool, fields: &mut Vec<&'a str>) -> bool {
     fields.clear();
     if layout == Layout::Free || line.contains("'MARKER'") {

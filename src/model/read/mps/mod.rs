@@ -1,4 +1,4 @@
-//! MPS files, free and fixed.
+//! This module reads MPS files, in both the free and the fixed layout.
 
 mod conditions;
 mod fields;
@@ -9,8 +9,8 @@ use super::builder::ModelBuilder;
 use crate::base::error::Parsed;
 use fields::Layout;
 
-/// A file that reads as free is taken as free. Only names with spaces need the fixed columns,
-/// and those leave a free reading with the wrong number of fields or an unknown name.
+/// Reads the file as free MPS, and as fixed MPS if that fails. Only names with spaces need the fixed columns, and such
+/// names make the free reading fail with a wrong number of fields or an unknown name.
 pub fn read(text: &str, options: &ReadOptions) -> Parsed<ModelBuilder> {
     sections::read(text, Layout::Free, options).or_else(|free| {
         let line = |fault: &crate::base::error::Fault| fault.line(text);

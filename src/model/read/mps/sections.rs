@@ -1,4 +1,4 @@
-//! The sections of an MPS file.
+//! This module parses the sections of an MPS file.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -41,7 +41,7 @@ enum RowType {
 struct Row {
     sense: RowType,
     offset: usize,
-    /// Column, value, and where the entry stands.
+    /// Each entry's column, value and byte offset in the file.
     cells: Vec<(usize, Decimal, usize)>,
     rhs: Option<BoundValue>,
     range: Option<BoundValue>,
@@ -52,7 +52,7 @@ struct Column {
     marked_integer: bool,
     lower_at: Option<usize>,
     upper_at: Option<usize>,
-    /// The upper bound is from `SC` or `SI`.
+    /// Whether the upper bound comes from an `SC` or `SI` line.
     upper_is_semi: bool,
 }
 
@@ -65,14 +65,15 @@ struct Reader<'a> {
     /// The name of the current section's first vector.
     vector: Option<&'a str>,
     sense: Sense,
-    /// If there is none, the first free row is the objective.
+    /// The row that `OBJNAME` names. Without it, the first free row is the objective.
     objective_name: Option<&'a str>,
-    /// Rows that carry Gurobi's numbers for one of several objectives.
+    /// The number of rows that carry the attributes that Gurobi writes for one of several objectives.
     ranked_objectives: usize,
     conditions: Conditions<'a>,
 }
 
-/// `is_name` tells a word with `$` that is no comment.
+/// Returns the section that this line opens, if any. `is_name` tells whether a word that starts with `$` is a name
+/// rather than a comment.
 fn header(line: &str, is_name: impl Fn(&str) -> bool) -> Option<Section> {
     let mut words = line.split_ascii_whitespace();
     let keyword = words.next()?;
@@ -127,7 +128,7 @@ impl<'a> Reader<'a> {
         for line in text.lines() {
             let content = line.trim_start();
             let offset = offset_in(text, content);
-            // PuLP tells the sense only in a comment.
+            // PuLP records the sense only in a comment.
             if section == Section::Start && line.trim_end().eq_ignore_ascii_case("*SENSE:Maximize") {
                 self.sense = Sense::Maximize;
             }
@@ -216,7 +217,7 @@ impl<'a> Reader<'a> {
         self.rows.contains_key(word) || self.builder.model.variables.contains_key(word)
     }
 
-    /// A line that starts with `$` and a space is a comment, unless it reads as data for a name `$`.
+    /// Returns whether the line is a comment that starts with `$` and a space, and is not data for the name `$`.
     fn is_dollar_comment(&self, section: Section, content: &str) -> bool {
         let words: Vec<&str> = content.strip_prefix("$ ").unwrap_or_default().split_ascii_whitespace().collect();
         let is_pair = |pair: &[&str]| matches!(pair, [row, value] if self.rows.contains_key(row) && Decimal::parse(value, 0).is_ok());
@@ -226,7 +227,7 @@ impl<'a> Reader<'a> {
         content.starts_with("$ ") && !is_data
     }
 
-    /// A field that starts with `$` opens a comment, unless it is a name.
+    /// Removes a trailing comment, which starts at a field that begins with `$` and is not a name.
     fn drop_comment(&mut self, section: Section, fields: &mut Vec<&str>) {
         let variables = &self.builder.model.variables;
         let opens_comment = |(position, field): (usize, &&str)| {
@@ -257,7 +258,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The index of the row that the next number belongs to.
+    /// Returns the index of the named row, and records whether the next number belongs to the objective.
     fn enter_row(&mut self, name: &str) -> Parsed<usize> {
         let Some((index, _, row)) = self.rows.get_full(name) else {
             return fault(self.at(name), format!("there is no row {} in `ROWS`", quoted(name)));
@@ -322,7 +323,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The format allows several vectors in a section, of which the first is the model's.
+    /// Returns whether `name` is the section's first vector. The format allows several, but only the first is used.
     fn is_first_vector(&mut self, name: Option<&'a str>, offset: usize) -> bool {
         let is_first = name.is_none_or(|name| *self.vector.get_or_insert(name) == name);
         if !is_first {
@@ -486,7 +487,7 @@ impl<'a> Reader<'a> {
 }
 
 impl Row {
-    /// The lower and the upper side, from the sense, the right side and the range.
+    /// Computes the row's lower and upper bound from its type, its right-hand side and its range.
     fn ends(self) -> Parsed<[Option<Decimal>; 2]> {
         let rhs = match (self.rhs, self.sense) {
             (None, _) => Decimal::default(),

@@ -1,4 +1,4 @@
-//! How asserted formulas become rows, bounds and conditions.
+//! This module turns asserted SMT-LIB formulas into rows, bounds and conditions.
 
 use rustc_hash::FxHashSet;
 
@@ -12,14 +12,14 @@ use crate::base::rational::{Rational, common_denominator, fraction};
 use crate::model::conditions::Arrow;
 use crate::model::read::builder::{ModelBuilder, not_an_ilp};
 
-/// What a comparison of one variable becomes. Without a role it is a bound if its numbers allow that.
+/// What a comparison of a single variable becomes. Without a role, it becomes a bound if its numbers allow that.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Row,
     Bound,
 }
 
-/// A comparison, multiplied through so that its numbers are whole.
+/// A comparison, scaled so that its numbers are integers.
 struct Row {
     terms: Vec<Term>,
     range: Range,
@@ -28,7 +28,7 @@ struct Row {
 }
 
 impl Row {
-    /// `None` for a negated equation.
+    /// Converts a comparison or its negation to a row. Returns `None` for a negated equation.
     fn of(value: &Linear, relation: Relation, holds: bool, builder: &ModelBuilder) -> Option<Row> {
         let (range, mut strict_side) = match (relation, holds) {
             (Relation::Equal, true) => (Range::exactly(0), None),
@@ -48,7 +48,7 @@ impl Row {
         Some(Row { terms, range, scale, strict_side })
     }
 
-    /// The variable and its values, if the row has no other and is not strict.
+    /// Returns the variable and its allowed interval, if the row has only one variable and is not strict.
     fn as_bound(&self) -> Option<(usize, Interval)> {
         let ([(variable, factor)], None) = (&self.terms[..], self.strict_side) else { return None };
         Some((*variable, Interval::from(&self.range).times(&fraction(Int::ONE, factor.clone()))))
@@ -71,11 +71,11 @@ impl Row {
     }
 }
 
-/// Flattens assertions into rows, visiting a shared formula once.
+/// The state for flattening assertions into rows. A shared formula is visited only once.
 pub struct Conjunction<'a> {
     formulas: &'a [Formula],
     seen: Vec<[bool; 2]>,
-    /// Variables that are 0 or within an interval, each with the place that says so.
+    /// Variables that are 0 or within an interval, each with the byte offset of the formula that says so.
     semi_continuous: Vec<(usize, Interval, usize)>,
 }
 
@@ -113,13 +113,13 @@ impl<'a> Conjunction<'a> {
         Row::of(value, *relation, literal.holds, builder)
     }
 
-    /// The variable and the value that a literal fixes it at.
+    /// Returns the variable that a literal fixes, and its value.
     fn assignment(&self, literal: Literal, builder: &ModelBuilder) -> Option<(usize, Rational)> {
         let (variable, interval) = self.row_of(literal, builder)?.as_bound()?;
         Some((variable, interval.point()?.clone()))
     }
 
-    /// The interval that a literal keeps this variable in, if that is all it says.
+    /// Returns the interval to which a literal restricts this variable, if the literal says nothing else.
     fn interval_of(&self, variable: usize, literal: Literal, builder: &ModelBuilder) -> Option<Interval> {
         let parts = match &self.formulas[literal.formula].shape {
             FormulaKind::All(parts) if literal.holds => &parts[..],
@@ -131,7 +131,8 @@ impl<'a> Conjunction<'a> {
         })
     }
 
-    /// Takes a disjunction that reads `(=> (= b 1) row)` or `(or (= x 0) bounds)`. False for any other.
+    /// Adds a disjunction of the form `(=> (= b 1) row)` or `(or (= x 0) bounds)` as a condition. Returns false for any
+    /// other disjunction.
     fn add_condition(
         &mut self,
         builder: &mut ModelBuilder,
@@ -154,7 +155,7 @@ impl<'a> Conjunction<'a> {
         Ok(false)
     }
 
-    /// A variable whose other bounds rule out 0 is simply within its interval.
+    /// Declares the semi-continuous variables. One whose other bounds exclude 0 is simply restricted to its interval.
     pub fn finish(self, builder: &mut ModelBuilder) {
         let further = builder.further_bounds.iter().filter(|(_, bounds)| !bounds.contains(&Rational::ZERO));
         let never_zero: FxHashSet<usize> = further.map(|bound| bound.0).collect();

@@ -1,4 +1,4 @@
-//! SMT-LIB scripts whose assertions are a conjunction of linear constraints.
+//! This module reads SMT-LIB scripts whose assertions are a conjunction of linear constraints.
 
 mod conjunction;
 mod terms;
@@ -87,7 +87,7 @@ pub fn read(text: &str, mut builder: ModelBuilder) -> Parsed<ModelBuilder> {
     Ok(builder)
 }
 
-/// What our own attribute in `(! term :row)` or `(! term :bound)` asks for.
+/// Returns the role requested by ilp2bp's own attribute in `(! term :row)` or `(! term :bound)`.
 fn role_of(term: Expr<'_>) -> Option<Role> {
     let (_, arguments) = term.application().filter(|application| application.0 == "!")?;
     arguments.iter().find_map(|argument| match argument.atom()? {
@@ -97,13 +97,13 @@ fn role_of(term: Expr<'_>) -> Option<Role> {
     })
 }
 
-/// The name in `(! term :named name)`.
+/// Returns the name in `(! term :named name)`.
 fn name_of(term: Expr<'_>) -> Option<&str> {
     let (_, arguments) = term.application().filter(|application| application.0 == "!")?;
     arguments.windows(2).find(|pair| pair[0].atom() == Some(":named"))?[1].symbol()
 }
 
-/// An objective that we cannot read does not keep us from deciding feasibility.
+/// Reads an objective. An unreadable objective is not an error, because feasibility can still be decided.
 fn goal<'a>(sense: Sense, term: Expr<'a>, scope: &mut Scope<'a>) -> Goal {
     match scope.numbers(&[term], "minimize").as_deref() {
         Ok([sum]) => Goal::One(Objective::new(sense, sum.terms.clone().into_iter().collect(), sum.constant.clone())),

@@ -1,4 +1,4 @@
-//! Evaluates SMT-LIB terms to linear forms and formulas.
+//! This module evaluates SMT-LIB terms to linear forms and formulas.
 
 use std::rc::Rc;
 
@@ -31,14 +31,14 @@ pub struct Scope<'a> {
     work_left: usize,
 }
 
-/// What a stored formula costs against the limit on expansion, in terms.
+/// The number of terms that a stored formula counts as, towards the limit on expansion.
 const FORMULA_COST: usize = 20;
 
 pub fn symbol(expr: Expr<'_>) -> Parsed<&str> {
     expr.symbol().map_or_else(|| fault(expr.offset(), "expected a name"), Ok)
 }
 
-/// A list of `(name item)` pairs.
+/// Parses a list of `(name item)` pairs.
 pub fn bindings(list: Expr<'_>) -> Parsed<Vec<(&str, Expr<'_>)>> {
     let pairs = list.items().and_then(|items| {
         let pair = |(name, rest): (_, Vec<_>)| (rest.len() == 1).then(|| (name, rest[0]));
@@ -262,7 +262,7 @@ impl<'a> Scope<'a> {
         Ok(sum)
     }
 
-    /// A term over constants, or the integer quotient or remainder of two integers.
+    /// Evaluates the division of a term by constants, or the integer quotient or remainder of two integers.
     fn quotient(&mut self, operator: &str, arguments: &[Expr<'a>], offset: usize) -> Parsed<Rc<Linear>> {
         let mut parts = self.numbers(arguments, operator)?.into_iter();
         let first = parts.next().expect("there are at least two");

@@ -1,4 +1,4 @@
-//! What SMT-LIB terms evaluate to.
+//! This module defines the values that SMT-LIB terms evaluate to: linear forms and formulas.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -38,7 +38,7 @@ impl Linear {
         }
     }
 
-    /// The binary digits of each number.
+    /// Returns the size in bits of each coefficient and of the constant.
     pub fn sizes(&self) -> impl Iterator<Item = usize> {
         self.terms.values().chain([&self.constant]).map(bits_of)
     }
@@ -70,7 +70,7 @@ pub struct Formula {
 
 pub enum FormulaKind {
     All(Vec<Literal>),
-    /// The value stands in this relation to 0.
+    /// A comparison of the linear form with 0.
     Comparison(Linear, Relation),
 }
 
