@@ -1,4 +1,5 @@
-//! The model in which right-hand sides may move, at a cost of 1 for each unit that they do.
+//! This module builds the elastic model that `relax` solves. Its right-hand sides may move, at a cost of 1 for each
+//! unit.
 
 use std::collections::BTreeMap;
 
@@ -12,12 +13,13 @@ use crate::base::text::Names;
 
 pub struct Elastic {
     pub model: Model,
-    /// For each variable after the user's, the row that it moves and the direction.
+    /// For each slack variable, the row that it moves and the direction. The slacks come after the user's variables.
     slacks: Vec<(usize, Side)>,
 }
 
 impl Elastic {
-    /// The rows for which `is_kept` holds do not move. Neither does a bound on the objective, nor a row that an indicator can make fail.
+    /// Builds the elastic model. The rows for which `is_kept` holds do not move. Neither does a bound on the objective,
+    /// nor a row that an indicator can force to be violated.
     pub fn of(stated: &Model, is_kept: impl Fn(usize) -> bool) -> Elastic {
         let mut model = Model { objective_bound: None, ..stated.clone() };
         let mut names = Names::taken(stated.variables.keys());
@@ -34,7 +36,7 @@ impl Elastic {
             for side in Side::BOTH.into_iter().filter(|&side| range.end(side).is_some()) {
                 let name = names.fresh(&format!("{}.{}", row.name, ["down", "up"][side.index()]));
                 let slack = model.intern(&name, Range::NATURAL);
-                // A row over integers is missed by a whole number, so its slack can be an integer too.
+                // A row over integers is violated by an integer amount, so its slack can be an integer too.
                 if !stated.is_whole(&row.terms) {
                     model.make_continuous(slack, [Some(Rational::ZERO), None]);
                 }
@@ -47,7 +49,8 @@ impl Elastic {
         Elastic { model, slacks }
     }
 
-    /// By how much each row moves for these values of the elastic model, in the units in which it is stored. None is 0.
+    /// Returns how far each row moves for these values of the elastic model, in the units in which the row is stored.
+    /// Rows that do not move are left out.
     pub fn shifts(&self, values: &[Rational]) -> BTreeMap<usize, Rational> {
         let first_slack = self.model.variables.len() - self.slacks.len();
         let mut shifts: BTreeMap<usize, Rational> = BTreeMap::new();
@@ -60,7 +63,7 @@ impl Elastic {
 }
 
 impl Model {
-    /// The model with both sides of these rows moved.
+    /// Returns the model with both bounds of each given row moved by its shift.
     pub(crate) fn shifted(&self, shifts: &BTreeMap<usize, Rational>) -> Model {
         let mut shifted = self.clone();
         shifted.with_indicator_ranges(|model| {

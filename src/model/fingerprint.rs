@@ -1,4 +1,4 @@
-//! Says which model an answer is about, whatever file and options it was read with.
+//! A fingerprint identifies the model that an answer refers to, whichever file and options the model was read with.
 
 use std::fmt::Write;
 
@@ -8,7 +8,8 @@ use crate::base::int::Digits;
 use crate::base::text::sha256;
 
 impl Model {
-    /// A hash of the variables, bounds and rows, with the conditions rewritten. Stored results hold it, so its text must never change.
+    /// Returns a hash of the variables, bounds and rows, after the conditions are rewritten. Stored results contain
+    /// this hash, so the text that is hashed must never change.
     pub(crate) fn fingerprint(&self) -> String {
         let model = self.written().rewritten();
         let mut text = String::new();

@@ -1,4 +1,4 @@
-//! The model as the user wrote it, with its readers and its writers.
+//! This module represents a model as the user wrote it. Its submodules read, write and transform models.
 
 pub mod conditions;
 pub mod elastic;
@@ -42,60 +42,61 @@ use crate::base::text::{Name, Names, quoted};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Model {
-    /// The range of a continuous variable is `Range::ALL`.
+    /// Each variable's name and range. A continuous variable has `Range::ALL` here, and its bounds in `continuous`.
     pub(crate) variables: IndexMap<Name, Range, FxBuildHasher>,
     pub(crate) continuous: BTreeMap<usize, Bounds>,
     pub(crate) constraints: Vec<Constraint>,
     pub(crate) conditions: Vec<conditions::Condition>,
-    /// For a model that came from `rewritten`.
+    /// The link to the original model, if this one came from `rewritten`.
     rewriting: Option<Arc<conditions::Rewriting>>,
-    /// For a model that came from `on_grid`.
+    /// The link to the original model, if this one came from `on_grid`.
     grid: Option<Arc<grid::Grid>>,
-    /// With continuous variables, the bound on the objective that the last row states.
+    /// The bound on the objective that the last row states. It is set only if there are continuous variables.
     objective_bound: Option<Rational>,
-    /// So many rows at the end bound the objective, and were not read.
+    /// The number of rows at the end that bound the objective and did not come from the input.
     objective_rows: usize,
     pub(crate) goal: objective::Goal,
     pub(crate) notes: Vec<String>,
     pub(crate) rounded: Rounded,
     pub(crate) computed: Option<tolerance::Computed>,
-    /// By which its rows have been widened.
+    /// The tolerance by which the rows have been widened.
     pub(crate) tolerance: Option<f64>,
 }
 
 /// Warnings about the first decimal that looks like a rounded fraction.
 #[derive(Clone, Debug, Default)]
 pub struct Rounded {
-    /// For an answer that rests on the rows and bounds alone.
+    /// The warning for an answer that depends only on the rows and bounds.
     pub in_rows: Option<String>,
-    /// For one that rests on the objective too.
+    /// The warning for an answer that also depends on the objective.
     pub anywhere: Option<String>,
 }
 
 /// The exact lower and upper bound of a variable.
 pub type Bounds = [Option<Rational>; 2];
 
-/// A row, multiplied through so that all its numbers are whole.
+/// A row, scaled so that all its numbers are integers.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Constraint {
     pub name: Name,
     pub terms: Vec<Term>,
     pub range: Range,
-    /// What it was multiplied by.
+    /// The positive factor by which the user's row was multiplied.
     pub scale: Int,
-    /// The side that the sum may not reach. Only a row with a continuous variable has one.
+    /// The side on which the inequality is strict. Only a row with a continuous variable can have one.
     pub strict_side: Option<Side>,
     /// The user wrote the constant on the left and the terms on the right, so both have the other sign here.
     pub is_mirrored: bool,
 }
 
 impl Constraint {
-    /// The multiple of the user's row that this one is.
+    /// Returns the signed factor that turns the user's row into this one.
     pub fn multiple(&self) -> Int {
         if self.is_mirrored { -&self.scale } else { self.scale.clone() }
     }
 
-    /// Multiplies the row by a positive factor, and then adds to each side the same end of `steps`.
+    /// Multiplies the row by a positive factor, and then adds the lower and upper end of `steps` to its lower and upper
+    /// bound.
     fn add_to_sides(&mut self, factor: &Int, steps: &Range) {
         self.range = steps.plus_multiple(factor, &self.range);
         self.terms = linear::scaled(&self.terms, factor);
@@ -104,7 +105,7 @@ impl Constraint {
 }
 
 impl Model {
-    /// A model with no variables and no constraints.
+    /// Creates a model with no variables and no constraints.
     pub fn new() -> Model {
         Model::default()
     }
@@ -112,7 +113,7 @@ impl Model {
     /// Adds an integer variable.
     ///
     /// # Errors
-    /// If the model already has a variable of that name.
+    /// Fails if the model already has a variable of that name.
     pub fn add_variable(&mut self, name: &str, bounds: impl RangeBounds<i128>) -> Result<()> {
         if self.variables.contains_key(name) {
             return Err(Error::new(format!("there is already a variable {}", quoted(name))));
@@ -124,7 +125,7 @@ impl Model {
     /// Requires the sum of `terms`, each a coefficient and a variable's name, to lie in `range`.
     ///
     /// # Errors
-    /// If a term names a variable that was not added.
+    /// Fails if a term names a variable that was not added.
     pub fn add_constraint(&mut self, name: &str, terms: &[(i128, &str)], range: impl RangeBounds<i128>) -> Result<()> {
         self.push_row(Some(name), self.resolve(terms)?, range_of(&range));
         Ok(())
@@ -138,28 +139,28 @@ impl Model {
         terms.iter().map(resolve).collect()
     }
 
-    /// The variables' names, in the order of their first appearance.
+    /// Returns the variables' names, in the order of their first appearance.
     pub fn variable_names(&self) -> impl Iterator<Item = &str> {
         self.variables.keys().map(|name| &**name)
     }
 
-    /// What the reader had to say: notes, and warnings where solvers read a file differently.
+    /// Returns the notes from reading the model, including warnings where solvers read a file differently.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
 
-    /// Variables `x1`, `x2`, … with the given bounds, and no rows.
+    /// Creates a model with the variables `x1`, `x2`, … within the given bounds, and no rows.
     pub(crate) fn numbered(bounds: impl IntoIterator<Item = Range>) -> Model {
         let named = bounds.into_iter().zip(1..).map(|(range, number): (_, usize)| (format!("x{number}").into(), range));
         Model { variables: named.collect(), ..Model::default() }
     }
 
-    /// The index of the variable `name`, which is added with `bounds` if it is new.
+    /// Returns the index of the variable `name`, which is added with `bounds` if it is new.
     pub(crate) fn intern(&mut self, name: &str, bounds: Range) -> usize {
         self.variables.get_index_of(name).unwrap_or_else(|| self.variables.insert_full(name.into(), bounds).0)
     }
 
-    /// Adds a row; one without a name is called `c` and its number.
+    /// Adds a row. A row without a name is named `c` followed by its number.
     pub(crate) fn push_row(&mut self, name: Option<&str>, terms: Vec<Term>, range: Range) -> &mut Constraint {
         let index = self.constraints.len();
         let name = name.map_or_else(|| format!("c{}", index + 1).into(), Name::from);
@@ -174,7 +175,7 @@ impl Model {
         &mut self.constraints[index]
     }
 
-    /// Renames each row that got the name `c` and its number, if the user has given that to another.
+    /// Renames each row that got a default name such as `c3`, if the user has given that name to another row.
     pub(crate) fn yield_numbered_names(&mut self) {
         let numbered_row = |name: &str| name.strip_prefix('c')?.parse::<usize>().ok()?.checked_sub(1);
         let clashing = self.constraints.iter().enumerate().filter_map(|(index, row)| {
@@ -232,33 +233,34 @@ impl Model {
         }
     }
 
-    /// Keeps the variable within this interval too.
+    /// Intersects the variable's bounds with the interval.
     pub(crate) fn narrow(&mut self, variable: usize, interval: &Interval) {
         self.set_interval(variable, self.interval_of(variable).intersect(interval));
     }
 
-    /// Whether the form has only integer variables.
+    /// Returns whether all variables in the terms are integer variables.
     pub(crate) fn is_whole(&self, terms: &[Term]) -> bool {
         terms.iter().all(|term| !self.is_continuous(term.0))
     }
 
-    /// The values of the user's own variables at a point of this model.
+    /// Converts a point of this model to values of the user's own variables.
     pub(crate) fn as_stated(&self, point: &[Rational]) -> Vec<Rational> {
         self.as_written(&point[..self.stated().variables.len().min(point.len())])
     }
 
-    /// The way back; `None` if the values lie off the grid.
+    /// Converts values of the user's own variables to a point of this model, or returns `None` if they lie off the
+    /// grid.
     pub(crate) fn point_for(&self, stated: &[Rational]) -> Option<Vec<Rational>> {
         let values = self.with_switches(stated.to_vec());
         if self.grid.is_none() { Some(values) } else { Some(rational::from_integers(&self.steps_of(&values)?)) }
     }
 
-    /// Each variable's name and value, as the user wrote the model.
+    /// Returns each variable's name and formatted value, with any grid scaling undone.
     pub(crate) fn values_at(&self, point: &[Rational]) -> Vec<(Name, String)> {
         self.written().variables.keys().cloned().zip(self.as_written(point).iter().map(rational::show)).collect()
     }
 
-    /// Checks a point against this model, and first against each model that it stands for.
+    /// Checks a point against each model that this one was derived from, and then against this model.
     pub(crate) fn verify_point(&self, point: &[Rational]) -> Result<(), String> {
         if self.rewriting.is_some() {
             self.stated().verify_values(&self.as_stated(point))?;
@@ -273,7 +275,7 @@ impl Model {
         self.verify_point(&rational::from_integers(point))
     }
 
-    /// Checks values in exact arithmetic. Every `feasible` passes through here.
+    /// Checks values in exact arithmetic. Every `feasible` verdict passes through this check.
     pub(crate) fn verify_values(&self, values: &[Rational]) -> Result<(), String> {
         if values.len() != self.variables.len() {
             return Err(format!("it has {} values for {} variables", values.len(), self.variables.len()));

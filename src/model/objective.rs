@@ -1,4 +1,5 @@
-//! What a model asks to be optimised.
+//! This module represents a model's objective. Solvers work with the cost, which is the objective's integer terms,
+//! negated if it is to be maximised.
 
 use rustc_hash::FxHashSet;
 
@@ -11,7 +12,7 @@ use crate::base::rational::{Rational, common_denominator, denominator_of, fracti
 use crate::base::sum::Sum;
 use crate::base::text::Names;
 
-/// The end of a note that holds only where feasibility is all that is asked.
+/// The end of the note that is shown when only feasibility is decided. `use_objective` removes that note.
 pub const OBJECTIVE_IS_IGNORED: &str = "the objective is ignored; `ilp2bp optimize` uses it";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,7 +22,7 @@ pub enum Sense {
     Maximize,
 }
 
-/// Its value is `terms / denominator + constant`.
+/// A linear objective whose value is `terms / denominator + constant`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Objective {
     pub sense: Sense,
@@ -35,7 +36,7 @@ pub enum Goal {
     #[default]
     Missing,
     One(Objective),
-    /// With the reason. Feasibility is still decided.
+    /// The objective cannot be optimised, for the given reason. Feasibility can still be decided.
     Unusable(String),
 }
 
@@ -44,7 +45,7 @@ impl Goal {
         Goal::Unusable("the model has several objectives; keep one, or add them up with weights".to_owned())
     }
 
-    /// Takes in one more objective of a file.
+    /// Records an objective read from a file. A second objective makes the goal unusable.
     pub fn add(&mut self, goal: Goal) {
         *self = if *self == Goal::Missing { goal } else { Goal::several() };
     }
@@ -57,7 +58,7 @@ impl Objective {
         Objective { sense, terms: combine(whole.collect()), denominator, constant }
     }
 
-    /// The form whose least value is the best, whatever the sense.
+    /// Returns the linear form to minimise, whatever the sense of the objective.
     pub fn cost(&self) -> Vec<Term> {
         match self.sense {
             Sense::Minimize => self.terms.clone(),
@@ -65,7 +66,7 @@ impl Objective {
         }
     }
 
-    /// The objective's value where `cost` has this one.
+    /// Converts a cost to the value of the objective.
     pub fn value_of_cost(&self, cost: &Int) -> Rational {
         self.value_of_exact_cost(cost.clone().into())
     }
@@ -75,13 +76,14 @@ impl Objective {
         sum / &self.denominator + &self.constant
     }
 
-    /// The cost at which the objective has this value.
+    /// Converts a value of the objective to a cost.
     pub fn cost_of_value(&self, value: &Rational) -> Rational {
         let sum = (value - &self.constant) * &self.denominator;
         if self.sense == Sense::Minimize { sum } else { -sum }
     }
 
-    /// The value for a bound on the cost. One that is not whole is weakened to a short decimal.
+    /// Converts a bound on the cost to a bound on the objective. If the cost is fractional or the denominator is large,
+    /// the bound is weakened to a short decimal.
     pub fn readable_bound(&self, cost: &Rational) -> Rational {
         const DIGITS: usize = 10;
         let value = self.value_of_exact_cost(cost.clone());
@@ -101,13 +103,13 @@ impl Objective {
         self.value_of_exact_cost(self.cost_of(values))
     }
 
-    /// The same objective, with all its whole numbers so many times as large.
+    /// Returns the same objective with its coefficients and its denominator multiplied by `factor`.
     fn refined(&self, factor: &Int) -> Objective {
         let terms = crate::base::linear::scaled(&self.terms, factor);
         Objective { terms, denominator: &self.denominator * factor, ..self.clone() }
     }
 
-    /// The values of `terms` at which the objective is at least as good as `bound`.
+    /// Returns the values of `terms` at which the objective is at least as good as `bound`.
     fn as_good_as(&self, bound: &Rational) -> Range {
         let scaled = (bound - &self.constant) * &self.denominator;
         match self.sense {
@@ -118,18 +120,18 @@ impl Objective {
 }
 
 impl Model {
-    /// Sets the objective that `optimize` makes least, in place of any other.
+    /// Sets an objective for `optimize` to minimise, in place of any other.
     ///
     /// # Errors
-    /// As for [`Model::add_constraint`].
+    /// Fails if a term names a variable that was not added.
     pub fn minimize(&mut self, terms: &[(i128, &str)]) -> Result<()> {
         self.set_objective(Sense::Minimize, terms)
     }
 
-    /// Sets the objective that `optimize` makes greatest, in place of any other.
+    /// Sets an objective for `optimize` to maximise, in place of any other.
     ///
     /// # Errors
-    /// As for [`Model::add_constraint`].
+    /// Fails if a term names a variable that was not added.
     pub fn maximize(&mut self, terms: &[(i128, &str)]) -> Result<()> {
         self.set_objective(Sense::Maximize, terms)
     }
@@ -144,8 +146,8 @@ impl Model {
         Ok(())
     }
 
-    /// The model whose solutions are the steps that keep every row and bound, and improve the objective.
-    /// Any multiple of such a step is one too, so its variables need not be integers.
+    /// Returns the model whose solutions are the directions that preserve every row and bound and improve the
+    /// objective. A solution can be scaled up to integers, so the variables are continuous.
     pub(crate) fn improving_rays(&self) -> Result<Model> {
         let written = self.written();
         let at_zero = |has_end: [bool; 2]| Range {
@@ -165,9 +167,10 @@ impl Model {
         Ok(rays)
     }
 
-    /// Whether each number of these steps from the solution gives a better one. Each condition must stay in one case.
+    /// Checks that any number of these steps from the solution gives a better solution. Each condition must stay in the
+    /// same case along the ray.
     pub(crate) fn verify_ray(&self, solution: &[Rational], steps: &[Int]) -> Result<Result<(), String>> {
-        // After so many steps, each variable that moves has left 0 behind.
+        // After this many steps, each variable that moves is past 0 and does not return to it.
         let count = solution.iter().map(|value| value.floor().magnitude()).max().unwrap_or_default() + Int::from(2);
         let far: Vec<Rational> = solution.iter().zip(steps).map(|(value, step)| value + step * &count).collect();
         let decided = self.decided_at(&far);
@@ -185,7 +188,7 @@ impl Model {
         }
     }
 
-    /// The objective, which the notes then no longer call ignored.
+    /// Returns the objective, and removes the note that says that it is ignored.
     pub(crate) fn use_objective(&mut self) -> Result<&Objective> {
         self.notes.retain(|note| !note.ends_with(OBJECTIVE_IS_IGNORED));
         self.objective()
@@ -197,7 +200,7 @@ impl Model {
         self.rounded.in_rows.clone_from(&self.rounded.anywhere);
         if !self.continuous.is_empty() {
             self.objective_bound = Some(bound.clone());
-            // In these units the row's side is whole, so nothing is rounded.
+            // In these units the right-hand side is an integer, so nothing is rounded.
             objective = objective.refined(&denominator_of(&((bound - &objective.constant) * &objective.denominator)));
         }
         let (name, range) = (self.row_names().fresh("objective"), objective.as_good_as(bound));
@@ -206,8 +209,8 @@ impl Model {
         Ok(())
     }
 
-    /// The model in which each strict side is kept off by a margin, which is one more variable; and the
-    /// cost that widens that margin. So this model has a solution exactly if that one has one of negative cost.
+    /// Returns a model in which each strict inequality holds with a margin, which is a new variable, and a cost that
+    /// maximises the margin. The original model is feasible exactly if the new one has a solution of negative cost.
     pub(crate) fn with_margin(&self) -> (Model, Vec<Term>) {
         let (mut model, name) =
             (Model { objective_bound: None, ..self.clone() }, Names::taken(self.variables.keys()).fresh("margin"));
@@ -226,7 +229,8 @@ impl Model {
         (model.closed(), vec![(margin, Int::NEG_ONE)])
     }
 
-    /// With every side one that may be reached. That allows more, so it no longer stands for a model with conditions.
+    /// Makes every strict inequality non-strict. That admits more solutions, so the link to a model with conditions is
+    /// dropped.
     pub(crate) fn closed(mut self) -> Model {
         self.rewriting = None;
         for row in &mut self.constraints {
@@ -235,7 +239,7 @@ impl Model {
         self
     }
 
-    /// Whether the objective can take more than one value, as far as single bounds and rows tell.
+    /// Returns whether the objective can take more than one value, judging by single bounds and rows.
     pub(crate) fn has_varying_objective(&self) -> bool {
         let fixing = self.constraints.iter().filter(|row| row.terms.len() == 1 && row.range.point().is_some());
         let fixed: FxHashSet<usize> = fixing.map(|row| row.terms[0].0).collect();

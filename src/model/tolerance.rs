@@ -1,4 +1,4 @@
-//! Rows that are widened, for data that were computed in floating point and so are rounded.
+//! This module widens rows by a tolerance, for data that were computed in floating point and so are rounded.
 
 use std::collections::BTreeSet;
 
@@ -9,18 +9,18 @@ use crate::base::int::{Int, IntExt, power_of_ten};
 use crate::base::range::Range;
 use crate::base::rational::{Rational, denominator_of, fraction};
 
-/// The first number in a model's rows or bounds that has all the digits of a float, and is no simple fraction.
+/// The first number in a model's rows or bounds that has all the digits of a float, and is not a simple fraction.
 #[derive(Clone, Debug)]
 pub struct Computed {
-    /// The start of a warning: the place and the number.
+    /// The start of a warning, which gives the position and the number.
     pub remark: String,
-    /// What covers the rounding of such numbers.
+    /// A tolerance that covers the rounding error of such numbers.
     pub tolerance: f64,
-    /// The rows that were read. A bound on the objective comes later, and is exact.
+    /// The number of rows that were read. A bound on the objective comes after them, and is exact.
     pub rows: usize,
 }
 
-/// The decimal that the float prints as.
+/// Returns the exact value of the decimal that the tolerance prints as.
 pub fn exact_tolerance(tolerance: f64) -> Result<Rational> {
     if !(0.0..1.0).contains(&tolerance) {
         return Err(Error::new("a tolerance must be at least 0 and less than 1, as 1e-9 is"));
@@ -31,10 +31,10 @@ pub fn exact_tolerance(tolerance: f64) -> Result<Rational> {
 }
 
 impl Model {
-    /// Moves the sides of each of the first `rows` outward, by `tolerance` times its largest number.
+    /// Moves the bounds of each of the first `rows` rows outward, by `tolerance` times the row's largest number.
     pub(crate) fn widen(&mut self, rows: usize, tolerance: f64) -> Result<()> {
         let part = exact_tolerance(tolerance)?;
-        // A wider premise would allow less, and not more.
+        // Widening a row that is the premise of an implication would allow fewer solutions, not more.
         let premises = self.indicators().filter(|indicator| indicator.arrow != Arrow::If);
         let premises: BTreeSet<usize> = premises.map(|indicator| indicator.row).collect();
         self.with_indicator_ranges(|model| {
@@ -44,7 +44,7 @@ impl Model {
                 let factors = row.terms.iter().map(|term| &term.1);
                 let numbers = factors.chain(&row.range.lower).chain(&row.range.upper);
                 let margin = &part * numbers.map(Int::magnitude).max().unwrap_or_default();
-                // A sum of integers can use only the whole part of the margin.
+                // A sum of integers can use only the integer part of the margin.
                 let factor = if is_whole { Int::ONE } else { denominator_of(&margin) };
                 let margin = (margin * &factor).floor();
                 row.add_to_sides(&factor, &Range::between(-&margin, margin));
@@ -54,7 +54,8 @@ impl Model {
         Ok(())
     }
 
-    /// The model that version 0.1 made of this one under a tolerance, if it differs: it widened the rows of its rewriting too.
+    /// Returns the model that version 0.1 built from this one under a tolerance, if it differs. That version also
+    /// widened the rows that rewriting adds.
     pub(crate) fn widened_after_rewriting(&self, tolerance: f64) -> Option<Model> {
         let mut model = self.rewritten().into_owned();
         let is_newer = self.indicators().any(|indicator| indicator.arrow != Arrow::If);

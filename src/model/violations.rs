@@ -1,4 +1,4 @@
-//! By how much a point misses a model's rows, bounds and conditions.
+//! This module measures by how much a point violates a model's rows, bounds and conditions.
 
 use super::Model;
 use crate::base::interval::{Interval, is_positive, past};
@@ -7,13 +7,13 @@ use crate::base::rational::Rational;
 use crate::base::sum::Sum;
 use crate::base::text::quoted;
 
-/// How far a value is outside, if it is.
+/// Returns how far the value is outside the interval, or `None` if it is inside.
 pub(super) fn excess(value: &Rational, range: &Interval) -> Option<Rational> {
     Side::BOTH.into_iter().filter_map(|side| Some(past(value, range.end(side)?, side))).find(is_positive)
 }
 
 impl Model {
-    /// What is broken, and by how much in its own units; the worst first.
+    /// Returns each violation with its size in the user's units, the largest first.
     pub(crate) fn breaches(&self, values: &[Rational]) -> Vec<(String, Rational)> {
         let mut breaches = Vec::from_iter(self.broken_conditions(values));
         let semi_continuous = self.semi_continuous();

@@ -1,6 +1,7 @@
-//! Bounds that single rows imply.
+//! This module derives the variable bounds that single rows imply.
 //!
-//! Stored certificates and witnesses have the big-M values that come of these bounds, so they must never change.
+//! Stored certificates and witnesses depend on the big-M values computed from these bounds, so the results must never
+//! change.
 
 use crate::base::interval::Interval;
 use crate::base::linear::Term;
@@ -8,11 +9,11 @@ use crate::base::range::Side;
 use crate::base::rational::Rational;
 use crate::model::Model;
 
-/// Passes over the rows in search of the bounds that are missing.
+/// The number of passes over the rows in search of missing bounds.
 const BOUNDING_ROUNDS: usize = 5;
 
 impl Model {
-    /// The variables' own bounds and, where one is missing, what a row implies.
+    /// Returns each variable's bounds. A missing bound is replaced by one that a row implies, if there is one.
     pub(crate) fn implied_bounds(&self) -> Vec<Interval> {
         let mut bounds: Vec<Interval> = (0..self.variables.len()).map(|variable| self.interval_of(variable)).collect();
         for _ in 0..BOUNDING_ROUNDS {

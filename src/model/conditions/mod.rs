@@ -1,4 +1,5 @@
-//! Semi-continuous variables, special ordered sets and indicator rows, as the user wrote them.
+//! Conditions are the constraints that are not plain rows: semi-continuous variables, special ordered sets and
+//! indicator rows. This module keeps them as the user wrote them.
 //!
 //! A model's rows and bounds hold in every solution. What holds only sometimes is kept in its conditions, so code
 //! that ignores them works on a relaxation, and cannot cut off a solution.
@@ -23,12 +24,12 @@ use crate::base::text::{Name, quoted};
 
 #[derive(Clone, Debug)]
 pub enum Condition {
-    /// The variable is 0, or within the range. Its bounds in the model span both.
+    /// The variable is either 0 or within the range. Its bounds in the model cover both cases.
     Semi {
         variable: usize,
         range: Interval,
     },
-    /// Only so many neighbours among the members, 1 or 2, are not 0.
+    /// A special ordered set. Only `width` adjacent members may be nonzero, where `width` is 1 or 2.
     Ordered {
         name: Name,
         width: usize,
@@ -37,7 +38,8 @@ pub enum Condition {
     Indicator(Indicator),
 }
 
-/// Ties a row to the value of a 0/1 variable. The model's row is free, and its range is kept here.
+/// An indicator constraint, which ties a row to the value of a 0/1 variable. The model's row is free, and its range is
+/// kept here.
 #[derive(Clone, Debug)]
 pub struct Indicator {
     pub row: usize,
@@ -57,7 +59,7 @@ pub enum Arrow {
 }
 
 impl Arrow {
-    /// As an LP file has it.
+    /// Returns the arrow as it is written in an LP file.
     pub fn symbol(self) -> &'static str {
         match self {
             Arrow::If => "->",
@@ -67,28 +69,29 @@ impl Arrow {
     }
 }
 
-/// One of the ways to meet a condition. Each is a set of linear constraints.
+/// One of the ways to satisfy a condition. Each is a set of linear constraints.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Case {
     /// The semi-continuous variable is 0.
     Zero,
     /// The semi-continuous variable, or the indicator's row, is within its range.
     Within,
-    /// All members of the set are 0, except the neighbours that start at this place.
+    /// All members of the set are 0, except the adjacent members that start at this position.
     Neighbours(usize),
-    /// The indicator asks nothing of its row.
+    /// The indicator does not constrain its row.
     Free,
-    /// The indicator's row is past this side of its range.
+    /// The indicator's row is violated on this side of its range.
     Beyond(Side),
 }
 
 impl Indicator {
-    /// The sums that are past one side of the range. The row has only integers.
+    /// Returns the values of the row's sum that violate this side of the range. The row must have only integer
+    /// variables.
     fn beyond(&self, side: Side) -> Option<Range> {
         Some(Range::ending(side.opposite(), self.range.end(side)? + side.sign()))
     }
 
-    /// Whether the variable has the indicator's value, once it is rounded.
+    /// Returns whether the variable, rounded to an integer, has the indicator's value.
     pub fn is_on(&self, values: &[Rational]) -> bool {
         values[self.variable].round() == Int::from(self.value)
     }
@@ -103,7 +106,7 @@ impl Indicator {
             (false, _) => {
                 let beyond = |side| Some((Case::Beyond(side), distance(&self.beyond(side)?)));
                 let nearest = Side::BOTH.into_iter().filter_map(beyond).min_by(|first, second| first.1.cmp(&second.1));
-                // A row without sides always holds, so it is the variable that is off, by 1.
+                // A row without bounds always holds, so it is the variable that is wrong, by 1.
                 nearest.unwrap_or((Case::Free, Rational::ONE))
             }
         }
@@ -111,7 +114,7 @@ impl Indicator {
 }
 
 impl Condition {
-    /// The case that the values are nearest to, and by how much they miss it.
+    /// Returns the case that the values are nearest to, and by how much they violate it.
     fn nearest_case(&self, model: &Model, values: &[Rational]) -> (Case, Rational) {
         match self {
             Condition::Semi { variable, range } => {
@@ -132,7 +135,7 @@ impl Condition {
         }
     }
 
-    /// What messages call it.
+    /// Describes the condition for use in messages.
     fn label(&self, model: &Model) -> String {
         match self {
             Condition::Semi { variable, .. } => format!("the semi-continuity of {}", quoted(model.name_of(*variable))),
@@ -153,7 +156,8 @@ impl Condition {
 }
 
 impl Model {
-    /// Takes the conditions of a file, each with its place. Their ranges are taken from the rows and the bounds.
+    /// Adds the conditions read from a file, each given with its byte offset. Their ranges are taken from the model's
+    /// rows and bounds.
     pub(super) fn impose(&mut self, mut conditions: Vec<(Condition, usize)>) -> Parsed<()> {
         for (condition, _) in &mut conditions {
             match condition {
@@ -212,7 +216,8 @@ impl Model {
         self.indicators().map(|indicator| (indicator.row, indicator)).collect()
     }
 
-    /// The bounds of these variables only follow from their conditions, and are not the user's.
+    /// Returns the semi-continuous variables. Their bounds in the model are derived from their conditions, and are not
+    /// the user's.
     pub(crate) fn semi_continuous(&self) -> FxHashSet<usize> {
         let variable = |condition: &Condition| match condition {
             Condition::Semi { variable, .. } => Some(*variable),
@@ -235,7 +240,7 @@ impl Model {
         swap(self);
     }
 
-    /// Each condition that the values break, and by how much.
+    /// Returns a description of each condition that the values violate, and the size of the violation.
     pub(super) fn broken_conditions(&self, values: &[Rational]) -> impl Iterator<Item = (String, Rational)> {
         self.conditions.iter().filter_map(|condition| {
             let (_, distance) = condition.nearest_case(self, values);
@@ -243,7 +248,7 @@ impl Model {
         })
     }
 
-    /// The model without conditions in which each has become the case that the values meet.
+    /// Returns a model without conditions, in which each condition is replaced by the case that the values satisfy.
     pub(crate) fn decided_at(&self, values: &[Rational]) -> Model {
         let mut decided = self.relaxed();
         let zero = Interval::exactly(Rational::ZERO);
@@ -271,12 +276,14 @@ impl Model {
         decided
     }
 
-    /// The rows and bounds alone. It stands for no other model.
+    /// Returns the relaxation that has only the rows and bounds. It keeps no link to a model that it was rewritten
+    /// from.
     pub(crate) fn relaxed(&self) -> Model {
         Model { conditions: Vec::new(), rewriting: None, ..self.clone() }
     }
 
-    /// The rewritten model in which these 0/1 variables have these values. Their indicators are gone.
+    /// Returns a copy of this rewritten model with the given 0/1 variables fixed. Their indicators become plain rows or
+    /// are dropped.
     pub(crate) fn with_choices(&self, choices: &[(usize, bool)]) -> Model {
         let mut chosen = self.clone();
         for &(variable, value) in choices {
@@ -296,7 +303,7 @@ impl Model {
         chosen
     }
 
-    /// An indicator of a rewritten model that the point breaks, or that steps along the ray would break.
+    /// Finds an indicator of this rewritten model that the point violates, or that steps along the ray would violate.
     pub(crate) fn broken_indicator(&self, point: &[Rational], ray: Option<&[Rational]>) -> Option<&Indicator> {
         self.indicators().filter(|indicator| indicator.is_on(point)).find(|indicator| {
             let (side, end) = indicator.only_side();

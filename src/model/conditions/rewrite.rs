@@ -1,8 +1,8 @@
-//! Conditions as rows over 0/1 variables.
+//! This module rewrites conditions as big-M rows over 0/1 variables.
 //!
-//! The new variables follow the user's, so the way back is to drop them. Where a bound for a row is missing, an indicator is
-//! left in its place: it has one side, and the arrow `->`. Stored certificates and witnesses are about these
-//! variables and rows in this order, so neither may change.
+//! The new variables, called switches, come after the user's, so dropping them maps a solution back. Where a bound for
+//! a big-M row is missing, an indicator remains in place of the row. It has one side and the arrow `->`. Stored
+//! certificates and witnesses refer to these variables and rows in this order, so neither may change.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,15 +16,15 @@ use crate::base::rational::{Rational, denominator_of};
 use crate::base::text::{Name, Names, some_of};
 use crate::model::{Constraint, Model};
 
-/// Ties a rewritten model to the one with the user's conditions.
+/// The link from a rewritten model to the model with the user's conditions.
 #[derive(Debug)]
 pub struct Rewriting {
     stated: Model,
-    /// One for each new variable.
+    /// The meaning of each new variable.
     switches: Vec<Switch>,
 }
 
-/// A new variable, which is 1 if its condition is met in one of these ways.
+/// A new 0/1 variable, which is 1 if its condition is satisfied by one of these cases.
 #[derive(Debug)]
 struct Switch {
     condition: usize,
@@ -33,7 +33,7 @@ struct Switch {
 
 struct Rewriter {
     model: Model,
-    /// They hold in every solution.
+    /// Variable bounds that hold in every solution.
     bounds: Vec<Interval>,
     variable_names: Names,
     row_names: Names,
@@ -43,12 +43,13 @@ struct Rewriter {
 }
 
 impl Indicator {
-    /// The side of an indicator in a rewritten model, and its value.
+    /// Returns the only bounded side of an indicator in a rewritten model, and the bound on that side.
     pub(super) fn only_side(&self) -> (Side, &Int) {
         Side::BOTH.into_iter().find_map(|side| Some((side, self.range.end(side)?))).expect("rewriting leaves one side")
     }
 
-    /// While the variable has the other value, the side gives way to `farthest`.
+    /// Returns the indicator as a big-M row. While the variable does not have the indicator's value, the right-hand
+    /// side is relaxed to `farthest`.
     fn big_m_row(&self, row: &Constraint, farthest: &Rational) -> Constraint {
         let (side, end) = self.only_side();
         let end = &Rational::from(end.clone());
@@ -62,13 +63,13 @@ impl Indicator {
 }
 
 impl Model {
-    /// The model with rows in place of its conditions, as far as the bounds that single rows imply allow.
+    /// Returns the model with its conditions replaced by rows, wherever single rows imply the bounds that this needs.
     pub(crate) fn rewritten(&self) -> Cow<'_, Model> {
         if !self.has_conditions() || self.rewriting.is_some() {
             return Cow::Borrowed(self);
         }
         let mut model = self.relaxed();
-        // A bound on the objective stays the last row, and gives no bounds here.
+        // A bound on the objective remains the last row, and is not used to derive variable bounds here.
         let objective_rows = model.constraints.split_off(model.constraints.len() - self.objective_rows);
         let mut rewriter = Rewriter {
             bounds: model.implied_bounds(),
@@ -93,7 +94,7 @@ impl Model {
         Cow::Owned(model)
     }
 
-    /// Makes a row of each indicator of this rewritten model for which `farthest` tells how far its sum can go.
+    /// Replaces each indicator of this rewritten model by a big-M row, if `farthest` gives a bound on its sum.
     pub(crate) fn set_big_m(&mut self, mut farthest: impl FnMut(&[Term], Side) -> Option<Rational>) {
         self.conditions.retain(|condition| {
             let Condition::Indicator(indicator) = condition else { unreachable!("rewriting leaves only indicators") };
@@ -104,13 +105,13 @@ impl Model {
         });
     }
 
-    /// The model with the user's own variables, rows and conditions, before any rewriting and any grid.
+    /// Returns the model with the user's own variables, rows and conditions, before any rewriting and any grid.
     pub(crate) fn stated(&self) -> &Model {
         let written = self.written();
         written.rewriting.as_ref().map_or(written, |rewriting| &rewriting.stated)
     }
 
-    /// The values of the stated model's variables, followed by those of the new ones that go with them.
+    /// Extends the values of the user's variables with the matching values of the variables that rewriting added.
     pub(crate) fn with_switches(&self, mut values: Vec<Rational>) -> Vec<Rational> {
         let Some(Rewriting { stated, switches }) = self.written().rewriting.as_deref() else { return values };
         let cases: Vec<Case> = stated.conditions.iter().map(|own| own.nearest_case(stated, &values).0).collect();
@@ -119,7 +120,8 @@ impl Model {
         values
     }
 
-    /// Names the bounds that the first indicator of this rewritten model lacks. There must be one.
+    /// Returns a message that names the bounds that the first indicator of this rewritten model lacks. The model must
+    /// have an indicator.
     pub(crate) fn lack_of_bound(&self) -> String {
         let indicator = self.indicators().next().expect("a bound is missing");
         let (side, _) = indicator.only_side();
@@ -155,13 +157,14 @@ impl Rewriter {
         self.model.push_row(Some(&name), terms, range)
     }
 
-    /// The row must be in this range, which has one side, while the variable has the value.
+    /// Requires the row to be in `range`, which has one side, while the variable has the value.
     fn push_indicator(&mut self, row: usize, range: Range, variable: usize, value: bool) {
         let indicator = Indicator { row, range, variable, value, arrow: Arrow::If };
         self.model.conditions.push(Condition::Indicator(indicator));
     }
 
-    /// Holds the variable to `end` on this side while one of the switches is 1, and else to 0. Without an end there is one switch.
+    /// Bounds the variable on this side by `end` while one of the switches is 1, and by 0 otherwise. If `end` is
+    /// `None`, there must be exactly one switch.
     fn tie(&mut self, variable: usize, side: Side, end: Option<&Rational>, switches: &[usize]) {
         let name = self.name_after(variable, ["lower", "upper"][side.index()]);
         let up_to_zero = Range::ending(side, Int::ZERO);
@@ -183,7 +186,7 @@ impl Rewriter {
         }
     }
 
-    /// A switch for each run of `width` neighbours.
+    /// Rewrites a special ordered set, with one switch for each run of `width` adjacent members.
     fn ordered(&mut self, width: usize, members: &[usize]) {
         let starts = 0..=members.len() - width;
         let switches: Vec<usize> = starts
@@ -194,7 +197,7 @@ impl Rewriter {
             let mut own = switches[runs.clone()].to_vec();
             let bounds = self.bounds[member].clone();
             if own.len() > 1 && bounds.width().is_none() {
-                // An indicator has one variable, so that one is made the sum of both switches.
+                // An indicator can have only one variable, so add a variable that is the sum of both switches.
                 let name = self.name_after(member, "used");
                 let either = self.new_switch(&name, runs.map(Case::Neighbours).collect());
                 let terms = own.iter().map(|&switch| (switch, Int::ONE)).chain([(either, Int::NEG_ONE)]);
@@ -202,7 +205,7 @@ impl Rewriter {
                 own = vec![either];
             }
             for side in Side::BOTH {
-                // On a side that ends at 0 or short of it, the bound says all.
+                // If the bound on this side does not go past 0, it already implies the row.
                 if bounds.end(side).is_none_or(|end| (end.numerator() * side.sign()).positive()) {
                     self.tie(member, side, bounds.end(side), &own);
                 }
@@ -212,7 +215,8 @@ impl Rewriter {
         self.push_row(&self.name_after(members[0], "set"), terms, Range::at_most(1));
     }
 
-    /// The first side takes the place of the row, and each further one gets a copy of it.
+    /// Splits an indicator into one-sided implications. The first uses the original row, and each further one uses a
+    /// copy of it.
     fn indicator(&mut self, indicator: &Indicator) {
         let row = self.model.constraints[indicator.row].clone();
         let mut implications = Vec::new();
@@ -233,7 +237,8 @@ impl Rewriter {
         }
     }
 
-    /// What makes the row fail while the variable has the other value: ranges, each with its variable and value.
+    /// Returns the implications that force the row to be violated while the variable does not have the indicator's
+    /// value. Each is a range, with the variable and the value that enforce it.
     fn converse(&mut self, indicator: &Indicator, name: &Name) -> Vec<(Range, usize, bool)> {
         let ways = Side::BOTH.into_iter().filter_map(|side| Some((side, indicator.beyond(side)?)));
         let ways: Vec<(Side, Range)> = ways.collect();

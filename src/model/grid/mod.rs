@@ -1,6 +1,7 @@
-//! Continuous variables on a grid: `y = k / D` for an integer `k`, with no verdict or optimum lost.
+//! This module replaces continuous variables by integers. It restricts each to a grid `y = k / D`, where `k` is an
+//! integer, in a way that changes neither feasibility nor the optimum.
 //!
-//! `docs/input.md` has the rules that find `D`, and why they are right.
+//! `docs/input.md` gives the rules that find `D`, and explains why they are correct.
 
 mod network;
 mod rules;
@@ -19,7 +20,7 @@ use crate::base::range::Range;
 use crate::base::rational::{Rational, common_denominator, fraction};
 use crate::base::text::{Name, Names, counted, some_of};
 
-/// Ties a model whose variables are all integers to the mixed model that it stands for.
+/// The link from a model whose variables are all integers to the mixed-integer model that it represents.
 #[derive(Debug)]
 pub struct Grid {
     written: Model,
@@ -27,7 +28,7 @@ pub struct Grid {
 }
 
 impl Model {
-    /// The model over integers that has the same verdict and the same optimum.
+    /// Returns a model over integers that has the same verdict and the same optimum.
     pub(crate) fn on_grid(&self) -> Result<Cow<'_, Model>> {
         if self.has_conditions() {
             return Ok(Cow::Owned(self.without_conditions()?.on_grid()?.into_owned()));
@@ -52,14 +53,14 @@ impl Model {
             let terms = objective.terms.iter().map(factor).collect();
             ilp.goal = Goal::One(Objective::new(objective.sense, terms, objective.constant.clone()));
         }
-        // The grid holds an optimal solution, so this row needs no finer one.
+        // The grid contains an optimal solution, so the bound on the objective needs no finer grid.
         if let Some(bound) = &self.objective_bound {
             ilp.bound_objective(bound)?;
         }
         Ok(Cow::Owned(ilp))
     }
 
-    /// The same, with a note that says so. `file` is where the model is from.
+    /// Converts the model as `on_grid` does, and adds a note that tells the user. `file` names the model's source.
     pub(crate) fn into_grid(self, file: impl std::fmt::Display) -> Result<Model> {
         if self.has_conditions() {
             return self.without_conditions().map_err(|cause| Error::about(&file, cause))?.into_grid(file);
@@ -85,7 +86,7 @@ impl Model {
         Ok(rewritten.into_owned())
     }
 
-    /// A model with conditions has none, unless it is rewritten first.
+    /// Returns whether an exact grid is known. A model with conditions has none until it is rewritten.
     pub(crate) fn has_grid(&self) -> bool {
         !self.has_conditions() && self.denominators().is_ok()
     }
@@ -94,7 +95,7 @@ impl Model {
         &self.constraints[..self.constraints.len() - usize::from(self.objective_bound.is_some())]
     }
 
-    /// Fails with the variables that no rule covers.
+    /// Returns the denominator of each continuous variable, or fails with the variables that no rule covers.
     fn denominators(&self) -> Result<BTreeMap<usize, Int>, Vec<usize>> {
         let is_mixed = |row: &&Constraint| row.terms.iter().any(|term| self.is_continuous(term.0));
         let mixed: Vec<&Constraint> = self.rows_without_bound().iter().filter(is_mixed).collect();
@@ -142,22 +143,23 @@ impl Model {
         Constraint { name, terms, range, scale: &row.scale * scale, strict_side: None, is_mirrored: row.is_mirrored }
     }
 
-    /// The model that this one is the grid of, or else itself. Its conditions may be rewritten: see `stated`.
+    /// Returns the model as it was before it was put on a grid, or this model if it is not on one. Its conditions may
+    /// already be rewritten; `stated` undoes that too.
     pub(crate) fn written(&self) -> &Model {
         self.grid.as_ref().map_or(self, |grid| &grid.written)
     }
 
-    /// The steps of the grid in one unit of the written variable.
+    /// Returns the number of grid steps in one unit of the original variable.
     pub(crate) fn denominator(&self, variable: usize) -> Int {
         self.grid.as_ref().and_then(|grid| grid.denominators.get(&variable)).cloned().unwrap_or(Int::ONE)
     }
 
-    /// The values of the written model's variables at a point of this one.
+    /// Converts a point of this model to values of the variables before they were put on the grid.
     pub(crate) fn as_written(&self, point: &[Rational]) -> Vec<Rational> {
         (0..).zip(point).map(|(variable, steps)| steps / self.denominator(variable)).collect()
     }
 
-    /// The point for values of the written model's variables; `None` if they lie off the grid.
+    /// Converts values of the original variables to a point of this model, or returns `None` if they lie off the grid.
     pub(crate) fn steps_of(&self, values: &[Rational]) -> Option<Vec<Int>> {
         let steps = (0..).zip(values).map(|(variable, value)| value * self.denominator(variable));
         steps.map(|steps| steps.is_int().then(|| steps.floor())).collect()

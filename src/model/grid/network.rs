@@ -1,6 +1,6 @@
-//! Recognises network matrices, which are totally unimodular.
+//! This module recognises network matrices, which are totally unimodular.
 //!
-//! In one, the rows are the arcs of a tree and each column is a path in it. The method is that of
+//! The rows of a network matrix are the arcs of a tree, and each column is a path in that tree. The method is that of
 //! section 20.1 in Schrijver's *Theory of Linear and Integer Programming*.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -9,10 +9,10 @@ use crate::base::int::IntExt;
 use crate::base::linear::Term;
 use crate::base::union_find::DisjointSets;
 
-/// Steps, after which a matrix counts as no network matrix. Some 10 million take a second.
+/// After this many steps, the matrix is treated as not being a network matrix. About 10 million steps take a second.
 const MAX_WORK: usize = 100_000_000;
 
-/// Its rows, each with whether the entry is negative.
+/// The rows in which a column is nonzero, each with whether the entry is negative.
 type Column = Vec<(usize, bool)>;
 
 pub fn is_network_or_transpose<'a>(rows: impl Iterator<Item = &'a Vec<Term>>) -> bool {
@@ -38,7 +38,7 @@ pub fn is_network(columns: Vec<Column>) -> bool {
         let row_count = renumber_rows(&mut columns);
         work += 4 * columns.iter().map(Vec::len).sum::<usize>();
         let Some(longest) = columns.iter().max_by_key(|column| column.len()).filter(|column| column.len() > 2) else {
-            // Flows: it must be possible to negate rows until each column has one entry of each sign.
+            // Each column has two entries, so it must be possible to negate rows until each has one entry of each sign.
             if !can_be_two_coloured(
                 row_count,
                 columns.iter().map(|pair| (pair[0].0, pair[1].0, pair[0].1 == pair[1].1)),
@@ -60,7 +60,7 @@ pub fn is_network(columns: Vec<Column>) -> bool {
     true
 }
 
-/// Numbers the rows that occur from 0, and gives their count.
+/// Renumbers the rows that occur, starting from 0, and returns their count.
 fn renumber_rows(columns: &mut [Column]) -> usize {
     let mut numbers = BTreeMap::new();
     for (row, _) in columns.iter_mut().flatten() {
@@ -70,7 +70,8 @@ fn renumber_rows(columns: &mut [Column]) -> usize {
     numbers.len()
 }
 
-/// Each pair is of two members and whether their colours must differ, or else be equal.
+/// Returns whether two colours can satisfy all pairs. Each pair gives two members, and whether their colours must
+/// differ (true) or be equal (false).
 fn can_be_two_coloured(count: usize, pairs: impl Iterator<Item = (usize, usize, bool)>) -> bool {
     let mut same = DisjointSets::new(2 * count);
     for (first, second, differ) in pairs {
@@ -80,8 +81,8 @@ fn can_be_two_coloured(count: usize, pairs: impl Iterator<Item = (usize, usize, 
     (0..count).all(|member| same.root(2 * member) != same.root(2 * member + 1))
 }
 
-/// The rows that columns without the row `cut` connect, each part as a matrix of its own that has
-/// `cut` too, by the columns' numbers. `None` if there is only one part.
+/// Splits the rows into the components that are connected by columns without the row `cut`. Returns each component as a
+/// matrix that also has the row `cut`, keyed by column number, or `None` if there is only one component.
 fn parts_beside(cut: usize, columns: &[Column], row_count: usize) -> Option<Vec<BTreeMap<usize, Column>>> {
     let entry_at_cut = |column: &Column| column.iter().find(|entry| entry.0 == cut).copied();
     let mut connected = DisjointSets::new(row_count);
@@ -101,9 +102,10 @@ fn parts_beside(cut: usize, columns: &[Column], row_count: usize) -> Option<Vec<
     (parts.len() > 1).then(|| parts.into_values().collect())
 }
 
-/// Two parts must lie on different sides of the cut if each splits the other's paths through it.
+/// Returns whether the parts can be assigned to the two sides of the cut. Two parts must lie on different sides if each
+/// splits the other's paths through the cut.
 fn fit_on_two_sides(cut: usize, parts: &[BTreeMap<usize, Column>], work: &mut usize) -> bool {
-    // For each part, the columns through the cut that reach it; and those through each of its rows.
+    // For each part, collect the columns through the cut that reach the part, and those that reach each of its rows.
     let mut reaching: Vec<BTreeSet<usize>> = vec![BTreeSet::new(); parts.len()];
     let mut through_rows: Vec<BTreeMap<usize, Vec<usize>>> = vec![BTreeMap::new(); parts.len()];
     for (number, part) in parts.iter().enumerate() {
@@ -121,7 +123,7 @@ fn fit_on_two_sides(cut: usize, parts: &[BTreeMap<usize, Column>], work: &mut us
             *work > MAX_WORK || (shared > 0 && shared < reaching[other].len())
         })
     };
-    // A part that one column reaches cannot be split.
+    // A part that only one column reaches cannot be split.
     let wide: Vec<usize> = (0..parts.len()).filter(|&part| reaching[part].len() > 1).collect();
     if wide.len() > MAX_WORK.isqrt() {
         return false;

@@ -1,7 +1,7 @@
-//! Finds a denominator for each continuous variable.
+//! This module finds a grid denominator for each continuous variable.
 //!
-//! With the integers fixed, what is left has an optimal solution at which enough rows and bounds
-//! are tight to determine it. Each rule bounds the denominators of such a point.
+//! With the integer variables fixed, the remaining linear program has an optimal solution at which enough rows and
+//! bounds are tight to determine it. Each rule bounds the denominators of such a point.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ use crate::base::rational::{Rational, common_denominator, common_step, denominat
 use crate::base::union_find::DisjointSets;
 use crate::model::{Bounds, Constraint};
 
-/// The denominators so far: 1 for an integer, and `None` for a variable that is still open.
+/// The denominators found so far. An integer variable has 1. A variable with `None` is called open.
 struct Known(Vec<Option<Int>>);
 
 impl Known {
@@ -20,7 +20,7 @@ impl Known {
         row.terms.iter().filter(|term| self.0[term.0].is_none()).collect()
     }
 
-    /// Where the row is tight, its open terms add up to a whole multiple of this.
+    /// Returns a step such that, where the row is tight, its open terms add up to an integer multiple of that step.
     fn step(&self, row: &Constraint) -> Rational {
         let settled = row
             .terms
@@ -31,15 +31,15 @@ impl Known {
     }
 }
 
-/// Open variables that rows connect.
+/// A connected component of the open variables, where two variables are connected if they share a row.
 #[derive(Default)]
 struct Set {
     variables: Vec<usize>,
-    /// The sums that rows constrain, without a common divisor, each with its step.
+    /// The sums that rows constrain, each divided by the gcd of its coefficients and mapped to its step.
     sums: BTreeMap<Vec<Term>, Rational>,
 }
 
-/// Fails with the variables that no rule covers.
+/// Returns the denominator of each continuous variable, or fails with the variables that no rule covers.
 pub fn denominators(
     variable_count: usize,
     bounds: &BTreeMap<usize, Bounds>,
@@ -55,7 +55,7 @@ pub fn denominators(
     let strict = rows.iter().filter(|row| row.strict_side.is_some());
     let mut uncovered: Vec<usize> = strict.flat_map(|row| known.open_terms(row)).map(|term| term.0).collect();
 
-    // What a variable's bounds and the rows with no other open variable ask for.
+    // Collect the denominator that each variable needs for its bounds and for rows with no other open variable.
     let mut own: BTreeMap<usize, Int> = BTreeMap::new();
     for (&variable, ends) in bounds.iter().filter(|entry| known.0[*entry.0].is_none()) {
         own.insert(variable, common_denominator(ends.iter().flatten()));
@@ -103,7 +103,8 @@ pub fn denominators(
     Ok(bounds.keys().map(|&variable| (variable, known.0[variable].take().expect("every set was covered"))).collect())
 }
 
-/// The only open variable of an equation lies on a grid in every solution.
+/// Finds the denominator of each variable that is the only open one in an equation. Such a variable lies on a grid in
+/// every solution.
 fn settle_by_equations(known: &mut Known, rows: &[&Constraint]) {
     let equations: Vec<&Constraint> = rows.iter().copied().filter(|row| row.range.point().is_some()).collect();
     let mut equations_with: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
@@ -127,11 +128,11 @@ fn settle_by_equations(known: &mut Known, rows: &[&Constraint]) {
 }
 
 impl Set {
-    /// In the order of `variables`.
+    /// Returns the denominators in the order of `variables`, or `None` if no rule applies.
     fn denominators(&self, own: &BTreeMap<usize, Int>) -> Option<Vec<Int>> {
         match Vec::from_iter(&self.sums)[..] {
             [] => Some(self.variables.iter().map(|variable| own[variable].clone()).collect()),
-            // All variables but one are at a value of their own, and the shared row gives the last.
+            // All variables but one are at one of their own bounds, and the shared row determines the last.
             [(sum, step)] => {
                 let parts = sum.iter().map(|(variable, factor)| fraction(factor.clone(), own[variable].clone()));
                 let step = parts.fold(step.clone(), |step, part| common_step(&step, &part));
@@ -141,7 +142,7 @@ impl Set {
                         .collect(),
                 )
             }
-            // Every subdeterminant is 0, 1 or -1, so a solution is as whole as the right sides are.
+            // Every subdeterminant is 0, 1 or -1, so a vertex needs only the denominators of the right-hand sides.
             _ if network::is_network_or_transpose(self.sums.keys()) => {
                 let of_rows = common_denominator(self.sums.values());
                 let common = self.variables.iter().fold(of_rows, |common, variable| lcm(&common, &own[variable]));

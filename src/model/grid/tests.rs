@@ -24,7 +24,7 @@ fn is_totally_unimodular(matrix: &[Vec<i64>]) -> bool {
     })
 }
 
-/// Paths in a random tree, by columns. Arc `i` joins node `i + 1` to an earlier one.
+/// Returns the columns of a matrix of paths in a random tree. Arc `i` joins node `i + 1` to an earlier node.
 fn network_matrix(random: &mut Random, arcs: usize, paths: usize) -> Vec<Vec<i64>> {
     let tree: Vec<(usize, i64)> =
         (0..arcs).map(|arc| (arc - random.below(arc + 1).min(random.below(3)), [1, -1][random.below(2)])).collect();

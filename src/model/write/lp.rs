@@ -1,4 +1,4 @@
-//! CPLEX LP, in the subset on which solvers agree.
+//! This module writes CPLEX LP files, in the subset of the format on which solvers agree.
 
 use std::fmt;
 
@@ -16,7 +16,7 @@ use crate::model::{Bounds, Constraint, Model};
 
 pub struct File<'a>(pub &'a Model, pub Option<&'a Objective>);
 
-/// A bound that would be read as infinite, or that is no short decimal, is written as a row.
+/// Returns whether a bound must be written as a row, because it would be read as infinite or is not a short decimal.
 fn needs_a_row(end: &Rational) -> bool {
     const SAFE_LENGTH: usize = 8;
     let text = show(end);
@@ -34,7 +34,7 @@ fn bounds_as_rows(model: &Model) -> Vec<(Vec<Term>, Range)> {
     ends.filter_map(as_row).collect()
 }
 
-/// The sides of a row, each with its relation. Not every solver reads a range.
+/// Splits a range into relations with their right-hand sides, because not every solver reads a ranged row.
 fn sides(range: &Range) -> Vec<(&'static str, &Int)> {
     match range.point() {
         Some(value) => vec![("=", value)],
@@ -44,7 +44,8 @@ fn sides(range: &Range) -> Vec<(&'static str, &Int)> {
     }
 }
 
-/// The bounds of a semi-continuous variable cannot be written as rows.
+/// Returns whether an LP file can hold the model's conditions. It cannot if a bound of a semi-continuous variable would
+/// have to be written as a row.
 pub fn holds_conditions_of(model: &Model) -> bool {
     model.conditions.iter().all(|condition| match condition {
         Condition::Semi { range, .. } => !range.lower.iter().chain(&range.upper).any(needs_a_row),
@@ -55,7 +56,7 @@ pub fn holds_conditions_of(model: &Model) -> bool {
 /// One line of the section `Subject To`.
 struct Line<'a> {
     name: &'a str,
-    /// What stands between the name and the terms: an indicator, and the lower side of a range.
+    /// The text between the name and the terms: an indicator, and the lower bound of a range.
     start: String,
     terms: &'a [Term],
     relation: &'static str,
@@ -67,7 +68,8 @@ fn plain_lines<'a>(name: &'a str, terms: &'a [Term], range: &'a Range) -> Vec<Li
     sides(range).into_iter().map(line).collect()
 }
 
-/// A row that must fail while its indicator is off cannot be taken apart, so it stays one line.
+/// Returns the lines of an indicator row. A row that must be violated while its indicator is off cannot be split, so it
+/// stays on one line.
 fn indicator_lines<'a>(row: &'a Constraint, indicator: &'a Indicator, variable: &str) -> Vec<Line<'a>> {
     let mut lines = plain_lines(&row.name, &row.terms, &indicator.range);
     if indicator.arrow != Arrow::If && lines.len() != 1 {
@@ -86,12 +88,12 @@ fn write_names(f: &mut fmt::Formatter<'_>, heading: &str, names: &[&str]) -> fmt
     names.chunks(10).try_for_each(|names| writeln!(f, " {}", names.join(" ")))
 }
 
-/// The sections after `Bounds`.
+/// Writes the sections that follow `Bounds`.
 fn write_declarations(f: &mut fmt::Formatter<'_>, model: &Model, variables: &[String]) -> fmt::Result {
     let named = |is_listed: &dyn Fn(usize) -> bool| -> Vec<&str> {
         (0..variables.len()).filter(|&variable| is_listed(variable)).map(|variable| &*variables[variable]).collect()
     };
-    // Other solvers take only a declared binary as an indicator.
+    // Other solvers accept a variable as an indicator only if it is declared binary.
     let binaries: FxHashSet<usize> = model.indicators().map(|indicator| indicator.variable).collect();
     let integers = named(&|variable| !model.is_continuous(variable) && !binaries.contains(&variable));
     // After an empty `General`, CPLEX takes the sets for names of integers, and so loses them.

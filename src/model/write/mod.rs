@@ -1,4 +1,4 @@
-//! Writers: the same exact model in another solver's format.
+//! These modules write a model, without any rounding, in the formats of other solvers.
 
 mod lp;
 mod names;
@@ -27,12 +27,13 @@ pub enum Target {
     Opb,
 }
 
-/// The model without its objective.
+/// Writes the model without its objective.
 pub fn to_text(model: &Model, target: Target) -> Result<String> {
     to_text_with(model, None, target)
 }
 
-/// Continuous variables are put on their grid, and conditions are rewritten, only if the format cannot hold them as they are.
+/// Writes the model, with its objective if one is given. Continuous variables are put on their grid, and conditions are
+/// rewritten, only if the format cannot hold them as they are.
 pub fn to_text_with(model: &Model, objective: Option<&Objective>, target: Target) -> Result<String> {
     let ilp = match target {
         Target::Lp if model.has_strict_rows() => model
@@ -50,7 +51,7 @@ pub fn to_text_with(model: &Model, objective: Option<&Objective>, target: Target
     })
 }
 
-/// For a format that can hold the objective only in other units.
+/// Writes a comment that relates the model's objective to the written one, if the format needed it scaled or shifted.
 fn explain_objective(factor: &Rational, constant: &Rational, mark: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if factor.is_one() && constant.is_zero() {
         return Ok(());
@@ -63,7 +64,7 @@ fn explain_objective(factor: &Rational, constant: &Rational, mark: &str, f: &mut
     )
 }
 
-/// A comment line for each continuous variable that an integer of another unit stands for.
+/// Writes a comment line for each continuous variable that was replaced by a scaled integer variable.
 fn explain_grid(model: &Model, mark: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     for (variable, name) in model.written().variable_names().enumerate() {
         let denominator = model.denominator(variable);
@@ -74,7 +75,7 @@ fn explain_grid(model: &Model, mark: &str, f: &mut fmt::Formatter<'_>) -> fmt::R
     Ok(())
 }
 
-/// MIPLIB's `.sol`: a solution, or for `None` the mark of an infeasible model.
+/// Writes a solution in MIPLIB's `.sol` format. For `None`, writes the marker of an infeasible model.
 pub fn write_solution<'a>(
     solution: Option<impl Iterator<Item = (&'a str, String)>>,
     out: &mut dyn Write,

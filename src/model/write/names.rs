@@ -1,4 +1,4 @@
-//! Replaces the names that a format cannot hold.
+//! This module replaces the names that an output format does not allow.
 
 use std::fmt;
 
@@ -12,7 +12,7 @@ pub struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    /// Keeps each legal name once, and makes a fresh one from `prefix` for the rest.
+    /// Keeps the first occurrence of each legal name, and replaces the others by fresh names that start with `prefix`.
     pub fn new(names: impl Iterator<Item = &'a str>, prefix: &str, is_legal: impl Fn(&str) -> bool) -> Names<'a> {
         let original: Vec<&str> = names.collect();
         let taken: FxHashSet<&str> = original.iter().copied().collect();
@@ -24,7 +24,7 @@ impl<'a> Names<'a> {
         Names { written: original.iter().filter_map(|name| choose(name)).collect(), original }
     }
 
-    /// A comment line for each name that was replaced.
+    /// Writes a comment line for each name that was replaced.
     pub fn explain(&self, mark: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut replaced = self.written.iter().zip(&self.original).filter(|(written, original)| written != *original);
         replaced.try_for_each(|(written, original)| writeln!(f, "{mark} {written} stands for {}", comment(original)))

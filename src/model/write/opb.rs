@@ -1,4 +1,5 @@
-//! OPB as the pseudo-Boolean competitions define it: variables `x1`, `x2`, …, and only `>=` and `=`.
+//! This module writes OPB as the pseudo-Boolean competitions define it. The variables are `x1`, `x2`, …, and the only
+//! relations are `>=` and `=`.
 
 use std::fmt;
 
@@ -12,7 +13,7 @@ use crate::model::objective::Objective;
 
 pub struct File<'a> {
     model: &'a Model,
-    /// Each variable as a sum over its digits, and a constant.
+    /// Each variable as a weighted sum of its binary digits, plus a constant.
     spelled: Vec<(Vec<Term>, Int)>,
     objective: Option<&'a Objective>,
     digits: usize,
@@ -66,7 +67,7 @@ impl<'a> File<'a> {
         Ok(file)
     }
 
-    /// A sum over variables, as one over digits and a constant.
+    /// Rewrites a sum over variables as a sum over their binary digits, plus a constant.
     fn over_digits(&self, sum: &[Term]) -> (Vec<Term>, Int) {
         let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
         for (variable, factor) in sum {
@@ -83,7 +84,7 @@ impl fmt::Display for File<'_> {
         let equations = self.rows.iter().filter(|row| row.1 == "=").count();
         let total = |terms: &[Term]| terms.iter().map(|term| term.1.magnitude()).sum::<Int>();
         let of_objective = self.objective.map(|objective| total(&self.over_digits(&objective.cost()).0));
-        // The binary digits of the largest sum of all the numbers in one line.
+        // `intsize` is the number of bits in the largest sum of the absolute values in one line.
         let totals = self.rows.iter().map(|(terms, _, side)| total(terms) + side.magnitude()).chain(of_objective);
         let size = totals.map(|total| total.bits()).fold(1, usize::max);
         writeln!(

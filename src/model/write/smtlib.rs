@@ -1,4 +1,4 @@
-//! SMT-LIB 2 in the logic QF_LIA or, with continuous variables, QF_LIRA.
+//! This module writes SMT-LIB 2 in the logic QF_LIA or, with continuous variables, QF_LIRA.
 
 use std::fmt;
 
@@ -11,10 +11,10 @@ use crate::base::text::{comment, printable, smt_integer};
 use crate::model::objective::{Objective, Sense};
 use crate::model::{Bounds, Model};
 
-/// The model's conditions must be rewritten.
+/// A model and its optional objective, displayed as a script. The model's conditions must already be rewritten.
 pub struct Script<'a>(pub &'a Model, pub Option<&'a Objective>);
 
-/// Bars do not free a name from its meaning in the logic: `|and|` is `and`.
+/// The names that the logic reserves. Quoting does not make them available, since `|and|` is the same as `and`.
 const PREDEFINED: &str = "true false not => and or xor = distinct ite - + * / div mod rem abs <= < >= > ^ ! _ as let par \
     exists forall match lambda to_real to_int is_int divisible implies iff if";
 
@@ -26,7 +26,7 @@ fn is_legal(name: &str) -> bool {
         && !PREDEFINED.split(' ').any(|word| word == name)
 }
 
-/// A number of the sort Int or Real.
+/// Formats a number of the sort `Int` or `Real`.
 fn number(value: &Rational, is_real: bool) -> String {
     let size = match value.numerator().magnitude() {
         _ if !is_real => return smt_integer(value.numerator()).to_string(),
