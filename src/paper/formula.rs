@@ -1,6 +1,6 @@
-//! The first-order formula of the paper's Proposition 3, in SMT-LIB.
+//! This module writes the first-order formula of the paper's Proposition 3 in SMT-LIB.
 //!
-//! Edges are elements too, so "exactly k edges" takes k variables and no case analysis.
+//! Edges are elements of the universe too, so "exactly k edges" takes k variables and no case analysis.
 
 use askama::Template;
 
@@ -13,11 +13,11 @@ use crate::compiler::encode::Encoded;
 #[derive(Template)]
 #[template(path = "formula.smt2", escape = "none")]
 pub struct Formula {
-    /// Each predicate with what it stands for: the columns' and then the rows'.
+    /// Each predicate with its description, first for the columns and then for the rows.
     labels: Vec<(String, String)>,
     /// For each row, the columns with a positive entry and those with a negative one.
     signs: Vec<[Vec<usize>; 2]>,
-    /// Column, row from 1, and the entry's magnitude.
+    /// For each nonzero entry, its column, its row counted from 1, and its absolute value.
     degrees: Vec<(usize, usize, usize)>,
 }
 
@@ -49,7 +49,7 @@ impl Formula {
         Ok(formula)
     }
 
-    /// `x` has one of the labels from `first` on.
+    /// Returns the formula that says that `x` has one of the labels from index `first` on.
     fn any_label_from(&self, first: usize) -> String {
         any(self.labels[first..].iter().map(|label| format!("({} x)", label.0)))
     }
@@ -67,7 +67,7 @@ fn any_column(columns: &[usize]) -> String {
     any(columns.iter().map(|column| format!("(V{column} u)")))
 }
 
-/// Exactly `count` edges of `row` meet `u`.
+/// Returns the formula that says that exactly `count` edges of `row` are incident to `u`.
 fn degree(row: usize, count: usize) -> String {
     let each = |part: &dyn Fn(usize) -> String| (1..=count).map(part).collect::<Vec<_>>().join(" ");
     let distinct = if count > 1 { format!("(distinct {}) ", each(&|k| format!("e{k}"))) } else { String::new() };

@@ -1,6 +1,7 @@
-//! The rest of the paper: solution graphs, the first-order formula and the automaton.
+//! These modules implement the solution graphs, the first-order formula and the automaton of Enea, Habermehl, Inverso
+//! and Parlato, *On the Path-Width of Integer Linear Programming* (arXiv 1408.5958), called "the paper" here.
 //!
-//! All work on the standard form `A x = b, x >= 0`, with `-b` as column 0.
+//! They all work on the standard form `A x = b, x >= 0`, with `-b` as column 0.
 
 pub mod automaton;
 pub mod formula;
@@ -13,7 +14,7 @@ use crate::base::linear::Term;
 use crate::base::text::{Name, Names};
 use crate::compiler::encode::Encoded;
 
-/// The entries of each column of `[-b A]`, by row.
+/// Returns the entries of each column of `[-b A]`, by row.
 fn columns(unary: &Encoded) -> Vec<&[Term]> {
     let rows = unary.system.rows.len();
     unary
@@ -24,7 +25,7 @@ fn columns(unary: &Encoded) -> Vec<&[Term]> {
         .collect()
 }
 
-/// The first column is the paper's `b`, unless a variable has that name.
+/// Returns a column's name. Column 0 is called `b` as in the paper, with a suffix if a variable has that name.
 fn column_name(unary: &Encoded, column: usize) -> Name {
     let names = unary.system.columns.iter().map(|column| &column.name);
     match column {
@@ -37,12 +38,12 @@ fn too_large(what: &str, size: impl Display, limit: usize, flag: &str) -> Error 
     Error::new(format!("{what} {size}, and the limit is {limit}; raise it with {flag}"))
 }
 
-/// JSON is put together by hand here, because its numbers may have any size.
+/// Formats a JSON array. It does not use `serde_json`, because the numbers may have any size.
 fn json_list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     format!("[{}]", items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", "))
 }
 
-/// The members `columns` and `rows`, with the names.
+/// Formats the JSON members `columns` and `rows`, which list the names.
 fn json_names(unary: &Encoded) -> String {
     let columns = (0..=unary.system.columns.len()).map(|column| serde_json::Value::from(&*column_name(unary, column)));
     let rows = unary.system.rows.iter().map(|row| serde_json::Value::from(&*row.name));

@@ -1,8 +1,8 @@
-//! Linear constraints with fractions.
+//! This module defines the linear constraints of VIPR certificates, which have rational coefficients.
 
 use crate::base::rational::Rational;
 
-/// Sorted by variable, with no zero.
+/// A linear form, sorted by variable and without zero coefficients.
 pub type Form = Vec<(usize, Rational)>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,13 +33,13 @@ pub fn collected(mut terms: Vec<(usize, Rational)>) -> Form {
     form
 }
 
-/// The factor must not be zero.
+/// Multiplies the form by `factor`, which must not be zero.
 pub fn scaled(form: &Form, factor: &Rational) -> Form {
     form.iter().map(|(variable, own)| (*variable, own * factor)).collect()
 }
 
 impl Sense {
-    /// The sense after multiplying both sides.
+    /// Returns the sense after both sides are multiplied by `factor`.
     pub fn times(self, factor: &Rational) -> Sense {
         match self {
             Sense::AtMost if *factor < Rational::ZERO => Sense::AtLeast,
@@ -54,7 +54,7 @@ impl Constraint {
         Constraint { form: Form::new(), sense: Sense::AtLeast, side: Rational::ONE }
     }
 
-    /// The factor must not be zero.
+    /// Multiplies both sides by `factor`, which must not be zero.
     pub fn times(&self, factor: &Rational) -> Constraint {
         Constraint { form: scaled(&self.form, factor), sense: self.sense.times(factor), side: &self.side * factor }
     }
@@ -67,7 +67,7 @@ impl Constraint {
         }
     }
 
-    /// Whether it is absurd, or has the other's form and is at least as strict.
+    /// Returns whether this constraint is a contradiction, or has the same form as `other` and is at least as tight.
     pub fn implies(&self, other: &Constraint) -> bool {
         if self.form.is_empty() && !self.holds_at(&Rational::ZERO) {
             return true;

@@ -1,4 +1,4 @@
-//! Certificates as files, which may be gzipped.
+//! This module opens certificate files, which may be gzipped.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
@@ -6,10 +6,10 @@ use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 
-/// Enough to see past the comments at the start of a certificate.
+/// The number of bytes read ahead, which is enough to see past the comments at the start of a certificate.
 const START_BYTES: u64 = 1 << 16;
 
-/// The file's first bytes, and a reader of all of it. `-` is standard input.
+/// Returns the file's first bytes, and a reader for the whole file. The path `-` means standard input.
 pub fn open(path: &Path) -> io::Result<(Vec<u8>, impl BufRead + use<>)> {
     let file: Box<dyn Read> = if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut reader = BufReader::new(file);

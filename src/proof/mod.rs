@@ -1,5 +1,6 @@
-//! The verifiers of certificates: here VIPR, and in the folders those of checkers. They know nothing of
-//! presolve, the compiler or the solver.
+//! These modules verify certificates, independently of presolve, the compiler and the solver. `circuit` and `clauses`
+//! verify the certificates of model checkers and SAT solvers. The rest verifies the VIPR format of Cheung, Gleixner and
+//! Steffy, *Verifying Integer Programming Results* (2017).
 
 pub mod circuit;
 pub mod clauses;
@@ -29,9 +30,9 @@ pub use model_match::name_token;
 /// Why a checker's certificate is not accepted.
 #[derive(Debug, PartialEq)]
 pub enum Refusal {
-    /// It is malformed, or does not show its claim.
+    /// The certificate is malformed, or does not prove its claim.
     Wrong(String),
-    /// It may be right, but uses what we do not check.
+    /// The certificate may be correct, but uses a feature that ilp2bp does not check.
     Unsupported(String),
     Stopped(Stop),
 }
@@ -42,33 +43,33 @@ impl From<Stop> for Refusal {
     }
 }
 
-/// What a certificate has shown about a model.
+/// What a certificate has proved about a model.
 #[derive(Debug, PartialEq)]
 pub enum Shown {
     Infeasible,
-    /// A solution, and a value of the objective that no solution beats.
+    /// The best listed solution, and a bound on the objective that no solution beats. Either may be absent.
     Range {
         solution: Option<Vec<Rational>>,
         bound: Option<Rational>,
     },
 }
 
-/// The claim, and the objective in the form that is to be least.
+/// A certificate's claim, with the objective converted to minimisation.
 struct Claim {
-    /// `None` for infeasibility. Else the least and the greatest value that the optimum may have.
+    /// The lower and upper bound on the optimum, or `None` if the claim is infeasibility.
     range: Option<[Option<Rational>; 2]>,
     objective: Form,
-    /// -1 if the file maximises, and so speaks of the negated form.
+    /// This is -1 if the file maximises, and so refers to the negation of `objective`. Otherwise it is 1.
     sign: Rational,
 }
 
-/// Whether a file that starts so is a certificate.
+/// Returns whether a file that starts with these bytes is a VIPR certificate.
 pub fn is_certificate(start: &[u8]) -> bool {
     let mut tokens = Tokens::new(start, "");
     tokens.keyword("VER").is_ok() && tokens.word().is_ok_and(|version| version.contains('.'))
 }
 
-/// Checks every step, and that the certificate is about `model`.
+/// Checks every step of a VIPR certificate, and that the certificate is about `model`.
 pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> {
     let tokens = &mut Tokens::new(reader, file);
     tokens.keyword("VER")?;
@@ -112,7 +113,7 @@ pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> 
     let Some((least, unit)) = least.as_ref().zip(unit) else {
         return Ok(Shown::Range { solution: best, bound: None });
     };
-    // Steps that use the best solution say nothing of that solution itself.
+    // Steps that use the best solution as a cutoff prove nothing about that solution itself.
     if best_value.as_ref().is_some_and(|value| value < least) {
         return tokens.fail("a listed solution is better than the claim allows");
     }
@@ -136,7 +137,7 @@ fn read_claim(tokens: &mut Tokens<impl BufRead>, objective: Form, sign: Rational
     Ok(Claim { range: Some(range), objective, sign })
 }
 
-/// The best of them. Each must solve the model itself.
+/// Reads the section `SOL` and returns its best solution. Each solution must satisfy the model itself.
 fn read_solutions(tokens: &mut Tokens<impl BufRead>, subject: &Subject<'_>) -> Result<Option<Solution>> {
     tokens.keyword("SOL")?;
     let mut best: Option<Solution> = None;

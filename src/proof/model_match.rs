@@ -1,5 +1,5 @@
-//! Ties a certificate to a model: each solution of the model must give a point that meets the
-//! certificate's constraints and is whole where it says so.
+//! This module checks that a VIPR certificate is about a given model. Each solution of the model must give a point that
+//! satisfies the certificate's constraints and integrality requirements.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -16,7 +16,7 @@ use crate::base::text::quoted;
 use crate::model::objective::Objective;
 use crate::model::{Bounds, Model};
 
-/// A name as one word that starts no comment.
+/// Escapes a name so that it is a single word and does not start a comment.
 pub fn name_token(name: &str) -> String {
     let escaped = |character: char| match character {
         plain if !plain.is_whitespace() && !plain.is_control() && !"%\\".contains(plain) => plain.to_string(),
@@ -26,22 +26,22 @@ pub fn name_token(name: &str) -> String {
 }
 
 pub struct Subject<'a> {
-    /// The user's model, or its grid if the certificate speaks of that.
+    /// The user's model, or its version on a grid if the certificate refers to that.
     model: Cow<'a, Model>,
-    /// For each variable of the certificate, the model's.
+    /// For each variable of the certificate, the index of the model's variable.
     in_model: Vec<usize>,
     is_integer: Vec<bool>,
-    /// What the rows and bounds allow to each form with coprime coefficients, the first positive.
+    /// The bounds that the model's rows and bounds put on each linear form. The keys are normalised by `primitive`.
     ranges: HashMap<Vec<Term>, Bounds>,
 }
 
-/// Coprime coefficients, the first positive, and what they were divided by.
+/// Divides the coefficients so that they are coprime and the first is positive. Returns them and the divisor.
 fn primitive(terms: &[Term]) -> (Vec<Term>, Int) {
     let divisor = terms.first().map_or(Int::ONE, |first| gcd_of(terms.iter().map(|term| &term.1)) * first.1.signum());
     (terms.iter().map(|(variable, factor)| (*variable, factor / &divisor)).collect(), divisor)
 }
 
-/// The model's variable for each name, or else why the certificate is not about this model.
+/// Returns the model's variable for each name, or the reason why the certificate is not about this model.
 fn matched(model: &Model, names: &[String], is_integer: &[bool]) -> Result<Vec<usize>, String> {
     let by_name: HashMap<String, usize> = model.variable_names().map(name_token).zip(0..).collect();
     let behind = |prefix: &str| -> Result<Vec<usize>, String> {
@@ -118,12 +118,12 @@ impl<'a> Subject<'a> {
         self.in_model.len()
     }
 
-    /// Whether the form is whole at every point.
+    /// Returns whether the form has only integer coefficients and integer variables, so that its value is an integer.
     pub fn is_integral(&self, form: &Form) -> bool {
         form.iter().all(|(variable, factor)| factor.is_int() && self.is_integer[*variable])
     }
 
-    /// The form over the model's variables: a primitive one, times a factor that is not zero.
+    /// Translates the form to the model's variables. Returns it as a primitive form and a nonzero factor.
     fn form_in_model(&self, form: &Form) -> (Vec<Term>, Rational) {
         let form = collected(form.iter().map(|(index, factor)| (self.in_model[*index], factor.clone())).collect());
         let scale = common_denominator(form.iter().map(|term| &term.1));
@@ -133,7 +133,7 @@ impl<'a> Subject<'a> {
         (terms, fraction(divisor, scale))
     }
 
-    /// Whether the model's rows and bounds on this very form imply the constraint.
+    /// Returns whether the model's rows and bounds on the same linear form imply the constraint.
     pub fn implies(&self, constraint: &Constraint) -> bool {
         let (terms, factor) = self.form_in_model(&constraint.form);
         let Some([lower, upper]) = self.ranges.get(&terms) else { return false };
@@ -148,21 +148,21 @@ impl<'a> Subject<'a> {
         self.model.objective().ok()
     }
 
-    /// The positive number that the model's cost must be multiplied by to give this form, if there is one.
+    /// Returns the positive factor that turns the model's cost into this form, if there is one.
     pub fn unit_of(&self, objective: &Form) -> Option<Rational> {
         let (own_terms, own_factor) = primitive(&self.objective()?.cost());
         let (terms, factor) = self.form_in_model(objective);
         Some(factor / own_factor).filter(|unit| terms == own_terms && unit.numerator().positive())
     }
 
-    /// The value of the model's objective that no solution beats, if none costs less than `least_cost`.
+    /// Converts a lower bound on the cost to a value of the model's objective that no solution beats.
     pub fn bound_for(&self, least_cost: Rational) -> Option<Rational> {
         let objective = self.objective()?;
         let least_cost = if self.model.is_whole(&objective.terms) { least_cost.ceil().into() } else { least_cost };
         Some(objective.value_of_exact_cost(least_cost))
     }
 
-    /// The solution that these values are, if they are one.
+    /// Checks the listed values against the model, and returns them as a solution.
     pub fn solution(&self, listed: &Form) -> Result<Solution, String> {
         let mut values = vec![Rational::ZERO; self.model.variables.len()];
         for (index, value) in listed {
@@ -178,8 +178,8 @@ impl<'a> Subject<'a> {
 }
 
 pub struct Solution {
-    /// Of the variables as the user wrote them.
+    /// The values of the variables, with any grid scaling undone.
     pub values: Vec<Rational>,
-    /// 0 if the model has no objective.
+    /// The solution's cost, which is 0 if the model has no objective.
     pub cost: Rational,
 }

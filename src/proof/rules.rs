@@ -1,5 +1,5 @@
-//! VIPR's five rules. Each line holds at every point that meets the given constraints and the line's
-//! assumptions and, once `sol` is used, beats the best listed solution.
+//! This module checks derivations by VIPR's five rules. Each line holds at every point that satisfies the given
+//! constraints and the line's assumptions and, once `sol` is used, beats the best listed solution.
 
 use std::io::BufRead;
 
@@ -12,9 +12,9 @@ use crate::base::text::quoted;
 
 struct Line {
     constraint: Constraint,
-    /// The numbers of the lines that it assumes, sorted.
+    /// The sorted numbers of the lines that this line assumes.
     assumptions: Vec<usize>,
-    /// The last line that the file says will use it.
+    /// The last line that uses this line, according to the file.
     last_use: Option<usize>,
 }
 
@@ -24,7 +24,7 @@ enum Rule {
         multiples: Vec<(usize, Rational)>,
         rounds: bool,
     },
-    /// Each case's line and its assumption.
+    /// The rule `uns`, which joins two branches. Each is given by its line and the assumption that it discharges.
     Join([(usize, usize); 2]),
     Solution,
 }
@@ -32,7 +32,7 @@ enum Rule {
 pub struct Derivations<'a> {
     subject: &'a Subject<'a>,
     objective: &'a Form,
-    /// `None` after its last use.
+    /// The lines so far. A line becomes `None` after its last use.
     lines: Vec<Option<Box<Line>>>,
 }
 
@@ -54,7 +54,8 @@ impl<'a> Derivations<'a> {
         self.lines.push(Some(Box::new(Line { constraint, assumptions: Vec::new(), last_use: None })));
     }
 
-    /// Reads the section `DER`. `cutoff` is what the best listed solution allows to assume.
+    /// Reads the section `DER` and checks that it derives `goal`. `cutoff` is the constraint that the best listed
+    /// solution justifies.
     pub fn check(
         mut self,
         tokens: &mut Tokens<impl BufRead>,

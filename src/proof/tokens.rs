@@ -1,4 +1,5 @@
-//! A certificate as a stream of words and numbers. Counts in it never size an allocation.
+//! This module reads a VIPR certificate as a stream of words and numbers. A count in the file never determines the size
+//! of an allocation.
 
 use std::io::BufRead;
 
@@ -16,7 +17,7 @@ pub struct Tokens<R> {
     file: String,
     line: usize,
     word: Vec<u8>,
-    /// The word was put back, and is the next one too.
+    /// Whether the current word was put back, so that it is also the next word.
     is_unread: bool,
 }
 
@@ -83,7 +84,8 @@ impl<R: BufRead> Tokens<R> {
         Ok(self.current())
     }
 
-    /// SCIP may end the step before with the word `global`. That is a hint, and frees of no assumption.
+    /// Reads the name of a step. SCIP may end the previous step with the word `global`, which is skipped: it is only a
+    /// hint, and discharges no assumption.
     pub fn step_name(&mut self) -> Result<String> {
         let first = self.word()?.to_owned();
         if first != "global" {
@@ -117,7 +119,7 @@ impl<R: BufRead> Tokens<R> {
         self.current_count()
     }
 
-    /// `None` for -1.
+    /// Reads an index, or returns `None` for -1.
     pub fn optional_index(&mut self) -> Result<Option<usize>> {
         if self.word()? == "-1" { Ok(None) } else { self.current_count().map(Some) }
     }

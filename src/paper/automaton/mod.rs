@@ -1,4 +1,4 @@
-//! The useful part of the paper's automaton A_I: the states on some accepting run.
+//! This module builds the paper's automaton A_I, trimmed to the states that lie on some accepting run.
 
 mod print;
 mod solutions;
@@ -20,9 +20,9 @@ use crate::compiler::program::explore::StateSpace;
 
 pub struct Automaton<'a> {
     unary: &'a Encoded,
-    /// The registers and then B. The first state is the start; with no solution there are none.
+    /// Each state's registers, followed by its bit B. The first state is the initial one. An infeasible model has none.
     states: Vec<Vec<Int>>,
-    /// For each state, its symbols (0 for b, else a column) and where they lead.
+    /// For each state, its symbols and their successor states. The symbol 0 is b, and any other is a column.
     transitions: Vec<Vec<(usize, usize)>>,
     accepting: Option<usize>,
     /// The states of a shortest accepting run, each with the symbol read there.
@@ -30,7 +30,7 @@ pub struct Automaton<'a> {
     max_states: usize,
 }
 
-/// Transitions, or entries of states, that the limit allows for each state.
+/// The number of transitions and register values allowed for each state of the limit `max_states`.
 const ENTRIES_PER_STATE: usize = 100;
 
 impl<'a> Automaton<'a> {
@@ -95,7 +95,7 @@ impl<'a> Automaton<'a> {
     }
 }
 
-/// For each state, the fewest counted symbols on a path to `goal`.
+/// Returns, for each state, the fewest symbols on a path to `goal`. Only symbols for which `counts` holds are counted.
 fn distances_to(
     goal: Option<usize>,
     transitions: &[Vec<(usize, usize)>],

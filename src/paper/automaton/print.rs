@@ -1,4 +1,4 @@
-//! The automaton as JSON, as DOT, or drawn by Graphviz.
+//! This module prints the automaton as JSON or DOT, or has Graphviz draw it.
 
 use rustc_hash::FxHashSet;
 
@@ -21,7 +21,7 @@ pub enum AutomatonFormat {
     Json,
 }
 
-/// `solutions` go into the JSON; `max_drawn` limits the states of a picture.
+/// Prints the automaton. `solutions` are included in the JSON, and `max_drawn` limits the states of a picture.
 pub fn render(
     automaton: &Automaton<'_>,
     format: AutomatonFormat,
@@ -38,7 +38,7 @@ pub fn render(
     }
 }
 
-/// From, symbol and to.
+/// Returns each transition as its source state, its symbol and its target state.
 fn all_transitions<'a>(automaton: &'a Automaton<'_>) -> impl Iterator<Item = (usize, usize, usize)> + 'a {
     automaton
         .transitions

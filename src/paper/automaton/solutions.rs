@@ -1,4 +1,4 @@
-//! Lists solutions from the automaton's Parikh image.
+//! This module lists solutions from the automaton's Parikh image, which counts the symbols in each accepted word.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,14 +11,14 @@ use crate::base::int::Int;
 use crate::paper::too_large;
 
 impl Automaton<'_> {
-    /// The `wanted` smallest solutions of the model, by the sum of each variable's distance from
-    /// its bound (from 0 if it is free). Slacks do not count.
+    /// Returns the `wanted` smallest solutions of the model. A solution's size is the sum of each variable's distance
+    /// from its bound, or from 0 if it is free. Slack variables do not count.
     ///
-    /// A best-first search over Parikh vectors, each of which determines its state.
+    /// This is a best-first search over Parikh vectors, each of which determines its state.
     pub fn solutions(&self, wanted: usize) -> Result<Vec<Vec<Int>>> {
         let (lift, symbols) = (&self.unary.lift, self.unary.machine().choices.len());
         let mut is_counted = vec![false; symbols];
-        // Using both parts of a free variable would only repeat a solution.
+        // Using both the positive and the negative part of a free variable would only repeat a solution.
         let mut twins = vec![None; symbols];
         for affine in &lift.0 {
             for term in &affine.terms {
@@ -30,7 +30,7 @@ impl Automaton<'_> {
         }
         let distances = distances_to(self.accepting, &self.transitions, |symbol| is_counted[symbol]);
         let mut seen = FxHashSet::default();
-        // By the least size of a solution that can follow; among equals, the longest word first.
+        // The queue is ordered by the least size of a solution that can follow. Ties go to the longest word.
         let mut queue = BinaryHeap::new();
         queue.extend(distances.first().map(|&least| (Reverse(least), 0usize, 0usize, vec![0usize; symbols], 0)));
         let mut found = Vec::new();

@@ -1,4 +1,5 @@
-//! Builds the graph from the schedule in which vertex `k` of `s` lives from `k/s` to `(k+1)/s`.
+//! This module builds a solution graph from a schedule. If a column has `s` vertices, its vertex `k` is live from time
+//! `k/s` to time `(k+1)/s`.
 
 use super::{Edge, Graph, Round, Schedule};
 use crate::base::int::{Int, IntExt};
@@ -18,9 +19,10 @@ pub fn graph(unary: &Encoded, point: &[Int], order: Schedule) -> Graph {
     if order == Schedule::Paper { in_rounds(graph, &columns, unary.system.rows.len(), &moves) } else { graph }
 }
 
-/// When a vertex ends, what it has left open goes to the live vertices that end soonest.
+/// Computes the edges and bags by a sweep over time. When a vertex ends, its unmatched edges are joined to the live
+/// vertices that end soonest.
 fn sweep(columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> (Vec<Edge>, Vec<Vec<usize>>) {
-    // For each row and sign, the live vertices with open edges, soonest end last.
+    // For each row and sign, this lists the live vertices with unmatched edges. The one that ends soonest is last.
     let mut open: Vec<[Vec<(usize, Int)>; 2]> = vec![Default::default(); rows];
     let (mut live, mut edges, mut bags) = (Vec::new(), Vec::new(), Vec::new());
     let by_end = |a: usize, b: usize| end_of(moves[a].1).compare(end_of(moves[b].1)).then(a.cmp(&b));
@@ -57,10 +59,10 @@ fn sweep(columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> (Vec<Edge
     }
 }
 
-/// Runs the paper's algorithm, and numbers the vertices in the order in which it makes them.
+/// Runs the paper's algorithm, and numbers the vertices in the order in which it creates them.
 ///
-/// Its round `k` increases just the columns with a vertex that starts in the k-th of `most` equal
-/// spans of time. So the edges stay, and a bag is what lives in a span: two vertices to a column.
+/// Round `k` increases exactly the columns with a vertex that starts in the k-th of `most` equal spans of time. So the
+/// edges stay the same, and a bag holds the vertices that are live in one span, at most two for each column.
 fn in_rounds(graph: Graph, columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> Graph {
     let mut by_column = vec![Vec::new(); columns.len()];
     for (vertex, entry) in moves.iter().enumerate() {

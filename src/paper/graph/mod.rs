@@ -1,4 +1,4 @@
-//! Solution graphs (the paper's Definition 1) with a path decomposition.
+//! This module builds solution graphs (the paper's Definition 1), together with a path decomposition.
 
 mod build;
 mod print;
@@ -28,11 +28,11 @@ pub struct Graph {
     pub vertices: Vec<usize>,
     pub edges: Vec<Edge>,
     pub bags: Vec<Vec<usize>>,
-    /// Empty unless the schedule is the paper's.
+    /// The rounds of the paper's algorithm. This is empty unless the schedule is the paper's.
     pub rounds: Vec<Round>,
 }
 
-/// `count` parallel edges of one row, counted from 0.
+/// A bundle of `count` parallel edges that belong to one row. Rows are counted from 0.
 #[derive(Clone, Debug)]
 pub struct Edge {
     pub row: usize,
@@ -40,7 +40,7 @@ pub struct Edge {
     pub count: Int,
 }
 
-/// The paper's counters around one `reduce`.
+/// The paper's counters before and after one `reduce` step, and the registers at that step.
 #[derive(Clone, Debug)]
 pub struct Round {
     pub before: Vec<u64>,

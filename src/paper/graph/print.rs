@@ -1,4 +1,4 @@
-//! A graph as JSON, DOT or in PACE's formats.
+//! This module prints a solution graph as SVG, JSON or DOT, or in the formats of the PACE challenge.
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
@@ -97,7 +97,7 @@ fn graphviz(graph: &Graph, unary: &Encoded) -> Vec<String> {
     lines
 }
 
-/// The paper's counters, a line for each `reduce`.
+/// Formats the paper's counters, with one line for each `reduce` step.
 pub fn counters_table(graph: &Graph) -> Vec<String> {
     let line = |(number, round): (usize, &super::Round)| {
         let [before, after] = [&round.before, &round.after].map(|counters| joined(counters, ","));

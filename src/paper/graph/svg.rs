@@ -1,4 +1,5 @@
-//! Draws a graph like the paper's Figure 2: vertices in a line, arcs by row, bags underneath.
+//! This module draws a graph like the paper's Figure 2, with the vertices in a line, the edges as arcs coloured by row,
+//! and the bags underneath.
 
 use askama::Template;
 
@@ -28,7 +29,7 @@ pub fn colour(row: usize) -> &'static str {
 struct Curve {
     row: usize,
     path: String,
-    /// Where to write the number of edges, and that number.
+    /// The position of the label that gives the number of edges, and that number.
     label: Option<(usize, isize, Int)>,
 }
 
@@ -37,7 +38,7 @@ struct Vertex {
     label: String,
     name: String,
     is_b: bool,
-    /// Row, offset from the vertices' line, and sign.
+    /// Each sign's row, its vertical offset from the line of vertices, and its character.
     signs: Vec<(usize, isize, char)>,
 }
 
@@ -52,7 +53,7 @@ pub struct Picture {
     axis: usize,
     curves: Vec<Curve>,
     vertices: Vec<Vertex>,
-    /// Each bag's height on the page, and where its vertices stand.
+    /// Each bag's y coordinate, and the x coordinates of its vertices.
     bags: Vec<(usize, Vec<usize>)>,
 }
 
@@ -60,7 +61,7 @@ fn x_of(vertex: usize) -> usize {
     LEFT + vertex * SPACING
 }
 
-/// Rows after the seventh repeat the colours, and so are dashed.
+/// Returns a row's dash pattern. Rows after the seventh repeat the colours, and so are dashed.
 fn dashes(row: usize) -> &'static str {
     ["none", "7 3", "2 3"][row / COLOURS.len() % 3]
 }
@@ -72,8 +73,8 @@ fn shortened(text: &str) -> String {
     }
 }
 
-/// The arcs of an edge, relative to the vertices' line, and how far they reach from it.
-/// Rows alternate between above and below, as in the paper.
+/// Returns the arcs of an edge, relative to the line of vertices, and how far they reach from that line. Rows alternate
+/// between above and below, as in the paper.
 fn curves_of(edge: &Edge) -> (Vec<Curve>, usize) {
     let [left, right] = edge.ends.map(x_of);
     let side: isize = if edge.row.is_multiple_of(2) { -1 } else { 1 };

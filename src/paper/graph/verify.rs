@@ -1,4 +1,5 @@
-//! Checks Definition 1 and the path decomposition from the system alone, apart from the builder.
+//! This module checks a graph against the paper's Definition 1, and checks its path decomposition. It is independent of
+//! the code that builds the graph.
 
 use rustc_hash::FxHashMap;
 

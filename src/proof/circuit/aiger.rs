@@ -1,4 +1,4 @@
-//! Reads AIGER 1.9, ASCII or binary. A latch may be reset to any literal.
+//! This module reads circuits in the AIGER 1.9 format, ASCII or binary. A latch may be reset to any literal.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,17 +6,17 @@ use rustc_hash::FxHashMap;
 
 use crate::proof::Refusal;
 
-/// Twice a variable, plus 1 if it is negated.
+/// An AIGER literal, which is twice the variable's index, plus 1 if it is negated.
 pub type Literal = usize;
 
-/// AIGER's own tools keep a literal in 32 bits.
+/// The largest number accepted in a file. AIGER's own tools keep a literal in 32 bits.
 const LARGEST_NUMBER: usize = u32::MAX as usize;
 
 #[derive(Clone)]
 pub struct Latch {
     pub literal: Literal,
     pub next: Literal,
-    /// Its own literal if it may start with any value.
+    /// The initial value. It is the latch's own literal if the latch may start with any value.
     pub reset: Literal,
 }
 
@@ -27,11 +27,12 @@ pub struct Circuit {
     pub latches: Vec<Latch>,
     pub bad: Vec<Literal>,
     pub constraints: Vec<Literal>,
-    /// The gate and its operands, each after the gates that it uses.
+    /// Each AND gate's output and its two operands, in topological order.
     pub gates: Vec<[Literal; 3]>,
-    /// Of inputs and latches.
+    /// The names that the symbol table gives to inputs and latches.
     pub names: Vec<(Literal, String)>,
-    /// From a `MAPPING` comment: a literal of its own, and the model's that it stands for.
+    /// The pairs from a `MAPPING` comment. Each has a literal of this circuit and the model's literal that it stands
+    /// for.
     pub mapped: Vec<[Literal; 2]>,
 }
 
@@ -67,7 +68,7 @@ impl<'a> Reader<'a> {
         (0..count).map(literal).collect()
     }
 
-    /// In a binary file, an operand is given by how far it is below the literal before it.
+    /// Reads an operand from a binary file, where it is stored as its distance below the previous literal.
     fn operand_below(&mut self, literal: Literal) -> Result<Literal, Refusal> {
         let Some(last) = self.rest.iter().take(5).position(|&byte| byte < 0x80) else {
             return wrong("a gate is cut off");
@@ -80,17 +81,18 @@ impl<'a> Reader<'a> {
 }
 
 impl Circuit {
-    /// For a file of our own.
+    /// Parses a file that ilp2bp wrote itself.
     pub fn parse(bytes: &[u8]) -> Result<Circuit, Refusal> {
         Circuit::parse_keeping(bytes, usize::MAX)
     }
 
-    /// For a tool's file. Its memory follows its bytes and the model, whatever its header says.
+    /// Parses a file that an external tool wrote. Memory use depends on the sizes of the file and the model, and not on
+    /// the counts in the header.
     pub fn parse_witness(bytes: &[u8], model: &Circuit) -> Result<Circuit, Refusal> {
         Circuit::parse_keeping(bytes, model.inputs.len())
     }
 
-    /// Inputs take no bytes in a binary file, so beyond the first `kept` it keeps only those in use.
+    /// Parses a file. Inputs take no bytes in a binary file, so beyond the first `kept`, only those in use are stored.
     fn parse_keeping(bytes: &[u8], kept: usize) -> Result<Circuit, Refusal> {
         let Some((magic @ (b"aig " | b"aag "), rest)) = bytes.split_at_checked(4) else {
             return Err(Refusal::Unsupported("it is no AIGER file".to_owned()));
@@ -174,7 +176,8 @@ impl Circuit {
         Ok(())
     }
 
-    /// Fails unless each variable in use is defined once, and no gate or reset depends on itself.
+    /// Sorts the gates topologically. Fails unless each variable in use is defined once, and no gate or reset depends
+    /// on itself.
     fn sort_gates(&mut self) -> Result<(), Refusal> {
         let mut needs: BTreeMap<usize, Vec<Literal>> = BTreeMap::new();
         let constant_and_inputs = [0].iter().chain(&self.inputs).map(|&input| (input, Vec::new()));
@@ -218,13 +221,13 @@ impl Circuit {
         Ok(())
     }
 
-    /// A literal of a new variable.
+    /// Adds a variable and returns its literal.
     pub fn fresh(&mut self) -> Literal {
         self.variable_count += 1;
         2 * self.variable_count
     }
 
-    /// Makes the states bad in which all these literals hold.
+    /// Marks as bad the states in which all these literals hold.
     pub fn exclude(&mut self, cube: impl IntoIterator<Item = Literal>) {
         let mut all = 1;
         for literal in cube {

@@ -1,4 +1,4 @@
-//! Which parts of a witness circuit stand for which parts of the model.
+//! This module determines which parts of a witness circuit correspond to which parts of the model.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,11 +11,13 @@ pub type Mapping = FxHashMap<Literal, Literal>;
 pub struct Mapped {
     pub witness: Circuit,
     pub mapping: Mapping,
-    /// Some gates stand for parts of the model. We then ask more of the witness than its format does.
+    /// Whether some gates are mapped to parts of the model. The check is then stricter than the witness format
+    /// requires.
     pub has_gates: bool,
 }
 
-/// By its `MAPPING` comment, or else by its symbols, or else by position.
+/// Pairs the witness's literals with the model's. It uses the `MAPPING` comment, or else the symbol table, or else the
+/// positions of the inputs and latches.
 fn pairs_of(model: &Circuit, witness: &Circuit) -> Vec<[Literal; 2]> {
     let by_symbol = |(leaf, name): &(Literal, String)| {
         Some([*leaf, name.split_once('=')?.1.split_whitespace().next()?.parse().ok()?])
@@ -55,7 +57,7 @@ pub fn of(model: &Circuit, witness: &Circuit) -> Result<Mapped, Refusal> {
 }
 
 impl Mapped {
-    /// Lets a copy of the model run within the witness, which can then claim that a gate equals a part of that.
+    /// Embeds a copy of the model in the witness, so that the witness can claim that a gate equals a part of the model.
     /// Returns the copy of each of the model's variables.
     fn take_in(&mut self, model: &Circuit) -> Mapping {
         let mut copy: Mapping = self.mapping.iter().map(|(&own, &target)| (target & !1, own ^ (target & 1))).collect();

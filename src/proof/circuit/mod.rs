@@ -1,5 +1,5 @@
-//! Witness circuits, as the hardware competition takes them: a circuit that follows the model step by
-//! step, is bad whenever the model is, and is safe by induction.
+//! This module checks witness circuits, the safety certificates of the Hardware Model Checking Competition. A witness
+//! circuit simulates the model step by step, is in a bad state whenever the model is, and is safe by induction.
 
 mod aiger;
 mod mapping;
@@ -13,7 +13,7 @@ pub use aiger::{Circuit, Literal};
 use super::Refusal;
 use mapping::{Mapped, Mapping};
 
-/// Clauses in DIMACS's numbers, each ended by 0.
+/// A CNF formula. Its clauses are lists of DIMACS literals, each ended by 0.
 pub struct Formula {
     pub literals: Vec<i32>,
     pub variable_count: i32,
@@ -22,7 +22,7 @@ pub struct Formula {
 
 const TRUE: i32 = 1;
 
-/// A circuit at one moment: the formula's literal for each of its variables.
+/// A circuit at one time step, given by the formula's literal for each of the circuit's variables.
 struct Frame(FxHashMap<usize, i32>);
 
 impl Frame {
@@ -46,7 +46,8 @@ impl Formula {
         self.variable_count
     }
 
-    /// Equal gates are shared, so that a copy of the model costs the solver nothing.
+    /// Returns the literal of an AND gate. Equal gates are shared, so that a copy of the model costs the solver
+    /// nothing.
     fn and(&mut self, left: i32, right: i32) -> i32 {
         let operands = [left.min(right), left.max(right)];
         if let Some(&known) = self.gates.get(&operands) {
@@ -67,13 +68,14 @@ impl Formula {
         self.literals.extend(facts.iter().flat_map(|&fact| [fact, 0]));
     }
 
-    /// Unsatisfiable if the assumptions imply all goals.
+    /// Asserts that some goal is false. The result is unsatisfiable if the assumptions imply all goals.
     fn doubting(mut self, goals: &[i32]) -> Formula {
         self.literals.extend(goals.iter().map(|goal| -goal).chain([-TRUE, 0]));
         self
     }
 
-    /// The inputs and latches that are not `given` may have any value. A later entry overrides an earlier one.
+    /// Encodes one time step of the circuit. Inputs and latches that are not in `given` may have any value. A later
+    /// entry of `given` overrides an earlier one.
     fn frame(&mut self, circuit: &Circuit, given: &[(Literal, i32)]) -> Frame {
         let mut frame = Frame(FxHashMap::from_iter([(0, -TRUE)]));
         for leaf in circuit.leaves() {
@@ -89,7 +91,7 @@ impl Formula {
         frame
     }
 
-    /// For each of the latches, whether it has its first value.
+    /// Returns, for each of the latches, a literal that is true if the latch has its reset value.
     fn in_reset<'a>(&mut self, latches: impl IntoIterator<Item = &'a aiger::Latch>, frame: &Frame) -> Vec<i32> {
         latches.into_iter().map(|latch| self.equal(frame.of(latch.literal), frame.of(latch.reset))).collect()
     }
@@ -109,7 +111,8 @@ struct Claim<'a> {
     mapping: Mapping,
 }
 
-/// If all five formulas are unsatisfiable, the model is safe. Each comes with what follows if it is not.
+/// Returns five formulas. If all are unsatisfiable, the model is safe. Each comes with the refusal to report if it is
+/// satisfiable.
 pub fn obligations(model: &Circuit, witness: &Circuit) -> Result<[(Refusal, Formula); 5], Refusal> {
     let Mapped { witness, mapping, has_gates } = mapping::of(model, witness)?;
     let claim = Claim { model, witness: &witness, mapping };
@@ -135,7 +138,7 @@ impl Claim<'_> {
         self.witness.latches.iter().filter(|latch| self.mapping.contains_key(&latch.literal))
     }
 
-    /// The model at any moment, and the witness beside it.
+    /// Encodes the model in an arbitrary state, and the witness with the same values for the parts that they share.
     fn side_by_side(&self) -> (Formula, Frame, Frame) {
         let mut formula = Formula::new();
         let model = formula.frame(self.model, &[]);

@@ -3,9 +3,9 @@ use cadical_sys::{CaDiCal, Status};
 use super::*;
 use crate::base::random::Random;
 
-/// Two latches both copy the input, and the third becomes 1 if they differ.
+/// A circuit in which two latches both copy the input, and the third becomes 1 if they differ.
 const MODEL: &str = "aag 7 1 3 0 3 1\n2\n4 2\n6 2\n8 15\n8\n10 4 7\n12 5 6\n14 11 13\n";
-/// The same with its leaves in another order, and bad as soon as the two differ.
+/// A witness for `MODEL`. It has its inputs and latches in another order, and is bad as soon as the two copies differ.
 const WITNESS: &str =
     "aag 8 1 3 0 4 1\n8\n2 8\n4 8\n6 15\n17\n16 14 7\n10 2 5\n12 3 4\n14 11 13\ni0 = 2\nl0 = 4\nl1 = 6\nl2 = 8\n";
 

@@ -1,4 +1,4 @@
-//! DRAT, checked from the first step to the last by the crate `dratify`.
+//! This module checks DRAT proofs forwards, from the first step to the last, with the crate `dratify`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,15 +7,15 @@ use super::words::Words;
 use crate::base::resources::budget::Budget;
 use crate::proof::Refusal;
 
-/// Propagating one clause's negation, roughly.
+/// The approximate work of propagating the negation of one clause.
 const WORK_PER_STEP: usize = 1000;
 
-/// Numbers the variables without gaps, so that a large number in a proof costs no memory.
+/// A renumbering of the variables without gaps, so that a large variable number in a proof costs no memory.
 #[derive(Default)]
 struct Numbering(FxHashMap<u32, u32>);
 
 impl Numbering {
-    /// Drops repeated literals, which the checker's propagation would count twice.
+    /// Renumbers a clause. Repeated literals are dropped, because the checker's propagation would count them twice.
     fn translate(&mut self, clause: &[i32]) -> Vec<dratify::Lit> {
         let (mut translated, mut seen) = (Vec::with_capacity(clause.len()), FxHashSet::default());
         for &literal in clause.iter().filter(|literal| seen.insert(**literal)) {
@@ -27,7 +27,7 @@ impl Numbering {
     }
 }
 
-/// Whether each step is one clause, as far as the proof goes.
+/// Returns whether the proof has the syntax of DRAT, with one clause in each step. The proof may be truncated.
 pub fn has_its_form(proof: &[u8]) -> bool {
     let mut words = Words::of(proof);
     let mut lines = proof.split(|&byte| byte == b'\n').filter(|line| !line.starts_with(b"c"));
@@ -44,7 +44,7 @@ pub fn has_its_form(proof: &[u8]) -> bool {
 pub fn check(formula: &[&[i32]], proof: &[u8], budget: &Budget<'_>) -> Result<(), Refusal> {
     let first_try = check_steps(formula, proof, Deletions::Applied, budget);
     let Err(Refusal::Wrong(_)) = first_try else { return first_try };
-    // Checkers differ in which deletions they pass over, and solvers rely on that.
+    // Checkers differ in which deletions they ignore, and solvers rely on that.
     match check_steps(formula, proof, Deletions::Ignored, budget) {
         Err(Refusal::Wrong(_)) => first_try,
         result => result,
@@ -57,7 +57,8 @@ enum Deletions {
     Ignored,
 }
 
-/// As for drat-trim, a clause that does not follow is a fault only if the refutation needs it.
+/// Checks the steps in order. As in drat-trim, a clause that does not follow is an error only if the refutation needs
+/// it.
 fn check_steps(formula: &[&[i32]], proof: &[u8], deletions: Deletions, budget: &Budget<'_>) -> Result<(), Refusal> {
     const ALLOWS_RAT: bool = true;
     let mut numbering = Numbering::default();

@@ -1,4 +1,5 @@
-//! LRAT: each new clause lists the clauses by which unit propagation refutes its negation.
+//! This module checks LRAT proofs, in which each new clause lists the clauses by which unit propagation refutes its
+//! negation. See Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp, *Efficient Certified RAT Verification* (2017).
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -27,7 +28,8 @@ fn read_step(words: &mut Words<'_>) -> Result<Step, Refusal> {
     Ok(Step::Add { number, clause: words.list()?, hints: words.list()? })
 }
 
-/// Whether each step adds a clause with a new number and hints, or deletes, as far as the proof goes.
+/// Returns whether the proof has the syntax of LRAT: each step deletes clauses, or adds one with a new number and
+/// hints. The proof may be truncated.
 pub fn has_its_form(proof: &[u8], formula_size: usize) -> bool {
     let mut last = i32::try_from(formula_size).unwrap_or(i32::MAX);
     Words::of(proof).are_all(|words| match read_step(words)? {
@@ -60,7 +62,7 @@ pub fn check(formula: &[&[i32]], words: &mut Words<'_>, budget: &Budget<'_>) -> 
     if clauses.values().any(Vec::is_empty) { Ok(()) } else { Err(words.wrong("it ends without the empty clause")) }
 }
 
-/// Whether the hinted clauses, each a unit in its turn, end in one that is false.
+/// Returns whether the hinted clauses become unit one after another until one of them is false.
 fn leads_to_conflict(hints: &[i32], assignment: &mut Assignment, clauses: &Clauses) -> bool {
     for hint in hints {
         let Some(clause) = clauses.get(hint) else { return false };
@@ -74,7 +76,7 @@ fn leads_to_conflict(hints: &[i32], assignment: &mut Assignment, clauses: &Claus
     false
 }
 
-/// Whether adding the clause keeps a satisfiable formula satisfiable.
+/// Returns whether the hints show that adding the clause keeps a satisfiable formula satisfiable.
 fn is_redundant(clause: &[i32], hints: &[i32], clauses: &Clauses, budget: &Budget<'_>) -> Result<bool, Refusal> {
     let mut assignment: Assignment = clause.iter().map(|literal| -literal).collect();
     let is_tautology = clause.iter().any(|literal| assignment.contains(literal));
@@ -82,7 +84,8 @@ fn is_redundant(clause: &[i32], hints: &[i32], clauses: &Clauses, budget: &Budge
     if is_tautology || leads_to_conflict(common, &mut assignment, clauses) {
         return Ok(true);
     }
-    // Else each resolvent on the first literal must follow. A negative hint starts the case of that clause.
+    // Otherwise each resolvent on the first literal must follow (the RAT rule). A negative hint starts the hints for
+    // the resolvent with that clause.
     let Some(&pivot) = clause.first() else { return Ok(false) };
     let cases: FxHashMap<i32, &[i32]> =
         cases.chunk_by(|_, &next| next > 0).map(|case| (-case[0], &case[1..])).collect();

@@ -22,7 +22,7 @@ fn proof_from_cadical(literals: &[i32], is_lrat: bool, is_binary: bool) -> Optio
     solver.set("binary", is_binary.into());
     solver.set("quiet", 1);
     solver.trace_proof2(file.path().to_str().unwrap());
-    // Only for a file does it number the clauses as LRAT expects.
+    // CaDiCaL numbers the clauses as LRAT expects only if it reads them from a file.
     let words: Vec<String> = literals.iter().map(i32::to_string).collect();
     let formula = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&formula, format!("p cnf {VARIABLES} {}\n{}\n", literals.len() / 4, words.join(" "))).unwrap();
@@ -73,7 +73,7 @@ const ALL_FOUR: [i32; 12] = [1, 2, 0, 1, -2, 0, -1, 2, 0, -1, -2, 0];
 
 #[test]
 fn what_drat_trim_accepts_passes() {
-    // No closing empty clause, as text and binary; a false clause that is not needed; a deleted reason.
+    // The cases lack the final empty clause (text and binary), have an unneeded false clause, or delete a reason.
     for proof in [&b"1 0\n"[..], b"a\x02\x00", b"3 0\n-3 0\n1 0\n0\n", b"d 1 2 0\n1 0\n0\n", b"1 0\nd 1"] {
         assert!(passes(&ALL_FOUR, proof), "{proof:?}");
     }

@@ -1,11 +1,11 @@
-//! The numbers of a clausal proof, in either spelling.
+//! This module reads the numbers of a clausal proof, in the text or the binary encoding.
 
 use crate::proof::Refusal;
 
 pub struct Words<'a> {
     rest: &'a [u8],
     pub is_binary: bool,
-    /// The steps that have been begun.
+    /// The number of steps that have been started.
     steps: usize,
 }
 
@@ -27,7 +27,7 @@ impl<'a> Words<'a> {
         self.rest.is_empty()
     }
 
-    /// Whether `is_in_form` takes each step. The last may be cut off.
+    /// Returns whether `is_in_form` accepts every step. The last step may be truncated.
     pub fn are_all(&mut self, mut is_in_form: impl FnMut(&mut Self) -> Result<bool, Refusal>) -> bool {
         while !self.is_at_end() {
             match is_in_form(self) {
@@ -39,7 +39,7 @@ impl<'a> Words<'a> {
         true
     }
 
-    /// Whether the next step deletes.
+    /// Starts the next step, and returns whether it is a deletion.
     pub fn begin_step(&mut self) -> Result<bool, Refusal> {
         self.steps += 1;
         let is_deletion = self.skip(b'd');
@@ -49,7 +49,7 @@ impl<'a> Words<'a> {
         Ok(is_deletion)
     }
 
-    /// Takes the next byte if it is this one.
+    /// Consumes the next byte if it equals `byte`, and returns whether it did.
     pub fn skip(&mut self, byte: u8) -> bool {
         self.skip_comments();
         let rest = self.rest.strip_prefix(&[byte]);
@@ -82,7 +82,7 @@ impl<'a> Words<'a> {
         std::str::from_utf8(word).ok()?.parse().ok()
     }
 
-    /// Seven bits to a byte, lowest first. The very lowest is the sign.
+    /// Reads a number stored in seven bits per byte, lowest bits first. The lowest bit of all is the sign.
     fn binary_number(&mut self) -> Option<i32> {
         let length = 1 + self.rest.iter().take(5).position(|&byte| byte < 0x80)?;
         let (bytes, rest) = self.rest.split_at(length);
@@ -92,7 +92,7 @@ impl<'a> Words<'a> {
         Some(if code & 1 == 1 { -size } else { size })
     }
 
-    /// The numbers up to the next 0.
+    /// Reads the numbers up to the next 0.
     pub fn list(&mut self) -> Result<Vec<i32>, Refusal> {
         let mut numbers = Vec::new();
         loop {
