@@ -1,4 +1,5 @@
-//! What `check` and `optimize` share: many files, each held to its limits, and reported in order.
+//! This module has what `check` and `optimize` share. It solves many files, each under its own limits, and reports the
+//! results in the order of the files.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -26,9 +27,9 @@ use crate::solver::check::{CheckOptions, Evidence, Stopped, Verdict, timeout_rea
 use crate::solver::prove::Claim;
 use crate::solver::rounding_warnings::RetryTime;
 
-/// Once a limit is reached, the best solution so far is still verified: in this time, and in one
-/// of so many parts of the memory.
+/// After a limit is reached, the best solution so far still has to be verified. That gets at least this much time.
 const TIME_TO_CONCLUDE: Duration = Duration::from_millis(500);
+/// Verifying the best solution after a limit is reached may use the memory limit divided by this number.
 const MEMORY_PARTS_TO_CONCLUDE: u64 = 4;
 
 #[derive(Args)]
@@ -94,7 +95,7 @@ pub struct Batch {
 #[derive(Clone)]
 struct Read {
     notes: Vec<String>,
-    /// Only for the JSON.
+    /// The model's hash, which is computed only for `--json`.
     fingerprint: Option<String>,
 }
 
@@ -102,24 +103,27 @@ struct Checked<R> {
     read: Option<Read>,
     reply: Result<R>,
     seconds: f64,
-    /// Its thread has not stopped in time, and may hold on to memory.
+    /// Whether the worker thread was abandoned because it did not stop in time. It may still hold memory.
     is_left_behind: bool,
 }
 
 impl Batch {
-    /// `own` adds the subcommand's own options, and `judge` gives the exit code for a reply.
+    /// Solves and reports each file, and returns the worst exit code. `own` adds the subcommand's own options, and
+    /// `judge` gives the exit code for one result.
     pub fn run<R: Reply>(
         self,
         own: impl FnOnce(CheckOptions) -> CheckOptions,
         judge: impl Fn(&Path, &R) -> Exit,
     ) -> Result<Exit> {
         if self.solution_out.is_some() && self.files.len() > 1 {
-            return misuse("--solution-out takes the solution of one model, but there are several");
+            return misuse("--solution-out works with only one model, but several were given");
         }
         if self.proof.as_ref().is_some_and(|path| {
             self.files.len() > 1 || path.as_os_str() == "-" || self.solution_out.as_ref() == Some(path)
         }) {
-            return misuse("--proof takes the certificate of one model, in a file of its own");
+            return misuse(
+                "--proof works with only one model, and needs a file name that is neither - nor that of --solution-out",
+            );
         }
         if self.engine_options.lacks_format() {
             return misuse(NO_FORMAT);
@@ -133,7 +137,8 @@ impl Batch {
         if let Err(error) = chosen.tool().map_or_else(of_engine, |tool| tool.require_property(self.property)) {
             return misuse(&error.to_string());
         }
-        // A checker's certificate would not cover presolve. That of `--proof` is about the model itself.
+        // A checker's certificate would not cover presolve, so presolve is turned off. The certificate of `--proof` is
+        // about the original model, and needs no such care.
         let is_up_to_checker = self.certified && self.proof.is_none() && chosen.tool().is_some();
         let options = CheckOptions {
             style: self.style,
@@ -149,7 +154,7 @@ impl Batch {
         {
             return misuse(&error.to_string());
         }
-        // The memory is that of the whole process, so under a limit the files take turns.
+        // Memory is measured for the whole process, so under a limit the files are solved one at a time.
         let workers = if self.memory.is_some() { 1 } else { options.cores().min(self.files.len()) };
         let options = CheckOptions { threads: Some(options.cores() / workers), ..options };
         let status = StatusLine::start(self.verbose);
@@ -175,7 +180,7 @@ impl Batch {
             },
         );
         match finished {
-            // The exit code still tells the verdicts so far.
+            // The exit code still reflects the verdicts so far.
             Err(error) if error.is_closed_pipe() => Ok(worst),
             finished => finished.map(|()| worst),
         }
@@ -252,14 +257,15 @@ impl Batch {
         Checked { read: read.get().cloned(), reply, seconds: started.elapsed().as_secs_f64(), is_left_behind }
     }
 
-    /// What work that was left behind has found. A long solution can take more time and memory than its search.
+    /// Returns what an abandoned worker had found. Verifying a large solution can take more time and memory than
+    /// finding it, so the verification has limits of its own.
     fn concluded<R: Reply>(&self, watch: &Arc<Watch>, stopped: Stopped, reason: String) -> Result<R> {
         if stopped == Stopped::Interrupt {
             return R::so_far(watch, reason);
         }
         let deadline = self.timeout.map(|timeout| Instant::now() + TIME_TO_CONCLUDE.max(timeout / 10));
         let memory = self.memory.map(|memory| memory / MEMORY_PARTS_TO_CONCLUDE);
-        let lost = format!("{reason}; what was found is too long to verify within that limit");
+        let lost = format!("{reason}; the best result so far is too large to verify within that limit");
         let watch = Arc::clone(watch);
         let work = move |line: Line<Result<R>>| {
             line.count_memory_from_here();
@@ -303,7 +309,7 @@ fn certified<R: Reply>(
             return certificates::write_own(&certificate, path).map(|()| reply);
         }
         tell(&format!(
-            "note: {}: not written, since there is nothing that it could show",
+            "note: {}: not written, since there is no verdict to certify",
             printable(&path.to_string_lossy())
         ));
         return Ok(reply);
@@ -324,7 +330,7 @@ fn certified<R: Reply>(
     })
 }
 
-/// Also says on standard error what is amiss.
+/// Returns the exit code for one file, and prints its notes and any error to standard error.
 fn exit_for<R: Reply>(file: &Path, checked: &Checked<R>, judge: impl Fn(&Path, &R) -> Exit) -> Exit {
     for note in checked.read.iter().flat_map(|read| &read.notes) {
         tell(note);

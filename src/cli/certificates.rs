@@ -1,4 +1,4 @@
-//! `verify`, and the file that `--proof` writes.
+//! This module implements the command `verify`, and writes the certificate that `--proof` asks for.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -29,10 +29,10 @@ use crate::solver::optimize::start;
 use crate::solver::prove::{self, Claim, prove};
 use crate::solver::rounding_warnings::{self, RetryTime};
 
-/// A solution's stated objective may be off by one part in so many.
+/// The objective value that a solution file states may have a relative error of one over this number.
 const OBJECTIVE_PARTS: u32 = 1_000_000_000;
 
-/// Gzips what `write` writes, if the file's name asks for that.
+/// Runs `write`, and compresses its output if the file's name ends in `.gz`.
 fn packed_for(
     path: &Path,
     out: &mut dyn Write,
@@ -50,7 +50,7 @@ pub fn write_own(certificate: &serde_json::Value, path: &Path) -> Result<()> {
     write_to(Some(path), |out| packed_for(path, out, |out| writeln!(out, "{certificate}")))
 }
 
-/// Finds a certificate and verifies it. Only then is it written, if it has a `destination`.
+/// Finds a certificate and verifies it. Only then is it written to `destination`, if there is one.
 pub fn write(
     model: &Model,
     claim: Claim,
@@ -104,10 +104,10 @@ impl Verify {
         }
     }
 
-    /// What the file shows, for people.
+    /// Verifies the certificate or solution, and returns the text that says what it proves.
     fn account(&self, line: &Line<Result<String>>, retry_time: RetryTime) -> Result<String> {
         let mut model = self.reading.load_as_written(&self.file)?;
-        // The note that the objective is ignored does not hold here.
+        // This drops the note that the objective is ignored, because `verify` does use the objective.
         let _ = model.use_objective();
         tell_notes(&model);
         line.count_memory_from_here();
@@ -122,7 +122,8 @@ impl Verify {
         })
     }
 
-    /// Whether version 0.1 may have written the file. Its solutions name each variable that it added.
+    /// Returns whether version 0.1 may have written the file. A solution from that version names each auxiliary
+    /// variable of the model `former`.
     fn may_be_about(&self, former: &Model, model: &Model) -> bool {
         // A pipe has been read already, and opening it again would wait for another writer.
         if !self.proof.is_file() {
@@ -172,7 +173,10 @@ impl Verify {
         }
         claims.extend(is_unbounded.then(|| "the objective is unbounded".to_owned()));
         if claims.is_empty() {
-            return Err(Error::about(&name, "it claims nothing"));
+            return Err(Error::about(
+                &name,
+                "it contains neither a solution nor a bound, so there is nothing to verify",
+            ));
         }
         let mut warnings = Vec::new();
         if let Some(bound) = &bound {
@@ -187,7 +191,8 @@ fn readable(value: &Rational) -> String {
     Digits::default().marked(&show(value))
 }
 
-/// Fails if the file has a ray that is none. Whole multiples of it keep the integers whole.
+/// Returns whether the file has an improving ray, and fails if it has an invalid one. The ray is scaled to integers
+/// first, so that steps along it keep the integer variables integral.
 fn has_improving_ray(model: &Model, source: &Source) -> Result<bool> {
     let Some(ray) = source.locate(solution::read_ray(&source.text, model))? else { return Ok(false) };
     let point = source.locate(solution::read(&source.text, model))?;
@@ -195,7 +200,8 @@ fn has_improving_ray(model: &Model, source: &Source) -> Result<bool> {
     verified.map(|()| true).map_err(|cause| Error::about(&source.name, format_args!("its ray is none: {cause}")))
 }
 
-/// A line for each thing that the point breaks, and one on whether it is near a solution.
+/// Returns a line for each constraint that the point violates, and a line that says whether its integer values extend
+/// to an exact solution.
 fn diagnosis(model: &Model, point: &[Rational], budget: &Budget<'_>) -> Result<String> {
     let line = |(what, size): &(String, Rational)| format!("\n  {what} is off by {}", number_format::short(size));
     let breaches: String = model.breaches(point).iter().map(line).collect();
@@ -215,9 +221,9 @@ fn diagnosis(model: &Model, point: &[Rational], budget: &Budget<'_>) -> Result<S
     Ok(format!("{breaches}\n{outlook}"))
 }
 
-/// A stated objective may be rounded, as other solvers write it.
+/// Verifies a solution file. The objective value that it states may be rounded, since other solvers round it.
 fn verify_solution(model: &Model, source: &Source, budget: &Budget<'_>) -> Result<Shown> {
-    // A solution may leave out zeros, but a failed run must not pass for one.
+    // A solution may omit zeros, but the empty output of a failed run must not count as the all-zero solution.
     if source.text.lines().all(|line| line.trim().is_empty() || line.starts_with(['#', '%']))
         && !model.variables.is_empty()
     {

@@ -1,4 +1,5 @@
-//! `check` and `replay`.
+//! This module implements `check`, which decides whether models are feasible, and `replay`, which turns a checker's
+//! witness into a solution.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -142,7 +143,9 @@ impl Replay {
     pub fn run(self) -> Result<Exit> {
         let started = Instant::now();
         if self.selection.options(false).encoding == Encoding::Concurrent {
-            return misuse("`replay` reads the witnesses of circuits and clauses, which have no concurrent encoding");
+            return misuse(
+                "`replay` reads BTOR2, AIGER and SAT witnesses, and those formats have no concurrent encoding",
+            );
         }
         let model = self.reading.read(&self.file)?;
         let source = Source::open(&self.witness)?;
@@ -166,7 +169,8 @@ impl Replay {
         let Prepared { reduction, .. } = prepare(model, options.presolve, &Budget::unlimited())?;
         let encoded = Encoded::new(reduction.instance.clone(), options.encoding);
         let trace = source.locate(witness::read(&source.text, &encoded.program))?;
-        // A witness of version 1 may go on past today's target, and must still give the same solution.
+        // A witness in version 1 of the format may continue after it has reached the current program's target, and must
+        // still give the same solution as it did then.
         let as_first_released = (options.encoding == Encoding::Binary)
             .then(|| Encoded::binary_with_every_slack(reduction.instance).solution_of(&trace).ok());
         let point = match as_first_released.flatten() {

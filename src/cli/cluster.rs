@@ -1,4 +1,5 @@
-//! `split` and `gather`.
+//! This module implements `split`, which cuts a model into parts for a cluster, and `gather`, which combines the
+//! results of those parts.
 
 use std::path::PathBuf;
 use std::time::Instant;

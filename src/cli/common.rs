@@ -1,4 +1,4 @@
-//! Options, exit codes and messages that several subcommands share.
+//! This module has the options, exit codes and messages that several subcommands share.
 
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -15,12 +15,12 @@ use crate::model::tolerance::exact_tolerance;
 use crate::presolve::conditions::linearized;
 use crate::solver::check::{CheckOptions, Engine};
 
-/// Ordered so that with many files the worst outcome is the greatest.
+/// The outcome of a command. The variants are ordered from best to worst, so `max` combines those of several files.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Done,
     Unknown,
-    /// `git bisect run` then skips the commit.
+    /// A finding could not be tested. This exit code makes `git bisect run` skip the commit.
     Untested,
     Unexpected,
     Error,
@@ -46,12 +46,13 @@ impl Exit {
     }
 }
 
-/// A line on standard error. Unlike `eprintln`, it survives a closed pipe.
+/// Writes a line to standard error. Unlike `eprintln`, this does not panic on a closed pipe.
 pub fn tell(message: &str) {
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
-/// Warnings about an answer end its text. Where that goes to a file or a pipe, the terminal shows them too.
+/// Appends the warnings to the text of an answer. If standard output is a file or a pipe, they are also written to
+/// standard error, so that the user sees them.
 pub fn with_warnings(mut text: String, warnings: &[String], indent: &str) -> String {
     for warning in warnings {
         text += &format!("{indent}{warning}\n");
@@ -62,9 +63,9 @@ pub fn with_warnings(mut text: String, warnings: &[String], indent: &str) -> Str
     text
 }
 
-/// For an answer about `Reading::load_as_first_released`.
+/// The warning for an answer that holds only for the model that `Reading::load_as_first_released` returns.
 pub const ABOUT_FIRST_RELEASE: &str =
-    "warning: this holds only where --tolerance also widens the rows that stand for the conditions, as it once did";
+    "warning: this holds only if --tolerance also widens the rows that encode the conditions, as in version 0.1";
 
 pub fn tell_all(messages: &[String]) {
     for message in messages {
@@ -140,7 +141,9 @@ impl Reading {
         self.with_objective_bound(Model::read(file, &self.options())?, file)
     }
 
-    /// The model as version 0.1 read it, if that differs. Files that were stored then are about that one.
+    /// Loads the model as version 0.1 read it, if that differs from how it is read now. Version 0.1 applied
+    /// `--tolerance` after it had rewritten the conditions as rows, and its certificates and witnesses refer to that
+    /// model.
     pub fn load_as_first_released(&self, file: &Path) -> Option<Model> {
         let tolerance = self.tolerance.filter(|_| file.is_file())?;
         let exact = Model::read(file, &ReadOptions { tolerance: None, ..self.options() }).ok()?;
@@ -154,19 +157,20 @@ impl Reading {
         Ok(model)
     }
 
-    /// On its grid if it has one, and else with its conditions rewritten as far as bounds allow.
+    /// Loads a model and rewrites its conditions as rows, as far as the bounds allow. If its continuous variables have
+    /// an exact grid, they are scaled to integers; otherwise they stay continuous.
     pub fn load_either_way(&self, file: &Path) -> Result<Model> {
         let model = linearized(self.load_as_written(file)?);
         if model.has_grid() { model.into_grid(file.display()) } else { Ok(model) }
     }
 
-    /// Loads a model on its grid, and passes on the reader's notes.
+    /// Loads a model with its continuous variables scaled to integers, and prints the reader's notes.
     pub fn read(&self, file: &Path) -> Result<Model> {
         self.load(file).inspect(tell_notes)
     }
 }
 
-/// For a command that searches one model with the embedded engines.
+/// The resource limits of a command that solves one model with the embedded engines.
 #[derive(Args)]
 pub struct SearchLimits {
     /// Stop after this time, with the best answer so far
@@ -181,7 +185,7 @@ pub struct SearchLimits {
 }
 
 impl SearchLimits {
-    /// Counted from now.
+    /// Returns the time at which `--timeout` expires if it starts now.
     pub fn deadline(&self) -> Option<Instant> {
         self.timeout.and_then(|timeout| Instant::now().checked_add(timeout))
     }
@@ -192,7 +196,7 @@ impl SearchLimits {
     }
 }
 
-/// One model in, one result out.
+/// The options of a command that reads one model and writes one result.
 #[derive(Args)]
 pub struct Files {
     /// The model, or - for standard input
@@ -210,7 +214,7 @@ impl Files {
         self.reading.read(&self.file)
     }
 
-    /// For `convert`, which takes a model without a grid too.
+    /// Reads the model for `convert`, which also accepts continuous variables that cannot be scaled to integers.
     pub fn read_either_way(&self, keeps_objective: bool) -> Result<Model> {
         spare_inputs(self.output.as_deref(), &[&self.file])?;
         let mut model = self.reading.load_either_way(&self.file)?;
@@ -230,7 +234,7 @@ impl Files {
     }
 }
 
-/// A solution as a JSON object, with its values as decimal strings.
+/// Returns a solution as a JSON object whose values are strings.
 pub fn solution_json(values: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> serde_json::Value {
     values.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value)).collect()
 }
@@ -249,7 +253,7 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
     duration.filter(|duration| !duration.is_zero()).ok_or_else(|| "expected a positive number of seconds".to_owned())
 }
 
-/// Megabytes, or a number with the unit M or G; the result is in bytes.
+/// Parses a number of megabytes, or a number with the unit M or G, and returns it in bytes.
 pub fn memory(text: &str) -> Result<u64, String> {
     let upper = text.to_ascii_uppercase();
     let text = upper.trim_end_matches('B').trim_end_matches('I');

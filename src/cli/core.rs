@@ -1,4 +1,4 @@
-//! `core`.
+//! This module implements the command `core`, which shows an irreducible infeasible subset of a model.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

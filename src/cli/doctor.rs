@@ -1,4 +1,4 @@
-//! `doctor`.
+//! This module implements the command `doctor`, which finds the installed checkers and tests each of them.
 
 use std::time::Duration;
 
@@ -26,7 +26,7 @@ fn numbers(version: &str) -> Vec<u64> {
     numbers
 }
 
-/// What is wrong with the version, if anything.
+/// Returns a complaint if the version is too old or too new for the checker's adapter.
 fn age(checker: &Checker, version: &str) -> Option<String> {
     let (oldest, first_unknown) = (checker.versions.start, checker.versions.end);
     if numbers(version) < numbers(oldest) {
@@ -62,7 +62,7 @@ fn trial(checker: &'static Checker) -> Result<(), String> {
     Ok(())
 }
 
-/// The version, and what to say of the checker.
+/// Returns the checker's version, and a line that says where it is and whether it works.
 fn examine(checker: &'static Checker) -> (String, String) {
     let executable = match checker.locate() {
         Ok(executable) => executable,
@@ -70,7 +70,7 @@ fn examine(checker: &'static Checker) -> (String, String) {
     };
     let path = printable(&executable.to_string_lossy()).to_string();
     let Some(version) = Tool::Adapted(checker).version() else {
-        return ("broken".to_owned(), format!("{path} does not tell its version; {}", checker.how_to_get));
+        return ("broken".to_owned(), format!("{path} does not print its version; {}", checker.how_to_get));
     };
     let age = age(checker, &version).map(|age| format!("{age}; ")).unwrap_or_default();
     let health = trial(checker).err().unwrap_or_else(|| "works".to_owned());

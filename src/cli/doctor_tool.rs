@@ -1,4 +1,5 @@
-//! `doctor` for one tool: what it prints on two small programs, and how that is read.
+//! This module implements `doctor` for a single tool. It shows what the tool prints on two small programs, and how
+//! ilp2bp interprets that output.
 
 use std::time::Duration;
 
@@ -12,10 +13,10 @@ use crate::model::Model;
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 const SHOWN_LINES: usize = 30;
-/// Each with whether its target is reachable.
+/// The test models, each paired with whether its target is reachable.
 const MODELS: [(&str, bool); 2] = [("3 x + 5 y = 11", true), ("3 x + 5 y = 7", false)];
 
-/// Whether it says that the target is reachable, and in words how it is read.
+/// Returns whether the tool calls the target reachable, if it gave a verdict, and a description of its answer.
 fn reading_of(claim: Claim) -> (Option<bool>, String) {
     match claim {
         Claim::Run(_) => (Some(true), "reachable, with a trace that replays".to_owned()),

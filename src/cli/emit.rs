@@ -1,4 +1,5 @@
-//! `emit` and `convert`.
+//! This module implements `emit`, which writes a model's program, and `convert`, which writes the model itself in
+//! another format.
 
 use clap::Args;
 
@@ -13,7 +14,7 @@ use crate::compiler::encode::Encoding;
 use crate::model::write::{self, Target};
 use crate::solver::rounding_warnings;
 
-/// Which program is meant; `replay` needs the same as `emit` was given.
+/// The options that select one of a model's programs. `replay` must select the same program as `emit` did.
 #[derive(Args)]
 pub struct ProgramSelection {
     /// How a run spells out a solution [default: unary, but flat for DIMACS]
@@ -30,7 +31,7 @@ pub struct ProgramSelection {
 }
 
 impl ProgramSelection {
-    /// Clauses have no loop, so they come from the flat program unless another is asked for.
+    /// Returns the compiler's options. DIMACS cannot express a loop, so its default encoding is the flat one.
     pub fn options(&self, is_dimacs: bool) -> EmitOptions {
         EmitOptions {
             encoding: self.encoding.unwrap_or(if is_dimacs { Encoding::Flat } else { Encoding::Unary }),
@@ -56,7 +57,7 @@ pub struct Emit {
 }
 
 impl Emit {
-    /// Fails if the options do not go together.
+    /// Returns how the program is to be printed, or an error if the options are incompatible.
     fn rendering(&self, own_idioms: &[&'static Idiom]) -> Result<Rendering> {
         let ProgramSelection { style, ref idiom_options, .. } = self.selection;
         style.require_any_of(&[self.format])?;

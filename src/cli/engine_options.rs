@@ -1,4 +1,4 @@
-//! The options that say who searches.
+//! This module has the options that choose an embedded engine, a checker known by name, or a custom command.
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -51,7 +51,7 @@ impl EngineOptions {
         self.with.is_some() && self.format.is_none()
     }
 
-    /// `implied` stands in for `--format`.
+    /// Returns the chosen engine or tool as `CheckOptions`. The format `implied` is used if `--format` was not given.
     pub fn options(&self, implied: Option<Format>) -> Result<CheckOptions> {
         if self.lacks_format() && implied.is_none() {
             return Err(Error::new(NO_FORMAT));

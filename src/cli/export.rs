@@ -1,4 +1,4 @@
-//! `export`.
+//! This module implements the command `export`, which writes a benchmark set in the layout of a competition.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -132,7 +132,7 @@ impl Export {
         let properties: Vec<Property> = Property::ALL.into_iter().filter(is_asked).collect();
         properties.iter().try_for_each(|property| property.require_any_of(formats))?;
         if self.family.is_some() && properties.len() > 1 {
-            return Err(Error::new("--family searches under one --property"));
+            return Err(Error::new("--family works with only one --property"));
         }
         Ok(properties)
     }
@@ -140,7 +140,9 @@ impl Export {
     fn encodings(&self, formats: &[Format]) -> Result<Vec<Encoding>> {
         let encodings = match self.encoding {
             Some(_) if self.suite.is_of_models() => {
-                return Err(Error::new("this suite has the models themselves, and no --encoding"));
+                return Err(Error::new(
+                    "--encoding does not apply to this suite, whose tasks are models and not programs",
+                ));
             }
             None if !self.suite.is_for_checkers() => vec![Encoding::Flat],
             None if self.family.is_some() => vec![Encoding::Binary],
@@ -156,22 +158,22 @@ impl Export {
             Some(Encodings::All) => Encoding::ALL.into(),
         };
         if self.family.is_some() && encodings.len() > 1 {
-            Err(Error::new("--family searches in one --encoding"))
+            Err(Error::new("--family works with only one --encoding"))
         } else {
             Ok(encodings)
         }
     }
 
-    /// Fails if the options do not go together.
+    /// Returns the options of the export, or an error if they are incompatible.
     fn options(&self, own_idioms: &[&'static Idiom]) -> Result<Options> {
         let (suite, style) = (self.suite()?, self.style.unwrap_or_default());
         let formats = formats_of(suite);
         style.require_any_of(&formats)?;
         if self.engine_options.is_chosen() && self.window.is_none() {
-            return Err(Error::new("--engine and --with choose the tool of --window"));
+            return Err(Error::new("--engine and --with need --window, since they name the tool that it times"));
         }
         if self.files.is_empty() && (self.at_optimum || self.reading.objective_bound.is_some()) {
-            return Err(Error::new("--at-optimum and --objective-bound need files"));
+            return Err(Error::new("--at-optimum and --objective-bound need model files"));
         }
         let implied = formats.iter().copied().rfind(|&format| style.suits(format));
         let window =
@@ -181,7 +183,7 @@ impl Export {
         let mut properties = self.properties(&formats)?;
         if let [encoding] = encodings[..] {
             let check = |&property: &Property| Form { encoding, style, property }.check(suite);
-            // A drawn set takes the properties that suit its encoding.
+            // Unless properties were named, a mixed set keeps only those that its encoding supports.
             properties.retain(|property| {
                 !self.property.is_empty() || check(property).is_ok() || *property == Property::UnreachCall
             });
@@ -245,7 +247,7 @@ impl Export {
             return Ok(if count == 0 { Exit::Unknown } else { Exit::Done });
         };
         let trial_log = TrialLog::beside(&self.output)?;
-        say(&format!("{} keeps the search, so the same command resumes it", trial_log.path.display()));
+        say(&format!("the trials are saved in {}, so the same command resumes the search", trial_log.path.display()));
         let origins = match self.family {
             Some(family) => {
                 let search = Search { family, count: self.tasks, seed: self.idiom_options.seed };
@@ -255,7 +257,8 @@ impl Export {
         };
         let count = export::export(&origins, &options, &self.output, &tell)?;
         if count < self.tasks {
-            let advice = if self.is_drawn() { "near copies would not count; try" } else { "try another --family, or" };
+            let advice =
+                if self.is_drawn() { "further tasks would be near copies; try" } else { "try another --family, or" };
             say(&format!("only {count} of {}; {advice} a wider --window", counted(self.tasks, "task")));
             return Ok(Exit::Unknown);
         }

@@ -1,4 +1,4 @@
-//! `gen`.
+//! This module implements the command `gen`, which generates models whose answer is known.
 
 use std::path::PathBuf;
 

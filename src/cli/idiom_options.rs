@@ -1,4 +1,4 @@
-//! The options that choose idioms.
+//! This module has the options that select idioms, and it loads and checks the user's own idiom files.
 
 use std::path::PathBuf;
 
@@ -30,7 +30,7 @@ pub struct IdiomOptions {
     pub data_model: Option<DataModel>,
 }
 
-/// A file that is named twice is read once.
+/// Reads the idioms of these files. A file with the same text as an earlier one is skipped.
 pub fn read_files(paths: &[PathBuf]) -> Result<Vec<&'static Idiom>> {
     let mut idioms = Vec::new();
     let mut texts = Vec::new();
@@ -48,7 +48,7 @@ pub fn flaws_in(all: &[Checked]) -> Vec<String> {
     all.iter().filter_map(|own| Some(own.flaw.as_ref()?.text(own.idiom))).collect()
 }
 
-/// Checks the idioms, and warns of each method that this machine lacks.
+/// Checks the idioms, and warns of each checking method that is not available on this machine.
 pub fn check_and_warn(idioms: &[&'static Idiom], threads: usize) -> Result<Vec<Checked>> {
     let outcome = check(idioms, threads)?;
     for gap in &outcome.gaps {
@@ -57,7 +57,8 @@ pub fn check_and_warn(idioms: &[&'static Idiom], threads: usize) -> Result<Vec<C
     Ok(outcome.checked)
 }
 
-/// Puts the idioms that a check has completed in the place of the variation's own. Fails if one has a flaw.
+/// Replaces the variation's idioms with their checked versions, which the check may have completed. Fails if one of
+/// them has a flaw.
 fn adopt(variation: &mut Variation, all: Vec<Checked>) -> Result<()> {
     let flaws = flaws_in(&all);
     if !flaws.is_empty() {
@@ -74,13 +75,13 @@ fn user_idioms(variation: &Variation, formats: &[Format]) -> Vec<&'static Idiom>
     allowed.filter(|idiom| !idiom.is_built_in && formats.contains(&idiom.format)).collect()
 }
 
-/// Gives the user's tabulated idioms their tables, without which they cannot be printed.
+/// Computes the lookup tables of the user's tabulated idioms, which cannot be printed without them.
 pub fn tabulate_user_idioms(variation: &mut Variation, formats: &[Format]) -> Result<()> {
     let all = user_idioms(variation, formats).into_iter().map(tabulated).collect::<Result<_>>()?;
     adopt(variation, all)
 }
 
-/// Checks the user's idioms, before a label or a charge comes to rest on them.
+/// Checks the user's idioms, before a task's expected verdict or a bug report comes to depend on them.
 pub fn check_user_idioms(variation: &mut Variation, formats: &[Format], threads: usize) -> Result<()> {
     let all = check_and_warn(&user_idioms(variation, formats), threads)?;
     adopt(variation, all)
@@ -91,7 +92,8 @@ impl IdiomOptions {
         !self.idioms.is_empty()
     }
 
-    /// `own` are the idioms of the user's files. `style` is `None` where all styles are drawn.
+    /// Returns the seed, platform and allowed idioms that the options select. `own` holds the idioms from the user's
+    /// files, and `style` is `None` if the style is drawn at random.
     pub fn variation(&self, own: &[&'static Idiom], style: Option<Style>, formats: &[Format]) -> Result<Variation> {
         if self.data_model.is_some() && !formats.contains(&Format::C) {
             return Err(Error::new("--data-model applies only to the format c"));
@@ -118,14 +120,14 @@ impl IdiomOptions {
         Ok(variation)
     }
 
-    /// Whether the user has asked for idioms by name or by file, and all of those are for threads.
+    /// Returns whether the user has asked for idioms by name or by file, and all of those are for threads.
     pub fn wants_only_threads(&self, variation: &Variation) -> bool {
         let mut wanted =
             variation.allowed.iter().flatten().filter(|idiom| self.names_idioms() || !idiom.is_built_in).peekable();
         wanted.peek().is_some() && wanted.all(|idiom| idiom.is_for_threads())
     }
 
-    /// Says which of the idioms that the user has asked for by name or by file cannot be used.
+    /// Warns of each idiom that the user has asked for by name or by file but that cannot be used.
     pub fn warn_of_unusable(&self, variation: &Variation, formats: &[Format]) {
         let is_asked_for = |idiom: &&&Idiom| !idiom.is_built_in || self.idioms.iter().any(|name| name == idiom.name);
         for idiom in variation.allowed.iter().flatten().filter(is_asked_for) {

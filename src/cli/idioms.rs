@@ -1,4 +1,4 @@
-//! `idioms list` and `idioms check`.
+//! This module implements the commands `idioms list` and `idioms check`.
 
 use std::path::PathBuf;
 

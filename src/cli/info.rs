@@ -1,4 +1,4 @@
-//! `info`.
+//! This module implements the command `info`, which shows the size of a model and of its program in each encoding.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,5 @@
-//! The list of commands, `completions` and `man`, all made from the definition of the command line.
+//! This module generates the grouped list of commands in `--help`, the shell completions and the manual page from the
+//! definition of the command line.
 
 use clap::CommandFactory;
 use clap_mangen::Man;
@@ -19,7 +20,7 @@ const READERS: [(&str, &[&str]); 3] = [
     ("To see the paper's constructions", &["graph", "automaton", "formula"]),
 ];
 
-/// For `--help`. A command that no reader's list has comes last.
+/// Returns the list of commands for `--help`, grouped by purpose. Commands that are in no group come last.
 pub fn commands_by_reader(command: &clap::Command) -> String {
     let is_listed = |name: &&str| READERS.iter().any(|reader| reader.1.contains(name));
     let others: Vec<&str> =
@@ -34,13 +35,13 @@ pub fn commands_by_reader(command: &clap::Command) -> String {
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
-    // Into memory first, because the generator panics on a closed pipe.
+    // The script is generated in memory first, because the generator panics on a closed pipe.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "ilp2bp", &mut script);
     print(&String::from_utf8_lossy(&script))
 }
 
-/// One page, with a section for each subcommand.
+/// Prints a single manual page that has a section for each subcommand.
 pub fn man_page() -> Result<Exit> {
     let mut command = Arguments::command().disable_help_subcommand(true);
     command.build();

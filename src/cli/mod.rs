@@ -1,4 +1,4 @@
-//! The command line: one file for each group of subcommands.
+//! This module defines the `ilp2bp` command. Each subcommand, or group of related ones, has a file of its own.
 
 mod batch;
 mod certificates;
@@ -142,14 +142,14 @@ pub fn main() -> ExitCode {
     let result =
         sat_solver::requested_file().map_or_else(|| run(parse_arguments().command), |file| sat_solver::run(&file));
     let exit = result.unwrap_or_else(|error| {
-        // Whoever closed the pipe has read enough.
+        // A closed pipe is not an error, because the reader has all the output that it wants.
         if error.is_closed_pipe() {
             return Exit::Done;
         }
         tell(&format!("error: {error}"));
         Exit::Error
     });
-    // Work that was left behind may still have a checker running.
+    // An abandoned worker thread may still have a checker running.
     cleanup::before_the_end(|| std::process::exit(exit.code().into()))
 }
 

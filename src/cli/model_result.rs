@@ -1,4 +1,4 @@
-//! What `check` and `optimize` find out about one model, and how that is printed.
+//! This module defines the result that `check` or `optimize` gives for one model, and prints it as text or JSON.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -19,31 +19,33 @@ use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict};
 use crate::solver::prove::Claim;
 use crate::solver::rounding_warnings::RetryTime;
 
+/// The result of `check` or `optimize` for one model, with the steps that compute and print it.
 pub trait Reply: Sized + Send + 'static {
     /// Fails if the model does not suit the subcommand.
     fn prepare(model: &mut Model) -> Result<()>;
     fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Self>;
-    /// Adds what the user must know of rounding and tolerance.
+    /// Adds the warnings about rounded data and `--tolerance`.
     fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime);
-    /// What a certificate could show.
+    /// Returns the claim that a certificate would have to prove, if there is one.
     fn claim(&self) -> Option<Claim>;
-    /// What is left of it if no certificate was found.
+    /// Returns the weaker result that remains when a certificate was required but none was found.
     fn uncertified(self, reason: String) -> Self;
     fn unknown(reason: String) -> Self;
-    /// For work that has not stopped by itself.
+    /// Returns the best result so far of a search that did not stop by itself.
     fn so_far(watch: &Watch, reason: String) -> Result<Self>;
-    /// Says which limit has ended the search, unless it had its answer by then.
+    /// Records which limit ended the search, unless the search already had its answer.
     fn stop(&mut self, stopped: Option<Stopped>);
     fn report(&self) -> &Report;
     fn report_mut(&mut self) -> &mut Report;
     fn verdict(&self) -> String;
-    /// The keys that are added to those of `report`.
+    /// Returns the JSON entries that this subcommand adds to those of the report.
     fn json(&self) -> Vec<(&'static str, serde_json::Value)>;
-    /// What follows the verdict. A solution may be too long to hold twice, so they come one by one.
+    /// Returns the lines that follow the verdict. They come one by one, because a solution may be too large to hold in
+    /// memory twice.
     fn lines(&self, digits: Digits) -> impl Iterator<Item = String>;
-    /// Leaves the file alone if there is nothing to write.
+    /// Writes the file of `--solution-out`, or leaves it untouched if there is nothing to write.
     fn write_solution(&self, path: &Path, digits: Digits) -> Result<()>;
-    /// What shows a verdict for which VIPR has no claim.
+    /// Returns a JSON certificate for a verdict that the VIPR format cannot express.
     fn own_certificate(&self) -> Option<serde_json::Value> {
         None
     }
@@ -100,7 +102,7 @@ pub fn print_json<R: Reply>(file: &Path, fingerprint: Option<String>, reply: &Re
     })
 }
 
-/// With several files, each verdict stands behind its file's name and the rest is indented.
+/// Prints a result as text. If `file` is given, its name precedes the verdict and the other lines are indented.
 pub fn print_text(reply: &impl Reply, file: Option<&Path>, digits: Digits) -> Result<()> {
     let heading = file.map(|file| format!("{}: ", printable(&file.to_string_lossy()))).unwrap_or_default();
     let indent = if file.is_some() { "  " } else { "" };
@@ -113,7 +115,7 @@ pub fn print_text(reply: &impl Reply, file: Option<&Path>, digits: Digits) -> Re
     })
 }
 
-/// For the commands that answer as `check` does.
+/// Prints a report in the same form as `check` does, for `replay` and `gather`.
 pub fn print_report(file: &Path, model: Option<&Model>, report: Report, is_json: bool, started: Instant) -> Result<()> {
     match is_json {
         true => print_json(file, model.map(Model::fingerprint), &Ok(report), started.elapsed().as_secs_f64()),
@@ -121,7 +123,8 @@ pub fn print_report(file: &Path, model: Option<&Model>, report: Report, is_json:
     }
 }
 
-/// Who decided, and why. For a verdict that `excludes` solutions, also what that rests on.
+/// Returns the line that says which engine decided, and why. If `excludes` is set, the verdict rules out solutions, and
+/// the line also names the evidence for that.
 pub fn reason_line(report: &Report, excludes: bool) -> String {
     let evidence = match report.evidence.filter(|_| excludes) {
         Some(Evidence::Checked) => " (evidence: a checked certificate)",

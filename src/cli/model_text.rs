@@ -1,4 +1,4 @@
-//! Rows and conditions in the user's own names and numbers, for `core` and `relax`.
+//! This module prints rows and conditions with the user's own names and numbers, for `core` and `relax`.
 
 use std::path::Path;
 
@@ -47,11 +47,11 @@ fn relation(sum: &str, sides: &Interval, is_strict: bool) -> String {
     }
 }
 
-/// In the user's numbers, before the row was multiplied through.
+/// Formats a row with the coefficients that the user wrote, before they were scaled to integers.
 pub fn row_line(model: &Model, row: &Constraint, indicator: Option<&Indicator>) -> String {
     let unit = fraction(Int::ONE, row.multiple());
     let factors: Vec<Rational> = row.terms.iter().map(|term| &unit * &term.1).collect();
-    // The sizes may be fractions, so they go with the names.
+    // A `Term` holds only integers, so it gets the sign, and the absolute value is printed with the name.
     let signs: Vec<Term> = factors.iter().map(|factor| factor.numerator().signum()).enumerate().collect();
     let sum = linear::show(&signs, |place| {
         let size = show(&factors[place].clone().abs());

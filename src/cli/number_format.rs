@@ -1,4 +1,4 @@
-//! How many digits of an exact number people get to see.
+//! This module rounds exact numbers for display.
 
 use crate::base::int::{Int, IntExt, power_of_ten};
 use crate::base::rational::{Rational, fraction, show};
@@ -7,11 +7,11 @@ use crate::base::rational::{Rational, fraction, show};
 const MAX_READABLE_LENGTH: usize = 24;
 const READABLE_DIGITS: usize = 10;
 
-/// The places after the point to which each value is rounded, if any.
+/// The number of decimal places to which each value is rounded, or `None` to keep values exact.
 #[derive(Clone, Copy, Default)]
 pub struct Digits(pub Option<u16>);
 
-/// The way back from `show`. `None` for an integer.
+/// Parses a fraction or a decimal as `show` prints it. Returns `None` for an integer.
 fn fraction_in(text: &str) -> Option<Rational> {
     if let Some((numerator, denominator)) = text.split_once('/') {
         return Some(fraction(numerator.parse().ok()?, denominator.parse().ok()?));
@@ -25,7 +25,7 @@ fn rounded(value: &Rational, places: usize) -> String {
     show(&fraction((value * &scale).round(), scale))
 }
 
-/// With about ten digits that count.
+/// Formats a value with about ten significant digits.
 pub fn short(value: &Rational) -> String {
     let length = |number: Int| number.magnitude().to_string().len();
     let places = READABLE_DIGITS + length(value.denominator().clone().into());
@@ -33,13 +33,13 @@ pub fn short(value: &Rational) -> String {
 }
 
 impl Digits {
-    /// For other tools. `exact` is as `show` gives it.
+    /// Rounds a value for other tools to read, without marking it as rounded. `exact` is the output of `show`.
     pub fn bare(self, exact: String) -> String {
         let changed = self.0.and_then(|places| Some(rounded(&fraction_in(&exact)?, places.into())));
         changed.unwrap_or(exact)
     }
 
-    /// For people, who are told what was rounded.
+    /// Formats a value for people to read, and marks it if it was rounded.
     pub fn marked(self, exact: &str) -> String {
         let bare = self.bare(exact.to_owned());
         if bare != exact {

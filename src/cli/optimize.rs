@@ -1,4 +1,4 @@
-//! `optimize`.
+//! This module implements the command `optimize`, and formats its optimum, dual values and ranges.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

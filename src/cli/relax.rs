@@ -1,4 +1,5 @@
-//! `relax`.
+//! This module implements the command `relax`, which finds the least change of right-hand sides that makes a model
+//! feasible.
 
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};

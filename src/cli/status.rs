@@ -1,4 +1,5 @@
-//! A line on the terminal that shows what long runs are doing. In a pipe it shows nothing, or a log.
+//! This module shows the progress of long runs in a status line on the terminal. If standard error is not a terminal,
+//! it shows nothing, or with `--verbose` writes a log.
 
 use std::io::{IsTerminal, Write};
 use std::path::Path;
@@ -18,13 +19,14 @@ const LOG_PERIOD: Duration = Duration::from_secs(5);
 const ERASE_LINE: &str = "\r\x1b[K";
 const MAX_LENGTH: usize = 78;
 
-/// A file that is being checked. It leaves the line when dropped.
+/// The progress of the work on one file. Dropping it removes the file from the status line.
 pub struct Watch {
     name: String,
     started: Instant,
     pub progress: Progress,
-    /// The model, if it is being optimised, and how far that has come.
+    /// The model, which is set only if it is being optimised.
     pub optimized: OnceLock<Arc<Model>>,
+    /// The incumbent and the bound of an optimisation.
     pub record: Record,
 }
 
@@ -61,7 +63,7 @@ impl StatusLine {
         if can_draw || is_verbose {
             let show = if can_draw { State::draw } else { State::log };
             let shared = Arc::downgrade(&state);
-            // Without the thread there is just no progress to see.
+            // If the thread cannot start, the only loss is that no progress is shown.
             let _ = std::thread::Builder::new().spawn(move || {
                 while let Some(state) = shared.upgrade() {
                     show(&mut StatusLine(state).lock());
@@ -91,7 +93,7 @@ impl StatusLine {
         watch
     }
 
-    /// Takes the line away while `print` writes.
+    /// Erases the status line and keeps it hidden while `print` runs.
     pub fn paused<T>(&self, print: impl FnOnce() -> T) -> T {
         let mut state = self.lock();
         if std::mem::take(&mut state.is_drawn) {

@@ -1,4 +1,4 @@
-//! `stress`.
+//! This module implements the command `stress`, which searches for bugs in a checker, and replays or merges findings.
 
 use std::cell::{Cell, RefCell};
 use std::fs::{self, File};
@@ -27,7 +27,8 @@ use crate::stress::replay::{self, Replayed, Status};
 use crate::stress::{Conclusion, FAULT_KINDS, IgnoreList, Options, Stored, Summary, merge, replay_all, stress};
 
 const USUAL_DURATION: Duration = Duration::from_secs(60);
-/// What a checker of C draws from when no options are asked for.
+/// The option group that is drawn from without `--draw-options`. It turns a C checker's default checks on for some
+/// runs.
 const DEFAULT_CHECKS: &str = "checks: !--no-standard-checks";
 
 #[derive(Args)]
@@ -95,7 +96,7 @@ pub struct Stress {
     memory: Option<u64>,
     #[arg(skip)]
     has_written_junit: Cell<bool>,
-    /// What is wrong with each finding that `--replay` cannot read.
+    /// The error message for each finding that `--replay` cannot read.
     #[arg(skip)]
     damaged: RefCell<Vec<String>>,
 }
@@ -113,12 +114,15 @@ impl Stress {
             }
             (Some(Some(path)), _) => Source::open(path).and_then(|source| source.locate(read_options(&source.text))),
             (Some(None), _) => built_in(tool.listed_options().ok_or_else(|| {
-                Error::new(format!("we ship no list of options for {}; give --draw-options a file", tool.name()))
+                Error::new(format!(
+                    "there is no built-in list of options for {}; give --draw-options a file",
+                    tool.name()
+                ))
             })?),
         }
     }
 
-    /// Fails if the options do not go together.
+    /// Returns the options of the run, or an error if they are incompatible.
     fn options<'a>(&self, chosen: &'a CheckOptions, own_idioms: &[&'static Idiom]) -> Result<Options<'a>> {
         let tool = chosen
             .tool()
@@ -161,7 +165,7 @@ impl Stress {
             Exit::Done if !self.damaged.borrow().is_empty() => Exit::Untested,
             other => other,
         });
-        // A job's page must not show the last night's results for a run that could not start.
+        // If the run could not start, the JUnit file must say so, or a CI system would show the previous run's results.
         if let Err(error) = &result
             && !self.has_written_junit.get()
         {
@@ -310,7 +314,10 @@ impl Stress {
 fn exit_for(summary: &Summary, tool: &str) -> Result<Exit> {
     let own_faults: Vec<&str> = summary.own_faults().collect();
     if !own_faults.is_empty() {
-        return Err(Error::internal(format!("a program does not run as we say: {}", own_faults.join("; "))));
+        return Err(Error::internal(format!(
+            "a generated program does not behave as ilp2bp expects: {}",
+            own_faults.join("; ")
+        )));
     }
     match summary.shortfall() {
         _ if summary.has_findings() => Ok(Exit::Unexpected),
@@ -319,7 +326,7 @@ fn exit_for(summary: &Summary, tool: &str) -> Result<Exit> {
     }
 }
 
-/// Makes sure, before any time is spent, that the folder is ours and can be written.
+/// Creates and locks the output folder and checks that it is writable, before any time is spent on the search.
 fn claim_folder(folder: &Path) -> Result<File> {
     let failed = |error| cannot_write(folder, &error);
     require_vacant(folder, "choose another folder")?;

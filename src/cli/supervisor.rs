@@ -1,7 +1,7 @@
-//! Holds a file's work to `--timeout` and `--memory` from outside, whatever that work is doing.
+//! This module enforces `--timeout` and `--memory` on a piece of work from outside, whatever that work is doing.
 //!
-//! The work runs on a thread of its own and normally stops by itself. If it does not, it is left
-//! behind: the verdict is `unknown`, and the end of the process takes the thread with it.
+//! The work runs on a thread of its own and normally stops by itself. If it does not, it is abandoned: the verdict is
+//! `unknown`, and the thread ends when the process does.
 
 use std::os::unix::process::CommandExt;
 use std::sync::Arc;
@@ -14,13 +14,14 @@ use crate::base::resources::cleanup;
 use crate::base::resources::process_group::resident_bytes_of;
 use crate::solver::check::Stopped;
 
-/// How long the work has, after its deadline, to stop by itself and give its own reason.
+/// The time that the work has, after its deadline, to stop by itself and give its own reason.
 const GRACE: Duration = Duration::from_millis(150);
-/// Memory fills at some 2 MB a millisecond, so it is watched closely and stopped a little early.
+/// Memory use can grow by about 2 MB a millisecond, so it is polled this often, and the work is stopped a little below
+/// the limit.
 const MEMORY_INTERVAL: Duration = Duration::from_millis(1);
 const MAX_HEADROOM: u64 = 32 << 20;
 const IDLE_INTERVAL: Duration = Duration::from_millis(20);
-/// That of a main thread.
+/// The worker's stack has the usual size of a main thread's stack.
 const STACK_BYTES: usize = 8 << 20;
 
 pub enum Supervised<T> {
@@ -31,7 +32,7 @@ pub enum Supervised<T> {
 }
 
 impl<T> Supervised<T> {
-    /// Returns the work's result, or else what has stopped it and the reason for people.
+    /// Returns the work's result, or else the limit that stopped it and a message for the user.
     pub fn result(self, memory: Option<u64>) -> Result<T, (Stopped, String)> {
         match self {
             Supervised::Done(result) => Ok(result),
@@ -42,19 +43,19 @@ impl<T> Supervised<T> {
     }
 }
 
-/// The work's way to talk to its supervisor.
+/// The channel through which a worker reports to its supervisor.
 pub struct Line<T> {
     sender: Sender<T>,
-    /// What the process held once the model was read.
+    /// The resident memory of the process, in bytes, just after the model was read.
     baseline: Arc<AtomicU64>,
     watches_memory: bool,
 }
 
 impl<T> Line<T> {
-    /// What the process holds by now, such as the model, does not count against the limit.
+    /// Starts to count memory. What the process holds by now, such as the model, does not count against the limit.
     pub fn count_memory_from_here(&self) {
         if self.watches_memory {
-            // SAFETY: it takes no pointer. It gives back what the reader and earlier files have freed.
+            // SAFETY: `malloc_trim` takes no pointer. It only releases what the reader and earlier files have freed.
             #[cfg(all(target_os = "linux", target_env = "gnu"))]
             unsafe {
                 libc::malloc_trim(0)
@@ -63,9 +64,9 @@ impl<T> Line<T> {
         }
     }
 
-    /// Call this before freeing anything large.
+    /// Sends the result. Call this before freeing anything large, so that the result does not wait for that.
     pub fn finish(&self, result: T) {
-        // The supervisor may have given up on us.
+        // Sending fails if the supervisor has already abandoned this worker.
         let _ = self.sender.send(result);
     }
 }
@@ -107,8 +108,8 @@ pub fn supervise<T: Send + 'static>(
     }
 }
 
-/// Starts this command anew with `option` in place of an earlier one, which frees all that work
-/// left behind still holds. Returns only if that fails.
+/// Restarts this process with `option` set to `value`, in place of any earlier value. That frees the memory that
+/// abandoned workers still hold. Returns only if the restart fails.
 pub fn restart_with(option: &str, value: &str) -> Error {
     let mut arguments: Vec<_> = std::env::args_os().skip(1).collect();
     if arguments.get(1).is_some_and(|earlier| earlier.to_string_lossy().starts_with(option)) {

@@ -1,4 +1,5 @@
-//! `graph`, `automaton` and `formula`.
+//! This module implements `graph`, `automaton` and `formula`, which show the constructions of Enea, Habermehl, Inverso
+//! and Parlato, "On the Path-Width of Integer Linear Programming".
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -57,7 +58,7 @@ impl ShowGraph {
         self.files.write_text(&graph::render(&graph, &unary, self.format))
     }
 
-    /// `None` if the model stays undecided.
+    /// Returns the solution from `--solution`, or else solves the model. Returns `None` if the model stays undecided.
     fn solution_of(&self, model: &Model) -> Result<Option<Vec<Int>>> {
         if let Some(path) = &self.solution {
             let source = Source::open(path)?;
@@ -102,14 +103,14 @@ impl ShowAutomaton {
     pub fn run(self) -> Result<Exit> {
         let model = self.files.read()?;
         let unary = Encoded::of_model(&model, Encoding::Unary);
-        // A limit that was raised for a picture must not lower the one on building.
+        // A limit that is meant for the picture must not lower the limit on building the automaton.
         let is_drawn = self.format == Some(AutomatonFormat::Svg);
         let automaton = Automaton::of(
             &unary,
             self.max_states.map_or(MAX_BUILT, |limit| if is_drawn { limit.max(MAX_BUILT) } else { limit }),
         )?;
         if automaton.state_count() == 0 {
-            tell("note: no run accepts: the model is infeasible");
+            tell("note: the automaton has no accepting run, so the model is infeasible");
         }
         let solutions = self.solutions.map(|wanted| automaton.solutions(wanted)).transpose()?;
         let line = |point: &Vec<Int>| {
