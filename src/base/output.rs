@@ -97,7 +97,7 @@ fn set_aside(draft: &Path, wanted: &Path) -> Error {
     match fs::rename(draft, &other) {
         Ok(()) => Error::about(
             wanted.display(),
-            format_args!("it has appeared meanwhile and is left as it is; the result is in {}", other.display()),
+            format_args!("it was created during this run and is left as it is; the result is in {}", other.display()),
         ),
         Err(error) => cannot_write(&other, &error),
     }

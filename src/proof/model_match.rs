@@ -55,7 +55,9 @@ fn matched(model: &Model, names: &[String], is_integer: &[bool]) -> Result<Vec<u
     let in_model = behind("").or_else(|cause| behind("t_").map_err(|_| cause))?;
     match in_model.iter().zip(is_integer).find(|&(&variable, &is_integer)| is_integer && model.is_continuous(variable))
     {
-        Some((&variable, _)) => Err(format!("{} is no integer in this model", quoted(model.name_of(variable)))),
+        Some((&variable, _)) => {
+            Err(format!("{} is not an integer variable in this model", quoted(model.name_of(variable))))
+        }
         None => Ok(in_model),
     }
 }

@@ -139,7 +139,7 @@ impl<'a> Derivations<'a> {
         let mut sum = Constraint { form: collected(terms), sense, side };
         if rounds {
             if !self.subject.is_integral(&sum.form) {
-                return Err("it rounds a sum that need not be whole".to_owned());
+                return Err("it rounds a sum that need not be an integer".to_owned());
             }
             // An equation is rounded as the inequality that is claimed.
             sum.sense = if sense == Sense::Equal && !sum.form.is_empty() { claimed.sense } else { sense };

@@ -54,7 +54,11 @@ fn a_split_at_a_fraction_and_rounding_a_fraction_are_refused() {
     let split = "DER 5 l L 1/2 1 0 1 { asm } -1 h G 3/2 1 0 1 { asm } -1
         p G 1/2 0 { lin 2 0 1 1 -1 } -1 q G 1/2 0 { lin 2 0 -1 2 1 } -1 e G 1/2 0 { uns 3 1 4 2 } -1";
     assert_refused(&parse("x = 1"), &format!("{head}{split}"), "do not cover all integers");
-    assert_refused(&parse("x = 1"), &format!("{head}DER 1 r G 1 1 0 1/2 {{ rnd 1 0 1/2 }} -1"), "need not be whole");
+    assert_refused(
+        &parse("x = 1"),
+        &format!("{head}DER 1 r G 1 1 0 1/2 {{ rnd 1 0 1/2 }} -1"),
+        "need not be an integer",
+    );
 }
 
 #[test]

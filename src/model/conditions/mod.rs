@@ -187,12 +187,12 @@ impl Model {
     fn validate(&self, indicator: &Indicator) -> Result<(), String> {
         let own = &self.variables[indicator.variable];
         if own.intersect(&Range::BINARY) != *own || self.is_continuous(indicator.variable) {
-            return Err(format!("the indicator {} is no 0/1 variable", quoted(self.name_of(indicator.variable))));
+            return Err(format!("the indicator {} is not a 0/1 variable", quoted(self.name_of(indicator.variable))));
         }
         let continuous = self.constraints[indicator.row].terms.iter().find(|term| self.is_continuous(term.0));
         match continuous {
             Some((variable, _)) if indicator.arrow != Arrow::If => Err(format!(
-                "`{}` is taken only for a row over integers, and {} is continuous: whether such a row fails rests on \
+                "`{}` is allowed only for a row over integers, and {} is continuous: whether such a row fails rests on \
                  a solver's tolerance. State the other case as a row of its own, with `->` and the margin that you mean",
                 indicator.arrow.symbol(),
                 quoted(self.name_of(*variable))

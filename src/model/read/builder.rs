@@ -117,7 +117,7 @@ impl ModelBuilder {
         }
         let members: Vec<usize> = members.into_iter().map(|(_, variable)| variable).collect();
         if members.iter().collect::<FxHashSet<_>>().len() < members.len() {
-            return fault(offset, "this set has a variable twice");
+            return fault(offset, "this set lists a variable twice");
         }
         self.conditions.push((Condition::Ordered { name, width, members }, offset));
         Ok(())

@@ -62,7 +62,7 @@ impl<'a> Table<'a> {
             let value = Decimal::parse_integer(word, offset)?;
             digits += (value.bits() / 4).saturating_sub(word.len());
             if digits > MAX_ADDED_DIGITS {
-                fault(offset, "written out, the numbers would pass the limit on digits")
+                fault(offset, "written out, the numbers would exceed the limit on digits")
             } else {
                 Ok(value)
             }

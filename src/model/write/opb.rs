@@ -26,7 +26,7 @@ impl<'a> File<'a> {
             model.variables.iter().filter(|entry| !entry.1.is_bounded()).map(|entry| &**entry.0).collect();
         if !unbounded.is_empty() {
             return Err(Error::new(format!(
-                "OPB needs both bounds on every variable, and there are none on {}",
+                "OPB needs both bounds on every variable, but a bound is missing on {}",
                 some_of(unbounded.into_iter())
             )));
         }

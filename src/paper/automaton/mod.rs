@@ -40,7 +40,7 @@ impl<'a> Automaton<'a> {
             let all =
                 depth::state_count(&program.registers, 64).map_or("over 2^64".to_owned(), |count| count.to_string());
             too_large(
-                &format!("of the automaton's {all} states, the reachable ones number"),
+                &format!("of the automaton's {all} states, the number that are reachable is"),
                 format_args!("at least {found}"),
                 max_states,
                 "--max-states",

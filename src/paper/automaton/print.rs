@@ -32,7 +32,7 @@ pub fn render(
         AutomatonFormat::Json => Ok(json(automaton, solutions)),
         AutomatonFormat::Dot => Ok(graphviz(automaton)),
         AutomatonFormat::Svg if automaton.state_count() > max_drawn => {
-            Err(too_large("the states to draw number", automaton.state_count(), max_drawn, "--max-states"))
+            Err(too_large("the number of states to draw is", automaton.state_count(), max_drawn, "--max-states"))
         }
         AutomatonFormat::Svg => draw(&graphviz(automaton)),
     }

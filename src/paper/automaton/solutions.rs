@@ -50,7 +50,7 @@ impl Automaton<'_> {
             let limit = self.max_states.saturating_mul(ENTRIES_PER_STATE) / (symbols + 4);
             if seen.len() > limit {
                 return Err(too_large(
-                    "the Parikh vectors to search number",
+                    "the number of Parikh vectors to search is",
                     format_args!("at least {}", seen.len()),
                     limit,
                     "--max-states",

@@ -60,13 +60,13 @@ impl Graph {
     pub fn of(unary: &Encoded, point: &[Int], schedule: Schedule, max_vertices: usize) -> Result<Graph> {
         let vertices = unary.run_length(point);
         if vertices > max_vertices.into() {
-            return Err(too_large("the graph's vertices would number", vertices, max_vertices, "--max-vertices"));
+            return Err(too_large("the number of vertices would be", vertices, max_vertices, "--max-vertices"));
         }
         let most = point.iter().max().map_or(1, |most| most.small().unwrap_or(0) as usize);
         let breadth = point.len() + if schedule == Schedule::Paper { unary.system.rows.len() } else { 0 };
         let (entries, limit) = (most.saturating_mul(breadth), max_vertices.saturating_mul(BAG_ENTRIES_PER_VERTEX));
         if entries > limit {
-            return Err(too_large("the entries of the bags would number about", entries, limit, "--max-vertices"));
+            return Err(too_large("the total size of the bags would be about", entries, limit, "--max-vertices"));
         }
         let graph = build::graph(unary, point, schedule);
         let promised = point.len() * if schedule == Schedule::Paper { 2 } else { 1 };

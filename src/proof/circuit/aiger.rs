@@ -37,7 +37,7 @@ pub struct Circuit {
 }
 
 fn wrong<T>(cause: &str) -> Result<T, Refusal> {
-    Err(Refusal::Wrong(format!("it is no AIGER file: {cause}")))
+    Err(Refusal::Wrong(format!("it is not a valid AIGER file: {cause}")))
 }
 
 struct Reader<'a> {
@@ -95,7 +95,7 @@ impl Circuit {
     /// Parses a file. Inputs take no bytes in a binary file, so beyond the first `kept`, only those in use are stored.
     fn parse_keeping(bytes: &[u8], kept: usize) -> Result<Circuit, Refusal> {
         let Some((magic @ (b"aig " | b"aag "), rest)) = bytes.split_at_checked(4) else {
-            return Err(Refusal::Unsupported("it is no AIGER file".to_owned()));
+            return Err(Refusal::Unsupported("it is not an AIGER file".to_owned()));
         };
         let is_binary = magic == b"aig ";
         let mut reader = Reader { rest, largest: LARGEST_NUMBER };
@@ -171,7 +171,7 @@ impl Circuit {
         let count: Option<usize> = count.trim().parse().ok();
         self.mapped = comments.take(count.unwrap_or(0)).map_while(pair).collect();
         if count != Some(self.mapped.len()) {
-            return Err(Refusal::Unsupported("its `MAPPING` comment is not whole".to_owned()));
+            return Err(Refusal::Unsupported("its `MAPPING` comment is incomplete".to_owned()));
         }
         Ok(())
     }

@@ -40,7 +40,7 @@ impl<'a> Parser<'a> {
     pub fn new(tokens: Tokens<'a>, options: &ReadOptions) -> Parser<'a> {
         let mut builder = ModelBuilder::new(options);
         for offset in tokens.doubtful_comments() {
-            builder.suspect(offset, "the rest of this line is a comment; if it is meant as one, set it apart");
+            builder.suspect(offset, "the rest of this line is a comment; if that is intended, give it its own line");
         }
         Parser { tokens, builder, unresolved: Vec::new() }
     }
@@ -231,7 +231,7 @@ impl<'a> Parser<'a> {
         let left = if is_empty { Expression::default() } else { self.expression(Place::Left)? };
         let (relation, strict) = self.relation()?;
         if self.is_plain() && self.tokens.current.starts_line {
-            return self.tokens.current.unexpected("the right side on the same line");
+            return self.tokens.current.unexpected("the right-hand side on the same line");
         }
         let may_be_range = left.terms.is_empty() && !is_empty;
         let right = self.expression(if may_be_range { Place::Middle } else { Place::Right })?;

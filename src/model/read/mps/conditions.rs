@@ -39,7 +39,7 @@ impl Set<'_> {
     fn add_to(self, builder: &mut ModelBuilder) -> Parsed<()> {
         let weighted = self.members.iter().filter(|member| member.0.is_some()).count();
         if weighted != 0 && weighted != self.members.len() {
-            return fault(self.offset, "only some members of this set have a weight, so their order is open");
+            return fault(self.offset, "only some members of this set have a weight, so their order is undefined");
         }
         let places = self.members.into_iter().enumerate();
         let members = places.map(|(place, (weight, variable))| (weight.unwrap_or_else(|| place.into()), variable));

@@ -174,7 +174,7 @@ impl<'a> Reader<'a> {
                 _ => {}
             }
             if !fields::split(line, layout, |field| self.is_name(field), &mut fields) {
-                return fault(offset, "this line does not keep to the fixed columns");
+                return fault(offset, "this line does not fit the columns of fixed MPS");
             }
             self.drop_comment(section, &mut fields);
             match section {
@@ -246,7 +246,10 @@ impl<'a> Reader<'a> {
             && name.len() > 1
             && Decimal::parse(value, 0).is_ok()
         {
-            self.builder.suspect(self.at(name), format!("there is no row {}, so it opens a comment", quoted(name)));
+            self.builder.suspect(
+                self.at(name),
+                format!("there is no row {}, so it is read as the start of a comment", quoted(name)),
+            );
         }
         fields.truncate(start);
     }
@@ -393,7 +396,10 @@ impl<'a> Reader<'a> {
         }
         if is_semi {
             if matches!(&value, Some(BoundValue::Finite(upper)) if upper.exact() <= Rational::ZERO) {
-                return fault(offset, "this bound must be positive; solvers disagree on what another means");
+                return fault(
+                    offset,
+                    "this bound must be positive; solvers disagree on the meaning of a zero or negative one",
+                );
             }
             self.builder.declare_semi(column, offset);
         }
@@ -440,7 +446,7 @@ impl<'a> Reader<'a> {
                     let name = builder.quoted_name(index);
                     builder.warn(
                         offset,
-                        format!("the integer {name} has only a lower bound, so no upper one (GLPK keeps 1)"),
+                        format!("the integer {name} has only a lower bound, so it has no upper bound (GLPK keeps 1)"),
                     );
                 }
                 (None, Some(offset)) if builder.has_negative_upper_bound(index) => {

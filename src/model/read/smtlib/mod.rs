@@ -125,7 +125,7 @@ fn declare<'a>(builder: &mut ModelBuilder, scope: &mut Scope<'a>, name: Expr<'a>
         Some("real") if builder.options.all_integer => builder.declare_integer(variable),
         Some("real") => {}
         Some("bool") => return not_an_ilp(sort.offset(), "a Boolean variable"),
-        _ => return not_an_ilp(sort.offset(), "a sort other than `Int`"),
+        _ => return not_an_ilp(sort.offset(), "a sort other than `Int` or `Real`"),
     }
     scope.define(name, Definition::Value(Value::Number(Linear::variable(variable).into())))
 }

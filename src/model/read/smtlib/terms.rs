@@ -79,7 +79,7 @@ impl<'a> Scope<'a> {
     fn charge(&mut self, work: usize, offset: usize) -> Parsed<()> {
         match self.work_left.checked_sub(work) {
             Some(left) => self.work_left = left,
-            None => return fault(offset, "expanding `let` and `define-fun` passes the limit on terms"),
+            None => return fault(offset, "expanding `let` and `define-fun` exceeds the limit on the number of terms"),
         }
         Ok(())
     }
