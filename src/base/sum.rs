@@ -40,13 +40,13 @@ impl Sum {
         } else if *denominator == self.denominator {
             self.numerator += product;
         } else {
-            let multiple = self.take_in(denominator);
+            let multiple = self.extend_denominator(denominator);
             self.numerator += product * multiple;
         }
     }
 
     /// Makes the common denominator a multiple of `denominator`, and returns the quotient of the two.
-    fn take_in(&mut self, denominator: &Int) -> Int {
+    fn extend_denominator(&mut self, denominator: &Int) -> Int {
         let (quotient, remainder) = (&self.denominator).div_rem(denominator);
         if remainder.is_zero() {
             return quotient;

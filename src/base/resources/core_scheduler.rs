@@ -37,7 +37,7 @@ struct State {
 struct ThreadShare {
     weight: f64,
     /// The seconds used, divided by the weight. The thread with the lowest value runs next.
-    debt: f64,
+    virtual_time: f64,
     running_since: Option<Instant>,
     work_in_turn: u64,
     done: bool,
@@ -51,7 +51,7 @@ impl CoreScheduler {
         let mut thread_shares: Vec<ThreadShare> = shares
             .map(|Share { weight, delay }| ThreadShare {
                 weight,
-                debt: delay,
+                virtual_time: delay,
                 running_since: None,
                 work_in_turn: 0,
                 done: false,
@@ -59,11 +59,12 @@ impl CoreScheduler {
             .collect();
         let total: f64 = thread_shares
             .iter()
-            .filter(|thread_share| thread_share.debt == 0.0)
+            .filter(|thread_share| thread_share.virtual_time == 0.0)
             .map(|thread_share| thread_share.weight)
             .sum();
         for thread_share in &mut thread_shares {
-            thread_share.debt = (thread_share.debt / total.max(1.0)) + TURN.as_secs_f64() / thread_share.weight;
+            thread_share.virtual_time =
+                (thread_share.virtual_time / total.max(1.0)) + TURN.as_secs_f64() / thread_share.weight;
         }
         let mut state = State { thread_shares, work_left: work };
         state.hand_out(cores);
@@ -96,7 +97,7 @@ impl CoreScheduler {
                 return true;
             }
             own.work_in_turn = 0;
-            own.debt += used.as_secs_f64() / own.weight;
+            own.virtual_time += used.as_secs_f64() / own.weight;
             own.running_since = None;
             state.hand_out(self.cores);
         }
@@ -139,7 +140,7 @@ impl State {
                 .thread_shares
                 .iter_mut()
                 .filter(|thread_share| !thread_share.done && thread_share.running_since.is_none());
-            if let Some(next) = waiting.min_by(|a, b| a.debt.total_cmp(&b.debt)) {
+            if let Some(next) = waiting.min_by(|a, b| a.virtual_time.total_cmp(&b.virtual_time)) {
                 next.running_since = Some(Instant::now());
             }
         }
@@ -165,7 +166,10 @@ mod tests {
                 scope.spawn(move || {
                     let mut work = 0;
                     while turns.take(thread_share, work, &mut |_| {}) {
-                        assert!(running.fetch_add(1, Ordering::SeqCst) < cores, "more seats run than there are cores");
+                        assert!(
+                            running.fetch_add(1, Ordering::SeqCst) < cores,
+                            "more threads run than there are cores"
+                        );
                         log.lock().unwrap().push(thread_share);
                         running.fetch_sub(1, Ordering::SeqCst);
                         work = STEP;
@@ -178,18 +182,18 @@ mod tests {
     }
 
     #[test]
-    fn each_seat_gets_its_share_in_the_same_order_every_time() {
+    fn each_thread_gets_its_share_in_the_same_order_every_time() {
         let shares = [(1.0, 0.0), (2.0, 0.0), (5.0, 0.0)];
         let log = steps(1, &shares, 800 * STEP);
         for (thread_share, expected) in [100, 200, 500].into_iter().enumerate() {
             let count = log.iter().filter(|&&entry| entry == thread_share).count();
-            assert!(count.abs_diff(expected) <= 6, "seat {thread_share} took {count} steps");
+            assert!(count.abs_diff(expected) <= 6, "thread {thread_share} took {count} steps");
         }
         assert_eq!(log, steps(1, &shares, 800 * STEP));
     }
 
     #[test]
-    fn a_delayed_seat_starts_once_the_others_have_had_that_time() {
+    fn a_delayed_thread_starts_once_the_others_have_had_that_time() {
         let first =
             steps(1, &[(1.0, 0.0), (1.0, 0.3)], 400 * STEP).iter().position(|&thread_share| thread_share == 1).unwrap();
         let seconds = (first as u64 * STEP * NANOS_PER_WORK) as f64 / 1e9;
@@ -197,7 +201,7 @@ mod tests {
     }
 
     #[test]
-    fn no_number_of_seats_and_cores_deadlocks() {
+    fn no_number_of_threads_and_cores_deadlocks() {
         for (cores, thread_shares) in (1..5).flat_map(|cores| (1..8).map(move |thread_shares| (cores, thread_shares))) {
             assert!(steps(cores, &vec![(1.0, 0.0); thread_shares], 200 * STEP).len() >= 200);
         }

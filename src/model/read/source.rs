@@ -97,7 +97,7 @@ fn to_text(bytes: Vec<u8>) -> Option<(String, bool)> {
         [0xfe, 0xff, ..] | [0, 1..=127, 0, _, ..] => utf16(UTF_16BE)?,
         _ => match String::from_utf8(bytes) {
             Ok(text) => text,
-            Err(error) => return Some((mend(error.as_bytes()), true)),
+            Err(error) => return Some((decode_mixed(error.as_bytes()), true)),
         },
     };
     Some((text, false))
@@ -105,7 +105,7 @@ fn to_text(bytes: Vec<u8>) -> Option<(String, bool)> {
 
 /// Decodes invalid bytes as Windows-1252 and keeps valid UTF-8, so that a name stays the same name in a file that mixes
 /// both encodings.
-fn mend(bytes: &[u8]) -> String {
+fn decode_mixed(bytes: &[u8]) -> String {
     let decode = |chunk: std::str::Utf8Chunk<'_>| {
         chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
     };

@@ -14,7 +14,7 @@ use crate::model::objective::Objective;
 pub struct File<'a> {
     model: &'a Model,
     /// Each variable as a weighted sum of its binary digits, plus a constant.
-    spelled: Vec<(Vec<Term>, Int)>,
+    expansions: Vec<(Vec<Term>, Int)>,
     objective: Option<&'a Objective>,
     digits: usize,
     rows: Vec<(Vec<Term>, &'static str, Int)>,
@@ -30,13 +30,13 @@ impl<'a> File<'a> {
                 some_of(unbounded.into_iter())
             )));
         }
-        let mut file = File { model, objective, spelled: Vec::new(), digits: 0, rows: Vec::new() };
+        let mut file = File { model, objective, expansions: Vec::new(), digits: 0, rows: Vec::new() };
         let mut rows: Vec<_> = model.constraints.iter().map(|row| (row.terms.clone(), row.range.clone())).collect();
         for (index, range) in model.variables.values().enumerate() {
             let (lower, upper) = range.ends().expect("checked above");
             let count = (upper - lower).bits().max(1);
             let terms = (0..count).map(|position| (file.digits + position, Int::ONE << position)).collect();
-            file.spelled.push((terms, lower.clone()));
+            file.expansions.push((terms, lower.clone()));
             file.digits += count;
             if upper - lower + Int::ONE != Int::ONE << count {
                 rows.push((vec![(index, Int::ONE)], Range::at_most(upper.clone())));
@@ -71,7 +71,7 @@ impl<'a> File<'a> {
     fn over_digits(&self, sum: &[Term]) -> (Vec<Term>, Int) {
         let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
         for (variable, factor) in sum {
-            let (digits, least) = &self.spelled[*variable];
+            let (digits, least) = &self.expansions[*variable];
             terms.extend(digits.iter().map(|(digit, weight)| (*digit, weight * factor)));
             constant += least * factor;
         }
@@ -94,7 +94,7 @@ impl fmt::Display for File<'_> {
             self.rows.len()
         )?;
         super::explain_grid(self.model, "*", f)?;
-        for (name, (terms, constant)) in self.model.variable_names().zip(&self.spelled) {
+        for (name, (terms, constant)) in self.model.variable_names().zip(&self.expansions) {
             let digits = show(terms, |digit| format!("x{}", digit + 1)).to_string();
             match constant.is_zero() {
                 true if digits == name => {}

@@ -46,7 +46,7 @@ pub fn of(model: &Circuit, witness: &Circuit) -> Result<Mapped, Refusal> {
     }
     if !of_gates.is_empty() {
         mapped.has_gates = true;
-        let copy = mapped.take_in(model);
+        let copy = mapped.embed_model(model);
         for [gate, target] in of_gates {
             let twin = copy[&(target & !1)] ^ (target & 1);
             mapped.witness.exclude([gate, twin ^ 1]);
@@ -59,7 +59,7 @@ pub fn of(model: &Circuit, witness: &Circuit) -> Result<Mapped, Refusal> {
 impl Mapped {
     /// Embeds a copy of the model in the witness, so that the witness can claim that a gate equals a part of the model.
     /// Returns the copy of each of the model's variables.
-    fn take_in(&mut self, model: &Circuit) -> Mapping {
+    fn embed_model(&mut self, model: &Circuit) -> Mapping {
         let mut copy: Mapping = self.mapping.iter().map(|(&own, &target)| (target & !1, own ^ (target & 1))).collect();
         copy.insert(0, 0);
         let unshared: FxHashSet<Literal> = model.leaves().filter(|leaf| !copy.contains_key(leaf)).collect();

@@ -69,7 +69,7 @@ impl Formula {
     }
 
     /// Asserts that some goal is false. The result is unsatisfiable if the assumptions imply all goals.
-    fn doubting(mut self, goals: &[i32]) -> Formula {
+    fn with_negated_goals(mut self, goals: &[i32]) -> Formula {
         self.literals.extend(goals.iter().map(|goal| -goal).chain([-TRUE, 0]));
         self
     }
@@ -151,7 +151,7 @@ impl Claim<'_> {
         let model_starts = formula.in_reset(&self.model.latches, &model);
         formula.assume_all(&model_starts);
         let witness_starts = formula.in_reset(self.shared_latches(), &witness);
-        formula.doubting(&[witness_starts, witness.each(&self.witness.constraints)].concat())
+        formula.with_negated_goals(&[witness_starts, witness.each(&self.witness.constraints)].concat())
     }
 
     fn transition(&self) -> Formula {
@@ -164,14 +164,14 @@ impl Claim<'_> {
         for latch in self.shared_latches() {
             goals.push(formula.equal(witness_after.of(latch.literal), witness.of(latch.next)));
         }
-        formula.doubting(&goals)
+        formula.with_negated_goals(&goals)
     }
 
     fn safety(&self) -> Formula {
         let (mut formula, model, witness) = self.side_by_side();
         formula.assume_all(&witness.each(&self.witness.constraints));
         formula.assume_all(&not_bad(self.witness, &witness));
-        formula.doubting(&not_bad(self.model, &model))
+        formula.with_negated_goals(&not_bad(self.model, &model))
     }
 
     fn base(&self) -> Formula {
@@ -180,7 +180,7 @@ impl Claim<'_> {
         let in_reset = formula.in_reset(&self.witness.latches, &start);
         formula.assume_all(&in_reset);
         formula.assume_all(&start.each(&self.witness.constraints));
-        formula.doubting(&not_bad(self.witness, &start))
+        formula.with_negated_goals(&not_bad(self.witness, &start))
     }
 
     fn induction(&self) -> Formula {
@@ -190,6 +190,6 @@ impl Claim<'_> {
         formula.assume_all(&before.each(&self.witness.constraints));
         formula.assume_all(&after.each(&self.witness.constraints));
         formula.assume_all(&not_bad(self.witness, &before));
-        formula.doubting(&not_bad(self.witness, &after))
+        formula.with_negated_goals(&not_bad(self.witness, &after))
     }
 }

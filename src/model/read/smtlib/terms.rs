@@ -76,7 +76,7 @@ impl<'a> Scope<'a> {
         self.define(name, definition)
     }
 
-    fn charge(&mut self, work: usize, offset: usize) -> Parsed<()> {
+    fn spend(&mut self, work: usize, offset: usize) -> Parsed<()> {
         match self.work_left.checked_sub(work) {
             Some(left) => self.work_left = left,
             None => return fault(offset, "expanding `let` and `define-fun` exceeds the limit on the number of terms"),
@@ -101,7 +101,7 @@ impl<'a> Scope<'a> {
 
     fn evaluate(&mut self, expr: Expr<'a>) -> Parsed<Value> {
         let offset = expr.offset();
-        self.charge(1, offset)?;
+        self.spend(1, offset)?;
         if let Some(name) = expr.symbol() {
             return self.leaf(expr, name);
         }
@@ -199,7 +199,7 @@ impl<'a> Scope<'a> {
     }
 
     fn store(&mut self, shape: FormulaKind, offset: usize) -> Parsed<Literal> {
-        self.charge(FORMULA_COST, offset)?;
+        self.spend(FORMULA_COST, offset)?;
         self.formulas.push(Formula { offset, shape });
         Ok(Literal { formula: self.formulas.len() - 1, holds: true })
     }
@@ -224,7 +224,7 @@ impl<'a> Scope<'a> {
         if other.sizes().any(|bits| bits + factor_bits > MAX_DIGITS * 10 / 3 + 1) {
             return fault(offset, format!("numbers are limited to {MAX_DIGITS} digits"));
         }
-        self.charge(other.sizes().map(|bits| 2 + (bits + factor_bits) / 128).sum(), offset)?;
+        self.spend(other.sizes().map(|bits| 2 + (bits + factor_bits) / 128).sum(), offset)?;
         sum.add_multiple(factor, other);
         Ok(())
     }
