@@ -79,3 +79,10 @@ fn a_side_may_be_at_the_very_end_of_a_machine_word() {
         }
     }
 }
+
+#[test]
+fn a_model_for_lp_solve_is_not_silently_read_as_opb() {
+    let sandbox = Sandbox::new();
+    sandbox.sh("printf 'max: 2x;\\nc1: x >= 3;\\n' | ilp2bp check -").complains(1, "lp_solve's own LP format");
+    sandbox.sh("printf 'min: 2 y;\\n2 y >= 3;\\n' | ilp2bp check -").complains(0, "it is read as OPB");
+}

@@ -1,4 +1,4 @@
-//! Tells the input format, by extension and then by content.
+//! Detects the format of an input file, from its extension or else from its content.
 
 use std::path::Path;
 
@@ -24,7 +24,7 @@ pub enum InputFormat {
     Plain,
 }
 
-/// The path without a final `.gz`.
+/// Returns the path without a final `.gz`.
 pub fn unpacked_path(path: &Path) -> std::path::PathBuf {
     let is_packed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
     if is_packed { path.with_extension("") } else { path.to_owned() }
@@ -66,7 +66,17 @@ fn by_content(text: &str, named_dat: bool) -> InputFormat {
     }
 }
 
-/// Where a text that no reader takes shows itself to be in lp_solve's own format.
+/// Whether the file's extension or its opening comment is that of OPB.
+pub fn is_marked_as_opb(path: &Path, text: &str) -> bool {
+    detect(path, "") == InputFormat::Opb || text.trim_start().starts_with('*')
+}
+
+/// Whether the name is of the form `x1`, `x2`, ..., which the pseudo-Boolean competitions prescribe.
+pub fn is_standard_opb_name(name: &str) -> bool {
+    name.strip_prefix('x').is_some_and(|number| number.parse::<u64>().is_ok())
+}
+
+/// Returns the offset of a line that shows the text to be in lp_solve's own format.
 pub fn lp_solve_mark(text: &str) -> Option<usize> {
     let statements = || text.lines().map(str::trim).filter(|line| !line.is_empty());
     let opens_with = |line: &str, words: &[&str]| {
@@ -86,7 +96,7 @@ pub fn lp_solve_mark(text: &str) -> Option<usize> {
     mark.map(|line| crate::base::error::offset_in(text, line))
 }
 
-/// What to say of a text that no reader takes, if it is in a format that other tools can convert.
+/// Returns the advice for a text that no reader accepts, if it is in a format that other tools can convert.
 pub fn foreign_format(path: &Path, text: &str) -> Option<&'static str> {
     let extension = unpacked_path(path).extension().map(|name| name.to_string_lossy().to_ascii_lowercase());
     let is_nl = text.split_once('\n').is_some_and(|(first, rest)| {

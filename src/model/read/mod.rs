@@ -94,7 +94,10 @@ pub fn read_source(source: &Source, path: &Path, options: &ReadOptions) -> Resul
     if text.trim().is_empty() {
         return source.locate(fault(0, "the file is empty"));
     }
-    let builder = match options.format.unwrap_or_else(|| detect::detect(path, text)) {
+    let format = options.format.unwrap_or_else(|| detect::detect(path, text));
+    // Some files in lp_solve's format are valid OPB, in which every variable is 0 or 1.
+    let is_guessed_opb = options.format.is_none() && format == InputFormat::Opb && !detect::is_marked_as_opb(path, text);
+    let builder = match format {
         InputFormat::Lp => source.locate(lp::read(text, options)),
         InputFormat::Plain => source.locate(lp::read_plain(text, options)),
         InputFormat::Mps => source.locate(mps::read(text, options)),
@@ -106,13 +109,17 @@ pub fn read_source(source: &Source, path: &Path, options: &ReadOptions) -> Resul
     if let Some(advice) = builder.is_err().then(|| detect::foreign_format(path, text)).flatten() {
         return source.locate(fault(0, advice));
     }
-    if builder.is_err()
+    if (builder.is_err() || is_guessed_opb)
         && let Some(offset) = detect::lp_solve_mark(text)
     {
         let advice = "`lp_solve -parse -S3 MODEL -wfmps MODEL.mps` writes it as MPS";
         return source.locate(fault(offset, format!("this is lp_solve's own LP format, which is not read; {advice}")));
     }
     let mut model = finish(builder?, source)?;
+    if is_guessed_opb && !model.variables.keys().all(|name| detect::is_standard_opb_name(name)) {
+        let remark = "its rows end in `;`, so it is read as OPB, in which every variable is 0 or 1";
+        model.notes.push(format!("warning: {}", Error::about(&source.name, remark)));
+    }
     if let Some(tolerance) = options.tolerance {
         model.widen(model.constraints.len(), tolerance)?;
         // The user has said what is to be done about rounding.
