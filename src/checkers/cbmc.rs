@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, Methods, USUAL, words};
+use crate::base::text::quoted;
 use crate::compiler::emit::choices;
 use crate::compiler::emit::{Dialect, Format, Property};
 
@@ -78,6 +79,10 @@ struct Message {
     result: Vec<Check>,
     #[serde(rename = "cProverStatus")]
     status: Option<String>,
+    #[serde(rename = "messageType")]
+    kind: Option<String>,
+    #[serde(rename = "messageText", default)]
+    text: String,
 }
 
 #[derive(Deserialize)]
@@ -107,7 +112,11 @@ struct Value {
 pub fn trace_to_target(run: &Finished, job: &Job<'_>) -> Result<Option<Vec<TraceStep>>, String> {
     let messages: Vec<Message> =
         serde_json::from_str(&run.stdout).map_err(|error| format!("its JSON is incomplete ({error})"))?;
-    let closing = messages.iter().find_map(|message| message.status.clone()).ok_or("it gave no closing status")?;
+    let Some(closing) = messages.iter().find_map(|message| message.status.clone()) else {
+        let error = messages.iter().find(|message| message.kind.as_deref() == Some("ERROR"));
+        let cause = error.map(|error| format!(", after the error {}", quoted(&error.text)));
+        return Err(format!("it gave no closing status{}", cause.unwrap_or_default()));
+    };
     let is_target = |check: &Check| job.property.has_check(&format!("{} {}", check.property, check.description));
     let targets = messages.into_iter().flat_map(|message| message.result).filter(is_target);
     // Once one check has failed, it may leave others open.

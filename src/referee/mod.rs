@@ -14,13 +14,12 @@ use std::sync::OnceLock;
 pub use confirmation::{Confirmation, confirmation};
 
 use crate::base::error::Result;
-use crate::compiler::emit::tree::Stmt;
 use crate::compiler::emit::tree::run::{End, Run};
 use crate::compiler::emit::{DataModel, Format, ProgramTree, Property, Support};
 use crate::compiler::program::{Program, Step};
 use compilers::Compilers;
 use process::Failure;
-use runs::{OBSERVE, Trial};
+use runs::Trial;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ruling {
@@ -100,7 +99,7 @@ impl Referee {
 
     /// Runs a program in C that observes one value, on each list of choices. Returns `None` if it does not run cleanly.
     pub fn observed_values(&self, tree: &ProgramTree, choices: Vec<Vec<u64>>) -> Result<Option<Vec<i128>>> {
-        let mut tree = tree.with([&[Stmt::Verbatim(OBSERVE.to_owned())], &tree.statements[..]].concat());
+        let mut tree = tree.with(tree.statements.clone());
         tree.property = Property::UnreachCall;
         let runs: Vec<_> =
             choices.into_iter().map(|choices| (Run { choices, ..Run::default() }, End::Returned)).collect();

@@ -17,7 +17,8 @@ use crate::compiler::emit::tree::run::{End, Run, explore};
 use crate::compiler::emit::tree::{Expr, Head, Stmt, Type, visit};
 use crate::compiler::emit::{Format, ProgramTree, Property, Support, render};
 
-pub const OBSERVE: &str = "void observe(long long);";
+/// It opens a program in C, since the functions of threads come before every statement of the tree.
+const OBSERVE: &[u8] = b"void observe(long long);\n";
 pub const SUPPORT_FILE: &str = "support.c";
 /// If there are more, it gets an even sample.
 const MAX_RUNS: usize = 150;
@@ -49,7 +50,6 @@ fn observed(mut statements: Vec<Stmt>, format: Format) -> Vec<Stmt> {
             body.extend(rest);
         }
     }
-    statements.splice(..0, (format == Format::C).then(|| Stmt::Verbatim(OBSERVE.to_owned())));
     statements
 }
 
@@ -84,7 +84,9 @@ impl Trial {
     pub fn on_runs(tree: ProgramTree, format: Format, runs: Vec<(Run, End)>, are_all: bool) -> Result<Trial> {
         let (folder, guard) = private_folder()?;
         std::fs::write(folder.join("runs"), runs_file(&runs))?;
-        std::fs::write(folder.join(format!("program.{}", format.extension())), tree.printed().text)?;
+        let opening = if format == Format::C { OBSERVE } else { &[] };
+        let text = [opening, &tree.printed().text].concat();
+        std::fs::write(folder.join(format!("program.{}", format.extension())), text)?;
         let support = Support::of(&tree);
         if format == Format::C && support.is_needed() {
             render(&SupportFile { support }, &mut std::fs::File::create(folder.join(SUPPORT_FILE))?)?;

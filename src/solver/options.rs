@@ -155,7 +155,10 @@ impl CheckOptions {
         let of_c =
             CHECKERS.iter().filter(|checker| needs_c && self.engine == Engine::AUTO && checker.format == Format::C);
         let able = of_c.map(Tool::Adapted).filter(|tool| tool.require_property(self.property).is_ok());
-        able.min_by_key(|tool| tool.locate().is_err())
+        // CBMC refuses threads together with pointer checks or the heap.
+        let is_about_memory = self.property.asked() == Property::ValidMemsafety || self.property.is_about_leaks();
+        let avoids_cbmc = self.encoding == Some(Encoding::Concurrent) && is_about_memory;
+        able.min_by_key(|tool| (tool.locate().is_err(), avoids_cbmc && tool.name() == "cbmc"))
     }
 
     pub(crate) fn searcher(&self) -> &'static str {

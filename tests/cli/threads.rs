@@ -64,6 +64,8 @@ fn each_checker_of_threads_gives_a_solution_and_a_refutation() {
 #[ignore = "needs cbmc and esbmc"]
 fn each_new_property_is_violated_exactly_when_the_model_is_feasible() {
     let sandbox = with_models();
+    sandbox.write("one.txt", "x = 1");
+    sandbox.ok("ilp2bp check one.txt --encoding concurrent --property valid-free --no-presolve");
     for (engine, property) in
         [("auto", "no-data-race"), ("cbmc", "valid-memcleanup"), ("cbmc", "valid-free"), ("esbmc", "valid-memtrack")]
     {
@@ -108,6 +110,15 @@ fn each_harness_forces_its_schedule_and_shows_its_violation() {
 
 #[test]
 #[ignore = "needs gcc and clang"]
+fn varied_tasks_with_threads_pass_the_referee() {
+    let sandbox = with_models();
+    let options = "--suite svcomp --encoding concurrent --style varied --property unreach-call,no-data-race";
+    sandbox.ok(&format!("ilp2bp export yes.txt no.txt {options} -o set"));
+    assert_eq!(sandbox.read("set/MANIFEST.tsv").matches("refereed by gcc with its thread sanitizer").count(), 4);
+}
+
+#[test]
+#[ignore = "needs gcc, clang and spin"]
 fn a_lock_that_admits_two_threads_is_rejected() {
     let sandbox = Sandbox::new();
     let idiom = |name: &str, code: &str| format!("[[idiom]]\nname = '{name}'\nlanguage = 'c'\n{code}\n");
@@ -115,6 +126,11 @@ fn a_lock_that_admits_two_threads_is_rejected() {
     sandbox.write("mine.toml", idiom("no-lock", no_lock));
     let shown = sandbox.sh("ilp2bp idioms check mine.toml --idioms no-lock").exits(4).stdout;
     assert!(shown.contains("data race") || shown.contains("it gives"), "{shown}");
+    sandbox.write(
+        "open.toml",
+        idiom("open", "lock.acquire = 'skip;'\nlock.release = 'skip;'").replace("'c'", "'promela'"),
+    );
+    sandbox.sh("ilp2bp idioms check open.toml --idioms open").exits(4);
     sandbox.write("unmarked.toml", idiom("spawns", "body = 'pthread_t t; pthread_create(&t, 0, 0, 0); return v;'"));
     sandbox.sh("ilp2bp idioms check unmarked.toml").complains(1, "must state uses = [\"threads\"]");
 }

@@ -11,6 +11,8 @@ use crate::compiler::emit::tree::{
 
 /// Promela cannot end a whole run, so a move that is not allowed sets this flag. Later moves then do nothing.
 const STOPPED: &str = "stopped";
+/// A thread in Promela keeps a register's value in this variable while it updates the register.
+const OLD_VALUE: &str = "old_value";
 
 /// Returns the idioms around a statement, and the head and the body within them.
 fn unwrapped(mut statement: Stmt) -> (Vec<IdiomUse>, Head, Vec<Stmt>) {
@@ -33,6 +35,20 @@ fn verbatim(code: &str) -> Option<Stmt> {
 
 fn stopped() -> Expr {
     Expr::variable(STOPPED, Type::Bool)
+}
+
+/// Promela makes an assignment in one step, so no lock could be seen to fail. This reads and writes in two.
+fn with_divisible_updates(effects: Vec<Stmt>) -> Vec<Stmt> {
+    let old_value = Expr::variable(OLD_VALUE, Type::INT);
+    visit::replace(effects, &mut |statement| match statement {
+        Stmt::Assign(place, Some(operator), amount) => vec![
+            Stmt::set(old_value.clone(), place.clone()),
+            Stmt::set(place, old_value.clone().with(operator, amount)),
+            // A value that stayed would multiply the states.
+            Stmt::set(old_value.clone(), Expr::int(0)),
+        ],
+        other => vec![other],
+    })
 }
 
 impl Expander<'_> {
@@ -170,9 +186,16 @@ impl Expander<'_> {
         let lock = self.lock_by(&uses, exclusion);
         let mut starts = Vec::from_iter(verbatim(&lock.setup));
         let mut joins = Vec::new();
+        let divides_updates = self.format == Format::Promela && !uses.is_empty();
         for statement in threads {
-            let (uses, Head::Thread(thread), effects) = unwrapped(statement) else { unreachable!("it is a thread") };
-            let (life, counter) = self.thread_by(&uses, &thread);
+            let (uses, Head::Thread(thread), mut effects) = unwrapped(statement) else {
+                unreachable!("it is a thread")
+            };
+            let (mut life, counter) = self.thread_by(&uses, &thread);
+            if divides_updates {
+                life.begin = format!("int {OLD_VALUE}; {}", life.begin).trim_end().to_owned();
+                effects = with_divisible_updates(effects);
+            }
             let one_move = self.exclusive_move(&lock, &thread, effects);
             self.define_thread(&thread, &life, counter, one_move);
             let start = Stmt::Verbatim(life.start.clone());
