@@ -26,6 +26,10 @@ const USUAL_REACH: u64 = 40;
 /// A tool without a bound may take long to count so far, and one with a low bound does not.
 const COUNTING_TIME: Duration = Duration::from_secs(10);
 
+/// The programs of these models reach their targets only by choices, of each of the three types between them.
+const WITH_CHOICES: [(&str, Encoding); 3] =
+    [("x = 7", Encoding::Binary), ("x + y = 1", Encoding::Unary), ("x + y = 1099511627777", Encoding::Flat)];
+
 const LP64: &str = "sizeof(int) == 4 && sizeof(long) == 8 && sizeof(void *) == 8";
 const ILP32: &str = "sizeof(int) == 4 && sizeof(long) == 4 && sizeof(void *) == 4";
 const LITTLE_ENDIAN: &str = "*(unsigned char *)&one == 1";
@@ -71,6 +75,21 @@ impl Calibration<'_> {
             Reply::Answer(answer, _) => Some(answer != Answer::NotReached),
             Reply::NoVerdict(_) | Reply::Stopped(_) => None,
         })
+    }
+
+    /// Whether the tool has a prelude, and misses the target of a small program with it.
+    pub fn prelude_hides_targets(&self) -> Result<bool> {
+        if self.tool.prelude().is_none() {
+            return Ok(false);
+        }
+        for (model, encoding) in WITH_CHOICES {
+            let program = program_of(model, encoding);
+            let printed = emit::print(&program, Format::C, &self.rendering())?;
+            if self.says_reachable(&program, &printed)? == Some(false) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Whether it finds a target after two steps, and misses the same one after so many.

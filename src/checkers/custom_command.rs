@@ -188,7 +188,7 @@ impl ExternalTool {
         self.bounds.lock().unwrap_or_else(PoisonError::into_inner).push((question, bound));
     }
 
-    pub(super) fn mentions(&self, placeholder: &str) -> bool {
+    pub(crate) fn mentions(&self, placeholder: &str) -> bool {
         let values = self.variables.iter().map(|(_, value)| value);
         self.words.iter().chain(values).any(|word| word.contains(placeholder))
     }

@@ -33,7 +33,7 @@ pub use cbmc::offer_own_sat_solver;
 pub use crash::Crash;
 pub use custom_command::ExternalTool;
 pub use no_verdict::{Cause, NoVerdict};
-pub use session::{Reply, Session, Settings, Transcript};
+pub use session::{FILE_WITH_PRELUDE, Reply, Session, Settings, Transcript};
 pub use sv_comp::blames_a_true_assertion;
 pub use tool::Tool;
 pub use tool_options::{OptionGroups, ToolOption, ToolOptions, read_options};

@@ -78,7 +78,7 @@ pub struct Session<'a> {
     _folder_guard: Guard,
 }
 
-const FILE_WITH_PRELUDE: &str = "with-prelude.c";
+pub const FILE_WITH_PRELUDE: &str = "with-prelude.c";
 /// A message names its cause behind the file, the line and the function.
 const MAX_QUOTED_CHARACTERS: usize = 300;
 /// Bytes of each output that a kept log takes.

@@ -212,7 +212,7 @@ impl Tool<'_> {
         arguments
     }
 
-    pub(super) fn prelude(&self) -> Option<&str> {
+    pub fn prelude(&self) -> Option<&str> {
         match self {
             Tool::Adapted(_) => None,
             Tool::Given(given) => given.prelude.as_deref(),

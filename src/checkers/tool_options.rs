@@ -59,8 +59,13 @@ impl ToolOption {
         self.words.iter().map(|word| &**word).filter(|word| !word.starts_with(REMOVAL))
     }
 
+    /// Returns the words that it takes out of the command.
+    pub fn removed(&self) -> impl Iterator<Item = &str> {
+        self.words.iter().filter_map(|word| word.strip_prefix(REMOVAL))
+    }
+
     pub(super) fn removes(&self, word: &str) -> bool {
-        self.words.iter().any(|own| own.strip_prefix(REMOVAL) == Some(word))
+        self.removed().any(|own| own == word)
     }
 }
 
@@ -87,7 +92,8 @@ pub fn read_options(text: &str) -> Parsed<OptionGroups> {
     let mut groups = OptionGroups::new();
     let mut names = Vec::new();
     for line in groups_in(text) {
-        let checks = line.strip_prefix(CHECKS_LABEL);
+        let labelled = line.split_at_checked(CHECKS_LABEL.len());
+        let checks = labelled.filter(|(label, _)| label.eq_ignore_ascii_case(CHECKS_LABEL)).map(|(_, rest)| rest);
         let mut group = Vec::new();
         for written in checks.unwrap_or(line).split('|').map(str::trim) {
             let refusal = |cause| fault(offset_in(text, written), format!("the option {} {cause}", quoted(written)));
@@ -110,7 +116,7 @@ mod tests {
 
     #[test]
     fn a_file_has_groups_comments_checks_and_removals() {
-        let groups = read_options("# solvers\r\n--z3 | --paths 'a b' # slow\r\n\r\nchecks: !--off --on\r\n").unwrap();
+        let groups = read_options("# solvers\r\n--z3 | --paths 'a b' # slow\r\n\r\nChecks: !--off --on\r\n").unwrap();
         let names: Vec<Vec<&str>> = groups.iter().map(|group| group.iter().map(|own| own.name).collect()).collect();
         assert_eq!(names, [vec!["opt-z3", "opt-paths-a-b"], vec!["opt-without-off-on"]]);
         assert_eq!(added_by(&groups.concat()), ["--z3", "--paths", "a b", "--on"]);

@@ -14,7 +14,7 @@ use super::generate::case::{Case, Form};
 use super::generate::exclusions::{Exclusion, Exclusions, Reason};
 use super::generate::{models, tool_options};
 use super::judge::benign_causes::excuse_for;
-use super::judge::classify::Kind;
+use super::judge::classify::{Kind, refusals_in};
 use super::judge::runner::{Finding, Outcome, Runner};
 use super::judge::tally::Tally;
 use super::options::Options;
@@ -203,6 +203,7 @@ impl<'a> Campaign<'a> {
             outcome = match finding.kind {
                 _ if self.setting.options.reports(&finding.kind) => self.follow_each(*finding, number)?,
                 Kind::FalseTrace | Kind::FalseCertificate => Outcome::Right(case.is_reachable()),
+                Kind::Crash(_) => Outcome::Wrong(finding),
                 _ => Outcome::Unknown,
             };
         }
@@ -270,7 +271,9 @@ impl<'a> Campaign<'a> {
         let before = id_of(&reducer.finding);
         if reducer.finding.kind == Kind::Refusal {
             let detail = reducer.finding.detail.join(" ");
-            if parts.is_empty() {
+            let is_error_under_option =
+                self.lock().exclusions.is_working_option(&parts) && refusals_in(&detail).is_empty();
+            if parts.is_empty() || is_error_under_option {
                 return Ok(Outcome::Failed(detail));
             }
             if !runner.is_over() {

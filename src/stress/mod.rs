@@ -19,6 +19,7 @@ pub use options::Options;
 
 use crate::base::error::Result;
 use crate::base::resources::parallel::for_each_in_order;
+use crate::base::text::quoted;
 use crate::checkers::Tool;
 use crate::compiler::emit::tree::Exclusion;
 use crate::compiler::emit::{Platform, Property, Style, Variation, check_encoding};
@@ -77,6 +78,21 @@ fn most_idioms_for(startup: Duration, usual: usize) -> usize {
     (in_proportion as usize).min(MOST_IDIOMS_IF_SLOW).max(usual)
 }
 
+/// Warns where the drawn options make the run test less than the user may think.
+fn warn_about_options(options: &Options<'_>, tool: Tool<'_>, tell: &dyn Fn(&str)) {
+    let drawn = options.tool_options.concat();
+    let is_about_evidence = [Kind::FalseTrace, Kind::FalseCertificate].iter().any(|kind| options.reports(kind));
+    if !drawn.is_empty() && !options.only.is_empty() && is_about_evidence {
+        tell("warning: traces and certificates are not checked in the runs that have drawn options");
+    }
+    let Tool::Given(given) = tool else { return };
+    for option in tool.unlisted(&drawn) {
+        for word in option.removed().filter(|word| !given.mentions(word)) {
+            tell(&format!("warning: an option removes {}, which the command does not have", quoted(word)));
+        }
+    }
+}
+
 /// Writes a folder into `root` for each cause that it finds. `tell` hears of each new one.
 pub fn stress(
     options: &Options<'_>,
@@ -86,6 +102,7 @@ pub fn stress(
 ) -> Result<Conclusion> {
     let usual = options.tool.with_plain_options(options.property, options.data_model.unwrap_or_default())?;
     let tool = usual.as_ref().map_or(options.tool, Tool::Given);
+    warn_about_options(options, tool, tell);
     let forms = forms_for(options);
     let duration = options.duration.unwrap_or_default();
     let end = options.duration.and_then(|duration| Instant::now().checked_add(duration));
@@ -148,7 +165,7 @@ pub fn replay_all<'a>(
         usual_refusals: &[],
     });
     let mut all = Vec::new();
-    let findings: Vec<&Stored> = findings.iter().collect();
+    let findings: Vec<&Stored> = findings.iter().filter(|stored| options.reports_kind(&stored.label.kind)).collect();
     let take = |_: &&Stored, replayed: Result<Replayed<'a>>| {
         all.push(replayed?);
         all.last().map_or(Ok(()), tell)

@@ -34,6 +34,10 @@ pub struct Options<'a> {
 
 impl Options<'_> {
     pub(super) fn reports(&self, kind: &Kind) -> bool {
-        self.only.is_empty() || *kind == Kind::Refusal || self.only.iter().any(|name| name == kind.name())
+        *kind == Kind::Refusal || self.reports_kind(kind.name())
+    }
+
+    pub(super) fn reports_kind(&self, name: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|own| own == name)
     }
 }

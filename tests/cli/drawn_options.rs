@@ -22,6 +22,9 @@ fn options_are_shrunk_named_ignored_and_replayed() {
     let again = sandbox.sh(&format!("ls found > known.txt; {stress} --ignore known.txt -o again")).exits(0).json();
     assert_eq!(again["options"], summary["options"]);
     sandbox.sh(&format!("ilp2bp stress {SOLVER} --replay found")).exits(4);
+    sandbox.sh(&format!("ilp2bp stress {SOLVER} --replay found --only missed-target")).exits(0);
+    install(&sandbox, "[ $2 ] && echo 'error: no such flag' && exit 1; exec cadical $1");
+    assert!(sandbox.sh(&format!("ilp2bp stress {SOLVER} --replay found")).exits(125).stdout.contains("rejects"));
     install(&sandbox, "exec cadical $1");
     sandbox.sh(&format!("ilp2bp stress {SOLVER} --replay found")).exits(0);
     let script = "ilp2bp stress --format dimacs --with 'sh -c \"cadical {program}\"'";
@@ -36,7 +39,7 @@ fn an_option_that_changes_the_question_leads_to_no_charge() {
     sandbox.write("options.txt", "--no-assertions | --depth 45 | --32\n");
     let stress = "ilp2bp stress --engine cbmc --draw-options options.txt --encoding unary --idioms struct-layout";
     let shown = sandbox.ok(&format!("{stress} --count 16 -o found"));
-    assert!(shown.contains(": `it changes the bound, the platform or the property`"), "{shown}");
+    assert!(shown.contains("it changes the bound, the platform or the property"), "{shown}");
 }
 
 #[test]
@@ -124,10 +127,33 @@ fn an_analyser_passes_with_alarms_and_fails_with_silence() {
     let sandbox = Sandbox::new();
     sandbox.write("prelude.h", "#define reach_error() ALARM\n");
     let stress =
-        "ilp2bp stress --format c --with ./stand-in --only missed-target,crash --prelude prelude.h --style plain";
+        "ilp2bp stress --format c --with ./stand-in --only missed-target,crash --prelude prelude.h --style tables";
     install(&sandbox, "grep -q 'void reach_error\\|extern.*nondet' $1 && exit 1; grep -q ALARM $1 && echo UNKNOWN");
     assert!(sandbox.ok(&format!("{stress} --count 6 -o none")).contains("6 reachable, 0 unreachable"));
     install(&sandbox, "echo TRUE");
+    sandbox.sh(&format!("{stress} --count 1 -o found")).complains(2, "with the prelude, it misses the target");
+    install(&sandbox, "grep -q 'static const' $1 && echo TRUE || echo UNKNOWN");
     sandbox.sh(&format!("{stress} --count 1 -o found")).exits(4);
-    assert!(sandbox.read("found/missed-target.plain-8-bit/with-prelude.c").starts_with("#define reach_error"));
+    let folder = format!("found/{}", sandbox.list("found")[0]);
+    assert!(sandbox.read(&format!("{folder}/with-prelude.c")).starts_with("#define reach_error"));
+    assert!(sandbox.read(&format!("{folder}/REPORT.md")).contains("check that the prelude keeps it"));
+}
+
+#[test]
+#[ignore = "needs cadical"]
+fn errors_and_crashes_that_are_no_findings_are_still_counted() {
+    let sandbox = Sandbox::new();
+    let stress = format!("ilp2bp stress {SOLVER} --encoding flat --count 40 --json");
+    install(&sandbox, "[ $2 ] && [ $(wc -l < $1) -gt 60 ] && echo 'internal error: lost' && exit 1; exec cadical $1");
+    sandbox.write(
+        "options.txt",
+        "-a !-b
+",
+    );
+    let run = sandbox.sh(&format!("{stress} --draw-options options.txt -o failing"));
+    assert!(run.stderr.contains("removes `-b`, which the command does not have"), "{run:?}");
+    assert!(run.json()["outcomes"]["failed"].as_u64() > Some(0), "{run:?}");
+    install(&sandbox, "[ $(wc -l < $1) -gt 60 ] && kill -SEGV $$; exec cadical $1");
+    let summary = sandbox.sh(&format!("{stress} --only missed-target -o crashing")).exits(0).json();
+    assert!(summary["outcomes"]["crashed"].as_u64() > Some(0), "{summary}");
 }

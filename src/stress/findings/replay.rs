@@ -7,7 +7,7 @@ use super::junit::{Entry, Flaw};
 use super::stored::Stored;
 use crate::base::error::Result;
 use crate::base::text::{counted, printable};
-use crate::checkers::Tool;
+use crate::checkers::{FILE_WITH_PRELUDE, Tool};
 use crate::compiler::emit::{DataModel, Printed};
 use crate::stress::generate::case::{Case, Form, Question};
 use crate::stress::judge::classify::Kind;
@@ -66,6 +66,15 @@ fn question_for(stored: &Stored, case: &Case) -> Question {
     Question { printed, is_of_model: stored.label.is_about_evidence(), ..own }
 }
 
+/// Whether the tool refuses even the smallest program under the options of the case.
+fn rejects_options(runner: &Runner<'_>, case: &Case) -> Result<bool> {
+    let Some(smallest) = Case::smallest(case.form, true)?.filter(|_| !case.options.is_empty()) else {
+        return Ok(false);
+    };
+    let outcome = runner.run(&Case { options: case.options.clone(), ..smallest })?;
+    Ok(matches!(outcome, Outcome::Wrong(finding) if finding.kind == Kind::Refusal))
+}
+
 impl<'a> Replayer<'a> {
     pub fn new(runner: Runner<'a>) -> Replayer<'a> {
         Replayer { runner, known: Mutex::default() }
@@ -115,7 +124,12 @@ impl<'a> Replayer<'a> {
         let mut now = "";
         for _ in 0..if label.steady { 1 } else { RUNS_IF_UNSTEADY } {
             now = match runner.run_on(&case, &question)?.0 {
-                Outcome::Wrong(finding) if finding.kind == Kind::Refusal => "it refuses the program",
+                Outcome::Wrong(finding) if finding.kind == Kind::Refusal => {
+                    if rejects_options(&runner, &case)? {
+                        return untested("the tool rejects the options that it needs");
+                    }
+                    "it refuses the program"
+                }
                 Outcome::Wrong(finding) => {
                     let is_same_fault = finding.kind.name() == label.kind;
                     return match (unmet.filter(|_| !finding.kind.is_crash() && defect.is_none()), defect) {
@@ -133,6 +147,9 @@ impl<'a> Replayer<'a> {
                 Outcome::OutOfMemory => return untested("it runs out of memory"),
                 Outcome::NotRun | Outcome::Unrepeated => return untested("it was not run"),
             };
+        }
+        if stored.folder.join(FILE_WITH_PRELUDE).exists() && runner.tool.prelude().is_none() {
+            return untested("it was found with a prelude; give --prelude");
         }
         // A fault may show on one platform only, even in a program that is right on all.
         let platform = profile.platform;

@@ -50,9 +50,14 @@ impl Exclusions {
         self.uses.get(part).is_some_and(|uses| uses.verdicts > 0)
     }
 
+    /// Whether the parts are one option, under which the tool has given a verdict before.
+    pub fn is_working_option(&self, parts: &[&str]) -> bool {
+        matches!(parts, [only] if only.starts_with(OPTION_PREFIX) && self.has_led_to_verdict(only))
+    }
+
     /// A tool may reject an option on some programs only. It stays if it has ever led to a verdict.
     pub fn learn_refusal(&mut self, parts: Vec<&'static str>, detail: String) {
-        if !matches!(parts[..], [only] if only.starts_with(OPTION_PREFIX) && self.has_led_to_verdict(only)) {
+        if !self.is_working_option(&parts) {
             self.learn(parts, Reason::Refused, detail);
         }
     }

@@ -42,9 +42,9 @@ pub fn excuse_for(finding: &Finding, runner: &Runner<'_>) -> Result<Option<&'sta
     Ok(if !finding.kind.is_wrong_verdict() {
         None
     } else if options_change_the_question(finding, &patient)? {
-        Some("it changes the bound, the platform or the property")
+        Some("even small programs go wrong with it: it changes the bound, the platform or the property, or is unsound")
     } else if has_own_bound(finding, &patient)? {
-        Some("it looks only so many steps or context switches far")
+        Some("it has not shown that it searches so many steps or context switches deep")
     } else if finding.idioms().is_empty() {
         None
     } else if lacks_a_model(finding, &patient)? {

@@ -50,10 +50,12 @@ enum RefusalScope {
     /// The tool ends at a construct that it lacks. If it goes on, the phrase was about something else.
     Abort,
     Both,
+    /// The tool rejects an option, perhaps by an exception that it does not catch.
+    Option,
 }
 
 /// By these phrases, in lower case, a tool says that it lacks a construct or a function's body, or rejects a pair of options.
-const REFUSALS: [(&str, RefusalScope); 16] = [
+const REFUSALS: [(&str, RefusalScope); 20] = [
     ("no body for", RefusalScope::Verdict),
     ("neither code nor spec", RefusalScope::Verdict),
     ("warning: ignoring", RefusalScope::Verdict),
@@ -70,6 +72,10 @@ const REFUSALS: [(&str, RefusalScope); 16] = [
     ("cannot be used together", RefusalScope::Abort),
     ("cannot be combined", RefusalScope::Abort),
     ("mutually exclusive", RefusalScope::Abort),
+    ("unknown option", RefusalScope::Option),
+    ("invalid option", RefusalScope::Option),
+    ("unrecognized option", RefusalScope::Option),
+    ("unrecognised option", RefusalScope::Option),
 ];
 /// A tool that gives up on purpose raises this signal, or an exception.
 const ABORT: &str = "signal 6";
@@ -119,7 +125,7 @@ pub fn refusals_in(log: &str) -> Vec<String> {
 
 /// Returns a line by which the tool says that its verdict is not about the whole program.
 pub fn voiding_line<'a>(log: &'a str, usual_refusals: &[String]) -> Option<&'a str> {
-    let voids = |line: &&str| has_phrase(line, |excuses| excuses != RefusalScope::Abort);
+    let voids = |line: &&str| has_phrase(line, |scope| matches!(scope, RefusalScope::Verdict | RefusalScope::Both));
     log.lines().filter(voids).find(|line| !usual_refusals.contains(&without_numbers(line))).map(str::trim)
 }
 
@@ -146,7 +152,8 @@ impl Observation<'_> {
             .map(|line| &**line)
             .filter(|line| !is_signal && has_phrase(line, |own| own == RefusalScope::Both));
         let is_error = |line: &&str| {
-            line.to_ascii_lowercase().contains("error") && has_phrase(line, |own| own != RefusalScope::Verdict)
+            let says_error = line.to_ascii_lowercase().contains("error");
+            has_phrase(line, |own| own == RefusalScope::Option || (says_error && own != RefusalScope::Verdict))
         };
         let errors = self.log.lines().filter(is_error).filter(|_| !is_signal || crash.sign == ABORT);
         own_words.chain(errors).find(|line| self.is_unusual(line))
@@ -262,6 +269,9 @@ mod tests {
             ("signal 6", "ERROR: Unrecognized type\n(a dump)", true, ["failed", "refusal"]),
             ("a.rs:1", "unrecognized flag\npanicked at a.rs:1", true, ["crash"; 2]),
             ("a.rs:1", "[ERROR] cannot enable both a and b\npanicked at a.rs:1", true, ["failed", "refusal"]),
+            ("signal 6", "what():  unrecognised option '--a'", true, ["failed", "refusal"]),
+            ("A.java:1", "IllegalArgumentException: Unknown option: --a", true, ["failed", "refusal"]),
+            ("safe", "warning: unknown option --a", true, ["missed-target"; 2]),
             ("a.rs:1", "panicked at a.rs:1\nnot yet implemented", true, ["failed", "refusal"]),
             ("A.java:1", "java.lang.UnsupportedOperationException: unions", true, ["failed", "refusal"]),
         ];

@@ -13,7 +13,7 @@ use crate::compiler::encode::Encoding;
 use crate::stress::generate::case::{Case, Form, Truth};
 
 /// The calibration takes up to so many runs.
-const CALIBRATION_RUNS: u32 = 15;
+const CALIBRATION_RUNS: u32 = 18;
 
 /// A tool for threads must find a target behind so many context switches.
 const LEAST_SWITCHES: u64 = 2;
@@ -69,6 +69,10 @@ fn calibrate(
     let has_loop = forms.iter().any(|form| form.encoding != Encoding::Flat || has_inner_loops(form));
     if let Bound::TooLow(advice) = calibration.bound(has_loop)? {
         return Ok(Err(advice));
+    }
+    if calibration.prelude_hides_targets()? {
+        let advice = "the prelude must make a call of reach_error show, and let each choice take any value";
+        return Ok(Err(format!("with the prelude, it misses the target of a small program; {advice}")));
     }
     if forms[0].encoding == Encoding::Concurrent {
         let brief = Calibration { budget: &runner.budget(), ..calibration };
@@ -131,7 +135,7 @@ pub fn has_own_bound(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     let threads = finding.case.encoded().program.move_limits().map(|limits| limits.len() as u64);
     if let Some(threads) = threads {
         let switches = steps + threads + SWITCHES_PER_IDIOM * finding.idioms().len() as u64;
-        if calibration.switches_as_often_as(switches)? == Some(false) {
+        if calibration.switches_as_often_as(switches)? != Some(true) {
             return Ok(true);
         }
     }

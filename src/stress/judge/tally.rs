@@ -164,7 +164,8 @@ impl Tally {
         let unreachable = self.total(|counts| counts.right) - reachable;
         let kinds = format!("  the right verdicts: {reachable} reachable, {unreachable} unreachable");
         let failure = self.first_failure.iter().map(|reason| format!("  the first failure: {reason}"));
-        self.accounts().map(|(form, account)| format!("  {form}: {account}")).chain([kinds]).chain(failure).collect()
+        let tried = self.accounts().zip(&self.by_form).filter(|(_, (_, counts))| counts.runs() > 0);
+        tried.map(|((form, account), _)| format!("  {form}: {account}")).chain([kinds]).chain(failure).collect()
     }
 
     /// Returns why the run does not show the tool to be sound, if it does not.

@@ -88,7 +88,9 @@ impl ExpressionQueries<'_> {
 
 /// Returns a sentence such as "`sizeof u'a'` is 2; the tool has 4."
 pub fn explanation(finding: &Finding, runner: &Runner<'_>) -> Result<Option<String>> {
-    let Some(reduced) = finding.case.reduced.as_ref().filter(|_| finding.kind.is_wrong_verdict()) else {
+    // A finding with a detail is about a further assertion, and not about the comparison.
+    let is_about_target = finding.kind.is_wrong_verdict() && finding.detail.is_empty();
+    let Some(reduced) = finding.case.reduced.as_ref().filter(|_| is_about_target) else {
         return Ok(None);
     };
     let tree = &reduced.program_tree;
