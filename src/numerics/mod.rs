@@ -1,4 +1,4 @@
-//! Linear programming, lattices and SAT, for presolve, the engines and the provers alike.
+//! This module holds the linear programming, lattice and SAT routines that presolve, the engines and the provers share.
 
 pub mod dixon;
 pub mod lattice;

@@ -1,4 +1,4 @@
-//! Sparse Gaussian elimination modulo a prime. No number grows, and pivots are chosen to keep rows short.
+//! Runs sparse Gaussian elimination modulo a prime. Numbers cannot grow, and pivots are chosen to keep rows short.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,10 +7,10 @@ use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, rows_by_column, sparse};
 use crate::base::resources::budget::{Budget, Stop};
 
-/// Entries that the factors may have beyond those of the matrix.
+/// The greatest number of entries that the factors may have beyond those of the matrix.
 const MAX_FILL: usize = 4_000_000;
 
-/// Below 2^62.
+/// A prime below 2^62.
 #[derive(Clone, Copy)]
 pub struct Prime(pub u64);
 
@@ -29,14 +29,14 @@ impl Prime {
         self.reduced(u128::from(left) * u128::from(right))
     }
 
-    /// Reduced only so far that it cannot overflow, which takes no division.
+    /// Returns `sum + left * right`, reduced only enough to prevent overflow, which needs no division.
     fn plus_product(self, sum: u128, left: u64, right: u64) -> u128 {
         let sum = sum + u128::from(left) * u128::from(right);
         let multiple = u128::from(self.0) << 64;
         if sum >= multiple { sum - multiple } else { sum }
     }
 
-    /// `start` plus the entries' products with these values.
+    /// Returns `start` plus the dot product of `entries` and `values`, modulo the prime.
     fn weighted_sum(self, start: u128, entries: &[Entry], values: &[u64]) -> u64 {
         self.reduced(entries.iter().fold(start, |sum, &(index, factor)| self.plus_product(sum, factor, values[index])))
     }
@@ -67,23 +67,24 @@ struct Pivot {
     row: usize,
     column: usize,
     inverse: u64,
-    /// The rest of its row and of its column, each divided by the pivot and negated.
+    /// The other entries of the pivot's row, divided by the pivot and negated. `below` holds those of its column in the
+    /// same way.
     rest: Vec<Entry>,
     below: Vec<Entry>,
 }
 
-/// The rows and the columns that have a pivot make a regular square matrix.
+/// The LU factors of a matrix modulo a prime. The rows and columns that have a pivot form a nonsingular square matrix.
 pub struct Factors {
     pub prime: Prime,
     pivots: Vec<Pivot>,
     pub row_has_pivot: Vec<bool>,
     pub column_has_pivot: Vec<bool>,
-    /// About the work of one solve.
+    /// The approximate work of one solve.
     pub size: usize,
 }
 
 impl Factors {
-    /// The terms of each row are sorted by column.
+    /// Factors a matrix. The terms of each row must be sorted by column.
     pub fn of(matrix: &[Vec<Term>], column_count: usize, prime: Prime, budget: &Budget<'_>) -> Result<Factors, Stop> {
         let (row_has_pivot, column_has_pivot) = (vec![false; matrix.len()], vec![false; column_count]);
         let mut factors = Factors { prime, pivots: Vec::new(), row_has_pivot, column_has_pivot, size: 0 };
@@ -97,7 +98,7 @@ impl Factors {
         Ok(factors)
     }
 
-    /// Those of the transposed matrix.
+    /// Returns the factors of the transposed matrix.
     pub fn transposed(&self) -> Factors {
         let mirrored = |pivot: &Pivot| Pivot {
             row: pivot.column,
@@ -114,7 +115,8 @@ impl Factors {
         }
     }
 
-    /// What elimination does to the right sides. Only those of rows with a pivot are reduced.
+    /// Applies the elimination to the right-hand sides. Only those of rows with a pivot are fully reduced modulo the
+    /// prime.
     fn eliminated(&self, sides: &[Int]) -> Vec<u128> {
         let prime = self.prime;
         let mut sides: Vec<u128> = sides.iter().map(|side| prime.residue(side).into()).collect();
@@ -128,7 +130,7 @@ impl Factors {
         sides
     }
 
-    /// Solves the rows that have a pivot. A column without one is 0.
+    /// Solves the rows that have a pivot. A column without a pivot gets the value 0.
     pub fn solve(&self, sides: &[Int]) -> Vec<u64> {
         let sides = self.eliminated(sides);
         let mut values = vec![0; self.column_has_pivot.len()];
@@ -139,7 +141,8 @@ impl Factors {
         values
     }
 
-    /// Small multiples of the rows that add up to 0, while those of the sides do not.
+    /// Searches for small multiples of the rows that add up to 0 modulo the prime, while the same multiples of the
+    /// right-hand sides do not.
     pub fn contradiction(&self, sides: &[Int]) -> Option<Vec<Term>> {
         let prime = self.prime;
         let sides = self.eliminated(sides);
@@ -158,7 +161,8 @@ struct Eliminator {
     prime: Prime,
     rows: Vec<Vec<Entry>>,
     rows_of: Vec<Vec<usize>>,
-    /// Rows with one entry, and the columns by their number of entries. Either may be stale.
+    /// The rows with one entry. Both this list and `columns`, which orders the columns by their number of entries, may
+    /// hold stale items.
     singles: Vec<usize>,
     columns: BinaryHeap<Reverse<(usize, usize)>>,
     fill: usize,
@@ -176,7 +180,7 @@ impl Eliminator {
         Eliminator { prime, rows, rows_of, singles, columns, fill: 0 }
     }
 
-    /// A row and a column that cause little fill.
+    /// Chooses the row and column of a pivot that causes little fill-in.
     fn choose(&mut self) -> Option<(usize, usize)> {
         while let Some(row) = self.singles.pop() {
             if let [(column, _)] = self.rows[row][..] {

@@ -1,23 +1,25 @@
-//! CaDiCaL, held to a budget.
+//! Runs the SAT solver CaDiCaL within a budget.
 
 use cadical_sys::{CaDiCal, Status, Terminator};
 
 use crate::base::error::Error;
 use crate::base::resources::budget::{Budget, Stop};
 
-/// CaDiCaL opens the files that these name as soon as it is made. The command unsets them; a library may not.
+/// Environment variables that name files which CaDiCaL opens as soon as it is created. The `ilp2bp` command unsets
+/// them, but a library must not.
 pub const TRACE_VARIABLES: [&str; 4] =
     ["CADICAL_API_TRACE", "CADICALAPITRACE", "CADICAL_LIDRUP_TRACE", "CADICALLIDRUPTRACE"];
 
 /// CaDiCaL counts ticks, which are cache lines read while it propagates.
 const TICKS_PER_WORK: i64 = 2;
-/// For what ticks leave out, such as inprocessing.
+/// The work counted per callback for what ticks leave out, such as inprocessing.
 const WORK_PER_CALLBACK: usize = 100;
-/// A checker's formula is large and often easy. So many conflicts of plain search cost less than simplifying it.
+/// A checker's formula is large and often easy. This many conflicts of plain search cost less than simplifying it.
 const PLAIN_CONFLICTS: i32 = 40_000;
 const LITERALS_PER_LINE: usize = 20;
 
-/// CaDiCaL's binding wants a callback that borrows nothing. `Sat` outlives every call of it.
+/// The callback that stops CaDiCaL when the budget runs out. It holds raw pointers because the binding needs a callback
+/// that borrows nothing. `Sat` outlives every call of it.
 struct Poller {
     budget: *const Budget<'static>,
     cadical: *const CaDiCal,
@@ -40,22 +42,23 @@ pub struct Sat<'a> {
 }
 
 impl<'a> Sat<'a> {
-    /// Fails with the one of `TRACE_VARIABLES` that is set.
+    /// Creates a solver. If one of `TRACE_VARIABLES` is set, fails with its name.
     pub fn new(budget: &'a Budget<'a>) -> Result<Sat<'a>, &'static str> {
         if let Some(variable) = TRACE_VARIABLES.into_iter().find(|variable| std::env::var_os(variable).is_some()) {
             return Err(variable);
         }
         let mut cadical = Box::new(CaDiCal::new());
-        // This undoes the options that it has read from the environment.
+        // This undoes the options that CaDiCaL has read from the environment.
         cadical.configure("default");
-        // Its guesses before each of many short calls would take most of the time, and count as no work.
+        // Trying lucky assignments before each of many short calls would take most of the time, and would not be
+        // counted as work.
         cadical.set("luckyassumptions", 0);
         let poller = Poller { budget: std::ptr::from_ref(budget).cast(), cadical: &raw const *cadical, ticks: 0 };
         cadical.connect_terminator(poller);
         Ok(Sat { cadical, budget })
     }
 
-    /// Each clause ends with 0.
+    /// Adds clauses, each of which ends with 0.
     pub fn add(&mut self, literals: &[i32]) -> Result<(), Stop> {
         for literals in literals.chunks(1 << 12) {
             self.budget.spend(2 * literals.len())?;
@@ -66,7 +69,8 @@ impl<'a> Sat<'a> {
         Ok(())
     }
 
-    /// Whether the clauses can hold with the assumptions; `None` if that takes more conflicts.
+    /// Returns whether the clauses are satisfiable under the assumptions, or `None` if the limit on conflicts is
+    /// reached first.
     pub fn solve(
         &mut self,
         variable_count: i32,
@@ -93,7 +97,8 @@ impl<'a> Sat<'a> {
         }
     }
 
-    /// It then simplifies nothing and seldom restarts. It tries 0 first, as most bits of a model's solution are 0.
+    /// Turns off simplification and makes restarts rare. The solver tries 0 first, as most bits of a model's solution
+    /// are 0.
     fn make_plain(&mut self) {
         self.cadical.configure("plain");
         for (option, value) in [("stabilizeonly", 1), ("phase", 0), ("rephase", 0), ("lucky", 0)] {
@@ -102,7 +107,7 @@ impl<'a> Sat<'a> {
     }
 }
 
-/// The true literals of a solution to these clauses; `None` if they are unsatisfiable.
+/// Returns the true literals of a solution to these clauses, or `None` if they are unsatisfiable.
 pub fn satisfy(literals: &[i32], variable_count: i32, budget: &Budget<'_>) -> Result<Option<Vec<i32>>, Stop> {
     for conflicts in [Some(PLAIN_CONFLICTS), None] {
         let mut sat = Sat::new(budget).map_err(|_| Stop::TooLarge)?;
@@ -118,7 +123,7 @@ pub fn satisfy(literals: &[i32], variable_count: i32, budget: &Budget<'_>) -> Re
     unreachable!("the last attempt has no limit")
 }
 
-/// Solves clauses, and answers as in the SAT Competition.
+/// Solves the clauses, and returns the answer in the output format of the SAT Competition.
 pub fn printed_answer(literals: &[i32], variable_count: i32) -> Result<String, Error> {
     let solution = satisfy(literals, variable_count, &Budget::unlimited());
     let Some(literals) = solution.map_err(|_| Error::new("the SAT solver cannot run"))? else {

@@ -1,4 +1,4 @@
-//! The integer directions in which a polyhedron is thin.
+//! Finds the integer directions in which a polyhedron is thin.
 //!
 //! Some chords and rays span the polyhedron roughly. A direction is thin if they all change it little,
 //! so a basis that is reduced in that norm has the thinnest first. Errors can only cost quality.
@@ -10,13 +10,13 @@ use crate::base::linear::{Term, dot, evaluate, sum_of};
 use crate::base::range::{Range, Side};
 use crate::base::resources::budget::{Budget, Stop};
 
-/// A direction that a ray changes counts as being at least 2 to this power wide.
+/// A direction in which a ray moves is treated as having a width of at least 2 to this power.
 const RAY_BITS: usize = 30;
 /// Keeps the squares of long entries within the floats' range.
 const LEAST_WEIGHT: f64 = 1e-120;
 
 pub struct Polyhedron<'a> {
-    /// At a point within the ranges.
+    /// The simplex method, whose current point must be within the ranges.
     pub simplex: &'a mut ExactSimplex,
     pub ranges: &'a [Range],
     pub budget: &'a Budget<'a>,
@@ -27,7 +27,7 @@ fn combination(multiples: &[Int], directions: &[Vec<Term>]) -> Vec<Term> {
 }
 
 impl Polyhedron<'_> {
-    /// The integers that a form takes on it.
+    /// Returns the range of integers between the minimum and the maximum of a form on the polyhedron.
     pub fn range_of(&mut self, form: &[Term]) -> Result<Range, Stop> {
         let mut range = Range::ALL;
         for side in Side::BOTH {
@@ -40,7 +40,9 @@ impl Polyhedron<'_> {
         Ok(range)
     }
 
-    /// What a ray along the form does to each direction, or else a chord across it, in `precision` binary places.
+    /// Returns how each direction changes along a ray on which `form` is unbounded, or else along a chord from its
+    /// minimum to its maximum. A chord has `precision` binary places. The second result is the weight for the
+    /// reduction.
     fn span(&mut self, form: &[Term], directions: &[Vec<Term>], precision: usize) -> Result<(Vec<Int>, f64), Stop> {
         let mut chord = vec![Int::ZERO; directions.len()];
         for side in Side::BOTH {
@@ -60,11 +62,12 @@ impl Polyhedron<'_> {
         Ok((chord, 1.0))
     }
 
-    /// Another basis of the forms that `directions` generate, thinnest first.
+    /// Returns another basis of the forms that `directions` generate, with the thinnest first.
     pub fn thin_basis(&mut self, directions: &[Vec<Term>], precision: usize) -> Result<Vec<Vec<Term>>, Stop> {
         let count = directions.len();
         let mut vectors: Vec<Vec<Int>> = (0..count).map(|index| Vector::unit(count, index).to_ints()).collect();
-        // The combinations of directions that no span so far changes. Each division is exact, as in Bareiss's method.
+        // `unseen` holds the combinations of directions that no chord or ray so far changes. Each division is exact, as
+        // in Bareiss's method.
         let (mut unseen, mut last_pivot, mut weights) = (vectors.clone(), Int::ONE, vec![LEAST_WEIGHT; count]);
         while let Some(normal) = unseen.pop() {
             let (span, weight) = self.span(&combination(&normal, directions), directions, precision)?;

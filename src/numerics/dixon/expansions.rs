@@ -1,4 +1,4 @@
-//! Numbers that are known by their first digits in the base of the prime, and the fractions that these stand for.
+//! Rational reconstruction recovers fractions from their lowest digits in base p, where p is a prime.
 
 use super::Fractions;
 use crate::base::int::{Int, IntExt};
@@ -6,19 +6,20 @@ use crate::base::random::Random;
 use crate::base::resources::budget::{Budget, Stop};
 
 const DIGIT_BITS: usize = 62;
-/// A fraction is believed if it is so much shorter than the digits that give it.
+/// A reconstructed fraction is accepted only if it has this many fewer bits than the digits that it came from.
 const SPARE_BITS: usize = 32;
 const MAX_WEIGHT: usize = 256;
-/// So many products of words count as one unit of work.
+/// This many multiplications of machine words count as one unit of work.
 const PRODUCTS_PER_WORK: usize = 16;
 
 pub struct Expansions {
     prime: u64,
-    /// For each place, the digits of all numbers.
+    /// For each digit position, the digit that each number has there.
     digits: Vec<Vec<u64>>,
-    /// The prime to the power of the number of places.
+    /// The prime to the power of the number of digit positions.
     modulus: Int,
-    /// A random sum of the numbers. Its fraction has about their common denominator, and a numerator as long as theirs.
+    /// A randomly weighted sum of the numbers. As a fraction, it has roughly their common denominator, and a numerator
+    /// about as long as theirs.
     sample: Int,
     weights: Vec<u64>,
 }
@@ -41,7 +42,8 @@ impl Expansions {
         self.digits.push(digits);
     }
 
-    /// Short fractions that have these digits, if there seem to be any. With enough places they are the true ones.
+    /// Returns short fractions that have these digits, if there seem to be any. With enough digits, they are the true
+    /// values.
     pub fn as_fractions(&self, budget: &Budget<'_>) -> Result<Option<Fractions>, Stop> {
         budget.spend(self.length() * (DIGIT_BITS + self.length()))?;
         let most_bits = (self.modulus.bits() - SPARE_BITS) / 2;
@@ -50,7 +52,7 @@ impl Expansions {
         if denominator.bits() > most_bits {
             return Ok(None);
         }
-        // With the denominator known, the numerators need only their own share of the places.
+        // Once the denominator is known, fewer digits are enough to determine the numerators.
         let places = (self.modulus.bits() - denominator.bits()).div_ceil(DIGIT_BITS);
         let modulus = Int::from(self.prime).pow(places);
         let margin = (modulus.bits() - numerator.bits()) / 2;
@@ -63,7 +65,7 @@ impl Expansions {
                 self.digits[..places].iter().rev().fold(Int::ZERO, |sum, digits| sum * self.prime + digits[index]);
             let (numerator, missed) =
                 shortened(nearest_zero(&(residue * &denominator), &modulus), &modulus, numerator_bits);
-            // This factor of the denominator has cancelled in the sample.
+            // This factor of the denominator was missed because it cancelled in the sample.
             if !missed.is_one() {
                 denominator *= &missed;
                 if denominator.bits() > denominator_bits {
@@ -86,7 +88,8 @@ fn nearest_zero(value: &Int, modulus: &Int) -> Int {
     }
 }
 
-/// A multiple of the residue that has at most so many bits, and the positive factor, which Euclid's algorithm keeps small.
+/// Returns a multiple of `residue`, modulo `modulus`, that has at most `most_bits` bits, and the positive factor that
+/// gives it. Euclid's algorithm keeps the factor small.
 pub fn shortened(residue: Int, modulus: &Int, most_bits: usize) -> (Int, Int) {
     if residue.bits() <= most_bits {
         return (residue, Int::ONE);
@@ -111,7 +114,8 @@ pub fn shortened(residue: Int, modulus: &Int, most_bits: usize) -> (Int, Int) {
     (&remainders[1] * factors[1].signum(), factors[1].magnitude())
 }
 
-/// The steps of Euclid's algorithm that the leading bits decide, as a matrix, if there are any. After Lehmer.
+/// Returns, as a matrix, the steps of Euclid's algorithm that the leading bits determine, if there are any. This is
+/// Lehmer's method.
 fn leading_steps(remainders: &[Int; 2]) -> Option<[[i64; 2]; 2]> {
     let dropped = remainders[0].bits().saturating_sub(DIGIT_BITS - 1);
     let mut large = (&remainders[0] >> dropped).small()?;

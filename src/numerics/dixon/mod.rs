@@ -1,6 +1,7 @@
-//! Solves sparse equations exactly, by Dixon's method: digit by digit in the base of a large prime.
+//! Solves sparse linear equations exactly, one digit at a time in the base of a large prime (Dixon, "Exact solution of
+//! linear equations using p-adic expansions", 1982).
 //!
-//! Elimination in rationals would spend its time on the long numbers in between.
+//! Gaussian elimination in rationals would spend its time on long intermediate numbers.
 
 mod expansions;
 #[cfg(test)]
@@ -12,10 +13,10 @@ use crate::base::linear::{Term, evaluate, transposed};
 use crate::base::resources::budget::{Budget, Stop};
 use expansions::Expansions;
 
-/// Each try at fractions gets one in so many digits more.
+/// Between attempts at rational reconstruction, the number of digits grows by `1 / GROWTH_PARTS` of itself.
 const GROWTH_PARTS: usize = 4;
 
-/// Numerators, and their positive denominator.
+/// Numerators and their common denominator, which is positive.
 pub type Fractions = (Vec<Int>, Int);
 
 pub struct Equations {
@@ -24,7 +25,8 @@ pub struct Equations {
 }
 
 impl Equations {
-    /// The terms of each row are sorted by column. The prime is one of the largest; if it divides the determinant, a pivot is missed.
+    /// Factors the matrix modulo `prime`, which must be one of the largest values of `Prime`. The terms of each row
+    /// must be sorted by column. If the prime divides the determinant, a pivot is missed.
     pub fn of(
         matrix: Vec<Vec<Term>>,
         column_count: usize,
@@ -43,7 +45,8 @@ impl Equations {
         self.factors.column_has_pivot.len()
     }
 
-    /// A solution, which has been checked. `None` if the rows with a pivot give none.
+    /// Solves the equations for the right-hand sides `sides`, and checks the solution. Returns `None` if the solution
+    /// of the rows that have a pivot violates another row.
     pub fn solve(&self, sides: &[Int], budget: &Budget<'_>) -> Result<Option<Fractions>, Stop> {
         let entries = self.factors.size + self.matrix.iter().map(Vec::len).sum::<usize>();
         let mut left = sides.to_vec();
@@ -71,13 +74,14 @@ impl Equations {
     }
 }
 
-/// What these digits leave of a row's side to the next ones.
+/// Returns the part of a row's right-hand side that is carried over to the digits after `digits`.
 fn carried(side: &Int, row: &[Term], digits: &[u64], prime: u64) -> Int {
     let taken: Int = row.iter().map(|(column, factor)| factor * digits[*column]).sum();
     (side - taken) / prime
 }
 
-/// The same, if the numbers are short. The sum may wrap around, since the quotient is exact and fits.
+/// Computes `carried` in machine words, or returns `None` if the numbers are too long. The sum may wrap around, since
+/// the division is exact and the quotient fits.
 fn carried_in_words(side: &Int, row: &[Term], digits: &[u64], inverse_of_prime: i128) -> Option<Int> {
     let mut left = i128::try_from(side).ok()?;
     for (column, factor) in row {
@@ -86,7 +90,7 @@ fn carried_in_words(side: &Int, row: &[Term], digits: &[u64], inverse_of_prime: 
     Some(left.wrapping_mul(inverse_of_prime).into())
 }
 
-/// Modulo 2^128, by Newton's method. Each step doubles the bits that are right.
+/// Returns the inverse of `odd` modulo 2^128, by Newton's method. Each step doubles the number of correct bits.
 fn wrapping_inverse(odd: u64) -> i128 {
     let step = |inverse: i128, _| inverse.wrapping_mul(2i128.wrapping_sub(inverse.wrapping_mul(odd.into())));
     (0..i128::BITS.ilog2()).fold(1, step)

@@ -8,7 +8,7 @@ fn solved(equations: &Equations, sides: &[Int]) -> Option<Fractions> {
     equations.solve(sides, &Budget::lasting(Some(std::time::Duration::from_secs(60)))).unwrap()
 }
 
-/// A heavy diagonal makes the matrix regular, so the planted solution is the only one.
+/// A dominant diagonal makes the matrix nonsingular, so the planted solution is the only one.
 #[test]
 fn a_planted_solution_comes_back_from_a_matrix_and_its_transpose() {
     let primes = [Prime::LARGEST, Prime::LARGEST.next_smaller()];
@@ -35,7 +35,7 @@ fn a_planted_solution_comes_back_from_a_matrix_and_its_transpose() {
     }
 }
 
-/// Many of these denominators cancel in any one sum.
+/// Many of these denominators cancel in any one weighted sum of the solution's values.
 #[test]
 fn many_small_denominators_are_all_found() {
     let divisors: Vec<Int> = (2..300).map(Int::from).collect();

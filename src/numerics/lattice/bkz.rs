@@ -1,4 +1,5 @@
-//! Block reduction (BKZ), which flattens the Gram-Schmidt norms and so shrinks an enumeration.
+//! Block reduction (BKZ) evens out the Gram-Schmidt norms of a basis, which makes an enumeration smaller. See Schnorr
+//! and Euchner, "Lattice basis reduction", 1994.
 
 use super::lll::{Basis, LOVASZ};
 use super::vector::subtract_within;
@@ -7,7 +8,7 @@ use crate::base::random::Random;
 use crate::base::resources::budget::{Budget, Stop};
 
 impl Basis {
-    /// Improves an LLL-reduced basis. Returns false if floating point was not up to it.
+    /// Improves an LLL-reduced basis. Returns false if floating point was not precise enough.
     pub fn block_reduce(&mut self, block: usize, tours: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
         let rank = self.unpinned();
         for _ in 0..tours {
@@ -33,7 +34,7 @@ impl Basis {
         Ok(true)
     }
 
-    /// A combination of the block's vectors whose projection is shorter than that of the first.
+    /// Searches for a combination of the block's vectors whose projection is shorter than that of its first vector.
     fn shorter_in_block(&self, start: usize, end: usize, budget: &Budget<'_>) -> Result<Option<Vec<i64>>, Stop> {
         let size = end - start;
         let norms = &self.norms[start..end];
@@ -75,7 +76,7 @@ impl Basis {
         Ok(best)
     }
 
-    /// Makes the combination a basis vector, at `start`, by Euclid's algorithm on its factors.
+    /// Inserts a combination of vectors into the basis at `start`, by running Euclid's algorithm on its factors.
     fn insert(&mut self, start: usize, mut factors: Vec<i64>) {
         let smallest = |factors: &[i64]| {
             (0..factors.len()).rev().filter(|&index| factors[index] != 0).min_by_key(|&index| factors[index].abs())
@@ -94,7 +95,7 @@ impl Basis {
         }
     }
 
-    /// Turns the basis into another one of the same lattice. It needs `reduce` afterwards.
+    /// Turns the basis into a random other basis of the same lattice. Call `reduce` afterwards.
     pub fn scramble(&mut self, random: &mut Random) {
         let rank = self.unpinned();
         for index in 1..rank {

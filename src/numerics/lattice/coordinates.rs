@@ -1,4 +1,4 @@
-//! From a lattice's coordinates to the variables, and back, by whole forms.
+//! Converts between the coordinates of a lattice and the variables, by affine maps with integer coefficients.
 
 use super::{Basis, Vector};
 use crate::base::int::{Int, IntExt};
@@ -6,7 +6,7 @@ use crate::base::linear::{Term, dense, evaluate, sparse};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Affine, Lift};
 
-/// From the coordinates of the basis to the first `count` entries of the lattice's points.
+/// Returns the map from the coordinates of the basis to the first `count` entries of the lattice's points.
 pub fn lift_of(basis: &Basis, origin: &Vector, count: usize) -> Lift {
     let affine = |index: usize| Affine {
         terms: sparse(basis.vectors.iter().map(|vector| vector.entry(index))),
@@ -15,14 +15,15 @@ pub fn lift_of(basis: &Basis, origin: &Vector, count: usize) -> Lift {
     Lift((0..count).map(affine).collect())
 }
 
-/// For the lift `x = x0 + K k`, the way back: `k = W (x - x0)`, with a whole `W`.
+/// Inverts the lift `x = x0 + K k`. The result is `k = W (x - x0)`, where `W` is an integer matrix.
 pub fn coordinates_of(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Lift, Stop> {
     let origin: Vec<Int> = lift.0.iter().map(|form| form.constant.clone()).collect();
     let coordinate = |terms: Vec<Term>| Affine { constant: -evaluate(&terms, &origin), terms };
     Ok(Lift(left_inverse(lift, rank, budget)?.into_iter().map(coordinate).collect()))
 }
 
-/// The rows of `W`, with `W K` the identity. Unimodular steps on the rows of `[K | I]` find them.
+/// Returns the rows of a matrix `W` for which `W K` is the identity. They are found by unimodular operations on the
+/// rows of `[K | I]`.
 fn left_inverse(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Vec<Vec<Term>>, Stop> {
     let count = lift.0.len();
     let beside_unit = |(index, form): (usize, &Affine)| {
@@ -55,7 +56,7 @@ fn left_inverse(lift: &Lift, rank: usize, budget: &Budget<'_>) -> Result<Vec<Vec
         }
         pivots.push(pivot);
     }
-    // The other rows vanish on the lattice, so multiples of them only make the numbers smaller.
+    // The other rows are zero on the lattice, so their multiples can be subtracted to make the numbers smaller.
     let mut vanishing = Basis::rough(others, vec![1.0; rank + count]);
     if vanishing.reduce(budget)? {
         for pivot in &mut pivots {

@@ -9,7 +9,7 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::{Instance, Row};
 
 pub enum Solutions {
-    /// Exactly the points `origin + kernel * k`, for integer vectors `k`.
+    /// The solutions are exactly the points `origin + kernel * k`, for integer vectors `k`.
     Lattice {
         origin: Vector,
         kernel: Vec<Vector>,
@@ -17,15 +17,15 @@ pub enum Solutions {
     None(Obstruction),
 }
 
-/// A combination of equations whose coefficients `modulus` divides, and whose right side it does
-/// not. With the modulus 0 the coefficients all cancel.
+/// A combination of equations in which `modulus` divides every coefficient but not the right-hand side. If the modulus
+/// is 0, all coefficients cancel.
 pub struct Obstruction {
     pub multipliers: Vec<Term>,
     pub modulus: Int,
 }
 
 impl Obstruction {
-    /// Checks the claim against the instance alone.
+    /// Checks, against the instance alone, that the combination proves infeasibility.
     pub fn refutes(&self, instance: &Instance) -> bool {
         let divides =
             |value: &Int| if self.modulus.is_zero() { value.is_zero() } else { value.modulo(&self.modulus).is_zero() };
@@ -37,7 +37,7 @@ impl Obstruction {
         instance.sum_of_rows(&self.multipliers).iter().all(|term| divides(&term.1)) && !divides(&side)
     }
 
-    /// The same argument in the smallest numbers that we can find.
+    /// Returns an equivalent obstruction with the smallest numbers that we can find.
     fn simplified(self, instance: &Instance) -> Obstruction {
         let reduced = |modulus: &Int, factor: &Int| {
             let balanced = |value: Int| &value + modulus * (-&value).round_div(modulus);
@@ -58,14 +58,15 @@ impl Obstruction {
     }
 }
 
-/// Past this size the kernel is reduced between equations, before its entries can explode.
+/// Once its entries have grown by this many bits, the kernel basis is reduced before the next equation, so that they
+/// cannot explode.
 const UNREDUCED_BITS: usize = 12;
 
 pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stop> {
     let columns = instance.columns.len();
     let mut origin = Vector::new(vec![Int::ZERO; columns]);
     let mut kernel: Vec<Vector> = (0..columns).map(|position| Vector::unit(columns, position)).collect();
-    // For each independent equation, a vector that solves all those before it but not this one.
+    // For each independent equation, this holds a vector in the kernel of all earlier equations but not of this one.
     let mut pivots: Vec<(usize, Vector)> = Vec::new();
     let mut reduced_bits = 0;
     for (index, row) in instance.rows.iter().enumerate() {
@@ -100,7 +101,7 @@ pub fn solve(instance: &Instance, budget: &Budget<'_>) -> Result<Solutions, Stop
     Ok(Solutions::Lattice { origin, kernel })
 }
 
-/// Changes the basis until the row is 0 on all its vectors but one, and takes that one out.
+/// Changes the basis until the row is 0 on all its vectors but one, and removes and returns that vector.
 fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result<Option<Vector>, Stop> {
     budget.spend(kernel.len() * row.terms.len() / 4 + 1)?;
     let mut values: Vec<Term> = sparse(kernel.iter().map(|vector| vector.dot(&row.terms)));
@@ -108,7 +109,8 @@ fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result
     let smallest_divides =
         values.first().is_some_and(|first| values.iter().all(|term| term.1.modulo(&first.1).is_zero()));
     while values.len() > 1 {
-        // Brun's rule, largest by second largest, keeps the entries small. A common divisor keeps them sparse.
+        // Brun's rule, which reduces the largest value by the second largest, keeps the entries small. Reducing by a
+        // value that divides all others keeps the vectors sparse.
         let (target, value) = values.pop().expect("there are two");
         let (source, divisor) = &values[if smallest_divides { 0 } else { values.len() - 1 }];
         let quotient = &value / divisor;
@@ -122,8 +124,8 @@ fn eliminate(kernel: &mut Vec<Vector>, row: &Row, budget: &Budget<'_>) -> Result
     Ok(values.pop().map(|(index, _)| kernel.remove(index)))
 }
 
-/// Adds earlier equations to the one that failed until it vanishes on their pivots. On the last
-/// pivot it is then a multiple of `divisor`, and on the kernel it is 0.
+/// Adds earlier equations to the one that failed until the sum is 0 on their pivots. The sum is then a multiple of
+/// `divisor` on the last pivot, and 0 on the kernel.
 fn obstruction(
     instance: &Instance,
     pivots: &[(usize, Vector)],

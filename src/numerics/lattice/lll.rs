@@ -1,4 +1,5 @@
-//! LLL reduction in a weighted norm, after Schnorr and Euchner.
+//! Reduces a lattice basis in a weighted norm, by the floating-point LLL algorithm of Schnorr and Euchner ("Lattice
+//! basis reduction", 1994).
 
 use super::vector::{Vector, subtract_within};
 use crate::base::floats::{add_multiple, dot};
@@ -9,16 +10,16 @@ pub struct Basis {
     pub vectors: Vec<Vector>,
     weights: Vec<f64>,
     lovasz: f64,
-    /// So many vectors stay last, and the span of the others stays the same.
+    /// The number of vectors that are kept at the end of the basis. The span of the others stays the same.
     pinned: usize,
-    /// The Gram-Schmidt vectors, their squared norms and the coefficients; valid after `reduce`.
+    /// The Gram-Schmidt vectors. They, their squared `norms` and the `coefficients` are valid after `reduce`.
     orthogonal: Vec<Vec<f64>>,
     pub(super) norms: Vec<f64>,
     pub(super) coefficients: Vec<Vec<f64>>,
 }
 
 pub(super) const LOVASZ: f64 = 0.99;
-/// After a reduction by more than this, the floats have lost too much and are recomputed.
+/// After size reduction by a larger quotient, the floats have lost too much precision and are recomputed.
 const TRUSTED_QUOTIENT: f64 = 64.0;
 /// Deep insertions give a better basis, but beyond this rank they take too long.
 pub(super) const MAX_DEEP_RANK: usize = 120;
@@ -38,7 +39,7 @@ impl Basis {
         }
     }
 
-    /// A basis whose reduction is quick and only keeps the entries small.
+    /// Creates a basis whose reduction is quick and only keeps the entries small.
     pub fn rough(vectors: Vec<Vector>, weights: Vec<f64>) -> Basis {
         Basis { lovasz: 0.6, ..Basis::new(vectors, weights) }
     }
@@ -47,17 +48,18 @@ impl Basis {
         Basis { pinned, ..self }
     }
 
-    /// How many vectors may change places.
+    /// Returns the number of vectors that a reduction may reorder.
     pub fn unpinned(&self) -> usize {
         self.vectors.len() - self.pinned
     }
 
-    /// The squared norms of the Gram-Schmidt vectors, roughly.
+    /// Returns the approximate squared norms of the Gram-Schmidt vectors.
     pub fn norms(&self) -> &[f64] {
         &self.norms
     }
 
-    /// Takes the first `count` directions out of `residue`, and notes how much of each there was.
+    /// Subtracts from `residue` its components along the first `count` Gram-Schmidt vectors, and stores their factors
+    /// in `coefficients`.
     fn project(&self, residue: &mut [f64], count: usize, coefficients: &mut [f64]) {
         for ((direction, norm), coefficient) in self.orthogonal[..count].iter().zip(&self.norms).zip(coefficients) {
             *coefficient = dot(residue, direction) / norm;
@@ -65,7 +67,7 @@ impl Basis {
         }
     }
 
-    /// Babai's rounding: the multiples of the first vectors to subtract. Updates `coefficients`.
+    /// Returns the multiples of the first vectors to subtract, by Babai's rounding, and updates `coefficients`.
     fn round(&self, coefficients: &mut [f64]) -> Vec<(usize, f64)> {
         let mut quotients = Vec::new();
         for index in (0..coefficients.len()).rev() {
@@ -79,7 +81,7 @@ impl Basis {
         quotients
     }
 
-    /// Returns whether floating point was up to it.
+    /// Size-reduces the vector at `index`. Returns false if floating point was not precise enough.
     pub(super) fn size_reduce(&mut self, index: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
         let mut residue = std::mem::take(&mut self.orthogonal[index]);
         let mut coefficients = std::mem::take(&mut self.coefficients[index]);
@@ -104,7 +106,8 @@ impl Basis {
         Ok(self.norms[index].is_finite())
     }
 
-    /// Returns false if the numbers are past what floats can guide. The basis stays a basis.
+    /// Runs LLL reduction. Returns false if the numbers are too large for floating point to guide it. The vectors are a
+    /// basis of the same lattice in either case.
     pub fn reduce(&mut self, budget: &Budget<'_>) -> Result<bool, Stop> {
         if self.vectors.len() > MAX_DEEP_RANK && self.pinned == 0 {
             return self.reduce_by_swaps(budget);
@@ -114,7 +117,7 @@ impl Basis {
 
     /// Reduces the vectors before `end`, given that those before `index` already are.
     pub(super) fn reduce_between(&mut self, mut index: usize, end: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
-        // Exact LLL stays far below this; rounding errors could make swaps go round in circles.
+        // Exact LLL needs far fewer swaps than this, but rounding errors could make them cycle.
         let mut swaps_left = 1000 + 2000 * end * end;
         while index < end {
             if !self.size_reduce(index, budget)? || swaps_left == 0 {
@@ -128,7 +131,7 @@ impl Basis {
                 }
                 place -= 1;
             }
-            // Cancellation can leave a norm of 0. That is harmless if the vector moves on.
+            // Cancellation can leave a norm of 0. That is harmless if the vector moves to an earlier position.
             if place == index && !self.norms[index].is_normal() {
                 return Ok(false);
             }
@@ -139,7 +142,8 @@ impl Basis {
         Ok(true)
     }
 
-    /// `[i][j]`, for `j < i`: vector `i` along the Gram-Schmidt vector `j`, roughly.
+    /// Returns the approximate Gram-Schmidt coefficients. For `j < i`, entry `[i][j]` is the component of vector `i`
+    /// along Gram-Schmidt vector `j`.
     pub fn coefficients(&self) -> &[Vec<f64>] {
         &self.coefficients
     }
@@ -150,14 +154,14 @@ impl Basis {
         entries
     }
 
-    /// From half of `doubled_target` to the point, weighted.
+    /// Returns the weighted vector from half of `doubled_target` to `point`.
     pub fn offset(&self, point: &Vector, doubled_target: &Vector) -> Vec<f64> {
         let mut gap = doubled_target.clone();
         gap.subtract(&2.into(), point);
         self.weighted(&gap).into_iter().map(|entry| entry * -0.5).collect()
     }
 
-    /// Along the Gram-Schmidt vectors, and what is left.
+    /// Splits a weighted vector into its coordinates along the Gram-Schmidt vectors and an orthogonal remainder.
     pub fn coordinates(&self, mut weighted: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
         let mut coordinates = vec![0.0; self.vectors.len()];
         self.project(&mut weighted, self.vectors.len(), &mut coordinates);

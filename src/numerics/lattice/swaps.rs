@@ -1,4 +1,4 @@
-//! LLL by swaps of neighbours, for bases that are too large for deep insertions.
+//! Runs LLL reduction by swapping adjacent vectors, for bases that are too large for deep insertions.
 
 use super::lll::{Basis, LOVASZ};
 use super::vector::subtract_within;
@@ -6,16 +6,16 @@ use crate::base::floats::add_multiple;
 use crate::base::int::from_float;
 use crate::base::resources::budget::{Budget, Stop};
 
-/// A swap updates the coefficients in place, and errors add up. After so many for each vector, or
-/// after such a quotient, they are computed afresh.
+/// A swap updates the coefficients in place, so errors add up. They are recomputed after this many swaps per vector, or
+/// after a quotient above `LARGE_QUOTIENT`.
 const SWAPS_PER_VECTOR: usize = 200;
 const LARGE_QUOTIENT: f64 = 1e5;
 const MAX_REFRESHES: usize = 3000;
 
 impl Basis {
-    /// As `reduce`, but with a weaker result.
+    /// Reduces the basis like `reduce`, but without deep insertions, so the result is weaker.
     pub fn reduce_by_swaps(&mut self, budget: &Budget<'_>) -> Result<bool, Stop> {
-        // Most of the way is made with few swaps if only those that gain much are made.
+        // Making only the swaps that gain much does most of the reduction with few swaps.
         for lovasz in [0.5, 0.75, 0.9, LOVASZ] {
             if !self.swap_until(lovasz, budget)? {
                 return Ok(false);
@@ -38,7 +38,7 @@ impl Basis {
         Ok(false)
     }
 
-    /// Returns the number of swaps.
+    /// Swaps until the basis is reduced or the coefficients need recomputing. Returns the number of swaps.
     fn swap_for_a_while(&mut self, lovasz: f64, budget: &Budget<'_>) -> Result<usize, Stop> {
         let (mut index, mut swaps, rank) = (1, 0, self.vectors.len());
         while index < rank && swaps < SWAPS_PER_VECTOR * rank {
@@ -65,7 +65,7 @@ impl Basis {
         Ok(swaps)
     }
 
-    /// Returns the quotient's magnitude.
+    /// Size-reduces the vector at `index` by the one at `source`. Returns the magnitude of the quotient.
     fn subtract_rounded(&mut self, index: usize, source: usize, budget: &Budget<'_>) -> Result<f64, Stop> {
         let quotient = self.coefficients[index][source].round();
         if let Some(whole) = from_float(quotient).filter(|_| quotient != 0.0) {

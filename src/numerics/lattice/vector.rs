@@ -1,4 +1,4 @@
-//! Dense integer vectors that use machine words for as long as those cannot overflow.
+//! Dense integer vectors are stored in machine words for as long as those cannot overflow.
 
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
@@ -76,7 +76,7 @@ impl Vector {
         }
     }
 
-    /// Returns the work done.
+    /// Subtracts `factor * other` from this vector, and returns the work done.
     pub fn subtract(&mut self, factor: &Int, other: &Vector) -> usize {
         if let (Vector::Small { entries, bound }, Vector::Small { entries: theirs, bound: their_bound }, Some(factor)) =
             (&mut *self, other, factor.small())

@@ -1,4 +1,4 @@
-//! The simplex method on a dense tableau of integers, for small instances that floating point cannot be trusted to finish.
+//! Runs the simplex method on a dense integer tableau, for small instances on which floating point is unreliable.
 
 use super::Value;
 use super::tableau::IntegerTableau;
@@ -15,11 +15,12 @@ enum Place {
     Slot(usize),
 }
 
-/// How far a form goes toward one side.
+/// The result of minimising or maximising a linear form.
 pub enum Reach {
-    /// To an end. These multiples of rows, with some of columns, add up to `unit` times the form; each is stopped by its range.
+    /// The form has an optimum. These multiples of rows, with some multiples of columns, add up to `unit` times the
+    /// form, and each of those rows and columns is at a bound.
     End { rows: Vec<Term>, unit: Int },
-    /// For ever, along this direction of the columns.
+    /// The form is unbounded along this direction of the columns.
     Ray(Vec<Int>),
 }
 
@@ -64,7 +65,7 @@ impl ExactSimplex {
         }
     }
 
-    /// The columns' values, and the number that they are over.
+    /// Returns the numerators of the columns' values, and their common denominator.
     pub fn point(&self) -> (Vec<Int>, Int) {
         let numerator = |place: &Place| match *place {
             Place::Line(line) => self.tableau.numerator(line).clone(),
@@ -84,14 +85,15 @@ impl ExactSimplex {
         self.tableau.push_line(&of_lines, &of_slots, &self.values);
     }
 
-    /// Its sum becomes the last variable.
+    /// Adds a row, whose sum becomes the last variable.
     pub fn add_row(&mut self, form: &[Term]) {
         self.push_line(form);
         self.places.push(Place::Line(self.basic.len()));
         self.basic.push(self.places.len() - 1);
     }
 
-    /// The primal simplex method, from a point that is within the ranges.
+    /// Moves `form` as far as possible toward `side` by the primal simplex method. The current point must be within the
+    /// ranges.
     pub fn push(&mut self, form: &[Term], side: Side, ranges: &[Range], budget: &Budget<'_>) -> Result<Reach, Stop> {
         let (goal, mut entries) = (self.basic.len(), Vec::new());
         self.push_line(form);
@@ -123,7 +125,7 @@ impl ExactSimplex {
         Ok(reach)
     }
 
-    /// The multiples that a line has of the rows outside the basis.
+    /// Returns the coefficients that a line of the tableau has on the non-basic rows.
     fn rows_in(&self, line: usize) -> Vec<Term> {
         let of_slot = |slot: usize| {
             Some((self.non_basic[slot].checked_sub(self.values.len())?, self.tableau.entry(line, slot).clone()))
@@ -131,7 +133,7 @@ impl ExactSimplex {
         (0..self.values.len()).filter_map(of_slot).collect()
     }
 
-    /// The variable that first reaches an end as the one in `slot` moves, and that end.
+    /// Returns the variable that first reaches a bound as the variable in `slot` moves, and that bound.
     fn first_stop(&self, slot: usize, toward: Side, ranges: &[Range]) -> Option<(usize, Int)> {
         let (denominator, moving) = (self.tableau.denominator(), self.non_basic[slot]);
         let own = ranges[moving].end(toward).map(|end| ((end - &self.values[slot]).magnitude(), Int::ONE, moving, end));
@@ -144,7 +146,7 @@ impl ExactSimplex {
         Some((first.2, first.3.clone()))
     }
 
-    /// How the columns change as the variable in `slot` moves.
+    /// Returns the rates at which the columns change as the variable in `slot` moves.
     fn rates(&self, slot: usize, toward: Side) -> Vec<Int> {
         let rate = |place: &Place| match *place {
             Place::Line(line) => self.tableau.entry(line, slot) * toward.sign(),
@@ -154,7 +156,7 @@ impl ExactSimplex {
         self.places[..self.values.len()].iter().map(rate).collect()
     }
 
-    /// The line's variable leaves the basis at this value. Returns the work done.
+    /// Pivots so that the variable of `line` leaves the basis with this value. Returns the work done.
     fn swap(&mut self, line: usize, slot: usize, value: Int) -> usize {
         let (leaving, entering) = (self.basic[line], self.non_basic[slot]);
         let work = self.tableau.pivot(line, slot, &value, &self.values[slot]);
@@ -163,14 +165,16 @@ impl ExactSimplex {
         work
     }
 
-    /// Whether the variable in `slot` can rise, or else fall.
+    /// Returns whether the variable in `slot` can rise (if `up`) or fall (otherwise).
     fn can_move(&self, ranges: &[Range], slot: usize, up: bool) -> bool {
         ranges[self.non_basic[slot]].end(if up { Side::Upper } else { Side::Lower }) != Some(&self.values[slot])
     }
 
-    /// The dual simplex method. Random costs on leaving the current vertex keep it from stalling;
-    /// should it stall all the same, Bland's rule takes over, which ends in exact arithmetic.
-    /// Gives multiples of rows that refute the ranges, or `None` if they can be met.
+    /// Runs the dual simplex method. Returns multiples of rows that prove the ranges infeasible, or `None` if they are
+    /// feasible.
+    ///
+    /// Random costs on leaving the current vertex keep the method from stalling. If it stalls anyway, Bland's rule
+    /// takes over, which always terminates in exact arithmetic.
     pub fn solve(&mut self, ranges: &[Range], budget: &Budget<'_>) -> Result<Option<Vec<Term>>, Stop> {
         let retry_time = 50 + 10 * self.basic.len() + self.non_basic.len();
         let mut costs = Vec::with_capacity(self.non_basic.len());
@@ -203,7 +207,7 @@ impl ExactSimplex {
         unreachable!("the rounds have no end")
     }
 
-    /// A line whose variable is out of range, by steepest edge, and whether it is above.
+    /// Chooses, by steepest edge, a line whose variable is out of range. Also returns whether it is above the range.
     fn leaving(&self, ranges: &[Range], bland: bool, entries: &mut Vec<f64>) -> Option<(usize, bool)> {
         let candidates = self.basic.iter().enumerate().filter_map(|(line, &variable)| {
             let excess = self.tableau.excess(line, &ranges[variable]);
@@ -216,7 +220,7 @@ impl ExactSimplex {
                 .min_by_key(|candidate| candidate.1)
                 .map(|(line, _, excess)| (line, excess > 0.0));
         }
-        // Measuring a line is dear, so only the worst few are measured.
+        // Computing the norm of a line is expensive, so only the most violated lines are scored.
         candidates.sort_unstable_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
         let scored = candidates.into_iter().take(8).map(|(line, _, excess)| {
             self.tableau.line(line, entries);

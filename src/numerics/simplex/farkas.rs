@@ -1,4 +1,4 @@
-//! Farkas certificates. They are checked against the instance alone, whoever proposed them.
+//! Checks Farkas certificates. The check uses only the instance, so it does not matter which method proposed them.
 
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::{Term, activity, combine, divided, divisor_of, factor_of, negated};
@@ -22,12 +22,12 @@ impl Identity {
         Identity { terms: negated(&form).into_iter().chain(sums).collect(), rows, form }
     }
 
-    /// Whether the ranges keep the sum away from 0, so that no point is within them.
+    /// Returns whether the sum cannot be 0 within the ranges, which proves them infeasible.
     pub fn refutes(&self, ranges: &[Range]) -> bool {
         !activity(&self.terms, |variable| &ranges[variable]).contains(&Int::ZERO)
     }
 
-    /// The integers that the other variables' ranges leave to `variable`.
+    /// Returns the integer range that the ranges of the other variables imply for `variable`.
     pub fn implied(&self, variable: usize, ranges: &[Range]) -> Range {
         let Some(own) = factor_of(&self.terms, variable) else { return Range::ALL };
         let zero = Range::exactly(0);

@@ -1,6 +1,7 @@
-//! Floating point proposes a basis for a linear program in rationals: a first one, or a better one.
+//! Uses floating point to propose a first or an improved basis for a linear program in rationals.
 //!
-//! For a better one it solves the program of the errors, magnified, as in Gleixner, Steffy and Wolter's iterative refinement.
+//! To improve a basis, it solves a program in which the errors are magnified, as in Gleixner, Steffy and Wolter's
+//! "Iterative refinement for linear programming", 2016.
 
 use super::implied_bounds::boxed;
 use super::linear::Linear;
@@ -13,22 +14,22 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::numerics::dixon::Fractions;
 
 const SCALING_ROUNDS: usize = 4;
-/// In one step, errors are magnified no more than this.
+/// The largest factor by which errors are magnified in one step.
 const MAX_MAGNIFICATION: f64 = 1e12;
 const MAX_EXPONENT: i64 = 900;
 
 pub struct Proposal {
     pub places: Vec<Place>,
-    /// A basic variable that seems unable to reach its range, or another that seems to lower the cost for ever.
+    /// A basic variable that seems unable to reach its range, or a non-basic one along which the cost seems unbounded.
     pub culprit: Option<usize>,
 }
 
-/// Within what leaves a float room to be multiplied.
+/// Returns 2 to this power. The exponent is clamped so that the result can still be multiplied without overflow.
 fn power_of_two(exponent: i64) -> f64 {
     2f64.powi(exponent.clamp(-MAX_EXPONENT, MAX_EXPONENT) as i32)
 }
 
-/// A float of at most 64 bits, and the exponent of 2 that makes it about the value.
+/// Splits a value into its leading 64 bits, as a float, and an exponent of 2.
 fn split(value: &Int) -> (f64, i64) {
     match value.bits().saturating_sub(64) {
         0 => (value.approx(), 0),
@@ -36,19 +37,20 @@ fn split(value: &Int) -> (f64, i64) {
     }
 }
 
-/// `value * 2^exponent`, for a number of any length.
+/// Approximates `value * 2^exponent`, for a value of any length.
 fn scaled(value: &Int, exponent: i64) -> f64 {
     let (leading, dropped) = split(value);
     leading * power_of_two(exponent + dropped)
 }
 
-/// `numerator / denominator * 2^exponent`, likewise.
+/// Approximates `numerator / denominator * 2^exponent`, for numbers of any length.
 fn quotient(numerator: &Int, denominator: &Int, exponent: i64) -> f64 {
     let (leading, dropped) = split(denominator);
     scaled(numerator, exponent - dropped) / leading
 }
 
-/// Each variable is measured in units of 2 to this power, which brings the coefficients near 1.
+/// Returns a scaling exponent for each variable. Measuring the variables in units of 2 to these powers brings the
+/// coefficients near 1.
 fn exponents(linear: &Linear<'_>) -> Vec<i64> {
     let count = linear.column_count();
     let mut exponents = vec![0; linear.ranges.len()];
@@ -71,7 +73,7 @@ fn exponents(linear: &Linear<'_>) -> Vec<i64> {
     exponents
 }
 
-/// How far each end of each variable's range is from its value.
+/// Returns, for each variable, its lower and upper bound minus its value, in scaled units.
 fn gaps(linear: &Linear<'_>, (values, denominator): &Fractions, exponents: &[i64]) -> Vec<(f64, f64)> {
     let gap = |variable: usize, side: Side| {
         let end = linear.ranges[variable].end(side)?;
@@ -84,7 +86,7 @@ fn gaps(linear: &Linear<'_>, (values, denominator): &Fractions, exponents: &[i64
     (0..values.len()).map(both).collect()
 }
 
-/// In a unit in which the middle one of those that are not 0 is about 1.
+/// Scales the costs so that the median magnitude of the nonzero ones is about 1.
 fn scaled_costs(costs: &[Int], exponents: &[i64]) -> Vec<f64> {
     let pairs = || costs.iter().zip(exponents);
     let mut sizes: Vec<i64> =
@@ -114,7 +116,7 @@ fn solved(mut lp: Lp, bounds: &[(f64, f64)], budget: &Budget<'_>) -> Result<Prop
     let iterations = 1000 + 10 * bounds.len();
     let mut ending = lp.solve(f64::INFINITY, iterations, budget)?;
     if ending == Ending::Infeasible {
-        // The proof must do without the implied bounds.
+        // The proof of infeasibility must not rely on the implied bounds.
         for (variable, &own) in bounds.iter().enumerate() {
             lp.set_bounds(variable, own);
         }
@@ -136,7 +138,7 @@ pub fn first(linear: &Linear<'_>, budget: &Budget<'_>) -> Result<Proposal, Stop>
     solved(in_floats(&rows, &boxed(&rows, &bounds), &costs), &bounds, budget)
 }
 
-/// `values` and `reduced_costs` are the exact ones of the basis that `places` gives.
+/// Proposes a basis that improves on `places`, whose exact values and reduced costs are `values` and `reduced_costs`.
 pub fn better(
     linear: &Linear<'_>,
     places: &[Place],

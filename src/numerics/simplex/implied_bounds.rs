@@ -1,16 +1,16 @@
-//! Bounds for columns that lack them, from what the rows imply in floating point.
+//! Derives missing bounds of columns from the rows, in floating point.
 //!
-//! The dual simplex method is much quicker with them. They are loose, so no solution touches one.
+//! The dual simplex method is much quicker with such bounds. They are loosened, so no solution touches one.
 
 const MAX_ROUNDS: usize = 6;
-/// Of a bound's size, plus one: how far it is loosened, and the least by which it is worth moving.
+/// How far a bound is loosened, relative to its magnitude plus one. Smaller improvements to a bound are ignored.
 const LOOSENESS: f64 = 0.05;
-/// A bound that is further out helps no more than none.
+/// A bound of greater magnitude is no more useful than a missing one.
 const FURTHEST: f64 = 1e7;
 
 type Bounds = (f64, f64);
 
-/// The least value of a form: the sum of its finite parts, and how many others it has.
+/// The minimum of a linear form, stored as the sum of its finite terms and the number of infinite ones.
 struct Least {
     finite: f64,
     endless: usize,
@@ -43,7 +43,7 @@ fn least_product(factor: f64, (lower, upper): Bounds) -> f64 {
     factor * if factor > 0.0 { lower } else { upper }
 }
 
-/// For `sign * terms <= most`. Says whether a bound has moved.
+/// Tightens the bounds using the inequality `sign * terms <= most`. Returns whether any bound changed.
 fn tighten(terms: &[(usize, f64)], sign: f64, most: f64, bounds: &mut [Bounds]) -> bool {
     let least = Least::of(terms.iter().map(|&(column, factor)| least_product(sign * factor, bounds[column])));
     if least.endless > 1 {
@@ -63,7 +63,7 @@ fn tighten(terms: &[(usize, f64)], sign: f64, most: f64, bounds: &mut [Bounds]) 
     has_moved
 }
 
-/// `given` has the bounds of the columns and then of the rows' sums, and so has the result.
+/// Returns `given` with implied bounds added. Both list the bounds of the columns and then those of the rows' sums.
 pub fn boxed(rows: &[Vec<(usize, f64)>], given: &[Bounds]) -> Vec<Bounds> {
     let sides = &given[given.len() - rows.len()..];
     let mut bounds = given.to_vec();

@@ -1,4 +1,4 @@
-//! A linear program in rationals, and what multiples of its rows prove, whoever has proposed them.
+//! Defines a linear program in rationals, and checks exactly what given multiples of its rows prove about it.
 
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::{Interval, Limit, extreme, is_positive};
@@ -8,21 +8,21 @@ use crate::instance::mixed::Mixed;
 
 pub struct Linear<'a> {
     pub rows: Vec<&'a [Term]>,
-    /// Of the variables, which are the columns and then the rows' sums. None is empty.
+    /// The ranges of the variables, which are the columns and then the rows' sums. No range is empty.
     pub ranges: Vec<Interval>,
     pub cost: &'a [Term],
 }
 
-/// Multiples of rows, to be taken from `unit` times a form.
+/// Multiples of rows that are to be subtracted from `unit` times a linear form.
 #[derive(Clone, Debug)]
 pub struct Multiples {
     pub rows: Vec<Term>,
-    /// Never negative; 0 if the form takes no part.
+    /// The factor on the form. It is never negative, and is 0 if the form is not used.
     pub unit: Int,
 }
 
 impl<'a> Linear<'a> {
-    /// The relaxation. `None` if a range is empty.
+    /// Returns the linear relaxation of `mixed`, or `None` if one of its ranges is empty.
     pub fn of(mixed: &'a Mixed) -> Option<Linear<'a>> {
         let bounds = mixed.variables.iter().map(|variable| &variable.bounds);
         let ranges: Vec<Interval> = bounds.chain(mixed.constraints.iter().map(|row| &row.sides)).cloned().collect();
@@ -34,7 +34,7 @@ impl<'a> Linear<'a> {
         self.ranges.len() - self.rows.len()
     }
 
-    /// `unit * form` as a form over all variables, with these multiples on the rows' sums.
+    /// Rewrites `unit * form` as an equal form over all variables, which has these multiples on the rows' sums.
     pub fn rewritten(&self, form: &[Term], multiples: &Multiples) -> Vec<Int> {
         let mut factors = dense(scaled(form, &multiples.unit), self.ranges.len());
         for (row, multiple) in &multiples.rows {
@@ -46,7 +46,7 @@ impl<'a> Linear<'a> {
         factors
     }
 
-    /// Whether the multiples show that no point has a cost within the limit.
+    /// Returns whether the multiples prove that no feasible point has a cost within the limit.
     pub fn is_closed_by(&self, multiples: &Multiples, limit: Option<&Limit>) -> bool {
         if limit.is_none() && !multiples.unit.is_zero() {
             return false;
@@ -62,21 +62,22 @@ impl<'a> Linear<'a> {
     }
 }
 
-/// A simple fraction is taken for a float if it is nearer than this part of it.
+/// A float is replaced by a simple fraction if their relative difference is below this.
 const NEAR: f64 = 2e-11;
 const MAX_SIMPLE_DENOMINATOR: f64 = 65_536.0;
 const COARSE_BITS: i32 = 36;
 const FINE_BITS: i32 = 52;
 
 impl Multiples {
-    /// Integers in about the proportions of the floats: exactly so if these are near simple fractions.
+    /// Returns integers in roughly the proportions of the floats. Ratios that are near simple fractions become exactly
+    /// those fractions.
     pub fn coarse(rows: &[(usize, f64)], unit: f64) -> Option<Multiples> {
         Multiples::of(rows, unit, |values| {
             as_simple_fractions(values).unwrap_or_else(|| as_binary_fractions(values, COARSE_BITS))
         })
     }
 
-    /// With all the floats' digits.
+    /// Returns integers in the proportions of the floats, keeping all their binary digits.
     pub fn fine(rows: &[(usize, f64)], unit: f64) -> Option<Multiples> {
         Multiples::of(rows, unit, |values| as_binary_fractions(values, FINE_BITS))
     }
@@ -92,7 +93,7 @@ impl Multiples {
 fn as_simple_fractions(values: &[f64]) -> Option<Vec<Int>> {
     let (smallest, mut common) = (values.iter().fold(f64::INFINITY, |smallest, value| value.abs().min(smallest)), 1.0);
     for value in values {
-        // The denominators of the continued fraction.
+        // The denominators are those of the continued fraction of this ratio.
         let ratio = value.abs() / smallest * common;
         let (mut rest, mut denominators) = (ratio, [0.0, 1.0]);
         while (ratio * denominators[1] - (ratio * denominators[1]).round()).abs() > NEAR * ratio * denominators[1] {

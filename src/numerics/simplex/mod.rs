@@ -1,4 +1,4 @@
-//! Linear programming over an instance's relaxation.
+//! Solves the linear relaxation of an instance by the simplex method.
 //!
 //! Variables are the columns and then the rows, as in `Instance::ranges`. Pivots are chosen in
 //! floating point, but `Infeasible` is only returned with an identity that was checked exactly.
@@ -23,7 +23,7 @@ use exact::ExactSimplex;
 use linear::Multiples;
 use sparse::{Ending, Lp};
 
-/// A variable's value: `floor + fraction`, with the fraction 0 if it is whole.
+/// A variable's value, written as `floor + fraction`. The fraction is 0 for an integer.
 pub struct Value {
     pub floor: Int,
     pub fraction: f64,
@@ -36,7 +36,7 @@ impl Value {
 }
 
 pub enum Status {
-    /// Exactly so for the exact method, else only as far as floating point can tell.
+    /// The relaxation is feasible. This is certain for the exact method, and otherwise subject to rounding errors.
     Feasible,
     Infeasible(Identity),
     /// Floating point failed.
@@ -66,7 +66,7 @@ pub fn ends(range: &Range) -> (f64, f64) {
 }
 
 impl<'a> Simplex<'a> {
-    /// `None` if the instance is too large for integers, and its numbers too large for floats.
+    /// Returns `None` if the instance is too large for the exact method and its numbers are too large for floats.
     pub fn new(instance: &'a Instance) -> Option<Simplex<'a>> {
         let cells = instance.rows.len().saturating_mul(instance.columns.len());
         let bits = instance.largest_bits();
@@ -91,7 +91,7 @@ impl<'a> Simplex<'a> {
         &self.ranges
     }
 
-    /// The range must not be empty. Returns the one that it replaces.
+    /// Sets a variable's range, which must not be empty, and returns the previous one.
     pub fn set_range(&mut self, variable: usize, range: Range) -> Range {
         match &mut self.method {
             Method::Exact(exact) => exact.move_into(variable, &range),
@@ -100,7 +100,7 @@ impl<'a> Simplex<'a> {
         std::mem::replace(&mut self.ranges[variable], range)
     }
 
-    /// The columns' values.
+    /// Returns the values of the columns.
     pub fn point(&self) -> Vec<Value> {
         let value = |column: usize| match &self.method {
             Method::Exact(exact) => exact.value(column),
@@ -134,7 +134,7 @@ impl<'a> Simplex<'a> {
         }
     }
 
-    /// Solves with some ranges replaced for the moment, and gives the point if it is feasible.
+    /// Solves with some ranges temporarily replaced. Returns the status, and the point if it is feasible.
     pub fn probe(&mut self, changes: Vec<(usize, Range)>, budget: &Budget<'_>) -> Result<(Status, Vec<Value>), Stop> {
         let saved: Vec<_> =
             changes.into_iter().map(|(variable, range)| (variable, self.set_range(variable, range))).collect();
@@ -146,8 +146,8 @@ impl<'a> Simplex<'a> {
         Ok((status?, point))
     }
 
-    /// The unit cube test of Bromberger and Weidenbach: a point so deep inside that rounding it
-    /// cannot break a row. The last columns are held at `fixed`. The result is verified.
+    /// Searches for a point so deep inside the polyhedron that rounding it cannot violate a row. This is the unit cube
+    /// test of Bromberger and Weidenbach. The last columns are held at `fixed`. The result is verified.
     pub fn round_inner_point(&mut self, fixed: &[Int], budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stop> {
         let columns = self.instance.columns.len();
         let free = columns - fixed.len();

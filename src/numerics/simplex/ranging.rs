@@ -1,4 +1,5 @@
-//! How far a side or a cost can move while an optimal basis stays optimal, and whether its duals are the only ones.
+//! Sensitivity analysis finds how far a right-hand side or a cost can move while an optimal basis stays optimal, and
+//! whether the dual solution is unique.
 
 use super::linear::Linear;
 use super::rational::{self, Basis, Place, Solved};
@@ -13,18 +14,18 @@ pub struct Ranging<'a> {
     linear: &'a Linear<'a>,
     basis: Basis<'a>,
     budget: &'a Budget<'a>,
-    /// Both are for the columns and then the rows' sums.
+    /// The values of the columns and then of the rows' sums. `reduced_costs` has the same order.
     values: Vec<Rational>,
     reduced_costs: Vec<Rational>,
 }
 
-/// The steps `t` for which `value + t * rate` is in the range. The rate is not zero.
+/// Returns the steps `t` for which `value + t * rate` is in the range. The rate must not be zero.
 fn steps_within(range: &Interval, value: &Rational, rate: &Rational) -> Interval {
     range.minus(value).times(&(Rational::ONE / rate))
 }
 
 impl<'a> Ranging<'a> {
-    /// The places must be those of an optimal basis.
+    /// Prepares the analysis. `places` must describe an optimal basis.
     pub fn of(linear: &'a Linear<'a>, places: &[Place], budget: &'a Budget<'a>) -> Result<Ranging<'a>, Stop> {
         let basis = Basis::regular(linear, places, budget)?;
         let values = basis.complete((0..places.len()).map(|variable| basis.resting_value(variable)).collect())?;
@@ -34,7 +35,7 @@ impl<'a> Ranging<'a> {
         Ok(ranging)
     }
 
-    /// The form over the variables outside the basis.
+    /// Rewrites a linear form in terms of the non-basic variables.
     fn reduced(&self, form: &[Term]) -> Result<Vec<Rational>, Stop> {
         self.budget.spend(4 * self.values.len())?;
         let multiples = self.basis.cancel(form)?;
@@ -46,13 +47,14 @@ impl<'a> Ranging<'a> {
         self.linear.ranges[variable].end(side) == Some(&self.values[variable])
     }
 
-    /// The reduced costs with which the variable is optimal where it stands.
+    /// Returns the reduced costs for which the variable's current value is optimal.
     fn optimal_reduced_costs(&self, variable: usize) -> Interval {
         let [lower, upper] = Side::BOTH.map(|side| (!self.is_at(variable, side.opposite())).then_some(Rational::ZERO));
         Interval { lower, upper }
     }
 
-    /// The values that a row's side can take. Of two sides, that is the one that the sum is at, or else `preferred`.
+    /// Returns the values of a row's right-hand side for which the basis stays optimal. If the row has two bounds, this
+    /// varies the tight one, or `preferred` if neither is tight.
     pub fn side_range(&self, row: usize, preferred: Side) -> Result<Interval, Stop> {
         let variable = self.linear.column_count() + row;
         let range = &self.linear.ranges[variable];
@@ -64,7 +66,7 @@ impl<'a> Ranging<'a> {
         };
         let is_equation = range.point().is_some();
         if self.basis.is_basic(variable) {
-            // The sum stays where it is, so the side can come no nearer than that.
+            // The row's sum does not change, so the right-hand side can move only until it meets the sum.
             let mut allowed = Interval::exactly(value.clone());
             if !is_equation {
                 *allowed.end_mut(side) = None;
@@ -89,7 +91,7 @@ impl<'a> Ranging<'a> {
         Ok(allowed)
     }
 
-    /// The values that a column's cost can take.
+    /// Returns the values of a column's cost for which the basis stays optimal.
     pub fn cost_range(&self, column: usize) -> Result<Interval, Stop> {
         let steps_for = |variable: usize, rate: &Rational| {
             steps_within(&self.optimal_reduced_costs(variable), &self.reduced_costs[variable], rate)
@@ -105,15 +107,17 @@ impl<'a> Ranging<'a> {
         Ok(steps.minus(&Rational::from(-cost)))
     }
 
-    /// Other duals give some basic variable a reduced cost, which it can have only at an end of its range. Whether
-    /// the duals can move that way is a linear program over the changes of the rows' duals.
+    /// Returns whether the optimal dual solution is unique.
+    ///
+    /// Any other dual solution gives some basic variable a nonzero reduced cost, which is possible only at a bound. A
+    /// linear program over the changes of the rows' duals decides whether they can move that way.
     pub fn has_unique_duals(&self) -> Result<bool, Stop> {
         let count = self.linear.column_count();
         // Each form gives the change of a variable's reduced cost.
         let of_columns = transposed(count, self.linear.rows.iter().copied().enumerate());
         let of_rows = (0..self.linear.rows.len()).map(|row| vec![(row, Int::ONE)]);
         let changes: Vec<Vec<Term>> = of_columns.iter().map(|terms| negated(terms)).chain(of_rows).collect();
-        // Each probe asks for a change of at least 1. Those that have a known sign are asked for together.
+        // Each probe asks for a change of at least 1. The changes whose sign is known share one probe.
         let mut probes = Vec::new();
         let mut signed = Vec::new();
         for basic in self.basis.basic() {
@@ -165,7 +169,8 @@ mod tests {
         optimum(&Linear { rows: linear.rows.clone(), ranges, cost: linear.cost })
     }
 
-    /// The oracle solves the changed programs afresh. The duals are unique exactly if the optimum has a derivative.
+    /// The oracle solves the changed programs from scratch. The duals are unique exactly if the optimum is
+    /// differentiable in the right-hand sides.
     #[test]
     fn ranges_and_uniqueness_agree_with_solving_again() {
         let tiny = fraction(Int::ONE, Int::ONE << 30);

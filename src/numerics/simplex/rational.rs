@@ -1,6 +1,7 @@
-//! The simplex method in exact arithmetic, from a basis that floating point has found.
+//! Runs the simplex method in exact arithmetic, starting from a basis that floating point has found.
 //!
-//! Each pivot solves its systems afresh, so floating point first gets some more tries. Bland's rule makes it end.
+//! Each exact pivot solves its linear systems from scratch, so floating point first gets several tries at improving the
+//! basis. Bland's rule ensures termination.
 
 use super::float_basis::{self, Proposal};
 use super::linear::{Linear, Multiples};
@@ -13,21 +14,23 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::numerics::dixon::{Equations, Fractions};
 use crate::numerics::modular::Prime;
 
-/// So many dual steps heed the costs although the basis is not optimal for them, which might cycle.
+/// For this many pivots, dual steps use the costs even if the basis is not dual feasible. Doing so for ever could
+/// cycle.
 const HOPEFUL_PIVOTS: usize = 100;
-/// Floating point gets so many tries at a better basis, if more pivots than this are allowed.
+/// The number of tries that floating point gets at a better basis. It gets none unless more pivots than this are
+/// allowed.
 const MAX_REFINEMENTS: usize = 20;
 const SINGULAR: Stop = Stop::Internal("a regular basis has no solution");
 
-/// Where a variable outside the basis stands; `None` for a basic one.
+/// The bound at which a non-basic variable sits, or `None` for a basic variable.
 pub type Place = Option<Side>;
 
 pub enum Solved {
-    /// The multiples have been checked: no point has a cost within the limit.
+    /// No point has a cost within the limit. These multiples prove it, and have been checked.
     Closed(Multiples),
-    /// A best point, and the multiples that show it to be one.
+    /// An optimal point, and the multiples that prove its optimality.
     Optimal(Vec<Rational>, Multiples),
-    /// Out of pivots, or the cost has no least value.
+    /// The pivot limit was reached, or the cost is unbounded.
     Open,
 }
 
@@ -50,7 +53,7 @@ impl Values {
     }
 }
 
-/// The basic columns and the rows at a side, which make a square system.
+/// A basis, given by the basic columns and the non-basic rows, which form a square system.
 pub(super) struct Basis<'a> {
     linear: &'a Linear<'a>,
     places: Vec<Place>,
@@ -61,12 +64,13 @@ pub(super) struct Basis<'a> {
     budget: &'a Budget<'a>,
 }
 
-/// With no basis to start from, and no limit on the pivots.
+/// Solves the program without a starting basis and without a limit on the pivots.
 pub fn solve_afresh(linear: &Linear<'_>, limit: Option<&Limit>, budget: &Budget<'_>) -> Result<Solved, Stop> {
     solve_from(linear, &mut float_basis::first(linear, budget)?, limit, usize::MAX, budget)
 }
 
-/// The same without a limit on the cost. For `Solved::Optimal`, the places are those of its basis.
+/// Solves the program like `solve_afresh`, without a limit on the cost. For `Solved::Optimal`, the returned places
+/// describe the optimal basis.
 pub fn solve_to_basis(linear: &Linear<'_>, budget: &Budget<'_>) -> Result<(Solved, Vec<Place>), Stop> {
     let mut proposal = float_basis::first(linear, budget)?;
     let solved = solve_from(linear, &mut proposal, None, usize::MAX, budget)?;
@@ -83,7 +87,7 @@ pub fn solve(
     solve_from(linear, &mut Proposal { places, culprit: None }, limit, max_pivots, budget)
 }
 
-/// An optimal basis is left in `start`.
+/// Solves the program from the basis in `start`. If it finds an optimal basis, it stores that in `start`.
 fn solve_from(
     linear: &Linear<'_>,
     start: &mut Proposal,
@@ -99,7 +103,8 @@ fn solve_from(
         budget.spend(6 * linear.ranges.len() + linear.rows.iter().map(|row| row.len()).sum::<usize>())?;
         let mut basis = Basis::of(linear, places, prime, budget)?;
         if basis.mend_if_singular() {
-            // The basis may be regular, with this prime in its determinant. The search then comes back to it.
+            // The basis may be nonsingular, with a determinant that this prime divides. The search would then come back
+            // to it, so the prime has to change.
             prime = prime.next_smaller();
             places = basis.places;
             continue;
@@ -170,7 +175,7 @@ impl<'a> Basis<'a> {
         Ok(Basis { linear, places, columns, rows, equations, transposed, budget })
     }
 
-    /// For places that are known to be a basis, which may still be singular modulo some primes.
+    /// Factors a basis that is known to be nonsingular. It may still be singular modulo some primes, which are skipped.
     pub(super) fn regular(linear: &'a Linear<'a>, places: &[Place], budget: &'a Budget<'a>) -> Result<Basis<'a>, Stop> {
         let mut prime = Prime::LARGEST;
         loop {
@@ -186,7 +191,7 @@ impl<'a> Basis<'a> {
         self.places[variable].is_none()
     }
 
-    /// Changes the places, from which another basis must then be made. False if there is no need.
+    /// If the basis is singular, repairs its places and returns true. A new `Basis` must then be built from them.
     fn mend_if_singular(&mut self) -> bool {
         let factors = &self.transposed.factors;
         for (&column, _) in self.columns.iter().zip(&factors.row_has_pivot).filter(|entry| !entry.1) {
@@ -198,7 +203,7 @@ impl<'a> Basis<'a> {
         factors.row_has_pivot.contains(&false) || factors.column_has_pivot.contains(&false)
     }
 
-    /// The multiples that leave nothing of the form on the basic columns.
+    /// Returns the multiples of rows that cancel the form's coefficients on the basic columns.
     pub(super) fn cancel(&self, form: &[Term]) -> Result<Multiples, Stop> {
         let sides: Vec<Int> =
             self.columns.iter().map(|&column| factor_of(form, column).cloned().unwrap_or_default()).collect();
@@ -206,7 +211,7 @@ impl<'a> Basis<'a> {
         Ok(Multiples { rows: self.rows.iter().copied().zip(multiples).filter(|row| !row.1.is_zero()).collect(), unit })
     }
 
-    /// Of a variable outside the basis; 0 for a basic one.
+    /// Returns the value of a non-basic variable, or 0 for a basic one.
     pub(super) fn resting_value(&self, variable: usize) -> Rational {
         let range = &self.linear.ranges[variable];
         self.places[variable]
@@ -215,7 +220,7 @@ impl<'a> Basis<'a> {
             .unwrap_or_default()
     }
 
-    /// The side toward which a variable outside the basis makes `factor * variable` less, if it can move that way.
+    /// Returns the direction in which a non-basic variable decreases `factor * variable`, if it can move that way.
     fn way_down(&self, variable: usize, factor: &Int) -> Option<Side> {
         let side = (self.places[variable].is_some() && !factor.is_zero()).then(|| Side::Lower.through(factor))?;
         self.linear.ranges[variable].end(side).is_none_or(|end| *end != self.resting_value(variable)).then_some(side)
@@ -229,7 +234,7 @@ impl<'a> Basis<'a> {
         }
     }
 
-    /// From the values of the variables outside the basis.
+    /// Computes the values of all variables from those of the non-basic ones.
     pub(super) fn complete(&self, outside: Vec<Rational>) -> Result<Values, Stop> {
         let ((mut values, scale), count) = (over_common_denominator(&outside), self.linear.column_count());
         let sides: Vec<Int> =
@@ -251,7 +256,7 @@ impl<'a> Basis<'a> {
         (0..self.places.len()).filter(|&variable| self.places[variable].is_none())
     }
 
-    /// The end of its range that a variable is past. Only a basic one can be.
+    /// Returns the bound that a variable violates, if any. Only a basic variable can violate one.
     fn broken_side(&self, variable: usize, values: &Values) -> Option<Side> {
         let is_past = |&side: &Side| {
             self.linear.ranges[variable].end(side).is_some_and(|end| values.is_past(variable, end, side))
@@ -259,8 +264,8 @@ impl<'a> Basis<'a> {
         Side::BOTH.into_iter().filter(|_| self.places[variable].is_none()).find(is_past)
     }
 
-    /// A sum that is 0 at every point, of a basic variable and those outside the basis. It is positive if
-    /// the basic one is taken back to this side, and the others stay.
+    /// Returns the tableau row of a basic variable, as a sum that is 0 at every point. The sum becomes positive if that
+    /// variable is moved back to its bound on `side` while the non-basic ones stay.
     fn relation(&self, variable: usize, side: Side) -> Result<Multiples, Stop> {
         let (unit, row) = ([(variable, Int::ONE)], variable.checked_sub(self.linear.column_count()));
         let Multiples { mut rows, unit } = self.cancel(row.map_or(&unit[..], |row| self.linear.rows[row]))?;
@@ -268,7 +273,7 @@ impl<'a> Basis<'a> {
         Ok(Multiples { rows: scaled(&rows, &side.sign()), unit: Int::ZERO })
     }
 
-    /// The variable that can bring the relation down at the least cost.
+    /// Runs the dual ratio test, which returns the variable that can decrease `relation` at the least cost.
     fn mender(&self, relation: &Multiples, reduced: &[Int]) -> Option<usize> {
         let factors = self.linear.rewritten(&[], relation);
         let priced = factors.iter().enumerate().filter_map(|(variable, factor)| {
@@ -278,7 +283,7 @@ impl<'a> Basis<'a> {
         priced.min_by(|first, second| (&first.1 * &second.2).cmp(&(&second.1 * &first.2))).map(|least| least.0)
     }
 
-    /// The variable that first reaches an end as `entering` moves toward this side, and that end.
+    /// Returns the variable that first reaches a bound as `entering` moves toward `side`, and which bound that is.
     fn blocker(&self, entering: usize, side: Side, values: &Values) -> Result<Option<(usize, Side)>, Stop> {
         let mut step = vec![Rational::ZERO; self.places.len()];
         step[entering] = side.sign().into();
@@ -301,7 +306,8 @@ mod tests {
     use crate::base::random::Random;
     use crate::base::sum::Sum;
 
-    /// From any basis, singular or not. The point and the multiples prove each other right.
+    /// The method starts from a random basis, which may be singular. The point and the multiples prove each other
+    /// optimal.
     #[test]
     fn each_bounded_program_is_solved_with_a_proof() {
         let mut counts = [0, 0];
@@ -360,7 +366,8 @@ mod tests {
         }
     }
 
-    /// A range that holds the value, at the end that a price of this sign needs. Most lack an end or both.
+    /// Returns a range that contains `value`, and has it as the bound that the sign of `price` requires. Most of these
+    /// ranges lack one bound or both.
     fn planted_range(value: &Rational, price: &Int, random: &mut Random) -> Interval {
         let mut end = |side: Side| match !price.is_zero() && Side::Lower.through(price) == side {
             true => Some(value.clone()),

@@ -1,4 +1,4 @@
-//! An integer tableau over one denominator; by Edmonds's pivoting every division is exact.
+//! Stores a simplex tableau as integers over one denominator. Edmonds's pivoting makes every division exact.
 
 use super::Value;
 use crate::base::int::{Int, IntExt};
@@ -6,7 +6,8 @@ use crate::base::linear::{Term, dense, evaluate};
 use crate::base::range::{Range, Side};
 use crate::instance::Instance;
 
-/// Each basic variable, one to a line, as a form over the non-basic ones, one to a slot.
+/// Expresses each basic variable as a linear form over the non-basic ones. A line is the tableau row of a basic
+/// variable, and a slot is the tableau column of a non-basic one.
 #[derive(Clone)]
 pub struct IntegerTableau {
     /// Each line ends with its variable's value. All entries are numerators.
@@ -32,7 +33,8 @@ impl IntegerTableau {
         &self.lines[line][slot]
     }
 
-    /// Adds a line for a sum of multiples of lines and of the variables in slots, which have these values.
+    /// Adds a line that is a sum of multiples of lines and of non-basic variables. `values` holds the values of the
+    /// non-basic variables.
     pub fn push_line(&mut self, of_lines: &[Term], of_slots: &[Term], values: &[Int]) {
         let mut sum = vec![Int::ZERO; values.len() + 1];
         for (line, factor) in of_lines {
@@ -55,7 +57,7 @@ impl IntegerTableau {
         self.lines[line].last().expect("each line ends with its value")
     }
 
-    /// Keeps the sign, and 0 for 0 alone.
+    /// Approximates `numerator` over the denominator. The result has the right sign, and is 0 only if `numerator` is.
     fn approximate(&self, numerator: &Int) -> f64 {
         match (numerator.small(), self.denominator.small()) {
             (Some(0), _) => 0.0,
@@ -67,13 +69,13 @@ impl IntegerTableau {
         }
     }
 
-    /// The coefficients of a line, roughly, but 0 only for what is 0.
+    /// Writes the approximate coefficients of a line to `into`. Only a coefficient that is exactly 0 becomes 0.
     pub fn line(&self, line: usize, into: &mut Vec<f64>) {
         into.clear();
         into.extend(self.lines[line][..self.lines[line].len() - 1].iter().map(|entry| self.approximate(entry)));
     }
 
-    /// How far the line's variable is above (positive) or below its range; 0 if within.
+    /// Returns how far the line's variable is above (positive) or below its range, or 0 if it is within it.
     pub fn excess(&self, line: usize, range: &Range) -> f64 {
         let past = |side: Side| Some(self.numerator(line) - range.end(side)? * &self.denominator);
         let excess = past(Side::Lower).filter(Int::negative).or_else(|| past(Side::Upper).filter(Int::positive));
@@ -93,13 +95,15 @@ impl IntegerTableau {
         }
     }
 
-    /// Swaps the two variables, each given with its non-basic value. Returns the work done.
+    /// Exchanges the basic variable of `line` with the non-basic variable of `slot`. `leaving` and `entering` are the
+    /// values that they have while non-basic. Returns the work done.
     pub fn pivot(&mut self, line: usize, slot: usize, leaving: &Int, entering: &Int) -> usize {
         let mut own = std::mem::take(&mut self.lines[line]);
         let last = own.len() - 1;
         own[last] -= leaving * &self.denominator;
         let (pivot, sign) = (own[slot].magnitude(), own[slot].signum());
-        // The entering variable's new line; its last entry is for now the change in its value.
+        // This becomes the line of the entering variable. For now, its last entry is the change in that variable's
+        // value.
         for entry in &mut own {
             *entry *= -&sign;
         }
@@ -122,7 +126,7 @@ impl IntegerTableau {
     }
 }
 
-/// `(a * b + c * d) / divisor`, which is whole.
+/// Returns `(a * b + c * d) / divisor`. The division must be exact.
 fn combine(a: &Int, b: &Int, c: &Int, d: &Int, divisor: &Int) -> Int {
     let in_words = || {
         let product = |x: &Int, y: &Int| Some(i128::from(x.small()?) * i128::from(y.small()?));

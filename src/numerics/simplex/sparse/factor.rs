@@ -1,13 +1,15 @@
-//! The LU factors of a basis, updated after Forrest and Tomlin. A solve costs little more than its nonzeros.
+//! Maintains the LU factors of a basis with Forrest-Tomlin updates (1972). The cost of a solve is roughly the number of
+//! nonzeros that it touches.
 //!
-//! An update retires a pivot and appends another. The retired one's entries stay, and its inverse of 0 keeps them
-//! from counting. So updates are easily taken back.
+//! An update retires one pivot and appends another. The entries of the retired pivot stay, but its inverse is set to 0
+//! so that they have no effect. This makes updates easy to undo.
 
 use super::markowitz::{Elimination, eliminate};
 use super::triangular_solve::{NEGLIGIBLE, Sweep, Triangle};
 use super::vector::{Lists, Scattered};
 
-/// The updates may cost one in so many parts of a factoring. Branching goes back to the same ones again and again.
+/// The factors are stale once the updates have cost `1 / STALE_PARTS` of a factorisation. Branching returns to the same
+/// updates again and again.
 const STALE_PARTS: usize = 2;
 
 /// The pivot that an update has retired.
@@ -16,7 +18,7 @@ struct Retired {
     inverse: f64,
 }
 
-/// Rows and columns are numbered by their pivots' order.
+/// The LU factors of a basis. Their rows and columns are numbered in the order of the pivots.
 #[derive(Default)]
 pub struct Factor {
     row_at: Vec<u32>,
@@ -27,22 +29,23 @@ pub struct Factor {
     lower_by_column: Triangle,
     lower_by_row: Triangle,
     upper_by_column: Triangle,
-    /// Without the updates' columns.
+    /// The upper triangle by rows, without the columns that updates have added.
     upper_by_row: Triangle,
     retired: Vec<Retired>,
-    /// For each update, the multiples of the later rows that clear the retired one.
+    /// For each update, the multiples of the later rows that eliminate the retired row.
     clearings: Lists,
-    /// What the next update needs: its column before the upper triangle, and its row of that triangle's inverse.
+    /// The entering column after the solve with the lower triangle. The next update needs it, and also
+    /// `upper_inverse_row`, the leaving row of the upper triangle's inverse.
     spike: Vec<(u32, f64)>,
     upper_inverse_row: Vec<(u32, f64)>,
     sweep: Sweep,
-    /// What factoring took, and what the updates have added to the solves since.
+    /// The operations that the factorisation took. `update_cost` counts those that updates have added to solves since.
     pub factoring_cost: usize,
     update_cost: usize,
 }
 
 impl Factor {
-    /// Fails with the columns that make the matrix singular, each with a row that has no pivot.
+    /// Factors a matrix. If it is singular, fails with the dependent columns, each paired with a row that has no pivot.
     pub fn of(columns: &Lists) -> Result<Factor, Vec<(usize, usize)>> {
         let size = columns.count();
         let Elimination { pivots, mut lower, mut upper, operations } = eliminate(columns);
@@ -85,7 +88,7 @@ impl Factor {
         std::mem::take(&mut self.sweep.operations)
     }
 
-    /// Whether factoring anew would pay.
+    /// Returns whether a new factorisation would pay off.
     pub fn is_stale(&self) -> bool {
         STALE_PARTS * self.update_cost > self.factoring_cost
     }
@@ -94,8 +97,8 @@ impl Factor {
         self.retired.len()
     }
 
-    /// Replaces a column. The last `solve_column` was for the new one, and gave it `pivot` at this place;
-    /// the last `solve_row` was for this place.
+    /// Replaces the column at `place`. The last `solve_column` must have been for the new column, with the result
+    /// `pivot` at `place`. The last `solve_row` must have been for `place`.
     pub fn update(&mut self, place: usize, pivot: f64) {
         let order = self.order_of_column[place];
         let inverse = std::mem::take(&mut self.inverse_pivots[order as usize]);
@@ -122,26 +125,27 @@ impl Factor {
         self.sweep.resize(length);
     }
 
-    /// From a vector by rows to the multiples of the columns that make it.
+    /// Solves `B x = vector` in place, where `B` is the basis matrix.
     pub fn solve(&mut self, vector: &mut Scattered) {
         self.through_lower(vector);
         self.through_upper(vector);
     }
 
-    /// The same, for a column that may enter.
+    /// Solves like `solve` for a column that may enter the basis, and saves what `update` needs.
     pub fn solve_column(&mut self, vector: &mut Scattered) {
         self.through_lower(vector);
         self.sweep.copy_to(&mut self.spike);
         self.through_upper(vector);
     }
 
-    /// From a vector by columns to the multiples of the rows that make it.
+    /// Solves `B^T y = vector` in place, where `B` is the basis matrix.
     pub fn solve_transposed(&mut self, vector: &mut Scattered) {
         self.through_upper_transposed(vector);
         self.through_lower_transposed(vector);
     }
 
-    /// The same, for the unit vector of a place that may be left.
+    /// Solves like `solve_transposed` for the unit vector of a position that may leave the basis, and saves what
+    /// `update` needs.
     pub fn solve_row(&mut self, vector: &mut Scattered) {
         self.through_upper_transposed(vector);
         self.sweep.copy_to(&mut self.upper_inverse_row);
@@ -179,7 +183,7 @@ impl Factor {
             }
         }
         let added = self.upper_by_column.lists().entries.len() - self.upper_by_row.lists().entries.len();
-        // The solves that go the other way have as much more to do.
+        // The factor 2 accounts for the untransposed solves, which have the same extra work.
         self.count_in_updates(2 * added);
     }
 
@@ -210,7 +214,7 @@ mod tests {
 
     type Column = Vec<(u32, f64)>;
 
-    /// Heavy in its own row, so that any such columns make a regular matrix.
+    /// Returns a column with a dominant entry in row `place`, so that such columns always form a nonsingular matrix.
     fn column_for(place: usize, size: usize, others: usize, random: &mut Random) -> Column {
         let mut column = vec![(place as u32, 2.0 * others as f64 + random.fraction())];
         column.extend((0..others).map(|_| (random.below(size) as u32, random.fraction() - 0.5)));

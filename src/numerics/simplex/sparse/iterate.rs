@@ -1,4 +1,4 @@
-//! The iterations: steepest-edge pricing, and a ratio test that flips bounds.
+//! Performs the iterations of the dual simplex method, with steepest-edge pricing and a bound-flipping ratio test.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,13 +10,14 @@ use crate::base::resources::budget::{Budget, Stop};
 
 const OPERATIONS_PER_WORK: usize = 14;
 pub(super) const MAX_UPDATES: usize = 400;
-/// The leaving variable is the best of at most so many, taken in turn.
+/// The leaving variable is the best of at most this many candidates, which are taken in rotation.
 const MAX_CANDIDATES: usize = 500;
 const SMALLEST_PIVOT: f64 = 1e-8;
 const SMALLEST_WEIGHT: f64 = 1e-4;
-/// A column that rests `FAR` out can go further only with its cost shifted, and the optimum is then another program's.
+/// The largest cost shift that the ratio test accepts at first. A column that was placed at `FAR` can move further only
+/// if its cost is shifted, and the optimum is then that of a different program.
 const MAX_SHIFT: f64 = 1e-6;
-/// Failed pivots in a row, after which we give up.
+/// The method gives up after this many consecutive failed pivots.
 const MAX_TROUBLE: usize = 3;
 
 /// A variable whose reduced cost reaches 0 after a dual step of `ratio`.
@@ -24,12 +25,12 @@ const MAX_TROUBLE: usize = 3;
 struct Breakpoint {
     variable: usize,
     ratio: f64,
-    /// The magnitude of its entry in the pivot row.
+    /// The magnitude of the variable's entry in the pivot row.
     size: f64,
 }
 
 impl Lp {
-    /// Stops early once the objective is above `cutoff`.
+    /// Runs the dual simplex method. It stops early once the objective is above `cutoff`.
     pub fn solve(&mut self, cutoff: f64, max_iterations: usize, budget: &Budget<'_>) -> Result<Ending, Stop> {
         let cutoff = cutoff * f64::from(-self.cost_shift).exp2();
         if self.is_factored {
@@ -58,7 +59,7 @@ impl Lp {
                 break;
             }
             self.iterations += 1;
-            // A short probe keeps the factors, so that going back costs nothing.
+            // A short probe keeps the factors, so that restoring the earlier basis costs nothing.
             let is_due = self.factor.is_stale() && max_iterations > MAX_UPDATES / 2;
             if !has_pivoted || is_due || self.factor.update_count() >= MAX_UPDATES {
                 self.refactor();
@@ -76,7 +77,7 @@ impl Lp {
         self.refactor_with(Lp::resting_value);
     }
 
-    /// `value_of` says where a variable outside the basis goes.
+    /// Factors the basis again, and sets each non-basic variable to the value that `value_of` returns.
     pub(super) fn refactor_with(&mut self, value_of: impl Fn(&mut Lp, usize) -> f64) {
         let (count, size) = (self.column_count, self.rows.count());
         if self.columns.count() != count + size {
@@ -131,7 +132,7 @@ impl Lp {
         }
     }
 
-    /// Where a variable outside the basis belongs, by the sign of its reduced cost.
+    /// Returns the value that a non-basic variable should have, given the sign of its reduced cost.
     fn resting_value(&mut self, variable: usize) -> f64 {
         let state = &mut self.state;
         let (lower, upper, value, reduced) =
@@ -169,7 +170,7 @@ impl Lp {
         self.suspect_all();
     }
 
-    /// Moves a variable outside the basis. `follow_moves` then brings the basic ones along.
+    /// Moves a non-basic variable. Call `follow_moves` afterwards to update the basic ones.
     pub(super) fn move_to(&mut self, variable: usize, value: f64) {
         let change = value - std::mem::replace(&mut self.state.values[variable], value);
         if change != 0.0 {
@@ -221,7 +222,8 @@ impl Lp {
         self.follow_moves();
     }
 
-    /// The place to leave, and how far its variable is above (positive) or below its bounds.
+    /// Chooses the basis position that leaves. Also returns how far its variable is above (positive) or below its
+    /// bounds.
     fn leaving(&mut self) -> Option<(usize, f64)> {
         let (state, mut best, mut best_merit) = (&self.state, None, 0.0);
         let (mut unseen, mut candidates) = (self.suspects.len(), 0);
@@ -245,7 +247,7 @@ impl Lp {
             self.operations += 3;
             unseen -= 1;
         }
-        // Removals may have carried a suspect past the cursor.
+        // Removals may have moved an unchecked position past the cursor.
         if best.is_none() && candidates == 0 && !self.suspects.is_empty() { self.leaving() } else { best }
     }
 
@@ -255,7 +257,7 @@ impl Lp {
         self.factor.solve_row(&mut self.inverse_row);
     }
 
-    /// Afterward it lists only variables outside the basis.
+    /// Computes `pivot_row`, which then lists only non-basic variables.
     pub(super) fn load_pivot_row(&mut self) {
         let (row, places) = (&mut self.pivot_row, &self.state.places);
         row.reset(places.len());
@@ -277,7 +279,7 @@ impl Lp {
             row.places.extend(0..self.column_count as u32);
         }
         self.operations += entries / 2 + row.places.len();
-        // Without a branch, which could not be predicted.
+        // This loop avoids a branch, which the processor could not predict.
         let mut kept = 0;
         for index in 0..row.places.len() {
             let variable = row.places[index];
@@ -291,12 +293,13 @@ impl Lp {
         self.operations += 3 * kept;
     }
 
-    /// The variable to enter and those to flip, or `None` if nothing can bring the leaving one within its bounds.
-    /// None is taken whose cost would have to be shifted by more than `max_shift`.
+    /// Returns the variable that enters and those that flip to their other bound, or `None` if nothing can bring the
+    /// leaving variable within its bounds. It skips variables whose cost would have to be shifted by more than
+    /// `max_shift`.
     fn entering(&mut self, excess: f64, max_shift: f64) -> Option<(usize, Vec<usize>)> {
         let state = &self.state;
         let mut breakpoints = Vec::new();
-        // Up to a variable that cannot be flipped, later breakpoints do not matter.
+        // Breakpoints beyond that of a variable that cannot be flipped do not matter.
         let mut horizon = f64::INFINITY;
         for (variable, entry) in self.pivot_row.entries() {
             let rises = entry * excess > 0.0;
@@ -339,7 +342,8 @@ impl Lp {
         Some((chosen.variable, passed.into_iter().map(|point| point.variable).collect()))
     }
 
-    /// A reduced cost that has the wrong sign within the tolerance would take the objective backward.
+    /// Shifts the cost of the entering variable if its reduced cost has the wrong sign within the tolerance. The
+    /// objective would otherwise move backward.
     fn shift_cost_if_wrong(&mut self, entering: usize, excess: f64) {
         let state = &mut self.state;
         if state.reduced_costs[entering] * self.pivot_row.values[entering] * excess < 0.0 {
@@ -357,7 +361,8 @@ impl Lp {
         self.factor.solve_column(&mut self.entering_column);
     }
 
-    /// The pivot's row and column must be loaded. False if they disagree on it; nothing has then changed.
+    /// Performs a pivot, whose row and column must be loaded. If they disagree on the pivot's value, it changes nothing
+    /// and returns false.
     pub(super) fn pivot(&mut self, place: usize, excess: f64, entering: usize, flips: &[usize]) -> bool {
         let size = self.state.basic.len();
         let (pivot, by_row) = (self.entering_column.values[place], self.pivot_row.values[entering]);
@@ -398,7 +403,7 @@ impl Lp {
         true
     }
 
-    /// After Forrest and Goldfarb.
+    /// Updates the steepest-edge weights, as in Forrest and Goldfarb (1992).
     fn update_weights(&mut self, place: usize, pivot: f64) {
         let own = self.inverse_row.entries().map(|entry| entry.1 * entry.1).sum::<f64>() / (pivot * pivot);
         self.spare.reset(self.state.basic.len());

@@ -1,10 +1,11 @@
-//! Sparse Gaussian elimination: singletons first, then Markowitz's rule with a threshold.
+//! Runs sparse Gaussian elimination. It pivots on singletons first, and then uses Markowitz's rule with a stability
+//! threshold.
 
 use super::vector::Lists;
 
 const THRESHOLD: f64 = 0.1;
 const SMALLEST_PIVOT: f64 = 1e-10;
-/// Rows and columns that are searched for each pivot.
+/// The number of rows and columns that are searched for each pivot.
 const SEARCHED: usize = 4;
 
 pub struct Pivot {
@@ -13,11 +14,11 @@ pub struct Pivot {
     pub value: f64,
 }
 
-/// With fewer pivots than columns, the matrix is singular.
+/// The result of an elimination. The matrix is singular if there are fewer pivots than columns.
 #[derive(Default)]
 pub struct Elimination {
     pub pivots: Vec<Pivot>,
-    /// For each pivot, the multipliers by row, and the rest of its row by column.
+    /// For each pivot, the multipliers indexed by row. `upper` holds the rest of the pivot's row, indexed by column.
     pub lower: Lists,
     pub upper: Lists,
     pub operations: usize,
@@ -70,14 +71,15 @@ pub fn eliminate(columns: &Lists) -> Elimination {
     done
 }
 
-/// What the singletons leave.
+/// The submatrix that remains after the singletons have been eliminated.
 struct Kernel {
     columns: Vec<Vec<(u32, f64)>>,
     rows: Vec<Vec<u32>>,
-    /// Columns and rows by their number of entries. An item whose number has changed is stale.
+    /// The columns, grouped by their number of entries, as `rows_with` groups the rows. An item whose number has
+    /// changed is stale.
     columns_with: Vec<Vec<u32>>,
     rows_with: Vec<Vec<u32>>,
-    /// The multipliers of the current pivot by row, and for each the last column that had the row.
+    /// The multipliers of the current pivot, by row. `seen_in` holds the last column in which each row was seen.
     multipliers: Vec<f64>,
     seen_in: Vec<u32>,
 }
@@ -107,7 +109,7 @@ impl Kernel {
         kernel
     }
 
-    /// The entries of a column that are large enough to be a pivot.
+    /// Returns the rows in which a column's entry is large enough to be a pivot.
     fn stable_rows(&self, column: u32) -> impl Iterator<Item = u32> + '_ {
         let entries = &self.columns[column as usize];
         let least = (THRESHOLD * entries.iter().fold(0.0, |largest: f64, entry| largest.max(entry.1.abs())))

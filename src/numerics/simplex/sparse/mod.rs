@@ -1,4 +1,5 @@
-//! A sparse bounded dual simplex in floating point. It only proposes; nothing that it says is trusted.
+//! Implements a sparse dual simplex method with bounded variables, in floating point. Its results are only proposals,
+//! and are never trusted.
 //!
 //! Variables are the columns and then the rows' sums. Each row is scaled by a power of two.
 
@@ -18,41 +19,41 @@ use vector::{Lists, Scattered};
 
 const PRIMAL_TOLERANCE: f64 = 1e-7;
 const DUAL_TOLERANCE: f64 = 1e-8;
-/// Of each cost, so that ties do not stall the method.
+/// The relative perturbation of each cost, which keeps ties from stalling the method.
 const PERTURBATION: f64 = 1e-6;
 const WIDE: f64 = 300.0;
-/// Where a column is put whose cost drives it toward a bound that it lacks.
+/// The distance at which a column is placed if its cost drives it toward a missing bound.
 const FAR: f64 = 1e8;
-/// Of a cost.
+/// The reduced cost, relative to the cost, that `Lp::duals` leaves on a basic column.
 const TRIFLE: f64 = 1e-10;
 const NOT_BASIC: u32 = u32::MAX;
-/// A multiple is left out if another is so many times as large.
+/// A multiple is dropped if another is this many times as large.
 const NOISE: f64 = 1e12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ending {
     Optimal,
-    /// `ray` has the multipliers.
+    /// The program seems infeasible, and `Lp::ray` returns the multipliers that show it.
     Infeasible,
     /// The objective has passed the cutoff.
     Cutoff,
-    /// Out of iterations, or floating point has failed.
+    /// The iteration limit was reached, or floating point has failed.
     Unfinished,
 }
 
 /// All that an iteration changes, apart from the factors.
 #[derive(Clone, Default)]
 struct State {
-    /// The variable at each place of the basis, and the place of each variable.
+    /// The variable at each position of the basis. `places` holds the position of each variable.
     basic: Vec<u32>,
     places: Vec<u32>,
     lower: Vec<f64>,
     upper: Vec<f64>,
     values: Vec<f64>,
-    /// Perturbed, and shifted where that has kept the reduced costs feasible.
+    /// The costs after perturbation, and after any shifts that kept the basis dual feasible.
     costs: Vec<f64>,
     reduced_costs: Vec<f64>,
-    /// For each place, the squared norm of its row of the inverse.
+    /// For each basis position, the squared norm of its row of the inverse.
     weights: Vec<f64>,
     objective: f64,
 }
@@ -68,9 +69,9 @@ pub struct Snapshot {
 pub struct Lp {
     column_count: usize,
     rows: Lists,
-    /// Those of the rows' sums too. Stale while `is_factored` is false.
+    /// The matrix by columns, including the columns of the rows' sums. It is stale while `is_factored` is false.
     columns: Lists,
-    /// What each row was multiplied by, and the power of 2 that the objective was divided by.
+    /// The factor by which each row was multiplied. The objective was divided by 2 to the power `cost_shift`.
     row_scales: Vec<f64>,
     cost_shift: i32,
     true_costs: Vec<f64>,
@@ -80,11 +81,11 @@ pub struct Lp {
     factorings: usize,
     /// The variables whose bounds have changed since the last solve.
     changed: Vec<u32>,
-    /// The places that may be out of bounds.
+    /// The basis positions whose variable may be out of bounds.
     suspects: Vec<u32>,
     is_suspect: Vec<bool>,
     next_suspect: usize,
-    /// The last pivot's row of the inverse, and other room for an iteration.
+    /// The last pivot's row of the inverse. This and the next three vectors are scratch space for an iteration.
     inverse_row: Scattered,
     pivot_row: Scattered,
     entering_column: Scattered,
@@ -101,7 +102,8 @@ fn shift_for(largest: f64) -> i32 {
 }
 
 impl Lp {
-    /// With no cost at all, it takes random ones that keep each column near its lower bound.
+    /// Creates a program without rows. If all costs are 0, it uses random ones that keep each column near its lower
+    /// bound.
     pub fn new(bounds: Vec<(f64, f64)>, costs: &[f64]) -> Lp {
         let (count, random) = (bounds.len(), &mut Random::new(1));
         let nonzero = costs.iter().filter(|&&cost| cost != 0.0).count();
@@ -146,7 +148,7 @@ impl Lp {
         self.forget_matrix();
     }
 
-    /// Takes a basis whose values are all 0, and costs for all variables that are 0 on the basic ones.
+    /// Installs a basis in which all values are 0. `costs` covers all variables, and must be 0 on the basic ones.
     pub fn start_at_zero(&mut self, places: &[Place], costs: &[f64]) {
         let random = &mut Random::new(1);
         self.state.basic.clear();
@@ -166,7 +168,7 @@ impl Lp {
         }
     }
 
-    /// Only a row whose sum is basic may go.
+    /// Removes the rows for which `is_kept` is false. The sum of each removed row must be basic.
     pub fn retain_rows(&mut self, is_kept: &[bool]) {
         let (count, state) = (self.column_count, &mut self.state);
         let keeps = |variable: usize| variable < count || is_kept[variable - count];
@@ -232,19 +234,19 @@ impl Lp {
         self.state.places[variable] != NOT_BASIC
     }
 
-    /// With the perturbed costs.
+    /// Returns the objective value under the perturbed costs.
     pub fn objective(&self) -> f64 {
         self.state.objective * f64::from(self.cost_shift).exp2()
     }
 
-    /// Call it after a solve, with no change in between.
+    /// Saves the state. Call it after a solve, with no change in between.
     pub fn save(&mut self, into: &mut Snapshot) {
         into.state.copy(&self.state);
         (into.factorings, into.updates) = (self.factorings, self.factor.update_count());
         self.operations += self.state.values.len();
     }
 
-    /// The rows must be the same as they were.
+    /// Restores a saved state. The rows must be the same as when it was saved.
     pub fn restore(&mut self, snapshot: &Snapshot) {
         self.state.copy(&snapshot.state);
         self.operations += self.state.values.len();
@@ -256,7 +258,7 @@ impl Lp {
         }
     }
 
-    /// Of each variable.
+    /// Returns, for each variable, whether it is basic or at which bound it sits.
     pub fn places(&self) -> Vec<Place> {
         let state = &self.state;
         let is_upper = |variable: usize| {
@@ -270,19 +272,20 @@ impl Lp {
         dot(self.column_values(), &self.true_costs[..self.column_count]) * f64::from(self.cost_shift).exp2()
     }
 
-    /// In a unit of its own.
+    /// Returns a column's reduced cost, in the scaled units of the internal objective.
     pub fn reduced_cost(&self, column: usize) -> f64 {
         self.state.reduced_costs[column]
     }
 
-    /// After `Infeasible`: multiples of the rows whose sides demand more than the columns' bounds allow.
+    /// After `Infeasible`, returns multiples of the rows whose sum cannot hold within the columns' bounds.
     pub fn ray(&self) -> Vec<(usize, f64)> {
         self.unscaled(&self.inverse_row, self.ray_sign)
     }
 
-    /// The true costs less these multiples of the rows leave nothing on basic columns.
+    /// Returns the multiples of the rows that cancel the true costs on the basic columns.
     ///
-    /// A column for which `lean` is 1 or -1 keeps a trifle of that sign, which rounding errors cannot outweigh.
+    /// A column for which `lean` is 1 or -1 keeps a tiny reduced cost of that sign, which rounding errors cannot
+    /// outweigh.
     pub fn duals(&mut self, lean: impl Fn(usize) -> f64) -> Vec<(usize, f64)> {
         if !self.is_factored {
             self.refactor();
@@ -300,7 +303,8 @@ impl Lp {
         self.unscaled(&self.spare, f64::from(self.cost_shift).exp2())
     }
 
-    /// Multiples of the rows in which this basic column has the coefficient 1, and no other basic one occurs.
+    /// Returns multiples of the rows in whose sum this basic column has the coefficient 1, and no other basic column
+    /// occurs.
     pub fn tableau_row(&mut self, column: usize) -> Vec<(usize, f64)> {
         if !self.is_factored {
             self.refactor();
@@ -309,7 +313,7 @@ impl Lp {
         self.unscaled(&self.inverse_row, 1.0)
     }
 
-    /// Multiples of the rows as they were given.
+    /// Converts multiples of the scaled rows to multiples of the original rows, and drops negligible ones.
     fn unscaled(&self, multiples: &Scattered, factor: f64) -> Vec<(usize, f64)> {
         let least = multiples.entries().fold(0.0, |largest, entry| entry.1.abs().max(largest)) / NOISE;
         let notable = multiples.entries().filter(|entry| entry.1.abs() > least);

@@ -1,4 +1,4 @@
-//! The primal simplex method, from the optimum of the perturbed costs to the true one.
+//! Runs the primal simplex method, to get from the optimum of the perturbed costs to that of the true costs.
 
 use super::iterate::MAX_UPDATES;
 use super::{Lp, PRIMAL_TOLERANCE};
@@ -11,19 +11,20 @@ const SMALLEST_PIVOT: f64 = 1e-8;
 
 enum Step {
     Taken,
-    /// Nothing stops the variable.
+    /// No bound stops the entering variable.
     Endless,
     /// Floating point has failed.
     Failed,
 }
 
 impl Lp {
-    /// Call it after an optimal solve. From then on the costs are the true ones.
+    /// Optimises the true costs, which replace the perturbed ones from then on. Call it after an optimal solve.
     pub fn polish(&mut self, budget: &Budget<'_>) -> Result<(), Stop> {
         self.descend(FEW_PIVOTS, budget).map(drop)
     }
 
-    /// As `polish`. Gives a variable that seems to lower the cost for ever, if it meets one.
+    /// Works like `polish`, with at most `max_pivots` pivots. Returns a variable along which the cost seems unbounded,
+    /// if it meets one.
     pub fn descend(&mut self, max_pivots: usize, budget: &Budget<'_>) -> Result<Option<usize>, Stop> {
         self.state.costs.clone_from(&self.true_costs);
         self.compute_duals();
@@ -46,12 +47,12 @@ impl Lp {
                 _ => self.refactor_with(|lp, variable| lp.state.values[variable]),
             }
         }
-        // The dual method needs reduced costs of the right signs, and factoring gives it those.
+        // The dual method needs reduced costs of the right signs, and a new factorisation restores them.
         self.is_factored = false;
         Ok(endless)
     }
 
-    /// How far the variable can move in this direction.
+    /// Returns how far the variable can move in this direction.
     fn room(&self, variable: usize, direction: f64) -> f64 {
         let state = &self.state;
         if direction > 0.0 {
@@ -61,7 +62,7 @@ impl Lp {
         }
     }
 
-    /// A variable that lowers the cost, by Harris's Devex weights, and the bound that it goes to.
+    /// Chooses a variable that lowers the cost, by Harris's Devex weights. Also returns the bound that it moves toward.
     fn steepest(&self, weights: &[f64]) -> Option<(usize, f64)> {
         let state = &self.state;
         let costs = state.reduced_costs.iter().copied().enumerate();
@@ -71,7 +72,8 @@ impl Lp {
         Some((variable, if cost > 0.0 { state.lower[variable] } else { state.upper[variable] }))
     }
 
-    /// A variable that the dual method has left far out, and where a basis would have it.
+    /// Finds a non-basic variable that the dual method has left away from its bounds. Also returns the value that it
+    /// would have in a basic solution.
     fn stray(&self) -> Option<(usize, f64)> {
         let state = &self.state;
         (0..state.values.len()).filter(|&variable| !self.is_basic(variable)).find_map(|variable| {
@@ -81,7 +83,7 @@ impl Lp {
         })
     }
 
-    /// With Harris's ratio test.
+    /// Moves `entering` toward `end`, using Harris's ratio test.
     fn step(&mut self, entering: usize, end: f64, weights: &mut [f64]) -> Step {
         let distance = end - self.state.values[entering];
         let direction = distance.signum();

@@ -1,15 +1,15 @@
-//! The vector that a solve works on, and its way through a triangular matrix.
+//! Solves sparse triangular systems by substitution in a work vector.
 
 use super::vector::{Lists, Scattered};
 
 pub const NEGLIGIBLE: f64 = 1e-13;
-/// If one in so many values is nonzero from the start, marking them costs more than it saves.
+/// If more than `1 / DENSE_PARTS` of the values start out nonzero, marking them costs more than it saves.
 const DENSE_PARTS: usize = 6;
-/// Beside one for each entry.
+/// The operations counted for each nonzero value, in addition to one for each matrix entry.
 const OPERATIONS_PER_VALUE: usize = 5;
 const WORD: usize = u64::BITS as usize;
 
-/// A list of entries for each pivot. Most are empty, and a sweep passes over those.
+/// A triangular matrix, stored as a list of entries for each pivot. Most lists are empty, and substitution skips them.
 #[derive(Default)]
 pub struct Triangle {
     lists: Lists,
@@ -46,11 +46,11 @@ impl Triangle {
     }
 }
 
-/// Its indices are those of the pivots. It is clear between solves.
+/// The work vector of a solve, indexed in the order of the pivots. It is zero between solves.
 #[derive(Default)]
 pub struct Sweep {
     values: Vec<f64>,
-    /// A bit for each value that may be nonzero, unless it is dense.
+    /// A bit for each value that may be nonzero. The bits are not maintained while `is_dense` is true.
     marks: Vec<u64>,
     is_dense: bool,
     pub operations: usize,
@@ -75,7 +75,7 @@ impl Sweep {
 
     #[inline]
     pub fn dot(&self, entries: &[(u32, f64)]) -> f64 {
-        // Two sums, so that an addition need not wait for the one before.
+        // With two sums, an addition need not wait for the one before.
         let mut sums = [0.0; 2];
         let pairs = entries.chunks_exact(2);
         for &(index, entry) in pairs.remainder() {
@@ -101,7 +101,7 @@ impl Sweep {
         }
     }
 
-    /// Empties `vector`.
+    /// Moves the entries of `vector` into the work vector, and leaves `vector` empty.
     pub fn gather(&mut self, vector: &mut Scattered, index_of: &[u32]) {
         self.is_dense = DENSE_PARTS * vector.places.len() > self.values.len();
         for place in vector.places.drain(..) {
@@ -110,7 +110,7 @@ impl Sweep {
         }
     }
 
-    /// Leaves this one clear.
+    /// Moves the nonzero values into `vector`, and leaves the work vector zero.
     pub fn scatter(&mut self, place_at: &[u32], vector: &mut Scattered) {
         self.for_each_nonzero(|index, value| {
             vector.values[place_at[index] as usize] = value;
@@ -139,14 +139,15 @@ impl Sweep {
                 }
             });
         }
-        // Bits first, since a branch on each value could not be predicted.
+        // The bits are collected first, since a branch on each value could not be predicted.
         for (word, values) in self.values.chunks(WORD).enumerate() {
             let bits = values.iter().rev().fold(0, |bits, value| bits << 1 | u64::from(value.abs() > NEGLIGIBLE));
             for_each_mark(&[bits], |bit| visit(WORD * word + bit, values[bit]));
         }
     }
 
-    /// Substitutes through a triangle, upward or downward in the pivots' order. The values are not yet divided by the pivots.
+    /// Substitutes through a triangular matrix, in increasing or decreasing order of the pivots. The resulting values
+    /// are not yet divided by the pivots.
     #[inline]
     pub fn substitute<const UPWARD: bool>(&mut self, triangle: &Triangle, inverse_pivot: impl Fn(usize) -> f64) {
         let words = triangle.occupied.len();
@@ -174,7 +175,7 @@ impl Sweep {
         self.operations += words + if self.is_dense { operations / 2 } else { operations };
     }
 
-    /// Multiplies the first values by these.
+    /// Multiplies the first values by the corresponding `factors`.
     pub fn scale(&mut self, factors: &[f64]) {
         if self.is_dense {
             for (value, factor) in self.values.iter_mut().zip(factors) {

@@ -1,13 +1,13 @@
-//! A dense vector that knows where it may be nonzero.
+//! Provides the storage of the sparse simplex method: dense vectors that track their nonzeros, and packed sparse lists.
 
 #[derive(Clone, Default)]
 pub struct Scattered {
     pub values: Vec<f64>,
-    /// Each place with a nonzero value, once.
+    /// The index of each nonzero value, listed once.
     pub places: Vec<u32>,
 }
 
-/// Stands for a sum that has cancelled, so that its place is not listed again.
+/// Replaces a sum that has cancelled to 0, so that its index is not listed again.
 const CANCELLED: f64 = 1e-100;
 
 impl Scattered {
@@ -38,7 +38,7 @@ impl Scattered {
     }
 }
 
-/// Sparse lists, one after another.
+/// Sparse lists that are stored one after another in a single vector.
 #[derive(Clone, Default)]
 pub struct Lists {
     ends: Vec<u32>,
@@ -46,7 +46,7 @@ pub struct Lists {
 }
 
 impl Lists {
-    /// From entries that name their list, their index and their value.
+    /// Builds `count` lists from triples of a list number, an index and a value.
     pub fn of(count: usize, entries: impl Iterator<Item = (u32, u32, f64)> + Clone) -> Lists {
         let mut ends = vec![0u32; count];
         for (list, ..) in entries.clone() {
