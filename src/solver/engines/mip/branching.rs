@@ -1,4 +1,5 @@
-//! Chooses the column to split: by pseudo-costs, which short probes of both halves start off.
+//! Chooses the column to branch on by pseudo-costs, which strong branching initialises (Achterberg, Koch and Martin,
+//! "Branching rules revisited", 2005).
 
 use super::Solver;
 use super::cutoff::SearchGoal;
@@ -12,18 +13,18 @@ use crate::base::resources::budget::Stop;
 use crate::numerics::simplex::rational::Solved;
 use crate::solver::engines::{Halt, give_up};
 
-/// Observations in each direction, after which a pseudo-cost is believed.
+/// A pseudo-cost is reliable after this many observations in each direction.
 const RELIABLE: f64 = 2.0;
 pub const PROBE_ITERATIONS: usize = 60;
-/// Probes in a row that find no better column.
+/// The choice ends after this many consecutive candidates that are no better than the best.
 pub const LOOKAHEAD: usize = 6;
 const CONFLICT_DECAY: f64 = 0.98;
-/// Where no value is clearly fractional, one that is this far from an integer will do.
+/// If no value is clearly fractional, one that is this far from an integer is used for branching.
 const FAINT_FRACTION: f64 = 1e-9;
-/// Exact pivots for a node that floating point finds nothing to split in.
+/// The limit on exact pivots for a node in which floating point finds nothing to branch on.
 const EXACT_PIVOTS: usize = 30;
 
-/// A column is at most `below`, or more than that.
+/// A branching into two halves: the column is at most `below`, or at least `below + 1`.
 #[derive(Clone, Copy)]
 pub struct Split {
     pub column: usize,
@@ -37,7 +38,7 @@ impl Split {
         Split { column, below: value.floor(), fraction: value - value.floor() }
     }
 
-    /// The half that gets a new bound on this side.
+    /// Returns the bound change of the half that gets a new bound on `side`.
     pub fn half(&self, side: usize) -> Change {
         Change { column: self.column as u32, side, value: self.below + f64::from(side == LOWER) }
     }
@@ -49,13 +50,13 @@ impl Split {
 
 pub enum Branching {
     Split(Split),
-    /// The other half was refuted.
+    /// The other half was refuted, so this bound must hold.
     Forced(Change),
-    /// The node holds nothing of interest any more.
+    /// The node has no solution of interest left.
     Closed,
 }
 
-/// Gains of the objective for each unit of distance, and their number.
+/// The sum and the number of observed objective gains per unit of distance.
 #[derive(Clone, Copy, Default)]
 struct Average {
     sum: f64,
@@ -84,7 +85,7 @@ impl History {
         }
     }
 
-    /// Notes one conflict, in which these columns have an equal part.
+    /// Records one conflict, for which these columns share the blame equally.
     pub fn blame(&mut self, columns: impl ExactSizeIterator<Item = usize>) {
         let part = 1.0 / columns.len() as f64;
         for column in columns {
@@ -155,7 +156,7 @@ impl Solver<'_> {
         Ok(Branching::Split(best.1))
     }
 
-    /// The objective's gain in one half; `None` if that is refuted.
+    /// Returns the gain of the objective in one half of a split, or `None` if that half is refuted.
     fn probe_half(&mut self, split: &Split, side: usize) -> Result<Option<f64>, Halt> {
         let (mark, before, started) = (self.domain.mark(), self.relaxation.lp.objective(), self.context.budget.spent());
         let is_open =
@@ -172,7 +173,7 @@ impl Solver<'_> {
         Ok(is_open.then_some(gain))
     }
 
-    /// The relaxation's point is integral within the tolerance, or there is none to go by.
+    /// Chooses a branching when the relaxation's point is integral within the tolerance, or the relaxation is unsolved.
     fn choose_without_a_fraction(&mut self, is_solved: bool) -> Result<Branching, Halt> {
         if self.goal.aim() == SearchGoal::Improvement {
             return Ok(Branching::Closed);
@@ -220,7 +221,7 @@ impl Solver<'_> {
         }
     }
 
-    /// Any split keeps the search complete.
+    /// Branches on a random unfixed column. Any split keeps the search complete.
     fn split_blindly(&mut self, open: Vec<usize>) -> Result<Split, Halt> {
         let basic: Vec<usize> = open.iter().copied().filter(|&column| self.relaxation.lp.is_basic(column)).collect();
         let candidates = if basic.is_empty() || self.random.below(4) == 0 { open } else { basic };

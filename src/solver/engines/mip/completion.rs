@@ -1,4 +1,4 @@
-//! From values for the integers to the best exact values for the continuous columns.
+//! Completes values of the integer columns with the best exact values of the continuous columns.
 
 use std::hash::BuildHasher;
 
@@ -14,17 +14,17 @@ use crate::numerics::simplex::sparse::Ending;
 
 const MAX_EXACT_PIVOTS: usize = 60;
 
-/// Nothing rests on its failure.
+/// The state of the completion heuristic. No proof depends on its failure to find a point.
 #[derive(Default)]
 pub struct Completion {
-    /// Without cuts, whose long numbers would slow the exact solve.
+    /// A relaxation without cuts, whose long numbers would slow the exact solve.
     relaxation: Option<Relaxation>,
-    /// Hashes of the integers' values.
+    /// Hashes of the assignments to the integer columns that have been tried.
     tried: FxHashSet<u64>,
 }
 
 impl Completion {
-    /// A point with the integers at these whole values, if it may be a solution of interest.
+    /// Returns a point whose integer columns have these values, if it may be a solution of interest.
     pub fn of(
         &mut self,
         values: &[f64],

@@ -1,4 +1,5 @@
-//! The board as a presolved problem sees it: which costs are of interest, and the way back for its solutions.
+//! Connects a presolved problem to the `SharedBounds`. It translates the cost limit, and maps solutions back to the
+//! original system. A solution is "of interest" if its cost is within that limit.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -11,37 +12,38 @@ use crate::instance::mixed::{Mixed, is_whole};
 use crate::presolve::mixed::Postsolve;
 use crate::solver::engines::shared_bounds::{Best, SharedBounds};
 
-/// Floating point cannot tell costs apart that are nearer than this part of them.
+/// Floating point cannot distinguish costs whose relative difference is below this.
 const TIE: f64 = 2e-9;
 
 /// What a search is for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum SearchGoal {
     Proof,
-    /// Anything better than the best, even if that is not good enough. Nothing rests on a failure.
+    /// The search looks for anything better than the incumbent, even if that is not good enough. No proof depends on
+    /// its failure.
     Improvement,
 }
 
 #[derive(Clone)]
 pub struct Goal<'a> {
     shared_bounds: &'a SharedBounds,
-    /// The system that the board is for, and each presolve since.
+    /// The original system, to which the shared bounds refer. `ways_back` undoes each presolve since.
     first: &'a Mixed,
     ways_back: Vec<Rc<Postsolve>>,
-    /// Each column's number in the first system.
+    /// The index of each column in the original system.
     origins: Vec<usize>,
-    /// From the board's cost to the problem's.
+    /// The map from the cost of the original system to that of the presolved problem.
     scale: Scale,
     has_whole_cost: bool,
     aim: SearchGoal,
     solutions_seen: Option<u64>,
-    /// The problem's costs that are of interest.
+    /// The limit on the costs of interest, in the units of the presolved problem.
     pub limit: Option<Limit>,
     /// No cost of interest is above this.
     pub ceiling: f64,
-    /// A relaxation that costs more in floating point most likely holds nothing of interest.
+    /// A relaxation whose floating-point cost is above this most likely contains no solution of interest.
     pub doubt: f64,
-    /// The best solution, in the problem's columns.
+    /// The incumbent, in the columns of the presolved problem.
     pub best: Option<Vec<f64>>,
 }
 
@@ -63,7 +65,7 @@ impl<'a> Goal<'a> {
         }
     }
 
-    /// For the problem that one more presolve has left.
+    /// Returns the goal for the problem that results from one more presolve.
     pub fn within(mut self, postsolve: Postsolve, scale: &Scale, problem: &Mixed) -> Goal<'a> {
         self.origins = postsolve.kept.iter().map(|&column| self.origins[column]).collect();
         self.ways_back.push(Rc::new(postsolve));
@@ -108,12 +110,12 @@ impl<'a> Goal<'a> {
         self.best = best.map(|best| self.origins.iter().map(|&origin| float_above(&best.point[origin])).collect());
     }
 
-    /// Where the simplex method may stop, because the limit is passed.
+    /// Returns the objective value at which the simplex method may stop, because the limit has been passed.
     pub fn cutoff(&self) -> f64 {
         self.ceiling + TIE * (1.0 + self.ceiling.abs()) + if self.has_whole_cost { 0.01 } else { 0.0 }
     }
 
-    /// The best bound that follows from this one.
+    /// Rounds a lower bound up if the cost is always an integer.
     pub fn rounded(&self, bound: f64) -> f64 {
         if self.has_whole_cost { bound.ceil() } else { bound }
     }
@@ -122,9 +124,9 @@ impl<'a> Goal<'a> {
         bound > self.ceiling
     }
 
-    /// The caller has shown that no solution of interest costs less.
+    /// Publishes a lower bound. The caller must have shown that no solution of interest costs less.
     pub fn report_bound(&self, bound: f64) {
-        // What was pruned is only known to be past the limit.
+        // Pruned nodes are only known to exceed the limit, so the bound cannot go further.
         let bound = bound.min(if self.has_whole_cost { self.ceiling + 1.0 } else { self.ceiling });
         let is_within_reach = self.has_whole_cost || bound < self.doubt;
         if let Some(bound) = exactly(bound).filter(|_| self.aim == SearchGoal::Proof && is_within_reach) {
@@ -132,7 +134,8 @@ impl<'a> Goal<'a> {
         }
     }
 
-    /// Takes a point of the problem if it gives a solution of the first system, by an exact check.
+    /// Maps a point back to the original system, and offers it as the incumbent if an exact check shows that it is a
+    /// solution. Returns whether it was accepted.
     pub fn offer(&mut self, point: Vec<Rational>) -> bool {
         let point = self.ways_back.iter().rev().fold(point, |point, postsolve| postsolve.apply(point));
         let solution =

@@ -1,4 +1,4 @@
-//! Dives: round one column, solve again, and so on, with no more than a step back.
+//! Diving heuristics round one column, solve the relaxation again, and repeat. They backtrack by at most one step.
 
 use super::Solver;
 use super::branching::Split;
@@ -9,21 +9,21 @@ use crate::solver::engines::Halt;
 
 #[derive(Clone, Copy)]
 enum Rule {
-    /// The value that is nearest to its next integer above.
+    /// Rounds up the value that is nearest to the integer above it.
     Up,
     Nearest,
-    /// In the direction that the fewest rows mind.
+    /// Rounds in the direction that can violate the fewest rows.
     Locks,
-    /// Toward the best solution.
+    /// Rounds toward the incumbent.
     Guided,
-    /// The least cost for each row that the column is in.
+    /// Rounds the column that adds the least cost per row that it occurs in.
     CostPerRow,
 }
 
 const RULES: [Rule; 5] = [Rule::Up, Rule::CostPerRow, Rule::Guided, Rule::Locks, Rule::Nearest];
 
 impl Solver<'_> {
-    /// Leaves the domain and the relaxation as they were.
+    /// Runs one dive, and then restores the domain and the relaxation.
     pub(super) fn dive(&mut self, number: usize) -> Result<(), Halt> {
         let (mark, mut snapshot) = (self.domain.mark(), Snapshot::default());
         self.relaxation.lp.save(&mut snapshot);
@@ -38,7 +38,7 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// How unwelcome the rounding is, and the side of the new bound.
+    /// Returns a score for rounding this column, where lower is better, and the side of the new bound.
     fn judge(&mut self, rule: Rule, split: &Split) -> (f64, usize) {
         let toward = |rises: bool| if rises { LOWER } else { UPPER };
         let ([down, up], cost) = (self.problem.locks[split.column], self.problem.costs[split.column]);
@@ -56,7 +56,7 @@ impl Solver<'_> {
             _ => distance,
         };
         let [lower, upper] = self.domain.bounds[split.column];
-        // A column that can be rounded for nothing may wait, and so may one that decides little.
+        // Columns that can be rounded without violating a row come later, and so do wide ones, which decide little.
         (
             score * if down.min(up) == 0 && !matches!(rule, Rule::CostPerRow) { 1e3 } else { 1.0 }
                 + if upper > lower + 1.0 { 1e6 } else { 0.0 },
@@ -87,7 +87,8 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Nothing rests on a dive's failure, so it needs no exact check.
+    /// Imposes one half of a split, and returns whether the relaxation still has an optimum within the cutoff. No proof
+    /// depends on a failed dive, so this needs no exact check.
     fn step(&mut self, split: &Split, side: usize) -> Result<bool, Halt> {
         let cutoff = if self.problem.has_costs() { self.goal.cutoff() } else { f64::INFINITY };
         let iterations = 1000 + self.relaxation.rows.len();

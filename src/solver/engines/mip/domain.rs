@@ -1,6 +1,8 @@
-//! The columns' bounds at a node, with propagation from a work list and a trail to undo it.
+//! Maintains the bounds of the columns at a node. It propagates them from a work list, and keeps a trail to undo
+//! changes.
 //!
-//! The running sums only tell which inequality to look at. What follows from one is computed afresh, with a margin.
+//! The running sums only select which inequality to examine. Its consequences are computed from scratch, with a margin
+//! for rounding errors.
 
 use std::collections::VecDeque;
 
@@ -8,12 +10,13 @@ use super::problem::{Bounds, LARGEST, LOWER, Problem, UPPER, margin, side_read_b
 
 /// The inequality that limits the cost.
 const COST: usize = 0;
-/// A wide integer's range must shrink by this part of it, or propagation could creep for long.
+/// The range of a wide integer column must shrink by at least this fraction, or propagation could take very many small
+/// steps.
 const NOTABLE_PART: f64 = 1.0 / 32.0;
 const WIDE: f64 = 1e5;
-/// The same for a continuous column.
+/// The range of a continuous column must shrink by at least this fraction.
 const NOTABLE_CONTINUOUS_PART: f64 = 0.1;
-/// For each call, in visits to each nonzero.
+/// Limits the work of one call of `propagate`, in passes over the nonzeros.
 const MAX_PASSES: usize = 30;
 const MAX_LESSONS: usize = 2000;
 
@@ -25,21 +28,21 @@ pub struct Change {
     pub value: f64,
 }
 
-/// `terms <= side`.
+/// The inequality `terms <= side`.
 struct Inequality {
     terms: Vec<(u32, f64)>,
     side: f64,
-    /// When it last had a consequence, in the number of lessons so far.
+    /// The number of conflicts that had been learnt when this inequality last had a consequence.
     last_use: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Watch {
-    /// About the side less the least value of the terms that have one.
+    /// Approximately the right-hand side minus the minimum of the terms that are bounded below.
     slack: f64,
-    /// With this much slack, no bound can move.
+    /// With at least this much slack, the inequality cannot tighten any bound.
     harmless: f64,
-    /// Terms that have no least value.
+    /// The number of terms that are unbounded below.
     unbounded: u32,
     is_queued: bool,
 }
@@ -49,17 +52,17 @@ pub struct Domain {
     /// The bounds that hold for every solution of interest.
     pub root: Vec<Bounds>,
     is_integer: Vec<bool>,
-    /// The cost, the rows, and from `first_learned_conflict` on what has been learnt.
+    /// The cost limit, then the rows, and from `first_learned_conflict` on the learnt conflicts.
     inequalities: Vec<Inequality>,
     watches: Vec<Watch>,
     first_learned_conflict: usize,
     learned_conflict_count: usize,
-    /// For each bound of each column, the inequalities whose least value it enters, with the coefficient.
+    /// For each bound of each column, the inequalities whose minimum depends on it, with the column's coefficient.
     readers: Vec<[Vec<(u32, f64)>; 2]>,
     queue: VecDeque<u32>,
-    /// Each change with the value before it.
+    /// The changes so far, each holding the value that it replaced.
     trail: Vec<Change>,
-    /// Integers whose bounds may have changed since someone last emptied this.
+    /// The integer columns whose bounds may have changed since this list was last emptied.
     pub touched: Vec<u32>,
     nonzeros: usize,
     pub operations: usize,
@@ -111,7 +114,8 @@ impl Domain {
         self.enqueue(index as u32);
     }
 
-    /// Adds an inequality that all solutions of interest meet. Those that have long been useless go.
+    /// Adds an inequality that all solutions of interest satisfy. If there are too many, drops those that have been
+    /// unused for longest.
     pub fn learn(&mut self, terms: Vec<(u32, f64)>, side: f64) {
         self.learned_conflict_count += 1;
         if self.inequalities.len() >= self.first_learned_conflict + MAX_LESSONS {
@@ -130,7 +134,7 @@ impl Domain {
         self.add(terms, side, self.learned_conflict_count);
     }
 
-    /// Computes the running sum afresh, and gives a slack that is not less than the true one.
+    /// Recomputes the running sum, and returns an upper bound on the true slack.
     fn refresh(&mut self, index: usize) -> f64 {
         let Inequality { terms, side, .. } = &self.inequalities[index];
         let (mut slack, mut size, mut unbounded) = (*side, side.abs(), 0);
@@ -159,7 +163,7 @@ impl Domain {
         self.enqueue(COST as u32);
     }
 
-    /// Call it only at the root.
+    /// Makes the current bounds the global ones. Call it only at the root.
     pub fn hold_everywhere(&mut self) {
         self.root.clone_from(&self.bounds);
     }
@@ -172,7 +176,7 @@ impl Domain {
         }
     }
 
-    /// Sets a bound, keeps the running sums up, and gives the old value.
+    /// Sets a bound, updates the running sums, and returns the old value.
     fn set(&mut self, Change { column, side, value }: Change) -> f64 {
         let old = std::mem::replace(&mut self.bounds[column as usize][side], value);
         let finite_part = |bound: f64| if bound.is_finite() { bound } else { 0.0 };
@@ -189,7 +193,7 @@ impl Domain {
         old
     }
 
-    /// False if it leaves the column no value; nothing has then changed.
+    /// Tightens a bound. If that would leave the column no value, changes nothing and returns false.
     #[must_use]
     pub fn tighten(&mut self, change: Change) -> bool {
         let [lower, upper] = self.bounds[change.column as usize];
@@ -207,13 +211,13 @@ impl Domain {
         is_possible
     }
 
-    /// False if the changes leave no solution.
+    /// Applies and propagates the changes. Returns false if they leave no solution.
     #[must_use]
     pub fn assume(&mut self, changes: &[Change]) -> bool {
         changes.iter().all(|&change| self.tighten(change)) && self.propagate()
     }
 
-    /// The bounds that follow from a change, which is then undone; `None` if it leaves no solution.
+    /// Returns the bounds that follow from a change, or `None` if it leaves no solution. The change is then undone.
     pub fn consequences(&mut self, change: Change) -> Option<Vec<Change>> {
         let (mark, touched) = (self.mark(), self.touched.len());
         let changes = self.assume(&[change]).then(|| self.changes_since(mark).collect());
@@ -226,7 +230,7 @@ impl Domain {
         self.trail.len()
     }
 
-    /// The bounds that have changed since the mark, with today's values.
+    /// Returns the bounds that have changed since the mark, with their current values.
     pub fn changes_since(&self, mark: usize) -> impl Iterator<Item = Change> + '_ {
         self.trail[mark..].iter().map(|&old| Change { value: self.bounds[old.column as usize][old.side], ..old })
     }
@@ -241,7 +245,7 @@ impl Domain {
         }
     }
 
-    /// False if there is no solution within the bounds.
+    /// Propagates the queued inequalities. Returns false if it finds that no solution is within the bounds.
     #[must_use]
     pub fn propagate(&mut self) -> bool {
         let most = self.operations + MAX_PASSES * 8 * self.nonzeros;
@@ -265,7 +269,7 @@ impl Domain {
         true
     }
 
-    /// With one unbounded term, only that term's column gets a bound.
+    /// Tightens the bounds that one inequality implies. If one term is unbounded, only that term's column gets a bound.
     fn push_bounds(&mut self, index: usize, slack: f64) {
         let unbounded = self.watches[index].unbounded;
         for position in 0..if unbounded > 1 { 0 } else { self.inequalities[index].terms.len() } {
@@ -275,7 +279,7 @@ impl Domain {
             if if unbounded == 1 { bounds[read].is_finite() } else { factor.abs() * width <= slack } {
                 continue;
             }
-            // Mirrored so that the coefficient is positive, and the new bound an upper one.
+            // The column is mirrored so that the coefficient is positive and the new bound is an upper one.
             let (sign, is_integer) = (factor.signum(), self.is_integer[column as usize]);
             let (start, reach) = (if unbounded == 1 { 0.0 } else { sign * bounds[read] }, slack / factor.abs());
             let most =

@@ -1,5 +1,5 @@
-//! What multiples of the rows say of the cost. Any multiples give a true inequality, since each
-//! rounding error is allowed for.
+//! Derives safe lower bounds on the cost from multiples of the rows, in floating point. Any multiples give a valid
+//! inequality, since every rounding error is allowed for.
 
 use std::rc::Rc;
 
@@ -7,10 +7,12 @@ use super::domain::Change;
 use super::problem::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, margin, side_read_by};
 use crate::base::floats::sort_by_falling;
 
-/// A lesson may use up this part of what its estimate has to spare, to become shorter.
+/// To become shorter, a learnt conflict may use up this fraction of the amount by which its estimate exceeds the cost
+/// limit.
 const SPENDABLE: f64 = 0.95;
 
-/// `cost >= constant + terms` for every solution within the root's bounds. For a ray, the cost is 0.
+/// The inequality `cost >= constant + terms`, which holds for every solution within the root's bounds. For a ray, the
+/// cost is 0.
 #[derive(Clone)]
 pub struct Estimate {
     terms: Vec<(u32, f64)>,
@@ -18,9 +20,10 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// `costs` is empty for a ray. `None` if a column that takes part has no bound at the root.
+    /// Builds the estimate that these multiples of rows give. `costs` is empty for a ray. Returns `None` if a column
+    /// that takes part has no bound at the root.
     pub fn of(costs: &[f64], multiples: &[(usize, f64)], rows: &[Rc<Row>], root: &[Bounds]) -> Option<Estimate> {
-        // What is left of each column's cost, and the magnitudes that went into it.
+        // For each column, this holds the reduced cost and the sum of the magnitudes that went into it.
         let mut left: Vec<[f64; 2]> = costs.iter().map(|&cost| [cost, cost.abs()]).collect();
         left.resize(root.len(), [0.0; 2]);
         let (mut constant, mut size) = (0.0, 0.0);
@@ -37,7 +40,7 @@ impl Estimate {
                 *own_size += (multiple * factor).abs();
             }
         }
-        // Each coefficient errs to the side that is safe for the distance from one of its column's bounds.
+        // Each coefficient is rounded in the direction that is safe when its column is measured from one of its bounds.
         let (mut terms, mut allowance) = (Vec::with_capacity(root.len()), 0.0);
         for (column, [factor, own_size]) in left.into_iter().enumerate().filter(|entry| entry.1[1] != 0.0) {
             let (error, [lower, upper]) = (margin(multiples.len(), own_size), root[column]);
@@ -51,7 +54,7 @@ impl Estimate {
         (constant.is_finite() && terms.iter().all(|term| term.1.is_finite())).then_some(Estimate { terms, constant })
     }
 
-    /// No solution within the bounds costs less.
+    /// Returns a lower bound on the cost of every solution within the bounds.
     pub fn least(&self, bounds: &[Bounds]) -> f64 {
         let (mut sum, mut size) = (self.constant, self.constant.abs());
         for &(column, factor) in &self.terms {
@@ -62,7 +65,8 @@ impl Estimate {
         if size.is_finite() { sum - margin(self.terms.len(), size) - f64::MIN_POSITIVE } else { f64::NEG_INFINITY }
     }
 
-    /// The better bounds that hold for the integers of solutions that cost at most `ceiling`.
+    /// Returns tighter bounds on the integer columns that hold for all solutions that cost at most `ceiling`. This is
+    /// reduced cost fixing.
     pub fn fixings(&self, problem: &Problem, bounds: &[Bounds], ceiling: f64) -> Vec<Change> {
         let room = (ceiling - self.least(bounds)).next_up();
         let fixing = |&(column, factor): &(u32, f64)| {
@@ -77,8 +81,8 @@ impl Estimate {
         if room.is_finite() && room > 0.0 { self.terms.iter().filter_map(fixing).collect() } else { Vec::new() }
     }
 
-    /// For bounds that it refutes: a short inequality `terms <= side` that they break too, and that holds
-    /// for all solutions that cost at most `ceiling`.
+    /// Given bounds that the estimate refutes, returns a short inequality `terms <= side` that they violate too. It
+    /// holds for all solutions that cost at most `ceiling`.
     pub fn learned_conflict(&self, bounds: &[Bounds], root: &[Bounds], ceiling: f64) -> (Vec<(u32, f64)>, f64) {
         let gain = |&(column, factor): &(u32, f64)| {
             factor * (bounds[column as usize][side_read_by(factor)] - root[column as usize][side_read_by(factor)])

@@ -1,4 +1,4 @@
-//! Branch and cut on the sparse simplex method. Variables may be continuous.
+//! Runs branch and cut on top of the sparse simplex method. Variables may be continuous.
 //!
 //! Floating point chooses what to try. A cut or a solution is computed exactly. A bound is computed in
 //! floats with a margin for every rounding error, or exactly where that margin is too much.
@@ -43,18 +43,19 @@ use relaxation::Relaxation;
 use schedule::Schedule;
 
 pub const NAME: &str = "builtin-branch";
-/// For each nonzero, column and row: the problem, its domain, its relaxation and one neighbourhood.
+/// The memory per nonzero, column and row. It covers the problem, its domain, its relaxation and one neighbourhood.
 const BYTES_PER_ENTRY: u64 = 300;
 const MAX_RESTARTS: usize = 12;
 
-/// Counts over all searches of one engine.
+/// Counters that are shared by all searches of one engine.
 #[derive(Default)]
 struct Tally {
     nodes: Cell<usize>,
     searches: Cell<u64>,
 }
 
-/// Branch and cut on one problem. Each part owns its state, and the methods that join them are in this folder by their job.
+/// The state of branch and cut on one problem. Each part owns its state, and the methods that combine the parts are in
+/// this folder's files, by topic.
 struct Solver<'a> {
     problem: &'a Problem,
     tally: &'a Tally,
@@ -71,13 +72,14 @@ struct Solver<'a> {
 
 /// Why a search of a problem has ended.
 enum End {
-    /// It has no solution of interest left, or the board is settled.
+    /// No solution of interest is left, or the incumbent is optimal or good enough.
     Exhausted,
-    /// It has shrunk so far that starting again pays.
+    /// The problem has shrunk so much that restarting on this smaller one pays off.
     Restart(Mixed),
 }
 
-/// Returns once no solution within the board's limit is left, with the reason. With integers, the cost must be bounded below.
+/// Searches until no solution within the limit of `shared_bounds` is left, and returns the reason. If there are integer
+/// variables, the cost must be bounded below.
 pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_>) -> Result<String, Halt> {
     if BYTES_PER_ENTRY * (mixed.nonzeros() + mixed.variables.len() + mixed.constraints.len()) as u64 > context.memory {
         return out_of_memory("branch and cut", context);
@@ -87,7 +89,8 @@ pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_
     if mixed.has_integers() {
         exhaust(mixed.clone(), goal, &tally, context)?;
     } else {
-        // Presolve might find integers in it, and branching on those needs a cost with a least value.
+        // Presolve is skipped because it might find integer variables, and branching on those needs a cost that is
+        // bounded below.
         goal.catch_up();
         solve_linear(mixed, goal, context)?;
     }
@@ -115,7 +118,7 @@ fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Con
     Ok(())
 }
 
-/// With nothing to branch on, the exact relaxation decides. It gives up if the cost has no least value.
+/// Solves a problem without integer variables by the exact simplex method. It gives up if the cost is unbounded.
 fn solve_linear(mixed: &Mixed, mut goal: Goal<'_>, context: Context<'_>) -> Result<(), Halt> {
     let Some(linear) = Linear::of(mixed) else { return Ok(()) };
     match rational::solve_afresh(&linear, goal.limit.as_ref(), context.budget)? {

@@ -1,4 +1,4 @@
-//! Searches near the best solution or near the relaxation's point, in turn with dives.
+//! Runs the primal heuristics. Searches near the incumbent or near the relaxation's point take turns with dives.
 
 use super::cutoff::SearchGoal;
 use super::domain::{Change, Domain};
@@ -12,11 +12,11 @@ use crate::solver::engines::{Context, Halt};
 #[derive(Clone, Copy, PartialEq)]
 enum Heuristic {
     Dive,
-    /// Fix what is whole in the relaxation (RENS).
+    /// Fixes the columns that are integral in the relaxation (RENS).
     AroundRelaxation,
-    /// Fix where the relaxation agrees with the best solution (RINS).
+    /// Fixes the columns on which the relaxation agrees with the incumbent (RINS).
     Agreement,
-    /// Keep the best solution outside a connected group of rows.
+    /// Fixes the columns outside a connected group of rows to their values in the incumbent.
     Connected,
 }
 
@@ -30,7 +30,7 @@ const TURNS: [Heuristic; 6] = [
 ];
 
 impl Solver<'_> {
-    /// True if it has run one, after which the relaxation must be read again.
+    /// Runs a heuristic if one is due. Returns true if it did, in which case the relaxation must be solved again.
     pub(super) fn run_due_heuristic(&mut self) -> Result<bool, Halt> {
         let weight = if self.goal.aim() == SearchGoal::Proof { 1.0 } else { 0.25 };
         let is_due = self.schedule.is_heuristic_due(self.context.budget.spent(), weight);
@@ -57,7 +57,7 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Integers with the values to fix them at, those to fix first in front.
+    /// Returns the integer columns with the values to fix them at, in the order in which to fix them.
     fn suggestions(&mut self, heuristic: Heuristic) -> Vec<(usize, f64)> {
         let distances = if heuristic == Heuristic::Connected { self.distances_from_a_random_row() } else { Vec::new() };
         let (lp, integers) = (&self.relaxation.lp, &self.problem.integers);
@@ -87,7 +87,7 @@ impl Solver<'_> {
         ranked.into_iter().map(|(_, column, target)| (column, target)).collect()
     }
 
-    /// The order in which a random walk along short rows meets the columns.
+    /// Returns, for each column, its position in the order in which a random walk along short rows reaches the columns.
     fn distances_from_a_random_row(&mut self) -> Vec<u32> {
         let (rows, count) = (&self.problem.rows, self.problem.bounds.len());
         let mut rows_of = vec![Vec::new(); count];
@@ -96,7 +96,7 @@ impl Solver<'_> {
                 rows_of[term.0 as usize].push(index);
             }
         }
-        // Only a column that is in use ties its rows together.
+        // A column connects its rows only if the incumbent does not have it at its lower bound.
         let is_used = |column: usize| {
             self.goal.best.as_ref().is_none_or(|best| best[column] != self.problem.bounds[column][LOWER])
         };
@@ -124,7 +124,7 @@ impl Solver<'_> {
         distances
     }
 
-    /// The problem's domain, with enough of the suggestions taken.
+    /// Returns the problem's domain after following the suggestions until enough columns are fixed.
     fn following(&self, suggestions: Vec<(usize, f64)>) -> Result<Domain, Halt> {
         let (mut domain, mut is_fixed) = (Domain::of(self.problem), vec![false; self.problem.bounds.len()]);
         let mut to_fix = ((1.0 - self.schedule.free_part) * suggestions.len() as f64).ceil() as isize;

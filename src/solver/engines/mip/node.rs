@@ -1,4 +1,5 @@
-//! The work at one node: propagate, solve the relaxation, and draw true conclusions from it.
+//! Processes one node: it propagates the bounds, solves the relaxation, and draws conclusions that are safe against
+//! rounding errors.
 
 use super::Solver;
 use super::cutoff::SearchGoal;
@@ -11,25 +12,26 @@ use crate::numerics::simplex::rational::{self, Solved};
 use crate::numerics::simplex::sparse::Ending;
 use crate::solver::engines::Halt;
 
-/// A value that is nearer to an integer counts as one.
+/// A value that is nearer than this to an integer counts as integral.
 pub const INTEGRALITY: f64 = 1e-6;
-/// A rounded point is worth an exact look if it breaks no row by more than this part of its largest coefficient.
+/// A rounded point is checked exactly if it violates no row by more than this fraction of the row's largest
+/// coefficient.
 const FEASIBILITY: f64 = 1e-6;
-/// An estimate is poor if it misses the relaxation's cost by more than this part.
+/// An estimate is poor if it falls short of the relaxation's cost by more than this fraction.
 const SHORTFALL: f64 = 1e-3;
-/// Exact pivots for a node that could also be split.
+/// The limit on exact pivots for a node that could also be branched on.
 const FEW_PIVOTS: usize = 4;
-/// A lesson may have so many terms, and one more for each `COLUMNS_PER_LEARNED_CONFLICT_TERM` columns.
+/// A learnt conflict may have this many terms, plus one per `COLUMNS_PER_LEARNED_CONFLICT_TERM` columns.
 const LEARNED_CONFLICT_TERMS: usize = 20;
 const COLUMNS_PER_LEARNED_CONFLICT_TERM: usize = 25;
 
-/// What the relaxation says of the current bounds.
+/// The outcome of solving the relaxation within the current bounds.
 #[derive(PartialEq)]
 pub enum Reading {
-    /// They hold no solution of interest.
+    /// The bounds contain no solution of interest.
     Refuted,
     Solved,
-    /// It seems to have no point, but the margins are too wide to show that.
+    /// The relaxation seems infeasible, but the error margins are too wide to prove it.
     Doubtful,
     /// Floating point has failed, or has run out of iterations.
     Unsure,
@@ -37,20 +39,21 @@ pub enum Reading {
 
 /// A node that is still open.
 pub struct Open {
-    /// No solution of interest in it costs less.
+    /// A lower bound on the cost of the node's solutions of interest.
     pub bound: f64,
     pub is_solved: bool,
     pub estimate: Option<Estimate>,
 }
 
 impl Solver<'_> {
-    /// Catches up with the board.
+    /// Updates the cost limit from the shared bounds.
     pub(super) fn catch_up(&mut self) {
         self.goal.catch_up();
         self.domain.limit_cost(self.goal.ceiling);
     }
 
-    /// Rounds the relaxation's point, each integer in a direction that no row minds if there is one.
+    /// Rounds the relaxation's point, where possible in directions that cannot violate a row. Returns whether that gave
+    /// a new incumbent.
     pub(super) fn try_rounding(&mut self) -> Result<bool, Halt> {
         let (problem, mut values) = (self.problem, self.relaxation.lp.column_values().to_vec());
         let mut is_integral = true;
@@ -87,7 +90,8 @@ impl Solver<'_> {
         self.relaxation.fractional(self.problem, &self.domain.bounds, INTEGRALITY)
     }
 
-    /// Whether the estimate is above `ceiling` within the current bounds. If so, the reason is remembered.
+    /// Returns whether the estimate is above `ceiling` within the current bounds. If so, it learns a conflict, provided
+    /// that this is short.
     fn refutes(&mut self, estimate: &Estimate, ceiling: f64) -> bool {
         let is_refuted = estimate.least(&self.domain.bounds) > ceiling;
         if is_refuted && !is_left_out("lessons") {
@@ -103,7 +107,7 @@ impl Solver<'_> {
         is_refuted
     }
 
-    /// Whether the relaxation's basis shows that nothing of interest is within the current bounds.
+    /// Returns whether the relaxation's basis proves that no solution of interest is within the current bounds.
     fn is_past_the_limit(&mut self) -> bool {
         let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
         estimate.is_some_and(|estimate| self.refutes(&estimate, self.goal.ceiling))
@@ -134,7 +138,7 @@ impl Solver<'_> {
         }
     }
 
-    /// Goes on from the relaxation's basis in exact arithmetic.
+    /// Continues from the relaxation's basis in exact arithmetic.
     pub(super) fn solve_exactly(&mut self, max_pivots: usize) -> Result<Solved, Halt> {
         let (linear, budget) = (self.relaxation.exactly(self.problem, &self.domain.bounds), self.context.budget);
         let started = budget.spent();
@@ -151,7 +155,8 @@ impl Solver<'_> {
             && matches!(self.solve_exactly(FEW_PIVOTS)?, Solved::Closed(_)))
     }
 
-    /// `look` sees the basis that is best for the true costs, and the search goes on from that of the perturbed ones.
+    /// Calls `look` with the basis that is optimal for the true costs, and then restores the basis for the perturbed
+    /// costs.
     fn when_polished<T>(&mut self, look: impl FnOnce(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
         self.relaxation.lp.save(&mut self.snapshot);
         self.relaxation.lp.polish(self.context.budget)?;
@@ -160,7 +165,8 @@ impl Solver<'_> {
         Ok(seen)
     }
 
-    /// For a solved relaxation whose cost is about at the limit: whether it truly holds nothing of interest.
+    /// Returns whether the node really has no solution of interest, given a solved relaxation whose cost is about at
+    /// the limit.
     fn is_closed_at_the_limit(&mut self) -> Result<bool, Halt> {
         if self.goal.aim() == SearchGoal::Improvement {
             return Ok(true);
@@ -171,7 +177,8 @@ impl Solver<'_> {
         })
     }
 
-    /// For a solved relaxation. Over wide ranges, the basis of the perturbed costs can give a poor one.
+    /// Returns a tight estimate for a solved relaxation. Over wide ranges, the basis of the perturbed costs can give a
+    /// poor one, so it then uses the true costs.
     fn close_estimate(&mut self) -> Result<Option<Estimate>, Halt> {
         let objective = self.relaxation.lp.true_objective();
         let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
@@ -182,8 +189,8 @@ impl Solver<'_> {
         self.when_polished(|solver| Ok(solver.relaxation.estimate(solver.problem, &solver.domain.root)))
     }
 
-    /// `None` if the current bounds hold no solution of interest. The bounds that the reduced costs
-    /// imply are added to `fixings`.
+    /// Evaluates the node, and returns `None` if the current bounds contain no solution of interest. The bounds that
+    /// the reduced costs imply are added to `fixings`.
     pub(super) fn evaluate(&mut self, fixings: &mut Vec<Change>) -> Result<Option<Open>, Halt> {
         let mut open = Open { bound: f64::NEG_INFINITY, is_solved: false, estimate: None };
         loop {

@@ -1,11 +1,11 @@
-//! Tries both values of each 0/1 column, and keeps what follows either way.
+//! Probing tries both values of each 0/1 column, and keeps the bounds that follow in both cases.
 
 use super::Solver;
 use super::domain::Change;
 use super::problem::{LOWER, UPPER};
 use crate::solver::engines::Halt;
 
-/// Operations for each nonzero, up to so many nonzeros.
+/// The operations allowed per nonzero, counting at most `MAX_COUNTED_NONZEROS` nonzeros.
 const EFFORT: usize = 1500;
 const MAX_COUNTED_NONZEROS: usize = 20_000;
 const MAX_FRUITLESS: usize = 2000;
@@ -13,7 +13,7 @@ const MAX_FRUITLESS: usize = 2000;
 const SMALL: f64 = 1e9;
 
 impl Solver<'_> {
-    /// False if nothing of interest is left.
+    /// Probes the columns that have two values. Returns false if no solution of interest is left.
     pub(super) fn probe(&mut self) -> Result<bool, Halt> {
         let mut effort = EFFORT * self.problem.nonzeros().min(MAX_COUNTED_NONZEROS);
         let mut columns = self.problem.integers.clone();

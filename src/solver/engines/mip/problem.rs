@@ -1,4 +1,4 @@
-//! A system with each of its numbers twice: exactly, and as a float.
+//! Stores the problem for branch and cut, with each number both exactly and as a float.
 
 use std::rc::Rc;
 
@@ -8,9 +8,9 @@ use crate::base::linear::Term;
 use crate::base::rational::exactly;
 use crate::instance::mixed::{Constraint, Mixed, Variable, is_whole};
 
-/// Products of a few such numbers stay far inside the floats' range.
+/// The longest coefficient allowed, in bits. Products of a few such numbers stay far inside the range of floats.
 const MAX_FACTOR_BITS: usize = 250;
-/// Up to here, floats tell an integer from its neighbours with digits to spare.
+/// Up to this magnitude, floats distinguish adjacent integers with bits to spare.
 pub const LARGEST: f64 = (1u64 << 50) as f64;
 
 /// The lower and the upper bound, rounded outward.
@@ -18,12 +18,12 @@ pub type Bounds = [f64; 2];
 pub const LOWER: usize = 0;
 pub const UPPER: usize = 1;
 
-/// The side of a column's bounds at which its term is least.
+/// Returns which bound of a column minimises a term with this coefficient.
 pub fn side_read_by(factor: f64) -> usize {
     if factor > 0.0 { LOWER } else { UPPER }
 }
 
-/// At least the error of a floating-point sum of so many products, whose magnitudes add up to `size`.
+/// Returns an upper bound on the error of a floating-point sum of `terms` products whose magnitudes add up to `size`.
 /// It allows for one more rounding in each factor.
 pub fn margin(terms: usize, size: f64) -> f64 {
     (terms + 4) as f64 * f64::EPSILON * size
@@ -31,12 +31,12 @@ pub fn margin(terms: usize, size: f64) -> f64 {
 
 pub struct Row {
     pub exact: Constraint,
-    /// Each coefficient is the nearest float.
+    /// The terms, with each coefficient rounded to the nearest float.
     pub terms: Vec<(u32, f64)>,
     pub sides: Bounds,
-    /// Its sum is an integer, and so are its sides.
+    /// Whether the row's sum is always an integer. If so, its bounds are integers too.
     pub is_whole: bool,
-    /// Of the coefficients' magnitudes.
+    /// The smallest magnitude of a coefficient.
     pub smallest: f64,
     pub largest: f64,
 }
@@ -72,7 +72,7 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// `None` if a coefficient is too large.
+    /// Converts a system, or returns `None` if a coefficient is too large.
     pub fn of(Mixed { variables, constraints, cost }: Mixed) -> Option<Problem> {
         if constraints.iter().flat_map(|row| &row.terms).chain(&cost).any(|term| term.1.bits() > MAX_FACTOR_BITS) {
             return None;
@@ -110,7 +110,7 @@ impl Problem {
         self.rows.iter().map(|row| row.terms.len()).sum()
     }
 
-    /// A column's exact bounds, within narrower ones. These are taken to the next integers around them.
+    /// Returns a column's exact bounds intersected with `bounds`, which are first rounded outward to integers.
     pub fn narrowed(&self, column: usize, bounds: Bounds) -> Interval {
         let own = &self.variables[column].bounds;
         if bounds == self.bounds[column] {
@@ -119,7 +119,7 @@ impl Problem {
         own.intersect(&Interval { lower: exactly(bounds[LOWER].floor()), upper: exactly(bounds[UPPER].ceil()) })
     }
 
-    /// The system within narrower bounds, and with further rows.
+    /// Returns the system with narrower bounds and additional rows.
     pub fn within(&self, bounds: &[Bounds], more_rows: impl Iterator<Item = Constraint>) -> Mixed {
         let variable = |(column, own): (usize, &Variable)| Variable {
             bounds: self.narrowed(column, bounds[column]),

@@ -1,4 +1,5 @@
-//! The linear relaxation, in floating point and exactly. Continuous columns keep the problem's own bounds in it.
+//! Maintains the linear relaxation, both in floating point and exactly. In it, continuous columns keep the problem's
+//! original bounds.
 
 use std::rc::Rc;
 
@@ -39,7 +40,8 @@ impl Relaxation {
         self.rows.push(row);
     }
 
-    /// Counts a round, and drops the cuts that have been slack for more than `retry_time` of them. Returns which rows stay.
+    /// Counts a round, and drops the cuts that have been slack for more than `retry_time` rounds. Returns which rows
+    /// stay.
     pub fn age_cuts(&mut self, retry_time: u32) -> Vec<bool> {
         let columns = self.lp.column_values().len();
         for row in self.first_cut..self.rows.len() {
@@ -83,21 +85,21 @@ impl Relaxation {
         Estimate::of(costs, multiples, &self.rows, root)
     }
 
-    /// What the basis says of the cost.
+    /// Returns the lower estimate of the cost that the current basis gives.
     pub fn estimate(&mut self, problem: &Problem, root: &[Bounds]) -> Option<Estimate> {
-        // What is left of a column's cost must read a bound that it has.
+        // A column's reduced cost must have a sign for which the bound that it needs is finite.
         let lean =
             |column: usize| f64::from(root[column][LOWER].is_finite()) - f64::from(root[column][UPPER].is_finite());
         let duals = self.lp.duals(lean);
         self.combine(&problem.costs, &duals, root)
     }
 
-    /// After `Ending::Infeasible`: an estimate of 0 that may be positive.
+    /// After `Ending::Infeasible`, returns a lower estimate of 0. If its value is positive, the bounds are infeasible.
     pub fn ray(&mut self, root: &[Bounds]) -> Option<Estimate> {
         self.combine(&[], &self.lp.ray(), root)
     }
 
-    /// With the integers within these bounds.
+    /// Returns the exact relaxation, with the integer columns restricted to `bounds`.
     pub fn exactly<'a>(&'a self, problem: &'a Problem, bounds: &[Bounds]) -> Linear<'a> {
         let column = |column: usize| {
             problem.narrowed(column, if problem.is_integer(column) { bounds[column] } else { problem.bounds[column] })
@@ -110,7 +112,8 @@ impl Relaxation {
         }
     }
 
-    /// The integers that lie inside their bounds and further than `tolerance` from a whole value, with their values.
+    /// Returns the integer columns that are strictly inside their bounds and further than `tolerance` from an integer,
+    /// with their values.
     pub fn fractional(&mut self, problem: &Problem, bounds: &[Bounds], tolerance: f64) -> Vec<(usize, f64)> {
         self.operations += 2 * problem.integers.len();
         let values = self.lp.column_values();

@@ -1,4 +1,4 @@
-//! The root: probing, rounds of cuts, and the choice to start again on a smaller problem.
+//! Processes the root node: it probes, adds rounds of cuts, and decides whether to restart on a smaller problem.
 
 use super::cutoff::SearchGoal;
 use super::cuts::{self, Implications};
@@ -8,23 +8,23 @@ use super::{End, Solver};
 use crate::solver::engines::Halt;
 
 const MAX_CUT_ROUNDS: usize = 100;
-/// For a neighbourhood, and for a problem without costs.
+/// The limit on rounds of cuts for a neighbourhood, and for a problem without costs.
 const FEW_CUT_ROUNDS: usize = 5;
-/// Rounds in a row that hardly move the bound.
+/// Cutting stops after this many consecutive rounds that hardly move the bound.
 const MAX_STALLED_ROUNDS: usize = 4;
 const MAX_SLACK_ROUNDS: u32 = 3;
-/// Rounds that make good progress may take so many times their allowance.
+/// Rounds that make good progress may take this many times their allowance of work.
 const MAX_ALLOWANCES: u64 = 6;
-/// A round's part of all that cuts have gained, or of what they should.
+/// A round makes progress if it gains this fraction of what all cuts have gained so far, or are expected to gain.
 const SOME_PROGRESS: f64 = 0.005;
 const GOOD_PROGRESS: f64 = 0.01;
-/// The parts of the integers that must go for a restart to pay: after probing, and after cuts.
+/// The fraction of the integer columns that probing must fix for a restart to pay off. `FIXED_PART` applies after cuts.
 const PROBED_PART: f64 = 0.03;
 pub const FIXED_PART: f64 = 0.15;
 const ROOT_HEURISTICS: usize = 4;
 
 impl Solver<'_> {
-    /// `None` if the tree has to be searched.
+    /// Processes the root, and returns `None` if the tree has to be searched.
     pub(super) fn solve_root(&mut self) -> Result<Option<End>, Halt> {
         let is_whole_search = self.goal.aim() == SearchGoal::Proof;
         if !self.tighten_root(None) || (is_whole_search && !self.probe()?) {
@@ -58,7 +58,7 @@ impl Solver<'_> {
         Ok(self.restart_if_fixed(FIXED_PART))
     }
 
-    /// Applies what holds for the whole problem. False if nothing of interest is left.
+    /// Applies the bounds that hold for the whole problem. Returns false if no solution of interest is left.
     pub(super) fn tighten_root(&mut self, estimate: Option<&Estimate>) -> bool {
         self.catch_up();
         let fixings = estimate.map(|estimate| estimate.fixings(self.problem, &self.domain.bounds, self.goal.ceiling));
@@ -67,7 +67,7 @@ impl Solver<'_> {
         is_open
     }
 
-    /// False if nothing of interest is left.
+    /// Evaluates the root and publishes its bound. Returns false if no solution of interest is left.
     fn evaluate_root(&mut self) -> Result<bool, Halt> {
         if !self.tighten_root(None) {
             return Ok(false);
@@ -77,7 +77,8 @@ impl Solver<'_> {
         Ok(open.inspect(|open| self.goal.report_bound(open.bound)).is_some())
     }
 
-    /// Call it only at the root. The cuts in use become rows.
+    /// Asks for a restart if at least the fraction `part` of the integer columns has been fixed. The cuts in use become
+    /// rows. Call it only at the root.
     pub(super) fn restart_if_fixed(&mut self, part: f64) -> Option<End> {
         let (integers, bounds) = (&self.problem.integers, &self.domain.bounds);
         let is_newly_fixed = |&&column: &&usize| {
@@ -90,7 +91,7 @@ impl Solver<'_> {
         })
     }
 
-    /// False if nothing of interest is left.
+    /// Adds rounds of cuts. Returns false if no solution of interest is left.
     pub(super) fn cut_rounds(&mut self) -> Result<bool, Halt> {
         let (is_whole_search, budget) = (self.goal.aim() == SearchGoal::Proof, self.context.budget);
         let (started, allowance) = (budget.spent(), self.schedule.for_cutting(is_whole_search, budget.spent()));

@@ -1,13 +1,13 @@
-//! How one search divides its work among nodes, probes, heuristics and exact solves.
+//! Divides the work of one search among nodes, probes, heuristics and exact solves.
 
 use crate::base::resources::tuning::mip as tuning;
 
 pub struct Schedule {
     started: u64,
     pub may_restart: bool,
-    /// What the first relaxation took.
+    /// The work that it took to solve the first relaxation.
     root_work: u64,
-    /// When the cuts last ended.
+    /// The work that had been spent when the last series of cut rounds ended.
     last_cut: u64,
     pub probing_work: u64,
     pub wasted_exact_work: u64,
@@ -15,7 +15,7 @@ pub struct Schedule {
     pub heuristic_calls: usize,
     pub dives: usize,
     failures_in_a_row: u32,
-    /// The part of the integers that a neighbourhood leaves free.
+    /// The fraction of the integer columns that a neighbourhood leaves unfixed.
     pub free_part: f64,
 }
 
@@ -40,7 +40,7 @@ impl Schedule {
         self.root_work = now - self.started;
     }
 
-    /// At least `least`, and more where the first relaxation was slow.
+    /// Returns an allowance of work that is at least `least`, and larger if the first relaxation was slow.
     pub fn allowance(&self, least: u64) -> u64 {
         (2 * self.root_work).max(least)
     }
@@ -49,7 +49,7 @@ impl Schedule {
         self.last_cut > self.started
     }
 
-    /// For one series of rounds, while none of them gains much.
+    /// Returns the work allowed for one series of cut rounds, as long as none of them gains much.
     pub fn for_cutting(&self, is_whole_search: bool, now: u64) -> u64 {
         let least = if is_whole_search { tuning::CUTTING } else { 0 };
         self.allowance(least).max(if self.has_cut() { (now - self.started) / 2 } else { 0 })
@@ -59,12 +59,13 @@ impl Schedule {
         self.last_cut = now;
     }
 
-    /// The pauses grow, so that cuts that do not help take ever less of the time.
+    /// Returns whether it is time to cut again. The pauses grow, so that cuts that do not help take ever less of the
+    /// time.
     pub fn is_cutting_due(&self, now: u64) -> bool {
         now - self.last_cut > (self.last_cut - self.started) / 2 + self.allowance(2 * tuning::CUTTING) / 2
     }
 
-    /// Dives that are cut short find nothing, so later ones may take longer.
+    /// Returns the work allowed for a dive. Dives that are cut short find nothing, so later ones may take longer.
     pub fn for_diving(&self, now: u64) -> u64 {
         self.allowance(tuning::DIVE).max((now - self.started) / 6)
     }
@@ -81,7 +82,8 @@ impl Schedule {
         4 * self.wasted_exact_work <= now - self.started
     }
 
-    /// `weight` is 1 for the whole problem, and less for a neighbourhood.
+    /// Returns whether the heuristics have used less than their share of the work. `weight` is 1 for the whole problem,
+    /// and less for a neighbourhood.
     pub fn is_heuristic_due(&self, now: u64, weight: f64) -> bool {
         let share = tuning::HEURISTICS_SHARE * tuning::HEURISTICS_DECAY.powi(self.failures_in_a_row as i32);
         (self.heuristic_work as f64) < weight * share.max(tuning::LEAST_HEURISTICS_SHARE) * (now - self.started) as f64
@@ -93,7 +95,7 @@ impl Schedule {
         self.failures_in_a_row = if has_succeeded { 0 } else { self.failures_in_a_row + 1 };
     }
 
-    /// Aims at neighbourhoods that take a good part of their allowance, but not all.
+    /// Adjusts the size of neighbourhoods, so that they take a good part of their allowance but not all of it.
     pub fn note_fruitless_neighbourhood(&mut self, was_quick: bool) {
         self.free_part = (self.free_part * if was_quick { 1.3 } else { 0.75 }).clamp(0.002, 0.8);
     }

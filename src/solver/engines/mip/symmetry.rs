@@ -1,4 +1,4 @@
-//! Permutations of the columns that keep the rows, the bounds and the cost. Colour refinement proposes them,
+//! Finds permutations of the columns that preserve the rows, the bounds and the cost. Colour refinement proposes them,
 //! and each is checked exactly.
 
 use std::hash::BuildHasher;
@@ -20,12 +20,12 @@ type Permutation = FxHashMap<usize, usize>;
 /// For each column, a hash that its image under any symmetry shares.
 type Colours = Vec<u64>;
 
-/// Each maps the solutions of interest in a node of the search onto themselves.
+/// Permutations that each map the solutions of interest in a node of the search onto themselves.
 #[derive(Clone, Default)]
 pub struct Symmetries(Rc<Vec<Rc<Permutation>>>);
 
 impl Symmetries {
-    /// Those that it finds within the budget's allowance.
+    /// Returns the symmetries that can be found within the budget.
     pub fn of(problem: &Problem, budget: &Budget<'_>) -> Result<Symmetries, Stop> {
         let mut found = Vec::new();
         match SymmetryFinder::of(problem, budget).search(&mut found) {
@@ -34,7 +34,7 @@ impl Symmetries {
         }
     }
 
-    /// The same bound on each column of its column's orbit.
+    /// Returns a copy of the bound change for each column in the orbit of its column.
     pub fn images(&self, change: Change) -> Vec<Change> {
         let (mut orbit, mut seen) = (IndexSet::from([change.column as usize]), 0);
         while let Some(&member) = orbit.get_index(seen) {
@@ -44,7 +44,7 @@ impl Symmetries {
         orbit.into_iter().map(|column| Change { column: column as u32, ..change }).collect()
     }
 
-    /// Those that are left once this column alone gets a new bound.
+    /// Returns the symmetries that remain once this column alone gets a new bound.
     pub fn fixing(&self, column: usize) -> Symmetries {
         let fixes = |permutation: &&Rc<Permutation>| !permutation.contains_key(&column);
         match self.0.iter().all(|permutation| fixes(&permutation)) {
@@ -54,7 +54,7 @@ impl Symmetries {
     }
 }
 
-/// `terms <= side`. A row's sign is arbitrary, so each of its sides stands alone.
+/// The inequality `terms <= side`. A row's sign is arbitrary, so each of its bounds is a separate inequality.
 type Inequality = (Vec<Term>, Rational);
 
 struct SymmetryFinder<'a> {
@@ -90,7 +90,7 @@ impl<'a> SymmetryFinder<'a> {
         }
     }
 
-    /// All that a column has apart from its rows.
+    /// Returns the properties of a column other than its coefficients in the rows.
     fn traits(&self, column: usize) -> impl std::hash::Hash + PartialEq {
         let own = &self.problem.variables[column];
         (own.is_integer, &own.bounds.lower, &own.bounds.upper, factor_of(&self.problem.cost, column))
@@ -137,7 +137,7 @@ impl<'a> SymmetryFinder<'a> {
         self.refined(colours)
     }
 
-    /// A symmetry that takes the first colouring to the second. It guesses, and never goes back.
+    /// Searches for a symmetry that maps the first colouring to the second. It guesses, and never backtracks.
     fn between(&self, mut left: Colours, mut right: Colours) -> Result<Option<Permutation>, Stop> {
         loop {
             let moved = |colours: &Colours| {
@@ -161,7 +161,7 @@ impl<'a> SymmetryFinder<'a> {
         }
     }
 
-    /// Looks for the images of one integer, then fixes that and goes on with another.
+    /// Looks for the images of one integer column, then fixes that column and continues with another.
     fn search(&self, found: &mut Vec<Rc<Permutation>>) -> Result<(), Stop> {
         let count = self.problem.variables.len();
         self.budget.spend(8 * self.problem.nonzeros())?;

@@ -19,7 +19,7 @@ fn solved(problem: &Problem) -> Relaxation {
     relaxation
 }
 
-/// Rows of both signs that keep columns without an upper bound from gaining for ever.
+/// Returns a problem whose columns have no upper bounds, and whose rows have both signs and keep the cost bounded.
 fn open_problem(seed: u64) -> Problem {
     let (random, mut model) = (&mut Random::new(seed), Model::numbered(vec![Range::NATURAL; 12]));
     for least in [1, -900, -900, -900, -900, -900, -900] {
@@ -79,7 +79,8 @@ fn rows_are_cut_however_many_digits_they_have() {
     assert!(counts.iter().all(|&count| count > 150), "{counts:?}");
 }
 
-/// Columns on a ring, with each rotation of some covering rows. With `flaw`, one cost breaks that symmetry.
+/// Returns a model with columns on a ring and every rotation of some covering rows. A nonzero `flaw` changes one cost,
+/// which breaks that symmetry.
 fn ring(seed: u64, flaw: i64) -> (Model, Vec<Term>) {
     let random = &mut Random::new(seed);
     let (count, period) = (2 * random.between(9, 13) as usize, 1 + random.below(2));
@@ -123,7 +124,7 @@ fn a_symmetry_is_found_and_must_hold_to_the_last_digit() {
     }
 }
 
-/// The root's heuristics would find these optima, so only the tree searches.
+/// The root's heuristics would find these optima, so the test runs only the tree search.
 #[test]
 fn branching_on_orbits_keeps_the_optimum() {
     use crate::solver::search::Block;

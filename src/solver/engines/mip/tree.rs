@@ -1,4 +1,4 @@
-//! The search tree: plunges from the node with the least bound.
+//! Searches the branch-and-bound tree, by repeated depth-first plunges from the node with the least bound.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -14,15 +14,15 @@ use super::{End, Solver};
 use crate::base::resources::tuning::is_left_out;
 use crate::solver::engines::{Halt, out_of_memory};
 
-/// A neighbourhood that takes more is left for another.
+/// The search of a neighbourhood is abandoned after this many nodes.
 const MAX_NEIGHBOURHOOD_NODES: usize = 600;
-/// Siblings that are tried before the search goes back to the least bound.
+/// The number of siblings that are tried before the search returns to the node with the least bound.
 const MAX_BACKTRACKS: usize = 12;
-/// Of the gap at the root.
+/// The search is stuck while branching has closed at most this fraction of the gap at the root.
 const STUCK_PART: f64 = 0.05;
 const BYTES_PER_NODE: usize = 300;
 
-/// Bounds on top of the parent's.
+/// The bound changes that a node adds to those of its parent.
 struct Step {
     parent: Option<Rc<Step>>,
     depth: usize,
@@ -30,7 +30,7 @@ struct Step {
 }
 
 impl Drop for Step {
-    /// A loop, because a long chain would overflow the stack.
+    /// Drops the ancestors in a loop, because recursion on a long chain would overflow the stack.
     fn drop(&mut self) {
         let mut next = self.parent.take();
         while let Some(mut step) = next.and_then(Rc::into_inner) {
@@ -42,19 +42,19 @@ impl Drop for Step {
 #[derive(Clone)]
 struct Node {
     parent: Option<Rc<Step>>,
-    /// The split that made it, and its side; `None` for the root.
+    /// The split that created the node and the side of its new bound, or `None` for the root.
     origin: Option<(Split, usize)>,
     bound: f64,
     parent_objective: f64,
-    /// The parent's.
+    /// The symmetries of the parent node.
     symmetries: Symmetries,
 }
 
 impl Node {
-    /// What it adds to its parent's bounds, and the symmetries that these keep.
+    /// Returns the bounds that the node adds to its parent's, and the symmetries that these preserve.
     ///
-    /// A solution with any column of the orbit above the split has an image with this column above it.
-    /// So the lower half holds the whole orbit down.
+    /// A solution with any column of the orbit above the split has an image with this column above it. So the lower
+    /// half can apply its upper bound to the whole orbit.
     fn own_bounds(&self) -> (Vec<Change>, Symmetries) {
         match self.origin {
             None => (Vec::new(), self.symmetries.clone()),
@@ -67,7 +67,7 @@ impl Node {
 /// The ranks of the bound and of the expected objective, and the node's number.
 type Key = (i64, i64, usize);
 
-/// Ordered as the floats are.
+/// Maps floats to integers in a way that preserves their order.
 fn rank(value: f64) -> i64 {
     let magnitude = value.abs().to_bits() as i64;
     if value < 0.0 { -magnitude } else { magnitude }
@@ -97,7 +97,7 @@ impl Solver<'_> {
             parent_objective: root_objective,
             symmetries,
         });
-        // With each better solution, this fixes more columns at the root.
+        // With each better solution, the root's estimate fixes more columns.
         let (root_estimate, mut root_ceiling) =
             (self.relaxation.estimate(self.problem, &self.domain.root), self.goal.ceiling);
         while let Some(node) = next.take().or_else(|| self.take_open_node(&mut tree)) {
@@ -147,7 +147,7 @@ impl Solver<'_> {
             .limited(self.schedule.for_symmetries(budget.spent()), |budget| Symmetries::of(self.problem, budget))?)
     }
 
-    /// Whether branching has hardly moved the bound toward the best solution.
+    /// Returns whether branching has hardly moved the bound toward the incumbent's cost.
     fn is_stuck(&self, tree: &Tree, root_objective: f64) -> bool {
         let (root, least) =
             (self.goal.rounded(root_objective - 1e-6), tree.open.values().next().map(|node| node.bound));
@@ -176,7 +176,7 @@ impl Solver<'_> {
         }
     }
 
-    /// Keeps only the first steps of the path.
+    /// Undoes all but the first `steps` steps of the path.
     fn go_back(&mut self, tree: &mut Tree, steps: usize) {
         if let Some(&(_, mark)) = tree.path.get(steps) {
             self.domain.undo(mark);
@@ -184,7 +184,7 @@ impl Solver<'_> {
         }
     }
 
-    /// Gives the domain the bounds after a step. False if they hold no solution of interest.
+    /// Sets the domain to the bounds after the step `target`. Returns false if they contain no solution of interest.
     fn walk_to(&mut self, target: &Option<Rc<Step>>, tree: &mut Tree) -> bool {
         let is_on_path = |step: &Rc<Step>| tree.path.get(step.depth).is_some_and(|entry| Rc::ptr_eq(&entry.0, step));
         let ancestors = std::iter::successors(target.clone(), |step| step.parent.clone());
@@ -201,7 +201,7 @@ impl Solver<'_> {
         true
     }
 
-    /// Refutes the node, or splits it and gives the half to go on with.
+    /// Refutes the node, or branches on it and returns the child to continue with.
     fn visit(&mut self, node: &Node, tree: &mut Tree) -> Result<Option<Node>, Halt> {
         tree.visited += 1;
         self.tally.nodes.set(self.tally.nodes.get() + usize::from(self.goal.aim() == SearchGoal::Proof));
@@ -217,7 +217,7 @@ impl Solver<'_> {
             self.domain.undo(mark);
             return Ok(None);
         };
-        // What later nodes free is not counted back, so this overstates the memory in use.
+        // Memory that later nodes free is not subtracted, so this overstates the memory in use.
         tree.stored_changes = (tree.stored_changes + changes.len()).min(2000 * (tree.open.len() + 1));
         let step = Rc::new(Step { parent: node.parent.clone(), depth: tree.path.len(), changes });
         tree.path.push((Rc::clone(&step), mark));
@@ -238,7 +238,8 @@ impl Solver<'_> {
         Ok(Some(child(first)))
     }
 
-    /// The split and the node's bound, or `None` if it is closed. `changes` has its own bounds, and gets what else holds below it.
+    /// Returns the split and the node's bound, or `None` if the node is closed. `changes` starts with the node's own
+    /// bounds, and receives any others that hold in its subtree.
     fn work_on(
         &mut self,
         node: &Node,
@@ -270,7 +271,8 @@ impl Solver<'_> {
         }
     }
 
-    /// Toward the best solution. Without one, a 0/1 column goes up, which decides more than going down.
+    /// Chooses the child to visit first, often the one toward the incumbent. Otherwise a 0/1 column tends to go up,
+    /// which decides more than going down.
     fn preferred_side(&mut self, split: &Split) -> usize {
         let [lower, upper] = self.problem.bounds[split.column];
         let rises = match &self.goal.best {

@@ -1,4 +1,4 @@
-//! Cuts from what propagation finds when a 0/1 column is set: cliques, and bounds that it implies.
+//! Derives clique cuts and implied bound cuts from what propagation finds when a 0/1 column is fixed.
 
 use rustc_hash::FxHashMap;
 
@@ -12,26 +12,27 @@ use crate::instance::mixed::Constraint;
 use crate::solver::engines::mip::domain::{Change, Domain};
 use crate::solver::engines::mip::problem::{LOWER, Problem, UPPER};
 
-/// Operations of propagation in one round, for each nonzero.
+/// The operations of propagation allowed in one round, per nonzero.
 const EFFORT_PER_NONZERO: usize = 100;
 const LEAST_VIOLATION: f64 = 0.02;
-/// Literals at 0 that a clique may take in.
+/// The greatest number of literals that are added to extend a violated clique.
 const MAX_EXTENSION: usize = 60;
 /// Bounds below this convert to integers exactly, and so do their products.
 const SMALL: f64 = 1e9;
 
-/// That a 0/1 column has got a new bound: twice the column, plus that side. So it is 1 for an even literal.
+/// An assignment to a 0/1 column, encoded as twice the column plus the side of its new bound. An even literal sets the
+/// column to 1.
 type Literal = u32;
 
 #[derive(Default)]
 struct Consequences {
-    /// The literals that cannot hold with it, sorted. If it cannot hold at all, it is among them.
+    /// The literals that conflict with this literal, sorted. A literal that cannot hold at all conflicts with itself.
     conflicts: Vec<Literal>,
-    /// Whole bounds on wider columns.
+    /// The implied integer bounds on columns that are not 0/1.
     bounds: Vec<Change>,
 }
 
-/// It must be used at the root only, where bounds never widen.
+/// A cache of the consequences of literals. It must be used only at the root, where bounds never widen.
 #[derive(Default)]
 pub struct Implications(FxHashMap<Literal, Consequences>);
 
@@ -40,7 +41,7 @@ fn value_of(literal: Literal, values: &[f64]) -> f64 {
     if literal as usize % 2 == LOWER { value } else { 1.0 - value }
 }
 
-/// `multiples of literals + terms <= side`.
+/// Builds the constraint `multiples of literals + terms <= side`.
 fn constraint(
     literals: impl Iterator<Item = (Literal, i64)>,
     mut terms: Vec<(usize, Int)>,
@@ -83,7 +84,7 @@ impl Implications {
         lists(first, second) || lists(second, first)
     }
 
-    /// Each has only an upper side. `values` is the relaxation's point.
+    /// Returns cuts that `values`, the relaxation's point, violates. Each cut has only an upper bound.
     pub fn cuts(&mut self, problem: &Problem, domain: &mut Domain, values: &[f64]) -> Vec<Constraint> {
         if is_left_out("implications") {
             return Vec::new();
@@ -133,7 +134,7 @@ impl Implications {
         cuts
     }
 
-    /// Takes in literals that conflict with all its members, which makes the cut stronger at no cost.
+    /// Adds literals that conflict with all members of the clique, which strengthens the cut at no cost.
     fn extend(&mut self, clique: &mut Vec<Literal>, problem: &Problem, domain: &mut Domain) {
         let mut candidates = self.of(clique[0], problem, domain).conflicts.clone();
         candidates.retain(|&other| domain.bounds[other as usize / 2] == [0.0, 1.0] && !clique.contains(&other));
@@ -150,7 +151,8 @@ impl Implications {
     }
 }
 
-/// The column's bound is `change` where the literal holds, and else its own. `None` unless the point breaks that.
+/// Returns the cut that bounds a column by `change` if the literal holds, and by its own bound otherwise. Returns
+/// `None` unless the point violates it.
 fn implied_bound(literal: Literal, change: &Change, bounds: &[[f64; 2]], values: &[f64]) -> Option<Constraint> {
     let (column, sign) = (change.column as usize, if change.side == UPPER { 1.0 } else { -1.0 });
     let own = (sign * bounds[column][change.side]).ceil();

@@ -1,4 +1,5 @@
-//! Cuts: floating point proposes how to round a sum of rows, the rounding is exact, and the best are kept.
+//! Generates cutting planes. Floating point proposes how to round a sum of rows, the rounding itself is exact, and the
+//! best cuts are kept.
 
 mod implications;
 mod parity;
@@ -22,22 +23,22 @@ use point::Point;
 use sums::RowAggregator;
 
 const MAX_PARALLELISM: f64 = 0.9;
-/// A cut whose coefficients differ by more would spoil the relaxation's accuracy.
+/// A cut whose coefficients differ by a larger factor would spoil the relaxation's accuracy.
 const MAX_RATIO: f64 = 1e8;
-/// Operations for each kind of search: so many for each nonzero, and a fixed number more.
+/// Each separator may use this many operations per nonzero, plus `LEAST_EFFORT`.
 const EFFORT_PER_NONZERO: usize = 200;
 const LEAST_EFFORT: usize = 2_000_000;
 
 pub struct Cut {
     pub row: Rc<Row>,
-    /// For a rounding, what a certificate needs to derive it.
+    /// For a cut obtained by rounding, the data that a certificate needs to derive it.
     pub argument: Option<Argument>,
     efficacy: f64,
     norm: f64,
 }
 
 impl Cut {
-    /// `None` unless it is short, well scaled and broken by the point.
+    /// Returns `None` unless the constraint is short, well scaled and violated by the point.
     fn of(constraint: Constraint, argument: Option<Argument>, point: &Point<'_>) -> Option<Cut> {
         let row = Row::new(constraint, &point.problem.variables);
         let norm = row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
@@ -48,8 +49,8 @@ impl Cut {
     }
 }
 
-/// Rows that hold for all solutions whose integers are within `bounds`, and that the relaxation's point breaks.
-/// `given` are such rows from elsewhere, each with only an upper side.
+/// Returns cuts that the relaxation's point violates, and that hold for all solutions whose integer columns are within
+/// `bounds`. `given` holds further candidates, each with only an upper bound.
 pub fn separate(
     problem: &Problem,
     relaxation: &mut Relaxation,
@@ -80,12 +81,12 @@ pub fn separate(
     chosen
 }
 
-/// The most effective cuts that are not nearly parallel to a better one.
+/// Selects the most effective cuts that are not nearly parallel to a better one.
 fn choose(mut cuts: Vec<Cut>, most: usize, columns: usize, operations: &mut usize) -> Vec<Cut> {
     let merit = |cut: &Cut| cut.efficacy / (1.0 + cut.row.terms.len() as f64 / 100.0).sqrt();
     sort_by_falling(&mut cuts, merit);
     let mut chosen: Vec<Cut> = Vec::new();
-    // For each column, the chosen cuts that have it, with its part of their unit vectors.
+    // For each column, this lists the chosen cuts that contain it, with its normalised coefficient in each.
     let mut chosen_with: Vec<Vec<(usize, f64)>> = vec![Vec::new(); columns];
     for cut in cuts.into_iter().take(4 * most) {
         let mut cosines = vec![0.0; chosen.len()];

@@ -1,12 +1,14 @@
-//! Finds rows whose sum says that some variables, all nearly at their bounds, add up to an odd distance from them.
-//! Halving and rounding such a sum gives a zero-half cut. Nothing here need be right.
+//! Finds sums of rows that give zero-half cuts (Caprara and Fischetti, 1996) when halved and rounded.
+//!
+//! Such a sum says that some variables, all nearly at their bounds, have an odd total distance from them. These are
+//! only proposals, so a mistake here cannot produce an invalid cut.
 
 use super::point::Point;
 use crate::base::floats::sort_by_falling;
 use crate::base::linear::rows_by_column;
 use crate::base::resources::tuning::mip::INSIDE;
 
-/// The odd variables of a sum may be so far from their bounds in all; at 1, its cut is not broken.
+/// The greatest total distance of a sum's odd variables from their bounds. At a distance of 1, the cut is not violated.
 const MAX_DISTANCE: f64 = 0.95;
 const MAX_SUMS: usize = 150;
 
@@ -36,7 +38,8 @@ fn parity_of(row: usize, point: &Point<'_>) -> Option<Parity> {
     Some(parity)
 }
 
-/// By Gaussian elimination, of the variables that are furthest from their bounds first.
+/// Returns sets of rows whose sum may give a violated cut. It uses Gaussian elimination modulo 2, and first eliminates
+/// the variables that are furthest from their bounds.
 pub fn odd_sums(point: &Point<'_>, deadline: usize, operations: &mut usize) -> Vec<Vec<u32>> {
     let is_useful = |&row: &usize| point.rows[row].is_whole && point.room(point.columns() + row) < MAX_DISTANCE;
     let mut sums: Vec<Parity> =

@@ -1,4 +1,5 @@
-//! The relaxation's point. Its variables are the columns, and then the rows' sums.
+//! Describes the point of the relaxation that cuts should separate. Its variables are the columns and then the rows'
+//! sums.
 
 use std::rc::Rc;
 
@@ -16,7 +17,7 @@ pub struct Point<'a> {
 }
 
 impl<'a> Point<'a> {
-    /// Of `bounds`, only those of the integers count.
+    /// Reads the current point of `lp`. Only the entries of `bounds` for integer columns are used.
     pub fn of(problem: &'a Problem, rows: &'a [Rc<Row>], bounds: &[Bounds], lp: &Lp) -> Point<'a> {
         let columns = (0..bounds.len()).map(|column| {
             if problem.is_integer(column) { (bounds[column], true) } else { (problem.bounds[column], false) }
@@ -52,23 +53,23 @@ impl<'a> Point<'a> {
         if self.distance(variable, UPPER) < self.distance(variable, LOWER) { UPPER } else { LOWER }
     }
 
-    /// How far a variable is from its nearer bound.
+    /// Returns the distance of a variable from its nearer bound.
     pub fn room(&self, variable: usize) -> f64 {
         self.distance(variable, self.nearer_side(variable))
     }
 
-    /// The same for a row, in steps of its largest coefficient.
+    /// Returns the distance of a row's sum from its nearer bound, divided by the row's largest coefficient.
     pub fn slack(&self, row: usize) -> f64 {
         self.room(self.columns() + row) / self.rows[row].largest
     }
 
-    /// Whether it is a column with more than two values.
+    /// Returns whether the variable is a column with more than two possible values.
     pub fn is_wide(&self, variable: usize) -> bool {
         let [lower, upper] = self.bounds[variable];
         variable < self.columns() && upper - lower > f64::from(self.is_integer[variable])
     }
 
-    /// A bound that every solution of interest meets. That of an integer is whole.
+    /// Returns an exact bound that every solution of interest satisfies. For an integer variable, it is an integer.
     pub fn exact_end(&self, variable: usize, side: Side) -> Option<Rational> {
         match self.row_of(variable) {
             Some(row) => row.exact.sides.end(side).cloned(),

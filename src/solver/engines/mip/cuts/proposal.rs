@@ -1,4 +1,5 @@
-//! Tries ways to round a sum of rows, in floating point. Nothing here need be right.
+//! Tries ways to round a sum of rows, in floating point. These are only proposals, so a mistake here cannot produce an
+//! invalid cut.
 
 use super::point::Point;
 use crate::base::floats::sort_by_falling;
@@ -6,7 +7,7 @@ use crate::base::resources::tuning::mip::{INSIDE, MIN_EFFICACY};
 use crate::solver::engines::mip::problem::{LOWER, UPPER};
 
 const MAX_DIVISORS: usize = 8;
-/// A side that is nearer to a multiple of the divisor gives a weak cut or a badly scaled one.
+/// A right-hand side that is nearer than this to a multiple of the divisor gives a weak or badly scaled cut.
 const MIN_FRACTION: f64 = 0.01;
 
 /// Adds the multiple of a row that cancels a column.
@@ -17,7 +18,7 @@ pub struct Step {
 }
 
 pub struct Rounding {
-    /// Roughly how far it would cut off the relaxation's point.
+    /// An estimate of the distance by which the cut would separate the relaxation's point.
     pub promise: f64,
     /// The divisor is this variable's coefficient, multiplied by `times` and divided by `parts`.
     pub variable: usize,
@@ -29,14 +30,14 @@ pub struct Rounding {
 
 pub struct Recipe {
     pub promise: f64,
-    /// The first multiples of rows.
+    /// The multiples of rows that the sum starts with.
     pub start: Vec<(usize, f64)>,
-    /// Then these steps; those of one stage are independent.
+    /// The steps that follow, in stages. The steps of one stage are independent of each other.
     pub stages: Vec<Vec<Step>>,
     pub rounding: Rounding,
 }
 
-/// `factor * y`, where `y` is the distance of an integer from one of its bounds.
+/// The term `factor * y`, where `y` is the distance of an integer variable from one of its bounds.
 #[derive(Clone, Copy)]
 struct Distance {
     variable: usize,
@@ -46,18 +47,19 @@ struct Distance {
     is_complemented: bool,
 }
 
-/// `terms + continuous part <= side`.
+/// The inequality `terms + continuous part <= side`.
 #[derive(Clone)]
 pub struct Inequality {
     terms: Vec<Distance>,
     side: f64,
-    /// The value of the continuous terms that rounding must keep, and their squared norm.
+    /// The value of the continuous terms that rounding must keep. `continuous_norm` is their squared norm.
     continuous_value: f64,
     continuous_norm: f64,
 }
 
 impl Inequality {
-    /// `sign * sum <= 0`, with each variable measured from its nearer bound. `None` if one has none.
+    /// Builds `sign * sum <= 0`, with each variable measured from its nearer bound. Returns `None` if a variable has no
+    /// bound.
     pub fn measured(sum: &[(usize, f64)], sign: f64, point: &Point<'_>) -> Option<Inequality> {
         let mut inequality = Inequality { terms: Vec::new(), side: 0.0, continuous_value: 0.0, continuous_norm: 0.0 };
         for &(variable, factor) in sum {
@@ -104,13 +106,14 @@ impl Inequality {
         excess / norm.sqrt()
     }
 
-    /// By 2, which is twice the coefficient of `variable`.
+    /// Proposes rounding with the divisor 2, which must be twice the coefficient of `variable`.
     pub fn halved(&self, variable: usize) -> Option<Rounding> {
         let rounding = Rounding { promise: self.promise(2.0), variable, times: 2, parts: 1, complemented: Vec::new() };
         (rounding.promise > MIN_EFFICACY).then_some(rounding)
     }
 
-    /// By the coefficient of `variable`, or else by the best that it finds.
+    /// Proposes a rounding that divides by the coefficient of `variable`. If that is `None`, it searches for the best
+    /// divisor.
     pub fn best_rounding(self, variable: Option<usize>, operations: &mut usize) -> Option<Rounding> {
         *operations += 10 * self.terms.len();
         if !self.terms.iter().any(|term| (term.value - term.value.round()).abs() > INSIDE) {
@@ -145,7 +148,8 @@ impl Inequality {
         self.rounding_by(&divisors, &inside, operations)
     }
 
-    /// The best of these terms' coefficients, or a part of it. Then it tries to complement each of the terms `inside`.
+    /// Chooses as the divisor the best coefficient of the terms `divisors`, or a fraction of it. Then tries to
+    /// complement each of the terms `inside`.
     fn rounding_by(&self, divisors: &[usize], inside: &[usize], operations: &mut usize) -> Option<Rounding> {
         let scored = |(index, parts): (usize, u32)| {
             (self.promise(self.terms[index].factor.abs() / f64::from(parts)), index, parts)
@@ -169,8 +173,8 @@ impl Inequality {
         Some(Rounding { promise, variable: self.terms[index].variable, times: 1, parts, complemented })
     }
 
-    /// A knapsack with the items of a cover measured from "taken". Rounding by the heaviest of them
-    /// then gives the lifted cover inequality.
+    /// Treats the inequality as a knapsack, and complements the items of a cover. Rounding by the heaviest of them then
+    /// gives the lifted cover inequality.
     fn into_cover(mut self) -> Option<Inequality> {
         for index in 0..self.terms.len() {
             if self.terms[index].factor < 0.0 {

@@ -1,4 +1,4 @@
-//! Mixed-integer rounding of a sum of rows, in exact arithmetic. Whatever the recipe, the cut is true.
+//! Applies mixed-integer rounding to a sum of rows, in exact arithmetic. The cut is valid for any `Recipe`.
 //!
 //! Each variable is measured from one of its bounds, so it is not negative. For integers `y` and
 //! continuous `z` with `a y + c z <= b`, a divisor `d` and `r = b mod d`,
@@ -7,7 +7,7 @@
 //! sum of ((d - r) floor(a / d) + max(0, a mod d - r)) y  +  sum of min(0, c) z  <=  (d - r) floor(b / d)
 //! ```
 //!
-//! holds. Scaling that and rounding a coefficient down keeps it true.
+//! holds. It stays valid when it is scaled and a coefficient is rounded down.
 
 use super::point::Point;
 use super::proposal::{Recipe, Step};
@@ -19,36 +19,38 @@ use crate::base::rational::{Rational, denominator_of, fraction, lcm};
 use crate::instance::mixed::{Constraint, is_whole};
 use crate::numerics::simplex::linear::Multiples;
 
-/// The steps into which a rounded coefficient is divided, where all variables are integers.
+/// The number of steps into which a rounded coefficient is divided, if all variables are integers.
 const RESOLUTION: i32 = 512;
-/// What a row's sum loses by those steps is multiplied by the row's coefficients. With larger ones, no cut would be left.
+/// A row with a larger coefficient needs full precision. The error from `RESOLUTION` on a row's sum is multiplied by
+/// the row's coefficients, and would leave no useful cut.
 const MAX_COARSE_FACTOR: f64 = 64.0;
-/// Longer coefficients are scaled down to so many digits.
+/// Longer coefficients are scaled down to this many bits.
 const MAX_BITS: usize = 30;
 const MAX_WHOLE_BITS: usize = 22;
-/// A coefficient with so many digits fewer than the largest is dropped, if a bound allows that.
+/// A coefficient with this many fewer bits than the largest is dropped, if a bound allows that.
 const NEGLIGIBLE_BITS: usize = 20;
-/// A coefficient is raised to a multiple of the divisor if that adds less to the side than this many digits below it.
+/// A coefficient is raised to a multiple of the divisor if that adds less than `divisor >> NOISE_BITS` to the
+/// right-hand side.
 const NOISE_BITS: usize = 16;
-/// What an exact operation takes, against one on floats.
+/// The cost of an exact operation, relative to one on floats.
 const OPERATIONS_PER_TERM: usize = 30;
 
-/// Why a cut holds, over the variables: it does so whether `split` is at most `below` or more.
+/// The derivation of a cut over the variables. The cut holds both if `split` is at most `below` and if it is greater.
 pub struct Argument {
-    /// It is 0 at every point.
+    /// A linear form that is 0 at every point.
     pub identity: Vec<Term>,
     pub split: Vec<Term>,
     pub below: Int,
     /// The rounded form. Over the columns it is about `scale` times the cut.
     pub rounded: Vec<Term>,
     pub scale: Int,
-    /// `r` and `d - r`, and what the rounded form has in place of the latter.
+    /// The remainder `r` of the rounding formula. `gap` is `d - r`, and `steps` replaces `gap` in the rounded form.
     pub remainder: Int,
     pub gap: Int,
     pub steps: Int,
 }
 
-/// `factor * y`, where `y` is the distance of a variable from its bound on `side`.
+/// The term `factor * y`, where `y` is the distance of a variable from its bound on `side`.
 struct Distance {
     variable: usize,
     factor: Int,
@@ -97,7 +99,7 @@ pub fn round(recipe: &Recipe, point: &Point<'_>, operations: &mut usize) -> Opti
     Some((cut, Argument { identity, split, below: below.floor(), rounded, scale, remainder, gap, steps }))
 }
 
-/// Adds multiples of rows, each less its own sum.
+/// Adds multiples of rows to `terms`. Each row is added as its terms minus the variable for its sum.
 fn with_rows(terms: &[Term], multiples: &[Term], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
     let rows = multiples.iter().map(|(row, multiple)| (&point.rows[*row].exact.terms[..], multiple));
     *operations += OPERATIONS_PER_TERM * (rows.clone().map(|row| row.0.len() + 1).sum::<usize>() + terms.len());
@@ -105,7 +107,7 @@ fn with_rows(terms: &[Term], multiples: &[Term], point: &Point<'_>, operations: 
     sum_of(rows.chain([(terms, &Int::ONE), (&sums, &Int::ONE)]))
 }
 
-/// A positive multiple of the identity, with rows added that cancel the steps' columns.
+/// Returns a positive multiple of the identity, with rows added that cancel the columns of `steps`.
 fn cancelled(identity: Vec<Term>, steps: &[Step], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
     let multiple = |step: &Step| {
         let (own, theirs) =
@@ -122,7 +124,8 @@ fn cancelled(identity: Vec<Term>, steps: &[Step], point: &Point<'_>, operations:
     with_rows(&scaled(&identity, &scale), &multiples, point, operations)
 }
 
-/// `identity <= 0` over distances, and its side. `None` if a variable lacks its bound.
+/// Rewrites `identity <= 0` over distances from bounds, and returns its terms and right-hand side. Returns `None` if a
+/// variable lacks the bound that it needs.
 fn measured(identity: &[Term], complemented: &[usize], point: &Point<'_>) -> Option<(Vec<Distance>, Rational)> {
     let (mut terms, mut total) = (Vec::with_capacity(identity.len()), Rational::ZERO);
     for (variable, factor) in identity {
@@ -139,7 +142,8 @@ fn measured(identity: &[Term], complemented: &[usize], point: &Point<'_>) -> Opt
     Some((terms, total))
 }
 
-/// Raises each integer's coefficient that is a trifle below a multiple of `divisor`. Returns all that this can add to the sum.
+/// Raises each coefficient of an integer variable that is just below a multiple of `divisor`. Returns the most that
+/// this can add to the sum.
 fn absorb_noise(terms: &mut [Distance], divisor: &Int, point: &Point<'_>) -> Int {
     let (trifle, mut total) = (divisor >> NOISE_BITS, Int::ZERO);
     for term in terms.iter_mut().filter(|term| point.is_integer[term.variable] && !trifle.is_zero()) {
@@ -157,7 +161,7 @@ fn absorb_noise(terms: &mut [Distance], divisor: &Int, point: &Point<'_>) -> Int
     total
 }
 
-/// `factors * distances <= side`, over the variables themselves.
+/// Rewrites `factors * distances <= side` over the variables themselves.
 fn over_variables(distances: &[Distance], factors: Vec<Int>, side: Int) -> (Vec<Term>, Rational) {
     let (mut terms, mut side) = (Vec::new(), Rational::from(side));
     for (distance, factor) in distances.iter().zip(factors).filter(|entry| !entry.1.is_zero()) {
@@ -170,7 +174,8 @@ fn over_variables(distances: &[Distance], factors: Vec<Int>, side: Int) -> (Vec<
     (terms, side)
 }
 
-/// An inequality with short coefficients that follows from `terms <= side` and the bounds, and what it was divided by.
+/// Returns an inequality with short coefficients that follows from `terms <= side` and the bounds, and the number that
+/// it was divided by.
 fn shortened(terms: Vec<Term>, mut side: Rational, point: &Point<'_>) -> Option<(Constraint, Int)> {
     let is_whole = is_whole(&terms, &point.problem.variables);
     let common = divisor_of(&terms).magnitude();
@@ -188,7 +193,7 @@ fn shortened(terms: Vec<Term>, mut side: Rational, point: &Point<'_>) -> Option<
             Side::Lower => factor.floor_div(&scale),
             Side::Upper => factor.ceil_div(&scale),
         };
-        // What is taken away from the left is at least this.
+        // The term `rest * column` leaves the left-hand side, so its minimum is subtracted from the right-hand side.
         let rest = factor - &new * &scale;
         if !rest.is_zero() {
             side -= point.exact_end(column, Side::Lower.through(&rest))? * rest;

@@ -1,4 +1,5 @@
-//! The sums of rows that are worth rounding: short paths through the matrix, and rows of the tableau.
+//! Finds the sums of rows that are worth rounding: short paths through the matrix, zero-half sums, and rows of the
+//! tableau.
 
 use super::parity::odd_sums;
 use super::point::Point;
@@ -10,17 +11,17 @@ use crate::base::resources::tuning::mip::{FIRST_ROW_SLACK, INSIDE, LATER_ROW_SLA
 use crate::numerics::simplex::sparse::Lp;
 use crate::solver::engines::mip::problem::{LOWER, UPPER};
 
-/// Rows that are added to a first one, each to cancel a wide column.
+/// The greatest number of rows that are added to a first one, each to cancel a wide column (see `Point::is_wide`).
 const MAX_PATH: usize = 6;
 const MAX_TABLEAU_ROWS: usize = 200;
 const LEAST_TABLEAU_FRACTION: f64 = 0.01;
-/// What is left of a coefficient after cancellation is noise if it is less than this part.
+/// After cancellation, a coefficient counts as 0 if it is below this fraction of the magnitudes that were added.
 const NOISE: f64 = 1e-9;
 
-/// A form over the variables that is 0 at every point, sorted.
+/// A linear form that is 0 at every point, sorted by variable.
 type Sum = Vec<(usize, f64)>;
 
-/// A row with a wide column's coefficient in it.
+/// A row, and the coefficient that a wide column has in it.
 #[derive(Clone, Copy)]
 struct Entry {
     row: usize,
@@ -40,7 +41,7 @@ pub struct RowAggregator<'a> {
     pub operations: usize,
 }
 
-/// The wide column of a row that has only that and a 0/1 column.
+/// If a row has just one wide column and one 0/1 column, returns the wide column and its coefficient.
 fn bounded_by(row: usize, point: &Point<'_>) -> Option<(usize, f64)> {
     let [first, second] =
         <[(u32, f64); 2]>::try_from(&point.rows[row].terms[..]).ok()?.map(|(column, factor)| (column as usize, factor));
@@ -74,7 +75,7 @@ impl<'a> RowAggregator<'a> {
         RowAggregator { point, model_rows, variable_bounds, rooms, partners, recipes: Vec::new(), operations }
     }
 
-    /// Adds multiples of rows, each less its own sum.
+    /// Adds multiples of rows to `sum`. Each row is added as its terms minus the variable for its sum.
     fn plus(&mut self, sum: &[(usize, f64)], multiples: &[(usize, f64)]) -> Sum {
         let point = self.point;
         let of_row = |&(row, multiple): &(usize, f64)| {
@@ -92,7 +93,8 @@ impl<'a> RowAggregator<'a> {
         added.collect()
     }
 
-    /// Looks for a rounding of the sum that `start` and `path` make. `divisor` names the column to divide by, if that is known.
+    /// Looks for a rounding of the sum that `start` and `path` make, and returns whether it found one. `divisor` is the
+    /// column whose coefficient to divide by, if that is known.
     fn try_rounding(&mut self, sum: &Sum, start: &[(usize, f64)], path: &[Step], divisor: Option<usize>) -> bool {
         let best = [1.0, -1.0].into_iter().filter_map(|sign| {
             // A column at its own bound is better dropped, if its sign allows that.
@@ -139,7 +141,7 @@ impl<'a> RowAggregator<'a> {
         }
     }
 
-    /// Cancels one column after another, where it can those whose coefficient has this sign.
+    /// Adds rows that cancel one column after another. It prefers columns whose coefficient has this sign.
     fn follow(&mut self, mut sum: Sum, first: usize, sign: f64, random: &mut Random) {
         let mut path: Vec<Step> = Vec::new();
         while path.len() < MAX_PATH {
@@ -167,14 +169,14 @@ impl<'a> RowAggregator<'a> {
         }
     }
 
-    /// Zero-half cuts.
+    /// Proposes zero-half cuts.
     pub fn by_parity(&mut self, effort: usize) {
         if is_left_out("zero-half") {
             return;
         }
         let (point, deadline) = (self.point, self.operations + effort);
         for rows in odd_sums(point, deadline, &mut self.operations) {
-            // Each row faces the side that it is near, so that its slack leaves the cut.
+            // Each row is oriented toward its nearer bound, so that its slack drops out of the cut.
             let facing = |row: usize| if point.nearer_side(point.columns() + row) == UPPER { 1.0 } else { -1.0 };
             let start: Vec<(usize, f64)> = rows.iter().map(|&row| (row as usize, facing(row as usize))).collect();
             let inequality = Inequality::measured(&self.plus(&[], &start), 1.0, point);
@@ -187,7 +189,7 @@ impl<'a> RowAggregator<'a> {
         }
     }
 
-    /// Gomory's mixed-integer cuts.
+    /// Proposes Gomory mixed-integer cuts.
     pub fn along_tableau(&mut self, lp: &mut Lp, effort: usize) {
         let (point, deadline) = (self.point, self.operations + effort);
         let distance = |column: usize| (point.values[column] - point.values[column].round()).abs();
