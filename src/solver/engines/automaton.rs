@@ -1,4 +1,5 @@
-//! Breadth-first search of the paper's automaton.
+//! Decides an instance by breadth-first search of the automaton from Enea, Habermehl, Inverso and Parlato, "On the
+//! Path-Width of Integer Linear Programming".
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -25,7 +26,7 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     let capacity = (context.memory / space.bytes_per_state()) as usize;
     let work_per_state = (4 * encoded.machine().choices.len() + encoded.machine().registers.len())
         * (space.bytes_per_state() as usize / 128);
-    // Each state with the one that it was reached from, and the move.
+    // Each state maps to the index of its predecessor and the move that led from there.
     let mut states: IndexMap<Int, (u32, u32), FxBuildHasher> = IndexMap::from_iter([(space.start(), (0, 0))]);
     let (mut index, mut depth, mut end_of_depth) = (0, 0, 1);
     while let Some(state) = states.get_index(index).map(|entry| entry.0.clone()) {
@@ -61,7 +62,7 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     Ok(Finding::Proof(format!("none of the automaton's {} reachable states accepts", states.len())))
 }
 
-/// Whether it is worth searching unasked.
+/// Returns whether the automaton is small enough to search without the user asking for it.
 pub fn is_small(instance: &Instance) -> bool {
     const MAX_STATE_BITS: usize = 26;
     let states =

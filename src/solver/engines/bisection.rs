@@ -1,4 +1,4 @@
-//! Optimises with a search that only decides feasibility.
+//! Optimises by bisection on the cost, using a search that only decides feasibility.
 
 use crate::base::error::Error;
 use crate::base::int::Int;
@@ -7,8 +7,10 @@ use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::shared_bounds::SETTLED;
 use crate::solver::engines::{Halt, Search};
 
-/// `probe` looks for a solution that costs at most its argument. The cost must be bounded below,
-/// though no bound need be known. Returns why nothing beats the incumbent.
+/// Narrows the gap between the incumbent and the bound, and returns the reason why no better solution exists.
+///
+/// `probe` looks for a solution that costs at most its argument. The cost must be bounded below, though no bound need
+/// be known.
 pub fn narrow(
     incumbent: &Incumbent<'_>,
     name: &'static str,

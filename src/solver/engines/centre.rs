@@ -1,7 +1,8 @@
-//! Rounds a point deep inside the polyhedron of a lattice form. It can only find solutions.
+//! Rounds a point deep inside the polyhedron of a lattice reformulation. This can find solutions, but cannot prove
+//! infeasibility.
 //!
-//! Around the analytic centre each row has room in proportion to its slack. A basis that is reduced in
-//! that norm rounds to a point that breaks few rows, and those weigh more in the next round.
+//! Around the analytic centre, each row has room in proportion to its slack. Rounding with a basis that is reduced in
+//! that norm gives a point that violates few rows, and those rows get more weight in the next round.
 
 use super::{Context, Halt};
 use crate::base::floats::{add_multiple, dot};
@@ -12,21 +13,21 @@ use crate::numerics::lattice::{Basis, Vector, with_rows};
 
 const MAX_NEWTON_STEPS: usize = 80;
 const MAX_ROUNDS: usize = 300;
-/// More slack than this is of no use, and an open polyhedron would have no centre.
+/// More slack than this is not rewarded. Without such a limit, an unbounded polyhedron would have no centre.
 const AMPLE_SLACK: f64 = 1000.0;
-/// Below this slack the barrier goes on as a parabola, so that any point can start the search.
+/// Below this slack the barrier continues as a parabola, so that the search can start from any point.
 const KNEE: f64 = -0.5;
 const BROKEN_ROW_GAIN: f64 = 1.25;
 const COLUMN_WEIGHT: f64 = 1e-9;
 
-/// One side of a row, whose slack is `normal * point + offset`.
+/// One bound of a row, whose slack is `normal * point + offset`.
 struct Facet {
     row: usize,
     normal: Vec<f64>,
     offset: f64,
 }
 
-/// The value and the first two derivatives.
+/// Returns the value of the barrier function and its first two derivatives.
 fn barrier(slack: f64) -> [f64; 3] {
     let (room, below) = (slack.max(KNEE) + 1.0, (slack - KNEE).min(0.0));
     let (slope, curvature) = (1.0 / AMPLE_SLACK - 1.0 / room, 1.0 / (room * room));

@@ -1,4 +1,4 @@
-//! Drives an external checker in the way that suits it and the program, and decides what to believe.
+//! Runs an external checker with the encoding and depth that suit it, and decides which of its claims to accept.
 
 use super::{Context, Halt, Search, bounded_verdict, give_up, with_growing_digits};
 use crate::base::error::Error;
@@ -12,17 +12,17 @@ use crate::instance::{Finding, Instance};
 
 const FIRST_DEPTH: u64 = 4;
 
-/// The encoding that the checker decides fastest.
+/// Returns the encoding that the checker decides fastest.
 pub fn best_encoding(tool: Tool<'_>, instance: &Instance) -> Encoding {
     if let Tool::Adapted(Checker { encoding: Some(encoding), .. }) = tool {
         return *encoding;
     }
     let is_deep = Encoded::open_digits(instance).is_some_and(|digits| tool.prefers_invariant_to(digits as u64));
-    // An invariant of the loop can spare the many digits that a flat program needs to be complete.
+    // A loop invariant can avoid the many binary digits that a flat program needs to be complete.
     if is_deep { Encoding::Binary } else { Encoding::Flat }
 }
 
-/// `describe` may give each program its opening comment.
+/// Decides the instance with an external checker. `describe` may give each program its opening comment.
 pub fn search(
     tool: Tool<'_>,
     instance: &Instance,
@@ -35,7 +35,7 @@ pub fn search(
         describe(&mut encoded);
         Driver { tool, encoded: &encoded, has_all_digits, settings, context }.search()
     };
-    // To a solver of Horn clauses, more digits are no more work.
+    // A solver of Horn clauses has no more work when variables have more binary digits.
     let has_integers = tool.reads(Format::Chc);
     match encoding {
         Encoding::Flat if !has_integers => with_growing_digits(instance, tool.name(), context, run),
@@ -46,7 +46,8 @@ pub fn search(
 struct Driver<'a> {
     tool: Tool<'a>,
     encoded: &'a Encoded,
-    /// Else `unreachable` only leads to a larger program, and needs no evidence.
+    /// Whether the variables have enough binary digits for the program to be complete. If not, `unreachable` only leads
+    /// to a larger program, and needs no evidence.
     has_all_digits: bool,
     settings: Settings<'a>,
     context: Context<'a>,
@@ -96,7 +97,8 @@ impl Driver<'_> {
         depth == Depth::Any || Some(depth) == self.encoded.program.complete_depth().map(Depth::UpTo)
     }
 
-    /// `None` if we take its word that no run within the depth reaches the target.
+    /// Runs the checker once. Returns `None` if we accept, without a certificate, its claim that no run within the
+    /// depth reaches the target.
     fn run(&self, session: &Session<'_>, depth: Depth) -> Result<Option<Finding>, Halt> {
         let name = self.tool.name();
         let demand = match self.tool.demand(session.format, depth) {
@@ -139,7 +141,8 @@ impl Driver<'_> {
         }
     }
 
-    /// The word of a command with a bound counts only if it finds a target that takes the whole bound.
+    /// Checks that the checker's own bound is large enough. Its claim of unreachability counts only if it can find a
+    /// target that takes the whole bound.
     fn require_full_bound(&self, session: &Session<'_>) -> Result<(), Halt> {
         if !self.has_all_digits {
             return Ok(());

@@ -1,5 +1,5 @@
-//! Few equations over very many columns: a lattice form of just the columns that some vertices use.
-//! It can only find solutions.
+//! Solves instances with few equations and very many columns, by a lattice reformulation of just the columns that a few
+//! vertices of the relaxation use. This can find solutions, but cannot prove infeasibility.
 
 use super::{Context, Halt, centre};
 use crate::base::int::{Int, IntExt, from_float};
@@ -13,14 +13,15 @@ use crate::numerics::simplex::sparse::{Ending, Lp};
 use crate::presolve;
 
 const MAX_ROWS: usize = 100;
-/// With more columns the lattice is finer, but each column has less room.
+/// The numbers of vertices to combine, tried in turn. With more columns the lattice is finer, but each column has less
+/// room.
 const VERTICES: [usize; 3] = [3, 2, 4];
 
 pub fn suits(instance: &Instance) -> bool {
     instance.rows.len() <= MAX_ROWS && instance.columns.len() > 8 * instance.rows.len().max(20)
 }
 
-/// The relaxation's best point for random costs.
+/// Returns the optimum of the relaxation for random costs.
 fn vertex(instance: &Instance, random: &mut Random, context: Context<'_>) -> Result<Vec<f64>, Halt> {
     let cost = |range: &Range| if range.lower.is_some() { 1.0 + random.fraction() } else { 0.0 };
     let ranges = instance.columns.iter().map(|column| &column.range);

@@ -1,4 +1,4 @@
-//! A block's board, as the engines see it that work in integers.
+//! Presents the `SharedBounds` of a block to the engines that work in integers.
 
 use std::sync::Arc;
 
@@ -9,21 +9,22 @@ use crate::base::rational::{fraction, from_integers};
 use crate::base::scale::Scale;
 use crate::instance::{Instance, Lift};
 
-/// From the columns of a presolved grid to a block with continuous variables. The grid holds an optimum of that.
+/// Maps the columns of a presolved integer grid to a block with continuous variables. The grid contains an optimum of
+/// the block.
 pub struct Frame {
     pub lift: Lift,
     pub denominators: Vec<Int>,
-    /// From the block's cost to the instance's.
+    /// The map from the block's cost to the instance's cost.
     pub scale: Scale,
 }
 
 #[derive(Clone, Copy)]
 pub struct Incumbent<'a> {
     pub instance: &'a Instance,
-    /// To be minimised.
+    /// The cost to minimise.
     pub cost: &'a [Term],
     pub shared_bounds: &'a SharedBounds,
-    /// `None` if the instance is the block itself.
+    /// The map from the instance to the block, or `None` if the instance is the block itself.
     pub frame: Option<&'a Frame>,
 }
 
@@ -33,7 +34,7 @@ impl Incumbent<'_> {
         self.frame.map_or(&SAME, |frame| &frame.scale)
     }
 
-    /// Rounded up, if the best solution is not on the grid.
+    /// Returns the cost of the incumbent, rounded up if the incumbent is not on the grid.
     pub fn best_cost(&self) -> Option<Int> {
         self.shared_bounds.standing().best.map(|best| self.scale().later(&best.cost).ceil())
     }
@@ -42,7 +43,7 @@ impl Incumbent<'_> {
         self.shared_bounds.standing().bound.map(|bound| self.scale().later(&bound).ceil())
     }
 
-    /// The greatest cost that is still of interest.
+    /// Returns the greatest cost that is still of interest.
     pub fn limit(&self) -> Option<Int> {
         self.shared_bounds.limit().map(|limit| limit.scaled(self.scale()).greatest_integer())
     }
@@ -55,7 +56,7 @@ impl Incumbent<'_> {
         self.shared_bounds.is_settled()
     }
 
-    /// Takes a point if it is a solution, by an exact check, and is better than the best.
+    /// Makes a point the incumbent if an exact check shows that it is a better solution. Returns whether it did.
     pub fn offer(&self, point: Vec<Int>, found_by: &'static str) -> bool {
         let cost = evaluate(self.cost, &point);
         if self.best_cost().is_some_and(|best| best <= cost) || !self.instance.is_solved_by(&point) {
@@ -74,7 +75,8 @@ impl Incumbent<'_> {
         self.shared_bounds.offer(Best { point: Arc::new(point), cost: self.scale().earlier(&cost.into()), found_by })
     }
 
-    /// The caller has shown that no solution better than the best costs less than `bound`.
+    /// Raises the lower bound. The caller must have shown that no solution better than the incumbent costs less than
+    /// `bound`.
     pub fn raise_bound(&self, bound: Int) {
         self.shared_bounds.raise_bound(self.scale().earlier(&bound.into()));
     }

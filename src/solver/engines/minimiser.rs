@@ -1,4 +1,4 @@
-//! Engines that work with an objective, and how they decide feasibility.
+//! Defines the interface of engines that minimise a cost, and uses such engines to decide feasibility.
 
 use super::incumbent::Incumbent;
 use super::shared_bounds::SharedBounds;
@@ -9,11 +9,12 @@ use crate::base::rational::Rational;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance};
 
-/// Returns once the incumbent is settled or no solution within its limit is left, with the reason.
+/// An engine that runs until the incumbent is optimal or good enough, or no solution within its limit is left. It
+/// returns the reason.
 pub type Minimiser = fn(&Instance, &Incumbent<'_>, Context<'_>) -> Result<String, Halt>;
 
-/// Makes a cost of the row that looks like a bound on an objective, so that solutions which only break
-/// that row can guide a search. Returns the row's number, and a board that wants its side.
+/// Turns the row that looks like a bound on an objective into the cost, so that points which violate only that row can
+/// guide a search. Returns the row's index, and shared bounds that ask for a cost within its right-hand side.
 pub fn take_objective(mixed: &mut Mixed) -> (Option<usize>, SharedBounds) {
     let Some(index) = objective_row(mixed) else { return (None, SharedBounds::wanting(Rational::ZERO)) };
     let row = mixed.constraints.remove(index);
@@ -42,7 +43,7 @@ pub fn decide_with(minimise: Minimiser, instance: &Instance, context: Context<'_
     })
 }
 
-/// The last of the longest one-sided rows, if it stands out.
+/// Returns the last of the longest one-sided rows, if it is long enough to look like a bound on an objective.
 pub fn objective_row(mixed: &Mixed) -> Option<usize> {
     let rows = &mixed.constraints;
     let is_one_sided = |row: &usize| rows[*row].sides.lower.is_some() != rows[*row].sides.upper.is_some();

@@ -1,4 +1,4 @@
-//! Engines: each takes an instance and finds a solution, proves that there is none, or gives up.
+//! Each engine takes an instance and finds a solution, proves that there is none, or gives up.
 
 pub mod automaton;
 pub mod bisection;
@@ -31,9 +31,10 @@ use crate::presolve::Ended;
 #[derive(Debug)]
 pub enum Halt {
     Stopped(Stop),
-    /// With the reason and what to try; `None` where there is nothing worth telling.
+    /// The engine gave up. The text gives the reason and what to try, and is `None` if there is nothing worth
+    /// reporting.
     GaveUp(Option<String>),
-    /// With the reason.
+    /// The engine reached its memory limit. The text is the message for the user.
     OutOfMemory(String),
     Failed(Error),
 }
@@ -50,7 +51,7 @@ impl From<Stop> for Halt {
     }
 }
 
-/// A pass may have run on a mere part of the search, so `?` makes no verdict of its refutation.
+/// A presolve pass may have run on only part of the search space, so `?` does not turn its refutation into a verdict.
 impl From<Ended> for Halt {
     fn from(ended: Ended) -> Halt {
         ended.refutation().map_or_else(Halt::from, |_| Halt::GaveUp(None))
@@ -72,8 +73,8 @@ fn solution_from(encoded: &Encoded, trace: &[Step], source: &str) -> Result<Vec<
     Ok(encoded.solution_of(trace).map_err(failed)?)
 }
 
-/// Searches flat programs whose variables without a bound have ever more digits.
-/// Only the one with the full number can show that there is no solution; `search` is told which that is.
+/// Searches a series of flat programs, in which the unbounded variables have more and more binary digits. Only the
+/// program with the full number can prove infeasibility. The second argument of `search` is true for that program.
 fn with_growing_digits(
     instance: &Instance,
     engine: &'static str,
@@ -102,7 +103,7 @@ fn with_growing_digits(
 #[derive(Debug, Default)]
 pub struct Progress {
     states: Mutex<BTreeMap<&'static str, String>>,
-    /// Those of branch and cut.
+    /// The number of nodes that branch and cut has visited.
     pub nodes: AtomicU64,
 }
 
@@ -123,9 +124,9 @@ pub const DEFAULT_MEMORY: u64 = 6 << 30;
 pub struct Context<'a> {
     pub budget: &'a Budget<'a>,
     pub progress: &'a Progress,
-    /// Bytes that an embedded engine may use.
+    /// The number of bytes that a built-in engine may use.
     pub memory: u64,
-    /// The most steps of a program to look at.
+    /// The greatest number of program steps to explore.
     pub unwind: Option<u64>,
 }
 
@@ -138,7 +139,8 @@ pub fn out_of_memory<T>(engine: &str, context: Context<'_>) -> Result<T, Halt> {
     Err(Halt::OutOfMemory(format!("{engine} reached its part of the memory, {megabytes} MB; raise --memory")))
 }
 
-/// How a bounded search ends that has seen no run of at most `depth` steps; `None` to go on.
+/// Returns the outcome of a bounded search that has found no run of at most `depth` steps, or `None` if it should
+/// continue.
 fn bounded_verdict(depth: u64, complete: Option<u64>, context: Context<'_>) -> Option<Search> {
     if let Some(complete) = complete.filter(|&complete| depth >= complete) {
         return Some(Ok(Finding::Proof(format!(

@@ -1,4 +1,4 @@
-//! The best solution and the best bound so far, which all engines on a block share.
+//! Holds the incumbent (the best solution so far) and the best lower bound, which all engines on a block share.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -18,15 +18,15 @@ pub struct Best {
 #[derive(Clone, Debug, Default)]
 pub struct Standing {
     pub best: Option<Best>,
-    /// No solution costs less.
+    /// A proved lower bound on the cost of every solution.
     pub bound: Option<Rational>,
 }
 
 #[derive(Default)]
 pub struct SharedBounds {
-    /// The optimum is a whole multiple of this.
+    /// A number of which the optimum is known to be an integer multiple.
     step: Option<Rational>,
-    /// Any solution that costs at most this will do, and no other will.
+    /// If this is set, the search asks only for some solution that costs at most this much.
     wanted: Option<Rational>,
     standing: Mutex<Standing>,
     solutions: AtomicU64,
@@ -37,7 +37,8 @@ impl SharedBounds {
         SharedBounds { step: step.filter(|step| !step.is_zero()), ..SharedBounds::default() }
     }
 
-    /// For the question whether a solution costs at most `wanted`. Dearer ones still guide the search.
+    /// Creates bounds for deciding whether some solution costs at most `wanted`. Costlier solutions still guide the
+    /// search.
     pub fn wanting(wanted: Rational) -> SharedBounds {
         SharedBounds { wanted: Some(wanted), ..SharedBounds::default() }
     }
@@ -50,7 +51,7 @@ impl SharedBounds {
         self.lock().clone()
     }
 
-    /// Changes whenever the best solution does.
+    /// Returns a counter that increases whenever the incumbent changes.
     pub fn solution_count(&self) -> u64 {
         self.solutions.load(Ordering::Acquire)
     }
@@ -62,7 +63,7 @@ impl SharedBounds {
         }
     }
 
-    /// What the optimum costs, unless the best solution is one.
+    /// Returns a limit that the optimum satisfies unless the incumbent is already optimal.
     pub fn improvement(&self) -> Option<Limit> {
         let best = self.lock().best.as_ref()?.cost.clone();
         Some(match &self.step {
@@ -71,19 +72,20 @@ impl SharedBounds {
         })
     }
 
-    /// The costs that are still of interest.
+    /// Returns the limit on the costs that are still of interest.
     pub fn limit(&self) -> Option<Limit> {
         self.wanted.clone().map(Limit::at_most).or_else(|| self.improvement())
     }
 
-    /// Whether the best solution is known to be optimal, or is good enough.
+    /// Returns whether the incumbent is known to be optimal, or is good enough.
     pub fn is_settled(&self) -> bool {
         let standing = self.lock();
         let enough = self.wanted.as_ref().or(standing.bound.as_ref());
         standing.best.as_ref().zip(enough).is_some_and(|(best, enough)| best.cost <= *enough)
     }
 
-    /// Takes a solution, which the caller has checked exactly, if it is better than the best.
+    /// Makes a solution the incumbent if it is better, and returns whether it was. The caller must have checked it
+    /// exactly.
     pub fn offer(&self, solution: Best) -> bool {
         let mut standing = self.lock();
         let is_better = standing.best.as_ref().is_none_or(|best| solution.cost < best.cost);
@@ -94,7 +96,8 @@ impl SharedBounds {
         is_better
     }
 
-    /// The caller has shown that the optimum is not less than `bound`, unless the best solution is.
+    /// Raises the lower bound. The caller must have shown that no solution better than the incumbent costs less than
+    /// `bound`.
     pub fn raise_bound(&self, bound: Rational) {
         let (bound, mut standing) = (self.rounded_up(bound), self.lock());
         let bound = standing.best.iter().map(|best| best.cost.clone()).fold(bound, Rational::min);

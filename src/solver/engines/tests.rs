@@ -11,7 +11,7 @@ use crate::presolve::reformulate;
 use crate::solver::prove::branch;
 use crate::testing::{models_with_answers, parse, solutions};
 
-/// Limited in work and not in time, so that the tests are the same on every machine.
+/// Runs a search with a limit on work rather than time, so that the tests behave the same on every machine.
 fn run(model: &Model, work: u64, search: impl Fn(&Instance, Context<'_>) -> Search) -> Search {
     Budget::unlimited().limited(work, |budget| {
         search(
@@ -56,7 +56,7 @@ fn bounded(count: u64) -> impl Iterator<Item = (Model, bool)> {
     models_with_answers(count).filter(|entry| Instance::of(&entry.0).is_bounded())
 }
 
-/// Dense rows over 12 variables of two or three values: every solution is a corner or near one.
+/// Generates dense rows over 11 variables of two or three values, so every solution is at or near a corner of the box.
 fn knapsacks(count: u64) -> impl Iterator<Item = (Model, bool)> {
     (0..count).map(|seed| {
         let random = &mut Random::new(seed);
@@ -117,7 +117,7 @@ fn enumeration_agrees_with_brute_force() {
     agrees(knapsacks(400), 95, enumerate);
 }
 
-/// What each of three threads finds on a market split model, large enough for subtrees to be shared.
+/// Returns what each of three threads finds on a market split model that is large enough for subtrees to be shared.
 fn team_findings(feasible: bool, seed: u64) -> (Model, Vec<Finding>) {
     use crate::benchmarks::generate::{Family, Recipe};
     let model = parse(&Recipe { family: Family::Split, size: 5, bits: 8, feasible, seed }.generate().unwrap());
@@ -172,7 +172,7 @@ fn clause_learning_agrees_with_brute_force() {
     });
 }
 
-/// No single row and no bound shows it, so only the simplex method's ray can.
+/// No single row or bound shows the infeasibility, so only the simplex method's ray can.
 #[test]
 fn an_infeasible_relaxation_closes_the_root() {
     let rows: String = (0..7).map(|index| format!("x{index} + x{} >= 101\n", (index + 1) % 7)).collect();
@@ -220,7 +220,7 @@ fn clause_learning_agrees_with_sat_on_schedules() {
     agrees(answered, 100, |instance, context| minimiser::decide_with(learning::minimise, instance, context));
 }
 
-/// The kernel's rank is past that of deep insertions.
+/// The kernel's rank is above the limit for deep insertions.
 #[test]
 fn many_sparse_equations_are_solved_from_the_centre() {
     let random = &mut Random::new(1);

@@ -1,4 +1,4 @@
-//! A basis and a start in plain floating point, for searches on which no verdict rests.
+//! Holds a basis and a starting point in plain floating point, for searches on which no proof depends.
 
 use super::slices::Slices;
 use crate::base::floats::{add_multiple, dot};
@@ -7,16 +7,16 @@ use crate::base::resources::budget::{Budget, Stop};
 use crate::instance::Instance;
 use crate::numerics::lattice::{Basis, Vector, doubled_middle};
 
-/// A lattice point near the middle of the box, in the norm in which each range is 1 wide.
+/// A basis with an origin near the middle of the box, in the norm in which each range has width 1.
 pub struct FloatBasis {
     pub origin: Vector,
     pub slices: Slices,
-    /// From the middle to the origin, and each basis vector.
+    /// The weighted vector from the middle of the box to the origin. `steps` holds the weighted basis vectors.
     offset: Vec<f64>,
     steps: Vec<Vec<f64>>,
-    /// The middle along the Gram-Schmidt vectors.
+    /// The coordinates of the middle of the box along the Gram-Schmidt vectors.
     pub target: Vec<f64>,
-    /// The squared length of a typical solution, less the part that no lattice vector changes.
+    /// The squared length of a typical solution, minus the part that no lattice vector changes.
     pub room: f64,
 }
 
@@ -39,7 +39,8 @@ impl FloatBasis {
         }
     }
 
-    /// The mean distance to the box's walls, from the point of the lattice's span that is nearest to its middle.
+    /// Returns the mean distance to the faces of the box, from the point of the lattice's span that is nearest to the
+    /// middle of the box.
     pub fn clearance(&self, instance: &Instance, basis: &Basis) -> f64 {
         let rest = basis.coordinates(self.offset.clone()).1;
         let gaps: Vec<f64> = instance

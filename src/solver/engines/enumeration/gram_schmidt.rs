@@ -1,4 +1,4 @@
-//! Gram-Schmidt data for the walk: computed exactly, rounded once, with a proven error margin.
+//! Computes the Gram-Schmidt data for the enumeration exactly, and rounds it once, with a proven error margin.
 //!
 //! `docs/floating-point.md` derives the margin.
 
@@ -16,9 +16,10 @@ use crate::solver::engines::Halt;
 pub const LANES: usize = 16;
 pub type Lanes = [f32; LANES];
 
-/// The lattice point `origin + sum of k[j] * vectors[j]` has the scaled position
-/// `rest + sum of t[i] * directions[i]`, with `t[i] = k[i] + shifts[i] + sum of k[j] * mu[i][j]`
-/// over `j > i`.
+/// The rounded Gram-Schmidt data of a basis.
+///
+/// The lattice point `origin + sum of k[j] * vectors[j]` has the scaled position `rest + sum of t[i] * directions[i]`,
+/// with `t[i] = k[i] + shifts[i] + sum of k[j] * mu[i][j]` over `j > i`.
 pub struct Frame {
     pub origin: Vec<Int>,
     pub vectors: Vec<Vec<Int>>,
@@ -30,25 +31,25 @@ pub struct Frame {
     pub norms: Vec<f64>,
     pub rest: Vec<Lanes>,
     pub rest_norm: f64,
-    /// No computed squared length of a solution's projection is above this...
+    /// An upper bound on the computed squared length of any projection of a solution.
     pub squared_radius: f64,
-    /// ...or further than this above its computed 1-norm...
+    /// The most by which the computed squared length of a solution's projection can exceed its computed 1-norm.
     pub margin: f64,
-    /// ...while no `k` is above this in magnitude.
+    /// `squared_radius` and `margin` are valid only while no `k` exceeds this in magnitude.
     pub max_value: f64,
 }
 
-/// The error that we allow the walk's `t` to add to a position.
+/// The error that the computed values of `t` are allowed to add to a position.
 const DRIFT: f64 = 1e-4;
 
-/// Integral Gram-Schmidt: `scaled[i]` is the i-th direction times `determinants[i]`.
+/// A Gram-Schmidt orthogonalisation in integers, where `scaled[i]` is direction `i` times `determinants[i]`.
 struct GramSchmidt {
     scaled: Vec<Vec<Int>>,
     determinants: Vec<Int>,
 }
 
 impl GramSchmidt {
-    /// The vector's coefficients, and what is left of it times the last determinant.
+    /// Returns the vector's Gram-Schmidt coefficients, and its orthogonal remainder times the last determinant.
     fn project(&self, vector: &[Int], budget: &Budget<'_>) -> Result<(Vec<f64>, Vec<Int>), Halt> {
         let (mut coefficients, mut left) = (Vec::new(), vector.to_vec());
         for (direction, pair) in self.scaled.iter().zip(self.determinants.windows(2)) {
@@ -153,7 +154,7 @@ mod tests {
     use crate::presolve::reformulate;
     use crate::testing::parse;
 
-    /// Follows the walk's arithmetic to lattice points, and compares each level with exact projections.
+    /// Repeats the enumeration's arithmetic on paths to lattice points, and compares each level with exact projections.
     #[test]
     fn computed_lengths_stay_within_the_margin_of_exact_ones() {
         let (budget, mut compared) = (&Budget::unlimited(), 0);

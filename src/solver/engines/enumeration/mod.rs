@@ -1,7 +1,7 @@
-//! Enumeration over a reduced lattice basis, for instances that `reformulate` has made.
+//! Enumerates lattice points over a reduced basis, for instances that `reformulate` has produced.
 //!
-//! Scaled, the two-sided rows form the box `[-1, 1]^N`. The search lists the lattice points in the
-//! ball around it, in Schnorr-Euchner order and with Wassermann's Hölder pruning.
+//! After scaling, the two-sided rows form the box `[-1, 1]^N`. The search lists the lattice points in the ball around
+//! it, in Schnorr-Euchner order and with Wassermann's Hölder pruning.
 
 mod extreme_pruning;
 mod float_basis;
@@ -25,19 +25,19 @@ pub use samples::{Sampled, sample};
 use walk::Walk;
 
 const MAX_RANK: usize = 400;
-/// A block size for BKZ, and the estimated nodes, as a power of ten, from which it pays.
+/// Block sizes for BKZ, each with the estimated number of nodes, as a power of ten, from which it pays off.
 const BLOCKS: [(usize, f64); 4] = [(10, 5.0), (20, 7.5), (30, 10.5), (40, 13.0)];
 /// From this estimate for a basis that only LLL has reduced, the complete search takes days.
 const HOPELESS_FROM: f64 = 18.0;
-/// Fewer dimensions never reach it in a box of small ranges.
+/// With fewer dimensions than this, a box of small ranges never reaches `HOPELESS_FROM`.
 const HOPELESS_RANK: usize = 55;
 /// Below this estimate a second reduction costs more than it saves.
 const PINNING_FROM: f64 = 6.0;
 const TOURS: usize = 8;
 const FIRST_TRY_WORK: u64 = 20_000;
 
-/// Lets several threads share one complete search. Each builds the same basis, and they draw
-/// tickets for the subtrees at one level.
+/// Lets several threads share one complete search. Each builds the same basis, and they claim the subtrees at one level
+/// through a shared counter.
 pub struct SharedEnumeration {
     next_ticket: AtomicUsize,
     unfinished: AtomicUsize,
@@ -69,7 +69,7 @@ fn reduced_basis(instance: &Instance, budget: &Budget<'_>) -> Result<Basis, Halt
     Ok(slices::pinned(instance, &basis, &weights, budget)?.unwrap_or(basis))
 }
 
-/// For each depth, the decimal logarithm of the nodes there, by the Gaussian heuristic.
+/// Estimates the decimal logarithm of the number of nodes at each depth, by the Gaussian heuristic.
 fn nodes_by_depth(instance: &Instance, basis: &Basis) -> Vec<f64> {
     let squared_radius = instance.ranges().filter(|range| range.is_bounded()).count() as f64 / 4.0;
     let mut covolume = 0.0;
@@ -86,7 +86,7 @@ fn estimate(instance: &Instance, basis: &Basis) -> f64 {
     nodes_by_depth(instance, basis).into_iter().fold(0.0, f64::max)
 }
 
-/// Whether only a gamble can end in time.
+/// Returns whether the complete search would take so long that only a pruned search is worth running.
 pub fn is_too_large_to_exhaust(instance: &Instance, budget: &Budget<'_>) -> bool {
     let basis = || budget.limited(LATTICE, |budget| reduced_basis(instance, budget));
     instance.columns.len() >= HOPELESS_RANK && basis().is_ok_and(|basis| estimate(instance, &basis) > HOPELESS_FROM)
@@ -101,10 +101,10 @@ fn improve(instance: &Instance, basis: &mut Basis, budget: &Budget<'_>) -> Resul
     Ok(())
 }
 
-/// The complete search.
+/// Runs the complete search, which finds a solution or proves that there is none.
 pub fn search(instance: &Instance, team: &SharedEnumeration, context: Context<'_>) -> Search {
     let mut basis = reduced_basis(instance, context.budget)?;
-    // Where solutions abound, a short walk finds one before any block reduction is paid for.
+    // If there are many solutions, a short enumeration finds one before any work goes into block reduction.
     if estimate(instance, &basis) > BLOCKS[1].1 {
         let frame = Frame::of(instance, &basis, context.budget)?;
         if let Ok(Some(point)) =

@@ -1,4 +1,4 @@
-//! Random paths through the first levels of the enumeration. They show where its work lies.
+//! Samples random paths through the first levels of the enumeration, which show where its work lies.
 
 use super::float_basis::FloatBasis;
 use super::{improve, reduced_basis};
@@ -9,22 +9,22 @@ use crate::numerics::lattice::lift_of;
 use crate::solver::engines::Halt;
 
 const LEVELS: usize = 20;
-/// The nodes of the widest level lie about so much further out than solutions do.
+/// The nodes of the widest level lie about this many times as far from the centre as solutions do.
 const SPREAD: f64 = 1.1;
 
 pub struct Sampled {
-    /// From the coordinates of the enumeration's basis to the instance's columns.
+    /// The map from the coordinates of the enumeration's basis to the instance's columns.
     pub lift: Lift,
-    /// The last coordinates of each path, the very last first.
+    /// The last coordinates of each path, in reverse order.
     pub paths: Vec<Vec<i64>>,
 }
 
-/// Near enough to a standard normal.
+/// Draws from an approximately standard normal distribution.
 fn normal(random: &mut Random) -> f64 {
     (0..12).map(|_| random.fraction()).sum::<f64>() - 6.0
 }
 
-/// Tries `count` paths, and leaves out those that break a pinned row.
+/// Samples `count` paths, and leaves out those that violate a pinned row.
 pub fn sample(instance: &Instance, count: usize, budget: &Budget<'_>) -> Result<Sampled, Halt> {
     let (mut basis, random) = (reduced_basis(instance, budget)?, &mut Random::new(0));
     improve(instance, &mut basis, budget)?;

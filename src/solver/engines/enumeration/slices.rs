@@ -1,5 +1,7 @@
-//! One-sided rows that take few values, as `split` writes them. The box knows nothing of such rows, so
-//! the basis is arranged to settle them in its first levels, where the walks test them.
+//! Handles one-sided rows that take few values, such as those that `split` writes.
+//!
+//! The enumeration's box does not include such rows. They are therefore pinned: the basis is arranged so that its first
+//! levels determine them, and the enumeration tests them there.
 
 use crate::base::floats::dot;
 use crate::base::int::{Int, IntExt};
@@ -9,12 +11,12 @@ use crate::instance::Instance;
 use crate::numerics::lattice::{Basis, Vector};
 
 const MAX_ROWS: usize = 12;
-/// A row counts if its values over the box spread about this far at most.
+/// A row is pinned only if the deviation of its values over the box is at most this.
 const MAX_DEVIATION: f64 = 3.0;
 /// With this weight on the rows, a reduction puts the vectors that change them last.
 const HEAVY: f64 = 1e3;
 
-/// How far the row at this place of the vectors spreads over the box's corners.
+/// Estimates the standard deviation, over the corners of the box, of the row at index `place` of the vectors.
 fn deviation(basis: &Basis, place: usize) -> f64 {
     let mut along = Vec::new();
     for (vector, coefficients) in basis.vectors.iter().zip(basis.coefficients()) {
@@ -23,7 +25,7 @@ fn deviation(basis: &Basis, place: usize) -> f64 {
     along.iter().zip(basis.norms()).map(|(value, norm)| value * value / norm).sum::<f64>().sqrt() / 2.0
 }
 
-/// The same lattice with such rows pinned, if there are any.
+/// Returns a basis of the same lattice in which the one-sided rows with few values are pinned, if there are any.
 pub fn pinned(instance: &Instance, basis: &Basis, weights: &[f64], budget: &Budget<'_>) -> Result<Option<Basis>, Stop> {
     let one_sided = instance.ranges().enumerate().filter(|(_, range)| range.lower.is_some() != range.upper.is_some());
     let mut places = Vec::new();
@@ -48,7 +50,7 @@ pub fn pinned(instance: &Instance, basis: &Basis, weights: &[f64], budget: &Budg
 
 /// The rows that no vector below `level` changes.
 pub struct Slices {
-    /// The first pinned vector; the rank, if there is none.
+    /// The index of the first pinned vector, or the rank if there is none.
     pub level: usize,
     rows: Vec<Row>,
 }
@@ -56,7 +58,7 @@ pub struct Slices {
 struct Row {
     range: Range,
     at_origin: Int,
-    /// For the vectors from `level` on.
+    /// The change in the row's value along each vector from `level` on.
     steps: Vec<Int>,
 }
 
@@ -73,7 +75,7 @@ impl Slices {
         Slices { level, rows }
     }
 
-    /// Whether these multiples of the vectors from `level` on meet the rows. It is exact.
+    /// Checks exactly whether these multiples of the vectors from `level` on satisfy the rows.
     pub fn admit(&self, values: &[i64]) -> bool {
         self.rows.iter().all(|row| {
             let moved: Int = row.steps.iter().zip(values).map(|(step, &value)| step * value).sum();

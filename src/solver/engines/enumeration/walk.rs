@@ -1,4 +1,4 @@
-//! The depth-first walk over the lattice points of a frame.
+//! Enumerates the lattice points of a `Frame` depth first.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -11,7 +11,7 @@ use crate::instance::Instance;
 #[derive(Clone, Copy, Default)]
 struct Level {
     centre: f64,
-    /// The next value upward and the next downward; infinite once that direction is closed.
+    /// The next value to try upward, as `below` is the next downward. Each is infinite once its direction is exhausted.
     above: f64,
     below: f64,
     /// The squared length of the position that the levels above make.
@@ -25,15 +25,16 @@ pub struct Walk<'a> {
     frame: &'a Frame,
     levels: Vec<Level>,
     values: Vec<f64>,
-    /// `[i][j]`: the centre of level `i` as far as the levels from `j` on determine it.
+    /// Entry `[i][j]` is the centre of level `i` as far as the levels from `j` on determine it.
     partial_centres: Vec<Vec<f64>>,
-    /// The position after each level, and last the frame's `rest`.
+    /// The position after each level, followed by the frame's `rest`.
     positions: Vec<Lanes>,
-    /// Whether all values stayed where the frame's margin is proven.
+    /// Whether all values stayed within the range for which the frame's error margin is proven.
     pub kept_margin: bool,
 }
 
-/// A depth and a ticket counter: the walk enters only the subtrees there whose ticket it draws.
+/// A depth and a shared counter. At that depth, a thread enters only the subtrees whose numbers it draws from the
+/// counter.
 pub type Sharing<'a> = Option<(usize, &'a AtomicUsize)>;
 
 /// From this offset on, the computed sign of `t` is certain.
@@ -72,7 +73,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// A solution, or `None` once the walk is over.
+    /// Returns a solution, or `None` if the enumeration ends without one.
     pub fn run(&mut self, sharing: Sharing<'_>, budget: &Budget<'_>) -> Result<Option<Vec<Int>>, Stop> {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
@@ -120,8 +121,8 @@ impl<'a> Walk<'a> {
             }
             let (own, above) = self.positions[index * groups..].split_at_mut(groups);
             let one_norm = advance(own, &above[..groups], offset as f32, &frame.directions[index]);
-            // Hölder: for y in the box and its projection w, |w|^2 = <w, y> <= |w|_1. Where that
-            // fails, it also fails for every value further out on the same side.
+            // By Hölder's inequality, |w|^2 = <w, y> <= |w|_1 for y in the box and its projection w. Where that fails,
+            // it also fails for every value further out on the same side.
             let fails = length > f64::from(one_norm) + frame.margin;
             let step = if fails && offset.abs() > CERTAIN_SIGN { f64::INFINITY } else { 1.0 };
             level.above += if goes_up { step } else { 0.0 };

@@ -1,14 +1,14 @@
-//! From a conflict to a clause, at the first unique implication point.
+//! Derives a clause from a conflict, at the first unique implication point.
 
 use std::collections::BTreeMap;
 
 use super::trail::{Bound, Clause, Reason, Trail};
 
-/// Bounds that cannot all hold: for each event, how much of it is needed.
+/// A set of bounds that cannot all hold. It maps each event to the weakest value of its bound that the conflict needs.
 type Needs = BTreeMap<usize, i64>;
 
 impl Trail {
-    /// The form's least value just before an event.
+    /// Returns the lower bound that the form had just before an event.
     fn least_before(&mut self, form: usize, event: usize) -> i64 {
         let (mut least, mut next) = (self.least[form], self.latest[form]);
         while let Some(later) = next.filter(|&index| index >= event) {
@@ -18,7 +18,7 @@ impl Trail {
         least
     }
 
-    /// Notes the first event that made the bound hold, unless that is a fact.
+    /// Adds to `needs` the first event that made the bound hold, unless it holds on level 0.
     fn need(&mut self, bound: Bound, needs: &mut Needs) {
         let mut next = self.latest[bound.form];
         while let Some(index) = next.filter(|&index| self.events[index].old >= bound.least) {
@@ -31,7 +31,8 @@ impl Trail {
         }
     }
 
-    /// Notes bounds from before `event` with which the reason implies `implied`, or else fails.
+    /// Adds to `needs` the bounds from before `event` under which `reason` implies `implied`. If `implied` is `None`,
+    /// adds those under which `reason` is violated.
     fn explain(&mut self, reason: Reason, implied: Option<Bound>, event: usize, needs: &mut Needs) {
         let bounds: Vec<Bound> = match reason {
             Reason::Decision => unreachable!("a decision is the first event of its level"),
@@ -49,7 +50,8 @@ impl Trail {
         }
     }
 
-    /// Bounds from before `event` that break the row, together with `assumed`. They are as weak as it allows.
+    /// Returns bounds from before `event` that violate the row, together with `assumed`. They are as weak as the row
+    /// allows.
     fn bounds_that_break(&mut self, row: usize, assumed: Option<Bound>, event: usize) -> Vec<Bound> {
         let (mut surplus, mut parts) = (-self.rows[row].side - 1, Vec::new());
         for position in 0..self.rows[row].terms.len() {
@@ -78,8 +80,9 @@ impl Trail {
         bounds
     }
 
-    /// A clause whose first bound is the only open one on the level that is returned with it.
-    /// `None` if facts alone conflict. `met` sees the form of each event on the way.
+    /// Learns a clause from a conflict. Returns it with the level to go back to, on which only its first bound is
+    /// undecided. Returns `None` if the conflict holds on level 0. `met` is called with the form of each event that the
+    /// analysis visits.
     pub fn learn(&mut self, conflict: Reason, mut met: impl FnMut(usize)) -> Option<(Clause, usize)> {
         let mut needs = Needs::new();
         self.levels.first()?;

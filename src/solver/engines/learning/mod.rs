@@ -1,7 +1,8 @@
-//! Clause learning on the bounds of integers (lazy clause generation).
+//! Searches with clause learning on the bounds of integer variables, which is known as lazy clause generation
+//! (Ohrimenko, Stuckey and Codish, 2009).
 //!
-//! A circuit of binary digits hides bounds from a SAT solver. Schedules, whose rows switch bounds on
-//! times, need them.
+//! A circuit over binary digits hides bounds from a SAT solver. Scheduling models need them, because their rows switch
+//! bounds on times on and off.
 
 mod analysis;
 mod problem;
@@ -21,7 +22,7 @@ use trail::{Bound, COST, Event, Reason, Trail};
 
 const NAME: &str = "builtin-learning";
 const DECAY: f64 = 0.95;
-/// Times the Luby sequence.
+/// The number of conflicts between restarts is this times the next term of the Luby sequence.
 const CONFLICTS_PER_RESTART: usize = 100;
 const FIRST_CLAUSE_LIMIT: usize = 4000;
 const OPERATIONS_PER_WORK: usize = 10;
@@ -30,9 +31,9 @@ const OPERATIONS_PER_WORK: usize = 10;
 struct DecisionQueue {
     is_binary: Vec<bool>,
     activities: Activities,
-    /// The value that each column should have.
+    /// The preferred value of each column.
     wishes: Vec<i64>,
-    /// An entry may be stale.
+    /// The queued columns by priority. An entry may be stale.
     heap: BinaryHeap<(bool, u64, usize)>,
     queued_at: Vec<Option<u64>>,
 }
@@ -84,7 +85,7 @@ impl DecisionQueue {
         }
     }
 
-    /// `None` if every column is fixed.
+    /// Returns the next bound to decide, or `None` if every column is fixed.
     fn decision(&mut self, trail: &mut Trail) -> Option<Bound> {
         while let Some(&(_, key, column)) = self.heap.peek() {
             if self.queued_at[column] == Some(key) && trail.width(2 * column) > 0 {
@@ -112,12 +113,13 @@ struct Learner<'a> {
     conflicts: usize,
 }
 
-/// 1, 1, 2, 1, 1, 2, 4 and so on, from index 1.
+/// Returns a term of the Luby sequence 1, 1, 2, 1, 1, 2, 4 and so on. The first index is 1.
 fn luby(index: usize) -> usize {
     if (index + 1).is_power_of_two() { index.div_ceil(2) } else { luby(index + 1 - (1 << index.ilog2())) }
 }
 
-/// Whether wide columns mix with 0/1 ones. With 0/1 columns alone, the SAT engine is better.
+/// Returns whether the instance is bounded and has both wide and 0/1 columns. With 0/1 columns alone, the SAT engine is
+/// better.
 pub fn suits(instance: &Instance) -> bool {
     let has_bits = |wanted: fn(usize) -> bool| {
         instance.columns.iter().any(|column| column.range.width().is_some_and(|width| wanted(width.bits())))
@@ -157,7 +159,7 @@ pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context
 }
 
 impl Learner<'_> {
-    /// False if no solution is within the incumbent's limit.
+    /// Limits the cost to the incumbent's limit. Returns false if that leaves no solution.
     fn limit_cost(&mut self) -> bool {
         let Some(limit) = self.incumbent.limit() else { return true };
         self.trail.limit_cost(clamped(limit));
@@ -167,7 +169,7 @@ impl Learner<'_> {
     fn conflict(&mut self) -> Result<Option<Reason>, Halt> {
         while let Some(result) = self.trail.propagate_next() {
             self.context.budget.spend(1 + std::mem::take(&mut self.trail.operations) / OPERATIONS_PER_WORK)?;
-            // A bound can creep for long, and leaves an event at each step.
+            // A bound can move in many small steps, and each step stores an event.
             if (4 * size_of::<Event>() * self.trail.events.len()) as u64 > self.context.memory {
                 return out_of_memory("clause learning", self.context);
             }
@@ -178,7 +180,8 @@ impl Learner<'_> {
         Ok(None)
     }
 
-    /// Goes on until a solution or for so many conflicts. False if nothing of interest is left.
+    /// Searches until it finds a solution or has had `conflicts` more conflicts. Returns false if no solution within
+    /// the cost limit is left.
     fn search(&mut self, conflicts: usize) -> Result<bool, Halt> {
         let end = self.conflicts + conflicts;
         loop {

@@ -1,31 +1,31 @@
-//! An instance in machine words, with numbers so small that no sum overflows.
+//! Converts an instance to machine words, if its numbers are so small that no sum overflows.
 
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
 use crate::base::range::Side;
 use crate::instance::Instance;
 
-/// No row and no cost can reach half of this.
+/// A number so large that neither a row's sum nor the cost can reach half of it.
 pub const BEYOND_SUMS: i64 = 1 << 60;
 const MAX_BITS: usize = 50;
 
 pub type Sum = Vec<(usize, i64)>;
 
 pub struct Problem {
-    /// The lower and the upper bound.
+    /// The lower and the upper bound of each column.
     pub bounds: Vec<[i64; 2]>,
-    /// Each sum is at most its side.
+    /// The rows, each as a sum and the right-hand side that it must not exceed.
     pub rows: Vec<(Sum, i64)>,
     pub cost: Sum,
 }
 
-/// A side that is out of reach stays so.
+/// Clamps a right-hand side to a machine word. A value that no sum can reach stays unreachable.
 pub fn clamped(side: Int) -> i64 {
     side.clamp((-BEYOND_SUMS).into(), BEYOND_SUMS.into()).small().expect("it was clamped")
 }
 
 impl Problem {
-    /// `None` if a bound is missing, or a number is too large.
+    /// Converts the instance, or returns `None` if a bound is missing or a number is too large.
     pub fn of(instance: &Instance, cost: &[Term]) -> Option<Problem> {
         let word = |value: &Int| value.small().filter(|_| value.bits() <= MAX_BITS);
         let ranges = instance.columns.iter().map(|column| &column.range);

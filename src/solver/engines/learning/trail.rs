@@ -1,13 +1,14 @@
-//! Bounds with their history, and their propagation through rows and learnt clauses.
+//! Stores bounds with their history, and propagates them through rows and learnt clauses.
 //!
-//! Form `2 c` is column `c`, and form `2 c + 1` is its negation. So every bound is a lower one.
+//! A form is a column or its negation: form `2 c` is column `c`, and form `2 c + 1` is minus that column. So every
+//! bound is a lower bound.
 
 use super::problem::{BEYOND_SUMS, Problem};
 
 /// The row that limits the cost.
 pub const COST: usize = 0;
 
-/// The form is at least `least`.
+/// States that `form` is at least `least`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bound {
     pub form: usize,
@@ -24,7 +25,7 @@ impl std::ops::Not for Bound {
 
 #[derive(Clone, Copy)]
 pub enum Reason {
-    /// Or a fact, on level 0.
+    /// The bound is a decision or, on level 0, a fact.
     Decision,
     Row(usize),
     Clause(usize),
@@ -39,25 +40,25 @@ pub struct Event {
     pub reason: Reason,
 }
 
-/// `terms <= side`, with positive coefficients.
+/// The inequality `terms <= side`, with positive coefficients.
 pub struct Row {
     pub terms: Vec<(usize, i64)>,
     pub side: i64,
     slack: i64,
-    /// With this much slack, no bound can move.
+    /// With at least this much slack, the row cannot tighten any bound.
     harmless: i64,
 }
 
-/// One of the bounds holds. The first two are watched.
+/// A disjunction of bounds. The first two are watched.
 pub struct Clause {
     pub bounds: Vec<Bound>,
-    /// The number of levels that it had when it was learnt.
+    /// The number of decision levels in the clause when it was learnt.
     pub glue: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Watch {
-    /// From this value of the watched form on, the clause needs a look.
+    /// The clause must be visited once the lower bound of the watched form reaches this value.
     from: i64,
     clause: usize,
     other: Bound,
@@ -116,13 +117,13 @@ impl Trail {
         self.least[bound.form] >= bound.least
     }
 
-    /// The side may only fall, and only on level 0.
+    /// Sets the right-hand side of the cost row. It may only decrease, and only on level 0.
     pub fn limit_cost(&mut self, side: i64) {
         let row = &mut self.rows[COST];
         row.slack += side - std::mem::replace(&mut row.side, side);
     }
 
-    /// The bound must be open.
+    /// Makes a bound hold. Neither it nor its negation may hold already.
     pub fn assert(&mut self, bound: Bound, reason: Reason) {
         assert!(!self.holds(bound) && !self.holds(!bound), "a new bound is open");
         let (old, previous) = (self.set(bound), self.latest[bound.form].replace(self.events.len()));
@@ -138,7 +139,7 @@ impl Trail {
         old
     }
 
-    /// `undone` sees each bound that goes.
+    /// Backtracks to `level`, and calls `undone` with each bound that is retracted.
     pub fn go_back(&mut self, level: usize, mut undone: impl FnMut(Bound)) {
         let Some(&first) = self.levels.get(level) else { return };
         self.levels.truncate(level);
@@ -151,7 +152,7 @@ impl Trail {
         self.propagated = first;
     }
 
-    /// It needs two bounds or more. Returns its number.
+    /// Adds a clause, which must have at least two bounds, and returns its index.
     pub fn add_clause(&mut self, clause: Clause) -> usize {
         for (watched, other) in [(0, 1), (1, 0)] {
             self.watch(clause.bounds[watched], self.clauses.len(), clause.bounds[other]);
@@ -178,7 +179,8 @@ impl Trail {
         }
     }
 
-    /// Follows up one event. `None` if there is none left; an error names what has failed.
+    /// Propagates one event. Returns `None` if there is none left, and an error with the violated row or clause on a
+    /// conflict.
     pub fn propagate_next(&mut self) -> Option<Result<(), Reason>> {
         let form = self.events.get(self.propagated)?.bound.form;
         self.propagated += 1;
@@ -234,7 +236,7 @@ impl Trail {
             }
             true
         });
-        // A clause has each form once, so none has come to watch this one meanwhile.
+        // A clause has each form only once, so no watch has been added to this form in the meantime.
         self.watches[form] = watches;
         result
     }

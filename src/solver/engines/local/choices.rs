@@ -1,4 +1,5 @@
-//! Rows that choose exactly one of their 0/1 columns. The walk never breaks them: it moves the choice.
+//! Handles choices, which are rows that set exactly one of their 0/1 columns to 1. The local search never violates such
+//! a row, but moves the 1 to another column.
 
 use super::{Move, SAMPLE, Walker};
 use crate::base::range::Range;
@@ -10,7 +11,7 @@ pub struct OneOf {
     chosen: usize,
 }
 
-/// Choices that share no column, and each column's choice.
+/// Returns a set of choices that share no column, and the choice that each column belongs to.
 pub fn choices_of(instance: &Instance) -> (Vec<OneOf>, Vec<Option<usize>>) {
     let (mut choices, mut choice_of) = (Vec::new(), vec![None; instance.columns.len()]);
     let binary = Range::between(0, 1);
@@ -44,13 +45,14 @@ impl Walker {
         }
     }
 
-    /// Drops what was chosen so far.
+    /// Records `column` as chosen, and sets the previously chosen column to 0.
     pub(super) fn rechoose(&mut self, choice: usize, column: usize) {
         let dropped = std::mem::replace(&mut self.choices[choice].chosen, column);
         self.move_column(dropped, -1.0);
     }
 
-    /// The best move of a choice that helps a broken row, which `column` helps by a step from its value.
+    /// Returns the best switch within a choice that reduces the violation of `row`. `column` is a member of the choice
+    /// whose flip would help that row.
     pub(super) fn best_switch(&mut self, row: usize, choice: usize, column: usize) -> Option<Move> {
         let (chosen, violation) = (self.choices[choice].chosen, self.rows[row].violation(self.rows[row].activity));
         let freed = self.gain(chosen, -1.0);
@@ -75,7 +77,7 @@ impl Walker {
         best
     }
 
-    /// Changes the rows' sums alone.
+    /// Updates the rows' sums as if the column had changed, and changes nothing else.
     fn pretend(&mut self, column: usize, change: f64) {
         for &(row, factor) in &self.entries[column] {
             self.rows[row].activity += factor * change;

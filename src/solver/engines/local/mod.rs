@@ -1,5 +1,6 @@
-//! Weighted local search in the manner of Feasibility Jump. It can only find solutions, which it
-//! checks exactly, and it scales to sparse models that are too large for the other engines.
+//! Runs a weighted local search in the manner of Feasibility Jump (Luteberget and Sartor, 2023). It checks its
+//! solutions exactly, and cannot prove infeasibility. It scales to sparse models that are too large for the other
+//! engines.
 
 mod choices;
 
@@ -12,11 +13,11 @@ use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::instance::{Finding, Instance, Row};
 
-/// Columns of a broken row that are considered for one move.
+/// The number of columns of a violated row that are considered for one move.
 const SAMPLE: usize = 48;
-/// Most columns of a choice cannot help, so more of them are looked at.
+/// The greatest number of columns drawn for one move. It exceeds `SAMPLE` because most columns of a choice cannot help.
 const MAX_SKIPS: usize = 8 * SAMPLE;
-/// Sums of such numbers are still exact in floating point, most of the time.
+/// Sums of numbers with at most this many bits are usually still exact in floating point.
 const MAX_BITS: usize = 44;
 const FAR: f64 = (1u64 << MAX_BITS) as f64;
 
@@ -25,7 +26,7 @@ struct RowState {
     lower: f64,
     upper: f64,
     activity: f64,
-    /// What a unit of violation costs, and what is added to that while the row stays broken.
+    /// The cost of a unit of violation. It grows by `increment` while the row stays violated.
     weight: f64,
     increment: f64,
 }
@@ -42,16 +43,16 @@ struct Walker {
     entries: Vec<Vec<(usize, f64)>>,
     bounds: Vec<(f64, f64)>,
     values: Vec<f64>,
-    /// The step until which a column may not move down, and up.
+    /// For each column, the steps until which it may not move down and up, respectively.
     tabu: Vec<[u64; 2]>,
     broken: Vec<usize>,
-    /// Each row's place in `broken`.
+    /// The index of each row in `broken`.
     places: Vec<Option<usize>>,
     steps: u64,
     random: Random,
     choices: Vec<choices::OneOf>,
     choice_of: Vec<Option<usize>>,
-    /// Entries that the current step has read.
+    /// The number of matrix entries that the current step has read.
     work: usize,
 }
 
@@ -74,7 +75,7 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     walker.point().filter(|point| instance.is_solved_by(point)).map(Finding::Solution).ok_or(Halt::GaveUp(None))
 }
 
-/// Walks with one more row, which asks for a lower cost than the incumbent's.
+/// Minimises by searching with an extra row that requires a lower cost than the incumbent's.
 pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
     let (mut bounded, last) = (instance.clone(), instance.rows.len());
     bounded.rows.push(Row { name: "objective".into(), terms: incumbent.cost.to_vec(), range: Range::ALL });
@@ -111,7 +112,7 @@ impl Walker {
         self.values.iter().copied().map(from_float).collect()
     }
 
-    /// Tries to mend one of the broken rows.
+    /// Tries to repair one of the violated rows.
     fn step(&mut self, instance: &Instance, context: Context<'_>) -> Result<(), Halt> {
         self.steps += 1;
         let row = self.broken[self.random.below(self.broken.len())];
@@ -125,7 +126,7 @@ impl Walker {
         if is_stuck {
             self.rows[row].weight += self.rows[row].increment;
         }
-        // Equations rarely yield to a move that pays at once, so now and then one is forced.
+        // A move that repairs an equation rarely gains at once, so now and then such a move is forced.
         let may_force = self.rows[row].lower == self.rows[row].upper
             || best.is_some_and(|best| self.choice_of[best.column].is_none());
         if let Some(Move { column, change, .. }) =
@@ -215,7 +216,7 @@ impl Walker {
         walker
     }
 
-    /// The least change of a column that mends the row, or comes as close as its bounds allow.
+    /// Returns the least change of a column that satisfies the row, or comes as close as the column's bounds allow.
     fn mending_change(&self, row: usize, column: usize, factor: f64, step: u64) -> Option<f64> {
         let (state, (lower, upper)) = (&self.rows[row], self.bounds[column]);
         let exact = (state.activity.max(state.lower).min(state.upper) - state.activity) / factor;
@@ -241,7 +242,7 @@ impl Walker {
         }
     }
 
-    /// Brings the list of broken rows up to date for one row.
+    /// Updates the list of violated rows for one row.
     fn note(&mut self, row: usize) {
         match (self.rows[row].violation(self.rows[row].activity) > 0.0, self.places[row]) {
             (true, None) => {

@@ -1,4 +1,5 @@
-//! Optimises from below, by unsatisfiable cores (the OLL method, heaviest penalties first).
+//! Raises the lower bound on the cost using unsatisfiable cores. This is the OLL method (Morgado, Dodaro and
+//! Marques-Silva, 2014), with the heaviest penalties first.
 //!
 //! Every solution costs at least `floor` plus the weights of its true penalties, if each counter's
 //! outputs have their least values. A core is a set of penalties of which one is true in every
@@ -18,7 +19,7 @@ use crate::solver::engines::{Context, Halt};
 struct Penalty {
     lit: Lit,
     weight: Int,
-    /// The counter and the count that it stands for, until the next count has a penalty too.
+    /// The counter and the count that this penalty stands for. It is cleared once the next count gets a penalty.
     count: Option<(usize, usize)>,
 }
 
@@ -26,13 +27,13 @@ struct Search<'a> {
     loaded: Loaded<'a>,
     floor: Int,
     penalties: Vec<Penalty>,
-    /// Each with what a further true input costs.
+    /// The counters, each with the cost of one more true input.
     counters: Vec<(Totalizer, Int)>,
     /// Counts that get their penalties once the present ones yield no more cores.
     postponed: Vec<(usize, usize)>,
 }
 
-/// The instance must be bounded.
+/// Minimises the cost by relaxing unsatisfiable cores. The instance must be bounded.
 pub fn relax_cores(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
     let encoded = Encoded::flat(instance.clone(), 0);
     let cost = encoded.lift.substitute(incumbent.cost);
@@ -73,7 +74,8 @@ pub fn relax_cores(instance: &Instance, incumbent: &Incumbent<'_>, context: Cont
                 match search.heaviest_below(Some(&lightest)) {
                     _ if !search.postponed.is_empty() => search.add_postponed(),
                     Some(next) => lightest = next.min((lightest >> 1).max(Int::ONE)),
-                    // No penalty is true, so the solution costs the floor. The incumbent is the judge of that.
+                    // No penalty is true, so the solution should cost `floor`. The incumbent's exact cost confirms
+                    // that.
                     None if incumbent.is_settled() => {}
                     None => return Err(Halt::GaveUp(None)),
                 }
@@ -92,7 +94,7 @@ impl Search<'_> {
             .cloned()
     }
 
-    /// Drops the penalties that are paid up, and forbids those that no better solution can afford.
+    /// Forbids the penalties that are too heavy for any better solution, and drops those whose weight is 0.
     fn forbid_above(&mut self, room: &Int) {
         for penalty in self.penalties.iter_mut().filter(|penalty| penalty.weight > *room) {
             self.loaded.solver.cnf.clause(&[!penalty.lit]);
@@ -101,7 +103,8 @@ impl Search<'_> {
         self.penalties.retain(|penalty| !penalty.weight.is_zero());
     }
 
-    /// After `AssumptionFails`. The core is those of the assumed penalties that have failed.
+    /// Moves the least weight of a core into `floor`. Call it after `AssumptionFails` with the assumed penalties, of
+    /// which those that failed form the core.
     fn pay_for_core(&mut self, mut core: Vec<usize>) {
         core.retain(|&index| self.loaded.solver.has_failed(!self.penalties[index].lit));
         let paid =

@@ -1,4 +1,5 @@
-//! Optimises from above: each solution adds a tighter bound, and the solver keeps what it has learnt.
+//! Minimises by finding ever better solutions. Each adds a tighter bound on the cost, and the SAT solver keeps what it
+//! has learnt.
 
 use super::solver::Satisfiability;
 use super::{ENGINE, Loaded};
@@ -10,9 +11,10 @@ use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::shared_bounds::SETTLED;
 use crate::solver::engines::{Context, Halt};
 
-/// After so many it looks whether another engine has found a better solution.
+/// After this many conflicts, the search checks whether another engine has found a better solution.
 const CONFLICTS_PER_LOOK: i32 = 10_000;
-/// For variables without a bound. No such program holds every solution, so none proves anything.
+/// The numbers of binary digits to try for unbounded variables. No such program contains every solution, so none proves
+/// optimality.
 const OPEN_DIGITS: [usize; 4] = [4, 8, 16, 32];
 
 pub fn descend(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
@@ -27,7 +29,7 @@ pub fn descend(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<
     Err(Halt::GaveUp(None))
 }
 
-/// Returns once the program has no better solution.
+/// Improves the incumbent until the program has no better solution.
 fn exhaust(encoded: &Encoded, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<(), Halt> {
     let (mut loaded, cost) = (Loaded::new(encoded, context)?, encoded.lift.substitute(incumbent.cost));
     let mut required = None;

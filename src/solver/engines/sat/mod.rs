@@ -1,4 +1,5 @@
-//! The compiler's programs on CaDiCaL: a flat one as it is, and a loop unrolled step by step.
+//! Solves the compiler's programs with CaDiCaL. A flat program is encoded directly, and a loop is unrolled step by
+//! step.
 
 mod cores;
 mod descent;
@@ -29,12 +30,12 @@ pub fn search(instance: &Instance, encoding: Encoding, context: Context<'_>) -> 
     }
 }
 
-/// A flat program in the solver.
+/// A flat program that has been loaded into the SAT solver.
 struct Loaded<'a> {
     encoded: &'a Encoded,
     flat: &'a Flat,
     solver: Solver<'a>,
-    /// The digits of each variable.
+    /// The binary digits of each variable.
     words: Vec<Vec<Lit>>,
 }
 
@@ -54,7 +55,7 @@ impl<'a> Loaded<'a> {
         Ok(())
     }
 
-    /// After `Satisfiable`.
+    /// Returns the solution that the SAT solver has found. Call it after `Satisfiable`.
     fn solution(&mut self) -> Result<Vec<Int>, Halt> {
         solution_from(self.encoded, &[self.flat.step_of(&self.solver.values(&self.words))], NAME)
     }

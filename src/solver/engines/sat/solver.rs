@@ -1,4 +1,4 @@
-//! CaDiCaL, fed from a `Cnf` and held to a budget.
+//! Feeds the clauses of a `Cnf` to CaDiCaL, within limits on work and memory.
 
 use cadical_sys::ProofTracer;
 
@@ -9,14 +9,14 @@ use crate::compiler::circuit::cnf::Cnf;
 use crate::numerics::sat::Sat;
 use crate::solver::engines::{Context, Halt, give_up, out_of_memory};
 
-/// What a gate costs in the graph and in the solver together, and a literal in the solver.
+/// The memory that a gate takes in the and-inverter graph and the SAT solver together.
 const BYTES_PER_GATE: u64 = 300;
 const BYTES_PER_LITERAL: u64 = 30;
 
 pub enum Satisfiability {
     Satisfiable,
     AssumptionFails,
-    /// Even without the assumption.
+    /// The clauses are unsatisfiable even without the assumptions.
     Contradictory,
 }
 
@@ -37,7 +37,8 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Tells `tracer` of each clause, and of those that it follows from by unit propagation.
+    /// Creates a solver that reports each clause to `tracer`, with the clauses from which it follows by unit
+    /// propagation.
     pub fn traced(tracer: impl ProofTracer + 'static, context: Context<'a>) -> Result<Solver<'a>, Halt> {
         let mut solver = Solver::new(context)?;
         // Factoring would add variables that have no meaning.
@@ -63,7 +64,7 @@ impl<'a> Solver<'a> {
         Ok(self.solve_within(&assumptions, None)?.expect("there is no limit"))
     }
 
-    /// `None` if it takes more conflicts.
+    /// Solves under the assumptions. Returns `None` if the limit on conflicts is reached first.
     pub fn solve_within(
         &mut self,
         assumptions: &[Lit],
@@ -83,12 +84,12 @@ impl<'a> Solver<'a> {
         }))
     }
 
-    /// After `AssumptionFails`, whether the refutation has used this assumption.
+    /// After `AssumptionFails`, returns whether the refutation used this assumption.
     pub fn has_failed(&mut self, assumption: Lit) -> bool {
         self.sat.cadical.failed(self.cnf.literal(assumption))
     }
 
-    /// After `Satisfiable`, the values of words from `Cnf::inputs`.
+    /// After `Satisfiable`, returns the values of words from `Cnf::inputs`.
     pub fn values(&mut self, words: &[Vec<Lit>]) -> Vec<Int> {
         let mut value = |word: &Vec<Lit>| {
             let ones = word.iter().enumerate().filter(|(_, bit)| self.sat.cadical.val(self.cnf.literal(**bit)) > 0);

@@ -1,17 +1,18 @@
-//! Counts true literals in unary, building only the outputs that are asked for.
+//! A totalizer counts true literals in unary (Bailleux and Boufkhad, 2003). This one builds only the outputs that are
+//! asked for.
 
 use crate::compiler::circuit::aig::Lit;
 use crate::compiler::circuit::cnf::Cnf;
 
 pub struct Totalizer {
     size: usize,
-    /// Output `k` is true if more than `k` inputs are. It may be true without that.
+    /// Output `k` is true if more than `k` inputs are true. The converse need not hold.
     outputs: Vec<Lit>,
     halves: Option<Box<[Totalizer; 2]>>,
 }
 
 impl Totalizer {
-    /// There must be an input.
+    /// Creates a totalizer over `inputs`, which must not be empty.
     pub fn over(inputs: &[Lit]) -> Totalizer {
         if let [only] = inputs {
             return Totalizer { size: 1, outputs: vec![*only], halves: None };
@@ -24,7 +25,7 @@ impl Totalizer {
         }
     }
 
-    /// `None` if there are not so many inputs.
+    /// Returns a literal that is true if at least `count` inputs are, or `None` if there are fewer inputs than that.
     pub fn at_least(&mut self, count: usize, cnf: &mut Cnf) -> Option<Lit> {
         if count == 0 || count > self.size {
             return (count == 0).then_some(Lit::TRUE);

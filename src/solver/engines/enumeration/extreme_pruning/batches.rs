@@ -1,43 +1,44 @@
-//! A pruned walk that takes its nodes in batches, so that its loops vectorise and seldom branch.
-//! It computes in single precision, and may miss points.
+//! Runs a pruned enumeration that processes its nodes in batches, so that its loops vectorise and seldom branch. It
+//! computes in single precision, and may miss points.
 
 use super::super::slices::Slices;
 use crate::base::resources::budget::{Budget, Stop};
 
 const LANES: usize = 8;
-/// The centres of two batches fit the first cache.
+/// The number of nodes in a batch, chosen so that the centres of two batches fit in the L1 cache.
 const BATCH: usize = 64;
 type Batch = [f32; BATCH];
 const NODES_PER_WORK: usize = 3;
 const NODES_PER_POLL: usize = 1000 * NODES_PER_WORK;
-/// Adding this rounds a small number to a whole one.
+/// Adding and then subtracting this constant rounds a small number to an integer.
 const ROUNDER: f32 = (3u32 << 22) as f32;
 
-/// Aligned, so that none lies across two lines of the cache.
+/// A group of floats, aligned so that it never straddles two cache lines.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
 struct Lanes([f32; LANES]);
 
-/// A batch of nodes, with the children of the batch above that are still to come.
+/// The current batch of nodes on one level, and the children of the batch above that are still to be visited.
 struct Level {
     norm: f32,
     limit: f32,
-    /// This level's vector along the directions of the levels below.
+    /// The Gram-Schmidt coefficients of this level's vector along the directions of the levels below.
     mu: Vec<Lanes>,
     count: usize,
     parents: [u8; BATCH],
     values: Batch,
-    /// Squared, with this level.
+    /// The squared length of each node, including this level's contribution.
     lengths: Batch,
-    /// For each node, the centres of all levels below, and that of the next one again.
+    /// For each node, the centres of all levels below. `next_centres` repeats the centre of the next level.
     centres: Vec<Lanes>,
     next_centres: Batch,
     ring: Ring,
 }
 
-/// One child of each node above: the nearest to its centre, then the second nearest, and so on.
+/// One child of each node in the batch above. The first ring has the children nearest to their centres, the next has
+/// the second nearest, and so on.
 struct Ring {
-    /// `None` after a ring in which every child was too long.
+    /// The number of the next ring, or `None` after a ring in which every child was too long.
     next: Option<u32>,
     /// The parents of the `count` children that are short enough. The first `taken` have been in a batch.
     short: [u8; BATCH],
@@ -49,20 +50,20 @@ struct Ring {
 
 pub struct Batches<'a> {
     slices: &'a Slices,
-    /// Last comes one for the root.
+    /// One entry for each level, followed by one for the root.
     levels: Vec<Level>,
 }
 
-/// Is told the value of each level at a leaf, and says whether to stop.
+/// A callback that receives the value of each level at a leaf, and returns whether to stop.
 pub type Visitor<'a> = &'a mut dyn FnMut(&[i64]) -> Result<bool, Stop>;
 
-/// How many nodes take as long as this work.
+/// Returns the number of nodes that can be visited with this much work.
 pub fn nodes_in(work: u64) -> f64 {
     work as f64 * NODES_PER_WORK as f64
 }
 
 impl<'a> Batches<'a> {
-    /// The walk is around the point with the coordinates `target` along the Gram-Schmidt vectors.
+    /// Prepares an enumeration around the point whose coordinates along the Gram-Schmidt vectors are `target`.
     pub fn new(
         coefficients: &[Vec<f64>],
         norms: &[f64],
@@ -118,7 +119,7 @@ impl<'a> Batches<'a> {
         Ok(())
     }
 
-    /// The values from this level upward, for one node of its batch.
+    /// Returns the values from level `index` upward, for the node at `place` in that level's batch.
     fn values(&self, index: usize, mut place: usize) -> Vec<i64> {
         let mut values = Vec::new();
         for level in &self.levels[index..self.levels.len() - 1] {
@@ -173,7 +174,7 @@ impl Level {
         }
     }
 
-    /// Takes the next batch of children. It is empty once there are none.
+    /// Loads the next batch of children. The batch is empty once there are none left.
     #[inline(always)]
     fn fill(&mut self, index: usize, above: &Level) {
         self.count = 0;
@@ -199,7 +200,7 @@ impl Level {
         }
     }
 
-    /// Returns whether some child of the ring is short enough.
+    /// Computes the next ring, and returns whether any of its children is short enough.
     #[inline(always)]
     fn next_ring(&mut self, above: &Level) -> bool {
         let Some(number) = self.ring.next else { return false };
@@ -246,7 +247,7 @@ mod tests {
         let slices =
             Slices::of(&Instance::default(), &Basis::new(vec![Vector::unit(0, 0); 5], Vec::new()), &Vector::unit(0, 0));
         for mut random in (0..4).map(Random::new) {
-            // Eighths, so that single precision is exact.
+            // Multiples of 1/8 keep single precision exact.
             let mut row = || (0..5).map(|_| random.between(-2, 2) as f64 / 8.0).collect::<Vec<f64>>();
             let (mu, target) = ((0..5).map(|_| row()).collect::<Vec<_>>(), row());
             let (norms, limits) = ([2.0, 1.0, 1.0, 0.75, 0.75], [6.0, 6.0, 5.0, 4.0, 3.0]);

@@ -1,4 +1,5 @@
-//! Gambles on heavily pruned walks over ever new bases. It can only find solutions.
+//! Repeats heavily pruned enumerations over randomised bases (Gama, Nguyen and Regev, "Lattice enumeration using
+//! extreme pruning", 2010). This can find solutions, but cannot prove infeasibility.
 
 mod batches;
 mod pruning;
@@ -13,26 +14,26 @@ use crate::numerics::lattice::Basis;
 use crate::solver::engines::{Context, Halt};
 use batches::{Batches, nodes_in};
 
-/// Below this estimate the complete search is as quick as any gamble.
+/// Below this estimate of the nodes, as a power of ten, the complete search is as quick as a pruned one.
 const HUNTING_FROM: f64 = 9.0;
-/// Block sizes for BKZ. They grow in steps, for as long as that makes solutions cheaper.
+/// The first block size for BKZ. The size grows in steps, for as long as that makes solutions cheaper to find.
 const FIRST_BLOCK: usize = 10;
 const BLOCK_STEP: usize = 5;
 const FIRST_HUNTING_BLOCK: usize = 20;
 const LARGEST_BLOCK: usize = 60;
-/// Prices are rough, so only a fall to this part of the best one counts.
+/// Prices are rough estimates, so only a fall to this fraction of the best price counts as a decline.
 const DECLINE: f64 = 0.75;
 const TOURS: usize = 2;
-/// While better bases are still to come, a walk is planned as if its basis had cost so many times less.
+/// While better bases are still to come, an enumeration is planned as if its basis had cost this many times less.
 const HASTE: u64 = 10;
-/// A walk that takes so many times its setup has been misjudged.
+/// An enumeration that takes this many times the work of its setup was misjudged, and is stopped.
 const MAX_WALK_PER_SETUP: u64 = 40;
 
 struct PrunedSearch<'a> {
     instance: &'a Instance,
     basis: Basis,
     budget: &'a Budget<'a>,
-    /// The last one, from which the next is sought.
+    /// The last price of a node, from which the search for the next price starts.
     price: f64,
 }
 
@@ -71,7 +72,8 @@ impl PrunedSearch<'_> {
         if self.basis.block_reduce(block, TOURS, self.budget)? { Ok(()) } else { Err(Halt::GaveUp(None)) }
     }
 
-    /// Walks after each block size, until a larger one has plainly not paid. Returns the best size too.
+    /// Enumerates after each block size, until a larger size has clearly not paid off. Returns any solution found, and
+    /// the best block size.
     fn escalate(&mut self) -> Result<(Option<Vec<Int>>, usize), Halt> {
         let (mut setup, mut best) = (0, (0.0, FIRST_HUNTING_BLOCK));
         for block in blocks() {
@@ -95,7 +97,7 @@ impl PrunedSearch<'_> {
         Ok((None, best.1))
     }
 
-    /// For a basis that has cost the work `setup`.
+    /// Chooses the pruning for the current basis, whose reduction took the work `setup`.
     fn plan(&mut self, setup: u64) -> Result<(FloatBasis, pruning::Pruning), Stop> {
         let float_basis = FloatBasis::of(self.instance, &self.basis);
         let pruning =

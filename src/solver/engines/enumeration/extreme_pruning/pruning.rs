@@ -1,4 +1,4 @@
-//! The limits on a node's length that promise the most solutions for the work.
+//! Chooses the limits on a node's length that give the most expected solutions for the work.
 //!
 //! By the Gaussian heuristic, a node's children lie evenly along their direction. So the worth of a
 //! node depends only on its level and length, and follows from that of its children, less a price
@@ -7,22 +7,22 @@
 use crate::base::floats::dot;
 use crate::base::resources::budget::{Budget, Stop};
 
-/// The steps into which the squared length is divided.
+/// The number of steps into which the squared length is divided.
 const STEPS: usize = 192;
-/// The price is sought to within this factor.
+/// The search for the price stops once it is known to within this factor.
 const PRICE_TOLERANCE: f64 = 1.3;
 const MAX_TRIES: usize = 60;
 
 pub struct Pruning {
-    /// For each level, the greatest squared length after it.
+    /// For each level, the greatest squared length that a node on it may have.
     pub limits: Vec<f64>,
-    /// Of one node, in lattice points of the ball. It is also what the walk should yield for each node.
+    /// The price of one node, measured in lattice points of the ball. It is also the expected yield per node.
     pub price: f64,
-    /// The points that the walk should find, less the price of its nodes.
+    /// The expected number of points that the enumeration finds, minus the price of its nodes.
     worth: f64,
 }
 
-/// `room` is the squared length that all levels together may add.
+/// Returns the best pruning for a given price. `room` is the squared length that all levels together may add.
 fn at_price(norms: &[f64], room: f64, price: f64) -> Pruning {
     let step = room / STEPS as f64;
     let reach = |steps: f64| 2.0 * (steps.max(0.0) * step).sqrt();
@@ -36,7 +36,8 @@ fn at_price(norms: &[f64], room: f64, price: f64) -> Pruning {
     Pruning { limits, price, worth: worths.first().copied().unwrap_or(0.0) }
 }
 
-/// The yield is greatest where a walk is just worth the `setup` before it, which is counted in nodes.
+/// Returns the pruning with the greatest yield. That is the one whose enumeration is just worth the `setup` before it,
+/// which is counted in nodes.
 pub fn best(norms: &[f64], room: f64, setup: f64, guess: f64, budget: &Budget<'_>) -> Result<Pruning, Stop> {
     let (mut too_low, mut too_high, mut price, mut stride) = (None::<Pruning>, None, guess, 2.0);
     for _ in 0..MAX_TRIES {
