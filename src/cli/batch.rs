@@ -34,57 +34,63 @@ const MEMORY_PARTS_TO_CONCLUDE: u64 = 4;
 
 #[derive(Args)]
 pub struct Batch {
-    /// The models; - is standard input
+    /// The models' files; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "Engine")]
     engine_options: EngineOptions,
-    /// Search only the program in this encoding [default: whatever decides fastest]
-    #[arg(long)]
-    encoding: Option<Encoding>,
-    /// Give a checker its program in this style; auto then uses only the checkers that read it
-    #[arg(long, default_value = "plain")]
-    style: Style,
-    /// Ask a checker of C for this property; auto is then CBMC if it has the check, or else ESBMC
-    #[arg(long, default_value = "unreach-call")]
-    property: Property,
-    /// Search the model as it is written
-    #[arg(long)]
+    /// Skip presolve, which may otherwise decide a model before any engine or checker runs
+    #[arg(long, help_heading = "Search")]
     no_presolve: bool,
-    /// Let bounded searches of the program take at most N steps
-    #[arg(long, value_name = "N")]
+    /// Give a verdict only if ilp2bp has checked a solution or a certificate for it
+    #[arg(long, conflicts_with = "trust", help_heading = "Search")]
+    certified: bool,
+    /// Use only engines that work on the program in this encoding [default: each engine's fastest]
+    #[arg(long, help_heading = "Search")]
+    encoding: Option<Encoding>,
+    /// The style of the program that a checker gets; --engine auto then uses only the checkers that read it
+    #[arg(long, default_value = "plain", help_heading = "Search")]
+    style: Style,
+    /// The property that a C checker is asked to check. For any but unreach-call, --engine auto means CBMC if it
+    /// supports the property, or else ESBMC
+    #[arg(long, default_value = "unreach-call", help_heading = "Search")]
+    property: Property,
+    /// Limit bounded searches to N steps of the program
+    #[arg(long, value_name = "N", help_heading = "Search")]
     unwind: Option<u64>,
-    /// Give up on a file after this time
+    /// The time limit for each file [default: none]
     #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
+    #[arg(help_heading = "Limits")]
     timeout: Option<Duration>,
-    /// Cores to use [default: all]
+    /// The number of cores to use [default: all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(help_heading = "Limits")]
     threads: Option<u16>,
-    /// The memory beyond the model's own size; each checker gets as much again [default: about 6G]
+    /// The memory limit beyond the model's own size, such as 500 or 4G. Each checker is capped separately at the same
+    /// amount [default: about 6G, and no cap on checkers]
     #[arg(long, value_name = "MB", value_parser = common::memory)]
+    #[arg(help_heading = "Limits")]
     memory: Option<u64>,
     /// Print one line of JSON for each file
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     json: bool,
-    /// Round each value to so many places, in the text and in --solution-out; the JSON stays exact
+    /// Round each value to N decimal places, in the text and in --solution-out; the JSON stays exact
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=10_000))]
+    #[arg(help_heading = "Output")]
     decimals: Option<u16>,
-    /// Where standard error is no terminal, log the progress now and then
-    #[arg(long)]
-    verbose: bool,
-    /// Keep each external checker's program and log in this folder
-    #[arg(long, value_name = "DIR")]
-    keep: Option<PathBuf>,
-    /// Write the solution in MIPLIB's .sol format
-    #[arg(long, value_name = "FILE")]
+    /// Write the solution to this file, in MIPLIB's .sol format
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
     solution_out: Option<PathBuf>,
-    /// Write a certificate in the VIPR format, for `verify`; gzipped if the name ends in .gz
-    #[arg(long, value_name = "OUT")]
+    /// Write a VIPR certificate that `ilp2bp verify` can check; it is compressed if the name ends in .gz
+    #[arg(long, value_name = "OUT", help_heading = "Output")]
     proof: Option<PathBuf>,
-    /// Count only an answer that was checked, and run the engines so that they give one
-    #[arg(long, conflicts_with = "trust")]
-    certified: bool,
-    /// After a restart: the number of files that are done, and their exit code
+    /// Save the program and the log of each checker in this folder
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    keep: Option<PathBuf>,
+    /// Log the progress every five seconds if standard error is not a terminal
+    #[arg(long, help_heading = "Output")]
+    verbose: bool,
+    /// Set by a restart, to the number of files that are done and their exit code
     #[arg(long, hide = true, value_delimiter = ',')]
     resume: Vec<usize>,
     #[command(flatten)]

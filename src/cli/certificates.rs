@@ -79,14 +79,15 @@ pub fn write(
 
 #[derive(Args)]
 pub struct Verify {
-    /// The model
+    /// The model's file
     file: PathBuf,
-    /// A certificate in the VIPR format, a solution with a ray, or a solution of ours, HiGHS, SCIP, CBC or Gurobi; it may be gzipped, and - is standard input
+    /// A VIPR certificate, a solution with an unbounded ray, or a solution from ilp2bp, HiGHS, SCIP, CBC or Gurobi. It
+    /// may be gzipped, and - is standard input
     proof: PathBuf,
     /// Give up after this time; the answer is then unknown
     #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
     timeout: Option<Duration>,
-    /// The memory beyond the model's own size
+    /// The memory limit beyond the model's own size, such as 500 or 4G
     #[arg(long, value_name = "MB", value_parser = common::memory)]
     memory: Option<u64>,
     #[command(flatten)]

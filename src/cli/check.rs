@@ -8,7 +8,7 @@ use std::time::Instant;
 use clap::Args;
 
 use super::batch::Batch;
-use super::common::{ABOUT_FIRST_RELEASE, Exit, Feasibility, Reading, misuse, tell};
+use super::common::{ABOUT_FIRST_RELEASE, Exit, Feasibility, Reading, hidden, listing_only, misuse, tell};
 use super::emit::ProgramSelection;
 use super::model_result::{Reply, print_report, reason_line, value_lines};
 use super::number_format::Digits;
@@ -28,7 +28,7 @@ use crate::solver::rounding_warnings::RetryTime;
 
 #[derive(Args)]
 pub struct Check {
-    /// Exit with 4 if a model has the other verdict
+    /// Exit with code 4 if a model has the opposite verdict
     #[arg(long, value_name = "VERDICT")]
     expect: Option<Feasibility>,
     #[command(flatten)]
@@ -120,7 +120,17 @@ impl Reply for Report {
     }
 }
 
+// The hidden options do not affect a witness. They are accepted so that the options of `emit` can be repeated.
 #[derive(Args)]
+#[command(
+    mut_arg("encoding", |option| option.value_parser(listing_only(|own: &Encoding| *own != Encoding::Concurrent))),
+    mut_arg("style", hidden),
+    mut_arg("seed", hidden),
+    mut_arg("idioms", hidden),
+    mut_arg("without_idioms", hidden),
+    mut_arg("idiom_file", hidden),
+    mut_arg("data_model", hidden)
+)]
 pub struct Replay {
     /// The model that the program was emitted from
     file: PathBuf,

@@ -18,9 +18,9 @@ use crate::solver::split::split;
 
 #[derive(Args)]
 pub struct Split {
-    /// The model, or - for standard input
+    /// The model's file, or - for standard input
     file: PathBuf,
-    /// How many parts, up to SLURM's usual limit of 1000
+    /// The number of parts, up to SLURM's usual limit of 1000
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
     parts: u16,
     /// The folder to create
@@ -54,10 +54,10 @@ pub struct Gather {
     /// Print the result as a line of JSON, like `check`
     #[arg(long)]
     json: bool,
-    /// Write the solution in MIPLIB's .sol format
+    /// Write the solution to this file, in MIPLIB's .sol format
     #[arg(long, value_name = "FILE")]
     solution_out: Option<PathBuf>,
-    /// Count an infeasible part only if it has a certificate, as `job.sh --proof` writes it
+    /// Accept a part as infeasible only if it has a certificate, which `job.sh --proof` writes
     #[arg(long)]
     proof: bool,
 }

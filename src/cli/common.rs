@@ -4,7 +4,8 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Args, ValueEnum};
 
 use crate::base::error::{Error, Result};
 use crate::base::output::{spare_inputs, write_to};
@@ -91,33 +92,33 @@ pub fn require_vacant(folder: &Path, advice: &str) -> Result<()> {
     if is_vacant { Ok(()) } else { Err(Error::about(folder.display(), format_args!("it already exists; {advice}"))) }
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Feasibility {
-    /// There is a solution
+    /// The model has a solution
     Feasible,
-    /// There is none
+    /// The model has no solution
     Infeasible,
 }
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Input")]
 pub struct Reading {
-    /// The input's format [default: by extension, then by content]
+    /// The format of the model's file [default: detected from its extension, or else its content]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     input_format: Option<InputFormat>,
-    /// Read continuous variables as integers; that changes the model
+    /// Treat continuous variables as integers, which changes the model
     #[arg(long)]
     all_integer: bool,
-    /// Take every digit as written, where 0.10000000000000001 would be read as 0.1
+    /// Read every decimal exactly as written; by default, 0.10000000000000001 is read as 0.1
     #[arg(long)]
     exact_decimals: bool,
     /// Read a decimal that looks like a rounded fraction, such as 0.3333333333, as that fraction
     #[arg(long)]
     fractions: bool,
-    /// Widen each row by T times its largest number, such as 1e-9, for data that were computed in floats
+    /// Widen each row by T (such as 1e-9) times its largest number, for data computed in floating point
     #[arg(long, value_name = "T", value_parser = tolerance)]
     tolerance: Option<f64>,
-    /// Add a row that makes the objective at least as good as K
+    /// Add a row that requires the objective to be at least as good as K
     #[arg(long, value_name = "K", allow_hyphen_values = true, value_parser = number)]
     pub objective_bound: Option<Rational>,
 }
@@ -173,13 +174,13 @@ impl Reading {
 /// The resource limits of a command that solves one model with the embedded engines.
 #[derive(Args)]
 pub struct SearchLimits {
-    /// Stop after this time, with the best answer so far
+    /// Stop after this time, and give the best answer so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// The memory beyond the model's own size; at that it stops too [default: about 6G]
+    /// Stop at this much memory beyond the model's own size, such as 500 or 4G [default: about 6G]
     #[arg(long, value_name = "MB", value_parser = memory)]
     memory: Option<u64>,
-    /// Cores to use [default: all]
+    /// The number of cores to use [default: all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
 }
@@ -199,9 +200,9 @@ impl SearchLimits {
 /// The options of a command that reads one model and writes one result.
 #[derive(Args)]
 pub struct Files {
-    /// The model, or - for standard input
+    /// The model's file, or - for standard input
     pub file: PathBuf,
-    /// Write to this file, not to standard output
+    /// Write to this file instead of standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
@@ -237,6 +238,21 @@ impl Files {
 /// Returns a solution as a JSON object whose values are strings.
 pub fn solution_json(values: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> serde_json::Value {
     values.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value)).collect()
+}
+
+/// Leaves an option out of the help. It is still accepted.
+pub fn hidden(option: Arg) -> Arg {
+    option.hide(true)
+}
+
+/// Returns a parser that accepts every value of `T`, while the help lists only those for which `is_listed` holds.
+pub fn listing_only<T>(is_listed: impl Fn(&T) -> bool) -> impl TypedValueParser<Value = T>
+where
+    T: ValueEnum + Send + Sync + 'static,
+{
+    let values =
+        T::value_variants().iter().filter_map(|value| Some(value.to_possible_value()?.hide(!is_listed(value))));
+    PossibleValuesParser::new(values).try_map(|name| T::from_str(&name, false))
 }
 
 fn number(text: &str) -> Result<Rational, String> {

@@ -23,7 +23,7 @@ use crate::solver::rounding_warnings::{self, RetryTime};
 
 #[derive(Args)]
 pub struct FindCore {
-    /// The infeasible model, or - for standard input
+    /// The infeasible model's file, or - for standard input
     file: PathBuf,
     /// Also write the subset as an LP file, or as SMT-LIB if the name ends in .smt2
     #[arg(short, long, value_name = "OUT")]

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::common::{Exit, misuse, print};
+use super::common::{Exit, hidden, misuse, print};
 use super::doctor_tool;
-use super::engine_options::EngineOptions;
+use super::engine_options::{EngineOptions, listing_checkers};
 use crate::base::error::Result;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
@@ -77,7 +77,10 @@ fn examine(checker: &'static Checker) -> (String, String) {
     (version, format!("{path}: {age}{health}"))
 }
 
+const ENGINE_HELP: &str = "Test only this checker, and show its output [default: test all installed checkers]";
+
 #[derive(Args)]
+#[command(mut_arg("engine", |engine| listing_checkers(engine, ENGINE_HELP, |_| true)), mut_arg("trust", hidden))]
 pub struct Doctor {
     #[command(flatten)]
     engine_options: EngineOptions,

@@ -17,13 +17,13 @@ use crate::solver::rounding_warnings;
 /// The options that select one of a model's programs. `replay` must select the same program as `emit` did.
 #[derive(Args)]
 pub struct ProgramSelection {
-    /// How a run spells out a solution [default: unary, but flat for DIMACS]
+    /// How the program's runs represent solutions [default: unary, but flat for DIMACS]
     #[arg(long)]
     encoding: Option<Encoding>,
-    /// Use the program of the presolved model
+    /// Use the program of the presolved model, not that of the model as written
     #[arg(long)]
     presolve: bool,
-    /// How the program is printed; a witness is the same in each style
+    /// The style in which the program is written; a witness is the same in every style
     #[arg(long, default_value = "plain")]
     style: Style,
     #[command(flatten)]
@@ -44,16 +44,16 @@ impl ProgramSelection {
 
 #[derive(Args)]
 pub struct Emit {
-    /// The program's language
+    /// The language to write the program in
     #[arg(long)]
     format: Format,
-    /// What the program violates if the model is feasible; all but the first only in C
+    /// The property that the program violates if the model is feasible; all but unreach-call need --format c
     #[arg(long, default_value = "unreach-call")]
     property: Property,
     #[command(flatten)]
-    selection: ProgramSelection,
-    #[command(flatten)]
     files: Files,
+    #[command(flatten, next_help_heading = "Program")]
+    selection: ProgramSelection,
 }
 
 impl Emit {

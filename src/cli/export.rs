@@ -6,27 +6,28 @@ use std::time::Duration;
 use clap::builder::Resettable;
 use clap::{Arg, Args, ValueEnum};
 
-use super::common::{self, Exit, Reading, misuse, require_vacant, tell};
-use super::engine_options::EngineOptions;
+use super::common::{self, Exit, Reading, hidden, listing_only, misuse, require_vacant, tell};
+use super::engine_options::{EngineOptions, listing_checkers};
 use super::idiom_options::{IdiomOptions, check_user_idioms, read_files};
 use crate::base::error::{Error, Result};
 use crate::base::output::{ExistingFolder, spare_inputs};
 use crate::base::text::counted;
 use crate::benchmarks::export::{self, Form, Options, Origin, Search, Suite, TrialLog, Window};
 use crate::benchmarks::generate::Family;
+use crate::checkers::Tool;
 use crate::compiler::emit::{Format, Idiom, Property, Style, Variation};
 use crate::compiler::encode::Encoding;
 use crate::solver::check::CheckOptions;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Encodings {
-    /// The paper's program; deep counterexamples
+    /// Each step adds 1 to one variable, so counterexamples are long
     Unary,
-    /// Digit by digit; shallow counterexamples
+    /// Each step chooses one binary digit of every variable, so counterexamples are short
     Binary,
-    /// No loop; the easiest for checkers
+    /// The program has no loop, which is the easiest for checkers
     Flat,
-    /// A thread for each variable; for svcomp in C
+    /// Each variable has a thread; only for --suite svcomp in C
     Concurrent,
     /// A unary task and a binary one
     Both,
@@ -34,66 +35,93 @@ enum Encodings {
     All,
 }
 
-/// Here it also chooses the language of SV-COMP.
-fn freed(format: Arg) -> Arg {
-    let help = "For svcomp, c or java; else the format that the tool of --with reads";
-    format.requires(Resettable::Reset).conflicts_with(Resettable::Reset).help(help)
+/// Lets `--format` be given without `--with`, because in `export` it also chooses the language of SV-COMP's tasks.
+fn format_option(format: Arg) -> Arg {
+    let help =
+        "The language of the tasks for --suite svcomp (c or java), and the format that the command of --with reads";
+    let listed = listing_only(|format: &Format| exported_formats().any(|exported| exported == *format));
+    format.requires(Resettable::Reset).conflicts_with(Resettable::Reset).help(help).value_parser(listed)
+}
+
+/// Lists only the checkers that read the tasks of some suite.
+fn engine_option(engine: Arg) -> Arg {
+    let reads_a_suite = |tool: Tool<'_>| exported_formats().any(|format| tool.reads(format));
+    listing_checkers(engine, "The checker that --window times; for any other, use --with", reads_a_suite)
+}
+
+fn exported_formats() -> impl Iterator<Item = Format> {
+    // The suite for Java is chosen by `--format`, so it is not a value of `--suite`.
+    Suite::value_variants().iter().copied().chain([Suite::SvcompJava]).flat_map(formats_of)
 }
 
 #[derive(Args)]
-#[command(mut_arg("format", freed))]
+#[command(
+    mut_arg("engine", engine_option),
+    mut_arg("format", format_option),
+    mut_arg("trust", hidden),
+    mut_arg("seed", |seed| seed.help("The seed from which the idioms, and any generated models, are drawn"))
+)]
 pub struct Export {
-    /// The models; with none, and no --family, --window draws a varied set
+    /// The models' files. With neither files nor --family, --window draws a mixed set of generated models
     #[arg(required_unless_present = "window", value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The competition
+    /// The competition whose format and layout to use
     #[arg(long)]
     suite: Suite,
     /// The folder to create
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Which programs to write for each model [default: both; flat for sat; binary with --family; all and concurrent in a drawn set]
-    #[arg(long)]
-    encoding: Option<Encodings>,
-    /// How the programs are printed [default: plain; several in a drawn set]
-    #[arg(long)]
-    style: Option<Style>,
-    /// What the tasks in C ask [default: unreach-call; all in a drawn set]
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
-    property: Vec<Property>,
-    /// Find each optimum, and write a reachable task at it and an unreachable one just past it
-    #[arg(long, conflicts_with = "objective_bound")]
-    at_optimum: bool,
-    /// Put ilp2bp and a hash into each name, as a competition's collection needs [default for sat, smtlib, pb and without files]
-    #[arg(long)]
-    unique_names: bool,
-    /// SPDX identifier, for models that do not state their own [default: MIT]
-    #[arg(long, value_name = "ID")]
-    license: Option<String>,
-    /// The copyright holder, as in "2026 Example University"
-    #[arg(long, value_name = "TEXT")]
-    copyright: Option<String>,
-    /// Time to decide a model that does not carry its answer, and again to find its certificate
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = common::seconds)]
-    timeout: Duration,
-    /// Cores to use [default: all]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    threads: Option<u16>,
     /// Replace the folder if it exists
     #[arg(long)]
     force: bool,
-    /// Keep only the tasks that the tool of --engine or --with decides in so many seconds
-    #[arg(long, value_name = "LOW..HIGH", value_parser = window)]
-    window: Option<[Duration; 2]>,
-    /// In place of files, search this family of `gen` for tasks in the window; the same command resumes a search
-    #[arg(long, requires = "window", conflicts_with_all = ["files", "at_optimum", "objective_bound"], hide_possible_values = true)]
-    family: Option<Family>,
-    /// How many tasks to search for, half with each answer
-    #[arg(long, value_name = "N", default_value_t = 20, conflicts_with = "files")]
-    tasks: usize,
-    #[command(flatten)]
+    /// The encodings to write for each model [default: both; flat for --suite sat; otherwise binary with --family, and
+    /// every encoding in a mixed set]
+    #[arg(long, help_heading = "Programs")]
+    encoding: Option<Encodings>,
+    /// The style in which the programs are written [default: plain; several in a mixed set]
+    #[arg(long, help_heading = "Programs")]
+    style: Option<Style>,
+    /// The properties of tasks in C, with a task for each [default: unreach-call; all in a mixed set]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(help_heading = "Programs")]
+    property: Vec<Property>,
+    /// Solve each model, and write a reachable task at its optimum and an unreachable one just past it
+    #[arg(long, conflicts_with = "objective_bound", help_heading = "Programs")]
+    at_optimum: bool,
+    #[command(flatten, next_help_heading = "Programs")]
     idiom_options: IdiomOptions,
-    #[command(flatten)]
+    /// Put "ilp2bp" and a hash into each task's name, to make it unique in a competition's collection [default: on for
+    /// the suites sat, smtlib and pb, and when no files are given]
+    #[arg(long, help_heading = "Names and licence")]
+    unique_names: bool,
+    /// The SPDX identifier of the licence, for models that do not state their own [default: MIT]
+    #[arg(long, value_name = "ID", help_heading = "Names and licence")]
+    license: Option<String>,
+    /// The copyright holder, as in "2026 Example University"
+    #[arg(long, value_name = "TEXT", help_heading = "Names and licence")]
+    copyright: Option<String>,
+    /// The time limit for solving a model whose answer `gen` has not recorded, and again for finding a certificate
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = common::seconds)]
+    #[arg(help_heading = "Limits")]
+    timeout: Duration,
+    /// The number of cores to use [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(help_heading = "Limits")]
+    threads: Option<u16>,
+    /// Keep only the tasks that the checker of --engine or --with takes LOW to HIGH seconds to decide
+    #[arg(long, value_name = "LOW..HIGH", value_parser = window)]
+    #[arg(help_heading = "Tasks of a given hardness")]
+    window: Option<[Duration; 2]>,
+    /// Instead of reading files, search this family of models (see `ilp2bp gen --help`) for tasks in the window.
+    /// Running the same command again resumes the search
+    #[arg(long, requires = "window", conflicts_with_all = ["files", "at_optimum", "objective_bound"])]
+    #[arg(hide_possible_values = true, help_heading = "Tasks of a given hardness")]
+    family: Option<Family>,
+    /// The number of tasks to search for when no files are given; half of them are reachable
+    #[arg(long, value_name = "N", default_value_t = 20, conflicts_with = "files")]
+    #[arg(help_heading = "Tasks of a given hardness")]
+    tasks: usize,
+    #[command(flatten, next_help_heading = "Tasks of a given hardness")]
     engine_options: EngineOptions,
     #[command(flatten)]
     reading: Reading,

@@ -13,29 +13,29 @@ use crate::benchmarks::generate::{Family, Recipe, graded_set};
 const GRADED: &str = "graded";
 
 fn families() -> PossibleValuesParser {
-    let graded =
-        PossibleValue::new(GRADED).help("A folder of 80 models: each family at five grades, with both answers");
+    let graded = PossibleValue::new(GRADED)
+        .help("A folder of 80 models: each family at five levels of difficulty, with both answers");
     PossibleValuesParser::new(Family::value_variants().iter().filter_map(Family::to_possible_value).chain([graded]))
 }
 
 #[derive(Args)]
 pub struct Generate {
-    /// The kind of model
+    /// The family of models
     #[arg(value_parser = families())]
     family: String,
-    /// How many variables or rows; see the families
+    /// The number of variables or rows, called SIZE in the list of families [default: depends on the family]
     #[arg(long)]
     size: Option<usize>,
-    /// How large the numbers are; see the families
+    /// The size of the numbers in bits, called BITS in the list of families [default: depends on the family]
     #[arg(long)]
     bits: Option<usize>,
-    /// The answer that the model shall have [default: feasible]
+    /// Whether the model is to be feasible or infeasible [default: feasible]
     #[arg(long)]
     answer: Option<Feasibility>,
-    /// The same seed gives the same model
+    /// The random seed; the same seed gives the same model
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// The LP file to write, or for `graded` a new folder
+    /// The LP file to write instead of standard output, or for `graded` the folder to create
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 }

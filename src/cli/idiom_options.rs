@@ -13,19 +13,19 @@ use crate::referee::idioms::{Checked, check, tabulated};
 
 #[derive(Args, Clone)]
 pub struct IdiomOptions {
-    /// Another seed draws other idioms, and other models where those are drawn
+    /// The seed from which --style varied draws its idioms
     #[arg(long, value_name = "S", default_value_t = 1)]
     pub seed: u64,
-    /// In the style varied, only these idioms or groups; `idioms list` shows them
+    /// With --style varied, use only these idioms (code templates) or groups; `ilp2bp idioms list` shows them
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     idioms: Vec<String>,
-    /// In the style varied, none of these idioms or groups
+    /// With --style varied, leave out these idioms or groups
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     without_idioms: Vec<String>,
-    /// In the style varied, add the idioms of this TOML file, whose code may be compiled and run; may be repeated
+    /// With --style varied, add the idioms of this TOML file, whose code may be compiled and run; may be repeated
     #[arg(long, value_name = "FILE")]
     pub idiom_file: Vec<PathBuf>,
-    /// The sizes of types that a program in C is written for [default: lp64; for stress, those of the tool]
+    /// The data model that programs in C are written for [default: lp64]
     #[arg(long, value_name = "MODEL", ignore_case = true)]
     pub data_model: Option<DataModel>,
 }

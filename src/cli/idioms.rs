@@ -14,18 +14,17 @@ use crate::solver::check::CheckOptions;
 
 #[derive(Subcommand)]
 pub enum Idioms {
-    /// Print each idiom with its group, its language, its standing and an example
+    /// Print each idiom's name, group, language, standing (standard, implementation-defined or gnu) and an example
     List(List),
-    /// Check that idioms give back every value, and that their behaviour is defined
-    #[command(
-        after_help = "This compiles and runs the idioms' code.\n\nExit codes: 0 all hold, 1 a file is malformed, 4 one does not hold."
-    )]
+    /// Check that idioms preserve every value and have no undefined behaviour
+    #[command(after_help = "This compiles and runs the idioms' code.\n\n\
+            Exit codes: 0 all idioms pass, 1 a file is malformed, 4 an idiom is rejected.")]
     Check(Check),
 }
 
 #[derive(Args)]
 pub struct List {
-    /// Print one JSON array, with all that each idiom states
+    /// Print one JSON array, with the details of each idiom
     #[arg(long)]
     json: bool,
     /// List the idioms of this file too; may be repeated
@@ -35,13 +34,13 @@ pub struct List {
 
 #[derive(Args)]
 pub struct Check {
-    /// Files of idioms [default: the built-in catalogue]
+    /// The TOML files of idioms to check [default: the built-in idioms]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Check only these idioms or groups
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     idioms: Vec<String>,
-    /// Compilations at a time [default: one for each core]
+    /// The number of compilations to run in parallel [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
 }

@@ -20,9 +20,9 @@ const EXACT_STATE_BITS: usize = 100;
 
 #[derive(Args)]
 pub struct Info {
-    /// The model, or - for standard input
+    /// The model's file, or - for standard input
     file: PathBuf,
-    /// Print JSON, with every register
+    /// Print JSON, which lists every register
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -71,12 +71,26 @@ impl Info {
         if self.json {
             for (encoding, program) in &programs {
                 let registers = program.registers.iter().map(|register| {
-                    serde_json::json!({"name": &*register.name, "label": &*register.label, "min": register.min.to_string(), "max": register.max.to_string()})
+                    serde_json::json!({
+                        "name": &*register.name,
+                        "label": &*register.label,
+                        "min": register.min.to_string(),
+                        "max": register.max.to_string(),
+                    })
                 });
                 let registers: Vec<_> = registers.collect();
-                info[encoding] = serde_json::json!({"registers": registers, "states": state_count(program), "completeness_depth": program.complete_depth});
+                info[encoding] = serde_json::json!({
+                    "registers": registers,
+                    "states": state_count(program),
+                    "completeness_depth": program.complete_depth,
+                });
             }
-            info["flat"] = serde_json::json!({"digits": flat.digits, "tests_by_gates": flat.by_gates, "tests_by_adder": flat.by_adder, "completeness_depth": 1});
+            info["flat"] = serde_json::json!({
+                "digits": flat.digits,
+                "tests_by_gates": flat.by_gates,
+                "tests_by_adder": flat.by_adder,
+                "completeness_depth": 1,
+            });
             return print(&format!("{info}\n"));
         }
         for (encoding, program) in &programs {

@@ -37,14 +37,17 @@ use crate::checkers;
 use crate::numerics::sat::TRACE_VARIABLES;
 use common::{Exit, tell};
 
-const EXIT_CODES: &str = "Exit codes: 0 decided or done, 1 error, 2 usage, 3 unknown, 4 --expect not met.";
+const EXIT_CODES: &str = "Exit codes: 0 decided or done, 1 error, 2 usage, 3 verdict unknown, 4 --expect not met.";
 const OPTIMIZE_EXIT_CODES: &str =
     "Exit codes: 0 optimal, infeasible or unbounded, 1 error, 2 usage, 3 stopped before a proof.";
+const GATHER_EXIT_CODES: &str = "Exit codes: 0 decided, 1 error, 2 usage, 3 verdict unknown.";
 const RELAX_EXIT_CODES: &str = "Exit codes: 0 optimal or infeasible, 1 error, 2 usage, 3 stopped before a proof.";
 
 /// Compile integer linear programs for model checkers, or solve them exactly
 #[derive(Parser)]
-#[command(name = "ilp2bp", version, after_help = format!("Example:\n  echo '6 x + 10 y + 15 z = 31' | ilp2bp check -\n\n{EXIT_CODES}"))]
+#[command(name = "ilp2bp", version, after_help = format!(
+    "Example:\n  echo '6 x + 10 y + 15 z = 31' | ilp2bp check -\n\n{EXIT_CODES}"
+))]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -52,60 +55,69 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Decide whether models have a solution, with the embedded engines or with a model checker
+    /// Decide whether models are feasible, with the embedded engines or with a model checker
     #[command(after_help = format!("Example:\n  ilp2bp check model.lp --timeout 60 --json\n\n{EXIT_CODES}"))]
     Check(check::Check),
-    /// Find the best solutions of models, and prove that none is better
-    #[command(after_help = format!("Example:\n  ilp2bp optimize model.lp --timeout 60 --solution-out model.sol\n\n{OPTIMIZE_EXIT_CODES}"))]
+    /// Find the optimum of each model, and prove it
+    #[command(after_help = format!(
+        "Example:\n  ilp2bp optimize model.lp --timeout 60 --solution-out model.sol\n\n{OPTIMIZE_EXIT_CODES}"
+    ))]
     Optimize(optimize::Optimize),
     /// Check a certificate or a solution against its model, in exact arithmetic
     #[command(
         after_help = "Example:\n  ilp2bp check model.lp --proof model.vipr.gz && ilp2bp verify model.lp model.vipr.gz"
     )]
     Verify(certificates::Verify),
-    /// Show an irreducible subset of the rows, bounds and conditions that has no solution
+    /// Show which rows, bounds and conditions make a model infeasible (an irreducible subset)
     #[command(after_help = "Example:\n  ilp2bp core model.lp --timeout 60 -o core.lp")]
     Core(core::FindCore),
     /// Find the least total change of right-hand sides that makes a model feasible
-    #[command(after_help = format!("Example:\n  ilp2bp relax model.lp --keep budget -o relaxed.lp\n\n{RELAX_EXIT_CODES}"))]
+    #[command(after_help = format!(
+        "Example:\n  ilp2bp relax model.lp --keep budget -o relaxed.lp\n\n{RELAX_EXIT_CODES}"
+    ))]
     Relax(relax::Relax),
     /// Cut a hard model into parts for a cluster, and write a SLURM job array for them
     #[command(after_help = "Example:\n  ilp2bp split model.lp --parts 64 -o parts && cd parts && sbatch job.sh")]
     Split(cluster::Split),
-    /// Give one verdict from the results of a split model's parts
-    #[command(after_help = format!("Example:\n  ilp2bp gather parts --json\n\n{EXIT_CODES}"))]
+    /// Combine the results of the parts that `split` wrote into one verdict
+    #[command(after_help = format!("Example:\n  ilp2bp gather parts --json\n\n{GATHER_EXIT_CODES}"))]
     Gather(cluster::Gather),
-    /// Write a program whose target is reachable exactly when the model is feasible
+    /// Compile a model into a program whose target is reachable exactly when the model is feasible
     #[command(after_help = "Example:\n  ilp2bp emit model.lp --format btor2 --encoding binary -o model.btor2")]
     Emit(emit::Emit),
     /// Turn the witness of any hardware checker or SAT solver into a verified solution
-    #[command(after_help = "Example:\n  ilp2bp replay model.lp --encoding binary --witness model.wit")]
+    #[command(after_help = "Give the same --encoding, --presolve and input options as you gave to `emit`.\n\
+            Its --format, --style and idiom options are accepted too, and have no effect.\n\n\
+            Example:\n  \
+            ilp2bp replay model.lp --encoding binary --witness model.wit")]
     Replay(check::Replay),
-    /// Write the same exact model for another solver
+    /// Write a model in another format, with no number rounded
     #[command(after_help = "Example:\n  ilp2bp convert model.mps.gz --to smt2 -o model.smt2")]
     Convert(emit::Convert),
-    /// Generate a model whose answer is known
-    #[command(
-        after_help = "Examples:\n  ilp2bp gen coins --size 5 --bits 12 --answer infeasible --seed 7 -o coins.lp\n  ilp2bp gen graded --seed 1 -o models"
-    )]
+    /// Generate a model that is known to be feasible or infeasible
+    #[command(after_help = "Examples:\n  \
+            ilp2bp gen coins --size 5 --bits 12 --answer infeasible --seed 7 -o coins.lp\n  \
+            ilp2bp gen graded --seed 1 -o models")]
     Gen(generate::Generate),
-    /// Write a benchmark set for a competition
-    #[command(
-        after_help = "Examples:\n  ilp2bp export models/*.lp --suite svcomp -o set\n  ilp2bp export --family subset --tasks 20 --suite sat --window 60..3600 --with minisat -o set"
-    )]
+    /// Write a benchmark set in the layout of a competition, such as SV-COMP
+    #[command(after_help = "Examples:\n  \
+            ilp2bp export models/*.lp --suite svcomp -o set\n  \
+            ilp2bp export --family subset --tasks 20 --suite sat --window 60..3600 --with minisat -o set")]
     Export(export::Export),
-    /// Look for wrong answers and crashes in a model checker, and shrink what is found
-    #[command(
-        after_help = "Example:\n  ilp2bp stress --with 'kissat {program} {certificate}' --format dimacs --seconds 600 -o found\n\nExit codes: 0 nothing found, 1 error, 2 usage, 4 a fault was found, 125 --replay could not test a finding."
-    )]
+    /// Test a model checker on random programs, and shrink each wrong answer or crash
+    #[command(after_help = "Examples:\n  \
+            ilp2bp stress --engine cbmc -o found\n  \
+            ilp2bp stress --with 'kissat {program} {certificate}' --format dimacs --seconds 600 -o found\n\n\
+            Exit codes: 0 nothing found, 1 error, 2 usage, 4 a fault was found, \
+            125 --replay could not test a finding.")]
     Stress(stress::Stress),
-    /// List the idioms of the style varied, or check them or your own
+    /// List or check idioms, the code templates with which --style varied varies a program
     #[command(subcommand, after_help = "Examples:\n  ilp2bp idioms list\n  ilp2bp idioms check my-idioms.toml")]
     Idioms(idioms::Idioms),
     /// Show a solution as a graph of small path-width
     #[command(after_help = "Example:\n  ilp2bp graph model.lp --format svg -o graph.svg")]
     Graph(theory::ShowGraph),
-    /// Show the automaton whose words spell the solutions
+    /// Show the finite automaton whose accepted words are a model's solutions
     #[command(
         after_help = "Examples:\n  ilp2bp automaton model.lp --format dot\n  ilp2bp automaton model.lp --solutions 5"
     )]
@@ -113,18 +125,18 @@ enum Command {
     /// Write the first-order formula whose finite models are the solution graphs
     #[command(after_help = "Example:\n  ilp2bp formula model.lp | cvc5 --finite-model-find")]
     Formula(theory::ShowFormula),
-    /// Show sizes, register ranges, the state count and the completeness depths
+    /// Show a model's size, and its programs' register ranges, state counts and completeness depths
     #[command(after_help = "Example:\n  ilp2bp info model.lp")]
     Info(info::Info),
-    /// Try each checker that is found, and show how to get the rest; or show how one tool's output is read
-    #[command(
-        after_help = "Examples:\n  ILP2BP_CBMC=/opt/cbmc/bin/cbmc ilp2bp doctor\n  ilp2bp doctor --with 'my-checker {property} {program}' --format c"
-    )]
+    /// Test the installed checkers, or show how the output of one tool is interpreted
+    #[command(after_help = "Examples:\n  \
+            ILP2BP_CBMC=/opt/cbmc/bin/cbmc ilp2bp doctor\n  \
+            ilp2bp doctor --with 'my-checker {property} {program}' --format c")]
     Doctor(doctor::Doctor),
     /// Write a completion script for a shell
     #[command(after_help = "Example:\n  ilp2bp completions bash > ~/.local/share/bash-completion/completions/ilp2bp")]
     Completions {
-        /// The shell
+        /// The shell to write the script for
         shell: clap_complete::Shell,
     },
     /// Write the manual page

@@ -32,19 +32,20 @@ const NOT_UNIQUE: &str =
 
 #[derive(Args)]
 pub struct Optimize {
-    /// Stop once the bound is within this part of the objective, such as 0.01; the verdict is then `feasible`
-    #[arg(long, value_name = "PART", value_parser = gap)]
+    /// Stop once the relative gap between objective and bound is at most G, such as 0.01; the verdict is then
+    /// `feasible`
+    #[arg(long, value_name = "G", value_parser = gap)]
     gap: Option<Rational>,
-    /// Stop once the bound is within this distance of the objective
-    #[arg(long, value_name = "SIZE", value_parser = gap)]
+    /// Stop once the absolute gap between objective and bound is at most G
+    #[arg(long, value_name = "G", value_parser = gap)]
     absolute_gap: Option<Rational>,
-    /// With an optimum, give the rows' dual values and the reduced costs; any integers are fixed for that
+    /// Give the dual values and reduced costs at the optimum, with any integer variables fixed
     #[arg(long)]
     duals: bool,
-    /// Also give the values that each right-hand side and each cost can take while the basis stays optimal
+    /// Like --duals, and also give the ranges of right-hand sides and costs in which the basis stays optimal
     #[arg(long)]
     ranges: bool,
-    /// A solution to start from, as --solution-out, --json, HiGHS, SCIP, CBC or Gurobi writes it
+    /// Start from this solution, written by --solution-out, --json, HiGHS, SCIP, CBC or Gurobi
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
     #[command(flatten)]

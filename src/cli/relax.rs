@@ -22,7 +22,7 @@ use crate::solver::relax::{Relaxation, Repair, Search};
 
 #[derive(Args)]
 pub struct Relax {
-    /// The model, or - for standard input
+    /// The model's file, or - for standard input
     file: PathBuf,
     /// Do not change the row of this name; may be repeated
     #[arg(long, value_name = "ROW")]

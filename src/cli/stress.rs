@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::common::{self, Exit, misuse, print, require_vacant, tell};
-use super::engine_options::EngineOptions;
+use super::common::{self, Exit, hidden, misuse, print, require_vacant, tell};
+use super::engine_options::{EngineOptions, listing_checkers};
 use super::idiom_options::{IdiomOptions, check_user_idioms, read_files};
 use super::idioms;
 use super::status::StatusLine;
@@ -32,68 +32,90 @@ const USUAL_DURATION: Duration = Duration::from_secs(60);
 const DEFAULT_CHECKS: &str = "checks: !--no-standard-checks";
 
 #[derive(Args)]
+#[command(
+    mut_arg("engine", |engine| listing_checkers(engine, "The checker to test; for any other, use --with", |_| true)),
+    mut_arg("trust", hidden),
+    mut_arg("seed", |seed| seed.help("The seed from which the models and the idioms are drawn")),
+    mut_arg("data_model", |model| model.help("The data model of programs in C [default: the checker's]"))
+)]
 pub struct Stress {
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "Checker")]
     engine_options: EngineOptions,
-    /// The folder to create; each finding gets one inside it
-    #[arg(short, long, value_name = "DIR", required_unless_present_any = ["list_idioms", "replay"])]
-    output: Option<PathBuf>,
-    /// Print each idiom with its group, its format, its standing and an example
-    #[arg(long)]
-    list_idioms: bool,
-    /// How long to search; Ctrl-C ends it sooner [default: 60, or with --count no limit]
-    #[arg(long, value_name = "N", value_parser = common::seconds)]
-    seconds: Option<Duration>,
-    /// Try N programs, which for one seed are the same on any machine
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    count: Option<u64>,
-    /// The time for one run of the tool [default: by how long it takes to start]
-    #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
-    timeout: Option<Duration>,
-    /// Draw a few of the tool's options for each run, from this file [default: the list that we ship for it]
+    /// Add a few random options from this file to each run of the checker; without FILE, use the built-in list for that
+    /// checker
     #[arg(long, value_name = "FILE", conflicts_with_all = ["replay", "merge"])]
+    #[arg(help_heading = "Checker")]
     draw_options: Option<Option<PathBuf>>,
-    /// Report only these kinds. Without false-alarm, an alarm or a "maybe" is a pass, as befits an analyser
-    #[arg(long, value_name = "KINDS", value_delimiter = ',', value_parser = FAULT_KINDS)]
-    only: Vec<String>,
-    /// C that defines reach_error and the __VERIFIER_nondet functions for the tool, in the place of our lines
+    /// A C file that defines reach_error and the __VERIFIER_nondet functions for the command of --with, in place of
+    /// ilp2bp's own lines for them
     #[arg(long, value_name = "FILE", requires = "with")]
+    #[arg(help_heading = "Checker")]
     prelude: Option<PathBuf>,
-    /// Known findings, which do not fail the run: an id or a pattern such as wrong-verdict.* on each line
-    #[arg(long, value_name = "FILE")]
-    ignore: Option<PathBuf>,
-    /// Run these findings, or all those of these runs, and say which are mended
-    #[arg(long, value_name = "FOLDER", num_args = 1.., conflicts_with_all = ["seconds", "count", "merge"])]
-    replay: Vec<PathBuf>,
-    /// Add the findings of these runs to the folder of -o, one for each id
-    #[arg(long, value_name = "FOLDER", num_args = 1.., conflicts_with_all = ["seconds", "count", "junit", "ignore"])]
-    merge: Vec<PathBuf>,
-    /// The tool's version or commit, for the reports [default: what it prints for --version]
-    #[arg(long, value_name = "TEXT")]
+    /// The checker's version or commit, for the bug reports [default: what it prints for --version]
+    #[arg(long, value_name = "TEXT", help_heading = "Checker")]
     tool_version: Option<String>,
-    /// Print the summary as one JSON object
-    #[arg(long)]
-    json: bool,
-    /// Write the summary as JUnit XML too
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
-    #[command(flatten)]
-    idiom_options: IdiomOptions,
-    /// Only programs in this encoding [default: all but concurrent]
-    #[arg(long)]
-    encoding: Option<Encoding>,
-    /// Only programs in this style [default: all that the format has]
-    #[arg(long)]
-    style: Option<Style>,
-    /// What the programs ask; all but the first only in C
-    #[arg(long, default_value = "unreach-call", conflicts_with = "replay")]
-    property: Property,
-    /// Runs of the tool at a time [default: one for each core]
+    /// Search for N seconds; Ctrl-C ends the search sooner [default: 60, or no limit with --count]
+    #[arg(long, value_name = "N", value_parser = common::seconds)]
+    #[arg(help_heading = "Limits")]
+    seconds: Option<Duration>,
+    /// Run N programs; the same --seed then gives the same programs on any machine
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(help_heading = "Limits")]
+    count: Option<u64>,
+    /// The time limit for one run of the checker [default: depends on how long it takes to start]
+    #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
+    #[arg(help_heading = "Limits")]
+    timeout: Option<Duration>,
+    /// The number of runs of the checker in parallel [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(help_heading = "Limits")]
     threads: Option<u16>,
-    /// A cap on each run's address space
+    /// Limit the address space of each run of the checker, such as 500 or 4G
     #[arg(long, value_name = "MB", value_parser = common::memory)]
+    #[arg(help_heading = "Limits")]
     memory: Option<u64>,
+    /// The folder to create. Each finding (a shrunk program with its bug report) gets a folder inside it
+    #[arg(short, long, value_name = "DIR", required_unless_present_any = ["list_idioms", "replay"])]
+    #[arg(help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// Print the summary as one JSON object
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// Also write the summary to this file as JUnit XML
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    junit: Option<PathBuf>,
+    /// Report only these kinds of finding. To test an analyser that over-approximates, leave out false-alarm: an alarm
+    /// or a "maybe" then passes
+    #[arg(long, value_name = "KINDS", value_delimiter = ',', value_parser = FAULT_KINDS)]
+    #[arg(help_heading = "Findings")]
+    only: Vec<String>,
+    /// A file of known findings, which do not fail the run. Each line has an id, or a pattern such as wrong-verdict.*
+    #[arg(long, value_name = "FILE", help_heading = "Findings")]
+    ignore: Option<PathBuf>,
+    /// Instead of searching, run the checker on these findings, or on all findings of these runs, and say which are
+    /// fixed
+    #[arg(long, value_name = "FOLDER", num_args = 1.., conflicts_with_all = ["seconds", "count", "merge"])]
+    #[arg(help_heading = "Findings")]
+    replay: Vec<PathBuf>,
+    /// Instead of searching, copy the findings of these runs into the folder of -o, one for each id
+    #[arg(long, value_name = "FOLDER", num_args = 1.., conflicts_with_all = ["seconds", "count", "junit", "ignore"])]
+    #[arg(help_heading = "Findings")]
+    merge: Vec<PathBuf>,
+    /// Use only programs in this encoding [default: all but concurrent]
+    #[arg(long, help_heading = "Programs")]
+    encoding: Option<Encoding>,
+    /// Use only programs in this style [default: all styles that the format has]
+    #[arg(long, help_heading = "Programs")]
+    style: Option<Style>,
+    /// The property that the checker is asked to check; all but unreach-call need a checker of C
+    #[arg(long, default_value = "unreach-call", conflicts_with = "replay")]
+    #[arg(help_heading = "Programs")]
+    property: Property,
+    #[command(flatten, next_help_heading = "Programs")]
+    idiom_options: IdiomOptions,
+    /// Print the available idioms, as `ilp2bp idioms list` does, and exit
+    #[arg(long, help_heading = "Programs")]
+    list_idioms: bool,
     #[arg(skip)]
     has_written_junit: Cell<bool>,
     /// The error message for each finding that `--replay` cannot read.

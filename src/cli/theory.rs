@@ -25,19 +25,19 @@ const MAX_DRAWN: usize = 200;
 
 #[derive(Args)]
 pub struct ShowGraph {
-    /// What to write
+    /// The output format
     #[arg(long, default_value = "svg")]
     format: GraphFormat,
-    /// Show this solution (.sol, or the JSON of `check`), and do not solve the model
+    /// Show this solution (a .sol file, or the JSON of `check`) instead of solving the model
     #[arg(long, value_name = "FILE")]
     solution: Option<PathBuf>,
-    /// The order of the vertices
+    /// How the vertices are ordered in the path decomposition
     #[arg(long, default_value = "uniform")]
     schedule: Schedule,
-    /// Refuse a larger graph [default: 200 for svg, else 100000]
+    /// Fail if the graph has more than N vertices [default: 200 for svg, otherwise 100000]
     #[arg(long, value_name = "N")]
     max_vertices: Option<usize>,
-    /// Give up solving after this time
+    /// The time limit for solving the model
     #[arg(long, value_name = "SECONDS", value_parser = common::seconds)]
     timeout: Option<Duration>,
     #[command(flatten)]
@@ -86,13 +86,14 @@ impl ShowGraph {
 
 #[derive(Args)]
 pub struct ShowAutomaton {
-    /// What to write [default: dot, or with --solutions just those]
+    /// The output format [default: dot; with --solutions, only the solutions are written]
     #[arg(long)]
     format: Option<AutomatonFormat>,
     /// List up to N distinct solutions, smallest first
     #[arg(long, value_name = "N")]
     solutions: Option<usize>,
-    /// Refuse a larger automaton [default: 100000 reachable states, and 200 useful ones for svg]
+    /// Fail if the automaton has more than N states [default: 100000 reachable states; for svg, also 200 states on
+    /// accepting runs]
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
     #[command(flatten)]
@@ -145,7 +146,7 @@ impl ShowAutomaton {
 
 #[derive(Args)]
 pub struct ShowFormula {
-    /// Refuse a larger formula; its size is about the sum of all entries' absolute values
+    /// Fail if the formula's size exceeds N; the size is about the sum of the absolute values of the model's numbers
     #[arg(long, value_name = "N", default_value_t = MAX_BUILT)]
     max_size: usize,
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! The command line's contract: verdicts, output, exit codes.
+//! These tests cover what users of the command line rely on: verdicts, output, help and exit codes.
 
 use serde_json::json;
 
@@ -185,6 +185,13 @@ fn every_subcommand_has_an_example_and_is_in_the_manual_and_the_completions() {
         );
         assert!(manual.contains(&format!("ILP2BP {}", name.to_uppercase())) && completions.contains(name));
     }
+}
+
+#[test]
+fn the_help_of_stress_names_no_built_in_solver() {
+    let help = Sandbox::new().ok("ilp2bp stress --help");
+    assert!(CHECKERS.iter().all(|checker| help.contains(checker)), "{help}");
+    assert!(!help.contains("builtin") && !help.contains("auto"), "{help}");
 }
 
 #[test]
