@@ -119,7 +119,8 @@ impl Driver<'_> {
                 self.require_full_bound(session).map(|()| None)
             }
             Claim::Uncertified(why) => {
-                let advice = if is_given && !self.settings.certified { "; --trust takes its word" } else { "" };
+                let advice =
+                    if is_given && !self.settings.certified { "; --trust accepts the claim without one" } else { "" };
                 give_up(format!("{name} claims that the target is unreachable, but with no certificate: {why}{advice}"))
             }
             Claim::FalseCertificate(cause) => give_up(format!(
@@ -155,8 +156,8 @@ impl Driver<'_> {
             if calibration.switches_as_often_as(switches)? != Some(true) {
                 self.context.budget.poll()?;
                 return give_up(format!(
-                    "{} claims that the target is unreachable, but finds none that takes {switches} context switches; \
-                     take any bound on those out of its command",
+                    "{} claims that the target is unreachable, but it misses a test target that needs {switches} \
+                     context switches; remove any bound on context switches from its command",
                     self.tool.name()
                 ));
             }

@@ -136,7 +136,7 @@ pub fn give_up<T>(reason: impl Into<String>) -> Result<T, Halt> {
 
 pub fn out_of_memory<T>(engine: &str, context: Context<'_>) -> Result<T, Halt> {
     let megabytes = context.memory >> 20;
-    Err(Halt::OutOfMemory(format!("{engine} reached its part of the memory, {megabytes} MB; raise --memory")))
+    Err(Halt::OutOfMemory(format!("{engine} reached its share of the memory limit, {megabytes} MB; raise --memory")))
 }
 
 /// Returns the outcome of a bounded search that has found no run of at most `depth` steps, or `None` if it should

@@ -50,7 +50,7 @@ impl SharedEnumeration {
 }
 
 fn beyond_floats<T>() -> Result<T, Halt> {
-    give_up("enumeration needs bounded variables, and numbers within its proven error margin")
+    give_up("enumeration needs bounded variables, and numbers small enough for safe floating-point arithmetic")
 }
 
 fn reduced_basis(instance: &Instance, budget: &Budget<'_>) -> Result<Basis, Halt> {

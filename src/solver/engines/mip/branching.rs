@@ -226,7 +226,7 @@ impl Solver<'_> {
         let basic: Vec<usize> = open.iter().copied().filter(|&column| self.relaxation.lp.is_basic(column)).collect();
         let candidates = if basic.is_empty() || self.random.below(4) == 0 { open } else { basic };
         if candidates.is_empty() {
-            return give_up("the exact simplex method has not ended");
+            return give_up("the exact simplex method could not decide a node of branch and cut");
         }
         let column = self.random.pick(&candidates);
         let ([lower, upper], value) = (self.domain.bounds[column], self.relaxation.lp.value(column));
@@ -236,5 +236,9 @@ impl Solver<'_> {
 }
 
 fn within_reach(split: Split) -> Result<Split, Halt> {
-    if split.below.abs() < LARGEST { Ok(split) } else { give_up("branch and cut has met values beyond machine words") }
+    if split.below.abs() < LARGEST {
+        Ok(split)
+    } else {
+        give_up("branch and cut cannot branch on values of magnitude 2^50 or more")
+    }
 }

@@ -31,9 +31,9 @@ impl<'a> Solver<'a> {
     pub fn new(context: Context<'a>) -> Result<Solver<'a>, Halt> {
         match Sat::new(context.budget) {
             Ok(sat) => Ok(Solver { cnf: Cnf::new(), context, sat, literal_count: 0 }),
-            Err(variable) => {
-                give_up(format!("{NAME} does not run while {variable} is set, since it would write to that file"))
-            }
+            Err(variable) => give_up(format!(
+                "{NAME} does not run while {variable} is set, since it would write to the file named there"
+            )),
         }
     }
 
