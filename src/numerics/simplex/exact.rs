@@ -97,14 +97,14 @@ impl ExactSimplex {
     pub fn push(&mut self, form: &[Term], side: Side, ranges: &[Range], budget: &Budget<'_>) -> Result<Reach, Stop> {
         let (goal, mut entries) = (self.basic.len(), Vec::new());
         self.push_line(form);
-        let mut retry_time = 10 * ranges.len();
+        let mut steps_before_bland = 10 * ranges.len();
         let reach = loop {
             self.tableau.line(goal, &mut entries);
             let rises = |slot: usize| (entries[slot] > 0.0) == (side == Side::Upper);
             let useful =
                 (0..entries.len()).filter(|&slot| entries[slot] != 0.0 && self.can_move(ranges, slot, rises(slot)));
-            retry_time = retry_time.saturating_sub(1);
-            let chosen = match retry_time {
+            steps_before_bland = steps_before_bland.saturating_sub(1);
+            let chosen = match steps_before_bland {
                 0 => useful.min_by_key(|&slot| self.non_basic[slot]),
                 _ => useful.max_by(|&a, &b| entries[a].abs().total_cmp(&entries[b].abs())),
             };
@@ -176,7 +176,7 @@ impl ExactSimplex {
     /// Random costs on leaving the current vertex keep the method from stalling. If it stalls anyway, Bland's rule
     /// takes over, which always terminates in exact arithmetic.
     pub fn solve(&mut self, ranges: &[Range], budget: &Budget<'_>) -> Result<Option<Vec<Term>>, Stop> {
-        let retry_time = 50 + 10 * self.basic.len() + self.non_basic.len();
+        let steps_before_bland = 50 + 10 * self.basic.len() + self.non_basic.len();
         let mut costs = Vec::with_capacity(self.non_basic.len());
         for slot in 0..self.non_basic.len() {
             let direction =
@@ -185,7 +185,7 @@ impl ExactSimplex {
         }
         let mut entries = Vec::new();
         for round in 0.. {
-            let bland = round > retry_time;
+            let bland = round > steps_before_bland;
             budget.spend(ranges.len())?;
             let Some((line, is_above)) = self.leaving(ranges, bland, &mut entries) else { return Ok(None) };
             self.tableau.line(line, &mut entries);

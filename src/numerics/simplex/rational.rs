@@ -16,7 +16,7 @@ use crate::numerics::modular::Prime;
 
 /// For this many pivots, dual steps use the costs even if the basis is not dual feasible. Doing so for ever could
 /// cycle.
-const HOPEFUL_PIVOTS: usize = 100;
+const PIVOTS_USING_COSTS: usize = 100;
 /// The number of tries that floating point gets at a better basis. It gets none unless more pivots than this are
 /// allowed.
 const MAX_REFINEMENTS: usize = 20;
@@ -102,7 +102,7 @@ fn solve_from(
     for pivots in 0..=max_pivots {
         budget.spend(6 * linear.ranges.len() + linear.rows.iter().map(|row| row.len()).sum::<usize>())?;
         let mut basis = Basis::of(linear, places, prime, budget)?;
-        if basis.mend_if_singular() {
+        if basis.repair_if_singular() {
             // The basis may be nonsingular, with a determinant that this prime divides. The search would then come back
             // to it, so the prime has to change.
             prime = prime.next_smaller();
@@ -144,11 +144,11 @@ fn solve_from(
                 basis.blocker(entering, side, &values)?.map(|(leaving, side)| (entering, leaving, side))
             }
             (Some((leaving, side)), _) => {
-                if improving.is_some() && pivots >= HOPEFUL_PIVOTS {
+                if improving.is_some() && pivots >= PIVOTS_USING_COSTS {
                     reduced.fill(Int::ZERO);
                 }
                 let relation = basis.relation(leaving, side)?;
-                match basis.mender(&relation, &reduced) {
+                match basis.dual_ratio_test(&relation, &reduced) {
                     Some(entering) => Some((entering, leaving, side)),
                     None if linear.is_closed_by(&relation, None) => return Ok(Solved::Closed(relation)),
                     None => return Err(Stop::Internal("an exact Farkas certificate fails its own check")),
@@ -180,7 +180,7 @@ impl<'a> Basis<'a> {
         let mut prime = Prime::LARGEST;
         loop {
             let mut basis = Basis::of(linear, places.to_vec(), prime, budget)?;
-            if !basis.mend_if_singular() {
+            if !basis.repair_if_singular() {
                 return Ok(basis);
             }
             prime = prime.next_smaller();
@@ -192,7 +192,7 @@ impl<'a> Basis<'a> {
     }
 
     /// If the basis is singular, repairs its places and returns true. A new `Basis` must then be built from them.
-    fn mend_if_singular(&mut self) -> bool {
+    fn repair_if_singular(&mut self) -> bool {
         let factors = &self.transposed.factors;
         for (&column, _) in self.columns.iter().zip(&factors.row_has_pivot).filter(|entry| !entry.1) {
             self.places[column] = Some(Side::Lower);
@@ -274,7 +274,7 @@ impl<'a> Basis<'a> {
     }
 
     /// Runs the dual ratio test, which returns the variable that can decrease `relation` at the least cost.
-    fn mender(&self, relation: &Multiples, reduced: &[Int]) -> Option<usize> {
+    fn dual_ratio_test(&self, relation: &Multiples, reduced: &[Int]) -> Option<usize> {
         let factors = self.linear.rewritten(&[], relation);
         let priced = factors.iter().enumerate().filter_map(|(variable, factor)| {
             let price = (&reduced[variable] * self.way_down(variable, factor)?.sign()).max(Int::ZERO);

@@ -18,7 +18,7 @@ const SMALLEST_WEIGHT: f64 = 1e-4;
 /// if its cost is shifted, and the optimum is then that of a different program.
 const MAX_SHIFT: f64 = 1e-6;
 /// The method gives up after this many consecutive failed pivots.
-const MAX_TROUBLE: usize = 3;
+const MAX_FAILED_PIVOTS: usize = 3;
 
 /// A variable whose reduced cost reaches 0 after a dual step of `ratio`.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl Lp {
         } else {
             self.refactor();
         }
-        let mut trouble = 0;
+        let mut failed_pivots = 0;
         for _ in 0..max_iterations {
             self.charge(budget)?;
             if self.state.objective > cutoff {
@@ -54,8 +54,8 @@ impl Lp {
             self.shift_cost_if_wrong(entering, excess);
             self.load_entering_column(entering);
             let has_pivoted = self.pivot(place, excess, entering, &flips);
-            trouble = if has_pivoted { 0 } else { trouble + 1 };
-            if trouble == MAX_TROUBLE {
+            failed_pivots = if has_pivoted { 0 } else { failed_pivots + 1 };
+            if failed_pivots == MAX_FAILED_PIVOTS {
                 break;
             }
             self.iterations += 1;

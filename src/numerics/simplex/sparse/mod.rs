@@ -25,7 +25,7 @@ const WIDE: f64 = 300.0;
 /// The distance at which a column is placed if its cost drives it toward a missing bound.
 const FAR: f64 = 1e8;
 /// The reduced cost, relative to the cost, that `Lp::duals` leaves on a basic column.
-const TRIFLE: f64 = 1e-10;
+const KEPT_REDUCED_COST: f64 = 1e-10;
 const NOT_BASIC: u32 = u32::MAX;
 /// A multiple is dropped if another is this many times as large.
 const NOISE: f64 = 1e12;
@@ -293,7 +293,11 @@ impl Lp {
         self.spare.reset(self.state.basic.len());
         for (place, &variable) in self.state.basic.iter().enumerate() {
             let (variable, cost) = (variable as usize, self.true_costs[variable as usize]);
-            let kept = if variable < self.column_count { lean(variable) * TRIFLE * (1.0 + cost.abs()) } else { 0.0 };
+            let kept = if variable < self.column_count {
+                lean(variable) * KEPT_REDUCED_COST * (1.0 + cost.abs())
+            } else {
+                0.0
+            };
             if cost != kept {
                 self.spare.add(place as u32, cost - kept);
             }

@@ -32,7 +32,7 @@ struct DecisionQueue {
     is_binary: Vec<bool>,
     activities: Activities,
     /// The preferred value of each column.
-    wishes: Vec<i64>,
+    preferred: Vec<i64>,
     /// The queued columns by priority. An entry may be stale.
     heap: BinaryHeap<(bool, u64, usize)>,
     queued_at: Vec<Option<u64>>,
@@ -41,15 +41,15 @@ struct DecisionQueue {
 impl DecisionQueue {
     fn of(problem: &Problem) -> DecisionQueue {
         let count = problem.bounds.len();
-        let mut wishes: Vec<i64> = problem.bounds.iter().map(|[lower, _]| *lower).collect();
+        let mut preferred: Vec<i64> = problem.bounds.iter().map(|[lower, _]| *lower).collect();
         for &(column, factor) in &problem.cost {
-            wishes[column] = problem.bounds[column][usize::from(factor < 0)];
+            preferred[column] = problem.bounds[column][usize::from(factor < 0)];
         }
         let is_binary = problem.bounds.iter().map(|[lower, upper]| upper - lower == 1).collect();
         let mut decision_queue = DecisionQueue {
             is_binary,
             activities: Activities::new(count, DECAY),
-            wishes,
+            preferred,
             heap: BinaryHeap::new(),
             queued_at: Vec::new(),
         };
@@ -58,8 +58,8 @@ impl DecisionQueue {
     }
 
     fn requeue_all(&mut self) {
-        (self.heap, self.queued_at) = (BinaryHeap::new(), vec![None; self.wishes.len()]);
-        for column in 0..self.wishes.len() {
+        (self.heap, self.queued_at) = (BinaryHeap::new(), vec![None; self.preferred.len()]);
+        for column in 0..self.preferred.len() {
             self.queue(column);
         }
     }
@@ -74,13 +74,13 @@ impl DecisionQueue {
     fn reopen(&mut self, undone: Bound) {
         let column = undone.form / 2;
         if self.is_binary[column] {
-            self.wishes[column] = if undone.form == 2 * column { undone.least } else { -undone.least };
+            self.preferred[column] = if undone.form == 2 * column { undone.least } else { -undone.least };
         }
         self.queue(column);
     }
 
     fn decay(&mut self) {
-        if self.activities.decay() || self.heap.len() > 8 * self.wishes.len() {
+        if self.activities.decay() || self.heap.len() > 8 * self.preferred.len() {
             self.requeue_all();
         }
     }
@@ -90,11 +90,11 @@ impl DecisionQueue {
         while let Some(&(_, key, column)) = self.heap.peek() {
             if self.queued_at[column] == Some(key) && trail.width(2 * column) > 0 {
                 let [lower, upper] = [trail.least[2 * column], -trail.least[2 * column + 1]];
-                let wish = self.wishes[column].clamp(lower, upper);
-                return Some(if wish < upper {
-                    Bound { form: 2 * column + 1, least: -wish }
+                let value = self.preferred[column].clamp(lower, upper);
+                return Some(if value < upper {
+                    Bound { form: 2 * column + 1, least: -value }
                 } else {
-                    Bound { form: 2 * column, least: wish }
+                    Bound { form: 2 * column, least: value }
                 });
             }
             self.queued_at[column].take_if(|queued| *queued == key);

@@ -149,7 +149,7 @@ impl Walker {
             self.work += 2;
             let choice = self.choice_of[*column];
             looks += usize::from(choice.is_none());
-            if let Some(change) = self.mending_change(row, *column, factor.approx(), self.steps) {
+            if let Some(change) = self.repairing_change(row, *column, factor.approx(), self.steps) {
                 self.work += self.entries[*column].len();
                 looks += if choice.is_none() {
                     0
@@ -217,7 +217,7 @@ impl Walker {
     }
 
     /// Returns the least change of a column that satisfies the row, or comes as close as the column's bounds allow.
-    fn mending_change(&self, row: usize, column: usize, factor: f64, step: u64) -> Option<f64> {
+    fn repairing_change(&self, row: usize, column: usize, factor: f64, step: u64) -> Option<f64> {
         let (state, (lower, upper)) = (&self.rows[row], self.bounds[column]);
         let exact = (state.activity.max(state.lower).min(state.upper) - state.activity) / factor;
         let change =

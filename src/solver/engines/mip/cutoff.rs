@@ -27,9 +27,9 @@ pub enum SearchGoal {
 #[derive(Clone)]
 pub struct Goal<'a> {
     shared_bounds: &'a SharedBounds,
-    /// The original system, to which the shared bounds refer. `ways_back` undoes each presolve since.
+    /// The original system, to which the shared bounds refer. `postsolves` undoes each presolve since.
     first: &'a Mixed,
-    ways_back: Vec<Rc<Postsolve>>,
+    postsolves: Vec<Rc<Postsolve>>,
     /// The index of each column in the original system.
     origins: Vec<usize>,
     /// The map from the cost of the original system to that of the presolved problem.
@@ -52,7 +52,7 @@ impl<'a> Goal<'a> {
         Goal {
             shared_bounds,
             first,
-            ways_back: Vec::new(),
+            postsolves: Vec::new(),
             origins: (0..first.variables.len()).collect(),
             scale: Scale::SAME,
             has_whole_cost: false,
@@ -68,7 +68,7 @@ impl<'a> Goal<'a> {
     /// Returns the goal for the problem that results from one more presolve.
     pub fn within(mut self, postsolve: Postsolve, scale: &Scale, problem: &Mixed) -> Goal<'a> {
         self.origins = postsolve.kept.iter().map(|&column| self.origins[column]).collect();
-        self.ways_back.push(Rc::new(postsolve));
+        self.postsolves.push(Rc::new(postsolve));
         self.scale = self.scale.then(scale);
         self.has_whole_cost = is_whole(&problem.cost, &problem.variables);
         self.aim_at(self.aim);
@@ -137,7 +137,7 @@ impl<'a> Goal<'a> {
     /// Maps a point back to the original system, and offers it as the incumbent if an exact check shows that it is a
     /// solution. Returns whether it was accepted.
     pub fn offer(&mut self, point: Vec<Rational>) -> bool {
-        let point = self.ways_back.iter().rev().fold(point, |point, postsolve| postsolve.apply(point));
+        let point = self.postsolves.iter().rev().fold(point, |point, postsolve| postsolve.apply(point));
         let solution =
             self.first.cost_of_solution(&point).map(|cost| Best { point: Arc::new(point), cost, found_by: NAME });
         let is_taken = solution.is_some_and(|solution| self.shared_bounds.offer(solution));

@@ -18,7 +18,7 @@ const WIDE: f64 = 1e5;
 const NOTABLE_CONTINUOUS_PART: f64 = 0.1;
 /// Limits the work of one call of `propagate`, in passes over the nonzeros.
 const MAX_PASSES: usize = 30;
-const MAX_LESSONS: usize = 2000;
+const MAX_LEARNED_CONFLICTS: usize = 2000;
 
 /// A new bound for a column.
 #[derive(Clone, Copy, Debug)]
@@ -118,16 +118,16 @@ impl Domain {
     /// unused for longest.
     pub fn learn(&mut self, terms: Vec<(u32, f64)>, side: f64) {
         self.learned_conflict_count += 1;
-        if self.inequalities.len() >= self.first_learned_conflict + MAX_LESSONS {
-            let (first, mut lessons) =
+        if self.inequalities.len() >= self.first_learned_conflict + MAX_LEARNED_CONFLICTS {
+            let (first, mut learned) =
                 (self.first_learned_conflict, self.inequalities.split_off(self.first_learned_conflict));
             self.watches.truncate(first);
             self.queue.retain(|&index| (index as usize) < first);
             for readers in self.readers.iter_mut().flatten() {
                 readers.truncate(readers.partition_point(|reader| (reader.0 as usize) < first));
             }
-            lessons.sort_by_key(|learned_conflict| learned_conflict.last_use);
-            for learned_conflict in lessons.split_off(MAX_LESSONS / 2) {
+            learned.sort_by_key(|learned_conflict| learned_conflict.last_use);
+            for learned_conflict in learned.split_off(MAX_LEARNED_CONFLICTS / 2) {
                 self.add(learned_conflict.terms, learned_conflict.side, learned_conflict.last_use);
             }
         }

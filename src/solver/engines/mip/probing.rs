@@ -23,7 +23,7 @@ impl Solver<'_> {
             let Some([lower, upper]) = self.two_values(column) else { continue };
             let cases =
                 [(LOWER, upper), (UPPER, lower)].map(|(side, value)| Change { column: column as u32, side, value });
-            let lessons: Vec<Change> = match cases.map(|case| self.domain.consequences(case)) {
+            let implied: Vec<Change> = match cases.map(|case| self.domain.consequences(case)) {
                 [None, None] => return Ok(false),
                 [None, Some(only)] | [Some(only), None] => only,
                 [Some(up), Some(down)] => {
@@ -40,8 +40,8 @@ impl Solver<'_> {
                     common
                 }
             };
-            fruitless = if lessons.is_empty() { fruitless + 1 } else { 0 };
-            if !self.domain.assume(&lessons) {
+            fruitless = if implied.is_empty() { fruitless + 1 } else { 0 };
+            if !self.domain.assume(&implied) {
                 return Ok(false);
             }
             let operations = std::mem::take(&mut self.domain.operations);

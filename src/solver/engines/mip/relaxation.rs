@@ -40,18 +40,18 @@ impl Relaxation {
         self.rows.push(row);
     }
 
-    /// Counts a round, and drops the cuts that have been slack for more than `retry_time` rounds. Returns which rows
+    /// Counts a round, and drops the cuts that have been slack for more than `max_age` rounds. Returns which rows
     /// stay.
-    pub fn age_cuts(&mut self, retry_time: u32) -> Vec<bool> {
+    pub fn age_cuts(&mut self, max_age: u32) -> Vec<bool> {
         let columns = self.lp.column_values().len();
         for row in self.first_cut..self.rows.len() {
             self.ages[row] = if self.lp.is_basic(columns + row) { self.ages[row] + 1 } else { 0 };
         }
-        let is_kept: Vec<bool> = self.ages.iter().map(|&age| age <= retry_time).collect();
+        let is_kept: Vec<bool> = self.ages.iter().map(|&age| age <= max_age).collect();
         if is_kept.contains(&false) {
             self.lp.retain_rows(&is_kept);
             let rows = std::mem::take(&mut self.rows).into_iter().zip(std::mem::take(&mut self.ages));
-            (self.rows, self.ages) = rows.filter(|(_, age)| *age <= retry_time).unzip();
+            (self.rows, self.ages) = rows.filter(|(_, age)| *age <= max_age).unzip();
         }
         is_kept
     }

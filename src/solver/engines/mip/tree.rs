@@ -165,9 +165,9 @@ impl Solver<'_> {
         // A sibling is cheap to reach, and worth it while its bound is near the least.
         let halfway = Some((least + self.goal.ceiling) / 2.0).filter(|halfway| halfway.is_finite());
         let is_near = |key: &Key| halfway.is_none_or(|halfway| key.0 <= rank(halfway));
-        let retry_time = if self.problem.has_costs() { MAX_BACKTRACKS } else { 20 * MAX_BACKTRACKS };
+        let max_backtracks = if self.problem.has_costs() { MAX_BACKTRACKS } else { 20 * MAX_BACKTRACKS };
         tree.backtracks += 1;
-        match tree.passed.pop().filter(|key| tree.backtracks <= retry_time && is_near(key)) {
+        match tree.passed.pop().filter(|key| tree.backtracks <= max_backtracks && is_near(key)) {
             Some(key) => tree.open.remove(&key),
             None => {
                 (tree.passed, tree.backtracks) = (Vec::new(), 0);

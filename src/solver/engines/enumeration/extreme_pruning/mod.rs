@@ -15,17 +15,17 @@ use crate::solver::engines::{Context, Halt};
 use batches::{Batches, nodes_in};
 
 /// Below this estimate of the nodes, as a power of ten, the complete search is as quick as a pruned one.
-const HUNTING_FROM: f64 = 9.0;
+const PRUNING_FROM: f64 = 9.0;
 /// The first block size for BKZ. The size grows in steps, for as long as that makes solutions cheaper to find.
 const FIRST_BLOCK: usize = 10;
 const BLOCK_STEP: usize = 5;
-const FIRST_HUNTING_BLOCK: usize = 20;
+const FIRST_SEARCH_BLOCK: usize = 20;
 const LARGEST_BLOCK: usize = 60;
 /// Prices are rough estimates, so only a fall to this fraction of the best price counts as a decline.
 const DECLINE: f64 = 0.75;
 const TOURS: usize = 2;
 /// While better bases are still to come, an enumeration is planned as if its basis had cost this many times less.
-const HASTE: u64 = 10;
+const EARLY_SETUP_DIVISOR: u64 = 10;
 /// An enumeration that takes this many times the work of its setup was misjudged, and is stopped.
 const MAX_WALK_PER_SETUP: u64 = 40;
 
@@ -39,22 +39,22 @@ struct PrunedSearch<'a> {
 
 pub fn search_pruned(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<Int>, Halt> {
     let (basis, mut random, budget) = (reduced_basis(instance, context.budget)?, Random::new(seed), context.budget);
-    if estimate(instance, &basis) <= HUNTING_FROM {
+    if estimate(instance, &basis) <= PRUNING_FROM {
         return Err(Halt::GaveUp(None));
     }
-    let mut hunter = PrunedSearch { instance, basis, budget, price: 1e-9 };
+    let mut search = PrunedSearch { instance, basis, budget, price: 1e-9 };
     if seed > 0 {
-        hunter.scramble(&mut random)?;
+        search.scramble(&mut random)?;
     }
-    let (mut found, largest_block) = hunter.escalate()?;
+    let (mut found, largest_block) = search.escalate()?;
     loop {
         if let Some(point) = found {
             return Ok(point);
         }
         let started = budget.spent();
-        hunter.scramble(&mut random)?;
-        blocks().take_while(|&block| block <= largest_block).try_for_each(|block| hunter.reduce(block))?;
-        found = hunter.walk(budget.spent() - started)?;
+        search.scramble(&mut random)?;
+        blocks().take_while(|&block| block <= largest_block).try_for_each(|block| search.reduce(block))?;
+        found = search.walk(budget.spent() - started)?;
     }
 }
 
@@ -75,13 +75,13 @@ impl PrunedSearch<'_> {
     /// Enumerates after each block size, until a larger size has clearly not paid off. Returns any solution found, and
     /// the best block size.
     fn escalate(&mut self) -> Result<(Option<Vec<Int>>, usize), Halt> {
-        let (mut setup, mut best) = (0, (0.0, FIRST_HUNTING_BLOCK));
+        let (mut setup, mut best) = (0, (0.0, FIRST_SEARCH_BLOCK));
         for block in blocks() {
             let before = self.budget.spent();
             self.reduce(block)?;
             let last = self.budget.spent() - before;
             setup += last;
-            if block < FIRST_HUNTING_BLOCK {
+            if block < FIRST_SEARCH_BLOCK {
                 continue;
             }
             let price = self.plan(setup)?.1.price;
@@ -90,7 +90,7 @@ impl PrunedSearch<'_> {
             } else if price < DECLINE * best.0 || 2 * last > setup {
                 return Ok((self.walk(setup)?, best.1));
             }
-            if let Some(point) = self.walk(setup / HASTE)? {
+            if let Some(point) = self.walk(setup / EARLY_SETUP_DIVISOR)? {
                 return Ok((Some(point), block));
             }
         }

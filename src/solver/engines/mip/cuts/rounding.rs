@@ -145,14 +145,14 @@ fn measured(identity: &[Term], complemented: &[usize], point: &Point<'_>) -> Opt
 /// Raises each coefficient of an integer variable that is just below a multiple of `divisor`. Returns the most that
 /// this can add to the sum.
 fn absorb_noise(terms: &mut [Distance], divisor: &Int, point: &Point<'_>) -> Int {
-    let (trifle, mut total) = (divisor >> NOISE_BITS, Int::ZERO);
-    for term in terms.iter_mut().filter(|term| point.is_integer[term.variable] && !trifle.is_zero()) {
+    let (tolerance, mut total) = (divisor >> NOISE_BITS, Int::ZERO);
+    for term in terms.iter_mut().filter(|term| point.is_integer[term.variable] && !tolerance.is_zero()) {
         let missing = (-&term.factor).modulo(divisor);
-        let other = (missing.positive() && missing < trifle)
+        let other = (missing.positive() && missing < tolerance)
             .then(|| point.exact_end(term.variable, term.side.opposite()))
             .flatten();
         if let Some(added) =
-            other.map(|other| &missing * (other - &term.bound).floor().magnitude()).filter(|added| *added < trifle)
+            other.map(|other| &missing * (other - &term.bound).floor().magnitude()).filter(|added| *added < tolerance)
         {
             term.factor += missing;
             total += added;
