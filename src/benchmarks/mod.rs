@@ -1,4 +1,4 @@
-//! Models with known answers, and the competitions' tasks made from them.
+//! Generates models with known answers (`gen`), and turns models into tasks for competitions (`export`).
 
 pub mod export;
 pub mod generate;

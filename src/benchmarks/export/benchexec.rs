@@ -1,4 +1,4 @@
-//! BenchExec definitions, and the tool modules that they need.
+//! Writes the folder `benchexec/` of a set: BenchExec's benchmark definitions, their tool modules and a SLURM job.
 
 use std::collections::BTreeMap;
 
@@ -11,10 +11,10 @@ use crate::base::error::Result;
 use crate::checkers::{CHECKERS, Checker, Tool};
 use crate::compiler::emit::Property;
 
-/// Its file, and the text of that.
+/// The path and the text of the property file for tasks that are the models themselves.
 pub const MODEL_PROPERTY: (&str, &str) = ("properties/infeasible.prp", "The model has no integer solution.\n");
 
-/// A bounded checker's module unwinds no further.
+/// The most steps that the tool module of a bounded checker unwinds.
 pub const MAX_STEPS: u64 = 200;
 
 #[derive(Template)]
@@ -22,7 +22,7 @@ pub const MAX_STEPS: u64 = 200;
 struct Benchmark<'a> {
     tool: &'a str,
     tasks: &'a str,
-    /// The name of each run, and its property file.
+    /// The name and the property file of each run definition.
     runs: &'a [(&'a str, String)],
 }
 
@@ -36,7 +36,8 @@ macro_rules! module {
     };
 }
 
-/// For each bounded checker of C and each property: its options, what marks its checks, and the verdict of a violation.
+/// Returns the table `checks.json`. For each bounded checker of C and each property, it has the checker's options, the
+/// words that identify the property's checks in its output, and the verdict to report for a violation.
 fn checks() -> serde_json::Value {
     let of_checker = |checker: &Checker| {
         let options = checker.checks?;
@@ -53,7 +54,7 @@ fn checks() -> serde_json::Value {
     CHECKERS.iter().filter_map(of_checker).collect()
 }
 
-/// `steps` says how far to unwind each task.
+/// Writes the BenchExec files and the property files of a set. `steps` says how far to unwind each task.
 pub fn write(folder: &Folder<'_>, options: &Options, steps: &BTreeMap<String, Option<u64>>) -> Result<()> {
     let suite = options.suite;
     let write_table = |name: &str, table: serde_json::Value| {

@@ -1,4 +1,5 @@
-//! The tasks of a set, one model after another: their names, their files and their lines in the manifest.
+//! Adds the tasks of one model after another to a set. It names them, writes their files and collects their lines for
+//! the manifest.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
@@ -31,19 +32,20 @@ pub struct Collection<'a> {
     options: &'a Options,
     tell: &'a dyn Fn(&str),
     referee: Referee,
-    /// The reasons for which a task was not refereed. Each is told once.
+    /// The reasons why a referee could not run a task. The user is warned of each reason only once.
     told_gaps: BTreeSet<String>,
-    /// In lower case, because names must differ on every file system.
+    /// The file stems that are in use. They are kept in lower case, because some file systems ignore case.
     stems: FxHashSet<String>,
-    /// The first task with each program and property.
+    /// The name of the first task with each program fingerprint and property, for detecting duplicates.
     programs: FxHashMap<(String, &'static str), String>,
     pub entries: Vec<Entry>,
     pub count: usize,
     /// The licence expressions of the tasks so far.
     pub licenses: BTreeSet<String>,
-    /// For each task's file, how far a bounded checker must unwind; `None` if that is past counting.
+    /// For each task file, the number of steps that a bounded checker must unwind, or `None` if that is too large to
+    /// count.
     pub steps: BTreeMap<String, Option<u64>>,
-    /// The definitions in each of SV-COMP's categories.
+    /// The paths of the task definitions in each of SV-COMP's categories.
     pub categories: BTreeMap<&'static str, Vec<String>>,
 }
 
@@ -149,7 +151,7 @@ impl<'a> Collection<'a> {
         parts.join("-")
     }
 
-    /// The task, unless it is a copy or misses the window.
+    /// Builds the task, or says why it is left out: it cannot be built, duplicates another, or is outside the window.
     fn admitted(&mut self, name: &str, answered: &Answered, form: Form, entry: &mut Entry) -> Result<Attempt<Task>> {
         let task = match Task::of(answered, form, self.options)? {
             Attempt::Done(task) => task,
@@ -174,7 +176,7 @@ impl<'a> Collection<'a> {
         Ok(window.judge(&timing).map_or_else(Attempt::Missed, |()| Attempt::Done(task)))
     }
 
-    /// Writes what the tasks of one model share, and gives the cells for that.
+    /// Writes the files that all tasks of one model share. Returns a manifest entry with only their paths and notes.
     fn write_model(&mut self, stem: &str, answered: &Answered, answer: &Established) -> Result<Entry> {
         let credit = &answered.credit;
         self.licenses.extend(credit.licenses.iter().cloned());
@@ -218,7 +220,7 @@ impl<'a> Collection<'a> {
         Ok(cells)
     }
 
-    /// Writes one file of a task and its definition, and gives the file's path in the set.
+    /// Writes one file of a task and its definition, and returns the file's path in the set.
     fn write_file(&mut self, evidence: &Evidence<'_>, language: Language, text: &[u8]) -> Result<String> {
         let Evidence { name, task, answered: Answered { credit, .. }, .. } = evidence;
         let suite = self.options.suite;
@@ -232,7 +234,7 @@ impl<'a> Collection<'a> {
         if language == Language::Program(Format::Aiger) {
             self.folder.write_credit_for(&format!("{place}/{file}"), credit)?;
         }
-        // Only the competitions of checkers want a definition beside its task.
+        // Only the competitions for model checkers want the definition beside its task.
         let (path, up, inputs) = match suite {
             Suite::Hwmcc => (format!("{place}/{file}.yml"), "..", vec![file.clone()]),
             Suite::Svcomp | Suite::Chc => (format!("{place}/{name}.yml"), "..", vec![file.clone()]),
@@ -256,7 +258,8 @@ impl<'a> Collection<'a> {
         Ok(format!("{place}/{file}"))
     }
 
-    /// Has a task with idioms run without any checker, since its label rests on them. Returns a note for the manifest.
+    /// Has the referee run a task that has idioms, because its expected verdict depends on their being correct. Returns
+    /// notes for the manifest.
     fn refereed(&mut self, name: &str, task: &Task, run: Option<&[Step]>) -> Result<Vec<String>> {
         let mut notes = Vec::new();
         for subject in task.subjects(run) {

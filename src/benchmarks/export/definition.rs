@@ -1,4 +1,5 @@
-//! A task's definition: its files, each verdict that is certain, and its category in SV-COMP.
+//! Builds a task's `.yml` definition, which lists its files and every verdict that is certain, and chooses the task's
+//! category in SV-COMP.
 
 use askama::Template;
 
@@ -9,15 +10,16 @@ use crate::compiler::emit::idioms::Feature;
 use crate::compiler::emit::{DataModel, Property, Style};
 use crate::compiler::encode::Encoding;
 
-/// Test-Comp's property, and the text of its file.
+/// The path and the text of Test-Comp's property file.
 pub const COVERAGE: (&str, &str) =
     ("properties/coverage-error-call.prp", "COVER( init(main()), FQL(COVER EDGES(@CALL(reach_error))) )\n");
 
+/// One property in a task definition, with its expected verdict.
 pub struct Label {
-    /// From the top of the set.
+    /// The path of the property file, relative to the top folder of the set.
     pub file: String,
     pub formula: &'static str,
-    /// Test-Comp's properties have no verdict.
+    /// The expected verdict. It is `None` for Test-Comp's property, which has no verdict.
     pub holds: Option<bool>,
     pub subproperty: Option<&'static str>,
 }
@@ -27,13 +29,13 @@ pub struct Label {
 pub struct Definition<'a> {
     pub credit: &'a Credit,
     pub inputs: Vec<String>,
-    /// The way to the top of the set.
+    /// The relative path from the definition's folder to the top folder of the set.
     pub up: &'a str,
     pub labels: &'a [Label],
-    /// `None` for a model.
+    /// The task's suite, or `None` if this defines a model as a task for ilp2bp itself.
     pub suite: Option<Suite>,
     pub data_model: DataModel,
-    /// In a task for validators, the witness among the inputs, and the verdict of the program.
+    /// In a task for witness validators, the name of the witness file and the verdict of the program itself.
     pub validated: Option<(&'a str, &'a Label)>,
 }
 
@@ -44,7 +46,7 @@ impl Label {
     }
 }
 
-/// The task's own property comes first.
+/// Returns each property whose verdict is certain for the task, with the task's own property first.
 pub fn labels(task: &Task, suite: Suite) -> Vec<Label> {
     let own = task.form.property;
     let mut labels = vec![Label::of(suite, own, !task.is_feasible)];
@@ -70,8 +72,8 @@ pub fn labels(task: &Task, suite: Suite) -> Vec<Label> {
     labels
 }
 
-/// The name of the `.set` file of sv-benchmarks that the task's rarest feature calls for,
-/// among those that SV-COMP runs for the task's property.
+/// Returns the task's category, which is the name of a `.set` file of sv-benchmarks. The task's rarest feature chooses
+/// among the categories that SV-COMP runs for its property.
 pub fn category(task: &Task, suite: Suite) -> &'static str {
     let code = task.code();
     let has = |parts: &[&str]| parts.iter().any(|part| code.contains(part));
@@ -85,7 +87,8 @@ pub fn category(task: &Task, suite: Suite) -> &'static str {
         Property::Termination => "ControlFlow-Termination",
         _ if task.uses(Feature::Heap) => "Heap",
         _ if task.uses(Feature::Recursion) => "Recursive",
-        // Its target is an index into an array, and neither `Floats` nor `BitVectors` is run for it.
+        // The violation is an array index out of bounds, and SV-COMP runs neither `Floats` nor `BitVectors` for this
+        // property.
         Property::ValidMemsafety => "Arrays",
         _ if task.uses(Feature::Floats) => "Floats",
         _ if has(&["["]) => "Arrays",

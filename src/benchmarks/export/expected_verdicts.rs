@@ -1,4 +1,5 @@
-//! Establishes a model's answer, from its label or by solving it.
+//! Establishes whether each model of a set is feasible. It uses the label that `gen` wrote into the file, or else
+//! solves the model.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -24,34 +25,36 @@ use crate::solver::optimize::{Outcome, optimize};
 use crate::solver::prove::verified_refutation;
 use crate::solver::rounding_warnings::{self, RetryTime};
 
+/// The source of one or more models of a set.
 pub enum Origin {
     File(PathBuf),
-    /// With the seconds that the window's tool took, if it has run.
+    /// A generated model, with the seconds that the window's tool took on it, if it has been timed.
     Recipe(Recipe, Option<f64>),
-    /// An infeasible model and its feasible twin in one form, with the seconds for each.
+    /// A generated infeasible model and its feasible twin, with the form of both tasks and the seconds for each.
     Twins(Recipe, Form, [f64; 2]),
 }
 
-/// The other model of a pair that differs in one right side.
+/// The other model of a pair in which one is feasible, one is infeasible, and only one right-hand side differs.
 pub struct Twin {
     pub model: Model,
     pub form: Form,
-    /// For the idioms of both.
+    /// The seed from which both tasks of the pair draw their idioms.
     pub seed: u64,
 }
 
 /// A verified certificate, or why there is none.
 type Certificate = Attempt<Vec<u8>>;
 
+/// A model together with its answer and all else that its tasks need.
 pub struct Answered {
-    /// The file's name without its folder, which would differ from machine to machine.
+    /// The name of the model's file. The folder is left out, because it would differ from machine to machine.
     pub source: String,
     pub model: Model,
     pub credit: Credit,
     pub warnings: Vec<String>,
-    /// For the tasks' names, if one file gives several models.
+    /// A suffix that tells the tasks' names apart if one file gives several models.
     pub suffix: &'static str,
-    /// Or else why the model is left out.
+    /// The model's answer, or the reason why the model is left out.
     pub answer: Attempt<Established>,
     pub seconds: Option<f64>,
     pub twin: Option<Twin>,
@@ -67,7 +70,8 @@ impl Answered {
         write::to_text(&self.model, Target::Lp)
     }
 
-    /// `None` unless the model is infeasible. It is about `lp_text`, which the set holds, and is looked for once.
+    /// Returns the result of the search for a certificate, or `None` unless the model is infeasible. The certificate
+    /// refers to `lp_text`, which is the text that the set contains. The search runs only once.
     pub fn certificate(&self, timeout: Duration) -> Result<Option<&Certificate>> {
         if self.certificate.get().is_none() && matches!(self.answer, Attempt::Done(Established { solution: None, .. }))
         {
@@ -79,7 +83,7 @@ impl Answered {
 }
 
 pub struct Established {
-    /// `None` for an infeasible model.
+    /// A solution, or `None` if the model is infeasible.
     pub solution: Option<Vec<Int>>,
     pub established_by: String,
     pub reason: String,
@@ -105,7 +109,7 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
     let (credit, shown) = (Credit::of(options, &source.text), printable(&source.name));
     let mut warnings: Vec<String> = model.notes().iter().filter(|note| note.starts_with("warning")).cloned().collect();
     warnings.extend(if options.at_optimum { &model.rounded.anywhere } else { &model.rounded.in_rows }.clone());
-    // A label speaks of the model without the bound.
+    // A label does not apply once the objective is bounded.
     let labelled = if options.objective_bound.is_some() || options.at_optimum { "" } else { &source.text };
     let label = Label::read(labelled, &model).unwrap_or_else(|cause| {
         warnings.push(format!("warning: {shown}: {cause}, so the model is solved afresh"));
@@ -151,10 +155,11 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
     Ok(models.into_iter().map(answered).collect())
 }
 
-/// A right side moves by no more than this, so that the twin is a near miss.
+/// The most by which a twin's right-hand side may be shifted, so that the infeasible model is nearly feasible.
 const MAX_SHIFT: i64 = 4;
 
-/// The same recipe's feasible model if that differs in one right side, or else one whose last row has moved a little.
+/// Returns a feasible twin of an infeasible model, if one is found. It is the same recipe's feasible model if that
+/// differs in only one right-hand side. Otherwise it is the model with its last right-hand side slightly shifted.
 fn feasible_twin(recipe: &Recipe, infeasible: &Model, options: &Options) -> Result<Option<Answered>> {
     let mut twin = establish(&Origin::Recipe(Recipe { feasible: true, ..*recipe }, None), options)?.remove(0);
     let rows = || twin.model.constraints.iter().zip(&infeasible.constraints);
@@ -175,7 +180,7 @@ fn feasible_twin(recipe: &Recipe, infeasible: &Model, options: &Options) -> Resu
     Ok(None)
 }
 
-/// Empty if the recipe's model has no feasible twin.
+/// Returns the recipe's infeasible model and its feasible twin, or nothing if it has no twin.
 fn twins(recipe: &Recipe, form: Form, seconds: [f64; 2], options: &Options) -> Result<Vec<Answered>> {
     let mut infeasible = establish(&Origin::Recipe(*recipe, Some(seconds[0])), options)?.remove(0);
     let Some(mut feasible) = feasible_twin(recipe, &infeasible.model, options)? else { return Ok(Vec::new()) };
@@ -198,10 +203,11 @@ fn solve(model: &Model, options: &Options) -> Result<Attempt<Established>> {
     Ok(Attempt::Done(Established { solution, established_by, reason: report.reason }))
 }
 
-/// A suffix, an answer and the model that they belong to.
+/// A model that is derived from a file, as the suffix of its name, its answer and the model itself.
 type Variant = (&'static str, Attempt<Established>, Model);
 
-/// The model with its objective as good as the optimum, and one step better than that.
+/// Returns the two models of `--at-optimum`. In the first the objective must be as good as the optimum, and in the
+/// second it must be one step better. Without a proved optimum, it returns the model with the reason to leave it out.
 fn around_optimum(model: Model, options: &Options) -> Result<Vec<Variant>> {
     let result = optimize(&model, &CheckOptions::repeatable(Some(options.timeout)))?;
     match result.outcome() {

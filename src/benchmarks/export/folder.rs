@@ -1,4 +1,4 @@
-//! The files of a set, and the licence lines that open them.
+//! Writes files into the folder of a set, and builds the SPDX copyright and licence lines at their top.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use crate::base::text::comment;
 
 pub struct Folder<'a> {
     pub root: &'a Path,
-    /// The name under which the user knows it; `root` is temporary.
+    /// The folder's final path, which messages show because `root` is temporary.
     pub shown_as: &'a Path,
 }
 
@@ -21,7 +21,7 @@ impl Folder<'_> {
         written.map_err(|error| cannot_write(&self.shown_as.join(file), &error))
     }
 
-    /// For a file that cannot open with a comment.
+    /// Writes the SPDX lines to `FILE.license`, for a file that cannot start with a comment.
     pub fn write_credit_for(&self, file: &str, credit: &Credit) -> Result<()> {
         self.write(&format!("{file}.license"), credit.lines.join("\n") + "\n")
     }
@@ -33,27 +33,28 @@ impl Folder<'_> {
     }
 }
 
-/// The holder and the licence of what is ours, whatever the models' licences are.
+/// The copyright holder of ilp2bp's own files in a set. They are under `OWN_LICENSE`, whatever the models' licences
+/// are.
 pub const OWN_HOLDER: &str = "The ilp2bp authors";
 pub const OWN_LICENSE: &str = "MIT";
 
-/// SPDX lines, safe to stand in any comment.
+/// The SPDX copyright and licence lines of a file, escaped so that they are safe in any comment.
 #[derive(Clone, Default)]
 pub struct Credit {
     pub lines: Vec<String>,
-    /// The licence expressions in those lines.
+    /// The licence expressions that `lines` contains.
     pub licenses: Vec<String>,
     pub holders: Vec<String>,
-    /// Neither the source nor the user has named a licence.
+    /// Whether the default licence is used, because neither the source file nor the user has named one.
     pub is_default: bool,
 }
 
-/// They are spelled in two parts, so that licence scanners do not take this file for theirs.
+/// The SPDX tags are spelled in two parts, so that licence scanners do not apply them to this source file.
 const COPYRIGHT_TAG: &str = concat!("SPDX-", "FileCopyrightText:");
 const LICENSE_TAG: &str = concat!("SPDX-", "License-Identifier:");
 
 impl Credit {
-    /// A derived task keeps what its `source` says; the options fill in the rest.
+    /// Keeps the SPDX lines in the text `source`, and fills in the missing ones from the options.
     pub fn of(options: &Options, source: &str) -> Credit {
         let stated = |key: &str| -> Vec<&str> {
             source.lines().filter_map(|line| Some(line.split_once(key)?.1.trim())).collect()
@@ -71,7 +72,7 @@ impl Credit {
         Credit { lines, licenses, holders, is_default }
     }
 
-    /// The comment that opens a README. The text is ours, so our own lines follow those of the set.
+    /// Returns the comment that opens a README. ilp2bp wrote that text, so its own lines follow those of the set.
     pub fn readme_comment(&self) -> String {
         let own = [format!("{COPYRIGHT_TAG} {OWN_HOLDER}"), format!("{LICENSE_TAG} {OWN_LICENSE}")];
         let missing = own.iter().filter(|line| !self.lines.contains(line));
@@ -79,7 +80,7 @@ impl Credit {
         format!("<!--\n{lines}-->")
     }
 
-    /// The lines as comments, each with its newline.
+    /// Returns the lines as comments that start with `mark`, each with its newline.
     pub fn behind(&self, mark: &str) -> String {
         self.lines.iter().map(|line| format!("{mark} {line}\n")).collect()
     }

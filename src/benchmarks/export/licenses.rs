@@ -1,4 +1,4 @@
-//! The licence texts and the default credit that make a set comply with REUSE.
+//! Writes the licence texts and the file `REUSE.toml`, which make a set comply with the REUSE specification.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use crate::base::text::quoted;
 
 /// Writes the text of each licence and exception that the SPDX `expressions` name.
 pub fn write(folder: &Folder<'_>, expressions: &BTreeSet<String>, tell: &dyn Fn(&str)) -> Result<()> {
-    // Spelled in two parts, so that licence scanners do not take this file for theirs.
+    // The tags are spelled in two parts, so that licence scanners do not apply them to this source file.
     let tag = "SPDX-";
     folder.write(
         "REUSE.toml",

@@ -1,10 +1,10 @@
-//! `MANIFEST.tsv`: a line for each task file, and one for each thing that was left out.
+//! Formats `MANIFEST.tsv`, which has a line for each task file and for each model or task that was left out.
 
 use serde_json::Value;
 
 use crate::base::text::printable;
 
-/// The fields are the columns, in their order. One that is not known stays empty.
+/// One line of the manifest. The fields are its columns, in order, and an unknown value is left empty.
 #[derive(Clone, Default, serde::Serialize)]
 pub struct Entry {
     pub file: String,
@@ -20,7 +20,7 @@ pub struct Entry {
     pub bytes: Option<usize>,
     pub sha256: String,
     pub completeness_depth: Option<u64>,
-    /// It may be of any size.
+    /// The number of steps of the known run to the target. It is text because it may not fit 64 bits.
     pub counterexample_depth: Option<String>,
     pub witness: String,
     #[serde(rename = "note")]

@@ -1,4 +1,5 @@
-//! Benchmark sets for six competitions, with verdicts that were established.
+//! Implements `export`, which writes benchmark sets in the layouts of six competitions. The expected verdict of every
+//! task is established before the task is written.
 
 mod benchexec;
 mod collection;
@@ -45,7 +46,7 @@ use manifest::{Entry, Expected};
 pub struct Options {
     pub suite: Suite,
     pub encodings: Vec<Encoding>,
-    /// `None` is the plain style, or several in a set that is drawn.
+    /// The style of the programs. `None` means the plain style, or several styles if the set is drawn at random.
     pub style: Option<Style>,
     pub properties: Vec<Property>,
     pub variation: Variation,
@@ -54,10 +55,10 @@ pub struct Options {
     pub read: ReadOptions,
     pub objective_bound: Option<Rational>,
     pub at_optimum: bool,
-    /// Each name has our own and a hash in it, so that no other set can have it too.
+    /// Whether each name contains `ilp2bp` and a hash of the model, so that it cannot clash with a name in another set.
     pub has_unique_names: bool,
     pub window: Option<Window>,
-    /// For deciding a model that has no label, and again for its certificate.
+    /// The time limit for deciding a model that has no label. It applies again to the search for a certificate.
     pub timeout: Duration,
     pub threads: usize,
     pub date: String,
@@ -65,7 +66,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// Those of each model, unless it was drawn with its own.
+    /// Returns the forms in which each model is written. A model that was drawn at random has a form of its own
+    /// instead.
     fn forms(&self) -> Vec<Form> {
         let style = self.style.unwrap_or_default();
         let under = |&property| self.encodings.iter().map(move |&encoding| Form { encoding, style, property });
@@ -99,14 +101,15 @@ struct Description<'a> {
     lines: Vec<[String; 5]>,
 }
 
-/// Returns the number of tasks. `tell` hears notes and warnings.
+/// Writes a set to `destination`, and returns the number of its tasks. Notes and warnings are passed to `tell`.
 pub fn export(origins: &[Origin], options: &Options, destination: &Path, tell: &dyn Fn(&str)) -> Result<usize> {
     write_folder(destination, options.existing, |root| {
         let folder = Folder { root, shown_as: destination };
         let credit = Credit::of(options, "");
         let suite = options.suite;
         let mut tasks = Collection::new(&folder, options, tell);
-        // While a tool is timed, nothing else runs, and a model that is left out needs no certificate.
+        // Nothing else may run while a tool is timed. Certificates are then searched for later, since a model that is
+        // left out needs none.
         let is_timing = options.window.is_some() && matches!(origins.first(), Some(Origin::File(_)));
         let establish = |origin: &Origin| {
             let answered = expected_verdicts::establish(origin, options)?;
@@ -157,7 +160,7 @@ fn write_for_sv_benchmarks(
     if suite != Suite::Svcomp {
         return Ok(());
     }
-    // Compilers warn of many a corner of the language, and the corners are what idioms are for.
+    // Idioms exercise the corner cases of the language on purpose, and compilers warn of many of those.
     let warnings = if has_idioms { "COMMON_WARNINGS := -w\n" } else { "" };
     let bits = options.variation.platform.data_model.pointer_bits();
     let makefile = format!(

@@ -1,4 +1,4 @@
-//! The competitions, and what each asks of a set.
+//! Lists the competitions that `export` knows, with the languages, folders and property files that each requires.
 
 use crate::checkers::Tool;
 use crate::compiler::emit::{Format, Property};
@@ -46,7 +46,8 @@ impl Language {
         }
     }
 
-    /// The format by whose conventions its tools answer. Those for models say `sat` or `s SATISFIABLE`.
+    /// Returns the format whose conventions the tools for this language answer by. Solvers of SMT-LIB and OPB print
+    /// `sat` or `s SATISFIABLE`, as SAT solvers do.
     pub fn protocol(self) -> Format {
         match self {
             Language::Program(format) => format,
@@ -68,12 +69,12 @@ impl Suite {
         }
     }
 
-    /// Whether its tasks are the models themselves, and no programs.
+    /// Returns whether the suite's tasks are the models themselves rather than programs.
     pub fn is_of_models(self) -> bool {
         matches!(self, Suite::Smtlib | Suite::Pb)
     }
 
-    /// Whether its tasks ask for reachability, and not for satisfiability.
+    /// Returns whether the suite's tasks ask about reachability rather than satisfiability.
     pub fn is_for_checkers(self) -> bool {
         matches!(self, Suite::Svcomp | Suite::SvcompJava | Suite::Hwmcc | Suite::Chc)
     }
@@ -82,7 +83,7 @@ impl Suite {
         matches!(self, Suite::Svcomp | Suite::SvcompJava)
     }
 
-    /// The folder, inside the set, that holds the tasks.
+    /// Returns the folder, inside the set, that holds the tasks.
     pub fn folder(self, date: &str) -> String {
         match self {
             Suite::Smtlib => format!("non-incremental/QF_LIA/{}-ilp2bp", date.replace('-', "")),
@@ -91,7 +92,7 @@ impl Suite {
         }
     }
 
-    /// The property file and its text. Only C has another `property` than the first.
+    /// Returns the path and the text of a property's file. Only C has properties other than `unreach-call`.
     pub fn property_file(self, property: Property) -> (String, &'static str) {
         let (name, text) = match self {
             Suite::Svcomp => (property.asked().row().name, property.row().formula),
@@ -104,7 +105,7 @@ impl Suite {
     }
 }
 
-/// As `YYYY-MM-DD`. `SOURCE_DATE_EPOCH` sets it, for builds that must be repeatable.
+/// Returns today's date as `YYYY-MM-DD`. `SOURCE_DATE_EPOCH` overrides it, for reproducible builds.
 pub fn today() -> String {
     let seconds = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|text| text.parse().ok());
     let stated = seconds.and_then(|seconds| jiff::Timestamp::from_second(seconds).ok());

@@ -1,4 +1,4 @@
-//! SV-COMP's witnesses, of violations and of invariants, and Test-Comp's test suites.
+//! Builds SV-COMP's violation witnesses and invariant witnesses, and Test-Comp's test suites.
 
 use askama::Template;
 
@@ -21,7 +21,7 @@ struct Metadata {
 }
 
 impl Metadata {
-    /// `claim` is what tells the witness from the task's other ones.
+    /// Builds the metadata of a witness. `claim` goes into its UUID, to tell it from the task's other witnesses.
     fn of(name: &str, task: &Task, claim: &str) -> Metadata {
         let hash = sha256(&task.files[0].1.text);
         let uuid = uuid_of(&format!("{name}\n{hash}\n{claim}"));
@@ -35,7 +35,7 @@ impl Metadata {
     }
 }
 
-/// It is made from a hash, so that every export is the same.
+/// Derives a UUID from a hash of `content`, so that repeated exports are identical.
 fn uuid_of(content: &str) -> String {
     let hash = sha256(content.as_bytes());
     format!("{}-{}-4{}-8{}-{}", &hash[..8], &hash[8..12], &hash[12..15], &hash[15..18], &hash[18..30])
@@ -51,7 +51,7 @@ pub struct InvariantSet<'a> {
 }
 
 impl<'a> InvariantSet<'a> {
-    /// `None` if the task has no loop.
+    /// Builds a witness that states `expression` at the loop head. Returns `None` if the task has no loop.
     pub fn of(name: &str, task: &'a Task, expression: String, credit: &'a Credit) -> Option<InvariantSet<'a>> {
         Some(InvariantSet {
             credit,
@@ -71,16 +71,17 @@ pub struct Violation<'a> {
     target: &'a Place,
 }
 
-/// One that makes a choice.
+/// A call of a `__VERIFIER_nondet_*` function, with the value that it returns in the witness.
 struct Call<'a> {
     place: &'a Place,
     function: &'static str,
     value: u64,
-    /// The number of its thread, in a concurrent program.
+    /// The number of the calling thread, in a concurrent program.
     thread: Option<usize>,
 }
 
-/// Each move is a call that returns 1, and each thread ends by one that returns 0.
+/// Returns the calls that a run of a concurrent program makes. Each move is a call that returns 1, and each thread ends
+/// with a call that returns 0.
 fn calls_of_threads<'a>(places: &[&'a Place], run: &[Step]) -> Vec<Call<'a>> {
     let moves = run.iter().map(|step| (step[0], 1));
     let ends = (0..places.len()).map(|thread| (thread, 0));
@@ -111,20 +112,21 @@ impl<'a> Violation<'a> {
     }
 }
 
-/// A witness in GraphML. Under termination it is a lasso, whose cycle starts right after the statement that lowers the rank.
+/// A violation witness in GraphML. For termination it is a lasso, whose cycle starts right after the statement that
+/// lowers the rank.
 #[derive(Template)]
 #[template(path = "export/witness.graphml", escape = "none")]
 pub struct Graph<'a> {
     run: &'a Violation<'a>,
     edges: Vec<Edge<'a>>,
     is_lasso: bool,
-    /// The threads are told apart, which takes knowing where each one starts.
+    /// Whether the edges name their threads, which requires knowing where each thread is started.
     names_threads: bool,
 }
 
 struct Edge<'a> {
     line: usize,
-    /// `main` is thread 0, and the others follow in the order of their starts.
+    /// The thread that takes the edge. `main` is thread 0, and the others are numbered in the order of their starts.
     thread: usize,
     started_thread: Option<usize>,
     call: Option<&'a Call<'a>>,

@@ -1,4 +1,4 @@
-//! One model in one encoding, as the files that a competition takes.
+//! Builds a task, which is one model in one encoding, style and property, as the files that a competition takes.
 
 use std::io::Write;
 
@@ -20,7 +20,7 @@ use crate::model::Model;
 use crate::model::write::{self, Target};
 use crate::referee::Subject;
 
-/// How a model becomes a task.
+/// The encoding, style and property with which a model becomes a task.
 #[derive(Clone, Copy, Debug)]
 pub struct Form {
     pub encoding: Encoding,
@@ -49,14 +49,14 @@ pub struct Task {
     pub is_feasible: bool,
     pub encoded: Encoded,
     pub files: Vec<(Language, Printed)>,
-    /// A hash of what it asks, apart from its labels.
+    /// A hash of the program that ignores its names and comments, for detecting duplicate tasks.
     pub fingerprint: String,
-    /// What its lines in the manifest say about it.
+    /// Notes for the task's lines in the manifest.
     pub notes: Vec<String>,
     pub data_model: DataModel,
     pub idioms: Vec<&'static Idiom>,
     pub rendering: Rendering,
-    /// The syntax tree, if the task has idioms, or if its harness must know of its property.
+    /// The syntax tree, if the task has idioms or if its harness depends on its property.
     pub tree: Option<ProgramTree>,
 }
 
@@ -73,7 +73,7 @@ impl Task {
         }
         encoded.program.header_mut().splice(..0, credit.lines.iter().cloned().chain([String::new()]));
         let fingerprint = fingerprint(&encoded.program);
-        // Each task of a set draws idioms of its own, and its twin the same.
+        // Each task of a set draws its own idioms, but twins draw the same ones.
         let own_seed = u64::from_str_radix(&fingerprint[..8], 16).expect("a hash is hexadecimal");
         let seed = options.variation.seed ^ twin.as_ref().map_or(own_seed, |twin| twin.seed);
         let variation = Variation { seed, ..options.variation.clone() }.under(form.property).in_encoding(form.encoding);
@@ -123,7 +123,7 @@ impl Task {
         self.idioms.iter().any(|idiom| idiom.uses(feature))
     }
 
-    /// Returns its programs that have idioms, for the referee. `run` leads to the target.
+    /// Returns the task's programs that have idioms, for the referee to run. `run` is a run that reaches the target.
     pub fn subjects<'a>(&'a self, run: Option<&'a [Step]>) -> impl Iterator<Item = Subject<'a>> {
         let program = &self.encoded.program;
         self.files.iter().filter(|_| self.form.style == Style::Varied).map(move |(language, printed)| Subject {
@@ -137,13 +137,13 @@ impl Task {
         })
     }
 
-    /// How far a bounded checker must unwind; `None` if that is past counting.
+    /// Returns the number of steps that a bounded checker must unwind, or `None` if that is too large to count.
     pub fn steps(&self) -> Option<u64> {
         let loop_bounds = self.files.iter().map(|(_, printed)| printed.map.loop_bound);
         self.encoded.program.complete_depth().map(|depth| loop_bounds.fold(depth, u64::max))
     }
 
-    /// The program in C or Java, without its comments.
+    /// Returns the program in C or Java without its comments.
     pub fn code(&self) -> String {
         let text = String::from_utf8_lossy(&self.files[0].1.text);
         let comment = regex_lite::Regex::new(r"(?s)/\*.*?\*/").expect("the pattern is valid");
@@ -174,7 +174,8 @@ fn smt_script(model: &Model, credit: &Credit, is_feasible: bool, date: &str) -> 
     Ok(format!("{}\n{}{comments}{body}(exit)\n", lines.join("\n"), credit.behind(";")))
 }
 
-/// From the flat program, whose variables all have bounds: OPB's `x1`, `x2`, … are their digits.
+/// Writes a model as OPB. It starts from the flat program, because all its variables are bounded. OPB's variables `x1`,
+/// `x2`, … are their binary digits.
 fn write_opb(flat: &Flat, out: &mut dyn Write) -> Result<()> {
     let mut model = Model::new();
     for (index, variable) in flat.variables.iter().enumerate() {

@@ -1,4 +1,5 @@
-//! `DIR.trials`: a line that says what is searched for, and then a line of JSON for each trial.
+//! Keeps the file `DIR.trials`, from which an interrupted search for tasks is resumed. Its first line identifies the
+//! search, and each further line is one trial as JSON.
 
 use std::fs::{File, OpenOptions};
 use std::io::{Read, Write};
@@ -10,18 +11,18 @@ use super::window::Timing;
 use crate::base::error::{Error, Result, cannot_read};
 use crate::base::output::{cannot_write, claim, parent_of};
 
-/// A stored format.
+/// One timing of the tool on one generated task. It is stored in `DIR.trials`, so its format must stay readable.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Trial {
     pub is_feasible: bool,
     pub level: usize,
     pub seed: u64,
-    /// `None` if there is no such model.
+    /// The result, or `None` if no model could be generated with these parameters.
     pub timing: Option<Timing>,
     pub fingerprint: String,
 }
 
-/// No other search can use it while this lives.
+/// An open trial log. The file is locked against other searches until this value is dropped.
 pub struct TrialLog {
     pub path: PathBuf,
     file: File,
@@ -41,7 +42,8 @@ impl TrialLog {
         Ok(TrialLog { path, file })
     }
 
-    /// The trials so far of the search that `heading` names.
+    /// Returns the trials recorded so far. Fails if they belong to a search other than the one that `heading`
+    /// identifies.
     pub fn resume(&self, heading: &str) -> Result<Vec<Trial>> {
         let mut text = String::new();
         (&self.file).read_to_string(&mut text).map_err(|error| cannot_read(self.path.display(), &error))?;
@@ -81,7 +83,7 @@ impl TrialLog {
     }
 }
 
-/// One without a trial holds nothing to resume.
+/// A log without trials is removed, because there is nothing to resume.
 impl Drop for TrialLog {
     fn drop(&mut self) {
         if std::fs::read_to_string(&self.path).is_ok_and(|text| text.lines().count() <= 1) {

@@ -1,4 +1,5 @@
-//! Tasks for SV-COMP's validation track: a program with a witness that is correct, or certainly wrong.
+//! Writes tasks for SV-COMP's validation track. Each is a program with a witness that is known to be correct or known
+//! to be wrong.
 
 use askama::Template;
 
@@ -21,13 +22,13 @@ pub struct Readme<'a> {
     pub credit: &'a Credit,
 }
 
-/// So many of a run's last steps are changed in search of one that is not allowed.
+/// The number of steps at the end of a run that `dead_end` tries to change into a step that the program forbids.
 const MAX_CHANGED_STEPS: usize = 20;
 
-/// Each definition that was written, with its category.
+/// The category and the path of each task definition that was written.
 pub type Listed = Vec<(&'static str, String)>;
 
-/// A run that starts as `run` does, and that the program cuts off at its last step.
+/// Returns a run that starts as `run` does, but whose last step the program forbids.
 fn dead_end(program: &Program, run: &[Step]) -> Option<Vec<Step>> {
     for (index, step) in run.iter().enumerate().rev().take(MAX_CHANGED_STEPS) {
         let inputs = program.inputs_of(step);
@@ -48,7 +49,8 @@ fn dead_end(program: &Program, run: &[Step]) -> Option<Vec<Step>> {
 }
 
 impl Evidence<'_> {
-    /// A validator's verdict is the program's own if the witness is correct, and else the opposite.
+    /// Writes a witness and its task definition, and returns the definition's category and path. The expected verdict
+    /// is the program's own if the witness is correct, and the opposite if it is wrong.
     fn write_for_validators(&self, witness: &impl Template, is_correct: bool) -> Result<(&'static str, String)> {
         let Evidence { name, task, answered, .. } = self;
         let stem = format!("{name}_{}", if is_correct { "correct" } else { "wrong" });
@@ -71,18 +73,19 @@ impl Evidence<'_> {
 
     pub fn write_runs_to_validate(&self, run: &[Step]) -> Result<Listed> {
         let Evidence { name, task, answered, .. } = self;
-        // SV-COMP runs its validation tasks for no other property, and their format has no threads.
+        // SV-COMP runs its validation track only for `unreach-call`, and the witness format has no threads.
         if task.form.property != Property::UnreachCall || task.form.has_threads() {
             return Ok(Vec::new());
         }
-        // Registers that wrap around allow steps that the others do not.
+        // Registers that wrap around allow steps that the other styles forbid, so the run might not be wrong there.
         let wrong = dead_end(&task.encoded.program, run).filter(|_| task.form.style != Style::Wrapping);
         let runs = [(run, true)].into_iter().chain(wrong.as_deref().map(|wrong| (wrong, false)));
         let witness = |run| Violation::of(name, task, run, &answered.credit);
         runs.map(|(run, is_correct)| self.write_for_validators(&witness(run), is_correct)).collect()
     }
 
-    /// The wrong one is the invariant's negation, which fails when the loop is first reached.
+    /// Writes one validation task with the invariant and one with its negation, which is wrong because it fails when
+    /// the loop is first reached.
     pub fn write_invariants_to_validate(&self, found: &Invariant) -> Result<Listed> {
         let Evidence { name, task, answered, .. } = self;
         let Some(right) = invariant::in_c(found, task.encoded.machine()) else { return Ok(Vec::new()) };

@@ -1,4 +1,5 @@
-//! Draws a varied set for a window: pairs of twins from all families, in all forms.
+//! Draws a varied set of tasks whose solving times fall into a window. The tasks come from all families, encodings,
+//! styles and properties, in pairs of an infeasible model and its feasible twin.
 
 use std::collections::BTreeMap;
 
@@ -18,11 +19,11 @@ use crate::benchmarks::generate::{Family, Recipe};
 use crate::compiler::emit::{Property, Style};
 use crate::compiler::encode::Encoding;
 
-/// For one pair in one family, before the next family is tried.
+/// The most attempts to find a pair in one family before the next family is tried.
 const ATTEMPTS: usize = 10;
-/// The same for those on which the tool is too slow, or fails.
+/// The most attempts in one family on which the tool may be too slow or fail before the next family is tried.
 const MAX_OVERRUNS: usize = 2;
-/// The least steps to the target that make a real loop.
+/// The fewest steps to the target with which a task's loop counts as non-trivial, here for the unary encoding.
 const LEAST_UNARY_STEPS: usize = 8;
 const LEAST_BINARY_STEPS: usize = 4;
 const LEAST_CONCURRENT_STEPS: usize = 3;
@@ -31,9 +32,9 @@ const STYLES: [Style; 6] = [Style::Varied, Style::Varied, Style::Varied, Style::
 
 enum Outcome {
     Kept([f64; 2]),
-    /// Not worth timing. With the level to try next.
+    /// The pair is not worth timing. The value is the level of difficulty to try next.
     Unfit(usize),
-    /// With the level to try next, and what the tool did.
+    /// The pair is outside the window. The values are the level of difficulty to try next, and what the tool did.
     Missed(usize, String),
 }
 
@@ -41,9 +42,10 @@ struct VariedSet<'a> {
     options: &'a Options,
     window: &'a Window,
     trial_log: &'a TrialLog,
-    /// By the hash of a task's text. A search that is resumed makes the same draws, and finds their times here.
+    /// The recorded timings, by the hash of the task's text. A resumed search makes the same draws, and finds their
+    /// timings here.
     timings: BTreeMap<String, Timing>,
-    /// Where each family stands in each encoding.
+    /// The current level of difficulty for each family and encoding.
     levels: BTreeMap<(String, &'static str), usize>,
     kept: Vec<(Recipe, Form, [f64; 2])>,
     failures_in_a_row: usize,
@@ -51,7 +53,7 @@ struct VariedSet<'a> {
     tell: &'a dyn Fn(&str),
 }
 
-/// Up to `pairs` pairs, no two of which have one family, size and encoding.
+/// Draws up to `pairs` pairs of twins. No two pairs have the same family, size, bits and encoding.
 pub fn draw(
     pairs: usize,
     options: &Options,
@@ -61,7 +63,8 @@ pub fn draw(
 ) -> Result<Vec<Origin>> {
     let Options { suite, encodings, style, properties, variation, .. } = options;
     let seed = variation.seed;
-    // A journal knows a task by its text, so one of an earlier release, which drew fewer forms, still serves.
+    // The heading leaves out the forms that earlier releases did not draw, so that their trial logs can be resumed.
+    // That is safe because a log identifies a task by its text.
     let encodings = if encodings.len() > Encoding::ALL.len() { &Encoding::ALL[..] } else { encodings };
     let properties = if *properties == Property::ALL { &properties[..PROPERTIES_IN_HEADING] } else { properties };
     let heading = format!(
@@ -74,7 +77,7 @@ pub fn draw(
     let mut varied_set =
         VariedSet { options, window, trial_log, timings, levels, kept, failures_in_a_row: 0, random, tell };
     for slot in 0..pairs {
-        // Where one encoding is too hard or too easy for the window, the next takes its turn.
+        // If one encoding is too hard or too easy for the window, the next one is tried.
         for shift in 0..options.encodings.len() {
             if varied_set.fill(slot, shift, pairs)? {
                 break;
@@ -92,7 +95,7 @@ fn differ_in_one_number(first: &str, second: &str) -> bool {
     first.len() == second.len() && matches!(differences[..], [(one, other)] if is_number(one) && is_number(other))
 }
 
-/// Whether the known run of a feasible task takes many steps, if the task has a loop.
+/// Returns whether the known run of a feasible task takes enough steps. A flat program has no loop, and always passes.
 fn has_real_loop(task: &Task, answered: &Answered) -> bool {
     let Attempt::Done(Established { solution: Some(solution), .. }) = &answered.answer else { return false };
     let least_steps = match task.form.encoding {
@@ -101,20 +104,21 @@ fn has_real_loop(task: &Task, answered: &Answered) -> bool {
         Encoding::Binary | Encoding::Flat => LEAST_BINARY_STEPS,
     };
     let (encoded, point) = (&task.encoded, task.encoded.system_point(solution));
-    // A run may pass the target before its end.
+    // A run may reach the target before its last step, so a short run is replayed to find its real length.
     encoded.run_length(&point) > MAX_STEPS.into()
         || task.form.encoding == Encoding::Flat
         || encoded.program.replay(&encoded.run_of(&point)).is_ok_and(|run| run.len() >= least_steps)
 }
 
 impl VariedSet<'_> {
-    /// Each property meets each encoding in turn. Returns `None` if the suite has no task with the two.
+    /// Draws the form for the pair at `slot`, rotating so that each property is combined with each encoding. Returns
+    /// `None` if the suite has no task with that property and encoding.
     fn form_at(&mut self, slot: usize, shift: usize) -> Option<Form> {
         let Options { suite, encodings, style, properties, .. } = self.options;
         let round = slot / properties.len();
         let turn = slot % properties.len();
         let property = properties[turn];
-        // Races are about threads, so they meet the concurrent encoding first.
+        // Data races are about threads, so that property starts with the concurrent encoding.
         let concurrent =
             encodings.iter().position(|&own| own == Encoding::Concurrent && property == Property::NoDataRace);
         let encoding = encodings[(round + concurrent.unwrap_or(turn) + shift) % encodings.len()];
@@ -125,7 +129,8 @@ impl VariedSet<'_> {
         (!forms.is_empty()).then(|| self.random.pick(&forms))
     }
 
-    /// Tries the families that the set has least of first. False if none gives a pair.
+    /// Searches for the pair at `slot`, starting with the families that are rarest in the set. Returns `false` if no
+    /// family gives a pair.
     fn fill(&mut self, slot: usize, shift: usize, pairs: usize) -> Result<bool> {
         let mut families = Family::value_variants().to_vec();
         families.sort_by_cached_key(|&family| {
@@ -219,7 +224,7 @@ impl VariedSet<'_> {
             return Ok(known.clone());
         }
         let timing = self.window.time(task)?;
-        // A tool that works may still lack threads, or a check for leaks.
+        // A working tool may still lack support for threads or leaks, so failures on those tasks are not counted.
         let may_lack = task.form.has_threads() || task.form.property.is_about_leaks();
         self.failures_in_a_row = match timing {
             Timing::Failed(_) => self.failures_in_a_row + usize::from(!may_lack),

@@ -1,4 +1,5 @@
-//! Times a tool on a task, exactly as the task is exported.
+//! Implements `--window`, the range of solving times that the tasks of a set must fall into. The tool is timed on each
+//! task exactly as that task is exported.
 
 use std::time::{Duration, Instant};
 
@@ -17,23 +18,23 @@ const CALIBRATION_TIME: Duration = Duration::from_secs(60);
 
 pub struct Window {
     pub seconds: [Duration; 2],
-    /// They name a tool.
+    /// The options that name the tool to be timed.
     options: CheckOptions,
     pub tool_and_version: String,
-    /// The same with the tool's options, on one line.
+    /// The tool and its options on one line, which identifies them in the trial log.
     pub identity: String,
 }
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub enum Timing {
     Decided(f64),
-    /// It would take longer than the window allows, or more steps than the tool can count.
+    /// The tool would take longer than the window allows, or would need more steps than it can count.
     Beyond,
-    /// With what went wrong.
+    /// The tool gave a wrong answer or none, for this reason.
     Failed(String),
 }
 
-/// A competition gives no bound, so a tool that can do without one gets none.
+/// Returns the depth to run a tool with. A competition gives no bound, so only a bounded checker gets one.
 fn depth_for(tool: Tool<'_>, program: &Program) -> Depth {
     if tool.methods() == Methods::Bounded { tool.last_depth(program, None) } else { Depth::Any }
 }
@@ -55,7 +56,8 @@ impl Window {
         Ok(Window { seconds, options, tool_and_version, identity })
     }
 
-    /// Fails if the tool's command would make it look wrong on the tasks of a set with these options.
+    /// Fails if the user's command would make the tool look wrong on these tasks, because its bound is too low or it
+    /// assumes another platform.
     pub fn calibrate(&self, options: &Options) -> Result<()> {
         let tool = self.tool();
         if matches!(tool, Tool::Adapted(_)) || options.suite.is_of_models() {
@@ -91,11 +93,11 @@ impl Window {
         let readable = task.files.iter().filter(|file| file.0.is_read_by(self.tool()));
         let (language, text) =
             readable.max_by_key(|file| file.0.protocol() == Format::Aiger).expect("the tool reads one of them");
-        // CBMC has no check for races, so it is timed on the same program with the plain target.
+        // CBMC has no check for data races, so it is timed on the same program under `unreach-call`.
         let property = if has_check { property } else { Property::UnreachCall };
         let plain = || emit::print(program, Format::C, &Rendering { property, ..task.rendering.clone() });
         let text = if has_check { text } else { &plain()? };
-        // An adapter's options and answers are those for a program, so for a model the tool runs bare.
+        // An adapter's options and its parser are meant for programs, so on a model the tool runs without its adapter.
         let bare = match (language, self.tool()) {
             (Language::Smt, Tool::Adapted(checker)) => {
                 Some(ExternalTool::of_checker(checker, "{program}", language.protocol())?)
@@ -129,7 +131,8 @@ impl Window {
         })
     }
 
-    /// Up while the tool is too quick, and in longer strides the quicker it is. Down if it is too slow.
+    /// Returns the level of difficulty to try next. It rises while the tool is too quick, in larger steps if it is far
+    /// too quick, and falls if the tool is too slow or fails.
     pub fn level_after(&self, level: usize, timing: Option<&Timing>) -> usize {
         let low = self.seconds[0].as_secs_f64();
         match timing {
@@ -141,7 +144,7 @@ impl Window {
         }
     }
 
-    /// Fails with why a task with this timing does not belong.
+    /// Fails with the reason if a task with this timing is outside the window.
     pub fn judge(&self, timing: &Timing) -> Result<(), String> {
         let (name, [low, high]) = (self.tool().name(), self.seconds.map(|end| end.as_secs_f64()));
         match timing {

@@ -1,4 +1,4 @@
-//! Searches a family's sizes and seeds for tasks that fall into a window.
+//! Searches the sizes and seeds of one family for tasks whose solving times fall into a window (`export --family`).
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -12,9 +12,9 @@ use crate::base::resources::parallel::for_each_in_order;
 use crate::benchmarks::generate::{Family, Recipe};
 use crate::compiler::emit::Property;
 
-/// Trials in a row outside the window, after which one answer is given up.
+/// The number of consecutive trials outside the window after which the search for one answer gives up.
 const MAX_MISSES: usize = 60;
-/// The same for trials that the tool fails on.
+/// The number of consecutive trials on which the tool fails after which the search ends with an error.
 pub(super) const MAX_FAILURES: usize = 5;
 
 pub struct Search {
@@ -32,7 +32,8 @@ struct WindowSearch<'a> {
     tell: &'a (dyn Fn(&str) + Sync),
 }
 
-/// The models that were found, as many of each answer as can be. `trial_log` keeps each trial, so that a later call goes on.
+/// Returns the models that were found, up to half of the requested number with each answer. Each trial is recorded in
+/// `trial_log`, so that a later call can resume the search.
 pub fn search(
     search: &Search,
     options: &Options,

@@ -1,4 +1,5 @@
-//! Infeasible models past the sizes that a table or a meeting in the middle can confirm.
+//! Proves a generated model infeasible with a verified certificate. This is used where the model is too large for a
+//! table of residues or a meet-in-the-middle search.
 
 use std::time::Duration;
 
@@ -10,7 +11,8 @@ use crate::solver::prove::verified_refutation;
 pub const REASON: &str = "a VIPR certificate was found and verified";
 const TIMEOUT: Duration = Duration::from_secs(600);
 
-/// Fails if neither answer can be established, so that a seed never gives one model or another by the clock.
+/// Decides a model. It fails if neither answer can be established in time, so that the model generated from a seed
+/// never depends on the machine's speed.
 pub fn is_infeasible(model: &Model) -> Result<bool> {
     let too_hard =
         |why: &str| Error::new(format!("the answer at this size was not established ({why}); lower --size or --bits"));

@@ -1,4 +1,5 @@
-//! Equality knapsacks at the Frobenius number: the largest amount that the coins cannot pay.
+//! Generates equality knapsacks whose right-hand side is at or just above the Frobenius number, which is the largest
+//! amount that the coins cannot pay.
 
 use super::{Family, Known, PLANTED, Recipe, certified};
 use crate::base::error::Result;
@@ -21,7 +22,7 @@ pub fn generate(recipe: &Recipe, random: &mut Random) -> Result<Known> {
             break coins;
         }
     };
-    // Past these the table of residues is too large.
+    // With more bits than this, the table of residues would be too large.
     if recipe.bits > if recipe.family == Family::Knapsack { 20 } else { 24 } {
         return without_a_table(recipe, coins, random);
     }
@@ -40,7 +41,8 @@ fn paying(coins: &[Int], amount: Int) -> Model {
     model
 }
 
-/// Near where about half of all amounts can be paid: there the counts together have as many digits as one coin.
+/// Generates a model whose coins are too large for a table of residues. The amount is near the point at which about
+/// half of all amounts can be paid, where the counts together have as many binary digits as one coin.
 fn without_a_table(recipe: &Recipe, coins: Vec<Int>, random: &mut Random) -> Result<Known> {
     let planted: Vec<Int> = coins.iter().map(|_| random.with_bits(recipe.bits.div_ceil(recipe.size - 1))).collect();
     let mut amount = evaluate(&sparse(coins.clone()), &planted);
@@ -55,8 +57,8 @@ fn without_a_table(recipe: &Recipe, coins: Vec<Int>, random: &mut Random) -> Res
     }
 }
 
-/// For each residue modulo the smallest coin, the least amount that can be paid, by the round
-/// robin algorithm of Böcker and Lipták.
+/// For each residue modulo the smallest coin, the least amount that can be paid. It is computed by the round-robin
+/// algorithm of Böcker and Lipták, "A Fast and Simple Algorithm for the Money Changing Problem" (2007).
 struct Residues {
     coins: Vec<u64>,
     least: Vec<u64>,
@@ -70,7 +72,7 @@ impl Residues {
         for &coin in &coins {
             let cycles = int(coin).gcd_with(&int(modulus)).small().expect("it divides a word") as usize;
             for mut residue in 0..cycles {
-                // Twice round the cycle passes its minimum and then all the rest.
+                // Going round the cycle twice visits its minimum, and after that every other residue of the cycle.
                 for _ in 0..2 * modulus / cycles {
                     let next = (residue + coin as usize) % modulus;
                     least[next] = least[next].min(least[residue].saturating_add(coin));
@@ -89,7 +91,7 @@ impl Residues {
         self.least[(amount % self.least.len() as u64) as usize] <= amount
     }
 
-    /// The amount must be payable.
+    /// Returns how many of each coin pay `amount`, which must be payable.
     fn pay(&self, mut amount: u64) -> Vec<Int> {
         let mut counts = Vec::new();
         for &coin in &self.coins {

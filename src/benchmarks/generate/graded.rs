@@ -1,8 +1,8 @@
-//! The graded set: every family at five levels of difficulty, with both answers.
+//! Defines the set of `gen graded`, which has every family at five levels of difficulty, with both answers.
 
 use super::{Family, Recipe};
 
-/// Size and bits for each grade.
+/// The size and the bits of each family at each level of difficulty.
 const GRADES: [(Family, [(usize, usize); 5]); 8] = [
     (Family::Coins, [(2, 3), (3, 6), (4, 10), (6, 14), (10, 18)]),
     (Family::Knapsack, [(2, 5), (3, 7), (4, 10), (6, 13), (8, 17)]),
@@ -14,7 +14,7 @@ const GRADES: [(Family, [(usize, usize); 5]); 8] = [
     (Family::Petri, [(2, 2), (4, 3), (8, 4), (16, 6), (40, 8)]),
 ];
 
-/// File names and recipes.
+/// Returns the file name and the recipe of each model in the set.
 pub fn graded_set(seed: u64) -> Vec<(String, Recipe)> {
     let mut set = Vec::new();
     for (family, grades) in GRADES {

@@ -1,4 +1,5 @@
-//! The answer that travels in a generated file. `docs/benchmark-sets.md` has the format.
+//! Writes and reads a label, which is the comment at the top of a generated file that records the model's answer.
+//! `docs/benchmark-sets.md` describes the format.
 
 use std::fmt::Write;
 
@@ -8,7 +9,7 @@ use crate::base::text::sha256;
 use crate::model::Model;
 
 pub struct Label {
-    /// `None` for an infeasible model.
+    /// A solution, or `None` if the model is infeasible.
     pub solution: Option<Vec<Int>>,
     pub reason: String,
 }
@@ -21,8 +22,8 @@ impl Label {
         if self.solution.is_some() { "feasible" } else { "infeasible" }
     }
 
-    /// Ties the answer to the model, so that editing either one voids the label.
-    /// Stored files depend on exactly this text.
+    /// Returns a hash that ties the answer to the model, so that editing either one voids the label. Stored files
+    /// depend on the exact text that is hashed.
     fn digest(&self, model: &Model) -> String {
         let ends =
             |range: &Range| Side::BOTH.map(|side| range.end(side).map_or("*".to_owned(), Int::to_string)).join(" ");
@@ -49,7 +50,8 @@ impl Label {
         text + &format!("\\ digest: {}\n", self.digest(model))
     }
 
-    /// `Ok(None)` if the text has no label, and the cause if it has one that must not be trusted.
+    /// Reads the label in `text`, or returns `Ok(None)` if there is none. Fails with the reason if the label must not
+    /// be trusted.
     pub fn read(text: &str, model: &Model) -> Result<Option<Label>, String> {
         let comments =
             text.lines().map(str::trim).filter(|line| !line.is_empty()).map_while(|line| line.strip_prefix('\\'));

@@ -1,4 +1,5 @@
-//! Seeded models whose answer is known: by construction, or by a verified certificate.
+//! Implements `gen`, which generates models from a seed. The answer of each is known by construction, by an exhaustive
+//! computation or by a verified certificate.
 
 mod certified;
 mod coins;
@@ -47,6 +48,7 @@ pub enum Family {
     Petri,
 }
 
+/// The parameters of `gen`, which determine one model.
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
     pub family: Family,
@@ -56,7 +58,7 @@ pub struct Recipe {
     pub seed: u64,
 }
 
-/// A model with its answer: a solution, or none; and the reason for it.
+/// A generated model with the reason for its answer. It has a solution exactly if it is feasible.
 struct Known {
     model: Model,
     solution: Option<Vec<Int>>,
@@ -74,7 +76,7 @@ impl Family {
         self.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string)).unwrap_or_default()
     }
 
-    /// The default size and bits.
+    /// Returns `size` or else the family's default size, and the default bits for that size.
     pub fn defaults(self, size: Option<usize>) -> (usize, usize) {
         let (default_size, bits) = match self {
             Family::Coins => (4, 10),
@@ -88,7 +90,7 @@ impl Family {
         (size.unwrap_or(default_size), bits)
     }
 
-    /// A size and bits that make it harder with each level, in small steps.
+    /// Returns the size and the bits for a level of difficulty. Each level is slightly harder than the one before.
     pub fn at_level(self, level: usize) -> (usize, usize) {
         match self {
             Family::Coins => (3 + level / 5, 5 + level),
@@ -102,7 +104,7 @@ impl Family {
         }
     }
 
-    /// The sizes and bits for which the answer can be established.
+    /// Returns the ranges of sizes and bits for which the answer can be established.
     fn limits(self, feasible: bool) -> (RangeInclusive<usize>, RangeInclusive<usize>) {
         match self {
             Family::Coins => (2..=50, 3..=60),
@@ -137,7 +139,7 @@ impl Recipe {
         Ok(())
     }
 
-    /// An LP file with the answer in its opening comment.
+    /// Returns the text of an LP file that has the answer in its opening comment.
     pub fn generate(&self) -> Result<String> {
         self.validate()?;
         let random = &mut Random::new(self.seed);
@@ -162,7 +164,7 @@ impl Recipe {
             self.family.name(),
             self.answer()
         );
-        // The label must fit the model as it will be read, with ranges split into two rows.
+        // The label must match the model as it will be read back, with each ranged row split into two rows.
         Ok(Label { solution, reason }.write(&command, &Model::parse(&text, &ReadOptions::default())?) + &text)
     }
 }

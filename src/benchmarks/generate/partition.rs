@@ -1,4 +1,5 @@
-//! Market split and subset sum. Infeasible ones are confirmed by meeting in the middle, or by a certificate.
+//! Generates market split problems (Cornuéjols and Dawande, "A Class of Hard Small 0-1 Programs") and subset sum
+//! problems. Infeasibility is confirmed by a meet-in-the-middle search (Horowitz and Sahni, 1974), or by a certificate.
 
 use super::{Known, PLANTED, Recipe, certified};
 use crate::base::error::{Error, Result};
@@ -9,7 +10,8 @@ use crate::base::range::Range;
 use crate::model::Model;
 
 const ATTEMPTS: usize = 100;
-/// Up to these, the sums over half the variables fit the memory, and each fits 128 bits.
+/// The limits of the meet-in-the-middle search. Within them, all sums over half of the variables fit in memory, and
+/// each sum fits in 128 bits.
 const MAX_MEETING_COLUMNS: usize = 44;
 const MAX_MEETING_BITS: usize = 120;
 
@@ -52,7 +54,7 @@ fn generate(recipe: &Recipe, random: &mut Random, matrix: impl Fn(&mut Random) -
 }
 
 fn has_solution(rows: &[Vec<Int>], sides: &[Int]) -> bool {
-    // All rows as the digits of one number, wide enough that none carries into the next.
+    // All rows are packed into one number, in fields that are wide enough that none carries into the next.
     let width = rows.iter().map(|row| row.iter().sum::<Int>().bits()).max().unwrap_or(0);
     let packed = |entry: &dyn Fn(usize) -> Int| {
         u128::try_from((0..rows.len()).map(|row| entry(row) << (row * width)).sum::<Int>())

@@ -1,4 +1,4 @@
-//! Families whose answer follows from how they are built.
+//! Generates the families whose answer follows from their construction: `dense`, `petri`, `thin` and `pigeonhole`.
 
 use super::{Known, PLANTED, Recipe};
 use crate::base::int::{Int, int};
@@ -15,7 +15,8 @@ fn known(recipe: &Recipe, model: Model, planted: Vec<Int>, obstacle: &str) -> Kn
     }
 }
 
-/// Equations through a planted point; for an infeasible model the last one misses it by `miss`.
+/// Builds equations that the planted point satisfies. For an infeasible model, `miss` is added to the last right-hand
+/// side.
 fn equations(recipe: &Recipe, rows: Vec<Vec<Term>>, planted: &[Int], miss: i64) -> Model {
     let mut model = Model::numbered(vec![Range::NATURAL; planted.len()]);
     let count = rows.len();

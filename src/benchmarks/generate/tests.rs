@@ -27,7 +27,7 @@ fn the_smallest_parameters_work_or_are_refused() {
     }
 }
 
-/// The fixture is a file as version 1 of the label wrote it; it must stay readable.
+/// The fixture has a label of version 1, which must stay readable.
 #[test]
 fn a_stored_label_is_read_until_the_file_is_edited() {
     let text = include_str!("../../../fixtures/labels/version-1.lp");

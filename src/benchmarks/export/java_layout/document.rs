@@ -1,16 +1,17 @@
-//! Text with the places at which it may be broken, and the choice among them.
+//! This is the pretty-printer of the Java layout. A `Document` is text with possible line breaks in nested groups, and
+//! `render` chooses which breaks to take.
 
 const MAX_COLUMNS: usize = 100;
-/// The width of a break that must be taken. It is enough that nothing with it fits a line.
+/// The width given to a mandatory break, so that no group that contains one fits on a line.
 const TOO_WIDE: usize = MAX_COLUMNS + 1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Break {
-    /// It is taken if what follows does not fit the line.
+    /// The break is taken if what follows does not fit on the line.
     Fill,
-    /// It is taken if its group does not fit the line.
+    /// The break is taken if its group does not fit on the line.
     Together,
-    /// As `Together`, but the next line is indented as if it were outside the group.
+    /// The break is taken like `Together`, but the next line is indented as if it were outside the group.
     Closing,
     Line,
     BlankLine,
@@ -20,19 +21,19 @@ pub enum Document {
     Text(String),
     Break {
         kind: Break,
-        /// What stands here if the break is not taken.
+        /// The text that is printed if the break is not taken.
         gap: &'static str,
-        /// That of all text up to the next break, in whatever group that is.
+        /// The width of all text up to the next break, whichever group that break is in.
         text_width: usize,
     },
     Group {
-        /// What its breaks add to the indentation of the group around it.
+        /// The indentation that the group's breaks add to that of the enclosing group.
         indent: isize,
         parts: Vec<Document>,
-        /// Its width on one line, from its first break to the first break after it.
+        /// The group's width on one line, from its first break to the first break after it.
         width: usize,
     },
-    /// Parts of the group around it.
+    /// Parts that are spliced into the enclosing group.
     Sequence(Vec<Document>),
 }
 
@@ -44,12 +45,12 @@ pub fn space() -> Document {
     text(" ")
 }
 
-/// A break that leaves nothing if it is not taken.
+/// Returns a break that prints nothing if it is not taken.
 pub fn tight(kind: Break) -> Document {
     Document::Break { kind, gap: "", text_width: 0 }
 }
 
-/// A break that leaves a space if it is not taken.
+/// Returns a break that prints a space if it is not taken.
 pub fn spaced(kind: Break) -> Document {
     Document::Break { kind, gap: " ", text_width: 0 }
 }
@@ -72,7 +73,8 @@ impl Document {
         }
     }
 
-    /// Goes from the end to the start. `pending` is the width of the text that no break has taken yet.
+    /// Computes the widths of breaks and groups, going from the end to the start. `pending` is the width of the text
+    /// that is not yet assigned to a break.
     fn measure(&mut self, pending: &mut usize) {
         match self {
             Document::Text(text) => *pending += text.len(),
@@ -112,7 +114,8 @@ impl Writer {
         self.column + width <= MAX_COLUMNS
     }
 
-    /// A break that comes here is not taken. `outer` is the indentation of the group around the part.
+    /// Writes a part, and takes no break that is passed to it directly. `outer` is the indentation of the enclosing
+    /// group.
     fn write(&mut self, part: &Document, outer: usize) {
         match part {
             Document::Text(text) => self.text += text,

@@ -1,9 +1,9 @@
-//! Where an expression may be broken.
+//! Parses Java expressions into documents, which mark where a line may be broken.
 
 use super::document::{Break, Document, group, sequence, space, spaced, tight};
 use super::parser::{BLOCK_INDENT, CONTINUATION_INDENT, Parser, is_name, is_word};
 
-/// Those that bind most loosely come first.
+/// Java's binary operators, from the lowest precedence to the highest.
 const BINARY_OPERATORS: [&[&str]; 10] = [
     &["||"],
     &["&&"],
@@ -18,15 +18,15 @@ const BINARY_OPERATORS: [&[&str]; 10] = [
 ];
 const ASSIGNMENTS: [&str; 12] = ["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", ">>>="];
 const PRIMITIVE_TYPES: [&str; 8] = ["boolean", "byte", "char", "short", "int", "long", "float", "double"];
-/// Operands and arguments fill their lines if none is longer than this. Otherwise each gets a line.
+/// Operands and arguments are packed onto lines if none is longer than this. Otherwise each gets a line of its own.
 const MAX_FILLED_LENGTH: usize = 9;
-/// No line ends after a name as short as this, since the next line would be indented as far.
+/// A line is never broken after a receiver of at most this length, since the next line would be indented just as far.
 const MAX_UNBROKEN_RECEIVER: usize = CONTINUATION_INDENT as usize;
 
-/// Items with a separator between each two.
+/// A list of items with separators between them.
 struct List {
     first: Document,
-    /// Each further item, after its separator.
+    /// Each further item, preceded by its separator.
     rest: Vec<[Document; 2]>,
     /// The break that goes with each separator.
     kind: Break,
@@ -79,7 +79,7 @@ impl Parser<'_> {
         Some(sequence([self.expect("(")?, self.expression()?, self.expect(")")?]))
     }
 
-    /// `level` is an index into `BINARY_OPERATORS`.
+    /// Reads an expression whose operators have at least the precedence `level`, an index into `BINARY_OPERATORS`.
     fn binary(&mut self, level: usize) -> Option<Document> {
         let Some(operators) = BINARY_OPERATORS.get(level) else { return self.unary() };
         let List { first, rest, kind } = self.list(operators, &|parser| parser.binary(level + 1))?;
@@ -106,7 +106,7 @@ impl Parser<'_> {
         })
     }
 
-    /// A name in parentheses is a cast only if an operand follows it.
+    /// Reads the parenthesised type of a cast. A name in parentheses is a cast only if an operand follows it.
     fn cast_type(&mut self) -> Option<Document> {
         let is_primitive = PRIMITIVE_TYPES.contains(&self.ahead(1));
         let cast = sequence([self.expect("(")?, self.type_name()?, self.expect(")")?]);
@@ -114,7 +114,7 @@ impl Parser<'_> {
         (is_primitive || is_operand_next).then_some(cast)
     }
 
-    /// An operand with the members, calls and indices that follow it.
+    /// Reads an operand with the member accesses, calls and indices that follow it.
     fn selection(&mut self) -> Option<Document> {
         let start = self.position;
         let mut parts = Vec::new();
@@ -154,7 +154,7 @@ impl Parser<'_> {
         }
     }
 
-    /// A name, with its arguments and indices if it has any.
+    /// Reads a name, with its arguments and indices if it has any.
     fn member(&mut self, indent_of_arguments: isize) -> Option<Document> {
         let mut parts = vec![self.name()?];
         if self.next() == "(" {
@@ -181,7 +181,7 @@ impl Parser<'_> {
         Some(group(indent, parts))
     }
 
-    /// An expression that starts with `new`.
+    /// Reads an expression that starts with `new`.
     fn creation(&mut self) -> Option<Document> {
         let mut parts = vec![self.expect("new")?, space(), self.element_type()?];
         let is_object = self.next() == "(";

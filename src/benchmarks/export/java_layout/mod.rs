@@ -1,6 +1,6 @@
-//! Lays a Java task out as google-java-format does, because sv-benchmarks takes no file that this tool would change.
+//! Formats a Java task as google-java-format does, because sv-benchmarks accepts no file that this tool would change.
 //!
-//! It knows the part of Java that our programs use.
+//! It handles only the subset of Java that ilp2bp's programs use.
 
 mod document;
 mod expressions;
@@ -13,14 +13,15 @@ use parser::Parser;
 use tokens::{Lexeme, lexemes, tokens};
 
 const IMPORT: &str = "import org.sosy_lab.sv_benchmarks.Verifier;";
-/// The formatter measures operands as they stand in its input, so a second pass can break lines in another way.
+/// The most formatting passes. google-java-format measures operands as they appear in its input, so a second pass can
+/// break lines differently.
 const MAX_PASSES: usize = 5;
 
 fn one_pass(source: &str) -> Option<String> {
     Parser::new(&tokens(source)).file().map(document::render)
 }
 
-/// Passes over the text until it stays as it is.
+/// Formats the text repeatedly until it stops changing. Returns `None` if it does not parse or does not settle.
 fn settled(source: &str) -> Option<String> {
     let mut text = source.to_owned();
     for _ in 0..MAX_PASSES {
@@ -33,13 +34,14 @@ fn settled(source: &str) -> Option<String> {
     None
 }
 
-/// The formatter removes it. Its line stays, so that the places in the source map stay true.
+/// Removes the import of `Verifier` if it is unused, as google-java-format does. An empty line is left in its place, so
+/// that the source map stays correct.
 fn without_unused_import(source: &str) -> String {
     let is_used = lexemes(source).iter().filter(|lexeme| lexeme.text == "Verifier").count() > 1;
     if is_used { source.to_owned() } else { source.replace(&format!("\n{IMPORT}\n"), "\n\n") }
 }
 
-/// The line and the column of each lexeme, both from 1.
+/// Returns the line and the column of each lexeme, both counted from 1.
 fn positions(source: &str, lexemes: &[Lexeme<'_>]) -> Vec<(usize, usize)> {
     let after_newlines = source.match_indices('\n').map(|(offset, _)| offset + 1);
     let line_starts: Vec<usize> = [0].into_iter().chain(after_newlines).collect();
@@ -50,13 +52,14 @@ fn positions(source: &str, lexemes: &[Lexeme<'_>]) -> Vec<(usize, usize)> {
     lexemes.iter().map(position).collect()
 }
 
-/// The same program, with its source map moved along. `None` if it has syntax that this module does not know.
+/// Returns the formatted program with an updated source map, or `None` if it has syntax that this module does not
+/// handle.
 pub fn laid_out(printed: &Printed) -> Option<Printed> {
     let source = without_unused_import(std::str::from_utf8(&printed.text).ok()?);
     let text = settled(&source)?;
     let before = lexemes(&source);
     let after = lexemes(&text);
-    // Only white space may change, so no fault of the layout can change a verdict.
+    // Only white space may change, so that a bug in this module cannot change a verdict.
     let is_same = |(old, new): (&Lexeme<'_>, &Lexeme<'_>)| old.text.split_whitespace().eq(new.text.split_whitespace());
     if before.len() != after.len() || !before.iter().zip(&after).all(is_same) {
         return None;

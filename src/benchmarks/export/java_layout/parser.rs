@@ -1,19 +1,21 @@
-//! The position among the tokens, and what both statements and expressions read: comments, names and types.
+//! Defines the Java parser's position among the tokens, and reads what statements and expressions share: comments,
+//! names and types.
 
 use super::document::{Break, Document, sequence, space, text, tight};
 use super::tokens::{Lexeme, Token};
 
 pub const BLOCK_INDENT: isize = 2;
-/// That of a line that goes on with a statement.
+/// The extra indentation of a line that continues a statement.
 pub const CONTINUATION_INDENT: isize = 4;
 
-/// Each method that reads returns `None` if the tokens are not what it expects.
+/// A recursive-descent parser that turns Java into a `Document`. Each method that reads returns `None` if the tokens
+/// are not what it expects.
 pub struct Parser<'a> {
     tokens: &'a [Token<'a>],
     pub position: usize,
 }
 
-/// A name, a keyword, or a number.
+/// Returns whether a token is a name, a keyword or a number.
 pub fn is_word(token: &str) -> bool {
     token.starts_with(|c: char| c.is_ascii_alphanumeric() || "_$".contains(c))
 }
@@ -31,7 +33,7 @@ impl<'a> Parser<'a> {
         Parser { tokens, position: 0 }
     }
 
-    /// The token so many places after the next one. It is empty past the end.
+    /// Returns the token `distance` places after the next one, or an empty string past the end.
     pub fn ahead(&self, distance: usize) -> &'a str {
         self.tokens.get(self.position + distance).map_or("", |token| token.lexeme.text)
     }
@@ -44,18 +46,18 @@ impl<'a> Parser<'a> {
         self.tokens[self.position - 1].lexeme.text
     }
 
-    /// Whether `read` would succeed. The position stays as it is.
+    /// Returns whether `read` would succeed, without consuming any token.
     pub fn sees(&self, read: impl FnOnce(&mut Parser<'a>) -> Option<Document>) -> bool {
         read(&mut Parser { ..*self }).is_some()
     }
 
-    /// The length of the source from the token at `first` to the last one read, with its comments.
+    /// Returns the length of the source from the token at `first` to the last token read, including comments.
     pub fn length_since(&self, first: usize) -> usize {
         let last = &self.tokens[self.position - 1];
         last.comments_after.last().unwrap_or(&last.lexeme).end() - self.tokens[first].lexeme.start
     }
 
-    /// The next token, with the comments that follow it, on one line.
+    /// Consumes the next token, and returns it on one line with the comments that follow it.
     pub fn take(&mut self) -> Option<Document> {
         let token = self.tokens.get(self.position)?;
         self.position += 1;
@@ -72,7 +74,7 @@ impl<'a> Parser<'a> {
         if is_name(self.next()) { self.take() } else { None }
     }
 
-    /// The comments that have lines of their own before the next token.
+    /// Returns the comments that have lines of their own before the next token.
     pub fn comment_lines(&self, needs_blank_line: bool) -> Vec<Document> {
         let comments = self.tokens.get(self.position).map_or(&[][..], |token| &token.comments_before);
         let line = |(index, comment): (usize, &Lexeme<'_>)| {
@@ -89,7 +91,7 @@ impl<'a> Parser<'a> {
         Some(sequence(parts))
     }
 
-    /// Items between commas, on one line.
+    /// Reads a comma-separated list, and keeps it on one line.
     pub fn comma_separated(&mut self, item: fn(&mut Self) -> Option<Document>) -> Option<Document> {
         let mut parts = vec![item(self)?];
         while self.next() == "," {
@@ -98,7 +100,7 @@ impl<'a> Parser<'a> {
         Some(sequence(parts))
     }
 
-    /// A type without the brackets of an array.
+    /// Reads a type, but not the brackets that would make it an array type.
     pub fn element_type(&mut self) -> Option<Document> {
         let mut parts = vec![self.name()?];
         while self.next() == "." {

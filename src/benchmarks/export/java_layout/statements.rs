@@ -1,4 +1,4 @@
-//! The lines of classes, methods and statements.
+//! Parses Java classes, methods and statements into documents, which lay them out on lines.
 
 use super::document::{Break, Document, group, sequence, space, spaced, tight};
 use super::parser::{BLOCK_INDENT, CONTINUATION_INDENT, Parser};
@@ -24,7 +24,7 @@ impl Parser<'_> {
         Some(sequence(parts))
     }
 
-    /// `content` starts a line for each thing that it reads.
+    /// Reads a block in braces. `content` reads what is inside, and must start a new line for each item.
     fn braced(&mut self, empty: Empty, content: fn(&mut Self) -> Option<Vec<Document>>) -> Option<Document> {
         let opening = self.expect("{")?;
         let mut lines = content(self)?;
@@ -112,7 +112,7 @@ impl Parser<'_> {
         self.parameter().filter(|_| matches!(self.next(), "=" | "," | ";"))
     }
 
-    /// A declaration of fields or of local variables, with its semicolon.
+    /// Reads a declaration of fields or of local variables, with its semicolon.
     fn variables(&mut self) -> Option<Document> {
         let kind = sequence([self.modifiers()?, self.type_name()?]);
         let is_array_listed = self.ahead(1) == "=" && self.ahead(2) == "{";
@@ -132,7 +132,7 @@ impl Parser<'_> {
         Some(group(CONTINUATION_INDENT, parts))
     }
 
-    /// A name, with its value if it has one.
+    /// Reads a variable's name, with its initialiser if it has one.
     fn variable(&mut self) -> Option<Document> {
         let mut parts = vec![self.name()?];
         if self.next() == "=" {
@@ -165,7 +165,7 @@ impl Parser<'_> {
         Some(lines)
     }
 
-    /// What a condition or a loop governs.
+    /// Reads the body of a conditional or a loop.
     fn body(&mut self) -> Option<Document> {
         Some(match self.next() {
             "{" => sequence([space(), self.block(Empty::OnOneLine)?]),
@@ -173,7 +173,7 @@ impl Parser<'_> {
         })
     }
 
-    /// A keyword, and an expression in parentheses.
+    /// Reads a keyword followed by an expression in parentheses.
     fn head(&mut self) -> Option<Document> {
         Some(sequence([self.take()?, space(), self.parenthesised()?]))
     }
@@ -215,7 +215,7 @@ impl Parser<'_> {
         Some(group(0, parts))
     }
 
-    /// What stands in the parentheses of a `for`.
+    /// Reads the part of a `for` statement that is inside its parentheses.
     fn loop_control(&mut self) -> Option<Document> {
         if self.sees(|parser| parser.parameter().and_then(|_| parser.expect(":"))) {
             let parts = [self.parameter()?, space(), self.take()?, spaced(Break::Together), self.expression()?];

@@ -1,4 +1,4 @@
-//! Splits Java into tokens, and gives each comment to the token that it stands beside.
+//! Splits Java source into tokens, and attaches each comment to a neighbouring token.
 
 use std::sync::LazyLock;
 
@@ -18,14 +18,14 @@ static LEXEME: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(&kinds.join("|")).expect("the pattern is valid")
 });
 
-/// Only after one of these can a comment keep a line of its own.
+/// A comment can stay on a line of its own only after one of these tokens.
 const STATEMENT_ENDS: [&str; 4] = [";", "{", "}", ":"];
 
 /// A token or a comment.
 #[derive(Clone, Copy)]
 pub struct Lexeme<'a> {
     pub text: &'a str,
-    /// Where it starts in the source, in bytes.
+    /// The byte offset of the lexeme in the source.
     pub start: usize,
     pub starts_line: bool,
     pub follows_blank_line: bool,
@@ -38,10 +38,10 @@ impl Lexeme<'_> {
 }
 
 pub struct Token<'a> {
-    /// The comments that have lines of their own.
+    /// The comments before the token that have lines of their own.
     pub comments_before: Vec<Lexeme<'a>>,
     pub lexeme: Lexeme<'a>,
-    /// The comments that are to follow on the same line.
+    /// The comments that are printed after the token on the same line.
     pub comments_after: Vec<Lexeme<'a>>,
 }
 
