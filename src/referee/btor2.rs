@@ -1,4 +1,5 @@
-//! A simulator of BTOR2. It reads the text, and shares nothing with what has written it.
+//! Simulates BTOR2 circuits, as the referee for that format. The simulator reads the emitted text, and shares no code
+//! with the printer that wrote it.
 
 use std::collections::BTreeMap;
 
@@ -14,9 +15,9 @@ const STEPS: usize = 8;
 
 #[derive(Clone, PartialEq)]
 enum Value {
-    /// Not negative, with its width.
+    /// A bit-vector, as its unsigned value and its width.
     Word(Int, usize),
-    /// The entry at most indices, and the others.
+    /// An array, as its default element and the elements that differ from it, by index.
     Array(Int, BTreeMap<Int, Int>),
 }
 
@@ -29,10 +30,10 @@ struct Line<'a> {
 #[derive(Default)]
 pub struct Simulator<'a> {
     lines: Vec<Line<'a>>,
-    /// An array has none.
+    /// The width of each bit-vector sort, by its id. Array sorts are not listed.
     widths: FxHashMap<i64, usize>,
     values: FxHashMap<i64, Value>,
-    /// Empty before the first frame.
+    /// The current value of each state, by its id. This is empty before the first frame.
     states: FxHashMap<i64, Value>,
 }
 
@@ -44,7 +45,7 @@ fn signed(value: &Int, width: usize) -> Int {
     if value.digit(width - 1) { value - (Int::ONE << width) } else { value.clone() }
 }
 
-/// As SMT-LIB defines each, before it is cut to its width.
+/// Applies a binary operator as SMT-LIB defines it. The result is not yet truncated to its width.
 fn binary(operator: &str, a: &Int, b: &Int, width: usize) -> Option<Int> {
     let [x, y] = [a, b].map(|value| signed(value, width));
     let overflows = |value: Int| Int::from(signed(&value.modulo(&(Int::ONE << width)), width) != value);
@@ -183,7 +184,8 @@ impl<'a> Simulator<'a> {
         Some(word(result, width))
     }
 
-    /// Takes a step, and says whether the state before it was bad. `None` if the text is wrong or a constraint fails.
+    /// Takes one step, and returns whether the state before it was bad. Returns `None` if the circuit is malformed or a
+    /// constraint is violated.
     pub fn frame(&mut self, inputs: &[Int]) -> Option<bool> {
         let is_first = self.states.is_empty();
         let mut inputs = inputs.iter();
@@ -224,7 +226,7 @@ impl<'a> Simulator<'a> {
         matches!(line.and_then(|line| self.states.get(&line.id)), Some(own @ Value::Word(_, width)) if *own == word(value.clone(), *width))
     }
 
-    /// Whether the registers and the target follow the interpreter's.
+    /// Returns whether the circuit agrees with the interpreter on the registers and the target throughout `run`.
     fn follows(&mut self, program: &Program, run: &[Step]) -> Option<bool> {
         self.states.clear();
         let Program::Looping(machine) = program else {

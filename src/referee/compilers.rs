@@ -1,4 +1,4 @@
-//! gcc and clang, under their sanitizers, as the referees of C.
+//! Compiles and runs programs in C with gcc and clang under their sanitizers, as the referee for C.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -13,9 +13,10 @@ const DRIVER: &str = include_str!("../../templates/referee.c");
 pub const SANITIZERS: &str = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all";
 pub const THREAD_SANITIZER: &str = "-fsanitize=thread";
 pub const LIBRARIES: &str = "-lm -latomic -pthread";
-/// The leak sanitizer says this where it may not trace the process.
+/// The message that the leak sanitizer prints if it is not allowed to trace the process.
 const LEAK_CHECK_FAILS: &str = "LeakSanitizer has encountered a fatal error";
-/// The thread sanitizer misses a race whose two accesses come at the very same moment.
+/// The number of attempts to show a data race. The thread sanitizer misses a race whose two accesses happen at the very
+/// same moment.
 const TRIES_FOR_RACE: usize = 3;
 const RENAMED: &str = "-Dmain=program_main -Dabort=program_stops -D__assert_fail=program_reaches";
 
@@ -23,13 +24,13 @@ struct Compiler {
     name: &'static str,
     executable: PathBuf,
     data_model: DataModel,
-    /// This is empty if their libraries are not installed.
+    /// The options that enable the sanitizers. They are empty if the sanitizers' libraries are not installed.
     sanitizers: &'static str,
-    /// The compiled driver.
+    /// The object file of the compiled driver.
     object: Vec<u8>,
 }
 
-/// Those that work for one data model. There is at least one.
+/// The compilers that work for one data model. There is at least one.
 pub struct Compilers(Vec<Compiler>);
 
 pub fn data_model_option(data_model: DataModel) -> &'static str {
@@ -49,7 +50,8 @@ pub fn language_options(idioms: &[&Idiom]) -> &'static str {
 }
 
 impl Compiler {
-    /// Tries it with each of the `wanted` sanitizers on an empty program, in a new folder within `parent`.
+    /// Returns the compiler with the first of the `wanted` sanitizer options that works on an empty program. The test
+    /// runs in a new folder within `parent`.
     fn find(
         name: &'static str,
         data_model: DataModel,
@@ -77,7 +79,8 @@ impl Compiler {
         Ok(None)
     }
 
-    /// Compiles and runs the files `program.c` and `runs` in the folder.
+    /// Compiles `program.c` in the folder, and runs it on the choices in the file `runs`. `target` is the letter that
+    /// tells the driver, `templates/referee.c`, what counts as reaching the target.
     fn run(&self, language: &str, target: &str, folder: &Path) -> Result<Finished, Failure> {
         fs::write(folder.join("driver.o"), &self.object)?;
         let options = [language, self.sanitizers, data_model_option(self.data_model), RENAMED].join(" ");
@@ -96,7 +99,7 @@ impl Compilers {
         Ok(found)
     }
 
-    /// The thread sanitizer exists only for 64 bits.
+    /// Finds the compilers whose thread sanitizer works. That sanitizer exists only for 64-bit programs.
     pub fn with_thread_sanitizer(folder: &Path) -> Result<Compilers, Failure> {
         let found = Compilers::with(&[THREAD_SANITIZER], DataModel::Lp64, folder)?;
         let lack = || Failure::Unavailable("neither gcc nor clang has a thread sanitizer that works here".to_owned());
@@ -114,7 +117,7 @@ impl Compilers {
         if found.is_empty() { Err(Failure::Unavailable(lack.to_owned())) } else { Ok(Compilers(found)) }
     }
 
-    /// Returns the first value that each run observes, or `None` if the program does not compile or does not run cleanly.
+    /// Returns the one value that each run prints, or `None` if the program does not compile or does not run cleanly.
     pub fn first_values(&self, trial: &Trial) -> Option<Vec<i128>> {
         let run = self.0[0].run(language_options(&trial.tree.idioms()), "", &trial.folder).ok()?;
         run.stdout.lines().map(|line| line.strip_suffix(" R")?.parse().ok()).collect()

@@ -1,4 +1,4 @@
-//! Icarus Verilog, as the referee of SystemVerilog.
+//! Simulates modules with Icarus Verilog, as the referee for SystemVerilog.
 
 use std::io;
 use std::path::Path;
@@ -21,7 +21,8 @@ struct TestBench {
     runs: Vec<Vec<Vec<u64>>>,
 }
 
-/// A run that stops within a cycle has not read all the ports.
+/// Returns the values of the ports in each cycle. A run that stops within a cycle has not read all ports, so the
+/// missing values are 0.
 fn cycles_of(run: &Run, ports: usize) -> Vec<Vec<u64>> {
     let value = |cycle: usize, port: usize| run.choices.get(cycle * ports + port).copied().unwrap_or(0);
     (0..=run.rounds).map(|cycle| (0..ports).map(|port| value(cycle, port)).collect()).collect()
@@ -35,7 +36,7 @@ pub fn compile_and_run(file: &str, folder: &Path) -> Result<Finished, Failure> {
 /// Returns a file that simulates the module on each run.
 pub fn test_bench(tree: &ProgramTree, runs: &[(Run, End)]) -> io::Result<Vec<u8>> {
     let printed = tree.printed();
-    // The block then runs once in each cycle, and shows what it does.
+    // With a clock edge as its trigger, the block runs exactly once in each cycle, and so prints its values once.
     let module = String::from_utf8_lossy(&printed.text).replacen("always_comb", "always @(negedge clk)", 1);
     let module = module.replace("assume (", "`stop_unless(").replace("assert (", "`reach_unless(");
     let ports: Vec<String> = printed.map.choices.iter().map(|(name, _)| name.to_string()).collect();

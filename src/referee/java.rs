@@ -1,4 +1,4 @@
-//! Java's own compiler and machine, as its referee.
+//! Compiles and runs programs with `javac` and `java`, as the referee for Java.
 
 use std::path::Path;
 
@@ -10,7 +10,7 @@ use crate::checkers::process::Finished;
 pub const DRIVER: &str = include_str!("../../templates/referee.java");
 pub const DRIVER_CLASS: &str = "org.sosy_lab.sv_benchmarks.Verifier";
 const QUICK_START: &str = "-XX:TieredStopAtLevel=1";
-/// Verifiers get the bytecode of Java 8, so that is what is refereed.
+/// The options that produce Java 8 bytecode. Verifiers get that version, so the referee runs it too.
 const JAVA_8: &str = "-source 8 -target 8 -Xlint:-options";
 
 /// Compiles the files in the folder, and runs the class.

@@ -1,4 +1,5 @@
-//! Runs the compilers and the simulators that serve as referees.
+//! Runs the referees' compilers and simulators as child processes, and tells a faulty program from a problem of the
+//! machine.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -11,13 +12,13 @@ use crate::base::text::printable;
 use crate::checkers::process::{self, Call, Finished, Termination};
 
 const TIMEOUT: Duration = Duration::from_secs(120);
-/// By these words, a compiler says that the machine is at fault and not the program.
+/// The messages by which a compiler shows that the machine is at fault, and not the program.
 const MACHINE_FAULTS: [&str; 4] =
     ["No space left on device", "Disk quota exceeded", "File size limit exceeded", "Cannot allocate memory"];
 
 #[derive(Clone, Debug)]
 pub enum Failure {
-    /// The program does not compile or does not run as it should, with this message.
+    /// The program does not compile or does not run as it should. The text says what went wrong.
     Rejected(String),
     Timeout,
     /// Nothing was learned about the program, for this reason.
@@ -40,7 +41,7 @@ impl Failure {
     }
 }
 
-/// Fails if the command is not installed.
+/// Returns the absolute path of a command, or fails if it is not installed.
 pub fn executable(name: &str) -> Result<PathBuf, Failure> {
     let found = which::which(name).ok().and_then(|path| std::path::absolute(path).ok());
     found.ok_or_else(|| Failure::Unavailable(format!("{name} is not installed")))
@@ -62,7 +63,7 @@ pub fn output_of(executable: &Path, arguments: &str, folder: &Path) -> Result<Fi
     match process::run(&call, folder, &Budget::lasting(Some(TIMEOUT))) {
         Ok(Termination::Finished(run)) if run.code == 0 => Ok(run),
         Ok(Termination::Finished(run) | Termination::Crashed { last_words: run, .. }) => {
-            // On a full disk, the compiler's message may be lost too.
+            // On a full disk, the compiler's message may be lost too, so a test write checks for free space.
             std::fs::write(folder.join("room"), [0; 1 << 16])?;
             Err(match MACHINE_FAULTS.iter().find(|fault| run.stderr.contains(*fault)) {
                 Some(fault) => Failure::Unavailable(format!("{name} could not work in the temporary folder: {fault}")),

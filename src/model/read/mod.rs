@@ -1,4 +1,5 @@
-//! Readers: a file becomes a `Model`, exactly, or is refused with its line and the cause.
+//! Reads a model from a file in any of the input formats. The file either becomes a `Model` without any rounding, or is
+//! refused with the line and the cause.
 
 mod builder;
 mod decimal;
@@ -41,15 +42,15 @@ use builder::ModelBuilder;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The format; if `None`, it is told by the extension and then by the content.
+    /// The format of the file. If it is `None`, the format is detected from the extension and then from the content.
     pub format: Option<InputFormat>,
-    /// Read continuous variables as integers. That changes the model.
+    /// Whether to read continuous variables as integers. This changes the model.
     pub all_integer: bool,
-    /// Take every digit as written, where `0.10000000000000001` would be read as `0.1`.
+    /// Whether to take every digit as written. By default, `0.10000000000000001` is read as `0.1`.
     pub exact_decimals: bool,
-    /// Read a decimal that looks like a rounded fraction, such as `0.3333333333`, as that fraction.
+    /// Whether to read a decimal that looks like a rounded fraction, such as `0.3333333333`, as that fraction.
     pub fractions: bool,
-    /// Widen each row by this part of its largest number, such as 1e-9. That changes the model.
+    /// A factor such as 1e-9. Each row is widened by this factor times its largest number, which changes the model.
     pub tolerance: Option<f64>,
 }
 
@@ -82,7 +83,7 @@ impl Model {
     }
 }
 
-/// The model and the text that it came from.
+/// Reads a file, and returns the model and the text that it came from.
 pub fn read_file(path: &Path, options: &ReadOptions) -> Result<(Model, Source)> {
     let path = zsolve::matrix_of_project(path).unwrap_or_else(|| path.to_owned());
     let source = Source::open(&path)?;
@@ -96,7 +97,8 @@ pub fn read_source(source: &Source, path: &Path, options: &ReadOptions) -> Resul
     }
     let format = options.format.unwrap_or_else(|| detect::detect(path, text));
     // Some files in lp_solve's format are valid OPB, in which every variable is 0 or 1.
-    let is_guessed_opb = options.format.is_none() && format == InputFormat::Opb && !detect::is_marked_as_opb(path, text);
+    let is_guessed_opb =
+        options.format.is_none() && format == InputFormat::Opb && !detect::is_marked_as_opb(path, text);
     let builder = match format {
         InputFormat::Lp => source.locate(lp::read(text, options)),
         InputFormat::Plain => source.locate(lp::read_plain(text, options)),
@@ -122,7 +124,7 @@ pub fn read_source(source: &Source, path: &Path, options: &ReadOptions) -> Resul
     }
     if let Some(tolerance) = options.tolerance {
         model.widen(model.constraints.len(), tolerance)?;
-        // The user has said what is to be done about rounding.
+        // The user has chosen a tolerance, so the warnings about rounded numbers are dropped.
         model.computed = None;
         model.rounded = Rounded::default();
         let remark = format!(
@@ -133,7 +135,7 @@ pub fn read_source(source: &Source, path: &Path, options: &ReadOptions) -> Resul
     Ok(model)
 }
 
-/// The first warning of each kind, with the number of others that differ only in what they quote.
+/// Returns the first warning of each kind, with the number of others that differ only in what they quote.
 fn by_kind(warnings: &[Fault]) -> impl Iterator<Item = (&Fault, usize)> {
     let mut kinds: IndexMap<Vec<&str>, (&Fault, usize)> = IndexMap::new();
     for warning in warnings {

@@ -1,13 +1,14 @@
-//! Finds unsequenced effects (C11 6.5p2, 6.5.2.2p10) and accesses through the wrong type (6.5p7) in clang's syntax tree.
+//! Finds unsequenced side effects (C11 6.5p2, 6.5.2.2p10) and accesses through the wrong type (6.5p7) in clang's syntax
+//! tree.
 //!
-//! Compilers agree on the order of operands, so running a program cannot show that it depends on that order.
-//! The analysis ignores the flow of control. Where it cannot tell what a pointer points to, it assumes a conflict.
+//! Compilers tend to agree on the order of operands, so running a program cannot show that it depends on that order.
+//! The analysis is flow-insensitive. Where it cannot tell what a pointer points to, it assumes a conflict.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::c_syntax::Node;
 
-/// These keep a state of their own between calls.
+/// The library functions that keep internal state between calls.
 const STATEFUL_FUNCTIONS: [&str; 6] = ["rand", "srand", "strtok", "setlocale", "fesetround", "fegetround"];
 const ARITHMETIC_TYPES: [&str; 9] =
     ["_Bool", "char", "short", "int", "long", "long long", "float", "double", "long double"];
@@ -16,14 +17,15 @@ const INCREMENTS: [&str; 2] = ["++", "--"];
 /// An object, or a part of one.
 #[derive(Clone, Default)]
 struct Place<'a> {
-    /// The id of its variable or literal. `None` stands for anything that a pointer can reach.
+    /// The id of the variable or literal that contains the place. `None` stands for anything that a pointer can reach.
     root: Option<&'a str>,
     name: &'a str,
-    /// The members and the constant indices that lead to it.
+    /// The members and the constant indices that lead from the root to the place.
     path: Vec<String>,
-    /// It is somewhere within what the path leads to, so a longer path would not hold.
+    /// Whether the place is only known to lie somewhere within what `path` leads to. The path must then not be
+    /// extended.
     is_vague: bool,
-    /// The type that it was declared with, if that is known.
+    /// The declared type of the place, if it is known.
     type_name: &'a str,
 }
 
@@ -31,7 +33,7 @@ struct Place<'a> {
 struct Effects<'a> {
     reads: Vec<Place<'a>>,
     writes: Vec<Place<'a>>,
-    /// The writes that are not complete when the value is computed. Those within a call are.
+    /// The writes that may be incomplete when the expression's value is computed. Writes within a call are complete.
     pending_writes: Vec<Place<'a>>,
 }
 
@@ -52,13 +54,13 @@ pub struct Analysis<'a> {
     escaped: BTreeSet<&'a str>,
     /// The values that each variable or parameter may be given.
     assigned: BTreeMap<&'a str, Vec<&'a Node>>,
-    /// What a call of each function does. It is empty while the function is being analysed.
+    /// The effects of a call of each function. An entry is empty while its function is being analysed.
     summaries: BTreeMap<&'a str, Effects<'a>>,
     library_calls: BTreeSet<String>,
     fault: Option<String>,
 }
 
-/// Returns the expression without parentheses and the conversions that keep an object or a function.
+/// Strips parentheses and the conversions of arrays and functions to pointers from an expression.
 fn bare(node: &Node) -> &Node {
     let is_decay = ["FunctionToPointerDecay", "BuiltinFnToFnPtr", "ArrayToPointerDecay"].contains(&&*node.cast_kind);
     if node.kind == "ParenExpr" || is_decay { bare(&node.inner[0]) } else { node }
@@ -68,7 +70,7 @@ fn declaration_of(node: &Node) -> Option<&Node> {
     bare(node).referenced_decl.as_deref()
 }
 
-/// A variable with linkage may have several declarations, so it goes by its name.
+/// Returns the key that identifies a variable. One with linkage may have several declarations, so its key is its name.
 fn identity_of<'a>(declaration: &'a Node, shared_names: &BTreeSet<&str>) -> &'a str {
     if shared_names.contains(&*declaration.name) { &declaration.name } else { &declaration.id }
 }
@@ -77,7 +79,8 @@ fn is_pointer(node: &Node) -> bool {
     node.type_name().contains('*')
 }
 
-/// Returns an arithmetic type without its qualifiers, its sign and its array bounds. Pointers are to void or to objects.
+/// Returns an arithmetic type without its qualifiers, its sign and its array bounds. Pointers are divided only into
+/// `void *` and all other object pointers. Any other type gives `None`.
 fn scalar_type(type_name: &str) -> Option<String> {
     let element = type_name.split('[').next()?;
     let is_kept = |word: &&str| !["const", "volatile", "signed", "unsigned"].contains(word);
@@ -110,7 +113,7 @@ impl<'a> Analysis<'a> {
         analysis
     }
 
-    /// Returns the first fault, and the library's functions that are called.
+    /// Runs the analysis, and returns the first fault found and the names of the library functions that are called.
     pub fn results(mut self) -> (Option<String>, BTreeSet<String>) {
         for name in self.functions.keys().copied().collect::<Vec<_>>() {
             self.summary(name);
@@ -139,7 +142,7 @@ impl<'a> Analysis<'a> {
             }
             _ => {}
         }
-        // An array that is only indexed, and a function that is only called, give no pointer away.
+        // Indexing an array or calling a function directly does not let its address escape.
         let skipped = usize::from(matches!(&*node.kind, "CallExpr" | "ArraySubscriptExpr"));
         for child in node.inner.iter().skip(skipped).filter(|child| child.cast_kind.ends_with("ToPointerDecay")) {
             self.note_address(&child.inner[0]);
@@ -215,7 +218,8 @@ impl<'a> Analysis<'a> {
         values.iter().flat_map(|value| self.targets(value, followed)).collect()
     }
 
-    /// Returns the objects of an lvalue that is read or written, and notes if it has the wrong type for one of them.
+    /// Returns the objects of an lvalue that is read or written, and records a fault if it has the wrong type for one
+    /// of them.
     fn accessed(&mut self, lvalue: &'a Node) -> Vec<Place<'a>> {
         let places = self.places(lvalue, &mut Vec::new());
         if let Some(own) = scalar_type(lvalue.type_name()).filter(|own| own != "char")
@@ -266,7 +270,7 @@ impl<'a> Analysis<'a> {
         let operator = format!("`{}`", node.opcode);
         let is_stepped = INCREMENTS.contains(&&*node.opcode);
         let operands = match &*node.kind {
-            // Only the length of an array of variable length is evaluated.
+            // In `sizeof`, only the length of a variable-length array is evaluated.
             "UnaryExprOrTypeTraitExpr" if node.arg_type.is_none() => Vec::new(),
             "GenericSelectionExpr" => {
                 node.inner.iter().filter(|own| own.selected).map(|own| self.effects(own)).collect()
@@ -287,7 +291,7 @@ impl<'a> Analysis<'a> {
             }
             _ => {
                 let mut all = Effects::default();
-                // Between the operands of the others there is a sequence point, or there is only one.
+                // All other constructs have a single operand, or a sequence point between their operands.
                 for operand in operands {
                     if node.kind == "BinaryOperator" {
                         all.pending_writes.clear();
@@ -314,7 +318,7 @@ impl<'a> Analysis<'a> {
         all
     }
 
-    /// Returns what happens within a call, or within a built-in operation that acts like one.
+    /// Returns the effects within a call, or within a built-in operation that acts like one.
     fn call(&mut self, node: &'a Node) -> Effects<'a> {
         let arguments = &node.inner[usize::from(node.kind == "CallExpr")..];
         let callee = declaration_of(&node.inner[0]).filter(|own| node.kind == "CallExpr" && own.kind == "FunctionDecl");

@@ -1,4 +1,5 @@
-//! Gets clang's syntax tree of the samples of idioms, for the faults that running them cannot show.
+//! Gets clang's syntax tree for the samples of idioms in C. It is used to find the library functions that they call,
+//! and the faults that running them cannot show.
 
 use serde::Deserialize;
 
@@ -10,9 +11,9 @@ use crate::compiler::emit::idioms::Sampler;
 use crate::compiler::emit::{DataModel, Idiom, Platform};
 use crate::referee::process::{Failure, executable, output_of};
 
-/// The draws differ in their types and not in their structure, so a few will do.
+/// The number of samples of each idiom. Samples differ in their types and not in their structure, so a few suffice.
 const DRAWS: usize = 3;
-/// Reading and walking the tree recurse as deep as it is.
+/// The size of the stack for reading and walking the tree, both of which recurse as deep as the tree is.
 const STACK_BYTES: usize = 256 << 20;
 /// The declaration that `templates/sweep/samples.c` has between its headers and its samples.
 const FIRST_DECLARATION: &str = "samples_start";
@@ -24,13 +25,13 @@ pub struct TypeName {
     desugared_qual_type: Option<String>,
 }
 
-/// A token in the file.
+/// The position and the length of a token in the source file.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 struct Location {
     offset: usize,
     tok_len: usize,
-    /// Where the macro is used, if the token comes from one.
+    /// The place where the macro is used, if the token comes from a macro.
     expansion_loc: Option<Box<Location>>,
 }
 
@@ -52,20 +53,20 @@ pub struct Node {
     pub storage_class: String,
     range: Range,
     pub is_arrow: bool,
-    /// This marks the association that a generic selection takes.
+    /// Whether this is the association that a `_Generic` selection chooses.
     pub selected: bool,
     pub value: serde_json::Value,
     #[serde(rename = "type")]
     pub type_name: TypeName,
     pub arg_type: Option<TypeName>,
     pub referenced_decl: Option<Box<Node>>,
-    /// An initialiser that leaves elements out has its children under the second name.
+    /// The node's children. For an initialiser that leaves elements out, clang lists them under `array_filler`.
     #[serde(alias = "array_filler")]
     pub inner: Vec<Node>,
 }
 
 impl Node {
-    /// Returns its type, with no typedef at the top.
+    /// Returns the node's type, with any outermost typedef resolved.
     pub fn type_name(&self) -> &str {
         self.type_name.desugared_qual_type.as_ref().unwrap_or(&self.type_name.qual_type)
     }
@@ -113,7 +114,7 @@ fn facts_under(data_model: DataModel, idioms: &[&'static Idiom]) -> Result<Facts
     let mut facts = Facts::new();
     let mut numbered = samples.iter().map(|(sample, _)| sample).enumerate().peekable();
     while let Some((first_number, first)) = numbered.next() {
-        // The samples of one idiom may share what it has outside, so they are analysed together.
+        // The samples of one idiom may share its declarations at file scope, so they are analysed together.
         let idiom = first.idiom;
         let later = std::iter::from_fn(|| numbered.next_if(|(_, sample)| sample.idiom == idiom)).count();
         let last_function = format!("sample_{}", first_number + later);
@@ -123,7 +124,7 @@ fn facts_under(data_model: DataModel, idioms: &[&'static Idiom]) -> Result<Facts
         let (fault, mut calls) = Analysis::of(declarations).results();
         calls.extend(macros_with_built_ins(declarations, &code).into_iter().filter(|_| !idiom.is_built_in));
         facts.extend(fault.map(|cause| (idiom, Fact::Flaw(Flaw { cause, code: first.lines() }))));
-        // A macro's own calls are not in the program's text, so the macro is stated in their place.
+        // The calls inside a macro are not in the program's text, so the macro's name is recorded instead.
         facts.extend(calls.into_iter().filter(|name| idiom.names(name)).map(|name| (idiom, Fact::Calls(name))));
     }
     Ok(facts)

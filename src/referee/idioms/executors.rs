@@ -1,4 +1,4 @@
-//! The compilers and simulators that run the samples of idioms, each with its options.
+//! Defines the compilers and simulators that run the samples of idioms, and the options of each.
 
 use std::fmt::Write as _;
 use std::fs::{self, File};
@@ -17,20 +17,20 @@ use crate::referee::{icarus, java};
 const DRIVER: &str = include_str!("../../../templates/sweep/driver.c");
 const FOR_THREADS: &str =
     concat!(include_str!("../../../templates/sweep/threads.c"), include_str!("../../../templates/thread_library.c"));
-/// The optimiser may turn these faults into right results, so a warning of one counts.
+/// The warnings that count as errors, because the optimiser may hide these faults behind correct results.
 const WARNINGS: &str = "-Werror=uninitialized -Werror=strict-aliasing -Werror=return-type";
 
-/// Pointers into two objects have no order and no difference (C11 6.5.8p5, 6.5.6p9).
+/// The sanitizers that catch comparing or subtracting pointers into different objects (C11 6.5.8p5, 6.5.6p9).
 const POINTER_PAIRS: &str = "-fsanitize=pointer-compare,pointer-subtract";
 
-/// Each sample with the values that it is run on.
+/// Samples of idioms, each with the intervals of values that it is run on.
 pub type Samples<'a> = &'a [(Sample, Vec<Span>)];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
-    /// The address and undefined-behaviour sanitizers, with a count of what is allocated.
+    /// The address and undefined-behaviour sanitizers, with a count of allocated bytes to find leaks.
     Sanitized,
-    /// The memory sanitizer, which finds reads of what is not initialised.
+    /// The memory sanitizer, which finds reads of uninitialised memory.
     Initialised,
     Optimised,
     /// The thread sanitizer, which finds data races.
@@ -42,7 +42,7 @@ pub struct Configuration {
     pub compiler: &'static str,
     pub mode: Mode,
     pub platform: Platform,
-    /// The visits of each basic block are counted, which bounds the loops.
+    /// Whether the visits of each basic block are counted, which gives a bound on the iterations of loops.
     pub counts_rounds: bool,
 }
 
@@ -104,7 +104,7 @@ impl Configuration {
             Mode::Races => THREAD_SANITIZER,
         };
         let shared = format!("{mode} {}", data_model_option(self.platform.data_model));
-        // A driver that does not build or does not run alone shows that the machine lacks something.
+        // If the driver does not build or run without any sample, the machine is at fault and not the idiom.
         let lack = |failure| match failure {
             Failure::Rejected(message) => Failure::Unavailable(format!("that does not work here: {message}")),
             other => other,
@@ -142,7 +142,7 @@ fn values_file(samples: Samples<'_>) -> String {
 }
 
 impl Executor {
-    /// Returns those that check an idiom like this one.
+    /// Returns the executors that check an idiom. They depend only on its format and on whether it is for threads.
     pub fn all_for(idiom: &Idiom) -> Vec<Executor> {
         let [lp64, ilp32] = DataModel::ALL.map(Platform::x86);
         let unsigned_char = Platform { has_signed_char: false, ..lp64 };
@@ -202,7 +202,7 @@ impl Executor {
         format!("{compiler} {mode} for {}{sign}", platform.data_model.name())
     }
 
-    /// Returns the lines that `templates/sweep/driver.c` describes.
+    /// Runs the samples. The output has the lines that `templates/sweep/driver.c` describes.
     pub fn run(self, samples: Samples<'_>, folder: &Path) -> Result<Finished, Failure> {
         match self {
             Executor::C(configuration) => configuration.run(samples, folder),

@@ -1,4 +1,5 @@
-//! Checks that idioms do what they say, apart from any program. Every charge against a checker rests on that.
+//! Implements `idioms check`, which tests each idiom on its own to confirm that it does what its definition says. A
+//! faulty idiom would lead to false bug reports against checkers.
 
 mod c_effects;
 mod c_syntax;
@@ -17,36 +18,37 @@ use crate::compiler::emit::idioms::Feature;
 use crate::compiler::emit::{Format, Idiom, Standing};
 use executors::{Executor, Mode};
 
-/// So many idioms share one compilation.
+/// The number of idioms that are compiled together.
 const BATCH_SIZE: usize = 50;
 
+/// A fault that the check has found in an idiom.
 #[derive(Clone, Debug)]
 pub struct Flaw {
     pub cause: String,
-    /// The lines of the use that shows it.
+    /// The lines of a use of the idiom that shows the fault.
     pub code: Vec<String>,
 }
 
 /// What a method of checking has learned about an idiom.
 enum Fact {
     Flaw(Flaw),
-    /// One of its loops has up to so many rounds.
+    /// One of the idiom's loops runs for up to this many iterations.
     Rounds(u32),
-    /// It calls this function of the library.
+    /// The idiom calls this library function.
     Calls(String),
 }
 
 type Facts = Vec<(&'static Idiom, Fact)>;
 
 pub struct Checked {
-    /// It has the table, the calls and the loop bound that the check has found.
+    /// The idiom, completed with the table, the calls and the loop bound that the check has found.
     pub idiom: &'static Idiom,
     pub flaw: Option<Flaw>,
 }
 
 pub struct Outcome {
     pub checked: Vec<Checked>,
-    /// Each says what could not be checked on this machine, and why.
+    /// Messages that each say what could not be checked on this machine, and why.
     pub gaps: BTreeSet<String>,
 }
 
@@ -59,7 +61,7 @@ enum Method {
 }
 
 impl Method {
-    /// The methods whose messages say most come first.
+    /// Returns the methods that check an idiom, starting with those whose messages are most informative.
     fn all_for(idiom: &Idiom) -> Vec<Method> {
         let sweeps = Executor::all_for(idiom).into_iter().map(Method::Sweep);
         match idiom.format {
@@ -79,7 +81,7 @@ impl Method {
         }
     }
 
-    /// Where the idioms do not compile together, it tries each half of them, until it has those at fault.
+    /// Checks a batch of idioms. If the batch fails as a whole, it is bisected until the faulty idioms are found.
     fn facts(self, idioms: &[&'static Idiom]) -> Result<Facts, String> {
         let cause = match self.run(idioms) {
             Ok(facts) => return Ok(facts),
@@ -124,7 +126,7 @@ impl Flaw {
     }
 }
 
-/// Returns a flaw that shows in what the idiom states.
+/// Returns a flaw that is evident from the idiom's definition, without running it.
 fn contradiction_in(idiom: &'static Idiom) -> Option<Flaw> {
     let cause = match idiom.definition.assumes.first() {
         Some(assumption) if idiom.standing == Standing::Standard => {
@@ -159,7 +161,8 @@ pub fn tabulated(idiom: &'static Idiom) -> Result<Checked> {
 }
 
 impl Checked {
-    /// A user's idiom gains what it has not stated. One of ours must state it, since it is used without a check.
+    /// Records a fact about the idiom. A missing call or loop bound is filled in for a user's idiom. For a built-in
+    /// idiom it is a flaw, because those are used without being checked first.
     fn learn(&mut self, fact: Fact) {
         let definition = &self.idiom.definition;
         let (lack, idiom) = match fact {
@@ -167,7 +170,7 @@ impl Checked {
                 self.flaw.get_or_insert(flaw);
                 return;
             }
-            // Every checker unwinds one round.
+            // Every checker unwinds at least one iteration, so a bound of 1 need not be stated.
             Fact::Rounds(rounds) if rounds > definition.loop_bound.max(1) => {
                 (format!("loop_bound = {rounds}"), self.idiom.completed(|own| own.loop_bound = rounds))
             }
@@ -183,7 +186,7 @@ impl Checked {
     }
 }
 
-/// Fails if the machine has nothing at all with which to run one of the idioms.
+/// Checks the idioms with every method that this machine has. Fails if one of them cannot be run at all.
 pub fn check(idioms: &[&'static Idiom], threads: usize) -> Result<Outcome> {
     let mut checked: Vec<Checked> = idioms.iter().map(|idiom| tabulated(idiom)).collect::<Result<_>>()?;
     for own in &mut checked {

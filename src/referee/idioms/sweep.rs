@@ -1,4 +1,4 @@
-//! Runs samples of idioms over their values, and reads what has gone wrong.
+//! Runs samples of idioms on many input values, and turns the failures that the driver prints into flaws.
 
 use super::executors::{Executor, Mode, Samples};
 use super::values::intervals_for;
@@ -9,15 +9,15 @@ use crate::compiler::emit::idioms::{Sample, Sampler};
 use crate::compiler::emit::{DataModel, Idiom};
 use crate::referee::process::{Failure, complaint_in};
 
-/// The most draws of one idiom. The catalogue gets less effort for each than a user's few idioms do.
+/// The most samples of one built-in idiom. There are many of those, so each gets fewer than a user's idiom does.
 const BUILT_IN_DRAWS: usize = 24;
 const USER_DRAWS: usize = 256;
-/// Starting a thread takes far longer than a call does.
+/// The most samples of an idiom for threads. They are few because starting a thread takes far longer than a call.
 const DRAWS_WITH_THREADS: usize = 4;
-/// After the first draw, a range is run whole up to so many values.
+/// The size of the largest range that is tested exhaustively in an idiom's samples after the first.
 const LATER_VALUES: i128 = 1 << 9;
 
-/// Returns the most values with which the range of an idiom's first draw is run whole.
+/// Returns the size of the largest range that is tested exhaustively in an idiom's first sample.
 fn first_values(executor: Executor, idiom: &Idiom) -> i128 {
     let exponent = match executor {
         _ if idiom.is_for_threads() => 5,
@@ -35,7 +35,7 @@ struct Event<'a> {
     what: &'a str,
     sample: &'a Sample,
     value: i128,
-    /// The wrong result, the leaked bytes or the rounds.
+    /// The wrong result, the number of leaked bytes or the number of loop iterations, depending on `what`.
     number: &'a str,
 }
 
@@ -67,7 +67,8 @@ impl Event<'_> {
     }
 }
 
-/// The other configurations run first, so a flaw that shows here comes from the platform.
+/// Returns advice for a flaw that shows on an unusual platform. The usual platform is tried first, so such a flaw means
+/// that the idiom depends on the platform.
 fn advice_for(executor: Executor) -> &'static str {
     match executor.platform() {
         platform if !platform.has_signed_char => "; if it needs a signed char, state assumes = [\"signed-char\"]",
@@ -89,7 +90,7 @@ fn run(executor: Executor, samples: Samples<'_>) -> Result<Finished, Failure> {
 pub fn facts(executor: Executor, idioms: &[&'static Idiom]) -> Result<Facts, Failure> {
     let mut open: Vec<&'static Idiom> = idioms.iter().copied().filter(|idiom| executor.suits(idiom)).collect();
     let mut facts = Facts::new();
-    // A flaw may end the run, so the others are run again without that idiom.
+    // A flaw may end the run early, so the remaining idioms are run again without the flawed one.
     while !open.is_empty() {
         let known = Sampler::known_beside(&open);
         let mut sampler = Sampler::new(&known, executor.platform().data_model);
@@ -131,7 +132,7 @@ fn table_by(executor: Executor, idiom: &'static Idiom) -> Result<Result<Vec<i64>
     let sample = Sampler::new(&known, executor.platform().data_model).results_of(idiom);
     let samples = [(sample, vec![idiom.range])];
     let finished = run(executor, &samples)?;
-    // The driver reports only the results that differ from their values.
+    // The driver reports only the results that differ from their inputs.
     let mut table: Vec<i64> = (idiom.range[0]..=idiom.range[1]).map(|value| value as i64).collect();
     for event in events_in(&finished, &samples)? {
         let entry = usize::try_from(event.value - idiom.range[0]).ok().and_then(|position| table.get_mut(position));
@@ -150,7 +151,7 @@ fn table_by(executor: Executor, idiom: &'static Idiom) -> Result<Result<Vec<i64>
     Ok(Ok(table))
 }
 
-/// Returns the results of a tabulated idiom's function, or its flaw. Fails with why nothing can run it.
+/// Returns the results of a tabulated idiom's function, or its flaw. Fails with the reason if nothing can run it.
 pub fn table(idiom: &'static Idiom) -> Result<Result<Vec<i64>, Flaw>, String> {
     let mut first_lack = None;
     for executor in Executor::all_for(idiom).into_iter().filter(|executor| executor.suits(idiom)) {

@@ -1,4 +1,5 @@
-//! Checks the idioms that are terms: those of BTOR2 by simulation, and those of Horn clauses by a solver.
+//! Checks the idioms that are terms rather than code. Those for BTOR2 are simulated, and those for Horn clauses are
+//! proved with Z3.
 
 use super::{Fact, Facts, Flaw};
 use crate::base::int::{Int, IntExt};
@@ -9,7 +10,7 @@ use crate::compiler::emit::idioms::{btor2, horn};
 use crate::referee::btor2::Simulator;
 use crate::referee::process::{Failure, executable, output_of};
 
-/// Up to `WHOLE_WIDTH` bits, all pairs of words are tried.
+/// The bit widths at which an idiom is simulated. Up to `WHOLE_WIDTH` bits, all pairs of words are tried.
 const WIDTHS: [usize; 10] = [1, 2, 3, 4, 5, 8, 9, 32, 64, 71];
 const WHOLE_WIDTH: usize = 4;
 const RANDOM_WORDS: usize = 4;
@@ -46,7 +47,8 @@ pub fn simulated(idioms: &[&'static Idiom]) -> Facts {
     idioms.iter().filter_map(flaw_of).collect()
 }
 
-/// Z3 is itself a checker that we test, but this asks its SMT core and not its engine for Horn clauses.
+/// Proves that each idiom for Horn clauses is an identity. Z3 is itself one of the checkers under test, but this uses
+/// its SMT core and not its engine for Horn clauses.
 pub fn proved(idioms: &[&'static Idiom]) -> Result<Facts, Failure> {
     let z3 = executable("z3")?;
     let (folder, _guard) = private_folder().map_err(|error| Failure::Unavailable(error.to_string()))?;

@@ -1,11 +1,11 @@
-//! The values on which a sample of an idiom is run.
+//! Chooses the input values on which a sample of an idiom is run.
 
 use crate::base::random::Random;
 use crate::compiler::emit::idioms::Sample;
 use crate::compiler::emit::idioms::tokens::tokens;
 use crate::compiler::emit::tree::Span;
 
-/// A large range is run on so many values at its ends and around 0.
+/// A large range is tested within this distance of its ends, and within `NEAR_ZERO` of 0.
 const NEAR_END: i128 = 16;
 const NEAR_ZERO: i128 = 260;
 const RANDOM_VALUES: usize = 40;
@@ -19,7 +19,8 @@ fn number_in(token: &str) -> Option<i128> {
     value.ok().map(i128::from)
 }
 
-/// Returns every value if the range has at most `most`, and else those at which code tends to go wrong.
+/// Returns the sample's whole range if it has at most `most` values. Otherwise it returns boundary values, at which
+/// code tends to go wrong, and some random ones.
 pub fn intervals_for(sample: &Sample, most: i128) -> Vec<Span> {
     let [least, greatest] = sample.range;
     if greatest - least < most {
