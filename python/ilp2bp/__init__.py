@@ -1,4 +1,4 @@
-"""Exact answers for linear models, and programs for model checkers, from the `ilp2bp` command."""
+"""Solves linear models exactly, and compiles them for model checkers, by running the `ilp2bp` command."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -1,4 +1,4 @@
-"""The commands, for files and for the models of PuLP, Pyomo and SciPy."""
+"""Wraps ilp2bp's commands as functions that take a file or a model of PuLP, Pyomo or SciPy."""
 
 import json
 import os
@@ -13,30 +13,31 @@ from ._scipy import Milp
 
 @dataclass(frozen=True)
 class Core:
-    """Rows, bounds and conditions that conflict. After a timeout it may be `unknown`, and empty."""
+    """Rows, bounds and conditions that conflict. After a timeout, the core may be empty and `unknown`."""
 
     verdict: Literal["infeasible", "unknown"]
     rows: tuple[str, ...]
-    #: Each a variable's name, and `lower` or `upper`.
+    #: The conflicting bounds, each as a variable's name and `lower` or `upper`.
     bounds: tuple[tuple[str, str], ...]
-    #: Without any one of them, the rest has a solution.
+    #: Whether removing any one member of the core makes the rest feasible.
     irreducible: bool
     warnings: tuple[str, ...]
-    #: Each the name of a set with `sos1` or `sos2`, or of a variable with `semi-continuous`.
+    #: The conflicting conditions. Each is the name of a set with `sos1` or `sos2`, or the name of a variable
+    #: with `semi-continuous`.
     conditions: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """Changes of right-hand sides that make a model feasible. With `optimal`, none have a smaller total."""
+    """Changes of right-hand sides that make a model feasible."""
 
-    #: `infeasible` says that no change helps.
+    #: `optimal` means that no changes have a smaller total, and `infeasible` that no change helps.
     verdict: Literal["optimal", "feasible", "infeasible", "unknown"]
-    #: For each row that changes, what is added to its side. None if no changes were found.
+    #: The amount added to the right-hand side of each row that changes, or None if no changes were found.
     changes: dict[str, Number] | None
-    #: The sum of their sizes.
+    #: The sum of the absolute values of the changes.
     total: Number | None
-    #: No total is less than this.
+    #: A proved lower bound on the total.
     bound: Number | None
     #: A verified solution of the changed model.
     solution: dict[str, Number] | None
@@ -46,7 +47,10 @@ class Relaxation:
 
 
 def _problem_of(model: Any) -> Problem | None:
-    """None for a file. A modelling tool is loaded only for one of its own models."""
+    """Converts a model to a `Problem`, or returns None for a path.
+
+    PuLP and Pyomo are imported only when one of their own models is passed.
+    """
     libraries = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}
     try:
         if isinstance(model, (str, bytes, os.PathLike)):
@@ -93,11 +97,12 @@ def check(
     tolerance: float | None = None,
     certified: bool = False,
 ) -> Result:
-    """Decides whether a file or a model has a solution. `options` are further words for `ilp2bp check`.
+    """Decides whether a file or a model has a solution.
 
-    `with_` is the command of any checker, which gets programs in `format`; see `--with` and `--trust`.
-    `tolerance` widens each row by that part of its largest number, for data that were computed in floats.
-    With `certified`, an answer that was not checked is `unknown`.
+    `options` are further arguments for `ilp2bp check`. `with_` is the command of any checker, which gets
+    programs in `format`; see `--with` and `--trust`. `tolerance` widens each row by that factor times its
+    largest number, for data that were computed in floating point. With `certified`, an answer that was not
+    checked is reported as `unknown`.
     """
     given = flags(timeout=timeout, threads=threads, with_=with_, format=format, trust=trust)
     return _decide("check", file, [*given, *flags(tolerance=tolerance, certified=certified), *options])
@@ -117,9 +122,11 @@ def optimize(
     duals: bool = False,
     ranges: bool = False,
 ) -> Result:
-    """Proves the optimum. At a timeout or within the relative `gap`, gives the best solution and bound.
+    """Finds and proves the optimum.
 
-    `ranges` gives the duals too, and how far each side and each cost can move while the basis stays optimal.
+    At a timeout, or once the relative `gap` is reached, it returns the best solution and bound so far.
+    `ranges` gives the dual values too, and how far each right-hand side and each cost can move while the
+    basis stays optimal.
     """
     given = flags(timeout=timeout, threads=threads, with_=with_, format=format, trust=trust, gap=gap)
     return _decide(
@@ -139,7 +146,10 @@ def emit(
     seed: int | None = None,
     property: str | None = None,
 ) -> str | bytes:
-    """A program whose target is reachable exactly when the model has a solution. Only `aiger` is bytes."""
+    """Returns a program whose target is reachable exactly when the model has a solution.
+
+    The program is bytes in the format `aiger`, and a string in all others.
+    """
     given = flags(format=format, encoding=encoding, style=style, presolve=presolve, tolerance=tolerance)
     words = [*given, *flags(seed=seed, property=property), *options]
     problem = _problem_of(file)
@@ -155,7 +165,10 @@ def core(
     options: Sequence[str] = (),
     tolerance: float | None = None,
 ) -> Core:
-    """Why a model is infeasible. A feasible one raises `Error`."""
+    """Returns the rows, bounds and conditions that make a model infeasible.
+
+    Raises `Error` if the model is feasible.
+    """
     problem = _problem_of(file)
     given = flags(timeout=timeout, threads=threads, tolerance=tolerance)
     answer = _answer("core", file, problem, [*given, *options])
@@ -163,7 +176,7 @@ def core(
     rows = [name_of(row) for row in answer["rows"]]
     return Core(
         verdict=answer["verdict"],
-        # A modelling tool's row with two sides is two rows of the text.
+        # A ranged row of a modelling tool is two rows in the SMT-LIB text, so duplicates are removed.
         rows=tuple(rows if problem is None else dict.fromkeys(rows)),
         bounds=tuple((name_of(symbol), side) for symbol, side in answer["bounds"]),
         irreducible=answer["irreducible"],
@@ -181,7 +194,10 @@ def relax(
     options: Sequence[str] = (),
     tolerance: float | None = None,
 ) -> Relaxation:
-    """The least total change of right-hand sides that makes a model feasible. The rows in `keep` stay."""
+    """Finds the least total change of right-hand sides that makes a model feasible.
+
+    The rows that are named in `keep` are not changed.
+    """
     problem = _problem_of(file)
     kept = [keep] if isinstance(keep, str) else keep
     if problem is not None:

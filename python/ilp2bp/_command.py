@@ -1,4 +1,4 @@
-"""Runs the command, and reads its JSON."""
+"""Runs the `ilp2bp` command, and turns its JSON output into Python values."""
 
 import importlib.metadata
 import json
@@ -15,7 +15,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 Number = int | Fraction
-#: The least and the greatest value. None is no limit.
+#: The least and the greatest value of a range. None means that there is no limit.
 Range = tuple[Number | None, Number | None]
 Path = str | os.PathLike[str]
 _NO_TIME = 1e-6
@@ -32,44 +32,48 @@ class ModelWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Result:
-    """A verdict. Only `optimize` gives `optimal`, `unbounded`, an objective, a bound or a ray."""
+    """The result of `check` or `optimize`.
+
+    Only `optimize` gives `optimal`, `unbounded`, an objective, a bound or a ray.
+    """
 
     verdict: Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
-    #: Verified in exact arithmetic; None if there is none.
+    #: A solution that was verified in exact arithmetic, or None if none was found.
     solution: dict[str, Number] | None
     objective: Number | None
-    #: No solution is better than this.
+    #: A proved bound on the objective: no solution is better.
     bound: Number | None
     ray: dict[str, Number] | None
     decided_by: str | None
     reason: str
     seconds: float
-    #: What the command wrote to standard error: its notes and warnings.
+    #: The notes and warnings that the command wrote to standard error.
     notes: tuple[str, ...]
-    #: Why the verdict may not be the one for the model that its author meant.
+    #: Reasons why the verdict may not be the one for the model that its author meant.
     warnings: tuple[str, ...] = ()
-    #: `checked` for a solution or a certificate that was verified, `trusted` for an engine's word.
+    #: `checked` if a solution or a certificate was verified, and `trusted` if the verdict relies on an
+    #: engine.
     evidence: Literal["checked", "trusted"] | None = None
-    #: The limit that ended the search short of its answer.
+    #: The limit that ended the search before it had a final answer.
     stopped: Literal["timeout", "gap", "memory", "interrupt"] | None = None
-    #: With `duals`, at an optimum: the rate at which the objective follows each row's side.
+    #: With `duals`, at an optimum: the rate at which the objective changes with each row's right-hand side.
     duals: dict[str, Number] | None = None
-    #: The same for each variable's bound.
+    #: With `duals`, at an optimum: the rate at which the objective changes with each variable's bound.
     reduced_costs: dict[str, Number] | None = None
-    #: The duals are those with the integers and the conditions fixed.
+    #: Whether the dual values are those of the model with its integer variables and conditions fixed.
     integers_fixed: bool = False
-    #: Those of branch and cut.
+    #: The number of branch-and-cut nodes.
     nodes: int = 0
-    #: With `ranges`, at an optimum: the values that each row's side can take while the basis stays optimal.
+    #: With `ranges`, at an optimum: the range of each right-hand side in which the basis stays optimal.
     side_ranges: dict[str, Range] | None = None
-    #: The same for each variable's cost.
+    #: With `ranges`, at an optimum: the range of each variable's cost in which the basis stays optimal.
     cost_ranges: dict[str, Range] | None = None
-    #: With `ranges`: no other duals go with the optimum.
+    #: With `ranges`: whether these are the only optimal dual values.
     duals_unique: bool | None = None
 
 
 def warn(message: str, category: type[Warning] = ModelWarning) -> None:
-    """Points at the user's own line, past this package and the modelling tools."""
+    """Issues a warning that points at the user's own line, outside this package and the modelling tools."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
         frame = frame.f_back
@@ -78,7 +82,7 @@ def warn(message: str, category: type[Warning] = ModelWarning) -> None:
 
 
 def pass_on(messages: Sequence[str]) -> tuple[str, ...]:
-    """Raises the command's warnings as Python's."""
+    """Issues the command's warnings as Python warnings, and returns them."""
     for message in messages:
         warn(message.removeprefix("warning: ").replace("--tolerance ", "tolerance="))
     return tuple(messages)
@@ -89,20 +93,26 @@ def log_of(result: Result) -> str:
 
 
 def flags(**values: Any) -> list[str]:
-    """An option for each value but None and False. `with_` is `--with`."""
+    """Returns a command-line option for each value but None and False. `with_` becomes `--with`."""
     named = {"--" + name.strip("_").replace("_", "-"): value for name, value in values.items()}
     given = {name: value for name, value in named.items() if value is not None and value is not False}
     return [name if value is True else f"{name}={value}" for name, value in given.items()]
 
 
 def limits(timeout: Any, threads: Any) -> list[str]:
-    """As the modelling tools mean them: no time at all for 0, and all cores for 0 threads."""
+    """Returns the options for a time limit and a number of threads.
+
+    As in the modelling tools, a timeout of 0 means no time at all, and 0 threads means all cores.
+    """
     seconds = None if timeout is None or float(timeout) == math.inf else float(timeout) or _NO_TIME
     return flags(timeout=seconds, threads=None if threads is None else int(threads) or None)
 
 
 def executable() -> str | None:
-    """The package's own command, also where its environment is not activated."""
+    """Returns the path of the `ilp2bp` command, or None if it is missing.
+
+    The package's own command is preferred to one on `PATH`, even if its environment is not activated.
+    """
     try:
         files = importlib.metadata.files("ilp2bp") or []
     except importlib.metadata.PackageNotFoundError:
@@ -119,7 +129,7 @@ def _number(text: str) -> Number:
 
 
 def numbers_in(field: Any) -> Any:
-    """A field of the command's JSON, with numbers in place of their text."""
+    """Returns a field of the command's JSON, with numbers in place of their text."""
     if isinstance(field, dict):
         return {name: numbers_in(value) for name, value in field.items()}
     if isinstance(field, list):
@@ -128,7 +138,7 @@ def numbers_in(field: Any) -> Any:
 
 
 def run(command: str, file: Path, options: Sequence[str], program: Path | None = None) -> tuple[bytes, str]:
-    """What it writes to standard output and to standard error."""
+    """Runs a subcommand on a file, and returns its standard output and standard error."""
     program = program or executable()
     if program is None:
         raise Error("the ilp2bp command is missing; install the package again")
@@ -137,7 +147,7 @@ def run(command: str, file: Path, options: Sequence[str], program: Path | None =
         try:
             output, errors = process.communicate()
         finally:
-            # Unlike a kill, this lets it stop its checkers and remove its files.
+            # Unlike a kill, this lets the command stop its checkers and remove its files.
             process.terminate()
     notes = errors.decode("utf-8", "replace")
     if process.returncode not in (0, 3, 4):

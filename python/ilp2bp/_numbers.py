@@ -1,4 +1,4 @@
-"""From Python's numbers to exact ones, and back."""
+"""Converts Python's numbers to exact fractions, and exact results back to numbers that callers expect."""
 
 import math
 import numbers
@@ -7,20 +7,23 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-# A few operations put a float this many units in the last place from what was meant.
+# A few operations can move a float this many units in the last place from the intended value.
 _UNITS = 4
 _SHORT_DIGITS = 12
-# As for decimals in files: by chance, fewer than one float in a thousand is that near such a fraction.
+# The chance that an arbitrary float is mistaken for a simple fraction. Decimals in files have the same limit.
 _CHANCE = 1e-3
 _LARGEST_DENOMINATOR = 10**6
-# A float of 32 bits was computed, and not typed, if it prints with more digits and more places than these.
+# A 32-bit float was computed, and not typed in, if it prints with more digits and more places than these.
 _SHORT_SINGLE_DIGITS = 7
 _SHORT_SINGLE_PLACES = 3
 _DOUBLE_BYTES = 8
 
 
 class Printed(Fraction):
-    """What a float prints as. It is written as that decimal, so the command can see that it was computed."""
+    """The decimal that a float prints as.
+
+    It is written to the model as that decimal, so that the command can see that it was computed.
+    """
 
 
 def _is_short_single(printed: Fraction) -> bool:
@@ -29,7 +32,11 @@ def _is_short_single(printed: Fraction) -> bool:
 
 
 def exact(number: Any, *, fractions: bool = True) -> Fraction:
-    """A float is the short decimal or the simple fraction that it nearly is, or else what it prints as."""
+    """Converts a number to a fraction.
+
+    A float that is very near a short decimal or a simple fraction becomes that value, if `fractions` is set.
+    Any other float becomes the decimal that it prints as.
+    """
     if isinstance(number, numbers.Rational):
         return Fraction(int(number.numerator), int(number.denominator))
     if not math.isfinite(number) and not (isinstance(number, Decimal) and number.is_finite()):
@@ -60,7 +67,7 @@ def nearest_float(value: int | Fraction) -> float:
 class Value(float):
     """A fraction that is also the nearest float, for code that expects either.
 
-    With integers and fractions it computes and compares exactly, and with floats as a float.
+    It computes and compares exactly with integers and fractions, and as a float with floats.
     """
 
     _fraction: Fraction
@@ -71,7 +78,8 @@ class Value(float):
         return value
 
     def __getattr__(self, name: str) -> Any:
-        # `numerator`, `denominator`, `limit_denominator`, and what `Fraction` reads of its own kind.
+        # This forwards `numerator`, `denominator`, `limit_denominator`, and the private attributes that
+        # `Fraction` reads from another fraction.
         if name.startswith("__"):
             raise AttributeError(name)
         return getattr(object.__getattribute__(self, "_fraction"), name)

@@ -1,4 +1,4 @@
-"""A linear problem from any modelling tool: its exact text, and the answer in the tool's own names."""
+"""Writes a problem from any modelling tool as exact SMT-LIB, and maps the answer back to the tool's names."""
 
 import dataclasses
 import json
@@ -16,12 +16,12 @@ from . import _command
 from ._command import Error, Number, Range, Result
 from ._numbers import Printed, exact
 
-#: Each variable's index, with its coefficient.
+#: A linear expression, as pairs of a variable's index and its coefficient.
 Terms = Iterable[tuple[int, Any]]
 _Value = TypeVar("_Value")
-# The command turns a row with `>=` round.
+# The command negates a row that has `>=`, so the numbers that it reports for that row have the opposite sign.
 _ORIENTATIONS = {"<=": 1, "=": 1, ">=": -1}
-# Bars do not free these from their meaning in SMT-LIB.
+# These names keep their meaning in SMT-LIB even when they are quoted with bars.
 _RESERVED = re.compile(
     r"true|false|not|and|or|xor|distinct|ite|div|mod|rem|abs|as|let|par|exists|forall|match|lambda"
     r"|to_real|to_int|is_int|divisible|implies|iff|if|[-+*/<=>^!_]*",
@@ -45,11 +45,11 @@ def _number(value: Fraction) -> str:
 
 @dataclass(frozen=True)
 class Answer:
-    """A result in the user's names, with its numbers by index."""
+    """A result that uses the user's names, together with its numbers as lists by index."""
 
     result: Result
     values: list[Number] | None
-    #: In the order of `add_row`.
+    #: The dual values, in the order in which the rows were added.
     duals: list[Number] | None
     reduced_costs: list[Number] | None
 
@@ -60,21 +60,24 @@ def _plain(value: Fraction | int) -> Number:
 
 @dataclass(frozen=True)
 class _Row:
-    """A row of the user's. In the text it is one assertion for each side, or one for an equation."""
+    """One of the user's rows. It is written as one assertion for each bound, or one for an equation."""
 
     name: str
     factors: list[tuple[int, Fraction]]
     constant: Fraction
-    #: Each assertion's symbol, relation and side. A lower side comes first.
+    #: The symbol, relation and right-hand side of each assertion. The lower bound comes first.
     parts: list[tuple[str, str, Fraction]]
 
     def total_of(self, by_symbol: Mapping[str, Number]) -> Number:
-        """The duals or the changes of its assertions, as one of the user's row."""
+        """Combines the dual values or the changes of the row's assertions into one for the row."""
         signed = (_ORIENTATIONS[relation] * by_symbol.get(symbol, 0) for symbol, relation, _ in self.parts)
         return _plain(sum(signed))
 
     def side_range(self, ranges: Mapping[str, Range], values: Sequence[Number]) -> Range:
-        """Of two sides, it is for the one that the row is at, or else for the upper one."""
+        """Returns the range of the row's right-hand side in which the basis stays optimal.
+
+        For a row with two bounds, this is the range of the bound that is tight, or else of the upper one.
+        """
         if not self.parts:
             return None, None
         total = self.constant + sum(factor * values[index] for index, factor in self.factors)
@@ -86,12 +89,15 @@ class _Row:
 
 @dataclass
 class Problem:
-    """Written as SMT-LIB, which unlike LP and MPS has fractions. A bound of None is none."""
+    """A linear problem that is written as SMT-LIB, which unlike LP and MPS has fractions.
 
-    #: What errors call it.
+    Wherever a method takes a bound, None means that there is no bound.
+    """
+
+    #: The name of the problem in error messages.
     title: str
     fractions: bool = True
-    #: Each variable's name in the text.
+    #: The symbol of each variable in the SMT-LIB text.
     _symbols: list[str] = field(default_factory=list)
     _is_integer: list[bool] = field(default_factory=list)
     #: The user's name for each symbol.
@@ -103,7 +109,7 @@ class Problem:
     _objective: str = "(minimize 0)"
 
     def add_variable(self, name: str, lower: Any, upper: Any, *, is_integer: bool) -> int:
-        """Returns its index."""
+        """Adds a variable, and returns its index."""
         symbol = self._symbol(name)
         self._symbols.append(symbol)
         self._is_integer.append(is_integer)
@@ -112,14 +118,14 @@ class Problem:
             if is_integer:
                 end = Fraction(math.ceil(end) if side == "lower" else math.floor(end))
             bound = f"({relation} |{symbol}| {_number(end)})"
-            # A bound that is not whole would be read as a row.
+            # Without the annotation, a fractional bound would be read as a row.
             self._lines.append(
                 f"(assert {bound})" if end.denominator == 1 else f"(assert (! {bound} :bound))"
             )
         return len(self._symbols) - 1
 
     def add_semi_continuous(self, name: str, lower: Any, upper: Any, *, is_integer: bool) -> int:
-        """As `add_variable`, for one that may also be 0."""
+        """Adds a variable that is either 0 or within its bounds, and returns its index."""
         index = self.add_variable(name, None, None, is_integer=is_integer)
         symbol = self._symbols[index]
         sides = self._sides(name, lower, upper)
@@ -135,7 +141,7 @@ class Problem:
         if len(sides) == 2 and sides[0][1] == sides[1][1]:
             sides = [("=", sides[0][1])]
         total = self._sum(row.factors, row.constant)
-        # A variable alone would be read as a bound, and lose the row's name.
+        # Without the annotation, a row with one variable would be read as a bound, and lose its name.
         role = " :row" if len(row.factors) == 1 else ""
         for relation, end in sides:
             symbol = self._symbol(name)
@@ -144,7 +150,7 @@ class Problem:
         self._rows.append(row)
 
     def add_ordered_set(self, name: str, level: int, members: Iterable[tuple[int, Any]]) -> None:
-        """Each member is a variable's index, with the weight that gives its place."""
+        """Adds a special ordered set. Each member is a variable's index and the weight that orders it."""
         if level not in (1, 2):
             raise ValueError(f"{name} is an SOS of level {level}, and only 1 and 2 are taken")
         ordered = sorted(members, key=lambda member: member[1])
@@ -178,7 +184,10 @@ class Problem:
         start: Mapping[int, Any] | None = None,
         program: _command.Path | None = None,
     ) -> tuple[bytes, str]:
-        """As `_command.run`. No message names the files, which are gone by the time it is read."""
+        """Runs a subcommand on the problem, and returns its standard output and standard error.
+
+        The temporary files are gone by the time a message is read, so the title replaces their paths.
+        """
         with tempfile.TemporaryDirectory() as folder:
             file, start_file = Path(folder) / "problem.smt2", Path(folder) / "start.json"
             file.write_text(self.text(), encoding="utf-8")
@@ -218,7 +227,7 @@ class Problem:
         return self.solve(command, options).result
 
     def name_of(self, symbol: str) -> str:
-        """What the user calls a variable, a row or a set of the text."""
+        """Returns the user's name for the symbol of a variable, a row or a set."""
         return self._names[symbol]
 
     def symbols_of_row(self, name: str) -> list[str]:
@@ -228,12 +237,15 @@ class Problem:
         return [symbol for row in rows for symbol, _, _ in row.parts]
 
     def changes_named(self, changes: Mapping[str, Number]) -> dict[str, Number]:
-        """The rows that `relax` has changed."""
+        """Returns the nonzero changes that `relax` has made, by the user's names of the rows."""
         totals = ((row.name, row.total_of(changes)) for row in self._rows)
         return {name: total for name, total in totals if total != 0}
 
     def solution_named(self, values: dict[str, Number] | None) -> dict[str, Number] | None:
-        """A semi-continuous variable `x` comes with `x.used`, which is 1 unless it is 0."""
+        """Returns a solution by the user's names.
+
+        A semi-continuous variable `x` comes with `x.used`, which is 0 if `x` is 0, and 1 otherwise.
+        """
         named = self._named(values)
         if named is None:
             return None

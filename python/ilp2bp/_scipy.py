@@ -1,4 +1,4 @@
-"""`scipy.optimize.milp`, solved exactly. SciPy is loaded only when this is used."""
+"""Provides an exact replacement for `scipy.optimize.milp`. SciPy is imported only when it is used."""
 
 import math
 import sys
@@ -14,7 +14,7 @@ from ._problem import Problem
 _STATUSES = {"optimal": 0, "feasible": 1, "unknown": 1, "infeasible": 2, "unbounded": 3}
 _OPTIONS = {"disp", "presolve", "time_limit", "mip_rel_gap", "threads", "tolerance"}
 _INTEGER, _SEMI_CONTINUOUS, _SEMI_INTEGER = 1, 2, 3
-# From here on, outward, a bound or a side is infinite.
+# A lower bound at or below the negative of this, or an upper bound at or above it, counts as infinite.
 _INFINITE = 1e20
 
 
@@ -78,7 +78,10 @@ def _ends(bounds: Any) -> tuple[Any, Any]:
 
 
 def _listed(constraints: Any) -> list[Any]:
-    """As SciPy takes them: one constraint, one tuple `(A, lb, ub)`, or a sequence of either."""
+    """Returns a list of constraints.
+
+    SciPy takes one constraint, one `(A, lb, ub)`, or a sequence of either.
+    """
     from scipy.optimize import LinearConstraint
 
     if constraints is None or isinstance(constraints, LinearConstraint):
@@ -112,8 +115,8 @@ def _rows(constraint: Any, count: int) -> list[tuple[list[tuple[int, Any]], Any,
 
 
 def _raise_as_scipy(c: Any, **arguments: Any) -> None:
-    """Where SciPy refuses the arguments too, callers expect its error."""
-    # Not by its public name, which a program may have given to our function.
+    """Raises SciPy's own error if SciPy refuses the arguments too, because callers expect that error."""
+    # The public name is avoided, because a program may have replaced it with this module's `milp`.
     if module := sys.modules.get("scipy.optimize._milp"):
         module.milp(c, **arguments, options={"time_limit": 0})
 
@@ -135,7 +138,10 @@ def milp(
     options: Mapping[str, Any] | None = None,
     tolerance: float | None = None,
 ) -> Any:
-    """Has the arguments and the result of `scipy.optimize.milp`. The result's `exact` is ilp2bp's own."""
+    """Solves a problem exactly, with the arguments and the result of `scipy.optimize.milp`.
+
+    The result's extra field `exact` holds ilp2bp's own `Result`.
+    """
     import numpy
     from scipy import optimize
 

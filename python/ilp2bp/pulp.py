@@ -1,4 +1,4 @@
-"""A solver for PuLP 3 and 4: `problem.solve(ILP2BP())`."""
+"""Provides a solver for PuLP 3 and 4, to be used as `problem.solve(ILP2BP())`."""
 
 import shutil
 import sys
@@ -15,7 +15,8 @@ from ._numbers import exact, for_either, nearest_float
 from ._problem import Answer, Problem
 
 _IS_PULP_4 = hasattr(pulp, "LpSolveStatus")
-# PuLP 3's own solvers call a solution optimal when they stop early, although nothing shows that.
+# A solution from a search that stopped early is `NotSolved` here. PuLP 3's own solvers call it optimal,
+# although nothing proves that.
 _STATUSES_IN_3 = {
     "optimal": ("Optimal", "Optimal"),
     "feasible": ("NotSolved", "IntegerFeasible"),
@@ -26,7 +27,7 @@ _STATUSES_IN_3 = {
 
 
 class ILP2BP(pulp.LpSolver):  # type: ignore[misc]
-    """Solves exactly. `result` keeps the last answer in full, with exact values."""
+    """An exact solver for PuLP. Its attribute `result` keeps the last answer in full, with exact values."""
 
     name = "ILP2BP"
 
@@ -47,7 +48,7 @@ class ILP2BP(pulp.LpSolver):  # type: ignore[misc]
         path: str | None = None,
         tolerance: float | None = None,
     ) -> None:
-        """Without `fractions`, a float counts as it prints, so `1 / 3` is not a third."""
+        """With `fractions=False`, a float is read as it prints, so `1 / 3` is not exactly a third."""
         super().__init__(
             mip=mip,
             msg=msg,
@@ -122,7 +123,7 @@ def _key(variable: Any) -> int:
 
 
 def _rows(lp: Any) -> list[tuple[str, Any]]:
-    # From PuLP 3.3 on, `constraints` is to be called.
+    # From PuLP 3.3 on, `constraints` is meant to be called.
     rows = lp.constraints() if callable(lp.constraints) else lp.constraints.values()
     return [(row.name or f"_C{number}", row) for number, row in enumerate(rows, 1)]
 
@@ -143,13 +144,16 @@ def _assign(lp: Any, variables: Sequence[Any], answer: Answer, *, fractions: boo
 
 
 def _ordered_sets(lp: Any) -> list[tuple[int, str, dict[Any, Any]]]:
-    """Each with its level, its name, and the weights by variable."""
+    """Returns each special ordered set as its level, its name and its weights by variable."""
     by_level = lp._sos_dicts_for_xpress() if _IS_PULP_4 else (lp.sos1, lp.sos2)
     return [(level, str(name), own) for level, sets in enumerate(by_level, 1) for name, own in sets.items()]
 
 
 def problem_of(lp: Any, *, fractions: bool = True, mip: bool = True) -> tuple[Problem, list[Any]]:
-    """With its variables in order. PuLP's own writers keep only twelve digits."""
+    """Converts a PuLP problem, and returns it with PuLP's variables in the order of their indices.
+
+    PuLP's own writers are not used, because they keep only twelve digits.
+    """
     sets = _ordered_sets(lp)
     members = [variable for _, _, weights in sets for variable in weights]
     variables = list({_key(variable): variable for variable in [*lp.variables(), *members]}.values())
@@ -179,7 +183,7 @@ def problem_of(lp: Any, *, fractions: bool = True, mip: bool = True) -> tuple[Pr
     return problem, variables
 
 
-# So that `getSolver("ILP2BP")` and a solver's `toDict` and `toJson` work.
+# Registering the solver makes `getSolver("ILP2BP")` and a solver's `toDict` and `toJson` work.
 _known_solvers = getattr(pulp.apis, "_all_solvers", [])
 if isinstance(_known_solvers, dict):
     _known_solvers[ILP2BP.name] = ILP2BP

@@ -1,4 +1,4 @@
-"""A solver for Pyomo. Importing this module registers `SolverFactory("ilp2bp")`."""
+"""Provides a solver for Pyomo. Importing this module registers `SolverFactory("ilp2bp")`."""
 
 import importlib.metadata
 import math
@@ -22,7 +22,8 @@ from ._command import Error, Number, Result, executable, flags, limits, log_of, 
 from ._numbers import nearest_float
 from ._problem import Answer, Problem
 
-# Any other active component would state something that the text does not. Those with an I are the kernel's.
+# Any other active component would state something that is not passed on to ilp2bp. The names with the prefix
+# I belong to `pyomo.kernel`.
 _UNDERSTOOD = {
     *("Block", "Constraint", "Objective", "Var", "Param", "SOSConstraint", "Piecewise"),
     *("Set", "SetOf", "RangeSet", "ContinuousSet"),
@@ -47,7 +48,7 @@ def _require_understood(model: Any) -> None:
 
 
 def _warn_of_broken_bounds(model: Any, used: Container[int]) -> None:
-    """The text leaves out fixed and unused variables, so the verdict does not heed their bounds."""
+    """Warns of violated bounds on fixed and unused variables, which are not passed on to ilp2bp."""
     outside, crossed = [], []
     for variable in model.component_data_objects(pyo.Var, active=True):
         if id(variable) in used and not variable.fixed:
@@ -72,7 +73,10 @@ def _warn_of_broken_bounds(model: Any, used: Container[int]) -> None:
 
 
 def problem_of(model: Any, *, fractions: bool = True) -> tuple[Problem, list[Any]]:
-    """With its variables in order. One that is fixed, or that nothing active uses, is left out."""
+    """Converts a Pyomo model, and returns it with Pyomo's variables in the order of their indices.
+
+    A variable is left out if it is fixed, or if no active component uses it.
+    """
     _require_understood(model)
     problem, variables, indices = Problem(model.name or "model", fractions), [], dict[int, int]()
 
@@ -81,7 +85,7 @@ def problem_of(model: Any, *, fractions: bool = True) -> tuple[Problem, list[Any
             if not variable.is_integer() and not variable.is_continuous():
                 raise ValueError(f"the domain of {variable.name} is no interval of integers or reals")
             variables.append(variable)
-            # Only a member of an SOS comes here although it is fixed.
+            # A fixed variable gets here only as a member of an SOS.
             ends = [variable.value] * 2 if variable.fixed else [variable.lb, variable.ub]
             indices[id(variable)] = problem.add_variable(
                 variable.name, *ends, is_integer=variable.is_integer()
@@ -125,9 +129,10 @@ def _ending(result: Result) -> tuple[Any, Any]:
 
 
 class Solver:
-    """`options` are those of `ilp2bp optimize`, such as `timeout`, `threads` and `gap`.
+    """An exact solver for Pyomo.
 
-    The model gets integers and floats. `result` keeps the last answer in full, with exact values.
+    `options` are those of `ilp2bp optimize`, such as `timeout`, `threads` and `gap`. The solution is loaded
+    into the model as integers and floats. `result` keeps the last answer in full, with exact values.
     """
 
     name = "ilp2bp"
@@ -149,7 +154,7 @@ class Solver:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """It holds nothing that must be given back."""
+        """Does nothing, because the solver holds no resources."""
 
     def available(self, exception_flag: bool = True) -> bool:
         return (self._program or executable()) is not None
@@ -164,7 +169,7 @@ class Solver:
         return capability in _CAPABILITIES
 
     def default_variable_value(self) -> None:
-        """A solution leaves out no variable."""
+        """Returns None, because a solution has a value for every variable."""
 
     def set_options(self, options: Mapping[str, Any] | str) -> None:
         self.options.update(
@@ -191,7 +196,7 @@ class Solver:
         suffixes: Sequence[str] = (),
         options_string: str = "",
     ) -> Any:
-        # To Pyomo, a `timelimit` of 0 is none.
+        # In Pyomo, a `timelimit` of 0 means no limit.
         given = {"timeout": timelimit or None, **self.options, **(options or {})}
         given.update(OptSolver._options_string_to_dict(options_string))
         settings = {_SYNONYMS.get(name.lower(), name.lower()): value for name, value in given.items()}
@@ -231,7 +236,7 @@ def _imported(model: Any) -> dict[str, Any]:
 
 
 def _wanted_suffixes(model: Any, named: Sequence[str]) -> set[str]:
-    """`named` are patterns, as for Pyomo's own solvers."""
+    """Returns the suffixes to fill. `named` holds regular expressions, as for Pyomo's own solvers."""
     for name, suffix in _imported(model).items():
         if name not in _SUFFIXES and len(suffix) == 0:
             warn(f"ilp2bp leaves the suffix {name} empty", UserWarning)
@@ -264,7 +269,7 @@ def _stored(value: Number) -> int | float:
 
 
 def _slack(row: Any, values: Mapping[int, Any]) -> float:
-    """From the row's sum to its upper side, or to its lower one if that is further."""
+    """Returns the signed distance from the row's value to its upper bound, or to its lower one if further."""
     form = generate_standard_repn(row.body, quadratic=False)
     total = sum(
         (a * values[id(x)] for a, x in zip(form.linear_coefs, form.linear_vars, strict=True)), form.constant
@@ -301,7 +306,7 @@ def _solution_of(model: Any, variables: list[Any], answer: Answer, suffixes: set
 
 
 def _foreign_suffixes(model: Any) -> list[Any]:
-    """The suffixes that Pyomo clears when it loads a solution, and that this solver does not fill."""
+    """Returns the suffixes that Pyomo clears when it loads a solution, and that this solver does not fill."""
     if isinstance(model, IBlock):
         return [own for own in import_suffix_generator(model) if own.storage_key not in _SUFFIXES]
     return [own for name, own in _imported(model).items() if name not in _SUFFIXES]
@@ -312,7 +317,7 @@ def _load(model: Any, results: Any) -> None:
     if isinstance(model, IBlock):
         model.load_solution(results.solution(0))
     else:
-        # A block that is no whole model has no store of solutions.
+        # A block that is not a whole model has no store of solutions.
         store = model.solutions if isinstance(model, pyo.Model) else ModelSolutions(model)
         # For a search that was stopped, Pyomo would log that the status is `aborted`.
         status, results.solver.status = results.solver.status, SolverStatus.ok
