@@ -267,15 +267,15 @@ impl<'a> Collection<'a> {
                 Some(Ruling::Upheld(by)) => notes.push(format!("refereed by {by}")),
                 Some(Ruling::NotRefereed(why)) => {
                     if self.told_gaps.insert(why.clone()) {
-                        (self.tell)(&format!("warning: {name}: not refereed, since {why}"));
+                        (self.tell)(&format!("warning: {name}: not confirmed by running it, since {why}"));
                     }
                     notes.push(format!("not refereed, since {why}"));
                 }
                 Some(Ruling::Overruled(how)) => {
-                    let fault = format!("the task {name} does not run as its label says: {how}");
+                    let fault = format!("the task {name} does not behave as its expected verdict says: {how}");
                     let own: Vec<&str> =
                         task.idioms.iter().filter(|idiom| !idiom.is_built_in).map(|idiom| idiom.name).collect();
-                    let blamed = || Error::new(format!("{fault}; it has your idioms {}", own.join(", ")));
+                    let blamed = || Error::new(format!("{fault}; it uses these idioms of yours: {}", own.join(", ")));
                     return Err(if own.is_empty() { Error::internal(&fault) } else { blamed() });
                 }
                 None => {}

@@ -112,7 +112,7 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
     // A label does not apply once the objective is bounded.
     let labelled = if options.objective_bound.is_some() || options.at_optimum { "" } else { &source.text };
     let label = Label::read(labelled, &model).unwrap_or_else(|cause| {
-        warnings.push(format!("warning: {shown}: {cause}, so the model is solved afresh"));
+        warnings.push(format!("warning: {shown}: {cause}, so the label is ignored and the model is solved"));
         None
     });
     if label.is_none() && credit.is_default {

@@ -135,7 +135,7 @@ impl WindowSearch<'_> {
 
     fn report(&self, trial: &Trial, hits: usize, quota: usize) {
         let outcome = match &trial.timing {
-            None => "there is no such model".to_owned(),
+            None => "no model could be generated with these parameters".to_owned(),
             Some(Timing::Decided(seconds)) if self.is_hit(trial) => format!("kept, at {seconds:.2} s"),
             Some(timing) => self.window.judge(timing).err().unwrap_or_default(),
         };

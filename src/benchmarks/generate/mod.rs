@@ -155,7 +155,7 @@ impl Recipe {
         if let Some(point) = &solution {
             model
                 .verify(point)
-                .map_err(|cause| Error::new(format!("internal error: the planted point is no solution: {cause}")))?;
+                .map_err(|cause| Error::new(format!("internal error: the planted point is not a solution: {cause}")))?;
         }
         let text = write::to_text(&model, Target::Lp)?;
         let Recipe { size, bits, seed, .. } = self;

@@ -172,7 +172,7 @@ fn finish(mut builder: ModelBuilder, source: &Source) -> Result<Model, Error> {
     }
     if source.guessed_code_page {
         notes.push(format!(
-            "note: {file}: bytes that are no UTF-8 were read as Windows-1252; only the spelling of names depends on that"
+            "note: {file}: bytes that are not UTF-8 were read as Windows-1252; this affects only the spelling of names"
         ));
     }
     if builder.model.has_varying_objective() {

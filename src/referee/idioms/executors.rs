@@ -106,7 +106,9 @@ impl Configuration {
         let shared = format!("{mode} {}", data_model_option(self.platform.data_model));
         // If the driver does not build or run without any sample, the machine is at fault and not the idiom.
         let lack = |failure| match failure {
-            Failure::Rejected(message) => Failure::Unavailable(format!("that does not work here: {message}")),
+            Failure::Rejected(message) => {
+                Failure::Unavailable(format!("that configuration does not work here: {message}"))
+            }
             other => other,
         };
         let has_threads = samples.iter().any(|(sample, _)| sample.idiom.is_for_threads());

@@ -97,8 +97,9 @@ impl Method {
         let mut facts = self.facts(front)?;
         facts.extend(self.facts(back)?);
         if !facts.iter().any(|(_, fact)| matches!(fact, Fact::Flaw(_))) {
-            let cause =
-                format!("it, or one before it, clashes with another idiom; put ${{id}} into each global name: {cause}");
+            let cause = format!(
+                "this idiom or an earlier one clashes with another; put ${{id}} into each global name: {cause}"
+            );
             facts.push((last, Fact::Flaw(Flaw::of(last, cause))));
         }
         Ok(facts)

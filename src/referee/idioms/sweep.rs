@@ -54,7 +54,7 @@ impl Event<'_> {
     fn flaw(&self, executor: Executor, run: &Finished) -> Option<Flaw> {
         let Event { what, sample, value, number } = self;
         let effect = match *what {
-            "wrong" if sample.idiom.definition.tabulated => "it gives another result than its table has".to_owned(),
+            "wrong" if sample.idiom.definition.tabulated => "its result differs from its table".to_owned(),
             "wrong" => format!("it gives {number}"),
             "leaks" => format!("it leaks {number} bytes, and does not state leaks = true"),
             "loops" => "it does not end".to_owned(),
