@@ -50,7 +50,7 @@ fn binary(operator: &str, a: &Int, b: &Int, width: usize) -> Option<Int> {
     let [x, y] = [a, b].map(|value| signed(value, width));
     let overflows = |value: Int| Int::from(signed(&value.modulo(&(Int::ONE << width)), width) != value);
     let distance = usize::try_from(b).map_or(width, |distance| distance.min(width));
-    let turn = || usize::try_from(b.modulo(&width.into())).unwrap_or(0);
+    let rotation = || usize::try_from(b.modulo(&width.into())).unwrap_or(0);
     Some(match operator {
         "and" => a & b,
         "or" => a | b,
@@ -79,8 +79,8 @@ fn binary(operator: &str, a: &Int, b: &Int, width: usize) -> Option<Int> {
         "sll" => a << distance,
         "srl" => a >> distance,
         "sra" => x >> distance,
-        "rol" => (a << turn()) | (a >> (width - turn())),
-        "ror" => (a >> turn()) | (a << (width - turn())),
+        "rol" => (a << rotation()) | (a >> (width - rotation())),
+        "ror" => (a >> rotation()) | (a << (width - rotation())),
         "ult" | "usubo" => (a < b).into(),
         "ulte" => (a <= b).into(),
         "ugt" => (a > b).into(),

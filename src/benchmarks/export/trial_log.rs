@@ -119,7 +119,7 @@ mod tests {
     }
 
     #[test]
-    fn a_second_search_is_refused_and_an_empty_journal_goes() {
+    fn a_second_search_is_refused_and_an_empty_log_is_removed() {
         let folder = tempfile::tempdir().unwrap();
         let first = TrialLog::beside(&folder.path().join("set")).unwrap();
         first.resume("heading").unwrap();

@@ -33,7 +33,7 @@ const STYLES: [Style; 6] = [Style::Varied, Style::Varied, Style::Varied, Style::
 enum Outcome {
     Kept([f64; 2]),
     /// The pair is not worth timing. The value is the level of difficulty to try next.
-    Unfit(usize),
+    Skipped(usize),
     /// The pair is outside the window. The values are the level of difficulty to try next, and what the tool did.
     Missed(usize, String),
 }
@@ -96,7 +96,7 @@ fn differ_in_one_number(first: &str, second: &str) -> bool {
 }
 
 /// Returns whether the known run of a feasible task takes enough steps. A flat program has no loop, and always passes.
-fn has_real_loop(task: &Task, answered: &Answered) -> bool {
+fn has_nontrivial_loop(task: &Task, answered: &Answered) -> bool {
     let Attempt::Done(Established { solution: Some(solution), .. }) = &answered.answer else { return false };
     let least_steps = match task.form.encoding {
         Encoding::Unary => LEAST_UNARY_STEPS,
@@ -139,22 +139,22 @@ impl VariedSet<'_> {
         for family in families {
             let Some(form) = self.form_at(slot, shift) else { break };
             let mut overruns = 0;
-            let lane = (family.name(), form.encoding.name());
-            let mut level = self.levels.get(&lane).copied().unwrap_or(0);
+            let level_key = (family.name(), form.encoding.name());
+            let mut level = self.levels.get(&level_key).copied().unwrap_or(0);
             for _ in 0..ATTEMPTS {
                 let (size, bits) = family.at_level(level);
                 let recipe = Recipe { family, size, bits, feasible: false, seed: self.random.word() % 1_000_000 };
                 match self.attempt(recipe, form, level)? {
                     Outcome::Kept(seconds) => {
                         self.kept.push((recipe, form, seconds));
-                        self.levels.insert(lane, level);
+                        self.levels.insert(level_key, level);
                         self.report(&recipe, form, pairs, "kept");
                         return Ok(true);
                     }
-                    Outcome::Unfit(next) => level = next,
+                    Outcome::Skipped(next) => level = next,
                     Outcome::Missed(next, why) => {
                         self.report(&recipe, form, pairs, &why);
-                        self.levels.insert(lane.clone(), next);
+                        self.levels.insert(level_key.clone(), next);
                         overruns += usize::from(next <= level);
                         level = next;
                     }
@@ -179,7 +179,7 @@ impl VariedSet<'_> {
     }
 
     fn attempt(&mut self, recipe: Recipe, form: Form, level: usize) -> Result<Outcome> {
-        let (larger, smaller) = (Ok(Outcome::Unfit(level + 1)), Ok(Outcome::Unfit(level.saturating_sub(1))));
+        let (larger, smaller) = (Ok(Outcome::Skipped(level + 1)), Ok(Outcome::Skipped(level.saturating_sub(1))));
         if recipe.validate().is_err() {
             return smaller;
         }
@@ -194,12 +194,12 @@ impl VariedSet<'_> {
                 Attempt::Missed(_) => return smaller,
             }
         }
-        let [infeasible, feasible] = &tasks[..] else { return Ok(Outcome::Unfit(level)) };
-        if !has_real_loop(feasible, &pair[1]) {
+        let [infeasible, feasible] = &tasks[..] else { return Ok(Outcome::Skipped(level)) };
+        if !has_nontrivial_loop(feasible, &pair[1]) {
             return larger;
         }
         if self.options.suite.is_svcomp() && !differ_in_one_number(&infeasible.code(), &feasible.code()) {
-            return Ok(Outcome::Unfit(level));
+            return Ok(Outcome::Skipped(level));
         }
         if self.window.is_for_bounded_tool() && infeasible.steps().is_none_or(|steps| steps > MAX_STEPS) {
             return smaller;

@@ -12,8 +12,8 @@ use crate::model::Model;
 const ATTEMPTS: usize = 100;
 /// The limits of the meet-in-the-middle search. Within them, all sums over half of the variables fit in memory, and
 /// each sum fits in 128 bits.
-const MAX_MEETING_COLUMNS: usize = 44;
-const MAX_MEETING_BITS: usize = 120;
+const MAX_EXHAUSTIVE_COLUMNS: usize = 44;
+const MAX_EXHAUSTIVE_BITS: usize = 120;
 
 pub fn market_split(recipe: &Recipe, random: &mut Random) -> Result<Known> {
     let columns = 10 * (recipe.size - 1);
@@ -40,7 +40,7 @@ fn generate(recipe: &Recipe, random: &mut Random, matrix: impl Fn(&mut Random) -
         }
         let reason = if recipe.feasible {
             Some(PLANTED)
-        } else if planted.len() <= MAX_MEETING_COLUMNS && recipe.bits <= MAX_MEETING_BITS {
+        } else if planted.len() <= MAX_EXHAUSTIVE_COLUMNS && recipe.bits <= MAX_EXHAUSTIVE_BITS {
             (!has_solution(&rows, &sides))
                 .then_some("no sums over the two halves of the variables add up to the right side")
         } else {

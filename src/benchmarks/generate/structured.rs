@@ -7,11 +7,11 @@ use crate::base::random::Random;
 use crate::base::range::Range;
 use crate::model::Model;
 
-fn known(recipe: &Recipe, model: Model, planted: Vec<Int>, obstacle: &str) -> Known {
+fn known(recipe: &Recipe, model: Model, planted: Vec<Int>, why_infeasible: &str) -> Known {
     Known {
         model,
         solution: recipe.feasible.then_some(planted),
-        reason: if recipe.feasible { PLANTED } else { obstacle }.to_owned(),
+        reason: if recipe.feasible { PLANTED } else { why_infeasible }.to_owned(),
     }
 }
 

@@ -21,9 +21,11 @@ fn words_of(width: usize, random: &mut Random) -> Vec<Int> {
         return (0..1 << width).map(Int::from).collect();
     }
     let modulus = Int::ONE << width;
-    let edges = [Int::ZERO, &modulus >> 1].into_iter().flat_map(|edge| [&edge - Int::ONE, &edge + Int::ONE, edge]);
+    let boundaries = [Int::ZERO, &modulus >> 1]
+        .into_iter()
+        .flat_map(|boundary| [&boundary - Int::ONE, &boundary + Int::ONE, boundary]);
     let drawn = (0..RANDOM_WORDS).map(|_| random.with_bits(width + 1));
-    edges.chain(drawn).chain([width.into()]).map(|word| word.modulo(&modulus)).collect()
+    boundaries.chain(drawn).chain([width.into()]).map(|word| word.modulo(&modulus)).collect()
 }
 
 fn counterexample(idiom: &Idiom, width: usize, seed: u64) -> Option<String> {
