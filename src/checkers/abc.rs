@@ -1,4 +1,5 @@
-//! ABC: one SAT call for a flat program; else bounded with `bmc3`, or IC3 with `pdr`.
+//! The adapter for ABC. It decides a flat program with one SAT call, and a loop with bounded model checking (`bmc3`) or
+//! IC3 (`pdr`).
 
 use rustc_hash::FxHashMap;
 
@@ -29,26 +30,26 @@ pub const CHECKER: Checker = Checker {
     ..USUAL
 };
 
-/// An option with one of these commands takes the place of our search.
+/// An option that has one of these ABC commands replaces the adapter's own search command.
 const SEARCHES: [&str; 3] = ["dprove", "int", "reach"];
 
-/// The lines by which its commands say that the output is never 1 start like this.
+/// These are the starts of the lines in which ABC's commands report that the output is never 1.
 const PROOFS: [&str; 4] =
     ["Property proved", "Networks are equivalent", "Explored all reachable states", "The miter is proved unreachable"];
 
-/// `dsat` encodes a large frame better than `bmc3` does.
+/// Returns whether the job is a single frame, which goes to `dsat`. That encodes a large frame better than `bmc3` does.
 fn is_one_frame(job: &Job<'_>) -> bool {
     matches!((job.program, job.depth), (Program::Flat(_), Depth::UpTo(1..)))
 }
 
-/// `-s` skips the user's start-up file, which could redefine these commands.
+/// Returns ABC's arguments. `-s` skips the user's start-up file, which could redefine the commands.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
     let (passes, flags) = passes_and_flags(job.options);
     let has_own_search = job.options.iter().any(|option| option.added().any(|word| SEARCHES.contains(&word)));
     let search = match job.depth {
         _ if has_own_search => String::new(),
-        // The flags are those of `pdr`.
+        // The flags in the list of options are flags of `pdr`.
         _ if !job.options.is_empty() => format!("pdr{flags}"),
         _ if is_one_frame(job) => "frames -F 1 -i; dsat -p".to_owned(),
         Depth::UpTo(steps) => format!("bmc3 -F {}", job.program.frames_for(steps)),
@@ -72,7 +73,7 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
         return witness::read_abc(&run.certificate_text(), program).map(Answer::Reached).map_err(|fault| fault.message);
     }
     if is_one_frame(job) && run.stdout.lines().any(|line| line.starts_with("SATISFIABLE")) {
-        // The unrolled circuit has no latch, so its witness lacks their line.
+        // The unrolled circuit has no latches, so its witness lacks the line of their initial values.
         return witness::read_abc(&format!("0\n{}", run.certificate_text()), program)
             .map(Answer::Reached)
             .map_err(|fault| fault.message);
@@ -89,7 +90,7 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     if run.code == 0 && is_claimed { Ok(Answer::NotReached) } else { Err("it gave no verdict".to_owned()) }
 }
 
-/// What a line says where the user has chosen ABC's commands.
+/// Returns the verdict in a line of ABC's output, for a run in which the user has chosen ABC's commands.
 pub fn word_in(line: &str, job: &Job<'_>) -> Option<Word> {
     let starts = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start));
     let is_timed = line.contains("Time =");
@@ -109,7 +110,8 @@ pub fn word_in(line: &str, job: &Job<'_>) -> Option<Word> {
     }
 }
 
-/// `pdr` writes a table whose columns are latches, and whose lines are cubes of unreachable states.
+/// Converts the invariant that `pdr` writes into a witness circuit. The invariant is a table whose columns are latches,
+/// and whose lines are cubes of unreachable states.
 fn invariant(program: &Circuit, table: &[u8]) -> Result<Circuit, Refusal> {
     let table = String::from_utf8_lossy(table);
     let by_name: FxHashMap<&str, Literal> = program.names.iter().map(|(leaf, name)| (&**name, *leaf)).collect();

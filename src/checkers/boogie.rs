@@ -1,4 +1,4 @@
-//! Boogie with loop unrolling. Its exit code means nothing; its closing line decides.
+//! The adapter for Boogie, with loop unrolling. The verdict is in Boogie's closing line, and not in its exit code.
 
 use std::collections::BTreeMap;
 
@@ -26,8 +26,8 @@ pub const CHECKER: Checker = Checker {
     ..USUAL
 };
 
-/// N steps need N + 1. The completeness depth stands in for `/soundLoopUnrolling`. `/trace` names
-/// what was verified. From 2.8.12 on there is no `/nologo`.
+/// Returns Boogie's arguments. N steps need N + 1 unrollings, and the completeness depth makes `/soundLoopUnrolling`
+/// unnecessary. `/trace` prints what was verified. `/nologo` is not passed, because versions from 2.8.12 on lack it.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
     words(&format!("/trace /loopUnroll:{} /printModel:1 {file}", job.unwindings()))
@@ -36,7 +36,7 @@ fn arguments(job: &Job<'_>) -> Vec<String> {
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let program = job.program;
     let summary = run.stdout.lines().find_map(|line| line.split_once("finished with ")).ok_or("it did not finish")?;
-    // With Z3 4.8.12 it always reports one error, about an option that does not matter.
+    // With Z3 4.8.12, Boogie always reports one error, about an option that does not matter.
     let has_prover_error = run.lines().any(|line| line.starts_with("Prover error") && !line.contains("model_compress"));
     let names_target = run.lines().any(|line| line.starts_with("Verifying main"));
     match summary.1.trim() {
@@ -46,7 +46,7 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     }
 }
 
-/// Each input is assigned once a step, so `d3@5` is the input `d3` at step 5.
+/// Reads the trace from Boogie's model. Each input is assigned once per step, so `d3@5` is the input `d3` at step 5.
 fn choices(output: &str, program: &Program) -> Result<Answer, String> {
     let (_, model) = output.split_once("*** MODEL").ok_or("it printed no model")?;
     let inputs: FxHashMap<String, usize> = program.input_names().into_iter().zip(0..).collect();

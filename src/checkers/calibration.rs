@@ -1,6 +1,6 @@
-//! Asks a tool about small programs, to learn whether its command looks far enough and which platform it assumes.
+//! Runs a tool on small programs, to learn whether its command searches deep enough and which platform it assumes.
 //!
-//! A sound tool gives wrong answers under a bound that is too low, or on a program for another platform.
+//! Even a sound tool gives wrong answers under a bound that is too low, or on a program for another platform.
 
 use std::time::Duration;
 
@@ -15,18 +15,20 @@ use crate::compiler::encode::{Encoded, Encoding};
 use crate::compiler::program::Program;
 use crate::model::Model;
 
-/// In the binary encoding, its shortest run to the target is as long as its completeness depth.
+/// A model whose shortest run to the target, in the binary encoding, is as long as its completeness depth.
 const DEEPEST_FEASIBLE: &str = "x = 7";
-/// It has a run that takes every step that the rank of `termination` allows.
+/// An infeasible model with a run that takes every step that the ranking function for `termination` allows.
 const DEEPEST_INFEASIBLE: &str = "3 x - 3 y = 1";
-/// A command that is still wrong with so many more steps is not wrong for its bound.
+/// If a command is still wrong with this many extra steps, its bound is not the cause.
 const MANY_STEPS: u64 = 32;
-/// A bound that a command fixes, or that a tool has by default, is mostly below this.
+/// A bound that is fixed in a command, or that a tool has by default, is usually below this number of steps.
 const USUAL_REACH: u64 = 40;
-/// A tool without a bound may take long to count so far, and one with a low bound does not.
+/// The time limit for detecting a fixed bound. A tool with a low bound answers quickly, while one without a bound may
+/// take long to count to `USUAL_REACH`.
 const COUNTING_TIME: Duration = Duration::from_secs(10);
 
-/// The programs of these models reach their targets only by choices, of each of the three types between them.
+/// Models whose programs reach their targets only through nondeterministic choices. Together they use all three types
+/// of choice.
 const WITH_CHOICES: [(&str, Encoding); 3] =
     [("x = 7", Encoding::Binary), ("x + y = 1", Encoding::Unary), ("x + y = 1099511627777", Encoding::Flat)];
 
@@ -36,20 +38,20 @@ const LITTLE_ENDIAN: &str = "*(unsigned char *)&one == 1";
 const SIGNED_CHAR: &str = "(char)-1 < 0";
 const DECLARATION_OF_ONE: &str = "unsigned one = 1;";
 
-/// What a command does on a program that needs its full bound.
+/// The result of testing a command on a program that needs its full bound.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Bound {
-    /// It is right, or gives no verdict.
+    /// The tool is right, or gives no verdict.
     Unrefuted,
-    /// It is right only with a higher bound. The text says what to change.
+    /// The tool is right only with a higher bound. The text tells the user what to change.
     TooLow(String),
-    /// It is wrong with any bound.
+    /// The tool is wrong even with a higher bound.
     Wrong,
 }
 
 pub struct Calibration<'a> {
     pub tool: Tool<'a>,
-    /// Of these, the memory, the property, the data model and the options count.
+    /// The settings that matter here are the memory limit, the property, the data model and the options.
     pub settings: Settings<'a>,
     pub budget: &'a Budget<'a>,
 }
@@ -65,7 +67,7 @@ impl Calibration<'_> {
         Rendering { property: self.settings.property, variation, ..Rendering::default() }
     }
 
-    /// Returns `None` if the tool gives no verdict.
+    /// Returns whether the tool calls the target reachable, or `None` if it gives no verdict.
     fn says_reachable(&self, program: &Program, printed: &Printed) -> Result<Option<bool>> {
         let depth = self.tool.last_depth(program, None);
         let extension = self.tool.format_for(program, depth, Style::Plain).extension();
@@ -77,7 +79,7 @@ impl Calibration<'_> {
         })
     }
 
-    /// Whether the tool has a prelude, and misses the target of a small program with it.
+    /// Returns whether the tool has a prelude with which it misses the target of a small program.
     pub fn prelude_hides_targets(&self) -> Result<bool> {
         if self.tool.prelude().is_none() {
             return Ok(false);
@@ -92,10 +94,11 @@ impl Calibration<'_> {
         Ok(false)
     }
 
-    /// Whether it finds a target after two steps, and misses the same one after so many.
+    /// Returns whether the tool finds a target that is two steps deep, but misses one that is `steps` deep.
     pub fn stops_before(&self, steps: u64) -> Result<bool> {
         let Tool::Given(given) = self.tool else { return Ok(false) };
-        // Under termination a bound shows as a false alarm. We unroll DIMACS ourselves, and Horn solvers take no bound.
+        // Under termination, a low bound shows as a false alarm instead. DIMACS is already unrolled, and Horn solvers
+        // take no bound.
         if self.settings.property == Property::Termination || matches!(given.format, Format::Dimacs | Format::Chc) {
             return Ok(false);
         }
@@ -106,7 +109,7 @@ impl Calibration<'_> {
         Ok(counts_to(steps.saturating_sub(1))? == Some(false) && counts_to(1)? == Some(true))
     }
 
-    /// Returns whether it finds a target that takes so many context switches, or `None` if it gives no verdict.
+    /// Returns whether the tool finds a target that needs this many context switches, or `None` if it gives no verdict.
     pub fn switches_as_often_as(&self, switches: u64) -> Result<Option<bool>> {
         let Tool::Given(given) = self.tool else { return Ok(Some(true)) };
         if given.has_our_command && self.settings.options.is_empty() {
@@ -117,7 +120,8 @@ impl Calibration<'_> {
         self.says_reachable(&program, &emit::print(&program, given.format, &self.rendering())?)
     }
 
-    /// `has_loop` says whether the programs that the tool is to be trusted on have one.
+    /// Tests whether the tool's command searches deep enough. `has_loop` says whether the programs that the tool is to
+    /// be trusted on have a loop.
     pub fn bound(&self, has_loop: bool) -> Result<Bound> {
         let Tool::Given(given) = self.tool else { return Ok(Bound::Unrefuted) };
         let is_usual = self.settings.options.is_empty();
@@ -142,7 +146,7 @@ impl Calibration<'_> {
         Ok(bound)
     }
 
-    /// Tries a command with `{steps}` or `{unwind}` on a program that needs all of that.
+    /// Tests a command that has `{steps}` or `{unwind}` on a program that needs the whole bound.
     fn passed_bound(&self, given: &ExternalTool, has_loop: bool) -> Result<Bound> {
         // Under termination, too low a bound makes a loop seem endless.
         let is_reachable = self.settings.property != Property::Termination;
@@ -166,7 +170,7 @@ impl Calibration<'_> {
         })
     }
 
-    /// Returns whether the tool takes this condition in C for true, or `None` if its answers do not tell.
+    /// Returns whether the tool evaluates this C condition to true, or `None` if its answers do not tell.
     fn holds(&self, condition: &str) -> Result<Option<bool>> {
         let program = program_of(DEEPEST_FEASIBLE, Encoding::Flat);
         let tree = ProgramTree::of(&program, Format::C, &self.rendering()).expect("C has a tree");
@@ -180,7 +184,7 @@ impl Calibration<'_> {
             )
         };
         let test = Expr::Spelled(format!("({condition})"), Type::Bool);
-        // Some tools can only prove and others only refute, so both ways are asked.
+        // Some tools can only prove and others only refute, so both the condition and its negation are tested.
         Ok(match [reaches_if(test.clone())?, reaches_if(test.unary(Unary::Not))?] {
             [Some(true) | None, Some(false)] | [Some(true), None] => Some(true),
             [Some(false) | None, Some(true)] | [Some(false), None] => Some(false),
@@ -188,7 +192,7 @@ impl Calibration<'_> {
         })
     }
 
-    /// Returns the platform of a verifier of C. It fails with the cause if no program of ours suits the tool.
+    /// Returns the platform that a C verifier assumes. The inner error says why none of our programs suits the tool.
     ///
     /// `stated` is the data model that the user has asked for.
     pub fn platform(&self, stated: Option<DataModel>) -> Result<Result<Platform, String>> {

@@ -1,4 +1,4 @@
-//! CBMC, through its JSON output.
+//! The adapter for CBMC. It reads CBMC's JSON output.
 
 use std::collections::HashSet;
 use std::sync::OnceLock;
@@ -31,17 +31,19 @@ pub const CHECKER: Checker = Checker {
 /// The key of the verdict in the JSON of CBMC and JBMC.
 pub const CLOSING_KEY: &str = "\"cProverStatus\"";
 
-/// This executable, if it is the command; a program that uses the library is no SAT solver.
+/// The path of this executable. Only the `ilp2bp` command sets it, because another program that links the library
+/// cannot act as a SAT solver.
 static OWN_SAT_SOLVER: OnceLock<String> = OnceLock::new();
 
-/// From now on CBMC calls this executable on its clauses, which is much faster than its MiniSat.
+/// Makes later runs of CBMC use this executable as their SAT solver, which is much faster than CBMC's own MiniSat.
 pub fn offer_own_sat_solver() {
     if let Some(path) = std::env::current_exe().ok().and_then(|path| path.into_os_string().into_string().ok()) {
         OWN_SAT_SOLVER.get_or_init(|| path);
     }
 }
 
-/// The completeness depth stands in for unwinding assertions. Under termination, they are the property.
+/// Returns the options with which CBMC checks only this property, or `None` if it cannot check it. The completeness
+/// depth makes unwinding assertions unnecessary, except under termination, where they are the property.
 fn checks(property: Property) -> Option<&'static str> {
     Some(match property {
         Property::UnreachCall => "--no-unwinding-assertions --no-standard-checks",
@@ -59,8 +61,9 @@ fn checks(property: Property) -> Option<&'static str> {
     })
 }
 
-/// N steps test the loop's condition N + 1 times. Version 5, which has wrongly called programs
-/// safe, stops at `--no-standard-checks`. Slicing is off because it spoils traces. Idioms need many objects.
+/// Returns CBMC's arguments. N steps test the loop condition N + 1 times. Version 5, which has wrongly called programs
+/// safe, rejects `--no-standard-checks`. Slicing is off because it spoils traces. `--object-bits` is raised because
+/// idioms need many objects.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
     let mut arguments = words(&format!(
@@ -108,7 +111,7 @@ struct Value {
     binary: Option<String>,
 }
 
-/// The trace to the target; `None` if there is none. JBMC prints the same JSON.
+/// Returns the trace to the target, or `None` if the target was not reached. JBMC prints the same JSON as CBMC.
 pub fn trace_to_target(run: &Finished, job: &Job<'_>) -> Result<Option<Vec<TraceStep>>, String> {
     let messages: Vec<Message> =
         serde_json::from_str(&run.stdout).map_err(|error| format!("its JSON is incomplete ({error})"))?;
@@ -119,10 +122,10 @@ pub fn trace_to_target(run: &Finished, job: &Job<'_>) -> Result<Option<Vec<Trace
     };
     let is_target = |check: &Check| job.property.has_check(&format!("{} {}", check.property, check.description));
     let targets = messages.into_iter().flat_map(|message| message.result).filter(is_target);
-    // Once one check has failed, it may leave others open.
+    // Once one check has failed, CBMC may leave others undecided.
     let target = match targets.min_by_key(|check| (check.status != "FAILURE", check.status == "SUCCESS")) {
         Some(target) => target,
-        // It lists no unwinding assertion that no run comes to.
+        // CBMC does not list an unwinding assertion that no run reaches.
         None if job.property == Property::Termination && closing == "success" && run.code == 0 => return Ok(None),
         None => return Err("it gave no result for the target".to_owned()),
     };
@@ -133,7 +136,7 @@ pub fn trace_to_target(run: &Finished, job: &Job<'_>) -> Result<Option<Vec<Trace
     }
 }
 
-/// Each step comes with the name of the choice that it makes.
+/// Builds the answer from the steps of a trace, each paired with the name of the choice that it makes.
 pub fn reached_by<'a>(steps: impl Iterator<Item = (&'a str, &'a TraceStep)>, job: &Job<'_>) -> Result<Answer, String> {
     let value_of = |step: &TraceStep| u64::from_str_radix(step.value.as_ref()?.binary.as_ref()?, 2).ok();
     Ok(Answer::Reached(choices::steps_of(job.program, steps, value_of).ok_or("a choice in its trace has no value")?))
@@ -143,7 +146,8 @@ pub fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let Some(trace) = trace_to_target(run, job)? else {
         return Ok(Answer::NotReached);
     };
-    // A declaration's own value is hidden. So is a global's first value, which is its choice if it gets no other.
+    // CBMC hides the value that a declaration assigns. It also hides the initial value of a global, which is the choice
+    // if the global is never assigned.
     let assigned: HashSet<&Option<String>> = trace.iter().filter(|step| !step.hidden).map(|step| &step.lhs).collect();
     let globals = job.map.choices.iter().filter(|(_, place)| place.function.is_empty());
     let globals: HashSet<&str> = globals.map(|(name, _)| &**name).collect();

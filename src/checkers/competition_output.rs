@@ -1,4 +1,5 @@
-//! How the tools of each competition answer. The format of the program chooses the protocol.
+//! Reads a tool's answer by the output conventions of its competition, such as SV-COMP or HWMCC. The program's format
+//! selects the conventions.
 
 use regex_lite::Regex;
 
@@ -9,12 +10,12 @@ use crate::compiler::emit::{Format, Protocol};
 use crate::compiler::program::witness;
 
 const UNREAD_TRACE: &str = "it shows none that we can read";
-/// The exit codes of SAT solvers and hardware checkers.
+/// SAT solvers and hardware checkers exit with this code for "reachable", and with 20 for "unreachable".
 const REACHABLE: i32 = 10;
 const UNREACHABLE: i32 = 20;
-/// With one of these, a report of a crash in its log is about a part that the tool has outlived.
+/// If a tool exits with one of these codes, a crash reported in its log was in a component, and the tool survived it.
 pub const USUAL_CODES: [i32; 3] = [0, REACHABLE, UNREACHABLE];
-/// By these, a shell says that the tool could not be run, or did not end by itself.
+/// A shell exits with one of these codes if the tool could not be run, or was killed.
 const CODES_OF_SHELL: std::ops::Range<i32> = 124..160;
 
 fn answer(format: Format, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
@@ -35,7 +36,7 @@ fn answer(format: Format, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVer
     }
 }
 
-/// The user's own words for the verdicts. One that is not given is read as usual.
+/// The user's regular expressions for the two verdicts. A verdict without one is recognised in the usual way.
 #[derive(Clone, Debug, Default)]
 pub struct Patterns {
     pub reachable: Option<Regex>,
@@ -69,7 +70,7 @@ impl Patterns {
     }
 }
 
-/// For an output with both verdicts.
+/// Handles output that states both verdicts: the answer is accepted only if it has a trace that reaches the target.
 pub fn only_if_replayed(answer: Result<Answer, NoVerdict>, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     match answer {
         Ok(Answer::Reached(trace)) if job.program.replay(&trace).is_ok() => Ok(Answer::Reached(trace)),
@@ -85,7 +86,8 @@ fn bit_level_word(line: &str) -> Option<Word> {
     }
 }
 
-/// AIGER's verdict is a digit. A log may have such lines too, so it counts before `b0`, or as the last word.
+/// Returns whether an AIGER verdict, which is a single digit, says "reachable". A log may have such lines too, so the
+/// digit counts only if it precedes `b0`, or is the only such line and the last one.
 fn digit_claim(output: &str) -> Option<bool> {
     let lines: Vec<&str> = output.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     let before_property = lines.windows(2).find(|pair| pair[1] == "b0").map(|pair| pair[0]);
@@ -98,12 +100,12 @@ fn digit_claim(output: &str) -> Option<bool> {
     }
 }
 
-/// Whether the tool has used its certificate's file for the bare verdict, as MiniSat and AIGER's tools do.
+/// Returns whether the certificate file holds only a verdict, as it does for MiniSat and the AIGER tools.
 pub fn is_bare_verdict(format: Format, file: &[u8]) -> bool {
     let words: Vec<&[u8]> = file.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).take(4).collect();
     match words[..] {
         [] | [b"UNSAT" | b"unsat", ..] | [b"s", b"UNSATISFIABLE"] | [b"0", b"b0"] | [b"0", b"b0", b"."] => true,
-        // To a SAT solver, that is the empty clause.
+        // In a SAT solver's proof, a lone `0` is the empty clause.
         [b"0"] => format != Format::Dimacs,
         _ => false,
     }
@@ -113,7 +115,7 @@ fn bit_level_trace(run: &Finished, job: &Job<'_>) -> Answer {
     let file = run.certificate_text();
     let printed = witness::read(&run.stdout, job.program);
     let standard = printed.or_else(|fault| witness::read(&file, job.program).map_err(|_| fault));
-    // ABC's own form is no standard, so it counts only if it leads there.
+    // ABC's own witness format is not standard, so such a trace counts only if it reaches the target.
     let of_abc = || witness::read_abc(&file, job.program).ok().filter(|trace| job.program.replay(trace).is_ok());
     match standard.or_else(|fault| of_abc().ok_or(fault)) {
         Ok(trace) => Answer::Reached(trace),
@@ -121,7 +123,8 @@ fn bit_level_trace(run: &Finished, job: &Job<'_>) -> Answer {
     }
 }
 
-/// No competition of hardware prescribes an exit code, so only 10 and 20 mean anything.
+/// Reads the answer of a hardware checker or SAT solver. No hardware competition prescribes an exit code, so only 10
+/// and 20 are taken as verdicts.
 fn of_bit_level_tool(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     let by_code = [(REACHABLE, true), (UNREACHABLE, false)].into_iter().find(|(code, _)| *code == run.code);
     let by_code = by_code.map(|(_, is_reachable)| is_reachable);
@@ -135,7 +138,7 @@ fn of_bit_level_tool(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict>
         (true, true) => return only_if_replayed(Ok(traced), job),
         (true, false) => Some(true),
         (false, true) => Some(false),
-        // A lone digit is too little beside an exit code, or after an error.
+        // A lone digit is too weak to override an exit code, or to be believed after an error.
         (false, false) => by_code.or(digit_claim(&run.stdout).filter(|_| run.code == 0 || run.stdout.contains("b0"))),
     };
     match (said, traced) {
@@ -155,7 +158,8 @@ fn ended_by_itself(run: &Finished) -> Result<Answer, NoVerdict> {
     }
 }
 
-/// No standard says how a refutation is printed, so one that we cannot follow is not held against it.
+/// Reads a trace from a Horn solver's refutation. There is no standard for printing one, so a refutation that cannot be
+/// replayed does not count as a false trace.
 fn horn_trace(run: &Finished, job: &Job<'_>) -> Answer {
     let traces = [&run.stdout[..], &run.certificate_text()].map(|text| z3::trace_in(text, job.program));
     match traces.into_iter().flatten().find(|trace| job.program.replay(trace).is_ok()) {

@@ -1,17 +1,17 @@
-//! Tells a tool that has crashed from one that has given up, or run out of memory.
+//! Distinguishes a tool that has crashed from one that has given up or run out of memory.
 
 use super::process::Finished;
 
 const FATAL_SIGNALS: [i32; 7] =
     [libc::SIGSEGV, libc::SIGABRT, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGTRAP, libc::SIGSYS];
-/// A shell between us and the tool adds this to a signal, and exits with the sum.
+/// When a signal kills the tool, a shell that runs it exits with this number plus the signal's number.
 const SHELL_SIGNAL_BASE: i32 = 128;
 const MAX_MESSAGE_LINES: usize = 12;
 const MAX_LINE_LENGTH: usize = 200;
 
-/// What starts the report of a crash, and how to find the line that tells its cause from others.
+/// The markers that start a crash report, each with the place of the text that identifies the crash.
 const MARKS: [(&str, Place); 18] = [
-    // Z3, CBMC, Yosys, Rust, C, C++ and glibc.
+    // These come from Z3, CBMC, Yosys, Rust, C, C++ and glibc.
     ("ASSERTION VIOLATION", Place::Below(&["File:", "Line:"])),
     ("UNEXPECTED CODE WAS REACHED", Place::Below(&["File:", "Line:"])),
     ("Invariant check failed", Place::Below(&["File:", "Line:"])),
@@ -19,11 +19,11 @@ const MARKS: [(&str, Place); 18] = [
     ("panicked at", Place::Behind),
     ("Assertion `", Place::Line),
     ("terminate called", Place::Line),
-    // The sanitizers.
+    // These come from the sanitizers.
     ("Sanitizer: ", Place::Summary),
     ("Sanitizer:DEADLYSIGNAL", Place::Summary),
     (": runtime error: ", Place::Before),
-    // Java, .NET, Python, OCaml, Go and Haskell.
+    // These come from Java, .NET, Python, OCaml, Go and Haskell.
     ("Exception in thread \"", Place::Frame),
     ("A fatal error has been detected by the Java", Place::Line),
     ("Unhandled Exception", Place::Frame),
@@ -46,29 +46,29 @@ const NO_MEMORY: [&str; 8] = [
 
 #[derive(Clone, Copy)]
 enum Place {
-    /// The mark's line.
+    /// The whole line that has the marker.
     Line,
-    /// That line, from the mark on.
+    /// The part of the line after the marker.
     Behind,
-    /// That line, up to the mark. Values follow it.
+    /// The part of the line before the marker. The rest has values that vary between runs.
     Before,
-    /// The mark, and the word behind it.
+    /// The marker and the name that follows it.
     Name,
-    /// The mark's line, and the next that start so.
+    /// The line that has the marker, and the following lines that start with one of these prefixes.
     Below(&'static [&'static str]),
     /// The line that starts with `SUMMARY:`.
     Summary,
-    /// The exception, and the innermost frame.
+    /// The exception's name and the innermost stack frame, which is printed first.
     Frame,
-    /// The same, where the innermost frame comes last.
+    /// The exception's name and the innermost stack frame, which is printed last.
     Traceback,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Crash {
-    /// A short text that is the same for crashes that look alike.
+    /// The crash's signature: a short text that is the same for crashes that look alike.
     pub sign: String,
-    /// The tool's own words.
+    /// The lines in which the tool reports the crash.
     pub message: Vec<String>,
 }
 
@@ -81,7 +81,7 @@ fn mentions(line: &str, phrases: &[&str]) -> bool {
     phrases.iter().any(|phrase| lower.contains(phrase))
 }
 
-/// `None` if this is no crash.
+/// Returns the crash that ended the run, or `None` if the tool did not crash.
 pub fn crash_of(run: &Finished, signal: Option<i32>) -> Option<Crash> {
     if is_out_of_memory(run) {
         return None;
@@ -113,7 +113,7 @@ fn shortened(lines: &[&str]) -> Vec<String> {
     lines.iter().map(|line| line.chars().take(MAX_LINE_LENGTH).collect()).collect()
 }
 
-/// `report` starts with the line that has the mark.
+/// Returns the signature of a crash. `report` starts with the line that has the marker.
 fn sign_in(report: &[&str], mark: &str, place: Place) -> String {
     let (before, behind) = report[0].split_once(mark).expect("the mark was found there");
     let starting = |start: &'static str| report.iter().copied().filter(move |line| line.starts_with(start));
@@ -144,13 +144,13 @@ fn sign_in(report: &[&str], mark: &str, place: Place) -> String {
     }
 }
 
-/// A leak's summary counts its bytes.
+/// Removes the numbers from a sanitizer's summary, because that of a leak has a count of bytes.
 fn without_digits_in_front(summary: &str) -> String {
     let words = summary.split(' ').filter(|word| !word.bytes().all(|byte| byte.is_ascii_digit()));
     words.collect::<Vec<_>>().join(" ")
 }
 
-/// They differ from run to run.
+/// Removes memory addresses, which differ from run to run.
 fn without_addresses(sign: &str) -> String {
     sign.split(' ').filter(|word| !word.is_empty() && !word.contains("0x")).collect::<Vec<_>>().join(" ")
 }

@@ -1,4 +1,4 @@
-//! A checker that the user gives by its command.
+//! A checker that the user specifies by its command line, with `--with`.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -14,18 +14,18 @@ use crate::compiler::emit::{Format, Property, Protocol};
 
 /// The file that `{property}` stands for.
 pub const PROPERTY_FILE: &str = "property.prp";
-/// What the options that `stress` draws stand for. Without it, they are the last words.
+/// The placeholder for the options that `stress` draws. If the command lacks it, the options are appended.
 const OPTIONS: &str = "{options}";
-/// What stands between an option and a path within one word.
+/// The characters that may separate an option from a path within one argument.
 const SEPARATORS: [char; 3] = ['=', ':', ','];
 
-/// Any model checker or SAT solver that answers as its competition prescribes.
+/// Any model checker or SAT solver that follows the output conventions of its competition.
 ///
-/// The command is split into words as a shell would, but runs without one, in a temporary folder.
-/// `{program}` stands for the program's file, which is else the last word; `{certificate}` for a file
-/// that the tool may write its witness or certificate to; `{property}` for SV-COMP's property file;
-/// `{steps}` for the completeness depth; and `{unwind}` for one more. Words such as `VAR=x` before
-/// the executable set variables.
+/// The command is split into words as a shell would split it, but runs without a shell, in a temporary folder.
+/// `{program}` stands for the program's file, which is appended if the command does not mention it. `{certificate}`
+/// stands for a file that the tool may write its witness or certificate to, and `{property}` for SV-COMP's property
+/// file. `{steps}` is the completeness depth, and `{unwind}` is one more than that. Words such as `VAR=x` before the
+/// executable set environment variables.
 ///
 /// ```
 /// use ilp2bp::{CheckOptions, ExternalTool, Format, Model, ReadOptions, Verdict};
@@ -34,7 +34,7 @@ const SEPARATORS: [char; 3] = ['=', ':', ','];
 /// options.with = Some(ExternalTool::new("sh -c 'echo s UNSATISFIABLE'", Format::Dimacs)?);
 /// options.presolve = false;
 /// let model = Model::parse("x + y = 3", &ReadOptions::default())?;
-/// // Without a certificate, its word decides nothing.
+/// // Without a certificate, the tool's "unsatisfiable" is not believed.
 /// assert_eq!(ilp2bp::check(&model, &options)?.verdict(), Verdict::Unknown);
 /// # Ok::<(), ilp2bp::Error>(())
 /// ```
@@ -46,26 +46,26 @@ pub struct ExternalTool {
     variables: Vec<(String, String)>,
     pub(super) format: Format,
     pub(super) patterns: Patterns,
-    /// The C that defines the target and the choices for it.
+    /// C code that defines the target and the nondeterministic choices for this tool.
     pub(super) prelude: Option<String>,
-    /// We have written its command, so that has no bound of its own.
+    /// Whether ilp2bp wrote the command, which therefore has no fixed bound.
     pub(super) has_our_command: bool,
-    /// What its bound has proved to be. Its clones share this, so a run of many models tries it once.
+    /// The cached results of testing the command's bound. Clones share them, so a run on many models tests it once.
     bounds: Arc<Mutex<Vec<(BoundQuestion, Bound)>>>,
 }
 
-/// Whether the program has a loop, and what it asks.
+/// The key of a cached bound test: whether the program has a loop, and the property that is checked.
 type BoundQuestion = (bool, Property);
 
 fn whole_path(word: &str) -> Option<String> {
     let path = Path::new(word);
-    // A bare `.` is the tool's own folder.
+    // A bare `.` means the folder in which the tool runs.
     let is_folder = (word.starts_with("./") || word.starts_with("../")) && word.len() > 2 && path.is_dir();
     let is_users = is_folder || (word.contains(['/', '.']) && path.is_file());
     std::path::absolute(path).ok().filter(|_| is_users)?.into_os_string().into_string().ok()
 }
 
-/// The tool runs in another folder, so a file of the user's needs its whole path. A script is left as it is.
+/// Makes the paths in an argument absolute, because the tool runs in another folder. An inline script is left as it is.
 fn anchored(word: &str) -> String {
     let anchored_part = |part: &str| {
         let path = part.trim_end_matches(SEPARATORS);
@@ -92,10 +92,10 @@ fn compiled(pattern: &str) -> Result<Regex> {
 }
 
 impl ExternalTool {
-    /// The tool gets its programs in `format`.
+    /// Creates a tool that is run by `command`, and is given its programs in `format`.
     ///
     /// # Errors
-    /// If the command is empty, has an open quote, or names no executable.
+    /// Fails if the command is empty, has an unclosed quote, or names no executable.
     pub fn new(command: &str, format: Format) -> Result<ExternalTool> {
         let refuse = |cause: String| Error::new(format!("the command {} {cause}", quoted(command)));
         let mut words = shell_words::split(command).map_err(|_| refuse("has a quote that is not closed".to_owned()))?;
@@ -121,7 +121,7 @@ impl ExternalTool {
         }
         let name = first.rsplit('/').next().unwrap_or_default();
         Ok(ExternalTool {
-            // Engines have static names, and a process makes few tools.
+            // The name is leaked, because engine names are static and a process creates few tools.
             name: crate::base::text::printable(name).to_string().leak(),
             executable: std::path::absolute(found)?,
             words: words.iter().map(|word| anchored(word)).collect(),
@@ -134,7 +134,7 @@ impl ExternalTool {
         })
     }
 
-    /// Its output is searched for these, line by line.
+    /// Sets the regular expressions that recognise the two verdicts. They are matched against each line of output.
     pub(crate) fn answering(self, reachable: Option<&str>, unreachable: Option<&str>) -> Result<ExternalTool> {
         let reachable = reachable.map(compiled).transpose()?;
         let unreachable = unreachable.map(compiled).transpose()?;
@@ -149,7 +149,8 @@ impl ExternalTool {
         Ok(())
     }
 
-    /// A checker with other arguments than its adapter's. It answers by the conventions of `format`.
+    /// Creates a tool that runs a known checker with other arguments than its adapter's. Its output is read by the
+    /// conventions of `format`.
     pub(crate) fn of_checker(checker: &Checker, arguments: &str, format: Format) -> Result<ExternalTool> {
         let executable = checker.locate().map_err(|cause| Error::about(checker.name, cause))?;
         let words = super::words(arguments);
@@ -193,14 +194,16 @@ impl ExternalTool {
         self.words.iter().chain(values).any(|word| word.contains(placeholder))
     }
 
-    /// The same with unwinding assertions, if its command switches them off. Only with them does CBMC name a missing body.
+    /// Returns the command with unwinding assertions switched on, or `None` if it does not switch them off. CBMC
+    /// reports a missing function body only when they are on.
     pub(crate) fn with_unwinding_assertions(&self) -> Option<ExternalTool> {
         let words: Vec<String> =
             self.words.iter().map(|word| word.replace("--no-unwinding-assertions", "--unwinding-assertions")).collect();
         (words != self.words).then(|| ExternalTool { words, ..self.clone() })
     }
 
-    /// Returns the command without one of its options and the values behind that. They are counted from 0.
+    /// Returns the command without the option at index `number` and the values that follow it, or `None` if there is no
+    /// such option.
     pub(crate) fn without_option(&self, number: usize) -> Option<ExternalTool> {
         let is_option = |word: &String| word.starts_with(['-', '/']) && !Path::new(word).exists();
         let is_value = |word: &&String| !is_option(word) && !word.contains("{program}") && *word != OPTIONS;
@@ -211,7 +214,7 @@ impl ExternalTool {
         Some(ExternalTool { words, bounds: Arc::default(), ..self.clone() })
     }
 
-    /// An option by which it looks only so far, if that is not as far as each program needs.
+    /// Returns an option of the command that limits the search depth regardless of what each program needs.
     pub(crate) fn fixed_depth(&self) -> Option<&'static str> {
         let is_given =
             |option: &&str| self.words.iter().flat_map(|word| word.split([' ', '=', ':'])).any(|word| word == *option);
@@ -220,7 +223,7 @@ impl ExternalTool {
         found.or(["--depth", "--partial-loops"].into_iter().find(is_given))
     }
 
-    /// Whether options would reach the tool. Behind a script they would not.
+    /// Returns whether added options would reach the tool. Appended after an inline script, they would not.
     pub(crate) fn takes_options(&self) -> bool {
         self.mentions(OPTIONS) || self.words.iter().any(|word| word == "{program}")
     }

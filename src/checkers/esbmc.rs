@@ -1,4 +1,4 @@
-//! ESBMC, through its text trace.
+//! The adapter for ESBMC. It reads ESBMC's text output.
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, Methods, USUAL, words};
@@ -36,8 +36,8 @@ fn checks(property: Property) -> Option<&'static str> {
     })
 }
 
-/// As for CBMC. Slicing would drop choices from the trace. Simplifying could drop the target,
-/// and the output would then look as it does with assertions switched off.
+/// Returns ESBMC's arguments, which follow CBMC's. Slicing is off because it would drop choices from the trace.
+/// Simplification is off because it could drop the target, and the output would then look as if assertions were off.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
     words(&format!(

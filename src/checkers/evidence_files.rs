@@ -1,25 +1,25 @@
-//! The evidence that a tool leaves where its competition wants it, and not in `{certificate}`.
+//! Finds the witness or certificate that a tool writes where its competition prescribes, instead of to `{certificate}`.
 
 use std::path::{Path, PathBuf};
 
 use super::process::contents;
 use crate::compiler::emit::{Format, Protocol};
 
-/// Each is empty if there is no such file.
+/// The contents of a tool's witness and certificate. A field is empty if there is no such file.
 #[derive(Default)]
 pub struct EvidenceFiles {
     pub witness: Vec<u8>,
     pub certificate: Vec<u8>,
 }
 
-/// Those in the folder and one below, since tools use one such as `output`.
+/// Returns the files in the folder and its direct subfolders, since tools write to a subfolder such as `output`.
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let entries =
         |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect::<Vec<_>>();
     entries(folder).into_iter().flat_map(|path| if path.is_dir() { entries(&path) } else { vec![path] }).collect()
 }
 
-/// `behind_program` are the words of its command that follow the program.
+/// Reads the evidence that a tool has left in `folder`. `behind_program` holds the arguments that follow the program.
 pub fn evidence(folder: &Path, format: Format, behind_program: &[String]) -> EvidenceFiles {
     let files = files_in(folder);
     let ending_in = |endings: &[&str]| {
@@ -34,7 +34,7 @@ pub fn evidence(folder: &Path, format: Format, behind_program: &[String]) -> Evi
         _ if format == Format::Dimacs => {
             EvidenceFiles { certificate: ending_in(&["/proof.out"]), ..EvidenceFiles::default() }
         }
-        // HWMCC gives a path for each answer.
+        // HWMCC passes a tool one output path for each of the two answers.
         (Protocol::BitLevel, [witness, certificate]) if behind_program.iter().all(is_own_file) => {
             EvidenceFiles { witness: contents(&folder.join(witness)), certificate: contents(&folder.join(certificate)) }
         }

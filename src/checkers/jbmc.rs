@@ -1,4 +1,4 @@
-//! JBMC, on the classes that `javac` makes of the program.
+//! The adapter for JBMC. It compiles the program with `javac`, and runs JBMC on the class files.
 
 use super::process::Finished;
 use super::{Answer, Checker, Job, USUAL, cbmc};
@@ -13,20 +13,20 @@ pub const CHECKER: Checker = Checker {
     flat_format: Format::Java,
     arguments,
     options: Some(include_str!("../../templates/options/jbmc.txt")),
-    // It supports the bytecode of Java 8, and takes a call into a class that it lacks for any value.
-    // The options with `-J` only let the compiler start sooner.
+    // JBMC supports the bytecode of Java 8, and lets a call into a class that it lacks return any value. The `-J`
+    // options only make the compiler start faster.
     script: Some(|_| {
         "javac -J-XX:TieredStopAtLevel=1 -J-XX:+UseSerialGC -J-XX:-UsePerfData -source 8 -target 8 -Xlint:-options -g -proc:none -implicit:none -d classes program.java >&2 && exec \"$@\"".to_owned()
     }),
     helpers: &["javac"],
     races: false,
-    // Without unwinding assertions, a method with no body ends each run in silence.
+    // Without unwinding assertions, a method with no body silently ends each run.
     complaints: &[r#""messageType": "ERROR""#, "warning: ignoring", "no body for", "Invariant check failed"],
     parse,
     ..USUAL
 };
 
-/// Without `--throw-runtime-exceptions`, a run would end where Java throws one.
+/// Returns JBMC's arguments. Without `--throw-runtime-exceptions`, a run would end where Java throws an exception.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let options = "--no-unwinding-assertions --throw-runtime-exceptions --trace --json-ui --verbosity 4";
     job.with_options(&format!("Main -cp classes --unwind {} {options}", job.unwindings()))

@@ -1,4 +1,7 @@
-//! External model checkers. An adapter builds the command and parses the output; nothing more.
+//! Runs external model checkers and validates their answers.
+//!
+//! Each known checker has an adapter, a `Checker`, which only builds the command and parses the output. Any other tool
+//! is an `ExternalTool`. A `Session` runs either kind on a program, and a `ClaimValidator` checks the evidence.
 
 mod abc;
 mod boogie;
@@ -64,45 +67,48 @@ const WITNESS_FILE: &str = "witness.txt";
 
 #[derive(Debug)]
 pub struct Checker {
-    /// The name for `--engine`, and in capitals for `ILP2BP_<NAME>`.
+    /// The name that `--engine` takes. In capitals, it is also part of the variable `ILP2BP_<NAME>`.
     pub name: &'static str,
-    /// What the executable may be called.
+    /// The names that the executable may have.
     pub commands: &'static [&'static str],
     pub how_to_get: &'static str,
     pub version_arguments: &'static [&'static str],
-    /// From the oldest version that works to the first whose command line we do not know.
+    /// The supported versions, from the oldest that works up to the first whose command line is not known.
     pub versions: std::ops::Range<&'static str>,
     pub format: Format,
-    /// What it gets in place of `format` for a flat program, and where it must give an invariant.
+    /// The format that replaces `format` for a flat program, and for a run that must give an invariant.
     pub flat_format: Format,
-    /// For one that certifies its unbounded runs: the witness circuit, given the program and its file.
+    /// For a checker that certifies unbounded runs, this builds a witness circuit from the program's circuit and the
+    /// checker's certificate file.
     pub invariant: Option<ReadInvariant>,
     pub dialect: Option<Dialect>,
     pub methods: Methods,
-    /// It puts the job's options where they belong.
+    /// Builds the command's arguments, including the job's options.
     pub arguments: fn(&Job<'_>) -> Vec<String>,
-    /// The file of the options that `stress` may draw.
+    /// The text of the file that lists the options that `stress` may draw.
     pub options: Option<&'static str>,
-    /// For a tool that takes several commands: a shell script, in which `"$@"` is the tool with its arguments.
+    /// For a checker that needs several commands, this builds a shell script in which `"$@"` is the checker with its
+    /// arguments.
     pub script: Option<fn(&Job<'_>) -> String>,
-    /// The commands that the script needs besides.
+    /// The other executables that the script needs.
     pub helpers: &'static [&'static str],
-    /// The one that it decides fastest, if that is not the flat one.
+    /// The encoding that the checker decides fastest, if that is not the flat one.
     pub encoding: Option<Encoding>,
-    /// Whether `auto` gives it a turn.
+    /// Whether the `auto` engine runs this checker.
     pub races: bool,
-    /// Parts of lines by which it says that it has not searched everything.
+    /// Phrases with which the checker reports that its search was incomplete.
     pub limits: &'static [&'static str],
-    /// For a bounded checker of C: the options by which it checks a property, and nothing else, if it can.
+    /// For a bounded C checker, this returns the options that check only the given property, or `None` if the checker
+    /// cannot check it.
     pub checks: Option<fn(Property) -> Option<&'static str>>,
-    /// Parts of lines by which it says that its own work is faulty or partial.
+    /// Phrases with which the checker reports that its own work is faulty or partial.
     pub complaints: &'static [&'static str],
-    /// Output that is not plainly complete must be an `Err`, with what is wrong. `NotReached`
-    /// needs output that names the target, wherever the checker can.
+    /// Parses the output. Output that is not clearly complete must give an `Err` that says what is wrong. `NotReached`
+    /// requires output that names the target, if the checker can print that.
     parse: fn(&Finished, &Job<'_>) -> Result<Answer, String>,
 }
 
-/// What an adapter need not state.
+/// The default values for the fields of an adapter.
 const USUAL: Checker = Checker {
     name: "",
     commands: &[],
@@ -154,12 +160,12 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Returns the words of the command, and behind them those of the options.
+    /// Splits the command into words, and appends the words of the job's options.
     fn with_options(&self, command: &str) -> Vec<String> {
         [words(command), tool_options::added_by(self.options)].concat()
     }
 
-    /// How often a bounded checker must unwind: N steps test the loop's condition N + 1 times.
+    /// Returns how often a bounded checker must unwind. N steps test the loop condition N + 1 times.
     fn unwindings(&self) -> u64 {
         match self.depth {
             Depth::UpTo(steps) => steps.max(self.map.loop_bound) + 1,
@@ -171,14 +177,15 @@ impl Job<'_> {
 #[derive(Debug, PartialEq)]
 pub enum Answer {
     Reached(Vec<Step>),
-    /// It says that the target is reachable, but gives no whole trace; with what is lacking.
+    /// The tool calls the target reachable, but gives no complete trace. The text says what is missing.
     Untraced(String),
-    /// For a bounded checker, only within the steps that it was given.
+    /// The target is unreachable. For a bounded checker, that holds only within the steps that it was given.
     NotReached,
 }
 
 impl Checker {
-    /// A trace is replayed, so a complaint spoils only the claim that there is none.
+    /// Reads the checker's answer. A warning in the output invalidates only "unreachable", because a trace is replayed
+    /// anyway.
     pub fn answer(&self, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
         let line_with = |parts: &[&str]| run.lines().find(|line| parts.iter().any(|part| line.contains(part)));
         match ((self.parse)(run, job), line_with(self.limits), line_with(self.complaints)) {
@@ -196,7 +203,7 @@ impl Checker {
         format!("ILP2BP_{}", self.name.to_ascii_uppercase())
     }
 
-    /// The executable, or why there is none.
+    /// Returns the path of the executable, or the reason why it was not found.
     pub fn locate(&self) -> Result<PathBuf, String> {
         let variable = self.environment_variable();
         let found = match std::env::var_os(&variable).filter(|value| !value.is_empty()) {
@@ -211,7 +218,7 @@ impl Checker {
         if let Some(helper) = self.helpers.iter().find(|helper| found.is_ok() && which::which(helper).is_err()) {
             return Err(format!("it needs {helper}, which is not on PATH; {}", self.how_to_get));
         }
-        // The checker runs in another folder.
+        // The path must be absolute, because the checker runs in another folder.
         std::path::absolute(found?).map_err(|error| error.to_string())
     }
 }

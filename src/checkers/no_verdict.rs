@@ -1,4 +1,4 @@
-//! Why a run has given no verdict.
+//! The reasons why a run of a checker may end without a verdict.
 
 use super::crash::Crash;
 use super::process::Finished;
@@ -6,10 +6,10 @@ use super::verdict_phrases::{Word, word_in};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cause {
-    /// It says that it does not know, or has answered another question.
+    /// The tool says that it does not know, or has answered another question.
     Undecided,
     OutOfMemory,
-    /// It has printed an error, or nothing that we understand.
+    /// The tool has printed an error, or nothing recognisable.
     Failed,
     Crashed(Crash),
 }
@@ -17,7 +17,7 @@ pub enum Cause {
 #[derive(Clone, Debug, PartialEq)]
 pub struct NoVerdict {
     pub cause: Cause,
-    /// For people.
+    /// The explanation that the user sees.
     pub reason: String,
 }
 
@@ -31,7 +31,7 @@ impl NoVerdict {
     }
 }
 
-/// Whether the tool says in so many words that it does not know.
+/// Returns whether the tool explicitly answers "unknown".
 pub fn says_unknown(run: &Finished) -> bool {
     let is_unknown = |line: &str| word_in(line) == Some(Word::Unknown);
     let is_aiger_unknown =

@@ -1,4 +1,4 @@
-//! Child processes: time, memory, output and signals are all handled here.
+//! Runs a child process with limits on its time, memory and output, and isolates it from the user's settings.
 
 use std::fs::{self, File};
 use std::io;
@@ -15,13 +15,13 @@ pub const MAX_OUTPUT_BYTES: u64 = 256 << 20;
 const MAX_CERTIFICATE_BYTES: u64 = 1 << 30;
 pub const OUTPUT_FILES: [&str; 2] = ["stdout.txt", "stderr.txt"];
 
-/// A process that ended by itself.
+/// The exit code and output of a process that has ended.
 #[derive(Default)]
 pub struct Finished {
     pub code: i32,
     pub stdout: String,
     pub stderr: String,
-    /// What it wrote to the file for its witness or certificate.
+    /// The contents of the file for the witness or certificate.
     pub certificate: Vec<u8>,
 }
 
@@ -34,7 +34,7 @@ impl Finished {
         String::from_utf8_lossy(&self.certificate)
     }
 
-    /// The lines of both outputs, trimmed.
+    /// Returns the trimmed lines of standard output, and then those of standard error.
     pub fn lines(&self) -> impl DoubleEndedIterator<Item = &str> {
         self.stdout.lines().chain(self.stderr.lines()).map(str::trim)
     }
@@ -50,13 +50,13 @@ pub enum Termination {
 pub struct Call<'a> {
     pub executable: &'a Path,
     pub arguments: Vec<String>,
-    /// A shell script that runs it as `"$@"`.
+    /// A shell script that runs the executable and its arguments as `"$@"`.
     pub script: Option<String>,
     pub variables: Vec<(String, String)>,
-    /// The file that it may write a witness or a certificate to.
+    /// The name of the file that the process may write a witness or a certificate to.
     pub certificate: &'a str,
     pub memory: Option<u64>,
-    /// The cap is on the resident memory, and not on the address space.
+    /// Whether `memory` limits the resident memory instead of the address space.
     pub watches_memory: bool,
 }
 
@@ -73,7 +73,7 @@ impl<'a> Call<'a> {
         }
     }
 
-    /// As it is typed into a shell, where the executable is on the path.
+    /// Returns the command as it would be typed into a shell that has the executable on its `PATH`.
     pub fn line(&self) -> String {
         let name = self.executable.file_name().unwrap_or_default().to_string_lossy();
         let settings = self.variables.iter().map(|(name, value)| format!("{name}={} ", shell_words::quote(value)));
@@ -83,12 +83,12 @@ impl<'a> Call<'a> {
     }
 }
 
-/// Runs in `folder`, which also takes the output and any temporary files of the process.
+/// Runs the command in `folder`, which also receives its output and temporary files.
 pub fn run(call: &Call<'_>, folder: &Path, budget: &Budget<'_>) -> io::Result<Termination> {
     let [stdout, stderr] = OUTPUT_FILES.map(|name| folder.join(name));
     let certificate = folder.join(call.certificate);
     let memory = call.memory.filter(|_| !call.watches_memory);
-    // An earlier run may have left one.
+    // An earlier run may have left a certificate.
     let _ = fs::remove_file(&certificate);
     let limits = [(&stdout, MAX_OUTPUT_BYTES), (&stderr, MAX_OUTPUT_BYTES), (&certificate, MAX_CERTIFICATE_BYTES)];
     let mut command = Command::new(if call.script.is_some() { Path::new("/bin/sh") } else { call.executable });
@@ -101,7 +101,7 @@ pub fn run(call: &Call<'_>, folder: &Path, budget: &Budget<'_>) -> io::Result<Te
     command.stdin(Stdio::null()).stdout(File::create(&stdout)?).stderr(File::create(&stderr)?);
     // SAFETY: `confine` only makes system calls, which is allowed between fork and exec.
     unsafe { command.pre_exec(move || confine(memory)) };
-    // The guard kills the checker's helpers too.
+    // The guard also kills the processes that the checker starts.
     let (mut child, guard) = Guard::create(|| {
         let child = command.spawn()?;
         let family = Leftover::Family(child.id() as i32);
@@ -140,13 +140,14 @@ pub fn run(call: &Call<'_>, folder: &Path, budget: &Budget<'_>) -> io::Result<Te
     })
 }
 
-/// Nothing, unless the process has left a plain file of a size that we take. A pipe would block for ever.
+/// Returns a file's contents, or nothing unless it is a regular file within the size limit. Reading a pipe could block
+/// for ever.
 pub fn contents(path: &Path) -> Vec<u8> {
     let is_plain = fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() <= MAX_CERTIFICATE_BYTES);
     is_plain.then(|| fs::read(path).ok()).flatten().unwrap_or_default()
 }
 
-/// What it takes to start a program. Anything else could hold a setting that changes the verdict.
+/// The environment variables needed to start a program. Any other could hold a setting that changes the verdict.
 const INHERITED: [&str; 4] = ["PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "DOTNET_ROOT"];
 
 /// Hides the user's settings: those in the environment, and those in the home folder.
@@ -160,7 +161,7 @@ fn isolate(command: &mut Command, folder: &Path) {
 }
 
 fn confine(memory: Option<u64>) -> io::Result<()> {
-    // SAFETY: it takes no argument. In a session of its own, even a helper in another group can be found.
+    // SAFETY: `setsid` takes no arguments. A new session lets us find even descendants in other process groups.
     if unsafe { libc::setsid() } < 0 {
         return Err(io::Error::last_os_error());
     }
@@ -178,7 +179,7 @@ fn confine(memory: Option<u64>) -> io::Result<()> {
             return Err(io::Error::last_os_error());
         }
     }
-    // SAFETY: this option takes only a signal's number. It covers our being killed outright.
+    // SAFETY: this option takes only a signal number. It kills the child if this process is killed outright.
     #[cfg(target_os = "linux")]
     unsafe {
         libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL)

@@ -1,4 +1,4 @@
-//! rIC3: bounded, or IC3.
+//! The adapter for rIC3. It runs bounded model checking or IC3.
 
 use super::process::Finished;
 use super::tool_options::added_by;
@@ -18,13 +18,14 @@ pub const CHECKER: Checker = Checker {
     methods: Methods::Both,
     arguments,
     options: Some(include_str!("../../templates/options/ric3.txt")),
-    // A circuit without a property is called safe.
+    // rIC3 calls a circuit without a property safe.
     complaints: &["no property to be checked", "ERROR", "panicked", "verification failed"],
     parse,
     ..USUAL
 };
 
-/// Its preprocessing costs a bounded run more than it saves. Kissat starts afresh at each depth.
+/// Returns rIC3's arguments. Preprocessing costs a bounded run more than it saves. Kissat starts afresh at each depth,
+/// so it is used only for a flat program.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     if !job.options.is_empty() {
         let has_engine = added_by(job.options).contains(&"-e".to_owned());

@@ -1,4 +1,4 @@
-//! One checker at work on one program.
+//! Runs one checker on one program: writes the program to a temporary folder, starts the checker and reads its reply.
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, Read, Write};
@@ -22,24 +22,24 @@ use crate::compiler::program::Program;
 pub struct Settings<'a> {
     /// A cap on the checker's address space, in bytes.
     pub memory: Option<u64>,
-    /// The cap is on the resident memory instead, and the checker is killed when it passes it.
+    /// Whether `memory` limits the resident memory instead. The checker is killed when it exceeds the limit.
     pub watches_memory: bool,
-    /// Where to keep the program and the log: a path, to which their extensions are added.
+    /// The path at which to keep the program and the log. The tool's name and an extension are appended.
     pub keep: Option<&'a Path>,
-    /// Believe a given tool that calls the target unreachable without a certificate.
+    /// Whether to believe a custom tool that calls the target unreachable without a certificate.
     pub trust: bool,
-    /// Believe no tool without one.
+    /// Whether every tool must give a certificate for "unreachable".
     pub certified: bool,
     pub style: Style,
     pub property: Property,
     pub data_model: DataModel,
     pub options: ToolOptions<'a>,
-    /// A file's extension and contents, which the tool gets in place of what we would write for it.
+    /// The extension and contents of a file that the tool gets in place of the generated program.
     pub verbatim: Option<(&'a str, &'a Printed)>,
 }
 
 pub enum Reply {
-    /// With the certificate, which is empty if there is none.
+    /// The tool's answer and its certificate, which is empty if there is none.
     Answer(Answer, Vec<u8>),
     NoVerdict(NoVerdict),
     Stopped(Stop),
@@ -48,11 +48,11 @@ pub enum Reply {
 #[derive(Clone)]
 pub struct Transcript {
     pub command: String,
-    /// The file's name and its contents.
+    /// The name and contents of the program's file.
     pub program: (String, Vec<u8>),
-    /// The same for what the tool has got in its place, if there is a prelude.
+    /// The name and contents of the file that the tool got instead, if there is a prelude.
     pub with_prelude: Option<(&'static str, Vec<u8>)>,
-    /// The same, if the command names one.
+    /// The name and contents of the property file, if the command uses one.
     pub property: Option<(&'static str, &'static str)>,
     pub log: Vec<u8>,
     pub certificate: Vec<u8>,
@@ -63,7 +63,7 @@ pub struct Session<'a> {
     pub format: Format,
     executable: PathBuf,
     pub program: &'a Program,
-    /// For Horn clauses, the text as the tool has got it.
+    /// The text of the program as the tool got it, if the format is Horn clauses. Otherwise it is empty.
     pub clauses: String,
     memory: Option<u64>,
     watches_memory: bool,
@@ -79,18 +79,18 @@ pub struct Session<'a> {
 }
 
 pub const FILE_WITH_PRELUDE: &str = "with-prelude.c";
-/// A message names its cause behind the file, the line and the function.
+/// The limit on a quoted line. It is high because an error names its cause after the file, line and function.
 const MAX_QUOTED_CHARACTERS: usize = 300;
-/// Bytes of each output that a kept log takes.
+/// The most bytes of each output that are kept in a log.
 const MAX_LOGGED_BYTES: u64 = 16 << 20;
 
 impl<'a> Session<'a> {
-    /// Its runs must all be bounded if `depth` is, and else all unbounded.
+    /// Writes the program for the tool. Later runs must all be bounded if `depth` is, and otherwise all unbounded.
     pub fn start(tool: Tool<'a>, program: &'a Program, depth: Depth, settings: Settings<'_>) -> Result<Session<'a>> {
         let executable = tool.locate().map_err(|cause| Error::about(tool.name(), cause))?;
         let (folder, guard) = private_folder()?;
         let unwritable = |error| cannot_write(&std::env::temp_dir(), &error);
-        // A fixed name in a private folder: no name of the user's reaches a command line.
+        // The file has a fixed name in a private folder, so that no name chosen by the user reaches a command line.
         let format = tool.format_for(program, depth, settings.style);
         let file = format!("program.{}", settings.verbatim.map_or(format.extension(), |file| file.0));
         let path = folder.join(&file);
@@ -137,12 +137,13 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// Whether its traces and certificates are about the program as we have written it. An option may slice it.
+    /// Returns whether the tool's traces and certificates refer to the program as it was generated. An option may slice
+    /// the program, and a prelude changes it.
     pub fn keeps_program(&self) -> bool {
         self.options.is_empty() && self.tool.prelude().is_none()
     }
 
-    /// Whether a bounded checker has any loop to unwind.
+    /// Returns whether the program has a loop for a bounded checker to unwind.
     pub fn has_loop(&self) -> bool {
         matches!(self.program, Program::Looping(_)) || self.map.loop_bound > 0
     }
@@ -175,7 +176,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// What it takes to repeat the last run, which had this depth, and what came of it.
+    /// Returns the command, the files and the output of the last run, which must have had this depth.
     pub fn transcript(&self, depth: Depth) -> Transcript {
         let contents = |name: &str| process::contents(&self.folder.join(name));
         let mut log = OUTPUT_FILES.map(contents).concat();
@@ -237,7 +238,7 @@ impl<'a> Session<'a> {
                 return Reply::Answer(Answer::NotReached, run.stdout.into_bytes());
             }
             Ok(answer) => return self.with_evidence(answer, run.certificate),
-            // At HWMCC, the file alone is the answer.
+            // At HWMCC, a certificate file is an answer in itself.
             Err(_) if is_circuit(&proof) && run.code == 0 && run.lines().all(str::is_empty) => {
                 return Reply::Answer(Answer::NotReached, proof);
             }
@@ -275,7 +276,7 @@ impl<'a> Session<'a> {
     }
 }
 
-/// Returns a program in C with the prelude before it, and without our lines for the target and the choices.
+/// Returns a C program with the prelude in front, and without the generated declarations of the target and the choices.
 fn with_prelude(prelude: &str, program: &str) -> String {
     let is_ours = |line: &str| {
         line.starts_with("void reach_error(void)")
@@ -286,7 +287,7 @@ fn with_prelude(prelude: &str, program: &str) -> String {
 }
 
 fn cause_of_failure(run: &Finished, signal: Option<i32>) -> Cause {
-    // The system kills a process for its memory.
+    // SIGKILL is taken to mean that the process was killed for using too much memory.
     if crash::is_out_of_memory(run) || signal == Some(libc::SIGKILL) {
         return Cause::OutOfMemory;
     }
@@ -297,7 +298,7 @@ fn cause_of_failure(run: &Finished, signal: Option<i32>) -> Cause {
     }
 }
 
-/// Keeps the program and starts its log, under a name that overwrites nothing.
+/// Saves the program under a name that overwrites nothing, creates an empty log beside it, and returns the log's path.
 fn keep_program(
     stem: &Path,
     tool: &str,

@@ -1,4 +1,5 @@
-//! Spin, by the verifier that it generates. A trail is replayed for the lines that the program prints.
+//! The adapter for Spin. It compiles and runs the verifier that Spin generates. If there is a trail, it replays that
+//! and reads the choices from the lines that the program prints.
 
 use super::process::Finished;
 use super::tool_options::added_by;
@@ -19,10 +20,10 @@ pub const CHECKER: Checker = Checker {
     options: Some(include_str!("../../templates/options/spin.txt")),
     script: Some(script),
     helpers: &["gcc"],
-    // There, runs with the same sums meet in one state.
+    // In the unary encoding, runs with the same sums meet in one state.
     encoding: Some(Encoding::Unary),
     races: false,
-    // With each of these, it still prints `errors: 0`.
+    // Spin still prints `errors: 0` after each of these messages.
     limits: &[
         "max search depth too small",
         "Search not completed",
@@ -36,7 +37,7 @@ pub const CHECKER: Checker = Checker {
     ..USUAL
 };
 
-/// Returns the words of those options that start with this, such as `-D` for the compiler.
+/// Returns the words of the job's options that begin with `start`, such as `-D` for the compiler.
 fn options_with(start: &str, job: &Job<'_>) -> String {
     let words = added_by(job.options).into_iter().filter(|word| word.starts_with(start));
     words.map(|word| format!(" {}", shell_words::quote(&word))).collect()

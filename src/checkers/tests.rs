@@ -1,4 +1,4 @@
-//! The readers of verdicts and witnesses, on odd and cut output.
+//! Tests the readers of verdicts and witnesses on unusual and truncated output.
 
 use super::process::Finished;
 use super::*;
@@ -6,9 +6,9 @@ use crate::compiler::encode::{Encoded, Encoding};
 use crate::model::Model;
 use crate::model::read::ReadOptions;
 
-/// Its only solution is x = 1, y = 1.
+/// A model whose only solution is x = 1, y = 1.
 const MODEL: &str = "2 x + 3 y = 5";
-/// The moves 0 and 1 solve it.
+/// A model that the moves 0 and 1 solve in the unary encoding.
 const UNARY_MODEL: &str = "5 x + 7 y = 5";
 
 struct Subject {
@@ -54,7 +54,7 @@ impl Subject {
         self.read(Tool::Given(&ExternalTool::new("true", format).unwrap()), run)
     }
 
-    /// No part of a witness that is not false may be called false.
+    /// Classifies a witness. Unless it is a false trace, this also asserts that no prefix of it is called one.
     fn read_witness(&self, witness: &str) -> &'static str {
         let read = |text: &str| {
             self.read_given(Format::C, &Finished { certificate: text.into(), ..Finished::printing("FALSE", 0) })
@@ -86,7 +86,7 @@ fn a_result_may_be_any_comparison() {
     assert_eq!(read(r"\result == 1", r"\result == 0 || 1"), "untraced");
     assert_eq!(read(r"\result == 1", r"\result == 0 + 1"), "untraced");
     assert_eq!(read(r"\result == 1", r"\result < 1"), "false trace");
-    // These are about two steps, of which each has an open choice.
+    // In this order the waypoints describe two steps, each of which has an open choice.
     let swapped = [("function_return", second, r"\result == 0"), ("function_return", first, r"\result == 1")];
     assert_eq!(subject.read_witness(&yaml(&swapped)), "untraced");
 }

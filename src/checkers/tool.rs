@@ -1,4 +1,4 @@
-//! One face for a checker that has an adapter and for one that the user gives by its command.
+//! A common interface to the checkers that have an adapter and those that the user specifies by a command.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -15,13 +15,13 @@ use crate::base::text::printable;
 use crate::compiler::emit::{DataModel, Format, Property, Rendering, Style};
 use crate::compiler::program::Program;
 
-/// Up to this completeness depth, unrolling beats looking for an invariant.
+/// Up to this completeness depth, unrolling is faster than looking for an invariant.
 const SHORT_DEPTH: u64 = 64;
-/// Checkers read the depth into 32 bits, and a wrapped one would look like a complete search.
+/// The greatest depth to pass. Checkers read it into 32 bits, and one that wrapped would look like a complete search.
 const MAX_DEPTH: u64 = 1 << 30;
 const VERSION_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Programs that only start the tool, so that their version is not its own.
+/// Programs that only start the real tool, so that their version is not the tool's.
 const LAUNCHERS: [&str; 14] = [
     "sh", "bash", "dash", "zsh", "env", "timeout", "nice", "time", "setsid", "java", "python", "python3", "mono",
     "dotnet",
@@ -41,7 +41,7 @@ impl Tool<'_> {
         }
     }
 
-    /// The executable, or why there is none.
+    /// Returns the path of the executable, or the reason why it was not found.
     pub fn locate(self) -> Result<PathBuf, String> {
         match self {
             Tool::Adapted(checker) => checker.locate(),
@@ -49,11 +49,11 @@ impl Tool<'_> {
         }
     }
 
-    /// What it prints when it is asked for its version, if that is about the tool itself.
+    /// Returns what the tool prints when asked for its version, if that describes the tool itself.
     pub fn banner(self) -> Option<String> {
         let banner = self.reply_to_version()?;
         let Tool::Given(given) = self else { return Some(banner) };
-        // A script may hand the option on to any program that it calls.
+        // A script may pass `--version` on to any program that it calls.
         let stem = given.name.split('.').next().unwrap_or_default().to_lowercase();
         let is_own = banner.starts_with(|c: char| c.is_ascii_digit()) || banner.to_lowercase().contains(&stem);
         (is_own && version_in(&banner).is_some() && !LAUNCHERS.contains(&given.name)).then_some(banner)
@@ -79,7 +79,8 @@ impl Tool<'_> {
         version_in(&self.banner()?)
     }
 
-    /// Changes when the tool does, or its command. A search's journal holds it, so its text must never change.
+    /// Returns a text that changes when the tool or its command does. Search journals store it, so its format must
+    /// never change.
     pub fn identity(self) -> String {
         let version = self.reply_to_version().and_then(|reply| version_in(&reply));
         let command = match self {
@@ -97,12 +98,13 @@ impl Tool<'_> {
         }
     }
 
-    /// Whether it does better to look for an invariant than to unroll so many steps.
+    /// Returns whether the tool should look for an invariant instead of unrolling this many steps.
     pub fn prefers_invariant_to(self, steps: u64) -> bool {
         self.methods() == Methods::Both && steps > SHORT_DEPTH
     }
 
-    /// How deep its last run goes: as far as it takes, within `unwind` and what checkers can count.
+    /// Returns the depth of the tool's last run. A bounded tool goes to the completeness depth, but not beyond `unwind`
+    /// or `MAX_DEPTH`.
     pub fn last_depth(self, program: &Program, unwind: Option<u64>) -> Depth {
         let complete = program.complete_depth();
         match self.methods() {
@@ -112,11 +114,12 @@ impl Tool<'_> {
         }
     }
 
-    /// One with an adapter is trusted where it has no certificate to give.
+    /// Returns how the tool's certificate is to be treated. A checker with an adapter is trusted where it cannot give
+    /// one.
     pub fn demand(self, format: Format, depth: Depth) -> CertificatePolicy {
         match self {
             Tool::Given(_) => CertificatePolicy::Owed,
-            // A model may have quantifiers.
+            // A model of Horn clauses may have quantifiers, and then cannot be checked.
             Tool::Adapted(_) if format == Format::Chc => CertificatePolicy::Welcome,
             Tool::Adapted(checker) if self.has_invariants() && depth == Depth::Any && format == checker.flat_format => {
                 CertificatePolicy::Owed
@@ -125,12 +128,12 @@ impl Tool<'_> {
         }
     }
 
-    /// Whether its adapter gets one from an unbounded run.
+    /// Returns whether the tool's adapter gets an invariant from an unbounded run.
     pub fn has_invariants(self) -> bool {
         matches!(self, Tool::Adapted(checker) if checker.invariant.is_some())
     }
 
-    /// The one for a bounded run of a loop, and the one for any other.
+    /// Returns the format for a bounded run of a program with a loop, and the format for any other run.
     pub fn formats(self) -> [Format; 2] {
         match self {
             Tool::Adapted(checker) => [checker.format, checker.flat_format],
@@ -148,7 +151,7 @@ impl Tool<'_> {
             .map_err(|cause| Error::new(format!("{cause}, which {} does not read", self.name())))
     }
 
-    /// Fails if it reads no format that has the property, or is known to have no check for it.
+    /// Fails if the tool reads no format that can express the property, or is known to have no check for it.
     pub fn require_property(self, property: Property) -> Result<()> {
         let unread = |cause| Error::new(format!("{cause}, which {} does not read", self.name()));
         property.require_any_of(&self.formats()).map_err(unread)?;
@@ -160,15 +163,15 @@ impl Tool<'_> {
         }
     }
 
-    /// It must read the style.
+    /// Returns the format in which the tool gets this program. The tool must support `style`.
     pub fn format_for(self, program: &Program, depth: Depth, style: Style) -> Format {
         let [for_loops, other] = self.formats();
         let unrolls_a_loop = matches!(program, Program::Looping(_)) && depth != Depth::Any;
         if unrolls_a_loop || !style.suits(other) { for_loops } else { other }
     }
 
-    /// Returns the tool without the options that only make its traces easy to read, such as those that switch slicing off.
-    /// It is `None` if its adapter has no such options.
+    /// Returns the tool without the options that only make its traces easy to read, such as those that switch slicing
+    /// off. Returns `None` if its adapter has no such options.
     pub fn with_plain_options(self, property: Property, data_model: DataModel) -> Result<Option<ExternalTool>> {
         match self {
             Tool::Adapted(checker @ Checker { checks: Some(checks), .. }) => {
@@ -181,7 +184,7 @@ impl Tool<'_> {
         }
     }
 
-    /// With the dialect that it reads best.
+    /// Returns `wanted` with the dialect that the tool reads best.
     pub fn rendering(self, wanted: Rendering) -> Rendering {
         match self {
             Tool::Adapted(checker) if wanted.property == Property::UnreachCall => {
@@ -191,7 +194,7 @@ impl Tool<'_> {
         }
     }
 
-    /// The file, beside the program, that it may write a witness or a certificate to.
+    /// Returns the name of the file, beside the program, that the tool may write a witness or a certificate to.
     pub fn certificate_file(self) -> &'static str {
         match self {
             Tool::Adapted(_) => WITNESS_FILE,
@@ -219,25 +222,25 @@ impl Tool<'_> {
         }
     }
 
-    /// Returns the list of options that we ship for it. A given tool has that of the checker with its name.
+    /// Returns the built-in list of options for the tool. A custom command gets the list of the checker with its name.
     pub fn listed_options(self) -> Option<&'static str> {
         match self {
             Tool::Adapted(checker) => checker.options,
             Tool::Given(given) => {
-                // The lists of the others have parts of their adapters' scripts.
+                // The lists of the other checkers contain parts of their adapters' scripts.
                 let takes_plain_words = |checker: &&Checker| checker.checks.is_some();
                 CHECKERS.iter().filter(takes_plain_words).find(|checker| checker.name == given.name)?.options
             }
         }
     }
 
-    /// Returns those of the options that are not on our list for it, and so may change what it is asked.
+    /// Returns the options that are not in the tool's built-in list, and so may change the question that it answers.
     pub fn unlisted(self, options: ToolOptions<'_>) -> Vec<&'static ToolOption> {
         let list = self.listed_options().unwrap_or_default();
         options.iter().copied().filter(|option| !option.is_in(list)).collect()
     }
 
-    /// Those that its command sets. Without a job, placeholders stay as they are.
+    /// Returns the environment variables that the command sets. Without a job, their placeholders are left unfilled.
     pub fn variables(self, job: Option<&Job<'_>>) -> Vec<(String, String)> {
         match self {
             Tool::Adapted(_) => Vec::new(),
@@ -253,7 +256,7 @@ impl Tool<'_> {
     }
 }
 
-/// CBMC and ESBMC have the same option, and no other adapter gets a data model.
+/// Returns the option that selects the data model. CBMC and ESBMC share it, and no other adapter gets a data model.
 fn data_model_option(data_model: DataModel) -> Option<&'static str> {
     (data_model == DataModel::Ilp32).then_some("--32")
 }

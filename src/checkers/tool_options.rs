@@ -1,29 +1,29 @@
-//! Options that a run adds to a tool's command, and the files that list them.
+//! The options that `stress` adds to a tool's command, and the reader for the files that list them.
 
 use crate::base::error::{Parsed, fault, offset_in};
 use crate::base::text::{quoted, sha256};
 use crate::compiler::emit::idioms::OPTION_PREFIX;
 
-/// A word behind this mark is taken out of the command.
+/// A word with this prefix is removed from the command instead of being added.
 const REMOVAL: char = '!';
-/// A line that starts with this has checks for undefined behaviour.
+/// A line that starts with this label lists options that check for undefined behaviour.
 const CHECKS_LABEL: &str = "checks:";
 const MAX_NAME_LENGTH: usize = 48;
 const HASH_LENGTH: usize = 6;
 
-/// One or more words that are drawn together. Like idioms, options live as long as the process.
+/// One or more arguments that are drawn together. Like idioms, options live as long as the process.
 #[derive(Debug, PartialEq)]
 pub struct ToolOption {
     pub name: &'static str,
-    /// As its file has it, without the label.
+    /// The option as it is written in its file, without the label.
     pub text: String,
-    /// It switches on checks, and an alarm from one of them counts as "reachable".
+    /// Whether the option switches on checks. An alarm from one of them counts as "reachable".
     pub is_check: bool,
     words: Vec<String>,
 }
 
 pub type ToolOptions<'a> = &'a [&'static ToolOption];
-/// A run has at most one option of each group.
+/// Groups of mutually exclusive options. A run has at most one option from each group.
 pub type OptionGroups = Vec<Vec<&'static ToolOption>>;
 
 fn name_for(text: &str) -> String {
@@ -38,7 +38,7 @@ fn name_for(text: &str) -> String {
 }
 
 impl ToolOption {
-    /// Fails with the cause.
+    /// Parses an option. The error continues a sentence that starts with the option.
     pub fn of(text: &str, is_check: bool) -> Result<&'static ToolOption, &'static str> {
         let words = shell_words::split(text).map_err(|_| "has a quote that is not closed")?;
         if words.is_empty() {
@@ -47,19 +47,19 @@ impl ToolOption {
         Ok(Box::leak(Box::new(ToolOption { name: name_for(text).leak(), text: text.to_owned(), is_check, words })))
     }
 
-    /// Whether a file of options has it.
+    /// Returns whether the text of an options file lists this option.
     pub(super) fn is_in(&self, file: &str) -> bool {
         groups_in(file)
             .flat_map(|line| line.trim_start_matches(CHECKS_LABEL).split('|'))
             .any(|own| own.trim() == self.text)
     }
 
-    /// Returns the words that it adds.
+    /// Returns the words that the option adds to the command.
     pub(super) fn added(&self) -> impl Iterator<Item = &str> {
         self.words.iter().map(|word| &**word).filter(|word| !word.starts_with(REMOVAL))
     }
 
-    /// Returns the words that it takes out of the command.
+    /// Returns the words that the option removes from the command.
     pub fn removed(&self) -> impl Iterator<Item = &str> {
         self.words.iter().filter_map(|word| word.strip_prefix(REMOVAL))
     }
@@ -74,7 +74,7 @@ pub(super) fn added_by<'a>(options: impl IntoIterator<Item = &'a &'static ToolOp
     options.into_iter().flat_map(|option| option.added()).map(str::to_owned).collect()
 }
 
-/// For a tool that runs a script: returns the passes that go before its search, and the flags for that search.
+/// Splits the options of a script-driven tool into the passes that run before its search, and the flags of that search.
 pub(super) fn passes_and_flags(options: ToolOptions<'_>) -> (String, String) {
     let (flags, passes): (Vec<&ToolOption>, Vec<_>) = options.iter().partition(|option| option.text.starts_with('-'));
     let passes = passes.iter().map(|pass| format!("{}; ", pass.text)).collect();

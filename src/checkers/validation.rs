@@ -1,4 +1,4 @@
-//! Runs a checker once, and puts what it says to the test.
+//! Runs a checker once and validates its answer, by replaying its trace or checking its certificate.
 
 use super::{Answer, Checker, Depth, NoVerdict, Reply, Session, Tool, horn_model};
 use crate::base::error::Result;
@@ -12,25 +12,25 @@ use crate::proof::{Refusal, clauses};
 
 #[derive(Debug)]
 pub enum Claim {
-    /// Its trace has replayed, with these steps.
+    /// The tool's trace was replayed, and reaches the target with these steps.
     Run(Vec<Step>),
     FalseTrace(Failure),
-    /// Reachable, it says; with what its trace lacks.
+    /// The tool calls the target reachable without a usable trace. The text says what is missing.
     Untraced(String),
-    /// Unreachable, by a certificate of this kind that we have checked.
+    /// The target is unreachable, by a checked certificate of the kind that the text names.
     Certified(&'static str),
     FalseCertificate(String),
-    /// Unreachable, it says; with why there is no certificate that we could check.
+    /// The tool calls the target unreachable without a certificate that could be checked. The text says why.
     Uncertified(String),
     NoVerdict(NoVerdict),
     Stopped(Stop),
 }
 
-/// What becomes of the certificate of an "unreachable".
+/// How the certificate for an "unreachable" verdict is treated.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CertificatePolicy {
     Ignored,
-    /// It is checked if that takes little time, since the tool's word will do.
+    /// The certificate is checked if that takes little time, since the tool is trusted without one.
     Welcome,
     Owed,
 }
@@ -38,7 +38,7 @@ pub enum CertificatePolicy {
 pub struct ClaimValidator<'a> {
     pub session: &'a Session<'a>,
     pub budget: &'a Budget<'a>,
-    /// Hears what the checker's state is, when a certificate is being checked.
+    /// Receives a status message when the check of a certificate starts.
     pub tell: &'a dyn Fn(&str),
 }
 
@@ -75,7 +75,7 @@ impl ClaimValidator<'_> {
         }
     }
 
-    /// The kind of certificate, if it is accepted.
+    /// Checks the certificate, and returns the name of its kind if it is accepted.
     fn check(&self, certificate: &[u8]) -> Result<&'static str, Refusal> {
         let check = match self.session.format {
             Format::Dimacs => ClaimValidator::check_proof,
@@ -102,7 +102,7 @@ impl ClaimValidator<'_> {
     }
 
     fn check_circuit(&self, certificate: &[u8]) -> Result<&'static str, Refusal> {
-        // Written again, since the tool could have changed the file that it was given.
+        // The circuit is generated again, since the tool could have changed the file that it was given.
         let mut file = Vec::new();
         aiger::write(self.session.program, false, &mut file).expect("writing to memory cannot fail");
         let model = Circuit::parse(&file)?;

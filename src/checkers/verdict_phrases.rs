@@ -1,8 +1,9 @@
-//! The words in which tools commonly give a verdict, where they keep to no competition's protocol.
+//! Recognises the phrases in which tools commonly state a verdict when they follow no competition's conventions.
 
 use crate::compiler::emit::Property;
 
-/// What stands before a verdict, in capitals. A bare `RESULT:` within a line may be about anything.
+/// The labels, in capitals, that may precede a verdict anywhere in a line. A bare `RESULT:` is not among them, because
+/// in the middle of a line it may be about anything.
 const LABELS: [&str; 8] = [
     "VERIFICATION RESULT:",
     "SV-COMP RESULT:",
@@ -17,7 +18,7 @@ const OPENING_LABELS: [&str; 5] = ["RESULT:", "RESULT OF GAZER-THETA RUN:", "BRU
 const REACHABLE: [&str; 6] = ["FALSE", "UNSAFE", "INCORRECT", "FALSIFIED", "REACHABLE", "AVR-V"];
 const UNREACHABLE: [&str; 6] = ["TRUE", "SAFE", "CORRECT", "VERIFIED", "UNREACHABLE", "AVR-H"];
 const UNKNOWN: [&str; 6] = ["UNKNOWN", "INCONCLUSIVE", "INDETERMINATE", "UNDECIDED", "UNDETERMINED", "TIMEOUT"];
-/// These count only as they are written, perhaps behind a tool's name and `_`.
+/// These verdicts count only as whole lines in capitals, optionally after a tool's name and `_`.
 const SENTENCES: [(&str, Word); 4] = [
     ("VERIFICATION SUCCESSFUL", Word::Unreachable),
     ("VERIFICATION TRUE", Word::Unreachable),
@@ -28,11 +29,11 @@ const SENTENCES: [(&str, Word); 4] = [
 pub enum Word {
     Reachable,
     Unreachable,
-    /// Or its verdict is about another property.
+    /// The tool does not know, or its verdict is about another property.
     Unknown,
 }
 
-/// `None` if the line is no verdict.
+/// Returns the verdict on reachability that a line states, or `None` if it states none.
 pub fn word_in(line: &str) -> Option<Word> {
     word_about(Property::UnreachCall, line)
 }
@@ -58,7 +59,7 @@ fn word_about(asked: Property, line: &str) -> Option<Word> {
     }
 }
 
-/// Only one that `is_labelled` may go on with a sentence.
+/// Reads the verdict at the start of a text. Only a verdict that followed a label may continue with a sentence.
 fn word_at(verdict: &str, is_labelled: bool, asked: Property) -> Option<Word> {
     let (first, rest) = verdict.split_at(verdict.find([' ', '.', ',', '(', ')', '_']).unwrap_or(verdict.len()));
     let lists = [(REACHABLE, Word::Reachable), (UNREACHABLE, Word::Unreachable), (UNKNOWN, Word::Unknown)];
@@ -76,7 +77,7 @@ fn word_at(verdict: &str, is_labelled: bool, asked: Property) -> Option<Word> {
     }
 }
 
-/// What an output says in all.
+/// The verdicts that occur anywhere in a tool's output.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct StatedVerdicts {
     pub reachable: bool,
@@ -101,7 +102,8 @@ impl StatedVerdicts {
         StatedVerdicts::about(Property::UnreachCall, lines)
     }
 
-    /// A verdict that a later `unknown` follows was one of a part of the tool.
+    /// Collects the verdicts on the property `asked`. If the last one is `unknown`, the earlier ones are dropped, since
+    /// they came from a component of the tool.
     pub fn about<'a>(asked: Property, lines: impl Iterator<Item = &'a str>) -> StatedVerdicts {
         let words: Vec<Word> = lines.filter_map(|line| word_about(asked, line)).collect();
         let is_final = |word: &Word| words.last() != Some(&Word::Unknown) || *word == Word::Unknown;

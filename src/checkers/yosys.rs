@@ -1,4 +1,4 @@
-//! Yosys, by its own SAT solver: bounded, or by induction.
+//! The adapter for Yosys. It uses Yosys's own SAT solver, for a bounded search or for induction.
 
 use std::collections::BTreeMap;
 
@@ -27,7 +27,8 @@ pub const CHECKER: Checker = Checker {
     ..USUAL
 };
 
-/// Without `-formal` it drops assertions. From version 0.38 on, `sat` takes them only after `async2sync`.
+/// Returns Yosys's arguments. Without `-formal`, Yosys drops assertions. From version 0.38 on, `sat` accepts them only
+/// after `async2sync`.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let search = match job.depth {
         Depth::UpTo(steps) => format!("-seq {}", job.program.frames_for(steps).max(1)),
@@ -39,7 +40,7 @@ fn arguments(job: &Job<'_>) -> Vec<String> {
     vec!["-Q".to_owned(), "-p".to_owned(), script]
 }
 
-/// The lines of its last table have a time, a signal, and at their end its bits.
+/// Reads the trace from Yosys's last table. Each line starts with a time and a signal, and ends with the signal's bits.
 fn trace_in(table: &str, job: &Job<'_>) -> Option<Vec<Step>> {
     let mut frames: BTreeMap<u64, Vec<Int>> = BTreeMap::new();
     for line in table.lines() {
@@ -81,7 +82,7 @@ fn trace_in_constraints(constraints: &str, job: &Job<'_>) -> Option<Vec<Step>> {
     steps_of(frames.iter(), job)
 }
 
-/// Its induction alone has no base case, so only its bounded search gives a verdict.
+/// Reads the answer of `yosys-smtbmc`. Its induction has no base case, so only its bounded search gives a verdict.
 fn answer_of_smtbmc(run: &Finished, job: &Job<'_>) -> Option<Answer> {
     let has = |part: &str| run.stdout.contains(part);
     if has("BMC failed!") && has("Status: FAILED") {
@@ -91,7 +92,7 @@ fn answer_of_smtbmc(run: &Finished, job: &Job<'_>) -> Option<Answer> {
     (run.code == 0 && has("Checking assertions in step") && has("Status: PASSED")).then_some(Answer::NotReached)
 }
 
-/// The lines that start with `DONE` are SymbiYosys's.
+/// Reads the answer of Yosys, `yosys-smtbmc` or SymbiYosys. The lines that start with `DONE` come from SymbiYosys.
 fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     let has = |part: &str| run.stdout.contains(part);
     let failure = ["model found: FAIL!", "model found for base case: FAIL!", "DONE (FAIL"];

@@ -1,4 +1,4 @@
-//! Z3's Spacer on Horn clauses, where `sat` means that the target is unreachable.
+//! The adapter for Z3's Spacer engine on Horn clauses, where `sat` means that the target is unreachable.
 
 use std::collections::VecDeque;
 
@@ -27,7 +27,8 @@ pub const CHECKER: Checker = Checker {
     ..USUAL
 };
 
-/// Slicing and inlining would remove the choices from the refutation. Validating makes it check its invariant.
+/// Returns Z3's arguments. Slicing and inlining are off because they would remove the choices from the refutation.
+/// `fp.validate` makes Z3 check its own invariant.
 fn arguments(job: &Job<'_>) -> Vec<String> {
     let file = job.file;
     let untransformed = "fp.xform.slice=false fp.xform.inline_linear=false fp.xform.inline_eager=false";
@@ -44,7 +45,7 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     }
 }
 
-/// The steps that the ground facts of a refutation stand for.
+/// Returns the steps that the ground facts of a refutation stand for.
 pub fn trace_in(refutation: &str, program: &Program) -> Result<Vec<Step>, String> {
     let forest = Forest::parse(refutation).map_err(|fault| fault.message)?;
     let facts: Vec<_> = forest.all().filter_map(|expr| fact(expr, program)).collect();
@@ -59,7 +60,7 @@ fn twos_complement(digits: &str, bits_per_digit: usize, is_signed: bool) -> Opti
     Some(if is_signed && value.bits() == width { value - (Int::ONE << width) } else { value })
 }
 
-/// `is_signed` says how to read a bit-vector.
+/// Parses a constant. `is_signed` says whether a bit-vector is in two's complement.
 fn value(expr: Expr<'_>, is_signed: bool) -> Option<Int> {
     match expr.atom() {
         Some("true") => Some(Int::ONE),
@@ -76,7 +77,7 @@ fn value(expr: Expr<'_>, is_signed: bool) -> Option<Int> {
     }
 }
 
-/// A ground `(reach ...)`: a state, and the step that led to it.
+/// Parses a ground fact `(reach ...)` into a state and the step that led to it.
 fn fact(expr: Expr<'_>, program: &Program) -> Option<(Vec<Int>, Step)> {
     let (_, arguments) = expr.application().filter(|(head, _)| *head == "reach")?;
     let values = (0..).zip(arguments).map(|(place, argument)| value(argument, place < program.registers().len()));
@@ -85,7 +86,7 @@ fn fact(expr: Expr<'_>, program: &Program) -> Option<(Vec<Int>, Step)> {
     Some((state.to_vec(), program.step_of(inputs)))
 }
 
-/// Puts the facts in order. The proof's own order is hidden behind its `let`s.
+/// Orders the facts into a run from the initial state to the target. The proof's `let` bindings hide its own order.
 fn chain(facts: &[(Vec<Int>, Step)], program: &Machine) -> Vec<Step> {
     let steps: std::collections::BTreeSet<&Step> = facts.iter().map(|fact| &fact.1).collect();
     let mut unvisited: FxHashSet<&[Int]> = facts.iter().map(|fact| &fact.0[..]).collect();

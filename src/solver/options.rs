@@ -1,4 +1,4 @@
-//! What a caller may choose about a check.
+//! The options with which a caller controls how a model is checked.
 
 use std::borrow::Cow;
 use std::path::PathBuf;
@@ -13,7 +13,7 @@ use crate::compiler::emit::{self, Format, Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::model::Model;
 
-/// Who searches. Besides the constants, any name that `--engine` takes can be parsed.
+/// The solver or checker that does the search. Besides the constants, any name that `--engine` takes can be parsed.
 ///
 /// ```
 /// let cbmc: ilp2bp::Engine = "cbmc".parse()?;
@@ -24,9 +24,9 @@ use crate::model::Model;
 pub struct Engine(pub(crate) &'static str);
 
 impl Engine {
-    /// The embedded engines and every installed checker, in a race.
+    /// Runs the embedded engines and the installed checkers in a race.
     pub const AUTO: Engine = Engine("auto");
-    /// The embedded engines alone; no process is started.
+    /// Runs only the embedded engines, and starts no process.
     pub const BUILTIN: Engine = Engine("builtin");
 
     pub(crate) const SAT: Engine = Engine("builtin-sat");
@@ -34,7 +34,7 @@ impl Engine {
     pub(crate) const BRANCH: Engine = Engine("builtin-branch");
     pub(crate) const LOCAL: Engine = Engine("builtin-local");
     pub(crate) const LEARNING: Engine = Engine("builtin-learning");
-    /// A name that users' scripts may have. It stands for `BUILTIN`.
+    /// An alias for `BUILTIN`, which is accepted because users' scripts may have it.
     const SWEEP: Engine = Engine("builtin-sweep");
     pub(crate) const AUTOMATON: Engine = Engine("builtin-automaton");
 
@@ -77,38 +77,39 @@ impl FromStr for Engine {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CheckOptions {
-    /// Who searches.
+    /// The engine that does the search.
     pub engine: Engine,
     /// A tool that searches in place of `engine`.
     pub with: Option<ExternalTool>,
-    /// Believe that tool if it calls the target unreachable without a certificate.
+    /// Whether to believe the tool in `with` if it calls the target unreachable without a certificate.
     pub trust: bool,
-    /// Use only engines that work on the program in this encoding.
+    /// If this is set, only engines that work on the program in this encoding are used.
     pub encoding: Option<Encoding>,
-    /// Simplify the model first.
+    /// Whether to simplify the model first.
     pub presolve: bool,
     /// The most steps of the program that a bounded search looks at.
     pub unwind: Option<u64>,
     /// Wall-clock time after which the verdict is unknown.
     pub timeout: Option<Duration>,
-    /// Cores to use; `None` is all of them. On one, the embedded engines give the same result every time.
+    /// The number of cores to use, or `None` for all. On one core, the embedded engines give the same result every
+    /// time.
     pub threads: Option<usize>,
-    /// Bytes for each checker, and for the embedded engines together, by their own estimates. `None`
-    /// leaves checkers uncapped and gives the embedded engines 6 GiB.
+    /// The memory limit in bytes for each checker, and for the embedded engines together, which go by their own
+    /// estimates. `None` leaves checkers unlimited, and gives the embedded engines 6 GiB.
     pub memory: Option<u64>,
-    /// Keep each checker's program and log, at this path with extensions added.
+    /// The path at which to keep each checker's program and log. Extensions are appended to it.
     pub(crate) keep: Option<PathBuf>,
-    /// For a checker's program, where its format has this style.
+    /// The style of a checker's program, if its format has this style.
     pub(crate) style: Style,
-    /// What a checker of C is asked.
+    /// The property that a C checker is asked to verify.
     pub(crate) property: Property,
-    /// Run a checker so that it gives a certificate, and take no word of its without one.
+    /// Whether to run a checker so that it gives a certificate, and to reject "unreachable" without one.
     pub(crate) certified: bool,
-    /// For `optimize`: a file with a solution to start from, and the gaps at which to stop.
+    /// A file with a solution for `optimize` to start from. The next two fields are the gaps at which it stops.
     pub(crate) start: Option<PathBuf>,
     pub(crate) relative_gap: Option<Rational>,
     pub(crate) absolute_gap: Option<Rational>,
-    /// The command gives them with an optimum.
+    /// Whether to report dual values with an optimum. `ranges` does the same for sensitivity ranges.
     pub(crate) duals: bool,
     pub(crate) ranges: bool,
 }
@@ -139,17 +140,19 @@ impl Default for CheckOptions {
 }
 
 impl CheckOptions {
-    /// One core, shared by counted work: the same engine wins, with the same solution, every time.
+    /// Returns options for a deterministic run. The embedded engines share one core by counted work instead of time, so
+    /// the same engine wins with the same solution every time.
     pub(crate) fn repeatable(timeout: Option<Duration>) -> CheckOptions {
         CheckOptions { engine: Engine::BUILTIN, threads: Some(1), timeout, ..CheckOptions::default() }
     }
 
-    /// The one external tool that is to search, if there is one.
+    /// Returns the single external tool that is to search, if there is one.
     pub(crate) fn tool(&self) -> Option<Tool<'_>> {
         self.with.as_ref().map(Tool::Given).or(self.engine.checker()).or_else(|| self.checker_for_auto())
     }
 
-    /// No embedded engine takes threads or another property, so `auto` then means a checker of C.
+    /// Returns the C checker that `auto` stands for when the options ask for threads, or for a property other than
+    /// reachability. No embedded engine supports those.
     fn checker_for_auto(&self) -> Option<Tool<'static>> {
         let needs_c = self.property != Property::UnreachCall || self.encoding == Some(Encoding::Concurrent);
         let of_c =
@@ -165,12 +168,13 @@ impl CheckOptions {
         self.tool().map_or(self.engine.0, Tool::name)
     }
 
-    /// The encoding that the options ask for. `unwind` counts the steps of a loop, so it implies one.
+    /// Returns the encoding that the options ask for. `unwind` counts the steps of a loop, so it implies the binary
+    /// one.
     pub(crate) fn program_encoding(&self) -> Option<Encoding> {
         self.encoding.or(self.unwind.map(|_| Encoding::Binary))
     }
 
-    /// Fails if nobody who may search can take the encoding.
+    /// Fails if the chosen engine or tool does not support the encoding.
     pub(crate) fn check_encoding(&self) -> Result<(), Error> {
         let Some(encoding) = self.encoding else { return Ok(()) };
         let formats = self.tool().map(Tool::formats);
@@ -179,8 +183,9 @@ impl CheckOptions {
         checked.map_err(|error| Error::about(self.searcher(), error))
     }
 
-    /// Whether the model must be put on its grid. Strict rows are too if they can, which spares them a margin.
-    /// While a rewritten model still has conditions, only each of their cases is.
+    /// Returns whether the model's continuous variables must be scaled to integers. A model with strict rows is scaled
+    /// too where possible, so that those rows need no margin. A rewritten model that still has conditions is not scaled
+    /// as a whole; each of its cases is.
     pub(crate) fn wants_grid_of(&self, model: &Model) -> bool {
         if model.has_conditions() {
             return false;
@@ -192,7 +197,7 @@ impl CheckOptions {
             || (model.has_strict_rows() && model.has_grid())
     }
 
-    /// The model as the engines need it.
+    /// Returns the model as the engines need it: rewritten and, where required, scaled to integers.
     pub(crate) fn fitted<'a>(&self, model: &'a Model) -> Result<Cow<'a, Model>, Error> {
         let rewritten = model.rewritten();
         match self.wants_grid_of(&rewritten) && !rewritten.continuous.is_empty() {
@@ -201,7 +206,7 @@ impl CheckOptions {
         }
     }
 
-    /// Whether this embedded engine may search.
+    /// Returns whether the options allow this embedded engine to search.
     pub(crate) fn admits(&self, engine: Engine) -> bool {
         let works_on_program = match self.encoding {
             None => true,

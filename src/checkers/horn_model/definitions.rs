@@ -1,4 +1,4 @@
-//! Finds what a solver's model makes of each predicate.
+//! Extracts the definition of each predicate from a Horn solver's model.
 
 use rustc_hash::FxHashMap;
 
@@ -13,14 +13,14 @@ pub enum Body<'a> {
 #[derive(Clone)]
 pub struct Definition<'a> {
     pub parameters: Vec<&'a str>,
-    /// The bindings of each `let` that stands around it, the outermost first.
+    /// The bindings of each `let` that encloses the definition, the outermost first.
     pub lets: Vec<Expr<'a>>,
     pub body: Body<'a>,
 }
 
 pub type Definitions<'a> = FxHashMap<&'a str, Definition<'a>>;
 
-/// Each name of a list such as `((x Int) (y Int))`, with what stands beside it.
+/// Splits a list such as `((x Int) (y Int))` into pairs of a name and its sort or value.
 pub fn pairs(list: Expr<'_>) -> Option<Vec<(&str, Expr<'_>)>> {
     let pair = |item| match Expr::application(item)? {
         (name, beside) if beside.len() == 1 => Some((name, beside[0])),
@@ -29,7 +29,8 @@ pub fn pairs(list: Expr<'_>) -> Option<Vec<(&str, Expr<'_>)>> {
     list.items()?.into_iter().map(pair).collect()
 }
 
-/// By SMT-LIB's `define-fun`, or by an equation under `forall`, as Z3 prints its certificate.
+/// Returns the definitions in a model. Each is an SMT-LIB `define-fun`, or an equation under `forall`, which is how Z3
+/// prints its certificate.
 pub fn definitions_in<'a>(model: &'a Forest<'a>) -> Definitions<'a> {
     let mut definitions = Definitions::default();
     for expr in model.all() {

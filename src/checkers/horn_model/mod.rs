@@ -1,7 +1,7 @@
-//! Checks a model of our Horn clauses, with the embedded SAT solver.
+//! Checks a solver's model of the emitted Horn clauses, by bit-blasting each clause for the embedded SAT solver.
 //!
-//! Each integer of a clause gets the bits that hold all its values in any run. If every clause holds on those, no run
-//! reaches the target. If one fails there, the model is none.
+//! Each integer variable gets enough bits for all the values that it has in any run. If every clause holds within those
+//! widths, no run reaches the target. If a clause fails, the model is wrong.
 
 mod definitions;
 mod operators;
@@ -25,20 +25,20 @@ use operators::{MAX_WIDTH, Value};
 use sums::Sum;
 
 const MAX_GATES: usize = 1 << 23;
-/// Of one value, in bits of its weights.
+/// The limit on the size of one value. The size of a sum is the total number of bits in its weights.
 const MAX_SIZE: usize = 1 << 20;
-/// A model's functions may call each other, but not themselves.
+/// The limit on nested calls. A model's functions may call each other, but not recursively.
 const MAX_CALLS: usize = 64;
 
 type Checked<T> = Result<T, Refusal>;
-/// For each name, its values from the outermost binding to the innermost.
+/// Maps each name to its values, from the outermost binding to the innermost.
 type Scope<'a> = FxHashMap<&'a str, Vec<Value>>;
 
 fn unsupported(what: &str) -> Refusal {
     Refusal::Unsupported(format!("we cannot check its model, which has {}", quoted(what)))
 }
 
-/// The bits of each of the program's integers, with a sign.
+/// Returns the width of each of the program's integers, including a sign bit.
 fn widths_of(program: &Program) -> FxHashMap<String, usize> {
     let inputs = program.input_names().into_iter().zip(program.input_widths().into_iter().map(|width| width + 1));
     let Program::Looping(machine) = program else { return inputs.collect() };
@@ -46,9 +46,9 @@ fn widths_of(program: &Program) -> FxHashMap<String, usize> {
     inputs.chain(names.zip(machine.extents().into_iter().map(|extent| extent.bits))).collect()
 }
 
-/// `output` is what the solver has printed or written.
+/// Checks that the model in `output`, which the solver has printed or written to a file, satisfies the clauses.
 pub fn check(clauses: &str, output: &str, program: &Program, budget: &Budget<'_>) -> Checked<()> {
-    // Z3 prints its certificate before the verdict, and other solvers their log.
+    // Z3 prints its certificate before the verdict, whereas other solvers print their log there.
     let after_verdict = output.split_once("sat\n").map_or(output, |parts| parts.1);
     let unreadable = |_| Refusal::Unsupported("what it prints is no model".to_owned());
     let model = Forest::parse(output).or_else(|_| Forest::parse(after_verdict)).map_err(unreadable)?;
@@ -84,7 +84,7 @@ struct Evaluator<'a, 'b> {
     calls: usize,
 }
 
-/// The operator of `(_ extract 3 0)` or `(_ BitVec 8)`, and its numbers.
+/// Returns the name and the indices of an indexed identifier such as `(_ extract 3 0)` or `(_ BitVec 8)`.
 fn indexed(expr: Expr<'_>) -> Option<(&str, Vec<usize>)> {
     let (_, parts) = expr.application().filter(|(head, _)| *head == "_")?;
     let (name, indices) = parts.split_first()?;
@@ -157,7 +157,7 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    /// All at once, as `let` does. Returns their names.
+    /// Binds variables in parallel, as `let` does, and returns their names.
     fn bind(&mut self, bindings: Expr<'a>, scope: &mut Scope<'a>) -> Checked<Vec<&'a str>> {
         let (names, terms): (Vec<_>, Vec<_>) = pairs(bindings).ok_or_else(|| unsupported("let"))?.into_iter().unzip();
         let values = terms.into_iter().map(|term| self.value(term, scope)).collect::<Checked<Vec<_>>>()?;

@@ -1,18 +1,18 @@
-//! SMT-LIB's operators over truth values, integers and bit-vectors, as gates.
+//! Translates SMT-LIB's operators on Booleans, integers and bit-vectors into the gates of an and-inverter graph.
 
 use super::sums::Sum;
 use crate::base::int::Int;
 use crate::compiler::circuit::Logic;
 use crate::compiler::circuit::aig::{Aig, Lit};
 
-/// No program that a solver can prove safe has a wider vector.
+/// The widest supported bit-vector. No program that a solver can prove safe has a wider one.
 pub const MAX_WIDTH: usize = 1 << 16;
 
 #[derive(Clone)]
 pub enum Value {
     Truth(Lit),
     Integer(Sum),
-    /// The lowest bit first.
+    /// A bit-vector, with the least significant bit first.
     Vector(Vec<Lit>),
 }
 
@@ -77,7 +77,7 @@ fn either(aig: &mut Aig, condition: Lit, then: &Value, otherwise: &Value) -> Opt
     })
 }
 
-/// `None` for what is unknown, ill-sorted or not linear.
+/// Applies an operator. Returns `None` if it is unknown, or if the term is ill-sorted or not linear.
 pub fn apply(aig: &mut Aig, operator: &str, operands: &[Value]) -> Option<Value> {
     let mut conditions = Vec::new();
     match (operator, operands) {
@@ -186,7 +186,7 @@ fn of_vectors(aig: &mut Aig, operator: &str, vectors: &[&[Lit]]) -> Option<Value
     })
 }
 
-/// For an operator such as `(_ extract 3 0)`.
+/// Applies an indexed operator such as `(_ extract 3 0)`.
 pub fn apply_indexed(operator: &str, indices: &[usize], operand: &Value) -> Option<Value> {
     let bits = operand.vector()?;
     let extended = |added: usize, filler: Lit| [bits, &vec![filler; added]].concat();

@@ -1,4 +1,4 @@
-//! Integers of bounded size, as weighted sums of the gates of a circuit.
+//! Represents bounded integers as weighted sums of a circuit's literals.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use crate::base::int::{Int, IntExt};
 use crate::compiler::circuit::Logic;
 use crate::compiler::circuit::aig::{Aig, Lit};
 
-/// No gate is made for it until it is compared, so equal parts cancel for nothing.
+/// A constant plus a weighted sum of literals. No gates are built until it is compared, so equal terms cancel for free.
 #[derive(Clone, Default)]
 pub struct Sum {
     /// No literal is negated or constant, and no weight is 0.
@@ -70,17 +70,17 @@ impl Sum {
         span
     }
 
-    /// With its sign.
+    /// Returns the number of bits that the sum needs, including a sign bit.
     fn width(&self) -> usize {
         1 + self.span().iter().map(Int::bits).max().unwrap_or(0)
     }
 
-    /// Roughly the gates that its bits take.
+    /// Estimates the number of gates needed to compute the sum's bits.
     pub fn size(&self) -> usize {
         self.weights.values().map(Int::bits).sum::<usize>() + self.constant.bits()
     }
 
-    /// The lowest of its two's complement.
+    /// Returns the lowest `width` bits of the sum in two's complement.
     pub fn bits(&self, aig: &mut Aig, width: usize) -> Vec<Lit> {
         let amounts: Vec<(Lit, &Int)> = self.weights.iter().map(|(&bit, weight)| (bit, weight)).collect();
         aig.add_chosen(&Aig::constant(&self.constant, width), &amounts, false)
@@ -110,10 +110,10 @@ impl Sum {
         Sum::of_bits(&pairs.map(|(first, second)| aig.select(condition, first, second)).collect::<Vec<_>>(), true)
     }
 
-    /// As SMT-LIB has them, the quotient and a remainder that is not negative. The divisor is not 0.
+    /// Returns the quotient and the non-negative remainder, as SMT-LIB defines them. The divisor must not be 0.
     pub fn divided(&self, aig: &mut Aig, divisor: &Int) -> [Sum; 2] {
         let size = divisor.magnitude();
-        // Whole multiples need no division.
+        // The multiples of the divisor within each weight need no division circuit.
         let mut quotient = Sum::from(self.constant.floor_div(&size));
         for (&bit, weight) in &self.weights {
             quotient.add_if(bit, weight.floor_div(&size));

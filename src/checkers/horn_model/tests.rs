@@ -10,7 +10,7 @@ fn program_of(text: &str) -> Program {
     Encoded::of_model(&Model::parse(text, &Default::default()).unwrap(), Encoding::Unary).program
 }
 
-/// The predicate's parameters are `r1`, `B` and `pick`.
+/// Checks `model` against the clauses for the ILP in `text`. The predicate's parameters are `r1`, `B` and `pick`.
 fn checked(text: &str, model: &str) -> Checked<()> {
     let program = program_of(text);
     let clauses = emit::print(&program, Format::Chc, &Default::default()).unwrap().text;

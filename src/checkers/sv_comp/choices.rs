@@ -1,4 +1,4 @@
-//! From what a witness says to the choices of a run.
+//! Reconstructs the choices of a run from the waypoints of a violation witness.
 
 use rustc_hash::FxHashMap;
 
@@ -10,13 +10,13 @@ use crate::compiler::program::{Program, Step};
 
 pub enum Trace {
     Replayed(Vec<Step>),
-    /// The witness allows only these choices, and they lead elsewhere.
+    /// The witness allows only these choices, and they do not lead to the target.
     Refuted(Vec<Step>),
 }
 
-/// The longer ones first, since the shorter are parts of them.
+/// The comparison operators. The longer ones come first, since they contain the shorter ones.
 const COMPARISONS: [&str; 7] = ["==", "!=", "<=", ">=", "<", ">", "="];
-/// How verifiers call the value of a call, in an assumption.
+/// The names that verifiers use in an assumption for the result of a call.
 const RESULT_NAMES: [&str; 4] = ["\\result", "result", "return_value", "__VERIFIER_nondet"];
 
 #[derive(Clone, Copy)]
@@ -26,12 +26,12 @@ struct Comparison<'a> {
     value: i128,
 }
 
-/// The values that a witness leaves to one call.
+/// The range of values that a witness allows for one call.
 #[derive(Clone, Copy)]
 struct Allowed {
     least: i128,
     greatest: i128,
-    /// Those of the call's type.
+    /// The number of values that the call's type has.
     count: i128,
 }
 
@@ -72,7 +72,8 @@ impl Allowed {
     }
 }
 
-/// Tools state a choice in different ways, so each way is tried. A replay is the judge.
+/// Returns the trace that a witness describes. Tools state their choices in different ways, so each reading is tried,
+/// and a replay decides which is right.
 pub fn trace(path: &Path, run: &Finished, job: &Job<'_>) -> Option<Trace> {
     let program = job.program;
     let chosen_at = job.map.choices.iter().map(|(name, place)| (place.line, &**name)).collect();
@@ -89,18 +90,18 @@ pub fn trace(path: &Path, run: &Finished, job: &Job<'_>) -> Option<Trace> {
     if let Some(whole) = other_readings.find(|steps| program.replay(steps).is_ok()) {
         return Some(Trace::Replayed(whole));
     }
-    // A witness may leave choices open, and is then not wrong, but of no use.
+    // A witness that leaves choices open is of no use, but it is not wrong.
     let is_refuted = path.is_whole && !failure.is_unfinished && by_calls.are_fixed_through(failure.step);
-    // The order of the calls of threads says nothing about the steps.
+    // With threads, the order of the calls does not determine the order of the steps.
     let is_refuted = is_refuted && !program.is_concurrent();
     is_refuted.then_some(Trace::Refuted(steps))
 }
 
-/// The calls of a run, one after another, by the waypoints whose meaning the format fixes.
+/// The nondeterministic calls of a run in order, as constrained by the waypoints whose meaning the format defines.
 struct Calls {
     picks: Vec<Pick>,
     allowed: Vec<Allowed>,
-    /// So many come before the first waypoint that could make the loop go round unseen.
+    /// The number of calls before the first waypoint that could hide an iteration of the loop.
     in_step: usize,
 }
 
@@ -126,7 +127,7 @@ impl Calls {
         calls
     }
 
-    /// Moves on to the next call that sets this variable. The calls before it stay open.
+    /// Advances to the next call that sets this variable. The calls that it skips stay unconstrained.
     fn next(&mut self, name: &str) -> Option<&mut Allowed> {
         let upcoming = self.picks.iter().cycle().skip(self.allowed.len() % self.picks.len()).take(self.picks.len());
         let distance = upcoming.clone().position(|pick| pick.name == name)?;
@@ -143,7 +144,7 @@ impl Calls {
     }
 
     fn branches(&mut self, case: &str, previous: Kind) -> bool {
-        // After the call's own waypoint, this one is about the same choice.
+        // If this waypoint follows that of the call, both describe the same choice.
         let allowed = if previous == Kind::FunctionReturn { self.allowed.last_mut() } else { self.next("pick") };
         let Some((allowed, value)) = allowed.zip(number(case)) else { return false };
         allowed.narrow("==", value);
@@ -155,14 +156,14 @@ impl Calls {
         choices::steps_of(program, names.zip(&self.allowed), |allowed| Some(allowed.example())).unwrap_or_default()
     }
 
-    /// Whether the witness leaves no choice in so many steps.
+    /// Returns whether the witness fixes every choice in the first `steps` steps.
     fn are_fixed_through(&self, steps: usize) -> bool {
         let count = steps * self.picks.len();
         count <= self.in_step && self.allowed.get(..count).is_some_and(|calls| calls.iter().all(Allowed::is_one_value))
     }
 }
 
-/// Each way to take assumptions and printed lines for the values of the choices' variables.
+/// Returns four ways to read the witness's assumptions and the tool's output as values of the choice variables.
 fn assignments<'a>(
     path: &'a Path,
     run: &'a Finished,
@@ -186,14 +187,14 @@ fn assignments<'a>(
     readings
 }
 
-/// A value that keeps the comparison.
+/// Returns a value that satisfies the comparison, if there is one.
 fn implied_value(comparison: Comparison<'_>) -> Option<u64> {
     let mut allowed = Allowed::any(u64::BITS as usize);
     allowed.narrow(comparison.operator, comparison.value);
     (allowed.least <= allowed.greatest).then(|| allowed.example())
 }
 
-/// The parts of a conjunction that compare a name with a constant. A disjunction has none.
+/// Returns the conjuncts that compare a name with a constant. A text with a disjunction yields none.
 fn comparisons(text: &str) -> impl Iterator<Item = Comparison<'_>> {
     let parts = text.split([';', '&']).filter(move |_| !text.contains(['|', '?']));
     parts.filter_map(|part| {
@@ -204,7 +205,7 @@ fn comparisons(text: &str) -> impl Iterator<Item = Comparison<'_>> {
     })
 }
 
-/// A C constant. Checkers follow it with its bits in parentheses.
+/// Parses a C constant. Checkers may follow it with its bits in parentheses.
 fn number(text: &str) -> Option<i128> {
     let constant = text.trim().trim_start_matches(['(', ' ']).split('(').next()?;
     let constant = constant.trim_end_matches([')', ' ']).to_ascii_lowercase();

@@ -1,4 +1,4 @@
-//! Violation witnesses of version 1: an automaton, whose edges may stand in any order.
+//! Reads SV-COMP violation witnesses of version 1: automata in GraphML, whose edges may come in any order.
 
 use std::collections::VecDeque;
 
@@ -22,7 +22,7 @@ fn waypoint_of(edge: Node<'_, '_>) -> Waypoint {
     Waypoint { line, kind, text: text.to_owned() }
 }
 
-/// A shortest path from the entry to a violation, or to the head of the cycle of a run that never ends.
+/// Returns a shortest path from the entry to a violation or, for non-termination, to the head of the cycle.
 pub(super) fn path(witness: &str) -> Path {
     let Ok(document) = Document::parse(witness) else { return Path::default() };
     let named = |tag: &'static str| document.descendants().filter(move |element| element.has_tag_name(tag));

@@ -1,4 +1,4 @@
-//! The verdicts of C verifiers, and their traces: SV-COMP's violation witnesses, as YAML or GraphML.
+//! Reads the verdicts of C verifiers, and their traces, which are SV-COMP violation witnesses in YAML or GraphML.
 
 mod choices;
 mod graphml;
@@ -13,12 +13,12 @@ use choices::Trace;
 /// The message of each assertion that an idiom adds.
 const TRUE_ASSERTION: &str = "holds on every run";
 
-/// What a witness says at one place of its path.
+/// A witness's statement about one point on its path.
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Waypoint {
     line: usize,
     kind: Kind,
-    /// Such as `\result == 3`, `pick1 == 3; x1 == 3;` or, for a `switch`, `3`.
+    /// The constraint, such as `\result == 3`, `pick1 == 3; x1 == 3;` or, for a `switch`, `3`.
     text: String,
 }
 
@@ -36,7 +36,7 @@ enum Kind {
 #[derive(Debug, Default)]
 struct Path {
     waypoints: Vec<Waypoint>,
-    /// The witness allows no other path, and asks nothing more of it.
+    /// Whether the witness allows no other path, and has no further constraints on this one.
     is_whole: bool,
 }
 
@@ -52,12 +52,13 @@ pub fn answer(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     }
 }
 
-/// A static analyser such as goto-analyzer lists each assertion, and can only prove one.
+/// Reads the answer of a static analyser such as goto-analyzer, which lists each assertion, and can prove one but
+/// cannot refute it.
 fn of_analyser(run: &Finished) -> Result<Answer, NoVerdict> {
     let is_finished = run.lines().any(|line| line.starts_with("Summary: "));
     let target = run.lines().find(|line| line.starts_with("[reach_error.")).filter(|_| is_finished);
     match target.and_then(|line| line.rsplit_once(": ")) {
-        // It takes the code behind a failed check for unreachable.
+        // The analyser treats the code after a failed check as unreachable.
         Some(_) if run.stdout.contains(": FAILURE") => Err(NoVerdict::undecided("a check may fail")),
         Some((_, status)) if status.starts_with("SUCCESS") => Ok(Answer::NotReached),
         Some(_) => Err(NoVerdict::undecided("the target may be reachable")),
@@ -88,13 +89,14 @@ fn failed_properties<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<String> {
     listed.chain(violated).collect()
 }
 
-/// Whether the log says that one of the assertions fails that idioms add, all of which hold.
+/// Returns whether the log reports the failure of an assertion that an idiom has added. All such assertions hold.
 pub fn blames_a_true_assertion(log: &str) -> bool {
     failed_properties(log.lines()).iter().any(|description| description.contains(TRUE_ASSERTION))
 }
 
-/// Whether it names the properties that fail, and the target is none of them.
-/// Where checks were drawn, an alarm from any of them counts, since our programs have no undefined behaviour.
+/// Returns whether the tool names the properties that fail, and the target is not among them. If the run's options
+/// switch on further checks, an alarm from any of those counts as the target, since the generated programs have no
+/// undefined behaviour.
 fn blames_another_property(run: &Finished, job: &Job<'_>) -> bool {
     let has_checks = job.options.iter().any(|option| option.is_check);
     let counts = |description: &String| {

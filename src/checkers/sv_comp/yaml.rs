@@ -1,10 +1,10 @@
-//! Violation witnesses of version 2: segments of waypoints.
+//! Reads SV-COMP violation witnesses of version 2: YAML files with segments of waypoints.
 
 use yaml_rust2::parser::{Event, Parser};
 
 use super::{Kind, Path, Waypoint};
 
-/// A mapping or a sequence that has begun.
+/// A mapping or a sequence that has started and not yet ended.
 struct Open {
     is_mapping: bool,
     /// In a mapping, the key whose value comes next.
@@ -32,11 +32,12 @@ impl Draft {
     }
 }
 
-/// Reads the events and builds no tree, so that nesting and aliases cost nothing.
+/// Returns the witness's path. It reads the parser's events without building a tree, so that deep nesting and aliases
+/// cost nothing.
 pub(super) fn path(witness: &str) -> Path {
     let mut parser = Parser::new_from_str(witness);
     let mut open: Vec<Open> = Vec::new();
-    // Each with the depth of its mapping.
+    // This holds the waypoint being read, and the depth of its mapping.
     let mut current: Option<(Draft, usize)> = None;
     let mut path = Path { waypoints: Vec::new(), is_whole: true };
     loop {
@@ -52,8 +53,8 @@ pub(super) fn path(witness: &str) -> Path {
             }
             Event::MappingEnd | Event::SequenceEnd => {
                 let ended = current.take_if(|(_, depth)| *depth == open.len());
-                // One that is to be avoided only narrows the paths, so without it a false path stays false.
-                // Those of a cycle are left out too, since a run that never ends has made all its choices by then.
+                // An `avoid` waypoint only excludes paths, so a false path stays false without it. The waypoints of a
+                // cycle are left out too, since a non-terminating run has made all its choices by then.
                 path.waypoints.extend(ended.filter(|(draft, _)| draft.is_followed).map(|(draft, _)| draft.waypoint));
                 open.pop();
             }

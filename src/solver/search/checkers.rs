@@ -1,4 +1,4 @@
-//! External checkers, alone on a whole model or as entrants of a race.
+//! Runs external checkers for the solver, either alone on a whole model or in a race with the embedded engines.
 
 use std::time::{Duration, Instant};
 
@@ -15,7 +15,8 @@ use crate::solver::options::CheckOptions;
 use crate::solver::portfolio::PRESOLVE;
 use crate::solver::race::{Competitor, Limits};
 
-/// Idle cores would start a checker at once, only to kill it when the block proves easy.
+/// How long a checker waits before it joins a race. An idle core would otherwise start it at once, only to kill it when
+/// the block turns out to be easy.
 const HESITATION: Duration = Duration::from_millis(50);
 const PAUSE: Duration = Duration::from_millis(1);
 
@@ -34,7 +35,7 @@ fn settings(options: &CheckOptions) -> Settings<'_> {
     }
 }
 
-/// `describe` may give each program its opening comment.
+/// Runs the checker on an instance. `describe` may add the opening comment to each program.
 fn run(
     checker: Tool<'_>,
     instance: &Instance,
@@ -46,7 +47,8 @@ fn run(
     external::search(checker, instance, encoding, settings(options), context, describe)
 }
 
-/// Who has decided, and what. A solution is one of the model, whose variables must be integers.
+/// Decides the model with one checker, and returns the name of whatever decided it, with the result. The model's
+/// variables must be integers. A solution refers to the model, and not to its presolved form.
 pub fn decide(
     model: &Model,
     checker: Tool<'_>,
@@ -86,7 +88,7 @@ pub fn competitors<'a>(
                 std::thread::sleep(PAUSE);
                 context.budget.note_wait(PAUSE);
             }
-            // What presolve settles here is not the checker's doing; the embedded engines report it.
+            // If presolve settles the block, the checker must not get the credit. The embedded engines report that.
             let Reduction { instance, lift } = match options.presolve {
                 true => presolve::for_program(block.clone(), context.budget)?,
                 false => Reduction::unchanged(block.clone()),
