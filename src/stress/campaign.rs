@@ -1,4 +1,5 @@
-//! The search itself: it draws programs on every core, and follows each wrong answer to its cause.
+//! The main loop of `stress`. It draws programs on every core, runs the tool on them, and reduces each wrong answer to
+//! its cause.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -29,26 +30,27 @@ use crate::referee::{Referee, Ruling};
 use crate::solver::engines::Progress;
 
 const HIGHEST_LEVEL: f64 = 12.0;
-/// Idioms find their faults in small programs.
+/// The highest size level for programs with idioms, which expose their faults in small programs.
 const HIGHEST_VARIED_LEVEL: f64 = 2.0;
-/// A form with idioms is drawn so many times as often as another.
+/// A form with idioms is drawn this many times as often as any other form.
 const VARIED_WEIGHT: usize = 12;
-/// After so many runs in a row without an answer, a form is tried only now and then.
+/// After this many consecutive runs without an answer, a form is tried only occasionally.
 const MAX_MISSES: usize = 4;
-/// Where the programs are counted, the level follows their number and not the clock.
+/// With a fixed number of programs, the size level depends on a program's number instead of on running times. It rises
+/// by 1 over this many programs.
 const PROGRAMS_PER_LEVEL: f64 = 25.0;
 const HIGHEST_COUNTED_LEVEL: f64 = 5.0;
-/// One varied program in so many has further assertions, for the modes that check several properties.
+/// One in this many varied programs has extra assertions, to test the modes that check several properties.
 const ASSERTION_ODDS: usize = 4;
 const MAX_DRAWS: usize = 20;
-/// Short enough to type.
+/// The upper limit on a program's seed, which keeps it short enough to type.
 const SEEDS: u64 = 1_000_000_000;
 
 pub struct Setting<'a> {
     pub options: &'a Options<'a>,
     pub runner: Runner<'a>,
     pub quick: Duration,
-    /// That of the options, for the tool's platform and speed.
+    /// The variation from the options, adjusted to the tool's platform and speed.
     pub variation: Variation,
     pub end: Option<Instant>,
     pub root: &'a Path,
@@ -57,7 +59,7 @@ pub struct Setting<'a> {
     pub tell: &'a (dyn Fn(&str) + Sync),
 }
 
-/// One form of program, and how large its models may be.
+/// One form of program, with the size level up to which its models are drawn.
 #[derive(Clone, Copy)]
 struct FormState {
     form: Form,
@@ -81,7 +83,7 @@ struct State<'a> {
 
 pub struct Campaign<'a> {
     setting: Setting<'a>,
-    /// The arms' numbers, each as often as it is to be drawn.
+    /// The indices of the forms, each repeated according to its weight in the draw.
     lots: Vec<usize>,
     referee: Referee,
     state: Mutex<State<'a>>,
@@ -117,7 +119,7 @@ impl<'a> Campaign<'a> {
         Ok(Summary { tally, seed, groups: groups.all, ignored: groups.ignored.counts, exclusions, untried })
     }
 
-    /// Returns the names of the idioms and the options that could have been drawn, and were not.
+    /// Returns the names of the idioms and options that could have been drawn, but were not.
     fn untried(Setting { options, variation, .. }: &Setting<'_>, exclusions: &Exclusions) -> Vec<&'static str> {
         let mut formats = options.tool.formats().to_vec();
         formats.dedup();
@@ -131,7 +133,7 @@ impl<'a> Campaign<'a> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// That of the next program; `None` at the end.
+    /// Returns the number of the next program, or `None` when the search is over.
     fn next_number(&self) -> Option<u64> {
         let is_late = self.setting.end.is_some_and(|end| Instant::now() >= end);
         let mut state = self.lock();
@@ -152,7 +154,8 @@ impl<'a> Campaign<'a> {
         Ok(())
     }
 
-    /// With its arm. Where the programs are counted, each follows from the seed and its number alone.
+    /// Draws a test case, and returns it with the index of its form. With a fixed number of programs, each case depends
+    /// only on the seed and `number`.
     fn draw(&self, number: u64) -> Result<Option<(usize, Case)>> {
         let Setting { variation: wanted, options, .. } = &self.setting;
         let count = options.count;
@@ -167,7 +170,7 @@ impl<'a> Campaign<'a> {
             return Ok(None);
         }
         for _ in 0..MAX_DRAWS {
-            // Small models find most faults, so they keep their share at any level.
+            // Small models find most faults, so they are still drawn at high levels.
             let level = random.below(arm.level as usize + 1);
             let Some(mut case) = models::draw(random, level, arm.form, is_feasible)? else { continue };
             case.variation = Variation { seed: random.word() % SEEDS, ..wanted.clone() };
@@ -215,7 +218,7 @@ impl<'a> Campaign<'a> {
         Ok(())
     }
 
-    /// About one run in five is then not quick.
+    /// Adjusts a form's size level after a run, so that about one run in five takes longer than `quick`.
     fn adapt(&self, arm: usize, time: Duration, outcome: &Outcome) {
         let arm = &mut self.lock().arms[arm];
         let change = match outcome {
@@ -227,7 +230,8 @@ impl<'a> Campaign<'a> {
         arm.misses = if matches!(outcome, Outcome::Failed(_) | Outcome::Timeout) { arm.misses + 1 } else { 0 };
     }
 
-    /// Leaves out the idioms and options of each cause in turn, since one may hide another. Returns what the run counts as.
+    /// Investigates a finding, and returns the outcome that the run counts as. One cause may hide another, so the
+    /// idioms and options of each known cause are removed in turn.
     fn follow_each(&self, mut finding: Finding, number: u64) -> Result<Outcome> {
         let mut first = None;
         loop {
@@ -254,15 +258,15 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    /// Finds the cause and files it.
+    /// Reduces a finding to its cause, and records it.
     fn follow(&self, finding: Finding, number: u64) -> Result<Outcome> {
         let Setting { runner, root, tool_info, .. } = &self.setting;
         let started = Instant::now();
         let mut reducer = Reducer { finding, runner, referee: &self.referee };
-        // The id of any other finding is known only once its idioms and options are shed.
+        // The id of any other finding is known only once its idioms and options have been minimised.
         let has_final_id = reducer.finding.kind.is_crash() || reducer.finding.parts().is_empty();
         let times_ignored = has_final_id.then(|| self.lock().groups.ignored.count(&id_of(&reducer.finding))).flatten();
-        // Now and then it pays to learn which idiom leads to an ignored crash.
+        // An ignored crash is still reduced occasionally, to learn which idiom leads to it.
         if times_ignored.is_some_and(|times| !times.is_power_of_two()) {
             return Ok(Outcome::Wrong(Box::new(reducer.finding)));
         }
@@ -297,7 +301,7 @@ impl<'a> Campaign<'a> {
         if self.is_excused(&reducer.finding)? {
             return Ok(Outcome::Unknown);
         }
-        // Kept while it shrinks, in case we are killed.
+        // The unreduced finding is saved while it is reduced, in case this process is killed.
         let draft = root.join(format!("{UNSHRUNK}{number}"));
         let ruling = Some(Ruling::NotRefereed("the run has ended before that".to_owned()));
         report::write(&Finding { ruling, ..reducer.finding.clone() }, &before, tool_info, &draft)?;

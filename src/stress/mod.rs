@@ -1,4 +1,7 @@
-//! Looks for faults in a model checker, with programs whose answer is certain.
+//! The `stress` command, which looks for faults in a model checker with programs whose answer is certain.
+//!
+//! `generate` draws the programs, `judge` runs the tool and classifies its answers, `reduce` shrinks each fault, and
+//! `findings` stores and replays the results. `campaign` is the loop that connects them.
 
 mod campaign;
 mod findings;
@@ -34,23 +37,24 @@ use judge::runner::Runner;
 use judge::tally::Tally;
 use replay::{Replayed, Replayer};
 
-/// A tool gets a quarter of the time for its first run, and at least this.
+/// The least timeout for the tool's first run, which otherwise gets a quarter of the total time.
 const FIRST_TIMEOUT: Duration = Duration::from_secs(30);
-/// Models grow while a run takes less than this, beyond twice what the tool takes on the smallest.
+/// Models grow while a run takes less than this time plus twice the tool's time on the smallest program.
 const QUICK: Duration = Duration::from_millis(100);
-/// A run may take so many times as long as a quick one, and at least `LEAST_TIMEOUT`.
+/// The timeout of a run is this multiple of the time of a quick run, and at least `LEAST_TIMEOUT`.
 const PATIENCE: u32 = 8;
 const LEAST_TIMEOUT: Duration = Duration::from_secs(2);
-/// Where the programs are counted, a result should not turn on the machine's speed.
+/// The least timeout with a fixed number of programs, where the result should not depend on the machine's speed.
 const LEAST_COUNTED_TIMEOUT: Duration = Duration::from_secs(10);
-/// A tool that takes longer than this on the smallest program sees few, so each of them gets more idioms in proportion.
+/// A tool that takes longer than this on the smallest program gets through few programs, so each of them gets
+/// proportionally more idioms.
 const USUAL_START: Duration = Duration::from_millis(500);
 const MOST_IDIOMS_IF_SLOW: usize = 40;
-/// After the time is up, what has been found is still shrunk: for a tenth of the time, within these limits.
+/// After the time is up, findings are still shrunk for a tenth of the total time, within these limits.
 const OVERTIME: [Duration; 2] = [Duration::from_secs(5), Duration::from_secs(60)];
 
 pub enum Conclusion {
-    /// The tool's command cannot be tested. The text continues the tool's name.
+    /// The tool's command cannot be tested. The text is a sentence that lacks only its subject, the tool's name.
     Unusable(String),
     Done(Box<Summary>),
 }
@@ -72,7 +76,7 @@ fn forms_for(options: &Options<'_>) -> Vec<Form> {
     forms
 }
 
-/// Returns how many idioms a program may have, for a tool that takes so long on the smallest one.
+/// Returns how many idioms a program may have, for a tool that takes `startup` on the smallest program.
 fn most_idioms_for(startup: Duration, usual: usize) -> usize {
     let in_proportion = usual as f64 * startup.div_duration_f64(USUAL_START);
     (in_proportion as usize).min(MOST_IDIOMS_IF_SLOW).max(usual)
@@ -93,7 +97,8 @@ fn warn_about_options(options: &Options<'_>, tool: Tool<'_>, tell: &dyn Fn(&str)
     }
 }
 
-/// Writes a folder into `root` for each cause that it finds. `tell` hears of each new one.
+/// Searches for faults, and writes a folder into `root` for each cause that it finds. `tell` receives warnings and a
+/// message for each new cause.
 pub fn stress(
     options: &Options<'_>,
     root: &Path,
@@ -137,7 +142,8 @@ pub fn stress(
         usual_refusals: &profile.usual_refusals,
         ..runner
     };
-    // Counted programs must not depend on the machine's speed, and more threads would only make a tool slower.
+    // A fixed number of programs must not depend on the machine's speed, and more idioms for threads would only make a
+    // tool slower.
     let startup =
         if options.count.is_some() || options.variation.has_threads { Duration::ZERO } else { profile.startup };
     let most_idioms = most_idioms_for(startup, options.variation.most_idioms);
@@ -149,7 +155,7 @@ pub fn stress(
     Ok(Conclusion::Done(Box::new(Campaign::run(setting, forms, tally)?)))
 }
 
-/// `tell` hears of each finding in its turn.
+/// Replays the stored findings, and passes each result to `tell` in order.
 pub fn replay_all<'a>(
     options: &Options<'_>,
     findings: &'a [Stored],

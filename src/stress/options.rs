@@ -1,4 +1,4 @@
-//! What the user has asked of a search.
+//! The options of the `stress` command.
 
 use std::time::Duration;
 
@@ -11,14 +11,14 @@ use crate::compiler::encode::Encoding;
 pub struct Options<'a> {
     pub tool: Tool<'a>,
     pub tool_version: Option<String>,
-    /// What each run draws from.
+    /// The groups of tool options that each run draws from.
     pub tool_options: OptionGroups,
-    /// The names of the kinds to report. If there is none, all are.
+    /// The names of the kinds of fault to report. If this is empty, all kinds are reported.
     pub only: Vec<String>,
-    /// It ends after this time, or after so many programs.
+    /// The search ends after this time, or after `count` programs.
     pub duration: Option<Duration>,
     pub count: Option<u64>,
-    /// For one run of the tool.
+    /// The time limit for one run of the tool.
     pub timeout: Option<Duration>,
     pub ignored: IgnoreList,
     pub threads: usize,
@@ -26,9 +26,9 @@ pub struct Options<'a> {
     pub encoding: Option<Encoding>,
     pub style: Option<Style>,
     pub property: Property,
-    /// Without it, programs in C are written for the tool's own data model.
+    /// The data model of C programs. If this is `None`, they are written for the tool's own.
     pub data_model: Option<DataModel>,
-    /// Its seed is that of the whole run.
+    /// The settings for drawing idioms. Their seed is the seed of the whole run.
     pub variation: Variation,
 }
 

@@ -1,4 +1,4 @@
-//! Findings with one cause share a folder, which holds the smallest of them.
+//! Groups findings by their cause. Each group has one folder, which holds its smallest finding.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -16,10 +16,10 @@ pub struct Group {
     pub folder: PathBuf,
     pub count: usize,
     pub smallest: Finding,
-    /// The time that went into shrinking its findings.
+    /// The time spent on shrinking the group's findings.
     pub time: Duration,
     pub known: Option<KnownFault>,
-    /// The tool has known faults, and this is none of them.
+    /// Whether the tool has known faults and this is not one of them.
     is_new: bool,
 }
 
@@ -35,11 +35,11 @@ impl Group {
     }
 }
 
-/// How findings that had one id before they were shrunk have fared so far.
+/// The record of the findings that had the same id before they were shrunk.
 struct History {
     id: String,
     count: usize,
-    /// The id that the last of them was shrunk to.
+    /// The id that the last of these findings had after shrinking.
     became: Option<String>,
 }
 
@@ -56,14 +56,14 @@ impl<'a> Groups<'a> {
         Groups { root, tool_info, all: Vec::new(), ignored, histories: Vec::new() }
     }
 
-    /// Counts one more of a known cause; false if it is not known.
+    /// Counts one more finding for the group with this id. Returns false if there is no such group.
     pub fn count(&mut self, id: &str) -> bool {
         let Some(group) = self.all.iter_mut().find(|group| group.id == id) else { return false };
         group.count += 1;
         true
     }
 
-    /// Counts one more of a known cause that has idioms or options, all of which are among these.
+    /// Counts one more finding for a known cause that has idioms or options, all of which are among `parts`.
     pub fn count_suspect(&mut self, parts: &[&'static str]) {
         let is_suspect = |own: &[&str]| !own.is_empty() && own.iter().all(|part| parts.contains(part));
         if let Some(group) = self.all.iter_mut().find(|group| is_suspect(&group.smallest.parts())) {
@@ -73,8 +73,8 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// The cause that a finding without idioms will most likely be shrunk to; `None` if it is worth shrinking.
-    /// Ever fewer with one id are, so that one fault cannot take all the time.
+    /// Returns the id that a finding without idioms will most likely have after shrinking, or `None` if it is worth
+    /// shrinking. Findings with the same id are shrunk ever more rarely, so that one fault cannot take all the time.
     pub fn likely_cause(&mut self, id: &str) -> Option<String> {
         let Some(history) = self.histories.iter_mut().find(|history| history.id == id) else {
             self.histories.push(History { id: id.to_owned(), count: 1, became: None });
@@ -84,7 +84,8 @@ impl<'a> Groups<'a> {
         history.became.clone().filter(|_| !history.count.is_power_of_two())
     }
 
-    /// The cause of a finding that had the id `before`. One that time has cut short is no reason for a new one.
+    /// Returns the final id of a finding that had the id `before`. If time ran out while it was shrunk, it joins the
+    /// cause of the previous such finding instead of starting a new one.
     pub fn cause_of(&mut self, before: &str, finding: &Finding, is_shrunk: bool) -> String {
         let Some(history) = self.histories.iter_mut().find(|history| history.id == before) else {
             return id_of(finding);
@@ -93,7 +94,7 @@ impl<'a> Groups<'a> {
         history.became.insert(id).clone()
     }
 
-    /// Returns its group if that is new.
+    /// Adds a finding to the group for `id`, and returns the group if it is new.
     pub fn add(&mut self, id: String, finding: Finding, time: Duration) -> Result<Option<&Group>> {
         let length = |finding: &Finding| finding.transcript.program.1.len();
         if let Some(group) = self.all.iter_mut().find(|group| group.id == id) {

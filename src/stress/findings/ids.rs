@@ -1,4 +1,4 @@
-//! The names of causes. They are the same in each run, and can be the names of folders.
+//! Builds the ids that name the causes of findings. An id is the same in every run, and is valid as a folder name.
 
 use crate::base::text::sha256;
 use crate::compiler::emit::Style;
@@ -9,15 +9,16 @@ use crate::stress::generate::case::Case;
 use crate::stress::judge::classify::{FAULT_KINDS, Kind};
 use crate::stress::judge::runner::Finding;
 
-/// The bits that numbers may have within the types of 8, 16, 32 and 64 bits, with room for a sum.
+/// The size classes, each with the most bits that a number may have in a type of that size, leaving room for a sum.
 const SIZES: [(usize, &str); 5] = [(6, "8-bit"), (14, "16-bit"), (30, "32-bit"), (62, "64-bit"), (usize::MAX, "wide")];
-/// File systems allow 255, and a temporary name needs some more.
+/// File systems allow names of 255 bytes, and a temporary name needs some of those.
 const MAX_FOLDER_NAME_BYTES: usize = 220;
 const HASH_LENGTH: usize = 8;
 const WRONG_VERDICT: &str = "wrong-verdict";
 
-/// A crash goes by the place that its message names, and by its options. Else the idioms and the options are the cause,
-/// with either wrong verdict; and without any, the style and the size of the numbers.
+/// Returns the id of a finding's cause. A crash is identified by the location in its message and by its options. Any
+/// other finding is identified by its idioms and options, where both kinds of wrong verdict share an id. If it has
+/// none, the style and the size of the numbers identify it.
 pub fn id_of(finding: &Finding) -> String {
     let parts = finding.parts();
     let Case { model, form, options, .. } = &finding.case;
@@ -47,7 +48,8 @@ pub fn without_idioms(kind: &str, style: Style, model: &Model) -> String {
     format!("{kind}.{}-{size}", style.name())
 }
 
-/// A hash says nothing to people, so the idioms follow it.
+/// Returns the name of a finding's folder: the id, followed by the idioms that it does not name, because a hash alone
+/// tells a reader nothing.
 pub fn folder_name(id: &str, idioms: &[impl AsRef<str>]) -> String {
     let unnamed = idioms.iter().map(AsRef::as_ref).filter(|idiom| !id.contains(idiom));
     let name = [id].into_iter().chain(unnamed).collect::<Vec<_>>().join(".");
@@ -59,7 +61,7 @@ pub fn is_id(text: &str) -> bool {
     has_kind && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".+-_".contains(&byte))
 }
 
-/// The kind, the style and the rank of the size, of an id without idioms.
+/// Splits an id without idioms into its kind, its style and the index of its size class.
 pub fn parts_of(id: &str) -> Option<(&str, &str, usize)> {
     let (kind, cause) = id.split_once('.')?;
     let (style, size) = cause.split_once('-')?;

@@ -1,4 +1,4 @@
-//! The list of `--ignore`: findings that the user knows of.
+//! The list that `--ignore` reads, which names the findings that the user already knows of.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::Path;
@@ -11,23 +11,23 @@ use crate::compiler::emit::{Idiom, Style};
 use crate::model::read::Source;
 
 const WILDCARD: char = '*';
-/// Only so many lines get a warning, since finding a line's number takes a pass over the file.
+/// At most this many lines get a warning, since finding a line's number takes a pass over the file.
 const MAX_WARNINGS: usize = 10;
 
 #[derive(Clone, Default)]
 pub struct IgnoreList {
     ids: HashSet<String>,
-    /// The ids that have no idioms, which also cover larger programs.
+    /// The ids without idioms, which also cover larger programs.
     sized_ids: BTreeSet<String>,
-    /// Each pattern, under the text before its first wildcard.
+    /// The patterns, keyed by the text before their first wildcard.
     patterns: HashMap<String, Vec<String>>,
     /// Each set of idioms and options that a line names, with the id of the first such line.
     pub parts: Vec<(Vec<&'static str>, String)>,
-    /// How often each line has covered a finding.
+    /// The number of findings that each line has covered.
     pub counts: BTreeMap<String, usize>,
 }
 
-/// A wildcard stands for any text.
+/// Returns whether the id matches the pattern, in which a wildcard stands for any text.
 fn matches(pattern: &str, id: &str) -> bool {
     let parts: Vec<&str> = pattern.split(WILDCARD).collect();
     let [first, middle @ .., last] = &parts[..] else { return pattern == id };
@@ -35,7 +35,7 @@ fn matches(pattern: &str, id: &str) -> bool {
     between.and_then(|rest| middle.iter().try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))).is_some()
 }
 
-/// An id without idioms also covers the findings that could be shrunk to it.
+/// Returns whether `line`, an id without idioms, covers `id` because that finding could be shrunk to it.
 fn covers_by_size(line: &str, id: &str) -> bool {
     parts_of(line).zip(parts_of(id)).is_some_and(|((kind, style, size), other)| {
         kind == other.0 && [other.1, Style::Plain.name()].contains(&style) && size <= other.2
@@ -43,7 +43,8 @@ fn covers_by_size(line: &str, id: &str) -> bool {
 }
 
 impl IgnoreList {
-    /// A line has an id, a pattern or the name of a finding's folder. `warn` hears of any other.
+    /// Reads a list in which each line has an id, a pattern or the name of a finding's folder. Any other line is
+    /// reported to `warn`.
     pub fn read(path: &Path, known: &[&'static Idiom], warn: &dyn Fn(&str)) -> Result<IgnoreList> {
         let source = Source::open(path)?;
         let known: HashSet<&'static str> = known.iter().map(|idiom| idiom.name).collect();
@@ -65,7 +66,7 @@ impl IgnoreList {
             let as_option = |own: &str| own.starts_with(OPTION_PREFIX).then(|| own.to_owned().leak() as &'static str);
             let parts: Vec<&'static str> =
                 named.iter().filter_map(|own| known.get(*own).copied().or_else(|| as_option(own))).collect();
-            // An id that also names something else is about fewer programs. A crash has a hash besides.
+            // An id that also names something unknown covers fewer programs. The id of a crash has a hash too.
             let is_whole = named.len() - parts.len() <= usize::from(id.starts_with("crash."));
             if is_whole && !parts.is_empty() && seen_parts.insert(parts.clone()) {
                 list.parts.push((parts, id.clone()));
@@ -97,7 +98,7 @@ impl IgnoreList {
         self.line_naming(id).is_some()
     }
 
-    /// Counts one more finding of this id, and returns how many its line has covered. It is `None` if no line does.
+    /// Counts one more finding with this id. Returns how many its line has covered, or `None` if no line covers it.
     pub fn count(&mut self, id: &str) -> Option<usize> {
         let line = self.line_naming(id).or_else(|| self.sized_ids.iter().find(|line| covers_by_size(line, id)))?;
         let count = self.counts.entry(line.clone()).or_default();

@@ -1,4 +1,4 @@
-//! A run as JUnit's XML, which CI pages show.
+//! Writes the results of a run as JUnit XML, which CI systems display.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -31,7 +31,7 @@ pub struct Entry {
     name: String,
     flaw: Option<Flaw>,
     message: String,
-    /// GitLab shows only this, so it repeats the message.
+    /// The text of the entry. It repeats the message, because GitLab shows only the body.
     body: String,
     time: Duration,
 }
@@ -65,7 +65,7 @@ pub struct Suite<'a> {
 }
 
 impl<'a> Suite<'a> {
-    /// GitLab drops a test whose name has come before, so a repeated one gets a number.
+    /// Creates a suite. A repeated name gets a number, because GitLab drops a test whose name it has already seen.
     pub fn new(tool: &'a str, mut entries: Vec<Entry>) -> Suite<'a> {
         let mut counts: HashMap<String, usize> = HashMap::new();
         for entry in &mut entries {

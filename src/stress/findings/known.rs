@@ -1,9 +1,10 @@
-//! The faults that `docs/faults.md` lists, so that a new one stands out.
+//! Recognises the faults that `docs/faults.md` lists, so that a new one stands out.
 
 use super::ids::without_options;
 use crate::compiler::emit::Idiom;
 
-/// `scripts/faults write` makes this from `fixtures/faults/`. Its columns are the tool, an id, the fixture and a link.
+/// The table that `scripts/faults write` generates from `fixtures/faults/`. Its columns are the tool, an id, the
+/// fixture and a link.
 const TABLE: &str = include_str!("../../../templates/known-faults.tsv");
 
 #[derive(Clone, Copy, serde::Serialize)]
@@ -26,7 +27,8 @@ pub fn has_known_faults(tool: &str) -> bool {
 }
 
 impl KnownFault {
-    /// The place of a crash moves from one version to the next, so a crash is also known by its one idiom.
+    /// Looks up a finding among the known faults. The location of a crash moves between versions of a tool, so a crash
+    /// with a single idiom is also matched by that idiom.
     pub fn matching(tool: &str, id: &str, idioms: &[&Idiom]) -> Option<KnownFault> {
         let by_idiom = match idioms {
             [only] if id.starts_with("crash.") && only.is_built_in => Some(format!("crash.{}", only.name)),

@@ -1,4 +1,4 @@
-//! The file `finding.json`, which has all that a replay needs to know about a finding.
+//! Reads and writes `finding.json`, which holds everything that a replay needs to know about a finding.
 
 use std::path::Path;
 
@@ -15,12 +15,12 @@ use crate::stress::judge::runner::Finding;
 
 pub const LABEL_FILE: &str = "finding.json";
 pub const REPORT_FILE: &str = "REPORT.md";
-/// It has the user's idioms that the finding needs.
+/// The file with the user-defined idioms that a finding needs.
 pub const IDIOMS_FILE: &str = "idioms.toml";
-/// The folders of version 1 have no label.
+/// The current version of the folder's format. Folders of version 1 have no `finding.json`.
 const VERSION: u32 = 3;
 
-/// The fields with a default are new in version 3.
+/// The contents of `finding.json`. The fields with a default are new in version 3.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Label {
     pub version: u32,
@@ -38,15 +38,15 @@ pub struct Label {
     loop_bound: u64,
     pub idiom_seed: u64,
     pub idiom_sites: [usize; 2],
-    /// The fault came in each of its runs.
+    /// Whether the fault occurred in every run on the program.
     pub steady: bool,
-    /// A program that has been cut down may have the other answer than its model.
+    /// Whether the model is feasible. A reduced program may have a different answer from its model.
     #[serde(default)]
     model_is_feasible: Option<bool>,
-    /// The drawn options that the fault needs, as their file has them.
+    /// The drawn options that the fault needs, as they are written in their file.
     #[serde(default)]
     pub options: Vec<String>,
-    /// One of them switches on checks.
+    /// Whether one of the options switches on checks.
     #[serde(default)]
     has_checks: bool,
     #[serde(default)]
@@ -58,14 +58,14 @@ pub struct Label {
     /// The tool's platform, if that was not x86.
     #[serde(default)]
     pub platform: Option<String>,
-    /// The variable and the line of each choice, and the line of the `switch`, by which a trace is read.
+    /// The variable and the line of each choice. These and the line of the `switch` are needed to read a trace.
     #[serde(default)]
     choices: Vec<(String, usize)>,
     #[serde(default)]
     switch_line: Option<usize>,
 }
 
-/// A repository may have changed the ends of the lines, so those do not count.
+/// Hashes a program without its carriage returns, because version control may have changed the line endings.
 pub fn hash_of(program: &[u8]) -> String {
     sha256(&program.iter().copied().filter(|&byte| byte != b'\r').collect::<Vec<u8>>())
 }
@@ -101,7 +101,7 @@ impl Label {
         }
     }
 
-    /// Reads the report of version 1, which has no id.
+    /// Builds a label from a report of version 1, which has no id.
     fn of_report(report: &str, folder: &Path) -> Option<Label> {
         let kind = report.lines().next()?.rsplit_once(": ")?.1.trim().replace(' ', "-");
         let (encoding, rest) = report.split_once("from `model.lp`, in the ")?.1.split_once(" encoding and the ")?;
@@ -118,7 +118,7 @@ impl Label {
         })
     }
 
-    /// Reads that of a folder of any version.
+    /// Reads the label of a finding's folder of any version.
     pub fn read(folder: &Path) -> Result<Label> {
         let path = folder.join(LABEL_FILE);
         if !path.exists() {
@@ -135,7 +135,7 @@ impl Label {
         serde_json::from_str(&source.text).map_err(damaged)
     }
 
-    /// Fails with the cause if one of them is malformed.
+    /// Parses the stored options. Fails with the reason if one of them is malformed.
     pub fn tool_options(&self) -> Result<Vec<&'static ToolOption>, &'static str> {
         self.options.iter().map(|text| ToolOption::of(text, self.has_checks)).collect()
     }

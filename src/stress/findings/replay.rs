@@ -1,4 +1,4 @@
-//! Runs stored findings against the tool as it is now.
+//! Runs the current version of a tool on stored findings, to see which faults are fixed.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -14,7 +14,7 @@ use crate::stress::judge::classify::Kind;
 use crate::stress::judge::probe::{ProbeResults, fitness};
 use crate::stress::judge::runner::{Outcome, Runner};
 
-/// A fault that did not come every time gets so many runs.
+/// The number of runs for a fault that did not occur every time.
 const RUNS_IF_UNSTEADY: usize = 20;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,14 +37,14 @@ impl Status {
 pub struct Replayed<'a> {
     stored: &'a Stored,
     pub status: Status,
-    /// What the tool does now.
+    /// A description of what the tool does now.
     detail: String,
     time: Duration,
 }
 
 pub struct Replayer<'a> {
     runner: Runner<'a>,
-    /// The tool is tried once for each form and data model.
+    /// The cached results of probing the tool, which is done once for each form and data model.
     known: Mutex<Vec<((Form, DataModel), ProbeResults)>>,
 }
 
@@ -52,7 +52,7 @@ fn untested(why: impl Into<String>) -> Result<(Status, String)> {
     Ok((Status::Untested, why.into()))
 }
 
-/// Returns the stored program, or the one that we write today where only that lets us judge the tool's evidence.
+/// Returns the stored program, or a newly generated one if the tool's evidence can only be judged on that.
 fn question_for(stored: &Stored, case: &Case) -> Question {
     let mut own = case.question(stored.format);
     own.is_reachable = stored.label.reachable;
@@ -66,7 +66,7 @@ fn question_for(stored: &Stored, case: &Case) -> Question {
     Question { printed, is_of_model: stored.label.is_about_evidence(), ..own }
 }
 
-/// Whether the tool refuses even the smallest program under the options of the case.
+/// Returns whether the tool refuses even the smallest program under the case's options.
 fn rejects_options(runner: &Runner<'_>, case: &Case) -> Result<bool> {
     let Some(smallest) = Case::smallest(case.form, true)?.filter(|_| !case.options.is_empty()) else {
         return Ok(false);
@@ -151,7 +151,7 @@ impl<'a> Replayer<'a> {
         if stored.folder.join(FILE_WITH_PRELUDE).exists() && runner.tool.prelude().is_none() {
             return untested("it was found with a prelude; give --prelude");
         }
-        // A fault may show on one platform only, even in a program that is right on all.
+        // A fault may show on only one platform, even in a program that is valid on all.
         let platform = profile.platform;
         let has_other_sizes = platform.has_known_sizes && platform.data_model != label.data_model;
         let has_moved = has_other_sizes || (label.version >= 3 && platform.unusual_description() != label.platform);

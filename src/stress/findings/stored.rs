@@ -1,4 +1,4 @@
-//! A finding's folder as a later run reads it.
+//! Reads the folders of findings that earlier runs have written, and merges collections of them.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -17,7 +17,7 @@ use crate::model::Model;
 use crate::model::read::Source;
 use crate::stress::generate::case::Form;
 
-/// Up to version 2 of the folder, a program with all the idioms of one of these lists had no certain answer.
+/// In folders up to version 2, a program that has all the idioms of one of these lists has no certain answer.
 const ONCE_UNSOUND: [&[&str]; 10] = [
     &["strcpy"],
     &["strcat"],
@@ -31,7 +31,7 @@ const ONCE_UNSOUND: [&[&str]; 10] = [
     &["in-volatile", "cleared-first"],
 ];
 const ONCE_UNSOUND_UNDER_TERMINATION: &str = "loop-flag";
-/// A folder whose name starts so holds no charge against a tool.
+/// A folder whose name starts with this prefix or with `OWN_FAULT` holds no confirmed fault of the tool.
 pub const UNSHRUNK: &str = "unshrunk-";
 pub const OWN_FAULT: &str = "our-own-fault-";
 
@@ -41,7 +41,7 @@ pub struct Stored {
     pub format: Format,
     pub form: Form,
     pub model: Model,
-    /// This is empty if the program's file is gone.
+    /// The text of the program, which is empty if its file is missing.
     pub text: Vec<u8>,
     idioms: Vec<&'static Idiom>,
 }
@@ -51,7 +51,8 @@ fn is_finding(folder: &Path) -> bool {
     has(LABEL_FILE) || (has("model.lp") && (has(REPORT_FILE) || has("command.txt")))
 }
 
-/// A repository keeps an empty folder by a hidden file, and a job may write its JUnit file or its list of ids there.
+/// Returns whether a file is expected in a folder of findings. Repositories keep an empty folder with a hidden file,
+/// and a CI job may write its JUnit file or its list of ids there.
 fn may_stand_beside_findings(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     name.starts_with('.') || [".xml", ".json", ".txt", ".md", ".log"].iter().any(|ending| name.ends_with(ending))
@@ -78,7 +79,7 @@ impl Stored {
         };
         let mut idioms = built_in().to_vec();
         if folder.join(IDIOMS_FILE).exists() {
-            // A later release may have built in an idiom of the same name, and then the folder's own is meant.
+            // A later release may have a built-in idiom of the same name. The folder's own takes precedence.
             let source = Source::open(&folder.join(IDIOMS_FILE))?;
             let own = source.locate(read_idioms(&source.text, &[]))?;
             idioms.retain(|idiom| !own.contains(idiom));
@@ -109,7 +110,7 @@ impl Stored {
         }
     }
 
-    /// Before version 3, every program in C with idioms was for LP64.
+    /// Returns what the program assumes about the platform. Before version 3, every C program with idioms assumed LP64.
     pub fn assumptions(&self) -> Vec<Assumption> {
         if self.label.version >= 3 || self.format != Format::C || self.label.idioms.is_empty() {
             return self.label.assumes.clone();
@@ -117,7 +118,8 @@ impl Stored {
         self.idioms.iter().flat_map(|idiom| idiom.definition.assumes.clone()).chain([Assumption::Lp64]).collect()
     }
 
-    /// Before version 3 there is no hash. But a report then shows a program that was cut down, and any other has its header.
+    /// Returns whether the stored program is unchanged. Before version 3 there is no hash, so a reduced program is
+    /// compared with the listing in its report, and any other must still have its header.
     fn has_its_program(&self) -> bool {
         if let Some(hash) = &self.label.program_sha256 {
             return *hash == hash_of(&self.text);
@@ -131,7 +133,7 @@ impl Stored {
             && report.is_none_or(|report| report.replace('\r', "").contains(&format!("\n{text}```")))
     }
 
-    /// Returns why no run on its program can tell whether the fault is still there.
+    /// Returns the reason, if any, why running the stored program cannot tell whether the fault is still there.
     pub fn flaw(&self) -> Option<&'static str> {
         let has = |name: &&str| self.label.idioms.iter().any(|own| own == name);
         let was_unsound = ONCE_UNSOUND.iter().any(|names| names.iter().all(has))
@@ -149,7 +151,8 @@ impl Stored {
         Stored::each_in(folders)?.into_iter().collect()
     }
 
-    /// Each folder is that of a finding, or of a run. A damaged finding has an error of its own.
+    /// Reads the findings in these folders, each of which is one finding or the output of a run. A damaged finding
+    /// yields an error of its own.
     pub fn each_in(folders: &[PathBuf]) -> Result<Vec<Result<Stored>>> {
         let mut all = Vec::new();
         for folder in folders {
@@ -196,7 +199,8 @@ fn copy_all(from: &Path, to: &Path) -> std::io::Result<()> {
     Ok(())
 }
 
-/// Copies the smallest finding of each id that `destination` lacks. Returns all that it then has, each with whether it is new.
+/// Copies the smallest finding of each id that `destination` lacks. Returns all the findings that are then there, each
+/// with whether it is new.
 pub fn merge(sources: &[PathBuf], destination: &Path) -> Result<Vec<(Stored, bool)>> {
     let mut found = Stored::all_in(sources)?;
     found.sort_by_key(|stored| stored.text.len());

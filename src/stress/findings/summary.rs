@@ -1,4 +1,4 @@
-//! What a run has covered and found.
+//! Summarises what a run has covered and found, as text, JSON or JUnit entries.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -19,7 +19,7 @@ pub struct Summary {
     pub(in crate::stress) groups: Vec<Group>,
     pub(in crate::stress) ignored: BTreeMap<String, usize>,
     pub(in crate::stress) exclusions: Exclusions,
-    /// The names of the idioms and the options that no run has had.
+    /// The names of the idioms and options that no run has used.
     pub(in crate::stress) untried: Vec<&'static str>,
 }
 
@@ -39,17 +39,17 @@ impl Summary {
         !self.groups.is_empty()
     }
 
-    /// Returns why the run does not show the tool to be sound, if it does not.
+    /// Returns the reason, if any, why the run does not count as a successful test of the tool.
     pub fn shortfall(&self) -> Option<String> {
         self.tally.shortfall()
     }
 
-    /// Where a referee has overruled ilp2bp.
+    /// Returns a description of each case in which a referee has shown ilp2bp's own answer to be wrong.
     pub fn own_faults(&self) -> impl Iterator<Item = &str> {
         self.exclusions.with_reason(Reason::OwnFault).map(|exclusion| &*exclusion.detail)
     }
 
-    /// Returns the forms, the idioms and the options that no run has had, each with its noun.
+    /// Returns the forms, idioms and options that no run has used. Each list comes with the noun for its items.
     fn untried(&self) -> [(&'static str, Vec<String>); 3] {
         let names = self.untried.iter().map(|&name| name.to_owned());
         let (options, idioms) = names.partition(|name| name.starts_with(OPTION_PREFIX));

@@ -1,4 +1,4 @@
-//! One test of a checker: a model with a certain answer, and the way in which its program is written.
+//! A test case for a checker: a model whose answer is certain, and the way in which its program is written.
 
 use std::time::Duration;
 
@@ -17,8 +17,8 @@ use crate::referee::{Referee, Ruling, Subject};
 use crate::solver::check::{CheckOptions, Report, Verdict, check};
 use crate::solver::prove::verified_refutation;
 
-/// A model that takes our own engines longer is passed over.
-/// Nearly all take milliseconds, so a seed gives the same models on a slow machine.
+/// A model that takes the embedded engines longer than this is skipped. Nearly all take milliseconds, so a seed gives
+/// the same models on a slow machine.
 const ANSWER_TIME: Duration = Duration::from_secs(5);
 const MAX_RUN_LENGTH: u64 = 10_000;
 
@@ -38,9 +38,9 @@ impl std::fmt::Display for Form {
 
 #[derive(Clone)]
 pub enum Truth {
-    /// With a run of the program that our interpreter has taken to the target.
+    /// A solution, and a run of the program that the interpreter has followed to the target.
     Feasible { solution: Vec<Int>, run: Vec<Step> },
-    /// With a VIPR certificate that our verifier has accepted.
+    /// A VIPR certificate that the built-in verifier has accepted.
     Infeasible { certificate: Vec<u8> },
 }
 
@@ -51,29 +51,29 @@ pub struct Case {
     pub truth: Truth,
     pub variation: Variation,
     pub options: Vec<&'static ToolOption>,
-    /// What the tool gets in place of the model's own program.
+    /// The reduced program, which the tool gets in place of the model's own.
     pub reduced: Option<Reduced>,
 }
 
 #[derive(Clone)]
 pub struct Reduced {
     pub program_tree: ProgramTree,
-    /// Those that lead to the target, if any do.
+    /// The choices that lead to the target, if it is reachable.
     pub choices: Option<Vec<u64>>,
-    /// It has lost only comments and idioms, so it still runs as its model's program does.
+    /// Whether only comments and idioms were removed, so that the program still runs as its model's program does.
     pub is_of_model: bool,
 }
 
-/// A program as the tool gets it, with its answer.
+/// A program as the tool gets it, with the correct answer.
 #[derive(Clone)]
 pub struct Question {
     pub printed: Printed,
     pub is_reachable: bool,
-    /// It makes the choices of its model's program, so a trace or a certificate can be judged.
+    /// Whether the program makes the same choices as its model's program, so that its evidence can be judged.
     pub is_of_model: bool,
 }
 
-/// The model of an instance, with numbered names.
+/// Converts an instance into a model with numbered names.
 pub fn model_of(instance: &Instance) -> Model {
     let mut model = Model::numbered(instance.columns.iter().map(|column| column.range.clone()));
     for row in &instance.rows {
@@ -86,7 +86,7 @@ pub fn solve(model: &Model) -> Result<Report> {
     check(model, &CheckOptions::repeatable(Some(ANSWER_TIME)))
 }
 
-/// A run to the target within the completeness depth, so that no bounded checker is excused.
+/// Returns a run to the target within the completeness depth, so that even a bounded checker must find it.
 fn run_for(encoded: &Encoded, solution: &[Int]) -> Option<Vec<Step>> {
     let point = encoded.system_point(solution);
     let longest = encoded.program.complete_depth().map_or(MAX_RUN_LENGTH, |depth| depth.min(MAX_RUN_LENGTH));
@@ -94,7 +94,7 @@ fn run_for(encoded: &Encoded, solution: &[Int]) -> Option<Vec<Step>> {
 }
 
 impl Case {
-    /// `None` unless the model has this answer for certain.
+    /// Returns a case for the model, or `None` unless it is certain that the model has the answer `is_feasible`.
     pub fn of(model: Model, form: Form, is_feasible: bool) -> Result<Option<Case>> {
         let report = solve(&model)?;
         let truth = match report.verdict {
@@ -118,14 +118,15 @@ impl Case {
         }))
     }
 
-    /// Returns `2 x = 2` or `2 x = 1` over a bit, without idioms.
+    /// Returns the case `2 x = 2` or `2 x = 1` for a binary `x`, without idioms.
     pub fn smallest(form: Form, is_feasible: bool) -> Result<Option<Case>> {
         let mut model = Model::numbered([Range::BINARY]);
         model.push_row(None, vec![(0, 2.into())], Range::exactly(if is_feasible { 2 } else { 1 }));
         Ok(Case::of(model, form, is_feasible)?.map(|case| case.allowing(Vec::new())))
     }
 
-    /// With the same answer, the same idioms and the same options; `None` unless that is certain.
+    /// Returns a case for another model and form, with the same idioms and options. Returns `None` unless its answer is
+    /// certainly the same too.
     pub fn with(&self, model: Model, form: Form) -> Result<Option<Case>> {
         let case = Case::of(model, form, self.solution().is_some())?;
         Ok(case.map(|case| Case { variation: self.variation.clone(), options: self.options.clone(), ..case }))
@@ -138,13 +139,13 @@ impl Case {
         }
     }
 
-    /// Returns the names of what can be left out of it: its idioms, and then its options.
+    /// Returns the names of the case's parts, which are what can be left out of it: its idioms, and then its options.
     pub fn parts(&self, format: Format) -> Vec<&'static str> {
         let idioms = self.idioms(format).into_iter().map(|idiom| idiom.name);
         idioms.chain(self.options.iter().map(|option| option.name)).collect()
     }
 
-    /// Returns it with only those of its idioms and options that have these names.
+    /// Returns the case with only the idioms and options that have these names.
     pub fn keeping(&self, parts: &[&str], format: Format) -> Case {
         let mut idioms = self.idioms(format);
         idioms.retain(|idiom| parts.contains(&idiom.name));
@@ -157,7 +158,7 @@ impl Case {
         Rendering { variation: self.variation.clone(), property: self.form.property, ..self.form.style.into() }
     }
 
-    /// `None` for a format that is not printed from a tree.
+    /// Returns the program's syntax tree, or `None` for a format that is not printed from a tree.
     pub fn program_tree(&self, format: Format) -> Option<ProgramTree> {
         match &self.reduced {
             Some(reduced) => Some(reduced.program_tree.clone()),
@@ -177,7 +178,7 @@ impl Case {
         Question { printed: self.printed(format), is_reachable: self.is_reachable(), is_of_model }
     }
 
-    /// Whether the program that the tool gets can reach its target.
+    /// Returns whether the program that the tool gets can reach its target.
     pub fn is_reachable(&self) -> bool {
         self.reduced.as_ref().map_or(self.solution().is_some(), |reduced| reduced.choices.is_some())
     }
@@ -189,7 +190,7 @@ impl Case {
         self.program_tree(format).map_or_else(|| self.variation.swarm(format), |program_tree| program_tree.idioms())
     }
 
-    /// What the calls of a tree must return for that; `None` if the target is unreachable.
+    /// Returns the values that the program's choices must have to reach the target, or `None` if it is unreachable.
     pub fn choices_to_target(&self) -> Option<Vec<u64>> {
         match (&self.reduced, &self.truth) {
             (Some(reduced), _) => reduced.choices.clone(),
@@ -198,7 +199,7 @@ impl Case {
         }
     }
 
-    /// Whether it can be written in the format, and its choices are those that the interpreter of trees makes.
+    /// Returns whether the case can be written in the format, with the same choices that the tree interpreter makes.
     pub fn suits(&self, format: Format) -> bool {
         let program = self.encoded().program;
         let has_wide_port = format == Format::Verilog && program.input_widths().iter().any(|&width| width >= 64);
@@ -209,7 +210,7 @@ impl Case {
             && !has_wide_port
     }
 
-    /// Has the program run without the tool. Returns `None` for a format that needs no referee.
+    /// Has the referee run the program without the tool. Returns `None` for a format that needs no referee.
     pub fn refereed(&self, referee: &Referee, format: Format) -> Result<Option<Ruling>> {
         self.as_subject(format, |subject| referee.rule(subject))
     }
@@ -242,7 +243,7 @@ impl Case {
     }
 }
 
-/// Shrinking makes this less, so it ends.
+/// Returns a measure of the model's size. Each step of shrinking must decrease it, which ensures termination.
 pub fn size_of(model: &Model) -> (usize, usize, usize, usize, Int) {
     let instance = Instance::of(model);
     let missing_bounds = model.variables.values().filter(|range| !range.is_bounded()).count();

@@ -1,11 +1,11 @@
-//! The idioms and options that later programs go without, so that one fault or one refusal does not hide the rest.
+//! Tracks the idioms and options to leave out of later programs, so that one fault or refusal does not hide the rest.
 
 use std::collections::BTreeMap;
 
 use crate::compiler::emit::Idiom;
 use crate::compiler::emit::idioms::OPTION_PREFIX;
 
-/// An idiom or an option is too slow once so many of its programs have timed out, and that is most of them.
+/// An idiom or option is too slow once this many of its programs have timed out, if those are more than half of them.
 const MAX_TIMEOUTS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -13,12 +13,12 @@ pub enum Reason {
     Fault,
     Refused,
     Slow,
-    /// The referee has overruled us.
+    /// The referee has shown ilp2bp's own answer to be wrong.
     OwnFault,
 }
 
 pub struct Exclusion {
-    /// The names of idioms and options. No run has all of them again.
+    /// The names of idioms and options that no later run may have all together.
     pub parts: Vec<&'static str>,
     pub why: Reason,
     pub detail: String,
@@ -50,20 +50,21 @@ impl Exclusions {
         self.uses.get(part).is_some_and(|uses| uses.verdicts > 0)
     }
 
-    /// Whether the parts are one option, under which the tool has given a verdict before.
+    /// Returns whether `parts` is a single option under which the tool has given a verdict before.
     pub fn is_working_option(&self, parts: &[&str]) -> bool {
         matches!(parts, [only] if only.starts_with(OPTION_PREFIX) && self.has_led_to_verdict(only))
     }
 
-    /// A tool may reject an option on some programs only. It stays if it has ever led to a verdict.
+    /// Excludes parts that the tool has refused. An option that has ever led to a verdict is kept, since a tool may
+    /// reject it on some programs only.
     pub fn learn_refusal(&mut self, parts: Vec<&'static str>, detail: String) {
         if !self.is_working_option(&parts) {
             self.learn(parts, Reason::Refused, detail);
         }
     }
 
-    /// If a refusal names a keyword such as `_Complex`, and the tool has never answered a program with that keyword,
-    /// this leaves out all the idioms that have it.
+    /// Excludes all the idioms that use a keyword such as `_Complex`, if a refusal names that keyword and the tool has
+    /// never answered a program that has it.
     pub fn learn_refused_keyword(&mut self, refused: &[&Idiom], detail: &str, allowed: &[&'static Idiom]) {
         let words = detail.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
         for keyword in words.filter(|word| word.starts_with('_') && refused.iter().any(|idiom| idiom.names(word))) {
@@ -81,7 +82,7 @@ impl Exclusions {
         self.uses.contains_key(part)
     }
 
-    /// Returns how many runs have had each option, or else each idiom.
+    /// Returns how many runs have used each option or, if `are_options` is false, each idiom.
     pub fn programs_with(&self, are_options: bool) -> BTreeMap<&'static str, usize> {
         let uses = self.uses.iter().filter(|(name, _)| name.starts_with(OPTION_PREFIX) == are_options);
         uses.map(|(&name, uses)| (name, uses.programs)).collect()
@@ -103,7 +104,7 @@ impl Exclusions {
         }
     }
 
-    /// Returns why no program has all of these again, if none has.
+    /// Returns the reason why this combination of parts is excluded, if it is.
     pub fn against(&self, parts: &[&'static str]) -> Option<Reason> {
         let is_meant = |exclusion: &&Exclusion| exclusion.parts.iter().all(|part| parts.contains(part));
         self.all.iter().filter(|exclusion| !exclusion.parts.is_empty()).find(is_meant).map(|exclusion| exclusion.why)

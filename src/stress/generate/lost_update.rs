@@ -8,7 +8,7 @@ use crate::compiler::program::Machine;
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
     registers: Vec<Int>,
-    /// The moves that each thread with a limit has made.
+    /// The number of moves that each thread has made. Only threads with a limit are counted.
     moves: Vec<u32>,
     has_lost_update: bool,
 }
@@ -27,7 +27,8 @@ fn after_move(machine: &Machine, state: &State, thread: usize, lost: Option<usiz
     Some(next)
 }
 
-/// An update is lost if one thread reads a register, a second makes a whole move, and the first then writes its sum.
+/// Returns whether the target is reachable with at most one lost update. An update is lost if one thread reads a
+/// register, a second makes a whole move, and the first then writes its sum.
 pub fn is_solved_by_lost_update(machine: &Machine) -> bool {
     let threads = 0..machine.choices.len();
     let registers_of = |thread: usize| machine.choices[thread].effects.iter().map(|effect| effect.0);

@@ -1,15 +1,16 @@
-//! Draws the options of one run.
+//! Draws the options that the tool gets in one run.
 
 use crate::base::random::Random;
 use crate::checkers::{OptionGroups, ToolOption};
 use crate::compiler::emit::idioms::Feature;
 use crate::compiler::emit::{Idiom, Property, Standing};
 
-/// A run draws up to so many groups.
+/// A run draws options from at most this many groups.
 const MAX_GROUPS: usize = 4;
 
-/// A check may flag what only gcc defines, or a division of floats by zero, which IEEE 754 defines.
-/// Under another property, an alarm of a check could not be told from the target.
+/// Returns whether the program may be run with checks for undefined behaviour. Such a check may flag what only gcc
+/// defines, or a floating-point division by zero, which IEEE 754 defines. Under a property other than reachability, its
+/// alarm could not be told apart from the target.
 fn suits_checks(idioms: &[&Idiom], property: Property) -> bool {
     let is_strict = |idiom: &&Idiom| idiom.standing == Standing::Standard && !idiom.uses(Feature::Floats);
     property == Property::UnreachCall && idioms.iter().all(is_strict)

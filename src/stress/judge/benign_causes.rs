@@ -1,4 +1,5 @@
-//! What may lie behind a wrong verdict, other than a fault of the tool.
+//! Looks for explanations of a wrong verdict other than a fault of the tool, such as a low bound or a library function
+//! that the tool does not model.
 
 use std::collections::BTreeSet;
 
@@ -14,11 +15,13 @@ use crate::compiler::encode::Encoding;
 use crate::stress::generate::case::Question;
 
 const SPARE_ROUNDS: u64 = 40;
-/// Each further round of a thread multiplies the schedules, and our idioms for threads call nothing with a long loop.
+/// The extra unwinding for threads. It is small because each further iteration multiplies the schedules, and the
+/// built-in idioms for threads call nothing with a long loop.
 const SPARE_ROUNDS_WITH_THREADS: u64 = 4;
-/// A user's idiom may understate its loops. A program that is cut down has few others, so it can be unwound this far.
+/// The extra unwinding for a user's idiom, which may understate its loop bound. A reduced program has few other loops,
+/// so it can be unwound this far.
 const SPARE_USER_ROUNDS: u64 = 1100;
-/// SV-COMP requires a model of each of these. Every concurrent program has those for threads.
+/// SV-COMP requires a verifier to model these functions. Every concurrent program calls those for threads.
 const MODELLED_EVERYWHERE: [&str; 13] = [
     "__assert_fail",
     "abort",
@@ -36,7 +39,7 @@ const MODELLED_EVERYWHERE: [&str; 13] = [
 ];
 const PATIENCE: u32 = 4;
 
-/// `None` if there is no excuse.
+/// Returns a benign explanation of the finding, or `None` if it stands as a fault of the tool.
 pub fn excuse_for(finding: &Finding, runner: &Runner<'_>) -> Result<Option<&'static str>> {
     let patient = Runner { timeout: PATIENCE * runner.timeout, deadline: None, ..*runner };
     Ok(if !finding.kind.is_wrong_verdict() {
@@ -61,13 +64,14 @@ fn comes_again(finding: &Finding, printed: &Printed, runner: &Runner<'_>) -> Res
     Ok(matches!(runner.run_on(&finding.case, &question)?.0, Outcome::Wrong(again) if again.kind == finding.kind))
 }
 
-/// Its library may have loops of its own.
+/// Returns whether the wrong verdict goes away with more unwinding. The tool's library models may have their own loops.
 fn needs_more_unwinding(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     let is_about_termination = finding.case.form.property == Property::Termination;
     if (finding.kind == Kind::MissedTarget) == is_about_termination || runner.tool.methods() != Methods::Bounded {
         return Ok(false);
     }
-    // A wrong value may only delay the target, so an idiom that cannot have a loop is not excused by a longer run.
+    // A wrong value may merely delay the target, so success with a higher bound clears the tool only if an idiom can
+    // have a loop.
     let may_loop = |idiom: &&Idiom| match idiom.format {
         Format::C => !idiom.is_built_in || idiom.definition.loop_bound > 0 || !idiom.definition.calls.is_empty(),
         format => format == Format::Java,
@@ -87,7 +91,8 @@ fn needs_more_unwinding(finding: &Finding, runner: &Runner<'_>) -> Result<bool> 
     Ok(!comes_again(finding, &printed, runner)?)
 }
 
-/// Some tools do not say so. They then answer just as they do for a function that nobody can know.
+/// Returns whether the tool has no model of a library function that the program calls. Some tools treat such a function
+/// as unknown and print no warning. To detect that, the function is renamed, and the answer then stays the same.
 fn lacks_a_model(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     let called = finding.idioms().into_iter().flat_map(|idiom| &idiom.definition.calls);
     let functions: BTreeSet<&str> =

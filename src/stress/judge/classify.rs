@@ -1,4 +1,4 @@
-//! Decides what one run of the tool counts as. In doubt, the tool has done no wrong.
+//! Classifies one run of the tool as right, wrong or inconclusive. In case of doubt, the tool is not blamed.
 
 use crate::checkers::{Cause, Claim, Crash, NoVerdict, blames_a_true_assertion};
 
@@ -8,13 +8,13 @@ pub enum Kind {
     FalseAlarm,
     FalseTrace,
     FalseCertificate,
-    /// It holds the text by which crashes are told apart.
+    /// A crash, with the signature by which crashes are told apart.
     Crash(String),
-    /// The tool does not take a construct. That is no fault, but is shrunk like one, to learn which construct.
+    /// The tool does not support a construct. That is not a fault, but it is shrunk like one to find the construct.
     Refusal,
 }
 
-/// The names of the kinds that are charges.
+/// The names of the kinds that are faults of the tool, which are all but `Refusal`.
 pub const FAULT_KINDS: [&str; 5] = ["missed-target", "false-alarm", "false-trace", "false-certificate", "crash"];
 
 impl Kind {
@@ -42,19 +42,20 @@ impl Kind {
     }
 }
 
-/// What a phrase of refusal excuses.
+/// The kinds of misbehaviour that a refusal message can explain.
 #[derive(Clone, Copy, PartialEq)]
 enum RefusalScope {
-    /// The tool goes on without a part of the program, so its verdict is void. It has no reason to crash.
+    /// The tool continues without a part of the program, so its verdict is void. This does not explain a crash.
     Verdict,
-    /// The tool ends at a construct that it lacks. If it goes on, the phrase was about something else.
+    /// The tool stops at an unsupported construct. If it continues, the phrase was about something else.
     Abort,
     Both,
     /// The tool rejects an option, perhaps by an exception that it does not catch.
     Option,
 }
 
-/// By these phrases, in lower case, a tool says that it lacks a construct or a function's body, or rejects a pair of options.
+/// The phrases, in lower case, with which a tool says that it lacks a construct or a function's body, or that it
+/// rejects an option or a combination of options.
 const REFUSALS: [(&str, RefusalScope); 20] = [
     ("no body for", RefusalScope::Verdict),
     ("neither code nor spec", RefusalScope::Verdict),
@@ -77,34 +78,34 @@ const REFUSALS: [(&str, RefusalScope); 20] = [
     ("unrecognized option", RefusalScope::Option),
     ("unrecognised option", RefusalScope::Option),
 ];
-/// A tool that gives up on purpose raises this signal, or an exception.
+/// The signature of SIGABRT. A tool that gives up on purpose raises this signal or an exception.
 const ABORT: &str = "signal 6";
 
 /// All that is known about one run.
 pub struct Observation<'a> {
     pub claim: Claim,
     pub is_reachable: bool,
-    /// The program is that of its model, so that a trace or a certificate can be judged.
+    /// Whether the program runs as its model's program does, so that a trace or a certificate can be judged.
     pub is_of_model: bool,
-    /// The format's standard makes a trace wrong that ends too early.
+    /// Whether the format's standard makes a trace wrong if it ends too early.
     pub owes_whole_trace: bool,
-    /// The run has a part, such as an idiom, that the tool may refuse and that can be left out.
+    /// Whether the run has a part, such as an idiom, that the tool may refuse and that can be left out.
     pub has_optional_part: bool,
     pub log: &'a str,
-    /// What `refusals_in` has found in a run that was right. Such a line says nothing about this program.
+    /// The lines that `refusals_in` found in a run with a right answer. They say nothing about this program.
     pub usual_refusals: &'a [String],
 }
 
 #[derive(Debug, PartialEq)]
 pub enum Class {
     Right,
-    /// The lines say what exactly is wrong, where the kind does not say it all.
+    /// The tool is wrong or refuses the program. The lines give the details that the kind does not.
     Wrong(Kind, Vec<String>),
     Unknown,
     Stopped,
     OutOfMemory,
     Failed(String),
-    /// Checked evidence contradicts the model's answer, which is our own fault.
+    /// Checked evidence contradicts the model's answer, which is a bug in ilp2bp.
     Contradiction,
 }
 
@@ -113,23 +114,24 @@ fn has_phrase(line: &str, is_meant: impl Fn(RefusalScope) -> bool) -> bool {
     REFUSALS.iter().any(|&(phrase, excuses)| is_meant(excuses) && lower.contains(phrase))
 }
 
-/// Counts and times differ from run to run.
+/// Removes the digits from a line, because counts and times differ from run to run.
 fn without_numbers(line: &str) -> String {
     line.trim().replace(|c: char| c.is_ascii_digit(), "")
 }
 
-/// Returns the lines that look like a refusal. A missing `abort` stays one, since small programs are right without it.
+/// Returns the lines that look like a refusal, to be ignored in later runs. A line about a missing `abort` is never
+/// ignored, because a tool can be right on small programs without that function.
 pub fn refusals_in(log: &str) -> Vec<String> {
     log.lines().filter(|line| has_phrase(line, |_| true) && !line.contains("abort")).map(without_numbers).collect()
 }
 
-/// Returns a line by which the tool says that its verdict is not about the whole program.
+/// Returns a line in which the tool says that its verdict does not cover the whole program.
 pub fn voiding_line<'a>(log: &'a str, usual_refusals: &[String]) -> Option<&'a str> {
     let voids = |line: &&str| has_phrase(line, |scope| matches!(scope, RefusalScope::Verdict | RefusalScope::Both));
     log.lines().filter(voids).find(|line| !usual_refusals.contains(&without_numbers(line))).map(str::trim)
 }
 
-/// Returns the first error, which names the cause. The last line mostly says only that there was one.
+/// Returns the first error in the log, which names the cause. The last line usually says only that there was an error.
 fn first_error(log: &str) -> Option<String> {
     let lines: Vec<&str> = log.lines().map(str::trim).filter(|line| line.contains(char::is_alphabetic)).collect();
     let position = lines.iter().position(|line| line.to_ascii_lowercase().contains("error"))?;
@@ -143,7 +145,7 @@ impl Observation<'_> {
         !self.usual_refusals.contains(&without_numbers(line))
     }
 
-    /// Returns the line by which the tool gives up at a construct, in the message of its crash or as an error before it.
+    /// Returns the line in which the tool gives up on a construct, either in its crash message or in an earlier error.
     fn refusal_behind<'a>(&'a self, crash: &'a Crash) -> Option<&'a str> {
         let is_signal = crash.sign.starts_with("signal");
         let own_words = crash
@@ -241,7 +243,7 @@ mod tests {
     #[test]
     fn each_run_counts_as_the_table_says() {
         let usual_refusals = refusals_in("warning: unsupported option, 12 ms\nno body for abort");
-        // The claim, the log, whether the target is reachable, and the class without and with idioms.
+        // Each row has the claim, the log, whether the target is reachable, and the class without and with idioms.
         let table = [
             ("run", "", true, ["right"; 2]),
             ("run", "", false, ["contradiction"; 2]),

@@ -1,4 +1,4 @@
-//! Runs the tool on a program, and decides whether it has done wrong.
+//! Runs the tool on a program, and decides whether the result is a fault of the tool.
 
 pub mod benign_causes;
 pub mod classify;

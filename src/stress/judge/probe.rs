@@ -12,34 +12,34 @@ use crate::compiler::emit::{DataModel, Format, Platform, Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::stress::generate::case::{Case, Form, Truth};
 
-/// The calibration takes up to so many runs.
+/// The calibration takes at most this many runs.
 const CALIBRATION_RUNS: u32 = 18;
 
-/// A tool for threads must find a target behind so many context switches.
+/// A tool for concurrent programs must find a target that needs this many context switches.
 const LEAST_SWITCHES: u64 = 2;
-/// An idiom for threads takes up to so many of its own.
+/// An idiom for threads adds at most this many context switches.
 const SWITCHES_PER_IDIOM: u64 = 4;
 
 /// What is known about a tool before it is judged.
 #[derive(Clone, Default)]
 pub struct Profile {
-    /// The time that it takes on the smallest program.
+    /// The time that the tool takes on the smallest program.
     pub startup: Duration,
-    /// The lines that look like a refusal, and that it prints on that program too.
+    /// The lines that look like a refusal, but that the tool prints even on the smallest program.
     pub usual_refusals: Vec<String>,
     pub platform: Platform,
 }
 
 pub enum Probe {
-    /// It has given a verdict, or said that it does not know.
+    /// The tool has given a verdict, or said that it does not know.
     Answers(Profile),
-    /// It has not ended in time.
+    /// The tool has not finished in time.
     Silent,
-    /// Its answers would mean nothing, for this reason.
+    /// The tool's answers would be meaningless, for the given reason.
     Unusable(String),
 }
 
-/// Returns why the run shows no work of the tool on the program, if it shows none.
+/// Returns what went wrong if the tool crashed, refused the program, failed or ran out of memory.
 fn failure_in(outcome: &Outcome) -> Option<String> {
     match outcome {
         Outcome::Wrong(finding) if finding.kind.is_crash() => Some(format!("it crashes: {}", finding.detail.join(" "))),
@@ -84,7 +84,7 @@ fn calibrate(
     if runner.tool.reads(Format::C) { calibration.platform(stated) } else { Ok(Ok(Platform::default())) }
 }
 
-/// Looks for one program on which the tool works. What it does wrong is left for the search to find and confirm.
+/// Looks for one program on which the tool works. Any wrong answer is left for the search to find and confirm.
 pub fn probe(runner: &Runner<'_>, forms: &[Form], stated: Option<DataModel>, tally: &mut Tally) -> Result<Probe> {
     let mut probe = Probe::Unusable("has no program in this style".to_owned());
     for (&form, is_feasible) in forms.iter().flat_map(|form| [(form, true), (form, false)]) {
@@ -122,7 +122,8 @@ pub fn probe(runner: &Runner<'_>, forms: &[Form], stated: Option<DataModel>, tal
     Ok(probe)
 }
 
-/// Whether the tool misses even a plain counter that takes as many steps, or as many context switches, as the finding's run.
+/// Returns whether the tool misses the target even in a plain counter that needs as many steps, or as many context
+/// switches, as the finding's run.
 pub fn has_own_bound(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     let Case { truth: Truth::Feasible { run, .. }, form, options, .. } = &finding.case else { return Ok(false) };
     let steps = run.len() as u64;
@@ -142,8 +143,9 @@ pub fn has_own_bound(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     calibration.stops_before(steps)
 }
 
-/// Whether the finding's options make the tool answer another question: on another platform, within a lower bound,
-/// or without the target. Those on our own list do not, and a fault of theirs must not pass for such a change.
+/// Returns whether the finding's options make the tool answer a different question: on another platform, within a lower
+/// bound, or without the target. Options from the built-in list are not tested, since they make no such change and a
+/// fault that they cause must not be mistaken for one.
 pub fn options_change_the_question(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
     let Case { form, options, variation, .. } = &finding.case;
     let options = &runner.tool.unlisted(options);
@@ -160,16 +162,16 @@ pub fn options_change_the_question(finding: &Finding, runner: &Runner<'_>) -> Re
     Ok(matches!(outcome, Outcome::Wrong(missed) if missed.kind == Kind::MissedTarget))
 }
 
-/// Whether a tool is fit to say that a fault is gone.
+/// The probe's results, which say whether a tool works well enough to show that a fault is fixed.
 #[derive(Clone)]
 pub struct ProbeResults {
-    /// It is `Err` if even a sound tool would look wrong under this command.
+    /// The tool's profile, or `Err` if even a sound tool would look wrong under this command.
     pub profile: Result<Profile, String>,
-    /// What it does wrong on the smallest programs, if anything.
+    /// What the tool gets wrong on the smallest programs, if anything.
     pub defect: Option<String>,
 }
 
-/// Tries a reachable and an unreachable program of the form. An analyser may leave one of them open.
+/// Tries the tool on a reachable and an unreachable program of the form. An analyser may leave one of them undecided.
 pub fn fitness(runner: &Runner<'_>, form: Form, stated: Option<DataModel>) -> Result<ProbeResults> {
     let mut profile = Profile::default();
     let mut defect = None;

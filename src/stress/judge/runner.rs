@@ -1,4 +1,4 @@
-//! Runs the tool on a case, and repeats the runs in which it has done wrong.
+//! Runs the tool on a test case, and repeats a run that shows a fault in order to confirm it.
 
 use std::time::{Duration, Instant};
 
@@ -11,19 +11,19 @@ use crate::compiler::emit::{Assumption, Format, Idiom, Protocol, Style};
 use crate::referee::Ruling;
 use crate::stress::generate::case::{Case, Form, Question};
 
-/// A fault that comes only now and then gets so many runs to show itself again.
+/// The most runs that are made to reproduce an intermittent fault.
 const MAX_RUNS: usize = 10;
 
 #[derive(Clone)]
 pub struct Finding {
     pub case: Case,
     pub kind: Kind,
-    /// What exactly is wrong, where the kind does not say it all.
+    /// The details of the fault that its kind does not give.
     pub detail: Vec<String>,
     pub format: Format,
     pub transcript: Transcript,
     pub frequency: Frequency,
-    /// `None` if its format has no referee, or before it has been to one.
+    /// The referee's ruling, or `None` if the format has no referee or the finding has not been refereed yet.
     pub ruling: Option<Ruling>,
     /// One sentence that says what the tool gets wrong, where that is known.
     pub explanation: Option<String>,
@@ -45,7 +45,7 @@ impl Finding {
     }
 }
 
-/// In how many runs on one program the tool has done wrong.
+/// How many of the runs on one program have shown the fault.
 #[derive(Clone, Copy)]
 pub struct Frequency {
     pub faults: usize,
@@ -53,17 +53,17 @@ pub struct Frequency {
 }
 
 pub enum Outcome {
-    /// With whether the target is reachable.
+    /// The tool is right. The value says whether the target is reachable.
     Right(bool),
     Wrong(Box<Finding>),
-    /// It has done wrong once, and not again.
+    /// The tool was wrong once, but that could not be reproduced.
     Unrepeated,
     Unknown,
     Timeout,
     OutOfMemory,
-    /// With the reason.
+    /// The tool failed for the given reason.
     Failed(String),
-    /// The program is not one for this tool, or Ctrl-C has ended the run.
+    /// The program does not suit this tool, or the run was interrupted.
     NotRun,
 }
 
@@ -72,21 +72,21 @@ struct Examined {
     claim: Claim,
     format: Format,
     transcript: Transcript,
-    /// Its traces and certificates are about the program as we have written it.
+    /// Whether the tool's traces and certificates refer to the program as it was generated.
     keeps_program: bool,
 }
 
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
     pub tool: Tool<'a>,
-    /// For one run, the check of its certificate included.
+    /// The time limit for one run, including the check of its certificate.
     pub timeout: Duration,
     pub memory: Option<u64>,
-    /// No run goes on past this.
+    /// The time at which every run is stopped.
     pub deadline: Option<Instant>,
-    /// The tool may raise false alarms, so a "maybe" about a reachable target is right.
+    /// Whether the tool is allowed false alarms, so that "unknown" is a right answer for a reachable target.
     pub over_approximates: bool,
-    /// The lines that look like a refusal, and that the tool prints on any program.
+    /// The lines that look like a refusal, but that the tool prints on every program.
     pub usual_refusals: &'a [String],
 }
 
@@ -100,7 +100,7 @@ impl Runner<'_> {
         self.tool.format_for(&program, self.tool.last_depth(&program, None), case.form.style)
     }
 
-    /// Returns the time for one run.
+    /// Returns the time budget for one run.
     pub fn budget(&self) -> Budget<'static> {
         Budget::at_most(self.timeout, self.deadline).interruptible()
     }
@@ -117,20 +117,21 @@ impl Runner<'_> {
         self.run_on(case, &case.question(format))
     }
 
-    /// Runs the tool on the question, with the bound and the options of the case. Returns its log too.
+    /// Runs the tool on the question, with the bound and the options of the case. Returns the outcome and the log.
     pub fn run_on(&self, case: &Case, question: &Question) -> Result<(Outcome, String)> {
         let (outcome, log) = self.run_once(case, question, false)?;
         if self.memory.is_none() || !matches!(&outcome, Outcome::Wrong(finding) if finding.kind.is_crash()) {
             return Ok((outcome, log));
         }
-        // Under our cap an allocation may fail, and the tool may die of that. So it must crash where none fails, too.
+        // The limit on the address space may make an allocation fail, and the tool may crash from that. So a crash
+        // counts only if it also happens when the resident memory is limited instead.
         match self.run_once(case, question, true)? {
             (Outcome::Wrong(finding), log) => Ok((Outcome::Wrong(finding), log)),
             _ => Ok((Outcome::OutOfMemory, log)),
         }
     }
 
-    /// Returns `None` if the tool cannot look as deep as the program needs.
+    /// Runs the tool and validates its answer. Returns `None` if the tool cannot search as deep as the program needs.
     fn examine(&self, case: &Case, question: &Question, watches_memory: bool) -> Result<Option<Examined>> {
         let program = case.encoded().program;
         let depth = self.tool.last_depth(&program, None);
@@ -155,7 +156,7 @@ impl Runner<'_> {
         }))
     }
 
-    /// Returns the lines that look like a refusal, and that the tool prints on any program under the case's options.
+    /// Returns the lines that look like a refusal, but that the tool prints on every program under the case's options.
     fn usual_refusals_under(&self, case: &Case) -> Result<Vec<String>> {
         let mut lines = self.usual_refusals.to_vec();
         let Some(smallest) = Case::smallest(case.form, true)? else { return Ok(lines) };
@@ -184,7 +185,7 @@ impl Runner<'_> {
             log: &log,
             usual_refusals: self.usual_refusals,
         };
-        // An option may add a warning to every run, and that must not excuse a wrong verdict.
+        // An option may add a warning to every run, and that must not turn a wrong verdict into a refusal.
         let under_options;
         if has_verdict && !case.options.is_empty() && matches!(observation.class(), Class::Wrong(Kind::Refusal, _)) {
             under_options = self.usual_refusals_under(case)?;
@@ -217,7 +218,7 @@ impl Runner<'_> {
         Ok((outcome, log))
     }
 
-    /// Like `run`, but a fault counts only if it comes again.
+    /// Runs the tool on the case, and reports a fault only if it can be reproduced.
     pub fn run_confirmed(&self, case: &Case) -> Result<Outcome> {
         let first = match self.run(case)? {
             Outcome::Wrong(finding) => finding,
@@ -233,13 +234,14 @@ impl Runner<'_> {
         })
     }
 
-    /// The finding, with how often it comes in a fresh series of runs, as far as there is time.
+    /// Returns the finding with its frequency measured in a new series of runs, as far as time allows.
     pub fn measured(&self, finding: Finding) -> Result<Finding> {
         let again = self.repeat(&finding.case, &finding.kind, MAX_RUNS, MAX_RUNS)?;
         Ok(again.filter(|again| again.frequency.runs > finding.frequency.runs).unwrap_or(finding))
     }
 
-    /// Runs until the tool has done wrong in this way `enough` times, or `most` runs are made. `None` if it never has.
+    /// Runs the tool until it has shown this kind of fault `enough` times, or `most` runs have been made. Returns
+    /// `None` if the fault never occurred.
     pub fn repeat(&self, case: &Case, kind: &Kind, enough: usize, most: usize) -> Result<Option<Finding>> {
         let mut frequency = Frequency { faults: 0, runs: 0 };
         let mut last = None;

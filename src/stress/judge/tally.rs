@@ -1,4 +1,4 @@
-//! How many runs have given a verdict, by form, and why the rest have given none.
+//! Counts the outcomes of the runs for each form of program, and decides whether the tool was really tested.
 
 use std::time::Duration;
 
@@ -8,15 +8,15 @@ use crate::base::text::{counted, printable};
 use crate::compiler::emit::Style;
 use crate::stress::generate::case::Form;
 
-/// A tool that fails on a greater part of the programs has not passed.
+/// A tool that fails on more than this fraction of the programs has not passed.
 const MAX_FAILED_PART: f64 = 0.1;
-/// With so many wrong verdicts of one kind and no right one, a tool is broken, whatever `--ignore` lists.
+/// A tool with this many wrong verdicts of one kind and no right one is broken, whatever `--ignore` lists.
 const ALWAYS_WRONG: usize = 10;
 
 #[derive(Clone, Default, serde::Serialize)]
 struct Counts {
     right: usize,
-    /// Of the right ones.
+    /// The number of right verdicts that were "reachable".
     reachable: usize,
     refused: usize,
     wrong: usize,
@@ -25,7 +25,7 @@ struct Counts {
     timed_out: usize,
     out_of_memory: usize,
     failed: usize,
-    /// It did wrong once, and never again on that program.
+    /// The number of programs on which the tool was wrong once, but never again.
     unrepeated: usize,
     #[serde(skip)]
     time: Duration,
@@ -122,7 +122,7 @@ impl Tally {
         )
     }
 
-    /// Each form, with what has come of it.
+    /// Returns each form with a one-line summary of its runs.
     pub fn accounts(&self) -> impl Iterator<Item = (Form, String)> {
         self.by_form.iter().map(|(form, counts)| {
             let no_verdicts = counts.no_verdicts().into_iter().filter(|no_verdict| no_verdict.0 > 0);
@@ -134,7 +134,7 @@ impl Tally {
         })
     }
 
-    /// Returns the forms that no program has had.
+    /// Returns the forms for which no program was run.
     pub fn untried(&self) -> Vec<String> {
         self.by_form.iter().filter(|entry| entry.1.runs() == 0).map(|entry| entry.0.to_string()).collect()
     }
@@ -168,7 +168,7 @@ impl Tally {
         tried.map(|((form, account), _)| format!("  {form}: {account}")).chain([kinds]).chain(failure).collect()
     }
 
-    /// Returns why the run does not show the tool to be sound, if it does not.
+    /// Returns the reason, if any, why the run does not count as a successful test of the tool.
     pub fn shortfall(&self) -> Option<String> {
         if self.total(Counts::verdicts) == 0 {
             return Some("no run gave a verdict, so nothing was tested".to_owned());
@@ -183,7 +183,7 @@ impl Tally {
         let is_refused =
             |(form, counts): &&(Form, Counts)| form.style != Style::Plain && counts.failed == counts.runs();
         let tried = self.by_form.iter().filter(|entry| entry.1.runs() > 0 && !is_refused(entry));
-        // Each form counts alike, since one on which the tool fails is drawn less often.
+        // Each form has the same weight, since one on which the tool fails is drawn less often.
         let parts: Vec<f64> =
             tried.map(|(_, counts)| (counts.failed + counts.unrepeated) as f64 / counts.runs() as f64).collect();
         let part = parts.iter().sum::<f64>() / parts.len() as f64;

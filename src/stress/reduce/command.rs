@@ -9,7 +9,7 @@ fn runner_for<'a>(tool: &'a ExternalTool, runner: &Runner<'a>) -> Runner<'a> {
     Runner { tool: Tool::Given(tool), ..*runner }
 }
 
-/// Returns the shortest command that still shows the fault, if that is not the finding's own.
+/// Returns the shortest command that still shows the fault, or `None` if no option can be removed.
 pub fn shortest_command(finding: &Finding, runner: &Runner<'_>) -> Result<Option<String>> {
     let Tool::Given(given) = runner.tool else { return Ok(None) };
     let mut tool = given.clone();
@@ -27,7 +27,7 @@ pub fn shortest_command(finding: &Finding, runner: &Runner<'_>) -> Result<Option
     if command.is_none() || finding.kind.is_crash() {
         return Ok(command);
     }
-    // An option that is gone may have chosen the platform or the property, and then the tool would be right.
+    // A removed option may have chosen the platform or the property, and the tool would then be right.
     let fitness = fitness(&runner_for(&tool, runner), finding.case.form, None)?;
     let has_platform =
         fitness.profile.is_ok_and(|own| finding.assumptions().into_iter().all(|needed| own.platform.satisfies(needed)));

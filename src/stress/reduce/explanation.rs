@@ -8,17 +8,17 @@ use crate::stress::generate::case::Question;
 use crate::stress::judge::classify::Kind;
 use crate::stress::judge::runner::{Finding, Outcome, Runner};
 
-/// The tool's value is looked for up to this far from the true one.
+/// The tool's value is searched for up to this distance from the true value.
 const MAX_DISTANCE: i128 = 1 << 62;
 
-/// Asks the tool about the tested expression with further programs.
+/// Finds out what value the tool gives the tested expression, by running it on further programs.
 struct ExpressionQueries<'a> {
     finding: &'a Finding,
     runner: &'a Runner<'a>,
     tree: &'a ProgramTree,
 }
 
-/// Returns the test that leads to the target, if there is just one and it is a comparison.
+/// Returns the condition that leads to the target, if there is just one and it is a comparison.
 fn only_comparison(statements: &[Stmt]) -> Option<(Operator, Expr, Expr)> {
     let Some(Stmt::Nest(Head::Function(..), body)) = statements.last() else { return None };
     let mut is_straight = true;
@@ -28,7 +28,8 @@ fn only_comparison(statements: &[Stmt]) -> Option<(Operator, Expr, Expr)> {
 }
 
 impl ExpressionQueries<'_> {
-    /// Returns whether the tool lets the expression stand in this relation to `value`, or `None` without a verdict.
+    /// Returns whether the tool says that the expression can have this relation to `value`, or `None` if it gives no
+    /// verdict.
     fn allows(&self, operator: Operator, value: i128) -> Result<Option<bool>> {
         let statements =
             visit::replace(self.tree.statements.clone(), &mut |statement| match comparison_in(&statement) {
@@ -48,7 +49,8 @@ impl ExpressionQueries<'_> {
         })
     }
 
-    /// Returns the tool's one value, which lies on this side of the true one: 1 above it, and -1 below it.
+    /// Finds the tool's value by bisection, and returns it if it is the only one that the tool allows. `side` is 1 if
+    /// it lies above the true value, and -1 if below.
     fn value_beside(&self, truth: i128, side: i128) -> Result<Option<i128>> {
         let beyond = if side > 0 { Operator::Above } else { Operator::Below };
         let at = |distance: i128| (truth + side * distance).clamp((-i64::MAX).into(), i64::MAX.into());
@@ -72,7 +74,7 @@ impl ExpressionQueries<'_> {
         Ok(is_only_value.then_some(at(far)))
     }
 
-    /// Returns what the tool makes of an expression with this true value.
+    /// Describes what the tool computes for an expression whose true value is `truth`.
     fn belief(&self, truth: i128) -> Result<String> {
         let sides = [self.allows(Operator::Below, truth)?, self.allows(Operator::Above, truth)?];
         let value = match (self.allows(Operator::Equal, truth)?, sides) {
@@ -88,7 +90,7 @@ impl ExpressionQueries<'_> {
 
 /// Returns a sentence such as "`sizeof u'a'` is 2; the tool has 4."
 pub fn explanation(finding: &Finding, runner: &Runner<'_>) -> Result<Option<String>> {
-    // A finding with a detail is about a further assertion, and not about the comparison.
+    // A finding with a detail is about an extra assertion, and not about the comparison.
     let is_about_target = finding.kind.is_wrong_verdict() && finding.detail.is_empty();
     let Some(reduced) = finding.case.reduced.as_ref().filter(|_| is_about_target) else {
         return Ok(None);

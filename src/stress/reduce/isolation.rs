@@ -1,21 +1,21 @@
-//! Small programs that test one use of an idiom, or two, and nothing else of the program that had them.
+//! Builds small programs that test one or two uses of idioms in isolation from the program that had them.
 
 use super::program::{Tree, reaching_if};
 use crate::compiler::emit::tree::{
     Declaration, Expr, Head, IdiomStack, IdiomUse, Operator, Span, Stmt, Type, threads, visit,
 };
 
-/// A range with up to so many values is tried on each of them.
+/// If a range has at most this many values, all of them are tried.
 const MAX_VALUES: i128 = 8;
-/// Pairs are tried only once so few uses are left.
+/// Pairs of uses are tried only when at most this many uses are left.
 const MAX_PAIRED_USES: usize = 4;
 
-/// One use of idioms, apart from its program.
+/// One use of idioms, separated from its program.
 #[derive(Clone)]
 enum Use {
-    /// Stacks around a value, from the innermost on.
+    /// The stacks of idioms around a value, the innermost first.
     Value(Vec<IdiomStack>),
-    /// A variable with a home, and the way in which it gets its value.
+    /// A variable whose storage is defined by idioms, and the way in which it gets its value.
     Variable(Declaration, Store),
     Statement(IdiomUse, Head),
 }
@@ -27,7 +27,7 @@ enum Store {
     Addition,
 }
 
-/// Returns the stack on the values that its idioms really get, so that no shift needs to be printed.
+/// Returns the stack with its shift folded into its range, so that no shift needs to be printed.
 fn without_shift(stack: &IdiomStack) -> IdiomStack {
     let range = stack.range.map(|end| end + stack.shift);
     let fits_int = range.iter().all(|end| end.abs() <= i32::MAX.into());
@@ -74,7 +74,7 @@ impl Use {
         }
     }
 
-    /// Returns the values that make the shortest programs first.
+    /// Returns the values to try, starting with those that make the shortest programs.
     fn values(&self) -> Vec<i128> {
         let [least, greatest] = self.range();
         let mut values = vec![1.clamp(least, greatest), greatest, least];
@@ -83,7 +83,8 @@ impl Use {
         values
     }
 
-    /// Returns the statements and the expression by which `value` comes back. A variable that they need gets `name`.
+    /// Returns statements that pass `value` through the idioms, and the expression that reads it back. If they need a
+    /// variable, it is called `name`.
     fn pass_through(&self, value: Expr, name: &str) -> (Tree, Expr) {
         match self {
             Use::Value(stacks) => (
@@ -128,7 +129,7 @@ impl Use {
     }
 }
 
-/// Returns a program that reaches its target if `result` is `value`, and one that does if it is not `given`.
+/// Returns two programs: one reaches its target if `result` equals `value`, and the other if it differs from `given`.
 fn both_tests(statements: Tree, result: Expr, value: i128, given: Expr) -> [Tree; 2] {
     [result.clone().with(Operator::Equal, Expr::int(value)), result.with(Operator::Unequal, given)].map(|condition| {
         let body = [statements.clone(), reaching_if(condition)].concat();
@@ -136,7 +137,8 @@ fn both_tests(statements: Tree, result: Expr, value: i128, given: Expr) -> [Tree
     })
 }
 
-/// Each use first gets constants, and then a choice between the ends of its range.
+/// Returns programs that each test a single use, first on constants, and then on a nondeterministic choice between the
+/// ends of its range.
 pub fn single_uses(tree: &[Stmt]) -> Vec<Tree> {
     let uses = uses_in(tree);
     let mut trees = Vec::new();
@@ -160,7 +162,7 @@ pub fn single_uses(tree: &[Stmt]) -> Vec<Tree> {
     trees
 }
 
-/// Some faults need two uses in one program, such as two types of one name.
+/// Returns programs that each test two uses. Some faults need both, such as two types with the same name.
 pub fn pairs_of_uses(tree: &[Stmt]) -> Vec<Tree> {
     let mut uses = uses_in(tree);
     uses.retain(|usage| !matches!(usage, Use::Variable(_, Store::Assignment | Store::Addition)));

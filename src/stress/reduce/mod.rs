@@ -1,4 +1,5 @@
-//! Makes a finding smaller for as long as the tool still does wrong: its idioms and options, its model, and then its program.
+//! Shrinks a finding for as long as the tool still shows the fault: first its idioms and options, then its model, and
+//! then its program.
 
 mod command;
 mod explanation;
@@ -23,9 +24,9 @@ use crate::stress::judge::runner::{Finding, Frequency, Outcome, Runner};
 use model::{PASSES, PASSES_WITH_IDIOMS, Pass};
 use snippet::{Snippet, has_comparison};
 
-/// The runs that a candidate gets, where the fault does not come every time.
+/// The number of runs that a candidate gets if the fault is intermittent.
 const RUNS_IF_UNSTEADY: usize = 4;
-/// A small program in a format without a tree has fewer places for idioms.
+/// An upper bound on the places for idioms in a small program, in a format that has no syntax tree.
 const MAX_SITES: usize = 128;
 
 pub struct Reducer<'a> {
@@ -35,7 +36,7 @@ pub struct Reducer<'a> {
 }
 
 impl Reducer<'_> {
-    /// Takes the case if the tool does wrong on it too.
+    /// Replaces the finding's case with this one if the tool shows the same fault on it twice. Returns whether it did.
     fn takes(&mut self, case: Option<Case>) -> Result<bool> {
         // A much deeper program would only make the tool time out.
         let depth = |case: &Case| case.encoded().program.complete_depth().unwrap_or(u64::MAX);
@@ -50,7 +51,7 @@ impl Reducer<'_> {
         Ok(true)
     }
 
-    /// Leaves out half of its idioms and options at a time, and then each.
+    /// Removes the idioms and options that the fault does not need: first in halves, and finally one at a time.
     pub fn shed_parts(&mut self) -> Result<()> {
         let mut size = self.finding.parts().len().div_ceil(2);
         while size > 0 {
@@ -89,7 +90,8 @@ impl Reducer<'_> {
         Ok(())
     }
 
-    /// After a success the list is made anew, and what has failed before that is not tried at once again.
+    /// Applies a pass until no candidate is left, and returns whether the model changed. After a success the candidates
+    /// are generated again, but the positions that have already failed are skipped.
     fn apply(&mut self, pass: Pass) -> Result<bool> {
         let mut failed = 0;
         let mut has_changed = false;
@@ -135,7 +137,8 @@ impl Reducer<'_> {
         Case { reduced: Some(reduced), ..self.finding.case.clone() }
     }
 
-    /// An idiom that spoils a trace mostly spoils a verdict too, and a far smaller program shows that.
+    /// Tries to turn a finding about evidence into a wrong verdict. An idiom that spoils a trace usually spoils a
+    /// verdict too, which a far smaller program can show.
     fn look_for_wrong_verdict(&mut self) -> Result<()> {
         let tree = self.tree().expect("it has a tree");
         let candidates = isolation::single_uses(&tree.statements).into_iter();
@@ -170,7 +173,7 @@ impl Reducer<'_> {
         Ok(())
     }
 
-    /// Returns the program as a case, if the tool could show the same kind of fault on it.
+    /// Returns the statements as a reduced program, if the tool could show the same kind of fault on it.
     fn candidate(&self, tree: &ProgramTree, statements: program::Tree) -> Option<Reduced> {
         let Finding { case, kind, .. } = &self.finding;
         if kind.is_about_evidence() {
@@ -180,12 +183,13 @@ impl Reducer<'_> {
                 is_of_model: true,
             });
         }
-        // A crash may need a trace, and so a reachable target, that an innocent idiom had made up for.
+        // A crash may need a trace, and so a reachable target, which an unrelated idiom had provided.
         let reduced = program::certain(tree, statements, self.steps());
         reduced.filter(|reduced| kind.is_crash() || reduced.choices.is_some() == case.is_reachable())
     }
 
-    /// Takes the first of the programs that is shorter and still shows the fault. `tried` has the texts that did not.
+    /// Adopts the first candidate that is shorter and still shows the fault, and returns whether there was one. `tried`
+    /// holds the texts of the programs that were already tried.
     fn takes_one_of(
         &mut self,
         tree: &ProgramTree,
@@ -193,7 +197,7 @@ impl Reducer<'_> {
         tried: &mut HashSet<Vec<u8>>,
     ) -> Result<bool> {
         let length = self.finding.transcript.program.1.len();
-        // A comparison with the true value says more than the few characters that it takes.
+        // A comparison with the true value is informative enough to be worth its few characters.
         let keeps_comparison = has_comparison(&tree.statements) && !tree.idioms().is_empty();
         let candidates = candidates.into_iter().filter(|statements| !keeps_comparison || has_comparison(statements));
         for statements in candidates.take_while(|_| !self.runner.is_over()) {
@@ -222,7 +226,7 @@ impl Reducer<'_> {
         Ok(())
     }
 
-    /// Returns the snippet's values, if the tool shows the fault on a test of them.
+    /// Adopts the snippet and returns its true values, if the tool shows the fault on a program that tests them.
     fn takes_snippet(&mut self, tree: &ProgramTree, snippet: &Snippet) -> Result<Option<Vec<i128>>> {
         let Some(values) = self.referee.observed_values(&tree.with(snippet.observing()), snippet.runs())? else {
             return Ok(None);
@@ -239,7 +243,7 @@ impl Reducer<'_> {
 
     fn reduce_text(&mut self) -> Result<()> {
         let marked = self.tree().expect("it has a tree");
-        // Running the text would not show that a cut has made its result depend on the schedule.
+        // Running the text would not reveal that a reduction has made its result depend on the schedule.
         let has_threads = marked.idioms().iter().any(|idiom| idiom.is_for_threads());
         let is_isolated = self.finding.format == Format::C
             && self.finding.case.reduced.is_some()
@@ -261,7 +265,7 @@ impl Reducer<'_> {
             }
             break;
         }
-        // One compiler has given the values, and the text stands only if all agree.
+        // The values came from one compiler, so the reduced text is kept only if all compilers agree.
         if !matches!(self.finding.case.refereed(self.referee, Format::C)?, Some(Ruling::Upheld(_))) {
             self.finding = before;
         }

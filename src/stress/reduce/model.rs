@@ -1,16 +1,16 @@
-//! The smaller models that are tried in the place of a finding's own.
+//! Generates the smaller models that are tried in place of a finding's model.
 
 use crate::base::int::{Int, IntExt, int};
 use crate::base::linear::evaluate;
 use crate::base::range::{Range, Side};
 use crate::instance::Instance;
 
-/// The smaller instances that one kind of change gives, given the solution if there is one.
+/// A pass returns the smaller instances that one kind of change produces. It is given the solution, if there is one.
 pub type Pass = fn(&Instance, Option<&[Int]>) -> Vec<Instance>;
 
 pub const PASSES: [Pass; 5] =
     [without_a_row, without_a_variable, with_smaller_bounds, with_smaller_factors, with_smaller_sides];
-/// Where idioms are at fault, the numbers matter little.
+/// Only this many of the first passes are used if idioms cause the fault, since the numbers then matter little.
 pub const PASSES_WITH_IDIOMS: usize = 2;
 
 fn changed(instance: &Instance, change: impl FnOnce(&mut Instance)) -> Instance {
@@ -19,7 +19,7 @@ fn changed(instance: &Instance, change: impl FnOnce(&mut Instance)) -> Instance 
     copy
 }
 
-/// Numbers nearer to 0, the boldest first.
+/// Returns numbers nearer to 0 to try in place of `number`, roughly with the greatest reductions first.
 fn smaller_numbers(number: &Int) -> Vec<Int> {
     let (size, sign) = (number.magnitude(), number.signum());
     let edges = [7, 8, 15, 16, 31, 32, 63].into_iter().map(|bits| Int::ONE << bits).filter(|edge| *edge < size);
@@ -27,7 +27,7 @@ fn smaller_numbers(number: &Int) -> Vec<Int> {
     let sizes = [int(0), int(1), int(2)].into_iter().chain(edges).chain([&size >> 1, power, &size - Int::ONE]);
     let mut numbers = Vec::from_iter(number.negative().then(|| size.clone()));
     for smaller in sizes.filter(|smaller| *smaller < size && !smaller.negative()).map(|smaller| smaller * &sign) {
-        // Counting down a large number would take for ever.
+        // Reducing a large number by 1 at a time would take too long.
         if !numbers.contains(&smaller) && (size.bits() < 6 || smaller.magnitude() + Int::ONE != size) {
             numbers.push(smaller);
         }
@@ -35,7 +35,7 @@ fn smaller_numbers(number: &Int) -> Vec<Int> {
     numbers
 }
 
-/// Moves the sides so that `point` stands in each row of `new` as the solution did in `old`.
+/// Shifts the right-hand sides so that `point` has the same slack in each row of `new` as `solution` had in `old`.
 fn replanted(old: &Instance, solution: &[Int], mut new: Instance, point: &[Int]) -> Instance {
     for (row, before) in new.rows.iter_mut().zip(&old.rows) {
         row.range = row.range.minus(&(evaluate(&before.terms, solution) - evaluate(&row.terms, point)));

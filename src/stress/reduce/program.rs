@@ -1,4 +1,4 @@
-//! Cuts a program's own statements down. Each candidate is run on all its choices, so its answer stays certain.
+//! Reduces the statements of a program. Each candidate is interpreted on all its choices, so its answer stays certain.
 
 use std::collections::BTreeSet;
 
@@ -14,10 +14,10 @@ use crate::stress::generate::case::Reduced;
 
 pub type Tree = Vec<Stmt>;
 
-/// The smaller trees that one kind of change gives.
+/// A pass returns the smaller trees that one kind of change produces.
 pub type Pass = fn(&[Stmt]) -> Vec<Tree>;
 
-/// The boldest first.
+/// All the passes, with those that remove the most first.
 pub const PASSES: [Pass; 8] = [
     with_fewer_idioms,
     single_uses,
@@ -28,13 +28,13 @@ pub const PASSES: [Pass; 8] = [
     with_variables_inlined,
     with_shorter_arrays,
 ];
-/// After these, a program still makes the choices and the steps of its model's program.
+/// The passes after which a program still makes the same choices and steps as its model's program.
 pub const PASSES_THAT_KEEP_RUNS: [Pass; 2] = [with_fewer_idioms, with_simpler_idioms];
 
-/// Other draws of one idiom that are tried, in case they are shorter.
+/// The number of other seeds that are tried for an idiom, in case one gives shorter code.
 const REDRAWS: u64 = 3;
 
-/// Returns `None` unless the tree is sound, and has an answer that is certain within `steps`.
+/// Returns the tree as a reduced program, or `None` unless it is well formed and its answer is certain within `steps`.
 pub fn certain(program_tree: &ProgramTree, tree: Tree, steps: u64) -> Option<Reduced> {
     let found = explore(&tree, None).ok().filter(|found| found.is_whole && declares_all_names(&tree))?;
     let run = found.shortest_to_target();
@@ -43,7 +43,8 @@ pub fn certain(program_tree: &ProgramTree, tree: Tree, steps: u64) -> Option<Red
     is_within_bound.then(|| Reduced { program_tree: program_tree.with(tree), choices, is_of_model: false })
 }
 
-/// The interpreter sees no statement that no run reaches, but a compiler does.
+/// Returns whether the tree has a target and declares every name that it uses. The interpreter does not see unreachable
+/// statements, but a compiler does.
 fn declares_all_names(tree: &[Stmt]) -> bool {
     let mut declared = BTreeSet::<Name>::new();
     let mut has_target = false;
@@ -67,7 +68,7 @@ fn declares_all_names(tree: &[Stmt]) -> bool {
     is_sound && has_target
 }
 
-/// The same program without its comments, its layout and its label.
+/// Returns the program without its comments, its layout and its label.
 pub fn stripped(tree: &[Stmt]) -> Tree {
     let mut tree = visit::replace(tree.to_vec(), &mut |statement| match statement {
         Stmt::Comment(_) | Stmt::Blank | Stmt::Discard(_) => Vec::new(),
@@ -92,7 +93,7 @@ pub fn reaching_if(condition: Expr) -> Tree {
     vec![Stmt::Nest(Head::If(condition), vec![Stmt::Reach]), Stmt::Return(Expr::int(0))]
 }
 
-/// The tree without the stacks whose numbers are `dropped`, and how many it had.
+/// Returns the tree without the idiom stacks whose indices are in `dropped`, and the number of stacks that it had.
 fn without_idioms(tree: &[Stmt], dropped: std::ops::Range<usize>) -> (Tree, usize) {
     let mut count = 0;
     let mut is_dropped = || {
@@ -110,7 +111,7 @@ fn without_idioms(tree: &[Stmt], dropped: std::ops::Range<usize>) -> (Tree, usiz
         if let Expr::Idioms(_, inner) = expr
             && is_dropped()
         {
-            // A chain of one operand is that operand, and keeps the walk from missing a stack within.
+            // A chain of one operand equals that operand, and keeps the traversal from missing a nested stack.
             *expr = Expr::Chain(Operator::Add, vec![inner.take()]);
         }
     });
@@ -124,7 +125,7 @@ fn without_idioms(tree: &[Stmt], dropped: std::ops::Range<usize>) -> (Tree, usiz
     (tree, count)
 }
 
-/// Halves, then quarters, and so on.
+/// Returns the trees that lack half of the idiom stacks, then those that lack a quarter, and so on.
 fn with_fewer_idioms(tree: &[Stmt]) -> Vec<Tree> {
     let (_, count) = without_idioms(tree, 0..0);
     let sizes = std::iter::successors(Some(count.div_ceil(2).max(1)), |size| (*size > 1).then(|| size.div_ceil(2)));
@@ -133,7 +134,7 @@ fn with_fewer_idioms(tree: &[Stmt]) -> Vec<Tree> {
         .collect()
 }
 
-/// Each tree in which one statement has given way to one of its alternatives. The later statements come first.
+/// Returns each tree in which one statement is replaced by one of its alternatives. Later statements come first.
 fn by_statement(block: &[Stmt], alternatives: &dyn Fn(&Stmt) -> Vec<Tree>) -> Vec<Tree> {
     let mut trees = Vec::new();
     for (index, statement) in block.iter().enumerate().rev() {
@@ -254,7 +255,7 @@ fn with_simpler_values(tree: &[Stmt]) -> Vec<Tree> {
     })
 }
 
-/// Returns the entry that an array starts with, if the index is a constant.
+/// Returns the initial value of an array's entry, if the index is a constant.
 fn first_entry(tree: &[Stmt], array: &Name, index: &Expr) -> Option<Expr> {
     let index = usize::try_from(&constant_value(index)?).ok()?;
     let mut entry = None;
@@ -268,7 +269,7 @@ fn first_entry(tree: &[Stmt], array: &Name, index: &Expr) -> Option<Expr> {
     entry
 }
 
-/// Drops the last entry of an array, and the round of each loop that would read it.
+/// Returns the trees that lack the last entry of an array, or the last iteration of a loop that would read it.
 fn with_shorter_arrays(tree: &[Stmt]) -> Vec<Tree> {
     by_statement(tree, &|statement| match statement {
         Stmt::Nest(Head::For(counter, count @ 2..), body) => {
@@ -300,7 +301,7 @@ fn with_variable_replaced(mut tree: Tree, name: &Name, value: &Expr) -> Tree {
     tree
 }
 
-/// A variable gives way to the value that it starts with.
+/// Returns each tree in which one variable is replaced by its initial value.
 fn with_variables_inlined(tree: &[Stmt]) -> Vec<Tree> {
     let mut declarations = Vec::new();
     visit::statements(tree, &mut |statement| {

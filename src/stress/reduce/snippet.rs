@@ -1,7 +1,7 @@
-//! Cuts down the text of a program in C that only tests one expression: it inlines the idiom, and keeps the part that fails.
+//! Reduces the text of a C program that tests a single expression, by inlining the idiom and keeping the failing part.
 //!
-//! The interpreter cannot run such text, so the referee gives each candidate's value. A candidate only ever evaluates
-//! less than the idiom did, and it tests only a part whose value the idiom's own result fixes.
+//! The interpreter cannot run such text, so the referee computes each candidate's value. A candidate never evaluates
+//! more than the idiom did, and it tests only a part whose value is determined by the idiom's result.
 
 use std::collections::BTreeSet;
 
@@ -10,13 +10,14 @@ use crate::compiler::emit::ProgramTree;
 use crate::compiler::emit::idioms::tokens::{tokens, top_level, with_token_replaced};
 use crate::compiler::emit::tree::{Expr, Head, Operator, Stmt, Type};
 
-/// The words that name no object and no function.
+/// The C keywords, which name neither an object nor a function.
 const KEYWORDS: [&str; 25] = [
     "_Alignof", "_Bool", "_Complex", "char", "const", "double", "enum", "extern", "float", "for", "if", "int", "long",
     "return", "short", "signed", "sizeof", "static", "struct", "typedef", "union", "unsigned", "void", "volatile",
     "while",
 ];
-/// The binary operators, from those that bind most loosely. A longer one comes before its parts.
+/// The binary operators with their precedence levels, where a lower level binds more loosely. A longer operator comes
+/// before its prefixes.
 const OPERATORS: [(&str, u8); 22] = [
     (",", 0),
     ("?", 2),
@@ -42,7 +43,7 @@ const OPERATORS: [(&str, u8); 22] = [
     (":", 2),
 ];
 const UNARY_OPERATORS: [&str; 3] = ["->", "++", "--"];
-/// Up to this level, an operator gives 0 or 1.
+/// The precedence levels of the operators whose result is 0 or 1.
 const TRUTH_LEVELS: [u8; 4] = [3, 4, 8, 9];
 
 #[derive(Clone)]
@@ -56,7 +57,7 @@ pub struct Snippet {
     tested: String,
 }
 
-/// Returns the binary operators that stand outside all brackets, each as a slice of `code` with its level.
+/// Returns the binary operators outside all brackets, each as a slice of `code` with its precedence level.
 fn operators_in(code: &str) -> Vec<(&str, u8)> {
     let mut operators = Vec::new();
     let mut follows_operand = false;
@@ -101,7 +102,7 @@ pub fn without_parentheses(code: &str) -> &str {
     if is_enclosed { without_parentheses(code[1..code.len() - 1].trim()) } else { code }
 }
 
-/// Returns the code as it can stand beside a comparison or behind a cast.
+/// Puts the code in parentheses if it needs them beside a comparison or after a cast.
 fn enclosed(code: &str) -> String {
     if operators_in(code).is_empty() { code.to_owned() } else { format!("({code})") }
 }
@@ -116,7 +117,8 @@ fn is_constant(code: &str) -> bool {
     names_in(code).iter().all(|name| *name == "v")
 }
 
-/// A condition may be true with any value but 0, so only its truth is fixed.
+/// Returns an expression that is 0 or 1 depending on the condition. A true condition may have any non-zero value, so
+/// only its truth is determined.
 fn as_truth(condition: &str) -> String {
     let condition = without_parentheses(condition);
     let loosest = operators_in(condition).into_iter().map(|operator| operator.1).min();
@@ -124,7 +126,7 @@ fn as_truth(condition: &str) -> String {
     if is_truth { condition.to_owned() } else { format!("!{}", enclosed(condition)) }
 }
 
-/// Returns the one term of a sum that is no constant, or else its first.
+/// Returns the only non-constant term of a sum, or the first term if all are constant.
 fn only_varying_term(code: &str) -> Option<&str> {
     let (terms, operators) = split(code);
     let varying: Vec<&str> = terms.iter().copied().filter(|term| !is_constant(term)).collect();
@@ -132,14 +134,14 @@ fn only_varying_term(code: &str) -> Option<&str> {
     (is_sum && varying.len() <= 1).then(|| varying.first().copied().unwrap_or(terms[0]))
 }
 
-/// Returns the parts of an expression with this value whose own values are fixed too.
+/// Returns the subexpressions whose values are determined, given that the whole expression has this value.
 fn fixed_parts(code: &str, value: i128) -> Vec<String> {
     let (operands, operators) = split(code);
     let owned = |parts: &[&str]| parts.iter().map(|part| without_parentheses(part).to_owned()).collect();
     match (&operators[..], &operands[..]) {
         ([], _) if code.starts_with("!!") && value == 0 => owned(&[&code[2..]]),
         ([], _) if code.starts_with('!') && value == 1 => owned(&[&code[1..]]),
-        // Only the casts that the expansion has added are dropped. One that makes an integer stays around the parts.
+        // Only the casts that the expansion added are dropped. A cast to an integer stays around the parts.
         ([], _) => {
             let Some(cast) = ["(int)", "(long long)"].into_iter().find(|cast| code.starts_with(cast)) else {
                 return Vec::new();
@@ -158,7 +160,8 @@ fn fixed_parts(code: &str, value: i128) -> Vec<String> {
 }
 
 impl Snippet {
-    /// Returns `None` unless `main` is a row of plain statements and then a comparison that leads to the target.
+    /// Converts a program into a snippet. Returns `None` unless `main` is a sequence of simple statements followed by a
+    /// comparison that leads to the target.
     pub fn of(tree: &ProgramTree) -> Option<Snippet> {
         let mut globals = tree.expanded();
         let Stmt::Nest(Head::Function(..), mut body) = globals.pop()? else { return None };
@@ -179,7 +182,7 @@ impl Snippet {
         Some(Snippet { rounds, outside, choice, lines: body.iter().map(line_of).collect::<Option<_>>()?, tested })
     }
 
-    /// Returns the choices of each run that there is.
+    /// Returns the choices of every possible run.
     pub fn runs(&self) -> Vec<Vec<u64>> {
         if self.choice.is_some() { vec![vec![0], vec![1]] } else { vec![Vec::new()] }
     }
@@ -191,12 +194,12 @@ impl Snippet {
         self.rounds.iter().cloned().chain(verbatim(&self.outside)).chain([main]).collect()
     }
 
-    /// Returns the program that shows the tested value. It compiles only if that is an integer.
+    /// Returns a program that outputs the tested value. It compiles only if that value is an integer.
     pub fn observing(&self) -> Vec<Stmt> {
         self.ending_in(Stmt::Observe(Expr::Spelled(format!("({}) | 0", self.tested), Type::LONG)))
     }
 
-    /// Returns the programs that compare the tested expression with its `values`, of which each run has one.
+    /// Returns the programs that compare the tested expression with its `values`, of which there is one for each run.
     pub fn tests(&self, values: &[i128], operator: Operator) -> Vec<Vec<Stmt>> {
         let value = match (&self.choice, values) {
             (Some(Stmt::Declare(choice)), &[if_false, if_true]) if if_false != if_true => {
@@ -212,7 +215,7 @@ impl Snippet {
         others.into_iter().map(test).collect()
     }
 
-    /// Moves the body of the function that is tested into `main`, if its only `return` is its last statement.
+    /// Inlines the tested function into `main`, if its only `return` is its last statement.
     fn inlined(&self) -> Option<[Snippet; 2]> {
         let (name, rest) = self.tested.split_once('(')?;
         let argument = rest.strip_suffix(')').filter(|_| top_level(&self.tested).count() == 2)?;
@@ -237,7 +240,8 @@ impl Snippet {
         Some([result.to_owned(), converted].map(|tested| Snippet { tested, ..inlined.clone() }))
     }
 
-    /// Writes the constant that `v` starts with in its place. If `v` is changed or its address is taken, that does not compile.
+    /// Replaces `v` with its constant initial value. If `v` is assigned or its address is taken, the result does not
+    /// compile.
     fn with_constant_value(&self) -> Option<Snippet> {
         let value_in = |line: &String| Some(line.split_once(" v = ")?.1.strip_suffix(';')?.to_owned());
         let position =
@@ -249,10 +253,10 @@ impl Snippet {
         Some(Snippet { lines, tested: with_token_replaced(&self.tested, "v", &value), ..self.clone() })
     }
 
-    /// Leaves out the lines that nothing leads to from the tested expression, by way of the names that lines share.
+    /// Removes the lines that are not connected to the tested expression through shared names.
     fn without_unused_lines(&self) -> Snippet {
         let mut needed = names_in(&self.tested);
-        // A line that only reads `v` is not needed for that.
+        // Merely reading `v` does not make a line needed.
         let is_needed = |line: &str, needed: &BTreeSet<&str>| {
             let sets_v = line.starts_with("v ") || line.contains(" v = ");
             let is_whole =
@@ -287,7 +291,7 @@ impl Snippet {
     }
 }
 
-/// Returns the operator and the operands of a test that leads to the target if two numbers are equal, or are not.
+/// Returns the operator and the operands of an `==` or `!=` test that leads to the target.
 pub fn comparison_in(statement: &Stmt) -> Option<(Operator, &Expr, &Expr)> {
     match statement {
         Stmt::Nest(Head::If(Expr::Chain(operator @ (Operator::Equal | Operator::Unequal), operands)), body)
