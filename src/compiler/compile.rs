@@ -1,4 +1,4 @@
-//! From a model to its program, with or without presolve.
+//! Compiles a model to a Boolean program, with or without presolve.
 
 use std::io::Write;
 
@@ -12,17 +12,17 @@ use crate::instance::{Finding, Instance, Reduction};
 use crate::model::Model;
 use crate::presolve::{self, Ended};
 
-/// Which program to emit. The default is the paper's: unary, with no presolve.
+/// The options that choose which program to emit. The default is the unary encoding, with no presolve.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct EmitOptions {
-    /// The encoding.
+    /// How a run of the program represents a solution.
     pub encoding: Encoding,
-    /// Emit the program of the presolved model, with the way back in its comments.
+    /// Whether to emit the program of the presolved model. Its comments say how to recover the original variables.
     pub presolve: bool,
     /// How the program is printed.
     pub style: Style,
-    /// What [`Style::Varied`] draws its idioms from.
+    /// The seed from which [`Style::Varied`] draws its idioms.
     pub seed: u64,
 }
 
@@ -46,7 +46,8 @@ impl Default for EmitOptions {
 /// ```
 ///
 /// # Errors
-/// If writing fails, if the format lacks the style or the encoding, or if the program has too many gates for AIGER or DIMACS.
+/// Fails if writing fails, if the format does not support the style or the encoding, or if the program has too many
+/// gates for AIGER or DIMACS.
 pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl Write) -> Result<()> {
     options.style.require_any_of(&[format])?;
     emit::check_encoding(options.encoding, &[format], options.style, Default::default())?;
@@ -59,9 +60,9 @@ pub fn emit(model: &Model, format: Format, options: &EmitOptions, mut out: impl 
 }
 
 pub struct Compiled {
-    /// Its lift leads to the model's variables.
+    /// The program, with a lift that maps its solutions to the model's variables.
     pub encoded: Encoded,
-    /// What presolve alone has found. The program is then trivial, and still valid.
+    /// The answer, if presolve alone has found it. The program is then trivial, but still valid.
     pub settled: Option<Finding>,
 }
 
@@ -72,15 +73,16 @@ pub fn compile(model: &Model, options: &EmitOptions, budget: &Budget<'_>) -> Res
     Ok(Compiled { encoded, settled })
 }
 
-/// What is to be encoded.
+/// An instance that is ready to be encoded.
 pub struct Prepared {
     pub reduction: Reduction,
     pub settled: Option<Finding>,
-    /// For the program's opening comment.
+    /// A note on what presolve did, for the program's opening comment.
     pub remark: Option<String>,
 }
 
-/// A presolve that runs out of time leaves the model as it is.
+/// Returns the instance to encode, presolved if `presolve` is set. If presolve runs out of time, the model is left as
+/// it is.
 pub fn prepare(model: &Model, presolve: bool, budget: &Budget<'_>) -> Result<Prepared> {
     let presolved = presolve.then(|| presolve::for_program(Instance::of(model), budget));
     let (mut reduction, settled, remark) = match presolved {
@@ -103,7 +105,7 @@ pub fn prepare(model: &Model, presolve: bool, budget: &Budget<'_>) -> Result<Pre
     Ok(Prepared { reduction, settled, remark })
 }
 
-/// Only a column that is one of the user's variables may bear its name.
+/// Renames each column that has the name of one of the user's variables but is not equal to that variable.
 fn rename_new_columns(model: &Model, Reduction { instance, lift }: &mut Reduction) {
     let mut names = Names::taken(model.variables.keys().chain(model.written().variables.keys()));
     for (index, column) in instance.columns.iter_mut().enumerate() {

@@ -1,4 +1,4 @@
-//! And-inverter graphs, with structural hashing and constant folding.
+//! Builds and-inverter graphs (AIGs), with structural hashing and constant folding.
 
 use std::ops::Not;
 
@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Logic;
 
-/// Twice a node's number, plus 1 if it is negated: AIGER's own numbering.
+/// A literal in AIGER's numbering: twice the number of its node, plus 1 if it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lit(pub u32);
 
@@ -36,7 +36,7 @@ impl Not for Lit {
 }
 
 pub struct Aig {
-    /// Each gate's operands, the larger first. The constant and the leaves have two `FALSE`.
+    /// The operands of each gate, the larger first. For the constant and the leaves, both are `FALSE`.
     nodes: Vec<[Lit; 2]>,
     known: FxHashMap<[Lit; 2], Lit>,
 }
@@ -83,7 +83,7 @@ impl Aig {
     }
 
     pub fn xor(&mut self, left: Lit, right: Lit) -> Lit {
-        // One form for all polarities, so that they share gates.
+        // All polarities of the operands use one canonical form, so that they share gates.
         let plain = |lit: Lit| lit.negated_if(lit.is_negated());
         let (first, second) = (plain(left).min(plain(right)), plain(left).max(plain(right)));
         self.select(first, !second, second).negated_if(left.is_negated() != right.is_negated())

@@ -1,4 +1,4 @@
-//! Words as vectors of AIG literals, lowest bit first.
+//! Bit-blasts word-level operations. A word is a vector of AIG literals, least significant bit first.
 
 use std::collections::VecDeque;
 
@@ -13,7 +13,7 @@ impl Aig {
         (0..width).map(|position| Lit::FALSE.negated_if(unsigned.digit(position))).collect()
     }
 
-    /// Adds up bits by weight with a tree of full adders, dropping what overflows.
+    /// Adds up bits with a tree of full adders, and drops what overflows. `weights[i]` has the bits of weight `2^i`.
     fn compress(&mut self, mut weights: Vec<VecDeque<Lit>>) -> Vec<Lit> {
         let mut word = Vec::with_capacity(weights.len());
         for position in 0..weights.len() {
@@ -79,7 +79,7 @@ impl Logic for Aig {
                 }
                 continue;
             }
-            // `-a * d` is `a * !d - a`, which spares the long run of sign bits.
+            // For a bit `d`, `-a * d` equals `a * !d - a`, which avoids a long run of sign bits.
             if amount.negative() {
                 offset += amount;
             }
@@ -98,7 +98,7 @@ impl Logic for Aig {
     }
 
     fn sum_within(&mut self, terms: &[(&Vec<Lit>, &Int)], (least, greatest): (Int, Int), range: &Range) -> Vec<Lit> {
-        // With the digits of negative terms inverted, this is the sum less its least value.
+        // The bits of negative terms are inverted, so this computes the sum minus its least value.
         let mut weights: Vec<VecDeque<Lit>> = vec![VecDeque::new(); (greatest - &least).bits()];
         for &(word, factor) in terms {
             let magnitude = factor.magnitude();
@@ -109,7 +109,7 @@ impl Logic for Aig {
             }
         }
         let mut sum = self.compress(weights);
-        // Room for a side plus 1, and a sign.
+        // The two extra bits make room for a bound plus 1, and for a sign.
         sum.extend([Lit::FALSE; 2]);
         let mut conditions = Vec::new();
         within(self, &sum, &range.minus(&least), &mut conditions);
@@ -117,7 +117,7 @@ impl Logic for Aig {
     }
 
     fn equals(&mut self, word: &Vec<Lit>, value: &Int) -> Lit {
-        // From the top, so that comparisons with neighbouring values share their first gates.
+        // Starting at the top bit lets comparisons with neighbouring values share their first gates.
         let digits = Aig::constant(value, word.len());
         self.all(word.iter().zip(digits).rev().map(|(bit, digit)| bit.negated_if(digit == Lit::FALSE)))
     }

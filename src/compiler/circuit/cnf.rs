@@ -1,21 +1,24 @@
-//! Clauses, for DIMACS and for the embedded SAT solver: only the gates in use, in the polarity in use.
+//! Converts gates to clauses, for DIMACS and for the embedded SAT solver.
+//!
+//! Only the gates that are used get clauses, and only in the polarity in which they are used. This is the encoding of
+//! Plaisted and Greenbaum (1986).
 
 use super::aig::{Aig, Lit};
 use super::flat::sum_within;
 use crate::compiler::program::flat::{Flat, Test};
 use crate::compiler::program::test_lowering::{self, Bit, Kind, Lowered};
 
-/// A gate with one use is spelled out in its user's clauses, if that repeats at most so many literals.
+/// A gate with a single use is inlined into its user's clauses, if that repeats at most this many literals.
 const MAX_REPEATED_LITERALS: usize = 2;
 
 pub struct Cnf {
     pub aig: Aig,
-    /// In DIMACS's numbers, each clause ended by 0. A solver may take them away.
+    /// The clauses as DIMACS literals, each clause ended by 0. A solver may drain this list.
     pub literals: Vec<i32>,
     pub variable_count: i32,
-    /// The variable of each node; 0 until it is needed.
+    /// The DIMACS variable of each node, or 0 until the node is needed.
     variables: Vec<i32>,
-    /// For each literal, whether the clauses say what it implies.
+    /// For each literal, whether the clauses for what it implies have been added or queued.
     is_defined: Vec<bool>,
     undefined: Vec<Lit>,
 }
@@ -32,7 +35,7 @@ impl Cnf {
         }
     }
 
-    /// New input words. Their bits take the next variables, in order.
+    /// Returns new input words of these widths. Their bits get the next DIMACS variables, in order.
     pub fn inputs(&mut self, widths: &[usize]) -> Vec<Vec<Lit>> {
         let words: Vec<Vec<Lit>> = widths.iter().map(|&width| self.aig.leaves(width)).collect();
         for &bit in words.iter().flatten() {
@@ -46,7 +49,7 @@ impl Cnf {
         self.variable_count
     }
 
-    /// The literal's number; its definition is queued if it has none yet.
+    /// Returns the DIMACS literal for `lit`, and queues its definition if it has none yet.
     fn number(&mut self, lit: Lit) -> i32 {
         self.variables.resize(self.aig.node_count(), 0);
         self.is_defined.resize(2 * self.aig.node_count(), false);
@@ -59,7 +62,7 @@ impl Cnf {
         if lit.is_negated() { -self.variables[lit.node()] } else { self.variables[lit.node()] }
     }
 
-    /// A number that is true only where `lit` is.
+    /// Returns a DIMACS literal that implies `lit`.
     pub fn literal(&mut self, lit: Lit) -> i32 {
         let number = self.number(lit);
         self.define_pending();
@@ -71,13 +74,13 @@ impl Cnf {
         self.literals.push(0);
     }
 
-    /// Adds that `premise` implies one of `options`.
+    /// Adds the clause that `premise` implies one of `options`.
     fn implication(&mut self, premise: i32, options: &[Lit]) {
         let clause: Vec<i32> = options.iter().map(|&option| self.number(option)).chain([-premise]).collect();
         self.add(clause);
     }
 
-    /// Reads `!(c & t) & !(!c & e)` as the negation of `if c then t else e`.
+    /// Recognises `!(c & t) & !(!c & e)` as the negation of `if c then t else e`, and returns `c`, `t` and `e`.
     fn selection(&self, [left, right]: [Lit; 2]) -> Option<[Lit; 3]> {
         let operands = |side: Lit| self.aig.operands(side.node()).filter(|_| side.is_negated());
         let (first, second) = (operands(left)?, operands(right)?);
@@ -115,7 +118,7 @@ impl Cnf {
         }
     }
 
-    /// Requires a test to pass, given the words of the program's variables.
+    /// Adds clauses that require a test to pass. `words` has a word for each of the program's variables.
     pub fn require(&mut self, flat: &Flat, test: &Test, words: &[Vec<Lit>]) {
         let lowered = test_lowering::lower(flat, test);
         self.require_gates(&lowered, words);
@@ -125,7 +128,7 @@ impl Cnf {
     }
 
     fn require_gates(&mut self, lowered: &Lowered, words: &[Vec<Lit>]) {
-        // A gate must hold unless one of these literals does. `None` while nothing needs it.
+        // Each gate must hold unless one of its literals here does. The entry is `None` while nothing needs the gate.
         let mut excuses: Vec<Option<Vec<i32>>> = vec![None; lowered.gates.len()];
         match lowered.root {
             Bit::Constant(true) => {}
@@ -162,7 +165,7 @@ impl Cnf {
         }
     }
 
-    /// A gate gets a variable, which excuses it by being false.
+    /// Returns the DIMACS literal for an operand. A gate gets a variable, and must hold only if that is true.
     fn operand(&mut self, bit: Bit, words: &[Vec<Lit>], excuses: &mut [Option<Vec<i32>>]) -> i32 {
         match bit {
             Bit::Constant(value) => self.literal(Lit::FALSE.negated_if(value)),

@@ -1,4 +1,4 @@
-//! The tests of a flat program as gates and words.
+//! Builds the tests of a flat program from gates and word-level operations.
 
 use super::Logic;
 use crate::base::int::IntExt;
@@ -6,14 +6,14 @@ use crate::base::range::Range;
 use crate::compiler::program::flat::{Flat, Test};
 use crate::compiler::program::test_lowering::{self, Bit, Kind};
 
-/// Roughly the most gates that bit-blasting a test makes.
+/// Returns a rough upper bound on the number of gates that bit-blasting a test makes.
 pub fn gate_estimate(flat: &Flat, test: &Test) -> usize {
     const GATES_PER_ADDED_BIT: usize = 4;
     let added_bits = test.terms.iter().map(|(variable, factor)| flat.variables[*variable].digits * factor.bits());
     GATES_PER_ADDED_BIT * added_bits.sum::<usize>()
 }
 
-/// The conditions that hold the test's sum in `range`.
+/// Returns conditions that together say that the test's sum lies in `range`.
 pub fn sum_within<L: Logic>(logic: &mut L, flat: &Flat, test: &Test, range: &Range, words: &[L::Word]) -> Vec<L::Bit> {
     if *range == Range::ALL {
         return Vec::new();
@@ -22,7 +22,7 @@ pub fn sum_within<L: Logic>(logic: &mut L, flat: &Flat, test: &Test, range: &Ran
     logic.sum_within(&terms, flat.span(&test.terms), range)
 }
 
-/// Whether a test passes, given a word for each variable.
+/// Returns a bit that says whether the test passes. `words` has a word for each variable.
 pub fn passes<L: Logic>(logic: &mut L, flat: &Flat, test: &Test, words: &[L::Word]) -> L::Bit {
     let lowered = test_lowering::lower(flat, test);
     let signal = |logic: &mut L, bit: Bit, gates: &[Option<L::Bit>]| {
@@ -51,7 +51,8 @@ pub fn passes<L: Logic>(logic: &mut L, flat: &Flat, test: &Test, words: &[L::Wor
     logic.all(conditions)
 }
 
-/// Joins neighbours until one is left; `None` if there is none. Checkers recurse, and a chain would be too deep.
+/// Joins the items into a balanced binary tree, or returns `None` if there are none. A chain would be too deep for
+/// checkers that recurse over expressions.
 pub fn balanced<T>(mut items: Vec<T>, mut join: impl FnMut(T, T) -> T) -> Option<T> {
     while items.len() > 1 {
         let mut rest = std::mem::take(&mut items).into_iter();

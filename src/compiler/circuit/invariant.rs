@@ -1,4 +1,4 @@
-//! A loop's invariant as gates.
+//! Builds the invariant of a program's loop as AIG gates.
 
 use super::aig::{Aig, Lit};
 use super::{Logic, within};
@@ -7,7 +7,7 @@ use crate::base::range::Range;
 use crate::compiler::program::Machine;
 use crate::compiler::program::invariant::{Invariant, SumTest};
 
-/// Whether it holds, given the stored bits of each register.
+/// Returns a literal that says whether the invariant holds. `state` has the stored bits of each register.
 pub fn holds(aig: &mut Aig, invariant: &Invariant, machine: &Machine, state: &[Vec<Lit>]) -> Lit {
     let mut conditions = Vec::new();
     for (register, word) in machine.registers.iter().zip(state) {
@@ -31,14 +31,15 @@ pub fn holds(aig: &mut Aig, invariant: &Invariant, machine: &Machine, state: &[V
     aig.all(conditions)
 }
 
-/// In two's complement.
+/// Returns the weighted sum of the bits, in two's complement.
 fn sum_of(aig: &mut Aig, bits: &[(Lit, Int)]) -> Vec<Lit> {
     let width = bits.iter().map(|bit| bit.1.magnitude()).sum::<Int>().bits() + 2;
     let amounts: Vec<(Lit, &Int)> = bits.iter().map(|(bit, weight)| (*bit, weight)).collect();
     aig.add_chosen(&vec![Lit::FALSE; width], &amounts, false)
 }
 
-/// By long division, once the weights are residues.
+/// Returns a literal that says whether the weighted sum of the bits is a multiple of `modulus`. It reduces the weights
+/// to residues, and then does long division.
 fn is_multiple(aig: &mut Aig, mut bits: Vec<(Lit, Int)>, modulus: &Int) -> Lit {
     if !modulus.is_zero() {
         for bit in &mut bits {

@@ -1,4 +1,5 @@
-//! A program's step as a circuit, written once for BTOR2, AIGER and the embedded SAT solver.
+//! Builds one step of a program as a circuit. BTOR2, AIGER and the embedded SAT solver share this code through the
+//! trait `Logic`.
 
 pub mod aig;
 mod bit_blast;
@@ -11,7 +12,7 @@ use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 use crate::compiler::program::{Extent, Machine, Register, Selection, Update};
 
-/// Builds gates and two's complement words.
+/// A builder of gates and of words in two's complement.
 pub trait Logic {
     type Bit: Copy;
     type Word: Clone;
@@ -23,12 +24,13 @@ pub trait Logic {
     fn bit(&mut self, word: &Self::Word, position: usize) -> Self::Bit;
     fn extend(&mut self, word: &Self::Word, width: usize, signed: bool) -> Self::Word;
     fn slice(&mut self, word: &Self::Word, lowest: usize, width: usize) -> Self::Word;
-    /// `base` plus each amount whose bit is set. With `exclusive`, at most one is.
+    /// Returns `base` plus each amount whose bit is set. `exclusive` promises that at most one bit is set.
     fn add_chosen(&mut self, base: &Self::Word, amounts: &[(Self::Bit, &Int)], exclusive: bool) -> Self::Word;
-    /// The conditions that hold a sum of unsigned words in `range`. `span` has its least and greatest value.
+    /// Returns conditions that together say that a weighted sum of unsigned words lies in `range`. `span` has the sum's
+    /// least and greatest value.
     fn sum_within(&mut self, terms: &[(&Self::Word, &Int)], span: (Int, Int), range: &Range) -> Vec<Self::Bit>;
     fn equals(&mut self, word: &Self::Word, value: &Int) -> Self::Bit;
-    /// Compares as signed numbers; `value` fits the word.
+    /// Returns a bit for `word >= value`, compared as signed numbers. `value` must fit the word.
     fn at_least(&mut self, word: &Self::Word, value: &Int) -> Self::Bit;
 
     fn all(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
@@ -36,7 +38,7 @@ pub trait Logic {
     }
 }
 
-/// The bits that store a register. It is unsigned if it is never negative.
+/// Returns the number of bits that store a register. A register that is never negative is stored unsigned.
 pub fn stored_width(register: &Register) -> usize {
     match register.min.negative() {
         true => register.max.bits().max((&register.min + Int::ONE).bits()) + 1,
@@ -55,7 +57,7 @@ impl<'a> Circuit<'a> {
         Circuit { program, extents: program.extents(), effects: program.effects_by_register() }
     }
 
-    /// Roughly the most gates that bit-blasting `next` for a register makes.
+    /// Returns a rough upper bound on the number of gates that bit-blasting `next` makes for one register.
     pub fn gate_estimate(&self, index: usize) -> usize {
         let width = self.extents[index].bits;
         let per_amount =
@@ -63,14 +65,15 @@ impl<'a> Circuit<'a> {
         20 * width + self.effects[index].iter().map(|effect| per_amount(effect.1)).sum::<usize>()
     }
 
-    /// The register at a width that no step overflows, with a spare bit to shift out.
+    /// Extends a register to a width at which no step overflows. One that is halved gets a spare bit to shift out.
     fn widened<L: Logic>(&self, logic: &mut L, index: usize, stored: &L::Word) -> L::Word {
         let register = &self.program.registers[index];
         let width = self.extents[index].bits.max(stored_width(register) + usize::from(register.update != Update::Keep));
         logic.extend(stored, width, register.min.negative())
     }
 
-    /// For each choice, whether it takes effect; and whether the inputs name a choice at all.
+    /// Returns a bit for each choice that says whether it takes effect, and a bit that says whether the inputs select a
+    /// valid choice.
     pub fn choices<L: Logic>(&self, logic: &mut L, state: &[L::Word], inputs: &[L::Word]) -> (Vec<L::Bit>, L::Bit) {
         let count = self.program.choices.len();
         let (mut taken, is_valid): (Vec<L::Bit>, _) = match self.program.selection {
@@ -95,7 +98,7 @@ impl<'a> Circuit<'a> {
         (taken, is_valid)
     }
 
-    /// The next value of one register. Adds to `required` what must hold for the step to be allowed.
+    /// Returns the next value of one register, and adds to `required` what must hold for the step to be allowed.
     pub fn next<L: Logic>(
         &self,
         logic: &mut L,
@@ -122,7 +125,7 @@ impl<'a> Circuit<'a> {
         logic.slice(&sum, shift, stored_width(register))
     }
 
-    /// The conditions that together make the target.
+    /// Returns conditions that together say that `state` is a target state.
     pub fn target<L: Logic>(&self, logic: &mut L, state: &[L::Word]) -> Vec<L::Bit> {
         let mut conditions = Vec::new();
         for (index, register) in self.program.registers.iter().enumerate() {
@@ -135,7 +138,7 @@ impl<'a> Circuit<'a> {
         conditions
     }
 
-    /// One step of the whole machine. A step that is not allowed sets `stuck`, for good.
+    /// Builds one step of the whole machine. A step that is not allowed sets `stuck`, which then stays set.
     pub fn transition<L: Logic>(
         &self,
         logic: &mut L,
@@ -163,7 +166,7 @@ pub struct Transition<L: Logic> {
     pub bad: L::Bit,
 }
 
-/// Adds the conditions that hold `word` in `range`.
+/// Adds conditions that together say that `word` lies in `range`.
 pub fn within<L: Logic>(logic: &mut L, word: &L::Word, range: &Range, conditions: &mut Vec<L::Bit>) {
     if let Some(value) = range.point() {
         return conditions.push(logic.equals(word, value));

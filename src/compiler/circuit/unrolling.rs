@@ -1,4 +1,4 @@
-//! A program with a loop as clauses, one step after another.
+//! Unrolls a program's loop into a formula for a SAT solver, one step at a time.
 
 use super::aig::{Aig, Lit};
 use super::cnf::Cnf;
@@ -16,13 +16,13 @@ impl<'a> Unrolling<'a> {
         Unrolling { circuit: Circuit::of(machine), state: initial.collect() }
     }
 
-    /// Roughly the most gates that a step makes.
+    /// Returns a rough upper bound on the number of gates that a step makes.
     pub fn gates_per_step(&self) -> usize {
         (0..self.state.len()).map(|register| self.circuit.gate_estimate(register)).sum()
     }
 
-    /// Takes a step, and gives the conditions on which it is allowed. `proceed` is asked before each
-    /// register, with the gates that it may take.
+    /// Unrolls one more step, and returns the conditions under which it is allowed. Before each register, `proceed`
+    /// gets an estimate of that register's gates, and can abort by returning an error.
     pub fn step<E>(
         &mut self,
         cnf: &mut Cnf,
@@ -38,7 +38,7 @@ impl<'a> Unrolling<'a> {
         Ok(required)
     }
 
-    /// Whether the state after the steps so far is the target.
+    /// Returns a literal that says whether the state after the steps so far is a target state.
     pub fn is_at_target(&self, cnf: &mut Cnf) -> Lit {
         let conditions = self.circuit.target(&mut cnf.aig, &self.state);
         cnf.aig.all(conditions)

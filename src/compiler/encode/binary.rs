@@ -1,4 +1,7 @@
-//! One binary digit of every variable per step, lowest first.
+//! The binary encoding, in which each step guesses one binary digit of every variable, least significant first.
+//!
+//! It follows Boudet and Comon, "Diophantine Equations, Presburger Arithmetic and Finite Automata" (1996).
+//! `docs/theory.md` has the proofs.
 
 use std::collections::BTreeMap;
 
@@ -9,15 +12,15 @@ use crate::base::text::counted;
 use crate::compiler::program::{Choice, Machine, Register, Selection, Step, Update};
 use crate::instance::{Instance, Row};
 
-/// Which two-sided rows become an equation with a slack, which is cheaper than summing them twice.
+/// Which two-sided rows become an equation with a slack variable. That is cheaper than a register for each bound.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Slacks {
-    /// Those whose slack has no more digits than the columns need anyway.
+    /// Only those rows whose slack needs no more binary digits than the columns need anyway.
     WithinDepth,
     Always,
 }
 
-/// Choice `i` is the digit of column `i`.
+/// Returns the program and the system that it runs on. Choice `i` is the current binary digit of column `i`.
 pub fn encode(mut system: Instance, slacks: Slacks) -> (Machine, Instance) {
     let first_slack = system.columns.len();
     let mut complete_depth = depth::Bounds::of(&system).digits();
@@ -30,7 +33,7 @@ pub fn encode(mut system: Instance, slacks: Slacks) -> (Machine, Instance) {
             complete_depth = complete_depth.max(width.bits() as u64);
             continue;
         }
-        // The slack keeps its choice, with no effect: stored witnesses depend on the choices' order.
+        // The slack keeps its choice, with no effect, because stored witnesses depend on the order of the choices.
         row.terms.pop();
         system.columns[slack].range = Range::exactly(0);
         let upper = row.range.lower.take().expect("the slack has made an equation");
@@ -52,19 +55,19 @@ pub fn encode(mut system: Instance, slacks: Slacks) -> (Machine, Instance) {
         });
     }
     if choices.is_empty() {
-        // Hardware checkers stumble over a circuit without inputs.
+        // Hardware checkers have trouble with a circuit that has no inputs.
         choices.push(Choice { label: "nothing".into(), guard: None, effects: Vec::new() });
     }
     let selection = Selection::AnySubset;
     (Machine { header: Vec::new(), registers, choices, selection, complete_depth, move_limits: None }, system)
 }
 
-/// A count of digits is all that an upper bound of the form 2^k - 1 needs.
+/// Returns whether an upper bound needs a row. For one of the form `2^k - 1`, limiting the binary digits is enough.
 pub fn needs_row(upper: &Int) -> bool {
     (upper + Int::ONE).bits() == upper.bits()
 }
 
-/// The factor that turns a row into `a x = b` or `a x <= b`.
+/// Returns the sign that turns a row into `a x = b` or `a x <= b`.
 pub fn direction(row: &Row) -> Int {
     if row.range.upper.is_some() { Int::ONE } else { Int::NEG_ONE }
 }
@@ -90,7 +93,7 @@ fn row_register(index: usize, row: &Row) -> Register {
     }
 }
 
-/// A register that is not 0 during the first `digits` steps.
+/// Returns a guard: a register that is non-zero during the first `digits` steps, and 0 afterwards.
 fn digit_guard(digits: usize) -> Register {
     let ones = (Int::ONE << digits) - Int::ONE;
     Register {

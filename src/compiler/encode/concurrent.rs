@@ -1,16 +1,18 @@
-//! The paper's program with a thread for each column and one for `-b`, so that an order of moves is a schedule.
+//! The concurrent encoding: the unary program with a thread for each column and one for `-b`, so that the order of the
+//! moves is a thread schedule.
 
 use super::{depth, unary};
 use crate::base::int::Int;
 use crate::compiler::program::Machine;
 use crate::instance::Instance;
 
-/// A thread counts its moves in an `int`.
+/// Returns an upper bound as a limit on a thread's moves, if it fits the `int` in which the thread counts them.
 fn as_limit(upper: &Int) -> Option<u32> {
     i32::try_from(upper).ok().map(|limit| limit.max(0).unsigned_abs())
 }
 
-/// An upper bound limits its thread's moves, which spares it the row, the slack and the slack's thread.
+/// Returns the program and the system that it runs on. An upper bound becomes a limit on its thread's moves, so it
+/// needs no row, no slack variable and no thread for that slack.
 pub fn encode(mut system: Instance) -> (Machine, Instance) {
     system.add_slacks(|_| true);
     // A negative bound leaves no solution, and a limit of 0 would not say that.

@@ -1,4 +1,6 @@
-//! Completeness depths. `docs/theory.md` has the proofs; too small a depth means a wrong verdict.
+//! Computes completeness depths: numbers of steps within which the target is reached if it is reachable at all.
+//!
+//! Too small a depth means a wrong verdict. `docs/theory.md` has the proofs, with the same notation.
 
 use std::collections::VecDeque;
 
@@ -7,7 +9,7 @@ use crate::base::range::Side;
 use crate::compiler::program::Register;
 use crate::instance::{Instance, Row};
 
-/// Each column's upper bound, or a lower one that a row of one sign implies.
+/// Returns each column's upper bound, tightened by the rows whose coefficients all have the same sign.
 fn upper_bounds(non_negative: &Instance) -> Vec<Option<Int>> {
     let mut uppers: Vec<Option<Int>> = non_negative.columns.iter().map(|column| column.range.upper.clone()).collect();
     for row in &non_negative.rows {
@@ -25,7 +27,7 @@ fn upper_bounds(non_negative: &Instance) -> Vec<Option<Int>> {
     uppers
 }
 
-/// The number of states, if it has at most `max_bits` binary digits.
+/// Returns the number of states, if that number has at most `max_bits` binary digits.
 pub fn state_count(registers: &[Register], max_bits: usize) -> Option<Int> {
     registers.iter().try_fold(Int::ONE, |count, register| {
         Some(count * (&register.max - &register.min + Int::ONE)).filter(|count| count.bits() <= max_bits)
@@ -48,22 +50,24 @@ pub fn move_bounds(standard: &Instance) -> Vec<Option<Int>> {
     uppers
 }
 
-/// A shortest run repeats no state, and no run has more moves than the bounds allow.
+/// Returns the completeness depth of the unary encoding, if it fits 64 bits. A shortest run repeats no state, and no
+/// run has more moves than the upper bounds allow.
 pub fn unary(standard: &Instance, registers: &[Register]) -> Option<u64> {
     let by_bounds = move_bounds(standard).into_iter().sum::<Option<Int>>().map(|moves| moves + Int::ONE);
     let by_states = state_count(registers, 64).map(|count| count - Int::ONE);
     u64::try_from(by_bounds.into_iter().chain(by_states).min()?).ok()
 }
 
-/// How large the columns of some solution are at most, if there is one.
+/// Bounds on the columns that some solution satisfies, if the system has any solution.
 pub struct Bounds {
     /// Each column's upper bound, stated or implied by the rows.
     pub uppers: Vec<Option<Int>>,
-    /// Binary digits that are enough for the other columns; `None` if there are none.
+    /// A number of binary digits that is enough for the columns without an upper bound, or `None` if all have one.
     pub open_digits: Option<usize>,
 }
 
-/// A longer bound is not worth keeping, and chains of rows could make them grow without end.
+/// An implied bound with more bits is dropped. It is of little use, and chains of rows could make such bounds grow
+/// without end.
 const MAX_IMPLIED_BITS: usize = 256;
 
 impl Bounds {
@@ -76,15 +80,16 @@ impl Bounds {
         Bounds { uppers, open_digits }
     }
 
-    /// Digits that are enough for every column.
+    /// Returns a number of binary digits that is enough for every column.
     pub fn digits(&self) -> u64 {
         self.uppers.iter().flatten().map(Int::bits).chain(self.open_digits).fold(1, usize::max) as u64
     }
 }
 
-/// In `a x <= b`, once all columns with a negative entry are bounded, so are the others.
+/// Propagates upper bounds: in a row `a x <= b`, once all columns with a negative entry are bounded, so are the others.
 fn bound_by_opposed_columns(non_negative: &Instance, uppers: &mut [Option<Int>]) {
-    // Each side of a row, as the row, the sign that makes it `<=`, and its right side then.
+    // Each bound of a row gives an inequality: the row, the sign that makes it `<=`, and the right-hand side with that
+    // sign.
     let mut sides: Vec<(&Row, Int, Int)> = Vec::new();
     for row in &non_negative.rows {
         sides.extend(row.range.upper.as_ref().map(|upper| (row, Int::ONE, upper.clone())));
@@ -119,11 +124,15 @@ fn bound_by_opposed_columns(non_negative: &Instance, uppers: &mut [Option<Int>])
     }
 }
 
-/// With the bounded columns fixed as in some solution, `n` open ones are left in `A x <= b`.
-/// These are the digits of `(n + 1) * D`, for a bound `D` on the subdeterminants of `[A b]`.
+/// Returns a number of binary digits that is enough for the columns without an upper bound.
 ///
-/// Expanding along `b` and applying Hadamard's inequality to the minors of `A` gives
-/// `D <= max(1, sum |b|) * product of the n largest row norms`.
+/// Fix the bounded columns at their values in some solution, and let `A` and `b` describe the system that is left,
+/// which has `m` columns. By von zur Gathen and Sieveking (1978), it has a solution whose entries are at most
+/// `(m + 1) * D`, where `D` bounds the absolute values of the subdeterminants of `[A b]`. The result is a bound on the
+/// binary digits of that number.
+///
+/// Expanding a subdeterminant along `b` and applying Hadamard's inequality gives
+/// `D <= max(1, sum |b_j|) * product of the m largest row norms of A`.
 fn small_solution_digits(non_negative: &Instance, uppers: &[Option<Int>]) -> usize {
     let open_columns = uppers.iter().filter(|upper| upper.is_none()).count();
     let (mut sum_of_sides, mut logs_of_squared_norms) = (Int::ZERO, Vec::new());

@@ -1,4 +1,5 @@
-//! The comment that opens a program: the system, the way back, and what the target means.
+//! Writes the comment that opens a program. It states the system, how to recover the model's variables, and what the
+//! target means.
 
 use std::fmt::{Display, Write};
 

@@ -9,10 +9,11 @@ use crate::compiler::program::invariant::Invariant;
 use crate::presolve;
 
 impl Encoded {
-    /// `None` unless the program has a loop, and a congruence or one sum of rows refutes its system.
+    /// Returns an invariant that excludes the target. There is one only if the program has a loop, and a congruence or
+    /// a single linear combination of rows refutes its system.
     pub fn invariant(&self, budget: &Budget<'_>) -> Option<Invariant> {
         let Program::Looping(machine) = &self.program else { return None };
-        // Only what the registers hold can be used: rows, and the bounds that guards keep.
+        // The proof may use only what the registers represent: the rows, and the bounds that guards enforce.
         let mut system = self.system.clone();
         for column in &mut system.columns {
             column.range.upper.take_if(|upper| self.encoding == Encoding::Unary || binary::needs_row(upper));
@@ -26,7 +27,7 @@ impl Encoded {
         })
     }
 
-    /// For the registers, given multiples of the rows.
+    /// Converts multipliers of the rows into weights of the registers.
     fn weights(&self, multipliers: &[Term]) -> Vec<Int> {
         let mut weights = vec![Int::ZERO; self.program.registers().len()];
         for (index, multiplier) in multipliers {

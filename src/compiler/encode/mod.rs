@@ -1,4 +1,7 @@
-//! Encodings: an instance becomes a program whose target is reachable exactly when it is feasible.
+//! Encodes an instance as a program whose target is reachable exactly when the instance is feasible.
+//!
+//! `docs/theory.md` defines the encodings and proves them correct. "The paper" is Enea, Habermehl, Inverso and Parlato,
+//! "On the Path-Width of Integer Linear Programming" (arXiv 1408.5958).
 
 pub mod binary;
 mod concurrent;
@@ -17,7 +20,7 @@ use crate::instance::{Instance, Lift, Reduction};
 use crate::model::Model;
 use binary::Slacks;
 
-/// How a run of the program spells out a solution.
+/// How a run of the program represents a solution.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Encoding {
@@ -33,7 +36,7 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// The encodings without threads, which every format has.
+    /// The encodings without threads, which every format supports.
     pub(crate) const ALL: [Encoding; 3] = [Encoding::Unary, Encoding::Binary, Encoding::Flat];
 
     pub(crate) fn name(self) -> &'static str {
@@ -46,13 +49,13 @@ impl Encoding {
     }
 }
 
-/// A program, with what it takes to turn its runs into solutions and back.
+/// A program, together with what is needed to turn its runs into solutions and back.
 pub struct Encoded {
     pub program: Program,
     pub encoding: Encoding,
-    /// The system that the program runs on, slacks included.
+    /// The system that the program runs on, including its slack variables.
     pub system: Instance,
-    /// From `system` to the instance that was encoded.
+    /// The map from solutions of `system` to solutions of the instance that was encoded.
     pub lift: Lift,
 }
 
@@ -74,19 +77,22 @@ impl Encoded {
         Encoded { program: Program::Looping(machine), encoding, system, lift }
     }
 
-    /// The binary program in which every slack counts. Witnesses of version 1 are runs of this one.
+    /// Returns the binary program in which every two-sided row has a slack variable. Stored witnesses of version 1 are
+    /// runs of this program.
     pub fn binary_with_every_slack(instance: Instance) -> Encoded {
         Encoded::looping(instance, Encoding::Binary, |system| binary::encode(system, Slacks::Always))
     }
 
-    /// With fewer `open_digits` than `Encoded::open_digits` asks for, the program may lose solutions.
+    /// Returns the flat program, with at most `open_digits` binary digits for each unbounded variable. With fewer than
+    /// `Encoded::open_digits` returns, the program may lose solutions.
     pub fn flat(instance: Instance, open_digits: usize) -> Encoded {
         let Reduction { instance, lift } = instance.non_negative();
         let (flat, system) = flat::encode(instance, open_digits);
         Encoded { program: Program::Flat(flat), encoding: Encoding::Flat, system, lift }
     }
 
-    /// The digits that the flat program gives to variables without a bound; `None` if there are none.
+    /// Returns the number of binary digits that the flat program gives to unbounded variables, or `None` if there are
+    /// no such variables.
     pub fn open_digits(instance: &Instance) -> Option<usize> {
         if instance.is_bounded() {
             None
@@ -95,7 +101,7 @@ impl Encoded {
         }
     }
 
-    /// The program of any encoding but the flat one.
+    /// Returns the program's transition system. Panics for the flat encoding, which has none.
     pub fn machine(&self) -> &Machine {
         match &self.program {
             Program::Looping(machine) => machine,
@@ -103,20 +109,21 @@ impl Encoded {
         }
     }
 
-    /// Extends the way back by `lift`, which leads to the model, and explains it in the header.
+    /// Composes the program's lift with `lift`, which leads to the model's variables, and writes the header comment.
     pub fn document(&mut self, model: &Model, lift: &Lift, remark: Option<&str>) {
         self.lift = lift.then(&self.lift);
         *self.program.header_mut() = header::lines(model, self, remark);
     }
 
-    /// The model's program with no presolve.
+    /// Returns the model's program, without presolve.
     pub fn of_model(model: &Model, encoding: Encoding) -> Encoded {
         let mut encoded = Encoded::new(Instance::of(model), encoding);
         *encoded.program.header_mut() = header::lines(model, &encoded, None);
         encoded
     }
 
-    /// As `of_model`, with the ranges and the depth that `twin` needs too. It differs only in a right side.
+    /// Returns the model's program without presolve, with register ranges, move limits and a completeness depth that
+    /// are also large enough for `twin`. The two models differ only in one right-hand side.
     pub fn beside_twin(model: &Model, twin: &Model, encoding: Encoding) -> Encoded {
         let [mut encoded, other] = [model, twin].map(|model| Encoded::new(Instance::of(model), encoding));
         if let (Program::Looping(own), Program::Looping(other)) = (&mut encoded.program, other.program) {
@@ -125,7 +132,7 @@ impl Encoded {
             for (limit, other) in limits {
                 *limit = limit.zip(other).map(|(own, other)| own.max(other));
             }
-            // A guard's range says how many digits it counts.
+            // Guards are left alone, because a guard's range says how many binary digits it counts.
             let pairs = own.registers.iter_mut().zip(other.registers).filter(|(own, _)| own.target != Range::ALL);
             for (register, other) in pairs.filter(|(own, other)| own.name == other.name) {
                 register.min = other.min.min(register.min.clone());
@@ -136,12 +143,12 @@ impl Encoded {
         encoded
     }
 
-    /// Replays a trace and reads the solution off it.
+    /// Replays a trace, and returns the solution that it represents.
     pub fn solution_of(&self, trace: &[Step]) -> Result<Vec<Int>, Failure> {
         Ok(self.point_of(&self.program.replay(trace)?))
     }
 
-    /// The point that a run spells out, given the choices that took effect.
+    /// Returns the point that a run represents. The run must list only the choices that took effect.
     pub fn point_of(&self, run: &[Step]) -> Vec<Int> {
         let columns = self.system.columns.len();
         self.lift.apply(&match self.encoding {
@@ -151,12 +158,12 @@ impl Encoded {
         })
     }
 
-    /// The solution of `system` for a solution of an instance that was encoded with no presolve.
+    /// Maps a solution of an instance that was encoded without presolve to a solution of `system`.
     pub fn system_point(&self, solution: &[Int]) -> Vec<Int> {
         self.system.with_slack_values(self.lift.non_negative_preimage(solution))
     }
 
-    /// The number of steps in `run_of(point)`.
+    /// Returns the number of steps in `run_of(point)`.
     pub fn run_length(&self, point: &[Int]) -> Int {
         match self.encoding {
             Encoding::Unary | Encoding::Concurrent => point.iter().sum::<Int>() + Int::ONE,
@@ -165,7 +172,7 @@ impl Encoded {
         }
     }
 
-    /// A run to the target for a solution of `system`. The caller checks `run_length` first.
+    /// Returns a run to the target for a solution of `system`. The run can be huge, so check `run_length` first.
     pub fn run_of(&self, point: &[Int]) -> Vec<Step> {
         match self.encoding {
             Encoding::Unary | Encoding::Concurrent => unary::run_of(point),
@@ -175,7 +182,7 @@ impl Encoded {
     }
 }
 
-/// A choice for each column. `factor_of` scales the column's entries in a row.
+/// Returns a choice for each column. `factor_of` gives the factor by which the entries of a row are scaled.
 fn column_choices(system: &Instance, factor_of: impl Fn(usize) -> Int) -> Vec<Choice> {
     let mut counts = vec![0; system.columns.len()];
     for term in system.rows.iter().flat_map(|row| &row.terms) {
@@ -196,7 +203,7 @@ fn column_choices(system: &Instance, factor_of: impl Fn(usize) -> Int) -> Vec<Ch
     choices
 }
 
-/// The sum of the negative values, and that of the positive ones.
+/// Returns the sum of the negative values and the sum of the positive ones.
 fn signed_sums<'a>(values: impl Iterator<Item = &'a Int>) -> (Int, Int) {
     let mut sums = (Int::ZERO, Int::ZERO);
     for value in values {

@@ -1,4 +1,7 @@
-//! The paper's program P_I: a register for each row of `A x = b`, and the bit B.
+//! The unary encoding, in which each step adds one column to the registers.
+//!
+//! This is the program `P_I` of Enea, Habermehl, Inverso and Parlato (arXiv 1408.5958). It has a register for each row
+//! of `A x = b`, and a bit `B` that says whether `b` has been subtracted.
 
 use std::cmp::Ordering;
 
@@ -8,13 +11,15 @@ use crate::base::range::Range;
 use crate::compiler::program::{Choice, Machine, Register, Selection, Step, Update};
 use crate::instance::Instance;
 
-/// Choice 0 subtracts `b`; choice `i` adds column `i`, counted from 1.
+/// Returns the program and the system that it runs on. Choice 0 subtracts `b`, and choice `i` adds column `i`, counted
+/// from 1.
 pub fn encode(non_negative: Instance) -> (Machine, Instance) {
     let system = non_negative.standard_form();
     (machine_of(&system), system)
 }
 
-/// The system must have only equations. Its upper bounds count for the completeness depth, and for nothing else.
+/// Returns the program for a system that has only equations. The system's upper bounds affect only the completeness
+/// depth.
 pub fn machine_of(system: &Instance) -> Machine {
     let mut subtract_b = Choice { label: "-b".into(), guard: None, effects: Vec::new() };
     let mut registers = Vec::with_capacity(system.rows.len() + 1);
@@ -29,7 +34,7 @@ pub fn machine_of(system: &Instance) -> Machine {
     };
     for (index, row) in system.rows.iter().enumerate() {
         let minus_b = -row.range.point().expect("standard form has only equations");
-        // Not the paper's bound, which loses solutions: see docs/theory.md.
+        // This differs from the paper's bound, which loses solutions. See docs/theory.md.
         let range = signed_sums(row.terms.iter().map(|term| &term.1).chain([&minus_b]));
         registers.push(register(format!("r{}", index + 1).into(), row.name.clone(), range, 0));
         if !minus_b.is_zero() {
@@ -53,7 +58,7 @@ pub fn point_of(run: &[Step], columns: usize) -> Vec<Int> {
     counts[1..].iter().map(|&count| count.into()).collect()
 }
 
-/// The moment `numerator / denominator` of the schedule.
+/// The point in time `numerator / denominator` of a schedule.
 #[derive(Clone, Copy, Debug)]
 pub struct Time {
     pub numerator: u64,
@@ -67,8 +72,8 @@ impl Time {
     }
 }
 
-/// Every move with its time: the k-th of the `s` moves of a choice comes at `k / s`.
-/// This order keeps each register within its range.
+/// Returns every move of a solution with its time, in order. If a choice makes `s` moves, its move `k` comes at time
+/// `k / s`. This order keeps each register within its range.
 pub fn schedule(point: &[Int]) -> Vec<(usize, Time)> {
     let counts = point.iter().map(|value| value.small().expect("the caller has checked the run's length") as u64);
     let times =

@@ -1,21 +1,23 @@
-//! The states of a program that takes one choice a step, each packed into one integer.
+//! The explicit state space of a program that takes one choice in each step. Each state is packed into one integer.
 
 use super::{Machine, Selection, Update};
 use crate::base::int::{Int, IntExt};
 
-/// With a larger table of moves, the states are far too many in any case.
+/// The size limit for the table of moves. A program with a larger table has far too many states to search anyway.
 pub const MAX_TABLE_BYTES: u64 = 64 << 20;
 
 pub struct StateSpace<'a> {
     program: &'a Machine,
-    /// Where each register's distance from its minimum starts, and where the last one ends.
+    /// The bit offset of each register in a packed state, followed by the total width. A register is stored as its
+    /// distance from its minimum.
     offsets: Vec<usize>,
     /// What each choice adds to a packed state.
     moves: Vec<Int>,
 }
 
 impl<'a> StateSpace<'a> {
-    /// `None` if even the table of moves would need more than `memory` bytes, or than its fixed limit.
+    /// Returns the state space, or `None` if the table of moves alone would need more than `memory` bytes or more than
+    /// `MAX_TABLE_BYTES`.
     pub fn of(program: &'a Machine, memory: u64) -> Option<StateSpace<'a>> {
         debug_assert!(
             program.selection == Selection::ExactlyOne
@@ -36,7 +38,7 @@ impl<'a> StateSpace<'a> {
         Some(space)
     }
 
-    /// What a search needs to remember one state, the growth of its tables included.
+    /// Returns the bytes that a search needs to remember one state, including the growth of its tables.
     pub fn bytes_per_state(&self) -> u64 {
         let bits = self.offsets[self.offsets.len() - 1] as u64;
         128 + if bits > 128 { 48 + bits / 7 } else { 0 }
@@ -61,7 +63,7 @@ impl<'a> StateSpace<'a> {
             .collect()
     }
 
-    /// Each choice that is allowed in `state`, whose registers are `values`, and where it leads.
+    /// Returns each choice that is allowed in `state`, with the state that it leads to. `values` is `state` unpacked.
     pub fn successors<'b>(&'b self, state: &'b Int, values: &'b [Int]) -> impl Iterator<Item = (usize, Int)> + 'b {
         let stays_in_range = move |(index, amount): &(usize, Int)| {
             let (register, value) = (&self.program.registers[*index], &values[*index] + amount);

@@ -1,4 +1,4 @@
-//! A program without a loop: it chooses every variable once, and then makes each test.
+//! A flat program has no loop: it chooses every variable once, and then evaluates each test.
 
 use super::{Failure, Step};
 use crate::base::int::{Int, IntExt};
@@ -8,23 +8,23 @@ use crate::base::text::{Name, quoted};
 
 #[derive(Clone, Debug)]
 pub struct Flat {
-    /// Lines for the opening comment, already safe to stand in one.
+    /// The lines of the opening comment, already escaped for use in a comment.
     pub header: Vec<String>,
-    /// Never empty.
+    /// The variables, of which there is at least one.
     pub variables: Vec<Variable>,
-    /// The target is reached if all pass.
+    /// The tests, which must all pass for the target to be reached.
     pub tests: Vec<Test>,
 }
 
-/// Any number from 0 to `2^digits - 1`.
+/// A variable that takes any value from 0 to `2^digits - 1`.
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub label: Name,
-    /// At least 1.
+    /// The number of binary digits, which is at least 1.
     pub digits: usize,
 }
 
-/// Passes if the sum of the terms lies in the range.
+/// A test that passes if the sum of the terms lies in the range.
 #[derive(Clone, Debug)]
 pub struct Test {
     pub label: Name,
@@ -43,7 +43,7 @@ impl Flat {
         self.variables[variable].digits == 1
     }
 
-    /// An identifier in every output language.
+    /// Returns the variable's name, which is a valid identifier in every output language.
     pub fn name_of(&self, variable: usize) -> String {
         format!("{}{}", if self.is_bit(variable) { 'b' } else { 'x' }, variable + 1)
     }
@@ -52,7 +52,7 @@ impl Flat {
         (0..self.variables.len()).map(|variable| self.name_of(variable)).collect()
     }
 
-    /// The least and the greatest value of a sum.
+    /// Returns the least and the greatest value that a sum can have.
     pub fn span(&self, terms: &[Term]) -> (Int, Int) {
         let (mut least, mut greatest) = (Int::ZERO, Int::ZERO);
         for (variable, factor) in terms {
@@ -66,7 +66,8 @@ impl Flat {
         (least, greatest)
     }
 
-    /// Digits are numbered through all variables, each variable's lowest first.
+    /// Returns the step that chooses these values. Binary digits are numbered consecutively through all variables,
+    /// least significant first within each.
     pub fn step_of(&self, values: &[Int]) -> Step {
         let (mut step, mut first) = (Vec::new(), 0);
         for (variable, value) in self.variables.iter().zip(values) {
@@ -77,7 +78,7 @@ impl Flat {
         step
     }
 
-    /// The step must be sorted, as `step_of` makes it.
+    /// Returns the values that a step chooses. The step must be sorted, as `step_of` returns it.
     pub fn values_of(&self, step: &Step) -> Vec<Int> {
         let (mut ones, mut first) = (step.iter().peekable(), 0);
         let mut values = Vec::with_capacity(self.variables.len());
@@ -92,10 +93,11 @@ impl Flat {
         values
     }
 
-    /// Tests the sums themselves, so a fault in their lowering cannot let a trace through.
+    /// Returns the step of the trace that passes every test. It evaluates the sums directly, so that a bug in their
+    /// lowering cannot make it accept a wrong trace.
     pub fn replay(&self, trace: &[Step]) -> Result<Vec<Step>, Failure> {
         let first = self.replay_step(trace.first().cloned().unwrap_or_default());
-        // A module without registers tests its inputs in every cycle, so its trace may fail in any of them.
+        // A hardware module without registers tests its inputs in every cycle, so any step may be the counterexample.
         first
             .or_else(|failure| trace.iter().skip(1).find_map(|step| self.replay_step(step.clone()).ok()).ok_or(failure))
     }

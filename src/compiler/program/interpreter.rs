@@ -8,10 +8,10 @@ use crate::base::text::quoted;
 
 #[derive(Debug, PartialEq)]
 pub struct Failure {
-    /// Counted from 1.
+    /// The number of the step that fails, counted from 1.
     pub step: usize,
     pub cause: String,
-    /// Each step was allowed, but the trace ends short of the target.
+    /// Whether each step was allowed, but the trace ends before it reaches the target.
     pub is_unfinished: bool,
 }
 
@@ -64,7 +64,8 @@ impl Machine {
         Ok(taken)
     }
 
-    /// The effective steps up to the first visit to the target. Checkers pad traces beyond it.
+    /// Replays a trace, and returns the choices that took effect in each step. It stops at the first target state,
+    /// because checkers pad their traces beyond it.
     pub fn replay(&self, trace: &[Step]) -> Result<Vec<Step>, Failure> {
         let mut state = self.initial_state();
         let mut run = Vec::new();

@@ -1,13 +1,14 @@
-//! An inductive invariant of a program's loop that excludes its target.
+//! Inductive invariants of a program's loop, which prove that its target is unreachable.
 
 use super::{Machine, Update};
 use crate::base::int::{Int, IntExt};
 use crate::base::linear::Term;
 
-/// It holds if each register is within its range, each guard is `2^k - 1`, and the sum passes its test.
+/// An invariant that holds if each register is within its range, each guard has the form `2^k - 1`, and the sum passes
+/// its test.
 #[derive(Clone, Debug)]
 pub struct Invariant {
-    /// Over the registers.
+    /// A weighted sum of registers.
     pub sum: Vec<Term>,
     pub test: SumTest,
     pub guards: Vec<usize>,
@@ -15,7 +16,7 @@ pub struct Invariant {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum SumTest {
-    /// Only 0 is a multiple of 0.
+    /// The test that the sum is a multiple of `of`, or that it is not if `holds` is false. Only 0 is a multiple of 0.
     Multiple {
         of: Int,
         holds: bool,
@@ -26,12 +27,13 @@ pub enum SumTest {
 }
 
 impl Invariant {
-    /// The values that a guard takes.
+    /// Returns the values that a guard register takes.
     pub fn values_of(machine: &Machine, guard: usize) -> impl Iterator<Item = Int> {
         (0..=machine.registers[guard].max.bits()).map(|digits| (Int::ONE << digits) - Int::ONE)
     }
 
-    /// The invariant that these weights for the registers give, if they give one. With a `modulus` it is a congruence.
+    /// Returns the invariant that these weights for the registers give, if it is inductive and excludes the target.
+    /// With a `modulus`, it is a congruence.
     pub fn from_weights(machine: &Machine, mut weights: Vec<Int>, modulus: Option<&Int>) -> Option<Invariant> {
         let changes: Vec<Int> =
             machine.choices.iter().map(|choice| crate::base::linear::evaluate(&choice.effects, &weights)).collect();
@@ -42,7 +44,8 @@ impl Invariant {
         };
         let mut guards = Vec::new();
         if is_halved && modulus.is_none() {
-            // A digit may raise the sum if its guard, which is odd for as long as the digit counts, pays for that.
+            // A choice may raise the sum if its guard makes up for that. The guard is odd for as long as the choice has
+            // an effect, so rounding it down lowers the sum by its weight.
             for (choice, change) in machine.choices.iter().zip(&changes).filter(|(_, change)| change.positive()) {
                 weights[choice.guard?] += change;
                 guards.push(choice.guard?);

@@ -1,4 +1,4 @@
-//! A program with a loop, as a word-level transition system.
+//! Represents a program with a loop as a word-level transition system.
 //!
 //! A step takes choices, adds their effects to the registers, applies each register's `Update`,
 //! and is allowed only if every register ends within its range.
@@ -11,15 +11,17 @@ use crate::base::text::Name;
 
 #[derive(Clone, Debug)]
 pub struct Machine {
-    /// Lines for the opening comment, already safe to stand in one.
+    /// The lines of the opening comment, already escaped for use in a comment.
     pub header: Vec<String>,
     pub registers: Vec<Register>,
-    /// Never empty.
+    /// The choices, of which there is at least one.
     pub choices: Vec<Choice>,
     pub selection: Selection,
-    /// If the target is reachable, then within this many steps. `None` if that is past counting.
+    /// The completeness depth: if the target is reachable, then it is within this many steps. It is `None` if it does
+    /// not fit 64 bits.
     pub complete_depth: Option<u64>,
-    /// In a concurrent program each choice is a thread. This has the most moves that each may make, where there is a limit.
+    /// The most moves that each thread may make, where it has a limit. Only a concurrent program has this list, and
+    /// each of its choices is a thread.
     pub move_limits: Option<Vec<Option<u32>>>,
 }
 
@@ -31,48 +33,49 @@ pub enum Selection {
 
 #[derive(Clone, Debug)]
 pub struct Register {
-    /// An identifier in every output language.
+    /// The register's name, which is a valid identifier in every output language.
     pub name: Name,
-    /// What it stands for, in the user's words.
+    /// What the register stands for, with the names of the user's model.
     pub label: Name,
     pub initial: Int,
     pub min: Int,
     pub max: Int,
     pub update: Update,
-    /// The target is the set of states with every register in its `target`.
+    /// The register's values at the target. A state is a target state if every register lies in its `target`.
     pub target: Range,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Update {
     Keep,
-    /// Halve, rounding down.
+    /// The register is halved, rounding down.
     Halve,
-    /// Halve; the step is not allowed if the value is odd.
+    /// The register is halved, and the step is not allowed if its value is odd.
     HalveEven,
 }
 
 #[derive(Clone, Debug)]
 pub struct Choice {
     pub label: Name,
-    /// While this register is 0, the choice does nothing. No choice has an effect on a guard.
+    /// The choice's guard: a register that disables the choice while it is 0. No choice has an effect on a guard.
     pub guard: Option<usize>,
-    /// What it adds to which register.
+    /// The registers that the choice adds to, each with the amount.
     pub effects: Vec<Term>,
 }
 
 /// What a back end must know of a register to choose its type and its checks.
 pub struct Extent {
-    /// Two's complement bits that hold every intermediate value and constant, and their negations.
+    /// The width in two's complement that holds every intermediate value and constant, and their negations.
     pub bits: usize,
     /// The ends of the register's range that a step can cross.
     pub checks: Range,
-    /// Its least and its greatest value, also within a step that is not allowed.
+    /// The register's least and greatest value, including those within a step that is not allowed.
     pub span: [Int; 2],
 }
 
 impl Register {
-    /// The target without the ends that the range already implies, unless it is one value.
+    /// Returns the target without the bounds that the register's range already implies. A target of a single value is
+    /// returned whole.
     pub fn target_checks(&self) -> Range {
         if self.target.point().is_some() {
             return self.target.clone();
@@ -110,12 +113,12 @@ impl Machine {
         self.registers.iter().zip(swings).map(extent).collect()
     }
 
-    /// The registers' names in a table small enough for the processor's cache.
+    /// Returns the registers' names in a table that is compact enough for the processor's cache.
     pub fn register_names(&self) -> Vec<Name> {
         self.registers.iter().map(|register| register.name.clone()).collect()
     }
 
-    /// For each register, the choices that add to it, and how much.
+    /// Returns, for each register, the choices that add to it and their amounts.
     pub fn effects_by_register(&self) -> Vec<Vec<(usize, &Int)>> {
         let mut effects = vec![Vec::new(); self.registers.len()];
         for (index, choice) in self.choices.iter().enumerate() {
@@ -126,7 +129,8 @@ impl Machine {
         effects
     }
 
-    /// The widths of a circuit's inputs: one number that picks a choice, or a bit for each.
+    /// Returns the widths of a circuit's inputs. There is either one number that picks a choice, or a bit for each
+    /// choice.
     pub fn input_widths(&self) -> Vec<usize> {
         match self.selection {
             Selection::ExactlyOne => vec![Int::from(self.choices.len() - 1).bits().max(1)],
@@ -134,7 +138,7 @@ impl Machine {
         }
     }
 
-    /// The identifiers of the inputs.
+    /// Returns the identifiers of the inputs.
     pub fn input_names(&self) -> Vec<String> {
         match self.selection {
             Selection::ExactlyOne => vec!["pick".to_owned()],
@@ -142,7 +146,7 @@ impl Machine {
         }
     }
 
-    /// The step that a value for each input stands for.
+    /// Returns the step that these values of the inputs stand for.
     pub fn step_of(&self, inputs: &[Int]) -> Step {
         match self.selection {
             Selection::ExactlyOne => inputs.iter().map(|pick| usize::try_from(pick).unwrap_or(usize::MAX)).collect(),

@@ -1,4 +1,5 @@
-//! Boolean programs. Encodings build them; back ends print them and know no ILP.
+//! The intermediate representation of Boolean programs. Encodings build these programs, and back ends print them
+//! without knowing the ILP.
 
 pub mod explore;
 pub mod flat;
@@ -14,7 +15,7 @@ pub use machine::{Choice, Extent, Machine, Register, Selection, Update};
 
 use crate::base::int::Int;
 
-/// The choices that one step takes. In a flat program, these are the digits that are 1.
+/// The choices that one step takes. In a flat program, these are the binary digits that are 1.
 pub type Step = Vec<usize>;
 
 #[derive(Clone, Debug)]
@@ -24,7 +25,7 @@ pub enum Program {
 }
 
 impl Program {
-    /// Lines for the opening comment, already safe to stand in one.
+    /// Returns the lines of the opening comment, already escaped for use in a comment.
     pub fn header(&self) -> &[String] {
         match self {
             Program::Looping(machine) => &machine.header,
@@ -51,7 +52,8 @@ impl Program {
         self.move_limits().is_some()
     }
 
-    /// If the target is reachable, then within this many steps. `None` if that is past counting.
+    /// Returns the completeness depth, or `None` if it does not fit 64 bits. If the target is reachable, then it is
+    /// within this many steps.
     pub fn complete_depth(&self) -> Option<u64> {
         match self {
             Program::Looping(machine) => machine.complete_depth,
@@ -59,8 +61,8 @@ impl Program {
         }
     }
 
-    /// The frames of a circuit that a run of so many steps takes. A loop's target is the state after
-    /// the last step, and a flat program's is in the frame of its choices.
+    /// Returns the number of a circuit's time frames that a run of `steps` steps takes. A loop reaches its target in
+    /// the frame after the last step, and a flat program in the frame of its choices.
     pub fn frames_for(&self, steps: u64) -> u64 {
         match self {
             Program::Looping(_) => steps + 1,
@@ -75,7 +77,7 @@ impl Program {
         }
     }
 
-    /// The widths of a circuit's inputs.
+    /// Returns the widths of a circuit's inputs.
     pub fn input_widths(&self) -> Vec<usize> {
         match self {
             Program::Looping(machine) => machine.input_widths(),
@@ -83,7 +85,7 @@ impl Program {
         }
     }
 
-    /// The identifiers of the inputs.
+    /// Returns the identifiers of the inputs.
     pub fn input_names(&self) -> Vec<String> {
         match self {
             Program::Looping(machine) => machine.input_names(),
@@ -91,7 +93,7 @@ impl Program {
         }
     }
 
-    /// The step that a value for each input stands for.
+    /// Returns the step that these values of the inputs stand for.
     pub fn step_of(&self, inputs: &[Int]) -> Step {
         match self {
             Program::Looping(machine) => machine.step_of(inputs),
@@ -106,7 +108,8 @@ impl Program {
         }
     }
 
-    /// The effective steps up to the first visit to the target. Checkers pad traces beyond it.
+    /// Replays a trace, and returns the choices that took effect in each step. It stops at the first target state,
+    /// because checkers pad their traces beyond it.
     pub fn replay(&self, trace: &[Step]) -> Result<Vec<Step>, Failure> {
         match self {
             Program::Looping(machine) => machine.replay(trace),

@@ -1,4 +1,5 @@
-//! The witness formats of BTOR2, AIGER and SAT solvers. Only the inputs matter: a replay computes the rest.
+//! Reads and writes witnesses in the formats of BTOR2, AIGER and SAT solvers. Only the inputs matter, because a replay
+//! computes the rest.
 
 use std::io::{self, Write};
 
@@ -13,13 +14,13 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     text.lines().map(str::trim).filter(|line| !line.is_empty()).map(|line| (offset_in(text, line), line))
 }
 
-/// Whether this is what a SAT solver prints.
+/// Returns whether the text looks like the output of a SAT solver.
 pub fn is_from_sat_solver(text: &str) -> bool {
     let is_typical = |line: &str| line.starts_with("v ") || matches!(line, "s SATISFIABLE" | "s UNSATISFIABLE" | "SAT");
     lines(text).any(|(_, line)| is_typical(line)) && lines(text).all(|(_, line)| line != "b0")
 }
 
-/// Reads any of the formats, and skips a checker's log before it.
+/// Reads a witness in any of the formats, and skips a checker's log before it.
 pub fn read(text: &str, program: &Program) -> Parsed<Vec<Step>> {
     if is_from_sat_solver(text) {
         return assignment(text, program);
@@ -45,13 +46,13 @@ pub fn read(text: &str, program: &Program) -> Parsed<Vec<Step>> {
     if kind == "sat" { btor2_frames(lines, text.len(), program) } else { aiger_frames(lines, text.len(), program) }
 }
 
-/// ABC's form of an AIGER witness: no header, and `# DONE` at the end of the last line.
+/// Reads ABC's form of an AIGER witness, which has no header and ends its last line with `# DONE`.
 pub fn read_abc(text: &str, program: &Program) -> Parsed<Vec<Step>> {
     let Some((body, _)) = text.split_once("# DONE") else { return fault(text.len(), TRUNCATED) };
     aiger_frames(lines(body).chain([(body.len(), ".")]), text.len(), program)
 }
 
-/// The highest bit comes first. `x` is a bit that does not matter.
+/// Parses a binary number, most significant bit first. An `x` is a bit that does not matter, and is read as 0.
 fn value_of(bits: impl Iterator<Item = u8>, offset: usize) -> Parsed<Int> {
     let digit = |bit| match bit {
         b'0' | b'x' => Ok('0'),
@@ -61,7 +62,7 @@ fn value_of(bits: impl Iterator<Item = u8>, offset: usize) -> Parsed<Int> {
     Ok(Int::from_str_radix(&bits.map(digit).collect::<Parsed<String>>()?, 2).unwrap_or_default())
 }
 
-/// The step for all bits of one frame, each input's lowest first.
+/// Returns the step for the input bits of one frame. Each input has its least significant bit first.
 fn step_of_bits(mut bits: &[u8], widths: &[usize], offset: usize, program: &Program) -> Parsed<Step> {
     let mut inputs = Vec::with_capacity(widths.len());
     for &width in widths {
@@ -72,7 +73,8 @@ fn step_of_bits(mut bits: &[u8], widths: &[usize], offset: usize, program: &Prog
     Ok(program.step_of(&inputs))
 }
 
-/// The `v` lines of the competitions, or MiniSat's file. A variable that is not listed is false.
+/// Reads an assignment, given as the SAT Competition's `v` lines or as MiniSat's result file. A variable that is not
+/// listed is false.
 pub fn assignment(text: &str, program: &Program) -> Parsed<Vec<Step>> {
     if let Some((offset, _)) = lines(text).find(|(_, line)| *line == "s UNSATISFIABLE") {
         return fault(offset, "the solver says that there is no solution, so there is nothing to replay");
@@ -157,7 +159,7 @@ fn aiger_frames<'a>(lines: impl Iterator<Item = (usize, &'a str)>, end: usize, p
     fault(end, TRUNCATED)
 }
 
-/// Both formats want inputs for the last state too.
+/// Returns the inputs of each frame. BTOR2 and AIGER both require inputs for the last state too.
 fn frames<'a>(program: &'a Program, run: &'a [Step]) -> impl Iterator<Item = Vec<Int>> + 'a {
     run.iter()
         .map(|step| program.inputs_of(step))

@@ -1,12 +1,13 @@
-//! Reduced decision diagrams, with nodes shared by intervals of goals (Abío and others).
+//! Builds reduced ordered binary decision diagrams for constraints that a weighted sum of bits is at least a goal.
 //!
-//! The diagram of a cardinality row is the sequential counter.
+//! Each node is shared by an interval of goals, as in Abío et al., "A New Look at BDDs for Pseudo-Boolean Constraints"
+//! (2012). The diagram of a cardinality constraint is the sequential counter.
 
 use std::collections::BTreeMap;
 
 use super::{Bit, Builder, Kind, Weighted};
 
-/// Long rows get only a few nodes for each digit beyond these.
+/// Beyond this many nodes, a long row gets only a few more for each binary digit.
 const MANY_NODES: usize = 20_000;
 
 /// A node, with the lowest and the highest goal that it stands for.
@@ -20,14 +21,15 @@ struct Span {
 struct Diagram<'a> {
     builder: &'a mut Builder,
     digits: &'a [Weighted],
-    /// The weight left from each level on.
+    /// For each level, the total weight of that level and the later ones.
     remaining: Vec<i64>,
     /// For each level, the spans by their highest goal.
     known: Vec<BTreeMap<i64, Span>>,
     visits_left: usize,
 }
 
-/// `None` if the diagram is too large.
+/// Returns a bit that says whether the weights of the digits that hold reach `goal`, or `None` if the diagram is too
+/// large.
 pub fn at_least(builder: &mut Builder, digits: &[Weighted], goal: i64) -> Option<Bit> {
     let mut remaining = vec![0; digits.len() + 1];
     for level in (0..digits.len()).rev() {
@@ -39,7 +41,7 @@ pub fn at_least(builder: &mut Builder, digits: &[Weighted], goal: i64) -> Option
 }
 
 impl Diagram<'_> {
-    /// The node for "the digits from `level` on reach `goal`".
+    /// Returns the node that says whether the digits from `level` on reach `goal`.
     fn build(&mut self, level: usize, goal: i64) -> Option<Span> {
         if goal <= 0 {
             return Some(Span { lowest: i64::MIN / 2, highest: 0, node: Bit::Constant(true) });

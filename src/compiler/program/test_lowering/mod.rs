@@ -1,4 +1,5 @@
-//! Lowers each test of a flat program by its shape, for every back end and for the SAT engine.
+//! Lowers each test of a flat program to gates or to an adder, according to its shape. Every back end and the SAT
+//! engine use this.
 //!
 //! Gates never negate each other, so a solver needs only one direction of their definitions.
 
@@ -10,15 +11,15 @@ use super::flat::{Flat, Test};
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
 
-/// "At most one" takes a clause for each pair up to this length, and a grid beyond it.
+/// An at-most-one constraint of up to this length gets a clause for each pair. A longer one gets a grid.
 const MAX_PAIRWISE: usize = 6;
-/// A test over a wider variable is arithmetic, whatever its coefficients.
+/// A test over a variable with more binary digits is left to an adder, whatever its coefficients.
 const MAX_DIGITS: usize = 32;
-/// Keeps the sum of a test's weights within a machine word.
+/// This limit and `MAX_TERMS` keep the sum of a test's weights within a machine word.
 const MAX_GOAL_BITS: usize = 36;
 const MAX_TERMS: usize = 1 << 24;
 
-/// Holds if that binary digit of the variable is `value`.
+/// The condition that one binary digit of a variable equals `value`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Digit {
     pub variable: usize,
@@ -39,26 +40,26 @@ pub enum Kind {
     Any,
 }
 
-/// It has two operands or more. None is a constant, and those that are gates come before it.
+/// A gate with two or more operands. No operand is a constant, and those that are gates come before it.
 #[derive(Clone, Debug)]
 pub struct Gate {
     pub kind: Kind,
     pub operands: Vec<Bit>,
 }
 
-/// A test passes exactly if `root` holds and its sum lies in `sum`.
+/// A lowered test, which passes exactly if `root` holds and the test's sum lies in `sum`.
 pub struct Lowered {
     pub gates: Vec<Gate>,
     pub root: Bit,
-    /// The sides that are left to an adder. Each lies within the sum's span.
+    /// The bounds that are left to an adder. Each lies between the sum's least and greatest value.
     pub sum: Range,
 }
 
-/// A digit with a positive weight.
+/// A binary digit with a positive weight.
 type Weighted = (Bit, i64);
 
 impl Lowered {
-    /// How often each gate is an operand on the way from the root; 0 if the root does not need it.
+    /// Returns how often each gate is used, counting only what the root depends on. An unneeded gate has 0 uses.
     pub fn uses(&self) -> Vec<usize> {
         let mut uses = vec![0; self.gates.len()];
         if let Bit::Gate(root) = self.root {
@@ -75,15 +76,17 @@ impl Lowered {
     }
 }
 
-/// A larger decision diagram gives way to an adder, which keeps the program linear in the instance.
-/// This counts terms and not digits, because adders suit general integers better.
+/// The most nodes of a decision diagram for each term of its test. A larger diagram is replaced by an adder, which
+/// keeps the program linear in the instance. The limit counts terms and not binary digits, because adders suit general
+/// integers better.
 pub const NODES_PER_TERM: usize = 32;
 
 pub fn lower(flat: &Flat, test: &Test) -> Lowered {
     lower_within(flat, test, Some(NODES_PER_TERM))
 }
 
-/// With `None`, a test that can pass and can fail is left to its sum, whatever its shape.
+/// Lowers a test with this limit on its decision diagrams. With `None`, a test that can both pass and fail is left to
+/// an adder, whatever its shape.
 pub fn lower_within(flat: &Flat, test: &Test, nodes_per_term: Option<usize>) -> Lowered {
     let (least, greatest) = flat.span(&test.terms);
     if test.range.intersect(&Range::between(least.clone(), greatest.clone())).is_empty() {
@@ -104,7 +107,7 @@ pub fn lower_within(flat: &Flat, test: &Test, nodes_per_term: Option<usize>) -> 
         }
     }
     if sum != Range::ALL && test.range.point().is_some() {
-        // Once the adder is there, an equation fixes its output bits for nothing.
+        // Once the adder is there, an equation only has to fix its output bits, which costs nothing more.
         return Lowered { gates: Vec::new(), root: Bit::Constant(true), sum: test.range.clone() };
     }
     let root = builder.gate(Kind::All, sides);
@@ -131,7 +134,8 @@ impl Builder {
         }
     }
 
-    /// Whether `sign` times the sum is at least `goal` above its least value; `None` for an adder.
+    /// Returns a bit that says whether `sign` times the sum is at least `goal` above its least value, or `None` if that
+    /// needs an adder.
     fn side(&mut self, flat: &Flat, test: &Test, sign: &Int, goal: Int) -> Option<Bit> {
         self.max_nodes?;
         let goal =
@@ -155,7 +159,8 @@ impl Builder {
         side
     }
 
-    /// Whether the weights of the digits that hold reach a positive goal. The heaviest comes first.
+    /// Returns a bit that says whether the weights of the digits that hold reach a positive `goal`. The digits must be
+    /// sorted by decreasing weight.
     fn at_least(&mut self, digits: &[Weighted], goal: i64) -> Option<Bit> {
         let bits = |digits: &[Weighted]| digits.iter().map(|digit| digit.0).collect::<Vec<_>>();
         let (sufficient, rest) = digits.split_at(digits.partition_point(|digit| digit.1 >= goal));
@@ -172,7 +177,8 @@ impl Builder {
         Some(self.gate(Kind::Any, bits(sufficient).into_iter().chain([together])))
     }
 
-    /// Whether at most one bit fails. In a grid, two that fail lie in two lines or in two columns.
+    /// Returns a bit that says whether at most one of `bits` is false. Many bits are arranged in a grid, where two
+    /// false ones lie in two rows or in two columns. This is Chen's product encoding (2010).
     fn all_but_one(&mut self, bits: &[Bit]) -> Bit {
         let mut conditions = Vec::new();
         if bits.len() <= MAX_PAIRWISE {
