@@ -1,4 +1,4 @@
-//! Idioms in BTOR2: identities and laws that hold for all words, over every operator and over arrays.
+//! Applies idioms to BTOR2. They are identities and laws that hold for all words, and cover every operator and arrays.
 
 use rustc_hash::FxHashMap;
 
@@ -13,16 +13,18 @@ use crate::compiler::emit::format::Format;
 use crate::compiler::emit::print::output::Output;
 use crate::compiler::emit::targets::btor2::{Arithmetic, Lines, Node};
 
-/// At each result, an idiom is used once in so many times.
+/// At each result, an idiom is used with a probability of one in this number.
 const ODDS: usize = 6;
-/// A wider multiplier or divider would only make a checker time out.
+/// The widest word for an idiom that multiplies or divides. A wider one would only make a checker time out.
 const MAX_COSTLY_WIDTH: usize = 9;
-/// This keeps a term's depth small.
+/// The limit on a template's length, which keeps the depth of its term small.
 const MAX_TEMPLATE_BYTES: usize = 1000;
-/// Each extension doubles a width, so only a few may be nested.
+/// A word may be extended while it is at most this many times as wide as `v`. Each extension doubles the width, so only
+/// a few can be nested.
 const MAX_EXTENSION: usize = 8;
 const MAX_INDEX_WIDTH: usize = 3;
-/// A template is well formed if it is so at these widths, at which no index is as wide as a word by chance.
+/// The widths at which a template must be well formed. They ensure that a term does not pass only because an index
+/// happens to be as wide as a word.
 const TRIAL_WIDTHS: [usize; 3] = [1, 5, 7];
 
 const UNARY: [&str; 4] = ["not", "inc", "dec", "neg"];
@@ -36,7 +38,7 @@ const PREDICATES: [&str; 17] = [
     "umulo", "smulo", "sdivo",
 ];
 
-/// Returns the term that equals `v`.
+/// Returns the idiom as a term that equals `v`.
 pub(super) fn term_of(idiom: &Idiom) -> String {
     let text = idiom.template.texts().concat().replace(['\n', '\t'], " ");
     if matches!(idiom.template, Template::Law(_)) { format!("(ite {text} v (not v))") } else { text }
@@ -49,7 +51,7 @@ pub(super) fn check_template(idiom: &Idiom) -> Result<(), String> {
     TRIAL_WIDTHS.into_iter().try_for_each(|width| test_circuit(idiom, width, 0).map(drop))
 }
 
-/// Returns a circuit with the inputs `v` and `u`, which is bad where the idiom does not give `v` back.
+/// Returns a circuit with the inputs `v` and `u`, which is in a bad state whenever the idiom's result differs from `v`.
 pub fn test_circuit(idiom: &Idiom, width: usize, seed: u64) -> Result<String, String> {
     let mut text = Vec::new();
     let mut lines = Lines::new(Output::new(&mut text));
@@ -66,7 +68,7 @@ pub struct Varied<'a> {
     swarm: Vec<&'static Idiom>,
     site: usize,
     previous: Option<Node>,
-    /// By the widths of index and entry.
+    /// The sort and the state of each array of zeros, keyed by the widths of its index and its entries.
     zeros: FxHashMap<[usize; 2], [usize; 2]>,
 }
 
@@ -111,7 +113,7 @@ impl Arithmetic for Varied<'_> {
     }
 }
 
-/// One use of an idiom. An array is a node of the width 0.
+/// The builder for one use of an idiom. It represents an array as a node of width 0.
 struct Site<'a, 'b> {
     lines: &'a mut Lines<'b>,
     zeros: &'a mut FxHashMap<[usize; 2], [usize; 2]>,
@@ -132,7 +134,7 @@ impl<'a, 'b> Site<'a, 'b> {
         Site { lines, zeros, v, u, seed, array_sort: 0, index_width: 0 }
     }
 
-    /// Fails with why the idiom's term is not well formed.
+    /// Builds the idiom's term, or returns the reason why the term is not well formed.
     fn result_of(&mut self, idiom: &Idiom) -> Result<Node, String> {
         let text = term_of(idiom);
         let forest = Forest::parse(&text).map_err(|fault| fault.message)?;

@@ -13,7 +13,7 @@ use super::validation::{Flaw, validate};
 use crate::base::error::{Error, Fault, Parsed, Result, offset_in};
 use crate::base::text::quoted;
 
-/// This selects the idioms of several groups.
+/// The name that selects all idioms for threads, which are spread over several groups.
 const ALL_FOR_THREADS: &str = "threads";
 
 macro_rules! files {
@@ -43,7 +43,7 @@ static BUILT_IN: LazyLock<Vec<&'static Idiom>> = LazyLock::new(|| {
     idioms
 });
 
-/// The keys at the top of a file hold for each idiom that does not state its own.
+/// A file of idioms. The keys at its top are defaults for each idiom that does not state its own.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
@@ -58,7 +58,7 @@ pub fn built_in() -> &'static [&'static Idiom] {
     &BUILT_IN
 }
 
-/// Reads a user's file. Its names must differ from those of the `known` idioms.
+/// Reads a user's file of idioms. Their names must differ from those of the `known` idioms.
 pub fn read_idioms(text: &str, known: &[&'static Idiom]) -> Parsed<Vec<&'static Idiom>> {
     read_file(text, known, false)
 }
@@ -96,7 +96,8 @@ fn read_file(text: &str, known: &[&'static Idiom], is_built_in: bool) -> Parsed<
     Ok(idioms)
 }
 
-/// Returns the part of an idiom's text from the flawed words on, or else from their key on, or else all of it.
+/// Locates a flaw in an idiom's text. Returns the text from the offending words on, or else from their key on, or else
+/// all of it.
 fn place_of<'a>(flaw: &Flaw, entry: &'a str) -> &'a str {
     let has_key =
         |line: &&str| line.strip_prefix(flaw.key).is_some_and(|rest| rest.trim_start().starts_with(['=', '.']));
@@ -105,7 +106,7 @@ fn place_of<'a>(flaw: &Flaw, entry: &'a str) -> &'a str {
     &from_key[from_key.find(&flaw.words).unwrap_or(0)..]
 }
 
-/// `--idioms` takes the names of idioms and of groups alike, so no two may be the same.
+/// Checks that the idiom's name and group clash with no other, because `--idioms` takes the names of both alike.
 fn require_new_names<'a>(idiom: &Idiom, others: impl Iterator<Item = &'a Idiom>) -> Result<(), Flaw> {
     for other in others {
         if other.name == idiom.name || other.group == idiom.name {
@@ -119,7 +120,8 @@ fn require_new_names<'a>(idiom: &Idiom, others: impl Iterator<Item = &'a Idiom>)
     Ok(())
 }
 
-/// Programs and built-in idioms number their own names, as in `f1` and `stage2`.
+/// Refuses global names that may clash with the numbered names of programs and built-in idioms, such as `f1` and
+/// `stage2`.
 fn require_own_globals(idiom: &Idiom) -> Result<(), Flaw> {
     let is_taken = |name: &&str| {
         let stem = name.trim_end_matches(|last: char| last.is_ascii_digit());

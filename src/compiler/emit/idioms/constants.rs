@@ -1,16 +1,17 @@
-//! Constant expressions (6.4.4, 6.6), drawn as trees in which each node knows its type and its value.
+//! Generates random constant expressions (C11 6.4.4 and 6.6), as trees in which each node knows its type and its value.
 
 use super::scalars::{INT, LONG, Scalar, UINT, ULONG};
 use crate::base::random::Random;
 
 pub struct Request<'a> {
     pub generator: &'a str,
-    /// If this is given, the expression has tests of `v` against it, so that no simplifier can fold the expression.
+    /// The greatest value of `v`. If it is given, the expression compares `v` with it, so that no simplifier can fold
+    /// the expression.
     pub greatest_value: Option<i128>,
     pub scalars: &'static [Scalar],
 }
 
-/// Its text can stand beside any operator.
+/// A constant expression with its type and value. Its text is safe as an operand of any operator.
 pub struct Constant {
     pub text: String,
     pub kind: Scalar,
@@ -51,7 +52,8 @@ impl Generator<'_> {
         kind.wrapped(near + i128::from(self.random.between(-9, 9)))
     }
 
-    /// It has the first type of its list that holds it.
+    /// Draws an integer literal. Its type is the first that holds its value, among those that C lists for its base and
+    /// suffix.
     fn literal(&mut self) -> Constant {
         let near = self.random.pick(&[INT, UINT, LONG, ULONG]);
         let value = (near.greatest() + i128::from(self.random.between(-1, 1))).min(ULONG.greatest());
@@ -87,7 +89,7 @@ impl Generator<'_> {
         if depth == 0 {
             return self.leaf();
         }
-        // What would be undefined is drawn again.
+        // An expression with undefined behaviour is drawn again.
         loop {
             let operator = self.random.pick(&self.operators);
             let left = self.tree(depth - 1);

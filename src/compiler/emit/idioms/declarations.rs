@@ -1,4 +1,4 @@
-//! The lines by which a program in C declares what it uses of the library.
+//! Finds the prototypes and headers that a C program needs for the library functions that it uses.
 
 use std::collections::BTreeSet;
 
@@ -7,9 +7,10 @@ use super::tokens::tokens;
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::platform::DataModel;
 
-/// A declaration of each function on a line. A program may declare them itself (C11 7.1.4), which spares it the headers.
+/// The prototypes of library functions, one on each line. A program may declare them itself (C11 7.1.4), and then needs
+/// no headers.
 const PROTOTYPES: &str = include_str!("../../../../templates/prototypes.c");
-/// The same for POSIX threads, with types that are as large as those of glibc, musl and macOS.
+/// The declarations for POSIX threads, with types that are as large as those of glibc, musl and macOS.
 const PTHREAD: &str = include_str!("../../../../templates/pthread.c");
 /// Without this, a compiler in strict C11 hides barriers, spin locks and read-write locks.
 const POSIX_VERSION: &str = "#define _XOPEN_SOURCE 700";
@@ -32,8 +33,8 @@ fn needed_lines<'a>(file: &'a str, mut words: BTreeSet<&'a str>) -> Vec<&'a str>
     lines
 }
 
-/// Returns the lines that C must open with if it has these idioms, and `code` besides.
-/// Prototypes come before headers, whose macros would spoil them.
+/// Returns the opening lines of a C program that has these idioms and this other `code`. Prototypes come before
+/// headers, whose macros would break them.
 pub fn opening_lines(idioms: &[&Idiom], code: &[&str], data_model: DataModel) -> Vec<String> {
     let in_c = || idioms.iter().filter(|idiom| idiom.format == Format::C);
     let texts = in_c().flat_map(|idiom| idiom.texts()).chain(code.iter().copied());

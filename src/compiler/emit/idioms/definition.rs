@@ -1,4 +1,4 @@
-//! An idiom as a file states it. `docs/idioms.md` describes each field.
+//! The definition of an idiom as it is read from a TOML file. `docs/idioms.md` describes each field.
 
 use serde::{Deserialize, Serialize};
 
@@ -24,26 +24,26 @@ impl Standing {
     }
 }
 
-/// Something that an idiom uses, and that decides where it may stand.
+/// A language feature that an idiom uses, and that affects where the idiom may be placed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Feature {
     Heap,
     Floats,
     Recursion,
-    /// It has an assertion of its own that always holds, so the program has several properties.
+    /// The idiom has an assertion of its own that always holds, so the program has several properties.
     Assertion,
-    /// It keeps the value in a volatile object.
+    /// The idiom keeps the value in a volatile object.
     Volatile,
-    /// It accesses the bytes of a drawn object, which is undefined for a volatile one (C11 6.7.3p6).
+    /// The idiom accesses the bytes of its inner object, which is undefined for a volatile one (C11 6.7.3p6).
     Bytes,
-    /// It is for the concurrent encoding, which has no other idioms.
+    /// The idiom is for the concurrent encoding, which uses no other idioms.
     Threads,
     /// Each thread has its own object, so the threads cannot share a variable that is kept there.
     ThreadLocal,
 }
 
-/// How a value is represented. Without `write`, what is read can be assigned to.
+/// How a variable holds its value. If `write` is empty, the `read` expression can be assigned to.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Representation {
@@ -55,7 +55,7 @@ pub struct Representation {
     pub initialiser: String,
 }
 
-/// A type around the inner type, and the way from an object of it to the inner object.
+/// A type that wraps the inner type, with the expression that leads from one of its objects to the inner object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Container {
@@ -65,7 +65,7 @@ pub struct Container {
     pub initialiser: String,
 }
 
-/// How a variable of the inner type comes to be, and the expression for its object.
+/// Where a variable of the inner type lives: its declaration, and the expression for its object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Storage {
@@ -81,7 +81,7 @@ pub struct Switch {
     pub case: String,
 }
 
-/// What keeps the moves of threads apart. `main` runs `setup` before it starts any thread.
+/// The mutual exclusion between the moves of threads. `main` runs `setup` before it starts any thread.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lock {
@@ -117,7 +117,8 @@ pub struct Definition {
     pub standing: Option<Standing>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub assumes: Vec<Assumption>,
-    /// An array of two would be read from a longer one without complaint.
+    /// The least and the greatest value of `v`. This is a `Vec` because an array of two would be deserialised from a
+    /// longer list without an error.
     pub range: Option<Vec<i64>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub loop_bound: u32,
@@ -160,10 +161,10 @@ pub struct Definition {
     pub thread: Option<ThreadLife>,
 }
 
-/// What an idiom does, with the templates by which it does that.
+/// The kind of an idiom, with its code templates.
 #[derive(Clone, Debug)]
 pub enum Template {
-    /// An expression that has the value once.
+    /// An expression in which the value occurs exactly once.
     Expression(String),
     /// The body of a function of `v`.
     Body(String),
@@ -175,7 +176,7 @@ pub enum Template {
     Switch(Switch),
     Lock(Lock),
     Thread(ThreadLife),
-    /// The items of a module by which a register keeps its value from one cycle to the next.
+    /// The items of a SystemVerilog module that carry a register's value from one cycle to the next.
     Register(String),
     /// A term of BTOR2 or of Horn clauses that equals the word or the integer `v`.
     Term(String),
@@ -187,7 +188,7 @@ pub enum Template {
 }
 
 impl Definition {
-    /// Returns each template that it has, with its key. A valid definition has one.
+    /// Returns each template of the definition, with its key. A valid definition has exactly one.
     pub fn templates(&self) -> Vec<(&'static str, Template)> {
         let all = [
             ("expression", self.expression.clone().map(Template::Expression)),
@@ -211,7 +212,7 @@ impl Definition {
 }
 
 impl Template {
-    /// Returns all of its texts.
+    /// Returns the text of each part of the template.
     pub fn texts(&self) -> Vec<&str> {
         match self {
             Template::Representation(own) => vec![&own.type_name, &own.read, &own.write, &own.initialiser],

@@ -1,4 +1,4 @@
-//! Replaces the marks of idioms in a tree by their code.
+//! Expands idioms: it replaces the annotations in a syntax tree by code from the idioms' templates.
 
 use rustc_hash::FxHashMap;
 
@@ -16,15 +16,15 @@ use crate::compiler::emit::tree::{
     Declaration, Expr, Head, IdiomStack, IdiomUse, Operator, Span, Stmt, Type, threads, visit,
 };
 
-/// A loop in another form may test its condition once or twice more.
+/// The extra iterations to unwind, because a loop idiom may test its condition once or twice more than a `while` does.
 const SPARE_ROUNDS: u64 = 2;
 
-/// A type that holds a value somewhere within it. Its templates still have `${object}` and `${v}`.
+/// A type that holds a value somewhere within it. Its templates still contain `${object}` and `${v}`.
 #[derive(Clone)]
 struct Layout {
     type_name: String,
     read: String,
-    /// This is empty if what is read can be assigned to.
+    /// The template of an assignment. It is empty if the `read` expression can be assigned to.
     write: String,
     initialiser: String,
 }
@@ -34,7 +34,7 @@ impl Layout {
         self.read.replace(Placeholder::Object.text(), object)
     }
 
-    /// Returns an assignment with no closing semicolon. The value must be one that can be computed twice.
+    /// Returns an assignment without its closing semicolon. `value` must be safe to evaluate twice.
     fn write(&self, object: &str, value: &str) -> String {
         if self.write.is_empty() {
             return format!("{} = {value}", self.read(object));
@@ -42,7 +42,7 @@ impl Layout {
         self.write.replace(Placeholder::Object.text(), object).replace(Placeholder::Value.text(), value)
     }
 
-    /// Makes this the inner type of the filler's idiom, with `value` in its initialiser.
+    /// Makes this layout the inner type of the filler's idiom, with `value` in its initialiser.
     fn give_to(&self, filler: &mut TemplateFiller<'_>, value: &str) {
         let initialiser = self.initialiser.replace(Placeholder::Value.text(), value);
         let braced = if initialiser.starts_with('{') { initialiser.clone() } else { format!("{{ {initialiser} }}") };
@@ -70,13 +70,14 @@ pub struct Expander<'a> {
     rules: &'static LanguageRules,
     pub syntax: &'static ExpressionSyntax,
     pub data_model: DataModel,
-    /// Every idiom that the tree names is among these.
+    /// The idioms that the tree may refer to.
     idioms: &'a [&'static Idiom],
     /// The lines that go outside the function.
     pub globals: Vec<String>,
-    /// The shared variables and the functions of threads, which follow those lines.
+    /// The shared variables and the threads' functions, which come after `globals`.
     pub hoisted: Vec<Stmt>,
-    /// What idioms have put outside. A text without an id is the same in each use, and must be there once.
+    /// The code that idioms have put at the top level. Code without `${id}` is the same in each use, and must be
+    /// written only once.
     written_outside: Vec<String>,
     homes: FxHashMap<Name, VariableStorage>,
     last_id: usize,
@@ -85,7 +86,7 @@ pub struct Expander<'a> {
     steps: u64,
 }
 
-/// Adds in 64 bits, if an `int` could overflow.
+/// Returns `value + shift`, computed in 64 bits if an `int` could overflow.
 fn shifted(value: Expr, shift: i128, [least, greatest]: Span) -> Expr {
     let fits_int = [shift, least + shift, greatest + shift].iter().all(|&own| own.abs() <= i32::MAX.into());
     let amount = Expr::Number(shift.abs().into(), if fits_int { Type::INT } else { Type::LONG });
@@ -105,7 +106,7 @@ impl IdiomStack {
         self.range.map(|end| end + self.shift)
     }
 
-    /// Returns the type in which its idioms take and give the value.
+    /// Returns the type in which the idioms take and return the value.
     fn value_type(&self) -> Type {
         value_type_for(self.inner_range())
     }
@@ -119,14 +120,14 @@ impl IdiomStack {
         syntax.fitted(as_kind(shifted(signed, self.shift, self.range), self.value_type()), self.value_type())
     }
 
-    /// The text must have the type that `value_type` returns.
+    /// Undoes the shift on the idioms' result. `text` must have the type that `value_type` returns.
     fn given_back(&self, text: String) -> Expr {
         as_kind(shifted(Expr::Spelled(text, self.value_type()), -self.shift, self.inner_range()), self.kind)
     }
 }
 
-/// Replaces idioms and threads by their code. `idioms` are those that the program uses, and `steps` is its completeness depth.
-/// `globals` are further lines for outside `main`.
+/// Replaces idioms and threads by their code. `idioms` are those that the program uses, and `steps` is its completeness
+/// depth. `globals` are further lines to put outside `main`.
 pub fn expand(
     program: Vec<Stmt>,
     globals: &[&str],
@@ -182,19 +183,19 @@ impl<'a> Expander<'a> {
         self.idioms.iter().find(|idiom| idiom.name == usage.name).expect("the tree's idioms are known")
     }
 
-    /// The text must bind as tightly as a cast.
+    /// Casts `text` to the stack's value type. The text must bind at least as tightly as a cast.
     fn as_value_type(&self, text: String, stack: &IdiomStack) -> String {
         self.syntax.text_of(&Expr::Spelled(text, stack.value_type()).cast(stack.value_type()))
     }
 
-    /// Returns a filler that draws as the use does, but belongs to no place in the program.
+    /// Returns a filler that makes the same random draws as this use, but has no id and does not affect the program.
     pub fn drawing(&self, usage: IdiomUse, range: Span) -> TemplateFiller<'static> {
         let given = [(Placeholder::ValueType, (self.syntax.type_name)(value_type_for(range)))].into();
         let idiom = self.idiom(usage);
         TemplateFiller { idiom, rules: self.rules, seed: usage.seed, range, data_model: self.data_model, given }
     }
 
-    /// Starts a use of an idiom.
+    /// Starts a use of an idiom, and returns a filler with a fresh id.
     pub fn filler(&mut self, usage: IdiomUse, range: Span) -> TemplateFiller<'static> {
         let mut filler = self.drawing(usage, range);
         self.last_id += 1;
@@ -345,7 +346,8 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// Returns the value as a home takes it. Where the home needs it twice, a statement gives it a name first.
+    /// Converts a value for storing in `home`. If the template needs the value twice, this adds a statement that puts
+    /// it in a temporary first.
     fn taken(
         &mut self,
         value: Expr,
@@ -391,7 +393,7 @@ impl<'a> Expander<'a> {
         lines.into_iter().map(Stmt::Verbatim).collect()
     }
 
-    /// Returns the items of a module that take `name` to `name_q` at each edge of the clock.
+    /// Returns the items of a module that copy `name` to `name_q` at each rising edge of the clock.
     pub fn clocking(&mut self, usage: IdiomUse, name: &str, bits: usize, initial: &str) -> Vec<String> {
         let mut filler = self.filler(usage, usage.accepts);
         filler.give(Placeholder::Next, name);
@@ -406,7 +408,7 @@ impl<'a> Expander<'a> {
         let Some(home) = home else { return Stmt::Assign(place, operator, value) };
         if let Some(operator) = operator {
             if home.layout.write.is_empty() {
-                // A narrow home would compute the sum in too few bits.
+                // A narrow object would otherwise compute the sum in too few bits.
                 let amount = if home.stack.value_type() == Type::INT { value } else { as_kind(value, Type::LONG) };
                 let place = home.layout.read(&home.object);
                 return Stmt::Verbatim(format!("{place} {}= {};", operator.symbol(), self.syntax.text_of(&amount)));

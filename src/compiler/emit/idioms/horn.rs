@@ -1,4 +1,4 @@
-//! Idioms in Horn clauses: identities of integers and of formulas, and more predicates.
+//! Applies idioms to Horn clauses. They are identities on integers and on formulas, and extra predicates.
 
 use std::cell::Cell;
 use std::ops::RangeInclusive;
@@ -12,9 +12,9 @@ use crate::base::text::quoted;
 use crate::compiler::emit::format::Format;
 use crate::compiler::emit::targets::horn::{ClauseStyle, ExtraPredicate};
 
-/// At each term, an idiom is used once in so many times.
+/// At each term, an idiom is used with a probability of one in this number.
 const ODDS: usize = 5;
-/// The only placeholder of these templates, and its values.
+/// The only placeholder of these templates. `FACTORS` has its values.
 const FACTOR: &str = "${factor}";
 const FACTORS: RangeInclusive<i64> = 2..=9;
 const EXAMPLE_FACTOR: &str = "3";
@@ -38,7 +38,8 @@ pub(super) fn example(idiom: &Idiom) -> String {
     }
 }
 
-/// Returns the sort of `v`, and each term that must equal it. A further predicate has none.
+/// Returns the sort of `v`, and each instance of the template, which must equal `v`. An extra predicate has no
+/// instances.
 pub fn instances(idiom: &Idiom) -> (&'static str, Vec<String>) {
     let with_each_factor = |text: &str| FACTORS.map(|factor| text.replace(FACTOR, &factor.to_string())).collect();
     match &idiom.template {

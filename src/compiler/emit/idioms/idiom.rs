@@ -1,4 +1,4 @@
-//! An idiom whose definition has been validated.
+//! Represents a validated idiom, and answers questions about where it may be used.
 
 use super::definition::{Definition, Feature, Standing, Template};
 use super::placeholders::{self, Placeholder};
@@ -11,14 +11,14 @@ use crate::compiler::emit::tree::{IdiomUse, Span};
 
 const ALLOCATORS: [&str; 4] = ["malloc", "calloc", "realloc", "aligned_alloc"];
 
-/// Idioms live as long as the process, since every tree and every finding refers to them.
+/// A validated idiom. Idioms live as long as the process, since every tree and every finding refers to them.
 #[derive(Clone, Debug)]
 pub struct Idiom {
     pub name: &'static str,
     pub group: &'static str,
     pub format: Format,
     pub standing: Standing,
-    /// The values for which it holds.
+    /// The values for which the idiom is correct.
     pub range: Span,
     pub is_built_in: bool,
     pub definition: Definition,
@@ -31,11 +31,11 @@ impl PartialEq for Idiom {
     }
 }
 
-/// Where an idiom can stand in a tree.
+/// The kind of place that an idiom can take in a tree.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Identity,
-    /// An identity that carries the value in an object of a drawn type.
+    /// An identity that passes the value through an inner object, whose type other idioms choose.
     Carrier,
     Representation,
     Container,
@@ -46,7 +46,7 @@ pub enum Role {
     Lock,
     Thread,
     Register,
-    /// It is for a format that has no tree.
+    /// An idiom for a format that has no syntax tree.
     Term,
 }
 
@@ -68,7 +68,7 @@ impl Idiom {
         }
     }
 
-    /// Returns all of its code, with the placeholders in it.
+    /// Returns all of the idiom's code, with its placeholders unfilled.
     pub fn texts(&self) -> impl Iterator<Item = &str> {
         [&*self.definition.outside].into_iter().chain(self.template.texts())
     }
@@ -81,12 +81,12 @@ impl Idiom {
         IdiomUse { name: self.name, accepts: self.range, seed }
     }
 
-    /// Whether its code has this identifier or keyword.
+    /// Returns whether the idiom's code contains this identifier or keyword.
     pub fn names(&self, word: &str) -> bool {
         self.texts().flat_map(tokens).any(|token| token == word)
     }
 
-    /// Whether it gives the type of an object whose bytes other idioms may copy.
+    /// Returns whether the idiom defines the type of an object whose bytes other idioms may copy.
     pub fn is_layout(&self) -> bool {
         self.format == Format::C && matches!(self.role(), Role::Representation | Role::Container)
     }
@@ -105,12 +105,12 @@ impl Idiom {
             || self.uses(Feature::ThreadLocal)
     }
 
-    /// Whether it is tabulated, and the compilers have yet to give its table.
+    /// Returns whether the idiom is tabulated, but its table has not been computed yet.
     pub fn lacks_table(&self) -> bool {
         self.definition.tabulated && self.definition.table.is_none()
     }
 
-    /// Returns the idiom with facts added that running it has shown: its table, its calls or its loop bound.
+    /// Returns a copy of the idiom with facts that were found by running it: its table, its calls or its loop bound.
     pub fn completed(&self, complete: impl FnOnce(&mut Definition)) -> &'static Idiom {
         let mut idiom = self.clone();
         complete(&mut idiom.definition);
@@ -121,25 +121,26 @@ impl Idiom {
         self.definition.assumes.iter().all(|&assumption| platform.satisfies(assumption))
     }
 
-    /// Whether it leaves the answer to this question as it is.
+    /// Returns whether the idiom leaves the verdict for this property unchanged.
     pub(super) fn keeps(&self, property: Property) -> bool {
         match property {
             Property::UnreachCall | Property::NoOverflow | Property::NoDataRace => true,
             Property::ValidMemsafety | Property::ValidFree | Property::ValidMemtrack => !self.definition.leaks,
-            // One that calls `abort` when its second allocation fails has not freed the first.
+            // An idiom that calls `abort` when its second allocation fails has not freed the first.
             Property::ValidMemcleanup => !self.definition.leaks && !self.allocates(),
             // A compiler may assume that a loop ends unless its condition is a constant (C11 6.8.5p6).
             Property::Termination => self.role() != Role::Loop || self.definition.may_run_for_ever,
         }
     }
 
-    /// SV-COMP wants no line for the preprocessor, and no extension.
+    /// Returns whether SV-COMP allows the idiom. Its rules forbid preprocessor lines and extensions.
     pub(super) fn suits_competitions(&self) -> bool {
         let has_directive = self.texts().flat_map(str::lines).any(|line| line.trim_start().starts_with('#'));
         self.standing != Standing::Gnu && self.definition.headers.is_empty() && !has_directive
     }
 
-    /// Returns the source of what it draws at one site. No other idiom has a say in that, so each can be left out.
+    /// Returns the idiom's random generator for one site. It depends on no other idiom, so any idiom can be left out
+    /// without changing what the others draw.
     pub(super) fn random_at(&self, seed: u64, site: usize) -> Random {
         let mixed = self.name.bytes().map(u64::from).chain([site as u64]);
         Random::new(mixed.fold(seed, |state, part| Random::new(state ^ part).word()))

@@ -1,4 +1,4 @@
-//! What the idioms of each language of the syntax tree rely on.
+//! The types, limits and code templates that idioms rely on, for each language that is printed from the syntax tree.
 
 use super::constants::{self, Constant, Request};
 use super::scalars::{ILP32_SCALARS, INT, LONG, LP64_SCALARS, Scalar, scalar};
@@ -8,12 +8,12 @@ use crate::compiler::emit::format::Format;
 use crate::compiler::emit::platform::DataModel;
 use crate::compiler::emit::tree::{ANY_VALUE, Span};
 
-/// A `float` holds these values exactly, and an `int` some hundred times them.
+/// The values that idioms get as an `int`. A `float` holds them exactly, and an `int` holds a few hundred times them.
 pub const WORD: Span = [-(1 << 22), 1 << 22];
 
-/// How a tabulated idiom becomes an identity.
+/// The templates that turn a tabulated idiom into an identity.
 pub struct TableTemplates {
-    /// This defines the table, whose entries are `${cases}`.
+    /// The definition of the table, whose entries are `${cases}`.
     pub definition: &'static str,
     /// The entry `${v}` at the position `${label}`.
     pub entry: &'static str,
@@ -23,11 +23,12 @@ pub struct TableTemplates {
 
 pub struct LanguageRules {
     pub widest_range: Span,
-    /// What opens and what closes a function of `v` with the result type `${type}`.
+    /// The opening and the closing code of a function of `v` with the result type `${type}`.
     pub function: [&'static str; 2],
-    /// The call of that function on `${v}`.
+    /// A call of such a function on `${v}`.
     pub call: &'static str,
-    /// How a variable of a plain integer type is written, initialised and declared.
+    /// The assignment to a variable of a plain integer type. The next two fields initialise and declare such a
+    /// variable.
     pub write: &'static str,
     pub initialiser: &'static str,
     pub declaration: &'static str,
@@ -83,7 +84,7 @@ const JAVA: LanguageRules = LanguageRules {
 const VERILOG: LanguageRules = LanguageRules {
     widest_range: WORD,
     function: ["function automatic signed [31:0] ${function}(input signed [31:0] v);", "endfunction"],
-    // Icarus 11 takes a call with a constant argument for unsigned.
+    // Icarus Verilog 11 treats a call with a constant argument as unsigned.
     call: "$signed(${function}(${v}))",
     table: TableTemplates {
         definition: "function automatic signed [31:0] table${id}(input signed [31:0] v); case (v) ${cases} default: table${id} = 0; endcase endfunction",
@@ -108,7 +109,7 @@ const PROMELA: LanguageRules = LanguageRules {
 };
 
 impl LanguageRules {
-    /// Returns `None` for a format that is not printed from a syntax tree.
+    /// Returns the rules for a format, or `None` if it is not printed from a syntax tree.
     pub fn of(format: Format) -> Option<&'static LanguageRules> {
         match format {
             Format::C => Some(&C),

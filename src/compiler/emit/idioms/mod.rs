@@ -1,6 +1,8 @@
-//! Idioms: other ways to keep a value, to compute it and to run a statement. None changes what a program does.
+//! Idioms are other ways to store a value, to compute it or to run a statement, which do not change what a program
+//! does. They test how a checker handles a language's constructs. See `docs/idioms.md`.
 //!
-//! The catalogue loads them from TOML, placement chooses their sites in a tree, and expansion fills in their templates.
+//! `catalogue` loads them from TOML, `placement` chooses their sites in a tree, and `expansion` fills in their
+//! templates.
 
 pub mod btor2;
 mod catalogue;

@@ -1,4 +1,5 @@
-//! The placeholders of templates, and what is drawn for them. A placeholder is the same throughout one use of an idiom.
+//! Defines the placeholders of templates, and fills them in. A placeholder has the same text throughout one use of an
+//! idiom.
 
 use std::collections::BTreeMap;
 
@@ -19,17 +20,18 @@ pub const LARGEST_NUMBER: i64 = 100;
 
 #[derive(Clone, Copy)]
 pub enum Source {
-    /// It is drawn. Those with one key share their draw. A stored finding is printed again from its seed, so no key may change.
+    /// The text is drawn at random, and placeholders with the same key share their draw. No key may change, because
+    /// stored findings are printed again from their seeds.
     Drawn(u8),
-    /// It is a fact about one use of the idiom, in any template.
+    /// The text is a fact about one use of the idiom, and is available in any template.
     Use,
-    /// It is a part of the program, which only some kinds of template have.
+    /// The text is a part of the program, and is available only in some kinds of template.
     Program,
 }
 
 macro_rules! placeholders {
     ($($variant:ident $name:literal $source:expr,)*) => {
-        /// `docs/idioms.md` says what each stands for.
+        /// A placeholder in a template. `docs/idioms.md` says what each one stands for.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Placeholder { $($variant,)* }
 
@@ -89,7 +91,7 @@ impl Placeholder {
         TABLE.iter().find(|row| row.1 == text).map(|row| row.0)
     }
 
-    /// Returns it as a template writes it.
+    /// Returns the placeholder as it is written in a template.
     pub fn text(self) -> &'static str {
         TABLE[self as usize].1
     }
@@ -104,14 +106,14 @@ impl Placeholder {
     }
 }
 
-/// Returns what is said of a name that is no placeholder.
+/// Returns the end of the error message for a name that is not a placeholder.
 pub fn unknown() -> String {
     let drawn = TABLE.iter().filter(|row| !matches!(row.2, Source::Program));
     let names: Vec<&str> = drawn.map(|row| row.1.trim_matches(['$', '{', '}'])).collect();
     format!("is no placeholder; those for every template are {}", names.join(", "))
 }
 
-/// Returns each `${name}` in the text, with all that follows it. One that is not closed ends with its name.
+/// Returns each `${name}` in the text, with the text that follows it. One without a closing brace ends after its name.
 pub fn occurrences(text: &str) -> impl Iterator<Item = (&str, &str)> {
     text.match_indices(OPENING).map(|(start, _)| {
         let behind_name = text[start + OPENING.len()..].trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
@@ -133,7 +135,7 @@ pub fn integer_literal(value: i128) -> String {
     if INT.holds([value; 2]) { INT.literal(value) } else { LONG.literal(value) }
 }
 
-/// Returns the types that a placeholder for a type that holds the range is drawn from.
+/// Returns the types that hold the range and have the sign that the placeholder asks for.
 ///
 /// A type must hold the range under both data models, so that a standard idiom gives a portable program.
 fn holders(placeholder: Placeholder, range: Span, rules: &LanguageRules) -> Vec<Scalar> {
@@ -152,7 +154,7 @@ fn least_field_bits(placeholder: Placeholder, range: Span) -> u32 {
     (bits_of(range[0]).max(bits_of(range[1])) + sign_bits).max(1)
 }
 
-/// Fails with why nothing can be drawn for the placeholder in this idiom.
+/// Checks that something can be drawn for the placeholder in this idiom, and returns the reason if not.
 pub fn check_drawable(placeholder: Placeholder, idiom: &Idiom, rules: &LanguageRules) -> Result<(), String> {
     use Placeholder::*;
     let cause = match placeholder {
@@ -177,7 +179,7 @@ pub struct TemplateFiller<'a> {
     pub seed: u64,
     pub range: Span,
     pub data_model: DataModel,
-    /// The texts that are not drawn. A part of the program that is missing here stays a placeholder.
+    /// The texts that are given rather than drawn. A part of the program that is missing here stays a placeholder.
     pub given: BTreeMap<Placeholder, String>,
 }
 
@@ -191,7 +193,8 @@ impl TemplateFiller<'_> {
         Random::new(Random::new(self.seed).word() ^ u64::from(key))
     }
 
-    /// The narrowest types have most to get wrong, so half of the draws go to them.
+    /// Draws a type that holds the range. The narrowest is the most likely to expose a bug, so it gets half of the
+    /// draws.
     fn holder(&self, placeholder: Placeholder) -> &'static str {
         let holders = holders(placeholder, self.range, self.rules);
         let random = &mut self.random(placeholder);
@@ -248,7 +251,8 @@ impl TemplateFiller<'_> {
         }
     }
 
-    /// `access` gives the text for `${read}(object)` and for `${write}(object)`, from the object in its parentheses.
+    /// Fills in a template. `access` returns the text for `${read}(object)` and `${write}(object)`, given the object in
+    /// its parentheses.
     pub fn fill_with(&self, template: &str, access: &dyn Fn(Placeholder, &str) -> String) -> String {
         let mut text = String::new();
         let mut rest = template;

@@ -1,4 +1,5 @@
-//! Chooses the sites of idioms in a syntax tree: it finds the range of each value, and draws idioms that take that range.
+//! Chooses the sites of idioms in a syntax tree. It finds the range of each value, and draws idioms that accept that
+//! range.
 
 use rustc_hash::FxHashMap;
 
@@ -14,14 +15,15 @@ use crate::compiler::emit::tree::{
     shifts_for, threads, visit,
 };
 
-/// An idiom with a longer loop is kept out of programs with steps, since a checker would unwind those as far.
+/// An idiom with a higher loop bound is kept out of programs with a loop, since a checker would unwind that loop just
+/// as far.
 const MAX_ROUNDS_BESIDE_STEPS: u32 = 100;
-/// An idiom gets about so many uses in a small program, and in a large one this part of the places.
+/// An idiom gets about this many uses in a small program. In a large one, it gets one in `MAX_ODDS` of the sites.
 const USES: usize = 4;
 const MAX_ODDS: usize = 60;
 const COMPANY_ODDS: usize = 10;
 const MAX_NESTING: usize = 3;
-/// Where a range is shifted to, if it is: the ends of the types.
+/// Boundary values of the integer types, to which an end of a range may be shifted.
 const EDGES: [i128; 8] = [-32768, -128, 0, 127, 255, 32767, 65535, 1 << 22];
 
 struct Placement<'a> {
@@ -29,14 +31,14 @@ struct Placement<'a> {
     swarm: Vec<&'static Idiom>,
     ranges: FxHashMap<Name, Span>,
     site: usize,
-    /// At a place for a value, an idiom is used once in so many times.
+    /// At the site of a value, an idiom is used with a probability of one in this number.
     odds: usize,
     has_loop: bool,
     is_before_loop: bool,
     is_java: bool,
 }
 
-/// `spans` has the range of each variable that is assigned to, apart from truth values.
+/// Annotates a program with idioms. `spans` has the range of each variable that is assigned to, apart from Booleans.
 pub fn place<'a>(
     program: &mut [Stmt],
     spans: impl Iterator<Item = (&'a Name, &'a [Int; 2])>,
@@ -76,7 +78,7 @@ impl Placement<'_> {
         uses
     }
 
-    /// How a value is represented, and the objects around that.
+    /// Draws a representation for a value, and the containers around it.
     fn layers(&self, site: usize) -> Vec<IdiomUse> {
         let mut layers = self.drawn(site, 2, &[Role::Container]);
         layers.truncate(MAX_NESTING);
@@ -84,7 +86,7 @@ impl Placement<'_> {
         layers
     }
 
-    /// Leaves out the innermost idioms until the rest take the range.
+    /// Builds a stack of idioms for a range, leaving out the innermost ones until the rest accept that range.
     fn stack(&self, mut uses: Vec<IdiomUse>, range: Span, kind: Type) -> Option<IdiomStack> {
         while shifts_for(&uses, range).is_none() && !uses.is_empty() {
             uses.remove(0);
@@ -99,7 +101,7 @@ impl Placement<'_> {
         Some(IdiomStack { uses, range, shift: wanted.clamp(lowest, highest), kind })
     }
 
-    /// The variables before the loop are the registers of a module.
+    /// Draws an idiom for a SystemVerilog register. The registers are the variables that are declared before the loop.
     fn register(&self, site: usize, declaration: &Declaration, range: Option<Span>) -> Option<IdiomStack> {
         let usage = *self.drawn(site, 2, &[Role::Register]).first()?;
         let is_register = self.is_before_loop && matches!(declaration.kind, Type::Signed(2..));
@@ -110,7 +112,8 @@ impl Placement<'_> {
     fn block(&mut self, block: &mut [Stmt]) {
         for statement in block {
             let site = self.next_site();
-            // Java refuses a loop whose condition is a false constant, and its printer must see that it is one.
+            // Java rejects a loop whose condition is a false constant, so the printer must be able to recognise
+            // constants.
             let stays_bare = self.is_java && matches!(statement, Stmt::Nest(Head::While(own), _) if own.is_constant());
             let range = statement.operand_mut().filter(|_| !stays_bare).and_then(|value| self.value(value));
             let role = match statement {
@@ -156,7 +159,8 @@ impl Placement<'_> {
         }
     }
 
-    /// A move gets no idiom within it. One that starts threads of its own is used once, on the target's condition.
+    /// Places idioms in a concurrent program. There are none within a move. An identity, which may start threads of its
+    /// own, is used once, on the target's condition.
     fn among_threads(&mut self, block: &mut [Stmt]) {
         for statement in block {
             let site = self.next_site();
@@ -211,10 +215,10 @@ impl Placement<'_> {
             return Some(range);
         }
         let kind = if matches!(kind, Type::LONG | Type::ULONG) { Type::LONG } else { Type::INT };
-        // A constant tests little, as checkers fold it at once.
+        // An idiom on a constant tests little, because checkers fold it at once.
         let odds = if matches!(expr, Expr::Number(..)) { 2 * self.odds } else { self.odds };
         let mut identities = self.drawn(site, odds, &[Role::Identity, Role::Carrier]);
-        // Idioms meet far more often if one brings another along.
+        // Drawing further idioms where there is one already makes combinations far more frequent.
         if !identities.is_empty() {
             identities.extend(self.drawn(usize::MAX - site, COMPANY_ODDS, &[Role::Identity, Role::Carrier]));
         }
@@ -235,7 +239,7 @@ impl Placement<'_> {
             (Expr::Choice(_), _) => return None,
             (Expr::Number(value, _), Type::Bool | Type::Signed(_)) => [i128::try_from(value).ok()?; 2],
             (_, Type::Bool) => [0, 1],
-            // A choice, and its mask.
+            // The operands are a choice and its mask.
             (Expr::Chain(Operator::BitAnd, _), _) => [0, parts[1].filter(|mask| mask[0] >= 0)?[1]],
             (Expr::Variable(..), Type::Unsigned(bits @ ..31)) => [0, (1 << bits) - 1],
             (Expr::Variable(name, _), Type::Signed(_)) => *self.ranges.get(name)?,

@@ -1,4 +1,4 @@
-//! Small pieces of code that use one idiom, to show it and to check it.
+//! Builds small pieces of code that use one idiom, for `idioms list` to show and for `idioms check` to run.
 
 use std::collections::BTreeSet;
 
@@ -15,18 +15,19 @@ use crate::compiler::emit::tree::{
     Declaration, Exclusion, Expr, Head, IdiomStack, Operator, Span, Stmt, Thread, Type, threads, visit,
 };
 
-/// The variable that has a sample's input.
+/// The variable that holds a sample's input.
 const INPUT: &str = "given";
-/// So many seeds are looked through for draws that no earlier sample has.
+/// The number of seeds that are searched for draws that no earlier sample has.
 const SEEDS: u64 = 600;
-/// The types that are drawn depend on the range, so an idiom is tried on its parts within these.
+/// An idiom is also tried on the parts of its range that lie within these, because the range affects which types are
+/// drawn.
 const PARTS: [Span; 8] =
     [WORD, [0, 1], [-128, 127], [0, 255], [-32768, 32767], [0, 65535], [-(1 << 31), (1 << 31) - 1], [0, (1 << 32) - 1]];
 const EXAMPLE_RANGE: Span = [-5, 100];
-/// The inputs of a sample about a statement, a loop or a switch.
+/// The inputs of a sample for a statement, a loop or a switch.
 const CONTROL_RANGE: Span = [0, 2];
 
-/// Each of a sample's two threads makes so many moves.
+/// The number of moves that each of a sample's two threads makes.
 const MOVES: u32 = 3;
 
 /// Statements that pass the variable `given` through an idiom, and observe what comes back.
@@ -42,7 +43,7 @@ pub struct Sample {
 /// Makes samples that can stand together in one file.
 pub struct Sampler<'a> {
     expander: Expander<'a>,
-    /// An idiom that takes any inner type is also tried on this one.
+    /// A container that serves as a further inner type for the idioms that accept any.
     container: Option<&'static Idiom>,
     /// The number of threads in the samples so far.
     threads: usize,
@@ -87,7 +88,7 @@ fn observed(idiom: &Idiom, stack: IdiomStack) -> Vec<Stmt> {
     }
 }
 
-/// Returns two threads that count, or that store the input, by way of the idiom. Their numbers start at `first`.
+/// Returns two threads that use the idiom to count or to store the input. Their numbers start at `first`.
 fn observed_with_threads(idiom: &Idiom, stack: IdiomStack, first: usize) -> Vec<Stmt> {
     let usage = stack.uses[0];
     let input = Expr::variable(INPUT, stack.kind);
@@ -122,7 +123,7 @@ fn is_control(idiom: &Idiom) -> bool {
         || idiom.uses(Feature::ThreadLocal)
 }
 
-/// Returns the whole range first.
+/// Returns the ranges to try an idiom on, starting with its whole range.
 fn ranges_of(idiom: &Idiom) -> Vec<Span> {
     if is_control(idiom) {
         return vec![CONTROL_RANGE];
@@ -133,13 +134,14 @@ fn ranges_of(idiom: &Idiom) -> Vec<Span> {
 }
 
 impl<'a> Sampler<'a> {
-    /// Returns the idioms that a sampler for these needs to know.
+    /// Returns the idioms that a sampler for these needs: a built-in container, if the language has one, and then
+    /// these.
     pub fn known_beside(idioms: &[&'static Idiom]) -> Vec<&'static Idiom> {
         let is_container = |other: &&Idiom| other.role() == Role::Container && other.format == idioms[0].format;
         built_in().iter().copied().find(is_container).into_iter().chain(idioms.iter().copied()).collect()
     }
 
-    /// `known` is what `known_beside` has returned, for idioms of one language.
+    /// Creates a sampler. `known` must be the result of `known_beside` for idioms of one language.
     pub fn new(known: &'a [&'static Idiom], data_model: DataModel) -> Sampler<'a> {
         let container = Some(known[0]).filter(|idiom| idiom.is_built_in && idiom.role() == Role::Container);
         Sampler { expander: Expander::new(known[0].format, known, data_model, 0), container, threads: 0 }
@@ -214,7 +216,7 @@ impl<'a> Sampler<'a> {
             traits.extend((idiom.role() == Role::Register).then(|| format!("{range:?}")));
             for &placeholder in &drawn {
                 let text = filler.text_for(placeholder);
-                // The catalogue would take too long with all hundred numbers.
+                // Checking the built-in idioms would take too long with all hundred numbers.
                 let is_middling =
                     placeholder == Placeholder::Number && text != "1" && text != LARGEST_NUMBER.to_string();
                 // A draw that holds on a part of the range may still overflow on the whole.
@@ -255,14 +257,14 @@ impl Sample {
         self.outside.iter().chain([&self.code]).cloned().collect()
     }
 
-    /// Whether the sample has a loop of the program's own, whose rounds say nothing about the idiom.
+    /// Returns whether the sample has a loop of the program's own, whose iterations say nothing about the idiom.
     pub fn has_own_loop(&self) -> bool {
         self.idiom.role() == Role::Loop
     }
 }
 
 impl Idiom {
-    /// Returns one use of it, on one line.
+    /// Returns an example of the idiom's use, on one line.
     pub fn example(&'static self) -> String {
         match self.format {
             Format::Btor2 => return btor2::term_of(self),

@@ -1,4 +1,4 @@
-//! Integer types, with C's rules for them. Java and Promela have some of them under other names.
+//! Models integer types and C's rules for them. Java and Promela have some of these types under other names.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scalar {
@@ -19,7 +19,7 @@ pub const ULONG: Scalar = scalar("unsigned long", 64, false);
 pub const LP64_SCALARS: [Scalar; 10] = c_scalars(64);
 pub const ILP32_SCALARS: [Scalar; 10] = c_scalars(32);
 
-/// Returns each signed type and then its unsigned twin, in the order of their ranks.
+/// Returns each signed type followed by its unsigned counterpart, in the order of their ranks.
 const fn c_scalars(long_bits: u32) -> [Scalar; 10] {
     [
         scalar("signed char", 8, true),
@@ -56,18 +56,18 @@ impl Scalar {
         if self.bits < INT.bits { INT } else { self }
     }
 
-    /// By the usual arithmetic conversions, as far as size and sign go.
+    /// Returns a type with the size and sign that the usual arithmetic conversions give to the two.
     pub fn shared_with(self, other: Scalar) -> Scalar {
         std::cmp::max_by_key(self.promoted(), other.promoted(), |kind| (kind.bits, !kind.is_signed))
     }
 
-    /// Returns a type that has the size of the two's common type under every data model.
+    /// Returns a type that has the same size as the common type of the two, under every data model.
     pub fn portable_common_type(self, other: Scalar) -> Scalar {
         let rank = |kind: &Scalar| LP64_SCALARS.iter().position(|own| own.name == kind.name);
         std::cmp::max_by_key(self.promoted(), other.promoted(), rank)
     }
 
-    /// Returns a constant of the promoted type, as it can stand beside any operator.
+    /// Returns a constant of the promoted type, as text that is safe as an operand of any operator.
     pub fn literal(self, value: i128) -> String {
         let kind = self.promoted();
         let long_suffix = if kind.name.ends_with("long long") { "ll" } else { "l" };

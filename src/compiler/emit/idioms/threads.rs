@@ -11,7 +11,7 @@ use crate::compiler::emit::tree::{
 
 /// Promela cannot end a whole run, so a move that is not allowed sets this flag. Later moves then do nothing.
 const STOPPED: &str = "stopped";
-/// A thread in Promela keeps a register's value in this variable while it updates the register.
+/// A thread in Promela keeps a register's old value in this variable while it updates the register.
 const OLD_VALUE: &str = "old_value";
 
 /// Returns the idioms around a statement, and the head and the body within them.
@@ -37,14 +37,15 @@ fn stopped() -> Expr {
     Expr::variable(STOPPED, Type::Bool)
 }
 
-/// Promela makes an assignment in one step, so no lock could be seen to fail. This reads and writes in two.
+/// Splits each update into a read and a write. An assignment in Promela is atomic, so otherwise a broken lock would go
+/// unnoticed.
 fn with_divisible_updates(effects: Vec<Stmt>) -> Vec<Stmt> {
     let old_value = Expr::variable(OLD_VALUE, Type::INT);
     visit::replace(effects, &mut |statement| match statement {
         Stmt::Assign(place, Some(operator), amount) => vec![
             Stmt::set(old_value.clone(), place.clone()),
             Stmt::set(place, old_value.clone().with(operator, amount)),
-            // A value that stayed would multiply the states.
+            // A value that stayed in the variable would multiply the number of states.
             Stmt::set(old_value.clone(), Expr::int(0)),
         ],
         other => vec![other],
@@ -68,7 +69,7 @@ impl Expander<'_> {
     fn plain_thread(&self, number: usize) -> ThreadLife {
         let function = function_name(number);
         let (start, join) = match self.format {
-            // Processes leave in the reverse order of their numbers.
+            // Processes terminate in the reverse order of their numbers.
             Format::Promela => {
                 (format!("pid id{number}; id{number} = run {function}();"), format!("_nr_pr <= id{number};"))
             }
@@ -119,7 +120,8 @@ impl Expander<'_> {
         own(&lock.acquire).into_iter().chain(effects).chain(own(&lock.release)).collect()
     }
 
-    /// The choice comes before the test of the limit, so that a harness hears from the thread after each move.
+    /// Defines a thread's function. The choice comes before the test of the limit, so that the thread calls the harness
+    /// after each move.
     fn define_thread(&mut self, thread: &Thread, life: &ThreadLife, counter: Declaration, one_move: Vec<Stmt>) {
         let choice = choice_name(thread.number);
         let moves = Expr::Variable(counter.name.clone(), counter.kind);
@@ -142,7 +144,8 @@ impl Expander<'_> {
         self.hoisted.push(Stmt::Nest(Head::ThreadFunction(function_name(thread.number).into()), body));
     }
 
-    /// Returns the code of the thread's idiom, if it has one, and the declaration of its count of moves.
+    /// Returns the code that starts and joins a thread, from its idiom if it has one, and the declaration of its move
+    /// counter.
     fn thread_by(&mut self, uses: &[IdiomUse], thread: &Thread) -> (ThreadLife, Declaration) {
         let mut life = self.plain_thread(thread.number);
         let mut counter = Declaration::of("moves", Type::INT);
@@ -155,7 +158,7 @@ impl Expander<'_> {
             let mut filler = self.filler(usage, [0; 2]);
             filler.give(Placeholder::Function, function_name(thread.number));
             filler.give(Placeholder::Label, thread.number.to_string());
-            // What an idiom has outside may call the thread's function.
+            // The idiom's top-level code may call the thread's function.
             if self.format == Format::C && !filler.idiom.definition.outside.is_empty() {
                 self.put_outside(format!("void *{}(void *);", function_name(thread.number)));
             }

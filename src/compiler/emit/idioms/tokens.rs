@@ -62,7 +62,7 @@ pub fn top_level(code: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// Returns a line for each statement or definition. Code that has several lines keeps them.
+/// Splits code into one line for each statement or definition. Code that already has several lines keeps them.
 pub fn lines_of(code: &str) -> Vec<String> {
     if code.trim().contains('\n') {
         return code.trim_matches(['\r', '\n']).lines().map(|line| line.trim_end().to_owned()).collect();
@@ -82,7 +82,7 @@ pub fn lines_of(code: &str) -> Vec<String> {
     lines
 }
 
-/// Returns the code with `replacement` in the place of each token that is `name`.
+/// Returns the code with each token `name` replaced by `replacement`.
 pub fn with_token_replaced(code: &str, name: &str, replacement: &str) -> String {
     let mut replaced = code.to_owned();
     for token in tokens(code).into_iter().rev().filter(|token| *token == name) {

@@ -1,4 +1,5 @@
-//! Turns a definition into an idiom, or says what is wrong with it. No valid idiom can make its expansion fail.
+//! Turns a definition into an idiom, or reports what is wrong with it. Expansion cannot fail on an idiom that passes
+//! these checks.
 
 use clap::ValueEnum;
 
@@ -13,17 +14,17 @@ use crate::compiler::emit::format::Format;
 use crate::compiler::emit::platform::{DataModel, Platform};
 use crate::compiler::emit::tree::{ANY_VALUE, Span};
 
-/// The name of a tool's option starts with this, so that a finding's id tells it from an idiom.
+/// The prefix of a tool's options in a finding's id, which tells them apart from idioms.
 pub const OPTION_PREFIX: &str = "opt-";
 const DEFAULT_GROUP: &str = "user";
-/// A name becomes a part of a folder's name.
+/// The length of a name is limited, because it becomes part of a folder's name.
 const MAX_NAME_LENGTH: usize = 60;
 const MAX_TABLE_LENGTH: i128 = 1024;
 
-/// What is wrong, and where it stands in the idiom's text.
+/// An error in an idiom's definition, with its location in the idiom's text.
 pub struct Flaw {
     pub key: &'static str,
-    /// The words at fault within the key's value, or nothing.
+    /// The offending words within the key's value, or an empty string.
     pub words: String,
     pub message: String,
 }
@@ -209,7 +210,7 @@ fn program_parts(template: &Template) -> &'static [Placeholder] {
     }
 }
 
-/// Returns the placeholders that must stand exactly once, each with its text.
+/// Returns the placeholders that must occur exactly once, each with the text that must contain it.
 fn single_parts(template: &Template) -> Vec<(&str, Placeholder)> {
     match template {
         Template::Expression(text) => vec![(text, Placeholder::Value)],
@@ -243,7 +244,7 @@ fn check_code(idiom: &Idiom, template_key: &'static str, rules: &LanguageRules) 
             check_placeholder(idiom, placeholder, behind, rules).map_err(flaw)?;
         }
     }
-    // These templates are put within a line, whose rest a comment would swallow.
+    // These templates are put within a line, so a line comment would hide the code after them.
     for text in idiom.template.texts().into_iter().filter(|_| !matches!(idiom.template, Template::Body(_))) {
         let ends_in_comment = tokens(&format!("{} rest", text.trim_end())).last() != Some(&"rest");
         require(!ends_in_comment, template_key, "this template cannot end in a comment with `//`; use `/* */`")?;
@@ -255,7 +256,7 @@ fn check_code(idiom: &Idiom, template_key: &'static str, rules: &LanguageRules) 
     Ok(())
 }
 
-/// `behind` is the text that follows the placeholder.
+/// Checks that the idiom may use this placeholder. `behind` is the text that follows the placeholder.
 fn check_placeholder(
     idiom: &Idiom,
     placeholder: Placeholder,

@@ -1,4 +1,4 @@
-//! Which idioms a program in the style `varied` may have, and which of them it draws.
+//! Decides which idioms a program in the style `varied` may have, and draws some of them.
 
 use super::catalogue::built_in;
 use super::definition::Standing;
@@ -10,30 +10,31 @@ use crate::compiler::emit::properties::Property;
 use crate::compiler::emit::tree::Exclusion;
 use crate::compiler::encode::Encoding;
 
-/// One program draws up to so many idioms, and uses them densely. This is swarm testing (Groce et al., ISSTA 2012).
+/// A program draws up to this many idioms, and uses them densely. This is swarm testing (Groce et al., ISSTA 2012).
 const MOST_IDIOMS: usize = 8;
-/// Each further thread multiplies the schedules that a checker must look at.
+/// The limit for a concurrent program is lower, because each further thread multiplies the schedules to explore.
 const MOST_IDIOMS_WITH_THREADS: usize = 3;
-/// It draws at least this part of the most, rounded up.
+/// A program draws at least its limit of idioms divided by this number, rounded up.
 const LEAST_PART: usize = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variation {
     pub seed: u64,
-    /// The idioms in the catalogue's order, and then the user's. `None` stands for all that are built in.
+    /// The idioms that may be drawn: built-in ones in the catalogue's order, and then the user's. `None` stands for all
+    /// built-in ones.
     pub allowed: Option<Vec<&'static Idiom>>,
     pub most_idioms: usize,
-    /// The places, in their order, at which a format without a tree may use idioms.
+    /// The numbers of the sites at which a format without a syntax tree may use idioms.
     pub sites: std::ops::Range<usize>,
-    /// Idioms that assume another platform are left out.
+    /// The tool's platform. Idioms that assume another are left out.
     pub platform: Platform,
-    /// Idioms that would change its answer are left out.
+    /// The property to check. Idioms that could change its verdict are left out.
     pub property: Property,
-    /// Idioms that SV-COMP's rules forbid are left out.
+    /// Whether to leave out the idioms that SV-COMP's rules forbid.
     pub is_for_competition: bool,
-    /// The program is concurrent, so it has the idioms for threads and no others.
+    /// Whether the program is concurrent. It then has the idioms for threads and no others.
     pub has_threads: bool,
-    /// What a concurrent program in C has in the place of an idiom for its lock.
+    /// The mutual exclusion that a concurrent C program uses if no idiom provides its lock.
     pub exclusion: Exclusion,
 }
 
@@ -54,7 +55,7 @@ impl Default for Variation {
 }
 
 impl Variation {
-    /// Returns why a program must not have this idiom, if it must not.
+    /// Returns the reason why a program must not have this idiom, or `None` if it may.
     pub fn objection_to(&self, idiom: &Idiom) -> Option<String> {
         let unmet = idiom.definition.assumes.iter().find(|&&assumption| !self.platform.satisfies(assumption));
         match unmet {
@@ -89,7 +90,8 @@ impl Variation {
         Variation { has_threads, most_idioms, ..self }
     }
 
-    /// Returns the idioms of one program, in the catalogue's order. If few are allowed, it has them all.
+    /// Draws the idioms of one program, and returns them in the catalogue's order. If few are allowed, it returns them
+    /// all.
     pub fn swarm(&self, format: Format) -> Vec<&'static Idiom> {
         let most = self.most_idioms;
         let allowed = self.allowed_in(format);
@@ -99,7 +101,7 @@ impl Variation {
         let size = Random::new(self.seed).between(most.div_ceil(LEAST_PART) as i64, most as i64) as usize;
         let mut shuffled = allowed.clone();
         shuffled.sort_by_cached_key(|idiom| idiom.random_at(self.seed, usize::MAX).word());
-        // Among hundreds of ours, the user's idioms would hardly ever be drawn, so they get half of the places.
+        // The user's idioms would hardly ever be drawn among hundreds of built-in ones, so they get half of the places.
         let mut drawn: Vec<&Idiom> =
             shuffled.iter().copied().filter(|idiom| !idiom.is_built_in).take(size / 2).collect();
         shuffled.retain(|idiom| !drawn.contains(idiom));
@@ -108,7 +110,7 @@ impl Variation {
         allowed.into_iter().filter(|idiom| drawn.contains(idiom)).collect()
     }
 
-    /// Returns the idioms of the swarm that a site draws, each with its source of chance.
+    /// Returns the idioms of the swarm that are drawn at a site, each with its random generator.
     pub(super) fn drawn_at(&self, swarm: &[&'static Idiom], site: usize, odds: usize) -> Vec<(&'static Idiom, Random)> {
         let is_drawn = |idiom: &&'static Idiom| {
             let mut random = idiom.random_at(self.seed, site);

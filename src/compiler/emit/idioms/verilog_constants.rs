@@ -1,10 +1,11 @@
-//! Expressions of mixed widths and signs, with their values by the standard's rules (IEEE 1800, 11.6 and 11.8).
+//! Generates random SystemVerilog expressions of mixed widths and signs, and evaluates them by the standard's rules
+//! (IEEE 1800, 11.6 and 11.8).
 
 use super::constants::{Constant, Request};
 use super::scalars::INT;
 use crate::base::random::Random;
 
-/// Of the variable that takes the value.
+/// The width of the variable that the expression is assigned to.
 const RESULT_WIDTH: u32 = 16;
 const MAX_LEAF_WIDTH: i64 = 9;
 
@@ -15,16 +16,16 @@ const MIXTURES: &[&str] = &["?", "concatenate", "$signed", "$unsigned", "+", "ne
 
 struct Node {
     text: String,
-    /// Its own width and sign, where no context decides them.
+    /// The self-determined width, which applies where no context decides it. The same holds for `is_signed`.
     width: u32,
     is_signed: bool,
     operator: &'static str,
     operands: Vec<Node>,
-    /// Of a leaf.
+    /// The bit pattern, if the node is a leaf.
     bits: i128,
 }
 
-/// The number that the lowest bits stand for.
+/// Returns the number that the lowest `width` bits stand for.
 fn read(bits: i128, width: u32, is_signed: bool) -> i128 {
     let unsigned = bits.rem_euclid(1 << width);
     if is_signed && unsigned >> (width - 1) == 1 { unsigned - (1 << width) } else { unsigned }
@@ -39,7 +40,7 @@ impl Node {
         Some(read(self.own_value()?, self.width, false))
     }
 
-    /// In a context of this width and sign. `None` if it divides by zero.
+    /// Returns the value in a context of this width and sign, or `None` if the expression divides by zero.
     fn value(&self, width: u32, is_signed: bool) -> Option<i128> {
         let within = |index: usize| self.operands[index].value(width, is_signed);
         let is_true = |index: usize| Some(self.operands[index].own_value()? != 0);
