@@ -1,4 +1,5 @@
-//! The calls by which a lowered program makes its choices, and the way from their values to a run and back.
+//! Lists the calls by which a lowered program makes its nondeterministic choices, and converts between their values and
+//! a run.
 
 use std::collections::VecDeque;
 
@@ -10,11 +11,11 @@ use crate::compiler::emit::tree::{Type, threads};
 use crate::compiler::encode::unary;
 use crate::compiler::program::{Flat, Program, Step};
 
-/// One call that makes a choice. It gives an input's digits from `shift` on.
+/// One call that makes a choice. It gives the binary digits of an input from position `shift` on.
 pub struct Pick {
-    /// The variable that receives it.
+    /// The variable that receives the call's result.
     pub name: String,
-    /// The function that has the variable, if others have one of that name.
+    /// The function that declares the variable, if other functions have a variable of the same name.
     pub function: Option<String>,
     pub kind: Type,
     input: usize,
@@ -39,7 +40,7 @@ fn picks_of_variable(program: &Flat, input: usize) -> Vec<Pick> {
     (0..digits.div_ceil(64)).map(part).collect()
 }
 
-/// The calls of one step, in their order. A concurrent program has one for each thread.
+/// Returns the calls of one step, in order. A concurrent program has one for each thread.
 pub fn picks(program: &Program) -> Vec<Pick> {
     match program {
         Program::Flat(flat) => (0..flat.variables.len()).flat_map(|input| picks_of_variable(flat, input)).collect(),
@@ -56,8 +57,8 @@ pub fn picks(program: &Program) -> Vec<Pick> {
     }
 }
 
-/// The steps that a trace stands for, given its assignments in their order. `value_of` reads a value.
-/// `None` if that fails for a choice.
+/// Returns the steps that a trace stands for, given its assignments in order. `value_of` parses a value, and the result
+/// is `None` if that fails for a choice.
 pub fn steps_of<'a, V>(
     program: &Program,
     assignments: impl Iterator<Item = (&'a str, V)>,
@@ -97,7 +98,7 @@ pub fn steps_of<'a, V>(
     Some(steps)
 }
 
-/// What each call must return for this run. For a concurrent program, this is the schedule.
+/// Returns what each call must return to produce this run. For a concurrent program, it returns the schedule.
 pub fn values_of(program: &Program, run: &[Step]) -> Vec<u64> {
     if program.is_concurrent() {
         return run.iter().map(|step| threads::choice_for(step[0])).chain([threads::END_OF_SCHEDULE]).collect();

@@ -1,4 +1,4 @@
-//! A flat program: no loop, and one branch at the end.
+//! Lowers a flat program to a syntax tree that has no loop, and a single branch at the end.
 
 use super::{comparisons, wide};
 use crate::base::int::{Int, IntExt};
@@ -12,34 +12,34 @@ use crate::compiler::program::test_lowering::{self, Bit, Digit, Kind, Lowered};
 
 pub const INT_DIGITS: usize = 31;
 pub const LONG_DIGITS: usize = 63;
-/// A checker pays for each statement, so one takes many rows.
+/// Each statement costs a checker time, so one statement tests this many rows.
 pub const ROWS_PER_STATEMENT: usize = 32;
-/// A row of at most so many terms stands in its comment.
+/// A row of at most this many terms is written out in its comment.
 pub const SHORT_ROW: usize = 6;
 
-/// What the tests are lowered into, one after another.
+/// The state of the lowering while it goes through the tests.
 pub struct Work<'a> {
     pub flat: &'a Flat,
-    /// That of the test at hand, from 1.
+    /// The number of the current test, counted from 1.
     pub number: usize,
-    /// What must be computed before its conditions.
+    /// The statements that must run before the current test's conditions.
     pub statements: Vec<Stmt>,
     pub is_read: Vec<bool>,
     pub named_gates: usize,
 }
 
-/// How a flat program makes its tests. What is not overridden is a signed sum for each.
+/// How a style writes the tests of a flat program. By default, each test compares a signed sum.
 pub trait Tests {
     fn globals(&self) -> Vec<Stmt> {
         Vec::new()
     }
 
-    /// The type of `ok`.
+    /// Returns the type of the variable `ok`, which says whether all tests so far have passed.
     fn truth(&self) -> Type {
         Type::Bool
     }
 
-    /// `None` if `main` does not choose the variable.
+    /// Returns the statement that chooses a variable, or `None` if `main` does not choose it.
     fn choose(&self, flat: &Flat, variable: usize) -> Option<Stmt> {
         Some(choice(flat, variable))
     }
@@ -47,12 +47,12 @@ pub trait Tests {
     /// Adds statements that come before all tests.
     fn prepare(&self, _work: &mut Work<'_>) {}
 
-    /// Whether the test is made by Boolean operators, as far as its shape allows.
+    /// Returns whether the test is written with Boolean operators, as far as its shape allows.
     fn has_gates(&self, _flat: &Flat, _test: &Test) -> bool {
         false
     }
 
-    /// What must all hold for the test to pass.
+    /// Returns the conditions that must all hold for the test to pass.
     fn conditions(&mut self, test: &Test, work: &mut Work<'_>) -> Vec<Expr> {
         let flat = work.flat;
         let lowered = test_lowering::lower_within(
@@ -74,7 +74,7 @@ pub trait Tests {
         conditions
     }
 
-    /// Compares a sum that fits a machine word with each side.
+    /// Compares a sum that fits a machine word with each of its bounds.
     fn sum_within(&self, test: &Test, sides: Vec<(Operator, Int)>, work: &mut Work<'_>) -> Vec<Expr> {
         let kind = if digits_of_sum(work.flat, test) > INT_DIGITS { Type::LONG } else { Type::INT };
         let sum = Expr::sum(terms_of(work.flat, test), kind);
@@ -87,7 +87,7 @@ impl Work<'_> {
         format!("s{}", self.number)
     }
 
-    /// Gives the sum a name if it is compared twice.
+    /// Compares a sum with each of its bounds. If there are two, the sum is stored in a variable first.
     pub fn compare(&mut self, sum: Expr, kind: Type, mut sides: Vec<(Operator, Expr)>) -> Vec<Expr> {
         if sides.len() == 1 {
             let (operator, side) = sides.remove(0);
@@ -103,7 +103,7 @@ impl Work<'_> {
         }
     }
 
-    /// The gates of a test. What is left to its sum counts as read too.
+    /// Returns the gates of a test as a formula, and marks the variables that the gates or the remaining sum read.
     pub fn gates(&mut self, test: &Test, lowered: &Lowered, digit: &dyn Fn(Digit) -> Expr) -> Formula<Expr> {
         for used in digits_in(lowered) {
             self.is_read[used.variable] = true;
@@ -129,11 +129,11 @@ pub fn digits_in(lowered: &Lowered) -> impl Iterator<Item = Digit> {
     bits.filter_map(|bit| if let Bit::Digit(digit) = bit { Some(*digit) } else { None })
 }
 
-/// Of the type `wide`; 0 if nothing needs it.
+/// Returns the number of limbs in the type `wide`, or 0 if nothing needs that type.
 pub fn limbs(flat: &Flat) -> usize {
     let of_sums = flat.tests.iter().map(|test| digits_of_sum(flat, test));
     let widest = flat.variables.iter().map(|variable| variable.digits).chain(of_sums).max().unwrap_or(0);
-    // A sign, and one more bit because comparing subtracts.
+    // One extra bit is for the sign, and another is needed because comparing subtracts.
     if widest > LONG_DIGITS { (widest + 2).div_ceil(64) } else { 0 }
 }
 
@@ -146,7 +146,7 @@ fn kind_for(digits: usize) -> Type {
     }
 }
 
-/// The type in which a variable of so many digits is chosen.
+/// Returns the type in which a variable with this many binary digits is chosen.
 pub fn choice_kind_for(digits: usize) -> Type {
     match digits {
         1 => Type::Bool,
@@ -175,7 +175,7 @@ fn masked(flat: &Flat, digit: Digit) -> Expr {
     holds_if(digit.value, variable.with(Operator::BitAnd, Expr::int(Int::ONE << digit.position)))
 }
 
-/// The variable that receives the choice of one that fits a machine word.
+/// Returns the name that receives the choice for a variable that fits a machine word.
 pub fn pick_name(flat: &Flat, variable: usize) -> String {
     if flat.is_bit(variable) { flat.name_of(variable) } else { format!("pick{}", variable + 1) }
 }
@@ -203,7 +203,7 @@ fn described(flat: &Flat, test: &Test) -> String {
     }
 }
 
-/// What stands before `main`.
+/// Lowers the declarations that come before `main`.
 pub fn lower_globals(flat: &Flat, style: &dyn Tests, sink: &mut dyn Sink) {
     sink.push_all(style.globals());
     sink.push_all(wide::choosers(flat));

@@ -1,4 +1,4 @@
-//! A program with a loop.
+//! Lowers a program with a loop to a syntax tree. A concurrent program gets threads in place of the loop.
 
 use super::comparisons;
 use super::wide::Wide;
@@ -7,11 +7,11 @@ use crate::base::text::{Name, comment};
 use crate::compiler::emit::tree::{Exclusion, Expr, Head, Operator, Sink, Stmt, Thread, Type, Unary};
 use crate::compiler::program::{Choice, Extent, Machine, Selection, Update};
 
-/// A register, in few enough bytes that all of them fit the processor's cache.
+/// A compact description of a register, small enough that those of all registers fit the processor's cache.
 pub struct Slot {
     pub index: usize,
     pub name: Name,
-    /// As `Extent::bits`.
+    /// The width that the register's arithmetic needs, copied from `Extent::bits`.
     pub bits: usize,
 }
 
@@ -21,21 +21,21 @@ impl Slot {
     }
 }
 
-/// The choices that add to a register, and how much.
+/// The choices that add to a register, each with its amount.
 pub type Digits<'a> = &'a [(usize, &'a Int)];
 
-/// How registers are kept and changed. What is not overridden is plain: each is a signed variable.
+/// How a style stores and updates registers. By default, each register is a signed variable.
 pub trait Registers {
     fn globals(&self) -> Vec<Stmt> {
         Vec::new()
     }
 
-    /// What `main` needs before the registers.
+    /// Returns the declarations that `main` needs before the registers.
     fn locals(&self) -> Vec<Stmt> {
         Vec::new()
     }
 
-    /// For a style that adds all effects at once, and none by `add` and `add_digits`.
+    /// Returns statements that apply all effects at once, for a style that does not use `add` and `add_digits`.
     fn after_choices(&self) -> Vec<Stmt> {
         Vec::new()
     }
@@ -48,7 +48,7 @@ pub trait Registers {
         Type::signed_for(slot.bits)
     }
 
-    /// Of the number of the choice, where exactly one is taken.
+    /// Returns the type of the variable `pick`, in a program that takes exactly one choice in each step.
     fn pick_kind(&self, _machine: &Machine) -> Type {
         Type::UINT
     }
@@ -74,7 +74,7 @@ pub trait Registers {
         Some(Stmt::Assign(self.value(slot), Some(operator), Expr::int(amount.magnitude())))
     }
 
-    /// There is at least one.
+    /// Returns statements that add the amounts of the choices that are taken. `digits` is not empty.
     fn add_digits(&self, slot: &Slot, digits: Digits<'_>) -> Vec<Stmt> {
         let one = Int::ONE;
         let terms = digits.iter().map(|&(choice, amount)| (digit(choice), amount));
@@ -94,12 +94,12 @@ pub trait Registers {
     }
 }
 
-/// Whether a choice is taken, where any subset can be.
+/// Returns the variable that says whether a choice is taken, in a program that may take any subset of its choices.
 pub fn digit(choice: usize) -> Expr {
     Expr::Variable(["d", itoa::Buffer::new().format(choice + 1)].into_iter().collect(), Type::Bool)
 }
 
-/// The number of the choice, where exactly one is taken.
+/// Returns the variable that holds the choice's number, in a program that takes exactly one choice in each step.
 pub fn pick() -> Expr {
     Expr::variable("pick", Type::UINT)
 }
@@ -108,7 +108,7 @@ pub fn choice_kind(machine: &Machine) -> Type {
     if machine.selection == Selection::ExactlyOne && machine.move_limits.is_none() { Type::UINT } else { Type::Bool }
 }
 
-/// The variable that receives an input.
+/// Returns the name of the variable that receives an input.
 pub fn pick_name(machine: &Machine, input: usize) -> String {
     match machine.selection {
         Selection::ExactlyOne => "pick".to_owned(),
@@ -131,13 +131,13 @@ impl<'a> Loop<'a> {
         Loop { machine, slots: (0..extents.len()).map(slot).collect(), extents }
     }
 
-    /// Of the type `wide`; 0 if no register needs it.
+    /// Returns the number of limbs in the type `wide`, or 0 if no register needs that type.
     pub fn limbs(&self) -> usize {
-        // One more bit, because comparing subtracts.
+        // One more bit is needed because comparing subtracts.
         self.slots.iter().filter(|slot| slot.is_wide()).map(|slot| (slot.bits + 1).div_ceil(64)).max().unwrap_or(0)
     }
 
-    /// For each register, the least and the greatest value that it ever has, also within a step.
+    /// Returns the least and the greatest value of each register, including the values within a step.
     pub fn spans(&self) -> impl Iterator<Item = (&Name, &[Int; 2])> {
         self.slots.iter().zip(&self.extents).map(|(slot, extent)| (&slot.name, &extent.span))
     }
@@ -195,7 +195,7 @@ impl Lowering<'_> {
         if conditions.is_empty() { Expr::truth(true) } else { Expr::chain(Operator::And, conditions) }
     }
 
-    /// The register against each end of its range that a step can cross.
+    /// Returns comparisons of the register with each end of its range that a step can cross.
     fn against_range(&self, slot: &Slot, [lower, upper]: [Operator; 2]) -> Vec<Expr> {
         let checks = &self.extents[slot.index].checks;
         let compare =
@@ -235,7 +235,8 @@ impl Lowering<'_> {
         effects
     }
 
-    /// A move tests only the end of each range that it goes towards, which keeps the program linear in size.
+    /// Lowers each choice to a thread. A move tests only the end of each range that it goes towards, which keeps the
+    /// program linear in size.
     fn run_threads(&self, limits: &[Option<u32>], sink: &mut dyn Sink) {
         sink.open(Head::Parallel(self.style.exclusion()));
         for (number, (choice, &limit)) in self.machine.choices.iter().zip(limits).enumerate() {
@@ -262,7 +263,7 @@ impl Lowering<'_> {
         sink.close();
     }
 
-    /// With no branch but the last.
+    /// Lowers a step that takes any subset of the choices. Its only branch is the final test that the step is allowed.
     fn take_any(&self, sink: &mut dyn Sink) {
         for index in 0..self.machine.choices.len() {
             sink.push(self.choose_digit(index));

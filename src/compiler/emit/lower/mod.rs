@@ -1,4 +1,4 @@
-//! From a Program to the syntax tree. A style overrides the parts that it does in another way.
+//! Lowers a `Program` to the syntax tree. A style overrides the parts that it writes differently.
 
 pub mod choices;
 pub mod flat;
@@ -15,7 +15,7 @@ use crate::base::range::Range;
 use crate::compiler::program::{Flat, Program};
 use looping::Loop;
 
-/// A program, with what every lowering and every frame needs to know of it.
+/// A program, with the facts about it that every lowering and every `Frame` need.
 pub struct Source<'a> {
     pub program: &'a Program,
     pub format: Format,
@@ -27,17 +27,17 @@ pub enum Structure<'a> {
     Flat(&'a Flat),
 }
 
-/// What stands around the tree in a file.
+/// What a printer needs to know to write the parts of a file that surround the tree.
 #[derive(Clone)]
 pub struct Frame<'a> {
     pub header: Option<&'a [String]>,
     /// The types that choices are made in.
     pub choice_kinds: BTreeSet<Type>,
-    /// Of the type `wide`; 0 if nothing needs it.
+    /// The number of limbs in the type `wide`, or 0 if nothing needs that type.
     pub limbs: usize,
-    /// Whether a run may be stopped.
+    /// Whether the program may abort a run.
     pub stops: bool,
-    /// Whether the target is a call.
+    /// Whether the target is a call of `reach_error`.
     pub reaches: bool,
 }
 
@@ -62,7 +62,7 @@ impl<'a> Source<'a> {
     }
 }
 
-/// The comparisons with a constant that hold a value in `range`.
+/// Returns comparisons with constants that together say that a value lies in `range`.
 pub fn comparisons(range: &Range) -> Vec<(Operator, Int)> {
     if let Some(value) = range.point() {
         return vec![(Operator::Equal, value.clone())];

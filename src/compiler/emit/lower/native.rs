@@ -1,4 +1,4 @@
-//! The plain program for a language other than C, in that language's own integers.
+//! Lowers a program in the plain style for a language other than C, using that language's own integer types.
 
 use super::flat::{self, Tests};
 use super::looping::{Registers, Slot};
@@ -7,20 +7,20 @@ use crate::base::text::comment;
 use crate::compiler::emit::tree::{Expr, Head, Operator, Sink, Stmt, Type};
 use crate::compiler::program::{Flat, Machine, Program};
 
-/// Bytes of a method that a variable, a row or an entry of the matrix takes at most.
+/// An upper bound on the bytes of a Java method that one variable, row or matrix entry takes.
 const BYTES_PER_PART: usize = 20;
 
 #[derive(Clone, Copy)]
 pub struct Native {
-    /// The bits of its signed types; any number if this is empty.
+    /// The widths of the language's signed types. The list is empty if any width is allowed.
     pub widths: &'static [usize],
-    /// A choice can have any number of bits.
+    /// Whether a choice can have any number of bits.
     pub has_exact_choices: bool,
     pub max_method_bytes: usize,
 }
 
 impl Native {
-    /// Fails with why the program does not fit the language.
+    /// Checks that the program fits the language's limits, and returns the reason if it does not.
     pub fn check(&self, source: &Source<'_>) -> Result<(), String> {
         let (bits, parts) = match source.program {
             Program::Looping(machine) => {

@@ -1,4 +1,5 @@
-//! Numbers past 64 bits, in every style. They are limbs, with the functions of `templates/wide.c`.
+//! Lowers arithmetic on numbers of more than 64 bits, in every style. Such a number is an array of 64-bit limbs, and
+//! `templates/wide.c` has its functions.
 
 use std::collections::BTreeSet;
 
@@ -8,10 +9,10 @@ use crate::base::int::{Int, IntExt};
 use crate::compiler::emit::tree::{Expr, Head, Operator, Stmt, Type};
 use crate::compiler::program::flat::{Flat, Test};
 
-/// The function `times` takes a factor of so many bits.
+/// The width of the factor that the C function `times` takes.
 const FACTOR_BITS: usize = 32;
 
-/// The 64 digits of a non-negative number from `shift` on.
+/// Returns the 64 bits of a non-negative number that start at position `shift`.
 pub fn limb(value: &Int, shift: usize) -> u64 {
     u64::try_from((value >> shift).modulo(&(Int::ONE << 64))).expect("a remainder of 2^64 fits")
 }
@@ -65,7 +66,7 @@ impl Registers for Wide {
     }
 }
 
-/// The function that chooses a number of so many digits.
+/// Returns the name of the function that chooses a number with this many binary digits.
 pub fn chooser_name(digits: usize) -> String {
     format!("choose_{digits}")
 }
@@ -82,7 +83,8 @@ fn from_limbs(limbs: Vec<Expr>) -> Expr {
     Expr::List(vec![Expr::List(limbs)])
 }
 
-/// A function for each width past a machine word, so that the program stays linear.
+/// Defines a function that chooses a number, for each width beyond a machine word. Sharing these functions keeps the
+/// program linear in size.
 pub fn choosers(flat: &Flat) -> Vec<Stmt> {
     let widths: BTreeSet<usize> = flat.variables.iter().map(|variable| variable.digits).collect();
     widths.range(LONG_DIGITS + 1..).flat_map(|&digits| [Stmt::Blank, chooser(digits)]).collect()
@@ -103,7 +105,8 @@ fn times(value: Expr, factor: impl Into<Int>) -> Expr {
     call("times", [value, Expr::Number(factor.into(), Type::UINT)])
 }
 
-/// By Horner's rule, over the factor's pieces. The variable `partial` holds what is done.
+/// Returns `operand * factor`, computed by Horner's rule over 32-bit pieces of the factor. The variable `partial` holds
+/// the intermediate result.
 fn product(operand: &Expr, factor: &Int, partial: &Expr, statements: &mut Vec<Stmt>) -> Expr {
     let magnitude = factor.magnitude();
     let piece =
@@ -118,7 +121,7 @@ fn product(operand: &Expr, factor: &Int, partial: &Expr, statements: &mut Vec<St
     if factor.negative() { call("minus", [term]) } else { term }
 }
 
-/// Compares the sum of a test with each side.
+/// Compares the sum of a test with each of its bounds.
 pub fn sum_within(test: &Test, sides: Vec<(Operator, Int)>, work: &mut Work<'_>) -> Vec<Expr> {
     let name = work.sum_name();
     let partial_name = format!("{name}_term");

@@ -1,23 +1,24 @@
-//! Finds what a tree must meet to reach its target, so that a property can ask for the same.
+//! Extracts the conditions under which a tree reaches its target, so that a property can be violated under the same
+//! conditions.
 
 use crate::compiler::emit::tree::{Expr, Head, IdiomUse, Operator, Stmt, Type, Unary, visit};
 
 #[derive(Default)]
 pub struct Goal {
-    /// Truth values that all hold at the target, and only there.
+    /// Conditions that all hold exactly at the target.
     pub conditions: Vec<Expr>,
     /// The body of the loop, if there is one.
     pub step: Option<Vec<Stmt>>,
-    /// The idiom by which that loop runs.
+    /// The idiom in which that loop is written, if any.
     pub usage: Option<IdiomUse>,
     /// The completeness depth.
     pub steps: u64,
-    /// This chooses among the forms of a violation.
+    /// A random number that chooses among the forms of a violation.
     pub draw: u64,
 }
 
 impl Goal {
-    /// How many of the conditions hold.
+    /// Returns an expression that counts the conditions that hold.
     pub fn score(&self) -> Expr {
         Expr::grouped(Operator::Add, self.conditions.clone())
     }
@@ -36,18 +37,18 @@ impl Goal {
         }
     }
 
-    /// Its condition is a constant, so that no compiler may assume that it ends.
+    /// Returns an endless loop. Its condition is a constant, so that no compiler may assume that it ends.
     pub fn for_ever(&self, body: Vec<Stmt>) -> Stmt {
         self.repeating(Expr::truth(true), body)
     }
 
-    /// Returns the program that takes its steps until it is on target, and then runs `test` once.
+    /// Returns code that takes steps until it reaches the target, and then runs `test` once.
     pub fn ending_in(mut self, test: Vec<Stmt>) -> Vec<Stmt> {
         let is_off = Expr::chain(Operator::And, self.conditions.clone()).unary(Unary::Not);
         self.step.take().map(|step| self.repeating(is_off, step)).into_iter().chain(test).collect()
     }
 
-    /// The program that runs `test` in each of its states.
+    /// Returns code that runs `test` in each state of the program.
     pub fn testing(mut self, mut test: Vec<Stmt>) -> Vec<Stmt> {
         let Some(step) = self.step.take() else { return test };
         test.extend(step);
@@ -64,7 +65,7 @@ fn conjuncts(condition: Expr) -> Vec<Expr> {
     }
 }
 
-/// The loop that `before` ends with.
+/// Removes the loop at the end of `before`, if there is one, and returns its goal.
 fn loop_goal(before: &mut Vec<Stmt>) -> Option<Goal> {
     let (usage, last) = match before.last()? {
         Stmt::Nest(Head::Idiom(usage), inner) => (Some(*usage), inner.first()?),
@@ -76,7 +77,8 @@ fn loop_goal(before: &mut Vec<Stmt>) -> Option<Goal> {
     Some(Goal { conditions: conjuncts(target), step: Some(body), usage, ..Goal::default() })
 }
 
-/// The last tests of a flat program count one by one.
+/// Returns the goal of a flat program. The tests in its last assignment become separate conditions, and that assignment
+/// is removed from `before`.
 fn flat_goal(before: &mut Vec<Stmt>, mut condition: Expr) -> Goal {
     let last = before.iter().rposition(|statement| !matches!(statement, Stmt::Blank | Stmt::Discard(_)));
     if let Some(index) = last

@@ -1,4 +1,5 @@
-//! An index that leaves its array, a wrong `free` or a leak, each only when all registers are on target.
+//! The memory properties. The program indexes out of bounds, frees an invalid pointer or leaks a block exactly when it
+//! is at the target.
 
 use super::{Goal, Row};
 use crate::compiler::emit::tree::{Declaration, Expr, Head, Stmt, Type};
@@ -51,7 +52,7 @@ pub const CLEANUP: Row = Row {
     ..TRACK
 };
 
-/// Being global, it keeps its block reachable after `main` has returned.
+/// The pointer to the allocated block. It is global, so the block stays reachable after `main` has returned.
 const BLOCK: &str = "char *block;";
 
 fn allocation() -> Stmt {
@@ -64,7 +65,7 @@ fn free_within_block(goal: Goal) -> Vec<Stmt> {
     goal.testing(vec![hits, allocation(), Stmt::Nest(Head::Violation, vec![free])])
 }
 
-/// On target, the program runs `last` in the place of `free`, and ends.
+/// Returns code that, at the target, runs `last` in place of `free` and then ends.
 fn leaking(goal: Goal, last: &str) -> Vec<Stmt> {
     let (hits, is_on_target) = goal.hits();
     let leak = vec![Stmt::Nest(Head::Violation, vec![Stmt::Verbatim(last.to_owned())]), Stmt::Return(Expr::int(0))];

@@ -1,4 +1,5 @@
-//! The questions that a program can ask. Each is violated exactly when the plain program reaches its target.
+//! The SV-COMP properties that a program can be checked for. Each is violated exactly when the plain program reaches
+//! its target.
 
 mod goal;
 mod memory;
@@ -34,25 +35,25 @@ pub enum Property {
 }
 
 pub struct Row {
-    /// As SV-COMP calls it.
+    /// The property's name in SV-COMP.
     pub name: &'static str,
-    /// The text of its property file.
+    /// The text of SV-COMP's property file.
     pub formula: &'static str,
     /// The formula that is violated, as a witness states it.
     pub specification: &'static str,
-    /// The part of it that is violated, if it has several.
+    /// The subproperty that is violated, if the property has several.
     pub subproperty: Option<&'static str>,
-    /// How a verdict may name it, in capitals.
+    /// The names that a tool's verdict may use for the property, in capitals.
     pub aliases: &'static [&'static str],
-    /// A part of how CBMC, JBMC and ESBMC describe a check that belongs to it.
+    /// Substrings by which to recognise this property's checks in the output of CBMC, JBMC and ESBMC.
     pub marks: &'static [&'static str],
-    /// A part of the sanitizers' report, if its violation is undefined behaviour.
+    /// A substring of the sanitizer's report, if a sanitizer detects the violation.
     pub report: Option<&'static str>,
-    /// What the target is, for people.
+    /// A description of the violation, for people to read.
     pub meaning: &'static str,
-    /// The lines outside `main` that its statements need.
+    /// The lines outside `main` that the rewritten program needs.
     globals: &'static [&'static str],
-    /// The statements that violate it if the goal is reached.
+    /// Returns statements that violate the property if the goal is reached.
     rewrite: Option<fn(Goal) -> Vec<Stmt>>,
 }
 
@@ -69,7 +70,7 @@ const UNREACH_CALL: Row = Row {
     rewrite: None,
 };
 
-/// Checks that sound like those of a property, and are none.
+/// Substrings of checks whose descriptions resemble those of a property, but which belong to none.
 const STRANGERS: [&str; 3] = ["overflow on unsigned", "overflow on floating", "type conversion"];
 
 impl Property {
@@ -106,12 +107,12 @@ impl Property {
         }
     }
 
-    /// The text of its property file. In Java, the target is a failed assertion.
+    /// Returns the text of the property file for this format. In Java, the target is a failed assertion.
     pub fn formula_in(self, format: Format) -> &'static str {
         if format == Format::Java { "CHECK( init(Main.main()), LTL(G assert) )\n" } else { self.row().formula }
     }
 
-    /// Whether a check that a tool describes so belongs to it.
+    /// Returns whether the check that a tool describes in these words belongs to this property.
     pub fn has_check(self, description: &str) -> bool {
         let mentions = |parts: &[&str]| parts.iter().any(|part| description.contains(part));
         let mut parts = Property::ALL.into_iter().filter(|part| part.asked() == self.asked());
@@ -136,7 +137,8 @@ impl Property {
         self.row().globals
     }
 
-    /// `steps` is the completeness depth. `draw` chooses among the forms of a violation, and 0 takes the plainest.
+    /// Rewrites a program so that it violates this property at its target. `steps` is the completeness depth. `draw`
+    /// chooses among the forms of a violation, and 0 gives the plainest.
     pub(super) fn applied_to(self, program: Vec<Stmt>, steps: u64, draw: u64) -> Vec<Stmt> {
         match self.row().rewrite {
             Some(rewrite) => goal::rewritten(program, &|goal| rewrite(Goal { steps, draw, ..goal })),

@@ -1,4 +1,4 @@
-//! A result that passes its type's end only when all registers are on target.
+//! The property `no-overflow`. A signed operation overflows exactly when the program is at the target.
 
 use super::{Goal, Row};
 use crate::compiler::emit::tree::{Expr, Head, Operator, Stmt, Type, Unary};
@@ -19,14 +19,14 @@ pub const ROW: Row = Row {
     rewrite: Some(rewrite),
 };
 
-/// Returns the first value of `level`, and the statement that overflows exactly if the score is the highest.
+/// Returns the initial value of `level`, and a statement that overflows exactly if all of the goal's conditions hold.
 fn operation(goal: &Goal, kind: Type) -> (Expr, Stmt) {
     let level = Expr::variable("level", kind);
     let count = goal.conditions.len() as i64;
     let greatest = if kind == Type::INT { i32::MAX.into() } else { i64::MAX };
     let number = |value: i64| Expr::Number(value.into(), kind);
     let by = |operator, amount| Stmt::Assign(level.clone(), Some(operator), amount);
-    // This is the type's least value on target, and above it otherwise.
+    // This is the type's least value at the target, and greater everywhere else.
     let near_least = number(count - 1 - greatest).with(Operator::Subtract, goal.score());
     let near_greatest = number(greatest - count).with(Operator::Add, goal.score());
     match goal.draw / 2 % OPERATIONS {
@@ -43,7 +43,7 @@ fn operation(goal: &Goal, kind: Type) -> (Expr, Stmt) {
 }
 
 fn rewrite(goal: Goal) -> Vec<Stmt> {
-    // The product needs a first value that is larger than the count.
+    // The multiplication needs an initial value that is larger than the number of conditions.
     let kind = if goal.draw.is_multiple_of(2) && (goal.draw == 0 || goal.conditions.len() < MAX_FACTOR) {
         Type::INT
     } else {

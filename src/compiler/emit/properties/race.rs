@@ -1,4 +1,4 @@
-//! A write that races with another thread's only when all registers are on target.
+//! The property `no-data-race`. A write races with that of another thread exactly when the program is at the target.
 
 use super::{Goal, Row};
 use crate::compiler::emit::tree::{Expr, Head, Stmt, Type};

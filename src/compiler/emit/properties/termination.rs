@@ -1,4 +1,5 @@
-//! A rank that falls at each step, except on target. It starts at the completeness depth.
+//! The property `termination`. A counter `rank` starts at the completeness depth, and the program ends when it is
+//! negative. It falls in each step until the target is reached, so only a run to the target goes on for ever.
 
 use super::{Goal, Row};
 use crate::compiler::emit::tree::{Expr, Head, Operator, Stmt, Type, Unary};
@@ -23,7 +24,8 @@ fn rewrite(mut goal: Goal) -> Vec<Stmt> {
     let rank = Expr::variable("rank", kind);
     let is_off = Expr::variable("is_off", Type::Bool);
     let target = Expr::chain(Operator::And, std::mem::take(&mut goal.conditions));
-    // The flag is never set again, so a witness can state its recurrent set however the registers are kept.
+    // The flag stays false once it is cleared, so a witness can state its recurrent set however the registers are
+    // stored.
     let is_still_off = is_off.clone().with(Operator::And, target.unary(Unary::Not));
     let mut body = vec![
         Stmt::set(is_off.clone(), is_still_off),

@@ -1,21 +1,22 @@
-//! Typed expressions. Their arithmetic is that of C, and a lowering keeps it from overflowing.
+//! The typed expressions of the syntax tree. Their arithmetic is that of C, and each lowering ensures that it does not
+//! overflow.
 
 use super::IdiomStack;
 use crate::base::int::{Int, IntExt};
 use crate::base::text::Name;
 
-/// Operands in one pair of parentheses. Checkers recurse, and a long chain would be too deep.
+/// The most operands in one pair of parentheses. A longer chain would be too deep for checkers that recurse.
 pub const GROUP: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Type {
     Bool,
-    /// Of 8, 16, 32 or 64 bits.
+    /// A signed integer of this many bits. In C, that is 8, 16, 32 or 64.
     Signed(usize),
     Unsigned(usize),
-    /// Limbs, for numbers past 64 bits.
+    /// An integer of more than 64 bits, which is stored as limbs.
     Wide,
-    /// One that a dialect spells itself.
+    /// A type that a dialect names itself, with an optional number at the end of the name.
     Own(&'static str, Option<u32>),
 }
 
@@ -25,7 +26,7 @@ impl Type {
     pub const UINT: Type = Type::Unsigned(32);
     pub const ULONG: Type = Type::Unsigned(64);
 
-    /// The narrowest width of a machine word with so many bits, which must be at most 64.
+    /// Returns the width of the narrowest machine word that has `bits` bits. `bits` must be at most 64.
     pub fn width_for(bits: usize) -> usize {
         bits.next_power_of_two().max(8)
     }
@@ -41,7 +42,7 @@ impl Type {
         }
     }
 
-    /// By the usual arithmetic conversions.
+    /// Returns the common type of the two, by C's usual arithmetic conversions.
     pub fn shared_with(self, other: Type) -> Type {
         let ranks = [Type::INT, Type::UINT, Type::LONG, Type::ULONG];
         let rank = |kind: &Type| ranks.iter().position(|own| own == kind).unwrap_or(ranks.len());
@@ -77,12 +78,12 @@ pub enum Operator {
 }
 
 impl Operator {
-    /// As in C, Java, Promela and Verilog.
+    /// Returns the operator's symbol, which is the same in C, Java, Promela and Verilog.
     pub fn symbol(self) -> &'static str {
         ["||", "&&", "|", "^", "&", "==", "!=", "<", "<=", ">", ">=", "<<", ">>", "+", "-", "*"][self as usize]
     }
 
-    /// The higher binds tighter.
+    /// Returns the operator's precedence. A higher one binds more tightly.
     pub fn precedence(self) -> u8 {
         [1, 2, 3, 4, 5, 6, 6, 7, 7, 7, 7, 8, 8, 9, 9, 10][self as usize]
     }
@@ -91,7 +92,7 @@ impl Operator {
         matches!(self.precedence(), 1 | 2 | 6 | 7)
     }
 
-    /// The type that it computes in.
+    /// Returns the type in which the operator computes, given the types of its operands.
     pub fn operand_kind(self, left: Type, right: Type) -> Type {
         match self {
             Operator::Or | Operator::And => Type::Bool,
@@ -107,30 +108,31 @@ impl Operator {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
-    /// One of the type `int` may be larger, as in C.
+    /// A constant. One of the type `int` that is too large for it gets a wider type, as in C.
     Number(Int, Type),
     Variable(Name, Type),
-    /// Of an array, with the type of its entries.
+    /// An element of an array: the array's name, the type of its elements, and the index.
     Element(Name, Type, Box<Expr>),
-    /// Of a wide variable.
+    /// One limb of a wide variable.
     Limb(Name, usize),
     Unary(Unary, Box<Expr>),
-    /// At least two operands, joined from the left.
+    /// At least two operands, joined by a left-associative operator.
     Chain(Operator, Vec<Expr>),
     Conditional(Box<[Expr; 3]>),
     Cast(Type, Box<Expr>),
     Call(Name, Type, Vec<Expr>),
-    /// Any value of the type. It stands only as the whole value of a declaration.
+    /// A nondeterministic value of the type. It occurs only as the whole initialiser of a declaration.
     Choice(Type),
-    /// What initialises an array or a struct.
+    /// The initialiser list of an array or a struct.
     List(Vec<Expr>),
     /// An operand on a line of its own, with a comment.
     Noted(Box<Expr>, String),
-    /// The same value, by way of idioms. They are spelled out before it is printed.
+    /// A value that is passed through idioms, which keep it unchanged. They are expanded before the tree is printed.
     Idioms(Box<IdiomStack>, Box<Expr>),
-    /// Text that binds as tightly as a cast.
+    /// Source text that binds at least as tightly as a cast.
     Spelled(String, Type),
-    /// Such text, with an expression of the same value for the interpreter. It is a referee that has found the value.
+    /// Source text as in `Spelled`, with an expression of the same value for the interpreter. The value was found by
+    /// running the text with a reference implementation.
     Known(String, Box<Expr>),
 }
 
@@ -184,7 +186,8 @@ impl Expr {
         Expr::Chain(operator, vec![self, right])
     }
 
-    /// What `place` is set to, for a language without compound assignments.
+    /// Returns the new value of `place` when this is assigned to it with `operator`, for a language without compound
+    /// assignments.
     pub fn assigned_to(&self, place: &Expr, operator: Option<Operator>) -> Expr {
         operator.map_or_else(|| self.clone(), |operator| place.clone().with(operator, self.clone()))
     }
@@ -197,12 +200,12 @@ impl Expr {
         Expr::Conditional(Box::new([self, if_true, if_false]))
     }
 
-    /// There must be an operand.
+    /// Joins the operands with `operator`. There must be at least one.
     pub fn chain(operator: Operator, mut operands: Vec<Expr>) -> Expr {
         if operands.len() == 1 { operands.remove(0) } else { Expr::Chain(operator, operands) }
     }
 
-    /// As `chain`, in nested groups if the operands are many.
+    /// Joins the operands with `operator`, in nested groups if there are many.
     pub fn grouped(operator: Operator, mut operands: Vec<Expr>) -> Expr {
         while operands.len() > GROUP {
             let groups = operands.len().div_ceil(GROUP);
@@ -212,8 +215,8 @@ impl Expr {
         Expr::chain(operator, operands)
     }
 
-    /// A sum of operands that are never negative, as the positive terms less the negative ones.
-    /// A checker then sees that the upper bits of each partial sum are 0.
+    /// Returns a weighted sum of non-negative operands, written as the positive terms minus the negative ones. A
+    /// checker then sees that the upper bits of each partial sum are 0.
     pub fn sum<'a>(terms: impl Iterator<Item = (Expr, &'a Int)>, kind: Type) -> Expr {
         let mut added = Vec::new();
         let mut subtracted = Vec::new();

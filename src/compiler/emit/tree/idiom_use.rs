@@ -1,11 +1,11 @@
-//! The marks by which a tree says where idioms are used. The idioms themselves are expanded only when it is printed.
+//! The annotations that mark where a tree uses idioms. The idioms are expanded only when the tree is printed.
 
 use super::Type;
 
-/// The least and the greatest value.
+/// A range of integers, given as its least and its greatest value.
 pub type Span = [i128; 2];
 
-/// Every range lies within this one, which holds the negation of each of its values.
+/// The widest range, which contains every other. It also contains the negation of each of its values.
 pub const ANY_VALUE: Span = [-(i64::MAX as i128), i64::MAX as i128];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,7 +13,7 @@ pub struct IdiomUse {
     pub name: &'static str,
     /// The values for which the idiom holds.
     pub accepts: Span,
-    /// Its types and numbers are drawn from this.
+    /// The seed from which the idiom's types and numbers are drawn.
     pub seed: u64,
 }
 
@@ -21,22 +21,23 @@ pub struct IdiomUse {
 #[derive(Clone, Debug, PartialEq)]
 pub struct IdiomStack {
     pub uses: Vec<IdiomUse>,
-    /// The values that it must take.
+    /// The values that pass through the idioms, before the shift.
     pub range: Span,
-    /// This is added to a value on its way in and taken off again, so that the idioms get values that they accept.
+    /// An offset that is added to the value before the idioms and subtracted afterwards, so that they get values that
+    /// they accept.
     pub shift: i128,
-    /// The type of the value that it gives.
+    /// The type of the result.
     pub kind: Type,
 }
 
-/// Returns the shifts by which `range` comes to lie within what all the idioms accept.
+/// Returns the least and the greatest shift that move `range` into what all the idioms accept, if any does.
 pub fn shifts_for(uses: &[IdiomUse], [least, greatest]: Span) -> Option<Span> {
     let lowest = uses.iter().map(|usage| usage.accepts[0] - least).max()?;
     let highest = uses.iter().map(|usage| usage.accepts[1] - greatest).min()?;
     (lowest <= highest).then_some([lowest.max(ANY_VALUE[0]), highest.min(ANY_VALUE[1])])
 }
 
-/// Returns `None` if the idioms cannot take the range.
+/// Returns the shift nearest to 0 that moves `range` into what all the idioms accept, if any does.
 pub fn least_shift(uses: &[IdiomUse], range: Span) -> Option<i128> {
     shifts_for(uses, range).map(|[lowest, highest]| 0.clamp(lowest, highest))
 }

@@ -1,4 +1,5 @@
-//! The syntax tree of the imperative languages. A lowering hands it, statement by statement, to a `Sink`.
+//! The syntax tree that C, Java, SystemVerilog and Promela share. A lowering passes it to a `Sink`, one statement at a
+//! time.
 
 mod expr;
 mod idiom_use;
@@ -19,7 +20,7 @@ use crate::base::text::Name;
 pub enum Storage {
     Variable,
     Constant,
-    /// It is defined nowhere, so it has any value.
+    /// The variable is defined nowhere, so it can have any value.
     External,
 }
 
@@ -28,12 +29,12 @@ pub struct Declaration {
     pub name: Name,
     pub kind: Type,
     pub storage: Storage,
-    /// For an array.
+    /// The number of elements, if the variable is an array.
     pub length: Option<usize>,
     pub value: Option<Expr>,
-    /// The idioms by which it is kept.
+    /// The idioms that store the variable, if any.
     pub home: Option<IdiomStack>,
-    /// For a register of a module, the lines of an idiom that clock it. Without them it is a plain flip-flop.
+    /// For a SystemVerilog register, the lines of an idiom that clock it. Without them, it is a plain flip-flop.
     pub clocking: Vec<String>,
 }
 
@@ -55,34 +56,36 @@ impl Declaration {
     }
 }
 
-/// What holds statements.
+/// The kind of a compound statement, with everything but its body.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Head {
-    /// With the type of its result. It has no parameter.
+    /// A function without parameters, with its name and its result type.
     Function(Name, Type),
-    /// The loop of the steps.
+    /// The loop that takes the program's steps.
     While(Expr),
-    /// The counter takes each value from 0 to below the number.
+    /// A loop whose counter takes each value from 0 up to, but not including, the number.
     For(Name, usize),
     If(Expr),
-    /// It holds only cases.
+    /// A `switch`, whose body contains only cases.
     Switch(Expr),
-    /// With its comment. It does not fall through.
+    /// A case with its number and its comment. It does not fall through.
     Case(usize, String),
     Default,
-    /// Statements that stand on one line, with its comment. It is no scope.
+    /// Statements that are printed on one line, with a comment. They do not form a scope.
     Line(String),
-    /// Its statement runs by way of an idiom.
+    /// A statement that is written with an idiom.
     Idiom(IdiomUse),
-    /// Its statement violates the property at the target. It is no scope.
+    /// The statement that violates the property at the target. It does not form a scope.
     Violation,
-    /// A block that idioms have spelled a head and a tail for.
+    /// A block that comes between the opening and the closing code of an idiom.
     Scope,
-    /// It holds only threads, which share the variables before it. It ends when they all have.
+    /// A block that contains only threads, which share the variables declared before it. It ends when they all have
+    /// ended.
     Parallel(Exclusion),
-    /// Its statements are one move, which it makes any number of times, and never during another thread's move.
+    /// A thread, whose body is one move. It makes that move any number of times, but never during another thread's
+    /// move.
     Thread(Thread),
-    /// Its statement starts a thread. It is no scope.
+    /// A statement that starts a thread. It does not form a scope.
     ThreadStart,
     /// The function that a thread runs, once `Parallel` has been expanded.
     ThreadFunction(Name),
@@ -91,23 +94,23 @@ pub enum Head {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stmt {
     Declare(Box<Declaration>),
-    /// With the operator of a compound assignment.
+    /// An assignment of a value to a place, with an operator if it is a compound assignment.
     Assign(Expr, Option<Operator>, Expr),
-    /// Compilers warn of a variable that is never read.
+    /// Reads a value and ignores it, because compilers warn of a variable that is never read.
     Discard(Expr),
-    /// The step is not allowed, so the run ends short of the target.
+    /// Ends the run without reaching the target, because the step is not allowed.
     Stop,
     Return(Expr),
-    /// The end of `main`. It is the target if the condition holds, or if there is none.
+    /// The end of `main`, which reaches the target if the condition holds or if there is no condition.
     Target(Option<Expr>),
-    /// The target itself, in a program that has been cut down.
+    /// Reaches the target. Only reduced programs have this statement.
     Reach,
-    /// Shows a value to a referee.
+    /// Outputs a value, so that it can be compared with a reference run.
     Observe(Expr),
-    /// A bounded checker must unwind so many rounds of the loops in idioms.
+    /// A note that a bounded checker must unwind the loops in idioms this many times.
     Rounds(u64),
     Comment(String),
-    /// A line that a dialect spells itself.
+    /// A line of source text that is printed as it is.
     Verbatim(String),
     Blank,
     Nest(Head, Vec<Stmt>),
@@ -118,7 +121,8 @@ impl Stmt {
         Declaration::of(name, kind).with_value(value)
     }
 
-    /// Each choice initialises a variable of its own: a witness validator sees it there, and so do traces.
+    /// Declares a variable with a nondeterministic value. Each choice initialises a variable of its own, so that
+    /// witness validators and traces can refer to it.
     pub fn choose(name: impl Into<Name>, kind: Type) -> Stmt {
         Stmt::declare(name, kind, Expr::Choice(kind))
     }
@@ -132,10 +136,11 @@ impl Stmt {
     }
 }
 
-/// Takes a program piece by piece. A printer keeps none of it, so a large program is never a whole tree.
+/// A consumer of a program's statements. A printer keeps none of them, so a large program need not be held as a whole
+/// tree.
 pub trait Sink {
     fn push(&mut self, statement: Stmt);
-    /// What is pushed until `close` stands in a `Stmt::Nest`.
+    /// Opens a `Stmt::Nest`, whose body is everything that is pushed until `close`.
     fn open(&mut self, head: Head);
     fn close(&mut self);
 
@@ -146,7 +151,7 @@ pub trait Sink {
     }
 }
 
-/// Keeps the whole tree, for what must look at it more than once.
+/// A sink that keeps the whole tree, for passes that must look at it more than once.
 #[derive(Default)]
 struct Builder {
     current: Vec<Stmt>,

@@ -1,7 +1,7 @@
-//! Runs a syntax tree as C would: on given choices, or on all of them.
+//! Interprets a syntax tree with C's semantics, either on given choices or on all of them.
 //!
-//! It looks through idioms, and only checks the ranges that they were drawn for. So a tree that is changed
-//! still has a certain answer.
+//! It treats idioms as identities, and only checks that values stay in the ranges that the idioms were drawn for. So
+//! the right answer is still known after a tree has been changed.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,12 +10,12 @@ use super::{Declaration, Expr, Head, Operator, Stmt, Type, threads, visit};
 use crate::base::int::Int;
 use crate::base::text::Name;
 
-/// Beyond so many states at a time, some are dropped. A large program gets fewer, so that the work stays bounded.
+/// Beyond this many states at a time, some are dropped. A large program gets fewer, so that the work stays bounded.
 const MAX_STATES: usize = 1500;
 const LEAST_STATES: usize = 4;
 const MAX_STATES_TIMES_EXPRESSIONS: usize = 300_000;
 const MAX_ROUNDS: usize = 64;
-/// A choice with more values that matter gets only a sample of them.
+/// If a choice has more than this many relevant values, only a sample of them is tried.
 const MAX_VALUES: u64 = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +23,8 @@ pub enum End {
     Reached,
     Stopped,
     Returned,
-    /// It would go on, as another run does or with further choices.
+    /// The run was cut off, because it reached a state that another run continues from, or ran out of choices or
+    /// iterations.
     Cut,
 }
 
@@ -32,7 +33,7 @@ pub struct Run {
     pub choices: Vec<u64>,
     /// The arguments of `Stmt::Observe`.
     pub observed: Vec<Int>,
-    /// Those of the loop of the steps.
+    /// The number of iterations of the main loop.
     pub rounds: usize,
 }
 
@@ -43,7 +44,7 @@ struct State {
 }
 
 pub struct Exploration {
-    /// Together they take each step from each state, if it `is_whole`.
+    /// The runs that were found. If `is_whole` is true, they together take each step from each reachable state.
     pub runs: Vec<(Run, End)>,
     pub is_whole: bool,
 }
@@ -56,14 +57,14 @@ impl Exploration {
 
 struct Explorer<'a> {
     functions: FxHashMap<&'a str, &'a [Stmt]>,
-    /// For each variable, the value from which on all act as smaller ones do.
+    /// For each variable, a value such that every greater one behaves like this one or a smaller one.
     greatest_that_matters: FxHashMap<Name, u64>,
     script: Option<&'a [u64]>,
     max_states: usize,
     found: Exploration,
 }
 
-/// With a `script`, it makes those choices and no others.
+/// Explores the runs of a program. With a `script`, it makes those choices and no others.
 pub fn explore(program: &[Stmt], script: Option<&[u64]>) -> Result<Exploration, Invalid> {
     if !threads::is_concurrent(program) {
         return explore_sequential(program, script);
@@ -99,7 +100,8 @@ fn explore_sequential(program: &[Stmt], script: Option<&[u64]>) -> Result<Explor
     Ok(explorer.found)
 }
 
-/// A variable that is only masked, switched on or compared with small numbers has few values that matter.
+/// Returns the greatest relevant value of each variable. A variable that is only masked, switched on or compared with
+/// small numbers has few relevant values.
 fn limits_of_choices(program: &[Stmt]) -> FxHashMap<Name, u64> {
     let mut limits = FxHashMap::<Name, u64>::default();
     let mut other_uses = FxHashMap::<Name, isize>::default();
@@ -257,7 +259,7 @@ impl Explorer<'_> {
         chosen
     }
 
-    /// Those in which the condition holds, and the others.
+    /// Splits the states into those in which the condition holds, and the others.
     fn split(states: Vec<State>, condition: &Expr) -> Result<(Vec<State>, Vec<State>), Invalid> {
         let mut parts = (Vec::new(), Vec::new());
         for state in states {
@@ -314,7 +316,7 @@ impl Explorer<'_> {
             left.append(&mut leaving);
             let (mut new, old): (Vec<_>, Vec<_>) =
                 going_on.into_iter().partition(|state| self.script.is_some() || seen.insert(state.variables.values()));
-            // C may assume that a loop ends if it calls nothing.
+            // A C compiler may assume that a loop ends if it calls nothing.
             if old.iter().any(|state| state.run.choices.len() < state.run.rounds) {
                 return Err(Invalid);
             }

@@ -1,4 +1,4 @@
-//! Spells out where a truth value stands for a number, or a number for one. Java and Verilog need that.
+//! Makes the conversions between Booleans and numbers explicit, as Java and Verilog require.
 
 use super::{Expr, Head, Operator, Stmt, Type, Unary, visit};
 
@@ -9,7 +9,7 @@ impl Expr {
         is_constant
     }
 
-    /// Of a truth value.
+    /// Returns the logical negation of a condition, without a double negation.
     pub fn negated(self) -> Expr {
         match self {
             Expr::Unary(Unary::Not, inner) if inner.kind() == Type::Bool => *inner,

@@ -1,4 +1,4 @@
-//! Threads in a syntax tree, and the loop without threads that has the same runs.
+//! Represents threads in a syntax tree, and converts them to a sequential loop that has the same runs.
 //!
 //! A thread touches shared variables only within its move, so a schedule is an order of whole moves. As a list of
 //! choices, it has each moving thread's number plus 1, and then `END_OF_SCHEDULE`.
@@ -7,7 +7,7 @@ use super::{Expr, Head, Operator, Stmt, Type, visit};
 
 pub const END_OF_SCHEDULE: u64 = 0;
 
-/// What keeps two moves apart, unless an idiom does.
+/// The mutual exclusion between moves, where no idiom provides one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Exclusion {
     Lock,
@@ -18,9 +18,9 @@ pub enum Exclusion {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Thread {
     pub number: usize,
-    /// The most moves that it makes.
+    /// The most moves that the thread makes.
     pub limit: Option<u32>,
-    /// The text of its comment.
+    /// The text of the thread's comment.
     pub note: String,
 }
 
@@ -37,7 +37,7 @@ pub fn choice_for(thread: usize) -> u64 {
     thread as u64 + 1
 }
 
-/// Whether the statement holds the threads, perhaps within an idiom.
+/// Returns whether the statement is the block of threads, perhaps within an idiom.
 pub fn is_parallel(statement: &Stmt) -> bool {
     match statement {
         Stmt::Nest(Head::Idiom(_), inner) => inner.first().is_some_and(is_parallel),
@@ -61,7 +61,7 @@ pub fn threads_in(statements: &[Stmt]) -> Vec<Thread> {
     threads
 }
 
-/// Returns the thread within its idioms, with its move.
+/// Returns the thread and its move, looking through any idioms around them.
 fn thread_of(statement: &Stmt) -> Option<(&Thread, &[Stmt])> {
     match statement {
         Stmt::Nest(Head::Thread(thread), effects) => Some((thread, effects)),
@@ -95,7 +95,7 @@ fn as_loop(threads: &[Stmt]) -> Option<Vec<Stmt>> {
     Some(statements)
 }
 
-/// Returns the program with a loop that chooses the schedule. Threads that are out of place stay as they are.
+/// Replaces the threads by a loop that chooses the schedule. A malformed block of threads is left as it is.
 pub(super) fn sequential(program: &[Stmt]) -> Vec<Stmt> {
     visit::replace(program.to_vec(), &mut |statement| match &statement {
         Stmt::Nest(Head::Parallel(_), threads) => as_loop(threads).unwrap_or(vec![statement]),
@@ -103,7 +103,7 @@ pub(super) fn sequential(program: &[Stmt]) -> Vec<Stmt> {
     })
 }
 
-/// Whether each choice is that of a thread, and within its limit.
+/// Returns whether each choice names a thread, and no thread makes more moves than its limit.
 pub(super) fn is_schedule(choices: &[u64], threads: &[Thread]) -> bool {
     let is_allowed = |&choice: &u64| {
         let moves = choices.iter().filter(|&&other| other == choice).count();

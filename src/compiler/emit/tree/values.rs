@@ -1,14 +1,14 @@
-//! The values of expressions, by C's rules.
+//! Evaluates expressions by C's rules.
 
 use super::{Declaration, Expr, Operator, Type, Unary};
 use crate::base::int::{Int, IntExt};
 use crate::base::text::Name;
 
-/// The tree has undefined behaviour, names what it lacks, or leaves the range that an idiom needs.
+/// The error for a tree that has undefined behaviour, uses an undeclared name, or leaves the range that an idiom needs.
 #[derive(Debug)]
 pub struct Invalid;
 
-/// A signed type takes only what it holds, unless it `may_wrap`.
+/// Converts a value to a type. A value that does not fit a signed type is an error, unless `may_wrap` is set.
 pub fn converted(value: Int, kind: Type, may_wrap: bool) -> Result<Int, Invalid> {
     match kind {
         Type::Bool => Ok((!value.is_zero()).into()),
@@ -49,7 +49,7 @@ fn applied(operator: Operator, left: Int, right: Int) -> Result<Int, Invalid> {
     })
 }
 
-/// Returns `None` for an expression that has a variable, or has no defined value.
+/// Returns the value of an expression, or `None` if it has a variable or its value is undefined.
 pub fn constant_value(expr: &Expr) -> Option<Int> {
     Variables::default().value_of(expr).ok()
 }
@@ -58,7 +58,7 @@ pub fn constant_value(expr: &Expr) -> Option<Int> {
 struct Variable {
     name: Name,
     kind: Type,
-    /// What its home holds.
+    /// The range of values that the idioms which store the variable can hold.
     range: Option<[i128; 2]>,
     values: Vec<Int>,
 }
@@ -70,7 +70,7 @@ impl Variable {
     }
 }
 
-/// Those in scope, the innermost last.
+/// The variables in scope, the innermost last.
 #[derive(Clone, Default)]
 pub struct Variables(Vec<Variable>);
 
@@ -105,7 +105,7 @@ impl Variables {
         self.0.iter().rposition(|variable| variable.name == *name).ok_or(Invalid)
     }
 
-    /// The variable, and the index in it.
+    /// Returns the position of the variable that `place` refers to, and the index of the element within it.
     fn place(&self, place: &Expr) -> Result<(usize, usize), Invalid> {
         let (variable, index) = match place {
             Expr::Variable(name, _) => (self.find(name)?, 0),
@@ -143,7 +143,7 @@ impl Variables {
             }
             Expr::Cast(kind, inner) => converted(self.value_of(inner)?, *kind, true),
             Expr::Call(name, _, arguments) => self.call(name, arguments),
-            // The limbs of a wide number.
+            // A list holds the limbs of a wide number, least significant first.
             Expr::List(items) => {
                 items.iter().rev().try_fold(Int::ZERO, |high, item| Ok((high << 64) + self.value_of(item)?))
             }
@@ -171,7 +171,7 @@ impl Variables {
         Ok(value)
     }
 
-    /// The functions of `templates/wide.c`.
+    /// Evaluates a call of one of the functions in `templates/wide.c`.
     fn call(&self, name: &str, arguments: &[Expr]) -> Result<Int, Invalid> {
         let values: Vec<Int> = arguments.iter().map(|argument| self.value_of(argument)).collect::<Result<_, _>>()?;
         match (name, &values[..]) {

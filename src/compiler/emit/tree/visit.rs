@@ -1,4 +1,4 @@
-//! Walks over a tree. Each visits a node before what it holds.
+//! Traverses syntax trees. The visitors see each node before its children.
 
 use super::{Expr, Head, Stmt};
 
@@ -29,12 +29,12 @@ impl Expr {
         }
     }
 
-    /// Without the idioms around it.
+    /// Returns the expression without the idioms around it.
     pub fn bare(&self) -> &Expr {
         if let Expr::Idioms(_, inner) = self { inner.bare() } else { self }
     }
 
-    /// Leaves a placeholder.
+    /// Takes the expression out, and leaves the constant 0 in its place.
     pub fn take(&mut self) -> Expr {
         std::mem::replace(self, Expr::int(0))
     }
@@ -54,7 +54,7 @@ impl Expr {
     }
 }
 
-/// The one expression whose value a statement takes, by a shared or by a mutable reference.
+/// Gives the expression that a statement evaluates, by a shared or by a mutable reference.
 macro_rules! operand_of {
     ($statement:expr, $as_reference:ident) => {
         match $statement {
@@ -98,7 +98,7 @@ pub fn statements_mut(block: &mut [Stmt], visitor: &mut dyn FnMut(&mut Stmt)) {
     }
 }
 
-/// The places that are assigned to are not among them.
+/// Visits every expression in the block, except the left-hand sides of assignments.
 pub fn expressions(block: &[Stmt], visitor: &mut dyn FnMut(&Expr)) {
     statements(block, &mut |statement| statement.operand().into_iter().for_each(|value| value.visit(visitor)));
 }
@@ -109,7 +109,7 @@ pub fn expressions_mut(block: &mut [Stmt], visitor: &mut dyn FnMut(&mut Expr)) {
     });
 }
 
-/// Puts what `replacement` gives in the place of each statement, the inner ones first.
+/// Replaces each statement by what `replacement` returns for it, the inner statements first.
 pub fn replace(block: Vec<Stmt>, replacement: &mut dyn FnMut(Stmt) -> Vec<Stmt>) -> Vec<Stmt> {
     let mut replaced = Vec::with_capacity(block.len());
     for statement in block {
