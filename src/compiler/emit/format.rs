@@ -1,4 +1,4 @@
-//! The output formats, by their names and conventions. Their printers are in `targets/`.
+//! Lists the output formats, with their names and conventions. Their printers are in `targets/`.
 
 /// The languages that a program can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -27,13 +27,14 @@ pub enum Format {
     Promela,
 }
 
-/// How the tools of a format answer.
+/// The convention by which the tools for a format give their answers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Protocol {
     SvComp,
-    /// As the checker does that has an adapter for the format.
+    /// Tools answer in the same way as the checker that has an adapter for this format.
     OfAdapter,
-    /// Those of hardware and of SAT. Their witnesses have a standard, by which one that is too short is wrong.
+    /// Tools answer as hardware checkers and SAT solvers do. Their witnesses are standardised, so one that is too short
+    /// is wrong.
     BitLevel,
     Horn,
 }

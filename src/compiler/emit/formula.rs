@@ -1,25 +1,26 @@
-//! The gates of a lowered test in any syntax, and long expressions in a shape that parsers can bear.
+//! Writes the gates of a lowered test in any syntax, and groups and wraps long expressions so that parsers can handle
+//! them.
 
 use super::tree::GROUP;
 use crate::compiler::program::test_lowering::{Bit, Digit, Kind, Lowered};
 
-/// Gates with one use stand inside their user, up to this depth.
+/// A gate with a single use is inlined into its user, up to this depth.
 const MAX_NESTING: usize = 8;
 const LINE_WIDTH: usize = 100;
 
 pub struct Formula<T> {
     /// The gates that have a name, each with its expression.
     pub definitions: Vec<(String, T)>,
-    /// What must all hold.
+    /// The conditions that must all hold.
     pub conditions: Vec<T>,
 }
 
 pub struct Syntax<'a, T> {
     pub constant: fn(bool) -> T,
-    /// A gate, by its name.
+    /// Builds a reference to a named gate.
     pub gate: fn(String) -> T,
     pub digit: &'a dyn Fn(Digit) -> T,
-    /// An expression that can stand as an operand.
+    /// Joins operands into an expression that can itself be an operand.
     pub join: fn(Kind, Vec<T>) -> T,
 }
 
@@ -35,10 +36,10 @@ enum Built<T> {
     Inline { operands: Vec<T>, nesting: usize },
 }
 
-/// `named` counts the gates that have got a name so far.
+/// Returns a lowered test as a formula in this syntax. `named` counts the gates that have been given a name so far.
 pub fn formula<T>(lowered: &Lowered, syntax: &Syntax<'_, T>, named: &mut usize) -> Formula<T> {
     let mut built: Vec<Built<T>> = Vec::with_capacity(lowered.gates.len());
-    // Adds `bit` to the operands of a gate of this kind, and gives its nesting.
+    // This adds `bit` to the operands of a gate of this kind, and returns the depth to which `bit` is nested.
     let add = |bit: Bit, kind: Kind, into: &mut Vec<T>, built: &mut [Built<T>]| {
         match bit {
             Bit::Constant(value) => into.push((syntax.constant)(value)),
@@ -83,7 +84,7 @@ pub fn formula<T>(lowered: &Lowered, syntax: &Syntax<'_, T>, named: &mut usize) 
     Formula { definitions, conditions }
 }
 
-/// The operands with `operator` between them, in nested groups if they are many.
+/// Joins the operands with `operator`, in nested groups if there are many.
 pub fn grouped(mut operands: Vec<String>, operator: &str) -> String {
     while operands.len() > GROUP {
         operands = operands.chunks(GROUP).map(|group| parenthesised(group, operator)).collect();
@@ -95,12 +96,12 @@ fn parenthesised(operands: &[String], operator: &str) -> String {
     if let [only] = operands { only.clone() } else { format!("({})", operands.join(operator)) }
 }
 
-/// For Boogie.
+/// Joins the operands with `&&` or `||`, in parentheses, as Boogie needs it.
 pub fn infix(kind: Kind, operands: Vec<String>) -> String {
     format!("({})", grouped(operands, if kind == Kind::All { " && " } else { " || " }))
 }
 
-/// As `wrapped`, for the end of the text.
+/// Wraps the part of `text` from `start` on, as `wrapped` does.
 pub fn wrap_from(text: &mut String, start: usize, indent: &str) {
     if text.len() - start > LINE_WIDTH {
         let code = text.split_off(start);
@@ -108,7 +109,8 @@ pub fn wrap_from(text: &mut String, start: usize, indent: &str) {
     }
 }
 
-/// Returns the first space at or after `from` that is in no string and no character constant. An idiom may have those.
+/// Returns the first space at or after `from` that is outside strings and character constants, which idioms may
+/// contain.
 fn gap_in(code: &str, from: usize) -> Option<usize> {
     let gap = from + code.get(from..)?.find(' ')?;
     if !code[..gap].contains(['"', '\'']) {
@@ -119,7 +121,7 @@ fn gap_in(code: &str, from: usize) -> Option<usize> {
     loop {
         match (bytes.next()?, open_quote) {
             ((offset, b' '), None) if offset >= from => return Some(offset),
-            // In Verilog, a quote behind a number's width opens nothing.
+            // In Verilog, a quote after a number's width does not open a character constant.
             ((offset, b'\''), None)
                 if code[..offset].ends_with(|c: char| c.is_ascii_digit())
                     && code[offset + 1..].starts_with(['b', 's', '(']) => {}
@@ -131,7 +133,7 @@ fn gap_in(code: &str, from: usize) -> Option<usize> {
     }
 }
 
-/// Breaks long code at its spaces. It must hold no comment that ends with its line.
+/// Breaks long code into lines at its spaces. The code must not contain a line comment.
 pub fn wrapped(code: &str, indent: &str) -> String {
     let mut text = String::with_capacity(code.len());
     let mut rest = code;

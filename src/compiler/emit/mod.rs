@@ -1,4 +1,8 @@
-//! Back ends: each prints a `Program` in one language.
+//! The back ends, which print a `Program` in each output format.
+//!
+//! For C, Java, SystemVerilog and Promela, `lower` turns the program into the syntax tree of `tree`, which `idioms` and
+//! `properties` may rewrite. The other formats are written directly. `targets` has the printers, and `styles` chooses
+//! among the ways to write a program.
 
 mod format;
 mod formula;
@@ -35,13 +39,13 @@ use crate::compiler::program::Program;
 use lower::Source;
 use styles::Writer;
 
-/// Gates take some 30 bytes each while a circuit is built.
+/// The limit on a circuit's gates, each of which takes about 30 bytes while the circuit is built.
 const MAX_GATES: usize = 1 << 28;
 
 /// Spin has room for 255 processes, and `main` and an idiom's helper take two.
 const MAX_PROMELA_THREADS: usize = 253;
 
-/// Refuses the concurrent encoding unless it exists in one of the formats, in the style and under the property.
+/// Refuses the concurrent encoding unless one of the formats, the style and the property all support it.
 pub fn check_encoding(encoding: Encoding, formats: &[Format], style: Style, property: Property) -> Result<(), Error> {
     let lack = if encoding != Encoding::Concurrent {
         return Ok(());
@@ -57,7 +61,7 @@ pub fn check_encoding(encoding: Encoding, formats: &[Format], style: Style, prop
     Err(Error::new(format!("the encoding concurrent {lack}")))
 }
 
-/// Refuses a program that its language cannot hold, or whose bits are too many to spell out.
+/// Refuses a program that exceeds the limits of its language, or that has too many gates to bit-blast.
 pub fn check_size(program: &Program, format: Format) -> Result<(), Error> {
     let threads = program.move_limits().map_or(0, <[_]>::len);
     if format == Format::Promela && threads > MAX_PROMELA_THREADS {
@@ -87,13 +91,13 @@ pub fn check_size(program: &Program, format: Format) -> Result<(), Error> {
     Ok(())
 }
 
-/// The program must pass `check_size`, and the check of its property.
+/// Writes a program, and returns its source map. The program must pass `check_size` and `Property::check`.
 pub fn write(program: &Program, format: Format, rendering: &Rendering, out: &mut dyn Write) -> io::Result<SourceMap> {
     let lower = match rendering.writer(format).map_err(io::Error::other)? {
         Writer::Direct(write) => return write(program, rendering, out).map(|()| SourceMap::default()),
         Writer::Tree(lower) => lower,
     };
-    // Only what is not rewritten can be printed as it is lowered.
+    // A program that is rewritten needs its whole tree. Any other is printed while it is lowered.
     if rendering.style == Style::Varied || rendering.property != Property::UnreachCall || program.is_concurrent() {
         return ProgramTree::of(program, format, rendering).expect("it is lowered to a tree").write(out);
     }

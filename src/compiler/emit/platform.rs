@@ -1,8 +1,8 @@
-//! What a program in C may assume of the machine that it is checked for.
+//! Describes what a C program may assume about the platform that it is checked for.
 
 use serde::{Deserialize, Serialize};
 
-/// The sizes of `long` and of pointers. In both, an `int` has 32 bits.
+/// The sizes of `long` and of pointers. An `int` has 32 bits in both data models.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum DataModel {
@@ -16,7 +16,7 @@ pub enum DataModel {
 impl DataModel {
     pub const ALL: [DataModel; 2] = [DataModel::Lp64, DataModel::Ilp32];
 
-    /// Returns the name that SV-COMP gives it.
+    /// Returns the data model's name in SV-COMP.
     pub fn name(self) -> &'static str {
         match self {
             DataModel::Lp64 => "LP64",
@@ -67,11 +67,11 @@ impl Assumption {
     }
 }
 
-/// A flag is false also where the fact is not known.
+/// What is known about a tool's platform. A flag is also false if the fact is unknown.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Platform {
     pub data_model: DataModel,
-    /// Without this, the data model is only a guess, and only standard idioms are safe.
+    /// Whether the data model is known. If it is only a guess, only standard idioms are safe.
     pub has_known_sizes: bool,
     pub is_little_endian: bool,
     pub has_signed_char: bool,
@@ -95,7 +95,7 @@ impl Platform {
         format!("{sizes}, {order} and {sign}")
     }
 
-    /// Returns `None` for x86.
+    /// Returns the platform's description, or `None` if it is x86.
     pub fn unusual_description(self) -> Option<String> {
         (self != Platform::x86(self.data_model)).then(|| self.description())
     }

@@ -1,4 +1,4 @@
-//! Statements in C and in Java, and the source map.
+//! Prints the statements of C and Java, and records their source map.
 
 use super::expressions::ExpressionSyntax;
 use super::output::Output;
@@ -15,7 +15,8 @@ pub struct Keywords {
     pub stop: &'static str,
     pub reach: &'static str,
     pub observe: &'static str,
-    /// As in Java: `main` has no result, there is no `goto`, and a statement that cannot run is an error.
+    /// Whether the code is in a class, as in Java. Then `main` has no result, there is no `goto`, and an unreachable
+    /// statement is an error.
     pub is_in_class: bool,
 }
 
@@ -24,12 +25,12 @@ pub struct Printer<'a> {
     pub output: Output<'a>,
     pub map: SourceMap,
     function: Name,
-    /// For each open nest, the indentation of its head.
+    /// For each open block, the indentation of its head.
     nests: Vec<usize>,
     indentation: usize,
 }
 
-/// Whether it can stand within a line.
+/// Returns whether the statement can be printed within a line.
 fn is_short(statement: &Stmt) -> bool {
     match statement {
         Stmt::Nest(head, body) => is_short_nest(head, body),
@@ -56,7 +57,8 @@ fn has_place(value: &Expr) -> bool {
     }
 }
 
-/// A comment must not be broken, and a choice keeps the place that the map has for it.
+/// Returns whether the statement may be broken into lines. A comment must not be broken, and a choice must stay where
+/// the source map has it.
 fn may_be_wrapped(statement: &Stmt) -> bool {
     match statement {
         Stmt::Declare(_) | Stmt::Assign(..) => !statement.operand().is_some_and(has_place),
@@ -78,7 +80,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Statements that make no choice, on one line.
+    /// Returns the statements as one line. They must make no choice.
     pub fn inline(keywords: &'static Keywords, statements: &[Stmt]) -> String {
         let mut nowhere = std::io::sink();
         let mut printer = Printer::new(keywords, Output::new(&mut nowhere));
@@ -185,7 +187,7 @@ impl<'a> Printer<'a> {
     }
 
     fn short_nest(&mut self, head: &Head, body: &[Stmt]) {
-        // ESBMC 8.4 forgets the value of a compound literal that stands right behind a case label.
+        // ESBMC 8.4 forgets the value of a compound literal that directly follows a case label.
         let is_wide = |statement: &Stmt| matches!(statement, Stmt::Assign(Expr::Variable(_, Type::Wide), ..));
         let has_braces = match head {
             Head::Case(..) => body.iter().any(is_wide),
@@ -285,7 +287,7 @@ impl Sink for Printer<'_> {
         self.put("{");
         self.output.end_line();
         self.nests.push(self.indentation);
-        // Cases stand under their `switch`.
+        // Cases are not indented relative to their `switch`.
         self.indentation += if matches!(head, Head::Switch(_)) { 0 } else { 2 };
     }
 

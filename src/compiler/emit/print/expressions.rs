@@ -1,20 +1,21 @@
-//! Expressions, as far as the languages of the syntax tree spell them alike.
+//! Prints expressions, as far as C, Java, SystemVerilog and Promela write them in the same way.
 
 use crate::base::int::IntExt;
 use crate::compiler::emit::formula::wrap_from;
 use crate::compiler::emit::tree::{Expr, Operator, Stmt, Type, Unary};
 
-/// Above that of every binary operator.
+/// The precedence of unary operators, which is above that of every binary operator.
 const UNARY: u8 = 11;
 const PRIMARY: u8 = 12;
 
 pub struct ExpressionSyntax {
     pub type_name: fn(Type) -> String,
-    /// Spells numbers, choices and whatever else the language has its own way for. False if it has not.
+    /// Prints numbers, choices and whatever else the language writes in its own way. It returns false for any other
+    /// expression.
     pub own: fn(&Expr, &mut String) -> bool,
-    /// Truth values and numbers do not mix.
+    /// Whether the language needs explicit conversions between Booleans and numbers.
     pub is_strict: bool,
-    /// Statements that make no choice, on one line.
+    /// Prints statements on one line. They must make no choice.
     pub inline: fn(&[Stmt]) -> String,
 }
 
@@ -30,7 +31,8 @@ fn precedence(expr: &Expr) -> u8 {
     }
 }
 
-/// A chain within one of its own kind is a group, and compilers warn where bitwise operators meet others.
+/// Returns whether an operand of `outer` needs parentheses. Beyond what precedence requires, they keep a group within a
+/// chain of the same operator, and avoid compiler warnings where bitwise operators meet others.
 fn needs_parentheses(operand: &Expr, outer: Operator, is_first: bool) -> bool {
     match operand {
         Expr::Noted(inner, _) => needs_parentheses(inner, outer, is_first),
@@ -42,7 +44,7 @@ fn needs_parentheses(operand: &Expr, outer: Operator, is_first: bool) -> bool {
 }
 
 impl ExpressionSyntax {
-    /// As it can stand where a value of that type is wanted.
+    /// Adds the conversions that the language needs to use `expr` where the type `wanted` is expected.
     pub fn fitted(&self, expr: Expr, wanted: Type) -> Expr {
         if self.is_strict { expr.strictly(wanted) } else { expr }
     }
@@ -53,7 +55,7 @@ impl ExpressionSyntax {
         text
     }
 
-    /// As it can stand beside any operator.
+    /// Returns the expression as text that is safe as an operand of any operator.
     pub fn primary(&self, expr: &Expr) -> String {
         let mut text = String::new();
         self.enclosed(expr, precedence(expr) < PRIMARY, &mut text);

@@ -1,4 +1,4 @@
-//! A flat program for the languages whose integers have no width: Boogie and Horn clauses.
+//! Prepares a flat program for the languages with unbounded integers, which are Boogie and Horn clauses.
 //!
 //! Their solvers reason about sums directly, so only tests over single bits keep their gates.
 
@@ -10,21 +10,22 @@ use crate::compiler::emit::formula::{Formula, Syntax, formula};
 use crate::compiler::program::flat::{Flat, Test};
 use crate::compiler::program::test_lowering;
 
-/// A longer limit is written once, under a name.
+/// An upper bound with more binary digits is written once, as a named constant.
 const MAX_SPELLED_DIGITS: usize = 64;
 
 pub struct Body {
-    /// The limits that have a name.
+    /// The upper bounds that are named constants.
     pub limits: Vec<(String, Int)>,
-    /// Each variable's largest value, or its name; `None` for a single bit.
+    /// Each variable's largest value or the name of that value, or `None` for a single bit.
     pub limit_of: Vec<Option<String>>,
-    /// One for each test.
+    /// A formula for each test.
     pub formulas: Vec<Formula<String>>,
     pub gate_count: usize,
 }
 
 impl Body {
-    /// `sum_within` gives the conditions that hold a test's sum in a range.
+    /// Lowers the tests of a flat program. `sum_within` returns the conditions that say that a test's sum lies in a
+    /// range.
     pub fn of(flat: &Flat, syntax: &Syntax<'_, String>, sum_within: impl Fn(&Test, &Range) -> Vec<String>) -> Body {
         let (mut limits, mut limit_of) = (BTreeMap::new(), Vec::new());
         for variable in &flat.variables {

@@ -1,4 +1,4 @@
-//! What the printers of several formats share.
+//! Code that the printers of several formats share.
 
 pub mod braces;
 pub mod expressions;
@@ -18,25 +18,25 @@ use crate::compiler::emit::tree::Sink;
 use expressions::ExpressionSyntax;
 use source_map::SourceMap;
 
-/// Prints its frame, and what the lowering hands it.
+/// A function that prints a file, given its `Frame` and a lowering that produces the statements.
 pub type TreePrinter = fn(&Frame<'_>, &dyn Fn(&mut dyn Sink), &mut dyn Write) -> io::Result<SourceMap>;
 
 /// A language that is printed from the syntax tree.
 pub struct Language {
     pub print: TreePrinter,
     pub syntax: &'static ExpressionSyntax,
-    /// `None` for C, which the tree is modelled on.
+    /// The language's integer types and limits, or `None` for C, which the tree is modelled on.
     pub native: Option<Native>,
 }
 
-/// A program's text, with its map.
+/// A program's text, with its source map.
 #[derive(Clone, Default)]
 pub struct Printed {
     pub text: Vec<u8>,
     pub map: SourceMap,
 }
 
-/// The header's lines, each behind `mark`.
+/// Returns the header's lines, each after the comment marker `mark`.
 pub fn commented<'a>(header: &'a [String], mark: &'a str) -> impl Display {
     display(move |f| {
         for (position, line) in header.iter().enumerate() {
@@ -47,7 +47,8 @@ pub fn commented<'a>(header: &'a [String], mark: &'a str) -> impl Display {
     })
 }
 
-/// As `commented`, for SMT-LIB. CHC-COMP's validator takes the line after a bare `;` for its comment.
+/// Returns the header's lines as SMT-LIB comments. An empty line gets no marker, because CHC-COMP's validator takes the
+/// line after a bare `;` to be part of the comment.
 pub fn smt_commented(header: &[String]) -> String {
     header.iter().map(|line| if line.is_empty() { "\n".to_owned() } else { format!("; {line}\n") }).collect()
 }

@@ -1,4 +1,4 @@
-//! Text on its way out, in chunks, so that a program is never held whole.
+//! Buffers a program's text and writes it in chunks, so that the whole text is never in memory.
 
 use std::fmt;
 use std::io::{self, Write};
@@ -6,14 +6,14 @@ use std::io::{self, Write};
 const CHUNK_BYTES: usize = 1 << 16;
 
 pub struct Output<'a> {
-    /// What has not been written out yet. A printer adds to it, and calls `end_line`.
+    /// The text that has not been written yet. A printer appends to it, and calls `end_line`.
     pub text: String,
-    /// Defuses what the language would read within a comment.
+    /// Escapes any text that the language would interpret even within a comment.
     pub escape: Option<fn(&str) -> String>,
     out: &'a mut dyn Write,
-    /// Keeps the kind of an I/O error, so that a closed pipe is seen.
+    /// The first error so far. It keeps the kind of an I/O error, so that a closed pipe can be recognised.
     result: io::Result<()>,
-    /// The line breaks before `text[counted..]`.
+    /// The number of line breaks in all output before `text[counted..]`.
     breaks: usize,
     counted: usize,
 }
@@ -23,7 +23,7 @@ impl<'a> Output<'a> {
         Output { text: String::new(), escape: None, out, result: Ok(()), breaks: 0, counted: 0 }
     }
 
-    /// The line and the column of the next character, both from 1.
+    /// Returns the line and the column of the next character, both counted from 1.
     pub fn position(&mut self) -> (usize, usize) {
         self.count_breaks();
         let start = self.text.rfind('\n').map_or(0, |end| end + 1);

@@ -1,4 +1,4 @@
-//! Where a printed program makes its choices, and has its loop and its target. Witnesses go by this.
+//! Records where a printed program has its choices, its loop and its target. Witnesses refer to these positions.
 
 use rustc_hash::FxHashMap;
 
@@ -7,31 +7,31 @@ use crate::compiler::emit::lower::choices::Pick;
 
 #[derive(Clone, Debug, Default)]
 pub struct Place {
-    /// Counted from 1, as the column is.
+    /// The line, counted from 1 like the column.
     pub line: usize,
     pub column: usize,
-    /// Empty outside any.
+    /// The enclosing function, or an empty name outside any function.
     pub function: Name,
 }
 
-/// It is empty for a format that is not printed from the syntax tree.
+/// The positions in a printed program. The map is empty for a format that is not printed from the syntax tree.
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
     /// The variable that takes each choice, and the closing parenthesis of the call that makes it.
     pub choices: Vec<(Name, Place)>,
-    /// The keyword of the loop of the steps.
+    /// The keyword of the main loop, which takes the steps.
     pub loop_head: Option<Place>,
-    /// The `switch` that the choice of a step goes to.
+    /// The `switch` on a step's choice.
     pub switch: Option<Place>,
-    /// The statements that start threads, in their order. One that does so only by way of an idiom's function is missing.
+    /// The statements that start threads, in order. One that does so only through an idiom's function is not listed.
     pub thread_starts: Vec<Place>,
     pub target: Place,
-    /// No loop but that of the steps has more rounds.
+    /// The most iterations of any loop other than the main loop.
     pub loop_bound: u64,
 }
 
 impl SourceMap {
-    /// Where each of these calls is made.
+    /// Returns the position of each of these calls.
     pub fn places_of(&self, picks: &[Pick]) -> Vec<&Place> {
         let mut by_name: FxHashMap<&str, Vec<&Place>> = FxHashMap::default();
         for (name, place) in &self.choices {

@@ -1,6 +1,6 @@
-//! The dialect of a concurrent program for our own runs of CBMC and ESBMC.
+//! The dialect in which ilp2bp gives concurrent programs to CBMC and ESBMC. It has atomic sections in place of a mutex.
 //!
-//! Both take several times as long over their models of a mutex as over an atomic section.
+//! Both checkers take several times as long with their model of a mutex as with an atomic section.
 
 use super::{Rendering, Writer, Writers, plain};
 use crate::compiler::emit::format::Format;

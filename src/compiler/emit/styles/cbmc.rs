@@ -1,7 +1,7 @@
-//! The dialect of a flat program for our own runs of CBMC. It is not standard C.
+//! The dialect in which ilp2bp gives flat programs to CBMC. It is not standard C.
 //!
-//! CBMC's time goes by how often a variable is named, and by the bits of a sum that can vary. So bits
-//! are globals of its own type, gates reuse their names, and wide sums are bit-vectors.
+//! CBMC's running time depends on how often a variable is named, and on how many bits of a sum can vary. So single bits
+//! are globals of CBMC's own Boolean type, gates reuse their names, and wide sums are bit-vectors.
 
 use std::collections::BTreeSet;
 
@@ -22,21 +22,22 @@ use crate::compiler::program::flat::{Flat, Test};
 use crate::compiler::program::test_lowering::{self, Digit};
 
 const TRUTH: Type = Type::Own("__CPROVER_bool", None);
-/// It takes some seconds to read so many operands. Beyond that, it gets smaller decision diagrams and more sums.
+/// CBMC takes some seconds to read this many operands. A larger program gets smaller decision diagrams and more sums.
 const MAX_OPERANDS: usize = 60_000;
-/// Below this length of a row, a clause for each pair is shorter than counting.
+/// For a row with fewer terms, a clause for each pair is shorter than counting.
 const MIN_COUNTED_TERMS: usize = 4;
-/// As many as fit an `int`.
+/// The number of conditions that are packed into one `int`.
 const BITS_PER_WORD: usize = 30;
-/// So many terms are added one after another.
+/// Up to this many terms are added in a chain.
 const MAX_CHAIN: usize = 4;
 
 #[derive(Default)]
 struct Dialect {
     nodes_per_term: usize,
-    /// The gates and digits that need a declaration.
+    /// The gates and binary digits that need a declaration.
     globals: BTreeSet<String>,
-    /// The words that the statement at hand has used for counting, and the most that any has.
+    /// The number of words that the current statement uses for counting. `most_words` is the maximum over all
+    /// statements.
     words: usize,
     most_words: usize,
     /// The widths of the bit-vectors.
@@ -48,7 +49,7 @@ pub const WRITERS: Writers = &[(Format::C, Writer::Tree(lower))];
 fn lower(source: &Source<'_>, rendering: &Rendering, sink: &mut dyn Sink) {
     let Structure::Flat(flat) = source.structure else { return atomic_sections::lower(source, rendering, sink) };
     let mut dialect = Dialect { nodes_per_term: affordable_nodes_per_term(flat), ..Dialect::default() };
-    // Its globals are known only afterwards.
+    // The globals are known only after `main` has been lowered.
     let main = tree::collect(|sink| flat::lower_main(flat, &mut dialect, sink));
     flat::lower_globals(flat, &dialect, sink);
     for variable in (0..flat.variables.len()).filter(|&variable| flat.is_bit(variable)) {
@@ -123,7 +124,7 @@ impl Tests for Dialect {
 }
 
 impl Dialect {
-    /// The conditions become the bits of words, each of which may have one bit set.
+    /// Encodes an at-most-one row by packing its conditions into words, each of which may have at most one bit set.
     fn counted(&mut self, row: AtMostOne, work: &mut Work<'_>) -> Vec<Expr> {
         let mut level = row.conditions;
         let mut conditions = Vec::new();
@@ -147,7 +148,8 @@ impl Dialect {
         conditions
     }
 
-    /// Compares the sum less its least value. With no term negative, its leading bits are constant and cost no clause.
+    /// Compares the sum minus its least value with the bounds. No term is then negative, so the leading bits are
+    /// constant and cost no clauses.
     fn distance_within(&mut self, test: &Test, range: &Range, work: &mut Work<'_>) -> Vec<Expr> {
         let flat = work.flat;
         let (least, greatest) = flat.span(&test.terms);
@@ -166,7 +168,7 @@ impl Dialect {
     }
 }
 
-/// At most one of these conditions holds, or exactly one.
+/// A row which says that at most one of the conditions holds, or exactly one if `needs_one` is set.
 struct AtMostOne {
     conditions: Vec<Expr>,
     needs_one: bool,
@@ -182,7 +184,7 @@ impl AtMostOne {
         let (least, greatest) = flat.span(&test.terms);
         let allowed = test.range.intersect(&Range::between(least.clone(), greatest.clone()));
         let (lower, upper) = allowed.ends().filter(|_| !allowed.is_empty())?;
-        // Whether to count the terms that are at their greater value, or those at their lesser.
+        // The row counts either the terms that are at their greater value, or those at their lesser value.
         let counts_greater = upper - least == Int::ONE;
         if !counts_greater && greatest - lower != Int::ONE {
             return None;
@@ -193,7 +195,7 @@ impl AtMostOne {
     }
 }
 
-/// A sum less its least value, which has so many digits.
+/// A builder for a sum minus its least value. The result has `digits` binary digits.
 struct Distance<'a> {
     flat: &'a Flat,
     digits: usize,
@@ -248,7 +250,8 @@ impl Distance<'_> {
         (term, factor.magnitude() * largest)
     }
 
-    /// Adds in pairs, because each addition lets one more bit vary. Without the masks CBMC would make a chain of it again.
+    /// Adds the terms in a balanced tree, because each addition lets one more bit vary. Without the masks, CBMC would
+    /// flatten the tree into a chain again.
     fn paired_sum(&self, terms: &[Summand]) -> Expr {
         if terms.len() <= MAX_CHAIN {
             return Expr::chain(Operator::Add, terms.iter().map(|term| term.0.clone()).collect());

@@ -1,4 +1,5 @@
-//! The styles and the dialects: a file each, and a row in the table at the end.
+//! The styles and dialects in which a program can be written. Each has a file, and a row in the table at the end of
+//! this one.
 
 mod atomic_sections;
 mod cbmc;
@@ -17,7 +18,7 @@ use super::tree::Sink;
 use crate::base::error::Error;
 use crate::compiler::program::Program;
 
-/// All that decides the text of a program, but for its format.
+/// Everything that determines a program's text, apart from the format.
 #[derive(Clone, Debug, Default)]
 pub struct Rendering {
     pub style: Style,
@@ -34,12 +35,12 @@ impl From<Style> for Rendering {
 
 #[derive(Clone, Copy)]
 pub enum Writer {
-    /// To the syntax tree, which the format prints.
+    /// Lowers the program to the syntax tree, which the format then prints.
     Tree(fn(&Source<'_>, &Rendering, &mut dyn Sink)),
     Direct(fn(&Program, &Rendering, &mut dyn Write) -> io::Result<()>),
 }
 
-/// The formats that a style or a dialect exists in.
+/// The formats that a style or a dialect supports, each with its writer.
 type Writers = &'static [(Format, Writer)];
 
 fn writer_in(writers: Writers, format: Format) -> Option<Writer> {
@@ -66,7 +67,7 @@ impl Style {
 }
 
 impl Rendering {
-    /// A dialect stands in for the plain style, in its own formats.
+    /// Returns the writer for a format. A dialect replaces the plain style in the formats that it supports.
     pub(super) fn writer(&self, format: Format) -> Result<Writer, Error> {
         self.style.require_any_of(&[format])?;
         let dialect = self.dialect.filter(|_| self.style == Style::Plain);
@@ -94,7 +95,7 @@ macro_rules! table {
             }
         }
 
-        /// What one checker reads faster than the plain style.
+        /// A variant of the plain style that particular checkers process faster.
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub enum Dialect { $($dialect,)* }
 

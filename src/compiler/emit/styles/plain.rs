@@ -1,4 +1,4 @@
-//! Signed numbers, and each move spelled out.
+//! The style `plain`, which uses signed integers and writes out each move.
 
 use super::{Rendering, Writer, Writers};
 use crate::compiler::emit::format::Format;
@@ -41,7 +41,7 @@ impl horn::ClauseStyle for Plain {}
 impl Registers for Plain {}
 
 impl Tests for Plain {
-    /// A short row with a general integer reads best as its sum.
+    /// A short row with a general integer variable is most readable as a sum, so it gets no gates.
     fn has_gates(&self, flat: &Flat, test: &Test) -> bool {
         test.terms.len() > SHORT_ROW || test.terms.iter().all(|term| flat.is_bit(term.0))
     }

@@ -1,4 +1,4 @@
-//! The matrix as constant arrays, and one loop over them.
+//! The style `tables`, which stores the matrix in constant arrays and has one loop over them.
 
 use rustc_hash::FxHashMap;
 
@@ -19,7 +19,7 @@ pub const WRITERS: Writers = &[
     (Format::Btor2, Writer::Direct(|program, _, out| btor2::write(program, Arrays::default(), out))),
 ];
 
-/// A matrix with no entry that fits a machine word needs no table.
+/// Lowers a program with tables, or in the plain style if no row with entries fits a machine word.
 fn lower(source: &Source<'_>, rendering: &Rendering, sink: &mut dyn Sink) {
     match &source.structure {
         Structure::Loop(program) => match LoopTables::of(program) {
@@ -33,9 +33,9 @@ fn lower(source: &Source<'_>, rendering: &Rendering, sink: &mut dyn Sink) {
     }
 }
 
-/// The rows whose numbers fit a machine word.
+/// The matrix, restricted to the rows whose numbers fit a machine word.
 struct Matrix<'a> {
-    /// Each entry with its row and its column. C has no empty array, so there is one.
+    /// Each entry with its row and its column. There is at least one, because C has no empty arrays.
     cells: Vec<(usize, usize, &'a Int)>,
     kind: Type,
 }
@@ -49,7 +49,7 @@ fn zeros(name: &str, kind: Type, length: usize) -> Stmt {
     Declaration { length: Some(length), ..Declaration::of(name, kind) }.with_value(Expr::List(vec![Expr::int(0)]))
 }
 
-/// What the array holds for the entry that the loop is at.
+/// Returns the array's element for the loop's current matrix entry.
 fn current(array: &str, kind: Type) -> Expr {
     Expr::element(array, kind, Expr::variable("k", Type::INT))
 }
@@ -78,21 +78,21 @@ impl Matrix<'_> {
         Stmt::Assign(Expr::element(sums, self.kind, current("row_of", Type::INT)), Some(Operator::Add), amount)
     }
 
-    /// Adds the matrix times the array `values` to the array `sums`.
+    /// Returns a loop that adds the product of the matrix and the array `values` to the array `sums`.
     fn multiply(&self, values: &str, kind: Type, sums: &str) -> Stmt {
         let value = Expr::element(values, kind, current("column_of", Type::INT));
         self.for_each(self.add_to(sums, current("entry", self.kind).with(Operator::Multiply, value)))
     }
 }
 
-/// The registers are the array `r`.
+/// The tables of a program with a loop. Its registers are the array `r`.
 struct LoopTables<'a> {
     matrix: Matrix<'a>,
     program: &'a Loop<'a>,
 }
 
 impl<'a> LoopTables<'a> {
-    /// `None` if there is no entry for the tables.
+    /// Returns the tables, or `None` if they would be empty.
     fn of(program: &'a Loop<'a>) -> Option<LoopTables<'a>> {
         let mut cells = Vec::new();
         for (column, choice) in program.machine.choices.iter().enumerate() {
@@ -142,11 +142,11 @@ impl Registers for LoopTables<'_> {
     }
 }
 
-/// The sums of the tests are the array `sum`.
+/// The tables of a flat program. The sums of its tests are the array `sum`.
 struct FlatTables<'a>(Matrix<'a>);
 
 impl<'a> FlatTables<'a> {
-    /// `None` if there is no entry for the tables.
+    /// Returns the tables, or `None` if they would be empty.
     fn of(flat: &'a Flat) -> Option<FlatTables<'a>> {
         let mut cells = Vec::new();
         let mut widest = 0;
@@ -183,10 +183,10 @@ impl Tests for FlatTables<'_> {
     }
 }
 
-/// In BTOR2, each sum reads its factors from a constant array, whose entry 0 is 0.
+/// The style in BTOR2, where each sum reads its coefficients from a constant array whose entry 0 is 0.
 #[derive(Default)]
 struct Arrays {
-    /// By the widths of index and entry: the sort, and a state that is 0 everywhere for ever.
+    /// The sort and the state of an array that is always all zeros, keyed by the widths of its index and its entries.
     empty: FxHashMap<[usize; 2], [usize; 2]>,
 }
 

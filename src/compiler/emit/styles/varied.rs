@@ -1,4 +1,4 @@
-//! The plain program in idioms that are drawn from a seed.
+//! The style `varied`, which rewrites the plain program with idioms that are drawn from a seed.
 
 use super::{Rendering, Writer, Writers, atomic_sections, plain};
 use crate::compiler::emit::format::Format;

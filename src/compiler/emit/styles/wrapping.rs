@@ -1,4 +1,4 @@
-//! Unsigned numbers that wrap around, wide enough that nothing is lost.
+//! The style `wrapping`, which uses unsigned arithmetic that wraps around, in types wide enough to lose nothing.
 
 use super::{Rendering, Writer, Writers};
 use crate::base::int::{Int, IntExt};
@@ -37,7 +37,8 @@ impl Word {
         Type::Unsigned(self.0)
     }
 
-    /// The value, wrapped around. Its type keeps arithmetic with it unsigned, where none overflows.
+    /// Returns the value modulo the type's size. The constant's type keeps arithmetic on it unsigned, so that nothing
+    /// overflows.
     fn residue(self, value: &Int) -> Expr {
         Expr::Number(value.modulo(&(Int::ONE << self.0)), Type::Unsigned(self.0.max(32)))
     }
@@ -46,7 +47,7 @@ impl Word {
         Int::ONE << (self.0 - 1)
     }
 
-    /// A sum that is right once it is converted to this type.
+    /// Returns a sum that is correct once it is converted to this type.
     fn sum<'a>(self, first: Expr, terms: impl Iterator<Item = (Expr, &'a Int)>) -> Expr {
         let products = terms.map(|(operand, factor)| self.residue(factor).with(Operator::Multiply, operand));
         Expr::grouped(Operator::Add, [first].into_iter().chain(products).collect())
@@ -73,7 +74,7 @@ impl Registers for Wrapping {
         if matches!(operator, Operator::Equal | Operator::Unequal) {
             return self.value(slot).with(operator, word.residue(side));
         }
-        // Adding the sign bit puts the negative numbers first.
+        // Adding the sign bit makes the unsigned order agree with the signed one.
         let shifted = self.value(slot).with(Operator::Add, word.residue(&word.sign_bit()));
         shifted.cast(word.kind()).with(operator, word.residue(&(side + word.sign_bit())))
     }
@@ -94,7 +95,7 @@ impl Registers for Wrapping {
 }
 
 impl Tests for Wrapping {
-    /// Less its least value, the sum is never negative.
+    /// Compares the sum minus its least value, which is never negative, with the bounds.
     fn sum_within(&self, test: &Test, sides: Vec<(Operator, Int)>, work: &mut Work<'_>) -> Vec<Expr> {
         let (least, greatest) = work.flat.span(&test.terms);
         let word = Word::holding((greatest - &least).bits());

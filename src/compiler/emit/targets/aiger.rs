@@ -1,4 +1,4 @@
-//! AIGER 1.9, binary or ASCII, with one bad state.
+//! Writes a program in binary or ASCII AIGER 1.9, with one bad-state property.
 
 use std::io::{self, Write};
 
@@ -9,19 +9,20 @@ use crate::compiler::circuit::{Circuit, Logic, invariant, stored_width};
 use crate::compiler::program::invariant::Invariant;
 use crate::compiler::program::{Flat, Machine, Program, Selection};
 
-/// The registers' bits and the `stuck` flag; a flat program has only its flag `done`.
+/// Returns the number of latches: the registers' bits and the flag `stuck`. A flat program has only the flag `done`.
 pub fn latch_count(program: &Program) -> usize {
     program.registers().iter().map(stored_width).sum::<usize>() + 1
 }
 
 struct Latch {
     name: String,
-    /// Negated for a bit that starts at 1: every tool supports latches that start at 0.
+    /// The bit's current value. It is negated if the bit starts at 1, because every tool supports latches that start at
+    /// 0.
     current: Lit,
     next: Lit,
 }
 
-/// The latches and the bad state.
+/// Builds the circuit of a loop, and returns its latches and its bad-state literal.
 fn build_looping(
     program: &Machine,
     invariant: Option<&Invariant>,
@@ -65,7 +66,8 @@ pub fn write(program: &Program, ascii: bool, out: &mut dyn Write) -> io::Result<
     write_with(program, None, ascii, out)
 }
 
-/// With an invariant, this is a witness circuit: the same, but also bad wherever that is broken.
+/// Writes the circuit. With an invariant, it writes a witness circuit, which is the same but is also bad wherever the
+/// invariant is violated.
 pub fn write_with(
     program: &Program,
     invariant: Option<&Invariant>,

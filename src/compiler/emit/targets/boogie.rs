@@ -1,4 +1,4 @@
-//! Boogie, over its unbounded integers.
+//! Writes a program in Boogie, using its unbounded integers.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -92,7 +92,7 @@ impl Source<'_> {
 
     fn effects(&self, choice: &Choice) -> impl Display {
         display(move |f| {
-            // Fetched in one go, their cache misses overlap.
+            // Fetching all names first lets their cache misses overlap.
             let names: Vec<Name> = choice.effects.iter().map(|effect| self.names[effect.0].clone()).collect();
             for ((_, amount), name) in choice.effects.iter().zip(&names) {
                 for part in [name.as_str(), " := ", name, if amount.negative() { " - " } else { " + " }] {

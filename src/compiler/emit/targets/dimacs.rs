@@ -1,4 +1,5 @@
-//! DIMACS CNF, satisfiable exactly when the target is reachable. The inputs' bits are the first variables.
+//! Writes a program as a formula in DIMACS CNF that is satisfiable exactly when the target is reachable. The first
+//! variables are the bits of the inputs.
 
 use std::convert::Infallible;
 use std::io::{self, Write};
@@ -33,7 +34,7 @@ pub fn clauses_of(program: &Program) -> Cnf {
         if clause.iter().any(|&literal| literal != 0 && seen.contains(&-literal)) {
             literals.truncate(start);
         }
-        // Clearing takes as long as the longest clause so far, unless the room is given back.
+        // Without shrinking, each `clear` would take time in proportion to the longest clause so far.
         seen.shrink_to(64);
     }
     cnf.variable_count = mention_every_variable(&mut literals);
@@ -41,8 +42,8 @@ pub fn clauses_of(program: &Program) -> Cnf {
     cnf
 }
 
-/// Returns how many there are. An input keeps its number even if nothing depends on it, so it gets a
-/// clause that a last, new variable satisfies.
+/// Makes every variable occur in a clause, and returns the number of variables. An input keeps its number even if
+/// nothing depends on it, so it gets a clause that one new, last variable satisfies.
 fn mention_every_variable(literals: &mut Vec<i32>) -> i32 {
     let highest = literals.iter().map(|literal| literal.abs()).max().unwrap_or(0);
     let mut occurs = vec![false; highest as usize + 1];
@@ -87,7 +88,7 @@ fn describe_variables(flat: &Flat, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-/// Requires the target after some number of allowed steps, up to the completeness depth.
+/// Adds clauses that require the target to be reached by allowed steps, within the completeness depth.
 fn unroll(machine: &Machine, widths: &[usize], cnf: &mut Cnf) {
     let depth = machine.complete_depth.expect("the size of the formula was checked");
     let frames: Vec<Vec<Vec<Lit>>> = (0..depth).map(|_| cnf.inputs(widths)).collect();

@@ -1,4 +1,4 @@
-//! A loop's invariant in C and in SMT-LIB, for programs in the plain style.
+//! Writes the invariant of a program's loop in C and in SMT-LIB, for programs in the plain style.
 
 use super::horn::terms::{Sort, applied};
 use crate::base::int::{Int, IntExt};
@@ -7,7 +7,7 @@ use crate::compiler::emit::formula::wrapped;
 use crate::compiler::program::invariant::{Invariant, SumTest};
 use crate::compiler::program::{Machine, Selection};
 
-/// `None` if a register or the sum is too wide for a `long long`.
+/// Returns the invariant as a C expression, or `None` if a register or the sum is too wide for a `long long`.
 pub fn in_c(invariant: &Invariant, machine: &Machine) -> Option<String> {
     let size = |index: usize| {
         machine.registers[index].min.magnitude().max(machine.registers[index].max.magnitude()).max(Int::ONE)
@@ -18,7 +18,7 @@ pub fn in_c(invariant: &Invariant, machine: &Machine) -> Option<String> {
     let sum = products.collect::<Vec<_>>().join(" + ");
     let test = match &invariant.test {
         SumTest::Negative { holds } => format!("{sum} {} 0", if *holds { "<" } else { ">=" }),
-        // No sum but 0 is a multiple of a larger number.
+        // If the modulus is larger than any sum, only the sum 0 is a multiple of it.
         SumTest::Multiple { of, holds } if of.is_zero() || *of > largest => {
             format!("{sum} {} 0", if *holds { "==" } else { "!=" })
         }
@@ -33,7 +33,7 @@ pub fn in_c(invariant: &Invariant, machine: &Machine) -> Option<String> {
     fits.then(|| ranges.chain(guards).chain([test]).collect::<Vec<_>>().join(" && "))
 }
 
-/// The definition of `reach` that satisfies the Horn clauses, as a solver prints it.
+/// Returns a definition of `reach` that satisfies the Horn clauses, in the form in which a solver prints its model.
 pub fn as_horn_model(invariant: &Invariant, machine: &Machine) -> String {
     let name = |index: usize| &machine.registers[index].name;
     let sum = Sort::Int

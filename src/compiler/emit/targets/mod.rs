@@ -1,4 +1,4 @@
-//! A printer for each format, and the table that says which one a format has.
+//! The printers of the output formats, and a table of each format's printer, file names and witnesses.
 
 pub mod aiger;
 pub mod boogie;
@@ -19,7 +19,7 @@ use witness::Witness;
 pub struct Record {
     pub extension: &'static str,
     pub protocol: Protocol,
-    /// Where a tool may write its witness or certificate. Some choose what they write by the extension.
+    /// The file to which a tool may write its witness or certificate. Some tools choose what to write by its extension.
     pub certificate_file: &'static str,
     pub witness: Witness,
     pub language: Option<&'static Language>,
@@ -78,7 +78,7 @@ impl Format {
         }
     }
 
-    /// It must be printed from the syntax tree.
+    /// Returns the format's language. Panics if the format is not printed from the syntax tree.
     pub(in crate::compiler::emit) fn language(self) -> &'static Language {
         self.record().language.expect("a format that is lowered to has a printer")
     }

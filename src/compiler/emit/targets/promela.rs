@@ -1,4 +1,5 @@
-//! Promela: one process, whose loop is a `do` with an option for each move; or a process for each thread.
+//! Writes a program in Promela. It has one process, whose loop is a `do` with an option for each move. A concurrent
+//! program has a process for each thread.
 
 use std::io::{self, Write};
 
@@ -68,7 +69,8 @@ fn own(expr: &Expr, text: &mut String) -> bool {
     true
 }
 
-/// A trail shows each choice by its `printf`; the verifier passes over it.
+/// Returns code that makes a choice. Its `printf` shows the choice when a trail is replayed, and the verifier ignores
+/// it.
 fn choice(name: &str, kind: Type) -> String {
     let chosen = match kind {
         Type::Unsigned(bits) => format!("select({name} : 0 .. {})", (1u64 << bits) - 1),
@@ -87,7 +89,7 @@ fn or_skip(statements: &[Stmt]) -> String {
 }
 
 fn short(statement: &Stmt) -> String {
-    // A line's end ends a statement, but not within parentheses.
+    // A line break ends a statement, except within parentheses.
     let text = |expr: &Expr| match SYNTAX.text_of(expr) {
         lines if lines.contains('\n') => format!("({lines})"),
         line => line,
@@ -123,11 +125,11 @@ fn short(statement: &Stmt) -> String {
 
 struct Printer<'a> {
     output: Output<'a>,
-    /// For each open nest, the indentation within it and the line that closes it.
+    /// For each open block, the indentation within it and the line that closes it.
     closings: Vec<(usize, &'static str)>,
-    /// A choice that is not printed yet. If a `switch` on it follows, the two become one `if`.
+    /// A choice that has not been printed yet. If a `switch` on it follows, the two become one `if`.
     undecided: Option<(Name, Type)>,
-    /// What the open `switch` compares, unless it makes the choice itself.
+    /// The value that the open `switch` compares, or `None` if it makes the choice itself.
     switched: Option<String>,
 }
 
@@ -163,7 +165,8 @@ impl Printer<'_> {
         self.line(&format!(":: {guard} {}{note}", or_skip(effects)));
     }
 
-    /// With a case for each move, a `switch` that makes the choice needs no default.
+    /// Opens a `switch`. If it is on the pending choice and has a case for each move, it makes that choice itself and
+    /// needs no default.
     fn switch(&mut self, value: &Expr, is_whole: bool) {
         let is_of_choice = matches!((value, &self.undecided), (Expr::Variable(own, _), Some((name, _))) if own == name);
         self.switched = Some(SYNTAX.primary(value)).filter(|_| !is_of_choice || !is_whole);
@@ -181,7 +184,7 @@ impl Sink for Printer<'_> {
             Stmt::Nest(Head::Case(number, note), effects) => self.case(number, &note, &effects),
             Stmt::Nest(Head::Default, _) if self.switched.is_none() => {}
             Stmt::Nest(Head::Default, effects) => self.line(&format!(":: else -> {}", or_skip(&effects))),
-            // One that has been cut down may lack its default.
+            // In a reduced program, a `switch` may lack its default.
             Stmt::Nest(Head::Switch(value), mut cases) => {
                 let has_default = matches!(cases.last(), Some(Stmt::Nest(Head::Default, _)));
                 let stops = matches!(&cases[..], [_, .., Stmt::Nest(Head::Default, body)] if *body == [Stmt::Stop]);

@@ -1,4 +1,4 @@
-//! The numbered lines of BTOR2.
+//! Writes the numbered lines of BTOR2, and shares their sorts and constants.
 
 use rustc_hash::FxHashMap;
 
@@ -6,7 +6,7 @@ use crate::base::int::{Int, IntExt};
 use crate::base::text::comment;
 use crate::compiler::emit::print::output::Output;
 
-/// Constants are shared up to this many, which keeps the table in the processor's cache.
+/// At most this many constants are remembered for sharing, which keeps their table in the processor's cache.
 const SHARED_CONSTANTS: usize = 1 << 15;
 
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ impl<'a> Lines<'a> {
         Node { id: self.line(operator, [sort].into_iter().chain(operands.iter().copied()), tail), width }
     }
 
-    /// For an operator whose result is as wide as its operands.
+    /// Applies an operator whose result is as wide as its operands.
     pub fn apply<const N: usize>(&mut self, operator: &str, operands: &[Node; N]) -> Node {
         self.node(operator, operands[0].width, &operands.map(|operand| operand.id), "")
     }
@@ -105,7 +105,7 @@ impl<'a> Lines<'a> {
         state
     }
 
-    /// The sort of an array, and a state of it that is 0 everywhere for ever.
+    /// Declares an array that is always all zeros, and returns the ids of its sort and its state.
     pub fn zeros(&mut self, index_width: usize, width: usize) -> [usize; 2] {
         let sorts = [self.sort(index_width), self.sort(width)];
         let zero = self.constant(&Int::ZERO, width);

@@ -1,4 +1,4 @@
-//! BTOR2. Unless a style does otherwise, it has only the operators that every parser knows.
+//! Writes a program in BTOR2. The plain style uses only the operators that every parser knows.
 
 mod lines;
 
@@ -15,14 +15,15 @@ use crate::compiler::emit::print::commented;
 use crate::compiler::emit::print::output::Output;
 use crate::compiler::program::{Flat, Machine, Program, Selection};
 
-/// How a style computes. What is not overridden is plain.
+/// How a style writes arithmetic in BTOR2. The default methods give the plain style.
 pub trait Arithmetic {
-    /// Gets each result of a gate or a sum, and each word that is compared, and gives a node of the same value.
+    /// Returns a node with the same value as `word`. It is called on each result of a gate or a sum, and on each word
+    /// that is compared, so that a style can insert idioms.
     fn passed_on(&mut self, _lines: &mut Lines<'_>, word: Node) -> Node {
         word
     }
 
-    /// As `Logic::add_chosen`.
+    /// Returns `base` plus each amount whose bit is set. `exclusive` promises that at most one bit is set.
     fn add_chosen(&mut self, lines: &mut Lines<'_>, base: Node, amounts: &[(Node, &Int)], exclusive: bool) -> Node {
         let zero = lines.constant(&Int::ZERO, base.width);
         let mut sum = base;
@@ -37,7 +38,7 @@ pub trait Arithmetic {
         if exclusive { lines.apply("add", &[sum, picked]) } else { sum }
     }
 
-    /// Of unsigned words times their factors.
+    /// Returns the sum of unsigned words times their coefficients.
     fn sum(&mut self, lines: &mut Lines<'_>, terms: &[(&Node, &Int)], width: usize) -> Node {
         let [added, subtracted] = [false, true].map(|is_negative| {
             let part = sum_of_magnitudes(lines, terms.iter().filter(|term| term.1.negative() == is_negative))?;
@@ -48,9 +49,10 @@ pub trait Arithmetic {
     }
 }
 
-/// A balanced tree in which each adder is just wide enough; `None` for no terms.
+/// Adds the terms, without their signs, in a balanced tree whose adders are just wide enough. Returns `None` if there
+/// are no terms.
 fn sum_of_magnitudes<'a>(lines: &mut Lines<'_>, terms: impl Iterator<Item = &'a (&'a Node, &'a Int)>) -> Option<Node> {
-    // Each part with its greatest value.
+    // Each part is paired with its greatest value.
     let mut parts: Vec<(Node, Int)> = Vec::new();
     for &(&word, factor) in terms {
         let factor = factor.magnitude();
@@ -187,7 +189,7 @@ impl<A: Arithmetic> Logic for Printer<'_, A> {
     }
 
     fn sum_within(&mut self, terms: &[(&Node, &Int)], (least, greatest): (Int, Int), range: &Range) -> Vec<Node> {
-        // Room for a side plus 1, and a sign.
+        // The two extra bits make room for a bound plus 1, and for a sign.
         let width = least.bits().max(greatest.bits()) + 2;
         let sum = self.style.sum(&mut self.lines, terms, width);
         let mut conditions = Vec::new();

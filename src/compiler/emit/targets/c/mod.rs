@@ -1,4 +1,5 @@
-//! Standard C. Numbers past 64 bits are structs of limbs, so every compiler and checker takes them.
+//! Writes a program in standard C. Numbers of more than 64 bits are structs of limbs, which every compiler and checker
+//! accepts.
 
 pub mod witness;
 
@@ -65,7 +66,7 @@ pub fn type_name(kind: Type) -> String {
     }
 }
 
-/// SV-COMP's function that returns any value of the type.
+/// Returns the name of SV-COMP's function that gives a nondeterministic value of this type.
 pub fn chooser(kind: Type) -> &'static str {
     match kind {
         Type::Bool => "__VERIFIER_nondet_bool",

@@ -1,4 +1,4 @@
-//! Constrained Horn clauses by the rules of CHC-COMP.
+//! Writes a program as constrained Horn clauses that follow the rules of CHC-COMP.
 //!
 //! The predicate also holds the inputs of the last step, so that a refutation shows the choices.
 
@@ -23,14 +23,14 @@ use terms::{Sort, applied};
 
 const INDENT: &str = "             ";
 
-/// How a style writes its clauses. What is not overridden is plain.
+/// How a style writes its clauses. The default methods give the plain style.
 pub trait ClauseStyle {
-    /// For a number of so many bits.
+    /// Returns the sort for a number with this many bits.
     fn sort(&self, _bits: usize) -> Sort {
         Sort::Int
     }
 
-    /// Gives a term of the same value.
+    /// Returns a term with the same value as `term`.
     fn integer(&self, term: String) -> String {
         term
     }
@@ -44,12 +44,12 @@ pub trait ClauseStyle {
     }
 }
 
-/// A further predicate, which cuts a clause in two.
+/// An extra predicate, which splits a clause in two.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ExtraPredicate {
     Started,
-    /// The registers' ranges are tested only after it.
+    /// This splits the step, and the registers' ranges are tested only in the second clause.
     Stepped,
     Arrived,
 }
@@ -60,7 +60,7 @@ impl ExtraPredicate {
     }
 }
 
-/// The conditions that hold a term in a range, as the style writes them.
+/// Returns conditions, in this style, that together say that a term lies in a range.
 fn within(style: &dyn ClauseStyle, sort: Sort, term: &str, range: &Range) -> Vec<String> {
     sort.within(&style.integer(term.to_owned()), range).into_iter().map(|condition| style.formula(condition)).collect()
 }
@@ -96,7 +96,8 @@ impl Parameters {
         self.atom("reach", suffix)
     }
 
-    /// The clause, or if the style has the predicate, the clause up to that and one from there with the `later` conditions.
+    /// Splits the clause at `predicate`, if the style has that predicate. The second clause gets the `later`
+    /// conditions.
     fn relayed<'a>(
         &self,
         style: &dyn ClauseStyle,
@@ -132,7 +133,7 @@ impl Parameters {
     }
 }
 
-/// Those of one line, perhaps with what they are about.
+/// The conditions on one line, with an optional label that says what they are about.
 type Conditions<'a> = (Vec<String>, Option<&'a Name>);
 
 struct Clause<'a> {
@@ -146,7 +147,8 @@ struct Clause<'a> {
 }
 
 impl Clause<'_> {
-    /// CHC-COMP's checker wants a conjunction, of the predicate and at most one formula.
+    /// Returns the clause's body. CHC-COMP's format checker requires a conjunction of the predicate and at most one
+    /// formula.
     fn body(&self) -> String {
         let lines: Vec<&Conditions<'_>> = self.conditions.iter().filter(|line| !line.0.is_empty()).collect();
         let mut formula = String::new();
@@ -252,7 +254,8 @@ fn looping<'a>(machine: &'a Machine, style: &dyn ClauseStyle) -> Source<'a> {
     }
 }
 
-/// One equation if all registers start alike, which spares the clause an `and` within its `and`.
+/// Returns the equations for the initial state. Registers that start at the same value share an equation, which avoids
+/// a nested `and` if they all do.
 fn start(machine: &Machine, sorts: &[Sort]) -> Vec<String> {
     let mut names_by_value: IndexMap<String, Vec<String>> = IndexMap::new();
     for (register, sort) in machine.registers.iter().zip(sorts) {
@@ -261,7 +264,7 @@ fn start(machine: &Machine, sorts: &[Sort]) -> Vec<String> {
     names_by_value.into_iter().map(|(value, names)| format!("(= {} {value})", names.join(" "))).collect()
 }
 
-/// Says what the register is `next`, given its `sum` with the effects of the step.
+/// Returns a formula that defines `next`, given the `sum` of the register and the step's effects.
 fn update(update: Update, sort: Sort, next: &str, sum: &str) -> String {
     let one = sort.constant(&Int::ONE);
     match (update, sort) {
@@ -300,7 +303,7 @@ fn flat<'a>(flat: &'a Flat, style: &dyn ClauseStyle) -> Source<'a> {
     let parameters =
         Parameters((0..flat.variables.len()).map(|variable| (flat.name_of(variable), sort_of(variable))).collect());
 
-    // A bit-vector has just its digits anyway.
+    // A bit-vector needs no bounds, because it has exactly the variable's binary digits.
     let has_limits = style.sort(1) == Sort::Int;
     let limited = flat.names().into_iter().zip(body.limit_of).filter(|_| has_limits);
     let limits = limited

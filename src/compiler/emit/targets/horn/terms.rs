@@ -1,4 +1,4 @@
-//! SMT-LIB's terms over integers or over bit-vectors.
+//! Writes SMT-LIB terms over integers or over bit-vectors.
 
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
@@ -10,7 +10,7 @@ use crate::compiler::emit::tree::Operator;
 pub enum Sort {
     Bool,
     Int,
-    /// Compared as signed numbers.
+    /// Bit-vectors of this width, which are compared as signed numbers.
     Bits(usize),
 }
 
@@ -24,7 +24,7 @@ impl std::fmt::Display for Sort {
     }
 }
 
-/// The operator over its operands; a single one stands alone.
+/// Applies the operator to the operands. A single operand is returned as it is.
 pub fn applied(operator: &str, operands: &[String]) -> String {
     if let [only] = operands { only.clone() } else { format!("({operator} {})", operands.join(" ")) }
 }
@@ -53,16 +53,16 @@ impl Sort {
         }
     }
 
-    /// `amount` if the condition holds, else 0.
+    /// Returns a term that is `amount` if the condition holds, and 0 otherwise.
     pub fn amount_if(self, condition: &str, amount: &Int) -> String {
         match self {
             Sort::Bits(_) => format!("(ite {condition} {} {})", self.constant(amount), self.constant(&Int::ZERO)),
-            // As a product, solvers see that it is linear.
+            // Writing it as a product lets solvers see that it is linear.
             Sort::Bool | Sort::Int => self.product(amount, &format!("(ite {condition} 1 0)")),
         }
     }
 
-    /// The conditions that hold a term in the range.
+    /// Returns conditions that together say that a term lies in the range.
     pub fn within(self, term: &str, range: &Range) -> Vec<String> {
         let condition = |(operator, value): (Operator, Int)| {
             let operator = match (operator, self) {

@@ -1,4 +1,4 @@
-//! Java, in the conventions of SV-COMP.
+//! Writes a program in Java, following the conventions of SV-COMP.
 
 pub mod witness;
 
@@ -23,7 +23,7 @@ pub static LANGUAGE: Language = Language {
     native: Some(Native { widths: &[32, 64], has_exact_choices: false, max_method_bytes: 65_535 }),
 };
 
-/// The class that makes the choices. A verifier puts its own in its place.
+/// The path and the text of the class that makes the choices. A verifier replaces it with its own.
 pub const VERIFIER: (&str, &str) =
     ("org/sosy_lab/sv_benchmarks/Verifier.java", include_str!("../../../../../templates/Verifier.java"));
 
@@ -47,7 +47,7 @@ struct Preamble<'a> {
 
 fn print(frame: &Frame<'_>, lower: &dyn Fn(&mut dyn Sink), out: &mut dyn Write) -> io::Result<SourceMap> {
     let mut output = Output::new(out);
-    // The compiler reads `\u` even in a comment, and other bytes by the locale.
+    // The compiler interprets `\u` even in a comment, and decodes bytes outside ASCII according to the locale.
     output.escape = Some(|text| ascii(text.to_owned()).replace("\\u{", "\\\\u{"));
     output.render(&Preamble { frame });
     let mut printer = Printer::new(&KEYWORDS, output);
@@ -56,7 +56,8 @@ fn print(frame: &Frame<'_>, lower: &dyn Fn(&mut dyn Sink), out: &mut dyn Write) 
     printer.output.finish().map(|()| printer.map)
 }
 
-/// A choice's type stands for its bits, since it is only masked or switched on.
+/// Returns the Java type. An unsigned choice can have a signed type of its width, since it is only masked or switched
+/// on.
 fn type_name(kind: Type) -> String {
     match kind {
         Type::Bool => "boolean",

@@ -1,4 +1,4 @@
-//! A harness in Java, which makes the choices that lead a program to its target.
+//! Writes a test harness in Java, which makes the choices that lead a program to its target.
 
 use std::io::{self, Write};
 

@@ -1,4 +1,4 @@
-//! SystemVerilog: a module whose inputs are the choices, and which takes a step in each cycle.
+//! Writes a program as a SystemVerilog module, whose inputs are the choices and which takes one step in each cycle.
 
 mod signals;
 
@@ -32,12 +32,12 @@ struct Preamble<'a> {
     signals: &'a Signals,
 }
 
-/// A module declares everything first, so the tree is lowered twice.
+/// Prints the module. Its declarations must come first, so the program is lowered twice.
 fn print(frame: &Frame<'_>, lower: &dyn Fn(&mut dyn Sink), out: &mut dyn Write) -> io::Result<SourceMap> {
     let mut signals = Signals::default();
     lower(&mut signals);
     let mut output = Output::new(out);
-    // A comment that starts with one of these words can switch the code behind it off.
+    // A comment that starts with one of these words can be a pragma that disables the code after it.
     output.escape = Some(|text| text.replace("synopsys", "\\u{73}ynopsys").replace("synthesis", "\\u{73}ynthesis"));
     output.render(&Preamble { frame, signals: &signals });
     let mut printer = Printer { output, closings: Vec::new(), unseen_registers: signals.registers().len() };
@@ -68,7 +68,7 @@ fn type_name(kind: Type) -> String {
     }
 }
 
-/// The functions of wide numbers are plain operators here.
+/// Translates a call of a function on wide numbers into the plain operator.
 fn operation(function: &str, arguments: &[Expr]) -> Expr {
     let with = |operator| Expr::chain(operator, arguments.to_vec());
     match function {
@@ -80,7 +80,8 @@ fn operation(function: &str, arguments: &[Expr]) -> Expr {
     }
 }
 
-/// One unsigned operand would make a whole expression unsigned, so there is none.
+/// Prints the expressions that are special in SystemVerilog. Every operand is signed, because one unsigned operand
+/// would make the whole expression unsigned.
 fn own(expr: &Expr, text: &mut String) -> bool {
     *text += &match expr {
         Expr::Number(value, Type::Bool) => format!("1'b{value}"),
@@ -104,7 +105,7 @@ fn own(expr: &Expr, text: &mut String) -> bool {
     true
 }
 
-/// A whole value needs no sign.
+/// Returns the text of an expression that is not an operand. A lone variable then needs no conversion to signed.
 fn whole(value: &Expr) -> String {
     if let Expr::Variable(name, _) = value { name.to_string() } else { SYNTAX.text_of(value) }
 }
@@ -154,7 +155,7 @@ fn short(statement: &Stmt) -> String {
 struct Printer<'a> {
     output: Output<'a>,
     closings: Vec<Closing>,
-    /// Their declarations are in the opening.
+    /// The number of registers whose declarations are still to be skipped, because the preamble has them.
     unseen_registers: usize,
 }
 
@@ -162,7 +163,7 @@ struct Printer<'a> {
 enum Closing {
     Main,
     Loop,
-    /// What follows the loop runs in the cycle that takes no step.
+    /// The code after the loop, which runs in a cycle that takes no step.
     AfterLoop,
     Switch,
 }

@@ -1,4 +1,4 @@
-//! What a module must declare.
+//! Collects the ports, registers and other signals that a SystemVerilog module must declare.
 
 use super::{SYNTAX, type_name};
 use crate::base::text::Name;
@@ -7,21 +7,21 @@ use crate::compiler::emit::tree::{Declaration, Expr, Head, Sink, Stmt};
 pub struct Signal {
     pub name: Name,
     pub kind: String,
-    /// For a register.
+    /// The initial value, if the signal is a register.
     pub first_value: String,
-    /// With its mark, or empty.
+    /// The signal's comment including its `//`, or an empty string.
     pub comment: String,
-    /// The lines of an idiom that clock it in the place of a plain flip-flop.
+    /// The lines of an idiom that clock the register in place of a plain flip-flop.
     pub clocking: Vec<String>,
 }
 
 #[derive(Default)]
 pub struct Signals {
-    /// What stands outside `main`.
+    /// The lines that are outside `main` in the tree.
     pub functions: Vec<String>,
     pub ports: Vec<Signal>,
     signals: Vec<Signal>,
-    /// The signals that are declared before the loop.
+    /// The number of signals that are declared before the loop, which are the registers.
     register_count: usize,
     is_in_main: bool,
 }
@@ -38,7 +38,7 @@ impl Signals {
     fn declare(&mut self, declaration: Declaration, note: &str) {
         let Declaration { name, kind, value, clocking, .. } = declaration;
         let is_port = matches!(value, Some(Expr::Choice(_)));
-        // A register comes before any choice. So the sums of a flat program are not kept.
+        // Registers are declared before any choice, so later values, such as the sums of a flat program, are not kept.
         let first = value.filter(|_| !is_port && self.ports.is_empty());
         let first_value = first.map(|value| SYNTAX.text_of(&value.strictly(kind))).unwrap_or_default();
         let comment = if note.is_empty() { String::new() } else { format!(" // {note}") };
