@@ -63,7 +63,7 @@ fn parse(run: &Finished, job: &Job<'_>) -> Result<Answer, String> {
     if !job.options.is_empty() {
         return match StatedVerdicts::by(run.stdout.lines().filter_map(|line| word_in(line, job))) {
             StatedVerdicts { reachable: true, unreachable: false, .. } => {
-                Ok(Answer::Untraced("its circuit has changed".to_owned()))
+                Ok(Answer::Untraced("its options may have transformed the circuit".to_owned()))
             }
             StatedVerdicts { reachable: false, unreachable: true, .. } if run.code == 0 => Ok(Answer::NotReached),
             _ => Err("it gave no verdict".to_owned()),

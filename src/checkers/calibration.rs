@@ -164,7 +164,7 @@ impl Calibration<'_> {
             Bound::TooLow("its command is one step short; write {unwind} in the place of {steps}".to_owned())
         } else if answer_with(MANY_STEPS)? == Some(is_reachable) {
             let advice = "give it more, as in sh -c 'tool --bound $(({unwind} + 1)) {program}'";
-            Bound::TooLow(format!("its command does not look as far as its bound says; {advice}"))
+            Bound::TooLow(format!("its command does not search as deep as the bound that it is given; {advice}"))
         } else {
             Bound::Wrong
         })

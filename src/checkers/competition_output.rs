@@ -9,7 +9,7 @@ use super::{Answer, CHECKERS, Job, NoVerdict, abc, sv_comp, z3};
 use crate::compiler::emit::{Format, Protocol};
 use crate::compiler::program::witness;
 
-const UNREAD_TRACE: &str = "it shows none that we can read";
+const UNREAD_TRACE: &str = "it prints no trace in a format that ilp2bp can read";
 /// SAT solvers and hardware checkers exit with this code for "reachable", and with 20 for "unreachable".
 const REACHABLE: i32 = 10;
 const UNREACHABLE: i32 = 20;
@@ -145,14 +145,14 @@ fn of_bit_level_tool(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict>
         (Some(said), _) if by_code == Some(!said) => Err(NoVerdict::failed("its verdict and its exit code disagree")),
         (Some(false), _) => ended_by_itself(run),
         (Some(true), answer) | (None, answer @ Answer::Reached(_)) => Ok(answer),
-        (None, _) if own.unknown => Err(NoVerdict::undecided("it says so, or has not looked far enough")),
+        (None, _) if own.unknown => Err(NoVerdict::undecided("it answers unknown, or has not searched deep enough")),
         (None, _) => Err(NoVerdict::failed("it gave no verdict")),
     }
 }
 
 fn ended_by_itself(run: &Finished) -> Result<Answer, NoVerdict> {
     if CODES_OF_SHELL.contains(&run.code) {
-        Err(NoVerdict::failed("it did not end by itself"))
+        Err(NoVerdict::failed("its exit code says that it was killed or could not be run"))
     } else {
         Ok(Answer::NotReached)
     }
@@ -164,7 +164,7 @@ fn horn_trace(run: &Finished, job: &Job<'_>) -> Answer {
     let traces = [&run.stdout[..], &run.certificate_text()].map(|text| z3::trace_in(text, job.program));
     match traces.into_iter().flatten().find(|trace| job.program.replay(trace).is_ok()) {
         Some(trace) => Answer::Reached(trace),
-        None => Answer::Untraced("it shows no facts `(reach ...)` that lead there".to_owned()),
+        None => Answer::Untraced("it prints no `(reach ...)` facts that lead to the target".to_owned()),
     }
 }
 

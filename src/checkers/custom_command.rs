@@ -88,7 +88,7 @@ fn as_assignment(word: &str) -> Option<(String, String)> {
 
 fn compiled(pattern: &str) -> Result<Regex> {
     let built = RegexBuilder::new(pattern).multi_line(true).crlf(true).build();
-    built.map_err(|error| Error::new(format!("{} is no regular expression: {error}", quoted(pattern))))
+    built.map_err(|error| Error::new(format!("{} is not a valid regular expression: {error}", quoted(pattern))))
 }
 
 impl ExternalTool {

@@ -99,14 +99,14 @@ pub fn read_options(text: &str) -> Parsed<OptionGroups> {
             let refusal = |cause| fault(offset_in(text, written), format!("the option {} {cause}", quoted(written)));
             let option = ToolOption::of(written, checks.is_some()).or_else(refusal)?;
             if names.contains(&option.name) {
-                refusal("is there twice, or differs only in its punctuation")?;
+                refusal("is listed twice, or differs from another only in its punctuation")?;
             }
             names.push(option.name);
             group.push(option);
         }
         groups.push(group);
     }
-    if groups.is_empty() { fault(0, "it has no option") } else { Ok(groups) }
+    if groups.is_empty() { fault(0, "the file lists no options") } else { Ok(groups) }
 }
 
 #[cfg(test)]

@@ -125,7 +125,7 @@ pub fn stress(
     let platform = profile.platform;
     if platform != Platform::x86(options.data_model.unwrap_or_default()) {
         tell(&format!(
-            "note: {} has {}; the idioms that assume more are left out",
+            "note: {} has {}; the idioms that need another platform are left out",
             tool.name(),
             platform.description()
         ));

@@ -35,7 +35,7 @@ type Checked<T> = Result<T, Refusal>;
 type Scope<'a> = FxHashMap<&'a str, Vec<Value>>;
 
 fn unsupported(what: &str) -> Refusal {
-    Refusal::Unsupported(format!("we cannot check its model, which has {}", quoted(what)))
+    Refusal::Unsupported(format!("its model cannot be checked, because it contains {}", quoted(what)))
 }
 
 /// Returns the width of each of the program's integers, including a sign bit.
@@ -50,7 +50,7 @@ fn widths_of(program: &Program) -> FxHashMap<String, usize> {
 pub fn check(clauses: &str, output: &str, program: &Program, budget: &Budget<'_>) -> Checked<()> {
     // Z3 prints its certificate before the verdict, whereas other solvers print their log there.
     let after_verdict = output.split_once("sat\n").map_or(output, |parts| parts.1);
-    let unreadable = |_| Refusal::Unsupported("what it prints is no model".to_owned());
+    let unreadable = |_| Refusal::Unsupported("its output cannot be read as a model".to_owned());
     let model = Forest::parse(output).or_else(|_| Forest::parse(after_verdict)).map_err(unreadable)?;
     let clauses = Forest::parse(clauses).map_err(unreadable)?;
     let definitions = definitions_in(&model);
@@ -59,7 +59,7 @@ pub fn check(clauses: &str, output: &str, program: &Program, budget: &Budget<'_>
     for (command, operands) in clauses.roots().filter_map(Expr::application) {
         match (command, &operands[..]) {
             ("declare-fun", [name, ..]) if !name.symbol().is_some_and(|name| definitions.contains_key(name)) => {
-                return Err(Refusal::Unsupported("it prints no model of each predicate".to_owned()));
+                return Err(Refusal::Unsupported("its model does not define every predicate".to_owned()));
             }
             ("assert", &[clause]) => {
                 count += 1;

@@ -70,7 +70,7 @@ pub fn violation(run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
     let witness = run.certificate_text();
     let is_xml = witness.trim_start_matches('\u{feff}').trim_start().starts_with('<');
     let path = if is_xml { graphml::path(&witness) } else { yaml::path(&witness) };
-    let lack = "it gives no violation witness with each choice; have it write one to {certificate}";
+    let lack = "it gives no violation witness with a value for each choice; have it write one to {certificate}";
     match choices::trace(&path, run, job) {
         Some(Trace::Replayed(steps)) => Ok(Answer::Reached(steps)),
         _ if blames_another_property(run, job) => Err(NoVerdict::undecided(

@@ -75,7 +75,7 @@ impl IgnoreList {
             list.ids.insert(id);
         }
         for word in strays.iter().take(MAX_WARNINGS) {
-            let cause = format!("{} is no finding's id, so it ignores nothing", quoted(word));
+            let cause = format!("{} is not the id of a finding, so it ignores nothing", quoted(word));
             let located = source.locate(fault::<()>(offset_in(&source.text, word), cause));
             located.unwrap_or_else(|error| warn(&format!("warning: {error}")));
         }

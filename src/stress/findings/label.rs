@@ -130,7 +130,7 @@ impl Label {
         let damaged = |error| Error::about(&source.name, error);
         let value: serde_json::Value = serde_json::from_str(&source.text).map_err(damaged)?;
         if value["version"].as_u64().is_some_and(|version| version > VERSION.into()) {
-            return Err(Error::about(&source.name, "a later version of ilp2bp has written it"));
+            return Err(Error::about(&source.name, "it was written by a later version of ilp2bp"));
         }
         serde_json::from_str(&source.text).map_err(damaged)
     }

@@ -111,7 +111,7 @@ impl<'a> Replayer<'a> {
         let usual = self.runner.tool.with_plain_options(form.property, label.data_model)?;
         let runner = Runner { tool: usual.as_ref().map_or(self.runner.tool, Tool::Given), ..self.runner };
         if !form.style.suits(*format) || runner.format_for(&case) != *format {
-            return untested(format!("it is in the format {}, which the tool does not get", format.name()));
+            return untested(format!("it is in the format {}, which this tool is not given", format.name()));
         }
         let ProbeResults { profile, defect } = self.fitness_for(stored, &runner)?;
         let profile = match profile {

@@ -92,7 +92,10 @@ impl Stored {
                 if is_crash { ids::of_crash(&text) } else { ids::without_idioms(&label.kind, form.style, &model) };
         }
         if !ids::is_id(&ids::folder_name(&label.id, &label.idioms)) {
-            return Err(Error::about(folder.display(), format_args!("{} is no finding's id", quoted(&label.id))));
+            return Err(Error::about(
+                folder.display(),
+                format_args!("{} is not the id of a finding", quoted(&label.id)),
+            ));
         }
         Ok(Stored { folder: folder.to_owned(), label, format, form, model, text, idioms })
     }
@@ -165,7 +168,7 @@ impl Stored {
             let has_other_files = !inner.iter().all(|path| may_stand_beside_findings(path));
             inner.retain(|path| is_finding(path));
             if inner.is_empty() && has_other_files {
-                return Err(Error::about(folder.display(), "it holds no finding of `stress`"));
+                return Err(Error::about(folder.display(), "it contains no findings from `stress`"));
             }
             inner.sort();
             for path in inner {

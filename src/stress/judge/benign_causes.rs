@@ -45,15 +45,15 @@ pub fn excuse_for(finding: &Finding, runner: &Runner<'_>) -> Result<Option<&'sta
     Ok(if !finding.kind.is_wrong_verdict() {
         None
     } else if options_change_the_question(finding, &patient)? {
-        Some("even small programs go wrong with it: it changes the bound, the platform or the property, or is unsound")
+        Some("even small programs go wrong with this option: it changes the bound, platform or property, or is unsound")
     } else if has_own_bound(finding, &patient)? {
-        Some("it has not shown that it searches so many steps or context switches deep")
+        Some("the tool has not shown that it searches this many steps or context switches deep")
     } else if finding.idioms().is_empty() {
         None
     } else if lacks_a_model(finding, &patient)? {
-        Some("it has no model of a function of the library")
+        Some("the tool has no model of a library function")
     } else if needs_more_unwinding(finding, &patient)? {
-        Some("it may need more unwinding for it than {unwind} says")
+        Some("the tool may need more unwinding for this idiom than {unwind} gives")
     } else {
         None
     })

@@ -71,7 +71,7 @@ fn calibrate(
         return Ok(Err(advice));
     }
     if calibration.prelude_hides_targets()? {
-        let advice = "the prelude must make a call of reach_error show, and let each choice take any value";
+        let advice = "the prelude must make the tool report a call of reach_error, and let each choice take any value";
         return Ok(Err(format!("with the prelude, it misses the target of a small program; {advice}")));
     }
     if forms[0].encoding == Encoding::Concurrent {
