@@ -96,8 +96,8 @@ pub fn crash_of(run: &Finished, signal: Option<i32>) -> Option<Crash> {
         return Some(Crash { sign: without_addresses(&sign_in(report, mark, place)), message: shortened(shown) });
     }
     let signal = signal.unwrap_or(run.code - SHELL_SIGNAL_BASE);
-    let last_words: Vec<&str> = run.stderr.lines().filter(|line| !line.trim().is_empty()).collect();
-    let crash = Crash { sign: format!("signal {signal}"), message: shortened(last_of(&last_words)) };
+    let error_lines: Vec<&str> = run.stderr.lines().filter(|line| !line.trim().is_empty()).collect();
+    let crash = Crash { sign: format!("signal {signal}"), message: shortened(last_of(&error_lines)) };
     FATAL_SIGNALS.contains(&signal).then_some(crash)
 }
 

@@ -202,16 +202,16 @@ fn an_analyser_can_prove_and_cannot_refute() {
     }
 }
 
-const SPIN_IS_CONTENT: &str = "Full statespace search for:\n\tassertion violations\t+\nState-vector 20 byte, depth reached 9, errors: 0\npan: elapsed time";
+const SPIN_NO_ERRORS: &str = "Full statespace search for:\n\tassertion violations\t+\nState-vector 20 byte, depth reached 9, errors: 0\npan: elapsed time";
 
 #[test]
 fn no_errors_in_a_search_that_was_cut_short_are_no_verdict() {
     let subject = Subject::new(Encoding::Unary);
     let read = |output: String| subject.read_given(Format::Promela, &Finished::printing(&output, 0));
     for limit in ["error: max search depth too small", "Warning: Search not completed", "Bit statespace search for:"] {
-        assert_eq!(read(format!("{limit}\n{SPIN_IS_CONTENT}")), "undecided");
+        assert_eq!(read(format!("{limit}\n{SPIN_NO_ERRORS}")), "undecided");
     }
-    assert_eq!(read(SPIN_IS_CONTENT.replace('+', "- (disabled by -A flag)")), "failed");
+    assert_eq!(read(SPIN_NO_ERRORS.replace('+', "- (disabled by -A flag)")), "failed");
     assert_eq!(read("pan:1: assertion violated 0 (at depth 3)\nWarning: Search not completed".to_owned()), "untraced");
 }
 
@@ -228,7 +228,7 @@ fn no_adapter_calls_cut_output_safe() {
         ("ric3", "RESULT: UNSAT", 20),
         ("z3", "sat\n(reach", 0),
         ("yosys", "SAT proof finished - no model found: SUCCESS!", 0),
-        ("spin", SPIN_IS_CONTENT, 0),
+        ("spin", SPIN_NO_ERRORS, 0),
     ] {
         let tool = Tool::Adapted(CHECKERS.iter().find(|checker| checker.name == name).unwrap());
         assert_eq!(subject.read(tool, &Finished::printing(output, code)), "safe", "{name}");

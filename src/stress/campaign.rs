@@ -14,7 +14,7 @@ use super::findings::summary::Summary;
 use super::generate::case::{Case, Form};
 use super::generate::exclusions::{Exclusion, Exclusions, Reason};
 use super::generate::{models, tool_options};
-use super::judge::benign_causes::excuse_for;
+use super::judge::benign_causes::benign_cause_of;
 use super::judge::classify::{Kind, refusals_in};
 use super::judge::runner::{Finding, Outcome, Runner};
 use super::judge::tally::Tally;
@@ -74,7 +74,7 @@ impl FormState {
 }
 
 struct State<'a> {
-    arms: Vec<FormState>,
+    form_states: Vec<FormState>,
     drawn: u64,
     tally: Tally,
     groups: Groups<'a>,
@@ -84,7 +84,7 @@ struct State<'a> {
 pub struct Campaign<'a> {
     setting: Setting<'a>,
     /// The indices of the forms, each repeated according to its weight in the draw.
-    lots: Vec<usize>,
+    weighted_indices: Vec<usize>,
     referee: Referee,
     state: Mutex<State<'a>>,
     has_failed: AtomicBool,
@@ -93,8 +93,8 @@ pub struct Campaign<'a> {
 impl<'a> Campaign<'a> {
     pub fn run(setting: Setting<'a>, forms: Vec<Form>, tally: Tally) -> Result<Summary> {
         let weight = |form: &Form| if form.style == Style::Varied { VARIED_WEIGHT } else { 1 };
-        let lots = forms.iter().enumerate().flat_map(|(arm, form)| vec![arm; weight(form)]).collect();
-        let arms = forms.into_iter().map(|form| FormState { form, level: 0.0, misses: 0 }).collect();
+        let weighted_indices = forms.iter().enumerate().flat_map(|(index, form)| vec![index; weight(form)]).collect();
+        let form_states = forms.into_iter().map(|form| FormState { form, level: 0.0, misses: 0 }).collect();
         let seed = setting.tool_info.seed;
         let mut exclusions = Exclusions::default();
         exclusions.all.extend(setting.options.ignored.parts.iter().map(|(parts, _)| Exclusion {
@@ -103,9 +103,14 @@ impl<'a> Campaign<'a> {
             detail: String::new(),
         }));
         let groups = Groups::new(setting.root, setting.tool_info, setting.options.ignored.clone());
-        let state = Mutex::new(State { arms, drawn: 0, tally, groups, exclusions });
-        let campaign =
-            Campaign { setting, lots, referee: Referee::default(), state, has_failed: AtomicBool::new(false) };
+        let state = Mutex::new(State { form_states, drawn: 0, tally, groups, exclusions });
+        let campaign = Campaign {
+            setting,
+            weighted_indices,
+            referee: Referee::default(),
+            state,
+            has_failed: AtomicBool::new(false),
+        };
         std::thread::scope(|scope| {
             let workers: Vec<_> =
                 (0..campaign.setting.options.threads).map(|_| scope.spawn(|| campaign.work())).collect();
@@ -162,17 +167,18 @@ impl<'a> Campaign<'a> {
         let needs_unreachable = [Kind::FalseAlarm, Kind::FalseCertificate].iter().any(|kind| options.reports(kind));
         let is_feasible = number.is_multiple_of(2) || !needs_unreachable;
         let random = &mut Random::new(Random::new(wanted.seed).word().wrapping_add(number));
-        let lot = random.pick(&self.lots);
-        let mut arm = self.lock().arms[lot];
+        let form_index = random.pick(&self.weighted_indices);
+        let mut form_state = self.lock().form_states[form_index];
         if count.is_some() {
-            arm.level = (number as f64 / PROGRAMS_PER_LEVEL).min(HIGHEST_COUNTED_LEVEL).min(arm.highest_level());
-        } else if arm.misses > MAX_MISSES && !random.one_in(arm.misses) {
+            form_state.level =
+                (number as f64 / PROGRAMS_PER_LEVEL).min(HIGHEST_COUNTED_LEVEL).min(form_state.highest_level());
+        } else if form_state.misses > MAX_MISSES && !random.one_in(form_state.misses) {
             return Ok(None);
         }
         for _ in 0..MAX_DRAWS {
             // Small models find most faults, so they are still drawn at high levels.
-            let level = random.below(arm.level as usize + 1);
-            let Some(mut case) = models::draw(random, level, arm.form, is_feasible)? else { continue };
+            let level = random.below(form_state.level as usize + 1);
+            let Some(mut case) = models::draw(random, level, form_state.form, is_feasible)? else { continue };
             case.variation = Variation { seed: random.word() % SEEDS, ..wanted.clone() };
             let format = self.setting.runner.format_for(&case);
             if !case.suits(format) {
@@ -190,18 +196,18 @@ impl<'a> Campaign<'a> {
                 let spared = self.lock().exclusions.spared(parts);
                 case = case.keeping(&spared, format);
             }
-            return Ok(Some((lot, case)));
+            return Ok(Some((form_index, case)));
         }
         Ok(None)
     }
 
     fn try_one(&self, number: u64) -> Result<()> {
-        let Some((arm, case)) = self.draw(number)? else { return Ok(()) };
+        let Some((form_index, case)) = self.draw(number)? else { return Ok(()) };
         let runner = &self.setting.runner;
         let started = Instant::now();
         let mut outcome = runner.run_confirmed(&case)?;
         let time = started.elapsed();
-        self.adapt(arm, time, &outcome);
+        self.adapt(form_index, time, &outcome);
         if let Outcome::Wrong(finding) = outcome {
             outcome = match finding.kind {
                 _ if self.setting.options.reports(&finding.kind) => self.follow_each(*finding, number)?,
@@ -219,15 +225,16 @@ impl<'a> Campaign<'a> {
     }
 
     /// Adjusts a form's size level after a run, so that about one run in five takes longer than `quick`.
-    fn adapt(&self, arm: usize, time: Duration, outcome: &Outcome) {
-        let arm = &mut self.lock().arms[arm];
+    fn adapt(&self, form_index: usize, time: Duration, outcome: &Outcome) {
+        let form_state = &mut self.lock().form_states[form_index];
         let change = match outcome {
             Outcome::Timeout => -1.5,
             _ if time > self.setting.quick => -0.4,
             _ => 0.1,
         };
-        arm.level = (arm.level + change).clamp(0.0, arm.highest_level());
-        arm.misses = if matches!(outcome, Outcome::Failed(_) | Outcome::Timeout) { arm.misses + 1 } else { 0 };
+        form_state.level = (form_state.level + change).clamp(0.0, form_state.highest_level());
+        form_state.misses =
+            if matches!(outcome, Outcome::Failed(_) | Outcome::Timeout) { form_state.misses + 1 } else { 0 };
     }
 
     /// Investigates a finding, and returns the outcome that the run counts as. One cause may hide another, so the
@@ -270,7 +277,7 @@ impl<'a> Campaign<'a> {
         if times_ignored.is_some_and(|times| !times.is_power_of_two()) {
             return Ok(Outcome::Wrong(Box::new(reducer.finding)));
         }
-        reducer.shed_parts()?;
+        reducer.minimise_parts()?;
         let parts = reducer.finding.parts();
         let before = id_of(&reducer.finding);
         if reducer.finding.kind == Kind::Refusal {
@@ -298,7 +305,7 @@ impl<'a> Campaign<'a> {
         if is_known {
             return Ok(Outcome::Wrong(Box::new(reducer.finding)));
         }
-        if self.is_excused(&reducer.finding)? {
+        if self.has_benign_cause(&reducer.finding)? {
             return Ok(Outcome::Unknown);
         }
         // The unreduced finding is saved while it is reduced, in case this process is killed.
@@ -312,9 +319,9 @@ impl<'a> Campaign<'a> {
         Ok(outcome)
     }
 
-    fn is_excused(&self, finding: &Finding) -> Result<bool> {
-        let Some(excuse) = excuse_for(finding, &self.setting.runner)? else { return Ok(false) };
-        self.lock().exclusions.learn(finding.parts(), Reason::Refused, excuse.to_owned());
+    fn has_benign_cause(&self, finding: &Finding) -> Result<bool> {
+        let Some(cause) = benign_cause_of(finding, &self.setting.runner)? else { return Ok(false) };
+        self.lock().exclusions.learn(finding.parts(), Reason::Refused, cause.to_owned());
         Ok(true)
     }
 
@@ -322,7 +329,7 @@ impl<'a> Campaign<'a> {
         let Setting { runner, root, tool_info, tell, .. } = &self.setting;
         let is_shrunk = !runner.is_over();
         let parts = finding.parts();
-        if self.is_excused(&finding)? {
+        if self.has_benign_cause(&finding)? {
             return Ok(Outcome::Unknown);
         }
         let mut finding = runner.measured(finding)?;

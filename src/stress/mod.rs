@@ -42,7 +42,7 @@ const FIRST_TIMEOUT: Duration = Duration::from_secs(30);
 /// Models grow while a run takes less than this time plus twice the tool's time on the smallest program.
 const QUICK: Duration = Duration::from_millis(100);
 /// The timeout of a run is this multiple of the time of a quick run, and at least `LEAST_TIMEOUT`.
-const PATIENCE: u32 = 8;
+const TIMEOUT_FACTOR: u32 = 8;
 const LEAST_TIMEOUT: Duration = Duration::from_secs(2);
 /// The least timeout with a fixed number of programs, where the result should not depend on the machine's speed.
 const LEAST_COUNTED_TIMEOUT: Duration = Duration::from_secs(10);
@@ -138,7 +138,7 @@ pub fn stress(
         least_timeout = LEAST_COUNTED_TIMEOUT;
     }
     let runner = Runner {
-        timeout: options.timeout.unwrap_or(least_timeout.max(PATIENCE * quick)),
+        timeout: options.timeout.unwrap_or(least_timeout.max(TIMEOUT_FACTOR * quick)),
         usual_refusals: &profile.usual_refusals,
         ..runner
     };

@@ -17,7 +17,7 @@ use crate::solver::race::{Competitor, Limits};
 
 /// How long a checker waits before it joins a race. An idle core would otherwise start it at once, only to kill it when
 /// the block turns out to be easy.
-const HESITATION: Duration = Duration::from_millis(50);
+const START_DELAY: Duration = Duration::from_millis(50);
 const PAUSE: Duration = Duration::from_millis(1);
 
 fn settings(options: &CheckOptions) -> Settings<'_> {
@@ -83,7 +83,7 @@ pub fn competitors<'a>(
     CHECKERS.iter().filter(|checker| checker.races).filter(has_style).map(move |checker| {
         let search = move |context: Context<'_>| {
             checker.locate().map_err(|_| Halt::GaveUp(None))?;
-            while planned.elapsed() < HESITATION {
+            while planned.elapsed() < START_DELAY {
                 context.budget.poll()?;
                 std::thread::sleep(PAUSE);
                 context.budget.note_wait(PAUSE);

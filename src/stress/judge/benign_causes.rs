@@ -37,11 +37,11 @@ const MODELLED_EVERYWHERE: [&str; 13] = [
     "pthread_mutex_lock",
     "pthread_mutex_unlock",
 ];
-const PATIENCE: u32 = 4;
+const TIMEOUT_FACTOR: u32 = 4;
 
 /// Returns a benign explanation of the finding, or `None` if it stands as a fault of the tool.
-pub fn excuse_for(finding: &Finding, runner: &Runner<'_>) -> Result<Option<&'static str>> {
-    let patient = Runner { timeout: PATIENCE * runner.timeout, deadline: None, ..*runner };
+pub fn benign_cause_of(finding: &Finding, runner: &Runner<'_>) -> Result<Option<&'static str>> {
+    let patient = Runner { timeout: TIMEOUT_FACTOR * runner.timeout, deadline: None, ..*runner };
     Ok(if !finding.kind.is_wrong_verdict() {
         None
     } else if options_change_the_question(finding, &patient)? {
@@ -105,9 +105,9 @@ fn lacks_a_model(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
         renamed != text && comes_again(finding, &Printed { text: renamed.into(), ..printed.clone() }, runner)?;
     // A macro such as `NAN` may hide a call, and cannot be renamed.
     let may_have_macros = finding.idioms().iter().any(|idiom| !idiom.definition.headers.is_empty());
-    let talkative = if let Tool::Given(given) = runner.tool { given.with_unwinding_assertions() } else { None };
-    let Some(talkative) = talkative.filter(|_| is_like_unknown || may_have_macros) else { return Ok(is_like_unknown) };
-    let tool = Tool::Given(&talkative);
+    let verbose = if let Tool::Given(given) = runner.tool { given.with_unwinding_assertions() } else { None };
+    let Some(verbose) = verbose.filter(|_| is_like_unknown || may_have_macros) else { return Ok(is_like_unknown) };
+    let tool = Tool::Given(&verbose);
     let program = finding.case.encoded().program;
     let depth = tool.last_depth(&program, None);
     let verbatim = Some((finding.format.extension(), &printed));

@@ -111,7 +111,7 @@ pub enum Class {
 
 fn has_phrase(line: &str, is_meant: impl Fn(RefusalScope) -> bool) -> bool {
     let lower = line.to_ascii_lowercase();
-    REFUSALS.iter().any(|&(phrase, excuses)| is_meant(excuses) && lower.contains(phrase))
+    REFUSALS.iter().any(|&(phrase, scope)| is_meant(scope) && lower.contains(phrase))
 }
 
 /// Removes the digits from a line, because counts and times differ from run to run.

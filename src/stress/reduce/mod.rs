@@ -52,7 +52,7 @@ impl Reducer<'_> {
     }
 
     /// Removes the idioms and options that the fault does not need: first in halves, and finally one at a time.
-    pub fn shed_parts(&mut self) -> Result<()> {
+    pub fn minimise_parts(&mut self) -> Result<()> {
         let mut size = self.finding.parts().len().div_ceil(2);
         while size > 0 {
             let mut first = 0;
