@@ -129,35 +129,35 @@ impl Cnf {
 
     fn require_gates(&mut self, lowered: &Lowered, words: &[Vec<Lit>]) {
         // Each gate must hold unless one of its literals here does. The entry is `None` while nothing needs the gate.
-        let mut excuses: Vec<Option<Vec<i32>>> = vec![None; lowered.gates.len()];
+        let mut clause_prefixes: Vec<Option<Vec<i32>>> = vec![None; lowered.gates.len()];
         match lowered.root {
             Bit::Constant(true) => {}
             Bit::Constant(false) => self.clause(&[Lit::FALSE]),
-            Bit::Gate(root) => excuses[root] = Some(Vec::new()),
+            Bit::Gate(root) => clause_prefixes[root] = Some(Vec::new()),
             digit => {
-                let unit = self.operand(digit, words, &mut excuses);
+                let unit = self.operand(digit, words, &mut clause_prefixes);
                 self.add([unit]);
             }
         }
         let uses = lowered.uses();
         for (index, gate) in lowered.gates.iter().enumerate().rev() {
-            let Some(excuse) = excuses[index].take() else { continue };
+            let Some(prefix) = clause_prefixes[index].take() else { continue };
             let clauses = gate.operands.chunks(if gate.kind == Kind::All { 1 } else { gate.operands.len() });
             for options in clauses {
                 let (&last, others) = options.split_last().expect("a gate has operands");
-                let mut clause = excuse.clone();
+                let mut clause = prefix.clone();
                 for &other in others {
-                    clause.push(self.operand(other, words, &mut excuses));
+                    clause.push(self.operand(other, words, &mut clause_prefixes));
                 }
                 match last {
                     Bit::Gate(inner)
                         if uses[inner] == 1
                             && (clause.len() <= MAX_REPEATED_LITERALS || lowered.gates[inner].kind == Kind::Any) =>
                     {
-                        excuses[inner] = Some(clause);
+                        clause_prefixes[inner] = Some(clause);
                     }
                     _ => {
-                        clause.push(self.operand(last, words, &mut excuses));
+                        clause.push(self.operand(last, words, &mut clause_prefixes));
                         self.add(clause);
                     }
                 }
@@ -166,11 +166,11 @@ impl Cnf {
     }
 
     /// Returns the DIMACS literal for an operand. A gate gets a variable, and must hold only if that is true.
-    fn operand(&mut self, bit: Bit, words: &[Vec<Lit>], excuses: &mut [Option<Vec<i32>>]) -> i32 {
+    fn operand(&mut self, bit: Bit, words: &[Vec<Lit>], clause_prefixes: &mut [Option<Vec<i32>>]) -> i32 {
         match bit {
             Bit::Constant(value) => self.literal(Lit::FALSE.negated_if(value)),
             Bit::Digit(digit) => self.literal(words[digit.variable][digit.position].negated_if(!digit.value)),
-            Bit::Gate(gate) => -excuses[gate].get_or_insert_with(|| vec![-self.fresh_variable()])[0],
+            Bit::Gate(gate) => -clause_prefixes[gate].get_or_insert_with(|| vec![-self.fresh_variable()])[0],
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::compiler::emit::tree::{
 };
 
 /// The extra iterations to unwind, because a loop idiom may test its condition once or twice more than a `while` does.
-const SPARE_ROUNDS: u64 = 2;
+const EXTRA_ITERATIONS: u64 = 2;
 
 /// A type that holds a value somewhere within it. Its templates still contain `${object}` and `${v}`.
 #[derive(Clone)]
@@ -79,7 +79,7 @@ pub struct Expander<'a> {
     /// The code that idioms have put at the top level. Code without `${id}` is the same in each use, and must be
     /// written only once.
     written_outside: Vec<String>,
-    homes: FxHashMap<Name, VariableStorage>,
+    stored_variables: FxHashMap<Name, VariableStorage>,
     last_id: usize,
     loop_bound: u64,
     /// The completeness depth.
@@ -159,7 +159,7 @@ impl<'a> Expander<'a> {
             idioms,
             globals: Vec::new(),
             written_outside: Vec::new(),
-            homes: FxHashMap::default(),
+            stored_variables: FxHashMap::default(),
             last_id: 0,
             loop_bound: 0,
             steps,
@@ -338,7 +338,7 @@ impl<'a> Expander<'a> {
         match expr {
             Expr::Idioms(stack, inner) => *expr = self.identity(stack, inner.take()),
             Expr::Variable(name, _) => {
-                if let Some(VariableStorage { layout, object, stack, .. }) = self.homes.get(name) {
+                if let Some(VariableStorage { layout, object, stack, .. }) = self.stored_variables.get(name) {
                     *expr = stack.given_back(self.as_value_type(layout.read(object), stack));
                 }
             }
@@ -389,7 +389,7 @@ impl<'a> Expander<'a> {
         if !placeholders::in_text(declaration).any(initialises) {
             lines.push(format!("{};", layout.write(&home.object, &value)));
         }
-        self.homes.insert(name, home);
+        self.stored_variables.insert(name, home);
         lines.into_iter().map(Stmt::Verbatim).collect()
     }
 
@@ -404,7 +404,7 @@ impl<'a> Expander<'a> {
     }
 
     fn assign(&mut self, mut place: Expr, operator: Option<Operator>, mut value: Expr) -> Stmt {
-        let home = if let Expr::Variable(name, _) = &place { self.homes.get(name).cloned() } else { None };
+        let home = if let Expr::Variable(name, _) = &place { self.stored_variables.get(name).cloned() } else { None };
         let Some(home) = home else { return Stmt::Assign(place, operator, value) };
         if let Some(operator) = operator {
             if home.layout.write.is_empty() {
@@ -460,7 +460,7 @@ impl<'a> Expander<'a> {
                     self.declare(name, kind, &stack, value)
                 }
                 plain => {
-                    self.homes.remove(&plain.name);
+                    self.stored_variables.remove(&plain.name);
                     vec![Stmt::Declare(Box::new(plain))]
                 }
             },
@@ -488,7 +488,7 @@ impl<'a> Expander<'a> {
                 vec![Stmt::Verbatim(filler.fill(template))]
             }
             (Template::Loop(template), [Stmt::Nest(Head::While(condition), inner)]) => {
-                self.loop_bound = self.loop_bound.max(self.steps.saturating_add(SPARE_ROUNDS).min(u32::MAX.into()));
+                self.loop_bound = self.loop_bound.max(self.steps.saturating_add(EXTRA_ITERATIONS).min(u32::MAX.into()));
                 filler.give(
                     Placeholder::Condition,
                     self.syntax.primary(&self.syntax.fitted(condition.take(), Type::Bool)),

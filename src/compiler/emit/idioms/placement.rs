@@ -21,10 +21,10 @@ const MAX_ROUNDS_BESIDE_STEPS: u32 = 100;
 /// An idiom gets about this many uses in a small program. In a large one, it gets one in `MAX_ODDS` of the sites.
 const USES: usize = 4;
 const MAX_ODDS: usize = 60;
-const COMPANY_ODDS: usize = 10;
+const COMBINATION_ODDS: usize = 10;
 const MAX_NESTING: usize = 3;
 /// Boundary values of the integer types, to which an end of a range may be shifted.
-const EDGES: [i128; 8] = [-32768, -128, 0, 127, 255, 32767, 65535, 1 << 22];
+const BOUNDARY_VALUES: [i128; 8] = [-32768, -128, 0, 127, 255, 32767, 65535, 1 << 22];
 
 struct Placement<'a> {
     variation: &'a Variation,
@@ -94,8 +94,8 @@ impl Placement<'_> {
         let [lowest, highest] = shifts_for(&uses, range)?;
         let random = &mut Random::new(uses.last()?.seed ^ 1);
         let wanted = match random.below(4) {
-            0 => random.pick(&EDGES) - range[0],
-            1 => random.pick(&EDGES) - range[1],
+            0 => random.pick(&BOUNDARY_VALUES) - range[0],
+            1 => random.pick(&BOUNDARY_VALUES) - range[1],
             _ => 0,
         };
         Some(IdiomStack { uses, range, shift: wanted.clamp(lowest, highest), kind })
@@ -220,7 +220,7 @@ impl Placement<'_> {
         let mut identities = self.drawn(site, odds, &[Role::Identity, Role::Carrier]);
         // Drawing further idioms where there is one already makes combinations far more frequent.
         if !identities.is_empty() {
-            identities.extend(self.drawn(usize::MAX - site, COMPANY_ODDS, &[Role::Identity, Role::Carrier]));
+            identities.extend(self.drawn(usize::MAX - site, COMBINATION_ODDS, &[Role::Identity, Role::Carrier]));
         }
         for identity in identities.into_iter().take(MAX_NESTING) {
             let idiom = self.idiom(&identity);

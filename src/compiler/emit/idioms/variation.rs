@@ -15,7 +15,7 @@ const MOST_IDIOMS: usize = 8;
 /// The limit for a concurrent program is lower, because each further thread multiplies the schedules to explore.
 const MOST_IDIOMS_WITH_THREADS: usize = 3;
 /// A program draws at least its limit of idioms divided by this number, rounded up.
-const LEAST_PART: usize = 3;
+const MIN_SWARM_DIVISOR: usize = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variation {
@@ -98,7 +98,7 @@ impl Variation {
         if allowed.len() <= most {
             return allowed;
         }
-        let size = Random::new(self.seed).between(most.div_ceil(LEAST_PART) as i64, most as i64) as usize;
+        let size = Random::new(self.seed).between(most.div_ceil(MIN_SWARM_DIVISOR) as i64, most as i64) as usize;
         let mut shuffled = allowed.clone();
         shuffled.sort_by_cached_key(|idiom| idiom.random_at(self.seed, usize::MAX).word());
         // The user's idioms would hardly ever be drawn among hundreds of built-in ones, so they get half of the places.

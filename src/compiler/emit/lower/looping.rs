@@ -174,14 +174,14 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
-    fn keeper(&self, slot: &Slot) -> &dyn Registers {
+    fn style_for(&self, slot: &Slot) -> &dyn Registers {
         if slot.is_wide() { &Wide } else { self.style }
     }
 
     fn initialise(&self, sink: &mut dyn Sink) {
         for (slot, register) in self.slots.iter().zip(&self.machine.registers) {
             let note = format!("{}, in {}..{}", comment(&register.label), register.min, register.max);
-            sink.push(Stmt::Nest(Head::Line(note), vec![self.keeper(slot).initialise(slot, &register.initial)]));
+            sink.push(Stmt::Nest(Head::Line(note), vec![self.style_for(slot).initialise(slot, &register.initial)]));
         }
     }
 
@@ -189,7 +189,7 @@ impl Lowering<'_> {
         let mut conditions = Vec::new();
         for (slot, register) in self.slots.iter().zip(&self.machine.registers) {
             for (operator, side) in comparisons(&register.target_checks()) {
-                conditions.push(self.keeper(slot).compare(slot, operator, &side));
+                conditions.push(self.style_for(slot).compare(slot, operator, &side));
             }
         }
         if conditions.is_empty() { Expr::truth(true) } else { Expr::chain(Operator::And, conditions) }
@@ -198,8 +198,9 @@ impl Lowering<'_> {
     /// Returns comparisons of the register with each end of its range that a step can cross.
     fn against_range(&self, slot: &Slot, [lower, upper]: [Operator; 2]) -> Vec<Expr> {
         let checks = &self.extents[slot.index].checks;
-        let compare =
-            |(operator, end): (Operator, &Option<Int>)| Some(self.keeper(slot).compare(slot, operator, end.as_ref()?));
+        let compare = |(operator, end): (Operator, &Option<Int>)| {
+            Some(self.style_for(slot).compare(slot, operator, end.as_ref()?))
+        };
         [(lower, &checks.lower), (upper, &checks.upper)].into_iter().filter_map(compare).collect()
     }
 
@@ -230,7 +231,7 @@ impl Lowering<'_> {
         let mut effects = Vec::with_capacity(choice.effects.len());
         for (register, amount) in &choice.effects {
             let slot = &self.slots[*register];
-            effects.extend(self.keeper(slot).add(slot, amount));
+            effects.extend(self.style_for(slot).add(slot, amount));
         }
         effects
     }
@@ -246,7 +247,7 @@ impl Lowering<'_> {
                 let register = &self.machine.registers[*index];
                 let (operator, end) =
                     if amount.negative() { (Operator::Below, &register.min) } else { (Operator::Above, &register.max) };
-                statements.push(Stmt::stop_if(self.keeper(slot).compare(slot, operator, end)));
+                statements.push(Stmt::stop_if(self.style_for(slot).compare(slot, operator, end)));
             }
             let note = comment(&choice.label).to_string();
             sink.push(Stmt::Nest(Head::Thread(Thread { number, limit, note }), statements));
@@ -276,17 +277,17 @@ impl Lowering<'_> {
         sink.push(Stmt::declare("ok", Type::Bool, Expr::truth(true)));
         for (slot, digits) in self.slots.iter().zip(self.machine.effects_by_register()) {
             let register = &self.machine.registers[slot.index];
-            let keeper = self.keeper(slot);
+            let style = self.style_for(slot);
             sink.push(Stmt::Comment(comment(&register.label).to_string()));
             if !digits.is_empty() {
-                sink.push_all(keeper.add_digits(slot, &digits));
+                sink.push_all(style.add_digits(slot, &digits));
             }
             if register.update == Update::HalveEven {
                 sink.push(require(vec![
-                    keeper.lowest_word(slot).with(Operator::BitAnd, Expr::int(1)).unary(Unary::Not),
+                    style.lowest_word(slot).with(Operator::BitAnd, Expr::int(1)).unary(Unary::Not),
                 ]));
             }
-            sink.push(Stmt::set(keeper.value(slot), keeper.halved(slot)));
+            sink.push(Stmt::set(style.value(slot), style.halved(slot)));
             let within = self.against_range(slot, [Operator::AtLeast, Operator::AtMost]);
             if !within.is_empty() {
                 sink.push(require(within));
@@ -301,7 +302,7 @@ impl Lowering<'_> {
         let mut statements = vec![Stmt::choose(&name, Type::Bool)];
         if let Some(guard) = choice.guard {
             let slot = &self.slots[guard];
-            let is_open = self.keeper(slot).compare(slot, Operator::Unequal, &Int::ZERO);
+            let is_open = self.style_for(slot).compare(slot, Operator::Unequal, &Int::ZERO);
             let is_taken = Expr::variable(name, Type::Bool).with(Operator::And, is_open);
             statements.push(Stmt::declare(format!("d{}", index + 1), Type::Bool, is_taken));
         }

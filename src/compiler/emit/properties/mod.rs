@@ -71,7 +71,7 @@ const UNREACH_CALL: Row = Row {
 };
 
 /// Substrings of checks whose descriptions resemble those of a property, but which belong to none.
-const STRANGERS: [&str; 3] = ["overflow on unsigned", "overflow on floating", "type conversion"];
+const UNRELATED_CHECKS: [&str; 3] = ["overflow on unsigned", "overflow on floating", "type conversion"];
 
 impl Property {
     pub const ALL: [Property; 8] = [
@@ -116,7 +116,7 @@ impl Property {
     pub fn has_check(self, description: &str) -> bool {
         let mentions = |parts: &[&str]| parts.iter().any(|part| description.contains(part));
         let mut parts = Property::ALL.into_iter().filter(|part| part.asked() == self.asked());
-        parts.any(|part| mentions(part.row().marks)) && !mentions(&STRANGERS)
+        parts.any(|part| mentions(part.row().marks)) && !mentions(&UNRELATED_CHECKS)
     }
 
     pub fn require_any_of(self, formats: &[Format]) -> Result<(), Error> {

@@ -105,14 +105,14 @@ fn explore_sequential(program: &[Stmt], script: Option<&[u64]>) -> Result<Explor
 fn limits_of_choices(program: &[Stmt]) -> FxHashMap<Name, u64> {
     let mut limits = FxHashMap::<Name, u64>::default();
     let mut other_uses = FxHashMap::<Name, isize>::default();
-    let mut tame_uses: Vec<(Name, u64)> = Vec::new();
+    let mut bounded_uses: Vec<(Name, u64)> = Vec::new();
     visit::statements(program, &mut |statement| {
         if let Stmt::Nest(Head::Switch(value), cases) = statement
             && let Expr::Variable(name, _) = value.bare()
         {
             let number =
                 |case: &Stmt| if let Stmt::Nest(Head::Case(number, _), _) = case { *number as u64 + 1 } else { 0 };
-            tame_uses.push((name.clone(), cases.iter().map(number).max().unwrap_or(0)));
+            bounded_uses.push((name.clone(), cases.iter().map(number).max().unwrap_or(0)));
         }
     });
     visit::expressions(program, &mut |expr| match expr {
@@ -121,12 +121,12 @@ fn limits_of_choices(program: &[Stmt]) -> FxHashMap<Name, u64> {
             if let [left, right] = &operands[..]
                 && let (Expr::Variable(name, _), Expr::Number(limit, _)) = (left.bare(), right.bare())
             {
-                tame_uses.push((name.clone(), u64::try_from(limit).unwrap_or(u64::MAX)));
+                bounded_uses.push((name.clone(), u64::try_from(limit).unwrap_or(u64::MAX)));
             }
         }
         _ => {}
     });
-    for (name, limit) in tame_uses {
+    for (name, limit) in bounded_uses {
         *other_uses.entry(name.clone()).or_default() -= 1;
         let known = limits.entry(name).or_default();
         *known = limit.max(*known);

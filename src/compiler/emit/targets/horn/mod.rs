@@ -98,7 +98,7 @@ impl Parameters {
 
     /// Splits the clause at `predicate`, if the style has that predicate. The second clause gets the `later`
     /// conditions.
-    fn relayed<'a>(
+    fn split_clause<'a>(
         &self,
         style: &dyn ClauseStyle,
         predicate: ExtraPredicate,
@@ -176,10 +176,10 @@ pub fn write(program: &Program, style: &dyn ClauseStyle, out: &mut dyn Write) ->
     }
 }
 
-fn predicates(style: &dyn ClauseStyle, relays: &[ExtraPredicate]) -> Vec<&'static str> {
+fn predicates(style: &dyn ClauseStyle, extras: &[ExtraPredicate]) -> Vec<&'static str> {
     ["reach"]
         .into_iter()
-        .chain(relays.iter().filter(|&&predicate| style.has(predicate)).map(|predicate| predicate.name()))
+        .chain(extras.iter().filter(|&&predicate| style.has(predicate)).map(|predicate| predicate.name()))
         .collect()
 }
 
@@ -249,7 +249,7 @@ fn looping<'a>(machine: &'a Machine, style: &dyn ClauseStyle) -> Source<'a> {
             (ExtraPredicate::Arrived, parameters.query(vec![(target.collect(), None)]), Vec::new()),
         ]
         .into_iter()
-        .flat_map(|(predicate, clause, later)| parameters.relayed(style, predicate, clause, later))
+        .flat_map(|(predicate, clause, later)| parameters.split_clause(style, predicate, clause, later))
         .collect(),
     }
 }
@@ -325,7 +325,7 @@ fn flat<'a>(flat: &'a Flat, style: &dyn ClauseStyle) -> Source<'a> {
             (ExtraPredicate::Arrived, parameters.query(Vec::new())),
         ]
         .into_iter()
-        .flat_map(|(predicate, clause)| parameters.relayed(style, predicate, clause, Vec::new()))
+        .flat_map(|(predicate, clause)| parameters.split_clause(style, predicate, clause, Vec::new()))
         .collect(),
     }
 }
