@@ -85,7 +85,7 @@ pub fn check_size(program: &Program, format: Format) -> Result<(), Error> {
         _ => 0,
     };
     if gates > MAX_GATES {
-        let advice = "try --presolve, another --encoding, or a format with words, such as btor2";
+        let advice = "try --presolve, another --encoding, or a word-level format, such as btor2";
         return Err(Error::new(format!("this program would take over {MAX_GATES} gates, the limit; {advice}")));
     }
     Ok(())

@@ -46,7 +46,7 @@ pub(super) fn term_of(idiom: &Idiom) -> String {
 
 pub(super) fn check_template(idiom: &Idiom) -> Result<(), String> {
     if term_of(idiom).len() > MAX_TEMPLATE_BYTES {
-        return Err(format!("a term has at most {MAX_TEMPLATE_BYTES} bytes"));
+        return Err(format!("a term may have at most {MAX_TEMPLATE_BYTES} bytes"));
     }
     TRIAL_WIDTHS.into_iter().try_for_each(|width| test_circuit(idiom, width, 0).map(drop))
 }
@@ -174,7 +174,7 @@ impl<'a, 'b> Site<'a, 'b> {
                 self.index_width = index_width;
                 Node { id, width: 0 }
             }
-            _ => return Err(format!("{} is no operand that a term may have", quoted(name))),
+            _ => return Err(format!("{} is not an operand that a term may use", quoted(name))),
         })
     }
 
@@ -182,7 +182,7 @@ impl<'a, 'b> Site<'a, 'b> {
         let Some((operator, operands)) = term.application() else { return self.atom(term.atom().unwrap_or("()")) };
         let operands: Vec<Node> = operands.into_iter().map(|operand| self.node(operand)).collect::<Result<_, _>>()?;
         let applied = self.derived(operator, &operands).or_else(|| self.primitive(operator, &operands));
-        applied.ok_or_else(|| format!("{} is no operator, or its operands do not suit it", quoted(operator)))
+        applied.ok_or_else(|| format!("{} is not an operator, or does not accept these operands", quoted(operator)))
     }
 
     /// Applies an operator that BTOR2 writes with indices or in another form.

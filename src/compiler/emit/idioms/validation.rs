@@ -117,8 +117,12 @@ pub fn validate(definition: Definition, is_built_in: bool) -> Result<Idiom, Flaw
         definition,
         template,
     };
-    require(!idiom.name.starts_with(OPTION_PREFIX), "name", "in a finding's id, `opt-` starts the name of an option")?;
-    require(idiom.name != idiom.group, "name", "an idiom needs another name than its group")?;
+    require(
+        !idiom.name.starts_with(OPTION_PREFIX),
+        "name",
+        "a name cannot start with `opt-`, which marks an option in a finding's id",
+    )?;
+    require(idiom.name != idiom.group, "name", "an idiom's name must differ from that of its group")?;
     check_fields(&idiom, key)?;
     match (LanguageRules::of(format), format) {
         (Some(rules), _) => check_code(&idiom, key, rules)?,
@@ -167,7 +171,7 @@ fn check_fields(idiom: &Idiom, template_key: &str) -> Result<(), Flaw> {
     let rule = "it starts a thread, so it must state uses = [\"threads\"]";
     require(idiom.is_for_threads() || !is_concurrent, "name", rule)?;
     let has_platform = DataModel::ALL.into_iter().any(|data_model| idiom.holds_on(Platform::x86(data_model)));
-    require(has_platform, "assumes", "no platform has both data models")?;
+    require(has_platform, "assumes", "an idiom cannot assume both `lp64` and `ilp32`")?;
     let is_header = |name: &String| {
         !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"./_-".contains(&byte))
     };
@@ -270,10 +274,10 @@ fn check_placeholder(
             Err("has no meaning in this kind of template".to_owned())
         }
         _ if idiom.definition.tabulated && ![Placeholder::Value, Placeholder::Function].contains(&placeholder) => {
-            Err("varies, and the function of a tabulated idiom must not".to_owned())
+            Err("varies from use to use, so a tabulated idiom cannot have it".to_owned())
         }
         _ if matches!(placeholder, Placeholder::Read | Placeholder::Write) && !has_argument => {
-            Err("needs its object in parentheses behind it".to_owned())
+            Err("must be followed by its object in parentheses".to_owned())
         }
         Source::Program => Ok(()),
         Source::Drawn(_) => placeholders::check_drawable(placeholder, idiom, rules),

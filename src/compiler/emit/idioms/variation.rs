@@ -60,7 +60,9 @@ impl Variation {
         let unmet = idiom.definition.assumes.iter().find(|&&assumption| !self.platform.satisfies(assumption));
         match unmet {
             _ if idiom.is_for_threads() && !self.has_threads => Some("it needs --encoding concurrent".to_owned()),
-            _ if !idiom.is_for_threads() && self.has_threads => Some("it is not for threads".to_owned()),
+            _ if !idiom.is_for_threads() && self.has_threads => {
+                Some("it is not an idiom for --encoding concurrent".to_owned())
+            }
             Some(assumption) => Some(format!("it assumes {}", assumption.description())),
             None if !self.platform.has_known_sizes && idiom.standing != Standing::Standard => {
                 Some("it is not standard, and the tool's data model is not known".to_owned())

@@ -41,7 +41,7 @@ impl Native {
                 Err(format!("this program needs integers of {bits} bits, and the format {name} has at most {widest}"))
             }
             _ if parts * BYTES_PER_PART > self.max_method_bytes => {
-                Err(format!("this program may pass {} bytes, the limit of a method in {name}", self.max_method_bytes))
+                Err(format!("this program may exceed {} bytes, the limit of a method in {name}", self.max_method_bytes))
             }
             _ => Ok(()),
         }

@@ -128,7 +128,9 @@ impl Property {
 
     pub fn check(self, program: &Program) -> Result<(), Error> {
         if self == Property::Termination && program.complete_depth().is_none_or(|depth| depth > termination::MAX_RANK) {
-            return Err(Error::new("the rank of this program's loop is past counting; try another --encoding"));
+            return Err(Error::new(
+                "the completeness depth is too large for the property termination; try another --encoding",
+            ));
         }
         Ok(())
     }
