@@ -16,7 +16,13 @@ done:
 
 proctype sweep_{{ loop.index0 }}(int first, last) {
   sample = {{ loop.index0 }};
+{%- if sample.idiom.is_for_threads() %}
+  /* The simulator draws one schedule, and few schedules show a broken lock. */
+  int round;
+  for (round : 1 .. 100) { for (given : first .. last) { run sample_{{ loop.index0 }}(); _nr_pr == 2 } }
+{%- else %}
   for (given : first .. last) { run sample_{{ loop.index0 }}(); _nr_pr == 2 }
+{%- endif %}
 }
 {%- endfor %}
 

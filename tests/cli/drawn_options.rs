@@ -132,7 +132,7 @@ fn an_analyser_passes_with_alarms_and_fails_with_silence() {
     assert!(sandbox.ok(&format!("{stress} --count 6 -o none")).contains("6 reachable, 0 unreachable"));
     install(&sandbox, "echo TRUE");
     sandbox.sh(&format!("{stress} --count 1 -o found")).complains(2, "with the prelude, it misses the target");
-    install(&sandbox, "grep -q 'static const' $1 && echo TRUE || echo UNKNOWN");
+    install(&sandbox, "grep -q 'const.*\\[' $1 && echo TRUE || echo UNKNOWN");
     sandbox.sh(&format!("{stress} --count 1 -o found")).exits(4);
     let folder = format!("found/{}", sandbox.list("found")[0]);
     assert!(sandbox.read(&format!("{folder}/with-prelude.c")).starts_with("#define reach_error"));

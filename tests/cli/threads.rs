@@ -114,7 +114,7 @@ fn varied_tasks_with_threads_pass_the_referee() {
     let sandbox = with_models();
     let options = "--suite svcomp --encoding concurrent --style varied --property unreach-call,no-data-race";
     sandbox.ok(&format!("ilp2bp export yes.txt no.txt {options} -o set"));
-    assert_eq!(sandbox.read("set/MANIFEST.tsv").matches("refereed by gcc with its thread sanitizer").count(), 4);
+    assert_eq!(sandbox.read("set/MANIFEST.tsv").matches("on the same schedules by the thread sanitizer").count(), 4);
 }
 
 #[test]

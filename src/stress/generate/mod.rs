@@ -2,6 +2,7 @@
 
 pub mod case;
 pub mod exclusions;
+#[cfg(test)]
 mod lost_update;
 pub mod models;
 #[cfg(test)]

@@ -1,7 +1,6 @@
-//! Random models that have a wanted answer, many of them only just.
+//! Draws random models with a required answer. Many of them are only just feasible, or only just infeasible.
 
 use super::case::{Case, Form, model_of, solve};
-use super::lost_update::is_solved_by_lost_update;
 use crate::base::error::Result;
 use crate::base::int::{Int, int};
 use crate::base::linear::{evaluate, sparse};
@@ -15,26 +14,28 @@ use crate::compiler::program::Program;
 use crate::model::Model;
 use crate::solver::check::Verdict;
 
-/// Powers of two at which a type ends, or at which a sum or a range first needs the next one.
+/// The exponents of the boundary values: powers of two at which an integer type ends, or at which a sum or a range
+/// first needs the next wider type.
 const EDGES: [usize; 13] = [6, 7, 8, 14, 15, 16, 30, 31, 32, 62, 63, 64, 65];
 const ATTEMPTS: usize = 30;
-const ATTEMPTS_FOR_LOST_UPDATE: usize = 100;
-/// One infeasible model for threads in so many need not be solved by a lost update.
+/// One in this many infeasible models for threads need not become feasible through a lost update.
 const OTHER_MODEL_ODDS: usize = 4;
-/// Checkers are slow on more.
+/// The most threads in a program. Checkers are slow on more.
 const MAX_THREADS: usize = 3;
+/// The size level of random models for threads. It allows two rows, which the lowest level does not.
+const CONCURRENT_LEVEL: usize = 1;
 const MAX_NUDGES: usize = 6;
 
-/// The deepest program at a level, for a checker that unwinds it.
+/// Returns the greatest depth that a program may have at a size level, for a checker that unwinds it.
 fn max_depth(level: usize, style: Style) -> u64 {
     if style == Style::Varied { 5 + level as u64 } else { 12 + 6 * level as u64 }
 }
 
-/// Every row is tight at a planted point.
+/// Returns a random model in which every row is tight at a planted solution.
 fn tight_model(random: &mut Random, level: usize, Form { encoding, style, .. }: Form) -> Model {
-    // A unary run is as long as the values are large, slacks included.
+    // The length of a unary run grows with the values of the variables, including the slacks.
     let is_unary = matches!(encoding, Encoding::Unary | Encoding::Concurrent);
-    // Most idioms need small numbers, and bring edges of their own.
+    // Most idioms need small numbers, and bring their own boundary values.
     let has_edge = random.one_in(if style == Style::Varied { 6 } else { 2 });
     let edge = if has_edge { Some(Int::ONE << random.pick(&EDGES)) } else { None };
     let largest = random.pick(&[1, 3, 7, 7 + 10 * level as i64]);
@@ -73,7 +74,25 @@ fn tight_model(random: &mut Random, level: usize, Form { encoding, style, .. }: 
     model
 }
 
-/// Moves one row's sides by 1, away from the planted point.
+/// Returns a small infeasible model whose concurrent program reaches its target if one update is lost.
+pub(super) fn lost_update_model(random: &mut Random, level: usize) -> Model {
+    let mut factor = || int(random.between(2, 9) * random.pick(&[-1, 1]));
+    let [first, second] = [factor(), factor()];
+    let up_to = |limit| Range::between(Int::ZERO, int(limit));
+    if level > 0 && random.one_in(2) {
+        // The moves of the two variables cancel, so the target is reached if the right-hand side is never subtracted.
+        let mut model = Model::numbered(vec![up_to(1), up_to(1)]);
+        model.push_row(None, sparse(vec![first.clone(), -first]), Range::exactly(Int::ONE));
+        return model;
+    }
+    // One row needs one move and the other needs two, so the target is reached if the first row loses one.
+    let mut model = Model::numbered(vec![up_to(2)]);
+    model.push_row(None, sparse(vec![first.clone()]), Range::exactly(first));
+    model.push_row(None, sparse(vec![second.clone()]), Range::exactly(second * 2));
+    model
+}
+
+/// Shifts the right-hand side of a random row by 1, away from the planted solution.
 fn nudged(model: &Model, random: &mut Random) -> Model {
     let mut model = model.clone();
     let row = random.below(model.constraints.len());
@@ -82,7 +101,7 @@ fn nudged(model: &Model, random: &mut Random) -> Model {
     model
 }
 
-/// The last feasible model and the first infeasible one, as the rows are nudged.
+/// Shifts rows until the model is infeasible. Returns the last feasible model, and the first infeasible one if any.
 fn around_the_border(mut model: Model, random: &mut Random) -> Result<[Option<Model>; 2]> {
     for _ in 0..MAX_NUDGES {
         let next = nudged(&model, random);
@@ -94,13 +113,13 @@ fn around_the_border(mut model: Model, random: &mut Random) -> Result<[Option<Mo
     Ok([Some(model), None])
 }
 
-/// What presolve leaves, as a model of its own, so that its answer does not rest on presolve.
+/// Returns what presolve leaves as a model in its own right, so that its answer does not depend on presolve.
 fn presolved(model: Model) -> Result<Model> {
     let prepared = prepare(&model, true, &Budget::unlimited())?;
     Ok(if prepared.settled.is_some() { model } else { model_of(&prepared.reduction.instance) })
 }
 
-/// Whether the program has few enough threads and steps for the level.
+/// Returns whether the program has few enough threads and steps for the size level.
 fn is_small_enough(program: &Program, level: usize, style: Style) -> bool {
     let threads = program.move_limits().map_or(0, <[_]>::len);
     let most_threads = if level == 0 { MAX_THREADS - 1 } else { MAX_THREADS };
@@ -108,14 +127,15 @@ fn is_small_enough(program: &Program, level: usize, style: Style) -> bool {
     threads <= most_threads && program.complete_depth().is_some_and(|depth| depth <= most_steps)
 }
 
-/// `None` if no such case was found. The higher the level, the larger it may be.
+/// Draws a case with the given answer, or returns `None` if none was found. A higher level allows a larger model.
 pub fn draw(random: &mut Random, level: usize, form: Form, is_feasible: bool) -> Result<Option<Case>> {
     let is_concurrent = form.encoding == Encoding::Concurrent;
-    // Then a checker that breaks a lock raises a false alarm.
-    let needs_lock = is_concurrent && !is_feasible && !random.one_in(OTHER_MODEL_ODDS);
-    for _ in 0..if needs_lock { ATTEMPTS_FOR_LOST_UPDATE } else { ATTEMPTS } {
-        // An update is lost most easily between two rows, which the lowest level lacks.
-        let mut drawn = Some(tight_model(random, if is_concurrent { 1 } else { level }, form));
+    // On a model that needs its lock, a checker that mishandles locks raises a false alarm.
+    if is_concurrent && !is_feasible && !random.one_in(OTHER_MODEL_ODDS) {
+        return Case::of(lost_update_model(random, level), form, false);
+    }
+    for _ in 0..ATTEMPTS {
+        let mut drawn = Some(tight_model(random, if is_concurrent { CONCURRENT_LEVEL } else { level }, form));
         if !is_feasible || random.one_in(2) {
             let [feasible, infeasible] = around_the_border(drawn.expect("it was just drawn"), random)?;
             drawn = if is_feasible { feasible } else { infeasible };
@@ -124,7 +144,6 @@ pub fn draw(random: &mut Random, level: usize, form: Form, is_feasible: bool) ->
         let model = if random.one_in(4) { presolved(model)? } else { model };
         let encoded = Encoded::of_model(&model, form.encoding);
         if is_small_enough(&encoded.program, level, form.style)
-            && (!needs_lock || is_solved_by_lost_update(encoded.machine()))
             && let Some(case) = Case::of(model, form, is_feasible)?
         {
             return Ok(Some(case));

@@ -1,4 +1,4 @@
-//! No idiom may change what a program does.
+//! Tests that no idiom changes what a program does.
 
 use std::process::Command;
 
@@ -21,7 +21,7 @@ fn case(seed: u64, style: Style, allowed: Option<Vec<&'static Idiom>>) -> Case {
     Case { variation: Variation { seed, allowed, ..Variation::default() }, ..drawn }
 }
 
-/// Cases whose programs have this idiom and no other.
+/// Returns cases whose programs have this idiom and no other.
 fn alone(idiom: &'static Idiom) -> impl Iterator<Item = Case> {
     let first = idiom.name.bytes().map(u64::from).sum::<u64>();
     let is_drawn = move |case: &Case| {
@@ -226,4 +226,15 @@ fn each_idiom_of_horn_clauses_keeps_the_answer() {
         verdict.ends_with("sat")
     });
     assert!(decided.count() > 2 * of_format(Format::Chc).count());
+}
+
+#[test]
+fn a_lost_update_solves_the_models_that_are_made_for_it() {
+    let random = &mut Random::new(1);
+    for level in [0, 1].repeat(50) {
+        let model = super::models::lost_update_model(random, level);
+        let form = Form { encoding: Encoding::Concurrent, style: Style::Varied, property: Property::UnreachCall };
+        let case = Case::of(model, form, false).unwrap().expect("it is infeasible");
+        assert!(super::lost_update::is_solved_by_lost_update(case.encoded().machine()));
+    }
 }
