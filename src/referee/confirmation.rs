@@ -1,4 +1,5 @@
-//! The files and the command by which anyone can see a program's answer, without ilp2bp and without the accused tool.
+//! Builds the files and the command with which the reader of a bug report can confirm a program's answer, using neither
+//! ilp2bp nor the tool under test.
 
 use askama::Template;
 
@@ -10,7 +11,7 @@ use crate::compiler::emit::tree::run::{End, Run};
 use crate::compiler::emit::{Format, ProgramTree, Property, Support, render};
 
 pub struct Confirmation {
-    /// Each file with its name. For a reachable target, the format's own witness stands beside them.
+    /// The name and the content of each file. For a reachable target, the format's own witness is stored beside them.
     pub files: Vec<(&'static str, Vec<u8>)>,
     /// A sentence that says what the command shows.
     pub meaning: String,
@@ -30,7 +31,7 @@ fn without_files(meaning: impl Into<String>, command: impl Into<String>) -> Conf
 }
 
 fn in_c(tree: &ProgramTree, is_reachable: bool, runs: &[(Run, End)], are_all: bool) -> Result<Confirmation> {
-    let support = Support::of(tree);
+    let support = tree.support();
     let sanitizers = match tree.property {
         Property::NoDataRace => THREAD_SANITIZER,
         property => property.row().report.map_or("", |_| "-fsanitize=address,undefined -fno-sanitize-recover=all"),
@@ -68,7 +69,8 @@ fn coverage(are_all: bool) -> &'static str {
     if are_all { "choices that take every step that there is" } else { "a sample of its choices" }
 }
 
-/// Returns the first of the solvers that is not the accused tool, as a command.
+/// Returns a confirmation by the first of `commands` that does not run the tool under test. Each command comes with
+/// what it prints for an unreachable target and for a reachable one.
 fn by_another_tool(accused: &str, is_reachable: bool, commands: &[(&str, [&str; 2])]) -> Confirmation {
     let is_other =
         |command: &str| !accused.to_lowercase().contains(&command.split(' ').next().unwrap_or_default().to_lowercase());
@@ -76,7 +78,7 @@ fn by_another_tool(accused: &str, is_reachable: bool, commands: &[(&str, [&str; 
     without_files(format!("Another tool says `{}`", verdicts[usize::from(is_reachable)]), *command)
 }
 
-/// `accused` is the name of the tool at fault.
+/// Returns a way to confirm the subject's answer. `accused` is the name of the tool under test, which is avoided.
 pub fn confirmation(subject: &Subject<'_>, accused: &str) -> Result<Confirmation> {
     let is_reachable = subject.is_reachable;
     let (runs, are_all) = subject.tree.as_ref().and_then(|tree| runs_of(tree, subject)).unwrap_or_default();

@@ -1,4 +1,7 @@
-//! Runs a program without the checker that it is for, to see that it does what we say.
+//! Confirms that a generated program behaves as ilp2bp claims, without using the checker under test.
+//!
+//! A referee is an independent compiler or simulator that runs the program. Its results are compared with those of
+//! ilp2bp's own interpreter, so that a bug in ilp2bp or in an idiom is not reported as a bug in a checker.
 
 mod btor2;
 mod compilers;
@@ -21,23 +24,24 @@ use compilers::Compilers;
 use process::Failure;
 use runs::Trial;
 
+/// The referee's conclusion about one program.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ruling {
-    /// The program does what we say. The text says who has run it, and how.
+    /// The program behaves as claimed. The text says which tools ran it, and on which runs.
     Upheld(String),
     /// The program could not be run, for this reason.
     NotRefereed(String),
-    /// The program runs otherwise in this way, which is our own fault.
+    /// The program does not behave as claimed, which is not the checker's fault. The text says how it differs.
     Overruled(String),
 }
 
-/// A program as a checker gets it, and what we say of it.
+/// A program exactly as a checker gets it, with the answer that ilp2bp claims for it.
 pub struct Subject<'a> {
     pub format: Format,
-    /// The model's program, which `tree` may have been cut down from.
+    /// The program of the model. `tree` may be a reduced version of it.
     pub program: &'a Program,
     pub text: &'a [u8],
-    /// This is `None` for a format that is not printed from a syntax tree.
+    /// The syntax tree, or `None` for a format that is not printed from one.
     pub tree: Option<ProgramTree>,
     pub is_reachable: bool,
     /// A run of `program` to the target, if one is known.
@@ -48,7 +52,7 @@ pub struct Subject<'a> {
 
 #[derive(Default)]
 pub struct Referee {
-    /// Those of each data model are looked for at its first program in C.
+    /// The C compilers for each data model. They are looked up when the first program in C needs them.
     compilers: [OnceLock<Compilers>; DataModel::ALL.len()],
     with_thread_sanitizer: OnceLock<Compilers>,
 }
@@ -81,7 +85,7 @@ impl Referee {
         compilers.map_or_else(|failure| failure.ruling("the compilers"), |compilers| compilers.rule(trial))
     }
 
-    /// A program with threads also runs under the thread sanitizer, which cannot be combined with the others.
+    /// Checks a program with threads twice, because the thread sanitizer cannot be combined with the other sanitizers.
     fn rule_on_threads(&self, subject: &Subject<'_>, tree: &ProgramTree) -> Result<Ruling> {
         let mut for_races = tree.clone();
         let mut for_the_rest = tree.clone();
@@ -97,7 +101,8 @@ impl Referee {
         })
     }
 
-    /// Runs a program in C that observes one value, on each list of choices. Returns `None` if it does not run cleanly.
+    /// Runs a program in C that prints one value on each list of choices, and returns the values. Returns `None` if it
+    /// does not run cleanly.
     pub fn observed_values(&self, tree: &ProgramTree, choices: Vec<Vec<u64>>) -> Result<Option<Vec<i128>>> {
         let mut tree = tree.with(tree.statements.clone());
         tree.property = Property::UnreachCall;
@@ -108,9 +113,10 @@ impl Referee {
         Ok(values.filter(|values| values.len() == trial.runs.len()))
     }
 
-    /// Returns `None` for a format that has no idioms, and so needs no referee.
+    /// Checks that the subject behaves as claimed. Returns `None` for a format that has no idioms, and so needs no
+    /// referee.
     pub fn rule(&self, subject: &Subject<'_>) -> Result<Option<Ruling>> {
-        let with_threads = subject.tree.as_ref().filter(|tree| Support::of(tree).has_threads);
+        let with_threads = subject.tree.as_ref().filter(|tree| tree.support().has_threads);
         Ok(Some(match subject.format {
             Format::C => match with_threads {
                 Some(tree) => self.rule_on_threads(subject, tree)?,

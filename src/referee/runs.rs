@@ -1,6 +1,8 @@
-//! What the referees of the syntax tree share: the runs to try, and the line that each must print.
+//! Prepares the runs that the referees for C, Java and SystemVerilog try, and compares their output with the
+//! interpreter's.
 //!
-//! A line has each number that the run stores, and then `T` for the target, `S` for a stop or `R` for a return.
+//! Each run prints one line. It has each number that the run stores, and then `T` if the run reaches the target, `S` if
+//! it is stopped or `R` if it returns.
 
 use std::fmt::Write;
 use std::path::PathBuf;
@@ -17,10 +19,11 @@ use crate::compiler::emit::tree::run::{End, Run, explore};
 use crate::compiler::emit::tree::{Expr, Head, Stmt, Type, visit};
 use crate::compiler::emit::{Format, ProgramTree, Property, Support, render};
 
-/// It opens a program in C, since the functions of threads come before every statement of the tree.
+/// The declaration of the function that prints a value. It goes at the very top of a program in C, because the
+/// functions of threads come before every statement of the tree.
 const OBSERVE: &[u8] = b"void observe(long long);\n";
 pub const SUPPORT_FILE: &str = "support.c";
-/// If there are more, it gets an even sample.
+/// The most runs to try. If a program has more, an evenly spaced sample is taken.
 const MAX_RUNS: usize = 150;
 
 fn with_observations(statements: Vec<Stmt>) -> Vec<Stmt> {
@@ -44,7 +47,7 @@ fn observed(mut statements: Vec<Stmt>, format: Format) -> Vec<Stmt> {
     let is_loop = |statement: &Stmt| matches!(statement, Stmt::Nest(Head::While(_), _));
     for statement in &mut statements {
         if let Stmt::Nest(Head::Function(..), body) = statement {
-            // A module's registers have their first values before it runs.
+            // A module's registers get their initial values before it runs, so those values are not printed.
             let first = body.iter().position(is_loop).filter(|_| format == Format::Verilog).unwrap_or(0);
             let rest = with_observations(body.split_off(first));
             body.extend(rest);
@@ -59,22 +62,24 @@ struct SupportFile {
     support: Support,
 }
 
+/// A program in a temporary folder, with the runs on which a referee tries it.
 pub struct Trial {
-    /// It shows each number that it stores.
+    /// The program. Under `unreach-call`, it is instrumented to print each number that it stores.
     pub tree: ProgramTree,
     pub runs: Vec<(Run, End)>,
-    /// They take every step that there is.
+    /// Whether the runs together take every step from every reachable state.
     are_all: bool,
     pub folder: PathBuf,
     _guard: Guard,
 }
 
 impl Trial {
-    /// Its folder has the program, and the file `runs`. `None` if the tree has another answer than the case.
+    /// Writes the subject's program and the file `runs` to a temporary folder. Returns `None` if the syntax tree does
+    /// not have the answer that the subject claims.
     pub fn of(subject: &Subject<'_>) -> Result<Option<Trial>> {
         let format = subject.format;
         let tree = subject.tree.clone().expect("it is printed from a tree");
-        // Under another property, the rewritten statements would show other numbers.
+        // Under another property the statements are rewritten, and would print other numbers than the interpreter.
         let is_observed = tree.property == Property::UnreachCall;
         let tree = if is_observed { tree.with(observed(tree.statements.clone(), format)) } else { tree };
         let Some((runs, are_all)) = runs_of(&tree, subject) else { return Ok(None) };
@@ -87,14 +92,15 @@ impl Trial {
         let opening = if format == Format::C { OBSERVE } else { &[] };
         let text = [opening, &tree.printed().text].concat();
         std::fs::write(folder.join(format!("program.{}", format.extension())), text)?;
-        let support = Support::of(&tree);
+        let support = tree.support();
         if format == Format::C && support.is_needed() {
             render(&SupportFile { support }, &mut std::fs::File::create(folder.join(SUPPORT_FILE))?)?;
         }
         Ok(Trial { tree, runs, are_all, folder, _guard: guard })
     }
 
-    /// `stop` is the letter by which the driver shows one. Fails with how the lines differ.
+    /// Compares a referee's output with the expected lines, and fails at the first run that differs. `stop` is the
+    /// letter that the driver prints for a stopped run.
     pub fn compare(&self, output: &str, stop: &str) -> Result<(), Failure> {
         let mut lines = output.lines();
         for (run, end) in &self.runs {
@@ -103,7 +109,8 @@ impl Trial {
                 End::Reached => rest == "T",
                 End::Stopped => rest == stop,
                 End::Returned => rest == "R",
-                // It goes on to its next choice.
+                // The interpreter ended this run early. The real program goes on to its next choice, so any ending is
+                // accepted.
                 End::Cut => true,
             });
             if !agrees {
@@ -129,7 +136,8 @@ pub fn runs_file(runs: &[(Run, End)]) -> String {
     text
 }
 
-/// Returns the runs to try, with the one to the target first, and whether they take every step that there is.
+/// Returns the runs to try, with the run to the target first, and whether they take every step from every reachable
+/// state. Returns `None` if the tree cannot be run or does not have the subject's answer.
 pub fn runs_of(tree: &ProgramTree, subject: &Subject<'_>) -> Option<(Vec<(Run, End)>, bool)> {
     let all = explore(&tree.statements, None).ok()?;
     let witness = match &subject.choices {

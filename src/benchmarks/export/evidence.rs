@@ -1,4 +1,5 @@
-//! What shows a task's label: a witness if it is feasible, and else perhaps an invariant.
+//! Writes the evidence for a task's expected verdict: a witness if its model is feasible, and otherwise an invariant if
+//! one is known.
 
 use super::Options;
 use super::expected_verdicts::Answered;
@@ -17,7 +18,7 @@ use crate::compiler::program::invariant::Invariant;
 use crate::model::Model;
 use crate::model::read::ReadOptions;
 
-/// Values of inputs in a stored witness. One in SV-COMP's format takes some 300 bytes.
+/// The most input values in a stored witness for SV-COMP, whose format takes about 300 bytes for each.
 const MAX_C_WITNESS_VALUES: usize = 20_000;
 const MAX_CIRCUIT_WITNESS_VALUES: usize = 500_000;
 
@@ -30,7 +31,8 @@ pub struct Evidence<'a> {
 }
 
 impl Evidence<'_> {
-    /// The run for a solution, or else why it is not stored.
+    /// Returns the run that reaches the target for a solution, or the reason why no witness is stored. It also records
+    /// the run's length in `entry`.
     pub fn counterexample(&self, solution: &[Int], entry: &mut Entry) -> Result<Vec<Step>, String> {
         let encoded = &self.task.encoded;
         let point = encoded.system_point(solution);
@@ -63,7 +65,8 @@ impl Evidence<'_> {
         self.folder.write(&path, content).map(|()| path)
     }
 
-    /// Returns the witness's path in the set, which is empty if the language has none.
+    /// Writes the witness for a run, and returns its path in the set. The path is empty if the language has no witness
+    /// format.
     pub fn write_witness(&self, language: Language, run: &[Step]) -> Result<String> {
         let Evidence { name, answered: Answered { credit, .. }, .. } = self;
         let program = &self.task.encoded.program;
@@ -74,7 +77,9 @@ impl Evidence<'_> {
                 content = credit.behind("//").into();
                 let harness = &Format::C.record().witness;
                 match &self.task.tree {
-                    Some(tree) => (harness.write_choices)(tree, &choices::values_of(program, run), &mut content)?,
+                    Some(tree) => {
+                        (harness.write_choices)(&tree.support(), &choices::values_of(program, run), &mut content)?
+                    }
                     None => (harness.write)(program, run, &mut content)?,
                 }
                 self.folder.write(&format!("witnesses/{name}.harness.c"), content)?;
@@ -100,7 +105,7 @@ impl Evidence<'_> {
 
     fn write_violation(&self, run: &Violation<'_>) -> Result<String> {
         let (name, property) = (self.name, self.task.form.property);
-        // Version 2.0 has no cycles, no threads and no leaks.
+        // Version 2.0 of the YAML format cannot express cycles, threads or leaks.
         if property == Property::Termination || self.task.form.has_threads() || property.is_about_leaks() {
             let path = format!("witnesses/{name}.witness.graphml");
             self.folder.write_credit_for(&path, &self.answered.credit)?;
@@ -114,7 +119,7 @@ impl Evidence<'_> {
         self.folder.render(&path, run).map(|()| path)
     }
 
-    /// What `(get-model)` could print for a script.
+    /// Writes a solution as `(get-model)` could print it for the script, and returns the file's path in the set.
     pub fn write_smt_model(&self, script: &[u8], solution: &[Int]) -> Result<String> {
         let script = Model::parse(&String::from_utf8_lossy(script), &ReadOptions::default())?;
         let definition = |(name, value)| format!("  (define-fun |{name}| () Int {})\n", smt_integer(value));
@@ -122,7 +127,8 @@ impl Evidence<'_> {
         self.stored(format!("witnesses/{}.smt2.wit", self.name), format!("sat\n(\n{definitions})\n"))
     }
 
-    /// Returns its path in the set, which is empty if the language or the style has no place for it.
+    /// Writes an invariant, and returns its path in the set. The path is empty if the invariant cannot be expressed for
+    /// this language and style.
     pub fn write_invariant(&self, language: Language, found: &Invariant) -> Result<String> {
         let Evidence { name, answered: Answered { credit, .. }, task: Task { encoded, .. }, .. } = self;
         match (language, self.task.form.style) {

@@ -28,7 +28,7 @@ pub use program_tree::ProgramTree;
 pub use properties::Property;
 pub use styles::{Dialect, Rendering, Style};
 pub use targets::c::chooser;
-pub use targets::c::witness::Support;
+pub use targets::witness::Support;
 pub use targets::{aiger, dimacs, invariant};
 
 use crate::base::error::Error;

@@ -1,4 +1,4 @@
-//! A program as a whole syntax tree, which can be run and changed before it is printed.
+//! Holds a program as a complete syntax tree, which can be run and changed before it is printed.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -12,6 +12,7 @@ use super::print::Printed;
 use super::print::source_map::SourceMap;
 use super::properties::Property;
 use super::styles::{Rendering, Style, Writer};
+use super::targets::witness::Support;
 use super::tree::{self, Expr, Head, Stmt, Type, threads, visit};
 use crate::base::random::Random;
 use crate::compiler::program::Program;
@@ -21,23 +22,24 @@ pub struct ProgramTree {
     pub statements: Vec<Stmt>,
     format: Format,
     pub data_model: DataModel,
-    /// Every idiom of the statements is among these.
+    /// The idioms that were drawn for the program. The statements use no others.
     swarm: Vec<&'static Idiom>,
-    /// The idioms whose code stands in the statements as text.
+    /// The idioms whose code has already been expanded into the statements as text.
     expanded_idioms: Vec<&'static Idiom>,
-    /// The statements have a target. Only what is printed asks for the property.
+    /// The property to check. The statements always have a target, and are rewritten for the property only when
+    /// printed.
     pub property: Property,
-    /// `None` once it is no longer the program of its model.
+    /// The opening comment, or `None` once the tree is no longer the program of its model.
     header: Option<Vec<String>>,
     limbs: usize,
-    /// The steps that a bounded checker must take.
+    /// The number of steps that a bounded checker must unwind.
     steps: u64,
-    /// This chooses the form of the property's violation.
+    /// A random number that chooses the form of the property's violation.
     draw: u64,
 }
 
 impl ProgramTree {
-    /// `None` for a format that is not printed from a tree.
+    /// Returns the program's tree, or `None` for a format that is not printed from a tree.
     pub fn of(program: &Program, format: Format, rendering: &Rendering) -> Option<ProgramTree> {
         let Ok(Writer::Tree(lower)) = rendering.writer(format) else { return None };
         let source = Source::of(program, format);
@@ -60,7 +62,7 @@ impl ProgramTree {
         })
     }
 
-    /// Another program, which has nothing to do with the model.
+    /// Returns a tree with the same settings and these statements. It no longer counts as the model's program.
     pub fn with(&self, statements: Vec<Stmt>) -> ProgramTree {
         ProgramTree {
             statements,
@@ -71,22 +73,22 @@ impl ProgramTree {
         }
     }
 
-    /// Returns the statements with the code of their idioms in them.
+    /// Returns the statements with their idioms expanded into code.
     pub fn expanded(&self) -> Vec<Stmt> {
         expand(self.statements.clone(), &[], self.format, &self.marked_idioms(), self.data_model, self.steps)
     }
 
-    /// Returns another program, whose statements are made from what `expanded` has returned.
+    /// Returns a tree with these statements, which must derive from the result of `expanded`.
     pub fn with_expanded(&self, statements: Vec<Stmt>) -> ProgramTree {
         ProgramTree { expanded_idioms: self.idioms(), ..self.with(statements) }
     }
 
-    /// The expression must have no idioms left to expand.
+    /// Returns the text of an expression, which must have no idioms left to expand.
     pub fn text_of(&self, expr: &Expr) -> String {
         self.format.language().syntax.text_of(expr)
     }
 
-    /// The same holds for the statement, and it must fit on a line.
+    /// Returns the text of a statement, which must fit on a line and have no idioms left to expand.
     pub fn line_of(&self, statement: &Stmt) -> String {
         (self.format.language().syntax.inline)(std::slice::from_ref(statement))
     }
@@ -95,7 +97,7 @@ impl ProgramTree {
         self.header.is_some()
     }
 
-    /// Returns its idioms in the catalogue's order.
+    /// Returns the idioms that the program uses, in the catalogue's order.
     pub fn idioms(&self) -> Vec<&'static Idiom> {
         [self.marked_idioms(), self.expanded_idioms.clone()].concat()
     }
@@ -133,6 +135,15 @@ impl ProgramTree {
             }
         });
         kinds
+    }
+
+    /// Returns what a harness must provide for this program to run.
+    pub fn support(&self) -> Support {
+        let threads: Vec<usize> = threads::threads_in(&self.statements).iter().map(|thread| thread.number).collect();
+        let has_other_threads =
+            self.idioms().iter().any(|idiom| idiom.is_for_threads()) || self.property == Property::NoDataRace;
+        let has_threads = !threads.is_empty() || has_other_threads;
+        Support { choice_kinds: self.choice_kinds(), threads, has_threads, property: self.property }
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<SourceMap> {

@@ -1,4 +1,4 @@
-//! A finding's folder, which can be attached to a bug report as it is.
+//! Writes a finding's folder, which can be attached to a bug report as it is.
 
 use std::path::Path;
 
@@ -22,18 +22,18 @@ use crate::stress::generate::case::{Case, Reduced, Truth};
 use crate::stress::judge::classify::Kind;
 use crate::stress::judge::runner::Finding;
 
-/// Who is at fault.
+/// The description of the tool under test that goes into each report.
 pub struct ToolInfo {
     pub name: &'static str,
-    /// With a space before it; empty if it is not known.
+    /// The tool's version with a leading space, or an empty string if it is not known.
     pub version: String,
     pub banner: String,
-    /// That of the run.
+    /// The seed of the whole run.
     pub seed: u64,
 }
 
 impl ToolInfo {
-    /// `stated_version` is the user's word for a tool that does not tell its own.
+    /// Describes the tool. `stated_version` is the version that the user gives for a tool that does not report one.
     pub fn of(tool: Tool<'_>, stated_version: Option<&str>, seed: u64) -> ToolInfo {
         let version = stated_version.map(|stated| printable(stated).to_string()).or_else(|| tool.version());
         let banner = stated_version.map(|stated| format!("{stated}\n")).or_else(|| tool.banner());
@@ -54,7 +54,7 @@ struct Report<'a> {
     tool_info: &'a ToolInfo,
     id: &'a str,
     idioms: Vec<&'static Idiom>,
-    /// The text of a program that has been cut down.
+    /// The text of the program, if it has been reduced.
     listing: Option<String>,
     title: String,
     account: &'a str,
@@ -67,12 +67,12 @@ struct Report<'a> {
     known: Option<KnownFault>,
 }
 
-/// Returns a block of code in Markdown, which has every line indented.
+/// Indents every line, which makes a code block in Markdown.
 fn indented(command: &str) -> String {
     command.lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n")
 }
 
-/// The rows and then the bounds.
+/// Returns the model as lines of text: first the rows, and then the bounds.
 fn system_of(model: &Model) -> Vec<String> {
     let rows = model
         .constraints
@@ -168,13 +168,13 @@ fn write_evidence(finding: &Finding, folder: &Folder<'_>) -> Result<String> {
             return Ok(format!("The target is unreachable. {proof}"));
         }
         (Some(Reduced { program_tree, choices: Some(choices), .. }), _) => {
-            (witness.write_choices)(program_tree, choices, &mut text)?;
+            (witness.write_choices)(&program_tree.support(), choices, &mut text)?;
             "The target is reachable.".to_owned()
         }
         (None, Truth::Feasible { solution, run }) => {
             let program = &finding.case.encoded().program;
             match finding.case.program_tree(finding.format).filter(|_| finding.format == Format::C) {
-                Some(tree) => (witness.write_choices)(&tree, &choices::values_of(program, run), &mut text)?,
+                Some(tree) => (witness.write_choices)(&tree.support(), &choices::values_of(program, run), &mut text)?,
                 None => (witness.write)(program, run, &mut text)?,
             }
             let values = model.values_at(&from_integers(solution));

@@ -10,7 +10,7 @@ pub mod invariant;
 mod java;
 mod promela;
 mod verilog;
-mod witness;
+pub mod witness;
 
 use crate::compiler::emit::format::{Format, Protocol};
 use crate::compiler::emit::print::Language;

@@ -1,21 +1,41 @@
-//! A run to the target, as the tools of each format check one.
+//! Writes a run to the target in the witness format that the tools for each output format check.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::{aiger, dimacs};
 use crate::base::int::IntExt;
-use crate::compiler::emit::ProgramTree;
+use crate::compiler::emit::properties::Property;
+use crate::compiler::emit::tree::Type;
 use crate::compiler::program::{Program, Step, witness};
 use crate::numerics::sat;
 
 pub const VALUES_PER_LINE: usize = 30;
 
-/// A run to the target, in a form that needs no ilp2bp to check.
+/// What a harness must provide for a program to run. `templates/support.c` has the parts for threads and leaks.
+pub struct Support {
+    /// The types of the program's choices.
+    pub choice_kinds: BTreeSet<Type>,
+    /// The numbers of the threads that make moves.
+    pub threads: Vec<usize>,
+    /// Whether the program has any threads, including those that an idiom or its property starts.
+    pub has_threads: bool,
+    pub property: Property,
+}
+
+impl Support {
+    /// Whether the program needs more than its choices.
+    pub fn is_needed(&self) -> bool {
+        self.has_threads || self.property.is_about_leaks()
+    }
+}
+
+/// A format for a run to the target, which can be checked without ilp2bp.
 pub struct Witness {
     pub file: &'static str,
     pub write: fn(&Program, &[Step], &mut dyn Write) -> io::Result<()>,
-    /// For a tree that has been cut down, from the values of its choices.
-    pub write_choices: fn(&ProgramTree, &[u64], &mut dyn Write) -> io::Result<()>,
+    /// Writes the witness of a reduced tree, given the values of its choices.
+    pub write_choices: fn(&Support, &[u64], &mut dyn Write) -> io::Result<()>,
 }
 
 pub const BTOR2: Witness = Witness { file: "run.wit", write: witness::write_btor2, ..STEPS };
@@ -31,7 +51,7 @@ pub const STEPS: Witness = Witness {
     write_choices: |_, values, out| values.iter().try_for_each(|value| writeln!(out, "{value}")),
 };
 
-/// What a SAT solver could print.
+/// Writes a satisfying assignment for the run, as a SAT solver would print it.
 fn write_assignment(program: &Program, run: &[Step], out: &mut dyn Write) -> io::Result<()> {
     let mut cnf = dimacs::clauses_of(program);
     let widths = program.input_widths();
