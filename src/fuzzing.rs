@@ -70,10 +70,10 @@ pub fn run(target: &str, data: &[u8]) {
         }
         "conventions" => {
             for given in GIVEN.iter() {
-                read_output(Tool::Given(given), text);
+                read_output(Tool::Custom(given), text);
             }
         }
-        "yaml" | "graphml" => read_output(Tool::Given(&GIVEN[0]), &format!("FALSE\n%{text}")),
+        "yaml" | "graphml" => read_output(Tool::Custom(&GIVEN[0]), &format!("FALSE\n%{text}")),
         "clauses" => {
             let literals = dimacs::clauses_of(&PROGRAMS[2].program).literals;
             assert!(check_refutation(&literals, data, &Budget::unlimited()).is_err(), "a feasible model was refuted");

@@ -63,7 +63,7 @@ fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()
 pub enum ExistingFolder {
     Replaced,
     /// The existing folder is kept. The new folder gets another name, which the error reports.
-    Spared,
+    Kept,
 }
 
 /// Fills a fresh folder and only then moves it to `path`.
@@ -85,7 +85,7 @@ pub fn write_folder<T>(path: &Path, existing: ExistingFolder, fill: impl FnOnce(
     });
     match moved {
         Ok(()) => Ok(result),
-        Err(_) if existing == ExistingFolder::Spared && target.exists() => Err(set_aside(&draft, path)),
+        Err(_) if existing == ExistingFolder::Kept && target.exists() => Err(set_aside(&draft, path)),
         Err(error) => Err(failed(error)),
     }
 }
@@ -112,7 +112,7 @@ pub fn claim(file: &File) -> bool {
 }
 
 /// Refuses an `output` that is one of the `inputs` or a folder that holds one.
-pub fn spare_inputs<P: AsRef<Path>>(output: Option<&Path>, inputs: &[P]) -> Result<()> {
+pub fn refuse_to_overwrite_inputs<P: AsRef<Path>>(output: Option<&Path>, inputs: &[P]) -> Result<()> {
     let Some(output) = output.and_then(|path| fs::canonicalize(path).ok()) else { return Ok(()) };
     let is_hit = |input: &&P| fs::canonicalize(input).is_ok_and(|path| path.is_file() && path.starts_with(&output));
     match inputs.iter().find(is_hit) {

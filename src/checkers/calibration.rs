@@ -96,7 +96,7 @@ impl Calibration<'_> {
 
     /// Returns whether the tool finds a target that is two steps deep, but misses one that is `steps` deep.
     pub fn stops_before(&self, steps: u64) -> Result<bool> {
-        let Tool::Given(given) = self.tool else { return Ok(false) };
+        let Tool::Custom(given) = self.tool else { return Ok(false) };
         // Under termination, a low bound shows as a false alarm instead. DIMACS is already unrolled, and Horn solvers
         // take no bound.
         if self.settings.property == Property::Termination || matches!(given.format, Format::Dimacs | Format::Chc) {
@@ -111,7 +111,7 @@ impl Calibration<'_> {
 
     /// Returns whether the tool finds a target that needs this many context switches, or `None` if it gives no verdict.
     pub fn switches_as_often_as(&self, switches: u64) -> Result<Option<bool>> {
-        let Tool::Given(given) = self.tool else { return Ok(Some(true)) };
+        let Tool::Custom(given) = self.tool else { return Ok(Some(true)) };
         if given.has_our_command && self.settings.options.is_empty() {
             return Ok(Some(true));
         }
@@ -123,7 +123,7 @@ impl Calibration<'_> {
     /// Tests whether the tool's command searches deep enough. `has_loop` says whether the programs that the tool is to
     /// be trusted on have a loop.
     pub fn bound(&self, has_loop: bool) -> Result<Bound> {
-        let Tool::Given(given) = self.tool else { return Ok(Bound::Unrefuted) };
+        let Tool::Custom(given) = self.tool else { return Ok(Bound::Unrefuted) };
         let is_usual = self.settings.options.is_empty();
         let question = (has_loop, self.settings.property);
         if let Some(known) = given.known_bound(question).filter(|_| is_usual) {

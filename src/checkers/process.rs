@@ -42,7 +42,7 @@ impl Finished {
 
 pub enum Termination {
     Finished(Finished),
-    Crashed { signal: i32, last_words: Finished },
+    Crashed { signal: i32, last_output: Finished },
     Flooded { bytes: u64 },
     Stopped(Stop),
 }
@@ -104,7 +104,7 @@ pub fn run(call: &Call<'_>, folder: &Path, budget: &Budget<'_>) -> io::Result<Te
     // The guard also kills the processes that the checker starts.
     let (mut child, guard) = Guard::create(|| {
         let child = command.spawn()?;
-        let family = Leftover::Family(child.id() as i32);
+        let family = Leftover::ProcessGroup(child.id() as i32);
         Ok((child, family))
     })?;
     let leader = child.id() as i32;
@@ -135,7 +135,7 @@ pub fn run(call: &Call<'_>, folder: &Path, budget: &Budget<'_>) -> io::Result<Te
     let code = status.code().unwrap_or(-1);
     let run = Finished { code, stdout: text(&stdout), stderr: text(&stderr), certificate: contents(&certificate) };
     Ok(match status.signal() {
-        Some(signal) => Termination::Crashed { signal, last_words: run },
+        Some(signal) => Termination::Crashed { signal, last_output: run },
         None => Termination::Finished(run),
     })
 }

@@ -108,7 +108,7 @@ impl<'a> Session<'a> {
             let written = fs::write(folder.join(FILE_WITH_PRELUDE), with_prelude(prelude, &fs::read_to_string(&path)?));
             written.map_err(unwritable)?;
         }
-        let needs_property = matches!(tool, Tool::Given(given) if given.mentions("{property}"));
+        let needs_property = matches!(tool, Tool::Custom(given) if given.mentions("{property}"));
         let property = needs_property.then_some((PROPERTY_FILE, settings.property.formula_in(format)));
         for (name, text) in property.iter().chain(format.record().companions) {
             let path = folder.join(name);
@@ -205,8 +205,8 @@ impl<'a> Session<'a> {
             Termination::Flooded { bytes } => {
                 Reply::NoVerdict(NoVerdict::failed(format!("{name} was stopped after {} MiB of output", bytes >> 20)))
             }
-            Termination::Crashed { signal, last_words } => {
-                let cause = cause_of_failure(&last_words, Some(signal));
+            Termination::Crashed { signal, last_output } => {
+                let cause = cause_of_failure(&last_output, Some(signal));
                 Reply::NoVerdict(NoVerdict { cause, reason: format!("{name} crashed with signal {signal}") })
             }
             Termination::Finished(run) => self.reply_to(run, &job),
@@ -221,7 +221,7 @@ impl<'a> Session<'a> {
 
     fn reply_to(&self, mut run: Finished, job: &Job<'_>) -> Reply {
         let mut proof = Vec::new();
-        if run.certificate.is_empty() && matches!(self.tool, Tool::Given(_)) {
+        if run.certificate.is_empty() && matches!(self.tool, Tool::Custom(_)) {
             EvidenceFiles { witness: run.certificate, certificate: proof } = self.evidence_files(job);
         }
         let has_usual_code = competition_output::USUAL_CODES.contains(&run.code);
@@ -253,9 +253,9 @@ impl<'a> Session<'a> {
             return Reply::NoVerdict(NoVerdict::undecided(format!("{name} answers unknown")));
         }
         let last_line = run.lines().rfind(|line| !line.is_empty());
-        let last_words = last_line
+        let last_output = last_line
             .map_or("no output".to_owned(), |line| format!("last line {}", quoted_up_to(MAX_QUOTED_CHARACTERS, line)));
-        let reason = format!("{name} failed: {} (exit code {}, {last_words})", no_verdict.reason, run.code);
+        let reason = format!("{name} failed: {} (exit code {}, {last_output})", no_verdict.reason, run.code);
         Reply::NoVerdict(NoVerdict { cause, reason })
     }
 

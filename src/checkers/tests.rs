@@ -51,7 +51,7 @@ impl Subject {
     }
 
     fn read_given(&self, format: Format, run: &Finished) -> &'static str {
-        self.read(Tool::Given(&ExternalTool::new("true", format).unwrap()), run)
+        self.read(Tool::Custom(&ExternalTool::new("true", format).unwrap()), run)
     }
 
     /// Classifies a witness. Unless it is a false trace, this also asserts that no prefix of it is called one.

@@ -30,14 +30,14 @@ const LAUNCHERS: [&str; 14] = [
 #[derive(Clone, Copy, Debug)]
 pub enum Tool<'a> {
     Adapted(&'static Checker),
-    Given(&'a ExternalTool),
+    Custom(&'a ExternalTool),
 }
 
 impl Tool<'_> {
     pub fn name(self) -> &'static str {
         match self {
             Tool::Adapted(checker) => checker.name,
-            Tool::Given(given) => given.name,
+            Tool::Custom(given) => given.name,
         }
     }
 
@@ -45,14 +45,14 @@ impl Tool<'_> {
     pub fn locate(self) -> Result<PathBuf, String> {
         match self {
             Tool::Adapted(checker) => checker.locate(),
-            Tool::Given(given) => Ok(given.executable.clone()),
+            Tool::Custom(given) => Ok(given.executable.clone()),
         }
     }
 
     /// Returns what the tool prints when asked for its version, if that describes the tool itself.
     pub fn banner(self) -> Option<String> {
         let banner = self.reply_to_version()?;
-        let Tool::Given(given) = self else { return Some(banner) };
+        let Tool::Custom(given) = self else { return Some(banner) };
         // A script may pass `--version` on to any program that it calls.
         let stem = given.name.split('.').next().unwrap_or_default().to_lowercase();
         let is_own = banner.starts_with(|c: char| c.is_ascii_digit()) || banner.to_lowercase().contains(&stem);
@@ -62,7 +62,7 @@ impl Tool<'_> {
     fn reply_to_version(self) -> Option<String> {
         let arguments = match self {
             Tool::Adapted(checker) => checker.version_arguments,
-            Tool::Given(_) => &["--version"],
+            Tool::Custom(_) => &["--version"],
         };
         let arguments: Vec<String> = arguments.iter().map(|&argument| argument.to_owned()).collect();
         let (folder, _guard) = private_folder().ok()?;
@@ -85,7 +85,7 @@ impl Tool<'_> {
         let version = self.reply_to_version().and_then(|reply| version_in(&reply));
         let command = match self {
             Tool::Adapted(_) => "None".to_owned(),
-            Tool::Given(given) => format!("Some({})", given.identity()),
+            Tool::Custom(given) => format!("Some({})", given.identity()),
         };
         format!("{} {} {command}", self.name(), version.as_deref().unwrap_or("of unknown version"))
     }
@@ -93,8 +93,8 @@ impl Tool<'_> {
     pub fn methods(self) -> Methods {
         match self {
             Tool::Adapted(checker) => checker.methods,
-            Tool::Given(given) if given.takes_a_depth() => Methods::Bounded,
-            Tool::Given(_) => Methods::Unbounded,
+            Tool::Custom(given) if given.takes_a_depth() => Methods::Bounded,
+            Tool::Custom(_) => Methods::Unbounded,
         }
     }
 
@@ -118,11 +118,11 @@ impl Tool<'_> {
     /// one.
     pub fn demand(self, format: Format, depth: Depth) -> CertificatePolicy {
         match self {
-            Tool::Given(_) => CertificatePolicy::Owed,
+            Tool::Custom(_) => CertificatePolicy::Required,
             // A model of Horn clauses may have quantifiers, and then cannot be checked.
-            Tool::Adapted(_) if format == Format::Chc => CertificatePolicy::Welcome,
+            Tool::Adapted(_) if format == Format::Chc => CertificatePolicy::Optional,
             Tool::Adapted(checker) if self.has_invariants() && depth == Depth::Any && format == checker.flat_format => {
-                CertificatePolicy::Owed
+                CertificatePolicy::Required
             }
             Tool::Adapted(_) => CertificatePolicy::Ignored,
         }
@@ -137,7 +137,7 @@ impl Tool<'_> {
     pub fn formats(self) -> [Format; 2] {
         match self {
             Tool::Adapted(checker) => [checker.format, checker.flat_format],
-            Tool::Given(given) => [given.format; 2],
+            Tool::Custom(given) => [given.format; 2],
         }
     }
 
@@ -198,7 +198,7 @@ impl Tool<'_> {
     pub fn certificate_file(self) -> &'static str {
         match self {
             Tool::Adapted(_) => WITNESS_FILE,
-            Tool::Given(given) => given.format.record().certificate_file,
+            Tool::Custom(given) => given.format.record().certificate_file,
         }
     }
 
@@ -209,7 +209,7 @@ impl Tool<'_> {
                 arguments.extend(data_model_option(job.data_model).map(str::to_owned));
                 arguments
             }
-            Tool::Given(given) => given.arguments(job),
+            Tool::Custom(given) => given.arguments(job),
         };
         arguments.retain(|word| !job.options.iter().any(|option| option.removes(word)));
         arguments
@@ -218,7 +218,7 @@ impl Tool<'_> {
     pub fn prelude(&self) -> Option<&str> {
         match self {
             Tool::Adapted(_) => None,
-            Tool::Given(given) => given.prelude.as_deref(),
+            Tool::Custom(given) => given.prelude.as_deref(),
         }
     }
 
@@ -226,7 +226,7 @@ impl Tool<'_> {
     pub fn listed_options(self) -> Option<&'static str> {
         match self {
             Tool::Adapted(checker) => checker.options,
-            Tool::Given(given) => {
+            Tool::Custom(given) => {
                 // The lists of the other checkers contain parts of their adapters' scripts.
                 let takes_plain_words = |checker: &&Checker| checker.checks.is_some();
                 CHECKERS.iter().filter(takes_plain_words).find(|checker| checker.name == given.name)?.options
@@ -244,14 +244,14 @@ impl Tool<'_> {
     pub fn variables(self, job: Option<&Job<'_>>) -> Vec<(String, String)> {
         match self {
             Tool::Adapted(_) => Vec::new(),
-            Tool::Given(given) => given.variables(job),
+            Tool::Custom(given) => given.variables(job),
         }
     }
 
     pub fn answer(self, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVerdict> {
         match self {
             Tool::Adapted(checker) => checker.answer(run, job),
-            Tool::Given(given) => given.patterns.answer(given.format, run, job),
+            Tool::Custom(given) => given.patterns.answer(given.format, run, job),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::{Answer, Checker, Depth, NoVerdict, Reply, Session, Tool, horn_model};
 use crate::base::error::Result;
 use crate::base::resources::budget::{Budget, Stop};
-use crate::base::resources::tuning::WELCOME_CHECK;
+use crate::base::resources::tuning::OPTIONAL_CHECK;
 use crate::compiler::emit::{Format, aiger, dimacs};
 use crate::compiler::program::{Failure, Step};
 use crate::numerics::sat;
@@ -31,8 +31,8 @@ pub enum Claim {
 pub enum CertificatePolicy {
     Ignored,
     /// The certificate is checked if that takes little time, since the tool is trusted without one.
-    Welcome,
-    Owed,
+    Optional,
+    Required,
 }
 
 pub struct ClaimValidator<'a> {
@@ -64,11 +64,11 @@ impl ClaimValidator<'_> {
     }
 
     fn check_as(&self, demand: CertificatePolicy, certificate: &[u8]) -> Result<&'static str, Refusal> {
-        if demand == CertificatePolicy::Owed {
+        if demand == CertificatePolicy::Required {
             return self.check(certificate);
         }
         let checked =
-            self.budget.limited(WELCOME_CHECK, |budget| ClaimValidator { budget, ..*self }.check(certificate));
+            self.budget.limited(OPTIONAL_CHECK, |budget| ClaimValidator { budget, ..*self }.check(certificate));
         match checked {
             Err(Refusal::Stopped(_)) => Err(Refusal::Unsupported("its check takes too long".to_owned())),
             checked => checked,

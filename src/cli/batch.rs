@@ -9,14 +9,14 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use super::certificates;
-use super::common::{self, Exit, Reading, misuse, tell};
+use super::common::{self, Exit, InputOptions, tell, usage_error};
 use super::engine_options::{EngineOptions, NO_FORMAT};
 use super::model_result::{Reply, print_json, print_text};
 use super::number_format::Digits;
-use super::status::{StatusLine, Watch};
+use super::status::{FileProgress, StatusLine};
 use super::supervisor::{self, Line, Supervised};
 use crate::base::error::{Attempt, Error, Result};
-use crate::base::output::spare_inputs;
+use crate::base::output::refuse_to_overwrite_inputs;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
@@ -94,7 +94,7 @@ pub struct Batch {
     #[arg(long, hide = true, value_delimiter = ',')]
     resume: Vec<usize>,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 /// What is known of a file once it has been read.
@@ -122,26 +122,26 @@ impl Batch {
         judge: impl Fn(&Path, &R) -> Exit,
     ) -> Result<Exit> {
         if self.solution_out.is_some() && self.files.len() > 1 {
-            return misuse("--solution-out works with only one model, but several were given");
+            return usage_error("--solution-out works with only one model, but several were given");
         }
         if self.proof.as_ref().is_some_and(|path| {
             self.files.len() > 1 || path.as_os_str() == "-" || self.solution_out.as_ref() == Some(path)
         }) {
-            return misuse(
+            return usage_error(
                 "--proof works with only one model, and needs a file name that is neither - nor that of --solution-out",
             );
         }
         if self.engine_options.lacks_format() {
-            return misuse(NO_FORMAT);
+            return usage_error(NO_FORMAT);
         }
-        spare_inputs(self.proof.as_deref(), &self.files)?;
-        spare_inputs(self.solution_out.as_deref(), &self.files)?;
+        refuse_to_overwrite_inputs(self.proof.as_deref(), &self.files)?;
+        refuse_to_overwrite_inputs(self.solution_out.as_deref(), &self.files)?;
         let chosen =
             CheckOptions { encoding: self.encoding, property: self.property, ..self.engine_options.options(None)? };
         let unread = |error| Error::new(format!("{error}, which {} does not read", chosen.searcher()));
         let of_engine = || self.property.require_any_of(&[]).map_err(unread);
         if let Err(error) = chosen.tool().map_or_else(of_engine, |tool| tool.require_property(self.property)) {
-            return misuse(&error.to_string());
+            return usage_error(&error.to_string());
         }
         // A checker's certificate would not cover presolve, so presolve is turned off. The certificate of `--proof` is
         // about the original model, and needs no such care.
@@ -158,7 +158,7 @@ impl Batch {
         if let Err(error) =
             options.check_encoding().and(options.tool().map_or(Ok(()), |tool| tool.require_style(self.style)))
         {
-            return misuse(&error.to_string());
+            return usage_error(&error.to_string());
         }
         // Memory is measured for the whole process, so under a limit the files are solved one at a time.
         let workers = if self.memory.is_some() { 1 } else { options.cores().min(self.files.len()) };
@@ -265,7 +265,7 @@ impl Batch {
 
     /// Returns what an abandoned worker had found. Verifying a large solution can take more time and memory than
     /// finding it, so the verification has limits of its own.
-    fn concluded<R: Reply>(&self, watch: &Arc<Watch>, stopped: Stopped, reason: String) -> Result<R> {
+    fn concluded<R: Reply>(&self, watch: &Arc<FileProgress>, stopped: Stopped, reason: String) -> Result<R> {
         if stopped == Stopped::Interrupt {
             return R::so_far(watch, reason);
         }
@@ -307,7 +307,7 @@ fn certified<R: Reply>(
     path: Option<&Path>,
     options: &CheckOptions,
     budget: &Budget<'_>,
-    watch: &Watch,
+    watch: &FileProgress,
 ) -> Result<R> {
     let Some(claim) = reply.claim() else {
         let path = path.expect("only --proof asks without a claim");

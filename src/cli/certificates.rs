@@ -10,7 +10,7 @@ use dashu_base::Abs;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::common::{self, ABOUT_FIRST_RELEASE, Exit, Reading, print, tell_notes, with_warnings};
+use super::common::{self, ABOUT_FIRST_RELEASE, Exit, InputOptions, print, tell_notes, with_warnings};
 use super::number_format::{self, Digits};
 use super::supervisor::{self, Line};
 use crate::base::error::{Attempt, Error, Result, cannot_read};
@@ -91,7 +91,7 @@ pub struct Verify {
     #[arg(long, value_name = "MB", value_parser = common::memory)]
     memory: Option<u64>,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 impl Verify {

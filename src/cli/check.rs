@@ -8,11 +8,11 @@ use std::time::Instant;
 use clap::Args;
 
 use super::batch::Batch;
-use super::common::{ABOUT_FIRST_RELEASE, Exit, Feasibility, Reading, hidden, listing_only, misuse, tell};
+use super::common::{ABOUT_FIRST_RELEASE, Exit, Feasibility, InputOptions, hidden, listing_only, tell, usage_error};
 use super::emit::ProgramSelection;
 use super::model_result::{Reply, print_report, reason_line, value_lines};
 use super::number_format::Digits;
-use super::status::Watch;
+use super::status::FileProgress;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_to;
 use crate::base::resources::budget::Budget;
@@ -58,7 +58,7 @@ impl Reply for Report {
         Ok(())
     }
 
-    fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Report> {
+    fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &FileProgress) -> Result<Report> {
         check_within(model, options, budget, &watch.progress)
     }
 
@@ -90,7 +90,7 @@ impl Reply for Report {
         Report::unknown(reason)
     }
 
-    fn so_far(_: &Watch, reason: String) -> Result<Report> {
+    fn so_far(_: &FileProgress, reason: String) -> Result<Report> {
         Ok(Report::unknown(reason))
     }
 
@@ -146,14 +146,14 @@ pub struct Replay {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 impl Replay {
     pub fn run(self) -> Result<Exit> {
         let started = Instant::now();
         if self.selection.options(false).encoding == Encoding::Concurrent {
-            return misuse(
+            return usage_error(
                 "`replay` reads BTOR2, AIGER and SAT witnesses, and those formats have no concurrent encoding",
             );
         }

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::common::{Exit, Reading, require_vacant, tell, tell_all, tell_notes};
+use super::common::{Exit, InputOptions, require_vacant, tell, tell_all, tell_notes};
 use super::model_result::{Reply, print_report};
 use super::number_format::Digits;
 use crate::base::error::{Error, Result};
@@ -27,7 +27,7 @@ pub struct Split {
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 impl Split {

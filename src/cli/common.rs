@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, Args, ValueEnum};
 
 use crate::base::error::{Error, Result};
-use crate::base::output::{spare_inputs, write_to};
+use crate::base::output::{refuse_to_overwrite_inputs, write_to};
 use crate::base::rational::Rational;
 use crate::model::Model;
 use crate::model::read::{InputFormat, ReadOptions, parse_fraction};
@@ -64,7 +64,7 @@ pub fn with_warnings(mut text: String, warnings: &[String], indent: &str) -> Str
     text
 }
 
-/// The warning for an answer that holds only for the model that `Reading::load_as_first_released` returns.
+/// The warning for an answer that holds only for the model that `InputOptions::load_as_first_released` returns.
 pub const ABOUT_FIRST_RELEASE: &str =
     "warning: this holds only if --tolerance also widens the rows that encode the conditions, as in version 0.1";
 
@@ -78,7 +78,7 @@ pub fn tell_notes(model: &Model) {
     tell_all(model.notes());
 }
 
-pub fn misuse(message: &str) -> Result<Exit> {
+pub fn usage_error(message: &str) -> Result<Exit> {
     tell(&format!("error: {message}"));
     Ok(Exit::Usage)
 }
@@ -102,7 +102,7 @@ pub enum Feasibility {
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Input")]
-pub struct Reading {
+pub struct InputOptions {
     /// The format of the model's file [default: detected from its extension, or else its content]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     input_format: Option<InputFormat>,
@@ -123,7 +123,7 @@ pub struct Reading {
     pub objective_bound: Option<Rational>,
 }
 
-impl Reading {
+impl InputOptions {
     pub fn options(&self) -> ReadOptions {
         ReadOptions {
             format: self.input_format,
@@ -206,18 +206,18 @@ pub struct Files {
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 impl Files {
     pub fn read(&self) -> Result<Model> {
-        spare_inputs(self.output.as_deref(), &[&self.file])?;
+        refuse_to_overwrite_inputs(self.output.as_deref(), &[&self.file])?;
         self.reading.read(&self.file)
     }
 
     /// Reads the model for `convert`, which also accepts continuous variables that cannot be scaled to integers.
     pub fn read_either_way(&self, keeps_objective: bool) -> Result<Model> {
-        spare_inputs(self.output.as_deref(), &[&self.file])?;
+        refuse_to_overwrite_inputs(self.output.as_deref(), &[&self.file])?;
         let mut model = self.reading.load_either_way(&self.file)?;
         if keeps_objective {
             model.use_objective().map_err(|cause| Error::about(self.file.display(), cause))?;

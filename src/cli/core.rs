@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use clap::Args;
 
-use super::common::{self, Exit, Reading, SearchLimits, print, with_warnings};
+use super::common::{self, Exit, InputOptions, SearchLimits, print, with_warnings};
 use super::model_text::{condition_line, row_line, write_model};
 use super::supervisor::{self, Line, Supervised};
 use crate::base::error::{Error, Result};
-use crate::base::output::spare_inputs;
+use crate::base::output::refuse_to_overwrite_inputs;
 use crate::base::rational::show;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup;
@@ -34,7 +34,7 @@ pub struct FindCore {
     #[command(flatten)]
     limits: SearchLimits,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 /// The smallest infeasible subset so far.
@@ -55,7 +55,7 @@ impl Shared {
 
 impl FindCore {
     pub fn run(self) -> Result<Exit> {
-        spare_inputs(self.output.as_deref(), &[&self.file])?;
+        refuse_to_overwrite_inputs(self.output.as_deref(), &[&self.file])?;
         let deadline = self.limits.deadline();
         let options = self.limits.options();
         let memory = options.memory;

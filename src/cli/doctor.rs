@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::common::{Exit, hidden, misuse, print};
+use super::common::{Exit, hidden, print, usage_error};
 use super::doctor_tool;
 use super::engine_options::{EngineOptions, listing_checkers};
 use crate::base::error::Result;
@@ -90,7 +90,7 @@ impl Doctor {
     pub fn run(self) -> Result<Exit> {
         let options = match self.engine_options.options(None) {
             Ok(options) => options,
-            Err(error) => return misuse(&error.to_string()),
+            Err(error) => return usage_error(&error.to_string()),
         };
         options.tool().map_or_else(examine_all, doctor_tool::examine)
     }

@@ -45,7 +45,7 @@ pub fn examine(tool: Tool<'_>) -> Result<Exit> {
         let depth = tool.last_depth(&program, None);
         let session = Session::start(tool, &program, depth, Settings::default())?;
         let validator = ClaimValidator { session: &session, budget: &Budget::lasting(Some(TIMEOUT)), tell: &|_| {} };
-        let claim = validator.examine(depth, CertificatePolicy::Owed)?;
+        let claim = validator.examine(depth, CertificatePolicy::Required)?;
         let has_false_evidence = matches!(claim, Claim::FalseTrace(_) | Claim::FalseCertificate(_));
         let (said, reading) = reading_of(claim);
         let (exit, judgement) = match said {

@@ -3,10 +3,10 @@
 
 use clap::Args;
 
-use super::common::{Exit, Files, misuse, tell, tell_all};
+use super::common::{Exit, Files, tell, tell_all, usage_error};
 use super::idiom_options::{IdiomOptions, read_files, tabulate_user_idioms};
 use crate::base::error::{Error, Result};
-use crate::base::output::spare_inputs;
+use crate::base::output::refuse_to_overwrite_inputs;
 use crate::base::resources::budget::Budget;
 use crate::compiler::compile::{EmitOptions, compile};
 use crate::compiler::emit::{self, Format, Idiom, Property, Rendering, Style};
@@ -70,10 +70,10 @@ impl Emit {
 
     pub fn run(self) -> Result<Exit> {
         let idiom_options = &self.selection.idiom_options;
-        spare_inputs(self.files.output.as_deref(), &idiom_options.idiom_file)?;
+        refuse_to_overwrite_inputs(self.files.output.as_deref(), &idiom_options.idiom_file)?;
         let mut rendering = match self.rendering(&read_files(&idiom_options.idiom_file)?) {
             Ok(rendering) => rendering,
-            Err(error) => return misuse(&error.to_string()),
+            Err(error) => return usage_error(&error.to_string()),
         };
         let model = self.files.read()?;
         idiom_options.warn_of_unusable(&rendering.variation, &[self.format]);

@@ -6,11 +6,11 @@ use std::time::Duration;
 use clap::builder::Resettable;
 use clap::{Arg, Args, ValueEnum};
 
-use super::common::{self, Exit, Reading, hidden, listing_only, misuse, require_vacant, tell};
+use super::common::{self, Exit, InputOptions, hidden, listing_only, require_vacant, tell, usage_error};
 use super::engine_options::{EngineOptions, listing_checkers};
 use super::idiom_options::{IdiomOptions, check_user_idioms, read_files};
 use crate::base::error::{Error, Result};
-use crate::base::output::{ExistingFolder, spare_inputs};
+use crate::base::output::{ExistingFolder, refuse_to_overwrite_inputs};
 use crate::base::text::counted;
 use crate::benchmarks::export::{self, Form, Options, Origin, Search, Suite, TrialLog, Window};
 use crate::benchmarks::generate::Family;
@@ -124,7 +124,7 @@ pub struct Export {
     #[command(flatten, next_help_heading = "Tasks of a given hardness")]
     engine_options: EngineOptions,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 fn window(text: &str) -> Result<[Duration; 2], String> {
@@ -236,7 +236,7 @@ impl Export {
             timeout: self.timeout,
             threads: CheckOptions { threads: self.threads.map(usize::from), ..CheckOptions::default() }.cores(),
             date: export::today(),
-            existing: if self.force { ExistingFolder::Replaced } else { ExistingFolder::Spared },
+            existing: if self.force { ExistingFolder::Replaced } else { ExistingFolder::Kept },
         })
     }
 
@@ -254,13 +254,13 @@ impl Export {
                 "the set would replace the current folder; name a folder inside it",
             ));
         }
-        spare_inputs(Some(&self.output), &[&self.files[..], &self.idiom_options.idiom_file].concat())
+        refuse_to_overwrite_inputs(Some(&self.output), &[&self.files[..], &self.idiom_options.idiom_file].concat())
     }
 
     pub fn run(self) -> Result<Exit> {
         let mut options = match self.options(&read_files(&self.idiom_options.idiom_file)?) {
             Ok(options) => options,
-            Err(error) => return misuse(&error.to_string()),
+            Err(error) => return usage_error(&error.to_string()),
         };
         self.guard_the_folder()?;
         let formats = formats_of(options.suite);

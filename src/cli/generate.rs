@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
 
-use super::common::{Exit, Feasibility, misuse, require_vacant};
+use super::common::{Exit, Feasibility, require_vacant, usage_error};
 use crate::base::error::Result;
 use crate::base::output::{ExistingFolder, cannot_write, write_folder, write_to};
 use crate::benchmarks::generate::{Family, Recipe, graded_set};
@@ -52,7 +52,7 @@ impl Generate {
             seed: self.seed,
         };
         if let Err(error) = recipe.validate() {
-            return misuse(&error.to_string());
+            return usage_error(&error.to_string());
         }
         let text = recipe.generate()?;
         write_to(self.output.as_deref(), |out| out.write_all(text.as_bytes())).map(|()| Exit::Done)
@@ -60,10 +60,10 @@ impl Generate {
 
     fn graded(self) -> Result<Exit> {
         let (Some(folder), None, None, None) = (&self.output, self.size, self.bits, self.answer) else {
-            return misuse("`gen graded` needs -o FOLDER, and takes no --size, --bits or --answer");
+            return usage_error("`gen graded` needs -o FOLDER, and takes no --size, --bits or --answer");
         };
         require_vacant(folder, "choose another folder")?;
-        write_folder(folder, ExistingFolder::Spared, |draft| {
+        write_folder(folder, ExistingFolder::Kept, |draft| {
             let mut manifest = "file\texpected\n".to_owned();
             let write = |name: &str, text: &str| {
                 std::fs::write(draft.join(name), text).map_err(|error| cannot_write(folder, &error))

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
-use super::common::{Exit, misuse, print};
+use super::common::{Exit, print, usage_error};
 use super::idiom_options::{check_and_warn, flaws_in, read_files};
 use crate::base::error::Result;
 use crate::base::text::{counted, printable};
@@ -89,7 +89,7 @@ impl Check {
             ([], _) => own,
             (names, _) => match select(&[built_in(), &own].concat(), names) {
                 Ok(selected) => selected,
-                Err(error) => return misuse(&error.to_string()),
+                Err(error) => return usage_error(&error.to_string()),
             },
         };
         let threads = CheckOptions { threads: self.threads.map(usize::from), ..CheckOptions::default() }.cores();

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::common::{Exit, Reading, print, tell_notes};
+use super::common::{Exit, InputOptions, print, tell_notes};
 use crate::base::error::Result;
 use crate::base::int::IntExt;
 use crate::base::range::Range;
@@ -26,7 +26,7 @@ pub struct Info {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 fn state_count(program: &Machine) -> String {

@@ -162,7 +162,7 @@ pub fn main() -> ExitCode {
         Exit::Error
     });
     // An abandoned worker thread may still have a checker running.
-    cleanup::before_the_end(|| std::process::exit(exit.code().into()))
+    cleanup::clean_up_then(|| std::process::exit(exit.code().into()))
 }
 
 fn parse_arguments() -> Arguments {

@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::common::{tell_all, with_warnings};
 use super::number_format::Digits;
-use super::status::Watch;
+use super::status::FileProgress;
 use crate::base::error::Result;
 use crate::base::output::write_to;
 use crate::base::resources::budget::Budget;
@@ -23,7 +23,7 @@ use crate::solver::rounding_warnings::RetryTime;
 pub trait Reply: Sized + Send + 'static {
     /// Fails if the model does not suit the subcommand.
     fn prepare(model: &mut Model) -> Result<()>;
-    fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Self>;
+    fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &FileProgress) -> Result<Self>;
     /// Adds the warnings about rounded data and `--tolerance`.
     fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime);
     /// Returns the claim that a certificate would have to prove, if there is one.
@@ -32,7 +32,7 @@ pub trait Reply: Sized + Send + 'static {
     fn uncertified(self, reason: String) -> Self;
     fn unknown(reason: String) -> Self;
     /// Returns the best result so far of a search that did not stop by itself.
-    fn so_far(watch: &Watch, reason: String) -> Result<Self>;
+    fn so_far(watch: &FileProgress, reason: String) -> Result<Self>;
     /// Records which limit ended the search, unless the search already had its answer.
     fn stop(&mut self, stopped: Option<Stopped>);
     fn report(&self) -> &Report;

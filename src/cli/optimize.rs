@@ -10,7 +10,7 @@ use super::batch::Batch;
 use super::common::{Exit, solution_json};
 use super::model_result::{Reply, reason_line, value_lines};
 use super::number_format::Digits;
-use super::status::Watch;
+use super::status::FileProgress;
 use crate::base::error::Result;
 use crate::base::interval::Interval;
 use crate::base::output::write_to;
@@ -96,7 +96,12 @@ impl Reply for Optimization {
         model.use_objective().map(drop)
     }
 
-    fn find(model: &Arc<Model>, options: &CheckOptions, budget: &Budget<'_>, watch: &Watch) -> Result<Optimization> {
+    fn find(
+        model: &Arc<Model>,
+        options: &CheckOptions,
+        budget: &Budget<'_>,
+        watch: &FileProgress,
+    ) -> Result<Optimization> {
         watch.optimized.get_or_init(|| Arc::clone(model));
         let mut result = optimize_within(model, options, budget, &watch.progress, &watch.record)?;
         result.nodes = watch.progress.nodes.load(Ordering::Relaxed);
@@ -134,7 +139,7 @@ impl Reply for Optimization {
         Optimization::unknown(reason)
     }
 
-    fn so_far(watch: &Watch, reason: String) -> Result<Optimization> {
+    fn so_far(watch: &FileProgress, reason: String) -> Result<Optimization> {
         match watch.optimized.get() {
             Some(model) => Optimization::so_far(model, watch.record.standing(), reason),
             None => Ok(Optimization::unknown(reason)),

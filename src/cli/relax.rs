@@ -6,13 +6,13 @@ use std::sync::{Arc, OnceLock};
 
 use clap::Args;
 
-use super::common::{self, Exit, Reading, SearchLimits, print, solution_json, with_warnings};
+use super::common::{self, Exit, InputOptions, SearchLimits, print, solution_json, with_warnings};
 use super::model_result::value_lines;
 use super::model_text::{row_line, write_model};
 use super::number_format::Digits;
 use super::supervisor::{self, Line};
 use crate::base::error::{Error, Result};
-use crate::base::output::spare_inputs;
+use crate::base::output::refuse_to_overwrite_inputs;
 use crate::base::rational::{Rational, show};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup;
@@ -36,12 +36,12 @@ pub struct Relax {
     #[command(flatten)]
     limits: SearchLimits,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputOptions,
 }
 
 impl Relax {
     pub fn run(self) -> Result<Exit> {
-        spare_inputs(self.output.as_deref(), &[&self.file])?;
+        refuse_to_overwrite_inputs(self.output.as_deref(), &[&self.file])?;
         let relaxation = self.search()?;
         let text = if self.json { as_json(&relaxation) } else { described(&relaxation) };
         if let Some((path, repair)) = self.output.as_ref().zip(relaxation.repair.as_ref()) {

@@ -20,7 +20,7 @@ const ERASE_LINE: &str = "\r\x1b[K";
 const MAX_LENGTH: usize = 78;
 
 /// The progress of the work on one file. Dropping it removes the file from the status line.
-pub struct Watch {
+pub struct FileProgress {
     name: String,
     started: Instant,
     pub progress: Progress,
@@ -30,7 +30,7 @@ pub struct Watch {
     pub record: Record,
 }
 
-impl Watch {
+impl FileProgress {
     fn state(&self) -> String {
         let Some(objective) = self.optimized.get().and_then(|model| model.objective().ok()) else {
             return self.progress.summary();
@@ -49,7 +49,7 @@ impl Watch {
 
 #[derive(Default)]
 struct State {
-    watches: Vec<Weak<Watch>>,
+    watches: Vec<Weak<FileProgress>>,
     is_drawn: bool,
     last_logged: Option<Instant>,
 }
@@ -78,9 +78,9 @@ impl StatusLine {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn watch(&self, file: &Path) -> Arc<Watch> {
+    pub fn watch(&self, file: &Path) -> Arc<FileProgress> {
         let name = printable(&file.file_name().unwrap_or_default().to_string_lossy()).to_string();
-        let watch = Arc::new(Watch {
+        let watch = Arc::new(FileProgress {
             name,
             started: Instant::now(),
             progress: Progress::default(),
@@ -104,7 +104,7 @@ impl StatusLine {
 }
 
 impl State {
-    fn long_runs(&self) -> impl Iterator<Item = Arc<Watch>> {
+    fn long_runs(&self) -> impl Iterator<Item = Arc<FileProgress>> {
         self.watches.iter().filter_map(Weak::upgrade).filter(|watch| watch.started.elapsed() > QUIET_START)
     }
 

@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::common::{self, Exit, hidden, misuse, print, require_vacant, tell};
+use super::common::{self, Exit, hidden, print, require_vacant, tell, usage_error};
 use super::engine_options::{EngineOptions, listing_checkers};
 use super::idiom_options::{IdiomOptions, check_user_idioms, read_files};
 use super::idioms;
 use super::status::StatusLine;
 use crate::base::error::{Error, Result};
-use crate::base::output::{cannot_write, claim, parent_of, spare_inputs, write_to};
+use crate::base::output::{cannot_write, claim, parent_of, refuse_to_overwrite_inputs, write_to};
 use crate::base::resources::cleanup;
 use crate::base::text::{counted, printable};
 use crate::checkers::{ExternalTool, OptionGroups, Tool, read_options};
@@ -131,7 +131,7 @@ impl Stress {
             (None, _) if encoding == Some(Encoding::Concurrent) => Ok(OptionGroups::new()),
             (None, Tool::Adapted(checker)) if checker.checks.is_some() => built_in(DEFAULT_CHECKS),
             (None, _) => Ok(OptionGroups::new()),
-            (Some(_), Tool::Given(given)) if !given.takes_options() => {
+            (Some(_), Tool::Custom(given)) if !given.takes_options() => {
                 Err(Error::new("drawn options would not reach the tool; put {options} into its command"))
             }
             (Some(Some(path)), _) => Source::open(path).and_then(|source| source.locate(read_options(&source.text))),
@@ -182,7 +182,7 @@ impl Stress {
     pub fn run(self) -> Result<Exit> {
         let lists = self.ignore.iter().chain(&self.prelude).chain(self.draw_options.iter().flatten());
         let inputs: Vec<&PathBuf> = lists.chain(&self.idiom_options.idiom_file).collect();
-        spare_inputs(self.junit.as_deref(), &inputs)?;
+        refuse_to_overwrite_inputs(self.junit.as_deref(), &inputs)?;
         let result = self.run_and_report().map(|exit| match exit {
             Exit::Done if !self.damaged.borrow().is_empty() => Exit::Untested,
             other => other,
@@ -196,9 +196,9 @@ impl Stress {
         result
     }
 
-    fn misuse(&self, message: &str) -> Result<Exit> {
+    fn usage_error(&self, message: &str) -> Result<Exit> {
         self.write_junit("", vec![Entry::error(message)]).ok();
-        misuse(message)
+        usage_error(message)
     }
 
     fn run_and_report(&self) -> Result<Exit> {
@@ -236,17 +236,17 @@ impl Stress {
             Ok(chosen) => CheckOptions { threads: self.threads.map(usize::from), ..chosen },
             // At some commit the tool may not build, and `git bisect run` must then skip that commit.
             Err(error) if is_replay && error.is_missing_executable() => return self.leave_untested(&stored, &error),
-            Err(error) => return self.misuse(&error.to_string()),
+            Err(error) => return self.usage_error(&error.to_string()),
         };
         if let (Some(path), Some(tool)) = (&self.prelude, &mut chosen.with) {
             let prelude = Source::open(path)?;
             if let Err(error) = tool.set_prelude(&prelude.text) {
-                return self.misuse(&error.to_string());
+                return self.usage_error(&error.to_string());
             }
         }
         let mut options = match self.options(&chosen, &own_idioms) {
             Ok(options) => Options { ignored, ..options },
-            Err(error) => return self.misuse(&error.to_string()),
+            Err(error) => return self.usage_error(&error.to_string()),
         };
         match (options.tool.locate().map_err(|cause| Error::about(options.tool.name(), cause)), &self.output) {
             (Err(error), _) if is_replay => self.leave_untested(&stored, &error),
@@ -299,7 +299,7 @@ impl Stress {
         self.write_junit(tool, all.iter().map(Replayed::entry).collect())?;
         let exit_for = |replayed: &Replayed<'_>| match replayed.status {
             Status::Fails => Exit::Unexpected,
-            Status::Mended => Exit::Done,
+            Status::Fixed => Exit::Done,
             Status::Untested => Exit::Untested,
         };
         Ok(all.iter().map(exit_for).max().unwrap_or(Exit::Done))
@@ -322,7 +322,7 @@ impl Stress {
                 if is_new {
                     fs::remove_dir(folder).map_err(|error| cannot_write(folder, &error))?;
                 }
-                self.misuse(&format!("{name} {reason}"))
+                self.usage_error(&format!("{name} {reason}"))
             }
             Conclusion::Done(summary) => {
                 print(&if self.json { format!("{}\n", summary.json()) } else { summary.text() })?;

@@ -116,7 +116,7 @@ pub fn restart_with(option: &str, value: &str) -> Error {
         arguments.remove(1);
     }
     arguments.insert(1, format!("{option}={value}").into());
-    cleanup::before_the_end(|| match std::env::current_exe() {
+    cleanup::clean_up_then(|| match std::env::current_exe() {
         Ok(program) => std::process::Command::new(program).args(arguments).exec().into(),
         Err(error) => error.into(),
     })

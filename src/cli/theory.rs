@@ -9,7 +9,7 @@ use clap::Args;
 use super::common::{self, Exit, Files, solution_json, tell};
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
-use crate::base::output::spare_inputs;
+use crate::base::output::refuse_to_overwrite_inputs;
 use crate::base::rational::from_integers;
 use crate::base::text::printable;
 use crate::compiler::encode::{Encoded, Encoding};
@@ -46,7 +46,7 @@ pub struct ShowGraph {
 
 impl ShowGraph {
     pub fn run(self) -> Result<Exit> {
-        spare_inputs(self.files.output.as_deref(), self.solution.as_slice())?;
+        refuse_to_overwrite_inputs(self.files.output.as_deref(), self.solution.as_slice())?;
         let model = self.files.read()?;
         let Some(solution) = self.solution_of(&model)? else { return Ok(Exit::Unknown) };
         let unary = Encoded::of_model(&model, Encoding::Unary);

@@ -55,7 +55,7 @@ struct Job {
 
 /// Writes the whole model, its parts, the manifest and a SLURM job script to the folder `destination`.
 pub fn write(model: &Model, parts: &[Part], destination: &Path) -> Result<()> {
-    write_folder(destination, ExistingFolder::Spared, |root| {
+    write_folder(destination, ExistingFolder::Kept, |root| {
         let write = |file: &str, text: &[u8]| {
             std::fs::write(root.join(file), text).map_err(|error| cannot_write(&destination.join(file), &error))?;
             Result::Ok(File { file: file.to_owned(), sha256: sha256(text) })

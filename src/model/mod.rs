@@ -176,7 +176,7 @@ impl Model {
     }
 
     /// Renames each row that got a default name such as `c3`, if the user has given that name to another row.
-    pub(crate) fn yield_numbered_names(&mut self) {
+    pub(crate) fn rename_clashing_rows(&mut self) {
         let numbered_row = |name: &str| name.strip_prefix('c')?.parse::<usize>().ok()?.checked_sub(1);
         let clashing = self.constraints.iter().enumerate().filter_map(|(index, row)| {
             let other = numbered_row(&row.name).filter(|&other| other != index)?;

@@ -180,13 +180,13 @@ fn lattice_rounds(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reductio
     if !pays(block) {
         return Ok(None);
     }
-    let closed = within("closing", work::LP_GAMBLE, budget, |budget| close_open_sides(block, budget))?;
+    let closed = within("closing", work::OPTIONAL_LP, budget, |budget| close_open_sides(block, budget))?;
     let lattice = lattice_form(closed.as_ref().unwrap_or(block), budget)?;
     lattice.map(|lattice| then(lattice, |instance| bound_lattice(instance, budget))).transpose()
 }
 
 fn bound_lattice(mut instance: Instance, budget: &Budget<'_>) -> Pass {
-    let dived = within("dive", work::LP_GAMBLE, budget, |budget| lp_bounds::dive(&instance, budget));
+    let dived = within("dive", work::OPTIONAL_LP, budget, |budget| lp_bounds::dive(&instance, budget));
     if let Some(point) = dived?.flatten() {
         return Ok(Reduction::solved(point));
     }

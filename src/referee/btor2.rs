@@ -265,7 +265,7 @@ pub fn rule(subject: &Subject<'_>) -> Ruling {
     let is_upheld =
         Simulator::of(&text).is_some_and(|mut own| runs.iter().all(|run| own.follows(program, run) == Some(true)));
     match is_upheld {
-        true => Ruling::Upheld(format!("ilp2bp's simulator of BTOR2, on {} runs", runs.len())),
-        false => Ruling::Overruled("the simulator of BTOR2 does not follow the interpreter".to_owned()),
+        true => Ruling::Confirmed(format!("ilp2bp's simulator of BTOR2, on {} runs", runs.len())),
+        false => Ruling::Contradicted("the simulator of BTOR2 does not follow the interpreter".to_owned()),
     }
 }

@@ -156,6 +156,6 @@ impl Compilers {
             THREAD_SANITIZER => format!("{} with its thread sanitizer", own.name),
             _ => format!("{} with sanitizers", own.name),
         };
-        trial.upheld_by(&self.0.iter().map(name).collect::<Vec<_>>().join(" and "))
+        trial.confirmed_by(&self.0.iter().map(name).collect::<Vec<_>>().join(" and "))
     }
 }

@@ -51,5 +51,5 @@ fn run(trial: &Trial) -> Result<(), Failure> {
 }
 
 pub fn rule(trial: &Trial) -> Ruling {
-    run(trial).map_or_else(|failure| failure.ruling("iverilog"), |()| trial.upheld_by("Icarus Verilog"))
+    run(trial).map_or_else(|failure| failure.ruling("iverilog"), |()| trial.confirmed_by("Icarus Verilog"))
 }

@@ -26,5 +26,5 @@ fn run(trial: &Trial) -> Result<(), Failure> {
 }
 
 pub fn rule(trial: &Trial) -> Ruling {
-    run(trial).map_or_else(|failure| failure.ruling("java"), |()| trial.upheld_by("java"))
+    run(trial).map_or_else(|failure| failure.ruling("java"), |()| trial.confirmed_by("java"))
 }

@@ -18,7 +18,7 @@ pub use confirmation::{Confirmation, confirmation};
 
 use crate::base::error::Result;
 use crate::compiler::emit::tree::run::{End, Run};
-use crate::compiler::emit::{DataModel, Format, ProgramTree, Property, Support};
+use crate::compiler::emit::{DataModel, Format, ProgramTree, Property};
 use crate::compiler::program::{Program, Step};
 use compilers::Compilers;
 use process::Failure;
@@ -28,11 +28,11 @@ use runs::Trial;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ruling {
     /// The program behaves as claimed. The text says which tools ran it, and on which runs.
-    Upheld(String),
+    Confirmed(String),
     /// The program could not be run, for this reason.
     NotRefereed(String),
     /// The program does not behave as claimed, which is not the checker's fault. The text says how it differs.
-    Overruled(String),
+    Contradicted(String),
 }
 
 /// A program exactly as a checker gets it, with the answer that ilp2bp claims for it.
@@ -60,7 +60,7 @@ pub struct Referee {
 fn on_runs(subject: &Subject<'_>, rule: &dyn Fn(&Trial) -> Ruling) -> Result<Ruling> {
     Ok(match Trial::of(subject)? {
         Some(trial) => rule(&trial),
-        None => Ruling::Overruled("its syntax tree has another answer than its model".to_owned()),
+        None => Ruling::Contradicted("its syntax tree has another answer than its model".to_owned()),
     })
 }
 
@@ -94,9 +94,11 @@ impl Referee {
         plain.property = Property::UnreachCall;
         let subject_with = |tree| Subject { tree: Some(tree), choices: subject.choices.clone(), ..*subject };
         let first = on_runs(&subject_with(for_the_rest), &|trial| self.rule_on_c(trial))?;
-        let Ruling::Upheld(by) = &first else { return Ok(first) };
+        let Ruling::Confirmed(by) = &first else { return Ok(first) };
         Ok(match on_runs(&subject_with(for_races), &|trial| self.look_for_races(trial))? {
-            Ruling::Upheld(_) => Ruling::Upheld(format!("{by}, and on the same schedules by the thread sanitizer")),
+            Ruling::Confirmed(_) => {
+                Ruling::Confirmed(format!("{by}, and on the same schedules by the thread sanitizer"))
+            }
             other => other,
         })
     }

@@ -34,7 +34,7 @@ impl From<io::Error> for Failure {
 impl Failure {
     pub fn ruling(self, referee: &str) -> Ruling {
         match self {
-            Failure::Rejected(how) => Ruling::Overruled(format!("with {referee}: {how}")),
+            Failure::Rejected(how) => Ruling::Contradicted(format!("with {referee}: {how}")),
             Failure::Timeout => Ruling::NotRefereed(format!("{referee} took over {} s", TIMEOUT.as_secs())),
             Failure::Unavailable(why) => Ruling::NotRefereed(why),
         }
@@ -62,7 +62,7 @@ pub fn output_of(executable: &Path, arguments: &str, folder: &Path) -> Result<Fi
     let name = executable.file_name().unwrap_or_default().display();
     match process::run(&call, folder, &Budget::lasting(Some(TIMEOUT))) {
         Ok(Termination::Finished(run)) if run.code == 0 => Ok(run),
-        Ok(Termination::Finished(run) | Termination::Crashed { last_words: run, .. }) => {
+        Ok(Termination::Finished(run) | Termination::Crashed { last_output: run, .. }) => {
             // On a full disk, the compiler's message may be lost too, so a test write checks for free space.
             std::fs::write(folder.join("room"), [0; 1 << 16])?;
             Err(match MACHINE_FAULTS.iter().find(|fault| run.stderr.contains(*fault)) {

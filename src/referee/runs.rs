@@ -120,9 +120,9 @@ impl Trial {
         Ok(())
     }
 
-    pub fn upheld_by(&self, referees: &str) -> Ruling {
+    pub fn confirmed_by(&self, referees: &str) -> Ruling {
         let coverage = if self.are_all { "which cover every step that there is" } else { "a sample" };
-        Ruling::Upheld(format!("{referees}, on {} in all, {coverage}", counted(self.runs.len(), "run")))
+        Ruling::Confirmed(format!("{referees}, on {} in all, {coverage}", counted(self.runs.len(), "run")))
     }
 }
 

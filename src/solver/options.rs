@@ -148,7 +148,7 @@ impl CheckOptions {
 
     /// Returns the single external tool that is to search, if there is one.
     pub(crate) fn tool(&self) -> Option<Tool<'_>> {
-        self.with.as_ref().map(Tool::Given).or(self.engine.checker()).or_else(|| self.checker_for_auto())
+        self.with.as_ref().map(Tool::Custom).or(self.engine.checker()).or_else(|| self.checker_for_auto())
     }
 
     /// Returns the C checker that `auto` stands for when the options ask for threads, or for a property other than

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::base::error::Error;
 use crate::base::resources::budget::{Budget, Racer, Stop};
 use crate::base::resources::core_scheduler::{Clock, CoreScheduler, Share};
-use crate::base::resources::tuning::race::LAST_HOPE;
+use crate::base::resources::tuning::race::WORK_WITHOUT_REFUTER;
 use crate::solver::engines::{Context, DEFAULT_MEMORY, Halt, Progress};
 use crate::solver::options::CheckOptions;
 
@@ -113,7 +113,7 @@ pub fn run<T: Send>(
     let refuters = AtomicUsize::new(competitors.iter().filter(|competitor| competitor.can_refute).count());
     let may_never_end = || refuters.load(Ordering::SeqCst) == 0 && limits.deadline.is_none();
     if may_never_end() {
-        turns.limit_work(LAST_HOPE);
+        turns.limit_work(WORK_WITHOUT_REFUTER);
     }
     let (results, panics) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
     let finish = |thread_share: usize, name: &'static str, can_refute: bool, result: Result<T, Halt>| {
@@ -124,7 +124,7 @@ pub fn run<T: Send>(
         } else if can_refute {
             refuters.fetch_sub(1, Ordering::SeqCst);
             if may_never_end() {
-                turns.limit_work(LAST_HOPE);
+                turns.limit_work(WORK_WITHOUT_REFUTER);
             }
         }
         turns.leave(thread_share);

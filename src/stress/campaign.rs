@@ -193,8 +193,8 @@ impl<'a> Campaign<'a> {
             case.options = tool_options::draw(groups, &case.idioms(format), case.form.property, case.variation.seed);
             if count.is_none() {
                 let parts = case.parts(format);
-                let spared = self.lock().exclusions.spared(parts);
-                case = case.keeping(&spared, format);
+                let remaining = self.lock().exclusions.without_excluded(parts);
+                case = case.keeping(&remaining, format);
             }
             return Ok(Some((form_index, case)));
         }
@@ -251,9 +251,9 @@ impl<'a> Campaign<'a> {
                 }
                 continue;
             };
-            let spared = self.lock().exclusions.spared(parts.clone());
-            let spared = finding.case.keeping(&spared, finding.format);
-            match self.setting.runner.run_confirmed(&spared)? {
+            let remaining = self.lock().exclusions.without_excluded(parts.clone());
+            let remaining = finding.case.keeping(&remaining, finding.format);
+            match self.setting.runner.run_confirmed(&remaining)? {
                 Outcome::Wrong(other) if self.setting.options.reports(&other.kind) => finding = *other,
                 _ if first.is_some() => return Ok(first.unwrap_or(Outcome::NotRun)),
                 _ if why != Reason::Fault && finding.kind != Kind::Refusal => return Ok(Outcome::Unknown),
@@ -334,7 +334,7 @@ impl<'a> Campaign<'a> {
         }
         let mut finding = runner.measured(finding)?;
         finding.ruling = finding.case.refereed(&self.referee, finding.format)?;
-        if let Some(Ruling::Overruled(how)) = &finding.ruling {
+        if let Some(Ruling::Contradicted(how)) = &finding.ruling {
             let folder = root.join(format!("{OWN_FAULT}{number}"));
             report::write(&finding, before, tool_info, &folder)?;
             self.lock().exclusions.learn(parts, Reason::OwnFault, format!("{}: {how}", folder.display()));

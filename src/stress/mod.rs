@@ -89,7 +89,7 @@ fn warn_about_options(options: &Options<'_>, tool: Tool<'_>, tell: &dyn Fn(&str)
     if !drawn.is_empty() && !options.only.is_empty() && is_about_evidence {
         tell("warning: traces and certificates are not checked in the runs that have drawn options");
     }
-    let Tool::Given(given) = tool else { return };
+    let Tool::Custom(given) = tool else { return };
     for option in tool.unlisted(&drawn) {
         for word in option.removed().filter(|word| !given.mentions(word)) {
             tell(&format!("warning: an option removes {}, which the command does not have", quoted(word)));
@@ -106,7 +106,7 @@ pub fn stress(
     tell: &(dyn Fn(&str) + Sync),
 ) -> Result<Conclusion> {
     let usual = options.tool.with_plain_options(options.property, options.data_model.unwrap_or_default())?;
-    let tool = usual.as_ref().map_or(options.tool, Tool::Given);
+    let tool = usual.as_ref().map_or(options.tool, Tool::Custom);
     warn_about_options(options, tool, tell);
     let forms = forms_for(options);
     let duration = options.duration.unwrap_or_default();

@@ -10,7 +10,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 #[derive(Clone, PartialEq)]
 pub enum Leftover {
     /// A child process and its descendants, identified by the process id of that child.
-    Family(i32),
+    ProcessGroup(i32),
     Path(PathBuf),
 }
 
@@ -25,7 +25,7 @@ fn leftovers() -> MutexGuard<'static, Vec<Leftover>> {
 impl Leftover {
     fn remove(&self) {
         match self {
-            Leftover::Family(leader) => super::process_group::kill(*leader),
+            Leftover::ProcessGroup(leader) => super::process_group::kill(*leader),
             Leftover::Path(path) => {
                 // Another thread may still be adding files to the folder.
                 for _ in 0..3 {
@@ -64,7 +64,7 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// Cleans up all registered resources, and keeps other threads from creating more while `end` ends the process.
-pub fn before_the_end<T>(end: impl FnOnce() -> T) -> T {
+pub fn clean_up_then<T>(end: impl FnOnce() -> T) -> T {
     let registered = leftovers();
     for leftover in registered.iter().rev() {
         leftover.remove();
@@ -102,7 +102,7 @@ pub fn on_signals() -> io::Result<()> {
             signal == SIGINT && DEFERS_INTERRUPT.load(Ordering::SeqCst) && !IS_INTERRUPTED.swap(true, Ordering::SeqCst)
         };
         if let Some(signal) = signals.forever().find(|&signal| !is_deferred(signal)) {
-            let _ = before_the_end(|| signal_hook::low_level::emulate_default_handler(signal));
+            let _ = clean_up_then(|| signal_hook::low_level::emulate_default_handler(signal));
         }
     })?;
     Ok(())

@@ -16,7 +16,7 @@ const MILLISECOND: u64 = 1_000_000 / NANOS_PER_WORK;
 
 /// The work for checking a certificate that a checker's verdict does not need. The check may be as hard as the model
 /// itself.
-pub const WELCOME_CHECK: u64 = 500 * MILLISECOND;
+pub const OPTIONAL_CHECK: u64 = 500 * MILLISECOND;
 
 /// Limits for presolve. A pass that needs more is skipped.
 pub mod presolve {
@@ -41,7 +41,7 @@ pub mod presolve {
     /// The work for finding the bounds that conditions need. A search can branch on the conditions that are left.
     pub const CONDITIONS: u64 = 2000 * MILLISECOND;
     /// The work for bounding unbounded sides and for diving, both of which may gain nothing.
-    pub const LP_GAMBLE: u64 = LP_BOUNDS / 4;
+    pub const OPTIONAL_LP: u64 = LP_BOUNDS / 4;
     /// The work for shaving a column's bounds. Each probe recomputes all LP bounds, and few probes succeed.
     pub const SHAVING: u64 = 90 * MILLISECOND;
     /// The work for presolving all blocks of a program together.
@@ -100,7 +100,7 @@ pub mod race {
 
     /// The work that engines which cannot prove infeasibility still get once all others have given up. It applies only
     /// if there is no timeout.
-    pub const LAST_HOPE: u64 = 3000 * MILLISECOND;
+    pub const WORK_WITHOUT_REFUTER: u64 = 3000 * MILLISECOND;
 
     /// The work for local search to give branch and cut a first solution.
     pub const LOCAL_START: u64 = 60 * MILLISECOND;

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definition::{self, Definition, Label};
 use super::evidence::Evidence;
-use super::expected_verdicts::{Answered, Established};
+use super::expected_verdicts::{Established, ModelWithAnswer};
 use super::folder::Folder;
 use super::manifest::{Entry, Expected};
 use super::suite::{Language, Suite};
@@ -67,7 +67,7 @@ impl<'a> Collection<'a> {
         }
     }
 
-    fn fresh_stem(&mut self, Answered { source, suffix, model, .. }: &Answered) -> String {
+    fn fresh_stem(&mut self, ModelWithAnswer { source, suffix, model, .. }: &ModelWithAnswer) -> String {
         let path = unpacked_path(Path::new(source));
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let plain: String =
@@ -89,8 +89,8 @@ impl<'a> Collection<'a> {
         self.entries.push(entry);
     }
 
-    pub fn add(&mut self, answered: &Answered) -> Result<()> {
-        let Answered { source, model, .. } = answered;
+    pub fn add(&mut self, answered: &ModelWithAnswer) -> Result<()> {
+        let ModelWithAnswer { source, model, .. } = answered;
         for warning in &answered.warnings {
             (self.tell)(warning);
         }
@@ -152,7 +152,13 @@ impl<'a> Collection<'a> {
     }
 
     /// Builds the task, or says why it is left out: it cannot be built, duplicates another, or is outside the window.
-    fn admitted(&mut self, name: &str, answered: &Answered, form: Form, entry: &mut Entry) -> Result<Attempt<Task>> {
+    fn admitted(
+        &mut self,
+        name: &str,
+        answered: &ModelWithAnswer,
+        form: Form,
+        entry: &mut Entry,
+    ) -> Result<Attempt<Task>> {
         let task = match Task::of(answered, form, self.options)? {
             Attempt::Done(task) => task,
             why => return Ok(why),
@@ -177,7 +183,7 @@ impl<'a> Collection<'a> {
     }
 
     /// Writes the files that all tasks of one model share. Returns a manifest entry with only their paths and notes.
-    fn write_model(&mut self, stem: &str, answered: &Answered, answer: &Established) -> Result<Entry> {
+    fn write_model(&mut self, stem: &str, answered: &ModelWithAnswer, answer: &Established) -> Result<Entry> {
         let credit = &answered.credit;
         self.licenses.extend(credit.licenses.iter().cloned());
         let original = if self.options.suite.is_for_checkers() {
@@ -222,7 +228,7 @@ impl<'a> Collection<'a> {
 
     /// Writes one file of a task and its definition, and returns the file's path in the set.
     fn write_file(&mut self, evidence: &Evidence<'_>, language: Language, text: &[u8]) -> Result<String> {
-        let Evidence { name, task, answered: Answered { credit, .. }, .. } = evidence;
+        let Evidence { name, task, answered: ModelWithAnswer { credit, .. }, .. } = evidence;
         let suite = self.options.suite;
         let place = suite.folder(&self.options.date);
         let file = match suite {
@@ -264,14 +270,14 @@ impl<'a> Collection<'a> {
         let mut notes = Vec::new();
         for subject in task.subjects(run) {
             match self.referee.rule(&subject)? {
-                Some(Ruling::Upheld(by)) => notes.push(format!("refereed by {by}")),
+                Some(Ruling::Confirmed(by)) => notes.push(format!("refereed by {by}")),
                 Some(Ruling::NotRefereed(why)) => {
                     if self.told_gaps.insert(why.clone()) {
                         (self.tell)(&format!("warning: {name}: not confirmed by running it, since {why}"));
                     }
                     notes.push(format!("not refereed, since {why}"));
                 }
-                Some(Ruling::Overruled(how)) => {
+                Some(Ruling::Contradicted(how)) => {
                     let fault = format!("the task {name} does not behave as its expected verdict says: {how}");
                     let own: Vec<&str> =
                         task.idioms.iter().filter(|idiom| !idiom.is_built_in).map(|idiom| idiom.name).collect();

@@ -2,7 +2,7 @@
 //! one is known.
 
 use super::Options;
-use super::expected_verdicts::Answered;
+use super::expected_verdicts::ModelWithAnswer;
 use super::folder::Folder;
 use super::manifest::Entry;
 use super::suite::{Language, Suite};
@@ -26,7 +26,7 @@ pub struct Evidence<'a> {
     pub folder: &'a Folder<'a>,
     pub options: &'a Options,
     pub name: &'a str,
-    pub answered: &'a Answered,
+    pub answered: &'a ModelWithAnswer,
     pub task: &'a Task,
 }
 
@@ -68,7 +68,7 @@ impl Evidence<'_> {
     /// Writes the witness for a run, and returns its path in the set. The path is empty if the language has no witness
     /// format.
     pub fn write_witness(&self, language: Language, run: &[Step]) -> Result<String> {
-        let Evidence { name, answered: Answered { credit, .. }, .. } = self;
+        let Evidence { name, answered: ModelWithAnswer { credit, .. }, .. } = self;
         let program = &self.task.encoded.program;
         let mut content = Vec::new();
         match language {
@@ -130,7 +130,7 @@ impl Evidence<'_> {
     /// Writes an invariant, and returns its path in the set. The path is empty if the invariant cannot be expressed for
     /// this language and style.
     pub fn write_invariant(&self, language: Language, found: &Invariant) -> Result<String> {
-        let Evidence { name, answered: Answered { credit, .. }, task: Task { encoded, .. }, .. } = self;
+        let Evidence { name, answered: ModelWithAnswer { credit, .. }, task: Task { encoded, .. }, .. } = self;
         match (language, self.task.form.style) {
             (Language::Program(Format::C), Style::Plain) => {
                 let expression = invariant::in_c(found, encoded.machine());

@@ -46,7 +46,7 @@ pub struct Twin {
 type Certificate = Attempt<Vec<u8>>;
 
 /// A model together with its answer and all else that its tasks need.
-pub struct Answered {
+pub struct ModelWithAnswer {
     /// The name of the model's file. The folder is left out, because it would differ from machine to machine.
     pub source: String,
     pub model: Model,
@@ -61,7 +61,7 @@ pub struct Answered {
     certificate: OnceLock<Certificate>,
 }
 
-impl Answered {
+impl ModelWithAnswer {
     pub fn is_feasible(&self) -> bool {
         matches!(self.answer, Attempt::Done(Established { solution: Some(_), .. }))
     }
@@ -89,7 +89,7 @@ pub struct Established {
     pub reason: String,
 }
 
-pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
+pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<ModelWithAnswer>> {
     let (file, (mut model, source), seconds) = match origin {
         Origin::Twins(recipe, form, seconds) => return twins(recipe, *form, *seconds, options),
         Origin::File(file) => (file.clone(), read_file(file, &options.read)?, None),
@@ -141,7 +141,7 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<Answered>> {
         ));
     }
     let source = file.file_name().filter(|name| *name != "-").map_or("stdin".into(), |name| name.to_string_lossy());
-    let answered = |(suffix, answer, model)| Answered {
+    let answered = |(suffix, answer, model)| ModelWithAnswer {
         source: source.to_string(),
         model,
         credit: credit.clone(),
@@ -160,7 +160,7 @@ const MAX_SHIFT: i64 = 4;
 
 /// Returns a feasible twin of an infeasible model, if one is found. It is the same recipe's feasible model if that
 /// differs in only one right-hand side. Otherwise it is the model with its last right-hand side slightly shifted.
-fn feasible_twin(recipe: &Recipe, infeasible: &Model, options: &Options) -> Result<Option<Answered>> {
+fn feasible_twin(recipe: &Recipe, infeasible: &Model, options: &Options) -> Result<Option<ModelWithAnswer>> {
     let mut twin = establish(&Origin::Recipe(Recipe { feasible: true, ..*recipe }, None), options)?.remove(0);
     let rows = || twin.model.constraints.iter().zip(&infeasible.constraints);
     if rows().all(|(own, other)| own.terms == other.terms)
@@ -181,7 +181,7 @@ fn feasible_twin(recipe: &Recipe, infeasible: &Model, options: &Options) -> Resu
 }
 
 /// Returns the recipe's infeasible model and its feasible twin, or nothing if it has no twin.
-fn twins(recipe: &Recipe, form: Form, seconds: [f64; 2], options: &Options) -> Result<Vec<Answered>> {
+fn twins(recipe: &Recipe, form: Form, seconds: [f64; 2], options: &Options) -> Result<Vec<ModelWithAnswer>> {
     let mut infeasible = establish(&Origin::Recipe(*recipe, Some(seconds[0])), options)?.remove(0);
     let Some(mut feasible) = feasible_twin(recipe, &infeasible.model, options)? else { return Ok(Vec::new()) };
     let twin = |model: &Model| Some(Twin { model: model.clone(), form, seed: recipe.seed });

@@ -117,9 +117,14 @@ pub fn export(origins: &[Origin], options: &Options, destination: &Path, tell: &
             Result::Ok(answered)
         };
         let threads = if is_timing { 1 } else { options.threads };
-        for_each_in_order(origins, threads, establish, |_, answered: Result<Vec<expected_verdicts::Answered>>| {
-            answered?.iter().try_for_each(|one| tasks.add(one))
-        })?;
+        for_each_in_order(
+            origins,
+            threads,
+            establish,
+            |_, answered: Result<Vec<expected_verdicts::ModelWithAnswer>>| {
+                answered?.iter().try_for_each(|one| tasks.add(one))
+            },
+        )?;
         folder.write("MANIFEST.tsv", manifest::table(&tasks.entries))?;
         if suite.is_for_checkers() {
             folder.render("ilp2bp/README.md", &Readme { suite, credit: &credit })?;

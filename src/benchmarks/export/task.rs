@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::expected_verdicts::Answered;
+use super::expected_verdicts::ModelWithAnswer;
 use super::folder::Credit;
 use super::suite::{Language, Suite};
 use super::{Options, java_layout};
@@ -61,8 +61,8 @@ pub struct Task {
 }
 
 impl Task {
-    pub fn of(answered: &Answered, form: Form, options: &Options) -> Result<Attempt<Task>> {
-        let Answered { model, credit, twin, .. } = answered;
+    pub fn of(answered: &ModelWithAnswer, form: Form, options: &Options) -> Result<Attempt<Task>> {
+        let ModelWithAnswer { model, credit, twin, .. } = answered;
         let is_feasible = answered.is_feasible();
         let mut encoded = match twin {
             Some(twin) => Encoded::beside_twin(model, &twin.model, form.encoding),

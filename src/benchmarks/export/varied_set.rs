@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use super::Options;
 use super::benchexec::MAX_STEPS;
-use super::expected_verdicts::{self, Answered, Established, Origin};
+use super::expected_verdicts::{self, Established, ModelWithAnswer, Origin};
 use super::task::{Form, Task};
 use super::trial_log::{Trial, TrialLog};
 use super::window::{Timing, Window};
@@ -96,7 +96,7 @@ fn differ_in_one_number(first: &str, second: &str) -> bool {
 }
 
 /// Returns whether the known run of a feasible task takes enough steps. A flat program has no loop, and always passes.
-fn has_nontrivial_loop(task: &Task, answered: &Answered) -> bool {
+fn has_nontrivial_loop(task: &Task, answered: &ModelWithAnswer) -> bool {
     let Attempt::Done(Established { solution: Some(solution), .. }) = &answered.answer else { return false };
     let least_steps = match task.form.encoding {
         Encoding::Unary => LEAST_UNARY_STEPS,

@@ -104,7 +104,7 @@ impl Window {
             }
             _ => None,
         };
-        let tool = bare.as_ref().map_or(self.tool(), Tool::Given);
+        let tool = bare.as_ref().map_or(self.tool(), Tool::Custom);
         let depth = depth_for(tool, program);
         let settings = Settings {
             style,

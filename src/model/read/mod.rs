@@ -148,7 +148,7 @@ fn by_kind(warnings: &[Fault]) -> impl Iterator<Item = (&Fault, usize)> {
 fn finish(mut builder: ModelBuilder, source: &Source) -> Result<Model, Error> {
     const SHOWN_KINDS: usize = 20;
     builder.settle_continuous();
-    builder.model.yield_numbered_names();
+    builder.model.rename_clashing_rows();
     let rows = builder.model.constraints.len();
     source.locate(builder.model.impose(std::mem::take(&mut builder.conditions)))?;
     let file = printable(&source.name);

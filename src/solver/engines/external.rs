@@ -103,19 +103,19 @@ impl Driver<'_> {
         let name = self.tool.name();
         let demand = match self.tool.demand(session.format, depth) {
             _ if !self.has_all_digits => CertificatePolicy::Ignored,
-            _ if self.settings.certified && self.is_complete(depth) => CertificatePolicy::Owed,
-            CertificatePolicy::Owed if self.settings.trust && session.format == Format::Chc => {
-                CertificatePolicy::Welcome
+            _ if self.settings.certified && self.is_complete(depth) => CertificatePolicy::Required,
+            CertificatePolicy::Required if self.settings.trust && session.format == Format::Chc => {
+                CertificatePolicy::Optional
             }
             demand => demand,
         };
-        let is_given = matches!(self.tool, Tool::Given(_));
+        let is_given = matches!(self.tool, Tool::Custom(_));
         let tell = |state: &str| self.context.progress.report(name, state.to_owned());
         match (ClaimValidator { session, budget: self.context.budget, tell: &tell }).examine(depth, demand)? {
             Claim::Stopped(stop) => Err(stop.into()),
             Claim::Run(run) => Ok(Some(Finding::Solution(self.encoded.point_of(&run)))),
             Claim::Certified(kind) => Ok(Some(Finding::Certified(format!("the target is unreachable, by its {kind}")))),
-            Claim::Uncertified(_) if demand != CertificatePolicy::Owed || (is_given && self.settings.trust) => {
+            Claim::Uncertified(_) if demand != CertificatePolicy::Required || (is_given && self.settings.trust) => {
                 self.require_full_bound(session).map(|()| None)
             }
             Claim::Uncertified(why) => {

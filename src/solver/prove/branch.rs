@@ -67,7 +67,7 @@ impl Guide for Brancher<'_> {
         let is_fractional = |&column: &usize| values[column].fraction > 0.0 && system.range(column).point().is_none();
         let Some(column) = (0..values.len()).rfind(is_fractional).filter(|_| !system.instance.is_solved_by(&rounded))
         else {
-            return tree::without_lead(system, log, &rounded, self.visits);
+            return tree::branch_without_relaxation(system, log, &rounded, self.visits);
         };
         if self.visits % CUBE_TEST_INTERVAL == 1
             && let Some(point) = self.simplex.round_inner_point(&rounded[column + 1..], budget)?

@@ -107,7 +107,9 @@ impl Guide for Enumerator<'_> {
         for column in open.map_or(0, |open| open + 1)..self.steps.len() {
             add_multiple(&mut position, system.range(column).point().map_or(0.0, Int::approx), &self.steps[column]);
         }
-        let Some(column) = open else { return tree::without_lead(system, log, &system.instance.origin(), 0) };
+        let Some(column) = open else {
+            return tree::branch_without_relaxation(system, log, &system.instance.origin(), 0);
+        };
         let (mut projection, (direction, length)) = (self.projected(position, column), &self.directions[column]);
         let centre = -dot(&projection, direction) / length;
         let (lower, upper) = system

@@ -288,7 +288,7 @@ impl Solver<'_> {
             Solved::Open => {
                 let values = self.relaxation.lp.column_values().iter();
                 let point: Vec<Int> = values.map(|value| from_float(*value).unwrap_or_default()).collect();
-                tree::without_lead(system, log, &point, self.visits)
+                tree::branch_without_relaxation(system, log, &point, self.visits)
             }
         }
     }

@@ -111,7 +111,12 @@ pub fn split_near(system: &System, column: usize, wanted: &Int, first: Side) -> 
 
 /// Handles a node at which the relaxation suggests no split. It ends the search if `point` is a solution, refutes the
 /// node if a single row cannot hold, and otherwise splits on any integer column that is not fixed.
-pub fn without_lead(system: &System, log: &mut DerivationLog, point: &[Int], turn: usize) -> Result<Node, Break> {
+pub fn branch_without_relaxation(
+    system: &System,
+    log: &mut DerivationLog,
+    point: &[Int],
+    turn: usize,
+) -> Result<Node, Break> {
     if system.instance.is_solved_by(point) {
         return Err(Break::Solution(from_integers(point)));
     }

@@ -20,7 +20,7 @@ const RUNS_IF_UNSTEADY: usize = 20;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Status {
     Fails,
-    Mended,
+    Fixed,
     Untested,
 }
 
@@ -28,7 +28,7 @@ impl Status {
     fn name(self) -> &'static str {
         match self {
             Status::Fails => "fails",
-            Status::Mended => "mended",
+            Status::Fixed => "mended",
             Status::Untested => "untested",
         }
     }
@@ -104,12 +104,12 @@ impl<'a> Replayer<'a> {
             Ok(options) => options,
             Err(cause) => return untested(format!("one of its options {cause}")),
         };
-        if !options.is_empty() && matches!(self.runner.tool, Tool::Given(given) if !given.takes_options()) {
+        if !options.is_empty() && matches!(self.runner.tool, Tool::Custom(given) if !given.takes_options()) {
             return untested("it needs options, and the command has no {options}");
         }
         let case = Case { variation: stored.variation(), options, ..case };
         let usual = self.runner.tool.with_plain_options(form.property, label.data_model)?;
-        let runner = Runner { tool: usual.as_ref().map_or(self.runner.tool, Tool::Given), ..self.runner };
+        let runner = Runner { tool: usual.as_ref().map_or(self.runner.tool, Tool::Custom), ..self.runner };
         if !form.style.suits(*format) || runner.format_for(&case) != *format {
             return untested(format!("it is in the format {}, which this tool is not given", format.name()));
         }
@@ -156,7 +156,7 @@ impl<'a> Replayer<'a> {
         let has_other_sizes = platform.has_known_sizes && platform.data_model != label.data_model;
         let has_moved = has_other_sizes || (label.version >= 3 && platform.unusual_description() != label.platform);
         let defect = defect.or(has_moved.then(|| "the tool had another platform when this was found".to_owned()));
-        defect.map_or(Ok((Status::Mended, now.to_owned())), untested)
+        defect.map_or(Ok((Status::Fixed, now.to_owned())), untested)
     }
 
     pub fn replay<'b>(&self, stored: &'b Stored) -> Result<Replayed<'b>> {
@@ -180,7 +180,7 @@ impl<'a> Replayed<'a> {
     pub fn entry(&self) -> Entry {
         let flaw = match self.status {
             Status::Fails => Some(Flaw::Failure),
-            Status::Mended => None,
+            Status::Fixed => None,
             Status::Untested => Some(Flaw::Error),
         };
         let entry = Entry::new("replay", &self.stored.label.id, flaw, self.line().trim_end(), self.time);
@@ -193,7 +193,7 @@ fn count(all: &[Replayed<'_>], status: Status) -> usize {
 }
 
 pub fn headline(all: &[Replayed<'_>]) -> String {
-    let parts = [(Status::Fails, "still there"), (Status::Mended, "mended"), (Status::Untested, "untested")];
+    let parts = [(Status::Fails, "still there"), (Status::Fixed, "mended"), (Status::Untested, "untested")];
     let counts = parts.into_iter().map(|(status, words)| (count(all, status), words)).filter(|part| part.0 > 0);
     counts.fold(counted(all.len(), "finding"), |line, (count, words)| format!("{line}, {count} {words}")) + "\n"
 }

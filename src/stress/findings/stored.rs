@@ -182,7 +182,7 @@ impl Stored {
     }
 
     fn copy_to(&self, destination: &Path) -> Result<()> {
-        write_folder(destination, ExistingFolder::Spared, |root| {
+        write_folder(destination, ExistingFolder::Kept, |root| {
             copy_all(&self.folder, root).map_err(|error| cannot_write(destination, &error))
         })
     }

@@ -110,7 +110,7 @@ impl Exclusions {
         self.all.iter().filter(|exclusion| !exclusion.parts.is_empty()).find(is_meant).map(|exclusion| exclusion.why)
     }
 
-    pub fn spared(&self, mut drawn: Vec<&'static str>) -> Vec<&'static str> {
+    pub fn without_excluded(&self, mut drawn: Vec<&'static str>) -> Vec<&'static str> {
         for exclusion in &self.all {
             if exclusion.parts.iter().all(|part| drawn.contains(part)) {
                 drawn.retain(|part| exclusion.parts.first() != Some(part));
@@ -142,13 +142,13 @@ mod tests {
         let parts = vec!["a", "b", "opt-c"];
         let mut exclusions = Exclusions::default();
         exclusions.learn(parts[..2].to_vec(), Reason::Fault, String::new());
-        assert_eq!(exclusions.spared(parts.clone()), parts[1..]);
-        assert_eq!(exclusions.spared(parts[..1].to_vec()), parts[..1]);
+        assert_eq!(exclusions.without_excluded(parts.clone()), parts[1..]);
+        assert_eq!(exclusions.without_excluded(parts[..1].to_vec()), parts[..1]);
         for _ in 0..MAX_TIMEOUTS {
             exclusions.count(&parts[1..], true, false);
             exclusions.count(&parts[1..2], false, true);
             exclusions.count(&parts[1..2], false, true);
         }
-        assert_eq!(exclusions.spared(parts[1..].to_vec()), parts[1..2]);
+        assert_eq!(exclusions.without_excluded(parts[1..].to_vec()), parts[1..2]);
     }
 }

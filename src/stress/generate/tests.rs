@@ -41,7 +41,7 @@ fn assert_upheld(cases: &[Case], format: Format, referees: &str) {
     let mut failures = Vec::new();
     let threads = std::thread::available_parallelism().unwrap().get();
     let note = |case: &Case, ruling: Option<Ruling>| {
-        if !matches!(&ruling, Some(Ruling::Upheld(by)) if by.starts_with(referees)) {
+        if !matches!(&ruling, Some(Ruling::Confirmed(by)) if by.starts_with(referees)) {
             let idioms: Vec<_> = case.idioms(format).iter().map(|idiom| idiom.name).collect();
             failures.push(format!("seed {}, {}, {idioms:?}: {ruling:?}", case.variation.seed, case.form));
         }
@@ -199,7 +199,7 @@ fn a_program_that_runs_otherwise_is_our_own_fault() {
     });
     visit::expressions(&program_tree.statements, &mut |expr| assert!(!matches!(expr, Expr::Idioms(..))));
     case.reduced = Some(Reduced { program_tree, choices, is_of_model: false });
-    assert!(matches!(case.refereed(&Referee::default(), Format::C).unwrap(), Some(Ruling::Overruled(_))));
+    assert!(matches!(case.refereed(&Referee::default(), Format::C).unwrap(), Some(Ruling::Contradicted(_))));
 }
 
 #[test]

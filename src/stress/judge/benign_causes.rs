@@ -105,9 +105,9 @@ fn lacks_a_model(finding: &Finding, runner: &Runner<'_>) -> Result<bool> {
         renamed != text && comes_again(finding, &Printed { text: renamed.into(), ..printed.clone() }, runner)?;
     // A macro such as `NAN` may hide a call, and cannot be renamed.
     let may_have_macros = finding.idioms().iter().any(|idiom| !idiom.definition.headers.is_empty());
-    let verbose = if let Tool::Given(given) = runner.tool { given.with_unwinding_assertions() } else { None };
+    let verbose = if let Tool::Custom(given) = runner.tool { given.with_unwinding_assertions() } else { None };
     let Some(verbose) = verbose.filter(|_| is_like_unknown || may_have_macros) else { return Ok(is_like_unknown) };
-    let tool = Tool::Given(&verbose);
+    let tool = Tool::Custom(&verbose);
     let program = finding.case.encoded().program;
     let depth = tool.last_depth(&program, None);
     let verbatim = Some((finding.format.extension(), &printed));

@@ -6,12 +6,12 @@ use crate::stress::judge::probe::fitness;
 use crate::stress::judge::runner::{Finding, Runner};
 
 fn runner_for<'a>(tool: &'a ExternalTool, runner: &Runner<'a>) -> Runner<'a> {
-    Runner { tool: Tool::Given(tool), ..*runner }
+    Runner { tool: Tool::Custom(tool), ..*runner }
 }
 
 /// Returns the shortest command that still shows the fault, or `None` if no option can be removed.
 pub fn shortest_command(finding: &Finding, runner: &Runner<'_>) -> Result<Option<String>> {
-    let Tool::Given(given) = runner.tool else { return Ok(None) };
+    let Tool::Custom(given) = runner.tool else { return Ok(None) };
     let mut tool = given.clone();
     let mut command = None;
     let mut kept = 0;

@@ -266,7 +266,7 @@ impl Reducer<'_> {
             break;
         }
         // The values came from one compiler, so the reduced text is kept only if all compilers agree.
-        if !matches!(self.finding.case.refereed(self.referee, Format::C)?, Some(Ruling::Upheld(_))) {
+        if !matches!(self.finding.case.refereed(self.referee, Format::C)?, Some(Ruling::Confirmed(_))) {
             self.finding = before;
         }
         Ok(())

@@ -89,7 +89,7 @@ fn resized(lines: &mut Lines<'_>, word: Node, width: usize, signed: bool) -> Nod
 }
 
 impl Arithmetic for Varied<'_> {
-    fn passed_on(&mut self, lines: &mut Lines<'_>, mut word: Node) -> Node {
+    fn wrap_result(&mut self, lines: &mut Lines<'_>, mut word: Node) -> Node {
         self.site += 1;
         let other = self.previous.unwrap_or(word);
         if word.width > 1 || self.site.is_multiple_of(ODDS) {

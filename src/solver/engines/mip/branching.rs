@@ -160,7 +160,7 @@ impl Solver<'_> {
     fn probe_half(&mut self, split: &Split, side: usize) -> Result<Option<f64>, Halt> {
         let (mark, before, started) = (self.domain.mark(), self.relaxation.lp.objective(), self.context.budget.spent());
         let is_open =
-            self.domain.assume(&[split.half(side)]) && self.read_relaxation(PROBE_ITERATIONS)? != Reading::Refuted;
+            self.domain.assume(&[split.half(side)]) && self.solve_relaxation(PROBE_ITERATIONS)? != Reading::Refuted;
         let gain = self.relaxation.lp.objective() - before;
         if is_open {
             self.history.observe(split, side, gain);

@@ -113,7 +113,7 @@ impl Solver<'_> {
         estimate.is_some_and(|estimate| self.refutes(&estimate, self.goal.ceiling))
     }
 
-    pub(super) fn read_relaxation(&mut self, max_iterations: usize) -> Result<Reading, Halt> {
+    pub(super) fn solve_relaxation(&mut self, max_iterations: usize) -> Result<Reading, Halt> {
         let mut cutoff = if self.problem.has_costs() { self.goal.cutoff() } else { f64::INFINITY };
         loop {
             match self.relaxation.solve(&mut self.domain, cutoff, max_iterations, self.context.budget)? {
@@ -197,7 +197,7 @@ impl Solver<'_> {
             if !self.domain.propagate() || self.goal.is_settled() {
                 return Ok(None);
             }
-            match self.read_relaxation(self.relaxation.full_iterations())? {
+            match self.solve_relaxation(self.relaxation.full_iterations())? {
                 Reading::Refuted => return Ok(None),
                 Reading::Doubtful if self.is_closed_exactly()? => return Ok(None),
                 Reading::Doubtful | Reading::Unsure => return Ok(Some(Open { is_solved: false, ..open })),

@@ -19,7 +19,7 @@ use crate::compiler::program::{Flat, Machine, Program, Selection};
 pub trait Arithmetic {
     /// Returns a node with the same value as `word`. It is called on each result of a gate or a sum, and on each word
     /// that is compared, so that a style can insert idioms.
-    fn passed_on(&mut self, _lines: &mut Lines<'_>, word: Node) -> Node {
+    fn wrap_result(&mut self, _lines: &mut Lines<'_>, word: Node) -> Node {
         word
     }
 
@@ -140,14 +140,14 @@ impl<A: Arithmetic> Printer<'_, A> {
     }
 
     fn compare(&mut self, operator: &str, word: &Node, value: &Int) -> Node {
-        let word = self.style.passed_on(&mut self.lines, *word);
+        let word = self.style.wrap_result(&mut self.lines, *word);
         let value = self.lines.constant(value, word.width);
         self.lines.node(operator, 1, &[word.id, value.id], "")
     }
 
     fn gate(&mut self, operator: &str, operands: [Node; 2]) -> Node {
         let result = self.lines.apply(operator, &operands);
-        self.style.passed_on(&mut self.lines, result)
+        self.style.wrap_result(&mut self.lines, result)
     }
 }
 
@@ -185,7 +185,7 @@ impl<A: Arithmetic> Logic for Printer<'_, A> {
 
     fn add_chosen(&mut self, base: &Node, amounts: &[(Node, &Int)], exclusive: bool) -> Node {
         let sum = self.style.add_chosen(&mut self.lines, *base, amounts, exclusive);
-        self.style.passed_on(&mut self.lines, sum)
+        self.style.wrap_result(&mut self.lines, sum)
     }
 
     fn sum_within(&mut self, terms: &[(&Node, &Int)], (least, greatest): (Int, Int), range: &Range) -> Vec<Node> {
