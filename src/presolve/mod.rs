@@ -21,7 +21,7 @@ pub use congruences::{modular_obstruction, refute_equations};
 pub use explain::in_model_terms;
 pub use lp_bounds::close_open_sides;
 pub use quick_refutations::{refuting_congruence, refuting_sum};
-pub use reformulate::{Lattice, is_mostly_general, lattice_of, pays, reformulate, reformulate_evenly};
+pub use reformulate::{Lattice, is_mostly_general, lattice_of, reformulate, reformulate_evenly, suits_lattice};
 
 use crate::base::int::Int;
 use crate::base::linear::Term;
@@ -150,7 +150,7 @@ fn settle(instance: Instance, budget: &Budget<'_>) -> Pass {
 
 /// Returns the lattice reformulation of one block, or `None` if it is unlikely to help or takes too much work.
 pub fn lattice_form(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduction>> {
-    if !pays(block) {
+    if !suits_lattice(block) {
         return Ok(None);
     }
     let lattice = within("lattice", work::LATTICE, budget, |budget| reformulate(block, budget))?;
@@ -177,7 +177,7 @@ pub fn for_program(instance: Instance, budget: &Budget<'_>) -> Pass {
 
 /// Reformulates a block and tightens its bounds, and repeats that for as long as it fixes some of the new variables.
 fn lattice_rounds(block: &Instance, budget: &Budget<'_>) -> Pass<Option<Reduction>> {
-    if !pays(block) {
+    if !suits_lattice(block) {
         return Ok(None);
     }
     let closed = within("closing", work::OPTIONAL_LP, budget, |budget| close_open_sides(block, budget))?;

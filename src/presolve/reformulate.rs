@@ -26,7 +26,7 @@ pub fn is_mostly_general(block: &Instance) -> bool {
 
 /// Returns whether the reformulation is likely to help: the block is small, and consists mostly of general integers or
 /// of knapsack rows. Sparse 0/1 blocks would only become dense and harder.
-pub fn pays(block: &Instance) -> bool {
+pub fn suits_lattice(block: &Instance) -> bool {
     let is_knapsack = |row: &&Row| {
         let largest = row.terms.iter().map(|term| term.1.magnitude()).max().unwrap_or_default();
         2 * row.terms.len() >= block.columns.len()

@@ -178,7 +178,7 @@ impl<'a> BlockFeatures<'a> {
             Some(_) if !is_narrow() => Fit::Simplex,
             Some(lattice) if enumeration::is_too_large_to_exhaust(lattice, budget) => Fit::LargeBox,
             Some(_) => Fit::Box,
-            None if options.presolve && presolve::pays(instance) => Fit::Promising,
+            None if options.presolve && presolve::suits_lattice(instance) => Fit::Promising,
             None => Fit::Poor,
         };
         BlockFeatures { instance, kind, options, fit }

@@ -16,7 +16,7 @@ pub struct Best {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Standing {
+pub struct BoundsSnapshot {
     pub best: Option<Best>,
     /// A proved lower bound on the cost of every solution.
     pub bound: Option<Rational>,
@@ -28,7 +28,7 @@ pub struct SharedBounds {
     step: Option<Rational>,
     /// If this is set, the search asks only for some solution that costs at most this much.
     wanted: Option<Rational>,
-    standing: Mutex<Standing>,
+    standing: Mutex<BoundsSnapshot>,
     solutions: AtomicU64,
 }
 
@@ -43,11 +43,11 @@ impl SharedBounds {
         SharedBounds { wanted: Some(wanted), ..SharedBounds::default() }
     }
 
-    fn lock(&self) -> MutexGuard<'_, Standing> {
+    fn lock(&self) -> MutexGuard<'_, BoundsSnapshot> {
         self.standing.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn standing(&self) -> Standing {
+    pub fn standing(&self) -> BoundsSnapshot {
         self.lock().clone()
     }
 

@@ -6,7 +6,7 @@ use crate::base::rational::show;
 use crate::base::resources::budget::Budget;
 use crate::model::Model;
 use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict};
-use crate::solver::engines::shared_bounds::{SETTLED, Standing};
+use crate::solver::engines::shared_bounds::{BoundsSnapshot, SETTLED};
 use crate::solver::rounding_warnings::{self, RetryTime};
 use crate::solver::search::Conclusion;
 
@@ -81,7 +81,7 @@ impl Optimization {
     }
 
     /// Returns the result of a search that was stopped for `reason`.
-    pub(crate) fn so_far(model: &Model, standing: Standing, reason: String) -> Result<Optimization> {
+    pub(crate) fn so_far(model: &Model, standing: BoundsSnapshot, reason: String) -> Result<Optimization> {
         let bound = standing
             .bound
             .as_ref()
@@ -103,7 +103,7 @@ impl Optimization {
     /// shown that no solution beats the incumbent or, if there is no incumbent, that the model is infeasible.
     pub(crate) fn proved(
         model: &Model,
-        standing: Standing,
+        standing: BoundsSnapshot,
         conclusion: Conclusion,
         budget: &Budget<'_>,
     ) -> Result<Optimization> {

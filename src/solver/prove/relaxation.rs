@@ -154,7 +154,7 @@ impl Solver<'_> {
                 let units = common_denominator(&cut.sides.upper);
                 let form = &scaled(&cut.terms, &units);
                 argument.scale /= units;
-                self.relaxation.charge(self.context.budget)?;
+                self.relaxation.spend_work(self.context.budget)?;
                 self.context.budget.spend(40 * argument.identity.len())?;
                 if super::cuts::add(form, &argument, system, log)? {
                     let sides = (&system.instance.rows.last().expect("it was just added").range).into();

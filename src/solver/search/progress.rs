@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::base::rational::Rational;
 use crate::base::scale::Scale;
-use crate::solver::engines::shared_bounds::{Best, SharedBounds, Standing};
+use crate::solver::engines::shared_bounds::{Best, BoundsSnapshot, SharedBounds};
 use crate::solver::portfolio::PRESOLVE;
 
 #[derive(Default)]
@@ -35,20 +35,20 @@ impl Assembly {
         Some(self.scale.earlier(&parts.try_fold(Rational::ZERO, |sum, part| Some(sum + part?))?))
     }
 
-    pub fn bound(&self, standings: &[Standing]) -> Option<Rational> {
+    pub fn bound(&self, standings: &[BoundsSnapshot]) -> Option<Rational> {
         self.total(standings.iter().map(|standing| standing.bound.as_ref()))
     }
 
-    fn costs(&self, standings: &[Standing]) -> [Option<Rational>; 2] {
+    fn costs(&self, standings: &[BoundsSnapshot]) -> [Option<Rational>; 2] {
         let best = self.total(standings.iter().map(|standing| standing.best.as_ref().map(|best| &best.cost)));
         [best, self.bound(standings)]
     }
 
-    pub fn standings(&self) -> Vec<Standing> {
+    pub fn standings(&self) -> Vec<BoundsSnapshot> {
         self.parts.iter().map(|part| part.1.standing()).collect()
     }
 
-    fn best(&self, standings: &[Standing], cost: Rational) -> Option<Best> {
+    fn best(&self, standings: &[BoundsSnapshot], cost: Rational) -> Option<Best> {
         let mut point = vec![Rational::ZERO; self.parts.iter().map(|part| part.0.len()).sum()];
         let mut found_by = PRESOLVE;
         for ((columns, _), standing) in self.parts.iter().zip(standings) {
@@ -83,11 +83,16 @@ impl Record {
     }
 
     /// Returns the incumbent and the lower bound, for the whole model.
-    pub fn standing(&self) -> Standing {
-        let Some(assembly) = self.assembly.get() else { return Standing { best: self.start().cloned(), bound: None } };
+    pub fn standing(&self) -> BoundsSnapshot {
+        let Some(assembly) = self.assembly.get() else {
+            return BoundsSnapshot { best: self.start().cloned(), bound: None };
+        };
         let standings = assembly.standings();
         let [cost, bound] = assembly.costs(&standings);
         let found = cost.and_then(|cost| assembly.best(&standings, cost));
-        Standing { best: found.into_iter().chain(self.start().cloned()).min_by(|a, b| a.cost.cmp(&b.cost)), bound }
+        BoundsSnapshot {
+            best: found.into_iter().chain(self.start().cloned()).min_by(|a, b| a.cost.cmp(&b.cost)),
+            bound,
+        }
     }
 }

@@ -26,7 +26,7 @@ struct Cut {
 
 /// Splits the instance into at most `count` parts. Returns `None` if the lattice reformulation does not suit it.
 pub fn split(instance: &Instance, count: usize) -> Option<Vec<Part>> {
-    if !presolve::pays(instance) {
+    if !presolve::suits_lattice(instance) {
         return None;
     }
     let (budget, mut parts) = (&Budget::unlimited(), Vec::new());
@@ -35,7 +35,7 @@ pub fn split(instance: &Instance, count: usize) -> Option<Vec<Part>> {
         false => presolve::close_open_sides(instance, budget).ok()?,
     };
     let Reduction { instance: lattice, lift } =
-        presolve::pays(&closed).then(|| presolve::reformulate(&closed, budget))?.ok()?;
+        presolve::suits_lattice(&closed).then(|| presolve::reformulate(&closed, budget))?.ok()?;
     let Sampled { lift: basis, paths } = sample(&lattice, PATHS + PATHS_PER_PART * count, budget).ok()?;
     let mut coordinates = coordinates_of(&lift.then(&basis), lattice.columns.len(), budget).ok()?.0;
     coordinates.reverse();

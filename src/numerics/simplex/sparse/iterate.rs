@@ -40,7 +40,7 @@ impl Lp {
         }
         let mut failed_pivots = 0;
         for _ in 0..max_iterations {
-            self.charge(budget)?;
+            self.spend_work(budget)?;
             if self.state.objective > cutoff {
                 return Ok(Ending::Cutoff);
             }
@@ -68,7 +68,7 @@ impl Lp {
         Ok(Ending::Unfinished)
     }
 
-    pub(super) fn charge(&mut self, budget: &Budget<'_>) -> Result<(), Stop> {
+    pub(super) fn spend_work(&mut self, budget: &Budget<'_>) -> Result<(), Stop> {
         let operations = std::mem::take(&mut self.operations) + self.factor.take_operations();
         budget.spend(operations / OPERATIONS_PER_WORK + 8)
     }

@@ -31,7 +31,7 @@ impl Lp {
         let (mut weights, mut endless) = (vec![1.0; self.state.values.len()], None);
         for _ in 0..max_pivots {
             self.operations += self.state.values.len();
-            self.charge(budget)?;
+            self.spend_work(budget)?;
             let Some((entering, end)) = self.steepest(&weights).or_else(|| self.stray()) else {
                 self.state.objective = dot(&self.state.values, &self.state.costs);
                 return Ok(None);

@@ -4,7 +4,7 @@
 use super::Solver;
 use super::cutoff::SearchGoal;
 use super::domain::Change;
-use super::node::Reading;
+use super::node::RelaxationStatus;
 use super::problem::{LARGEST, LOWER, UPPER};
 use crate::base::activities::Activities;
 use crate::base::floats::sort_by_falling;
@@ -159,8 +159,8 @@ impl Solver<'_> {
     /// Returns the gain of the objective in one half of a split, or `None` if that half is refuted.
     fn probe_half(&mut self, split: &Split, side: usize) -> Result<Option<f64>, Halt> {
         let (mark, before, started) = (self.domain.mark(), self.relaxation.lp.objective(), self.context.budget.spent());
-        let is_open =
-            self.domain.assume(&[split.half(side)]) && self.solve_relaxation(PROBE_ITERATIONS)? != Reading::Refuted;
+        let is_open = self.domain.assume(&[split.half(side)])
+            && self.solve_relaxation(PROBE_ITERATIONS)? != RelaxationStatus::Refuted;
         let gain = self.relaxation.lp.objective() - before;
         if is_open {
             self.history.observe(split, side, gain);

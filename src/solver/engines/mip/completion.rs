@@ -51,7 +51,7 @@ impl Completion {
         if problem.has_costs() {
             relaxation.lp.polish(budget)?;
         }
-        if relaxation.lp.true_objective() > goal.doubt {
+        if relaxation.lp.true_objective() > goal.likely_cutoff {
             return Ok(None);
         }
         let linear = relaxation.exactly(problem, &bounds);

@@ -42,7 +42,7 @@ pub struct Goal<'a> {
     /// No cost of interest is above this.
     pub ceiling: f64,
     /// A relaxation whose floating-point cost is above this most likely contains no solution of interest.
-    pub doubt: f64,
+    pub likely_cutoff: f64,
     /// The incumbent, in the columns of the presolved problem.
     pub best: Option<Vec<f64>>,
 }
@@ -60,7 +60,7 @@ impl<'a> Goal<'a> {
             solutions_seen: None,
             limit: None,
             ceiling: f64::INFINITY,
-            doubt: f64::INFINITY,
+            likely_cutoff: f64::INFINITY,
             best: None,
         }
     }
@@ -106,7 +106,7 @@ impl<'a> Goal<'a> {
         self.ceiling = self.limit.as_ref().map_or(f64::INFINITY, |limit| float_above(&limit.value));
         let best_cost = best.as_ref().map(|best| float_above(&self.scale.later(&best.cost)));
         let below_best = best_cost.map_or(f64::INFINITY, |cost| cost - TIE * (1.0 + cost.abs()));
-        self.doubt = self.cutoff().min(below_best);
+        self.likely_cutoff = self.cutoff().min(below_best);
         self.best = best.map(|best| self.origins.iter().map(|&origin| float_above(&best.point[origin])).collect());
     }
 
@@ -128,7 +128,7 @@ impl<'a> Goal<'a> {
     pub fn report_bound(&self, bound: f64) {
         // Pruned nodes are only known to exceed the limit, so the bound cannot go further.
         let bound = bound.min(if self.has_whole_cost { self.ceiling + 1.0 } else { self.ceiling });
-        let is_within_reach = self.has_whole_cost || bound < self.doubt;
+        let is_within_reach = self.has_whole_cost || bound < self.likely_cutoff;
         if let Some(bound) = exactly(bound).filter(|_| self.aim == SearchGoal::Proof && is_within_reach) {
             self.shared_bounds.raise_bound(self.scale.earlier(&bound));
         }

@@ -14,15 +14,15 @@ const SPENDABLE: f64 = 0.95;
 /// The inequality `cost >= constant + terms`, which holds for every solution within the root's bounds. For a ray, the
 /// cost is 0.
 #[derive(Clone)]
-pub struct Estimate {
+pub struct DualBound {
     terms: Vec<(u32, f64)>,
     constant: f64,
 }
 
-impl Estimate {
+impl DualBound {
     /// Builds the estimate that these multiples of rows give. `costs` is empty for a ray. Returns `None` if a column
     /// that takes part has no bound at the root.
-    pub fn of(costs: &[f64], multiples: &[(usize, f64)], rows: &[Rc<Row>], root: &[Bounds]) -> Option<Estimate> {
+    pub fn of(costs: &[f64], multiples: &[(usize, f64)], rows: &[Rc<Row>], root: &[Bounds]) -> Option<DualBound> {
         // For each column, this holds the reduced cost and the sum of the magnitudes that went into it.
         let mut left: Vec<[f64; 2]> = costs.iter().map(|&cost| [cost, cost.abs()]).collect();
         left.resize(root.len(), [0.0; 2]);
@@ -51,7 +51,7 @@ impl Estimate {
         }
         let constant = (constant - margin(multiples.len(), size) - allowance - f64::MIN_POSITIVE).next_down();
         terms.retain(|term| term.1 != 0.0);
-        (constant.is_finite() && terms.iter().all(|term| term.1.is_finite())).then_some(Estimate { terms, constant })
+        (constant.is_finite() && terms.iter().all(|term| term.1.is_finite())).then_some(DualBound { terms, constant })
     }
 
     /// Returns a lower bound on the cost of every solution within the bounds.
@@ -94,7 +94,7 @@ impl Estimate {
             spare -= gain(&term);
             dropped.push(term);
         }
-        let rest = Estimate { terms: dropped, constant: self.constant }.least(root);
+        let rest = DualBound { terms: dropped, constant: self.constant }.least(root);
         (kept, (ceiling - rest).next_up() + f64::MIN_POSITIVE)
     }
 }

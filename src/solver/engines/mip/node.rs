@@ -4,7 +4,7 @@
 use super::Solver;
 use super::cutoff::SearchGoal;
 use super::domain::Change;
-use super::dual_bound::Estimate;
+use super::dual_bound::DualBound;
 use super::problem::{LARGEST, LOWER, Row, UPPER};
 use crate::base::floats::{dot, nearest};
 use crate::base::resources::tuning::is_left_out;
@@ -27,7 +27,7 @@ const COLUMNS_PER_LEARNED_CONFLICT_TERM: usize = 25;
 
 /// The outcome of solving the relaxation within the current bounds.
 #[derive(PartialEq)]
-pub enum Reading {
+pub enum RelaxationStatus {
     /// The bounds contain no solution of interest.
     Refuted,
     Solved,
@@ -42,7 +42,7 @@ pub struct Open {
     /// A lower bound on the cost of the node's solutions of interest.
     pub bound: f64,
     pub is_solved: bool,
-    pub estimate: Option<Estimate>,
+    pub estimate: Option<DualBound>,
 }
 
 impl Solver<'_> {
@@ -74,7 +74,7 @@ impl Solver<'_> {
             let (sum, tolerance) = (row.sum_at(&values), FEASIBILITY * row.largest);
             row.sides[LOWER] - tolerance <= sum && sum <= row.sides[UPPER] + tolerance
         };
-        let is_promising = dot(&values, &problem.costs) <= self.goal.doubt
+        let is_promising = dot(&values, &problem.costs) <= self.goal.likely_cutoff
             && (is_integral || problem.rows.iter().all(|row| holds(row)));
         self.relaxation.operations += operations;
         let point =
@@ -92,7 +92,7 @@ impl Solver<'_> {
 
     /// Returns whether the estimate is above `ceiling` within the current bounds. If so, it learns a conflict, provided
     /// that this is short.
-    fn refutes(&mut self, estimate: &Estimate, ceiling: f64) -> bool {
+    fn refutes(&mut self, estimate: &DualBound, ceiling: f64) -> bool {
         let is_refuted = estimate.least(&self.domain.bounds) > ceiling;
         if is_refuted && !is_left_out("lessons") {
             let (terms, side) = estimate.learned_conflict(&self.domain.bounds, &self.domain.root, ceiling);
@@ -113,23 +113,23 @@ impl Solver<'_> {
         estimate.is_some_and(|estimate| self.refutes(&estimate, self.goal.ceiling))
     }
 
-    pub(super) fn solve_relaxation(&mut self, max_iterations: usize) -> Result<Reading, Halt> {
+    pub(super) fn solve_relaxation(&mut self, max_iterations: usize) -> Result<RelaxationStatus, Halt> {
         let mut cutoff = if self.problem.has_costs() { self.goal.cutoff() } else { f64::INFINITY };
         loop {
             match self.relaxation.solve(&mut self.domain, cutoff, max_iterations, self.context.budget)? {
-                Ending::Optimal => return Ok(Reading::Solved),
-                Ending::Unfinished => return Ok(Reading::Unsure),
+                Ending::Optimal => return Ok(RelaxationStatus::Solved),
+                Ending::Unfinished => return Ok(RelaxationStatus::Unsure),
                 Ending::Infeasible => {
                     let is_refuted = self.relaxation.ray(&self.domain.root).is_some_and(|ray| self.refutes(&ray, 0.0));
                     return Ok(if is_refuted || self.goal.aim() == SearchGoal::Improvement {
-                        Reading::Refuted
+                        RelaxationStatus::Refuted
                     } else {
-                        Reading::Doubtful
+                        RelaxationStatus::Doubtful
                     });
                 }
                 Ending::Cutoff => {
                     if self.is_past_the_limit() {
-                        return Ok(Reading::Refuted);
+                        return Ok(RelaxationStatus::Refuted);
                     }
                     // The perturbed costs have passed the limit before the true ones.
                     cutoff = f64::INFINITY;
@@ -172,14 +172,14 @@ impl Solver<'_> {
             return Ok(true);
         }
         self.when_polished(|solver| {
-            let is_past_doubt = solver.relaxation.lp.true_objective() > solver.goal.doubt;
+            let is_past_doubt = solver.relaxation.lp.true_objective() > solver.goal.likely_cutoff;
             Ok(solver.is_past_the_limit() || (is_past_doubt && solver.is_closed_exactly()?))
         })
     }
 
     /// Returns a tight estimate for a solved relaxation. Over wide ranges, the basis of the perturbed costs can give a
     /// poor one, so it then uses the true costs.
-    fn close_estimate(&mut self) -> Result<Option<Estimate>, Halt> {
+    fn close_estimate(&mut self) -> Result<Option<DualBound>, Halt> {
         let objective = self.relaxation.lp.true_objective();
         let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
         let least = estimate.as_ref().map_or(objective, |estimate| estimate.least(&self.domain.bounds));
@@ -198,10 +198,12 @@ impl Solver<'_> {
                 return Ok(None);
             }
             match self.solve_relaxation(self.relaxation.full_iterations())? {
-                Reading::Refuted => return Ok(None),
-                Reading::Doubtful if self.is_closed_exactly()? => return Ok(None),
-                Reading::Doubtful | Reading::Unsure => return Ok(Some(Open { is_solved: false, ..open })),
-                Reading::Solved => open.is_solved = true,
+                RelaxationStatus::Refuted => return Ok(None),
+                RelaxationStatus::Doubtful if self.is_closed_exactly()? => return Ok(None),
+                RelaxationStatus::Doubtful | RelaxationStatus::Unsure => {
+                    return Ok(Some(Open { is_solved: false, ..open }));
+                }
+                RelaxationStatus::Solved => open.is_solved = true,
             }
             self.try_rounding()?;
             if !self.problem.has_costs() {
@@ -215,7 +217,7 @@ impl Solver<'_> {
                     return Ok(None);
                 }
             }
-            if self.relaxation.lp.true_objective() > self.goal.doubt && self.is_closed_at_the_limit()? {
+            if self.relaxation.lp.true_objective() > self.goal.likely_cutoff && self.is_closed_at_the_limit()? {
                 return Ok(None);
             }
             let (mark, first) = (self.domain.mark(), fixings.len());

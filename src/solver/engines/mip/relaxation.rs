@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use super::domain::Domain;
-use super::dual_bound::Estimate;
+use super::dual_bound::DualBound;
 use super::problem::{Bounds, LOWER, Problem, Row, UPPER};
 use crate::base::resources::budget::{Budget, Stop};
 use crate::numerics::simplex::linear::Linear;
@@ -60,7 +60,7 @@ impl Relaxation {
         10_000 + 20 * (self.lp.column_values().len() + self.rows.len())
     }
 
-    pub fn charge(&mut self, budget: &Budget<'_>) -> Result<(), Stop> {
+    pub fn spend_work(&mut self, budget: &Budget<'_>) -> Result<(), Stop> {
         budget.spend(std::mem::take(&mut self.operations) / OPERATIONS_PER_WORK)
     }
 
@@ -75,18 +75,18 @@ impl Relaxation {
         for column in domain.touched.drain(..) {
             self.lp.set_bounds(column as usize, domain.bounds[column as usize].into());
         }
-        self.charge(budget)?;
+        self.spend_work(budget)?;
         self.lp.solve(cutoff, max_iterations, budget)
     }
 
-    fn combine(&mut self, costs: &[f64], multiples: &[(usize, f64)], root: &[Bounds]) -> Option<Estimate> {
+    fn combine(&mut self, costs: &[f64], multiples: &[(usize, f64)], root: &[Bounds]) -> Option<DualBound> {
         self.operations +=
             10 * root.len() + multiples.iter().map(|entry| 6 + 2 * self.rows[entry.0].terms.len()).sum::<usize>();
-        Estimate::of(costs, multiples, &self.rows, root)
+        DualBound::of(costs, multiples, &self.rows, root)
     }
 
     /// Returns the lower estimate of the cost that the current basis gives.
-    pub fn estimate(&mut self, problem: &Problem, root: &[Bounds]) -> Option<Estimate> {
+    pub fn estimate(&mut self, problem: &Problem, root: &[Bounds]) -> Option<DualBound> {
         // A column's reduced cost must have a sign for which the bound that it needs is finite.
         let lean =
             |column: usize| f64::from(root[column][LOWER].is_finite()) - f64::from(root[column][UPPER].is_finite());
@@ -95,7 +95,7 @@ impl Relaxation {
     }
 
     /// After `Ending::Infeasible`, returns a lower estimate of 0. If its value is positive, the bounds are infeasible.
-    pub fn ray(&mut self, root: &[Bounds]) -> Option<Estimate> {
+    pub fn ray(&mut self, root: &[Bounds]) -> Option<DualBound> {
         self.combine(&[], &self.lp.ray(), root)
     }
 

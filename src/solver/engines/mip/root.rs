@@ -2,7 +2,7 @@
 
 use super::cutoff::SearchGoal;
 use super::cuts::{self, Implications};
-use super::dual_bound::Estimate;
+use super::dual_bound::DualBound;
 use super::problem::{LOWER, UPPER};
 use super::{End, Solver};
 use crate::solver::engines::Halt;
@@ -59,7 +59,7 @@ impl Solver<'_> {
     }
 
     /// Applies the bounds that hold for the whole problem. Returns false if no solution of interest is left.
-    pub(super) fn tighten_root(&mut self, estimate: Option<&Estimate>) -> bool {
+    pub(super) fn tighten_root(&mut self, estimate: Option<&DualBound>) -> bool {
         self.catch_up();
         let fixings = estimate.map(|estimate| estimate.fixings(self.problem, &self.domain.bounds, self.goal.ceiling));
         let is_open = self.domain.assume(&fixings.unwrap_or_default());

@@ -255,7 +255,8 @@ impl Solver<'_> {
             let open = self.evaluate(changes)?;
             applied = changes.len();
             let objective = self.relaxation.lp.objective();
-            if let Some((split, side)) = origin.take().filter(|_| open.is_some() || objective > self.goal.doubt) {
+            if let Some((split, side)) = origin.take().filter(|_| open.is_some() || objective > self.goal.likely_cutoff)
+            {
                 self.history.observe(&split, side, objective - node.parent_objective);
             }
             let Some(open) = open else { return Ok(None) };

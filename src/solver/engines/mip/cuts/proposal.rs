@@ -28,7 +28,7 @@ pub struct Rounding {
     pub complemented: Vec<usize>,
 }
 
-pub struct Recipe {
+pub struct CutProposal {
     pub promise: f64,
     /// The multiples of rows that the sum starts with.
     pub start: Vec<(usize, f64)>,

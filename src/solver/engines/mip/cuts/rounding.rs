@@ -1,4 +1,4 @@
-//! Applies mixed-integer rounding to a sum of rows, in exact arithmetic. The cut is valid for any `Recipe`.
+//! Applies mixed-integer rounding to a sum of rows, in exact arithmetic. The cut is valid for any `CutProposal`.
 //!
 //! Each variable is measured from one of its bounds, so it is not negative. For integers `y` and
 //! continuous `z` with `a y + c z <= b`, a divisor `d` and `r = b mod d`,
@@ -10,7 +10,7 @@
 //! holds. It stays valid when it is scaled and a coefficient is rounded down.
 
 use super::point::Point;
-use super::proposal::{Recipe, Step};
+use super::proposal::{CutProposal, Step};
 use crate::base::int::{Int, IntExt};
 use crate::base::interval::Interval;
 use crate::base::linear::{Term, divided, divisor_of, factor_of, scaled, sum_of, tail_from};
@@ -58,7 +58,7 @@ struct Distance {
     bound: Rational,
 }
 
-pub fn round(recipe: &Recipe, point: &Point<'_>, operations: &mut usize) -> Option<(Constraint, Argument)> {
+pub fn round(recipe: &CutProposal, point: &Point<'_>, operations: &mut usize) -> Option<(Constraint, Argument)> {
     let mut identity = with_rows(&[], &Multiples::coarse(&recipe.start, 0.0)?.rows, point, operations);
     for steps in &recipe.stages {
         identity = cancelled(identity, steps, point, operations);

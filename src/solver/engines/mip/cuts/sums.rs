@@ -3,7 +3,7 @@
 
 use super::parity::odd_sums;
 use super::point::Point;
-use super::proposal::{Inequality, Recipe, Step};
+use super::proposal::{CutProposal, Inequality, Step};
 use crate::base::floats::sort_by_falling;
 use crate::base::random::Random;
 use crate::base::resources::tuning::is_left_out;
@@ -37,7 +37,7 @@ pub struct RowAggregator<'a> {
     rooms: Vec<f64>,
     /// For each wide column with room, the nearly tight rows that can cancel it.
     partners: Vec<Vec<Entry>>,
-    pub recipes: Vec<Recipe>,
+    pub recipes: Vec<CutProposal>,
     pub operations: usize,
 }
 
@@ -116,7 +116,7 @@ impl<'a> RowAggregator<'a> {
         };
         let start = start.iter().map(|&(row, multiple)| (row, sign * multiple)).collect();
         let stages = path.iter().map(|&step| vec![step]).chain([substitutions]).collect();
-        self.recipes.push(Recipe { promise: rounding.promise, start, stages, rounding });
+        self.recipes.push(CutProposal { promise: rounding.promise, start, stages, rounding });
         true
     }
 
@@ -181,7 +181,7 @@ impl<'a> RowAggregator<'a> {
             let start: Vec<(usize, f64)> = rows.iter().map(|&row| (row as usize, facing(row as usize))).collect();
             let inequality = Inequality::measured(&self.plus(&[], &start), 1.0, point);
             if let Some(rounding) = inequality.and_then(|inequality| inequality.halved(point.columns() + start[0].0)) {
-                self.recipes.push(Recipe { promise: rounding.promise, start, stages: Vec::new(), rounding });
+                self.recipes.push(CutProposal { promise: rounding.promise, start, stages: Vec::new(), rounding });
             }
             if self.operations > deadline + effort {
                 break;
