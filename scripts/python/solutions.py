@@ -79,11 +79,11 @@ def try_writer(name: str, work: Path) -> None:
         said = output_of("verify", model, solution)
         assert expected in said, f"{name}: {said}"
         said = output_of("optimize", model, "--start", solution)
-        assert said.startswith("optimal") and "no solution" not in said, f"{name}: {said}"
+        assert said.startswith("optimal") and "not a solution" not in said, f"{name}: {said}"
     model.write_text(INFEASIBLE)
     WRITERS[name](model, solution)
     # CBC writes a point even then.
-    expected = "this is no solution" if name.startswith("CBC") else "has no whole solution"
+    expected = "this is not a solution" if name.startswith("CBC") else "has no complete solution"
     said = output_of("verify", model, solution)
     assert expected in said, f"{name}: {said}"
 

@@ -161,7 +161,7 @@ impl Calibration<'_> {
         Ok(if answer_with(0)? != Some(!is_reachable) {
             Bound::Unrefuted
         } else if given.mentions("{steps}") && answer_with(1)? == Some(is_reachable) {
-            Bound::TooLow("its command is one step short; write {unwind} in the place of {steps}".to_owned())
+            Bound::TooLow("its command is one step short; write {unwind} instead of {steps}".to_owned())
         } else if answer_with(MANY_STEPS)? == Some(is_reachable) {
             let advice = "give it more, as in sh -c 'tool --bound $(({unwind} + 1)) {program}'";
             Bound::TooLow(format!("its command does not search as deep as the bound that it is given; {advice}"))

@@ -193,7 +193,7 @@ impl Checker {
                 Err(NoVerdict::undecided(format!("its search was cut short: {}", quoted(line))))
             }
             (Ok(Answer::NotReached), _, Some(line)) => {
-                Err(NoVerdict::failed(format!("it doubts its own verdict: {}", quoted(line))))
+                Err(NoVerdict::failed(format!("it warns that its verdict may be wrong: {}", quoted(line))))
             }
             (answer, ..) => answer.map_err(NoVerdict::failed),
         }

@@ -81,10 +81,10 @@ impl ClaimValidator<'_> {
             Format::Dimacs => ClaimValidator::check_proof,
             Format::Aiger | Format::AigerAscii => ClaimValidator::check_circuit,
             Format::Chc => ClaimValidator::check_model,
-            _ => return Err(Refusal::Unsupported("this format has none that we can check".to_owned())),
+            _ => return Err(Refusal::Unsupported("ilp2bp cannot check certificates for this format".to_owned())),
         };
         if certificate.is_empty() {
-            return Err(Refusal::Unsupported("it wrote none".to_owned()));
+            return Err(Refusal::Unsupported("it wrote no certificate".to_owned()));
         }
         (self.tell)("has a certificate that is being checked");
         check(self, certificate)

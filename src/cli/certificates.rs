@@ -198,7 +198,7 @@ fn has_improving_ray(model: &Model, source: &Source) -> Result<bool> {
     let Some(ray) = source.locate(solution::read_ray(&source.text, model))? else { return Ok(false) };
     let point = source.locate(solution::read(&source.text, model))?;
     let verified = model.verify_ray(&point, &over_common_denominator(&ray).0)?;
-    verified.map(|()| true).map_err(|cause| Error::about(&source.name, format_args!("its ray is none: {cause}")))
+    verified.map(|()| true).map_err(|cause| Error::about(&source.name, format_args!("its ray is invalid: {cause}")))
 }
 
 /// Returns a line for each constraint that the point violates, and a line that says whether its integer values extend
@@ -233,7 +233,7 @@ fn verify_solution(model: &Model, source: &Source, budget: &Budget<'_>) -> Resul
     let point = source.locate(solution::read(&source.text, model))?;
     if let Err(cause) = model.verify_values(&point) {
         let diagnosis = diagnosis(model, &point, budget)?;
-        return Err(Error::about(&source.name, format_args!("this is no solution: {cause}{diagnosis}")));
+        return Err(Error::about(&source.name, format_args!("this is not a solution: {cause}{diagnosis}")));
     }
     let stated = source
         .text

@@ -148,8 +148,11 @@ fn described(model: &Model, core: &Core) -> String {
         conditions => format!("{rows}, {bounds} and {}", counted(conditions, "condition")),
     };
     let indicators = model.indicators_by_row();
-    let kind =
-        if core.is_irreducible { "without any one of them, the rest can" } else { "the subset may not be irreducible" };
+    let kind = if core.is_irreducible {
+        "removing any one makes the rest feasible"
+    } else {
+        "the subset may not be irreducible"
+    };
     let line = |part: &Part| match *part {
         Part::Row(row) => row_line(model, &model.constraints[row], indicators.get(&row).copied()),
         Part::Condition(condition) => condition_line(model, &model.conditions[condition]),

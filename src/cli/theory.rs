@@ -66,7 +66,7 @@ impl ShowGraph {
             model
                 .written()
                 .verify_values(&values)
-                .map_err(|cause| Error::about(&source.name, format_args!("this is no solution: {cause}")))?;
+                .map_err(|cause| Error::about(&source.name, format_args!("this is not a solution: {cause}")))?;
             let off_grid = || Error::about(&source.name, "the solution lies off the grid of the continuous variables");
             return model.steps_of(&values).map(Some).ok_or_else(off_grid);
         }

@@ -30,7 +30,9 @@ fn obstruction(instance: &Instance, obstruction: &Obstruction, scale_of: impl Fn
     let sum = combination(instance, &obstruction.multipliers, scale_of);
     match obstruction.modulus.is_zero() {
         true => format!("in {sum} every coefficient cancels, but the right-hand side does not"),
-        false => format!("{sum} has every coefficient divisible by {}, but its right side is not", obstruction.modulus),
+        false => {
+            format!("{sum} has every coefficient divisible by {}, but its right-hand side is not", obstruction.modulus)
+        }
     }
 }
 

@@ -146,9 +146,9 @@ fn reasons_are_in_the_users_terms() {
     for (text, reason) in [
         (
             "c1: 7 a - 3 b + 5 c = 7427\nc2: 7 a + 10 b + 2 c = 7085",
-            "c1 + c2 has every coefficient divisible by 7, but its right side is not",
+            "c1 + c2 has every coefficient divisible by 7, but its right-hand side is not",
         ),
-        ("half: 0.2 a + 0.4 b = 0.3", "10 half has every coefficient divisible by 2, but its right side is not"),
+        ("half: 0.2 a + 0.4 b = 0.3", "10 half has every coefficient divisible by 2, but its right-hand side is not"),
         (
             "r: 1 <= 3 a - 3 b <= 2",
             "r has every coefficient divisible by 3, but no multiple of 3 lies between its bounds",

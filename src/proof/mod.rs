@@ -86,7 +86,7 @@ pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> 
         let name = quoted(tokens.word()?);
         let constraint = tokens.constraint(subject.count(), &written_objective)?;
         if !subject.implies(&constraint) {
-            return tokens.fail(format!("the constraint {name} is no row or bound of this model"));
+            return tokens.fail(format!("the constraint {name} is not a row or bound of this model"));
         }
         derivations.add_given(constraint);
     }
@@ -145,7 +145,7 @@ fn read_solutions(tokens: &mut Tokens<impl BufRead>, subject: &Subject<'_>) -> R
         let name = quoted(tokens.word()?);
         let solution = match subject.solution(&tokens.form(subject.count(), &[])?) {
             Ok(solution) => solution,
-            Err(cause) => return tokens.fail(format!("{name} is no solution: {cause}")),
+            Err(cause) => return tokens.fail(format!("{name} is not a solution: {cause}")),
         };
         if best.as_ref().is_none_or(|best| solution.cost < best.cost) {
             best = Some(solution);

@@ -40,7 +40,7 @@ fn each_broken_rule_is_named_with_its_step() {
         ("uns 4 2 5 3", "sol", "no listed solution"),
         ("uns 4 2 5 3", "lin incomplete", "not complete"),
         ("INT 2 0 1", "INT 1 0", "do not cover all integers"),
-        ("0 2 1 -2", "0 2 1 -3", "`a` is no row or bound"),
+        ("0 2 1 -2", "0 2 1 -3", "`a` is not a row or bound"),
         ("x y", "x z", "no variable `z`"),
         ("DER 5", "DER 99999999999", "ends too early"),
     ] {
@@ -73,7 +73,7 @@ fn a_solution_bounds_the_objective_only_as_far_as_it_goes() {
         ("range 3 3 SOL 1 s 1 0 3", "range 2 2 SOL 1 s 1 0 2", "no listed solution gives this bound"),
         ("range 3 3", "range 4 4", "as good as the claim"),
         ("range 3 3", "infeas", "lists a solution"),
-        ("s 1 0 3", "s 1 0 4", "is no solution"),
+        ("s 1 0 3", "s 1 0 4", "is not a solution"),
         ("OBJ max", "OBJ min", "objective is not that of this model"),
     ] {
         assert_refused(&model, &text.replace(old, new), cause);

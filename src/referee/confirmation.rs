@@ -66,7 +66,7 @@ fn in_c(tree: &ProgramTree, is_reachable: bool, runs: &[(Run, End)], are_all: bo
 }
 
 fn coverage(are_all: bool) -> &'static str {
-    if are_all { "choices that take every step that there is" } else { "a sample of its choices" }
+    if are_all { "choices that cover every reachable transition" } else { "a sample of its choices" }
 }
 
 /// Returns a confirmation by the first of `commands` that does not run the tool under test. Each command comes with

@@ -114,14 +114,14 @@ impl Trial {
                 End::Cut => true,
             });
             if !agrees {
-                return Err(Failure::Rejected(format!("it runs otherwise on the choices {:?}", run.choices)));
+                return Err(Failure::Rejected(format!("it behaves differently on the choices {:?}", run.choices)));
             }
         }
         Ok(())
     }
 
     pub fn confirmed_by(&self, referees: &str) -> Ruling {
-        let coverage = if self.are_all { "which cover every step that there is" } else { "a sample" };
+        let coverage = if self.are_all { "which cover every reachable transition" } else { "a sample" };
         Ruling::Confirmed(format!("{referees}, on {} in all, {coverage}", counted(self.runs.len(), "run")))
     }
 }

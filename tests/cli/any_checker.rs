@@ -156,7 +156,7 @@ fn a_crash_a_flood_silence_and_a_bad_command_each_have_their_reason() {
         ("yes", "MiB of output"),
         ("", "no output"),
         ("echo s UNKNOWN", "stand-in answers unknown"),
-        ("mkfifo $2; exit 20", "wrote none"),
+        ("mkfifo $2; exit 20", "wrote no certificate"),
     ] {
         assert_unknown(&stand_in(&sandbox, FEASIBLE, script, "--format dimacs"), reason);
     }

@@ -16,7 +16,7 @@ fn a_command_that_is_one_step_short_is_told_so() {
             sandbox
                 .sh(&format!("echo '{model}' | ilp2bp check - --encoding binary --no-presolve --trust {}", tool(bound)))
         };
-        assert!(check("x = 7", "{steps}").exits(3).stdout.contains("write {unwind} in the place of {steps}"));
+        assert!(check("x = 7", "{steps}").exits(3).stdout.contains("write {unwind} instead of {steps}"));
         assert!(check("2 x = 7", "{unwind}").exits(0).stdout.starts_with("infeasible"));
         sandbox.sh(&format!("ilp2bp stress {} --count 9 -o found", tool("{steps}"))).complains(2, "one step short");
         assert!(sandbox.sh(&format!("ilp2bp doctor {}", tool("{steps}"))).exits(4).stdout.contains("one step short"));

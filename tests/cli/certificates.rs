@@ -35,7 +35,7 @@ fn a_certificate_is_about_one_model() {
     sandbox.write("m.lp", BEST);
     sandbox.ok("ilp2bp optimize m.lp --proof p --solution-out m.sol");
     assert_eq!(sandbox.ok("ilp2bp verify m.lp - < p"), "verified\nthe model is feasible\nthe optimum is 17.5\n");
-    sandbox.sh("sed 's/19/20/' m.lp | ilp2bp verify - p").complains(1, "`c1` is no row or bound of this model");
+    sandbox.sh("sed 's/19/20/' m.lp | ilp2bp verify - p").complains(1, "`c1` is not a row or bound of this model");
     sandbox.sh("sed 's/2.5/2.4/' m.lp | ilp2bp verify - p").complains(1, "the objective is not that of this model");
     sandbox.sh("head -n -1 p | ilp2bp verify m.lp -").complains(1, "ends too early");
     assert!(sandbox.ok("ilp2bp verify m.lp m.sol").ends_with("a solution has the objective 17.5\n"));

@@ -26,7 +26,7 @@ fn a_solution_comes_back_verified_in_the_users_names_and_units() {
     sandbox.ok("ilp2bp split m.mps --parts 3 -o d && for part in 1 2 3; do PART=$part sh d/job.sh; done");
     assert!(sandbox.ok("ilp2bp gather d --solution-out s").ends_with("\n1+x = 2\ny = 2/3\n"));
     sandbox.ok("ilp2bp verify m.mps s");
-    sandbox.sh("sed -i 's/\"2\"/\"5\"/g' d/results/*.json; ilp2bp gather d").complains(1, "is no solution");
+    sandbox.sh("sed -i 's/\"2\"/\"5\"/g' d/results/*.json; ilp2bp gather d").complains(1, "is not a solution");
 }
 
 #[test]

@@ -120,10 +120,10 @@ fn a_cutoff_counts_only_with_a_solution_within_it() {
         "% The rows for the conditions keep each solution whose objective is as good as -1\n\
         VER 1.0\nVAR 0\nINT 0\nOBJ min\n0\nCON 0 0\nRTP range -inf inf\nSOL 0\nDER 0\n",
     );
-    run(&sandbox, "verify fixed_charge.lp lower.vipr").complains(1, "no listed solution reaches");
+    run(&sandbox, "verify fixed_charge.lp lower.vipr").complains(1, "none of its solutions attains");
     let without: String = sandbox.read("p.vipr").lines().skip(1).map(|line| format!("{line}\n")).collect();
     sandbox.write("without.vipr", without);
-    run(&sandbox, "verify fixed_charge.lp without.vipr").complains(1, "`shut` is no row or bound of this model");
+    run(&sandbox, "verify fixed_charge.lp without.vipr").complains(1, "`shut` is not a row or bound of this model");
 }
 
 #[test]

@@ -65,7 +65,8 @@ fn an_answer_that_rests_on_computed_digits_names_the_tolerance() {
         for command in ["check", "optimize", "core", "check --engine builtin-sat", "check --proof p"] {
             let run = sandbox.sh(&format!("ilp2bp {command} m.lp"));
             assert!(run.stdout.starts_with("infeasible"), "{run:?}");
-            run.complains(0, "m.lp:4: `1.4142135623730951` looks computed").complains(0, "1e-9 there is a solution");
+            run.complains(0, "m.lp:4: `1.4142135623730951` looks like a rounded")
+                .complains(0, "1e-9 there is a solution");
         }
         sandbox.sh("ilp2bp verify m.lp p").complains(0, "--tolerance");
         let line = sandbox.sh("ilp2bp optimize m.lp --tolerance 1e-9 --proof p --json").exits(0).json();

@@ -58,14 +58,14 @@ fn the_solutions_of_other_solvers_are_read_and_their_errors_ranked() {
             "is 0.99999999\n  the row `a` is off by 0.00100001\n  the integrality of `n` is off by 0.00000001\n";
         let outlook = "its integers extend to an exact solution, with the objective 7/3";
         sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, &format!("{ranked}{outlook}"));
-        assert!(!sandbox.sh("ilp2bp optimize mixed.lp --start other.sol").exits(0).stderr.contains("no solution"));
+        assert!(!sandbox.sh("ilp2bp optimize mixed.lp --start other.sol").exits(0).stderr.contains("not a solution"));
     }
     sandbox.write("other.sol", "n 2\n");
     sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, "its integers do not extend");
     sandbox.write("other.sol", r#"{ "SolutionInfo": { "Status": 3, "SolCount": 0}}"#);
-    sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, "of Gurobi has no whole solution");
+    sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, "of Gurobi has no complete solution");
     sandbox.write("other.sol", &highs[..highs.find("n 0.9").unwrap()]);
-    sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, "of HiGHS has no whole solution");
+    sandbox.sh("ilp2bp verify mixed.lp other.sol").complains(1, "of HiGHS has no complete solution");
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn an_unbounded_model_has_a_certificate_and_a_false_ray_fails() {
     assert!(sandbox.ok("ilp2bp verify open.lp ray.json.gz").contains("the objective is unbounded"));
     for ray in [json!({ "x": "1", "y": "1" }), json!({}), json!({ "x": "-3", "y": "-2" })] {
         sandbox.write("false.json", json!({ "solution": { "x": "2", "y": "1" }, "ray": ray }).to_string());
-        sandbox.sh("ilp2bp verify open.lp false.json").complains(1, "its ray is none");
+        sandbox.sh("ilp2bp verify open.lp false.json").complains(1, "its ray is invalid");
     }
 }
 

@@ -169,7 +169,11 @@ fn ic3_is_believed_only_with_an_invariant_that_checks() {
     for (checker, script, reason) in [
         ("abc", "echo Property proved.", "no certificate"),
         ("abc", "echo Property proved.; printf '.ilb B[0]\\n1 1\\n' > witness.txt", "at fault"),
-        ("abc", "echo Verification of 3 clauses has failed.; echo Property proved.", "doubts its own verdict"),
+        (
+            "abc",
+            "echo Verification of 3 clauses has failed.; echo Property proved.",
+            "warns that its verdict may be wrong",
+        ),
         ("ric3", "echo RESULT: UNSAT; exit 20", "no certificate"),
         ("ric3", "echo RESULT: UNSAT; cp program.aig witness.txt; exit 20", "at fault"),
     ] {

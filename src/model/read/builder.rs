@@ -113,7 +113,7 @@ impl ModelBuilder {
         let name = name.map_or_else(|| format!("set{}", self.sets).into(), Name::from);
         members.sort();
         if width > 1 && members.windows(2).any(|pair| pair[0].0 == pair[1].0) {
-            return fault(offset, "two members of this set have the same weight, so their order is open");
+            return fault(offset, "two members of this set have the same weight, so their order is undefined");
         }
         let members: Vec<usize> = members.into_iter().map(|(_, variable)| variable).collect();
         if members.iter().collect::<FxHashSet<_>>().len() < members.len() {

@@ -48,7 +48,7 @@ impl Rounding {
         }
         let Some(meant) = fraction_behind(&number) else {
             if let Some(tolerance) = tolerance {
-                let message = format!("{} looks computed, and so rounded", quoted(written));
+                let message = format!("{} looks like a rounded floating-point result", quoted(written));
                 self.computed = Some((Fault { offset, message }, tolerance));
             }
             return number;

@@ -25,7 +25,7 @@ pub fn read_ray(text: &str, model: &Model) -> Parsed<Option<Vec<Rational>>> {
 }
 
 fn lacks_solution<T>(solver: &str) -> Parsed<T> {
-    fault(0, format!("this file of {solver} has no whole solution"))
+    fault(0, format!("this file of {solver} has no complete solution"))
 }
 
 /// Returns the names of the variables that rewriting would add, both as in JSON and as escaped in text.

@@ -32,7 +32,9 @@ pub fn check_refutation(literals: &[i32], proof: &[u8], budget: &Budget<'_>) -> 
             Err(Refusal::Unsupported("it is neither DRAT nor LRAT".to_owned()))
         }
         // Some solvers write their verdict into this file instead, and AIGER's tools write that as `0`.
-        Err(Refusal::Wrong(_)) if proof.trim_ascii() == b"0" => Err(Refusal::Unsupported("it wrote none".to_owned())),
+        Err(Refusal::Wrong(_)) if proof.trim_ascii() == b"0" => {
+            Err(Refusal::Unsupported("it wrote no certificate".to_owned()))
+        }
         result => result,
     }
 }

@@ -134,7 +134,7 @@ impl Report {
     pub(crate) fn with_point(model: &Model, point: Vec<Rational>, decided_by: String) -> Result<Report> {
         model
             .verify_point(&point)
-            .map_err(|cause| Error::new(format!("the point from {decided_by} is no solution: {cause}")))?;
+            .map_err(|cause| Error::new(format!("the point from {decided_by} is not a solution: {cause}")))?;
         let (values, reason) = (model.values_at(&point), "the solution was verified in exact arithmetic".to_owned());
         Ok(Report {
             verdict: Verdict::Feasible,

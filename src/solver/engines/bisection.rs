@@ -32,9 +32,10 @@ pub fn narrow(
             (Finding::Solution(point), most) => {
                 incumbent.offer(point, name);
                 if incumbent.best_cost().is_none_or(|best| most.is_some_and(|most| best > most)) {
-                    return Err(
-                        Error::internal(format_args!("the point from {name} is no solution within the bound")).into()
-                    );
+                    return Err(Error::internal(format_args!(
+                        "the point from {name} is not a solution within the bound"
+                    ))
+                    .into());
                 }
             }
         }

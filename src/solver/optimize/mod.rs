@@ -78,7 +78,7 @@ pub fn optimize_within(
             Attempt::Missed(cause) => {
                 warning = Some(format!(
                     "warning: {}",
-                    Error::about(path.display(), format_args!("the start is no solution: {cause}"))
+                    Error::about(path.display(), format_args!("the start is not a solution: {cause}"))
                 ))
             }
         }

@@ -53,7 +53,7 @@ pub fn verify(model: &Model, start: &[u8], reader: impl BufRead, file: &str) -> 
     if let Some(cutoff) = cutoff {
         let objective = model.objective()?;
         if solution.is_none_or(|values| objective.cost_of(values) > cutoff) {
-            return Err(Error::about(file, "it rests on a cutoff of the objective that no listed solution reaches"));
+            return Err(Error::about(file, "it assumes an objective cutoff that none of its solutions attains"));
         }
     }
     Ok(shown)

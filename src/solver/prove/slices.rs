@@ -91,7 +91,7 @@ pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_
             (Err(Break::Solution(point)), _) => {
                 let cost = mixed
                     .cost_of_solution(&point)
-                    .ok_or(Stop::Internal("the point of the last slice is no solution"))?;
+                    .ok_or(Stop::Internal("the point of the last slice is not a solution"))?;
                 shared_bounds.offer(Best { point: Arc::new(point), cost, found_by: mip::NAME });
                 if shared_bounds.standing().bound.is_none()
                     && let Some(least) = least_in_relaxation(&whole, &mixed.cost, context.budget)?

@@ -85,7 +85,7 @@ fn system_of(model: &Model) -> Vec<String> {
 fn account_of(finding: &Finding) -> &'static str {
     match finding.kind {
         _ if matches!(finding.ruling, Some(Ruling::Contradicted(_))) => {
-            "This is a fault of ilp2bp, and no charge against the tool."
+            "This is a fault of ilp2bp, and not of the tool."
         }
         Kind::Refusal => "It refuses the program.",
         Kind::MissedTarget => "It says that the program's target is unreachable, but it is reachable.",

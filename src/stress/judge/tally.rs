@@ -187,7 +187,7 @@ impl Tally {
         let parts: Vec<f64> =
             tried.map(|(_, counts)| (counts.failed + counts.unrepeated) as f64 / counts.runs() as f64).collect();
         let part = parts.iter().sum::<f64>() / parts.len() as f64;
-        let reason = format!("it failed on {:.0}% of the programs, so those have tested nothing", 100.0 * part);
+        let reason = format!("it failed on {:.0}% of the programs, so those runs tested nothing", 100.0 * part);
         (part > MAX_FAILED_PART).then_some(reason)
     }
 }

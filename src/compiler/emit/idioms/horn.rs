@@ -22,7 +22,7 @@ const EXAMPLE_FACTOR: &str = "3";
 pub(super) fn check_template(idiom: &Idiom) -> Result<(), String> {
     let (Template::Term(text) | Template::Formula(text)) = &idiom.template else { return Ok(()) };
     if let Some((other, _)) = occurrences(text).find(|(written, _)| *written != FACTOR) {
-        return Err(format!("{} is no placeholder; Horn clauses have only `{FACTOR}`", quoted(other)));
+        return Err(format!("{} is not a placeholder; Horn clauses have only `{FACTOR}`", quoted(other)));
     }
     let forest = Forest::parse(text).map_err(|fault| fault.message)?;
     if forest.roots().count() != 1 || text.contains(';') {

@@ -110,7 +110,7 @@ impl Placeholder {
 pub fn unknown() -> String {
     let drawn = TABLE.iter().filter(|row| !matches!(row.2, Source::Program));
     let names: Vec<&str> = drawn.map(|row| row.1.trim_matches(['$', '{', '}'])).collect();
-    format!("is no placeholder; those for every template are {}", names.join(", "))
+    format!("is not a placeholder; those for every template are {}", names.join(", "))
 }
 
 /// Returns each `${name}` in the text, with the text that follows it. One without a closing brace ends after its name.
