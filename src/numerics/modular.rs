@@ -51,7 +51,8 @@ impl Prime {
     }
 
     fn inverse(self, value: u64) -> u64 {
-        let (mut remainders, mut factors) = ([self.0 as i64, value as i64], [0, 1]);
+        let mut remainders = [self.0 as i64, value as i64];
+        let mut factors = [0, 1];
         while remainders[1] > 1 {
             let quotient = remainders[0] / remainders[1];
             remainders = [remainders[1], remainders[0] - quotient * remainders[1]];
@@ -86,7 +87,8 @@ pub struct Factors {
 impl Factors {
     /// Factors a matrix. The terms of each row must be sorted by column.
     pub fn of(matrix: &[Vec<Term>], column_count: usize, prime: Prime, budget: &Budget<'_>) -> Result<Factors, Stop> {
-        let (row_has_pivot, column_has_pivot) = (vec![false; matrix.len()], vec![false; column_count]);
+        let row_has_pivot = vec![false; matrix.len()];
+        let column_has_pivot = vec![false; column_count];
         let mut factors = Factors { prime, pivots: Vec::new(), row_has_pivot, column_has_pivot, size: 0 };
         let mut eliminator = Eliminator::of(matrix, column_count, prime);
         while let Some((row, column)) = eliminator.choose() {
@@ -201,7 +203,8 @@ impl Eliminator {
     fn pivot(&mut self, row: usize, column: usize, budget: &Budget<'_>) -> Result<Pivot, Stop> {
         let take = |entries: &mut Vec<Entry>| entries.remove(entries.partition_point(|entry| entry.0 < column)).1;
         let mut rest = std::mem::take(&mut self.rows[row]);
-        let (inverse, mut below) = (self.prime.inverse(take(&mut rest)), Vec::new());
+        let inverse = self.prime.inverse(take(&mut rest));
+        let mut below = Vec::new();
         for other in std::mem::take(&mut self.rows_of[column]).into_iter().filter(|&other| other != row) {
             let multiple = self.prime.product(take(&mut self.rows[other]), inverse);
             for &(column, value) in &rest {

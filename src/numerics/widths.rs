@@ -68,7 +68,9 @@ impl Polyhedron<'_> {
         let mut vectors: Vec<Vec<Int>> = (0..count).map(|index| Vector::unit(count, index).to_ints()).collect();
         // `unseen` holds the combinations of directions that no chord or ray so far changes. Each division is exact, as
         // in Bareiss's method.
-        let (mut unseen, mut last_pivot, mut weights) = (vectors.clone(), Int::ONE, vec![LEAST_WEIGHT; count]);
+        let mut unseen = vectors.clone();
+        let mut last_pivot = Int::ONE;
+        let mut weights = vec![LEAST_WEIGHT; count];
         while let Some(normal) = unseen.pop() {
             let (span, weight) = self.span(&combination(&normal, directions), directions, precision)?;
             let pivot = dot(&normal, &span);

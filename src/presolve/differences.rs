@@ -20,7 +20,8 @@ struct Arc {
 
 /// Returns the arcs of the constraint graph, or `None` unless most rows are differences.
 fn arcs_of(instance: &Instance) -> Option<Vec<Arc>> {
-    let (zero, mut arcs) = (instance.columns.len(), Vec::new());
+    let zero = instance.columns.len();
+    let mut arcs = Vec::new();
     let mut add = |plus: usize, minus: usize, range: &Range, source: usize| {
         arcs.extend(range.lower.iter().map(|lower| Arc { tail: minus, head: plus, length: lower.clone(), source }));
         arcs.extend(range.upper.iter().map(|upper| Arc { tail: plus, head: minus, length: -upper, source }));
@@ -48,7 +49,9 @@ fn arcs_of(instance: &Instance) -> Option<Vec<Arc>> {
 /// Orders the nodes so that each arc's tail comes before its head, except where a cycle prevents that.
 fn reverse_postorder(arcs: &[Arc], leaving: &[Vec<usize>]) -> Vec<usize> {
     let zero = leaving.len() - 1;
-    let (mut order, mut next_arc, mut is_seen) = (Vec::new(), vec![0; zero], vec![false; zero]);
+    let mut order = Vec::new();
+    let mut next_arc = vec![0; zero];
+    let mut is_seen = vec![false; zero];
     for root in 0..zero {
         let mut path = Vec::from_iter((!std::mem::replace(&mut is_seen[root], true)).then_some(root));
         while let Some(&node) = path.last() {
@@ -91,7 +94,9 @@ pub fn solve_differences(instance: &Instance, budget: &Budget<'_>) -> Result<Pat
         leaving[arc.tail].push(index);
     }
     let order = reverse_postorder(&arcs, &leaving);
-    let (mut values, mut raised_by, mut is_pending) = (vec![Int::ZERO; nodes], vec![None; nodes], vec![true; nodes]);
+    let mut values = vec![Int::ZERO; nodes];
+    let mut raised_by = vec![None; nodes];
+    let mut is_pending = vec![true; nodes];
     while is_pending.contains(&true) {
         for &node in &order {
             if !std::mem::take(&mut is_pending[node]) {

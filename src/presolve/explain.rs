@@ -38,8 +38,10 @@ fn obstruction(instance: &Instance, obstruction: &Obstruction, scale_of: impl Fn
 
 pub fn farkas(instance: &Instance, identity: &Identity, scale_of: impl Fn(usize) -> Int) -> String {
     let sign = identity.rows.first().map_or(Int::ONE, |first| first.1.signum());
-    let (form, multipliers) = (scaled(&identity.form, &sign), scaled(&identity.rows, &sign));
-    let (needed, possible) = (activity(&multipliers, |row| &instance.rows[row].range), instance.activity(&form));
+    let form = scaled(&identity.form, &sign);
+    let multipliers = scaled(&identity.rows, &sign);
+    let needed = activity(&multipliers, |row| &instance.rows[row].range);
+    let possible = instance.activity(&form);
     let sum = combination(instance, &multipliers, scale_of);
     let (demand, limit, side) = match needed.lower.as_ref().zip(possible.upper.as_ref()) {
         Some((least, most)) if least > most => ("at least", "at most", Side::Lower),
@@ -65,7 +67,8 @@ pub fn in_model_terms(model: &Model, budget: &Budget<'_>) -> Option<String> {
         return None;
     }
     let by_one_row = instance.rows.iter().enumerate().find_map(|(index, row)| {
-        let (modulus, multipliers) = (gcd_of(row.terms.iter().map(|term| &term.1)), vec![(index, Int::ONE)]);
+        let modulus = gcd_of(row.terms.iter().map(|term| &term.1));
+        let multipliers = vec![(index, Int::ONE)];
         if modulus.is_zero() || !row.range.divided_by(&modulus).is_empty() {
             return None;
         }

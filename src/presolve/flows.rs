@@ -84,8 +84,10 @@ impl Network {
         for node in 0..nodes {
             starts[node + 1] += starts[node];
         }
-        let (mut arcs, mut next) = (vec![Arc::default(); starts[nodes]], starts.clone());
-        let (mut excesses, mut rising) = (vec![0i64; nodes], Vec::new());
+        let mut arcs = vec![Arc::default(); starts[nodes]];
+        let mut next = starts.clone();
+        let mut excesses = vec![0i64; nodes];
+        let mut rising = Vec::new();
         for ([tail, head], range, value) in variables {
             let room =
                 |end: &Option<Int>| end.as_ref().map_or(Some(UNLIMITED), |end| (end - value).magnitude().small());
@@ -123,7 +125,8 @@ impl Network {
     /// Sends each node's excess along paths of decreasing distance, for as long as there is such a path. A dead end is
     /// marked as unreached.
     fn augment(&mut self, mut distances: Vec<u32>, budget: &Budget<'_>) -> Result<(), Stop> {
-        let (mut next, mut path) = (self.starts.clone(), Vec::<usize>::new());
+        let mut next = self.starts.clone();
+        let mut path = Vec::<usize>::new();
         for source in 0..self.excesses.len() {
             while self.excesses[source] > 0 && distances[source] != UNREACHED {
                 budget.spend(1)?;
@@ -160,7 +163,8 @@ pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Result<Paths, Sto
     let fits =
         || instance.nonzeros() <= MAX_NONZEROS && instance.largest_bits() <= MAX_BITS && !instance.has_empty_range();
     let Some((signs, ends)) = orientation(instance).filter(|_| fits()) else { return Ok(Paths::Undecided) };
-    let (ground, origin) = (instance.rows.len(), instance.origin());
+    let ground = instance.rows.len();
+    let origin = instance.origin();
     let sums: Vec<Int> = instance.rows.iter().map(|row| row.range.clamp(&evaluate(&row.terms, &origin))).collect();
     let sum_ends = signs.iter().enumerate().map(|(row, &sign)| if sign > 0 { [row, ground] } else { [ground, row] });
     let ranges: Vec<&Range> = instance.ranges().collect();
@@ -178,7 +182,8 @@ pub fn solve_flow(instance: &Instance, budget: &Budget<'_>) -> Result<Paths, Sto
             if !Identity::of(instance, cut.clone()).refutes(&Vec::from_iter(instance.ranges().cloned())) {
                 return Ok(Paths::Undecided);
             }
-            let (name, rows) = (quoted(&instance.rows[cut[0].0].name), counted(cut.len(), "row"));
+            let name = quoted(&instance.rows[cut[0].0].name);
+            let rows = counted(cut.len(), "row");
             let reason = format!("a cut of {rows}, the first of them {name}, needs more flow than can cross it");
             return Ok(Paths::Refuted { rows: cut, reason });
         }

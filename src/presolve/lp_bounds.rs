@@ -68,7 +68,8 @@ pub fn close_open_sides(instance: &Instance, budget: &Budget<'_>) -> Pass<Instan
 /// has many solutions, this tends to reach one.
 pub fn dive(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Vec<Int>>> {
     let Some(mut simplex) = feasible_relaxation(instance, budget)? else { return Ok(None) };
-    let (far, mut point) = (unbounded_threshold(instance), instance.origin());
+    let far = unbounded_threshold(instance);
+    let mut point = instance.origin();
     for (column, value) in point.iter_mut().enumerate().rev() {
         for side in Side::BOTH {
             if !tighten_bound(&mut simplex, column, side, &far, budget)? {

@@ -64,9 +64,11 @@ pub fn fix_parities(instance: &Instance, budget: &Budget<'_>) -> Pass<Option<Red
     if pivots.is_empty() {
         return Ok(None);
     }
-    let (mut lift, mut columns) = (Lift::identity(count), instance.columns.clone());
+    let mut lift = Lift::identity(count);
+    let mut columns = instance.columns.clone();
     for (index, residue) in pivots {
-        let (column, parity) = (&mut columns[index], Int::from(residue.has(count)));
+        let column = &mut columns[index];
+        let parity = Int::from(residue.has(count));
         column.range = column.range.minus(&parity).divided_by(&int(2));
         column.name = format!("{}.half", column.name).into();
         lift.0[index] = Affine { terms: vec![(index, int(2))], constant: parity };

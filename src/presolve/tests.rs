@@ -123,8 +123,8 @@ fn all_passes_together_are_sound() {
 #[test]
 fn lattice_form_with_bounds_keeps_every_single_solution() {
     for seed in 0..400 {
-        let (instance, budget) =
-            (Instance::of(&bounded_model(&mut Random::new(seed), seed % 4 == 0)), Budget::unlimited());
+        let instance = Instance::of(&bounded_model(&mut Random::new(seed), seed % 4 == 0));
+        let budget = Budget::unlimited();
         if instance.has_empty_range() {
             continue;
         }
@@ -264,7 +264,8 @@ fn differences_are_decided_as_brute_force_does() {
         let random = &mut Random::new(seed);
         let mut model = Model::numbered((0..4).map(|_| Range::between(random.between(-2, 0), random.between(0, 3))));
         for _ in 0..1 + random.below(6) {
-            let (first, side) = (random.below(4), random.between(-2, 2));
+            let first = random.below(4);
+            let side = random.between(-2, 2);
             let terms = vec![(first, int(1)), ((first + 1 + random.below(3)) % 4, int(-1))];
             model.push_row(
                 None,
@@ -283,7 +284,8 @@ fn differences_are_decided_as_brute_force_does() {
 
 #[test]
 fn congruences_refute_what_dense_elimination_does_with_small_primes() {
-    let (budget, mut refuted) = (Budget::unlimited(), 0);
+    let budget = Budget::unlimited();
+    let mut refuted = 0;
     for seed in 0..300 {
         let random = &mut Random::new(seed);
         let mut model = Model::numbered(vec![Range::ALL; 8]);
@@ -317,7 +319,8 @@ fn flows_are_decided_as_brute_force_does() {
             nodes[(tail + 1 + random.below(4)) % 5].push((column, 1));
         }
         for terms in nodes.into_iter().skip(random.below(2)) {
-            let (sign, side) = (2 * random.between(0, 1) - 1, random.between(-2, 1));
+            let sign = 2 * random.between(0, 1) - 1;
+            let side = random.between(-2, 1);
             let range = [Range::at_least(side), Range::at_most(side + 1), Range::between(side, side + 2)]
                 [random.below(3)]
             .clone();

@@ -147,7 +147,8 @@ pub fn find_core(
         parts: items.iter().zip(is_kept).filter(|entry| *entry.1).map(|entry| *entry.0).collect(),
         is_irreducible: false,
     };
-    let (mut is_kept, mut slice) = (vec![true; items.len()], FIRST_SLICE + SLICE_GROWTH * first_check);
+    let mut is_kept = vec![true; items.len()];
+    let mut slice = FIRST_SLICE + SLICE_GROWTH * first_check;
     on_change(&core_of(&is_kept));
     let conflict = linear_conflict(model, &Budget::at_most(slice, budget.deadline()));
     let (suspects, others): (Vec<usize>, _) =
@@ -199,7 +200,8 @@ mod tests {
 
     #[test]
     fn a_core_is_infeasible_and_needs_each_of_its_parts() {
-        let (options, mut dropped) = (CheckOptions::repeatable(None), 0);
+        let options = CheckOptions::repeatable(None);
+        let mut dropped = 0;
         for (model, _) in models_with_answers(200).filter(|entry| !entry.1) {
             let core = find_core(&model, Duration::ZERO, &options, &Budget::unlimited(), &|_| {}).unwrap();
             let verdict_on = |parts: &[Part]| check(&submodel(&model, parts), &options).unwrap().verdict;

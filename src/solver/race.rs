@@ -115,7 +115,8 @@ pub fn run<T: Send>(
     if may_never_end() {
         turns.limit_work(WORK_WITHOUT_REFUTER);
     }
-    let (results, panics) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+    let results = Mutex::new(Vec::new());
+    let panics = Mutex::new(Vec::new());
     let finish = |thread_share: usize, name: &'static str, can_refute: bool, result: Result<T, Halt>| {
         let ends_race = matches!(result, Ok(_) | Err(Halt::Stopped(Stop::Timeout | Stop::RaceOver)));
         results.lock().unwrap_or_else(PoisonError::into_inner).push((name, result));
@@ -132,8 +133,9 @@ pub fn run<T: Send>(
     let is_alone = competitors.len() == 1;
     std::thread::scope(|scope| {
         for (thread_share, Competitor { name, can_refute, search, .. }) in competitors.into_iter().enumerate() {
-            let (finish, panics, racer) =
-                (&finish, &panics, Racer { turns: &turns, thread_share, is_enough: limits.is_enough });
+            let finish = &finish;
+            let panics = &panics;
+            let racer = Racer { turns: &turns, thread_share, is_enough: limits.is_enough };
             let compete = move || {
                 let budget = Budget::racing(limits.deadline, racer);
                 let result = catch_unwind(AssertUnwindSafe(|| {
@@ -162,7 +164,8 @@ pub fn run<T: Send>(
     {
         resume_unwind(panic);
     }
-    let (mut findings, mut halts) = (Vec::new(), Vec::new());
+    let mut findings = Vec::new();
+    let mut halts = Vec::new();
     for (name, result) in results.into_inner().unwrap_or_else(PoisonError::into_inner) {
         match result {
             Ok(finding) => findings.push((name, finding)),

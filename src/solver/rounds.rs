@@ -15,7 +15,8 @@ pub fn in_rounds<B, T>(
     limits: Limits<'_>,
     mut attempt: impl FnMut(&B, u64) -> Result<ControlFlow<T>, HaltReasons>,
 ) -> Result<Option<T>, HaltReasons> {
-    let (mut work, mut given_up) = (FIRST_ROUND, None::<HaltReasons>);
+    let mut work = FIRST_ROUND;
+    let mut given_up = None::<HaltReasons>;
     while !open.is_empty() {
         let round_work = if open.len() == 1 { u64::MAX } else { work };
         for block in std::mem::take(&mut open) {

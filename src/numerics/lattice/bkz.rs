@@ -12,7 +12,8 @@ impl Basis {
     pub fn block_reduce(&mut self, block: usize, tours: usize, budget: &Budget<'_>) -> Result<bool, Stop> {
         let rank = self.unpinned();
         for _ in 0..tours {
-            let (mut changed, mut reduced) = (false, rank);
+            let mut changed = false;
+            let mut reduced = rank;
             for start in 0..rank.saturating_sub(1) {
                 let end = rank.min(start + block);
                 if !self.reduce_between(reduced, end, budget)? {
@@ -42,10 +43,12 @@ impl Basis {
         let slack = if size > 40 { 0.03 } else { 0.15 };
         let share = |level: usize| if size > 16 { (slack + (size - level) as f64 / size as f64).min(1.0) } else { 1.0 };
         let shares: Vec<f64> = (0..size).map(share).collect();
-        let (mut best, mut radius) = (None, LOVASZ * norms[0]);
+        let mut best = None;
+        let mut radius = LOVASZ * norms[0];
         let [mut values, mut centres, mut steps] = [(); 3].map(|()| vec![0.0f64; size]);
         let mut lengths = vec![0.0; size + 1];
-        let (mut level, mut highest) = (0, 0);
+        let mut level = 0;
+        let mut highest = 0;
         values[0] = 1.0;
         while level < size {
             budget.spend(1)?;

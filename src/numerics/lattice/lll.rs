@@ -123,7 +123,8 @@ impl Basis {
             if !self.size_reduce(index, budget)? || swaps_left == 0 {
                 return Ok(false);
             }
-            let (mut place, mut projected) = (index, self.norms[index]);
+            let mut place = index;
+            let mut projected = self.norms[index];
             while place > 0 && index < self.unpinned() {
                 projected += self.coefficients[index][place - 1].powi(2) * self.norms[place - 1];
                 if projected >= self.lovasz * self.norms[place - 1] {

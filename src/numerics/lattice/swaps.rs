@@ -40,7 +40,9 @@ impl Basis {
 
     /// Swaps until the basis is reduced or the coefficients need recomputing. Returns the number of swaps.
     fn swap_for_a_while(&mut self, lovasz: f64, budget: &Budget<'_>) -> Result<usize, Stop> {
-        let (mut index, mut swaps, rank) = (1, 0, self.vectors.len());
+        let mut index = 1;
+        let mut swaps = 0;
+        let rank = self.vectors.len();
         while index < rank && swaps < SWAPS_PER_VECTOR * rank {
             let mut largest = self.subtract_rounded(index, index - 1, budget)?;
             let overlap = self.coefficients[index][index - 1];
@@ -78,7 +80,8 @@ impl Basis {
     }
 
     fn swap_with_previous(&mut self, index: usize) {
-        let (previous, overlap) = (index - 1, self.coefficients[index][index - 1]);
+        let previous = index - 1;
+        let overlap = self.coefficients[index][index - 1];
         let first_norm = self.norms[index] + overlap * overlap * self.norms[previous];
         let new_overlap = overlap * self.norms[previous] / first_norm;
         self.norms[index] *= self.norms[previous] / first_norm;

@@ -37,7 +37,9 @@ pub struct ExactSimplex {
 
 impl ExactSimplex {
     pub fn new(instance: &Instance) -> ExactSimplex {
-        let (columns, rows, values) = (instance.columns.len(), instance.rows.len(), instance.origin());
+        let columns = instance.columns.len();
+        let rows = instance.rows.len();
+        let values = instance.origin();
         ExactSimplex {
             tableau: IntegerTableau::new(instance, &values),
             places: (0..columns).map(Place::Slot).chain((0..rows).map(Place::Line)).collect(),
@@ -75,7 +77,8 @@ impl ExactSimplex {
     }
 
     fn push_line(&mut self, form: &[Term]) {
-        let (mut of_lines, mut of_slots) = (Vec::new(), Vec::new());
+        let mut of_lines = Vec::new();
+        let mut of_slots = Vec::new();
         for (column, factor) in form {
             match self.places[*column] {
                 Place::Line(line) => of_lines.push((line, factor.clone())),
@@ -95,7 +98,8 @@ impl ExactSimplex {
     /// Moves `form` as far as possible toward `side` by the primal simplex method. The current point must be within the
     /// ranges.
     pub fn push(&mut self, form: &[Term], side: Side, ranges: &[Range], budget: &Budget<'_>) -> Result<Reach, Stop> {
-        let (goal, mut entries) = (self.basic.len(), Vec::new());
+        let goal = self.basic.len();
+        let mut entries = Vec::new();
         self.push_line(form);
         let mut steps_before_bland = 10 * ranges.len();
         let reach = loop {
@@ -135,7 +139,8 @@ impl ExactSimplex {
 
     /// Returns the variable that first reaches a bound as the variable in `slot` moves, and that bound.
     fn first_stop(&self, slot: usize, toward: Side, ranges: &[Range]) -> Option<(usize, Int)> {
-        let (denominator, moving) = (self.tableau.denominator(), self.non_basic[slot]);
+        let denominator = self.tableau.denominator();
+        let moving = self.non_basic[slot];
         let own = ranges[moving].end(toward).map(|end| ((end - &self.values[slot]).magnitude(), Int::ONE, moving, end));
         let others = self.basic.iter().enumerate().filter_map(|(line, &variable)| {
             let rate = Some(self.tableau.entry(line, slot)).filter(|rate| !rate.is_zero())?;
@@ -158,7 +163,8 @@ impl ExactSimplex {
 
     /// Pivots so that the variable of `line` leaves the basis with this value. Returns the work done.
     fn swap(&mut self, line: usize, slot: usize, value: Int) -> usize {
-        let (leaving, entering) = (self.basic[line], self.non_basic[slot]);
+        let leaving = self.basic[line];
+        let entering = self.non_basic[slot];
         let work = self.tableau.pivot(line, slot, &value, &self.values[slot]);
         (self.basic[line], self.non_basic[slot], self.values[slot]) = (entering, leaving, value);
         (self.places[entering], self.places[leaving]) = (Place::Line(line), Place::Slot(slot));

@@ -17,7 +17,8 @@ impl Identity {
     pub fn of(instance: &Instance, rows: Vec<Term>) -> Identity {
         let rows = combine(rows);
         let rows = divided(&rows, &divisor_of(&rows).magnitude());
-        let (form, first_row) = (instance.sum_of_rows(&rows), instance.columns.len());
+        let form = instance.sum_of_rows(&rows);
+        let first_row = instance.columns.len();
         let sums = rows.iter().map(|(row, multiple)| (first_row + row, multiple.clone()));
         Identity { terms: negated(&form).into_iter().chain(sums).collect(), rows, form }
     }

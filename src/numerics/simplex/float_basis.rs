@@ -58,7 +58,8 @@ fn exponents(linear: &Linear<'_>) -> Vec<i64> {
         let mut spans = vec![[i64::MAX, i64::MIN]; count];
         for (row, terms) in linear.rows.iter().enumerate() {
             let sizes = || terms.iter().map(|(column, factor)| factor.bits() as i64 - 1 + exponents[*column]);
-            let (least, most) = (sizes().min().unwrap_or(0), sizes().max().unwrap_or(0));
+            let least = sizes().min().unwrap_or(0);
+            let most = sizes().max().unwrap_or(0);
             let own = if round == SCALING_ROUNDS { most } else { (least + most) / 2 };
             exponents[count + row] = own;
             for (column, factor) in *terms {
@@ -131,7 +132,8 @@ fn solved(mut lp: Lp, bounds: &[(f64, f64)], budget: &Budget<'_>) -> Result<Prop
 }
 
 pub fn first(linear: &Linear<'_>, budget: &Budget<'_>) -> Result<Proposal, Stop> {
-    let (exponents, count) = (exponents(linear), linear.ranges.len());
+    let exponents = exponents(linear);
+    let count = linear.ranges.len();
     let bounds = gaps(linear, &(vec![Int::ZERO; count], Int::ONE), &exponents);
     let costs = scaled_costs(&dense(linear.cost.to_vec(), count), &exponents);
     let rows = scaled_rows(linear, &exponents);

@@ -91,11 +91,13 @@ impl Multiples {
 }
 
 fn as_simple_fractions(values: &[f64]) -> Option<Vec<Int>> {
-    let (smallest, mut common) = (values.iter().fold(f64::INFINITY, |smallest, value| value.abs().min(smallest)), 1.0);
+    let smallest = values.iter().fold(f64::INFINITY, |smallest, value| value.abs().min(smallest));
+    let mut common = 1.0;
     for value in values {
         // The denominators are those of the continued fraction of this ratio.
         let ratio = value.abs() / smallest * common;
-        let (mut rest, mut denominators) = (ratio, [0.0, 1.0]);
+        let mut rest = ratio;
+        let mut denominators = [0.0, 1.0];
         while (ratio * denominators[1] - (ratio * denominators[1]).round()).abs() > NEAR * ratio * denominators[1] {
             rest = rest.fract().recip();
             denominators = [denominators[1], rest.floor() * denominators[1] + denominators[0]];

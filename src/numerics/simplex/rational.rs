@@ -267,7 +267,8 @@ impl<'a> Basis<'a> {
     /// Returns the tableau row of a basic variable, as a sum that is 0 at every point. The sum becomes positive if that
     /// variable is moved back to its bound on `side` while the non-basic ones stay.
     fn relation(&self, variable: usize, side: Side) -> Result<Multiples, Stop> {
-        let (unit, row) = ([(variable, Int::ONE)], variable.checked_sub(self.linear.column_count()));
+        let unit = [(variable, Int::ONE)];
+        let row = variable.checked_sub(self.linear.column_count());
         let Multiples { mut rows, unit } = self.cancel(row.map_or(&unit[..], |row| self.linear.rows[row]))?;
         rows.extend(row.map(|row| (row, -unit)));
         Ok(Multiples { rows: scaled(&rows, &side.sign()), unit: Int::ZERO })
@@ -313,7 +314,8 @@ mod tests {
         let mut counts = [0, 0];
         for seed in 0..600 {
             let random = &mut Random::new(seed);
-            let (count, scale) = (1 + random.below(6), Int::ONE << random.pick(&[0, 0, 62, 130]));
+            let count = 1 + random.below(6);
+            let scale = Int::ONE << random.pick(&[0, 0, 62, 130]);
             let mut form = || {
                 sparse((0..count).map(|_| &scale * random.between(-1, 1) + random.between(-2, 2)).collect::<Vec<_>>())
             };

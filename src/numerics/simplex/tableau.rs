@@ -90,7 +90,8 @@ impl IntegerTableau {
     /// Adds `change` to the non-basic variable in `slot`.
     pub fn shift(&mut self, slot: usize, change: &Int) {
         for line in &mut self.lines {
-            let (last, addend) = (line.len() - 1, &line[slot] * change);
+            let last = line.len() - 1;
+            let addend = &line[slot] * change;
             line[last] += addend;
         }
     }
@@ -101,7 +102,8 @@ impl IntegerTableau {
         let mut own = std::mem::take(&mut self.lines[line]);
         let last = own.len() - 1;
         own[last] -= leaving * &self.denominator;
-        let (pivot, sign) = (own[slot].magnitude(), own[slot].signum());
+        let pivot = own[slot].magnitude();
+        let sign = own[slot].signum();
         // This becomes the line of the entering variable. For now, its last entry is the change in that variable's
         // value.
         for entry in &mut own {

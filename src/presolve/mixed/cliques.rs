@@ -49,7 +49,8 @@ impl Conflicts {
     /// Extends a clique greedily, for as long as some literal conflicts with all of its members.
     fn extended(&mut self, mut literals: Vec<Literal>) -> Vec<Literal> {
         literals.sort_by_key(|&literal| self.cliques_of[literal].len());
-        let (mut candidates, mut seen) = (self.neighbours(literals[0]), 1);
+        let mut candidates = self.neighbours(literals[0]);
+        let mut seen = 1;
         while let Some(&candidate) = candidates.first() {
             if seen == literals.len() {
                 literals.push(candidate);

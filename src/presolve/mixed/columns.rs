@@ -20,7 +20,8 @@ const MAX_IMPLYING_LENGTH: usize = 200;
 impl Reducer {
     /// Returns the rows in which a variable occurs, each with the variable's coefficient.
     fn entries(&mut self, variable: usize) -> Vec<Term> {
-        let (list, rows) = (&mut self.rows_of[variable], &self.rows);
+        let list = &mut self.rows_of[variable];
+        let rows = &self.rows;
         list.sort_unstable();
         list.dedup();
         let mut entries = Vec::with_capacity(list.len());
@@ -43,7 +44,8 @@ impl Reducer {
             entries.iter().filter(|entry| self.rows[entry.0].sides.point().is_some()).collect();
         equations.sort_by_key(|entry| self.rows[entry.0].terms.len());
         for (row, factor) in equations {
-            let (length, is_integer) = (self.rows[*row].terms.len(), self.variables[variable].is_integer);
+            let length = self.rows[*row].terms.len();
+            let is_integer = self.variables[variable].is_integer;
             let is_slack = entries.len() == 1 && !is_integer;
             let is_sparse = (entries.len() - 1) * (length - 1) <= entries.len() + length;
             if is_integer && !is_sparse {
@@ -119,7 +121,8 @@ impl Reducer {
     /// Returns whether a variable's bounds follow from its rows and the other variables' bounds.
     fn has_implied_bounds(&self, variable: usize, entries: &[Term]) -> bool {
         let implies = |(row, factor): &Term, side: Side, bound: &Rational| {
-            let (row, row_side) = (&self.rows[*row], side.through(factor));
+            let row = &self.rows[*row];
+            let row_side = side.through(factor);
             let end = row.sides.end(row_side).filter(|_| row.terms.len() <= MAX_IMPLYING_LENGTH)?;
             let others = self.extreme(row.terms.iter().filter(|term| term.0 != variable), row_side.opposite())?;
             Some(!is_positive(&past(&((end - others) / factor), bound, side)))
@@ -139,7 +142,8 @@ impl Reducer {
         let factor = own[0].1.clone();
         for (index, in_row) in entries.iter().filter(|entry| entry.0 != equation) {
             let ratio = fraction(in_row.clone(), factor.clone());
-            let (of_row, of_equation) = (Int::from(ratio.denominator().clone()), ratio.numerator());
+            let of_row = Int::from(ratio.denominator().clone());
+            let of_equation = ratio.numerator();
             let row = &mut self.rows[*index];
             row.terms = sum_of([(&row.terms[..], &of_row), (&terms, &-of_equation)]);
             row.sides = row.sides.times(&of_row.into()).minus(&(&side * of_equation));

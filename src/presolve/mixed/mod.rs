@@ -177,7 +177,10 @@ impl Reducer {
     }
 
     fn finish(mut self) -> Reduced {
-        let (mut mixed, mut kept, mut costs, mut numbers) = (Mixed::default(), Vec::new(), Vec::new(), Vec::new());
+        let mut mixed = Mixed::default();
+        let mut kept = Vec::new();
+        let mut costs = Vec::new();
+        let mut numbers = Vec::new();
         for (index, (variable, cost)) in self.variables.into_iter().zip(self.costs).enumerate() {
             numbers.push(kept.len());
             match variable.bounds.point() {

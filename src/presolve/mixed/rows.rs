@@ -49,7 +49,8 @@ impl Reducer {
 
     /// Drops fixed variables, makes the first coefficient positive, and divides by the gcd.
     pub(super) fn normalize(&mut self, index: usize) -> Pass<()> {
-        let (row, variables) = (&mut self.rows[index], &self.variables);
+        let row = &mut self.rows[index];
+        let variables = &self.variables;
         let is_fixed = |term: &Term| variables[term.0].bounds.point().is_some();
         if row.terms.iter().any(is_fixed) {
             let fixed = extreme(row.terms.iter().filter(|term| is_fixed(term)), Side::Lower, |variable| {
@@ -170,7 +171,8 @@ impl Reducer {
             let shrinks = is_too_large(term);
             term.1 *= &scale;
             if shrinks {
-                let (smaller, worst) = (&size * term.1.signum(), variables[term.0].bounds.end(side.through(&term.1)));
+                let smaller = &size * term.1.signum();
+                let worst = variables[term.0].bounds.end(side.through(&term.1));
                 row.sides = row.sides.minus(&(worst.expect("the excess is finite") * (&term.1 - &smaller)));
                 term.1 = smaller;
             }

@@ -25,13 +25,16 @@ impl Inequality {
     /// column cannot cancel.
     fn cancelling(&self, other: &Inequality, column: usize) -> Option<Inequality> {
         let factor_in = |terms: &[Term]| terms.iter().find(|term| term.0 == column).map(|term| term.1.clone());
-        let (own, others) = (factor_in(&self.terms)?, factor_in(&other.terms)?);
+        let own = factor_in(&self.terms)?;
+        let others = factor_in(&other.terms)?;
         if own.negative() == others.negative() {
             return None;
         }
-        let (own, others) = (own.magnitude(), others.magnitude());
+        let own = own.magnitude();
+        let others = others.magnitude();
         let terms = sum_of([(&self.terms[..], &others), (&other.terms, &own)]);
-        let (end, divisor) = (&self.end * others + &other.end * own, divisor_of(&terms).magnitude());
+        let end = &self.end * others + &other.end * own;
+        let divisor = divisor_of(&terms).magnitude();
         Some(Inequality { terms: divided(&terms, &divisor), end: end.floor_div(&divisor) })
     }
 }

@@ -152,7 +152,8 @@ impl Tightener {
 
     /// Drops fixed columns, makes the first coefficient positive, divides by the gcd and rounds.
     fn normalize(&mut self, index: usize) -> Pass<()> {
-        let (row, columns) = (&mut self.rows[index], &self.columns);
+        let row = &mut self.rows[index];
+        let columns = &self.columns;
         let mut fixed = Int::ZERO;
         for (column, factor) in &row.terms {
             if let Some(value) = columns[*column].range.point() {
@@ -320,7 +321,9 @@ impl Tightener {
 }
 
 fn without_fixed_columns(instance: Instance) -> Reduction {
-    let (mut columns, mut lift, mut position) = (Vec::new(), Lift::default(), Vec::new());
+    let mut columns = Vec::new();
+    let mut lift = Lift::default();
+    let mut position = Vec::new();
     for column in instance.columns {
         position.push(columns.len());
         match column.range.point() {

@@ -17,7 +17,8 @@ impl Order {
     pub fn of(instance: &Instance) -> Order {
         let rows_of = instance.rows_by_column();
         let mut order = Order { rows: vec![UNSEEN; instance.rows.len()], columns: vec![UNSEEN; rows_of.len()] };
-        let (mut rows_seen, mut columns_seen) = (0.., 0..);
+        let mut rows_seen = 0..;
+        let mut columns_seen = 0..;
         let mut stack: Vec<usize> = (0..instance.rows.len()).rev().collect();
         while let Some(row) = stack.pop() {
             if order.rows[row] != UNSEEN {

@@ -15,8 +15,10 @@ pub struct WorkList {
 
 impl WorkList {
     pub fn with_all_rows(instance: &Instance) -> WorkList {
-        let (rows_of, count) = (instance.rows_by_column(), instance.rows.len());
-        let (is_pending, pending) = (vec![true; count], (0..count).collect());
+        let rows_of = instance.rows_by_column();
+        let count = instance.rows.len();
+        let is_pending = vec![true; count];
+        let pending = (0..count).collect();
         WorkList { rows_of, is_pending, pending, cursor: None, goes_up: true }
     }
 

@@ -90,7 +90,8 @@ fn with_checker(
 }
 
 fn with_portfolio(model: &Model, options: &CheckOptions, limits: Limits<'_>) -> Result<Report, HaltReasons> {
-    let (budget, record) = (limits.budget(), Record::default());
+    let budget = limits.budget();
+    let record = Record::default();
     if !model.has_strict_rows() {
         let conclusion = solve(model, &[], options, limits, &record)?;
         return Ok(Report::concluded(model, record.standing().best, conclusion, &budget)?);

@@ -135,7 +135,8 @@ impl Report {
         model
             .verify_point(&point)
             .map_err(|cause| Error::new(format!("the point from {decided_by} is not a solution: {cause}")))?;
-        let (values, reason) = (model.values_at(&point), "the solution was verified in exact arithmetic".to_owned());
+        let values = model.values_at(&point);
+        let reason = "the solution was verified in exact arithmetic".to_owned();
         Ok(Report {
             verdict: Verdict::Feasible,
             values,

@@ -28,7 +28,9 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
         * (space.bytes_per_state() as usize / 128);
     // Each state maps to the index of its predecessor and the move that led from there.
     let mut states: IndexMap<Int, (u32, u32), FxBuildHasher> = IndexMap::from_iter([(space.start(), (0, 0))]);
-    let (mut index, mut depth, mut end_of_depth) = (0, 0, 1);
+    let mut index = 0;
+    let mut depth = 0;
+    let mut end_of_depth = 1;
     while let Some(state) = states.get_index(index).map(|entry| entry.0.clone()) {
         if index == end_of_depth {
             if let Some(verdict) = bounded_verdict(depth, encoded.machine().complete_depth, context) {

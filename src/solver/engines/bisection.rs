@@ -16,7 +16,8 @@ pub fn narrow(
     name: &'static str,
     mut probe: impl FnMut(Option<&Int>) -> Search,
 ) -> Result<String, Halt> {
-    let (mut stride, mut reason) = (Int::ONE, SETTLED.to_owned());
+    let mut stride = Int::ONE;
+    let mut reason = SETTLED.to_owned();
     while !incumbent.is_settled() {
         let most = incumbent.best_cost().map(|best| match incumbent.bound() {
             Some(bound) => (best - Int::ONE + bound) >> 1,

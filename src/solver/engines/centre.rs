@@ -29,8 +29,10 @@ struct Facet {
 
 /// Returns the value of the barrier function and its first two derivatives.
 fn barrier(slack: f64) -> [f64; 3] {
-    let (room, below) = (slack.max(KNEE) + 1.0, (slack - KNEE).min(0.0));
-    let (slope, curvature) = (1.0 / AMPLE_SLACK - 1.0 / room, 1.0 / (room * room));
+    let room = slack.max(KNEE) + 1.0;
+    let below = (slack - KNEE).min(0.0);
+    let slope = 1.0 / AMPLE_SLACK - 1.0 / room;
+    let curvature = 1.0 / (room * room);
     [room / AMPLE_SLACK - room.ln() + below * (slope + below * curvature / 2.0), slope + below * curvature, curvature]
 }
 
@@ -71,8 +73,8 @@ fn centre_of(facets: &[Facet], size: usize, budget: &Budget<'_>) -> Result<Vec<f
     let total = |point: &[f64]| facets.iter().map(|facet| barrier_at(facet, point)[0]).sum::<f64>();
     let mut point = vec![0.0; size];
     for _ in 0..MAX_NEWTON_STEPS {
-        let (mut downhill, mut hessian) =
-            (vec![0.0; size], (1..=size).map(|length| vec![0.0; length]).collect::<Vec<_>>());
+        let mut downhill = vec![0.0; size];
+        let mut hessian = (1..=size).map(|length| vec![0.0; length]).collect::<Vec<_>>();
         for facet in facets {
             let [_, slope, curvature] = barrier_at(facet, &point);
             add_multiple(&mut downhill, -slope, &facet.normal);
@@ -81,7 +83,8 @@ fn centre_of(facets: &[Facet], size: usize, budget: &Budget<'_>) -> Result<Vec<f
             }
             budget.spend(size * size / 100 + size)?;
         }
-        let (step, before) = (solved(hessian, downhill), total(&point));
+        let step = solved(hessian, downhill);
+        let before = total(&point);
         let moved = |halvings: i32| {
             point.iter().zip(&step).map(|(value, change)| value + change * 0.5f64.powi(halvings)).collect::<Vec<_>>()
         };
@@ -94,7 +97,8 @@ fn centre_of(facets: &[Facet], size: usize, budget: &Budget<'_>) -> Result<Vec<f
 }
 
 pub fn round(lattice: &Instance, context: Context<'_>) -> Result<Vec<Int>, Halt> {
-    let (size, facets) = (lattice.columns.len(), facets_of(lattice));
+    let size = lattice.columns.len();
+    let facets = facets_of(lattice);
     let centre = centre_of(&facets, size, context.budget)?;
     let mut weights: Vec<f64> = vec![COLUMN_WEIGHT; size + lattice.rows.len()];
     for facet in &facets {

@@ -27,7 +27,8 @@ pub fn take_objective(mixed: &mut Mixed) -> (Option<usize>, SharedBounds) {
 }
 
 pub fn decide_with(minimise: Minimiser, instance: &Instance, context: Context<'_>) -> Search {
-    let (mut mixed, mut rest) = (Mixed::of_instance(instance, &[]), instance.clone());
+    let mut mixed = Mixed::of_instance(instance, &[]);
+    let mut rest = instance.clone();
     let (row, shared_bounds) = take_objective(&mut mixed);
     if let Some(row) = row {
         rest.rows.remove(row);

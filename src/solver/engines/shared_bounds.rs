@@ -99,7 +99,8 @@ impl SharedBounds {
     /// Raises the lower bound. The caller must have shown that no solution better than the incumbent costs less than
     /// `bound`.
     pub fn raise_bound(&self, bound: Rational) {
-        let (bound, mut standing) = (self.rounded_up(bound), self.lock());
+        let bound = self.rounded_up(bound);
+        let mut standing = self.lock();
         let bound = standing.best.iter().map(|best| best.cost.clone()).fold(bound, Rational::min);
         standing.bound = standing.bound.take().max(Some(bound));
     }

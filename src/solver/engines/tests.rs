@@ -26,7 +26,8 @@ fn agrees(
     percent_decided: usize,
     search: impl Fn(&Instance, Context<'_>) -> Search,
 ) {
-    let (mut total, mut decided) = (0, [0, 0]);
+    let mut total = 0;
+    let mut decided = [0, 0];
     for (model, is_feasible) in models {
         total += 1;
         match run(&model, 500_000, &search) {
@@ -186,11 +187,14 @@ fn an_infeasible_relaxation_closes_the_root() {
 
 /// Four jobs on four machines, in random orders, that must end by `horizon`.
 fn job_shop(seed: u64, horizon: i64) -> Model {
-    let (random, mut text, mut on_machine) = (&mut Random::new(seed), String::new(), vec![Vec::new(); 4]);
+    let random = &mut Random::new(seed);
+    let mut text = String::new();
+    let mut on_machine = vec![Vec::new(); 4];
     for job in 0..4 {
         let first = random.below(4);
         for step in 0..4 {
-            let (start, length) = (format!("t{job}{step}"), random.between(1, 9));
+            let start = format!("t{job}{step}");
+            let length = random.between(1, 9);
             text += &format!("{start} <= {}\n", horizon - length);
             text += &if step < 3 { format!("t{job}{} - {start} >= {length}\n", step + 1) } else { String::new() };
             for (other, other_length) in &on_machine[(first + step) % 4] {

@@ -115,7 +115,8 @@ fn with_strict_rows(
 /// Returns whether the gap is as small as the user asked for. A gap of zero does not count, so that the search ends as
 /// a proof of optimality.
 fn is_within_gap(model: &Model, options: &CheckOptions, record: &Record) -> bool {
-    let (relative, absolute) = (options.relative_gap.as_ref(), options.absolute_gap.as_ref());
+    let relative = options.relative_gap.as_ref();
+    let absolute = options.absolute_gap.as_ref();
     if relative.is_none() && absolute.is_none() {
         return false;
     }
@@ -250,7 +251,8 @@ impl Job<'_> {
         let parts = vec![((0..block.instance.columns.len()).collect(), Arc::clone(&block.shared_bounds))];
         self.record.begin(Assembly { parts, ..Assembly::plain() });
         // The last refutation is of the bound just past the optimum, so it alone is the proof.
-        let (mut decider, mut evidence) = (PRESOLVE, None);
+        let mut decider = PRESOLVE;
+        let mut evidence = None;
         let reason = bisection::narrow(&block.incumbent(), self.options.searcher(), |most| {
             if is_within_gap(self.model, self.options, self.record) {
                 return Err(Halt::GaveUp(None));

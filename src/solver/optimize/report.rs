@@ -107,7 +107,8 @@ impl Optimization {
         conclusion: Conclusion,
         budget: &Budget<'_>,
     ) -> Result<Optimization> {
-        let (reason, evidence) = (conclusion.reason.clone(), conclusion.evidence);
+        let reason = conclusion.reason.clone();
+        let evidence = conclusion.evidence;
         let mut report = Report::concluded(model, standing.best.clone(), conclusion, budget)?;
         let Some(best) = standing.best else { return Optimization::of(model, report) };
         if model.objective()?.cost_of(&best.point) != best.cost || standing.bound != Some(best.cost) {

@@ -21,7 +21,8 @@ const PART_OF_TIME: u32 = 4;
 /// Fixes the integer variables at these values, rounded, and returns the best solution that extends them. The values
 /// are in the variables of the model as the user wrote it.
 pub fn extension(model: &Model, values: &[Rational], budget: &Budget<'_>) -> Result<Attempt<Vec<Rational>>> {
-    let (mut fixed, written) = (model.clone(), model.written());
+    let mut fixed = model.clone();
+    let written = model.written();
     let own = fixed.variables.values_mut().enumerate().take(model.stated().variables.len());
     let integers = own.filter(|entry| !written.is_continuous(entry.0));
     for (variable, range) in integers {
@@ -44,7 +45,8 @@ pub fn extension(model: &Model, values: &[Rational], budget: &Budget<'_>) -> Res
 /// Reads a solution file. If its values are not an exact solution, the integers are kept and the continuous variables
 /// are recomputed.
 pub fn read(path: &Path, model: &Model, budget: &Budget<'_>) -> Result<Attempt<Best>> {
-    let (source, written) = (Source::open(path)?, model.written());
+    let source = Source::open(path)?;
+    let written = model.written();
     let values = source.locate(solution::read(&source.text, written))?;
     let given = model.steps_of(&values).map_or(values.clone(), |steps| from_integers(&steps));
     let point = match model.verify_point(&given) {

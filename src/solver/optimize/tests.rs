@@ -106,10 +106,12 @@ fn a_search_that_is_stopped_gives_a_true_bound() {
         for seed in 0..120 {
             let random = &mut Random::new(seed);
             let model = with_objective(gapped_model(random), random, &int(10));
-            let (instance, cost) = (Instance::of(&model), model.objective().unwrap().cost());
+            let instance = Instance::of(&model);
+            let cost = model.objective().unwrap().cost();
             let least = solutions(&instance).iter().map(|point| evaluate(&cost, point)).min().unwrap();
             for work in (6..20).map(|bits| 1 << bits) {
-                let (block, progress) = (Block::blank(instance.clone(), cost.clone()), Progress::default());
+                let block = Block::blank(instance.clone(), cost.clone());
+                let progress = Progress::default();
                 let incumbent = block.incumbent();
                 incumbent.raise_bound(instance.activity(&cost).lower.unwrap());
                 let search = |budget: &Budget<'_>| {

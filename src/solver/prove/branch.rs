@@ -36,7 +36,8 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     if instance.has_empty_range() {
         return Ok(Finding::Proof("a range is empty".to_owned()));
     }
-    let (system, mut brancher) = (System::of(&Mixed::of_instance(instance, &[])).0, Brancher::of(instance, context)?);
+    let system = System::of(&Mixed::of_instance(instance, &[])).0;
+    let mut brancher = Brancher::of(instance, context)?;
     match tree::refute(system, &mut brancher, &mut DerivationLog::silent(), context) {
         Ok(_) => Ok(Finding::Proof(format!(
             "branch and bound refuted every case exactly, in {}",
@@ -75,7 +76,8 @@ impl Guide for Brancher<'_> {
             return Err(Break::Solution(from_integers(&point)));
         }
         // On an unbounded range the half nearer to zero comes first, because a dive that goes outward might never end.
-        let (range, value) = (system.range(column), &values[column]);
+        let range = system.range(column);
+        let value = &values[column];
         let rises = if range.is_bounded() { value.fraction > 0.5 } else { value.floor < range.clamp(&Int::ZERO) };
         Ok(tree::split_near(system, column, &value.floor, if rises { Side::Lower } else { Side::Upper }))
     }

@@ -143,7 +143,8 @@ impl Clauses {
             let ((worst, best), (least, greatest, divisor)) = (values_of(term), &later[place + 1]);
             later[place] = (least + &term.1 * worst, greatest + &term.1 * best, divisor.gcd_with(&term.1));
         }
-        let (clauses_before, mut layer) = (self.clauses.len(), BTreeMap::from([(least, None)]));
+        let clauses_before = self.clauses.len();
+        let mut layer = BTreeMap::from([(least, None)]);
         for (place, term) in terms.iter().enumerate() {
             let ((worst, best), (rest_least, rest_greatest, divisor), mut next) =
                 (values_of(term), &later[place + 1], BTreeMap::new());
@@ -151,10 +152,8 @@ impl Clauses {
                 let mut value = worst.clone();
                 while &needed - &term.1 * &value > *rest_least {
                     budget.spend(10)?;
-                    let (left, mut literals) = (
-                        &needed - &term.1 * &value,
-                        Vec::from_iter(node.map(|node: i32| (-node, later[place].2.clone()))),
-                    );
+                    let left = &needed - &term.1 * &value;
+                    let mut literals = Vec::from_iter(node.map(|node: i32| (-node, later[place].2.clone())));
                     literals.extend((value != best).then(|| self.better_than(term, value.clone())));
                     if left <= *rest_greatest {
                         let units = left.ceil_div(divisor);
@@ -201,10 +200,11 @@ impl Clauses {
 
     /// Derives a contradiction from the assumption that each of the clause's literals is false, and returns its line.
     pub fn prove(&mut self, clause: usize, system: &mut System, log: &mut DerivationLog) -> Result<Line, Halt> {
-        let (count, mut rows) = (system.instance.rows.len(), Vec::from_iter(self.clauses[clause].row.clone()));
+        let count = system.instance.rows.len();
+        let mut rows = Vec::from_iter(self.clauses[clause].row.clone());
         for (literal, multiple) in self.clauses[clause].literals.clone() {
-            let (line, least) =
-                (self.assumption(-literal, system, log)?, &self.meanings[literal.unsigned_abs() as usize - 1].least);
+            let line = self.assumption(-literal, system, log)?;
+            let least = &self.meanings[literal.unsigned_abs() as usize - 1].least;
             let (side, end) = if literal > 0 { (Side::Upper, least - Int::ONE) } else { (Side::Lower, least.clone()) };
             rows.push((system.push_inequality(self.form_of(literal), side, end, line), -side.sign() * multiple));
         }

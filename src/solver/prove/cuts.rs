@@ -23,7 +23,8 @@ fn expanded(terms: &[Term], system: &System) -> Vec<Term> {
 /// relaxation must have the same rows as the system.
 pub fn add(form: &[Term], argument: &Argument, system: &mut System, log: &mut DerivationLog) -> Result<bool, Halt> {
     let Argument { identity, below, rounded, scale, remainder, gap, steps, .. } = argument;
-    let (split, count) = (expanded(&argument.split, system), system.instance.rows.len());
+    let split = expanded(&argument.split, system);
+    let count = system.instance.rows.len();
     let assumptions = system.split(log, &split, below)?;
     // In each case, `gap * rounded` is a multiple of the split and of the identity, and bounds make up the rest.
     let cases = [

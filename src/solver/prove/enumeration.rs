@@ -56,7 +56,8 @@ pub fn refute(lattice: &System, log: &mut DerivationLog, context: Context<'_>) -
 
 impl<'a> Enumerator<'a> {
     fn of(system: &System, rows: Vec<(usize, f64)>, context: Context<'a>) -> Enumerator<'a> {
-        let (mut steps, mut origin) = (vec![vec![0.0; rows.len()]; system.instance.columns.len()], Vec::new());
+        let mut steps = vec![vec![0.0; rows.len()]; system.instance.columns.len()];
+        let mut origin = Vec::new();
         for (place, &(row, scale)) in rows.iter().enumerate() {
             let row = &system.instance.rows[row];
             for (column, factor) in &row.terms {

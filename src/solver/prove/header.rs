@@ -63,7 +63,8 @@ pub fn written_optimum(objective: &Objective, point: &[Rational]) -> Rational {
 }
 
 pub fn write(model: &Model, claim: &Claim, out: &mut dyn Write) -> io::Result<()> {
-    let (instance, count) = (System::of(&Mixed::of_model(model, &[])).0.instance, model.variables.len());
+    let instance = System::of(&Mixed::of_model(model, &[])).0.instance;
+    let count = model.variables.len();
     let objective = model.objective().ok().filter(|_| matches!(claim, Claim::Optimal(_)));
     writeln!(out, "% A certificate from ilp2bp. `ilp2bp verify MODEL THIS-FILE` checks it.")?;
     if let Some(objective) = objective {

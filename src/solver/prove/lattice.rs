@@ -34,7 +34,8 @@ pub fn reformulate(system: &System, log: &mut DerivationLog, budget: &Budget<'_>
         Lattice::Empty(obstruction) => return refute_by(&obstruction, system, log).map(Tightened::Refuted),
         Lattice::Points { lift, rank } => (lift, rank),
     };
-    let (coordinates, count) = (coordinates_of(&lift, rank, budget)?, lift.0.len());
+    let coordinates = coordinates_of(&lift, rank, budget)?;
+    let count = lift.0.len();
     let mut lattice =
         System { forms: coordinates.then(&system.forms), lines: vec![[None; 2]; rank], ..System::default() };
     lattice.instance.columns = vec![Column { name: "".into(), range: Range::ALL }; rank];

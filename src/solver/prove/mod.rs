@@ -98,7 +98,8 @@ pub fn prove<'a>(
 
 /// Returns the text of a certificate for an infeasible model, after the verifier has accepted it.
 pub fn verified_refutation(model: &Model, timeout: Duration) -> Result<Attempt<Vec<u8>>> {
-    let (options, budget) = (CheckOptions::repeatable(None), Budget::lasting(Some(timeout)));
+    let options = CheckOptions::repeatable(None);
+    let budget = Budget::lasting(Some(timeout));
     let certificate =
         match prove(model, Claim::Infeasible, &std::env::temp_dir(), &options, &budget, &Progress::default())? {
             Attempt::Done(certificate) => certificate,
@@ -141,7 +142,8 @@ fn derive<'a>(
     let grid = (!model.continuous.is_empty()).then(|| model.on_grid().ok().map(Cow::into_owned)).flatten();
     let grid = grid.filter(|grid| Instance::of(grid).largest_bits() <= MAX_GRID_BITS);
     let on_grid = grid.and_then(|grid| claim.on(&grid).map(|claim| (Cow::Owned(grid), claim)));
-    let (mut openings, mut blocks) = (Vec::new(), Vec::new());
+    let mut openings = Vec::new();
+    let mut blocks = Vec::new();
     for (model, claim) in [(model, claim)].into_iter().chain(on_grid) {
         let (opening, tightened) = Opening::of(model, claim, folder, &limits.budget())?;
         let own = match tightened {
@@ -179,7 +181,9 @@ impl<'a> Opening<'a> {
         budget: &Budget<'_>,
     ) -> Result<(Opening<'a>, Tightened), Halt> {
         let (mut system, given) = System::of(&Mixed::of_model(&model, &[]));
-        let (mut common, mut cases, mut scale) = (DerivationLog::new(folder, given), None, Int::ONE);
+        let mut common = DerivationLog::new(folder, given);
+        let mut cases = None;
+        let mut scale = Int::ONE;
         let mut optimum = claim.optimum(&model).map(|(objective, point)| (objective.cost(), objective.cost_of(point)));
         if let Some((cost, least)) = optimum.take_if(|(cost, _)| system.is_whole(cost)) {
             let [not_better, better] = system.split(&mut common, &cost, &(least.floor() - Int::ONE))?;
@@ -208,8 +212,8 @@ impl Certificate<'_> {
         log.copy_to(out)?;
         let Some((objective, point)) = optimum else { return Ok(()) };
         let (sense, sign) = if objective.sense == Sense::Minimize { ("G", Int::ONE) } else { ("L", Int::NEG_ONE) };
-        let (optimum, multiple) =
-            (header::written_optimum(objective, point), fraction(sign, &objective.denominator * scale));
+        let optimum = header::written_optimum(objective, point);
+        let multiple = fraction(sign, &objective.denominator * scale);
         writeln!(out, "optimum {sense} {optimum} OBJ {{ lin 1 {line} {multiple} }} -1")
     }
 }

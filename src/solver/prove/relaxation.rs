@@ -69,7 +69,8 @@ pub fn refute(
         .len()
         .checked_sub(1)
         .filter(|&row| has_objective && !system.instance.rows[row].range.is_bounded());
-    let (mut objective, mut cutoff) = (None, f64::INFINITY);
+    let mut objective = None;
+    let mut cutoff = f64::INFINITY;
     if let Some(row) = last.or_else(|| objective_row(&mixed)) {
         // The row is emptied in the relaxation, not removed, so that the other rows keep their indices.
         let Constraint { terms, sides, .. } = std::mem::take(&mut mixed.constraints[row]);
@@ -94,8 +95,9 @@ pub fn refute(
         return Ok(line.ok_or(Halt::GaveUp(None))?);
     }
     let problem = &Problem::of(mixed).ok_or(Halt::GaveUp(None))?;
-    let (relaxation, bounds, history) =
-        (Relaxation::of(problem), problem.bounds.clone(), History::new(problem.bounds.len()));
+    let relaxation = Relaxation::of(problem);
+    let bounds = problem.bounds.clone();
+    let history = History::new(problem.bounds.len());
     let mut solver = Solver {
         problem,
         relaxation,
@@ -133,12 +135,15 @@ fn refute_with(
 
 impl Solver<'_> {
     fn cut_rounds(&mut self, system: &mut System, log: &mut DerivationLog) -> Result<Option<Line>, Halt> {
-        let (mut objectives, mut deadline, random) = (Vec::new(), None, &mut Random::new(1));
+        let mut objectives = Vec::new();
+        let mut deadline = None;
+        let random = &mut Random::new(1);
         while objectives.len() < if self.objective.is_some() { MAX_CUT_ROUNDS } else { 3 } {
             if let Some(line) = self.solve(system, log)? {
                 return Ok(Some(line));
             }
-            let (now, objective) = (self.context.budget.spent(), self.relaxation.lp.objective());
+            let now = self.context.budget.spent();
+            let objective = self.relaxation.lp.objective();
             let has_stalled = objectives
                 .iter()
                 .nth_back(2)
@@ -180,16 +185,15 @@ impl Solver<'_> {
     }
 
     fn solve_exactly(&self, max_pivots: usize) -> Result<Solved, Halt> {
-        let (linear, limit) = (
-            self.relaxation.exactly(self.problem, &self.bounds),
-            self.objective.as_ref().map(|objective| &objective.limit),
-        );
+        let linear = self.relaxation.exactly(self.problem, &self.bounds);
+        let limit = self.objective.as_ref().map(|objective| &objective.limit);
         Ok(rational::solve(&linear, self.relaxation.lp.places(), limit, max_pivots, self.context.budget)?)
     }
 
     /// Solves the node's relaxation, and returns a line that refutes the node if the relaxation gives one.
     fn solve(&mut self, system: &System, log: &mut DerivationLog) -> Result<Option<Line>, Halt> {
-        let (iterations, budget) = (self.relaxation.full_iterations(), self.context.budget);
+        let iterations = self.relaxation.full_iterations();
+        let budget = self.context.budget;
         let ending = self.relaxation.lp.solve(self.cutoff, iterations, budget)?;
         if ending == Ending::Cutoff
             && let Some(line) = self.refute_by_basis(ending, system, log)?
@@ -239,7 +243,8 @@ impl Solver<'_> {
 
     /// Estimates how much the objective rises in one branch, by a few simplex iterations (strong branching).
     fn probe(&mut self, split: &Split, side: usize) -> Result<f64, Halt> {
-        let (lp, mut bounds) = (&mut self.relaxation.lp, self.bounds[split.column]);
+        let lp = &mut self.relaxation.lp;
+        let mut bounds = self.bounds[split.column];
         let before = lp.objective();
         bounds[side] = split.half(side).value;
         lp.set_bounds(split.column, bounds.into());
@@ -260,7 +265,8 @@ impl Solver<'_> {
             fractional.into_iter().map(Split::at).map(|split| (expected(&split), split)).collect();
         sort_by_falling(&mut scored, |entry| entry.0);
         self.relaxation.lp.save(&mut self.snapshot);
-        let (mut best, mut fruitless) = ((f64::NEG_INFINITY, scored[0].1), 0);
+        let mut best = (f64::NEG_INFINITY, scored[0].1);
+        let mut fruitless = 0;
         for (mut score, split) in scored {
             if !self.history.is_reliable(split.column) || self.visits.is_multiple_of(8) {
                 let gains = [self.probe(&split, LOWER)?, self.probe(&split, UPPER)?];

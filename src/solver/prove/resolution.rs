@@ -104,7 +104,8 @@ fn chain(lemma: &Traced, clauses: &[Traced], marks: &mut [bool]) -> Option<(usiz
     for &literal in &lemma.literals {
         marks[at(literal)] = true;
     }
-    let (mut units, mut failing) = (Vec::new(), None);
+    let mut units = Vec::new();
+    let mut failing = None;
     for hint in lemma.hints.iter().map(|&hint| hint as usize) {
         match clauses[hint].literals.iter().find(|&&literal| !marks[at(literal)]) {
             Some(&unit) if marks[at(-unit)] => {}
@@ -122,7 +123,8 @@ fn chain(lemma: &Traced, clauses: &[Traced], marks: &mut [bool]) -> Option<(usiz
         marks[at(literal)] = false;
     }
     // In the backward pass, a mark says that the literal has been in the resolvent.
-    let (failing, mut steps) = (failing?, Vec::new());
+    let failing = failing?;
+    let mut steps = Vec::new();
     for &literal in &clauses[failing].literals {
         marks[at(literal)] = true;
     }
@@ -144,14 +146,16 @@ pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) ->
     let (mut system, mut clauses) = (system.clone(), Clauses::of(system, context.budget)?);
     let trace = solve(&clauses, context)?;
     let broken = || Halt::from(Stop::Internal("CaDiCaL's proof has a gap"));
-    let (last, mut is_needed) = (trace.empty.ok_or_else(broken)?, vec![false; trace.clauses.len()]);
+    let last = trace.empty.ok_or_else(broken)?;
+    let mut is_needed = vec![false; trace.clauses.len()];
     is_needed[last] = true;
     for id in (0..=last).rev() {
         for &hint in if is_needed[id] { &trace.clauses[id].hints[..] } else { &[] } {
             is_needed[hint as usize] = true;
         }
     }
-    let (mut lines, mut marks) = (vec![0; last + 1], vec![false; 2 * clauses.variable_count() + 2]);
+    let mut lines = vec![0; last + 1];
+    let mut marks = vec![false; 2 * clauses.variable_count() + 2];
     for (id, clause) in trace.clauses.iter().enumerate().filter(|entry| is_needed[entry.0]) {
         // This method has already found its refutation, so only the deadline may still stop it.
         if context.budget.is_out_of_time() {
@@ -164,7 +168,8 @@ pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) ->
         let (failing, steps) = chain(clause, &trace.clauses, &mut marks).ok_or_else(broken)?;
         lines[id] = lines[failing];
         for (step, &(unit, hint)) in steps.iter().enumerate() {
-            let (holds, fails) = (clauses.assumption(unit, &system, log)?, clauses.assumption(-unit, &system, log)?);
+            let holds = clauses.assumption(unit, &system, log)?;
+            let fails = clauses.assumption(-unit, &system, log)?;
             lines[id] =
                 log.join(&Statement::absurd(), [(lines[id], holds), (lines[hint], fails)], step + 1 < steps.len())?;
         }

@@ -62,7 +62,8 @@ fn search(
     {
         return Err(Halt::GaveUp(None).into());
     }
-    let (simplex, precision) = (ExactSimplex::new(instance), (30 + 2 * instance.largest_bits()).min(MAX_PRECISION));
+    let simplex = ExactSimplex::new(instance);
+    let precision = (30 + 2 * instance.largest_bits()).min(MAX_PRECISION);
     let mut slicer = Slicer { system, log, cost, precision, depth: 0, first_basis: None, context };
     let result = slicer.refute(simplex, directions.clone(), &Int::ONE);
     if let Some(basis) = slicer.first_basis {
@@ -79,10 +80,12 @@ pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) ->
 /// bounded below.
 pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_>) -> Result<String, Halt> {
     let (whole, _) = System::of(mixed);
-    let (mut directions, mut bisects) = (unit_directions(&whole), false);
+    let mut directions = unit_directions(&whole);
+    let mut bisects = false;
     while !shared_bounds.is_settled() {
         // A solution from the middle of the polyhedron may improve little, so every other search halves the gap.
-        let (standing, limit) = (shared_bounds.standing(), shared_bounds.limit());
+        let standing = shared_bounds.standing();
+        let limit = shared_bounds.limit();
         let halfway = standing.best.zip(standing.bound).map(|(best, bound)| (best.cost + bound) / Int::from(2));
         let halfway = halfway.filter(|halfway| bisects && limit.as_ref().is_some_and(|limit| limit.admits(halfway)));
         let system = within(&whole, &mixed.cost, halfway.clone().map(Limit::at_most).or(limit));

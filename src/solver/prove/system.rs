@@ -45,7 +45,9 @@ pub struct Plan {
 impl System {
     /// Returns the system and the number of lines that state it. A bound that is not an integer becomes a row.
     pub fn of(mixed: &Mixed) -> (System, usize) {
-        let (mut instance, mut count, mut lines) = (Instance::default(), 0, Vec::new());
+        let mut instance = Instance::default();
+        let mut count = 0;
+        let mut lines = Vec::new();
         let mut push_row = |name: &Name, terms: &[Term], sides: &Interval| {
             let scale = common_denominator(sides.lower.iter().chain(&sides.upper));
             let terms = scaled(terms, &scale);
@@ -150,7 +152,8 @@ impl System {
 
     /// Returns these multiples of rows, with the multiples of columns that make the whole sum equal `divisor * form`.
     fn premises(&self, rows: &[Term], divisor: &Int, form: &[Term]) -> Vec<Term> {
-        let (count, opposite) = (self.instance.columns.len(), negated(rows));
+        let count = self.instance.columns.len();
+        let opposite = negated(rows);
         let parts = opposite.iter().map(|(row, multiple)| (&self.instance.rows[*row].terms[..], multiple));
         let of_rows = rows.iter().filter(|row| !row.1.is_zero()).map(|(row, multiple)| (count + row, multiple.clone()));
         sum_of(parts.chain([(form, divisor)])).into_iter().chain(of_rows).collect()
@@ -198,7 +201,8 @@ impl System {
         divisor: &Int,
         form: &[Term],
     ) -> Result<(Range, Lines), Halt> {
-        let (mut range, mut lines) = (Range::ALL, [None; 2]);
+        let mut range = Range::ALL;
+        let mut lines = [None; 2];
         for side in Side::BOTH {
             if let Some(plan) = self.plan(rows, divisor, form, side) {
                 let (end, line) = self.write(log, plan, form)?;

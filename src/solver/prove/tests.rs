@@ -9,7 +9,8 @@ use crate::solver::check::Engine;
 use crate::testing::{bounded_model, gapped_model, models_with_answers, parse, solutions, with_objective};
 
 fn certificate(model: &Model, claim: Claim, engine: Engine) -> Option<String> {
-    let (options, mut text) = (CheckOptions { engine, ..CheckOptions::repeatable(None) }, Vec::new());
+    let options = CheckOptions { engine, ..CheckOptions::repeatable(None) };
+    let mut text = Vec::new();
     let found = prove(model, claim, &std::env::temp_dir(), &options, &Budget::unlimited(), &Progress::default());
     found.unwrap().done()?.write(&mut text).unwrap();
     Some(String::from_utf8(text).unwrap())
@@ -45,7 +46,8 @@ fn each_engine_certifies_optima() {
     for seed in 0..120 {
         let random = &mut Random::new(seed);
         let model = with_objective(gapped_model(random), random, &int([0, 100][seed as usize % 2]));
-        let (objective, point) = (model.objective().unwrap(), from_integers(&best_solution(&model).unwrap()));
+        let objective = model.objective().unwrap();
+        let point = from_integers(&best_solution(&model).unwrap());
         for engine in [Engine::BRANCH, Engine::SAT, Engine::ENUMERATION] {
             let text = certificate(&model, Claim::Optimal(point.clone()), engine)
                 .unwrap_or_else(|| panic!("{engine:?} {seed}"));
@@ -118,7 +120,8 @@ fn no_damaged_or_borrowed_certificate_shows_what_is_false() {
         // With the looser model's own header, only the derivations can show that the claim is false.
         let mut head = Vec::new();
         header::write(&looser, &Claim::Infeasible, &mut head).unwrap();
-        let (head, claim_at) = (String::from_utf8(head).unwrap(), text.find("RTP").unwrap());
+        let head = String::from_utf8(head).unwrap();
+        let claim_at = text.find("RTP").unwrap();
         let grafted = [
             &text[..text.find("CON").unwrap()],
             &head[head.find("CON").unwrap()..head.find("RTP").unwrap()],
@@ -129,7 +132,8 @@ fn no_damaged_or_borrowed_certificate_shows_what_is_false() {
             let source = [&text, &grafted][attempt % 2];
             let mut words: Vec<&str> = source[source.find("VER").unwrap()..].split_whitespace().collect();
             for _ in 0..attempt.min(2 * random.below(3)) / 2 {
-                let (place, other) = (random.below(words.len()), words[random.below(words.len())]);
+                let place = random.below(words.len());
+                let other = words[random.below(words.len())];
                 words[place] =
                     [other, "0", "-1", "1/2", "G", "L", "E", "rnd", "asm", "sol"][random.below(16).saturating_sub(6)];
             }

@@ -43,8 +43,8 @@ pub fn tighten(system: System, log: &mut DerivationLog, budget: &Budget<'_>) -> 
         }
     }
     let entries_left = ENTRIES + ENTRIES_PER_NONZERO * system.instance.nonzeros();
-    let (moves, max_bits) =
-        (vec![[0; 2]; system.instance.columns.len()], system.instance.largest_bits() + MAX_BOUND_GROWTH_BITS);
+    let moves = vec![[0; 2]; system.instance.columns.len()];
+    let max_bits = system.instance.largest_bits() + MAX_BOUND_GROWTH_BITS;
     let mut state = Tightener { system, log, budget, moves, entries_left, max_bits };
     if !state.system.continuous.is_empty() {
         // The other passes round entire rows, which is not valid with continuous columns.
@@ -74,7 +74,8 @@ impl Tightener<'_> {
     /// Drops fixed columns, makes each row's first coefficient positive, divides by the gcd and rounds.
     fn normalize(&mut self) -> Step {
         for row in 0..self.system.instance.rows.len() {
-            let (old, variable) = (&self.system.instance.rows[row].terms, self.system.row_variable(row));
+            let old = &self.system.instance.rows[row].terms;
+            let variable = self.system.row_variable(row);
             self.budget.spend(2 * old.len() + 1)?;
             let open: Vec<Term> =
                 old.iter().filter(|term| self.system.range(term.0).point().is_none()).cloned().collect();
@@ -117,8 +118,10 @@ impl Tightener<'_> {
     }
 
     fn propagate(&mut self) -> Step {
-        let (rows_of, count) = (self.system.instance.rows_by_column(), self.system.instance.rows.len());
-        let (mut queue, mut is_queued) = (VecDeque::from_iter(0..count), vec![true; count]);
+        let rows_of = self.system.instance.rows_by_column();
+        let count = self.system.instance.rows.len();
+        let mut queue = VecDeque::from_iter(0..count);
+        let mut is_queued = vec![true; count];
         while let Some(row) = queue.pop_front() {
             is_queued[row] = false;
             let length = self.system.instance.rows[row].terms.len();
@@ -153,7 +156,8 @@ impl Tightener<'_> {
 
     /// Returns the terms whose bounds the row may tighten, each with the side of that bound.
     fn candidates(&self, row: usize) -> Vec<(Term, Side)> {
-        let (row, mut found) = (&self.system.instance.rows[row], Vec::new());
+        let row = &self.system.instance.rows[row];
+        let mut found = Vec::new();
         let possible = self.system.instance.activity(&row.terms);
         for (side, end) in Side::BOTH.into_iter().filter_map(|side| Some((side, row.range.end(side)?))) {
             let lacks_best = |term: &&Term| self.system.range(term.0).end(side.opposite().through(&term.1)).is_none();

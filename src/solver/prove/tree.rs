@@ -66,7 +66,8 @@ pub fn refute(
     log: &mut DerivationLog,
     context: Context<'_>,
 ) -> Result<Line, Break> {
-    let (mut path, mut splits) = (Vec::<Frame>::new(), FxHashMap::default());
+    let mut path = Vec::<Frame>::new();
+    let mut splits = FxHashMap::default();
     let conclusion = system.conclusion();
     while path.len() < MAX_EXTRA_DEPTH + system.instance.columns.len() {
         context.budget.spend(20)?;

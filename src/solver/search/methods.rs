@@ -57,7 +57,9 @@ impl Block {
         options: &CheckOptions,
         context: Context<'_>,
     ) -> Search {
-        let (instance, budget, is_check) = (&self.instance, context.budget, self.cost.is_empty());
+        let instance = &self.instance;
+        let budget = context.budget;
+        let is_check = self.cost.is_empty();
         let branch = |lattice: &Instance| branch::search(lattice, context);
         match method {
             Method::Sat if is_check => {

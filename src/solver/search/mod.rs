@@ -71,7 +71,9 @@ pub fn search(
 ) -> Result<Conclusion, HaltReasons> {
     record.begin(plan.assembly);
     let conclusion = Conclusion { deciders: Vec::new(), reason: SETTLED.to_owned(), evidence: Evidence::Trusted };
-    let (mut search, is_alone, mut open) = (Search { options, limits, conclusion }, plan.blocks.len() == 1, Vec::new());
+    let mut search = Search { options, limits, conclusion };
+    let is_alone = plan.blocks.len() == 1;
+    let mut open = Vec::new();
     for mut block in plan.blocks.into_iter().filter(|block| !block.shared_bounds.is_settled()) {
         let found = search.by_presolve(&mut block)?;
         let found = found.or_else(|| if is_alone { None } else { race::guarded(|| search.first_try(&block)) });
@@ -123,11 +125,13 @@ impl Search<'_> {
     }
 
     fn race(&self, block: &Block, work: u64) -> Result<Found, HaltReasons> {
-        let (options, lattice) = (self.options, block.lattice.as_ref().map(|lattice| &lattice.instance));
+        let options = self.options;
+        let lattice = block.lattice.as_ref().map(|lattice| &lattice.instance);
         let features = BlockFeatures::of(&block.instance, block.kind, lattice, options, &self.limits.budget());
         // If the lattice reformulation has already been computed, all cores can share its enumeration.
         let members = if lattice.is_some() { options.cores() } else { 1 };
-        let (shared, mut competitors) = (&SharedEnumeration::of(members), Vec::new());
+        let shared = &SharedEnumeration::of(members);
+        let mut competitors = Vec::new();
         for (method, share) in features.methods(if block.has_costs() { Task::Optimum } else { Task::Check }) {
             let copies = match method {
                 Method::Checkers => {

@@ -29,7 +29,8 @@ pub fn split(instance: &Instance, count: usize) -> Option<Vec<Part>> {
     if !presolve::suits_lattice(instance) {
         return None;
     }
-    let (budget, mut parts) = (&Budget::unlimited(), Vec::new());
+    let budget = &Budget::unlimited();
+    let mut parts = Vec::new();
     let closed = match instance.is_bounded() {
         true => instance.clone(),
         false => presolve::close_open_sides(instance, budget).ok()?,
@@ -57,7 +58,8 @@ fn divide(part: Part, paths: Vec<Vec<i64>>, count: usize, coordinates: &[Affine]
 }
 
 fn best_cut(paths: &[Vec<i64>], level: usize, count: usize) -> Option<Cut> {
-    let (mut tally, mut seen) = (BTreeMap::new(), 0);
+    let mut tally = BTreeMap::new();
+    let mut seen = 0;
     for path in paths {
         *tally.entry(path[level]).or_insert(0usize) += 1;
     }

@@ -58,7 +58,8 @@ impl Splitter {
     fn of(mixed: &Mixed) -> Option<Splitter> {
         let problem = Problem::of(mixed.clone())
             .filter(|_| mixed.variables.iter().all(|variable| !variable.bounds.is_empty()))?;
-        let (mut domain, mut weights) = (Domain::of(&problem), vec![0.0f64; problem.bounds.len()]);
+        let mut domain = Domain::of(&problem);
+        let mut weights = vec![0.0f64; problem.bounds.len()];
         for row in &problem.rows {
             for &(column, factor) in &row.terms {
                 weights[column as usize] += factor.abs() / row.largest / (row.terms.len() as f64).sqrt();
@@ -89,7 +90,8 @@ impl Splitter {
     }
 
     fn halves(&mut self, leaf: &Leaf) -> Option<[Leaf; 2]> {
-        let (mark, mut best) = (self.domain.mark(), None::<(Candidate, [f64; 2])>);
+        let mark = self.domain.mark();
+        let mut best = None::<(Candidate, [f64; 2])>;
         let candidates = if self.apply(&leaf.changes) { self.candidates() } else { Vec::new() };
         let before = self.domain.bounds.clone();
         for candidate in candidates {
@@ -134,7 +136,8 @@ impl Splitter {
     /// For a row that chooses exactly one of its 0/1 columns, proposes a split on whether that column is in the first
     /// half of them.
     fn on_choice(&self, row: usize) -> Option<Candidate> {
-        let (row, bounds) = (&self.problem.rows[row], &self.domain.bounds);
+        let row = &self.problem.rows[row];
+        let bounds = &self.domain.bounds;
         let is_choice = row.is_whole
             && row.sides == [1.0; 2]
             && row.terms.iter().all(|&(column, factor)| factor == 1.0 && bounds[column as usize][LOWER] == 0.0);

@@ -33,7 +33,8 @@ impl Part {
     }
 
     pub fn of(&self, model: &Model) -> Model {
-        let (mut names, mut model) = (model.row_names(), model.clone());
+        let mut names = model.row_names();
+        let mut model = model.clone();
         for (number, (form, range)) in self.0.iter().enumerate() {
             model.push_row(Some(&names.fresh(&format!("split{}", number + 1))), form.clone(), range.clone());
         }

@@ -49,7 +49,8 @@ fn only_the_part_with_the_planted_solution_of_a_market_split_is_feasible() {
     for seed in 0..3 {
         let model =
             parse(&Recipe { family: Family::Split, size: 6, bits: 9, feasible: true, seed }.generate().unwrap());
-        let (parts, solution) = (split(&model, 5), check(&model, &options).unwrap().whole_point());
+        let parts = split(&model, 5);
+        let solution = check(&model, &options).unwrap().whole_point();
         assert!(parts.iter().flat_map(|part| &part.0).all(|row| row.0.len() > 10), "the cuts are lattice directions");
         for part in parts.iter().map(|part| part.of(&model)) {
             let expected = if part.verify(&solution).is_ok() { Verdict::Feasible } else { Verdict::Infeasible };

@@ -49,7 +49,8 @@ impl Factor {
     pub fn of(columns: &Lists) -> Result<Factor, Vec<(usize, usize)>> {
         let size = columns.count();
         let Elimination { pivots, mut lower, mut upper, operations } = eliminate(columns);
-        let (mut order_of_row, mut order_of_column) = (vec![u32::MAX; size], vec![u32::MAX; size]);
+        let mut order_of_row = vec![u32::MAX; size];
+        let mut order_of_column = vec![u32::MAX; size];
         for (order, pivot) in pivots.iter().enumerate() {
             order_of_row[pivot.row as usize] = order as u32;
             order_of_column[pivot.column as usize] = order as u32;

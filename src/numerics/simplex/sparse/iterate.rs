@@ -79,7 +79,8 @@ impl Lp {
 
     /// Factors the basis again, and sets each non-basic variable to the value that `value_of` returns.
     pub(super) fn refactor_with(&mut self, value_of: impl Fn(&mut Lp, usize) -> f64) {
-        let (count, size) = (self.column_count, self.rows.count());
+        let count = self.column_count;
+        let size = self.rows.count();
         if self.columns.count() != count + size {
             self.columns = self.rows.transposed(count);
             for row in 0..size {
@@ -113,7 +114,8 @@ impl Lp {
     }
 
     pub(super) fn compute_duals(&mut self) {
-        let (state, duals) = (&mut self.state, &mut self.spare);
+        let state = &mut self.state;
+        let duals = &mut self.spare;
         duals.reset(state.basic.len());
         for (place, &variable) in state.basic.iter().enumerate() {
             duals.add(place as u32, state.costs[variable as usize]);
@@ -135,8 +137,10 @@ impl Lp {
     /// Returns the value that a non-basic variable should have, given the sign of its reduced cost.
     fn resting_value(&mut self, variable: usize) -> f64 {
         let state = &mut self.state;
-        let (lower, upper, value, reduced) =
-            (state.lower[variable], state.upper[variable], state.values[variable], state.reduced_costs[variable]);
+        let lower = state.lower[variable];
+        let upper = state.upper[variable];
+        let value = state.values[variable];
+        let reduced = state.reduced_costs[variable];
         let nearest = if (value - lower).abs() <= (upper - value).abs() { lower } else { upper };
         let wanted = if reduced.abs() <= DUAL_TOLERANCE {
             nearest
@@ -225,14 +229,18 @@ impl Lp {
     /// Chooses the basis position that leaves. Also returns how far its variable is above (positive) or below its
     /// bounds.
     fn leaving(&mut self) -> Option<(usize, f64)> {
-        let (state, mut best, mut best_merit) = (&self.state, None, 0.0);
-        let (mut unseen, mut candidates) = (self.suspects.len(), 0);
+        let state = &self.state;
+        let mut best = None;
+        let mut best_merit = 0.0;
+        let mut unseen = self.suspects.len();
+        let mut candidates = 0;
         while unseen > 0 && candidates < MAX_CANDIDATES {
             self.next_suspect =
                 if self.next_suspect == 0 { self.suspects.len() } else { self.next_suspect.min(self.suspects.len()) }
                     - 1;
             let place = self.suspects[self.next_suspect] as usize;
-            let (variable, weight) = (state.basic[place] as usize, state.weights[place]);
+            let variable = state.basic[place] as usize;
+            let weight = state.weights[place];
             let value = state.values[variable];
             let excess = value - value.max(state.lower[variable]).min(state.upper[variable]);
             if excess.abs() > PRIMAL_TOLERANCE + 1e-11 * value.abs() {
@@ -259,7 +267,8 @@ impl Lp {
 
     /// Computes `pivot_row`, which then lists only non-basic variables.
     pub(super) fn load_pivot_row(&mut self) {
-        let (row, places) = (&mut self.pivot_row, &self.state.places);
+        let row = &mut self.pivot_row;
+        let places = &self.state.places;
         row.reset(places.len());
         let entries: usize = self.inverse_row.places.iter().map(|&index| self.rows.get(index as usize).len()).sum();
         let is_dense = 2 * entries > self.column_count;
@@ -308,8 +317,8 @@ impl Lp {
             } else {
                 state.values[variable] - state.lower[variable]
             };
-            let (slack, size) =
-                (if rises { state.reduced_costs[variable] } else { -state.reduced_costs[variable] }, entry.abs());
+            let slack = if rises { state.reduced_costs[variable] } else { -state.reduced_costs[variable] };
+            let size = entry.abs();
             if (room > 0.0) & (size > SMALLEST_PIVOT) & (slack <= horizon * size) & (slack >= -max_shift) {
                 breakpoints.push(Breakpoint { variable, ratio: slack.max(0.0) / size, size });
                 if room * size >= excess.abs() {
@@ -321,7 +330,8 @@ impl Lp {
         let mut queue: BinaryHeap<_> =
             near.map(|(index, point)| Reverse((point.ratio.abs().to_bits(), index))).collect();
         self.operations += 4 * breakpoints.len();
-        let (mut slope, mut passed) = (excess.abs() - PRIMAL_TOLERANCE, Vec::new());
+        let mut slope = excess.abs() - PRIMAL_TOLERANCE;
+        let mut passed = Vec::new();
         while slope > 0.0 {
             let point = breakpoints[queue.pop()?.0.1];
             slope -= point.size * (state.upper[point.variable] - state.lower[point.variable]);
@@ -365,7 +375,8 @@ impl Lp {
     /// and returns false.
     pub(super) fn pivot(&mut self, place: usize, excess: f64, entering: usize, flips: &[usize]) -> bool {
         let size = self.state.basic.len();
-        let (pivot, by_row) = (self.entering_column.values[place], self.pivot_row.values[entering]);
+        let pivot = self.entering_column.values[place];
+        let by_row = self.pivot_row.values[entering];
         let tolerance = if self.factor.update_count() == 0 { 1e-2 } else { 1e-6 };
         if pivot.is_nan() || (pivot - by_row).abs() > tolerance * pivot.abs() {
             return false;

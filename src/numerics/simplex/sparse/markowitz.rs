@@ -25,9 +25,11 @@ pub struct Elimination {
 }
 
 pub fn eliminate(columns: &Lists) -> Elimination {
-    let (size, rows) = (columns.count(), columns.transposed(columns.count()));
+    let size = columns.count();
+    let rows = columns.transposed(columns.count());
     let mut done = Elimination { operations: 12 * (size + columns.entries.len()), ..Elimination::default() };
-    let (mut is_row_open, mut is_column_open) = (vec![true; size], vec![true; size]);
+    let mut is_row_open = vec![true; size];
+    let mut is_column_open = vec![true; size];
     let open =
         |entries: &[(u32, f64)], is_open: &[bool]| entries.iter().filter(|entry| is_open[entry.0 as usize]).count();
 
@@ -86,7 +88,8 @@ struct Kernel {
 
 impl Kernel {
     fn of(matrix: &Lists, is_row_open: &[bool], is_column_open: &[bool]) -> Kernel {
-        let (size, open) = (matrix.count(), is_row_open.iter().filter(|&&is_open| is_open).count());
+        let size = matrix.count();
+        let open = is_row_open.iter().filter(|&&is_open| is_open).count();
         let mut kernel = Kernel {
             columns: vec![Vec::new(); size],
             rows: vec![Vec::new(); size],
@@ -118,7 +121,8 @@ impl Kernel {
     }
 
     fn choose(&mut self, operations: &mut usize) -> Option<(u32, u32)> {
-        let (mut best, mut searched) = (None::<(usize, u32, u32)>, 0);
+        let mut best = None::<(usize, u32, u32)>;
+        let mut searched = 0;
         let fill = |kernel: &Kernel, row: u32, column: u32| {
             ((kernel.rows[row as usize].len() - 1) * (kernel.columns[column as usize].len() - 1), row, column)
         };

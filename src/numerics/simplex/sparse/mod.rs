@@ -105,7 +105,8 @@ impl Lp {
     /// Creates a program without rows. If all costs are 0, it uses random ones that keep each column near its lower
     /// bound.
     pub fn new(bounds: Vec<(f64, f64)>, costs: &[f64]) -> Lp {
-        let (count, random) = (bounds.len(), &mut Random::new(1));
+        let count = bounds.len();
+        let random = &mut Random::new(1);
         let nonzero = costs.iter().filter(|&&cost| cost != 0.0).count();
         let cost_shift = shift_for(costs.iter().map(|cost| cost.abs()).sum::<f64>() / nonzero.max(1) as f64).max(0);
         let true_costs: Vec<f64> = costs.iter().map(|cost| cost * f64::from(-cost_shift).exp2()).collect();
@@ -134,7 +135,8 @@ impl Lp {
 
     pub fn add_row(&mut self, terms: impl Iterator<Item = (usize, f64)> + Clone, (lower, upper): (f64, f64)) {
         let shift = shift_for(terms.clone().fold(0.0, |largest, term| term.1.abs().max(largest)));
-        let (scale, state) = (f64::from(-shift).exp2(), &mut self.state);
+        let scale = f64::from(-shift).exp2();
+        let state = &mut self.state;
         self.rows.push(terms.map(|(column, factor)| (column as u32, factor * scale)));
         self.row_scales.push(scale);
         state.places.push(state.basic.len() as u32);
@@ -170,7 +172,8 @@ impl Lp {
 
     /// Removes the rows for which `is_kept` is false. The sum of each removed row must be basic.
     pub fn retain_rows(&mut self, is_kept: &[bool]) {
-        let (count, state) = (self.column_count, &mut self.state);
+        let count = self.column_count;
+        let state = &mut self.state;
         let keeps = |variable: usize| variable < count || is_kept[variable - count];
         for by_variable in [
             &mut state.lower,
@@ -196,7 +199,8 @@ impl Lp {
             state.basic.push(variable as u32);
             state.weights.push(old_weights[old_place as usize]);
         }
-        let (old_rows, old_scales) = (std::mem::take(&mut self.rows), std::mem::take(&mut self.row_scales));
+        let old_rows = std::mem::take(&mut self.rows);
+        let old_scales = std::mem::take(&mut self.row_scales);
         for row in (0..is_kept.len()).filter(|&row| is_kept[row]) {
             self.rows.push(old_rows.get(row).iter().copied());
             self.row_scales.push(old_scales[row]);
@@ -215,7 +219,8 @@ impl Lp {
     }
 
     pub fn set_bounds(&mut self, variable: usize, (lower, upper): (f64, f64)) {
-        let (scale, state) = (self.scale_of(variable), &mut self.state);
+        let scale = self.scale_of(variable);
+        let state = &mut self.state;
         if (state.lower[variable], state.upper[variable]) != (lower * scale, upper * scale) {
             (state.lower[variable], state.upper[variable]) = (lower * scale, upper * scale);
             self.changed.push(variable as u32);

@@ -28,7 +28,8 @@ impl Lp {
     pub fn descend(&mut self, max_pivots: usize, budget: &Budget<'_>) -> Result<Option<usize>, Stop> {
         self.state.costs.clone_from(&self.true_costs);
         self.compute_duals();
-        let (mut weights, mut endless) = (vec![1.0; self.state.values.len()], None);
+        let mut weights = vec![1.0; self.state.values.len()];
+        let mut endless = None;
         for _ in 0..max_pivots {
             self.operations += self.state.values.len();
             self.spend_work(budget)?;

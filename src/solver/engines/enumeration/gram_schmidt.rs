@@ -51,7 +51,8 @@ struct GramSchmidt {
 impl GramSchmidt {
     /// Returns the vector's Gram-Schmidt coefficients, and its orthogonal remainder times the last determinant.
     fn project(&self, vector: &[Int], budget: &Budget<'_>) -> Result<(Vec<f64>, Vec<Int>), Halt> {
-        let (mut coefficients, mut left) = (Vec::new(), vector.to_vec());
+        let mut coefficients = Vec::new();
+        let mut left = vector.to_vec();
         for (direction, pair) in self.scaled.iter().zip(self.determinants.windows(2)) {
             budget.spend(vector.len() * (4 + pair[1].bits() / 32))?;
             let share = dot(vector, direction);
@@ -73,12 +74,14 @@ fn lanes(numerators: &[Int], denominator: &Int) -> Vec<Lanes> {
 
 impl Frame {
     pub fn of(instance: &Instance, basis: &Basis, budget: &Budget<'_>) -> Result<Frame, Halt> {
-        let (rank, ranges) = (basis.vectors.len(), instance.ranges().collect::<Vec<&Range>>());
+        let rank = basis.vectors.len();
+        let ranges = instance.ranges().collect::<Vec<&Range>>();
         let middles: Vec<Int> = ranges.iter().map(|range| doubled_middle(range)).collect();
         let mut origin = Vector::new(vec![Int::ZERO; ranges.len()]);
         basis.move_near(&mut origin, &Vector::new(middles.clone()));
         let slices = Slices::of(instance, basis, &origin);
-        let (origin, vectors) = (origin.to_ints(), basis.vectors.iter().map(Vector::to_ints).collect::<Vec<_>>());
+        let origin = origin.to_ints();
+        let vectors = basis.vectors.iter().map(Vector::to_ints).collect::<Vec<_>>();
 
         // A two-sided form f becomes weight * (2 f - lower - upper), which lies within +-half.
         let widths: Vec<(usize, Int)> = ranges
@@ -94,11 +97,14 @@ impl Frame {
         };
 
         let mut exact = GramSchmidt { scaled: Vec::new(), determinants: vec![Int::ONE] };
-        let (mut mu, mut directions, mut norms) = (vec![vec![0.0; rank]; rank], Vec::new(), Vec::new());
+        let mut mu = vec![vec![0.0; rank]; rank];
+        let mut directions = Vec::new();
+        let mut norms = Vec::new();
         for (index, vector) in vectors.iter().enumerate() {
             let scaled = scale(&|at| &vector[at] * 2);
             let (coefficients, direction) = exact.project(&scaled, budget)?;
-            let (previous, determinant) = (&exact.determinants[index], dot(&scaled, &direction));
+            let previous = &exact.determinants[index];
+            let determinant = dot(&scaled, &direction);
             if determinant.is_zero() {
                 return beyond_floats();
             }
@@ -113,7 +119,8 @@ impl Frame {
         let (shifts, rest) = exact.project(&scale(&|at| &origin[at] * 2 - &middles[at]), budget)?;
         let denominator = &exact.determinants[rank] * &half;
 
-        let (k, n) = (rank as f64, widths.len() as f64);
+        let k = rank as f64;
+        let n = widths.len() as f64;
         let largest = mu.iter().flatten().chain(&shifts).fold(1.0f64, |largest, value| largest.max(value.abs()));
         let total_length: f64 = norms.iter().map(|norm| norm.sqrt()).sum();
         let drift_per_value = (k + 10.0) * (k + 2.0) * largest * 2f64.powi(-52) * total_length.max(1.0);
@@ -157,11 +164,13 @@ mod tests {
     /// Repeats the enumeration's arithmetic on paths to lattice points, and compares each level with exact projections.
     #[test]
     fn computed_lengths_stay_within_the_margin_of_exact_ones() {
-        let (budget, mut compared) = (&Budget::unlimited(), 0);
+        let budget = &Budget::unlimited();
+        let mut compared = 0;
         for (family, size, bits) in [(Family::Split, 4, 7), (Family::Subset, 30, 40), (Family::Split, 6, 16)] {
             let model = parse(&Recipe { family, size, bits, feasible: true, seed: 1 }.generate().unwrap());
             let lattice = reformulate(&Instance::of(&model), budget).unwrap();
-            let (instance, random) = (&lattice.instance, &mut Random::new(1));
+            let instance = &lattice.instance;
+            let random = &mut Random::new(1);
             let frame = Frame::of(instance, &reduced_basis(instance, budget).unwrap(), budget).unwrap();
             // Every row is a 0/1 variable, so the scaled position is 2 f - lower - upper.
             let doubled = |point: &[Int]| -> Vec<Int> {
@@ -176,8 +185,10 @@ mod tests {
                 exact.scaled.push(direction);
             }
             for _ in 0..10 {
-                let (mut point, mut values) = (frame.origin.clone(), vec![0.0; frame.norms.len()]);
-                let (mut position, mut length) = (frame.rest.concat(), frame.rest_norm);
+                let mut point = frame.origin.clone();
+                let mut values = vec![0.0; frame.norms.len()];
+                let mut position = frame.rest.concat();
+                let mut length = frame.rest_norm;
                 for level in (0..values.len()).rev() {
                     let above = (level + 1..values.len()).map(|upper| values[upper] * frame.mu[level][upper]);
                     let centre = -frame.shifts[level] - above.sum::<f64>();
@@ -198,8 +209,8 @@ mod tests {
                         .zip(&instance.rows)
                         .map(|(value, row)| value - doubled_middle(&row.range))
                         .collect();
-                    let (left, scale) =
-                        (prefixes[level].project(&centred, budget).unwrap().1, &exact.determinants[level]);
+                    let left = prefixes[level].project(&centred, budget).unwrap().1;
+                    let scale = &exact.determinants[level];
                     let length_error = length - dot(&left, &left).ratio(&(scale * scale));
                     let one_norm = f64::from(position.iter().map(|entry| entry.abs()).sum::<f32>());
                     let norm_error = one_norm - left.iter().map(Int::magnitude).sum::<Int>().ratio(scale);

@@ -26,10 +26,14 @@ fn normal(random: &mut Random) -> f64 {
 
 /// Samples `count` paths, and leaves out those that violate a pinned row.
 pub fn sample(instance: &Instance, count: usize, budget: &Budget<'_>) -> Result<Sampled, Halt> {
-    let (mut basis, random) = (reduced_basis(instance, budget)?, &mut Random::new(0));
+    let mut basis = reduced_basis(instance, budget)?;
+    let random = &mut Random::new(0);
     improve(instance, &mut basis, budget)?;
-    let (float_basis, rank, mut paths) = (FloatBasis::of(instance, &basis), basis.vectors.len(), Vec::new());
-    let (deviation, first) = (SPREAD * float_basis.clearance(instance, &basis), rank.saturating_sub(LEVELS));
+    let float_basis = FloatBasis::of(instance, &basis);
+    let rank = basis.vectors.len();
+    let mut paths = Vec::new();
+    let deviation = SPREAD * float_basis.clearance(instance, &basis);
+    let first = rank.saturating_sub(LEVELS);
     for _ in 0..count {
         let mut values = vec![0; rank];
         for level in (first..rank).rev() {

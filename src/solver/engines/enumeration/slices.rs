@@ -64,7 +64,8 @@ struct Row {
 
 impl Slices {
     pub fn of(instance: &Instance, basis: &Basis, origin: &Vector) -> Slices {
-        let (level, mut rows) = (basis.unpinned(), Vec::new());
+        let level = basis.unpinned();
+        let mut rows = Vec::new();
         for (place, range) in instance.ranges().enumerate().filter(|_| level < basis.vectors.len()) {
             let value = |vector: &Vector| vector.entry(place);
             if basis.vectors[..level].iter().all(|vector| value(vector).is_zero()) {

@@ -35,7 +35,8 @@ fn pinned_rows_keep_a_solution_on_their_edge_and_lose_it_one_step_further() {
     for (seed, side) in [(1, Side::Lower), (2, Side::Upper)] {
         // With such large coefficients, the planted solution is the only one.
         let mut instance = market_split(7, 9, seed);
-        let (point, rank) = (solution_of(&instance).unwrap(), instance.columns.len());
+        let point = solution_of(&instance).unwrap();
+        let rank = instance.columns.len();
         let basis = sample(&instance, 0, context.budget).unwrap().lift;
         for form in &coordinates_of(&basis, rank, context.budget).unwrap().0[rank - 3..] {
             let range = Range::ending(side, evaluate(&form.terms, &point));

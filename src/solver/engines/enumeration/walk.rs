@@ -95,10 +95,13 @@ impl<'a> Walk<'a> {
         if rank == 0 {
             return Ok(self.solution());
         }
-        let (frame, groups) = (self.frame, self.frame.rest.len());
+        let frame = self.frame;
+        let groups = self.frame.rest.len();
         let shared_level = sharing.map_or(usize::MAX, |(depth, _)| rank - 1 - depth);
-        let (mut subtrees, mut ticket) = (0, None);
-        let (mut index, mut nodes) = (rank - 1, 0);
+        let mut subtrees = 0;
+        let mut ticket = None;
+        let mut index = rank - 1;
+        let mut nodes = 0;
         self.open(index, frame.rest_norm);
         while index < rank {
             nodes += 1;
@@ -158,7 +161,8 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     fn open(&mut self, index: usize, length_above: f64) {
         let stale_from = self.levels[index].stale_from;
-        let (partial, mu) = (&mut self.partial_centres[index], &self.frame.mu[index]);
+        let partial = &mut self.partial_centres[index];
+        let mu = &self.frame.mu[index];
         let mut centre = partial[stale_from + 1];
         for upper in (index + 1..=stale_from).rev() {
             centre -= self.values[upper] * mu[upper];

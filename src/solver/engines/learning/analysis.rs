@@ -10,7 +10,8 @@ type Needs = BTreeMap<usize, i64>;
 impl Trail {
     /// Returns the lower bound that the form had just before an event.
     fn least_before(&mut self, form: usize, event: usize) -> i64 {
-        let (mut least, mut next) = (self.least[form], self.latest[form]);
+        let mut least = self.least[form];
+        let mut next = self.latest[form];
         while let Some(later) = next.filter(|&index| index >= event) {
             (least, next) = (self.events[later].old, self.events[later].previous);
             self.operations += 2;
@@ -53,13 +54,15 @@ impl Trail {
     /// Returns bounds from before `event` that violate the row, together with `assumed`. They are as weak as the row
     /// allows.
     fn bounds_that_break(&mut self, row: usize, assumed: Option<Bound>, event: usize) -> Vec<Bound> {
-        let (mut surplus, mut parts) = (-self.rows[row].side - 1, Vec::new());
+        let mut surplus = -self.rows[row].side - 1;
+        let mut parts = Vec::new();
         for position in 0..self.rows[row].terms.len() {
             let (form, factor) = self.rows[row].terms[position];
             match assumed.filter(|assumed| assumed.form == form) {
                 Some(assumed) => surplus += factor * assumed.least,
                 None => {
-                    let (least, fact) = (self.least_before(form, event), self.least_before(form, self.levels[0]));
+                    let least = self.least_before(form, event);
+                    let fact = self.least_before(form, self.levels[0]);
                     surplus += factor * least;
                     parts.extend((least > fact).then_some((factor * (least - fact), factor, Bound { form, least })));
                 }
@@ -89,15 +92,17 @@ impl Trail {
         self.explain(conflict, None, self.events.len(), &mut needs);
         loop {
             let (last, least) = needs.pop_last()?;
-            let (bound, level) = (Bound { least, ..self.events[last].bound }, self.events[last].level);
+            let bound = Bound { least, ..self.events[last].bound };
+            let level = self.events[last].level;
             met(bound.form);
             if needs.last_key_value().is_some_and(|(&other, _)| self.events[other].level == level) {
                 self.explain(self.events[last].reason, Some(bound), last, &mut needs);
                 continue;
             }
             // Of two bounds on one form, the later implies the earlier.
-            let (mut bounds, mut levels, mut forms) =
-                (vec![!bound], Vec::new(), rustc_hash::FxHashSet::from_iter([bound.form]));
+            let mut bounds = vec![!bound];
+            let mut levels = Vec::new();
+            let mut forms = rustc_hash::FxHashSet::from_iter([bound.form]);
             for (event, least) in needs.into_iter().rev().map(|(index, least)| (&self.events[index], least)) {
                 if forms.insert(event.bound.form) {
                     met(event.bound.form);

@@ -141,7 +141,8 @@ pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context
         conflicts: 0,
     };
     let mut is_open = (0..learner.trail.rows.len()).all(|row| learner.trail.visit_row(row).is_ok());
-    let (mut restarts, mut clause_limit) = (0, FIRST_CLAUSE_LIMIT);
+    let mut restarts = 0;
+    let mut clause_limit = FIRST_CLAUSE_LIMIT;
     while is_open {
         if incumbent.is_settled() {
             return Ok(SETTLED.to_owned());

@@ -100,7 +100,8 @@ impl Trail {
     fn add_row(&mut self, sum: &[(usize, i64)], side: i64) {
         let terms: Vec<(usize, i64)> =
             sum.iter().map(|&(column, factor)| (2 * column + usize::from(factor < 0), factor.abs())).collect();
-        let (mut slack, mut harmless) = (side, 0);
+        let mut slack = side;
+        let mut harmless = 0;
         for &(form, factor) in &terms {
             self.readers[form].push((self.rows.len(), factor));
             slack -= factor * self.least[form];
@@ -126,7 +127,8 @@ impl Trail {
     /// Makes a bound hold. Neither it nor its negation may hold already.
     pub fn assert(&mut self, bound: Bound, reason: Reason) {
         assert!(!self.holds(bound) && !self.holds(!bound), "a new bound is open");
-        let (old, previous) = (self.set(bound), self.latest[bound.form].replace(self.events.len()));
+        let old = self.set(bound);
+        let previous = self.latest[bound.form].replace(self.events.len());
         self.events.push(Event { bound, old, previous, level: self.levels.len(), reason });
     }
 
@@ -210,7 +212,8 @@ impl Trail {
     }
 
     fn visit_watches(&mut self, form: usize) -> Result<(), Reason> {
-        let (mut watches, mut result) = (std::mem::take(&mut self.watches[form]), Ok(()));
+        let mut watches = std::mem::take(&mut self.watches[form]);
+        let mut result = Ok(());
         self.operations += watches.len();
         watches.retain_mut(|watch| {
             if result.is_err() || self.least[form] < watch.from || self.holds(watch.other) {

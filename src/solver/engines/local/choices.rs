@@ -13,7 +13,8 @@ pub struct OneOf {
 
 /// Returns a set of choices that share no column, and the choice that each column belongs to.
 pub fn choices_of(instance: &Instance) -> (Vec<OneOf>, Vec<Option<usize>>) {
-    let (mut choices, mut choice_of) = (Vec::new(), vec![None; instance.columns.len()]);
+    let mut choices = Vec::new();
+    let mut choice_of = vec![None; instance.columns.len()];
     let binary = Range::between(0, 1);
     for (index, row) in
         instance.rows.iter().enumerate().filter(|(_, row)| row.range.point().is_some_and(|side| side.is_one()))
@@ -36,7 +37,8 @@ impl Walker {
     /// Makes each choice greedily.
     pub(super) fn choose_all(&mut self) {
         for index in 0..self.choices.len() {
-            let (columns, first) = (&self.choices[index].columns, self.random.below(self.choices[index].columns.len()));
+            let columns = &self.choices[index].columns;
+            let first = self.random.below(self.choices[index].columns.len());
             let options =
                 columns[first..].iter().chain(&columns[..first]).map(|&column| (self.gain(column, 1.0), column));
             let (_, best) = options.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a choice has columns");
@@ -54,11 +56,13 @@ impl Walker {
     /// Returns the best switch within a choice that reduces the violation of `row`. `column` is a member of the choice
     /// whose flip would help that row.
     pub(super) fn best_switch(&mut self, row: usize, choice: usize, column: usize) -> Option<Move> {
-        let (chosen, violation) = (self.choices[choice].chosen, self.rows[row].violation(self.rows[row].activity));
+        let chosen = self.choices[choice].chosen;
+        let violation = self.rows[row].violation(self.rows[row].activity);
         let freed = self.gain(chosen, -1.0);
         self.pretend(chosen, -1.0);
         let options = if column == chosen { &self.choices[choice].columns[..] } else { std::slice::from_ref(&column) };
-        let (first, mut best) = (self.random.below(options.len()), None::<Move>);
+        let first = self.random.below(options.len());
+        let mut best = None::<Move>;
         for &option in options[first..].iter().chain(&options[..first]).take(SAMPLE) {
             if option == chosen || self.tabu[option][1] > self.steps {
                 continue;

@@ -77,7 +77,8 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
 
 /// Minimises by searching with an extra row that requires a lower cost than the incumbent's.
 pub fn minimise(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<String, Halt> {
-    let (mut bounded, last) = (instance.clone(), instance.rows.len());
+    let mut bounded = instance.clone();
+    let last = instance.rows.len();
     bounded.rows.push(Row { name: "objective".into(), terms: incumbent.cost.to_vec(), range: Range::ALL });
     let mut walker = Walker::start(&bounded)?;
     while !incumbent.is_settled() {
@@ -141,7 +142,8 @@ impl Walker {
     }
 
     fn best_move(&mut self, row: usize, terms: &[Term]) -> Option<Move> {
-        let (mut best, mut looks) = (None::<Move>, 0);
+        let mut best = None::<Move>;
+        let mut looks = 0;
         let first = self.random.below(terms.len());
         for offset in 0..terms.len().min(MAX_SKIPS) {
             let (column, factor) = &terms
@@ -193,7 +195,8 @@ impl Walker {
             work: 0,
         };
         for (index, row) in instance.rows.iter().enumerate() {
-            let (mut activity, mut total) = (0.0, 0.0);
+            let mut activity = 0.0;
+            let mut total = 0.0;
             for (column, factor) in &row.terms {
                 walker.entries[*column].push((index, factor.approx()));
                 activity += factor.approx() * walker.values[*column];

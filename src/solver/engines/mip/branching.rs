@@ -130,7 +130,9 @@ impl Solver<'_> {
         }
         self.relaxation.operations += 60 * scored.len();
         sort_by_falling(&mut scored, |entry| entry.0);
-        let (mut best, mut fruitless, mut is_saved) = ((f64::NEG_INFINITY, scored[0].1), 0, false);
+        let mut best = (f64::NEG_INFINITY, scored[0].1);
+        let mut fruitless = 0;
+        let mut is_saved = false;
         for (mut score, split) in scored {
             if has_costs
                 && !self.history.is_reliable(split.column)
@@ -158,7 +160,9 @@ impl Solver<'_> {
 
     /// Returns the gain of the objective in one half of a split, or `None` if that half is refuted.
     fn probe_half(&mut self, split: &Split, side: usize) -> Result<Option<f64>, Halt> {
-        let (mark, before, started) = (self.domain.mark(), self.relaxation.lp.objective(), self.context.budget.spent());
+        let mark = self.domain.mark();
+        let before = self.relaxation.lp.objective();
+        let started = self.context.budget.spent();
         let is_open = self.domain.assume(&[split.half(side)])
             && self.solve_relaxation(PROBE_ITERATIONS)? != RelaxationStatus::Refuted;
         let gain = self.relaxation.lp.objective() - before;

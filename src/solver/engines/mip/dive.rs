@@ -25,7 +25,8 @@ const RULES: [Rule; 5] = [Rule::Up, Rule::CostPerRow, Rule::Guided, Rule::Locks,
 impl Solver<'_> {
     /// Runs one dive, and then restores the domain and the relaxation.
     pub(super) fn dive(&mut self, number: usize) -> Result<(), Halt> {
-        let (mark, mut snapshot) = (self.domain.mark(), Snapshot::default());
+        let mark = self.domain.mark();
+        let mut snapshot = Snapshot::default();
         self.relaxation.lp.save(&mut snapshot);
         let aim = self.goal.aim();
         self.goal.aim_at(SearchGoal::Improvement);

@@ -101,7 +101,8 @@ impl Domain {
     }
 
     fn add(&mut self, terms: Vec<(u32, f64)>, side: f64, last_use: usize) {
-        let (index, mut harmless) = (self.inequalities.len(), f64::MIN_POSITIVE);
+        let index = self.inequalities.len();
+        let mut harmless = f64::MIN_POSITIVE;
         for &(column, factor) in &terms {
             self.readers[column as usize][side_read_by(factor)].push((index as u32, factor));
             let [lower, upper] = self.root[column as usize];
@@ -119,8 +120,8 @@ impl Domain {
     pub fn learn(&mut self, terms: Vec<(u32, f64)>, side: f64) {
         self.learned_conflict_count += 1;
         if self.inequalities.len() >= self.first_learned_conflict + MAX_LEARNED_CONFLICTS {
-            let (first, mut learned) =
-                (self.first_learned_conflict, self.inequalities.split_off(self.first_learned_conflict));
+            let first = self.first_learned_conflict;
+            let mut learned = self.inequalities.split_off(self.first_learned_conflict);
             self.watches.truncate(first);
             self.queue.retain(|&index| (index as usize) < first);
             for readers in self.readers.iter_mut().flatten() {
@@ -137,7 +138,9 @@ impl Domain {
     /// Recomputes the running sum, and returns an upper bound on the true slack.
     fn refresh(&mut self, index: usize) -> f64 {
         let Inequality { terms, side, .. } = &self.inequalities[index];
-        let (mut slack, mut size, mut unbounded) = (*side, side.abs(), 0);
+        let mut slack = *side;
+        let mut size = side.abs();
+        let mut unbounded = 0;
         for &(column, factor) in terms {
             let best = self.bounds[column as usize][side_read_by(factor)];
             if best.is_finite() {
@@ -219,7 +222,8 @@ impl Domain {
 
     /// Returns the bounds that follow from a change, or `None` if it leaves no solution. The change is then undone.
     pub fn consequences(&mut self, change: Change) -> Option<Vec<Change>> {
-        let (mark, touched) = (self.mark(), self.touched.len());
+        let mark = self.mark();
+        let touched = self.touched.len();
         let changes = self.assume(&[change]).then(|| self.changes_since(mark).collect());
         self.undo(mark);
         self.touched.truncate(touched);
@@ -254,7 +258,8 @@ impl Domain {
             if self.operations > most && self.watches[index].slack >= 0.0 {
                 continue;
             }
-            let (slack, mark) = (self.refresh(index), self.mark());
+            let slack = self.refresh(index);
+            let mark = self.mark();
             let is_broken = self.watches[index].unbounded == 0 && slack < 0.0;
             if !is_broken && self.operations <= most {
                 self.push_bounds(index, slack);
@@ -274,18 +279,22 @@ impl Domain {
         let unbounded = self.watches[index].unbounded;
         for position in 0..if unbounded > 1 { 0 } else { self.inequalities[index].terms.len() } {
             let (column, factor) = self.inequalities[index].terms[position];
-            let (bounds, read) = (self.bounds[column as usize], side_read_by(factor));
+            let bounds = self.bounds[column as usize];
+            let read = side_read_by(factor);
             let width = bounds[UPPER] - bounds[LOWER];
             if if unbounded == 1 { bounds[read].is_finite() } else { factor.abs() * width <= slack } {
                 continue;
             }
             // The column is mirrored so that the coefficient is positive and the new bound is an upper one.
-            let (sign, is_integer) = (factor.signum(), self.is_integer[column as usize]);
-            let (start, reach) = (if unbounded == 1 { 0.0 } else { sign * bounds[read] }, slack / factor.abs());
+            let sign = factor.signum();
+            let is_integer = self.is_integer[column as usize];
+            let start = if unbounded == 1 { 0.0 } else { sign * bounds[read] };
+            let reach = slack / factor.abs();
             let most =
                 if slack == 0.0 { start } else { (start + reach + margin(0, start.abs() + reach.abs())).next_up() };
             let most = if is_integer { most.floor() } else { most };
-            let (old, scale) = (sign * bounds[1 - read], if width.is_finite() { width } else { most.abs() });
+            let old = sign * bounds[1 - read];
+            let scale = if width.is_finite() { width } else { most.abs() };
             let notable = match is_integer {
                 true if width < WIDE => 0.0,
                 true => NOTABLE_PART * scale,

@@ -26,7 +26,8 @@ impl DualBound {
         // For each column, this holds the reduced cost and the sum of the magnitudes that went into it.
         let mut left: Vec<[f64; 2]> = costs.iter().map(|&cost| [cost, cost.abs()]).collect();
         left.resize(root.len(), [0.0; 2]);
-        let (mut constant, mut size) = (0.0, 0.0);
+        let mut constant = 0.0;
+        let mut size = 0.0;
         for &(row, multiple) in multiples {
             let part = multiple * rows[row].sides[side_read_by(multiple)];
             if !part.is_finite() || !multiple.is_normal() {
@@ -41,7 +42,8 @@ impl DualBound {
             }
         }
         // Each coefficient is rounded in the direction that is safe when its column is measured from one of its bounds.
-        let (mut terms, mut allowance) = (Vec::with_capacity(root.len()), 0.0);
+        let mut terms = Vec::with_capacity(root.len());
+        let mut allowance = 0.0;
         for (column, [factor, own_size]) in left.into_iter().enumerate().filter(|entry| entry.1[1] != 0.0) {
             let (error, [lower, upper]) = (margin(multiples.len(), own_size), root[column]);
             let (anchor, factor) =
@@ -56,7 +58,8 @@ impl DualBound {
 
     /// Returns a lower bound on the cost of every solution within the bounds.
     pub fn least(&self, bounds: &[Bounds]) -> f64 {
-        let (mut sum, mut size) = (self.constant, self.constant.abs());
+        let mut sum = self.constant;
+        let mut size = self.constant.abs();
         for &(column, factor) in &self.terms {
             let part = factor * bounds[column as usize][side_read_by(factor)];
             sum += part;
@@ -70,7 +73,8 @@ impl DualBound {
     pub fn fixings(&self, problem: &Problem, bounds: &[Bounds], ceiling: f64) -> Vec<Change> {
         let room = (ceiling - self.least(bounds)).next_up();
         let fixing = |&(column, factor): &(u32, f64)| {
-            let (own, read) = (bounds[column as usize], side_read_by(factor));
+            let own = bounds[column as usize];
+            let read = side_read_by(factor);
             if factor.abs() * (own[UPPER] - own[LOWER]) <= room || !problem.is_integer(column as usize) {
                 return None;
             }

@@ -41,7 +41,8 @@ impl Solver<'_> {
     }
 
     pub(super) fn run_heuristic(&mut self) -> Result<(), Halt> {
-        let (started, solutions) = (self.context.budget.spent(), self.goal.solution_count());
+        let started = self.context.budget.spent();
+        let solutions = self.goal.solution_count();
         self.context.budget.spend(200 + self.problem.bounds.len() / 4)?;
         let heuristic = TURNS[self.schedule.heuristic_calls % TURNS.len()];
         let has_centre =
@@ -60,7 +61,8 @@ impl Solver<'_> {
     /// Returns the integer columns with the values to fix them at, in the order in which to fix them.
     fn suggestions(&mut self, heuristic: Heuristic) -> Vec<(usize, f64)> {
         let distances = if heuristic == Heuristic::Connected { self.distances_from_a_random_row() } else { Vec::new() };
-        let (lp, integers) = (&self.relaxation.lp, &self.problem.integers);
+        let lp = &self.relaxation.lp;
+        let integers = &self.problem.integers;
         let typical =
             integers.iter().map(|&column| lp.reduced_cost(column).abs()).sum::<f64>() / integers.len() as f64 + 1e-9;
         let mut ranked = Vec::with_capacity(integers.len());
@@ -89,7 +91,8 @@ impl Solver<'_> {
 
     /// Returns, for each column, its position in the order in which a random walk along short rows reaches the columns.
     fn distances_from_a_random_row(&mut self) -> Vec<u32> {
-        let (rows, count) = (&self.problem.rows, self.problem.bounds.len());
+        let rows = &self.problem.rows;
+        let count = self.problem.bounds.len();
         let mut rows_of = vec![Vec::new(); count];
         for (index, row) in rows.iter().enumerate().filter(|(_, row)| 4 * row.terms.len() < count) {
             for term in &row.terms {
@@ -100,7 +103,9 @@ impl Solver<'_> {
         let is_used = |column: usize| {
             self.goal.best.as_ref().is_none_or(|best| best[column] != self.problem.bounds[column][LOWER])
         };
-        let (mut distances, mut is_seen, mut met) = (vec![u32::MAX; count], vec![false; rows.len()], 0);
+        let mut distances = vec![u32::MAX; count];
+        let mut is_seen = vec![false; rows.len()];
+        let mut met = 0;
         let mut frontier = Vec::new();
         for _ in 0..count {
             let start = self.random.below(count);
@@ -126,7 +131,8 @@ impl Solver<'_> {
 
     /// Returns the problem's domain after following the suggestions until enough columns are fixed.
     fn following(&self, suggestions: Vec<(usize, f64)>) -> Result<Domain, Halt> {
-        let (mut domain, mut is_fixed) = (Domain::of(self.problem), vec![false; self.problem.bounds.len()]);
+        let mut domain = Domain::of(self.problem);
+        let mut is_fixed = vec![false; self.problem.bounds.len()];
         let mut to_fix = ((1.0 - self.schedule.free_part) * suggestions.len() as f64).ceil() as isize;
         for (column, target) in suggestions {
             if to_fix <= 0 {
@@ -155,8 +161,9 @@ impl Solver<'_> {
         let smaller = self.problem.within(&self.following(suggestions)?.bounds, std::iter::empty());
         let mut goal = self.goal.clone();
         goal.aim_at(SearchGoal::Improvement);
-        let (work, solutions, started) =
-            (self.schedule.allowance(2 * NEIGHBOURHOOD) / 2, goal.solution_count(), self.context.budget.spent());
+        let work = self.schedule.allowance(2 * NEIGHBOURHOOD) / 2;
+        let solutions = goal.solution_count();
+        let started = self.context.budget.spent();
         match self
             .context
             .budget

@@ -55,7 +55,8 @@ impl Solver<'_> {
     /// Rounds the relaxation's point, where possible in directions that cannot violate a row. Returns whether that gave
     /// a new incumbent.
     pub(super) fn try_rounding(&mut self) -> Result<bool, Halt> {
-        let (problem, mut values) = (self.problem, self.relaxation.lp.column_values().to_vec());
+        let problem = self.problem;
+        let mut values = self.relaxation.lp.column_values().to_vec();
         let mut is_integral = true;
         for &column in &problem.integers {
             let (value, [lower, upper]) = (values[column].clamp(-LARGEST, LARGEST), self.domain.bounds[column]);
@@ -71,7 +72,8 @@ impl Solver<'_> {
         let mut operations = 6 * values.len();
         let mut holds = |row: &Row| {
             operations += 2 * row.terms.len();
-            let (sum, tolerance) = (row.sum_at(&values), FEASIBILITY * row.largest);
+            let sum = row.sum_at(&values);
+            let tolerance = FEASIBILITY * row.largest;
             row.sides[LOWER] - tolerance <= sum && sum <= row.sides[UPPER] + tolerance
         };
         let is_promising = dot(&values, &problem.costs) <= self.goal.likely_cutoff
@@ -140,7 +142,8 @@ impl Solver<'_> {
 
     /// Continues from the relaxation's basis in exact arithmetic.
     pub(super) fn solve_exactly(&mut self, max_pivots: usize) -> Result<Solved, Halt> {
-        let (linear, budget) = (self.relaxation.exactly(self.problem, &self.domain.bounds), self.context.budget);
+        let linear = self.relaxation.exactly(self.problem, &self.domain.bounds);
+        let budget = self.context.budget;
         let started = budget.spent();
         let solved =
             rational::solve(&linear, self.relaxation.lp.places(), self.goal.limit.as_ref(), max_pivots, budget)?;
@@ -220,7 +223,8 @@ impl Solver<'_> {
             if self.relaxation.lp.true_objective() > self.goal.likely_cutoff && self.is_closed_at_the_limit()? {
                 return Ok(None);
             }
-            let (mark, first) = (self.domain.mark(), fixings.len());
+            let mark = self.domain.mark();
+            let first = fixings.len();
             fixings.extend(
                 open.estimate
                     .iter()

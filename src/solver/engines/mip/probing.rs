@@ -18,7 +18,8 @@ impl Solver<'_> {
         let mut effort = EFFORT * self.problem.nonzeros().min(MAX_COUNTED_NONZEROS);
         let mut columns = self.problem.integers.clone();
         columns.sort_by_key(|&column| std::cmp::Reverse(self.problem.locks[column].iter().sum::<u32>()));
-        let (mut if_up, mut fruitless) = (vec![[None; 2]; self.problem.bounds.len()], 0);
+        let mut if_up = vec![[None; 2]; self.problem.bounds.len()];
+        let mut fruitless = 0;
         for column in columns {
             let Some([lower, upper]) = self.two_values(column) else { continue };
             let cases =

@@ -78,7 +78,8 @@ impl Problem {
             return None;
         }
         let rows: Vec<Rc<Row>> = constraints.into_iter().map(|row| Row::new(row, &variables)).collect();
-        let (mut costs, mut locks) = (vec![0.0; variables.len()], vec![[0; 2]; variables.len()]);
+        let mut costs = vec![0.0; variables.len()];
+        let mut locks = vec![[0; 2]; variables.len()];
         for (column, factor) in &cost {
             costs[*column] = factor.approx();
         }

@@ -80,7 +80,8 @@ impl Solver<'_> {
     /// Asks for a restart if at least the fraction `part` of the integer columns has been fixed. The cuts in use become
     /// rows. Call it only at the root.
     pub(super) fn restart_if_fixed(&mut self, part: f64) -> Option<End> {
-        let (integers, bounds) = (&self.problem.integers, &self.domain.bounds);
+        let integers = &self.problem.integers;
+        let bounds = &self.domain.bounds;
         let is_newly_fixed = |&&column: &&usize| {
             bounds[column][LOWER] == bounds[column][UPPER] && bounds[column] != self.problem.bounds[column]
         };
@@ -93,15 +94,19 @@ impl Solver<'_> {
 
     /// Adds rounds of cuts. Returns false if no solution of interest is left.
     pub(super) fn cut_rounds(&mut self) -> Result<bool, Halt> {
-        let (is_whole_search, budget) = (self.goal.aim() == SearchGoal::Proof, self.context.budget);
-        let (started, allowance) = (budget.spent(), self.schedule.for_cutting(is_whole_search, budget.spent()));
+        let is_whole_search = self.goal.aim() == SearchGoal::Proof;
+        let budget = self.context.budget;
+        let started = budget.spent();
+        let allowance = self.schedule.for_cutting(is_whole_search, budget.spent());
         let mut deadline = started + allowance;
         let rounds = if self.problem.has_costs() && is_whole_search { MAX_CUT_ROUNDS } else { FEW_CUT_ROUNDS };
         if !self.evaluate_root()? {
             return Ok(false);
         }
         let most_stalled = MAX_STALLED_ROUNDS * if self.schedule.has_cut() { 4 } else { 1 };
-        let (first, mut stalled, mut implications) = (self.relaxation.lp.objective(), 0, Implications::default());
+        let first = self.relaxation.lp.objective();
+        let mut stalled = 0;
+        let mut implications = Implications::default();
         for _ in 0..rounds {
             let before = self.relaxation.lp.objective();
             let implied = implications.cuts(self.problem, &mut self.domain, self.relaxation.lp.column_values());

@@ -36,7 +36,8 @@ impl Symmetries {
 
     /// Returns a copy of the bound change for each column in the orbit of its column.
     pub fn images(&self, change: Change) -> Vec<Change> {
-        let (mut orbit, mut seen) = (IndexSet::from([change.column as usize]), 0);
+        let mut orbit = IndexSet::from([change.column as usize]);
+        let mut seen = 0;
         while let Some(&member) = orbit.get_index(seen) {
             orbit.extend(self.0.iter().filter_map(|permutation| permutation.get(&member)));
             seen += 1;
@@ -171,7 +172,8 @@ impl<'a> SymmetryFinder<'a> {
             integers.sort_by_key(|&column| colours[column]);
             let classes = integers.chunk_by(|&a, &b| colours[a] == colours[b]).filter(|class| class.len() > 1);
             let Some(class) = classes.max_by_key(|class| class.len()) else { return Ok(()) };
-            let (fixed, mut orbits) = (self.singled_out(&colours, class[0])?, DisjointSets::new(count));
+            let fixed = self.singled_out(&colours, class[0])?;
+            let mut orbits = DisjointSets::new(count);
             for &other in &class[1..] {
                 if orbits.root(other) != orbits.root(class[0])
                     && let Some(permutation) = self.between(fixed.clone(), self.singled_out(&colours, other)?)?

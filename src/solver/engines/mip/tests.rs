@@ -21,7 +21,8 @@ fn solved(problem: &Problem) -> Relaxation {
 
 /// Returns a problem whose columns have no upper bounds, and whose rows have both signs and keep the cost bounded.
 fn open_problem(seed: u64) -> Problem {
-    let (random, mut model) = (&mut Random::new(seed), Model::numbered(vec![Range::NATURAL; 12]));
+    let random = &mut Random::new(seed);
+    let mut model = Model::numbered(vec![Range::NATURAL; 12]);
     for least in [1, -900, -900, -900, -900, -900, -900] {
         let terms = sparse((0..12).map(|_| int(random.between(least, 1000))));
         model.push_row(None, terms, Range::at_most(random.between(1000, 9000)));
@@ -43,7 +44,8 @@ fn least_cost(problem: &Problem, relaxation: &Relaxation) -> f64 {
 fn a_cost_that_drives_a_column_toward_no_bound_is_kept() {
     for problem in (0..200).map(open_problem) {
         let relaxation = solved(&problem);
-        let (found, least) = (relaxation.lp.true_objective(), least_cost(&problem, &relaxation));
+        let found = relaxation.lp.true_objective();
+        let least = least_cost(&problem, &relaxation);
         assert!((found - least).abs() < 1e-4 * least.abs() + 1e-3, "{found} for {least}");
     }
 }
@@ -62,7 +64,8 @@ fn columns_without_an_upper_bound_leave_a_bound_on_the_cost() {
 fn rows_are_cut_however_many_digits_they_have() {
     let cut_count = |digits: usize| {
         let count_for = |seed: u64| {
-            let (random, mut problem) = (&mut Random::new(seed), open_problem(seed));
+            let random = &mut Random::new(seed);
+            let mut problem = open_problem(seed);
             let mut mixed = problem.within(&problem.bounds, std::iter::empty());
             for row in &mut mixed.constraints {
                 row.sides = row.sides.times(&int(10).pow(digits).into());
@@ -83,7 +86,8 @@ fn rows_are_cut_however_many_digits_they_have() {
 /// which breaks that symmetry.
 fn ring(seed: u64, flaw: i64) -> (Model, Vec<Term>) {
     let random = &mut Random::new(seed);
-    let (count, period) = (2 * random.between(9, 13) as usize, 1 + random.below(2));
+    let count = 2 * random.between(9, 13) as usize;
+    let period = 1 + random.below(2);
     let mut model = Model::numbered(vec![Range::between(0, random.pick(&[1, 1, 2])); count]);
     for _ in 0..1 + random.below(2) {
         let terms: Vec<(usize, i64)> = (0..5).map(|_| (random.below(count), random.between(1, 4))).collect();
@@ -103,7 +107,8 @@ fn orbit_of_first(problem: Mixed) -> usize {
 
 #[test]
 fn a_symmetry_is_found_and_must_hold_to_the_last_digit() {
-    let (large, mut model) = (Int::ONE << 80, Model::numbered(vec![Range::between(0, 1); 7]));
+    let large = Int::ONE << 80;
+    let mut model = Model::numbered(vec![Range::between(0, 1); 7]);
     for turn in 0..7 {
         let terms = [(0, 1), (1, 2), (3, 4)].map(|(column, factor)| ((column + turn) % 7, &large * factor));
         model.push_row(None, terms.to_vec(), Range::at_least(large.clone()));
@@ -129,14 +134,17 @@ fn a_symmetry_is_found_and_must_hold_to_the_last_digit() {
 fn branching_on_orbits_keeps_the_optimum() {
     use crate::solver::search::Block;
 
-    let (budget, progress) = (&Budget::unlimited(), &Progress::default());
+    let budget = &Budget::unlimited();
+    let progress = &Progress::default();
     let context = Context { budget, progress, memory: DEFAULT_MEMORY, unwind: None };
     let mut symmetric = 0;
     for seed in 0..36 {
         let (model, cost) = ring(seed, [0, 0, 1][seed as usize % 3]);
         let oracle = Block::blank(Instance::of(&model), cost.clone());
         crate::solver::engines::sat::relax_cores(&oracle.instance, &oracle.incumbent(), context).unwrap();
-        let (mixed, shared_bounds, tally) = (mixed(&model, &cost), SharedBounds::new(None), Tally::default());
+        let mixed = mixed(&model, &cost);
+        let shared_bounds = SharedBounds::new(None);
+        let tally = Tally::default();
         let Ok(reduced) = presolve::mixed::reduce(mixed.clone(), budget) else { continue };
         let problem = Problem::of(reduced.mixed).unwrap();
         let goal = Goal::new(&mixed, &shared_bounds).within(

@@ -98,8 +98,8 @@ impl Solver<'_> {
             symmetries,
         });
         // With each better solution, the root's estimate fixes more columns.
-        let (root_estimate, mut root_ceiling) =
-            (self.relaxation.estimate(self.problem, &self.domain.root), self.goal.ceiling);
+        let root_estimate = self.relaxation.estimate(self.problem, &self.domain.root);
+        let mut root_ceiling = self.goal.ceiling;
         while let Some(node) = next.take().or_else(|| self.take_open_node(&mut tree)) {
             self.catch_up();
             if self.goal.is_settled()
@@ -149,8 +149,8 @@ impl Solver<'_> {
 
     /// Returns whether branching has hardly moved the bound toward the incumbent's cost.
     fn is_stuck(&self, tree: &Tree, root_objective: f64) -> bool {
-        let (root, least) =
-            (self.goal.rounded(root_objective - 1e-6), tree.open.values().next().map(|node| node.bound));
+        let root = self.goal.rounded(root_objective - 1e-6);
+        let least = tree.open.values().next().map(|node| node.bound);
         self.goal.aim() == SearchGoal::Proof
             && self.goal.best.is_some()
             && least.is_some_and(|least| least - root <= STUCK_PART * (self.goal.ceiling - root).min(root.abs()))
@@ -246,7 +246,9 @@ impl Solver<'_> {
         symmetries: &Symmetries,
         changes: &mut Vec<Change>,
     ) -> Result<Option<(Split, f64)>, Halt> {
-        let (mut bound, mut origin, mut applied) = (node.bound, node.origin, 0);
+        let mut bound = node.bound;
+        let mut origin = node.origin;
+        let mut applied = 0;
         loop {
             self.catch_up();
             if !changes[applied..].iter().all(|&change| self.domain.tighten(change)) {

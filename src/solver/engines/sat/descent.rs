@@ -31,7 +31,8 @@ pub fn descend(instance: &Instance, incumbent: &Incumbent<'_>, context: Context<
 
 /// Improves the incumbent until the program has no better solution.
 fn exhaust(encoded: &Encoded, incumbent: &Incumbent<'_>, context: Context<'_>) -> Result<(), Halt> {
-    let (mut loaded, cost) = (Loaded::new(encoded, context)?, encoded.lift.substitute(incumbent.cost));
+    let mut loaded = Loaded::new(encoded, context)?;
+    let cost = encoded.lift.substitute(incumbent.cost);
     let mut required = None;
     while !incumbent.is_settled() {
         if let Some(limit) = incumbent.limit().filter(|limit| required.as_ref() != Some(limit)) {

@@ -42,7 +42,8 @@ struct Loaded<'a> {
 impl<'a> Loaded<'a> {
     fn new(encoded: &'a Encoded, context: Context<'a>) -> Result<Loaded<'a>, Halt> {
         let Program::Flat(flat) = &encoded.program else { unreachable!("the flat encoding was asked for") };
-        let (mut solver, widths) = (Solver::new(context)?, encoded.program.input_widths());
+        let mut solver = Solver::new(context)?;
+        let widths = encoded.program.input_widths();
         solver.make_room(widths.iter().sum())?;
         let mut loaded = Loaded { encoded, flat, words: solver.cnf.inputs(&widths), solver };
         flat.tests.iter().try_for_each(|test| loaded.require(test))?;
@@ -70,8 +71,10 @@ fn search_flat(encoded: &Encoded, context: Context<'_>) -> Search {
 }
 
 fn unroll(encoded: &Encoded, context: Context<'_>) -> Search {
-    let (machine, mut solver) = (encoded.machine(), Solver::new(context)?);
-    let (mut unrolling, mut frames) = (Unrolling::new(machine), Vec::new());
+    let machine = encoded.machine();
+    let mut solver = Solver::new(context)?;
+    let mut unrolling = Unrolling::new(machine);
+    let mut frames = Vec::new();
     let mut depth = 1;
     loop {
         depth = machine.complete_depth.into_iter().chain(context.unwind).fold(depth, u64::min);

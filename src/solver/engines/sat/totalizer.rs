@@ -31,7 +31,8 @@ impl Totalizer {
             return (count == 0).then_some(Lit::TRUE);
         }
         while self.outputs.len() < count {
-            let (sum, output) = (self.outputs.len() + 1, cnf.inputs(&[1])[0][0]);
+            let sum = self.outputs.len() + 1;
+            let output = cnf.inputs(&[1])[0][0];
             let [left, right] = &mut **self.halves.as_mut().expect("a single input has its one output");
             for part in sum.saturating_sub(right.size)..=sum.min(left.size) {
                 let reasons = [left.at_least(part, cnf), right.at_least(sum - part, cnf)];

@@ -96,7 +96,8 @@ impl<'a> Batches<'a> {
     #[inline(always)]
     fn walk(&mut self, visitor: Visitor<'_>, budget: &Budget<'_>) -> Result<(), Stop> {
         let rank = self.levels.len() - 1;
-        let (mut index, mut nodes) = (rank.saturating_sub(1), 0);
+        let mut index = rank.saturating_sub(1);
+        let mut nodes = 0;
         while index < rank {
             let (lower, upper) = self.levels.split_at_mut(index + 1);
             lower[index].fill(index, &upper[0]);
@@ -181,7 +182,8 @@ impl Level {
         while self.count < BATCH && (self.ring.taken < self.ring.count || self.next_ring(above)) {
             let more = (self.ring.count - self.ring.taken).min(BATCH - self.count);
             for (place, &parent) in (self.count..).zip(&self.ring.short[self.ring.taken..][..more]) {
-                let (place, from) = (place % BATCH, usize::from(parent) % BATCH);
+                let place = place % BATCH;
+                let from = usize::from(parent) % BATCH;
                 (self.parents[place], self.values[place], self.lengths[place]) =
                     (parent, self.ring.values[from], self.ring.lengths[from]);
             }
@@ -189,11 +191,13 @@ impl Level {
             self.ring.taken += more;
         }
         let Some(next) = index.checked_sub(1) else { return };
-        let (mu, inherited, centres, groups) =
-            (&self.mu[..], &above.centres[..], &mut self.centres[..], above.mu.len());
+        let mu = &self.mu[..];
+        let inherited = &above.centres[..];
+        let centres = &mut self.centres[..];
+        let groups = above.mu.len();
         for place in 0..self.count.min(BATCH) {
-            let (value, inherited) =
-                (self.values[place], &inherited[usize::from(self.parents[place]) * groups..][..mu.len()]);
+            let value = self.values[place];
+            let inherited = &inherited[usize::from(self.parents[place]) * groups..][..mu.len()];
             self.next_centres[place] =
                 inherited[next / LANES].0[next % LANES] - value * mu[next / LANES].0[next % LANES];
             subtract(&mut centres[place * mu.len()..][..mu.len()], inherited, value, mu);
@@ -205,7 +209,10 @@ impl Level {
     fn next_ring(&mut self, above: &Level) -> bool {
         let Some(number) = self.ring.next else { return false };
         let distance = number.div_ceil(2) as f32 * if number % 2 == 1 { 1.0 } else { -1.0 };
-        let (norm, limit, ring, mut count) = (self.norm, self.limit, &mut self.ring, 0);
+        let norm = self.norm;
+        let limit = self.limit;
+        let ring = &mut self.ring;
+        let mut count = 0;
         for parent in 0..BATCH {
             let centre = above.next_centres[parent];
             let nearest = (centre + ROUNDER) - ROUNDER;
@@ -225,7 +232,8 @@ impl Level {
 #[inline(always)]
 fn subtract(centres: &mut [Lanes], inherited: &[Lanes], value: f32, mu: &[Lanes]) {
     for group in 0..centres.len() {
-        let (mut moved, mu) = (inherited[group], mu[group]);
+        let mut moved = inherited[group];
+        let mu = mu[group];
         for lane in 0..LANES {
             moved.0[lane] -= value * mu.0[lane];
         }
@@ -249,8 +257,10 @@ mod tests {
         for mut random in (0..4).map(Random::new) {
             // Multiples of 1/8 keep single precision exact.
             let mut row = || (0..5).map(|_| random.between(-2, 2) as f64 / 8.0).collect::<Vec<f64>>();
-            let (mu, target) = ((0..5).map(|_| row()).collect::<Vec<_>>(), row());
-            let (norms, limits) = ([2.0, 1.0, 1.0, 0.75, 0.75], [6.0, 6.0, 5.0, 4.0, 3.0]);
+            let mu = (0..5).map(|_| row()).collect::<Vec<_>>();
+            let target = row();
+            let norms = [2.0, 1.0, 1.0, 0.75, 0.75];
+            let limits = [6.0, 6.0, 5.0, 4.0, 3.0];
             let is_within = |values: &Vec<i64>| {
                 let mut length = 0.0;
                 (0..5).rev().all(|level| {
@@ -261,7 +271,8 @@ mod tests {
             };
             let all = points(vec![Range::between(-4, 4); 5].iter());
             let all = all.iter().map(|point| point.iter().map(|value| value.try_into().unwrap()).collect());
-            let (mut expected, mut found) = (all.filter(is_within).collect::<Vec<Vec<i64>>>(), Vec::new());
+            let mut expected = all.filter(is_within).collect::<Vec<Vec<i64>>>();
+            let mut found = Vec::new();
             let mut note = |values: &[i64]| {
                 found.push(values.to_vec());
                 Ok(false)

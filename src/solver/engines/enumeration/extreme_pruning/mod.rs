@@ -38,7 +38,9 @@ struct PrunedSearch<'a> {
 }
 
 pub fn search_pruned(instance: &Instance, seed: u64, context: Context<'_>) -> Result<Vec<Int>, Halt> {
-    let (basis, mut random, budget) = (reduced_basis(instance, context.budget)?, Random::new(seed), context.budget);
+    let basis = reduced_basis(instance, context.budget)?;
+    let mut random = Random::new(seed);
+    let budget = context.budget;
     if estimate(instance, &basis) <= PRUNING_FROM {
         return Err(Halt::GaveUp(None));
     }
@@ -75,7 +77,8 @@ impl PrunedSearch<'_> {
     /// Enumerates after each block size, until a larger size has clearly not paid off. Returns any solution found, and
     /// the best block size.
     fn escalate(&mut self) -> Result<(Option<Vec<Int>>, usize), Halt> {
-        let (mut setup, mut best) = (0, (0.0, FIRST_SEARCH_BLOCK));
+        let mut setup = 0;
+        let mut best = (0.0, FIRST_SEARCH_BLOCK);
         for block in blocks() {
             let before = self.budget.spent();
             self.reduce(block)?;

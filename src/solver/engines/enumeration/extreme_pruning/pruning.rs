@@ -27,7 +27,8 @@ fn at_price(norms: &[f64], room: f64, price: f64) -> Pruning {
     let step = room / STEPS as f64;
     let reach = |steps: f64| 2.0 * (steps.max(0.0) * step).sqrt();
     let children: Vec<f64> = (0..STEPS).map(|added| reach(added as f64 + 0.5) - reach(added as f64 - 0.5)).collect();
-    let (mut worths, mut limits) = (vec![1.0; STEPS], Vec::new());
+    let mut worths = vec![1.0; STEPS];
+    let mut limits = Vec::new();
     for norm in norms {
         limits.push(worths.len() as f64 * step);
         let worth_at = |length: usize| dot(&worths[length..], &children[..worths.len() - length]) / norm.sqrt() - price;
@@ -39,7 +40,10 @@ fn at_price(norms: &[f64], room: f64, price: f64) -> Pruning {
 /// Returns the pruning with the greatest yield. That is the one whose enumeration is just worth the `setup` before it,
 /// which is counted in nodes.
 pub fn best(norms: &[f64], room: f64, setup: f64, guess: f64, budget: &Budget<'_>) -> Result<Pruning, Stop> {
-    let (mut too_low, mut too_high, mut price, mut stride) = (None::<Pruning>, None, guess, 2.0);
+    let mut too_low = None::<Pruning>;
+    let mut too_high = None;
+    let mut price = guess;
+    let mut stride = 2.0;
     for _ in 0..MAX_TRIES {
         budget.spend(norms.len() * STEPS / 2)?;
         let pruning = at_price(norms, room, price);

@@ -98,7 +98,8 @@ impl Implications {
             .flat_map(|&column| [0, 1].map(|side| 2 * column as u32 + side))
             .collect();
         sort_by_falling(&mut literals, |&literal| value_of(literal, values));
-        let (deadline, mut cuts) = (domain.operations + EFFORT_PER_NONZERO * problem.nonzeros() + 500_000, Vec::new());
+        let deadline = domain.operations + EFFORT_PER_NONZERO * problem.nonzeros() + 500_000;
+        let mut cuts = Vec::new();
         for &literal in &literals {
             if domain.operations < deadline {
                 let bounds = &self.of(literal, problem, domain).bounds;
@@ -138,7 +139,8 @@ impl Implications {
     fn extend(&mut self, clique: &mut Vec<Literal>, problem: &Problem, domain: &mut Domain) {
         let mut candidates = self.of(clique[0], problem, domain).conflicts.clone();
         candidates.retain(|&other| domain.bounds[other as usize / 2] == [0.0, 1.0] && !clique.contains(&other));
-        let (mut seen, most) = (1, clique.len() + MAX_EXTENSION);
+        let mut seen = 1;
+        let most = clique.len() + MAX_EXTENSION;
         while !candidates.is_empty() && clique.len() < most {
             if seen == clique.len() {
                 clique.extend(candidates.pop());
@@ -154,7 +156,8 @@ impl Implications {
 /// Returns the cut that bounds a column by `change` if the literal holds, and by its own bound otherwise. Returns
 /// `None` unless the point violates it.
 fn implied_bound(literal: Literal, change: &Change, bounds: &[[f64; 2]], values: &[f64]) -> Option<Constraint> {
-    let (column, sign) = (change.column as usize, if change.side == UPPER { 1.0 } else { -1.0 });
+    let column = change.column as usize;
+    let sign = if change.side == UPPER { 1.0 } else { -1.0 };
     let own = (sign * bounds[column][change.side]).ceil();
     let gain = own - sign * change.value;
     let is_broken = sign * values[column] + gain * value_of(literal, values) > own + LEAST_VIOLATION;

@@ -65,7 +65,8 @@ pub fn separate(
     aggregator.along_paths(effort, random);
     aggregator.by_parity(effort);
     aggregator.along_tableau(&mut relaxation.lp, effort);
-    let (mut recipes, mut operations) = (aggregator.recipes, aggregator.operations);
+    let mut recipes = aggregator.recipes;
+    let mut operations = aggregator.operations;
     sort_by_falling(&mut recipes, |recipe| recipe.promise);
     let mut cuts: Vec<Cut> = given.into_iter().filter_map(|constraint| Cut::of(constraint, None, &point)).collect();
     let deadline = operations + 4 * effort;

@@ -63,10 +63,12 @@ impl Inequality {
     pub fn measured(sum: &[(usize, f64)], sign: f64, point: &Point<'_>) -> Option<Inequality> {
         let mut inequality = Inequality { terms: Vec::new(), side: 0.0, continuous_value: 0.0, continuous_norm: 0.0 };
         for &(variable, factor) in sum {
-            let (side, bounds) = (point.nearer_side(variable), point.bounds[variable]);
+            let side = point.nearer_side(variable);
+            let bounds = point.bounds[variable];
             inequality.side -= sign * factor * bounds[side];
             let factor = sign * if side == UPPER { -factor } else { factor };
-            let (width, value) = (bounds[UPPER] - bounds[LOWER], point.distance(variable, side));
+            let width = bounds[UPPER] - bounds[LOWER];
+            let value = point.distance(variable, side);
             if width > 0.0 && point.is_integer[variable] {
                 inequality.terms.push(Distance { variable, factor, width, value, is_complemented: false });
             } else if width > 0.0 && factor < 0.0 {
@@ -89,13 +91,14 @@ impl Inequality {
 
     fn promise(&self, divisor: f64) -> f64 {
         let whole = (self.side / divisor).floor();
-        let (fraction, gap) = (self.side / divisor - whole, whole + 1.0 - self.side / divisor);
+        let fraction = self.side / divisor - whole;
+        let gap = whole + 1.0 - self.side / divisor;
         let least_gap = if self.continuous_norm == 0.0 { 1e-5 } else { MIN_FRACTION / 2.0 };
         if fraction < MIN_FRACTION || gap < least_gap {
             return f64::NEG_INFINITY;
         }
-        let (mut excess, mut norm) =
-            (self.continuous_value / (divisor * gap) - whole, self.continuous_norm / (divisor * gap).powi(2) + 1e-9);
+        let mut excess = self.continuous_value / (divisor * gap) - whole;
+        let mut norm = self.continuous_norm / (divisor * gap).powi(2) + 1e-9;
         for term in &self.terms {
             let quotient = term.factor / divisor;
             let floor = quotient.floor();
@@ -160,7 +163,8 @@ impl Inequality {
             divisors.iter().map(|&index| scored((index, 1))).max_by(by_promise).filter(|best| best.0 > -0.05)?;
         let (mut promise, _, parts) =
             [8, 4, 2, 1].into_iter().map(|parts| scored((index, parts))).max_by(by_promise)?;
-        let (mut form, divisor) = (self.clone(), self.terms[index].factor.abs() / f64::from(parts));
+        let mut form = self.clone();
+        let divisor = self.terms[index].factor.abs() / f64::from(parts);
         for &index in inside {
             form.complement(index);
             match form.promise(divisor) {

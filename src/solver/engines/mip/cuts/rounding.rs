@@ -73,18 +73,20 @@ pub fn round(recipe: &CutProposal, point: &Point<'_>, operations: &mut usize) ->
     }
     let side = (side * scale).floor() + absorb_noise(&mut terms, &divisor, point);
 
-    let (below, remainder) = (side.floor_div(&divisor), side.modulo(&divisor));
+    let below = side.floor_div(&divisor);
+    let remainder = side.modulo(&divisor);
     let gap = &divisor - &remainder;
     let needs_all_digits = |term: &Distance| match point.is_integer[term.variable] {
         true => point.row_of(term.variable).is_some_and(|row| row.largest > MAX_COARSE_FACTOR),
         false => term.factor.negative(),
     };
     let steps = if terms.iter().any(needs_all_digits) { gap.clone() } else { gap.clone().min(RESOLUTION.into()) };
-    let (mut split, mut rounded) = (Vec::new(), Vec::new());
+    let mut split = Vec::new();
+    let mut rounded = Vec::new();
     for term in &terms {
         if point.is_integer[term.variable] {
-            let (quotient, excess) =
-                (term.factor.floor_div(&divisor), (term.factor.modulo(&divisor) - &remainder).max(Int::ZERO));
+            let quotient = term.factor.floor_div(&divisor);
+            let excess = (term.factor.modulo(&divisor) - &remainder).max(Int::ZERO);
             split.push(&quotient + excess.signum());
             rounded.push(quotient * &steps + excess * &steps / &gap);
         } else {
@@ -110,8 +112,8 @@ fn with_rows(terms: &[Term], multiples: &[Term], point: &Point<'_>, operations: 
 /// Returns a positive multiple of the identity, with rows added that cancel the columns of `steps`.
 fn cancelled(identity: Vec<Term>, steps: &[Step], point: &Point<'_>, operations: &mut usize) -> Vec<Term> {
     let multiple = |step: &Step| {
-        let (own, theirs) =
-            (factor_of(&identity, step.column)?, factor_of(&point.rows[step.row].exact.terms, step.column)?);
+        let own = factor_of(&identity, step.column)?;
+        let theirs = factor_of(&point.rows[step.row].exact.terms, step.column)?;
         Some((step.row, fraction(-own, theirs.clone())))
     };
     let multiples: Vec<(usize, Rational)> = steps.iter().filter_map(multiple).collect();
@@ -127,7 +129,8 @@ fn cancelled(identity: Vec<Term>, steps: &[Step], point: &Point<'_>, operations:
 /// Rewrites `identity <= 0` over distances from bounds, and returns its terms and right-hand side. Returns `None` if a
 /// variable lacks the bound that it needs.
 fn measured(identity: &[Term], complemented: &[usize], point: &Point<'_>) -> Option<(Vec<Distance>, Rational)> {
-    let (mut terms, mut total) = (Vec::with_capacity(identity.len()), Rational::ZERO);
+    let mut terms = Vec::with_capacity(identity.len());
+    let mut total = Rational::ZERO;
     for (variable, factor) in identity {
         let side = Side::BOTH[point.nearer_side(*variable) ^ usize::from(complemented.binary_search(variable).is_ok())];
         let (bound, [lower, upper]) = (point.exact_end(*variable, side)?, point.bounds[*variable]);
@@ -145,7 +148,8 @@ fn measured(identity: &[Term], complemented: &[usize], point: &Point<'_>) -> Opt
 /// Raises each coefficient of an integer variable that is just below a multiple of `divisor`. Returns the most that
 /// this can add to the sum.
 fn absorb_noise(terms: &mut [Distance], divisor: &Int, point: &Point<'_>) -> Int {
-    let (tolerance, mut total) = (divisor >> NOISE_BITS, Int::ZERO);
+    let tolerance = divisor >> NOISE_BITS;
+    let mut total = Int::ZERO;
     for term in terms.iter_mut().filter(|term| point.is_integer[term.variable] && !tolerance.is_zero()) {
         let missing = (-&term.factor).modulo(divisor);
         let other = (missing.positive() && missing < tolerance)
@@ -163,7 +167,8 @@ fn absorb_noise(terms: &mut [Distance], divisor: &Int, point: &Point<'_>) -> Int
 
 /// Rewrites `factors * distances <= side` over the variables themselves.
 fn over_variables(distances: &[Distance], factors: Vec<Int>, side: Int) -> (Vec<Term>, Rational) {
-    let (mut terms, mut side) = (Vec::new(), Rational::from(side));
+    let mut terms = Vec::new();
+    let mut side = Rational::from(side);
     for (distance, factor) in distances.iter().zip(factors).filter(|entry| !entry.1.is_zero()) {
         let factor = factor * -distance.side.sign();
         if !distance.bound.is_zero() {
@@ -179,12 +184,13 @@ fn over_variables(distances: &[Distance], factors: Vec<Int>, side: Int) -> (Vec<
 fn shortened(terms: Vec<Term>, mut side: Rational, point: &Point<'_>) -> Option<(Constraint, Int)> {
     let is_whole = is_whole(&terms, &point.problem.variables);
     let common = divisor_of(&terms).magnitude();
-    let (largest, most_bits) =
-        (terms.iter().map(|term| term.1.bits()).max()?, if is_whole { MAX_WHOLE_BITS } else { MAX_BITS });
+    let largest = terms.iter().map(|term| term.1.bits()).max()?;
+    let most_bits = if is_whole { MAX_WHOLE_BITS } else { MAX_BITS };
     if largest < common.bits() + most_bits {
         return Some((Constraint::unnamed(divided(&terms, &common), Interval::at_most(side / &common)), common));
     }
-    let (scale, mut short) = (Int::ONE << (largest - most_bits), Vec::new());
+    let scale = Int::ONE << (largest - most_bits);
+    let mut short = Vec::new();
     for (column, factor) in terms {
         let can_go = factor.bits() + NEGLIGIBLE_BITS < largest
             && point.exact_end(column, Side::Lower.through(&factor)).is_some();

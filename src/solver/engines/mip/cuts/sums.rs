@@ -57,7 +57,8 @@ impl<'a> RowAggregator<'a> {
         let count = point.columns();
         let mut rooms: Vec<f64> =
             (0..count).map(|column| if point.is_wide(column) { point.room(column) } else { 0.0 }).collect();
-        let (mut variable_bounds, mut partners) = (vec![None; count], vec![Vec::new(); count]);
+        let mut variable_bounds = vec![None; count];
+        let mut partners = vec![Vec::new(); count];
         for row in 0..point.rows.len() {
             let Some((column, factor)) = bounded_by(row, point) else { continue };
             let room = point.room(count + row) / factor.abs();
@@ -122,7 +123,8 @@ impl<'a> RowAggregator<'a> {
 
     /// Rounds each nearly tight row, alone and with others that cancel its wide columns.
     pub fn along_paths(&mut self, effort: usize, random: &mut Random) {
-        let (point, deadline) = (self.point, self.operations + effort);
+        let point = self.point;
+        let deadline = self.operations + effort;
         let first_row = random.below(self.model_rows.max(1));
         for first in (first_row..self.model_rows).chain(0..first_row).filter(|&row| point.slack(row) < FIRST_ROW_SLACK)
         {
@@ -174,7 +176,8 @@ impl<'a> RowAggregator<'a> {
         if is_left_out("zero-half") {
             return;
         }
-        let (point, deadline) = (self.point, self.operations + effort);
+        let point = self.point;
+        let deadline = self.operations + effort;
         for rows in odd_sums(point, deadline, &mut self.operations) {
             // Each row is oriented toward its nearer bound, so that its slack drops out of the cut.
             let facing = |row: usize| if point.nearer_side(point.columns() + row) == UPPER { 1.0 } else { -1.0 };
@@ -191,7 +194,8 @@ impl<'a> RowAggregator<'a> {
 
     /// Proposes Gomory mixed-integer cuts.
     pub fn along_tableau(&mut self, lp: &mut Lp, effort: usize) {
-        let (point, deadline) = (self.point, self.operations + effort);
+        let point = self.point;
+        let deadline = self.operations + effort;
         let distance = |column: usize| (point.values[column] - point.values[column].round()).abs();
         let is_candidate = |&column: &usize| lp.is_basic(column) && distance(column) > LEAST_TABLEAU_FRACTION;
         let mut fractional: Vec<usize> = point.problem.integers.iter().copied().filter(is_candidate).collect();
