@@ -24,7 +24,7 @@ use binary::Slacks;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Encoding {
-    /// The paper's program: each step adds 1 to one variable
+    /// Each step adds 1 to one variable, as in the paper of Enea, Habermehl, Inverso and Parlato
     #[default]
     Unary,
     /// Each step guesses one binary digit of every variable

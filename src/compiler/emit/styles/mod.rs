@@ -116,7 +116,7 @@ table! {
         Tables => tables,
         /// Unsigned registers that wrap around, in C; bit-vectors, in Horn clauses
         Wrapping => wrapping,
-        /// Idioms that are drawn from --seed; for C, SystemVerilog, Java, Promela, BTOR2 and Horn clauses
+        /// Randomly drawn idioms; for C, SystemVerilog, Java, Promela, BTOR2 and Horn clauses
         Varied => varied,
     }
     dialects {
