@@ -54,7 +54,8 @@ pub fn unbounded_model(random: &mut Random, huge: bool) -> (Model, bool) {
         rows.push(((0..columns).map(|column| evaluate(&row.terms, &unit(column))).collect(), row.range.clone()));
     }
     for _ in 0..2 * columns {
-        let (target, factor) = (random.below(columns), random.between(-2, 2));
+        let target = random.below(columns);
+        let factor = random.between(-2, 2);
         let source = (target + 1 + random.below(columns - 1)) % columns;
         for (row, _) in &mut rows {
             row[target] = &row[target] + &row[source] * factor;
@@ -94,7 +95,8 @@ pub fn gapped_model(random: &mut Random) -> Model {
                 .map(|_| int(if random.one_in(2) { 0 } else { random.between(least, largest) }))
                 .collect::<Vec<_>>(),
         );
-        let (side, slack) = (evaluate(&terms, &planted), random.between(0, largest));
+        let side = evaluate(&terms, &planted);
+        let slack = random.between(0, largest);
         let range = match random.below(7) {
             0 => Range::between(side.clone(), side + slack),
             1..=3 => Range::at_least(side - slack),
@@ -123,7 +125,8 @@ pub fn solutions(bounded: &Instance) -> Vec<Vec<Int>> {
 /// Returns bounded and unbounded models, each with whether it is feasible.
 pub fn models_with_answers(count: u64) -> impl Iterator<Item = (Model, bool)> {
     (0..count).map(|seed| {
-        let (random, huge) = (&mut Random::new(seed), seed % 3 == 0);
+        let random = &mut Random::new(seed);
+        let huge = seed % 3 == 0;
         if seed % 4 == 3 {
             return unbounded_model(random, huge);
         }

@@ -97,13 +97,16 @@ impl Fault {
         let (before, after) = self.split(text);
         let before = before.rsplit('\n').next().unwrap_or_default();
         let after = after.lines().next().unwrap_or_default();
-        let (line, column) = (self.line(text), before.chars().count() + 1);
+        let line = self.line(text);
+        let column = before.chars().count() + 1;
         let excerpt = |part: &str, skipped: usize| {
             let part: String = part.chars().skip(skipped).take(CONTEXT).collect();
             printable(&part.replace('\t', " ")).to_string()
         };
-        let (before, after) = (excerpt(before, column.saturating_sub(CONTEXT + 1)), excerpt(after, 0));
-        let (gutter, indent) = (line.to_string().len(), before.chars().count());
+        let before = excerpt(before, column.saturating_sub(CONTEXT + 1));
+        let after = excerpt(after, 0);
+        let gutter = line.to_string().len();
+        let indent = before.chars().count();
         let message = format!(
             "{}:{line}:{column}: {}\n {line} | {before}{after}\n {:gutter$} | {:indent$}^",
             printable(file),

@@ -84,7 +84,8 @@ pub fn float_above(value: &Rational) -> f64 {
 
 /// Formats the value as an integer or an exact decimal if possible, and otherwise as `p/q`.
 pub fn show(value: &Rational) -> String {
-    let (numerator, denominator) = (value.numerator(), denominator_of(value));
+    let numerator = value.numerator();
+    let denominator = denominator_of(value);
     if denominator.is_one() {
         return numerator.to_string();
     }

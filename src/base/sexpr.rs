@@ -29,7 +29,9 @@ pub struct Expr<'a> {
 
 impl<'a> Forest<'a> {
     pub fn parse(text: &'a str) -> Parsed<Forest<'a>> {
-        let (mut nodes, mut pending, mut open) = (Vec::new(), Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut pending = Vec::new();
+        let mut open = Vec::new();
         let mut offset = 0;
         while let Some(c) = text[offset..].chars().next() {
             let rest = &text[offset..];

@@ -18,7 +18,8 @@ impl DisjointSets {
     }
 
     pub fn join(&mut self, first: usize, second: usize) {
-        let (first, second) = (self.root(first), self.root(second));
+        let first = self.root(first);
+        let second = self.root(second);
         self.parents[second] = first;
     }
 }

@@ -309,12 +309,13 @@ fn keep_program(
     let mut attempt = 1;
     loop {
         let path = |extension: &str| {
-            let (mut path, number) =
-                (stem.as_os_str().to_owned(), if attempt == 1 { String::new() } else { format!("-{attempt}") });
+            let mut path = stem.as_os_str().to_owned();
+            let number = if attempt == 1 { String::new() } else { format!("-{attempt}") };
             path.push(format!("{number}.{tool}.{extension}"));
             PathBuf::from(path)
         };
-        let (program, log) = (path(program_extension), path("log"));
+        let program = path(program_extension);
+        let log = path("log");
         match (!program.exists()).then(|| fs::File::create_new(&log)) {
             Some(Ok(_)) => return output::write_to(Some(&program), write).map(|()| log),
             Some(Err(error)) if error.kind() != io::ErrorKind::AlreadyExists => return Err(cannot_write(&log, &error)),

@@ -56,7 +56,8 @@ pub fn trace_in(refutation: &str, program: &Program) -> Result<Vec<Step>, String
 }
 
 fn twos_complement(digits: &str, bits_per_digit: usize, is_signed: bool) -> Option<Int> {
-    let (value, width) = (Int::from_str_radix(digits, 1 << bits_per_digit).ok()?, bits_per_digit * digits.len());
+    let value = Int::from_str_radix(digits, 1 << bits_per_digit).ok()?;
+    let width = bits_per_digit * digits.len();
     Some(if is_signed && value.bits() == width { value - (Int::ONE << width) } else { value })
 }
 

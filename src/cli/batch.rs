@@ -198,10 +198,15 @@ impl Batch {
         let watch = status.watch(file);
         let name = file.file_name().filter(|name| *name != "-").unwrap_or("stdin".as_ref());
         let options = CheckOptions { keep: self.keep.as_ref().map(|folder| folder.join(name)), ..options.clone() };
-        let (read, is_json) = (Arc::new(OnceLock::new()), self.json);
+        let read = Arc::new(OnceLock::new());
+        let is_json = self.json;
         let work = {
-            let (file, reading, options) = (file.to_owned(), self.reading.clone(), options.clone());
-            let (watch, read, proof) = (Arc::clone(&watch), Arc::clone(&read), self.proof.clone());
+            let file = file.to_owned();
+            let reading = self.reading.clone();
+            let options = options.clone();
+            let watch = Arc::clone(&watch);
+            let read = Arc::clone(&read);
+            let proof = self.proof.clone();
             let is_certified = self.certified;
             move |line: Line<Result<R>>| {
                 let about = |cause| Error::about(file.display(), cause);

@@ -61,7 +61,9 @@ impl FindCore {
         let memory = options.memory;
         let smallest = Shared::default();
         let work = {
-            let (file, reading, smallest) = (self.file.clone(), self.reading.clone(), smallest.clone());
+            let file = self.file.clone();
+            let reading = self.reading.clone();
+            let smallest = smallest.clone();
             move |line: Line<Result<()>>| {
                 let searched = reading.load_as_written(&file).and_then(|model| {
                     common::tell_notes(&model);

@@ -28,7 +28,8 @@ fn numbers(version: &str) -> Vec<u64> {
 
 /// Returns a complaint if the version is too old or too new for the checker's adapter.
 fn age(checker: &Checker, version: &str) -> Option<String> {
-    let (oldest, first_unknown) = (checker.versions.start, checker.versions.end);
+    let oldest = checker.versions.start;
+    let first_unknown = checker.versions.end;
     if numbers(version) < numbers(oldest) {
         Some(format!("too old (needs {oldest} or later)"))
     } else if numbers(version) >= numbers(first_unknown) {

@@ -194,7 +194,8 @@ impl Export {
 
     /// Returns the options of the export, or an error if they are incompatible.
     fn options(&self, own_idioms: &[&'static Idiom]) -> Result<Options> {
-        let (suite, style) = (self.suite()?, self.style.unwrap_or_default());
+        let suite = self.suite()?;
+        let style = self.style.unwrap_or_default();
         let formats = formats_of(suite);
         style.require_any_of(&formats)?;
         if self.engine_options.is_chosen() && self.window.is_none() {

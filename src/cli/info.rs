@@ -58,7 +58,9 @@ impl FlatSizes {
 impl Info {
     pub fn run(self) -> Result<Exit> {
         let model = self.reading.load_either_way(&self.file).inspect(tell_notes)?;
-        let (variables, rows, nonzeros) = (model.variables.len(), model.constraints.len(), model.nonzeros());
+        let variables = model.variables.len();
+        let rows = model.constraints.len();
+        let nonzeros = model.nonzeros();
         let mut info = serde_json::json!({"variables": variables, "rows": rows, "nonzeros": nonzeros});
         let mut lines = vec![format!("variables: {variables}\nrows: {rows}\nnonzeros: {nonzeros}")];
         if let Err(lack) = model.on_grid() {

@@ -45,14 +45,16 @@ pub fn completions(shell: clap_complete::Shell) -> Result<Exit> {
 pub fn man_page() -> Result<Exit> {
     let mut command = Arguments::command().disable_help_subcommand(true);
     command.build();
-    let (whole, mut page) = (Man::new(command.clone()), Vec::new());
+    let whole = Man::new(command.clone());
+    let mut page = Vec::new();
     whole.render_title(&mut page)?;
     whole.render_name_section(&mut page)?;
     whole.render_synopsis_section(&mut page)?;
     whole.render_extra_section(&mut page)?;
     let mut text = String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH DESCRIPTION");
     for subcommand in command.get_subcommands() {
-        let (part, mut page) = (Man::new(subcommand.clone()), Vec::new());
+        let part = Man::new(subcommand.clone());
+        let mut page = Vec::new();
         part.render_description_section(&mut page)?;
         part.render_synopsis_section(&mut page)?;
         part.render_options_section(&mut page)?;

@@ -177,7 +177,8 @@ impl Reply for Optimization {
 
     fn own_certificate(&self) -> Option<serde_json::Value> {
         (self.outcome() == Outcome::Unbounded).then(|| {
-            let (solution, ray) = (solution_json(self.solution()), solution_json(self.ray()));
+            let solution = solution_json(self.solution());
+            let ray = solution_json(self.ray());
             serde_json::json!({ "verdict": self.verdict(), "solution": solution, "ray": ray })
         })
     }

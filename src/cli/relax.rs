@@ -60,8 +60,10 @@ impl Relax {
         let memory = options.memory;
         let shared = Arc::new(OnceLock::new());
         let work = {
-            let (file, reading, keep, shared) =
-                (self.file.clone(), self.reading.clone(), self.keep.clone(), Arc::clone(&shared));
+            let file = self.file.clone();
+            let reading = self.reading.clone();
+            let keep = self.keep.clone();
+            let shared = Arc::clone(&shared);
             move |line: Line<Result<Relaxation>>| {
                 let searched = reading.load_as_written(&file).and_then(|model| {
                     common::tell_notes(&model);

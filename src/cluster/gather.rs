@@ -120,7 +120,8 @@ pub fn gather(folder: &Path, needs_certificates: bool, tell: &dyn Fn(&str)) -> R
 fn verdict(folder: &Path, manifest: &Manifest, needs_certificates: bool) -> Result<Report> {
     require_unchanged(folder, &manifest.model)?;
     let model = Model::read(folder.join(&manifest.model.file), &ReadOptions::default())?;
-    let (mut missing, mut certified) = (Vec::new(), 0);
+    let mut missing = Vec::new();
+    let mut certified = 0;
     for (number, part) in (1..).zip(&manifest.parts) {
         match status_of(folder, part, manifest.version)? {
             PartStatus::Solved(result) => return solved(&model, manifest, &result, &part.file),

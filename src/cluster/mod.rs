@@ -64,7 +64,8 @@ pub fn write(model: &Model, parts: &[Part], destination: &Path) -> Result<()> {
             let text = to_text_with(model, model.objective().ok(), Target::Lp)?;
             write(file, format!("\\ {heading}\n{text}").as_bytes())
         };
-        let (count, digits) = (parts.len(), parts.len().to_string().len());
+        let count = parts.len();
+        let digits = parts.len().to_string().len();
         let write_part = |(number, part): (usize, &Part)| {
             let heading = format!("Part {number} of {count}. Each solution of {MODEL} is in exactly one part.");
             write_model(&format!("part-{number:0digits$}.lp"), &heading, &part.of(model))

@@ -30,8 +30,9 @@ pub fn groups<'a>(count: usize, rows: impl Iterator<Item = &'a [Term]> + Clone) 
     for pair in rows.clone().flat_map(|terms| terms.windows(2)) {
         connected.join(pair[0].0, pair[1].0);
     }
-    let (mut groups, mut group_of_root, mut places) =
-        (Vec::<Group>::new(), vec![None; count], Vec::with_capacity(count));
+    let mut groups = Vec::<Group>::new();
+    let mut group_of_root = vec![None; count];
+    let mut places = Vec::with_capacity(count);
     for column in 0..count {
         let group = *group_of_root[connected.root(column)].get_or_insert(groups.len());
         groups.resize(groups.len().max(group + 1), Group::default());

@@ -290,7 +290,8 @@ impl Model {
             let [lower, upper] = self.bounds(variable);
             let broken = [(">=", lower.filter(|lower| value < lower)), ("<=", upper.filter(|upper| value > upper))];
             if let Some((relation, end)) = broken.into_iter().find_map(|(relation, end)| Some((relation, end?))) {
-                let (value, end) = (rational::show(value), rational::show(&end));
+                let value = rational::show(value);
+                let end = rational::show(&end);
                 return Err(format!("the value {value} breaks the bound {} {relation} {end}", quoted(name)));
             }
         }

@@ -203,7 +203,8 @@ impl Model {
             // In these units the right-hand side is an integer, so nothing is rounded.
             objective = objective.refined(&denominator_of(&((bound - &objective.constant) * &objective.denominator)));
         }
-        let (name, range) = (self.row_names().fresh("objective"), objective.as_good_as(bound));
+        let name = self.row_names().fresh("objective");
+        let range = objective.as_good_as(bound);
         self.push_row(Some(&name), objective.terms, range).scale = objective.denominator;
         self.objective_rows += 1;
         Ok(())
@@ -212,8 +213,8 @@ impl Model {
     /// Returns a model in which each strict inequality holds with a margin, which is a new variable, and a cost that
     /// maximises the margin. The original model is feasible exactly if the new one has a solution of negative cost.
     pub(crate) fn with_margin(&self) -> (Model, Vec<Term>) {
-        let (mut model, name) =
-            (Model { objective_bound: None, ..self.clone() }, Names::taken(self.variables.keys()).fresh("margin"));
+        let mut model = Model { objective_bound: None, ..self.clone() };
+        let name = Names::taken(self.variables.keys()).fresh("margin");
         let margin = model.intern(&name, Range::ALL);
         model.make_continuous(margin, [Some(Rational::ZERO), Some(Rational::ONE)]);
         for row in &self.constraints {

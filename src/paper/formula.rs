@@ -23,7 +23,8 @@ pub struct Formula {
 
 impl Formula {
     pub fn of(unary: &Encoded, max_size: usize) -> Result<Formula> {
-        let (columns, rows) = (columns(unary), &unary.system.rows);
+        let columns = columns(unary);
+        let rows = &unary.system.rows;
         let label_count = Int::from(columns.len() + rows.len());
         let size = columns.iter().flat_map(|column| column.iter()).map(|entry| entry.1.magnitude()).sum::<Int>()
             + &label_count * &label_count / 2;

@@ -81,7 +81,8 @@ pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> 
     let mut derivations = Derivations::new(&subject, &written_objective);
 
     tokens.keyword("CON")?;
-    let (count, _bounds) = (tokens.count()?, tokens.count()?);
+    let count = tokens.count()?;
+    let _bounds = tokens.count()?;
     for _ in 0..count {
         let name = quoted(tokens.word()?);
         let constraint = tokens.constraint(subject.count(), &written_objective)?;

@@ -139,7 +139,8 @@ impl<'a> Subject<'a> {
     pub fn implies(&self, constraint: &Constraint) -> bool {
         let (terms, factor) = self.form_in_model(&constraint.form);
         let Some([lower, upper]) = self.ranges.get(&terms) else { return false };
-        let (sense, side) = (constraint.sense.times(&factor), &constraint.side / factor);
+        let sense = constraint.sense.times(&factor);
+        let side = &constraint.side / factor;
         let is_at_least = lower.as_ref().is_some_and(|lower| *lower >= side);
         let is_at_most = upper.as_ref().is_some_and(|upper| *upper <= side);
         let is_empty = lower.as_ref().zip(upper.as_ref()).is_some_and(|(lower, upper)| lower > upper);

@@ -65,9 +65,11 @@ impl<'a> Derivations<'a> {
         tokens.keyword("DER")?;
         let mut is_reached = goal.form.is_empty() && goal.holds_at(&Rational::ZERO);
         for _ in 0..tokens.count()? {
-            let (name, number) = (tokens.step_name()?, self.lines.len());
+            let name = tokens.step_name()?;
+            let number = self.lines.len();
             let constraint = tokens.constraint(self.subject.count(), self.objective)?;
-            let (rule, last_use) = (self.read_rule(tokens)?, tokens.optional_index()?);
+            let rule = self.read_rule(tokens)?;
+            let last_use = tokens.optional_index()?;
             let judgement = match &rule {
                 Rule::Assume => Ok(vec![number]),
                 Rule::Combine { multiples, rounds } => self.combine(multiples, *rounds, &constraint),
@@ -123,7 +125,10 @@ impl<'a> Derivations<'a> {
     }
 
     fn combine(&self, multiples: &[(usize, Rational)], rounds: bool, claimed: &Constraint) -> Judgement {
-        let (mut terms, mut sense, mut side, mut assumptions) = (Vec::new(), Sense::Equal, Rational::ZERO, Vec::new());
+        let mut terms = Vec::new();
+        let mut sense = Sense::Equal;
+        let mut side = Rational::ZERO;
+        let mut assumptions = Vec::new();
         for (number, factor) in multiples.iter().filter(|multiple| !multiple.1.is_zero()) {
             let line = self.line(*number)?;
             let part = line.constraint.times(factor);
@@ -153,7 +158,8 @@ impl<'a> Derivations<'a> {
     }
 
     fn join(&self, cases: &[(usize, usize); 2], claimed: &Constraint) -> Judgement {
-        let (first, second) = (&self.line(cases[0].1)?.constraint, &self.line(cases[1].1)?.constraint);
+        let first = &self.line(cases[0].1)?.constraint;
+        let second = &self.line(cases[1].1)?.constraint;
         let (below, above) = if first.sense == Sense::AtMost { (first, second) } else { (second, first) };
         let are_opposite = below.sense == Sense::AtMost && above.sense == Sense::AtLeast && below.form == above.form;
         let are_adjacent = below.side.is_int() && &below.side + Rational::ONE == above.side;

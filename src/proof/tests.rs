@@ -30,7 +30,8 @@ fn a_proof_by_cases_and_one_by_rounding_pass() {
 
 #[test]
 fn each_broken_rule_is_named_with_its_step() {
-    let (model, text) = (parse(MODEL), format!("{HEAD}{BY_CASES}"));
+    let model = parse(MODEL);
+    let text = format!("{HEAD}{BY_CASES}");
     for (old, new, cause) in [
         ("0 1 2 -2", "0 1 2 2", "p:9: step 4, `one`, is wrong: the multiple of line 2 has the wrong sign"),
         ("1 -1 3 3", "1 -1 3 4", "the sum does not imply it"),
@@ -82,7 +83,8 @@ fn a_solution_bounds_the_objective_only_as_far_as_it_goes() {
 
 #[test]
 fn the_word_global_clears_no_assumption() {
-    let (model, text) = (parse(MODEL), format!("{HEAD}{BY_CASES}"));
+    let model = parse(MODEL);
+    let text = format!("{HEAD}{BY_CASES}");
     for marked in [text.replace("} 6", "} 6 global") + " global", text.replace("one G", "global G")] {
         assert_eq!(judged(&model, &marked), Ok(Shown::Infeasible));
     }

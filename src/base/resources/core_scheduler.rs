@@ -159,10 +159,13 @@ mod tests {
     fn steps(cores: usize, shares: &[(f64, f64)], work: u64) -> Vec<usize> {
         let turns =
             CoreScheduler::new(cores, Clock::Work, work, shares.iter().map(|&(weight, delay)| Share { weight, delay }));
-        let (log, running) = (Mutex::new(Vec::new()), AtomicUsize::new(0));
+        let log = Mutex::new(Vec::new());
+        let running = AtomicUsize::new(0);
         std::thread::scope(|scope| {
             for thread_share in 0..shares.len() {
-                let (turns, log, running) = (&turns, &log, &running);
+                let turns = &turns;
+                let log = &log;
+                let running = &running;
                 scope.spawn(move || {
                     let mut work = 0;
                     while turns.take(thread_share, work, &mut |_| {}) {

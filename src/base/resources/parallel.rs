@@ -21,7 +21,9 @@ pub fn for_each_in_order<T: Sync, R: Send>(
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
         for _ in 0..workers.min(items.len()) {
-            let (sender, next, work) = (sender.clone(), &next, &work);
+            let sender = sender.clone();
+            let next = &next;
+            let work = &work;
             std::thread::Builder::new().spawn_scoped(scope, move || {
                 let mut claimed = std::iter::from_fn(|| {
                     Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < items.len())
@@ -30,7 +32,8 @@ pub fn for_each_in_order<T: Sync, R: Send>(
             })?;
         }
         drop(sender);
-        let (mut waiting, mut due) = (BTreeMap::new(), 0);
+        let mut waiting = BTreeMap::new();
+        let mut due = 0;
         for (index, result) in receiver {
             waiting.insert(index, result);
             while let Some(result) = waiting.remove(&due) {

@@ -104,7 +104,8 @@ impl Evidence<'_> {
     }
 
     fn write_violation(&self, run: &Violation<'_>) -> Result<String> {
-        let (name, property) = (self.name, self.task.form.property);
+        let name = self.name;
+        let property = self.task.form.property;
         // Version 2.0 of the YAML format cannot express cycles, threads or leaks.
         if property == Property::Termination || self.task.form.has_threads() || property.is_about_leaks() {
             let path = format!("witnesses/{name}.witness.graphml");

@@ -106,7 +106,8 @@ pub fn establish(origin: &Origin, options: &Options) -> Result<Vec<ModelWithAnsw
         model.use_objective().map_err(|cause| Error::about(&source.name, cause))?;
     }
     let model = linearized(model).into_grid(&source.name)?;
-    let (credit, shown) = (Credit::of(options, &source.text), printable(&source.name));
+    let credit = Credit::of(options, &source.text);
+    let shown = printable(&source.name);
     let mut warnings: Vec<String> = model.notes().iter().filter(|note| note.starts_with("warning")).cloned().collect();
     warnings.extend(if options.at_optimum { &model.rounded.anywhere } else { &model.rounded.in_rows }.clone());
     // A label does not apply once the objective is bounded.
@@ -221,9 +222,13 @@ fn around_optimum(model: Model, options: &Options) -> Result<Vec<Variant>> {
         }
         outcome => return Ok(vec![("", Attempt::Missed(format!("it has no optimum, as it is {outcome}")), model)]),
     }
-    let (objective, report) = (model.objective()?, result.report);
-    let (least, solution) = (objective.cost_of(&report.point).floor(), Some(report.whole_point()));
-    let (optimum, mut at, mut past) = (objective.value_of_cost(&least), model.clone(), model.clone());
+    let objective = model.objective()?;
+    let report = result.report;
+    let least = objective.cost_of(&report.point).floor();
+    let solution = Some(report.whole_point());
+    let optimum = objective.value_of_cost(&least);
+    let mut at = model.clone();
+    let mut past = model.clone();
     at.bound_objective(&optimum)?;
     past.bound_objective(&objective.value_of_cost(&(least - Int::ONE)))?;
     let reason = format!("the optimum is {}", show(&optimum));

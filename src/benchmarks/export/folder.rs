@@ -59,7 +59,8 @@ impl Credit {
         let stated = |key: &str| -> Vec<&str> {
             source.lines().filter_map(|line| Some(line.split_once(key)?.1.trim())).collect()
         };
-        let (mut holders, mut licenses) = (stated(COPYRIGHT_TAG), stated(LICENSE_TAG));
+        let mut holders = stated(COPYRIGHT_TAG);
+        let mut licenses = stated(LICENSE_TAG);
         let is_default = licenses.is_empty() && options.license.is_none();
         holders.extend(options.copyright.as_deref().or(holders.is_empty().then_some(OWN_HOLDER)));
         if licenses.is_empty() {

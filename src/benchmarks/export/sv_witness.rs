@@ -96,7 +96,8 @@ fn calls_of_threads<'a>(places: &[&'a Place], run: &[Step]) -> Vec<Call<'a>> {
 
 impl<'a> Violation<'a> {
     pub fn of(name: &str, task: &'a Task, run: &[Step], credit: &'a Credit) -> Violation<'a> {
-        let (program, printed) = (&task.encoded.program, &task.files[0].1);
+        let program = &task.encoded.program;
+        let printed = &task.files[0].1;
         let picks = choices::picks(program);
         let places = printed.map.places_of(&picks);
         let sites = places.iter().copied().zip(picks.iter().map(|pick| chooser(pick.kind)));

@@ -73,7 +73,9 @@ pub fn draw(
     );
     let timed = |trial: Trial| Some((trial.fingerprint, trial.timing?));
     let timings = trial_log.resume(&heading)?.into_iter().filter_map(timed).collect();
-    let (levels, kept, random) = (BTreeMap::new(), Vec::new(), Random::new(seed));
+    let levels = BTreeMap::new();
+    let kept = Vec::new();
+    let random = Random::new(seed);
     let mut varied_set =
         VariedSet { options, window, trial_log, timings, levels, kept, failures_in_a_row: 0, random, tell };
     for slot in 0..pairs {
@@ -89,7 +91,8 @@ pub fn draw(
 
 fn differ_in_one_number(first: &str, second: &str) -> bool {
     let words = |code| str::split_inclusive(code, |c: char| !c.is_ascii_alphanumeric()).collect::<Vec<_>>();
-    let (first, second) = (words(first), words(second));
+    let first = words(first);
+    let second = words(second);
     let is_number = |word: &str| word.starts_with(|c: char| c.is_ascii_digit());
     let differences: Vec<_> = first.iter().zip(&second).filter(|(one, other)| one != other).collect();
     first.len() == second.len() && matches!(differences[..], [(one, other)] if is_number(one) && is_number(other))
@@ -103,7 +106,8 @@ fn has_nontrivial_loop(task: &Task, answered: &ModelWithAnswer) -> bool {
         Encoding::Concurrent => LEAST_CONCURRENT_STEPS,
         Encoding::Binary | Encoding::Flat => LEAST_BINARY_STEPS,
     };
-    let (encoded, point) = (&task.encoded, task.encoded.system_point(solution));
+    let encoded = &task.encoded;
+    let point = task.encoded.system_point(solution);
     // A run may reach the target before its last step, so a short run is replayed to find its real length.
     encoded.run_length(&point) > MAX_STEPS.into()
         || task.form.encoding == Encoding::Flat
@@ -169,7 +173,8 @@ impl VariedSet<'_> {
 
     fn report(&self, Recipe { family, size, bits, .. }: &Recipe, form: Form, pairs: usize, outcome: &str) {
         let form = [form.encoding.name(), form.style.name(), form.property.row().name].join(", ");
-        let (count, family) = (self.kept.len(), family.name());
+        let count = self.kept.len();
+        let family = family.name();
         (self.tell)(&format!("{count} of {pairs} pairs; {family} of size {size} and {bits} bits, {form}: {outcome}"));
     }
 
@@ -179,7 +184,8 @@ impl VariedSet<'_> {
     }
 
     fn attempt(&mut self, recipe: Recipe, form: Form, level: usize) -> Result<Outcome> {
-        let (larger, smaller) = (Ok(Outcome::Skipped(level + 1)), Ok(Outcome::Skipped(level.saturating_sub(1))));
+        let larger = Ok(Outcome::Skipped(level + 1));
+        let smaller = Ok(Outcome::Skipped(level.saturating_sub(1)));
         if recipe.validate().is_err() {
             return smaller;
         }
@@ -233,7 +239,8 @@ impl VariedSet<'_> {
         if let (Timing::Failed(reason), MAX_FAILURES) = (&timing, self.failures_in_a_row) {
             return Err(Error::new(reason));
         }
-        let (is_feasible, seed) = (task.is_feasible, recipe.seed);
+        let is_feasible = task.is_feasible;
+        let seed = recipe.seed;
         self.trial_log.record(&Trial { is_feasible, level, seed, timing: Some(timing.clone()), fingerprint })?;
         Ok(timing)
     }

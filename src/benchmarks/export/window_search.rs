@@ -89,7 +89,8 @@ impl WindowSearch<'_> {
             }
             let since_last_hit =
                 own.iter().rev().take_while(|trial| hits.last().is_none_or(|hit| hit.seed != trial.seed));
-            let (level, seed) = (self.next_level(own.last()), self.search.seed.wrapping_add(own.len() as u64));
+            let level = self.next_level(own.last());
+            let seed = self.search.seed.wrapping_add(own.len() as u64);
             let mut next = Trial { is_feasible, level, seed, timing: None, fingerprint: String::new() };
             if hits.len() == quota || since_last_hit.count() >= MAX_MISSES || self.recipe(&next).validate().is_err() {
                 let origin = |trial: &&Trial| match trial.timing {

@@ -10,7 +10,8 @@ use crate::base::range::Range;
 use crate::model::Model;
 
 pub fn generate(recipe: &Recipe, random: &mut Random) -> Result<Known> {
-    let (lowest, highest) = (1 << (recipe.bits - 1), (1 << recipe.bits) - 1);
+    let lowest = 1 << (recipe.bits - 1);
+    let highest = (1 << recipe.bits) - 1;
     let coins = loop {
         let base = random.between(lowest, highest);
         let mut coin = || match recipe.family {

@@ -129,8 +129,10 @@ impl Recipe {
         let (sizes, bits) = self.family.limits(self.feasible);
         for (flag, value, allowed) in [("--size", self.size, sizes), ("--bits", self.bits, bits)] {
             if !allowed.contains(&value) {
-                let (answer, family, lowest, highest) =
-                    (self.answer(), self.family.name(), allowed.start(), allowed.end());
+                let answer = self.answer();
+                let family = self.family.name();
+                let lowest = allowed.start();
+                let highest = allowed.end();
                 return Err(Error::new(format!(
                     "for {answer} {family} models, {flag} must be from {lowest} to {highest}"
                 )));

@@ -72,6 +72,7 @@ fn has_solution(rows: &[Vec<Int>], sides: &[Int]) -> bool {
         sums.sort_unstable();
         sums
     };
-    let (left, right) = (sums(&items[..items.len() / 2]), sums(&items[items.len() / 2..]));
+    let left = sums(&items[..items.len() / 2]);
+    let right = sums(&items[items.len() / 2..]);
     left.iter().any(|sum| goal.checked_sub(*sum).is_some_and(|rest| right.binary_search(&rest).is_ok()))
 }

@@ -43,12 +43,14 @@ pub fn dense(recipe: &Recipe, random: &mut Random) -> Known {
 }
 
 pub fn petri(recipe: &Recipe, random: &mut Random) -> Known {
-    let (places, transitions) = (recipe.size, recipe.size * 8 / 5);
+    let places = recipe.size;
+    let transitions = recipe.size * 8 / 5;
     let mut rows = vec![Vec::new(); places];
     for transition in 0..transitions {
         let source = random.below(places);
         for _ in 0..2 {
-            let (target, tokens) = ((source + 1 + random.below(places - 1)) % places, random.between(1, 3));
+            let target = (source + 1 + random.below(places - 1)) % places;
+            let tokens = random.between(1, 3);
             rows[source].push((transition, int(-tokens)));
             rows[target].push((transition, int(tokens)));
         }
@@ -79,7 +81,8 @@ pub fn thin(recipe: &Recipe, random: &mut Random) -> Known {
 }
 
 pub fn pigeonhole(recipe: &Recipe, random: &mut Random) -> Known {
-    let (holes, pigeons) = (recipe.size, recipe.size + usize::from(!recipe.feasible));
+    let holes = recipe.size;
+    let pigeons = recipe.size + usize::from(!recipe.feasible);
     // The seed only renames the variables.
     let mut variables: Vec<usize> = (0..holes * pigeons).collect();
     for index in 1..variables.len() {

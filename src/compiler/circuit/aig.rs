@@ -61,7 +61,8 @@ impl Aig {
     }
 
     pub fn gate(&mut self, left: Lit, right: Lit) -> Lit {
-        let (larger, smaller) = (left.max(right), left.min(right));
+        let larger = left.max(right);
+        let smaller = left.min(right);
         if smaller == Lit::FALSE || smaller == !larger {
             return Lit::FALSE;
         }
@@ -78,14 +79,16 @@ impl Aig {
         if then == otherwise {
             return then;
         }
-        let (first, second) = (self.gate(condition, then), self.gate(!condition, otherwise));
+        let first = self.gate(condition, then);
+        let second = self.gate(!condition, otherwise);
         self.or(first, second)
     }
 
     pub fn xor(&mut self, left: Lit, right: Lit) -> Lit {
         // All polarities of the operands use one canonical form, so that they share gates.
         let plain = |lit: Lit| lit.negated_if(lit.is_negated());
-        let (first, second) = (plain(left).min(plain(right)), plain(left).max(plain(right)));
+        let first = plain(left).min(plain(right));
+        let second = plain(left).max(plain(right));
         self.select(first, !second, second).negated_if(left.is_negated() != right.is_negated())
     }
 }

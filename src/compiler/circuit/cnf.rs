@@ -83,7 +83,8 @@ impl Cnf {
     /// Recognises `!(c & t) & !(!c & e)` as the negation of `if c then t else e`, and returns `c`, `t` and `e`.
     fn selection(&self, [left, right]: [Lit; 2]) -> Option<[Lit; 3]> {
         let operands = |side: Lit| self.aig.operands(side.node()).filter(|_| side.is_negated());
-        let (first, second) = (operands(left)?, operands(right)?);
+        let first = operands(left)?;
+        let second = operands(right)?;
         let (i, j) = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(i, j)| first[i] == !second[j])?;
         Some([first[i], first[1 - i], second[1 - j]])
     }

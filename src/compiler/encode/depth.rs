@@ -135,9 +135,11 @@ fn bound_by_opposed_columns(non_negative: &Instance, uppers: &mut [Option<Int>])
 /// `D <= max(1, sum |b_j|) * product of the m largest row norms of A`.
 fn small_solution_digits(non_negative: &Instance, uppers: &[Option<Int>]) -> usize {
     let open_columns = uppers.iter().filter(|upper| upper.is_none()).count();
-    let (mut sum_of_sides, mut logs_of_squared_norms) = (Int::ZERO, Vec::new());
+    let mut sum_of_sides = Int::ZERO;
+    let mut logs_of_squared_norms = Vec::new();
     for row in &non_negative.rows {
-        let (mut squared_norm, mut fixed_part) = (Int::ZERO, Int::ZERO);
+        let mut squared_norm = Int::ZERO;
+        let mut fixed_part = Int::ZERO;
         for (column, factor) in &row.terms {
             match &uppers[*column] {
                 Some(upper) => fixed_part += factor.magnitude() * upper,

@@ -48,7 +48,8 @@ impl Header {
     fn entry(&mut self, text: impl Display) {
         self.buffer.clear();
         write!(self.buffer, "{text}").expect("writing to a string cannot fail");
-        let (mut rest, mut indent) = (self.buffer.as_str(), "  ");
+        let mut rest = self.buffer.as_str();
+        let mut indent = "  ";
         while let Some(beyond) = rest.as_bytes().get(LINE_WIDTH - 16..) {
             let Some(gap) = beyond.windows(3).position(|bytes| bytes == b" + " || bytes == b" - ") else { break };
             let (line, after) = rest.split_at(LINE_WIDTH - 16 + gap);
@@ -110,7 +111,8 @@ pub fn lines(model: &Model, encoded: &Encoded, remark: Option<&str>) -> Vec<Stri
         let denominator = model.denominator(variable);
         let name =
             if denominator.is_one() { comment(name).to_string() } else { format!("{denominator} {}", comment(name)) };
-        let (terms, constant) = (show(&affine.terms, |column| &names[column]), &affine.constant);
+        let terms = show(&affine.terms, |column| &names[column]);
+        let constant = &affine.constant;
         let sign = if constant.negative() { '-' } else { '+' };
         match (affine.terms.is_empty(), constant.is_zero()) {
             (true, _) => header.entry(format_args!("{name} = {constant}")),

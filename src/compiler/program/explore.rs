@@ -66,7 +66,8 @@ impl<'a> StateSpace<'a> {
     /// Returns each choice that is allowed in `state`, with the state that it leads to. `values` is `state` unpacked.
     pub fn successors<'b>(&'b self, state: &'b Int, values: &'b [Int]) -> impl Iterator<Item = (usize, Int)> + 'b {
         let stays_in_range = move |(index, amount): &(usize, Int)| {
-            let (register, value) = (&self.program.registers[*index], &values[*index] + amount);
+            let register = &self.program.registers[*index];
+            let value = &values[*index] + amount;
             register.min <= value && value <= register.max
         };
         let allowed = self

@@ -54,7 +54,8 @@ impl Flat {
 
     /// Returns the least and the greatest value that a sum can have.
     pub fn span(&self, terms: &[Term]) -> (Int, Int) {
-        let (mut least, mut greatest) = (Int::ZERO, Int::ZERO);
+        let mut least = Int::ZERO;
+        let mut greatest = Int::ZERO;
         for (variable, factor) in terms {
             let extreme = factor * self.variables[*variable].largest();
             if extreme.negative() {
@@ -69,7 +70,8 @@ impl Flat {
     /// Returns the step that chooses these values. Binary digits are numbered consecutively through all variables,
     /// least significant first within each.
     pub fn step_of(&self, values: &[Int]) -> Step {
-        let (mut step, mut first) = (Vec::new(), 0);
+        let mut step = Vec::new();
+        let mut first = 0;
         for (variable, value) in self.variables.iter().zip(values) {
             let ones = (0..variable.digits.min(value.bits())).filter(|&position| value.digit(position));
             step.extend(ones.map(|position| first + position));
@@ -80,7 +82,8 @@ impl Flat {
 
     /// Returns the values that a step chooses. The step must be sorted, as `step_of` returns it.
     pub fn values_of(&self, step: &Step) -> Vec<Int> {
-        let (mut ones, mut first) = (step.iter().peekable(), 0);
+        let mut ones = step.iter().peekable();
+        let mut first = 0;
         let mut values = Vec::with_capacity(self.variables.len());
         for variable in &self.variables {
             let mut value = Int::ZERO;

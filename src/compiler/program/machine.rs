@@ -99,7 +99,8 @@ impl Machine {
             }
         }
         let extent = |(register, [down, up]): (&Register, [Int; 2])| {
-            let (lowest, highest) = (&register.min + &down, &register.max + &up);
+            let lowest = &register.min + &down;
+            let highest = &register.max + &up;
             let values =
                 [&lowest, &highest, &down, &up].into_iter().chain(&register.target.lower).chain(&register.target.upper);
             let bits = values.map(Int::bits).max().unwrap_or(0).max(1) + 1;

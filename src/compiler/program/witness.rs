@@ -168,7 +168,8 @@ fn frames<'a>(program: &'a Program, run: &'a [Step]) -> impl Iterator<Item = Vec
 }
 
 pub fn write_btor2(program: &Program, run: &[Step], out: &mut dyn Write) -> io::Result<()> {
-    let (widths, names) = (program.input_widths(), program.input_names());
+    let widths = program.input_widths();
+    let names = program.input_names();
     // Every state has an `init`, so `#0` lists none.
     writeln!(out, "sat\nb0\n#0")?;
     for (time, inputs) in frames(program, run).enumerate() {

@@ -32,7 +32,8 @@ pub fn is_network_or_transpose<'a>(rows: impl Iterator<Item = &'a Vec<Term>>) ->
 }
 
 pub fn is_network(columns: Vec<Column>) -> bool {
-    let (mut pending, mut work) = (vec![columns], 0);
+    let mut pending = vec![columns];
+    let mut work = 0;
     while let Some(mut columns) = pending.pop() {
         columns.retain(|column| column.len() > 1);
         let row_count = renumber_rows(&mut columns);

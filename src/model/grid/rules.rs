@@ -60,7 +60,8 @@ pub fn denominators(
     for (&variable, ends) in bounds.iter().filter(|entry| known.0[*entry.0].is_none()) {
         own.insert(variable, common_denominator(ends.iter().flatten()));
     }
-    let (mut connected, mut sums) = (DisjointSets::new(variable_count), Vec::new());
+    let mut connected = DisjointSets::new(variable_count);
+    let mut sums = Vec::new();
     for row in rows {
         match known.open_terms(row)[..] {
             [] => {}

@@ -53,7 +53,8 @@ fn is_recognised(matrix: &[Vec<i64>]) -> bool {
 fn every_network_matrix_is_recognised() {
     for seed in 0..600 {
         let random = &mut Random::new(seed);
-        let (arcs, paths) = (1 + random.below(30), 1 + random.below(30));
+        let arcs = 1 + random.below(30);
+        let paths = 1 + random.below(30);
         assert!(is_recognised(&network_matrix(random, arcs, paths)), "seed {seed}");
     }
 }

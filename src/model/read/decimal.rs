@@ -81,8 +81,8 @@ impl Decimal {
             return None;
         }
         let float: f64 = format!("{}e{}", self.mantissa, self.exponent).parse().ok()?;
-        let (long, short) =
-            (Decimal::parse(&format!("{float:.16e}"), 0).ok()?, Decimal::parse(&format!("{float:e}"), 0).ok()?);
+        let long = Decimal::parse(&format!("{float:.16e}"), 0).ok()?;
+        let short = Decimal::parse(&format!("{float:e}"), 0).ok()?;
         (long.exact() == self.exact() && short.significant_digits() <= 15).then_some(short)
     }
 
@@ -185,7 +185,8 @@ fn joined(first: &str, second: &str) -> Int {
 /// Parses a decimal number or a fraction `p/q`.
 pub fn parse_fraction(text: &str, offset: usize) -> Parsed<Rational> {
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-    let (above, below) = (Decimal::parse(above, offset)?.exact(), Decimal::parse(below, offset)?.exact());
+    let above = Decimal::parse(above, offset)?.exact();
+    let below = Decimal::parse(below, offset)?.exact();
     if below.is_zero() { fault(offset, "this divides by 0") } else { Ok(above / below) }
 }
 

@@ -18,7 +18,8 @@ struct Reader<'a> {
 }
 
 pub fn read(text: &str) -> Parsed<ModelBuilder> {
-    let (variables, constraints) = (declared(text, "#variable=")?, declared(text, "#constraint=")?);
+    let variables = declared(text, "#variable=")?;
+    let constraints = declared(text, "#constraint=")?;
     let mut reader = Reader { text, offset: 0, builder: ModelBuilder::default() };
     while !reader.rest().is_empty() {
         reader.statement()?;
@@ -121,7 +122,8 @@ impl<'a> Reader<'a> {
 
     /// Reads a sum, and returns its terms and the constant that its negated literals add.
     fn sum(&mut self) -> Parsed<(Vec<Term>, Int)> {
-        let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
+        let mut terms = Vec::new();
+        let mut constant = Int::ZERO;
         while !self.rest().starts_with(['<', '>', '=', ';']) {
             let factor = self.integer(true)?;
             self.eat("*");

@@ -107,7 +107,9 @@ fn fraction_behind(number: &Decimal) -> Option<Rational> {
     let largest = (MAX_CHANCE / width).sqrt().min(width.recip().cbrt()).min(MAX_DENOMINATOR);
     let part = number.fractional_part();
     // Only a convergent of the continued fraction can be that close. It is found in floats, and then tested exactly.
-    let (mut rest, mut earlier, mut denominator) = (part, 0.0, 1.0);
+    let mut rest = part;
+    let mut earlier = 0.0;
+    let mut denominator = 1.0;
     while denominator <= largest {
         let scaled = part * denominator;
         if (scaled - scaled.round()).abs() < denominator * width + 1e-9 {

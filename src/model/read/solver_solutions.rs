@@ -43,7 +43,8 @@ fn of_scip(text: &str) -> Option<Entries<'_>> {
 /// Parses CBC's format. Each line has a number, the name, the value and the reduced cost. If the rows are listed first,
 /// the numbering restarts at the columns.
 fn of_cbc(text: &str) -> Option<Entries<'_>> {
-    let (mut entries, mut last) = (Vec::new(), None);
+    let mut entries = Vec::new();
+    let mut last = None;
     for line in text.lines().skip(1).filter(|line| !line.trim().is_empty()) {
         let (number, rest) = line.trim_start_matches(['*', ' ']).split_once(' ')?;
         let number: usize = number.parse().ok()?;

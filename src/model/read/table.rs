@@ -32,7 +32,8 @@ impl<'a> Table<'a> {
                 ),
             },
         };
-        let (rows, columns) = (dimension("rows")?, dimension("columns")?);
+        let rows = dimension("rows")?;
+        let columns = dimension("columns")?;
         let expected = rows * (columns + extra_columns);
         if expected == 0 && rows.max(columns) > MAX_EMPTY_DIMENSION {
             return fault(0, format!("a table without entries is limited to {MAX_EMPTY_DIMENSION} rows or columns"));
@@ -57,7 +58,8 @@ impl<'a> Table<'a> {
     }
 
     pub fn integer_rows(&self) -> Parsed<Vec<Vec<Int>>> {
-        let (mut entries, mut digits) = (self.entries(), 0);
+        let mut entries = self.entries();
+        let mut digits = 0;
         let mut integer = |(word, offset): (&str, usize)| {
             let value = Decimal::parse_integer(word, offset)?;
             digits += (value.bits() / 4).saturating_sub(word.len());

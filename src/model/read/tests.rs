@@ -239,8 +239,8 @@ fn files_as_people_save_them_read_like_clean_ones() {
     for sample in SAMPLES.into_iter().chain([include_str!("../../../fixtures/formats/plan.txt")]) {
         let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         packer.write_all(sample.as_bytes()).unwrap();
-        let (marked, latin) =
-            (format!("\u{feff}{sample}"), |text: &str| encoding_rs::WINDOWS_1252.encode(text).0.into_owned());
+        let marked = format!("\u{feff}{sample}");
+        let latin = |text: &str| encoding_rs::WINDOWS_1252.encode(text).0.into_owned();
         let (head, tail) = sample.split_at(sample.find("größe").map_or(0, |_| sample.rfind("größe").unwrap()));
         let variants = [
             marked.clone().into_bytes(),

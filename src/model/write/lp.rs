@@ -155,7 +155,8 @@ impl fmt::Display for File<'_> {
         };
         // Naming every variable in the objective keeps their order.
         let mut costs: Vec<Term> = (0..model.variables.len()).map(|variable| (variable, Int::ZERO)).collect();
-        let (mut unit, mut constant) = (Rational::ONE, Rational::ZERO);
+        let mut unit = Rational::ONE;
+        let mut constant = Rational::ZERO;
         if let Some(objective) = self.1 {
             for (variable, factor) in &objective.terms {
                 costs[*variable].1 = factor.clone();

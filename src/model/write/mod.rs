@@ -43,7 +43,8 @@ pub fn to_text_with(model: &Model, objective: Option<&Objective>, target: Target
         Target::Lp if lp::holds_conditions_of(model) => Cow::Borrowed(model),
         Target::Lp | Target::Smt2 => model.rewritten(),
     };
-    let (model, objective) = (&*ilp, objective.and(ilp.objective().ok()));
+    let model = &*ilp;
+    let objective = objective.and(ilp.objective().ok());
     Ok(match target {
         Target::Lp => lp::File(model, objective).to_string(),
         Target::Smt2 => smtlib::Script(model, objective).to_string(),

@@ -69,7 +69,8 @@ impl<'a> File<'a> {
 
     /// Rewrites a sum over variables as a sum over their binary digits, plus a constant.
     fn over_digits(&self, sum: &[Term]) -> (Vec<Term>, Int) {
-        let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
+        let mut terms = Vec::new();
+        let mut constant = Int::ZERO;
         for (variable, factor) in sum {
             let (digits, least) = &self.expansions[*variable];
             terms.extend(digits.iter().map(|(digit, weight)| (*digit, weight * factor)));

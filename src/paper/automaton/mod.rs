@@ -49,7 +49,9 @@ impl<'a> Automaton<'a> {
         let space = StateSpace::of(program, u64::MAX)
             .ok_or_else(|| Error::new("the automaton's states are too wide to list"))?;
         let mut states: IndexSet<Int, FxBuildHasher> = IndexSet::from_iter([space.start()]);
-        let (mut transitions, mut accepting, mut entries) = (Vec::new(), None, 0);
+        let mut transitions = Vec::new();
+        let mut accepting = None;
+        let mut entries = 0;
         while let Some(state) = states.get_index(transitions.len()).cloned() {
             let values = space.unpack(&state);
             accepting = accepting.or(program.is_target(&values).then_some(transitions.len()));
@@ -67,7 +69,8 @@ impl<'a> Automaton<'a> {
         let distances = distances_to(accepting, &transitions, |_| true);
         let useful: Vec<usize> = (0..states.len()).filter(|&state| distances[state].is_some()).collect();
         let number = |state: usize| useful.binary_search(&state).ok();
-        let (mut run, mut state) = (Vec::new(), 0);
+        let mut run = Vec::new();
+        let mut state = 0;
         while let Some(&(symbol, next)) = transitions[state]
             .iter()
             .find(|step| distances[step.1].map(|left| left + 1) == distances[state] && accepting.is_some())

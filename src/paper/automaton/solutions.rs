@@ -16,7 +16,8 @@ impl Automaton<'_> {
     ///
     /// This is a best-first search over Parikh vectors, each of which determines its state.
     pub fn solutions(&self, wanted: usize) -> Result<Vec<Vec<Int>>> {
-        let (lift, symbols) = (&self.unary.lift, self.unary.machine().choices.len());
+        let lift = &self.unary.lift;
+        let symbols = self.unary.machine().choices.len();
         let mut is_counted = vec![false; symbols];
         // Using both the positive and the negative part of a free variable would only repeat a solution.
         let mut twins = vec![None; symbols];
@@ -41,7 +42,8 @@ impl Automaton<'_> {
             for &(symbol, next) in
                 self.transitions[state].iter().filter(|step| twins[step.0].is_none_or(|twin: usize| counts[twin] == 0))
             {
-                let (mut counts, size) = (counts.clone(), size + usize::from(is_counted[symbol]));
+                let mut counts = counts.clone();
+                let size = size + usize::from(is_counted[symbol]);
                 counts[symbol] += 1;
                 if seen.insert(counts.clone()) {
                     queue.push((Reverse(distances[next].map(|left| size + left)), length + 1, size, counts, next));

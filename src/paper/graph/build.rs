@@ -13,7 +13,8 @@ fn end_of(start: Time) -> Time {
 }
 
 pub fn graph(unary: &Encoded, point: &[Int], order: Schedule) -> Graph {
-    let (columns, moves) = (columns(unary), schedule(point));
+    let columns = columns(unary);
+    let moves = schedule(point);
     let (edges, bags) = sweep(&columns, unary.system.rows.len(), &moves);
     let graph = Graph { vertices: moves.iter().map(|entry| entry.0).collect(), edges, bags, rounds: Vec::new() };
     if order == Schedule::Paper { in_rounds(graph, &columns, unary.system.rows.len(), &moves) } else { graph }
@@ -24,7 +25,9 @@ pub fn graph(unary: &Encoded, point: &[Int], order: Schedule) -> Graph {
 fn sweep(columns: &[&[Term]], rows: usize, moves: &[(usize, Time)]) -> (Vec<Edge>, Vec<Vec<usize>>) {
     // For each row and sign, this lists the live vertices with unmatched edges. The one that ends soonest is last.
     let mut open: Vec<[Vec<(usize, Int)>; 2]> = vec![Default::default(); rows];
-    let (mut live, mut edges, mut bags) = (Vec::new(), Vec::new(), Vec::new());
+    let mut live = Vec::new();
+    let mut edges = Vec::new();
+    let mut bags = Vec::new();
     let by_end = |a: usize, b: usize| end_of(moves[a].1).compare(end_of(moves[b].1)).then(a.cmp(&b));
     let mut next = 0;
     loop {
@@ -70,7 +73,8 @@ fn in_rounds(graph: Graph, columns: &[&[Term]], rows: usize, moves: &[(usize, Ti
     }
     let counts: Vec<u64> = by_column.iter().map(|vertices| vertices.len() as u64).collect();
     let most = counts.iter().copied().max().unwrap_or(1);
-    let (mut counters, mut made) = (vec![0; columns.len()], vec![0; columns.len()]);
+    let mut counters = vec![0; columns.len()];
+    let mut made = vec![0; columns.len()];
     let mut registers = vec![Int::ZERO; rows];
     let mut result = Graph { vertices: Vec::new(), edges: graph.edges, bags: Vec::new(), rounds: Vec::new() };
     let mut renumbered = vec![0; moves.len()];

@@ -64,7 +64,8 @@ impl Graph {
         }
         let most = point.iter().max().map_or(1, |most| most.small().unwrap_or(0) as usize);
         let breadth = point.len() + if schedule == Schedule::Paper { unary.system.rows.len() } else { 0 };
-        let (entries, limit) = (most.saturating_mul(breadth), max_vertices.saturating_mul(BAG_ENTRIES_PER_VERTEX));
+        let entries = most.saturating_mul(breadth);
+        let limit = max_vertices.saturating_mul(BAG_ENTRIES_PER_VERTEX);
         if entries > limit {
             return Err(too_large("the total size of the bags would be about", entries, limit, "--max-vertices"));
         }

@@ -84,7 +84,8 @@ fn curves_of(edge: &Edge) -> (Vec<Curve>, usize) {
     let strands = parallel.unwrap_or(1) as usize;
     let curve = |strand: usize| {
         let rise = side * rise_of(strand) as isize;
-        let (control, lean) = (rise * 4 / 3, 14 - 4 * strand.min(3));
+        let control = rise * 4 / 3;
+        let lean = 14 - 4 * strand.min(3);
         let path = format!("M{left} 0C{} {control} {} {control} {right} 0", left + lean, right - lean);
         Curve {
             row: edge.row,
@@ -97,7 +98,8 @@ fn curves_of(edge: &Edge) -> (Vec<Curve>, usize) {
 
 impl Picture {
     pub fn of(graph: &Graph, unary: &Encoded) -> Picture {
-        let (system, entries) = (&unary.system, columns(unary));
+        let system = &unary.system;
+        let entries = columns(unary);
         let is_short = |column: usize| column_name(unary, column).chars().count() <= 3;
         // Names that do not fit a circle are replaced by the columns' numbers, as in the paper.
         let uses_names = (0..entries.len()).all(is_short) && system.columns.iter().all(|column| &*column.name != "b");
@@ -121,7 +123,8 @@ impl Picture {
             line.1 = shortened(&line.1);
         }
 
-        let (mut curves, mut reach) = (Vec::new(), [RADIUS + 8; 2]);
+        let mut curves = Vec::new();
+        let mut reach = [RADIUS + 8; 2];
         for edge in &graph.edges {
             let (strands, rise) = curves_of(edge);
             curves.extend(strands);

@@ -123,7 +123,8 @@ impl Circuit {
                 _ => return wrong("a latch has too few or too many literals"),
             });
         }
-        let (outputs, bad) = (reader.one_to_a_line(outputs)?, reader.one_to_a_line(bad)?);
+        let outputs = reader.one_to_a_line(outputs)?;
+        let bad = reader.one_to_a_line(bad)?;
         circuit.bad = if bad.is_empty() { outputs } else { bad };
         circuit.constraints = reader.one_to_a_line(constraints)?;
         for _ in 0..gates {

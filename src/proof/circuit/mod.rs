@@ -60,7 +60,8 @@ impl Formula {
     }
 
     fn equal(&mut self, left: i32, right: i32) -> i32 {
-        let (only_left, only_right) = (self.and(left, -right), self.and(-left, right));
+        let only_left = self.and(left, -right);
+        let only_right = self.and(-left, right);
         self.and(-only_left, -only_right)
     }
 

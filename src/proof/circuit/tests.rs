@@ -61,7 +61,8 @@ fn a_comment_may_map_leaves_and_gates() {
 
 #[test]
 fn no_witness_passes_for_a_model_that_is_not_safe() {
-    let (unsafe_model, random) = (MODEL.replace("6 2\n", "6 3\n"), &mut Random::new(1));
+    let unsafe_model = MODEL.replace("6 2\n", "6 3\n");
+    let random = &mut Random::new(1);
     let words: Vec<&str> = WITNESS.split_inclusive([' ', '\n']).collect();
     for _ in 0..3000 {
         let mut damaged: Vec<String> = words.iter().map(|&word| word.to_owned()).collect();

@@ -17,7 +17,8 @@ struct Numbering(FxHashMap<u32, u32>);
 impl Numbering {
     /// Renumbers a clause. Repeated literals are dropped, because the checker's propagation would count them twice.
     fn translate(&mut self, clause: &[i32]) -> Vec<dratify::Lit> {
-        let (mut translated, mut seen) = (Vec::with_capacity(clause.len()), FxHashSet::default());
+        let mut translated = Vec::with_capacity(clause.len());
+        let mut seen = FxHashSet::default();
         for &literal in clause.iter().filter(|literal| seen.insert(**literal)) {
             let next = self.0.len() as u32;
             let variable = *self.0.entry(literal.unsigned_abs()).or_insert(next);

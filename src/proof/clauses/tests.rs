@@ -17,7 +17,8 @@ fn is_satisfiable(literals: &[i32]) -> bool {
 }
 
 fn proof_from_cadical(literals: &[i32], is_lrat: bool, is_binary: bool) -> Option<Vec<u8>> {
-    let (mut solver, file) = (CaDiCal::new(), tempfile::NamedTempFile::new().unwrap());
+    let mut solver = CaDiCal::new();
+    let file = tempfile::NamedTempFile::new().unwrap();
     solver.set("lrat", is_lrat.into());
     solver.set("binary", is_binary.into());
     solver.set("quiet", 1);

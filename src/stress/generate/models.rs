@@ -39,7 +39,8 @@ fn tight_model(random: &mut Random, level: usize, Form { encoding, style, .. }: 
     let has_edge = random.one_in(if style == Style::Varied { 6 } else { 2 });
     let edge = if has_edge { Some(Int::ONE << random.pick(&EDGES)) } else { None };
     let largest = random.pick(&[1, 3, 7, 7 + 10 * level as i64]);
-    let (mut ranges, mut planted) = (Vec::new(), Vec::new());
+    let mut ranges = Vec::new();
+    let mut planted = Vec::new();
     let most_variables = if encoding == Encoding::Concurrent { MAX_THREADS - 1 } else { 2 + level };
     for _ in 0..random.between(1, most_variables as i64) {
         let mut width = int(random.pick(&[1, 1, 1, 2, 3, 2 + level as i64]));

@@ -21,7 +21,8 @@ fn changed(instance: &Instance, change: impl FnOnce(&mut Instance)) -> Instance 
 
 /// Returns numbers nearer to 0 to try in place of `number`, roughly with the greatest reductions first.
 fn smaller_numbers(number: &Int) -> Vec<Int> {
-    let (size, sign) = (number.magnitude(), number.signum());
+    let size = number.magnitude();
+    let sign = number.signum();
     let edges = [7, 8, 15, 16, 31, 32, 63].into_iter().map(|bits| Int::ONE << bits).filter(|edge| *edge < size);
     let power = Int::ONE << size.bits().saturating_sub(1);
     let sizes = [int(0), int(1), int(2)].into_iter().chain(edges).chain([&size >> 1, power, &size - Int::ONE]);

@@ -27,7 +27,8 @@ impl Body {
     /// Lowers the tests of a flat program. `sum_within` returns the conditions that say that a test's sum lies in a
     /// range.
     pub fn of(flat: &Flat, syntax: &Syntax<'_, String>, sum_within: impl Fn(&Test, &Range) -> Vec<String>) -> Body {
-        let (mut limits, mut limit_of) = (BTreeMap::new(), Vec::new());
+        let mut limits = BTreeMap::new();
+        let mut limit_of = Vec::new();
         for variable in &flat.variables {
             limit_of.push(match variable.digits {
                 1 => None,
@@ -38,7 +39,8 @@ impl Body {
                 }
             });
         }
-        let (mut formulas, mut gate_count) = (Vec::new(), 0);
+        let mut formulas = Vec::new();
+        let mut gate_count = 0;
         for test in &flat.tests {
             if test.terms.iter().all(|term| flat.is_bit(term.0)) {
                 let lowered = test_lowering::lower(flat, test);

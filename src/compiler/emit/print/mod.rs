@@ -40,7 +40,8 @@ pub struct Printed {
 pub fn commented<'a>(header: &'a [String], mark: &'a str) -> impl Display {
     display(move |f| {
         for (position, line) in header.iter().enumerate() {
-            let (newline, gap) = (if position == 0 { "" } else { "\n" }, if line.is_empty() { "" } else { " " });
+            let newline = if position == 0 { "" } else { "\n" };
+            let gap = if line.is_empty() { "" } else { " " };
             [newline, mark, gap, line].into_iter().try_for_each(|part| f.write_str(part))?;
         }
         if header.is_empty() { f.write_str(mark) } else { Ok(()) }

@@ -81,7 +81,8 @@ pub fn write_with(
         Program::Looping(machine) => build_looping(machine, invariant, &mut aig, &inputs),
         Program::Flat(flat) => build_flat(flat, &mut aig, &inputs),
     };
-    let (magic, nodes) = (if ascii { "aag" } else { "aig" }, aig.node_count());
+    let magic = if ascii { "aag" } else { "aig" };
+    let nodes = aig.node_count();
     let first_gate = 1 + input_count + latches.len();
     writeln!(out, "{magic} {} {input_count} {} 0 {} 1", nodes - 1, latches.len(), nodes - first_gate)?;
     if ascii {

@@ -15,7 +15,8 @@ use crate::compiler::emit::print::commented;
 use crate::compiler::program::{Flat, Machine, Program};
 
 pub fn clauses_of(program: &Program) -> Cnf {
-    let (mut cnf, widths) = (Cnf::new(), program.input_widths());
+    let mut cnf = Cnf::new();
+    let widths = program.input_widths();
     match program {
         Program::Flat(flat) => {
             let words = cnf.inputs(&widths);
@@ -26,7 +27,8 @@ pub fn clauses_of(program: &Program) -> Cnf {
         Program::Looping(machine) => unroll(machine, &widths, &mut cnf),
     }
     // The SAT Competition allows no clause with a variable twice, and wants the header's counts exact.
-    let (mut literals, mut seen) = (Vec::with_capacity(cnf.literals.len()), FxHashSet::default());
+    let mut literals = Vec::with_capacity(cnf.literals.len());
+    let mut seen = FxHashSet::default();
     for clause in cnf.literals.split_inclusive(|&literal| literal == 0) {
         seen.clear();
         let start = literals.len();
@@ -92,7 +94,8 @@ fn describe_variables(flat: &Flat, out: &mut dyn Write) -> io::Result<()> {
 fn unroll(machine: &Machine, widths: &[usize], cnf: &mut Cnf) {
     let depth = machine.complete_depth.expect("the size of the formula was checked");
     let frames: Vec<Vec<Vec<Lit>>> = (0..depth).map(|_| cnf.inputs(widths)).collect();
-    let (mut unrolling, mut is_running) = (Unrolling::new(machine), Lit::TRUE);
+    let mut unrolling = Unrolling::new(machine);
+    let mut is_running = Lit::TRUE;
     let mut arrivals = vec![unrolling.is_at_target(cnf)];
     for inputs in frames {
         let Ok(required) = unrolling.step(cnf, &inputs, |_| Ok::<(), Infallible>(()));

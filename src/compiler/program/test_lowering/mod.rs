@@ -93,7 +93,8 @@ pub fn lower_within(flat: &Flat, test: &Test, nodes_per_term: Option<usize>) -> 
         return Lowered { gates: Vec::new(), root: Bit::Constant(false), sum: Range::ALL };
     }
     let mut builder = Builder { gates: Vec::new(), max_nodes: nodes_per_term.map(|nodes| nodes * test.terms.len()) };
-    let (mut sides, mut sum) = (Vec::new(), Range::ALL);
+    let mut sides = Vec::new();
+    let mut sum = Range::ALL;
     if let Some(lower) = test.range.lower.as_ref().filter(|lower| **lower > least) {
         match builder.side(flat, test, &Int::ONE, lower - &least) {
             Some(bit) => sides.push(bit),
@@ -121,7 +122,8 @@ struct Builder {
 
 impl Builder {
     fn gate(&mut self, kind: Kind, operands: impl IntoIterator<Item = Bit>) -> Bit {
-        let (neutral, decisive) = (Bit::Constant(kind == Kind::All), Bit::Constant(kind == Kind::Any));
+        let neutral = Bit::Constant(kind == Kind::All);
+        let decisive = Bit::Constant(kind == Kind::Any);
         let operands: Vec<Bit> = operands.into_iter().filter(|operand| *operand != neutral).collect();
         match operands[..] {
             _ if operands.contains(&decisive) => decisive,

@@ -29,7 +29,8 @@ fn passes(lowered: &Lowered, test: &Test, values: &[Int]) -> bool {
 
 #[test]
 fn a_lowered_test_passes_at_exactly_the_same_points() {
-    let (mut by_gates, mut by_adder) = (0, 0);
+    let mut by_gates = 0;
+    let mut by_adder = 0;
     for seed in 0..1500 {
         let random = &mut Random::new(seed);
         let (count, widest) = [(random.below(11), 1), (random.below(4), 3)][usize::from(seed % 3 == 0)];
@@ -38,7 +39,8 @@ fn a_lowered_test_passes_at_exactly_the_same_points() {
         let factors: Vec<i64> =
             (0..count).map(|_| random.between(-largest, largest) * [1, 1, 1, 9][random.below(4)]).collect();
         let (least, greatest) = flat.span(&test_of(factors.clone(), Range::ALL).terms);
-        let (least, greatest) = (least.small().unwrap(), greatest.small().unwrap());
+        let least = least.small().unwrap();
+        let greatest = greatest.small().unwrap();
         let side = [least + 1, greatest - 1, random.between(least - 1, greatest + 1)][random.below(3)];
         let ranges =
             [Range::at_least(side), Range::at_most(side), Range::exactly(side), Range::between(side, side + 2)];
@@ -58,7 +60,8 @@ fn a_lowered_test_passes_at_exactly_the_same_points() {
 
 #[test]
 fn a_grid_of_grids_admits_one_digit_and_no_two() {
-    let (flat, test) = (flat_with([1; 70]), test_of([1; 70], Range::at_most(1)));
+    let flat = flat_with([1; 70]);
+    let test = test_of([1; 70], Range::at_most(1));
     let lowered = lower(&flat, &test);
     for first in 0..70 {
         assert!(passes(&lowered, &test, &flat.values_of(&vec![first])));

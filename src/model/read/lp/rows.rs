@@ -64,7 +64,8 @@ impl<'a> Parser<'a> {
     pub fn label(&mut self) -> Parsed<Option<&'a str>> {
         if self.tokens.next.kind != Kind::Colon {
             // Some writers make labels such as `2a`, which scan as a number and a name.
-            let (current, next) = (self.tokens.current, self.tokens.next);
+            let current = self.tokens.current;
+            let next = self.tokens.next;
             let end = next.offset + next.text.len();
             let joined = current.kind == Kind::Number && current.offset + current.text.len() == next.offset;
             if !joined || next.kind != Kind::Name || !self.tokens.text[end..].starts_with(':') {
@@ -203,7 +204,9 @@ impl<'a> Parser<'a> {
         }
         let mut ahead = self.tokens.clone();
         let [variable, _, value, arrow] = [(); 4].map(|()| ahead.advance().ok());
-        let (variable, value, arrow) = (variable?, value?, arrow?);
+        let variable = variable?;
+        let value = value?;
+        let arrow = arrow?;
         if [variable.kind, value.kind] != [Kind::Name, Kind::Number] {
             return None;
         }
@@ -276,7 +279,8 @@ impl<'a> Parser<'a> {
         sides: Vec<(Relation, bool, Expression)>,
         offset: usize,
     ) -> Parsed<()> {
-        let (mut ends, mut strict_ends) = ([None, None], [false; 2]);
+        let mut ends = [None, None];
+        let mut strict_ends = [false; 2];
         for (relation, strict, side) in sides {
             match (side.infinite, relation) {
                 (Some(true), Relation::AtLeast) | (Some(false), Relation::AtMost) if side.terms.is_empty() => continue,

@@ -33,7 +33,8 @@ fn split_fixed<'a>(
     fields.clear();
     let mut previous_end = 0;
     for (number, (start, end)) in FIXED_FIELDS.into_iter().enumerate() {
-        let (start, end) = (position(start)?, position(end)?);
+        let start = position(start)?;
+        let end = position(end)?;
         let field = line[start..end].trim();
         let cuts_word = line[..start].ends_with(|c| c != ' ') && line[start..].starts_with(|c| c != ' ');
         if cuts_word || !line[previous_end..start].trim().is_empty() {

@@ -124,7 +124,8 @@ pub fn read(text: &str, layout: Layout, options: &ReadOptions) -> Parsed<ModelBu
 impl<'a> Reader<'a> {
     fn sections(&mut self, layout: Layout) -> Parsed<()> {
         let text = self.text;
-        let (mut section, mut fields) = (Section::Start, Vec::new());
+        let mut section = Section::Start;
+        let mut fields = Vec::new();
         for line in text.lines() {
             let content = line.trim_start();
             let offset = offset_in(text, content);
