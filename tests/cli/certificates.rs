@@ -45,7 +45,7 @@ fn a_certificate_is_about_one_model() {
     sandbox.ok("tr '\\n' '\\r' < p | iconv -t UTF-16 | ilp2bp verify m.lp -");
     sandbox.sh("echo =infeas= | ilp2bp verify m.lp -").complains(1, "no solution");
     sandbox.ok("ilp2bp check m.lp --objective-bound 18 --proof q && ilp2bp verify m.lp q --objective-bound 18");
-    sandbox.sh("ilp2bp verify m.lp q").complains(1, "`objective` is no row");
+    sandbox.sh("ilp2bp verify m.lp q").complains(1, "`objective` is not a row");
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn a_core_is_shown_in_the_users_names_and_numbers() {
     let sandbox = Sandbox::new();
     sandbox.write("m.lp", "min\nst\n spare: a + c <= 9\n need: 0.5 a + 0.25 b >= 2.1\n room: b - c <= 0\nbounds\n a <= 3\n c <= 2\ngen a b c\nend");
     let text = sandbox.ok("ilp2bp core m.lp -o core.lp");
-    assert!(text.ends_with("the rest can\nneed: 0.5 a + 0.25 b >= 2.1\nroom: -c + b <= 0\na <= 3\nc <= 2\n"), "{text}");
+    assert!(text.ends_with("feasible\nneed: 0.5 a + 0.25 b >= 2.1\nroom: -c + b <= 0\na <= 3\nc <= 2\n"), "{text}");
     sandbox.ok("ilp2bp check core.lp --expect infeasible && ! grep spare core.lp");
     sandbox.sh("echo 'x = 1' | ilp2bp core -").complains(1, "feasible");
 }

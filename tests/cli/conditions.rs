@@ -70,7 +70,7 @@ fn duals_cores_and_breaches_have_the_users_names() {
     assert_eq!(order["solution"], json!({ "a": "2.5", "b": "0", "a.on": "1", "b.on": "0" }));
     assert!(run(&sandbox, "optimize minimum_order.lp").stdout.ends_with("a = 2.5\nb = 0\n"));
 
-    assert!(run(&sandbox, "core core_indicator.lp").stdout.ends_with("can\ncap: x <= 10\nneed: x >= 12\n"));
+    assert!(run(&sandbox, "core core_indicator.lp").stdout.ends_with("feasible\ncap: x <= 10\nneed: x >= 12\n"));
     let rows = "a: 1 <= x\n r: b = 0 -> y >= 0.5\n off: b + z <= 0.5\n c: z >= 0.25";
     sandbox.write(
         "m.lp",
