@@ -36,6 +36,9 @@ fn answer(format: Format, run: &Finished, job: &Job<'_>) -> Result<Answer, NoVer
     }
 }
 
+/// The reason for giving no verdict when both of the user's regular expressions match.
+pub const MATCHES_BOTH: &str = "its output matches both verdicts";
+
 /// The user's regular expressions for the two verdicts. A verdict without one is recognised in the usual way.
 #[derive(Clone, Debug, Default)]
 pub struct Patterns {
@@ -58,7 +61,7 @@ impl Patterns {
         let reachable = self.reachable.as_ref().map_or(is_usually_reachable, matches);
         let unreachable = self.unreachable.as_ref().map_or(usual == Ok(Answer::NotReached), matches);
         match (reachable, unreachable, format.record().protocol) {
-            (true, true, _) => Err(NoVerdict::undecided("its output matches both verdicts")),
+            (true, true, _) => Err(NoVerdict::undecided(MATCHES_BOTH)),
             (false, false, _) => usual.and(Err(NoVerdict::failed("its output matches neither verdict"))),
             (false, true, _) => ended_by_itself(run),
             (true, false, Protocol::BitLevel) => Ok(bit_level_trace(run, job)),

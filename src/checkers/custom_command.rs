@@ -141,6 +141,11 @@ impl ExternalTool {
         Ok(ExternalTool { patterns: Patterns { reachable, unreachable }, ..self })
     }
 
+    /// Returns whether the user has given a regular expression for a verdict.
+    pub(crate) fn has_patterns(&self) -> bool {
+        self.patterns.are_given()
+    }
+
     pub(crate) fn set_prelude(&mut self, prelude: &str) -> Result<()> {
         if self.format != Format::C {
             return Err(Error::new("--prelude is for the format c"));

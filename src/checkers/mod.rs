@@ -33,6 +33,7 @@ use std::path::PathBuf;
 
 pub use calibration::{Bound, Calibration};
 pub use cbmc::offer_own_sat_solver;
+pub use competition_output::MATCHES_BOTH;
 pub use crash::Crash;
 pub use custom_command::ExternalTool;
 pub use no_verdict::{Cause, NoVerdict};

@@ -173,3 +173,13 @@ fn neither_a_list_nor_a_damaged_folder_lets_a_broken_run_pass() {
         assert!(sandbox.sh(replay).complains(125, "untested: ").stdout.contains("mended"));
     }
 }
+
+#[test]
+#[ignore = "needs cadical"]
+fn wrong_regular_expressions_neither_accuse_nor_clear_a_tool() {
+    let sandbox = Sandbox::new();
+    let stress = "ilp2bp stress --format dimacs --with cadical --count 8 -o found";
+    sandbox.sh(&format!("{stress} --reachable '^s UNSAT' --unreachable '^s SAT'")).complains(2, "swapped?");
+    let run = sandbox.sh(&format!("{stress} --reachable SATISFIABLE")).exits(1);
+    assert!(run.stdout.contains("matches both verdicts"), "{run:?}");
+}

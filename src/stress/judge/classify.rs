@@ -1,6 +1,6 @@
 //! Classifies one run of the tool as right, wrong or inconclusive. In case of doubt, the tool is not blamed.
 
-use crate::checkers::{Cause, Claim, Crash, NoVerdict, blames_a_true_assertion};
+use crate::checkers::{Cause, Claim, Crash, MATCHES_BOTH, NoVerdict, blames_a_true_assertion};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
@@ -102,6 +102,8 @@ pub enum Class {
     /// The tool is wrong or refuses the program. The lines give the details that the kind does not.
     Wrong(Kind, Vec<String>),
     Unknown,
+    /// The output matches the user's regular expressions for both verdicts.
+    Ambiguous,
     Stopped,
     OutOfMemory,
     Failed(String),
@@ -176,6 +178,7 @@ impl Observation<'_> {
                     Class::Wrong(Kind::Crash(crash.sign.clone()), crash.message.iter().cloned().chain(signal).collect())
                 }
             },
+            Cause::Undecided if reason.ends_with(MATCHES_BOTH) => Class::Ambiguous,
             Cause::Undecided => {
                 refusal.filter(|_| self.has_optional_part).map_or(Class::Unknown, |line| self.refused(line))
             }

@@ -7,7 +7,7 @@ use super::runner::{Finding, Outcome, Runner};
 use super::tally::Tally;
 use crate::base::error::Result;
 use crate::base::text::printable;
-use crate::checkers::{Bound, Calibration, Settings, ToolOptions};
+use crate::checkers::{Bound, Calibration, Settings, Tool, ToolOptions};
 use crate::compiler::emit::{DataModel, Format, Platform, Property, Style};
 use crate::compiler::encode::Encoding;
 use crate::stress::generate::case::{Case, Form, Truth};
@@ -84,6 +84,14 @@ fn calibrate(
     if runner.tool.reads(Format::C) { calibration.platform(stated) } else { Ok(Ok(Platform::default())) }
 }
 
+/// Returns whether a tool that has missed the smallest target by the user's regular expressions also raises a false
+/// alarm on the smallest unreachable program.
+fn has_swapped_patterns(runner: &Runner<'_>, form: Form) -> Result<bool> {
+    let has_patterns = matches!(runner.tool, Tool::Custom(tool) if tool.has_patterns());
+    let Some(unreachable) = Case::smallest(form, false)?.filter(|_| has_patterns) else { return Ok(false) };
+    Ok(matches!(runner.run(&unreachable)?, Outcome::Wrong(finding) if finding.kind == Kind::FalseAlarm))
+}
+
 /// Looks for one program on which the tool works. Any wrong answer is left for the search to find and confirm.
 pub fn probe(runner: &Runner<'_>, forms: &[Form], stated: Option<DataModel>, tally: &mut Tally) -> Result<Probe> {
     let mut probe = Probe::Unusable("has no program in this style".to_owned());
@@ -109,6 +117,12 @@ pub fn probe(runner: &Runner<'_>, forms: &[Form], stated: Option<DataModel>, tal
                     Err(cause) => return Ok(Probe::Unusable(format!("cannot be tested: {cause}"))),
                 };
                 let is_missed = matches!(outcome, Outcome::Wrong(finding) if finding.kind == Kind::MissedTarget);
+                if is_missed && has_swapped_patterns(runner, form)? {
+                    let question = "are --reachable and --unreachable swapped?";
+                    return Ok(Probe::Unusable(format!(
+                        "gives the opposite verdict on both control programs; {question}"
+                    )));
+                }
                 if is_missed && form.property != Property::UnreachCall {
                     let name = form.property.row().name;
                     return Ok(Probe::Unusable(format!(
@@ -191,7 +205,7 @@ pub fn fitness(runner: &Runner<'_>, form: Form, stated: Option<DataModel>) -> Re
         let target = if is_feasible { "reachable" } else { "unreachable" };
         defect = defect.or(own_defect.map(|what| format!("on the smallest {target} program, {what}")));
     }
-    let defect = defect.or((!is_ever_right).then(|| "it gives no verdict on the smallest programs".to_owned()));
+    let defect = defect.or((!is_ever_right).then(|| "it gives no verdict on the two control programs".to_owned()));
     let profile = calibrate(runner, &[form], stated, &[])?.map(|platform| Profile { platform, ..profile });
     Ok(ProbeResults { profile, defect })
 }

@@ -6,7 +6,9 @@ use super::classify::{Class, Kind, Observation, refusals_in};
 use crate::base::error::{Error, Result};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup;
-use crate::checkers::{CertificatePolicy, Claim, ClaimValidator, Depth, Session, Settings, Tool, Transcript};
+use crate::checkers::{
+    CertificatePolicy, Claim, ClaimValidator, Depth, MATCHES_BOTH, Session, Settings, Tool, Transcript,
+};
 use crate::compiler::emit::{Assumption, Format, Idiom, Protocol, Style};
 use crate::referee::Ruling;
 use crate::stress::generate::case::{Case, Form, Question};
@@ -207,8 +209,11 @@ impl Runner<'_> {
                     shortest_command: None,
                 }))
             }
-            Class::Unknown if self.over_approximates && question.is_reachable => Outcome::Right(true),
+            Class::Unknown | Class::Ambiguous if self.over_approximates && question.is_reachable => {
+                Outcome::Right(true)
+            }
             Class::Unknown => Outcome::Unknown,
+            Class::Ambiguous => Outcome::Failed(format!("{MATCHES_BOTH}; narrow --reachable or --unreachable")),
             Class::Stopped if cleanup::is_interrupted() => Outcome::NotRun,
             Class::Stopped => Outcome::Timeout,
             Class::OutOfMemory => Outcome::OutOfMemory,
