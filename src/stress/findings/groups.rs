@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::ids::{folder_name, id_of};
 use super::ignore::IgnoreList;
-use super::known::{KnownFault, has_known_faults};
+use super::published_faults::{KnownFault, has_known_faults};
 use super::report::{self, ToolInfo};
 use crate::base::error::Result;
 use crate::base::text::{counted, printable};

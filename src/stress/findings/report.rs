@@ -4,8 +4,8 @@ use std::path::Path;
 
 use askama::Template;
 
-use super::known::KnownFault;
 use super::label::{IDIOMS_FILE, LABEL_FILE, Label, REPORT_FILE};
+use super::published_faults::KnownFault;
 use crate::base::error::{Error, Result};
 use crate::base::linear::show;
 use crate::base::output::{ExistingFolder, write_folder};

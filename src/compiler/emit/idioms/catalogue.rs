@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
 use super::definition::{Definition, Standing};
+use super::definition_rules::{Flaw, validate};
 use super::idiom::Idiom;
 use super::placeholders::Placeholder;
 use super::tokens::top_level;
-use super::validation::{Flaw, validate};
 use crate::base::error::{Error, Fault, Parsed, Result, offset_in};
 use crate::base::text::quoted;
 
