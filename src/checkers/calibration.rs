@@ -120,8 +120,8 @@ impl Calibration<'_> {
         self.says_reachable(&program, &emit::print(&program, given.format, &self.rendering())?)
     }
 
-    /// Tests whether the tool's command searches deep enough. `has_loop` says whether the programs that the tool is to
-    /// be trusted on have a loop.
+    /// Tests whether the tool's command searches deep enough. `has_loop` says whether the real programs, whose verdicts
+    /// depend on this test, have a loop.
     pub fn bound(&self, has_loop: bool) -> Result<Bound> {
         let Tool::Custom(given) = self.tool else { return Ok(Bound::Unrefuted) };
         let is_usual = self.settings.options.is_empty();

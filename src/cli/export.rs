@@ -74,8 +74,8 @@ pub struct Export {
     /// Replace the folder if it exists
     #[arg(long)]
     force: bool,
-    /// The encodings to write for each model [default: both; flat for --suite sat; otherwise binary with --family, and
-    /// every encoding in a mixed set]
+    /// The encodings to write for each model. The default is both, which means unary and binary. With --suite sat it
+    /// is flat, and else with --family it is binary. With --tasks and no --family, every encoding is drawn
     #[arg(long, help_heading = "Programs")]
     encoding: Option<Encodings>,
     /// The style in which the programs are written [default: plain; several in a mixed set]

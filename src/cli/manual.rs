@@ -17,7 +17,7 @@ const READERS: [(&str, &[&str]); 3] = [
         "To get an exact answer to a model",
         &["check", "optimize", "verify", "core", "relax", "split", "gather", "convert"],
     ),
-    ("To see the paper's constructions", &["graph", "automaton", "formula"]),
+    ("To see the constructions of arXiv 1408.5958", &["graph", "automaton", "formula"]),
 ];
 
 /// Returns the list of commands for `--help`, grouped by purpose. Commands that are in no group come last.

@@ -42,7 +42,7 @@ pub struct Stress {
     #[command(flatten, next_help_heading = "Checker")]
     engine_options: EngineOptions,
     /// Add a few random options from this file to each run of the checker; without FILE, use the built-in list for that
-    /// checker
+    /// checker. They replace {options} in the command of --with, or else come last
     #[arg(long, value_name = "FILE", conflicts_with_all = ["replay", "merge"])]
     #[arg(help_heading = "Checker")]
     draw_options: Option<Option<PathBuf>>,
@@ -89,7 +89,8 @@ pub struct Stress {
     #[arg(long, value_name = "KINDS", value_delimiter = ',', value_parser = FAULT_KINDS)]
     #[arg(help_heading = "Findings")]
     only: Vec<String>,
-    /// A file of known findings, which do not fail the run. Each line has an id, or a pattern such as wrong-verdict.*
+    /// A file of known findings, which do not fail the run. Each line has an id, which is the name of a finding's
+    /// folder, or a pattern such as wrong-verdict.*
     #[arg(long, value_name = "FILE", help_heading = "Findings")]
     ignore: Option<PathBuf>,
     /// Instead of searching, run the checker on these findings, or on all findings of these runs, and say which are

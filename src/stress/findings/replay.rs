@@ -52,7 +52,8 @@ fn untested(why: impl Into<String>) -> Result<(Status, String)> {
     Ok((Status::Untested, why.into()))
 }
 
-/// Returns the stored program, or a newly generated one if the tool's evidence can only be judged on that.
+/// Returns the stored program. Checking a trace or a certificate needs a source map, so a finding about one that has
+/// no stored map gets the program that its model compiles to today.
 fn question_for(stored: &Stored, case: &Case) -> Question {
     let mut own = case.question(stored.format);
     own.is_reachable = stored.label.reachable;

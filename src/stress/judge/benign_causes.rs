@@ -70,8 +70,8 @@ fn needs_more_unwinding(finding: &Finding, runner: &Runner<'_>) -> Result<bool> 
     if (finding.kind == Kind::MissedTarget) == is_about_termination || runner.tool.methods() != Methods::Bounded {
         return Ok(false);
     }
-    // A wrong value may merely delay the target, so success with a higher bound clears the tool only if an idiom can
-    // have a loop.
+    // A tool that computes a wrong value may also reach the target later than it should. So a right verdict under a
+    // higher bound points to unwinding only if one of the idioms can have a loop.
     let may_loop = |idiom: &&Idiom| match idiom.format {
         Format::C => !idiom.is_built_in || idiom.definition.loop_bound > 0 || !idiom.definition.calls.is_empty(),
         format => format == Format::Java,

@@ -86,7 +86,8 @@ impl Placement<'_> {
         layers
     }
 
-    /// Builds a stack of idioms for a range, leaving out the innermost ones until the rest accept that range.
+    /// Nests these idioms around a value that lies in `range`. Each idiom works only on some values, so the innermost
+    /// ones are dropped until all that remain can take the value.
     fn stack(&self, mut uses: Vec<IdiomUse>, range: Span, kind: Type) -> Option<IdiomStack> {
         while shifts_for(&uses, range).is_none() && !uses.is_empty() {
             uses.remove(0);
@@ -159,8 +160,8 @@ impl Placement<'_> {
         }
     }
 
-    /// Places idioms in a concurrent program. There are none within a move. An identity, which may start threads of its
-    /// own, is used once, on the target's condition.
+    /// Places idioms in a concurrent program. There are none within a move. An idiom that returns its argument
+    /// unchanged may start threads of its own, so only one is used, on the target's condition.
     fn among_threads(&mut self, block: &mut [Stmt]) {
         for statement in block {
             let site = self.next_site();
