@@ -75,7 +75,7 @@ pub struct Export {
     #[arg(long)]
     force: bool,
     /// The encodings to write for each model. The default is both, which means unary and binary. With --suite sat it
-    /// is flat, and else with --family it is binary. With --tasks and no --family, every encoding is drawn
+    /// is flat, and else with --family it is binary. With neither files nor --family, every encoding is drawn
     #[arg(long, help_heading = "Programs")]
     encoding: Option<Encodings>,
     /// The style in which the programs are written [default: plain; several in a mixed set]

@@ -39,7 +39,7 @@ fn an_option_that_changes_the_question_leads_to_no_charge() {
     sandbox.write("options.txt", "--no-assertions | --depth 45 | --32\n");
     let stress = "ilp2bp stress --engine cbmc --draw-options options.txt --encoding unary --idioms struct-layout";
     let shown = sandbox.ok(&format!("{stress} --count 16 -o found"));
-    assert!(shown.contains("it changes the bound, the platform or the property"), "{shown}");
+    assert!(shown.contains("it changes the bound, platform or property"), "{shown}");
 }
 
 #[test]
