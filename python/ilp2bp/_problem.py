@@ -155,7 +155,9 @@ class Problem:
             raise ValueError(f"{name} is an SOS of level {level}, and only 1 and 2 are taken")
         ordered = sorted(members, key=lambda member: member[1])
         if level == 2 and len({weight for _, weight in ordered}) < len(ordered):
-            raise ValueError(f"two members of the SOS {name} have the same weight, so their order is undefined")
+            raise ValueError(
+                f"two members of the SOS {name} have the same weight, so their order is undefined"
+            )
         symbols = "".join(f" |{self._symbols[index]}|" for index, _ in ordered)
         self._lines.append(f"(assert-sos{level}{symbols} :named |{self._symbol(name)}|)")
 

@@ -35,7 +35,9 @@ def main() -> int:
     parser.add_argument("engines", nargs="+")
     parser.add_argument("--models", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--encodings", default=ENCODINGS, help="they take turns; concurrent may be among them")
+    parser.add_argument(
+        "--encodings", default=ENCODINGS, help="they take turns; concurrent may be among them"
+    )
     parser.add_argument("--timeout", default="20")
     arguments = parser.parse_args()
     chance = random.Random(arguments.seed)
