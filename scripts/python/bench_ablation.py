@@ -14,9 +14,9 @@ from common import ILP2BP, markdown_table
 # The names that `ILP2BP_WITHOUT` takes, by the `decided_by` of the models that they can have decided.
 PARTS = {
     "builtin-branch": "BranchAndCut Slicing LatticeBranching",
-    "branch": "cliques zero-half implications lessons symmetry",
+    "branch": "cliques zero-half implications conflicts symmetry",
     "builtin-sat": "Sat Cores",
-    "builtin-enumeration": "Enumeration Hunt Centre FewColumns",
+    "builtin-enumeration": "Enumeration PrunedEnumeration Centre FewColumns",
     "builtin-learning": "Learning",
     "builtin-local": "Local",
     "builtin-automaton": "Automaton",

@@ -32,7 +32,7 @@ pub enum Method {
     PlainBranching,
     LatticeBranching,
     Enumeration,
-    Hunt,
+    PrunedEnumeration,
     Centre,
     FewColumns,
     Congruences,
@@ -101,10 +101,10 @@ const TABLE: &[Line] = &[
     Line(Enumeration, |block| block.fit == Fit::Simplex, [now(2.0), NO, NO]),
     Line(Enumeration, |block| block.fit == Fit::Promising, [soon(8.0), soon(4.0), now(4.0)]),
     Line(Enumeration, |block| block.is_arithmetic() || block.asks_for(Enumeration), [soon(0.5), NO, soon(0.5)]),
-    Line(Hunt, |block| block.is_open(), [NO; 3]),
-    Line(Hunt, |block| block.fit == Fit::LargeBox, [now(64.0), NO, NO]),
-    Line(Hunt, |block| block.fit == Fit::Simplex, [soon(2.0), NO, NO]),
-    Line(Hunt, |block| block.fit > Fit::Poor, [soon(12.0), NO, NO]),
+    Line(PrunedEnumeration, |block| block.is_open(), [NO; 3]),
+    Line(PrunedEnumeration, |block| block.fit == Fit::LargeBox, [now(64.0), NO, NO]),
+    Line(PrunedEnumeration, |block| block.fit == Fit::Simplex, [soon(2.0), NO, NO]),
+    Line(PrunedEnumeration, |block| block.fit > Fit::Poor, [soon(12.0), NO, NO]),
     Line(FewColumns, |block| block.has_wide_equations() && few_columns::suits(block.instance), [soon(6.0), NO, NO]),
     Line(Centre, |block| block.has_wide_equations() && !few_columns::suits(block.instance), [soon(6.0), NO, NO]),
     // The search for congruences is short, or gives up at once.
@@ -144,7 +144,7 @@ impl Method {
         match self {
             Sat | Cores => Engine::SAT,
             BranchAndCut | Slicing | PlainBranching | LatticeBranching => Engine::BRANCH,
-            Enumeration | Hunt | Centre | FewColumns => Engine::ENUMERATION,
+            Enumeration | PrunedEnumeration | Centre | FewColumns => Engine::ENUMERATION,
             Learning => Engine::LEARNING,
             Local => Engine::LOCAL,
             Automaton => Engine::AUTOMATON,
@@ -159,7 +159,7 @@ impl Method {
     }
 
     pub fn only_finds_solutions(self) -> bool {
-        matches!(self, Hunt | Centre | FewColumns | Local)
+        matches!(self, PrunedEnumeration | Centre | FewColumns | Local)
     }
 }
 

@@ -85,7 +85,7 @@ impl Block {
             Method::Enumeration => self.on_lattice(method, context, |lattice| {
                 enumeration::search(lattice, &SharedEnumeration::of(1), context)
             }),
-            Method::Hunt => self.on_lattice(method, context, |lattice| {
+            Method::PrunedEnumeration => self.on_lattice(method, context, |lattice| {
                 enumeration::search_pruned(lattice, copy, context).map(Finding::Solution)
             }),
             Method::Centre => after(presolve::reformulate_evenly(instance, budget), |lattice| {

@@ -141,7 +141,7 @@ impl Search<'_> {
                     0
                 }
                 Method::Slicing if block.is_linear() => 0,
-                Method::Enumeration | Method::Hunt => members,
+                Method::Enumeration | Method::PrunedEnumeration => members,
                 _ => 1,
             };
             for copy in 0..copies {

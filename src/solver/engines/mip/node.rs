@@ -96,7 +96,7 @@ impl Solver<'_> {
     /// that this is short.
     fn refutes(&mut self, estimate: &DualBound, ceiling: f64) -> bool {
         let is_refuted = estimate.least(&self.domain.bounds) > ceiling;
-        if is_refuted && !is_left_out("lessons") {
+        if is_refuted && !is_left_out("conflicts") {
             let (terms, side) = estimate.learned_conflict(&self.domain.bounds, &self.domain.root, ceiling);
             self.relaxation.operations += 10 * self.problem.bounds.len();
             if terms.len() <= LEARNED_CONFLICT_TERMS + self.problem.bounds.len() / COLUMNS_PER_LEARNED_CONFLICT_TERM
