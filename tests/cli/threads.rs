@@ -141,7 +141,7 @@ fn a_broken_lock_is_found_and_a_missing_model_is_no_fault() {
     let sandbox = Sandbox::new();
     let stress = "ILP2BP_CBMC=./stand-in ilp2bp stress --engine cbmc --count 6 --idioms";
     install(&sandbox, "sed 's/^ *__VERIFIER_atomic_.*//' $1 > lockless.c; exec cbmc lockless.c \"${@:2}\"");
-    sandbox.sh(&format!("{stress} shared-volatile --only false-alarm --seed 2 -o found")).exits(4);
+    sandbox.sh(&format!("{stress} shared-volatile --only false-alarm --seed 1 -o found")).exits(4);
     let folder = format!("found/{}", sandbox.list("found")[0]);
     assert!(sandbox.read(&format!("{folder}/REPORT.md")).contains("by the thread sanitizer"));
     assert!(sandbox.ok(&format!("cd {folder}; cc program.c harness.c -pthread && ./a.out")).starts_with("0 of"));

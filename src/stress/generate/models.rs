@@ -19,7 +19,7 @@ use crate::solver::check::Verdict;
 const EDGES: [usize; 13] = [6, 7, 8, 14, 15, 16, 30, 31, 32, 62, 63, 64, 65];
 const ATTEMPTS: usize = 30;
 /// One in this many infeasible models for threads need not become feasible through a lost update.
-const OTHER_MODEL_ODDS: usize = 4;
+const OTHER_MODEL_ODDS: usize = 2;
 /// The most threads in a program. Checkers are slow on more.
 const MAX_THREADS: usize = 3;
 /// The size level of random models for threads. It allows two rows, which the lowest level does not.
@@ -76,20 +76,13 @@ fn tight_model(random: &mut Random, level: usize, Form { encoding, style, .. }: 
 }
 
 /// Returns a small infeasible model whose concurrent program reaches its target if one update is lost.
-pub(super) fn lost_update_model(random: &mut Random, level: usize) -> Model {
-    let mut factor = || int(random.between(2, 9) * random.pick(&[-1, 1]));
-    let [first, second] = [factor(), factor()];
-    let up_to = |limit| Range::between(Int::ZERO, int(limit));
-    if level > 0 && random.one_in(2) {
-        // The moves of the two variables cancel, so the target is reached if the right-hand side is never subtracted.
-        let mut model = Model::numbered(vec![up_to(1), up_to(1)]);
-        model.push_row(None, sparse(vec![first.clone(), -first]), Range::exactly(Int::ONE));
-        return model;
-    }
-    // One row needs one move and the other needs two, so the target is reached if the first row loses one.
-    let mut model = Model::numbered(vec![up_to(2)]);
-    model.push_row(None, sparse(vec![first.clone()]), Range::exactly(first));
-    model.push_row(None, sparse(vec![second.clone()]), Range::exactly(second * 2));
+pub(super) fn lost_update_model(random: &mut Random) -> Model {
+    let size = random.between(2, 100);
+    let factor = int(size * random.pick(&[-1, 1]));
+    let right_hand_side = int(random.between(1, size - 1) * random.pick(&[-1, 1]));
+    // The moves of the two variables cancel, so the target is reached if the right-hand side is never subtracted.
+    let mut model = Model::numbered(vec![Range::between(Int::ZERO, Int::ONE); 2]);
+    model.push_row(None, sparse(vec![factor.clone(), -factor]), Range::exactly(right_hand_side));
     model
 }
 
@@ -133,7 +126,7 @@ pub fn draw(random: &mut Random, level: usize, form: Form, is_feasible: bool) ->
     let is_concurrent = form.encoding == Encoding::Concurrent;
     // On a model that needs its lock, a checker that mishandles locks raises a false alarm.
     if is_concurrent && !is_feasible && !random.one_in(OTHER_MODEL_ODDS) {
-        return Case::of(lost_update_model(random, level), form, false);
+        return Case::of(lost_update_model(random), form, false);
     }
     for _ in 0..ATTEMPTS {
         let mut drawn = Some(tight_model(random, if is_concurrent { CONCURRENT_LEVEL } else { level }, form));

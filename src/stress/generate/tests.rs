@@ -231,8 +231,8 @@ fn each_idiom_of_horn_clauses_keeps_the_answer() {
 #[test]
 fn a_lost_update_solves_the_models_that_are_made_for_it() {
     let random = &mut Random::new(1);
-    for level in [0, 1].repeat(50) {
-        let model = super::models::lost_update_model(random, level);
+    for _ in 0..50 {
+        let model = super::models::lost_update_model(random);
         let form = Form { encoding: Encoding::Concurrent, style: Style::Varied, property: Property::UnreachCall };
         let case = Case::of(model, form, false).unwrap().expect("it is infeasible");
         assert!(super::lost_update::is_solved_by_lost_update(case.encoded().machine()));
