@@ -106,7 +106,7 @@ fn a_malformed_file_is_refused_with_its_line_and_cause() {
         (idiom("a b", "c", "body = 'return v;'"), 2, "letters"),
         (idiom("comma", "c", "body = 'return v;'"), 2, "built-in"),
         (idiom("a", "c", ""), 2, "exactly one"),
-        (idiom("a", "c", "body = '''\nint n = v;\nreturn ${typo};'''"), 6, "no placeholder"),
+        (idiom("a", "c", "body = '''\nint n = v;\nreturn ${typo};'''"), 6, "not a placeholder"),
         (idiom("a", "c", "body = 'return ${read}(v;'"), 4, "parentheses"),
         (idiom("a", "c", "body = 'return (${unsigned})v;'"), 4, "unsigned type"),
         (idiom("a", "c", "body = 'return v + ${constant};'"), 4, "generator"),
@@ -147,7 +147,9 @@ fn a_loop_or_a_call_that_an_idiom_does_not_state_leads_to_no_charge() {
     let tool = "--with './stand-in {program} {unwind}' --format c --encoding flat";
     let shown = sandbox.ok(&format!("ilp2bp stress {tool} --idiom-file own.toml --idioms user --count 12 -o found"));
     assert!(
-        shown.starts_with("0 findings") && shown.contains("refused: unknown") && !shown.contains("refused: counts"),
+        shown.starts_with("0 findings")
+            && shown.contains("unknown: `the tool has no model")
+            && !shown.contains("counts"),
         "{shown}"
     );
 }

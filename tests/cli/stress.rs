@@ -74,7 +74,10 @@ fn a_function_without_a_model_is_no_finding_even_if_the_tool_is_silent() {
     install(&sandbox, "exec cbmc $1 --unwind $2 --no-unwinding-assertions --no-standard-checks");
     for tool in ["--engine cbmc", "--with './stand-in {program} {unwind}' --format c"] {
         let shown = sandbox.ok(&format!("ilp2bp stress {tool} --idioms memchr --encoding flat --count 12 -o found"));
-        assert!(shown.starts_with("0 findings") && shown.contains("refused: memchr: `it has no model"), "{shown}");
+        assert!(
+            shown.starts_with("0 findings") && shown.contains("refused: memchr: `the tool has no model"),
+            "{shown}"
+        );
     }
 }
 
@@ -151,7 +154,7 @@ fn a_run_that_has_tested_too_little_does_not_pass() {
     let sandbox = Sandbox::new();
     let half = format!("[ $(($(cksum < $1 | cut -d' ' -f1) % 2)) = 0 ] && {{ echo parse error; exit 1; }}; {SOUND}");
     for (script, counted, cause) in [
-        (&*half, " failed", "have tested nothing"),
+        (&*half, " failed", "runs tested nothing"),
         ("sleep 600", "0 verdicts in 1 run, 1 timed out", "nothing was tested"),
         ("echo s UNKNOWN", " unknown", "nothing was tested"),
     ] {
