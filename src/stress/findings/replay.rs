@@ -69,10 +69,11 @@ fn question_for(stored: &Stored, case: &Case) -> Question {
 
 /// Returns whether the tool refuses even the smallest program under the case's options.
 fn rejects_options(runner: &Runner<'_>, case: &Case) -> Result<bool> {
-    let Some(smallest) = Case::smallest(case.form, true)?.filter(|_| !case.options.is_empty()) else {
+    if case.options.is_empty() {
         return Ok(false);
-    };
-    let outcome = runner.run(&Case { options: case.options.clone(), ..smallest })?;
+    }
+    let Some(smallest) = Case::smallest_with_options(case.form, &case.options)? else { return Ok(false) };
+    let outcome = runner.run(&smallest)?;
     Ok(matches!(outcome, Outcome::Wrong(finding) if finding.kind == Kind::Refusal))
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::base::error::Result;
 use crate::base::int::{Int, IntExt};
 use crate::base::range::Range;
-use crate::checkers::ToolOption;
+use crate::checkers::{ToolOption, ToolOptions};
 use crate::compiler::emit::{
     self, Format, Idiom, Printed, ProgramTree, Property, Rendering, Style, Variation, choices,
 };
@@ -123,6 +123,11 @@ impl Case {
         let mut model = Model::numbered([Range::BINARY]);
         model.push_row(None, vec![(0, 2.into())], Range::exactly(if is_feasible { 2 } else { 1 }));
         Ok(Case::of(model, form, is_feasible)?.map(|case| case.allowing(Vec::new())))
+    }
+
+    /// Returns the smallest case of this form whose target is reachable, to be run with these options.
+    pub fn smallest_with_options(form: Form, options: ToolOptions<'_>) -> Result<Option<Case>> {
+        Ok(Case::smallest(form, true)?.map(|case| Case { options: options.to_vec(), ..case }))
     }
 
     /// Returns a case for another model and form, with the same idioms and options. Returns `None` unless its answer is

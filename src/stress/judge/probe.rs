@@ -171,8 +171,8 @@ pub fn options_change_the_question(finding: &Finding, runner: &Runner<'_>) -> Re
     if finding.assumptions().into_iter().any(|assumption| !platform.satisfies(assumption)) {
         return Ok(true);
     }
-    let Some(smallest) = Case::smallest(*form, true)? else { return Ok(false) };
-    let outcome = runner.run(&Case { options: options.clone(), ..smallest })?;
+    let Some(smallest) = Case::smallest_with_options(*form, options)? else { return Ok(false) };
+    let outcome = runner.run(&smallest)?;
     Ok(matches!(outcome, Outcome::Wrong(missed) if missed.kind == Kind::MissedTarget))
 }
 

@@ -161,8 +161,7 @@ impl Runner<'_> {
     /// Returns the lines that look like a refusal, but that the tool prints on every program under the case's options.
     fn usual_refusals_under(&self, case: &Case) -> Result<Vec<String>> {
         let mut lines = self.usual_refusals.to_vec();
-        let Some(smallest) = Case::smallest(case.form, true)? else { return Ok(lines) };
-        let smallest = Case { options: case.options.clone(), ..smallest };
+        let Some(smallest) = Case::smallest_with_options(case.form, &case.options)? else { return Ok(lines) };
         let examined = self.examine(&smallest, &smallest.question(self.format_for(&smallest)), false)?;
         if let Some(Examined { claim: Claim::Run(_) | Claim::Untraced(_), transcript, .. }) = examined {
             lines.extend(refusals_in(&String::from_utf8_lossy(&transcript.log)));
