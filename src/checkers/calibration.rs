@@ -79,15 +79,19 @@ impl Calibration<'_> {
         })
     }
 
+    /// Compiles a model, and returns whether the tool calls its target reachable, or `None` if it gives no verdict.
+    fn answer_on(&self, model: &str, encoding: Encoding, format: Format) -> Result<Option<bool>> {
+        let program = program_of(model, encoding);
+        self.says_reachable(&program, &emit::print(&program, format, &self.rendering())?)
+    }
+
     /// Returns whether the tool has a prelude with which it misses the target of a small program.
     pub fn prelude_hides_targets(&self) -> Result<bool> {
         if self.tool.prelude().is_none() {
             return Ok(false);
         }
         for (model, encoding) in WITH_CHOICES {
-            let program = program_of(model, encoding);
-            let printed = emit::print(&program, Format::C, &self.rendering())?;
-            if self.says_reachable(&program, &printed)? == Some(false) {
+            if self.answer_on(model, encoding, Format::C)? == Some(false) {
                 return Ok(true);
             }
         }
@@ -102,10 +106,7 @@ impl Calibration<'_> {
         if self.settings.property == Property::Termination || matches!(given.format, Format::Dimacs | Format::Chc) {
             return Ok(false);
         }
-        let counts_to = |number: u64| {
-            let program = program_of(&format!("x = {number}"), Encoding::Unary);
-            self.says_reachable(&program, &emit::print(&program, given.format, &self.rendering())?)
-        };
+        let counts_to = |number: u64| self.answer_on(&format!("x = {number}"), Encoding::Unary, given.format);
         Ok(counts_to(steps.saturating_sub(1))? == Some(false) && counts_to(1)? == Some(true))
     }
 
@@ -116,8 +117,7 @@ impl Calibration<'_> {
             return Ok(Some(true));
         }
         // The first row stays within -1..1, so neither thread can move three times in a row.
-        let program = program_of(&format!("x - y = 0\nx = {switches}"), Encoding::Concurrent);
-        self.says_reachable(&program, &emit::print(&program, given.format, &self.rendering())?)
+        self.answer_on(&format!("x - y = 0\nx = {switches}"), Encoding::Concurrent, given.format)
     }
 
     /// Tests whether the tool's command searches deep enough. `has_loop` says whether the real programs, whose verdicts
