@@ -17,7 +17,7 @@ static const unsigned long long choices[] = {
   if (next + 1 >= sizeof choices / sizeof choices[0]) exit(2);
   return choices[next++];
 }
-{% for kind in kinds if support.threads.is_empty() %}
+{% for kind in support.choice_kinds if support.threads.is_empty() %}
 {{ self::type_name(**kind) }} {{ self::chooser(**kind) }}(void) { return next_choice(); }
 {%- endfor %}
 {%- include "support.c" %}

@@ -1,6 +1,5 @@
 //! Writes a test harness in C, which makes the choices that lead a program to its target.
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use askama::Template;
@@ -11,7 +10,6 @@ use crate::compiler::emit::lower::{Source, choices};
 use crate::compiler::emit::print::render;
 use crate::compiler::emit::properties::Property;
 use crate::compiler::emit::targets::witness::{Support, VALUES_PER_LINE, Witness};
-use crate::compiler::emit::tree::Type;
 
 pub const HARNESS: Witness = Witness {
     file: "harness.c",
@@ -28,7 +26,6 @@ pub const HARNESS: Witness = Witness {
 #[derive(Template)]
 #[template(path = "harness.c", escape = "none")]
 struct Harness<'a> {
-    kinds: BTreeSet<Type>,
     support: &'a Support,
     lines: Vec<String>,
 }
@@ -36,12 +33,5 @@ struct Harness<'a> {
 /// Writes a harness in which the calls for choices of these types return these values.
 fn write_harness(support: &Support, values: &[u64], out: &mut dyn Write) -> io::Result<()> {
     let line = |values: &[u64]| values.iter().map(|value| format!("{value}u,")).collect::<Vec<_>>().join(" ");
-    render(
-        &Harness {
-            kinds: support.choice_kinds.clone(),
-            support,
-            lines: values.chunks(VALUES_PER_LINE).map(line).collect(),
-        },
-        out,
-    )
+    render(&Harness { support, lines: values.chunks(VALUES_PER_LINE).map(line).collect() }, out)
 }
