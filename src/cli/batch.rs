@@ -87,7 +87,7 @@ pub struct Batch {
     /// Save the program and the log of each checker in this folder
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     keep: Option<PathBuf>,
-    /// Log the progress every five seconds if standard error is not a terminal
+    /// Log each better solution, and the progress every five seconds, if standard error is not a terminal
     #[arg(long, help_heading = "Output")]
     verbose: bool,
     /// Set by a restart, to the number of files that are done and their exit code

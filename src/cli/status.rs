@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-use crate::base::rational::show;
+use crate::base::rational::{Rational, show};
 use crate::base::text::printable;
 use crate::model::Model;
 use crate::solver::engines::Progress;
@@ -15,6 +15,8 @@ use crate::solver::search::Record;
 
 const QUIET_START: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(250);
+/// The log looks for a new incumbent this often, which is the accuracy of the times at which it reports one.
+const LOG_REFRESH: Duration = Duration::from_millis(10);
 const LOG_PERIOD: Duration = Duration::from_secs(5);
 const ERASE_LINE: &str = "\r\x1b[K";
 const MAX_LENGTH: usize = 78;
@@ -28,6 +30,8 @@ pub struct FileProgress {
     pub optimized: OnceLock<Arc<Model>>,
     /// The incumbent and the bound of an optimisation.
     pub record: Record,
+    /// The cost of the last incumbent that the log has shown.
+    logged_cost: Mutex<Option<Rational>>,
 }
 
 impl FileProgress {
@@ -40,6 +44,17 @@ impl FileProgress {
             .costs()
             .map(|cost| cost.map_or("none".to_owned(), |cost| show(&objective.readable_bound(&cost))));
         format!("best {best}, bound {bound}, {} nodes", self.progress.nodes.load(Ordering::Relaxed))
+    }
+
+    /// Returns whether the incumbent has changed since the last call.
+    fn has_new_incumbent(&self) -> bool {
+        let [cost, _] = self.record.costs();
+        let mut logged = self.logged_cost.lock().unwrap_or_else(PoisonError::into_inner);
+        std::mem::replace(&mut *logged, cost) != *logged
+    }
+
+    fn is_long(&self) -> bool {
+        self.started.elapsed() > QUIET_START
     }
 
     fn line(&self) -> String {
@@ -62,12 +77,13 @@ impl StatusLine {
         let can_draw = std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         if can_draw || is_verbose {
             let show = if can_draw { State::draw } else { State::log };
+            let pause = if can_draw { REFRESH } else { LOG_REFRESH };
             let shared = Arc::downgrade(&state);
             // If the thread cannot start, the only loss is that no progress is shown.
             let _ = std::thread::Builder::new().spawn(move || {
                 while let Some(state) = shared.upgrade() {
                     show(&mut StatusLine(state).lock());
-                    std::thread::sleep(REFRESH);
+                    std::thread::sleep(pause);
                 }
             });
         }
@@ -86,6 +102,7 @@ impl StatusLine {
             progress: Progress::default(),
             optimized: OnceLock::new(),
             record: Record::default(),
+            logged_cost: Mutex::new(None),
         });
         let mut state = self.lock();
         state.watches.retain(|watch| watch.strong_count() > 0);
@@ -104,22 +121,19 @@ impl StatusLine {
 }
 
 impl State {
-    fn long_runs(&self) -> impl Iterator<Item = Arc<FileProgress>> {
-        self.watches.iter().filter_map(Weak::upgrade).filter(|watch| watch.started.elapsed() > QUIET_START)
-    }
-
     fn log(&mut self) {
-        if self.last_logged.is_some_and(|last| last.elapsed() < LOG_PERIOD) {
-            return;
-        }
-        for line in self.long_runs().map(|watch| watch.line()).collect::<Vec<_>>() {
-            let _ = writeln!(std::io::stderr(), "{line}");
-            self.last_logged = Some(Instant::now());
+        let is_due = self.last_logged.is_none_or(|last| last.elapsed() >= LOG_PERIOD);
+        for watch in self.watches.iter().filter_map(Weak::upgrade) {
+            if watch.has_new_incumbent() || (is_due && watch.is_long()) {
+                let _ = writeln!(std::io::stderr(), "{}", watch.line());
+                self.last_logged = Some(Instant::now());
+            }
         }
     }
 
     fn draw(&mut self) {
-        let Some(line) = self.long_runs().next().map(|watch| watch.line()) else { return };
+        let Some(watch) = self.watches.iter().filter_map(Weak::upgrade).find(|watch| watch.is_long()) else { return };
+        let line = watch.line();
         let _ = write!(std::io::stderr(), "{ERASE_LINE}{}", line.chars().take(MAX_LENGTH).collect::<String>());
         self.is_drawn = true;
     }

@@ -88,6 +88,22 @@ fn a_long_run_logs_its_progress_only_if_asked() {
 }
 
 #[test]
+fn the_log_shows_a_solution_as_soon_as_it_is_found() {
+    let sandbox = Sandbox::new();
+    let sum = |row: u64| {
+        (1..=60).map(|column| format!(" + {} x{column}", (column * 7 + row).pow(5) % 97 + 1)).collect::<String>()
+    };
+    let rows: String = (1..=7).map(|row| format!("{} + s{row} = 1400\n", sum(row))).collect();
+    let names: String = (1..=60).map(|column| format!(" x{column}")).collect();
+    sandbox.write("split.lp", format!("min\n s1 + s2 + s3 + s4 + s5 + s6 + s7\nst\n{rows}bin\n{names}\nend"));
+    let run = sandbox.sh("ilp2bp optimize split.lp --timeout 3 --threads 1 --verbose --json");
+    let logged = run.stderr.lines().filter_map(|line| line.split_once("best ")?.1.split_once(',')?.0.parse().ok());
+    let mut objectives: Vec<u32> = logged.collect();
+    objectives.dedup();
+    assert!(objectives.len() > 1 && objectives.is_sorted_by(|earlier, later| earlier > later), "{}", run.stderr);
+}
+
+#[test]
 fn conditions_mean_the_same_in_lp_and_mps() {
     let sandbox = with(
         "m.lp",
