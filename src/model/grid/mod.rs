@@ -30,13 +30,23 @@ pub struct Grid {
 impl Model {
     /// Returns a model over integers that has the same verdict and the same optimum.
     pub(crate) fn on_grid(&self) -> Result<Cow<'_, Model>> {
+        self.on_grid_within(network::MAX_WORK)
+    }
+
+    /// Works like `on_grid` for a caller that can do without a grid, and so spends little on recognising a network.
+    pub(crate) fn on_evident_grid(&self) -> Option<Cow<'_, Model>> {
+        self.on_grid_within(network::LITTLE_WORK).ok()
+    }
+
+    fn on_grid_within(&self, max_work: usize) -> Result<Cow<'_, Model>> {
         if self.has_conditions() {
-            return Ok(Cow::Owned(self.without_conditions()?.on_grid()?.into_owned()));
+            return Ok(Cow::Owned(self.without_conditions()?.on_grid_within(max_work)?.into_owned()));
         }
         if self.continuous.is_empty() {
             return Ok(Cow::Borrowed(self));
         }
-        let denominators = self.denominators().map_err(|uncovered| Error::new(self.lack_of_grid(&uncovered)))?;
+        let denominators =
+            self.denominators(max_work).map_err(|uncovered| Error::new(self.lack_of_grid(&uncovered)))?;
         let mut ilp = Model {
             constraints: self.rows_without_bound().to_vec(),
             continuous: BTreeMap::new(),
@@ -88,7 +98,7 @@ impl Model {
 
     /// Returns whether an exact grid is known. A model with conditions has none until it is rewritten.
     pub(crate) fn has_grid(&self) -> bool {
-        !self.has_conditions() && self.denominators().is_ok()
+        !self.has_conditions() && self.denominators(network::MAX_WORK).is_ok()
     }
 
     fn rows_without_bound(&self) -> &[Constraint] {
@@ -96,10 +106,10 @@ impl Model {
     }
 
     /// Returns the denominator of each continuous variable, or fails with the variables that no rule covers.
-    fn denominators(&self) -> Result<BTreeMap<usize, Int>, Vec<usize>> {
+    fn denominators(&self, max_work: usize) -> Result<BTreeMap<usize, Int>, Vec<usize>> {
         let is_mixed = |row: &&Constraint| row.terms.iter().any(|term| self.is_continuous(term.0));
         let mixed: Vec<&Constraint> = self.rows_without_bound().iter().filter(is_mixed).collect();
-        rules::denominators(self.variables.len(), &self.continuous, &mixed)
+        rules::denominators(self.variables.len(), &self.continuous, &mixed, max_work)
     }
 
     fn lack_of_grid(&self, uncovered: &[usize]) -> String {

@@ -10,12 +10,14 @@ use crate::base::linear::Term;
 use crate::base::union_find::DisjointSets;
 
 /// After this many steps, the matrix is treated as not being a network matrix. About 10 million steps take a second.
-const MAX_WORK: usize = 100_000_000;
+pub const MAX_WORK: usize = 100_000_000;
+/// The steps for a search that only gains speed from a grid. A matrix with two entries in each column is not limited.
+pub const LITTLE_WORK: usize = 1_000_000;
 
 /// The rows in which a column is nonzero, each with whether the entry is negative.
 type Column = Vec<(usize, bool)>;
 
-pub fn is_network_or_transpose<'a>(rows: impl Iterator<Item = &'a Vec<Term>>) -> bool {
+pub fn is_network_or_transpose<'a>(rows: impl Iterator<Item = &'a Vec<Term>>, max_work: usize) -> bool {
     let (mut transposed, mut columns) = (Vec::new(), BTreeMap::<usize, Column>::new());
     for (index, row) in rows.enumerate() {
         if !row.iter().all(|term| term.1.magnitude().is_one()) {
@@ -28,10 +30,10 @@ pub fn is_network_or_transpose<'a>(rows: impl Iterator<Item = &'a Vec<Term>>) ->
     }
     let mut both: [Vec<Column>; 2] = [columns.into_values().collect(), transposed];
     both.sort_by_key(|columns| columns.iter().map(Vec::len).max());
-    both.into_iter().any(is_network)
+    both.into_iter().any(|columns| is_network(columns, max_work))
 }
 
-pub fn is_network(columns: Vec<Column>) -> bool {
+pub fn is_network(columns: Vec<Column>, max_work: usize) -> bool {
     let mut pending = vec![columns];
     let mut work = 0;
     while let Some(mut columns) = pending.pop() {
@@ -53,7 +55,7 @@ pub fn is_network(columns: Vec<Column>) -> bool {
         let Some((cut, parts)) = cuts.find_map(|cut| Some((cut, parts_beside(cut, &columns, row_count)?))) else {
             return false;
         };
-        if !fit_on_two_sides(cut, &parts, &mut work) {
+        if !fit_on_two_sides(cut, &parts, &mut work, max_work) {
             return false;
         }
         pending.extend(parts.into_iter().map(|part| part.into_values().collect()));
@@ -105,7 +107,7 @@ fn parts_beside(cut: usize, columns: &[Column], row_count: usize) -> Option<Vec<
 
 /// Returns whether the parts can be assigned to the two sides of the cut. Two parts must lie on different sides if each
 /// splits the other's paths through the cut.
-fn fit_on_two_sides(cut: usize, parts: &[BTreeMap<usize, Column>], work: &mut usize) -> bool {
+fn fit_on_two_sides(cut: usize, parts: &[BTreeMap<usize, Column>], work: &mut usize, max_work: usize) -> bool {
     // For each part, collect the columns through the cut that reach the part, and those that reach each of its rows.
     let mut reaching: Vec<BTreeSet<usize>> = vec![BTreeSet::new(); parts.len()];
     let mut through_rows: Vec<BTreeMap<usize, Vec<usize>>> = vec![BTreeMap::new(); parts.len()];
@@ -121,12 +123,12 @@ fn fit_on_two_sides(cut: usize, parts: &[BTreeMap<usize, Column>], work: &mut us
         through_rows[own].values().any(|through| {
             *work += through.len();
             let shared = through.iter().filter(|index| reaching[other].contains(index)).count();
-            *work > MAX_WORK || (shared > 0 && shared < reaching[other].len())
+            *work > max_work || (shared > 0 && shared < reaching[other].len())
         })
     };
     // A part that only one column reaches cannot be split.
     let wide: Vec<usize> = (0..parts.len()).filter(|&part| reaching[part].len() > 1).collect();
-    if wide.len() > MAX_WORK.isqrt() {
+    if wide.len() > max_work.isqrt() {
         return false;
     }
     let pairs = wide
@@ -134,5 +136,5 @@ fn fit_on_two_sides(cut: usize, parts: &[BTreeMap<usize, Column>], work: &mut us
         .enumerate()
         .flat_map(|(position, &first)| wide[..position].iter().map(move |&second| (first, second)));
     let apart = pairs.filter(|&(first, second)| splits(first, second) && splits(second, first));
-    can_be_two_coloured(parts.len(), apart.map(|(first, second)| (first, second, true))) && *work <= MAX_WORK
+    can_be_two_coloured(parts.len(), apart.map(|(first, second)| (first, second, true))) && *work <= max_work
 }

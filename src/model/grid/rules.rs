@@ -44,6 +44,7 @@ pub fn denominators(
     variable_count: usize,
     bounds: &BTreeMap<usize, Bounds>,
     rows: &[&Constraint],
+    max_work: usize,
 ) -> Result<BTreeMap<usize, Int>, Vec<usize>> {
     let mut known = Known(vec![Some(Int::ONE); variable_count]);
     for (&variable, [lower, upper]) in bounds {
@@ -87,7 +88,7 @@ pub fn denominators(
         *shared = common_step(shared, &step);
     }
     for set in sets.values() {
-        match set.denominators(&own) {
+        match set.denominators(&own, max_work) {
             Some(found) => {
                 for (&variable, found) in set.variables.iter().zip(found) {
                     known.0[variable] = Some(found);
@@ -130,7 +131,7 @@ fn settle_by_equations(known: &mut Known, rows: &[&Constraint]) {
 
 impl Set {
     /// Returns the denominators in the order of `variables`, or `None` if no rule applies.
-    fn denominators(&self, own: &BTreeMap<usize, Int>) -> Option<Vec<Int>> {
+    fn denominators(&self, own: &BTreeMap<usize, Int>, max_work: usize) -> Option<Vec<Int>> {
         match Vec::from_iter(&self.sums)[..] {
             [] => Some(self.variables.iter().map(|variable| own[variable].clone()).collect()),
             // All variables but one are at one of their own bounds, and the shared row determines the last.
@@ -144,7 +145,7 @@ impl Set {
                 )
             }
             // Every subdeterminant is 0, 1 or -1, so a vertex needs only the denominators of the right-hand sides.
-            _ if network::is_network_or_transpose(self.sums.keys()) => {
+            _ if network::is_network_or_transpose(self.sums.keys(), max_work) => {
                 let of_rows = common_denominator(self.sums.values());
                 let common = self.variables.iter().fold(of_rows, |common, variable| lcm(&common, &own[variable]));
                 Some(vec![common; self.variables.len()])

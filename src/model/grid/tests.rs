@@ -1,4 +1,4 @@
-use super::network::is_network;
+use super::network::{MAX_WORK, is_network};
 use crate::base::int::int;
 use crate::base::random::Random;
 use crate::model::Model;
@@ -46,7 +46,7 @@ fn is_recognised(matrix: &[Vec<i64>]) -> bool {
     let column = |dense: &Vec<i64>| {
         dense.iter().enumerate().filter(|entry| *entry.1 != 0).map(|(row, value)| (row, *value < 0)).collect()
     };
-    is_network(matrix.iter().map(column).collect())
+    is_network(matrix.iter().map(column).collect(), MAX_WORK)
 }
 
 #[test]

@@ -139,7 +139,7 @@ fn derive<'a>(
         limits.budget().poll()?;
         return Err(Halt::GaveUp(Some(model.lack_of_bound())).into());
     }
-    let grid = (!model.continuous.is_empty()).then(|| model.on_grid().ok().map(Cow::into_owned)).flatten();
+    let grid = (!model.continuous.is_empty()).then(|| model.on_evident_grid().map(Cow::into_owned)).flatten();
     let grid = grid.filter(|grid| Instance::of(grid).largest_bits() <= MAX_GRID_BITS);
     let on_grid = grid.and_then(|grid| claim.on(&grid).map(|claim| (Cow::Owned(grid), claim)));
     let mut openings = Vec::new();

@@ -71,7 +71,7 @@ impl Block {
             ..Block::blank(Instance::default(), Vec::new())
         };
         if may_gain_by_a_grid(&mixed)
-            && let Ok(grid) = mixed.to_model().on_grid()
+            && let Some(grid) = mixed.to_model().on_evident_grid()
         {
             let denominators: Vec<Int> =
                 (0..mixed.variables.len()).map(|variable| grid.denominator(variable)).collect();
