@@ -80,7 +80,7 @@ fn at_most_one(literals: &[Literal]) -> (Vec<(usize, Int)>, Interval) {
 
 impl Reducer {
     /// Returns the row's literals, if this side of the row says exactly that at most one of them is true.
-    fn clique_in(&self, row: &Constraint, side: Side) -> Option<Vec<Literal>> {
+    pub(super) fn clique_in(&self, row: &Constraint, side: Side) -> Option<Vec<Literal>> {
         let literal = |(variable, factor): &(usize, Int)| {
             let own = &self.variables[*variable];
             let is_bit = own.is_integer

@@ -19,7 +19,7 @@ const MAX_IMPLYING_LENGTH: usize = 200;
 
 impl Reducer {
     /// Returns the rows in which a variable occurs, each with the variable's coefficient.
-    fn entries(&mut self, variable: usize) -> Vec<Term> {
+    pub(super) fn entries(&mut self, variable: usize) -> Vec<Term> {
         let list = &mut self.rows_of[variable];
         let rows = &self.rows;
         list.sort_unstable();
@@ -51,12 +51,13 @@ impl Reducer {
             if is_integer && !is_sparse {
                 break;
             }
-            budget.spend(length.min(MAX_IMPLYING_LENGTH))?;
+            budget.spend(4)?;
             let makes_whole = self.makes_whole(*row, variable, factor);
             if !self.is_closing
                 && (makes_whole || !is_integer)
                 && (is_slack || (is_sparse && self.is_stable(*row, factor)))
             {
+                budget.spend(length.min(MAX_IMPLYING_LENGTH))?;
                 let is_free = self.has_implied_bounds(variable, &entries);
                 if is_free || is_slack || length == 2 {
                     budget.spend(entries.iter().map(|entry| 4 * (self.rows[entry.0].terms.len() + length)).sum())?;

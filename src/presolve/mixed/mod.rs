@@ -3,6 +3,7 @@
 
 mod cliques;
 mod columns;
+mod dominance;
 mod rows;
 
 use super::{Pass, infeasible};
@@ -90,6 +91,9 @@ pub fn reduce(mixed: Mixed, budget: &Budget<'_>) -> Pass<Reduced> {
         reducer.visited_at.fill(None);
         if is_closing && !is_left_out("cliques") {
             reducer.merge_cliques(budget)?;
+        }
+        if is_closing && !is_left_out("dominance") {
+            reducer.fix_dominated(budget)?;
         }
         for (row, is_pending) in reducer.rows.iter().zip(&mut reducer.is_pending) {
             *is_pending |= !crate::instance::mixed::is_whole(&row.terms, &reducer.variables);
