@@ -71,9 +71,26 @@ pub fn sum_of<'a>(parts: impl IntoIterator<Item = (&'a [Term], &'a Int)>) -> Vec
     let parts = Vec::from_iter(parts);
     let (length, end) =
         parts.iter().flat_map(|part| part.0).fold((0, 0), |(length, end), term| (length + 1, end.max(term.0 + 1)));
+    if 4 * length >= end
+        && let Some(sum) = sum_in_words(&parts, end)
+    {
+        return sum;
+    }
     let products =
         parts.into_iter().flat_map(|(terms, multiple)| terms.iter().map(move |term| (term.0, &term.1 * multiple)));
     if 4 * length < end { combine(products.collect()) } else { sparse(dense(products, end)) }
+}
+
+/// Computes `sum_of` for indices below `end` several times faster, or returns `None` if a number gets too long.
+fn sum_in_words(parts: &[(&[Term], &Int)], end: usize) -> Option<Vec<Term>> {
+    let mut sums = vec![0i128; end];
+    for (terms, multiple) in parts {
+        let multiple = i128::try_from(*multiple).ok()?;
+        for (index, factor) in *terms {
+            sums[*index] = sums[*index].checked_add(multiple.checked_mul(factor.try_into().ok()?)?)?;
+        }
+    }
+    Some(sums.into_iter().enumerate().filter(|term| term.1 != 0).map(|(index, sum)| (index, sum.into())).collect())
 }
 
 /// Returns, for each column, the rows that contain it.
@@ -145,4 +162,20 @@ pub fn show<N: fmt::Display>(terms: &[Term], name_of: impl Fn(usize) -> N) -> im
         }
         if terms.is_empty() { f.write_str("0") } else { Ok(()) }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sums_are_exact_on_both_sides_of_the_word_size() {
+        for bits in [0, 62, 63, 64, 125, 126, 127, 128] {
+            let large = Int::ONE << bits;
+            let terms = [(0, large.clone()), (1, -&large), (2, Int::ONE)];
+            let sum = sum_of([(&terms[..], &large), (&terms[..], &large), (&terms[..2], &Int::ONE)]);
+            let first = &large * &large * 2 + &large;
+            assert_eq!(sum, [(0, Int::clone(&first)), (1, -first), (2, &large * 2)]);
+        }
+    }
 }
