@@ -27,6 +27,15 @@ pub fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::R
     }
 }
 
+/// Works like `write_to` with the content of the file `draft`, which it renames if nothing is at `path` yet.
+pub fn move_to(path: &Path, draft: &Path) -> Result<()> {
+    let is_new = path.as_os_str() != "-" && path.symlink_metadata().is_err();
+    if is_new && fs::rename(draft, path).is_ok() {
+        return Ok(());
+    }
+    write_to(Some(path), |out| io::copy(&mut File::open(draft)?, out).map(drop))
+}
+
 pub fn cannot_write(path: &Path, error: &io::Error) -> Error {
     Error::about(path.display(), format_args!("cannot write: {error}"))
 }

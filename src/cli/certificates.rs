@@ -1,6 +1,5 @@
 //! This module implements the command `verify`, and writes the certificate that `--proof` asks for.
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -71,8 +70,8 @@ pub fn write(
     let written = output::create(&draft, |out| packed_for(path, out, |out| certificate.write(out)));
     written.map_err(|error| cannot_write(path, &error))?;
     prove::verify_file(model.stated(), &draft).map_err(Error::internal)?;
-    if destination.is_some() {
-        write_to(destination, |out| io::copy(&mut File::open(&draft)?, out).map(drop))?;
+    if let Some(path) = destination {
+        output::move_to(path, &draft)?;
     }
     Ok(Attempt::Done(()))
 }

@@ -22,15 +22,14 @@ pub struct Constraint {
 /// Adds up the terms of each variable.
 pub fn collected(mut terms: Vec<(usize, Rational)>) -> Form {
     terms.sort_by_key(|term| term.0);
-    let mut form = Form::new();
-    for (variable, factor) in terms {
-        match form.last_mut() {
-            Some(last) if last.0 == variable => last.1 += factor,
-            _ => form.push((variable, factor)),
+    terms.dedup_by(|(variable, factor), (earlier, sum)| {
+        if variable == earlier {
+            *sum += std::mem::take(factor);
         }
-    }
-    form.retain(|term| !term.1.is_zero());
-    form
+        variable == earlier
+    });
+    terms.retain(|term| !term.1.is_zero());
+    terms
 }
 
 /// Multiplies the form by `factor`, which must not be zero.

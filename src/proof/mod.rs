@@ -17,7 +17,7 @@ use std::io::BufRead;
 use crate::base::error::Result;
 use crate::base::rational::Rational;
 use crate::base::resources::budget::Stop;
-use crate::base::text::quoted;
+use crate::base::text::{Name, quoted};
 use crate::model::Model;
 use constraint::{Constraint, Form, Sense};
 use model_match::{Solution, Subject};
@@ -84,10 +84,10 @@ pub fn verify(model: &Model, reader: impl BufRead, file: &str) -> Result<Shown> 
     let count = tokens.count()?;
     let _bounds = tokens.count()?;
     for _ in 0..count {
-        let name = quoted(tokens.word()?);
+        let name = Name::from(tokens.word()?);
         let constraint = tokens.constraint(subject.count(), &written_objective)?;
         if !subject.implies(&constraint) {
-            return tokens.fail(format!("the constraint {name} is not a row or bound of this model"));
+            return tokens.fail(format!("the constraint {} is not a row or bound of this model", quoted(&name)));
         }
         derivations.add_given(constraint);
     }

@@ -2,14 +2,15 @@
 //! satisfies the certificate's constraints and integrality requirements.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::io::BufRead;
 
-use super::constraint::{Constraint, Form, Sense, collected};
+use rustc_hash::FxHashMap;
+
+use super::constraint::{Constraint, Form, Sense};
 use super::tokens::Tokens;
 use crate::base::error::Result;
 use crate::base::int::{Int, IntExt, gcd_of};
-use crate::base::linear::Term;
+use crate::base::linear::{Term, combine};
 use crate::base::range::Side;
 use crate::base::rational::{Rational, common_denominator, fraction};
 use crate::base::text::quoted;
@@ -18,11 +19,15 @@ use crate::model::{Bounds, Model};
 
 /// Escapes a name so that it is a single word and does not start a comment.
 pub fn name_token(name: &str) -> String {
-    let escaped = |character: char| match character {
-        plain if !plain.is_whitespace() && !plain.is_control() && !"%\\".contains(plain) => plain.to_string(),
-        other => format!("\\u{{{:x}}}", u32::from(other)),
-    };
-    if name.is_empty() { "\\".to_owned() } else { name.chars().map(escaped).collect() }
+    let mut token = String::with_capacity(name.len());
+    for character in name.chars() {
+        if character.is_whitespace() || character.is_control() || matches!(character, '%' | '\\') {
+            token.extend(character.escape_unicode());
+        } else {
+            token.push(character);
+        }
+    }
+    if name.is_empty() { "\\".to_owned() } else { token }
 }
 
 pub struct Subject<'a> {
@@ -32,18 +37,21 @@ pub struct Subject<'a> {
     in_model: Vec<usize>,
     is_integer: Vec<bool>,
     /// The bounds that the model's rows and bounds put on each linear form. The keys are normalised by `primitive`.
-    ranges: HashMap<Vec<Term>, Bounds>,
+    ranges: FxHashMap<Vec<Term>, Bounds>,
 }
 
 /// Divides the coefficients so that they are coprime and the first is positive. Returns them and the divisor.
-fn primitive(terms: &[Term]) -> (Vec<Term>, Int) {
+fn primitive(mut terms: Vec<Term>) -> (Vec<Term>, Int) {
     let divisor = terms.first().map_or(Int::ONE, |first| gcd_of(terms.iter().map(|term| &term.1)) * first.1.signum());
-    (terms.iter().map(|(variable, factor)| (*variable, factor / &divisor)).collect(), divisor)
+    for term in terms.iter_mut().filter(|_| !divisor.is_one()) {
+        term.1 /= &divisor;
+    }
+    (terms, divisor)
 }
 
 /// Returns the model's variable for each name, or the reason why the certificate is not about this model.
 fn matched(model: &Model, names: &[String], is_integer: &[bool]) -> Result<Vec<usize>, String> {
-    let by_name: HashMap<String, usize> = model.variable_names().map(name_token).zip(0..).collect();
+    let by_name: FxHashMap<String, usize> = model.variable_names().map(name_token).zip(0..).collect();
     let behind = |prefix: &str| -> Result<Vec<usize>, String> {
         let find = |name: &String| name.strip_prefix(prefix).and_then(|rest| by_name.get(rest)).copied();
         names
@@ -82,15 +90,17 @@ impl<'a> Subject<'a> {
                 _ => return tokens.fail(cause),
             },
         };
-        let mut subject = Subject { model, in_model, is_integer, ranges: HashMap::new() };
+        let mut subject = Subject { model, in_model, is_integer, ranges: FxHashMap::default() };
         subject.ranges = subject.ranges_of_forms();
         Ok(subject)
     }
 
-    fn ranges_of_forms(&self) -> HashMap<Vec<Term>, Bounds> {
-        let mut ranges = HashMap::from([(Vec::new(), [Some(Rational::ZERO), Some(Rational::ZERO)])]);
+    fn ranges_of_forms(&self) -> FxHashMap<Vec<Term>, Bounds> {
+        let mut ranges = FxHashMap::default();
+        ranges.reserve(self.model.variables.len() + self.model.constraints.len() + 1);
+        ranges.insert(Vec::new(), [Some(Rational::ZERO), Some(Rational::ZERO)]);
         let mut add = |terms: &[Term], bounds: Bounds| {
-            let (terms, divisor) = primitive(terms);
+            let (terms, divisor) = primitive(terms.to_vec());
             let is_whole = self.model.is_whole(&terms);
             let [lower, upper] = ranges.entry(terms).or_default();
             for (side, end) in Side::BOTH.into_iter().zip(bounds) {
@@ -127,11 +137,11 @@ impl<'a> Subject<'a> {
 
     /// Translates the form to the model's variables. Returns it as a primitive form and a nonzero factor.
     fn form_in_model(&self, form: &Form) -> (Vec<Term>, Rational) {
-        let form = collected(form.iter().map(|(index, factor)| (self.in_model[*index], factor.clone())).collect());
         let scale = common_denominator(form.iter().map(|term| &term.1));
-        let whole: Vec<Term> =
-            form.into_iter().map(|(variable, factor)| (variable, (factor * &scale).floor())).collect();
-        let (terms, divisor) = primitive(&whole);
+        let scaled =
+            |factor: &Rational| if scale.is_one() { factor.numerator().clone() } else { (factor * &scale).floor() };
+        let whole = combine(form.iter().map(|(index, factor)| (self.in_model[*index], scaled(factor))).collect());
+        let (terms, divisor) = primitive(whole);
         (terms, fraction(divisor, scale))
     }
 
@@ -153,7 +163,7 @@ impl<'a> Subject<'a> {
 
     /// Returns the positive factor that turns the model's cost into this form, if there is one.
     pub fn unit_of(&self, objective: &Form) -> Option<Rational> {
-        let (own_terms, own_factor) = primitive(&self.objective()?.cost());
+        let (own_terms, own_factor) = primitive(self.objective()?.cost());
         let (terms, factor) = self.form_in_model(objective);
         Some(factor / own_factor).filter(|unit| terms == own_terms && unit.numerator().positive())
     }
@@ -173,9 +183,10 @@ impl<'a> Subject<'a> {
         }
         self.model.verify_values(&values)?;
         let cost = self.objective().map(|objective| objective.cost_of(&values)).unwrap_or_default();
-        let values: Vec<Rational> =
-            (0..).zip(values).map(|(variable, value)| value / self.model.denominator(variable)).collect();
-        self.model.written().verify_values(&values)?;
+        if !std::ptr::eq(self.model.written(), &*self.model) {
+            values = self.model.as_written(&values);
+            self.model.written().verify_values(&values)?;
+        }
         Ok(Solution { values, cost })
     }
 }

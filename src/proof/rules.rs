@@ -7,6 +7,7 @@ use super::constraint::{Constraint, Form, Sense, collected};
 use super::model_match::Subject;
 use super::tokens::Tokens;
 use crate::base::error::Result;
+use crate::base::linear::{combine, dense, sparse};
 use crate::base::rational::Rational;
 use crate::base::text::quoted;
 
@@ -126,21 +127,32 @@ impl<'a> Derivations<'a> {
 
     fn combine(&self, multiples: &[(usize, Rational)], rounds: bool, claimed: &Constraint) -> Judgement {
         let mut terms = Vec::new();
+        let mut whole_terms = Vec::new();
         let mut sense = Sense::Equal;
         let mut side = Rational::ZERO;
         let mut assumptions = Vec::new();
         for (number, factor) in multiples.iter().filter(|multiple| !multiple.1.is_zero()) {
             let line = self.line(*number)?;
-            let part = line.constraint.times(factor);
+            let own_sense = line.constraint.sense.times(factor);
             if sense == Sense::Equal {
-                sense = part.sense;
-            } else if part.sense != sense && part.sense != Sense::Equal {
+                sense = own_sense;
+            } else if own_sense != sense && own_sense != Sense::Equal {
                 return Err(format!("the multiple of line {number} has the wrong sign"));
             }
-            terms.extend(part.form);
-            side += part.side;
+            for (variable, own) in &line.constraint.form {
+                // Integers are added up apart, since each operation on fractions takes a gcd.
+                if own.is_int() && factor.is_int() {
+                    whole_terms.push((*variable, own.numerator() * factor.numerator()));
+                } else {
+                    terms.push((*variable, own * factor));
+                }
+            }
+            side += &line.constraint.side * factor;
             assumptions.extend(&line.assumptions);
         }
+        let count = self.subject.count();
+        let whole = if whole_terms.len() < count { combine(whole_terms) } else { sparse(dense(whole_terms, count)) };
+        terms.extend(whole.into_iter().map(|(variable, factor)| (variable, factor.into())));
         let mut sum = Constraint { form: collected(terms), sense, side };
         if rounds {
             if !self.subject.is_integral(&sum.form) {

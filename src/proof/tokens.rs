@@ -48,19 +48,20 @@ impl<R: BufRead> Tokens<R> {
                 Err(error) => return self.fail(format_args!("cannot read: {error}")),
             };
             let mut used = 0;
-            for &byte in chunk {
-                if byte.is_ascii_whitespace() && !self.word.is_empty() {
-                    break;
-                } else if byte == b'\n' || byte == b'\r' {
+            while let Some(&byte) = chunk.get(used).filter(|_| self.word.is_empty()) {
+                if byte == b'\n' || byte == b'\r' {
                     self.line += usize::from(byte == b'\n');
                     is_in_comment = false;
-                } else if byte == b'%' && self.word.is_empty() {
+                } else if byte == b'%' {
                     is_in_comment = true;
                 } else if !byte.is_ascii_whitespace() && !is_in_comment {
-                    self.word.push(byte);
+                    break;
                 }
                 used += 1;
             }
+            let length = chunk[used..].iter().take_while(|byte| !byte.is_ascii_whitespace()).count();
+            self.word.extend_from_slice(&chunk[used..used + length]);
+            used += length;
             let is_complete = used < chunk.len();
             self.reader.consume(used);
             if self.word.len() > MAX_WORD_BYTES {
@@ -130,9 +131,10 @@ impl<R: BufRead> Tokens<R> {
     }
 
     fn current_number(&self) -> Result<Rational> {
-        match self.current().parse::<i64>() {
+        let word = self.current();
+        match word.parse::<i128>() {
             Ok(small) => Ok(small.into()),
-            Err(_) => parse_fraction(self.current(), 0).or_else(|_| self.expected("a number")),
+            Err(_) => parse_fraction(word, 0).or_else(|_| self.expected("a number")),
         }
     }
 

@@ -36,7 +36,7 @@ pub fn search(instance: &Instance, context: Context<'_>) -> Search {
     if instance.has_empty_range() {
         return Ok(Finding::Proof("a range is empty".to_owned()));
     }
-    let system = System::of(&Mixed::of_instance(instance, &[])).0;
+    let system = System::of(Mixed::of_instance(instance, &[])).0;
     let mut brancher = Brancher::of(instance, context)?;
     match tree::refute(system, &mut brancher, &mut DerivationLog::silent(), context) {
         Ok(_) => Ok(Finding::Proof(format!(

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::system::System;
-use crate::base::int::Int;
+use crate::base::int::{Digits, Int};
 use crate::base::linear::Term;
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, fraction, from_integers, show};
@@ -50,7 +50,13 @@ fn write_form(terms: &[Term], denominator: &Int, out: &mut dyn Write) -> io::Res
     write!(out, "{}", terms.len())?;
     for (variable, factor) in terms {
         match denominator.is_one() {
-            true => write!(out, " {variable} {factor}")?,
+            true => {
+                let mut digits = itoa::Buffer::new();
+                for piece in [" ", digits.format(*variable), " "] {
+                    out.write_all(piece.as_bytes())?;
+                }
+                write!(out, "{}", Digits(factor))?;
+            }
             false => write!(out, " {variable} {}", fraction(factor.clone(), denominator.clone()))?,
         }
     }
@@ -63,7 +69,7 @@ pub fn written_optimum(objective: &Objective, point: &[Rational]) -> Rational {
 }
 
 pub fn write(model: &Model, claim: &Claim, out: &mut dyn Write) -> io::Result<()> {
-    let instance = System::of(&Mixed::of_model(model, &[])).0.instance;
+    let instance = System::of(Mixed::of_model(model, &[])).0.instance;
     let count = model.variables.len();
     let objective = model.objective().ok().filter(|_| matches!(claim, Claim::Optimal(_)));
     writeln!(out, "% A certificate from ilp2bp. `ilp2bp verify MODEL THIS-FILE` checks it.")?;
@@ -88,7 +94,7 @@ pub fn write(model: &Model, claim: &Claim, out: &mut dyn Write) -> io::Result<()
     for (variable, (name, range)) in instance.names().zip(instance.ranges()).enumerate() {
         let unit = [(variable, Int::ONE)];
         for (sense, side) in lines_of(range) {
-            write!(out, "{} {sense} {side} ", name_token(name))?;
+            write!(out, "{} {sense} {} ", name_token(name), Digits(side))?;
             write_form(variable.checked_sub(count).map_or(&unit, |row| &instance.rows[row].terms), &Int::ONE, out)?;
         }
     }

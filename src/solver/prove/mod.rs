@@ -180,7 +180,7 @@ impl<'a> Opening<'a> {
         folder: &Path,
         budget: &Budget<'_>,
     ) -> Result<(Opening<'a>, Tightened), Halt> {
-        let (mut system, given) = System::of(&Mixed::of_model(&model, &[]));
+        let (mut system, given) = System::of(Mixed::of_model(&model, &[]));
         let mut common = DerivationLog::new(folder, given);
         let mut cases = None;
         let mut scale = Int::ONE;

@@ -79,7 +79,7 @@ pub fn refute(system: &System, log: &mut DerivationLog, context: Context<'_>) ->
 /// Searches until no solution within the limit of `shared_bounds` is left, and returns the reason. The cost must be
 /// bounded below.
 pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_>) -> Result<String, Halt> {
-    let (whole, _) = System::of(mixed);
+    let (whole, _) = System::of(mixed.clone());
     let mut directions = unit_directions(&whole);
     let mut bisects = false;
     while !shared_bounds.is_settled() {

@@ -11,8 +11,7 @@ use crate::base::interval::Interval;
 use crate::base::linear::{Term, activity, combine, negated, scaled, sum_of};
 use crate::base::range::{Range, Side};
 use crate::base::rational::{Rational, common_denominator, denominator_of, fraction};
-use crate::base::text::Name;
-use crate::instance::mixed::{Mixed, Variable};
+use crate::instance::mixed::{Constraint, Mixed, Variable};
 use crate::instance::{Affine, Column, Instance, Lift, Row};
 use crate::solver::engines::Halt;
 
@@ -44,28 +43,24 @@ pub struct Plan {
 
 impl System {
     /// Returns the system and the number of lines that state it. A bound that is not an integer becomes a row.
-    pub fn of(mixed: &Mixed) -> (System, usize) {
+    pub fn of(mixed: Mixed) -> (System, usize) {
         let mut instance = Instance::default();
         let mut count = 0;
         let mut lines = Vec::new();
-        let mut push_row = |name: &Name, terms: &[Term], sides: &Interval| {
+        let mut push_row = |Constraint { name, terms, sides }| {
             let scale = common_denominator(sides.lower.iter().chain(&sides.upper));
-            let terms = scaled(terms, &scale);
-            instance.rows.push(Row { name: name.clone(), terms, range: sides.times(&scale.into()).inward() });
+            instance.rows.push(match scale.is_one() {
+                true => Row { name, terms, range: sides.inward() },
+                false => Row { name, terms: scaled(&terms, &scale), range: sides.times(&scale.into()).inward() },
+            });
         };
-        for row in &mixed.constraints {
-            push_row(&row.name, &row.terms, &row.sides);
-        }
+        mixed.constraints.into_iter().for_each(&mut push_row);
         for (column, Variable { name, bounds, .. }) in mixed.variables.iter().enumerate() {
-            if bounds.inward() != bounds.outward() {
-                push_row(name, &[(column, Int::ONE)], bounds);
+            if !bounds.lower.iter().chain(&bounds.upper).all(Rational::is_int) {
+                push_row(Constraint { name: name.clone(), terms: vec![(column, Int::ONE)], sides: bounds.clone() });
             }
+            instance.columns.push(Column { name: name.clone(), range: bounds.outward() });
         }
-        instance.columns = mixed
-            .variables
-            .iter()
-            .map(|variable| Column { name: variable.name.clone(), range: variable.bounds.outward() })
-            .collect();
         for range in instance.ranges() {
             let first = count;
             count += lines_of(range).len();
