@@ -150,6 +150,7 @@ impl Batch {
             style: self.style,
             presolve: !self.no_presolve && !is_up_to_checker,
             certified: is_up_to_checker,
+            proves: self.proof.is_some() || self.certified,
             unwind: self.unwind,
             threads: self.threads.map(usize::from),
             memory: self.memory,
@@ -325,7 +326,7 @@ fn certified<R: Reply>(
         ));
         return Ok(reply);
     };
-    Ok(match certificates::write(model, claim, path, options, budget, &watch.progress)? {
+    Ok(match certificates::write(model, claim, reply.multiples(), path, options, budget, &watch.progress)? {
         Attempt::Done(()) => {
             reply.report_mut().evidence = Some(Evidence::Checked);
             reply

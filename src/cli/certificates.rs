@@ -21,6 +21,7 @@ use crate::base::resources::budget::Budget;
 use crate::base::resources::cleanup::scratch_folder;
 use crate::model::Model;
 use crate::model::read::{Source, parse_fraction, solution};
+use crate::numerics::simplex::linear::Multiples;
 use crate::proof::{self, Shown};
 use crate::solver::check::CheckOptions;
 use crate::solver::engines::Progress;
@@ -53,6 +54,7 @@ pub fn write_own(certificate: &serde_json::Value, path: &Path) -> Result<()> {
 pub fn write(
     model: &Model,
     claim: Claim,
+    multiples: Option<&Multiples>,
     destination: Option<&Path>,
     options: &CheckOptions,
     budget: &Budget<'_>,
@@ -61,7 +63,11 @@ pub fn write(
     let file = destination.filter(|path| !path.exists() || path.is_file());
     let folder = file.map_or_else(std::env::temp_dir, |path| parent_of(path).to_owned());
     let path = destination.unwrap_or(&folder);
-    let certificate = match prove(model, claim, &folder, options, budget, progress)? {
+    let attempt = match multiples {
+        Some(multiples) => prove::by_duals(model, claim, multiples, &folder)?,
+        None => prove(model, claim, &folder, options, budget, progress)?,
+    };
+    let certificate = match attempt {
         Attempt::Done(certificate) => certificate,
         Attempt::Missed(reason) => return Ok(Attempt::Missed(reason)),
     };

@@ -15,6 +15,7 @@ use crate::base::output::write_to;
 use crate::base::resources::budget::Budget;
 use crate::base::text::printable;
 use crate::model::Model;
+use crate::numerics::simplex::linear::Multiples;
 use crate::solver::check::{CheckOptions, Evidence, Report, Stopped, Verdict};
 use crate::solver::prove::Claim;
 use crate::solver::rounding_warnings::RetryTime;
@@ -28,6 +29,10 @@ pub trait Reply: Sized + Send + 'static {
     fn qualify(&mut self, model: &Model, options: &CheckOptions, retry_time: RetryTime);
     /// Returns the claim that a certificate would have to prove, if there is one.
     fn claim(&self) -> Option<Claim>;
+    /// Returns the multiples of the rows that prove the optimum of a linear program, if the search has kept them.
+    fn multiples(&self) -> Option<&Multiples> {
+        None
+    }
     /// Returns the weaker result that remains when a certificate was required but none was found.
     fn uncertified(self, reason: String) -> Self;
     fn unknown(reason: String) -> Self;

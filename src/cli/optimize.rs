@@ -22,8 +22,9 @@ use crate::base::text::{Name, printable};
 use crate::model::Model;
 use crate::model::read::parse_fraction;
 use crate::model::write::write_solution;
+use crate::numerics::simplex::linear::Multiples;
 use crate::solver::check::{CheckOptions, Report, Stopped};
-use crate::solver::optimize::{Optimization, Outcome, optimize_within};
+use crate::solver::optimize::{Optimization, Outcome, linear, optimize_within};
 use crate::solver::prove::Claim;
 use crate::solver::rounding_warnings::RetryTime;
 
@@ -103,7 +104,11 @@ impl Reply for Optimization {
         watch: &FileProgress,
     ) -> Result<Optimization> {
         watch.optimized.get_or_init(|| Arc::clone(model));
-        let mut result = optimize_within(model, options, budget, &watch.progress, &watch.record)?;
+        let solved = if options.duals || options.proves { linear::with_basis(model, options, budget)? } else { None };
+        let mut result = match solved {
+            Some(result) => result,
+            None => optimize_within(model, options, budget, &watch.progress, &watch.record)?,
+        };
         result.nodes = watch.progress.nodes.load(Ordering::Relaxed);
         if options.duals {
             result.add_duals(model, options.ranges, budget)?;
@@ -129,6 +134,10 @@ impl Reply for Optimization {
             Outcome::Infeasible => Some(Claim::Infeasible),
             Outcome::Feasible | Outcome::Unbounded | Outcome::Unknown => None,
         }
+    }
+
+    fn multiples(&self) -> Option<&Multiples> {
+        self.basis.as_ref().map(|basis| &basis.multiples)
     }
 
     fn uncertified(self, reason: String) -> Optimization {

@@ -112,6 +112,8 @@ pub struct CheckOptions {
     /// Whether to report dual values with an optimum. `ranges` does the same for sensitivity ranges.
     pub(crate) duals: bool,
     pub(crate) ranges: bool,
+    /// Whether a certificate will be derived from the result.
+    pub(crate) proves: bool,
 }
 
 impl Default for CheckOptions {
@@ -135,6 +137,7 @@ impl Default for CheckOptions {
             absolute_gap: None,
             duals: false,
             ranges: false,
+            proves: false,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Computes the dual values, the reduced costs and the sensitivity ranges of an optimum.
 
+use super::linear::OptimalBasis;
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::interval::Interval;
@@ -13,7 +14,6 @@ use crate::model::objective::{Objective, Sense};
 use crate::model::{Constraint, Model};
 use crate::numerics::simplex::linear::Linear;
 use crate::numerics::simplex::ranging::Ranging;
-use crate::numerics::simplex::rational::{self, Solved};
 
 /// The rates at which the objective changes with each row's right-hand side, and with each variable's bound.
 #[derive(Clone, Debug)]
@@ -82,18 +82,26 @@ fn linear_program_at(model: &Model, values: &[Rational]) -> Result<Mixed> {
 }
 
 impl Duals {
-    /// Computes the duals at `point`, which must be optimal. Returns `None` if the budget runs out first.
-    pub fn of(model: &Model, point: &[Rational], with_ranges: bool, budget: &Budget<'_>) -> Result<Option<Duals>> {
+    /// Computes the duals at `point`, which must be optimal, from its basis if that is known. Returns `None` if the budget runs out first.
+    pub fn of(
+        model: &Model,
+        point: &[Rational],
+        basis: Option<OptimalBasis>,
+        with_ranges: bool,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Duals>> {
         let values = model.as_stated(point);
         let model = model.stated();
         let objective = model.objective()?;
         let mixed = linear_program_at(model, &values)?;
         let linear = Linear::of(&mixed).ok_or_else(|| Error::internal("a solved model has an empty range"))?;
-        let Some((solved, places)) = unless_stopped(rational::solve_to_basis(&linear, budget))? else {
-            return Ok(None);
-        };
-        let Solved::Optimal(vertex, multiples) = solved else {
-            return Err(Error::internal("a model with an optimum has no duals"));
+        let basis = if basis.is_some() { basis } else { OptimalBasis::of(&linear, budget)? };
+        let Some(OptimalBasis { places, vertex, multiples }) = basis else {
+            return if budget.is_out_of_time() {
+                Ok(None)
+            } else {
+                Err(Error::internal("a model with an optimum has no duals"))
+            };
         };
         let factors = linear.rewritten(linear.cost, &multiples);
         let value_of = |variable: usize| match variable.checked_sub(values.len()) {

@@ -2,6 +2,7 @@
 
 mod cases;
 mod duals;
+pub mod linear;
 mod report;
 pub mod start;
 #[cfg(test)]

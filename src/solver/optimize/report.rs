@@ -1,6 +1,7 @@
 //! The result of an optimisation: the outcome, the best solution, and the proved bound.
 
 use super::duals::Duals;
+use super::linear::OptimalBasis;
 use crate::base::error::{Error, Result};
 use crate::base::rational::show;
 use crate::base::resources::budget::Budget;
@@ -48,6 +49,8 @@ pub struct Optimization {
     bound: Option<String>,
     pub(super) ray: Option<Report>,
     pub(crate) duals: Option<Duals>,
+    /// The optimal basis of a linear program, if the search has kept it.
+    pub(crate) basis: Option<OptimalBasis>,
     /// The number of nodes that branch and cut has visited.
     pub(crate) nodes: u64,
 }
@@ -65,7 +68,16 @@ impl Optimization {
             Verdict::Infeasible => Outcome::Infeasible,
             Verdict::Unknown => Outcome::Unknown,
         };
-        Ok(Optimization { outcome, report, objective: value, bound: None, ray: None, duals: None, nodes: 0 })
+        Ok(Optimization {
+            outcome,
+            report,
+            objective: value,
+            bound: None,
+            ray: None,
+            duals: None,
+            basis: None,
+            nodes: 0,
+        })
     }
 
     pub(crate) fn unknown(reason: String) -> Optimization {
@@ -76,6 +88,7 @@ impl Optimization {
             bound: None,
             ray: None,
             duals: None,
+            basis: None,
             nodes: 0,
         }
     }
@@ -178,7 +191,7 @@ impl Optimization {
         if self.outcome != Outcome::Optimal {
             return Ok(());
         }
-        self.duals = Duals::of(model, &self.report.point, with_ranges, budget)?;
+        self.duals = Duals::of(model, &self.report.point, self.basis.clone(), with_ranges, budget)?;
         let missing = match &self.duals {
             None => "duals",
             Some(Duals { ranges: None, .. }) if with_ranges => "ranges",

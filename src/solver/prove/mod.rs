@@ -9,6 +9,7 @@ mod clauses;
 mod conditions;
 mod cuts;
 mod derivation_log;
+mod duality;
 mod enumeration;
 mod header;
 mod lattice;
@@ -31,6 +32,7 @@ use std::path::Path;
 use std::time::Duration;
 
 pub use conditions::{verify, verify_file};
+pub use duality::by_duals;
 pub use header::Claim;
 
 use super::check::CheckOptions;

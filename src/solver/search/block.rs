@@ -35,7 +35,7 @@ pub struct Block {
 
 /// Returns whether scaling to integers may help. Among linear programs, only networks are solved faster that way than
 /// by the simplex method.
-fn may_gain_by_a_grid(mixed: &Mixed) -> bool {
+pub fn may_gain_by_a_grid(mixed: &Mixed) -> bool {
     let is_uniform = |row: &Constraint| row.terms.windows(2).all(|pair| pair[0].1.abs_cmp(&pair[1].1).is_eq());
     mixed.has_integers() || mixed.constraints.iter().all(is_uniform)
 }

@@ -8,7 +8,7 @@ mod progress;
 
 use std::ops::ControlFlow;
 
-pub use block::{Block, MAX_GRID_BITS};
+pub use block::{Block, MAX_GRID_BITS, may_gain_by_a_grid};
 pub use plan::Plan;
 pub use progress::{Assembly, Record};
 
