@@ -1,9 +1,7 @@
 //! Handles choices, which are rows that set exactly one of their 0/1 columns to 1. The local search never violates such
 //! a row, but moves the 1 to another column.
 
-use super::{Move, SAMPLE, Walker};
-use crate::base::range::Range;
-use crate::instance::Instance;
+use super::walker::{Column, Move, RowState, SAMPLE, Walker};
 
 pub struct OneOf {
     pub row: usize,
@@ -12,18 +10,16 @@ pub struct OneOf {
 }
 
 /// Returns a set of choices that share no column, and the choice that each column belongs to.
-pub fn choices_of(instance: &Instance) -> (Vec<OneOf>, Vec<Option<usize>>) {
+pub(super) fn choices_of(all_columns: &[Column], rows: &[RowState]) -> (Vec<OneOf>, Vec<Option<usize>>) {
     let mut choices = Vec::new();
-    let mut choice_of = vec![None; instance.columns.len()];
-    let binary = Range::between(0, 1);
-    for (index, row) in
-        instance.rows.iter().enumerate().filter(|(_, row)| row.range.point().is_some_and(|side| side.is_one()))
-    {
-        let is_option = |(column, factor): &crate::base::linear::Term| {
-            factor.is_one() && instance.columns[*column].range == binary && choice_of[*column].is_none()
+    let mut choice_of = vec![None; all_columns.len()];
+    for (index, row) in rows.iter().enumerate().filter(|(_, row)| (row.lower, row.upper) == (1.0, 1.0)) {
+        let is_option = |&(column, factor): &(u32, f64)| {
+            let own = all_columns[column as usize];
+            factor == 1.0 && own.is_integer && own.bounds == (0.0, 1.0) && choice_of[column as usize].is_none()
         };
         if row.terms.len() > 1 && row.terms.iter().all(is_option) {
-            let columns: Vec<usize> = row.terms.iter().map(|term| term.0).collect();
+            let columns: Vec<usize> = row.terms.iter().map(|term| term.0 as usize).collect();
             for &column in &columns {
                 choice_of[column] = Some(choices.len());
             }
@@ -34,9 +30,16 @@ pub fn choices_of(instance: &Instance) -> (Vec<OneOf>, Vec<Option<usize>>) {
 }
 
 impl Walker {
-    /// Makes each choice greedily.
+    /// Keeps each choice that the starting point has made, and makes the others greedily.
     pub(super) fn choose_all(&mut self) {
         for index in 0..self.choices.len() {
+            let columns = self.choices[index].columns.iter().copied();
+            let mut ones: Vec<usize> = columns.filter(|&column| self.values[column] == 1.0).collect();
+            if let Some(kept) = ones.pop() {
+                self.choices[index].chosen = kept;
+                ones.into_iter().for_each(|column| self.shift(column, -1.0));
+                continue;
+            }
             let columns = &self.choices[index].columns;
             let first = self.random.below(self.choices[index].columns.len());
             let options =
