@@ -25,8 +25,9 @@ use sums::RowAggregator;
 const MAX_PARALLELISM: f64 = 0.9;
 /// A cut whose coefficients differ by a larger factor would spoil the relaxation's accuracy.
 const MAX_RATIO: f64 = 1e8;
-/// Each separator may use this many operations per nonzero, plus `LEAST_EFFORT`.
+/// Each separator may use this many operations per nonzero, up to `MAX_COUNTED_NONZEROS`, plus `LEAST_EFFORT`.
 const EFFORT_PER_NONZERO: usize = 200;
+const MAX_COUNTED_NONZEROS: usize = 50_000;
 const LEAST_EFFORT: usize = 2_000_000;
 
 pub struct Cut {
@@ -59,7 +60,7 @@ pub fn separate(
     random: &mut Random,
 ) -> Vec<Cut> {
     let point = Point::of(problem, &relaxation.rows, bounds, &relaxation.lp);
-    let effort = EFFORT_PER_NONZERO * problem.nonzeros() + LEAST_EFFORT;
+    let effort = EFFORT_PER_NONZERO * problem.nonzeros().min(MAX_COUNTED_NONZEROS) + LEAST_EFFORT;
     let most = 50 + problem.rows.len().min(4000) / 4;
     let mut aggregator = RowAggregator::new(&point, relaxation.first_cut);
     aggregator.along_paths(effort, random);

@@ -13,6 +13,8 @@ use crate::solver::engines::mip::problem::{LOWER, UPPER};
 
 /// The greatest number of rows that are added to a first one, each to cancel a wide column (see `Point::is_wide`).
 const MAX_PATH: usize = 6;
+/// A column in very many rows is cancelled only by the tightest and shortest of them.
+const MAX_PARTNERS: usize = 12;
 const MAX_TABLEAU_ROWS: usize = 200;
 const LEAST_TABLEAU_FRACTION: f64 = 0.01;
 /// After cancellation, a coefficient counts as 0 if it is below this fraction of the magnitudes that were added.
@@ -26,6 +28,7 @@ type Sum = Vec<(usize, f64)>;
 struct Entry {
     row: usize,
     factor: f64,
+    is_slack: bool,
 }
 
 pub struct RowAggregator<'a> {
@@ -37,6 +40,8 @@ pub struct RowAggregator<'a> {
     rooms: Vec<f64>,
     /// For each wide column with room, the nearly tight rows that can cancel it.
     partners: Vec<Vec<Entry>>,
+    /// Scratch space that holds, for each variable, its coefficient in a sum and the magnitudes that went into it.
+    totals: Vec<[f64; 2]>,
     pub recipes: Vec<CutProposal>,
     pub operations: usize,
 }
@@ -63,35 +68,51 @@ impl<'a> RowAggregator<'a> {
             let Some((column, factor)) = bounded_by(row, point) else { continue };
             let room = point.room(count + row) / factor.abs();
             if room <= rooms[column] + 1e-7 {
-                (rooms[column], variable_bounds[column]) = (room, Some(Entry { row, factor }));
+                (rooms[column], variable_bounds[column]) = (room, Some(Entry { row, factor, is_slack: false }));
             }
         }
         for row in (0..model_rows).filter(|&row| point.slack(row) < LATER_ROW_SLACK && bounded_by(row, point).is_none())
         {
             for &(column, factor) in point.rows[row].terms.iter().filter(|term| rooms[term.0 as usize] > INSIDE) {
-                partners[column as usize].push(Entry { row, factor });
+                partners[column as usize].push(Entry { row, factor, is_slack: point.slack(row) > 1e-6 });
             }
         }
+        for rows in partners.iter_mut().filter(|rows| rows.len() > MAX_PARTNERS) {
+            rows.sort_by_key(|entry| (entry.is_slack, point.rows[entry.row].terms.len()));
+            rows.truncate(MAX_PARTNERS);
+        }
         let operations = 4 * point.problem.nonzeros() + 10 * point.values.len();
-        RowAggregator { point, model_rows, variable_bounds, rooms, partners, recipes: Vec::new(), operations }
+        let totals = vec![[0.0; 2]; point.values.len()];
+        RowAggregator { point, model_rows, variable_bounds, rooms, partners, totals, recipes: Vec::new(), operations }
     }
 
     /// Adds multiples of rows to `sum`. Each row is added as its terms minus the variable for its sum.
     fn plus(&mut self, sum: &[(usize, f64)], multiples: &[(usize, f64)]) -> Sum {
         let point = self.point;
-        let of_row = |&(row, multiple): &(usize, f64)| {
-            let terms = point.rows[row].terms.iter().map(move |&(column, factor)| (column as usize, multiple * factor));
-            terms.chain([(point.columns() + row, -multiple)])
+        let mut variables = Vec::new();
+        let mut add = |variable: usize, part: f64| {
+            let [total, size] = &mut self.totals[variable];
+            variables.extend((*size == 0.0).then_some(variable));
+            *total += part;
+            *size += part.abs() + f64::MIN_POSITIVE;
         };
-        let mut terms: Sum = sum.iter().copied().chain(multiples.iter().flat_map(of_row)).collect();
-        self.operations += 12 * terms.len();
-        terms.sort_by_key(|term| term.0);
-        let added = terms.chunk_by(|a, b| a.0 == b.0).filter_map(|parts| {
-            let (total, size) =
-                parts.iter().fold((0.0, 0.0), |(total, size), part| (total + part.1, size + part.1.abs()));
-            (total.abs() > NOISE * size).then_some((parts[0].0, total))
-        });
-        added.collect()
+        for &(variable, part) in sum {
+            add(variable, part);
+        }
+        for &(row, multiple) in multiples {
+            for &(column, factor) in &point.rows[row].terms {
+                add(column as usize, multiple * factor);
+            }
+            add(point.columns() + row, -multiple);
+            self.operations += 2 * point.rows[row].terms.len();
+        }
+        self.operations += 12 * variables.len();
+        variables.sort_unstable();
+        let notable = |variable: usize| {
+            let [total, size] = std::mem::take(&mut self.totals[variable]);
+            (total.abs() > NOISE * size).then_some((variable, total))
+        };
+        variables.into_iter().filter_map(notable).collect()
     }
 
     /// Looks for a rounding of the sum that `start` and `path` make, and returns whether it found one. `divisor` is the
@@ -157,10 +178,10 @@ impl<'a> RowAggregator<'a> {
             if path.is_empty() && own * sign < 0.0 {
                 return;
             }
-            let burden = |entry: &&Entry| {
-                (self.point.slack(entry.row) > 1e-6, self.point.rows[entry.row].terms.len() * (4 + random.below(4)))
-            };
-            let Some(&Entry { row, factor }) = self.partners[column].iter().filter(is_unused).min_by_key(burden) else {
+            let burden =
+                |entry: &&Entry| (entry.is_slack, self.point.rows[entry.row].terms.len() * (4 + random.below(4)));
+            let Some(&Entry { row, factor, .. }) = self.partners[column].iter().filter(is_unused).min_by_key(burden)
+            else {
                 return;
             };
             sum = self.plus(&sum, &[(row, -own / factor)]);
