@@ -3,6 +3,7 @@
 use super::engines::{enumeration, few_columns, learning, minimiser};
 use super::options::{CheckOptions, Engine};
 use crate::base::int::IntExt;
+use crate::base::linear::Term;
 use crate::base::resources::budget::Budget;
 use crate::base::resources::core_scheduler::Share;
 use crate::base::resources::tuning::is_left_out;
@@ -14,6 +15,7 @@ use Method::*;
 
 pub const PRESOLVE: &str = "presolve";
 const FEW_COLUMNS: usize = 10;
+const SHORT_COST_BITS: usize = 3;
 const MAX_CHECKER_NONZEROS: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,6 +70,7 @@ pub enum Kind {
 /// The properties of a block that the portfolio table tests.
 pub struct BlockFeatures<'a> {
     instance: &'a Instance,
+    cost: &'a [Term],
     kind: Kind,
     options: &'a CheckOptions,
     fit: Fit,
@@ -111,9 +114,11 @@ const TABLE: &[Line] = &[
     Line(Congruences, |block| block.has_equations(), [soon(1.0), NO, now(2.0)]),
     Line(Congruences, |_| true, [NO, NO, now(2.0)]),
     // Scaling turns continuous variables, which need no branching, into wide integers, so other methods rarely win.
-    Line(BranchAndCut, |block| block.kind != Kind::Integer, [now(12.0), now(48.0), now(4.0)]),
+    Line(BranchAndCut, |block| block.kind != Kind::Integer, [now(12.0), now(200.0), now(4.0)]),
     Line(BranchAndCut, |block| block.has_lattice(), [now(1.0), NO, NO]),
     Line(BranchAndCut, |block| block.fit == Fit::Promising, [now(4.0), now(8.0), soon(0.5)]),
+    // Counting is what SAT does well. Sums of other costs take it long, and longer than its counted work says.
+    Line(BranchAndCut, |block| block.has_long_costs(), [NO, now(120.0), NO]),
     // A bound on an objective makes a check much like an optimum.
     Line(BranchAndCut, |block| block.bounds_an_objective(), [now(20.0), now(24.0), now(4.0)]),
     Line(BranchAndCut, |_| true, [now(4.0), now(24.0), now(4.0)]),
@@ -167,6 +172,7 @@ impl<'a> BlockFeatures<'a> {
     /// Computes a block's features. `lattice` is its lattice reformulation, if that has been computed.
     pub fn of(
         instance: &'a Instance,
+        cost: &'a [Term],
         kind: Kind,
         lattice: Option<&Instance>,
         options: &'a CheckOptions,
@@ -181,7 +187,7 @@ impl<'a> BlockFeatures<'a> {
             None if options.presolve && presolve::suits_lattice(instance) => Fit::Promising,
             None => Fit::Poor,
         };
-        BlockFeatures { instance, kind, options, fit }
+        BlockFeatures { instance, cost, kind, options, fit }
     }
 
     pub fn methods(&self, task: Task) -> Vec<(Method, Share)> {
@@ -204,6 +210,10 @@ impl<'a> BlockFeatures<'a> {
 
     fn asks_for(&self, method: Method) -> bool {
         self.options.engine == method.engine()
+    }
+
+    fn has_long_costs(&self) -> bool {
+        self.cost.iter().any(|term| term.1.bits() > SHORT_COST_BITS)
     }
 
     fn has_lattice(&self) -> bool {

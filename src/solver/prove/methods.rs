@@ -104,6 +104,6 @@ pub fn race_on(
     };
     let kind = if block.continuous.is_empty() { Kind::Integer } else { Kind::Continuous };
     let options = &CheckOptions { presolve: true, ..options.clone() };
-    let methods = BlockFeatures::of(&block.instance, kind, None, options, &limits.budget()).methods(Task::Proof);
+    let methods = BlockFeatures::of(&block.instance, &[], kind, None, options, &limits.budget()).methods(Task::Proof);
     Ok(race::run(methods.into_iter().map(competitor).collect(), options.cores(), work, limits)?.swap_remove(0).1)
 }

@@ -127,7 +127,8 @@ impl Search<'_> {
     fn race(&self, block: &Block, work: u64) -> Result<Found, HaltReasons> {
         let options = self.options;
         let lattice = block.lattice.as_ref().map(|lattice| &lattice.instance);
-        let features = BlockFeatures::of(&block.instance, block.kind, lattice, options, &self.limits.budget());
+        let features =
+            BlockFeatures::of(&block.instance, &block.cost, block.kind, lattice, options, &self.limits.budget());
         // If the lattice reformulation has already been computed, all cores can share its enumeration.
         let members = if lattice.is_some() { options.cores() } else { 1 };
         let shared = &SharedEnumeration::of(members);
