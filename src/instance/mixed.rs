@@ -26,6 +26,8 @@ pub struct Variable {
     /// The lower and upper bound, which are integers if the variable is an integer.
     pub bounds: Interval,
     pub is_integer: bool,
+    /// Whether presolve has made the variable an integer. It tends to become one when the other integers do.
+    pub is_implied: bool,
 }
 
 /// A row whose sum must lie within `sides`. The terms are sorted by variable, and none is zero.
@@ -57,6 +59,7 @@ impl Mixed {
             name: column.name.clone(),
             bounds: (&column.range).into(),
             is_integer: true,
+            is_implied: false,
         });
         let constraints = instance.rows.iter().map(|row| Constraint {
             name: row.name.clone(),
@@ -72,6 +75,7 @@ impl Mixed {
             name: name.clone(),
             bounds: model.interval_of(index),
             is_integer: !model.is_continuous(index),
+            is_implied: false,
         };
         let constraints = model.constraints.iter().map(|row| Constraint {
             name: row.name.clone(),

@@ -37,8 +37,7 @@ impl Reducer {
             return self.set_bounds(variable, Interval::exactly(value));
         }
         if !self.variables[variable].is_integer && self.is_implied_integer(variable, &entries) {
-            self.variables[variable].is_integer = true;
-            return self.set_bounds(variable, self.variables[variable].bounds.clone());
+            return self.make_integer(variable);
         }
         let mut equations: Vec<&Term> =
             entries.iter().filter(|entry| self.rows[entry.0].sides.point().is_some()).collect();
@@ -66,11 +65,16 @@ impl Reducer {
                 }
             }
             if makes_whole && !is_integer {
-                self.variables[variable].is_integer = true;
-                return self.set_bounds(variable, self.variables[variable].bounds.clone());
+                return self.make_integer(variable);
             }
         }
         Ok(())
+    }
+
+    fn make_integer(&mut self, variable: usize) -> Pass<()> {
+        let own = &mut self.variables[variable];
+        (own.is_integer, own.is_implied) = (true, true);
+        self.set_bounds(variable, self.variables[variable].bounds.clone())
     }
 
     /// Applies dual fixing: a variable can move in a direction that does not raise the cost until something blocks it.

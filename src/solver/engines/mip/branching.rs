@@ -56,7 +56,7 @@ pub enum Branching {
     Closed,
 }
 
-/// The sum and the number of observed objective gains per unit of distance.
+/// The sum and the number of observations.
 #[derive(Clone, Copy, Default)]
 struct Average {
     sum: f64,
@@ -64,8 +64,11 @@ struct Average {
 }
 
 pub struct History {
+    /// The objective gains per unit of distance.
     gains: Vec<[Average; 2]>,
     overall: Average,
+    /// How many bounds propagation has derived from each half of a split.
+    inferences: Vec<[Average; 2]>,
     conflicts: Activities,
 }
 
@@ -74,6 +77,7 @@ impl History {
         History {
             gains: vec![Default::default(); columns],
             overall: Average::default(),
+            inferences: vec![Default::default(); columns],
             conflicts: Activities::new(columns, CONFLICT_DECAY),
         }
     }
@@ -83,6 +87,12 @@ impl History {
             average.sum += gain.max(0.0) / split.distance(side).max(0.01);
             average.count += 1.0;
         }
+    }
+
+    pub fn observe_inferences(&mut self, column: usize, side: usize, count: usize) {
+        let average = &mut self.inferences[column][side];
+        average.sum += count as f64;
+        average.count += 1.0;
     }
 
     /// Records one conflict, for which these columns share the blame equally.
@@ -107,11 +117,15 @@ impl History {
         self.gains[column].iter().all(|average| average.count >= RELIABLE)
     }
 
+    /// Multiplies the gains of both halves. Conflicts and inferences weigh less, and decide if the gains are alike.
     pub fn score(&self, split: &Split, gains: [f64; 2]) -> f64 {
         let least = (1e-3 * self.typical_gain()).max(1e-4);
+        let inferences: f64 =
+            self.inferences[split.column].iter().map(|own| (own.sum + 1.0) / (own.count + 1.0)).product();
         gains[0].max(least * split.distance(0))
             * gains[1].max(least * split.distance(1))
             * (1.0 + self.conflicts.of(split.column))
+            * inferences.sqrt().sqrt()
     }
 }
 
@@ -163,8 +177,9 @@ impl Solver<'_> {
         let mark = self.domain.mark();
         let before = self.relaxation.lp.objective();
         let started = self.context.budget.spent();
-        let is_open = self.domain.assume(&[split.half(side)])
-            && self.solve_relaxation(PROBE_ITERATIONS)? != RelaxationStatus::Refuted;
+        let is_open = self.domain.assume(&[split.half(side)]);
+        self.history.observe_inferences(split.column, side, self.domain.mark() - mark);
+        let is_open = is_open && self.solve_relaxation(PROBE_ITERATIONS)? != RelaxationStatus::Refuted;
         let gain = self.relaxation.lp.objective() - before;
         if is_open {
             self.history.observe(split, side, gain);

@@ -88,8 +88,14 @@ impl Solver<'_> {
         Ok(is_taken)
     }
 
+    /// Returns the fractional columns with their values. Implied integers are left out unless there are no others.
     pub(super) fn fractional_columns(&mut self) -> Vec<(usize, f64)> {
-        self.relaxation.fractional(self.problem, &self.domain.bounds, INTEGRALITY)
+        let mut fractional = self.relaxation.fractional(self.problem, &self.domain.bounds, INTEGRALITY);
+        let is_stated = |entry: &(usize, f64)| !self.problem.variables[entry.0].is_implied;
+        if fractional.iter().any(is_stated) {
+            fractional.retain(is_stated);
+        }
+        fractional
     }
 
     /// Returns whether the estimate is above `ceiling` within the current bounds. If so, it learns a conflict, provided

@@ -254,6 +254,13 @@ impl Solver<'_> {
             if !changes[applied..].iter().all(|&change| self.domain.tighten(change)) {
                 return Ok(None);
             }
+            let mark = self.domain.mark();
+            if !self.domain.propagate() {
+                return Ok(None);
+            }
+            if let Some((split, side)) = origin {
+                self.history.observe_inferences(split.column, side, 1 + self.domain.mark() - mark);
+            }
             let open = self.evaluate(changes)?;
             applied = changes.len();
             let objective = self.relaxation.lp.objective();
