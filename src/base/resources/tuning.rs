@@ -54,8 +54,13 @@ pub mod presolve {
 pub mod mip {
     use super::MILLISECOND;
 
-    /// The work for the rounds of cuts at the root.
+    /// The work for the first relaxation before the search first looks for a solution without it.
+    pub const FIRST_INSTALMENT: u64 = 40 * MILLISECOND;
+    /// The work for repairing a rounded point by local search, beyond that of the first relaxation.
+    pub const LEAST_REPAIR: u64 = MILLISECOND;
+    /// The work for the rounds of cuts at the root. A small problem gets less, since its nodes are cheap.
     pub const CUTTING: u64 = 250 * MILLISECOND;
+    pub const LEAST_CUTTING: u64 = 50 * MILLISECOND;
     /// The work for one dive. A dive that takes longer rarely ends in a solution.
     pub const DIVE: u64 = 150 * MILLISECOND;
     /// The work for searching one neighbourhood. Many small neighbourhoods do better than a few large ones.
@@ -64,9 +69,9 @@ pub mod mip {
     pub const SYMMETRIES: u64 = 50 * MILLISECOND;
     /// The share of all work that heuristics get while they succeed. Failures reduce it to `LEAST_HEURISTICS_SHARE`.
     pub const HEURISTICS_SHARE: f64 = 0.5;
-    pub const LEAST_HEURISTICS_SHARE: f64 = 0.1;
+    pub const LEAST_HEURISTICS_SHARE: f64 = 0.05;
     /// The factor by which each failure of a heuristic multiplies that share of the work.
-    pub const HEURISTICS_DECAY: f64 = 0.93;
+    pub const HEURISTICS_DECAY: f64 = 0.8;
 
     /// A row can start an aggregation for a rounding cut if its slack, divided by its largest coefficient, is below
     /// this value.

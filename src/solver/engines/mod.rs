@@ -130,6 +130,21 @@ pub struct Context<'a> {
     pub unwind: Option<u64>,
 }
 
+/// Runs a heuristic for at most `work`. Returns `None` if it runs out of work or gives up.
+pub fn attempt<T>(
+    budget: &Budget<'_>,
+    work: u64,
+    heuristic: impl FnOnce(&Budget<'_>) -> Result<T, Halt>,
+) -> Result<Option<T>, Halt> {
+    let result = match budget.limited(work, heuristic) {
+        Ok(result) => Some(result),
+        Err(Halt::Stopped(Stop::WorkSpent) | Halt::GaveUp(_) | Halt::OutOfMemory(_)) => None,
+        Err(halt) => return Err(halt),
+    };
+    budget.poll()?;
+    Ok(result)
+}
+
 pub fn give_up<T>(reason: impl Into<String>) -> Result<T, Halt> {
     Err(Halt::GaveUp(Some(reason.into())))
 }

@@ -14,7 +14,7 @@ use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
 use crate::solver::engines::shared_bounds::{Best, SharedBounds};
 use crate::solver::engines::{
-    Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat,
+    Context, Halt, Search, attempt, automaton, bisection, centre, few_columns, learning, local, mip, sat,
 };
 use crate::solver::options::{CheckOptions, Engine};
 use crate::solver::portfolio::{Kind, Method};
@@ -39,11 +39,11 @@ fn start_by_local_search(
 ) -> Result<(), Halt> {
     let mut rest = instance.clone();
     rest.rows.remove(row);
-    let found = context.budget.limited(LOCAL_START, |budget| local::search(&rest, Context { budget, ..context }));
-    if let Ok(Finding::Solution(point)) = found {
+    let found = attempt(context.budget, LOCAL_START, |budget| local::search(&rest, Context { budget, ..context }))?;
+    if let Some(Finding::Solution(point)) = found {
         Incumbent { instance: &rest, cost: &mixed.cost, shared_bounds, frame: None }.offer(point, Method::Local.name());
     }
-    Ok(context.budget.poll()?)
+    Ok(())
 }
 
 impl Block {

@@ -33,9 +33,23 @@ impl Completion {
         budget: &Budget<'_>,
     ) -> Result<Option<Vec<Rational>>, Stop> {
         let integers: Vec<i64> = problem.integers.iter().map(|&column| values[column] as i64).collect();
-        if !self.tried.insert(FxBuildHasher.hash_one(integers)) {
+        let hash = FxBuildHasher.hash_one(integers);
+        if !self.tried.insert(hash) {
             return Ok(None);
         }
+        // An attempt that runs out of work may be repeated with more.
+        self.solve(values, problem, goal, budget).inspect_err(|_| {
+            self.tried.remove(&hash);
+        })
+    }
+
+    fn solve(
+        &mut self,
+        values: &[f64],
+        problem: &Problem,
+        goal: &Goal<'_>,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Vec<Rational>>, Stop> {
         budget.spend(4 * values.len())?;
         if !problem.has_continuous() {
             return Ok(values.iter().copied().map(exactly).collect());

@@ -3,7 +3,9 @@
 use super::Solver;
 use super::branching::Split;
 use super::cutoff::SearchGoal;
+use super::domain::Change;
 use super::problem::{LOWER, UPPER};
+use crate::base::floats::sort_by_falling;
 use crate::numerics::simplex::sparse::{Ending, Snapshot};
 use crate::solver::engines::Halt;
 
@@ -20,6 +22,8 @@ enum Rule {
     CostPerRow,
 }
 
+/// If a dive fails before there is a solution, repairing its last point gets `1 / REPAIR_PARTS` of the dive's work.
+const REPAIR_PARTS: u64 = 3;
 const RULES: [Rule; 5] = [Rule::Up, Rule::CostPerRow, Rule::Guided, Rule::Locks, Rule::Nearest];
 
 impl Solver<'_> {
@@ -66,34 +70,60 @@ impl Solver<'_> {
     }
 
     fn descend(&mut self, rule: Rule) -> Result<(), Halt> {
-        let deadline = self.context.budget.spent() + self.schedule.for_diving(self.context.budget.spent());
-        while self.context.budget.spent() < deadline {
+        let budget = self.context.budget;
+        let started = budget.spent();
+        let deadline = started + self.schedule.for_diving(started);
+        let mut values = self.relaxation.lp.column_values().to_vec();
+        let mut steps = 0;
+        while budget.spent() < deadline {
             let fractional = self.fractional_columns();
+            values.copy_from_slice(self.relaxation.lp.column_values());
             if fractional.iter().all(|&(column, _)| self.problem.locks[column].contains(&0)) {
                 self.try_rounding()?;
             }
-            if self.goal.is_settled() {
+            if self.goal.is_settled() || fractional.is_empty() {
+                return Ok(());
+            }
+            // A dive that would not end in time rounds several columns at once.
+            let work_per_step = (budget.spent() - started) / steps.max(1);
+            let steps_left = deadline.saturating_sub(budget.spent()) / work_per_step.max(1);
+            let count = 1 + fractional.len() / 2 / (1 + steps_left as usize);
+            steps += 1;
+            let mut judged: Vec<_> =
+                fractional.into_iter().map(Split::at).map(|split| (self.judge(rule, &split), split)).collect();
+            sort_by_falling(&mut judged, |((score, _), _)| -score);
+            let halves: Vec<Change> = judged.iter().take(count).map(|((_, side), split)| split.half(*side)).collect();
+            let ((_, side), split) = judged[0];
+            let is_open = (halves.len() > 1 && self.step(&halves)?)
+                || self.step(&halves[..1])?
+                || self.step(&[split.half(1 - side)])?;
+            if !is_open {
                 break;
             }
-            let judged = fractional.into_iter().map(Split::at).map(|split| (self.judge(rule, &split), split));
-            let Some(((_, side), split)) = judged.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { break };
-            let mark = self.domain.mark();
-            if !self.step(&split, side)? {
-                self.domain.undo(mark);
-                if !self.step(&split, 1 - side)? {
-                    break;
-                }
-            }
+        }
+        if self.goal.best.is_none() {
+            self.round_and_repair(&values, (budget.spent() - started) / REPAIR_PARTS)?;
         }
         Ok(())
     }
 
-    /// Imposes one half of a split, and returns whether the relaxation still has an optimum within the cutoff. No proof
-    /// depends on a failed dive, so this needs no exact check.
-    fn step(&mut self, split: &Split, side: usize) -> Result<bool, Halt> {
+    /// Imposes the changes that propagation allows. If the relaxation then has no optimum within the cutoff, it undoes
+    /// them and returns false. No proof depends on a failed dive, so this needs no exact check.
+    fn step(&mut self, changes: &[Change]) -> Result<bool, Halt> {
         let cutoff = if self.problem.has_costs() { self.goal.cutoff() } else { f64::INFINITY };
         let iterations = 1000 + self.relaxation.rows.len();
-        Ok(self.domain.assume(&[split.half(side)])
-            && self.relaxation.solve(&mut self.domain, cutoff, iterations, self.context.budget)? == Ending::Optimal)
+        let first_mark = self.domain.mark();
+        for &change in changes {
+            let mark = self.domain.mark();
+            if !self.domain.assume(&[change]) {
+                self.domain.undo(mark);
+            }
+        }
+        let is_open = self.domain.mark() > first_mark
+            && self.relaxation.solve(&mut self.domain, cutoff, iterations, self.context.budget)? == Ending::Optimal;
+        if !is_open {
+            self.domain.undo(first_mark);
+        }
+        Ok(is_open)
     }
 }

@@ -15,6 +15,7 @@ mod node;
 mod probing;
 pub mod problem;
 pub mod relaxation;
+mod repair;
 mod root;
 mod schedule;
 mod symmetry;
@@ -40,7 +41,7 @@ use cutoff::{Goal, SearchGoal};
 use domain::Domain;
 use problem::Problem;
 use relaxation::Relaxation;
-use schedule::Schedule;
+use schedule::{Experience, Schedule};
 
 pub const NAME: &str = "builtin-branch";
 /// The memory per nonzero, column and row. It covers the problem, its domain, its relaxation and one neighbourhood.
@@ -75,7 +76,7 @@ enum End {
     /// No solution of interest is left, or the incumbent is optimal or good enough.
     Exhausted,
     /// The problem has shrunk so much that restarting on this smaller one pays off.
-    Restart(Mixed),
+    Restart(Mixed, Experience),
 }
 
 /// Searches until no solution within the limit of `shared_bounds` is left, and returns the reason. If there are integer
@@ -98,6 +99,7 @@ pub fn minimise(mixed: &Mixed, shared_bounds: &SharedBounds, context: Context<'_
 }
 
 fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Context<'a>) -> Result<(), Halt> {
+    let mut experience = Experience::NONE;
     for restarts in 0.. {
         let reduced = match presolve::mixed::reduce(mixed, context.budget) {
             Err(Ended::Infeasible(_)) => break,
@@ -110,8 +112,9 @@ fn exhaust<'a>(mut mixed: Mixed, mut goal: Goal<'a>, tally: &Tally, context: Con
         }
         let problem = Problem::of(reduced.mixed).ok_or(Halt::GaveUp(None))?;
         tally.searches.set(tally.searches.get() + 1);
-        match Solver::new(&problem, goal.clone(), restarts < MAX_RESTARTS, tally, context).run()? {
-            End::Restart(smaller) => mixed = smaller,
+        let schedule = Schedule::new(context.budget.spent(), restarts < MAX_RESTARTS, experience);
+        match Solver::new(&problem, goal.clone(), schedule, tally, context).run()? {
+            End::Restart(smaller, learnt) => (mixed, experience) = (smaller, learnt),
             End::Exhausted => break,
         }
     }
@@ -138,7 +141,7 @@ impl<'a> Solver<'a> {
     fn new(
         problem: &'a Problem,
         goal: Goal<'a>,
-        may_restart: bool,
+        schedule: Schedule,
         tally: &'a Tally,
         context: Context<'a>,
     ) -> Solver<'a> {
@@ -151,7 +154,7 @@ impl<'a> Solver<'a> {
             relaxation: Relaxation::of(problem),
             completion: Completion::default(),
             history: History::new(problem.bounds.len()),
-            schedule: Schedule::new(context.budget.spent(), may_restart),
+            schedule,
             snapshot: Snapshot::default(),
             random: Random::new(tally.searches.get()),
         }

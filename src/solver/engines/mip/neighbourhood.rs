@@ -5,9 +5,8 @@ use super::domain::{Change, Domain};
 use super::problem::{LARGEST, LOWER, UPPER};
 use super::{Solver, exhaust};
 use crate::base::floats::sort_by_falling;
-use crate::base::resources::budget::Stop;
 use crate::base::resources::tuning::mip::{INSIDE, NEIGHBOURHOOD};
-use crate::solver::engines::{Context, Halt};
+use crate::solver::engines::{Context, Halt, attempt};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Heuristic {
@@ -44,14 +43,14 @@ impl Solver<'_> {
         let started = self.context.budget.spent();
         let solutions = self.goal.solution_count();
         self.context.budget.spend(200 + self.problem.bounds.len() / 4)?;
-        let heuristic = TURNS[self.schedule.heuristic_calls % TURNS.len()];
+        let heuristic = TURNS[self.schedule.experience.calls % TURNS.len()];
         let has_centre =
             heuristic == Heuristic::AroundRelaxation || (heuristic != Heuristic::Dive && self.goal.best.is_some());
         if has_centre && self.goal.aim() == SearchGoal::Proof {
             self.search_around(heuristic)?;
         } else {
-            self.schedule.dives += 1;
-            self.dive(self.schedule.dives - 1)?;
+            self.schedule.experience.dives += 1;
+            self.dive(self.schedule.experience.dives - 1)?;
         }
         self.catch_up();
         self.schedule.note_heuristic(self.context.budget.spent() - started, self.goal.solution_count() > solutions);
@@ -129,21 +128,22 @@ impl Solver<'_> {
         distances
     }
 
-    /// Returns the problem's domain after following the suggestions until enough columns are fixed.
-    fn following(&self, suggestions: Vec<(usize, f64)>) -> Result<Domain, Halt> {
+    /// Returns the problem's domain after following the suggestions until the fraction `part` of them is fixed.
+    pub(super) fn following(&self, suggestions: Vec<(usize, f64)>, part: f64) -> Result<Domain, Halt> {
         let mut domain = Domain::of(self.problem);
         let mut is_fixed = vec![false; self.problem.bounds.len()];
-        let mut to_fix = ((1.0 - self.schedule.free_part) * suggestions.len() as f64).ceil() as isize;
+        let mut to_fix = (part * suggestions.len() as f64).ceil() as isize;
         for (column, target) in suggestions {
             if to_fix <= 0 {
                 break;
             }
-            let (mark, [lower, upper]) = (domain.mark(), domain.bounds[column]);
-            if !domain.assume(&[LOWER, UPPER].map(|side| Change {
-                column: column as u32,
-                side,
-                value: target.clamp(lower, upper),
-            })) {
+            let mark = domain.mark();
+            let [lower, upper] = domain.bounds[column];
+            let target = target.clamp(lower, upper);
+            for value in [target, if target < upper { target + 1.0 } else { target - 1.0 }] {
+                if domain.assume(&[LOWER, UPPER].map(|side| Change { column: column as u32, side, value })) {
+                    break;
+                }
                 domain.undo(mark);
             }
             for column in domain.touched.iter().map(|&column| column as usize).filter(|&column| domain.is_fixed(column))
@@ -158,22 +158,17 @@ impl Solver<'_> {
 
     fn search_around(&mut self, heuristic: Heuristic) -> Result<(), Halt> {
         let suggestions = self.suggestions(heuristic);
-        let smaller = self.problem.within(&self.following(suggestions)?.bounds, std::iter::empty());
+        let smaller = self
+            .problem
+            .within(&self.following(suggestions, 1.0 - self.schedule.experience.free_part)?.bounds, std::iter::empty());
         let mut goal = self.goal.clone();
         goal.aim_at(SearchGoal::Improvement);
         let work = self.schedule.allowance(2 * NEIGHBOURHOOD) / 2;
         let solutions = goal.solution_count();
         let started = self.context.budget.spent();
-        match self
-            .context
-            .budget
-            .limited(work, |budget| exhaust(smaller, goal, self.tally, Context { budget, ..self.context }))
-        {
-            Ok(()) | Err(Halt::Stopped(Stop::WorkSpent) | Halt::GaveUp(_) | Halt::OutOfMemory(_)) => {
-                self.context.budget.poll()?
-            }
-            Err(halt) => return Err(halt),
-        }
+        attempt(self.context.budget, work, |budget| {
+            exhaust(smaller, goal, self.tally, Context { budget, ..self.context })
+        })?;
         if self.goal.solution_count() == solutions {
             self.schedule.note_fruitless_neighbourhood(self.context.budget.spent() - started < work / 3);
         }

@@ -10,7 +10,7 @@ use crate::base::floats::{dot, nearest};
 use crate::base::resources::tuning::is_left_out;
 use crate::numerics::simplex::rational::{self, Solved};
 use crate::numerics::simplex::sparse::Ending;
-use crate::solver::engines::Halt;
+use crate::solver::engines::{Halt, attempt};
 
 /// A value that is nearer than this to an integer counts as integral.
 pub const INTEGRALITY: f64 = 1e-6;
@@ -79,9 +79,17 @@ impl Solver<'_> {
         let is_promising = dot(&values, &problem.costs) <= self.goal.likely_cutoff
             && (is_integral || problem.rows.iter().all(|row| holds(row)));
         self.relaxation.operations += operations;
-        let point =
-            if is_promising { self.completion.of(&values, problem, &self.goal, self.context.budget)? } else { None };
-        let Some(point) = point else { return Ok(false) };
+        Ok(is_promising && self.try_completing(&values, u64::MAX)?)
+    }
+
+    /// Finds the best values of the continuous columns for these values of the integer columns, within the given work.
+    /// Returns whether that gave a new incumbent.
+    pub(super) fn try_completing(&mut self, values: &[f64], work: u64) -> Result<bool, Halt> {
+        let problem = self.problem;
+        let point = attempt(self.context.budget, work, |budget| {
+            Ok(self.completion.of(values, problem, &self.goal, budget)?)
+        })?;
+        let Some(point) = point.flatten() else { return Ok(false) };
         self.context.budget.spend(problem.nonzeros() + 8 * values.len())?;
         let is_taken = self.goal.offer(point);
         self.catch_up();

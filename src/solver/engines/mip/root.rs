@@ -5,10 +5,11 @@ use super::cuts::{self, Implications};
 use super::dual_bound::DualBound;
 use super::problem::{LOWER, UPPER};
 use super::{End, Solver};
-use crate::solver::engines::Halt;
+use crate::base::resources::tuning::mip::FIRST_INSTALMENT;
+use crate::solver::engines::{Halt, attempt};
 
 const MAX_CUT_ROUNDS: usize = 100;
-/// The limit on rounds of cuts for a neighbourhood, and for a problem without costs.
+/// The limit on rounds of cuts for a problem without costs. A neighbourhood gets a single round.
 const FEW_CUT_ROUNDS: usize = 5;
 /// Cutting stops after this many consecutive rounds that hardly move the bound.
 const MAX_STALLED_ROUNDS: usize = 4;
@@ -21,7 +22,12 @@ const GOOD_PROGRESS: f64 = 0.01;
 /// The fraction of the integer columns that probing must fix for a restart to pay off. `FIXED_PART` applies after cuts.
 const PROBED_PART: f64 = 0.03;
 pub const FIXED_PART: f64 = 0.15;
+/// The root runs this many heuristics, unless `MAX_ROOT_FAILURES` of them have failed in a row.
 const ROOT_HEURISTICS: usize = 4;
+const MAX_ROOT_FAILURES: u32 = 3;
+const INSTALMENT_GROWTH: u64 = 4;
+/// Once there is a solution, local search gets only `1 / IMPROVING_PARTS` of the work of an instalment.
+const IMPROVING_PARTS: u64 = 8;
 
 impl Solver<'_> {
     /// Processes the root, and returns `None` if the tree has to be searched.
@@ -33,6 +39,9 @@ impl Solver<'_> {
         if let Some(end) = self.restart_if_fixed(PROBED_PART) {
             return Ok(Some(end));
         }
+        if is_whole_search {
+            self.solve_first_relaxation()?;
+        }
         if !self.evaluate_root()? {
             return Ok(Some(End::Exhausted));
         }
@@ -40,7 +49,11 @@ impl Solver<'_> {
         if self.problem.integers.is_empty() {
             return Ok(None);
         }
-        if self.goal.best.is_none() {
+        if self.goal.best.is_none() || !is_whole_search {
+            let values = self.relaxation.lp.column_values().to_vec();
+            self.round_and_repair(&values, self.schedule.for_repairing())?;
+        }
+        if self.goal.best.is_none() || (is_whole_search && self.schedule.experience.calls == 0) {
             self.dive(0)?;
         }
         if !self.cut_rounds()? {
@@ -50,12 +63,40 @@ impl Solver<'_> {
             if let Some(end) = self.restart_if_fixed(FIXED_PART) {
                 return Ok(Some(end));
             }
+            if self.schedule.experience.failures_in_a_row >= MAX_ROOT_FAILURES {
+                break;
+            }
             self.run_heuristic()?;
             if !self.evaluate_root()? {
                 return Ok(Some(End::Exhausted));
             }
         }
         Ok(self.restart_if_fixed(FIXED_PART))
+    }
+
+    /// Solves the first relaxation in instalments that grow, and looks for a solution after each. On a large problem,
+    /// the time may be over before the relaxation is solved.
+    fn solve_first_relaxation(&mut self) -> Result<(), Halt> {
+        let budget = self.context.budget;
+        let mut work = FIRST_INSTALMENT;
+        loop {
+            let iterations = self.relaxation.full_iterations();
+            let ending = attempt(budget, work, |budget| {
+                Ok(self.relaxation.solve(&mut self.domain, f64::INFINITY, iterations, budget)?)
+            })?;
+            if ending.is_some() {
+                return Ok(());
+            }
+            let started = budget.spent();
+            self.catch_up();
+            let values = self.relaxation.lp.column_values().to_vec();
+            self.round_and_repair(&values, if self.goal.best.is_none() { work } else { work / IMPROVING_PARTS })?;
+            self.schedule.heuristic_work += budget.spent() - started;
+            if self.goal.is_settled() {
+                return Ok(());
+            }
+            work *= INSTALMENT_GROWTH;
+        }
     }
 
     /// Applies the bounds that hold for the whole problem. Returns false if no solution of interest is left.
@@ -88,7 +129,7 @@ impl Solver<'_> {
         let gone = integers.iter().filter(is_newly_fixed).count();
         (self.schedule.may_restart && gone > 0 && gone as f64 >= part * integers.len() as f64).then(|| {
             let cuts = self.relaxation.rows[self.relaxation.first_cut..].iter().map(|cut| cut.exact.clone());
-            End::Restart(self.problem.within(bounds, cuts))
+            End::Restart(self.problem.within(bounds, cuts), self.schedule.experience)
         })
     }
 
@@ -99,13 +140,18 @@ impl Solver<'_> {
         let started = budget.spent();
         let allowance = self.schedule.for_cutting(is_whole_search, budget.spent());
         let mut deadline = started + allowance;
-        let rounds = if self.problem.has_costs() && is_whole_search { MAX_CUT_ROUNDS } else { FEW_CUT_ROUNDS };
+        let rounds = match (is_whole_search, self.problem.has_costs()) {
+            (true, true) => MAX_CUT_ROUNDS,
+            (true, false) => FEW_CUT_ROUNDS,
+            (false, _) => 1,
+        };
         if !self.evaluate_root()? {
             return Ok(false);
         }
         let most_stalled = MAX_STALLED_ROUNDS * if self.schedule.has_cut() { 4 } else { 1 };
         let first = self.relaxation.lp.objective();
         let mut stalled = 0;
+        let mut has_gained = false;
         let mut implications = Implications::default();
         for _ in 0..rounds {
             let before = self.relaxation.lp.objective();
@@ -125,6 +171,7 @@ impl Solver<'_> {
             let objective = self.relaxation.lp.objective();
             let gap = Some(self.goal.ceiling - first).filter(|gap| gap.is_finite()).unwrap_or(0.0);
             let is_gain = objective - before > (2e-6 * objective.abs()).max(1e-4);
+            has_gained |= is_gain;
             let part = if is_gain { (objective - before) / (objective - first).max(gap / 3.0) } else { 0.0 };
             stalled = if part > SOME_PROGRESS { 0 } else { stalled + 1 };
             if is_whole_search && part > GOOD_PROGRESS {
@@ -135,7 +182,7 @@ impl Solver<'_> {
             }
         }
         self.relaxation.age_cuts(0);
-        self.schedule.note_cutting(budget.spent());
+        self.schedule.note_cutting(budget.spent(), has_gained);
         self.evaluate_root()
     }
 }

@@ -152,7 +152,7 @@ fn branching_on_orbits_keeps_the_optimum() {
             &reduced.scale,
             &problem.within(&problem.bounds, std::iter::empty()),
         );
-        let mut solver = Solver::new(&problem, goal, false, &tally, context);
+        let mut solver = Solver::new(&problem, goal, Schedule::new(0, false, Experience::NONE), &tally, context);
         solver.schedule.note_heuristic(u64::MAX / 2, false);
         assert!(matches!(solver.search_tree(), Ok(End::Exhausted)));
         let least = |shared_bounds: &SharedBounds| shared_bounds.standing().best.map(|best| best.cost);
@@ -160,4 +160,44 @@ fn branching_on_orbits_keeps_the_optimum() {
         symmetric += usize::from(tally.nodes.get() > 10 && orbit_of_first(mixed.clone()) > 1);
     }
     assert!(symmetric > 10, "{symmetric}");
+}
+
+/// Returns a model in which each customer's continuous demand is met by open sites. Each site that is open costs 1.
+fn sites(seed: u64) -> Mixed {
+    const SITES: usize = 6;
+    let random = &mut Random::new(seed);
+    let customers = 2 + random.below(8);
+    let mut model = Model::numbered(vec![Range::between(0, 1); SITES * (1 + customers)]);
+    let share = |customer: usize, site: usize| SITES * (1 + customer) + site;
+    for customer in 0..customers {
+        model.push_row(None, (0..SITES).map(|site| (share(customer, site), int(3))).collect(), Range::exactly(2));
+    }
+    for site in 0..SITES {
+        let loads = (0..customers).map(|customer| (share(customer, site), int(random.between(3, 7))));
+        model.push_row(None, [(site, int(-9))].into_iter().chain(loads).collect(), Range::at_most(0));
+    }
+    let mut mixed = mixed(&model, &sparse(vec![Int::ONE; SITES]));
+    for variable in &mut mixed.variables[SITES..] {
+        variable.is_integer = false;
+    }
+    mixed
+}
+
+#[test]
+fn any_point_is_repaired_to_an_exact_solution_without_a_relaxation() {
+    let budget = &Budget::unlimited();
+    let context = Context { budget, progress: &Progress::default(), memory: DEFAULT_MEMORY, unwind: None };
+    for seed in 0..40 {
+        let mixed = sites(seed);
+        let problem = Problem::of(mixed.clone()).unwrap();
+        let shared_bounds = SharedBounds::new(None);
+        let tally = Tally::default();
+        let schedule = Schedule::new(0, false, Experience::NONE);
+        let mut solver = Solver::new(&problem, Goal::new(&mixed, &shared_bounds), schedule, &tally, context);
+        let value = [0.0, 0.4, 7.0, f64::NAN, f64::NEG_INFINITY][seed as usize % 5];
+        solver.round_and_repair(&vec![value; mixed.variables.len()], 1_000_000).unwrap();
+        let best = shared_bounds.standing().best.unwrap_or_else(|| panic!("seed {seed} has no solution"));
+        assert_eq!(mixed.cost_of_solution(&best.point), Some(best.cost), "seed {seed}");
+        assert_eq!(solver.relaxation.lp.iterations, 0);
+    }
 }
