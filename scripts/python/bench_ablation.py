@@ -14,7 +14,7 @@ from common import ILP2BP, markdown_table
 # The names that `ILP2BP_WITHOUT` takes, by the `decided_by` of the models that they can have decided.
 PARTS = {
     "builtin-branch": "BranchAndCut Slicing LatticeBranching",
-    "branch": "cliques dominance zero-half implications conflicts symmetry repair",
+    "branch": "cliques dominance zero-half implications symmetry repair",
     "builtin-sat": "Sat Cores",
     "builtin-enumeration": "Enumeration PrunedEnumeration Centre FewColumns",
     "builtin-learning": "Learning",

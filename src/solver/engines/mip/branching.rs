@@ -95,12 +95,9 @@ impl History {
         average.count += 1.0;
     }
 
-    /// Records one conflict, for which these columns share the blame equally.
-    pub fn blame(&mut self, columns: impl ExactSizeIterator<Item = usize>) {
-        let part = 1.0 / columns.len() as f64;
-        for column in columns {
-            self.conflicts.bump(column, part);
-        }
+    /// Records that a half of a split on this column was refuted.
+    pub fn blame(&mut self, column: usize) {
+        self.conflicts.bump(column, 1.0);
         self.conflicts.decay();
     }
 
@@ -184,7 +181,7 @@ impl Solver<'_> {
         if is_open {
             self.history.observe(split, side, gain);
         } else {
-            self.history.blame([split.column].into_iter());
+            self.history.blame(split.column);
         }
         self.domain.undo(mark);
         self.relaxation.lp.restore(&self.snapshot);

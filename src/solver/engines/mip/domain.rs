@@ -18,7 +18,6 @@ const WIDE: f64 = 1e5;
 const NOTABLE_CONTINUOUS_PART: f64 = 0.1;
 /// Limits the work of one call of `propagate`, in passes over the nonzeros.
 const MAX_PASSES: usize = 30;
-const MAX_LEARNED_CONFLICTS: usize = 2000;
 
 /// A new bound for a column.
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +31,6 @@ pub struct Change {
 struct Inequality {
     terms: Vec<(u32, f64)>,
     side: f64,
-    /// The number of conflicts that had been learnt when this inequality last had a consequence.
-    last_use: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -52,11 +49,9 @@ pub struct Domain {
     /// The bounds that hold for every solution of interest.
     pub root: Vec<Bounds>,
     is_integer: Vec<bool>,
-    /// The cost limit, then the rows, and from `first_learned_conflict` on the learnt conflicts.
+    /// The cost limit, and then the rows.
     inequalities: Vec<Inequality>,
     watches: Vec<Watch>,
-    first_learned_conflict: usize,
-    learned_conflict_count: usize,
     /// For each bound of each column, the inequalities whose minimum depends on it, with the column's coefficient.
     readers: Vec<[Vec<(u32, f64)>; 2]>,
     queue: VecDeque<u32>,
@@ -76,8 +71,6 @@ impl Domain {
             is_integer: problem.variables.iter().map(|variable| variable.is_integer).collect(),
             inequalities: Vec::new(),
             watches: Vec::new(),
-            first_learned_conflict: 0,
-            learned_conflict_count: 0,
             readers: vec![Default::default(); problem.bounds.len()],
             queue: VecDeque::new(),
             trail: Vec::new(),
@@ -85,22 +78,20 @@ impl Domain {
             nonzeros: problem.nonzeros() + problem.rows.len() + problem.cost.len() + 1,
             operations: 0,
         };
-        domain.add((0..).zip(problem.costs.iter().copied()).filter(|term| term.1 != 0.0).collect(), f64::INFINITY, 0);
+        domain.add((0..).zip(problem.costs.iter().copied()).filter(|term| term.1 != 0.0).collect(), f64::INFINITY);
         for row in &problem.rows {
             for (side, sign) in [(UPPER, 1.0), (LOWER, -1.0)].into_iter().filter(|entry| row.sides[entry.0].is_finite())
             {
                 domain.add(
                     row.terms.iter().map(|&(column, factor)| (column, sign * factor)).collect(),
                     sign * row.sides[side],
-                    0,
                 );
             }
         }
-        domain.first_learned_conflict = domain.inequalities.len();
         domain
     }
 
-    fn add(&mut self, terms: Vec<(u32, f64)>, side: f64, last_use: usize) {
+    fn add(&mut self, terms: Vec<(u32, f64)>, side: f64) {
         let index = self.inequalities.len();
         let mut harmless = f64::MIN_POSITIVE;
         for &(column, factor) in &terms {
@@ -109,30 +100,10 @@ impl Domain {
             harmless = harmless.max(factor.abs() * (upper - lower));
         }
         self.operations += 10 * terms.len();
-        self.inequalities.push(Inequality { terms, side, last_use });
+        self.inequalities.push(Inequality { terms, side });
         self.watches.push(Watch { slack: 0.0, harmless, unbounded: 0, is_queued: false });
         self.refresh(index);
         self.enqueue(index as u32);
-    }
-
-    /// Adds an inequality that all solutions of interest satisfy. If there are too many, drops those that have been
-    /// unused for longest.
-    pub fn learn(&mut self, terms: Vec<(u32, f64)>, side: f64) {
-        self.learned_conflict_count += 1;
-        if self.inequalities.len() >= self.first_learned_conflict + MAX_LEARNED_CONFLICTS {
-            let first = self.first_learned_conflict;
-            let mut learned = self.inequalities.split_off(self.first_learned_conflict);
-            self.watches.truncate(first);
-            self.queue.retain(|&index| (index as usize) < first);
-            for readers in self.readers.iter_mut().flatten() {
-                readers.truncate(readers.partition_point(|reader| (reader.0 as usize) < first));
-            }
-            learned.sort_by_key(|learned_conflict| learned_conflict.last_use);
-            for learned_conflict in learned.split_off(MAX_LEARNED_CONFLICTS / 2) {
-                self.add(learned_conflict.terms, learned_conflict.side, learned_conflict.last_use);
-            }
-        }
-        self.add(terms, side, self.learned_conflict_count);
     }
 
     /// Recomputes the running sum, and returns an upper bound on the true slack.
@@ -259,16 +230,11 @@ impl Domain {
                 continue;
             }
             let slack = self.refresh(index);
-            let mark = self.mark();
-            let is_broken = self.watches[index].unbounded == 0 && slack < 0.0;
-            if !is_broken && self.operations <= most {
-                self.push_bounds(index, slack);
-            }
-            if is_broken || self.mark() > mark {
-                self.inequalities[index].last_use = self.learned_conflict_count;
-            }
-            if is_broken {
+            if self.watches[index].unbounded == 0 && slack < 0.0 {
                 return false;
+            }
+            if self.operations <= most {
+                self.push_bounds(index, slack);
             }
         }
         true

@@ -5,15 +5,9 @@ use std::rc::Rc;
 
 use super::domain::Change;
 use super::problem::{Bounds, LARGEST, LOWER, Problem, Row, UPPER, margin, side_read_by};
-use crate::base::floats::sort_by_falling;
-
-/// To become shorter, a learnt conflict may use up this fraction of the amount by which its estimate exceeds the cost
-/// limit.
-const SPENDABLE: f64 = 0.95;
 
 /// The inequality `cost >= constant + terms`, which holds for every solution within the root's bounds. For a ray, the
 /// cost is 0.
-#[derive(Clone)]
 pub struct DualBound {
     terms: Vec<(u32, f64)>,
     constant: f64,
@@ -83,22 +77,5 @@ impl DualBound {
             is_news.then(|| Change { column, side: 1 - read, value: own[read] + steps.copysign(factor) })
         };
         if room.is_finite() && room > 0.0 { self.terms.iter().filter_map(fixing).collect() } else { Vec::new() }
-    }
-
-    /// Given bounds that the estimate refutes, returns a short inequality `terms <= side` that they violate too. It
-    /// holds for all solutions that cost at most `ceiling`.
-    pub fn learned_conflict(&self, bounds: &[Bounds], root: &[Bounds], ceiling: f64) -> (Vec<(u32, f64)>, f64) {
-        let gain = |&(column, factor): &(u32, f64)| {
-            factor * (bounds[column as usize][side_read_by(factor)] - root[column as usize][side_read_by(factor)])
-        };
-        let (mut kept, mut dropped): (Vec<_>, Vec<_>) = self.terms.iter().partition(|term| gain(term) > 0.0);
-        sort_by_falling(&mut kept, gain);
-        let mut spare = SPENDABLE * (self.least(bounds) - ceiling);
-        while let Some(term) = kept.pop_if(|term| gain(term) < spare) {
-            spare -= gain(&term);
-            dropped.push(term);
-        }
-        let rest = DualBound { terms: dropped, constant: self.constant }.least(root);
-        (kept, (ceiling - rest).next_up() + f64::MIN_POSITIVE)
     }
 }

@@ -7,7 +7,6 @@ use super::domain::Change;
 use super::dual_bound::DualBound;
 use super::problem::{LARGEST, LOWER, Row, UPPER};
 use crate::base::floats::{dot, nearest};
-use crate::base::resources::tuning::is_left_out;
 use crate::numerics::simplex::rational::{self, Solved};
 use crate::numerics::simplex::sparse::Ending;
 use crate::solver::engines::{Halt, attempt};
@@ -21,9 +20,6 @@ const FEASIBILITY: f64 = 1e-6;
 const SHORTFALL: f64 = 1e-3;
 /// The limit on exact pivots for a node that could also be branched on.
 const FEW_PIVOTS: usize = 4;
-/// A learnt conflict may have this many terms, plus one per `COLUMNS_PER_LEARNED_CONFLICT_TERM` columns.
-const LEARNED_CONFLICT_TERMS: usize = 20;
-const COLUMNS_PER_LEARNED_CONFLICT_TERM: usize = 25;
 
 /// The outcome of solving the relaxation within the current bounds.
 #[derive(PartialEq)]
@@ -106,27 +102,10 @@ impl Solver<'_> {
         fractional
     }
 
-    /// Returns whether the estimate is above `ceiling` within the current bounds. If so, it learns a conflict, provided
-    /// that this is short.
-    fn refutes(&mut self, estimate: &DualBound, ceiling: f64) -> bool {
-        let is_refuted = estimate.least(&self.domain.bounds) > ceiling;
-        if is_refuted && !is_left_out("conflicts") {
-            let (terms, side) = estimate.learned_conflict(&self.domain.bounds, &self.domain.root, ceiling);
-            self.relaxation.operations += 10 * self.problem.bounds.len();
-            if terms.len() <= LEARNED_CONFLICT_TERMS + self.problem.bounds.len() / COLUMNS_PER_LEARNED_CONFLICT_TERM
-                && side.is_finite()
-            {
-                self.history.blame(terms.iter().map(|term| term.0 as usize));
-                self.domain.learn(terms, side);
-            }
-        }
-        is_refuted
-    }
-
     /// Returns whether the relaxation's basis proves that no solution of interest is within the current bounds.
     fn is_past_the_limit(&mut self) -> bool {
         let estimate = self.relaxation.estimate(self.problem, &self.domain.root);
-        estimate.is_some_and(|estimate| self.refutes(&estimate, self.goal.ceiling))
+        estimate.is_some_and(|estimate| estimate.least(&self.domain.bounds) > self.goal.ceiling)
     }
 
     pub(super) fn solve_relaxation(&mut self, max_iterations: usize) -> Result<RelaxationStatus, Halt> {
@@ -136,7 +115,8 @@ impl Solver<'_> {
                 Ending::Optimal => return Ok(RelaxationStatus::Solved),
                 Ending::Unfinished => return Ok(RelaxationStatus::Unsure),
                 Ending::Infeasible => {
-                    let is_refuted = self.relaxation.ray(&self.domain.root).is_some_and(|ray| self.refutes(&ray, 0.0));
+                    let ray = self.relaxation.ray(&self.domain.root);
+                    let is_refuted = ray.is_some_and(|ray| ray.least(&self.domain.bounds) > 0.0);
                     return Ok(if is_refuted || self.goal.aim() == SearchGoal::Improvement {
                         RelaxationStatus::Refuted
                     } else {
@@ -230,7 +210,6 @@ impl Solver<'_> {
             if let Some(estimate) = &open.estimate {
                 open.bound = open.bound.max(self.goal.rounded(estimate.least(&self.domain.bounds)));
                 if self.goal.excludes(open.bound) {
-                    self.refutes(estimate, self.goal.ceiling);
                     return Ok(None);
                 }
             }

@@ -213,7 +213,9 @@ impl Solver<'_> {
         let mark = self.domain.mark();
         let (mut changes, symmetries) = node.own_bounds();
         let Some((split, bound)) = self.work_on(node, &symmetries, &mut changes)? else {
-            self.history.blame(node.origin.iter().map(|(split, _)| split.column));
+            if let Some((split, _)) = node.origin {
+                self.history.blame(split.column);
+            }
             self.domain.undo(mark);
             return Ok(None);
         };
