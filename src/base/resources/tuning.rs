@@ -107,9 +107,6 @@ pub mod race {
     /// if there is no timeout.
     pub const WORK_WITHOUT_REFUTER: u64 = 3000 * MILLISECOND;
 
-    /// The work for local search to give branch and cut a first solution.
-    pub const LOCAL_START: u64 = 60 * MILLISECOND;
-
     /// The work for the lattice form of one choice of columns. Trying another choice does better than more work.
     pub const CORE_WORK: u64 = 400 * MILLISECOND;
 }

@@ -131,7 +131,7 @@ pub struct Context<'a> {
 }
 
 /// Runs a heuristic for at most `work`. Returns `None` if it runs out of work or gives up.
-pub fn attempt<T>(
+fn attempt<T>(
     budget: &Budget<'_>,
     work: u64,
     heuristic: impl FnOnce(&Budget<'_>) -> Result<T, Halt>,

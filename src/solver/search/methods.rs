@@ -4,17 +4,15 @@ use super::Block;
 use crate::base::int::Int;
 use crate::base::range::Range;
 use crate::base::rational::Rational;
-use crate::base::resources::tuning::race::LOCAL_START;
 use crate::compiler::encode::Encoding;
 use crate::instance::mixed::Mixed;
 use crate::instance::{Finding, Instance, Row};
 use crate::presolve;
 use crate::solver::engines::enumeration::{self, SharedEnumeration};
-use crate::solver::engines::incumbent::Incumbent;
 use crate::solver::engines::minimiser::{Minimiser, decide_with, take_objective};
 use crate::solver::engines::shared_bounds::{Best, SharedBounds};
 use crate::solver::engines::{
-    Context, Halt, Search, attempt, automaton, bisection, centre, few_columns, learning, local, mip, sat,
+    Context, Halt, Search, automaton, bisection, centre, few_columns, learning, local, mip, sat,
 };
 use crate::solver::options::{CheckOptions, Engine};
 use crate::solver::portfolio::{Kind, Method};
@@ -26,24 +24,6 @@ fn after(pass: presolve::Pass, search: impl FnOnce(&Instance) -> Search) -> Sear
         Ok(reduction) => Ok(search(&reduction.instance)?.lifted(&reduction.lift)),
         Err(ended) => Ok(Finding::Proof(ended.refutation()?)),
     }
-}
-
-/// Uses local search to find an incumbent that satisfies every row except the one that has become the cost.
-/// Neighbourhood searches can then improve it.
-fn start_by_local_search(
-    mixed: &Mixed,
-    instance: &Instance,
-    row: usize,
-    shared_bounds: &SharedBounds,
-    context: Context<'_>,
-) -> Result<(), Halt> {
-    let mut rest = instance.clone();
-    rest.rows.remove(row);
-    let found = attempt(context.budget, LOCAL_START, |budget| local::search(&rest, Context { budget, ..context }))?;
-    if let Some(Finding::Solution(point)) = found {
-        Incumbent { instance: &rest, cost: &mixed.cost, shared_bounds, frame: None }.offer(point, Method::Local.name());
-    }
-    Ok(())
 }
 
 impl Block {
@@ -116,10 +96,7 @@ impl Block {
         if !mixed.cost.is_empty() {
             return minimise(&mixed, &self.shared_bounds, context).map(Finding::Proof);
         }
-        let (row, shared_bounds) = take_objective(&mut mixed);
-        if let Some(row) = row.filter(|_| self.mixed.is_none()) {
-            start_by_local_search(&mixed, &self.instance, row, &shared_bounds, context)?;
-        }
+        let (_, shared_bounds) = take_objective(&mut mixed);
         let reason = minimise(&mixed, &shared_bounds, context)?;
         if let Some(best) = shared_bounds.standing().best.filter(|_| shared_bounds.is_settled()) {
             self.shared_bounds.offer(Best { cost: Rational::ZERO, ..best });
