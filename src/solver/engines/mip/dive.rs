@@ -14,8 +14,6 @@ enum Rule {
     /// Rounds up the value that is nearest to the integer above it.
     Up,
     Nearest,
-    /// Rounds in the direction that can violate the fewest rows.
-    Locks,
     /// Rounds toward the incumbent.
     Guided,
     /// Rounds the column that adds the least cost per row that it occurs in.
@@ -24,7 +22,7 @@ enum Rule {
 
 /// If a dive fails before there is a solution, repairing its last point gets `1 / REPAIR_PARTS` of the dive's work.
 const REPAIR_PARTS: u64 = 3;
-const RULES: [Rule; 5] = [Rule::Up, Rule::CostPerRow, Rule::Guided, Rule::Locks, Rule::Nearest];
+const RULES: [Rule; 4] = [Rule::Up, Rule::CostPerRow, Rule::Guided, Rule::Nearest];
 
 impl Solver<'_> {
     /// Runs one dive, and then restores the domain and the relaxation.
@@ -50,14 +48,12 @@ impl Solver<'_> {
         let side = match (rule, &self.goal.best) {
             (Rule::Up, _) => LOWER,
             (Rule::Guided, Some(best)) => toward(best[split.column] > split.below + 0.5),
-            (Rule::Locks, _) if down != up => toward(up < down),
             (Rule::CostPerRow, _) => toward(cost >= 0.0),
             _ => toward(split.fraction > 0.5),
         };
         let distance = split.distance(side) * (1.0 + 0.1 * self.random.fraction());
         let score = match rule {
             Rule::CostPerRow => distance * (cost.abs() + 1e-3) / f64::from(1 + down.max(up)),
-            Rule::Locks => f64::from(down.min(up)) + distance,
             _ => distance,
         };
         let [lower, upper] = self.domain.bounds[split.column];
