@@ -34,24 +34,12 @@ impl Completion {
     ) -> Result<Option<Vec<Rational>>, Stop> {
         let integers: Vec<i64> = problem.integers.iter().map(|&column| values[column] as i64).collect();
         let hash = FxBuildHasher.hash_one(integers);
-        if !self.tried.insert(hash) {
+        if self.tried.contains(&hash) {
             return Ok(None);
         }
-        // An attempt that runs out of work may be repeated with more.
-        self.solve(values, problem, goal, budget).inspect_err(|_| {
-            self.tried.remove(&hash);
-        })
-    }
-
-    fn solve(
-        &mut self,
-        values: &[f64],
-        problem: &Problem,
-        goal: &Goal<'_>,
-        budget: &Budget<'_>,
-    ) -> Result<Option<Vec<Rational>>, Stop> {
         budget.spend(4 * values.len())?;
         if !problem.has_continuous() {
+            self.tried.insert(hash);
             return Ok(values.iter().copied().map(exactly).collect());
         }
         let relaxation = self.relaxation.get_or_insert_with(|| Relaxation::of(problem));
@@ -59,7 +47,10 @@ impl Completion {
         for &column in &problem.integers {
             relaxation.lp.set_bounds(column, bounds[column].into());
         }
-        if relaxation.lp.solve(f64::INFINITY, relaxation.full_iterations(), budget)? != Ending::Optimal {
+        let ending = relaxation.lp.solve(f64::INFINITY, relaxation.full_iterations(), budget)?;
+        // Values whose solve has run out of work may be tried again.
+        self.tried.insert(hash);
+        if ending != Ending::Optimal {
             return Ok(None);
         }
         if problem.has_costs() {
