@@ -87,7 +87,7 @@ pub struct Batch {
     /// Save the program and the log of each checker in this folder
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     keep: Option<PathBuf>,
-    /// Log each better solution, and the progress every five seconds, if standard error is not a terminal
+    /// Log the best solution as it improves, and the progress every five seconds, if standard error is not a terminal
     #[arg(long, help_heading = "Output")]
     verbose: bool,
     /// Set by a restart, to the number of files that are done and their exit code
@@ -266,6 +266,7 @@ impl Batch {
             reply.stop(Some(stopped));
             Ok(reply)
         });
+        status.log_final_solution();
         Checked { read: read.get().cloned(), reply, seconds: started.elapsed().as_secs_f64(), is_left_behind }
     }
 

@@ -66,6 +66,7 @@ impl FileProgress {
 struct State {
     watches: Vec<Weak<FileProgress>>,
     is_drawn: bool,
+    is_log: bool,
     last_logged: Option<Instant>,
 }
 
@@ -73,8 +74,8 @@ pub struct StatusLine(Arc<Mutex<State>>);
 
 impl StatusLine {
     pub fn start(is_verbose: bool) -> StatusLine {
-        let state = Arc::new(Mutex::new(State::default()));
         let can_draw = std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+        let state = Arc::new(Mutex::new(State { is_log: is_verbose && !can_draw, ..State::default() }));
         if can_draw || is_verbose {
             let show = if can_draw { State::draw } else { State::log };
             let pause = if can_draw { REFRESH } else { LOG_REFRESH };
@@ -108,6 +109,14 @@ impl StatusLine {
         state.watches.retain(|watch| watch.strong_count() > 0);
         state.watches.push(Arc::downgrade(&watch));
         watch
+    }
+
+    /// Logs a solution that was found too shortly before the end of its search for the log to have seen it.
+    pub fn log_final_solution(&self) {
+        let mut state = self.lock();
+        if state.is_log {
+            state.log();
+        }
     }
 
     /// Erases the status line and keeps it hidden while `print` runs.
