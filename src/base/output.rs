@@ -51,13 +51,36 @@ pub fn parent_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Returns the absolute path of the file that writing to `path` would write. The file need not exist, but its folder must.
+fn resolved(path: &Path) -> io::Result<PathBuf> {
+    match fs::canonicalize(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => match (fs::read_link(path), path.file_name()) {
+            (Ok(target), _) => resolved(&parent_of(path).join(target)),
+            (Err(_), Some(name)) if !path.as_os_str().as_encoded_bytes().ends_with(b"/") => {
+                Ok(fs::canonicalize(parent_of(path))?.join(name))
+            }
+            (Err(_), _) => Err(error),
+        },
+        result => result,
+    }
+}
+
+/// Returns the file that `write_to` would write, so that a command can refuse a path before it does any work.
+pub fn destination(path: &Path) -> Result<PathBuf> {
+    match fs::metadata(path) {
+        Ok(metadata) if metadata.is_dir() => Err(Error::about(path.display(), "cannot write: it is a folder")),
+        Ok(metadata) if !metadata.is_file() => Ok(path.to_owned()),
+        _ => resolved(path).map_err(|error| cannot_write(path, &error)),
+    }
+}
+
 fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         // Devices and pipes must be written to, not replaced.
         return create(path, write);
     }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let target = resolved(path)?;
     let (scratch, _guard) = scratch_folder(parent_of(&target))?;
     let draft = scratch.join("draft");
     create(&draft, write)?;

@@ -16,7 +16,7 @@ use super::number_format::Digits;
 use super::status::{FileProgress, StatusLine};
 use super::supervisor::{self, Line, Supervised};
 use crate::base::error::{Attempt, Error, Result};
-use crate::base::output::refuse_to_overwrite_inputs;
+use crate::base::output::{destination, refuse_to_overwrite_inputs};
 use crate::base::resources::budget::Budget;
 use crate::base::resources::parallel::for_each_in_order;
 use crate::base::text::printable;
@@ -124,9 +124,7 @@ impl Batch {
         if self.solution_out.is_some() && self.files.len() > 1 {
             return usage_error("--solution-out works with only one model, but several were given");
         }
-        if self.proof.as_ref().is_some_and(|path| {
-            self.files.len() > 1 || path.as_os_str() == "-" || self.solution_out.as_ref() == Some(path)
-        }) {
+        if !self.has_file_for_proof()? {
             return usage_error(
                 "--proof works with only one model, and needs a file name that is neither - nor that of --solution-out",
             );
@@ -134,7 +132,6 @@ impl Batch {
         if self.engine_options.lacks_format() {
             return usage_error(NO_FORMAT);
         }
-        refuse_to_overwrite_inputs(self.proof.as_deref(), &self.files)?;
         refuse_to_overwrite_inputs(self.solution_out.as_deref(), &self.files)?;
         let chosen =
             CheckOptions { encoding: self.encoding, property: self.property, ..self.engine_options.options(None)? };
@@ -161,6 +158,12 @@ impl Batch {
         {
             return usage_error(&error.to_string());
         }
+        let inputs = self
+            .files
+            .iter()
+            .chain(&options.start)
+            .map(|file| if file.as_os_str() == "-" { "/dev/stdin".as_ref() } else { &**file });
+        refuse_to_overwrite_inputs(self.proof.as_deref(), &inputs.collect::<Vec<&Path>>())?;
         // Memory is measured for the whole process, so under a limit the files are solved one at a time.
         let workers = if self.memory.is_some() { 1 } else { options.cores().min(self.files.len()) };
         let options = CheckOptions { threads: Some(options.cores() / workers), ..options };
@@ -191,6 +194,15 @@ impl Batch {
             Err(error) if error.is_closed_pipe() => Ok(worst),
             finished => finished.map(|()| worst),
         }
+    }
+
+    /// Returns whether `--proof`, if it is given, has one model and a file of its own.
+    fn has_file_for_proof(&self) -> Result<bool> {
+        let Some(proof) = &self.proof else { return Ok(true) };
+        if self.files.len() > 1 || proof.as_os_str() == "-" {
+            return Ok(false);
+        }
+        Ok(Some(destination(proof)?) != self.solution_out.as_deref().map(destination).transpose()?)
     }
 
     fn check<R: Reply>(&self, file: &Path, options: &CheckOptions, status: &StatusLine) -> Checked<R> {

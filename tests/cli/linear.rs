@@ -101,6 +101,30 @@ fn the_log_shows_a_solution_as_soon_as_it_is_found() {
     let mut objectives: Vec<u32> = logged.collect();
     objectives.dedup();
     assert!(objectives.len() > 1 && objectives.is_sorted_by(|earlier, later| earlier > later), "{}", run.stderr);
+    sandbox.write("mixed.lp", MIXED);
+    assert!(sandbox.sh("ilp2bp optimize mixed.lp --verbose").stderr.contains("best 0.66666666"));
+}
+
+#[test]
+fn a_certificate_replaces_no_input_and_no_other_output() {
+    let sandbox = with("plan.lp", PLAN);
+    sandbox.ok("ilp2bp optimize plan.lp --solution-out plan.sol");
+    sandbox.ok("ln -s new.vipr link.vipr");
+    sandbox.write("old.vipr", "old");
+    let solution = sandbox.read("plan.sol");
+    for (rest, code, cause) in [
+        ("plan.lp --proof new.vipr --solution-out ./new.vipr", 2, "nor that of --solution-out"),
+        ("plan.lp --proof new.vipr --solution-out link.vipr", 2, "nor that of --solution-out"),
+        ("plan.lp --proof plan.sol --start plan.sol", 1, "would overwrite this input"),
+        ("- --proof plan.lp < plan.lp", 1, "would overwrite this input"),
+        ("plan.lp --proof .", 1, "it is a folder"),
+        ("plan.lp --proof old.vipr --solution-out missing/plan.sol", 1, "missing/plan.sol: cannot write"),
+    ] {
+        sandbox.sh(&format!("ilp2bp optimize {rest}")).complains(code, cause);
+    }
+    assert_eq!(["plan.lp", "plan.sol", "old.vipr"].map(|file| sandbox.read(file)), [PLAN, &solution, "old"]);
+    sandbox.ok("ilp2bp optimize plan.lp --proof link.vipr");
+    assert!(sandbox.ok("ilp2bp verify plan.lp new.vipr").contains("the optimum is 7/29"));
 }
 
 #[test]
