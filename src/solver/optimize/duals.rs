@@ -36,7 +36,7 @@ pub struct Ranges {
 }
 
 /// Turns an exhausted budget into `None`, and an internal fault into an error.
-fn unless_stopped<T>(result: Result<T, Stop>) -> Result<Option<T>> {
+pub(super) fn unless_stopped<T>(result: Result<T, Stop>) -> Result<Option<T>> {
     match result {
         Err(Stop::Internal(fault)) => Err(Error::internal(fault)),
         result => Ok(result.ok()),
@@ -82,7 +82,8 @@ fn linear_program_at(model: &Model, values: &[Rational]) -> Result<Mixed> {
 }
 
 impl Duals {
-    /// Computes the duals at `point`, which must be optimal, from its basis if that is known. Returns `None` if the budget runs out first.
+    /// Computes the duals at `point`, which must be optimal, from its basis if that is known. Returns `None` if the
+    /// budget runs out first.
     pub fn of(
         model: &Model,
         point: &[Rational],
@@ -95,14 +96,10 @@ impl Duals {
         let objective = model.objective()?;
         let mixed = linear_program_at(model, &values)?;
         let linear = Linear::of(&mixed).ok_or_else(|| Error::internal("a solved model has an empty range"))?;
-        let basis = if basis.is_some() { basis } else { OptimalBasis::of(&linear, budget)? };
-        let Some(OptimalBasis { places, vertex, multiples }) = basis else {
-            return if budget.is_out_of_time() {
-                Ok(None)
-            } else {
-                Err(Error::internal("a model with an optimum has no duals"))
-            };
-        };
+        let found = if basis.is_some() { Ok(basis) } else { OptimalBasis::of(&linear, budget) };
+        let Some(basis) = unless_stopped(found)? else { return Ok(None) };
+        let OptimalBasis { places, vertex, multiples } =
+            basis.ok_or_else(|| Error::internal("a model with an optimum has no duals"))?;
         let factors = linear.rewritten(linear.cost, &multiples);
         let value_of = |variable: usize| match variable.checked_sub(values.len()) {
             Some(row) => Sum::of(linear.rows[row], &values).total(),

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Optimization;
-use crate::base::error::{Error, Result};
+use super::duals::unless_stopped;
+use crate::base::error::Result;
 use crate::base::rational::Rational;
 use crate::base::resources::budget::{Budget, Stop};
 use crate::base::sum::Sum;
@@ -28,13 +29,12 @@ pub struct OptimalBasis {
 }
 
 impl OptimalBasis {
-    /// Returns `None` if the program has no optimum, or if the budget runs out.
-    pub fn of(linear: &Linear<'_>, budget: &Budget<'_>) -> Result<Option<OptimalBasis>> {
-        match rational::solve_to_basis(linear, budget) {
-            Ok((Solved::Optimal(vertex, multiples), places)) => Ok(Some(OptimalBasis { places, vertex, multiples })),
-            Err(Stop::Internal(fault)) => Err(Error::internal(fault)),
-            Ok(_) | Err(_) => Ok(None),
-        }
+    /// Returns `None` if the program has no optimum.
+    pub fn of(linear: &Linear<'_>, budget: &Budget<'_>) -> Result<Option<OptimalBasis>, Stop> {
+        Ok(match rational::solve_to_basis(linear, budget)? {
+            (Solved::Optimal(vertex, multiples), places) => Some(OptimalBasis { places, vertex, multiples }),
+            _ => None,
+        })
     }
 }
 
@@ -53,7 +53,7 @@ pub fn with_basis(model: &Model, options: &CheckOptions, budget: &Budget<'_>) ->
     let mixed = Mixed::of_model(model, &model.objective()?.cost());
     let is_suited = mixed.nonzeros() <= MAX_NONZEROS && !may_gain_by_a_grid(&mixed);
     let Some(linear) = Linear::of(&mixed).filter(|_| is_suited) else { return Ok(None) };
-    let Some(basis) = OptimalBasis::of(&linear, budget)? else { return Ok(None) };
+    let Some(basis) = unless_stopped(OptimalBasis::of(&linear, budget))?.flatten() else { return Ok(None) };
     let cost = Sum::of(&mixed.cost, &basis.vertex).total();
     let best = Best { point: Arc::new(basis.vertex.clone()), cost: cost.clone(), found_by: mip::NAME };
     let standing = BoundsSnapshot { best: Some(best), bound: Some(cost) };
