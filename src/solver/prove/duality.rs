@@ -9,7 +9,7 @@ use super::system::System;
 use super::{Certificate, Claim, Opening};
 use crate::base::error::{Attempt, Error, Result};
 use crate::base::int::Int;
-use crate::base::linear::{dense, scaled, sum_of};
+use crate::base::linear::{dense, scaled};
 use crate::base::range::Side;
 use crate::base::rational::lcm;
 use crate::instance::mixed::Mixed;
@@ -37,10 +37,8 @@ pub fn by_duals<'a>(
     let scale = &multiples.unit * &common_multiple;
     let mut of_rows = scaled(&multiples.rows, &common_multiple);
     if rows.len() > model.constraints.len() {
-        let opposite = -&scale;
-        let parts = of_rows.iter().map(|(row, multiple)| (&rows[*row].terms[..], multiple));
-        let excess = dense(sum_of(parts.chain([(&cost[..], &opposite)])), model.variables.len());
-        of_rows.extend(bound_rows().map(|(index, (column, factor))| (index, -&excess[*column] / factor)));
+        let reduced_costs = dense(system.premises(&of_rows, &scale, &cost), system.lines.len());
+        of_rows.extend(bound_rows().map(|(index, (column, factor))| (index, &reduced_costs[*column] / factor)));
     }
     let form = scaled(&cost, &scale);
     let plan = system.plan(&of_rows, &Int::ONE, &form, Side::Lower);

@@ -146,7 +146,7 @@ impl System {
     }
 
     /// Returns these multiples of rows, with the multiples of columns that make the whole sum equal `divisor * form`.
-    fn premises(&self, rows: &[Term], divisor: &Int, form: &[Term]) -> Vec<Term> {
+    pub fn premises(&self, rows: &[Term], divisor: &Int, form: &[Term]) -> Vec<Term> {
         let count = self.instance.columns.len();
         let opposite = negated(rows);
         let parts = opposite.iter().map(|(row, multiple)| (&self.instance.rows[*row].terms[..], multiple));
