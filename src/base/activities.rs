@@ -14,8 +14,8 @@ impl Activities {
         Activities { scores: vec![0.0; count], increment: 1.0, decay }
     }
 
-    pub fn bump(&mut self, column: usize, part: f64) {
-        self.scores[column] += part * self.increment;
+    pub fn bump(&mut self, column: usize) {
+        self.scores[column] += self.increment;
     }
 
     /// Ends a conflict. Returns true if all scores had to be scaled down to avoid an overflow.

@@ -188,8 +188,7 @@ impl Learner<'_> {
         loop {
             if let Some(conflict) = self.conflict()? {
                 let decision_queue = &mut self.decision_queue;
-                let Some((clause, level)) =
-                    self.trail.learn(conflict, |form| decision_queue.activities.bump(form / 2, 1.0))
+                let Some((clause, level)) = self.trail.learn(conflict, |form| decision_queue.activities.bump(form / 2))
                 else {
                     return Ok(false);
                 };

@@ -97,7 +97,7 @@ impl History {
 
     /// Records that a half of a split on this column was refuted.
     pub fn blame(&mut self, column: usize) {
-        self.conflicts.bump(column, 1.0);
+        self.conflicts.bump(column);
         self.conflicts.decay();
     }
 
