@@ -73,8 +73,9 @@ impl<'a> RowAggregator<'a> {
         }
         for row in (0..model_rows).filter(|&row| point.slack(row) < LATER_ROW_SLACK && bounded_by(row, point).is_none())
         {
+            let is_slack = point.slack(row) > 1e-6;
             for &(column, factor) in point.rows[row].terms.iter().filter(|term| rooms[term.0 as usize] > INSIDE) {
-                partners[column as usize].push(Entry { row, factor, is_slack: point.slack(row) > 1e-6 });
+                partners[column as usize].push(Entry { row, factor, is_slack });
             }
         }
         for rows in partners.iter_mut().filter(|rows| rows.len() > MAX_PARTNERS) {
