@@ -71,14 +71,12 @@ pub fn sum_of<'a>(parts: impl IntoIterator<Item = (&'a [Term], &'a Int)>) -> Vec
     let parts = Vec::from_iter(parts);
     let (length, end) =
         parts.iter().flat_map(|part| part.0).fold((0, 0), |(length, end), term| (length + 1, end.max(term.0 + 1)));
-    if 4 * length >= end
-        && let Some(sum) = sum_in_words(&parts, end)
-    {
-        return sum;
-    }
     let products =
-        parts.into_iter().flat_map(|(terms, multiple)| terms.iter().map(move |term| (term.0, &term.1 * multiple)));
-    if 4 * length < end { combine(products.collect()) } else { sparse(dense(products, end)) }
+        parts.iter().flat_map(|&(terms, multiple)| terms.iter().map(move |term| (term.0, &term.1 * multiple)));
+    if 4 * length < end {
+        return combine(products.collect());
+    }
+    sum_in_words(&parts, end).unwrap_or_else(|| sparse(dense(products, end)))
 }
 
 /// Computes `sum_of` for indices below `end` several times faster, or returns `None` if a number gets too long.
@@ -127,6 +125,11 @@ pub fn dense(terms: impl IntoIterator<Item = Term>, length: usize) -> Vec<Int> {
 /// Returns the nonzero entries of a dense vector.
 pub fn sparse(dense: impl IntoIterator<Item = Int>) -> Vec<Term> {
     dense.into_iter().enumerate().filter(|term| !term.1.is_zero()).collect()
+}
+
+/// Rounds each coefficient to the nearest float.
+pub fn in_floats(terms: &[Term]) -> Vec<(u32, f64)> {
+    terms.iter().map(|(column, factor)| (*column as u32, factor.approx())).collect()
 }
 
 pub fn evaluate(terms: &[Term], point: &[Int]) -> Int {

@@ -51,7 +51,8 @@ pub fn parent_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Returns the absolute path of the file that writing to `path` would write. The file need not exist, but its folder must.
+/// Returns the absolute path of the file that writing to `path` would write. The file need not exist, but its folder
+/// must.
 fn resolved(path: &Path) -> io::Result<PathBuf> {
     match fs::canonicalize(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => match (fs::read_link(path), path.file_name()) {

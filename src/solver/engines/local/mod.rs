@@ -9,7 +9,7 @@ use super::incumbent::Incumbent;
 use super::shared_bounds::SETTLED;
 use super::{Context, Halt, Search};
 use crate::base::int::{Int, IntExt, from_float};
-use crate::base::linear::Term;
+use crate::base::linear::{Term, in_floats};
 use crate::base::range::Range;
 use crate::instance::{Finding, Instance};
 use walker::{Column, Walker};
@@ -20,10 +20,6 @@ const FAR: f64 = (1u64 << MAX_BITS) as f64;
 
 fn ends(range: &Range, infinite: f64) -> (f64, f64) {
     (range.lower.as_ref().map_or(-infinite, Int::approx), range.upper.as_ref().map_or(infinite, Int::approx))
-}
-
-fn in_floats(terms: &[Term]) -> Vec<(u32, f64)> {
-    terms.iter().map(|(column, factor)| (*column as u32, factor.approx())).collect()
 }
 
 /// Starts at the instance's origin. The walker's last row is the cost, and has no bound yet.

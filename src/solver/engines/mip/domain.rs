@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 
 use super::problem::{Bounds, LARGEST, LOWER, Problem, UPPER, margin, side_read_by};
+use crate::base::linear::in_floats;
 
 /// The inequality that limits the cost.
 const COST: usize = 0;
@@ -78,7 +79,7 @@ impl Domain {
             nonzeros: problem.nonzeros() + problem.rows.len() + problem.cost.len() + 1,
             operations: 0,
         };
-        domain.add((0..).zip(problem.costs.iter().copied()).filter(|term| term.1 != 0.0).collect(), f64::INFINITY);
+        domain.add(in_floats(&problem.cost), f64::INFINITY);
         for row in &problem.rows {
             for (side, sign) in [(UPPER, 1.0), (LOWER, -1.0)].into_iter().filter(|entry| row.sides[entry.0].is_finite())
             {
@@ -108,7 +109,7 @@ impl Domain {
 
     /// Recomputes the running sum, and returns an upper bound on the true slack.
     fn refresh(&mut self, index: usize) -> f64 {
-        let Inequality { terms, side, .. } = &self.inequalities[index];
+        let Inequality { terms, side } = &self.inequalities[index];
         let mut slack = *side;
         let mut size = side.abs();
         let mut unbounded = 0;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::base::int::IntExt;
 use crate::base::interval::Interval;
-use crate::base::linear::Term;
+use crate::base::linear::{Term, in_floats};
 use crate::base::rational::exactly;
 use crate::instance::mixed::{Constraint, Mixed, Variable, is_whole};
 
@@ -47,8 +47,7 @@ impl Row {
         if is_whole {
             exact.sides = (&exact.sides.inward()).into();
         }
-        let terms: Vec<(u32, f64)> =
-            exact.terms.iter().map(|(column, factor)| (*column as u32, factor.approx())).collect();
+        let terms = in_floats(&exact.terms);
         let largest = terms.iter().fold(1.0, |largest, term| term.1.abs().max(largest));
         let smallest = terms.iter().fold(largest, |smallest, term| term.1.abs().min(smallest));
         Rc::new(Row { sides: exact.sides.floats(), exact, terms, is_whole, smallest, largest })

@@ -6,6 +6,7 @@ use super::Solver;
 use super::domain::Domain;
 use super::problem::{Bounds, LARGEST, LOWER};
 use crate::base::floats::sort_by_falling;
+use crate::base::linear::in_floats;
 use crate::base::resources::tuning::is_left_out;
 use crate::solver::engines::local::walker::{Column, Walker};
 use crate::solver::engines::{Halt, attempt};
@@ -29,8 +30,7 @@ impl Solver<'_> {
             return Ok(());
         }
         if attempt(budget, work, |budget| walker.repair(budget))?.is_some() {
-            let cost = (0..).zip(problem.costs.iter().copied()).filter(|term| term.1 != 0.0);
-            walker.descend(cost.collect(), budget)?;
+            walker.descend(in_floats(&problem.cost), budget)?;
             self.try_completing(&walker.values, u64::MAX)?;
         }
         Ok(())
